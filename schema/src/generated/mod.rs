@@ -1,0 +1,40 @@
+//! The tables that `schema/generate.py` writes, and the short constructors they are written in.
+
+use crate::Kind::*;
+use crate::{Alias, Attribute, Class, DataType, Kind, PropertySet};
+
+#[rustfmt::skip]
+pub mod ifc2x3;
+#[rustfmt::skip]
+pub mod ifc4;
+#[rustfmt::skip]
+pub mod ifc4x3;
+
+type Str = &'static str;
+
+const fn a(name: Str, kind: Kind, data_type: Str) -> Attribute {
+    Attribute { name, kind, data_type }
+}
+
+const fn c(
+    name: Str,
+    upper: Str,
+    parent: Option<u16>,
+    is_abstract: bool,
+    own: &'static [Attribute],
+    [derived, inverse]: [Str; 2],
+) -> Class {
+    Class { name, upper, is_abstract, parent, own, derived, inverse }
+}
+
+const fn t(name: Str, kind: Kind, unit_type: Str, values: Str) -> DataType {
+    DataType { name, kind, unit_type, values }
+}
+
+const fn p(name: Str, classes: Str, properties: &'static [(Str, Str)]) -> PropertySet {
+    PropertySet { name, classes, properties }
+}
+
+const fn m(name: Str, occurrence: Str, type_class: Str) -> Alias {
+    Alias { name, occurrence, type_class }
+}

@@ -1,0 +1,281 @@
+//! Facts about the IFC releases, as static tables. Internal to `idsieve`: this API may change.
+//!
+//! A [`Release`] has [`Class`]es with [`Attribute`]s, the [`DataType`]s that values carry, and the
+//! standard [`PropertySet`]s. A [`ClassId`] means something only within its release.
+//!
+//! ```
+//! use idsieve_schema::Release;
+//!
+//! let wall = Release::Ifc4.class_id("IFCWALL").unwrap();
+//! assert!(Release::Ifc4.subtypes(&["IFCELEMENT"]).contains(wall));
+//! assert_eq!(Release::Ifc4.attributes(wall)[2].name, "Name");
+//! ```
+
+mod class_set;
+mod generated;
+
+pub use class_set::ClassSet;
+
+/// A release of IFC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Release {
+    /// IFC2X3 TC1.
+    Ifc2x3,
+    /// IFC4 ADD2 TC1.
+    Ifc4,
+    /// IFC4X3 ADD2.
+    Ifc4x3,
+}
+
+/// A class's position in its release's table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClassId(u16);
+
+impl ClassId {
+    /// The position, for tables with an entry per class.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// What sort of value an attribute or a data type holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names are those of EXPRESS")]
+pub enum Kind {
+    Text,
+    Enumeration,
+    Date,
+    DateTime,
+    Time,
+    Duration,
+    Real,
+    Number,
+    Integer,
+    Boolean,
+    Entity,
+    Select,
+    List,
+}
+
+/// An IFC entity.
+#[derive(Debug)]
+pub struct Class {
+    /// `IfcWall`.
+    pub name: &'static str,
+    /// `IFCWALL`.
+    pub upper: &'static str,
+    /// Whether only subclasses may have instances.
+    pub is_abstract: bool,
+    parent: Option<u16>,
+    own: &'static [Attribute],
+    derived: &'static str,
+    inverse: &'static str,
+}
+
+/// An explicit attribute: one that a file stores.
+#[derive(Debug)]
+pub struct Attribute {
+    /// `OverallWidth`.
+    pub name: &'static str,
+    /// What it holds.
+    pub kind: Kind,
+    /// Its defined type in upper case, or empty.
+    pub data_type: &'static str,
+}
+
+/// A defined type or an enumeration.
+#[derive(Debug)]
+pub struct DataType {
+    /// `IFCLENGTHMEASURE`.
+    pub name: &'static str,
+    /// What it holds.
+    pub kind: Kind,
+    /// `LENGTHUNIT`; empty for a type without a unit.
+    pub unit_type: &'static str,
+    values: &'static str,
+}
+
+impl DataType {
+    /// The values of an enumeration.
+    pub fn values(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.values.split_whitespace()
+    }
+}
+
+/// A property or quantity set that buildingSMART defines.
+#[derive(Debug)]
+pub struct PropertySet {
+    /// `Pset_WallCommon`.
+    pub name: &'static str,
+    /// The classes it applies to, in upper case with spaces between.
+    pub classes: &'static str,
+    /// Each property's name, and its data types with spaces between.
+    pub properties: &'static [(&'static str, &'static str)],
+}
+
+/// A later class name that an IFC2X3 occurrence answers to through its type.
+#[derive(Debug)]
+pub struct Alias {
+    /// `IFCAIRTERMINAL`.
+    pub name: &'static str,
+    /// `IFCFLOWTERMINAL`.
+    pub occurrence: &'static str,
+    /// `IFCAIRTERMINALTYPE`.
+    pub type_class: &'static str,
+}
+
+macro_rules! table {
+    ($release:expr, $table:ident) => {
+        match $release {
+            Release::Ifc2x3 => generated::ifc2x3::$table,
+            Release::Ifc4 => generated::ifc4::$table,
+            Release::Ifc4x3 => generated::ifc4x3::$table,
+        }
+    };
+}
+
+impl Release {
+    /// Every release, oldest first.
+    pub const ALL: [Self; 3] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3];
+
+    /// The name that IDS 1.0 gives the release.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ifc2x3 => "IFC2X3",
+            Self::Ifc4 => "IFC4",
+            Self::Ifc4x3 => "IFC4X3_ADD2",
+        }
+    }
+
+    /// The release that a schema name is read as, in any letter case.
+    pub fn for_schema(name: &str) -> Option<Self> {
+        let name = name.trim().to_ascii_uppercase();
+        match name.split(['_', ' ']).next()? {
+            "IFC2X3" => Some(Self::Ifc2x3),
+            "IFC4" => Some(Self::Ifc4),
+            "IFC4X1" | "IFC4X2" => Some(Self::Ifc4x3),
+            stem => stem.starts_with("IFC4X3").then_some(Self::Ifc4x3),
+        }
+    }
+
+    /// Every class, in alphabetical order.
+    pub fn classes(self) -> impl ExactSizeIterator<Item = ClassId> {
+        (0..table!(self, CLASSES).len() as u16).map(ClassId)
+    }
+
+    /// The facts of a class.
+    pub fn class(self, id: ClassId) -> &'static Class {
+        &table!(self, CLASSES)[id.index()]
+    }
+
+    /// Finds a class by its upper-case name.
+    pub fn class_id(self, upper: &str) -> Option<ClassId> {
+        let found = table!(self, CLASSES).binary_search_by_key(&upper, |class| class.upper);
+        found.ok().map(|index| ClassId(index as u16))
+    }
+
+    /// The class, then its superclasses.
+    pub fn ancestry(self, id: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(id), move |&id| self.class(id).parent.map(ClassId))
+    }
+
+    /// Whether the class is the named one or a subclass of it.
+    pub fn is_a(self, id: ClassId, upper: &str) -> bool {
+        self.ancestry(id).any(|id| self.class(id).upper == upper)
+    }
+
+    /// The named classes and all their subclasses. Names that the release lacks add nothing.
+    pub fn subtypes(self, uppers: &[&str]) -> ClassSet {
+        let roots: ClassSet = uppers.iter().filter_map(|name| self.class_id(name)).collect();
+        self.classes().filter(|&id| self.ancestry(id).any(|id| roots.contains(id))).collect()
+    }
+
+    /// The explicit attributes, inherited ones included, in the order of a STEP record.
+    pub fn attributes(self, id: ClassId) -> Vec<&'static Attribute> {
+        let mut all: Vec<_> = self.ancestry(id).flat_map(|id| self.class(id).own.iter().rev()).collect();
+        all.reverse();
+        all
+    }
+
+    /// The position of an attribute in a STEP record of the class.
+    pub fn position(self, id: ClassId, attribute: &str) -> Option<usize> {
+        self.attributes(id).iter().position(|candidate| candidate.name == attribute)
+    }
+
+    /// Whether the class computes this attribute instead of storing it.
+    pub fn is_derived(self, id: ClassId, attribute: &str) -> bool {
+        self.ancestry(id).any(|id| self.class(id).derived.split(' ').any(|name| name == attribute))
+    }
+
+    /// Whether this attribute of the class is the far end of a relationship.
+    pub fn is_inverse(self, id: ClassId, attribute: &str) -> bool {
+        self.ancestry(id).any(|id| self.class(id).inverse.split(' ').any(|name| name == attribute))
+    }
+
+    /// Every data type, in alphabetical order.
+    pub fn data_types(self) -> &'static [DataType] {
+        table!(self, DATA_TYPES)
+    }
+
+    /// Finds a data type by its upper-case name.
+    pub fn data_type(self, upper: &str) -> Option<&'static DataType> {
+        let types = self.data_types();
+        types.binary_search_by_key(&upper, |found| found.name).ok().map(|index| &types[index])
+    }
+
+    /// Every standard property set, in alphabetical order.
+    pub fn property_sets(self) -> &'static [PropertySet] {
+        table!(self, PROPERTY_SETS)
+    }
+
+    /// Finds a standard property set.
+    pub fn property_set(self, name: &str) -> Option<&'static PropertySet> {
+        let sets = self.property_sets();
+        sets.binary_search_by_key(&name, |set| set.name).ok().map(|index| &sets[index])
+    }
+
+    /// The names that occurrences get through their types. Only IFC2X3 has any.
+    pub fn aliases(self) -> &'static [Alias] {
+        table!(self, ALIASES)
+    }
+}
+
+/// A name without letter case, spaces or punctuation. Names with one such form are near misses.
+pub fn loose_name(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_entry_is_found_by_its_name() {
+        for release in Release::ALL {
+            for id in release.classes().collect::<ClassSet>().iter() {
+                assert_eq!(release.class_id(release.class(id).upper), Some(id));
+            }
+            assert!(release.data_types().iter().all(|t| release.data_type(t.name).is_some()));
+            assert!(release.property_sets().iter().all(|s| release.property_set(s.name).is_some()));
+        }
+    }
+
+    #[test]
+    fn releases_have_their_published_class_counts() {
+        assert_eq!(Release::ALL.map(|release| release.classes().len()), [653, 776, 876]);
+    }
+
+    #[test]
+    fn attributes_after_a_unique_list_are_kept() {
+        let table = Release::Ifc4.class_id("IFCPROPERTYTABLEVALUE").unwrap();
+        assert_eq!(Release::Ifc4.position(table, "DefinedUnit"), Some(6));
+    }
+
+    #[test]
+    fn schema_names_map_to_releases() {
+        assert_eq!(Release::for_schema("ifc4x3_rc1"), Some(Release::Ifc4x3));
+        assert_eq!(Release::for_schema("IFC4X1"), Some(Release::Ifc4x3));
+        assert_eq!(Release::for_schema("IFC4_ADD2"), Some(Release::Ifc4));
+        assert_eq!(Release::for_schema("IFC2X2_FINAL"), None);
+    }
+}
