@@ -1,0 +1,228 @@
+//! Units, worked out from the file's own factors, and conversion to SI.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use crate::read::resources::{Resource, Resources};
+use crate::value::{Real, Unit};
+
+/// Real units nest two or three deep; more than this is a cycle.
+const MAX_DEPTH: usize = 32;
+
+#[rustfmt::skip]
+const PREFIXES: [(&str, &str, i32); 16] = [
+    ("EXA", "E", 18), ("PETA", "P", 15), ("TERA", "T", 12), ("GIGA", "G", 9), ("MEGA", "M", 6), ("KILO", "k", 3),
+    ("HECTO", "h", 2), ("DECA", "da", 1), ("DECI", "d", -1), ("CENTI", "c", -2), ("MILLI", "m", -3),
+    ("MICRO", "µ", -6), ("NANO", "n", -9), ("PICO", "p", -12), ("FEMTO", "f", -15), ("ATTO", "a", -18),
+];
+#[rustfmt::skip]
+const SYMBOLS: [(&str, &str); 30] = [
+    ("AMPERE", "A"), ("BECQUEREL", "Bq"), ("CANDELA", "cd"), ("COULOMB", "C"), ("CUBIC_METRE", "m³"),
+    ("DEGREE_CELSIUS", "°C"), ("FARAD", "F"), ("GRAM", "g"), ("GRAY", "Gy"), ("HENRY", "H"), ("HERTZ", "Hz"),
+    ("JOULE", "J"), ("KELVIN", "K"), ("LUMEN", "lm"), ("LUX", "lx"), ("METRE", "m"), ("MOLE", "mol"),
+    ("NEWTON", "N"), ("OHM", "Ω"), ("PASCAL", "Pa"), ("RADIAN", "rad"), ("SECOND", "s"), ("SIEMENS", "S"),
+    ("SIEVERT", "Sv"), ("SQUARE_METRE", "m²"), ("STERADIAN", "sr"), ("TESLA", "T"), ("VOLT", "V"), ("WATT", "W"),
+    ("WEBER", "Wb"),
+];
+
+/// `si = stored × factor × 10^exponent + offset`. Powers of ten are kept apart because they can be applied exactly.
+#[derive(Clone)]
+pub(super) struct Conversion {
+    pub label: String,
+    /// NaN for a unit that cannot be converted.
+    factor: f64,
+    exponent: i32,
+    offset: f64,
+}
+
+impl Conversion {
+    fn scaled(label: String, factor: f64) -> Self {
+        Self { label, factor, exponent: 0, offset: 0.0 }
+    }
+
+    pub fn to_si(&self, stored: f64) -> f64 {
+        self.scale(stored, self.offset)
+    }
+
+    pub fn factor(&self) -> f64 {
+        self.scale(1.0, 0.0)
+    }
+
+    fn scale(&self, stored: f64, offset: f64) -> f64 {
+        let mut value = stored;
+        if self.exponent != 0 && stored.is_finite() {
+            // Moving the decimal point rounds once; multiplying by 0.001 would make 700 into 0.7000000000000001.
+            let text = format!("{stored:e}");
+            let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+            let exponent = exponent.parse().unwrap_or(0i32).saturating_add(self.exponent);
+            value = format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN);
+        }
+        if self.factor == 1.0 && offset == 0.0 {
+            return value;
+        }
+        // A result within rounding error of a short decimal is that decimal: 3 ft is 0.9144 m.
+        let computed = value * self.factor + offset;
+        let noise = 4.0 * f64::EPSILON * computed.abs().max(offset.abs());
+        let short = if offset == 0.0 { format!("{computed:.11e}") } else { format!("{computed:.9}") };
+        short.parse().ok().filter(|short: &f64| (short - computed).abs() <= noise).unwrap_or(computed)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Units {
+    /// Also holds each coordinate system and property enumeration that has a unit.
+    by_id: HashMap<u64, Conversion>,
+    /// Coordinate systems without a map unit, whose lengths are in the project's unit.
+    without_unit: hashbrown::HashSet<u64>,
+    pub project: BTreeMap<String, Conversion>,
+    pub projects: usize,
+}
+
+impl Units {
+    pub fn new(resources: &Resources<'_>) -> Self {
+        let mut units = Self::default();
+        for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
+            units.resolve(resources, Some(unit.id), 0);
+        }
+        for holder in resources.of(&["IFCCOORDINATEREFERENCESYSTEM", "IFCPROPERTYENUMERATION"]) {
+            match holder.get("MapUnit").reference().or(holder.get("Unit").reference()) {
+                Some(unit) => {
+                    let conversion = units.resolve(resources, Some(unit), 0);
+                    units.by_id.insert(holder.id, conversion);
+                }
+                None => _ = units.without_unit.insert(holder.id),
+            }
+        }
+        let projects = resources.of(&["IFCPROJECT"]);
+        units.projects = projects.len();
+        let assignment =
+            projects.iter().find_map(|project| resources.get(project.get("UnitsInContext").reference()?));
+        for unit in assignment
+            .iter()
+            .flat_map(|found| found.get("Units").references())
+            .filter_map(|id| resources.get(id))
+        {
+            let unit_type =
+                if unit.is_a("IFCMONETARYUNIT") { "MONETARYUNIT".into() } else { unit.text("UnitType") };
+            let conversion = units.resolve(resources, Some(unit.id), 0);
+            units.project.entry(unit_type).or_insert(conversion);
+        }
+        units
+    }
+
+    fn resolve(&mut self, resources: &Resources<'_>, id: Option<u64>, depth: usize) -> Conversion {
+        let unknown = || Conversion::scaled("an undefined unit".into(), f64::NAN);
+        let Some(unit) = id.and_then(|id| resources.get(id)).filter(|_| depth < MAX_DEPTH) else {
+            return unknown();
+        };
+        if let Some(known) = self.by_id.get(&unit.id) {
+            return known.clone();
+        }
+        // A cycle comes back to this entry.
+        self.by_id.insert(unit.id, unknown());
+        let conversion = if unit.is_a("IFCSIUNIT") {
+            si_unit(&unit).unwrap_or_else(unknown)
+        } else if unit.is_a("IFCCONVERSIONBASEDUNIT") {
+            let measure = unit.get("ConversionFactor").reference().and_then(|id| resources.get(id));
+            let base =
+                self.resolve(resources, measure.and_then(|m| m.get("UnitComponent").reference()), depth + 1);
+            let factor = measure
+                .and_then(|m| m.get("ValueComponent").number())
+                .filter(|&f| f != 0.0)
+                .unwrap_or(f64::NAN);
+            // IFC defines the offset as added after converting from the base: °F = 1.8 K − 459.67.
+            let shift = unit.get("ConversionOffset").number().unwrap_or(0.0);
+            let offset = base.offset - shift * factor * base.factor();
+            Conversion {
+                label: unit.text("Name"),
+                factor: factor * base.factor,
+                exponent: base.exponent,
+                offset,
+            }
+        } else if unit.is_a("IFCDERIVEDUNIT") {
+            let mut product = Conversion::scaled(String::new(), 1.0);
+            for id in unit.get("Elements").references() {
+                let element = resources.get(id);
+                let base =
+                    self.resolve(resources, element.and_then(|e| e.get("Unit").reference()), depth + 1);
+                let power = element.and_then(|e| e.get("Exponent").number()).unwrap_or(1.0) as i32;
+                product.factor *= base.factor.powi(power);
+                product.exponent = product.exponent.saturating_add(base.exponent.saturating_mul(power));
+                if product.label.len() < 60 {
+                    let separator = if product.label.is_empty() { "" } else { "·" };
+                    let power = if power == 1 { String::new() } else { format!("^{power}") };
+                    product.label += &format!("{separator}{:.60}{power}", base.label);
+                }
+            }
+            product
+        } else if unit.is_a("IFCMONETARYUNIT") {
+            Conversion::scaled(unit.text("Currency"), 1.0)
+        } else {
+            Conversion::scaled(unit.text("Name"), f64::NAN)
+        };
+        self.by_id.insert(unit.id, conversion.clone());
+        conversion
+    }
+
+    pub fn has(&self, id: u64) -> bool {
+        self.by_id.contains_key(&id)
+    }
+
+    /// A number in its own unit if it has one, else in the project's unit of its type.
+    pub fn measure<'a>(&'a self, digits: &str, unit_type: &'a str, own_unit: Option<u64>) -> Real<'a> {
+        let stored = digits.parse().unwrap_or(f64::NAN);
+        let as_stored = |unit| Real { si: stored, stored, unit };
+        let conversion = match own_unit.filter(|id| !self.without_unit.contains(id)) {
+            Some(id) => self.by_id.get(&id),
+            None if unit_type.is_empty() => return as_stored(Unit::None),
+            None => match self.project.get(unit_type) {
+                None => return as_stored(Unit::Assumed(unit_type)),
+                found => found,
+            },
+        };
+        match conversion {
+            // A count in "pieces" has no SI value to miss.
+            _ if unit_type.is_empty() && conversion.is_none_or(|unit| unit.factor.is_nan()) => {
+                as_stored(Unit::None)
+            }
+            Some(unit) => Real { si: unit.to_si(stored), stored, unit: Unit::Declared(&unit.label) },
+            None => Real { si: f64::NAN, stored, unit: Unit::Declared("an undefined unit") },
+        }
+    }
+}
+
+fn si_unit(unit: &Resource<'_>) -> Option<Conversion> {
+    let (prefix, name) = (unit.text("Prefix"), unit.text("Name"));
+    let &(_, prefix, exponent) = [("", "", 0)].iter().chain(&PREFIXES).find(|known| known.0 == prefix)?;
+    let (_, symbol) = SYMBOLS.iter().find(|known| known.0 == name)?;
+    let exponent = match name.as_str() {
+        "SQUARE_METRE" => 2 * exponent,
+        "CUBIC_METRE" => 3 * exponent,
+        "GRAM" => exponent - 3,
+        _ => exponent,
+    };
+    let offset = if name == "DEGREE_CELSIUS" { 273.15 } else { 0.0 };
+    Some(Conversion { label: format!("{prefix}{symbol}"), factor: 1.0, exponent, offset })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversion_lands_on_the_decimal_that_people_expect() {
+        let unit = |factor, exponent, offset| Conversion { label: String::new(), factor, exponent, offset };
+        for millimetres in 1..5000 {
+            assert_eq!(
+                unit(1.0, -3, 0.0).to_si(millimetres.into()),
+                format!("{millimetres}e-3").parse::<f64>().unwrap()
+            );
+        }
+        assert!(unit(1.0, -3, 0.0).to_si(700.000_000_000_001) > 0.7);
+        assert_eq!(unit(0.3048, 0, 0.0).to_si(3.0), 0.9144);
+        assert_eq!(unit(304.8, -3, 0.0).to_si(7.0), 2.1336);
+        assert_eq!(unit(1.0, 0, 273.15).to_si(-273.14), 0.01);
+        assert_eq!(unit(std::f64::consts::PI / 180.0, 0, 0.0).to_si(90.0), std::f64::consts::FRAC_PI_2);
+    }
+}

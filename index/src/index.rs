@@ -1,0 +1,315 @@
+//! The index as its readers see it.
+
+use std::ops::Range;
+
+use idsieve_schema::{ClassId, ClassSet, Release};
+use roaring::RoaringBitmap;
+use serde::{Deserialize, Serialize};
+
+use crate::arrays::{Blobs, Packed};
+use crate::postings::{Postings, range_set, set_of};
+use crate::value::{Datum, PropertyValue};
+
+/// A kept record's number in its index. Rows of one class are consecutive, in the order of the file.
+pub type Row = u32;
+
+/// The index of one model. Cloning it copies no data.
+#[derive(Clone)]
+pub struct Index {
+    /// The release that the model is read as.
+    pub release: Release,
+    /// What is known of the file as a whole.
+    pub summary: Summary,
+    /// The classes whose records have rows.
+    pub scope: ClassSet,
+    /// One table for each class that has rows, in row order.
+    pub tables: Vec<Table>,
+    /// Rows by effective predefined type. A user-defined one is under both of its names.
+    pub predefined_types: Named,
+    /// Properties and quantities.
+    pub properties: Properties,
+    /// Classification references.
+    pub classifications: Classifications,
+    /// Materials.
+    pub materials: Materials,
+    pub(crate) instance_ids: Packed,
+    pub(crate) relations: [Postings; Relation::ALL.len()],
+    /// Row plus one, or zero.
+    pub(crate) type_of: Packed,
+    pub(crate) parent_of: Packed,
+}
+
+/// What is known of a file as a whole. Part of the stored format: see docs/index-format.md before changing it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The schema as the header names it.
+    pub schema: String,
+    /// The header's description, usually the model view.
+    pub view: String,
+    /// The header's time stamp.
+    pub timestamp: String,
+    /// The program that wrote the file.
+    pub exporter: String,
+    /// Instances in the data sections.
+    pub records: u64,
+    /// Instances by upper-case class name, in alphabetical order, whatever the scope.
+    pub counts: Vec<(String, u64)>,
+    /// The project's units: type, label and factor to SI.
+    pub units: Vec<(String, String, f64)>,
+    /// What was odd about the file.
+    pub warnings: Vec<String>,
+}
+
+/// The rows of one class and their attributes.
+#[derive(Clone)]
+pub struct Table {
+    /// The class.
+    pub class: ClassId,
+    /// Its rows.
+    pub rows: Range<Row>,
+    /// The attributes in scope.
+    pub columns: Vec<Column>,
+}
+
+impl Table {
+    /// The column of an attribute.
+    pub fn column(&self, attribute: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.attribute == attribute)
+    }
+}
+
+/// One attribute of one class: a dictionary of distinct values, and a code for each row.
+#[derive(Clone, Default)]
+pub struct Column {
+    /// The attribute's name.
+    pub attribute: String,
+    /// The table's rows.
+    pub(crate) rows: Range<Row>,
+    /// Empty when there is one value, or one for each row.
+    pub(crate) codes: Packed,
+    pub(crate) values: Blobs,
+}
+
+impl Column {
+    /// The number of values in the dictionary.
+    pub fn distinct(&self) -> u32 {
+        self.values.count()
+    }
+
+    /// The dictionary code of a row's value.
+    #[inline]
+    pub fn code(&self, row: Row) -> u32 {
+        let offset = row.wrapping_sub(self.rows.start);
+        if self.distinct() as usize == self.rows.len() { offset } else { self.codes.get(offset) as u32 }
+    }
+
+    /// The value of a code.
+    #[inline]
+    pub fn value(&self, code: u32) -> Datum<'_> {
+        Datum::decode(self.values.get(code))
+    }
+
+    /// The rows whose code is marked in `accepted`.
+    pub fn rows_with(&self, accepted: &[bool]) -> RoaringBitmap {
+        if !accepted.contains(&false) {
+            return range_set(self.rows.clone());
+        }
+        if !accepted.contains(&true) {
+            return RoaringBitmap::new();
+        }
+        set_of(
+            self.rows.clone().filter(|&row| accepted.get(self.code(row) as usize) == Some(&true)).collect(),
+        )
+    }
+}
+
+/// Lists under names. The names are distinct and sorted, and a name's position is its key.
+#[derive(Clone, Default)]
+pub struct Named {
+    /// The names.
+    pub names: Blobs,
+    /// The list of each.
+    pub lists: Postings,
+}
+
+impl Named {
+    /// The members of every list whose name is accepted.
+    pub fn union(&self, accept: impl Fn(&str) -> bool) -> RoaringBitmap {
+        self.lists.union(self.names.texts().filter(|(_, name)| accept(name)).map(|(key, _)| key))
+    }
+}
+
+/// Properties as objects and types own them, before inheritance.
+///
+/// A *column* is one property name in one set name, and an *entry* is one distinct value of a column.
+/// An entry lists its holders. A holder is a row, or a set that many rows share: such a set is stored
+/// once and joined to its owners when asked.
+#[derive(Clone, Default)]
+pub struct Properties {
+    /// The rows that own a set of each name.
+    pub sets: Named,
+    /// Each column's property name.
+    pub names: Blobs,
+    pub(crate) column_ends: Packed,
+    pub(crate) entry_ends: Packed,
+    pub(crate) entry_values: Packed,
+    pub(crate) values: Blobs,
+    pub(crate) holders: Postings,
+    /// Owners by shared set. These keys come after all rows.
+    pub(crate) shared: Postings,
+}
+
+impl Properties {
+    /// The columns of a set name.
+    pub fn columns(&self, set: u32) -> Range<u32> {
+        let range = self.column_ends.range(set);
+        range.start as u32..(range.end as u32).min(self.names.count())
+    }
+
+    /// The entries of a column.
+    pub fn entries(&self, column: u32) -> Range<u32> {
+        let range = self.entry_ends.range(column);
+        range.start as u32..(range.end as u32).min(self.entry_values.count())
+    }
+
+    /// The value of an entry.
+    pub fn value(&self, entry: u32) -> PropertyValue<'_> {
+        PropertyValue(self.values.get(self.entry_values.get(entry) as u32))
+    }
+
+    /// The rows that own any of the entries.
+    pub fn owners(&self, entries: impl IntoIterator<Item = u32>) -> RoaringBitmap {
+        let mut holders = self.holders.union(entries);
+        match self.shared.keys().min() {
+            Some(first_shared) if holders.max() >= Some(first_shared) => {
+                let owners = self.shared.union(holders.range(first_shared..));
+                holders.remove_range(first_shared..);
+                holders | owners
+            }
+            _ => holders,
+        }
+    }
+}
+
+/// Classification references. A classification that is assigned directly is a reference without a code.
+#[derive(Clone, Default)]
+pub struct Classifications {
+    /// The references of each system. Those without a system are under the empty name.
+    pub systems: Named,
+    /// Each reference's code, or nothing.
+    pub codes: Blobs,
+    /// The references directly below each reference.
+    pub children: Postings,
+    /// The rows that each reference is assigned to.
+    pub rows: Postings,
+}
+
+/// Materials, layers, profiles, constituents and their sets, lists and usages: all are *nodes*.
+#[derive(Clone, Default)]
+pub struct Materials {
+    /// The nodes that have each name or category.
+    pub labels: Named,
+    /// The nodes that each node is directly part of.
+    pub composites: Postings,
+    /// The rows that each node is assigned to.
+    pub rows: Postings,
+    /// The rows again, under a short list of their materials' names, for reports.
+    pub descriptions: Named,
+}
+
+/// A kind of link between rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    /// From a type to its occurrences.
+    Type,
+    /// From a whole to its parts.
+    Aggregates,
+    /// From a group to its members.
+    Groups,
+    /// From a spatial element to what it contains.
+    Contains,
+    /// From a host to what it nests.
+    Nests,
+    /// From an element to its openings, and from an opening to its filling.
+    VoidsFills,
+    /// From an element to the ports that IfcRelConnectsPortToElement gives it.
+    Ports,
+    /// From an IfcRelConnectsPorts to its two ports.
+    Connects,
+    /// From a spatial element to the systems that serve it and the objects it references.
+    ServedBy,
+}
+
+impl Relation {
+    /// Every relation.
+    pub const ALL: [Self; 9] = [
+        Self::Type,
+        Self::Aggregates,
+        Self::Groups,
+        Self::Contains,
+        Self::Nests,
+        Self::VoidsFills,
+        Self::Ports,
+        Self::Connects,
+        Self::ServedBy,
+    ];
+}
+
+impl Index {
+    /// The table that a row is in.
+    pub fn table(&self, row: Row) -> Option<&Table> {
+        self.tables.get(self.tables.partition_point(|table| table.rows.end <= row))
+    }
+
+    /// The tables of some classes.
+    pub fn tables_of(&self, classes: ClassSet) -> impl Iterator<Item = &Table> {
+        self.tables.iter().filter(move |table| classes.contains(table.class))
+    }
+
+    /// The rows of some classes.
+    pub fn rows_of(&self, classes: ClassSet) -> RoaringBitmap {
+        self.tables_of(classes).fold(RoaringBitmap::new(), |rows, table| rows | range_set(table.rows.clone()))
+    }
+
+    /// A row's class, as in `IfcWall`.
+    pub fn class_name(&self, row: Row) -> &'static str {
+        self.table(row).map_or("", |table| self.release.class(table.class).name)
+    }
+
+    /// The number after `#` in the file.
+    pub fn instance_id(&self, row: Row) -> u64 {
+        self.instance_ids.get(row)
+    }
+
+    /// An attribute of a row; null where the class or the scope lacks it.
+    pub fn attribute(&self, row: Row, attribute: &str) -> Datum<'_> {
+        let column = self.table(row).and_then(|table| table.column(attribute));
+        column.map_or(Datum::Null, |column| column.value(column.code(row)))
+    }
+
+    /// The links of one kind.
+    pub fn relation(&self, relation: Relation) -> &Postings {
+        &self.relations[relation as usize]
+    }
+
+    /// The occurrences of those of `rows` that are types.
+    pub fn occurrences(&self, rows: &RoaringBitmap) -> RoaringBitmap {
+        self.relation(Relation::Type).step(rows)
+    }
+
+    /// An occurrence's type.
+    pub fn type_of(&self, row: Row) -> Option<Row> {
+        (self.type_of.get(row) as u32).checked_sub(1)
+    }
+
+    /// A row's container, or else the whole that it is part of. Groups do not count.
+    pub fn parent_of(&self, row: Row) -> Option<Row> {
+        (self.parent_of.get(row) as u32).checked_sub(1)
+    }
+
+    /// How many records of a class the model has, in scope or not.
+    pub fn count(&self, class: ClassId) -> u64 {
+        let (counts, name) = (&self.summary.counts, self.release.class(class).upper);
+        counts.binary_search_by_key(&name, |(class, _)| class).map_or(0, |found| counts[found].1)
+    }
+}

@@ -1,0 +1,211 @@
+//! Opens a file or a stream and tells by its content what it is.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::Path;
+
+use bytes::Bytes;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::step::skip_space;
+use crate::{Error, store};
+
+/// What a file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// An IFC model in STEP syntax.
+    Step,
+    /// The same, saved as UTF-16.
+    StepUtf16,
+    /// A zip archive.
+    Zip,
+    /// A stored index.
+    Index,
+    /// An IFC model in XML syntax.
+    IfcXml,
+    /// Any other XML.
+    Xml,
+    /// The stand-in that Git LFS leaves for a file it has not fetched.
+    LfsPointer,
+    /// A gzip file.
+    Gzip,
+    /// No bytes, or only white space.
+    Empty,
+    /// None of these.
+    Unknown,
+}
+
+impl Content {
+    /// What to tell someone who gave this where a plain model was expected.
+    pub fn why_no_model(self) -> &'static str {
+        match self {
+            Self::IfcXml => {
+                "this is ifcXML, which is not supported; export the model as .ifc (STEP) or .ifczip"
+            }
+            Self::Xml => "this is XML, not an IFC model; give an .ifc or .ifczip file",
+            Self::LfsPointer => {
+                "this is a Git LFS pointer, not the file itself; run `git lfs pull` to fetch it"
+            }
+            Self::Gzip => {
+                "this is a gzip file; unpack it, or pipe it in: `gzip -dc FILE | idsieve check RULES.ids -`"
+            }
+            Self::Empty => "the file is empty; export or copy it again",
+            Self::Zip | Self::Index => "this is an archive or an index inside an archive; unpack it first",
+            Self::Step | Self::StepUtf16 | Self::Unknown => {
+                "this is neither an IFC model (which begins with ISO-10303-21), an .ifczip, an index nor an IDS file"
+            }
+        }
+    }
+}
+
+pub(crate) enum Data {
+    /// A regular file, at its start.
+    File(File),
+    Memory(Bytes),
+    Stream(Box<dyn Read + Send>),
+}
+
+impl Data {
+    pub fn into_reader(self) -> Box<dyn Read + Send> {
+        match self {
+            Self::File(file) => Box::new(file),
+            Self::Memory(bytes) => Box::new(Cursor::new(bytes)),
+            Self::Stream(stream) => stream,
+        }
+    }
+
+    pub fn into_bytes(self) -> io::Result<Bytes> {
+        if let Self::Memory(bytes) = self {
+            return Ok(bytes);
+        }
+        let mut bytes = Vec::new();
+        self.into_reader().read_to_end(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+/// Bytes to be read once, whose kind is known.
+pub struct Input {
+    content: Content,
+    pub(crate) data: Data,
+}
+
+impl Input {
+    /// Opens a file, a pipe or a device.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        if !file.metadata()?.is_file() {
+            return Self::from_stream(Box::new(file));
+        }
+        let content = sniff(&read_start(&mut file)?);
+        file.rewind()?;
+        Ok(Self { content, data: Data::File(file) })
+    }
+
+    /// Takes a stream, such as standard input.
+    pub fn from_stream(mut stream: Box<dyn Read + Send>) -> io::Result<Self> {
+        let start = read_start(&mut stream)?;
+        Ok(Self { content: sniff(&start), data: Data::Stream(Box::new(Cursor::new(start).chain(stream))) })
+    }
+
+    /// Takes bytes that are in memory.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
+        let bytes = Bytes::from_owner(bytes);
+        Self { content: sniff(&bytes[..bytes.len().min(START)]), data: Data::Memory(bytes) }
+    }
+
+    /// What the bytes are.
+    pub fn content(&self) -> Content {
+        self.content
+    }
+
+    /// Whether this is a regular file, which can be opened again.
+    pub fn is_file(&self) -> bool {
+        matches!(self.data, Data::File(_))
+    }
+
+    /// The bytes, from their start.
+    pub fn into_reader(self) -> impl Read {
+        self.data.into_reader()
+    }
+}
+
+/// How many bytes tell a file's kind.
+const START: usize = 4096;
+
+pub(super) fn read_start(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
+    let mut start = Vec::with_capacity(START);
+    bytes.take(START as u64).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xFF, 0xFE, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+pub(super) fn sniff(start: &[u8]) -> Content {
+    // Dropping byte-order marks and zero bytes leaves the ASCII of any Unicode encoding.
+    let text: Vec<u8> = start.iter().filter(|b| matches!(b, 1..0x80)).map(u8::to_ascii_uppercase).collect();
+    let first = &text[skip_space(&text, 0)..];
+    let in_comment = first.is_empty() && text.trim_ascii_start().starts_with(b"/*");
+    match start {
+        _ if start.starts_with(store::MAGIC) => Content::Index,
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Zip,
+        [0x1F, 0x8B, ..] => Content::Gzip,
+        _ if first.starts_with(b"ISO-10303-21") || in_comment => {
+            if utf16(start).is_some() {
+                Content::StepUtf16
+            } else {
+                Content::Step
+            }
+        }
+        _ if first.starts_with(b"<") => {
+            let is_root = |tag: &&[u8]| tag.first().is_some_and(u8::is_ascii_alphabetic);
+            let root = first.split(|&byte| byte == b'<').find(is_root).unwrap_or_default();
+            let name = root.split(|byte| b" \t\r\n>".contains(byte)).next().unwrap_or_default();
+            if name.ends_with(b"IFCXML") || name.ends_with(b"ISO_10303_28") {
+                Content::IfcXml
+            } else {
+                Content::Xml
+            }
+        }
+        _ if first.starts_with(b"VERSION HTTPS://GIT-LFS") => Content::LfsPointer,
+        _ if first.is_empty() && start.len() < START && !start.contains(&0) => Content::Empty,
+        _ => Content::Unknown,
+    }
+}
+
+/// The position of the one model among an archive's members.
+pub(super) fn model_in_archive(names: &[String]) -> Result<usize, Error> {
+    // macOS adds a shadow of each file to the archives it makes.
+    let is_shadow = |name: &str| {
+        name.starts_with("__MACOSX/") || name.rsplit('/').next().is_some_and(|n| n.starts_with("._"))
+    };
+    let files: Vec<usize> =
+        (0..names.len()).filter(|&n| !names[n].ends_with('/') && !is_shadow(&names[n])).collect();
+    let models: Vec<usize> =
+        files.iter().copied().filter(|&n| names[n].to_lowercase().ends_with(".ifc")).collect();
+    let list = |members: &[usize]| {
+        let shown: Vec<&str> = members.iter().take(5).map(|&n| names[n].as_str()).collect();
+        shown.join(", ") + if members.len() > 5 { ", …" } else { "" }
+    };
+    match (models.as_slice(), files.as_slice()) {
+        (&[model], _) => Ok(model),
+        ([], &[only]) if !names[only].contains('.') || names[only].to_lowercase().ends_with(".ifcxml") => {
+            Ok(only)
+        }
+        ([], []) => Err(Error::format("this zip archive is empty; an .ifczip must hold one .ifc file")),
+        ([], _) => Err(Error::format(format_args!(
+            "this zip archive holds no .ifc model, only {}; an .ifczip must hold one .ifc file",
+            list(&files)
+        ))),
+        _ => Err(Error::format(format_args!(
+            "this zip archive holds several models ({}); unpack it and check the folder",
+            list(&models)
+        ))),
+    }
+}

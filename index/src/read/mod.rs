@@ -1,0 +1,174 @@
+//! From a file's bytes to the raw facts that the scope asks for.
+//!
+//! [`pipeline`] hands chunks to threads, which each fill a [`batch::Batch`]. The [`stitch::Stitcher`]
+//! takes the chunks in order and passes their records to the [`collector::Collector`].
+
+pub(crate) mod batch;
+pub(crate) mod collector;
+pub(crate) mod input;
+pub(crate) mod layout;
+pub(crate) mod pipeline;
+pub(crate) mod resources;
+mod stitch;
+
+use std::io::{Cursor, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use idsieve_schema::Release;
+
+use self::collector::Collector;
+use self::input::{Content, Data, Input, sniff};
+use self::layout::Layout;
+use self::pipeline::Source;
+use self::stitch::Stitcher;
+use crate::step::header::Header;
+use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
+
+const MAX_HEADER: usize = 16 << 20;
+const MAX_UNPACKED: u64 = 256 << 30;
+
+/// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
+pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
+
+/// How to read. Work runs on the current rayon pool. No setting changes the result.
+#[derive(Clone, Copy)]
+pub struct ReadOptions<'a> {
+    /// Bytes that a thread takes at a time. The default stays in a core's own cache.
+    pub chunk_size: usize,
+    /// Which scanner finds record ends.
+    pub scanner: Scanner,
+    /// Called after each chunk.
+    pub progress: Progress<'a>,
+}
+
+impl Default for ReadOptions<'_> {
+    fn default() -> Self {
+        Self { chunk_size: 256 << 10, scanner: Scanner::Fastest, progress: &|_, _| true }
+    }
+}
+
+/// Indexes a model, or opens a stored index. `scope` is asked once the model's release is known.
+pub fn read(
+    input: Input,
+    scope: &dyn Fn(Release) -> Scope,
+    options: &ReadOptions<'_>,
+) -> Result<Index, Error> {
+    let reader = Reader { scope, options };
+    match (input.content(), input.data) {
+        (Content::Index, data) => Ok(store::open(data)?.0),
+        (Content::Zip, Data::File(file)) => reader.archive(file),
+        (Content::Zip, data) => reader.archive(Cursor::new(data.into_bytes()?)),
+        (Content::Step, Data::File(file)) => {
+            let before = Stamp::of(&file.metadata()?);
+            let (header, head) = read_header(&mut &file)?;
+            let source = Source::File { file: &file, start: header.length as u64, end: before.size };
+            let index = reader.data(&header, &head, source, Some(before.size));
+            let after = Stamp::of(&file.metadata()?);
+            if (after.size, after.modified) != (before.size, before.modified) {
+                return Err(Error::format(pipeline::CHANGED));
+            }
+            index
+        }
+        (_, data) => reader.stream(&mut data.into_reader(), None),
+    }
+}
+
+struct Reader<'a> {
+    scope: &'a dyn Fn(Release) -> Scope,
+    options: &'a ReadOptions<'a>,
+}
+
+impl Reader<'_> {
+    fn archive(&self, bytes: impl Read + std::io::Seek + Send) -> Result<Index, Error> {
+        let faulty = |error| {
+            Error::format(format_args!("this zip archive cannot be read ({error}); pack the model again"))
+        };
+        let mut archive = zip::ZipArchive::new(bytes).map_err(faulty)?;
+        let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into()).collect();
+        let member = input::model_in_archive(&names)?;
+        let mut model = archive.by_index(member).map_err(faulty)?;
+        let size = model.size();
+        if size > MAX_UNPACKED {
+            return Err(Error::format(format_args!(
+                "the archive unpacks to {} GiB; the limit is 256 GiB",
+                size >> 30
+            )));
+        }
+        // One byte more than declared, so that the checksum at the end is reached and tested.
+        self.stream(&mut model.by_ref().take(size + 1), Some(size)).map_err(|error| match error {
+            Error::Io(error) => faulty(error.into()),
+            Error::Format(message) => {
+                Error::format(format_args!("{} in the archive: {message}", names[member]))
+            }
+            other => other,
+        })
+    }
+
+    fn stream(&self, bytes: &mut (dyn Read + Send), size: Option<u64>) -> Result<Index, Error> {
+        let start = input::read_start(bytes)?;
+        let content = sniff(&start);
+        let encoding = input::utf16(&start);
+        let mut bytes = Cursor::new(start).chain(bytes);
+        match content {
+            Content::Step => self.text(&mut bytes, size),
+            Content::StepUtf16 => self.text(
+                &mut DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(bytes),
+                None,
+            ),
+            other => Err(Error::format(other.why_no_model())),
+        }
+    }
+
+    fn text(&self, bytes: &mut (dyn Read + Send), size: Option<u64>) -> Result<Index, Error> {
+        let (header, head) = read_header(bytes)?;
+        let mut rest = (&head[header.length..]).chain(bytes);
+        self.data(&header, &head, Source::Stream(&mut rest), size)
+    }
+
+    fn data<'s>(
+        &'s self,
+        header: &Header,
+        head: &[u8],
+        source: Source<'s>,
+        size: Option<u64>,
+    ) -> Result<Index, Error> {
+        let line_of = |at: usize| 1 + memchr::memchr_iter(b'\n', &head[..at]).count() as u64;
+        let release = Release::for_schema(&header.schema).ok_or_else(|| Error::Syntax {
+            line: line_of(memchr::memmem::find(head, b"FILE_SCHEMA").unwrap_or(header.length)),
+            message: match header.schema.as_str() {
+                "" => "the header has no FILE_SCHEMA, so the IFC release is unknown".into(),
+                other => {
+                    format!("the schema {other} is not supported; export the model as IFC2X3, IFC4 or IFC4X3")
+                }
+            },
+        })?;
+        let layout = Layout::new(release, (self.scope)(release));
+        let stitcher = Stitcher::new(Collector::new(&layout), self.options.scanner, line_of(header.length));
+        let collector = pipeline::run(source, size, &layout, stitcher, self.options)?;
+        build::build(header, collector)
+    }
+}
+
+/// The header, and all the bytes that were read to find its end.
+fn read_header(bytes: &mut dyn Read) -> Result<(Header, Vec<u8>), Error> {
+    let mut head = Vec::new();
+    loop {
+        let wanted = head.len().max(16 << 10);
+        let at_end = (&mut *bytes).take(wanted as u64).read_to_end(&mut head)? < wanted;
+        let parsed = Header::parse(&head);
+        if parsed.is_some() || at_end || head.len() >= MAX_HEADER {
+            let header = match parsed {
+                Some(header) if !header.schema.is_empty() => Some(header),
+                other => Header::search(&head).or(other),
+            };
+            let line = 1 + memchr::memchr_iter(b'\n', &head).count() as u64;
+            let message = match at_end {
+                true => "the file ends early, before its DATA section; export or copy it again",
+                false => "no DATA section begins in the first 16 MiB",
+            };
+            return header
+                .map(|header| (header, head))
+                .ok_or(Error::Syntax { line, message: message.into() });
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Joins chunks in file order. A chunk's scan began at a guess, and counts only if the bytes before
+//! that guess really end a statement. Otherwise the chunk is scanned again from the true start.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::batch::{Batch, Event};
+use super::collector::Collector;
+use super::pipeline::Chunk;
+use crate::error::excerpt;
+use crate::ids::ids_in;
+use crate::step::skip_space;
+use crate::{Error, Scanner};
+
+/// The longest record. Positions within one are 31 bits.
+const MAX_RECORD: usize = 1900 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Between,
+    Data,
+    Ended,
+}
+
+pub(super) struct Stitcher<'a> {
+    sink: Sink<'a>,
+    scanner: Scanner,
+    /// Bytes from the last known statement end to the end of the last chunk.
+    carry: Vec<u8>,
+    /// How long `carry` was when a scan last found it unfinished.
+    unfinished: usize,
+    /// The line on which the next chunk begins.
+    line: u64,
+    scratch: Batch,
+}
+
+struct Sink<'a> {
+    collector: Collector<'a>,
+    section: Section,
+}
+
+fn line_breaks(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+impl<'a> Stitcher<'a> {
+    pub fn new(collector: Collector<'a>, scanner: Scanner, line: u64) -> Self {
+        let sink = Sink { collector, section: Section::Between };
+        Self { sink, scanner, carry: Vec::new(), unfinished: 0, line, scratch: Batch::default() }
+    }
+
+    pub fn add(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        let guess = if chunk.scanned { chunk.batch.covered.start } else { chunk.bytes.len() };
+        self.carry.extend_from_slice(&chunk.bytes[..guess]);
+        self.line += chunk.line_breaks;
+        let mut rest = &chunk.bytes[guess..];
+        // Scanning an unfinished record again only when it has doubled keeps the work linear.
+        let may_end = chunk.scanned || memchr::memchr(b';', &chunk.bytes).is_some();
+        if may_end && self.carry.len() >= 2 * self.unfinished || self.carry.len() > MAX_RECORD {
+            self.drain(rest)?;
+        }
+        if chunk.scanned && self.carry.is_empty() {
+            self.sink
+                .take(&chunk.bytes, &chunk.batch)
+                .map_err(|(at, message)| self.error(&chunk.bytes[at..], &[], message))?;
+            rest = &chunk.bytes[chunk.batch.covered.end..];
+        }
+        self.carry.extend_from_slice(rest);
+        Ok(())
+    }
+
+    /// Takes every whole statement out of `carry`. `rest` is what has been read beyond it.
+    fn drain(&mut self, rest: &[u8]) -> Result<(), Error> {
+        self.scratch.fill(&self.carry, 0, self.sink.collector.layout, self.scanner);
+        self.sink
+            .take(&self.carry, &self.scratch)
+            .map_err(|(at, message)| self.error(&self.carry[at..], rest, message))?;
+        self.carry.drain(..self.scratch.covered.end);
+        self.unfinished = if self.scratch.covered.is_empty() { self.carry.len() } else { 0 };
+        if self.carry.len() > MAX_RECORD {
+            let open = self.open_statement();
+            return Err(self.error(
+                open,
+                rest,
+                format!("the record {} is longer than the limit of 1900 MiB", excerpt(open)),
+            ));
+        }
+        Ok(())
+    }
+
+    fn open_statement(&self) -> &[u8] {
+        let start = skip_space(&self.carry, 0);
+        if start < self.carry.len() { &self.carry[start..] } else { self.carry.trim_ascii() }
+    }
+
+    /// An error at the start of `from`, after which `rest` has been read.
+    fn error(&self, from: &[u8], rest: &[u8], message: String) -> Error {
+        Error::Syntax { line: self.line - line_breaks(from) - line_breaks(rest), message }
+    }
+
+    pub fn finish(mut self) -> Result<Collector<'a>, Error> {
+        self.drain(&[])?;
+        let open = self.open_statement();
+        let is_closed = match self.sink.section {
+            Section::Ended => !open.starts_with(b"#"),
+            Section::Between => open.trim_ascii_end() == b"END-ISO-10303-21",
+            Section::Data => false,
+        };
+        if is_closed {
+            return Ok(self.sink.collector);
+        }
+        let place = match open {
+            [] => "without END-ISO-10303-21".into(),
+            _ => format!("inside {}", excerpt(open)),
+        };
+        Err(self.error(
+            open,
+            &[],
+            format!("the file ends early, {place}: it is truncated; export or copy it again"),
+        ))
+    }
+}
+
+impl Sink<'_> {
+    /// Accepts a batch, or gives the position and cause of its first fault.
+    fn take(&mut self, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
+        let repeated = self.first_repeated_id(bytes, batch);
+        match [self.follow_sections(bytes, batch).err(), repeated].into_iter().flatten().min() {
+            Some(fault) => Err(fault),
+            None => {
+                self.collector.absorb(bytes, batch);
+                Ok(())
+            }
+        }
+    }
+
+    fn first_repeated_id(&mut self, bytes: &[u8], batch: &Batch) -> Option<(usize, String)> {
+        let mut repeats: HashMap<u64, usize> = HashMap::new();
+        self.collector.defined.add(&batch.defined, |word, bits| {
+            ids_in(word, bits).for_each(|id| *repeats.entry(id).or_default() += 1);
+        });
+        if repeats.is_empty() {
+            return None;
+        }
+        // An id that stands here more often than it was repeated has its first use in this batch.
+        let mut uses: HashMap<u64, usize> = HashMap::new();
+        batch.ids(bytes).for_each(|(id, _)| *uses.entry(id).or_default() += 1);
+        let mut seen = HashSet::new();
+        let (id, at) = batch
+            .ids(bytes)
+            .find(|(id, _)| repeats.get(id).is_some_and(|&n| n >= uses[id] || !seen.insert(*id)))?;
+        Some((at, format!("the instance id #{id} is used twice")))
+    }
+
+    fn follow_sections(&mut self, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
+        let mut next = 0;
+        let records_until =
+            |section: Section, next: usize, end: usize| match section == Section::Data || next == end {
+                true => Ok(()),
+                false => {
+                    Err((batch.start_of(bytes, next), "a record stands outside the DATA section".to_owned()))
+                }
+            };
+        for (at, statement, event) in &batch.events {
+            records_until(self.section, next, *statement)?;
+            next = statement + 1;
+            let statement = || &bytes[*at..batch.covered.end.max(*at)];
+            self.section = match (self.section, event) {
+                (_, Event::Faulty(message)) => return Err((*at, message.clone())),
+                (Section::Between, Event::Data) => Section::Data,
+                (Section::Data, Event::EndSection) => Section::Between,
+                (Section::Between | Section::Data, Event::EndFile) => Section::Ended,
+                // A signature or padding may follow the end, and an empty statement hides nothing.
+                (Section::Ended, Event::Stray | Event::EndSection | Event::EndFile) => Section::Ended,
+                (section, Event::Stray) if statement().starts_with(b";") => section,
+                (Section::Ended, Event::Data) => {
+                    return Err((*at, "a second model follows END-ISO-10303-21".into()));
+                }
+                _ => {
+                    return Err((
+                        *at,
+                        format!("expected a record such as #12=IFCWALL(…), found {}", excerpt(statement())),
+                    ));
+                }
+            };
+        }
+        records_until(self.section, next, batch.statements())
+    }
+}

@@ -1,0 +1,58 @@
+//! What to keep of a model.
+
+use hashbrown::HashSet;
+use idsieve_schema::{ClassSet, Release};
+
+/// The classes, attributes and properties that an index keeps.
+///
+/// Objects, their names, types and partOf relations are always kept: every report needs them.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    /// Classes that get rows, besides the subtypes of IfcObjectDefinition.
+    pub classes: ClassSet,
+    /// Whether every attribute and property is kept, as a stored index must.
+    pub complete: bool,
+    /// Attributes to keep, and the classes to keep them for.
+    pub attributes: Vec<(ClassSet, &'static str)>,
+    /// Properties to keep in any set, by [`idsieve_schema::loose_name`] so that near misses are kept too.
+    pub property_names: HashSet<String>,
+    /// Whether every property is kept.
+    pub all_properties: bool,
+    /// Whether classifications are kept.
+    pub classifications: bool,
+    /// Whether materials are kept.
+    pub materials: bool,
+    /// Whether port connections and served buildings are kept.
+    pub networks: bool,
+}
+
+impl Scope {
+    /// The scope of a stored index: everything but bulk geometry, and the `extra` classes.
+    pub fn complete(release: Release, extra: ClassSet) -> Self {
+        let geometry = release.subtypes(&[
+            "IFCREPRESENTATIONITEM",
+            "IFCREPRESENTATION",
+            "IFCPRODUCTREPRESENTATION",
+            "IFCREPRESENTATIONMAP",
+            "IFCOBJECTPLACEMENT",
+            "IFCCONNECTIONGEOMETRY",
+            "IFCTEXTURECOORDINATE",
+            "IFCTEXTURECOORDINATEINDICES",
+            "IFCTEXTUREVERTEX",
+            "IFCTEXTUREVERTEXLIST",
+        ]);
+        Self {
+            classes: (release.classes().collect::<ClassSet>() - geometry) | extra,
+            complete: true,
+            all_properties: true,
+            classifications: true,
+            materials: true,
+            networks: true,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn has_properties(&self) -> bool {
+        self.all_properties || !self.property_names.is_empty()
+    }
+}

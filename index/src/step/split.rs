@@ -1,0 +1,115 @@
+//! Finds the semicolons that end statements. The portable scanner defines the answer; the SIMD one
+//! hands it every statement that quote parity alone cannot decide.
+
+use super::{comment_end, instance_id, skip_space, text::string_end};
+
+/// Which implementation finds record ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scanner {
+    /// SIMD where the processor has AVX2, else portable.
+    #[default]
+    Fastest,
+    /// The same on every processor.
+    Portable,
+}
+
+/// The position of a statement's semicolon, in a buffer of less than 2 GiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct End(pub(super) u32);
+
+impl End {
+    const RUNS_ON: u32 = 1 << 31;
+
+    pub fn at(self) -> usize {
+        (self.0 & !Self::RUNS_ON) as usize
+    }
+
+    /// Whether the statement has a second `=`. It has then swallowed a record, which would go unchecked.
+    pub fn runs_on(self) -> bool {
+        self.0 & Self::RUNS_ON != 0
+    }
+}
+
+/// The end of the statement that begins at `at`, if it is within `bytes`.
+pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
+    let mut equals = 0;
+    loop {
+        let found = at + memchr::memchr3(b';', b'\'', b'/', bytes.get(at..)?)?;
+        equals += memchr::memchr_iter(b'=', &bytes[at..found]).count();
+        at = match bytes[found] {
+            b';' => return Some(End(found as u32 | if equals > 1 { End::RUNS_ON } else { 0 })),
+            b'\'' => string_end(bytes, found)?,
+            _ if bytes.get(found + 1) == Some(&b'*') => comment_end(bytes, found)?,
+            _ => found + 1,
+        };
+    }
+}
+
+/// Appends the end of every whole statement from `at`, which must be where one begins.
+pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Vec<End>) {
+    loop {
+        if scanner == Scanner::Fastest {
+            #[cfg(target_arch = "x86_64")]
+            {
+                at = super::avx2::split_simple(bytes, at, ends);
+            }
+        }
+        let Some(end) = statement_end(bytes, at) else { return };
+        ends.push(end);
+        at = end.at() + 1;
+    }
+}
+
+/// A position that looks like the start of a record. It may be inside a string or a comment.
+pub(crate) fn guess_start(bytes: &[u8]) -> Option<usize> {
+    memchr::memchr_iter(b';', bytes).map(|at| at + 1).find(|&start| {
+        // A short look ahead keeps the search linear whatever the comments hold.
+        let near = &bytes[start..bytes.len().min(start + 128)];
+        let hash = skip_space(near, 0);
+        near.get(hash) == Some(&b'#')
+            && instance_id(near, hash + 1)
+                .is_some_and(|(_, end)| near.get(skip_space(near, end)) == Some(&b'='))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const PIECES: [&str; 16] = [
+        ";",
+        "'",
+        "''",
+        "/*",
+        "*/",
+        "/",
+        "#1=",
+        "=",
+        r"\S\",
+        r"\",
+        r"\X0\",
+        "\n",
+        ",",
+        ")",
+        "IFCWALL(",
+        "#22=IFCCARTESIANPOINT((0.,1.,2.));\n#23=IFCWALL('a;b',$,'c=d');",
+    ];
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn scanners_agree_on_any_text(pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..120)) {
+            let text = pieces.concat();
+            let [fastest, portable] = [Scanner::Fastest, Scanner::Portable].map(|scanner| {
+                let mut ends = Vec::new();
+                split(scanner, text.as_bytes(), 0, &mut ends);
+                ends
+            });
+            prop_assert_eq!(fastest, portable);
+        }
+    }
+}
