@@ -1,0 +1,235 @@
+//! Class names and predefined types.
+
+use idsieve_schema::{ClassSet, Release};
+
+use super::{Audit, some_of};
+use crate::classes;
+use crate::diagnostic::{Code, Span, did_you_mean};
+use crate::document::{Constraint, Entity, Parameter, Relation};
+use crate::matcher::Matcher;
+use crate::pattern::Pattern;
+
+fn is_in(release: Release, name: &str) -> bool {
+    release.class_id(name).is_some() || release.aliases().iter().any(|alias| alias.name == name)
+}
+
+fn is_known(name: &str) -> bool {
+    Release::ALL.iter().any(|&release| is_in(release, name))
+}
+
+fn selects_any(constraint: &Constraint) -> bool {
+    Release::ALL.iter().any(|&release| !classes::candidates(constraint, release).is_empty())
+}
+
+impl Audit<'_> {
+    /// With `case_is_error`, `IfcWall` is mended all the same, but the specification is not checked.
+    pub(super) fn entity(&mut self, entity: &mut Entity, case_is_error: bool) {
+        let Parameter { constraint, span, .. } = &mut entity.name;
+        for name in &mut constraint.values {
+            self.trim(name, span);
+            let upper = name.to_ascii_uppercase();
+            if *name != upper && is_known(&upper) {
+                let help = format!("{} {upper}", if case_is_error { "write" } else { "read as" });
+                self.findings.add(
+                    Code::LetterCase,
+                    [case_is_error, true],
+                    span,
+                    format!("the class name {name} is not in upper case"),
+                    help,
+                );
+                *name = upper;
+            }
+        }
+        if !constraint.patterns.is_empty() && !selects_any(constraint) {
+            // Upper case would change the meaning of an escape.
+            let upper = |pattern: &Pattern| {
+                Some(Pattern::new(&pattern.source().to_ascii_uppercase()).ok()?.0)
+                    .filter(|_| !pattern.source().contains('\\'))
+            };
+            let mended = Constraint {
+                patterns: constraint.patterns.iter().map(|p| upper(p).unwrap_or(p.clone())).collect(),
+                ..constraint.clone()
+            };
+            if selects_any(&mended) {
+                self.findings.add(
+                    Code::LetterCase,
+                    [case_is_error, true],
+                    span,
+                    "the pattern for class names is not in upper case",
+                    "class names are matched in upper case",
+                );
+                *constraint = mended;
+            }
+        }
+        self.class_names(constraint, span);
+        self.suspect_patterns(&entity.name);
+        if let Some(predefined) = &mut entity.predefined_type {
+            for name in &mut predefined.constraint.values {
+                self.trim(name, &predefined.span);
+            }
+            self.name(predefined);
+            self.predefined_type(&entity.name.constraint, predefined);
+        }
+    }
+
+    fn class_names(&mut self, constraint: &Constraint, span: &Span) {
+        let selects_any = selects_any(constraint);
+        let before = self.findings.all.len();
+        for name in &constraint.values {
+            if !is_known(name) {
+                let all = Release::ALL
+                    .into_iter()
+                    .flat_map(|release| release.classes().map(move |class| release.class(class).upper));
+                let prefixed = if name.to_ascii_uppercase().starts_with("IFC") {
+                    name.clone()
+                } else {
+                    format!("IFC{name}")
+                };
+                let help = did_you_mean(&prefixed, all, "write the name of an IFC entity, such as IFCWALL");
+                self.findings.add(
+                    Code::UnknownClass,
+                    [!selects_any, false],
+                    span,
+                    format!("{name:.80} is not a class in any IFC release"),
+                    help,
+                );
+            } else if !self.declared.iter().any(|&release| is_in(release, name)) {
+                let having =
+                    Release::ALL.into_iter().filter(|&release| is_in(release, name)).map(Release::name);
+                let message = format!(
+                    "{name} is not in {}",
+                    some_of(self.declared.iter().map(|release| release.name()))
+                );
+                self.findings.warn(
+                    Code::NotInRelease,
+                    span,
+                    message,
+                    format!("it selects nothing there; it is in {}", some_of(having)),
+                );
+            } else if let Some(subclasses) = self.concrete_subclasses(name) {
+                let message =
+                    format!("{name} is abstract, and IDS does not match subclasses, so it selects nothing");
+                self.findings.warn(
+                    Code::AbstractClass,
+                    span,
+                    message,
+                    format!("list the concrete classes: {subclasses}"),
+                );
+            }
+        }
+        if self.findings.all.len() > before
+            && (selects_any || self.findings.all[before..].iter().any(|found| found.is_error))
+        {
+            return;
+        }
+        if !selects_any {
+            self.findings.error(
+                Code::UnknownClass,
+                span,
+                "the restriction matches no class in any IFC release",
+                "a pattern must match the whole upper-case name, as IFCWALL.* does",
+            );
+        } else if let Some(release) =
+            self.declared.iter().find(|&&release| classes::candidates(constraint, release).is_empty())
+        {
+            let message = format!("{} has no such class", release.name());
+            self.findings.warn(
+                Code::NotInRelease,
+                span,
+                message,
+                "it selects nothing there; take that release out of ifcVersion",
+            );
+        }
+    }
+
+    /// For a class that is abstract in every declared release that has it.
+    fn concrete_subclasses(&self, name: &str) -> Option<String> {
+        let mut having =
+            self.declared.iter().filter_map(|&release| Some((release, release.class_id(name)?))).peekable();
+        let &(release, _) = having.peek()?;
+        having.all(|(release, class)| release.class(class).is_abstract).then(|| {
+            some_of(
+                release
+                    .subtypes(&[name])
+                    .iter()
+                    .map(|class| release.class(class))
+                    .filter(|class| !class.is_abstract)
+                    .map(|class| class.upper),
+            )
+        })
+    }
+
+    fn predefined_type(&mut self, names: &Constraint, predefined: &Parameter) {
+        let matcher = Matcher::new(&predefined.constraint);
+        for &release in &self.declared {
+            let own = classes::named(names, release);
+            let type_names = own
+                .iter()
+                .map(|class| release.class(class).upper.trim_end_matches("STANDARDCASE").to_owned() + "TYPE");
+            let aliased =
+                classes::aliases(names, release).into_iter().map(|alias| alias.type_class.to_owned());
+            let holders =
+                own | type_names.chain(aliased).filter_map(|name| release.class_id(&name)).collect();
+            let attributes = holders
+                .iter()
+                .flat_map(|class| release.attributes(class))
+                .filter(|attribute| attribute.name == "PredefinedType");
+            let values: Vec<&str> = attributes
+                .filter_map(|attribute| release.data_type(attribute.data_type))
+                .flat_map(|found| found.values())
+                .collect();
+            // In IFC2X3 a generic occurrence such as IfcFlowTerminal takes its predefined type from any of many types.
+            let is_generic = release
+                .aliases()
+                .iter()
+                .any(|alias| release.class_id(alias.occurrence).is_some_and(|class| own.contains(class)));
+            let miscased = predefined.constraint.values.iter().find(|name| {
+                !values.contains(&name.as_str()) && values.contains(&name.to_ascii_uppercase().as_str())
+            });
+            let (message, help) = match miscased {
+                _ if holders.is_empty() || is_generic => continue,
+                _ if values.is_empty() => (
+                    format!("the class has no predefined type in {}", release.name()),
+                    "no object can match there".into(),
+                ),
+                Some(name) => (
+                    format!("'{name}' matches only a user-defined type of that name"),
+                    format!("did you mean {}?", name.to_ascii_uppercase()),
+                ),
+                None if values.iter().any(|&value| value == "USERDEFINED" || matcher.matches(value)) => {
+                    continue;
+                }
+                None => (
+                    format!("the class has no such predefined type in {}", release.name()),
+                    format!("it has {}", some_of(values)),
+                ),
+            };
+            return self.findings.warn(Code::PredefinedType, &predefined.span, message, help);
+        }
+    }
+
+    pub(super) fn whole(&mut self, whole: &Entity, relation: Option<Relation>) {
+        let (roots, kind): (&[&str], _) = match relation {
+            Some(Relation::AssignsToGroup) => (&["IFCGROUP"], "a group or a system"),
+            Some(Relation::Contained) => {
+                (&["IFCSPATIALELEMENT", "IFCSPATIALSTRUCTUREELEMENT"], "a spatial element")
+            }
+            Some(Relation::VoidsFills) => (&["IFCELEMENT"], "an element or an opening"),
+            _ => (&["IFCOBJECTDEFINITION"], "an object"),
+        };
+        let is_possible = |&release: &Release| {
+            (classes::candidates(&whole.name.constraint, release) & release.subtypes(roots))
+                != ClassSet::default()
+        };
+        if selects_any(&whole.name.constraint) && !Release::ALL.iter().rev().any(is_possible) {
+            let message =
+                format!("the whole of this relation is always {kind}, so nothing can be part of this class");
+            self.findings.warn(
+                Code::Contradiction,
+                &whole.name.span,
+                message,
+                "name another class or another relation",
+            );
+        }
+    }
+}

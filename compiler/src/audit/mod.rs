@@ -1,0 +1,153 @@
+//! Checks a specification against the IFC schemas, and mends letter case and stray space in names.
+//!
+//! Errors come from what no release allows. What only the declared releases lack is a warning, because
+//! `ifcVersion` does not decide which models are checked.
+
+mod attributes;
+mod entities;
+mod logic;
+mod property_sets;
+mod values;
+
+use idsieve_schema::{ClassSet, Kind, Release};
+
+use crate::classes;
+use crate::diagnostic::{Code, Findings, did_you_mean};
+use crate::document::{Clause, Facet, Parameter, Specification};
+
+pub use property_sets::is_reserved;
+
+struct Audit<'a> {
+    findings: &'a mut Findings,
+    declared: Vec<Release>,
+    is_draft: bool,
+    /// By release: the classes that the specification can be about, as far as is known yet.
+    classes: [ClassSet; 3],
+    has_entity: bool,
+}
+
+pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings: &mut Findings) {
+    let classes = Release::ALL.map(|release| release.classes().collect());
+    let mut audit =
+        Audit { findings, declared: specification.releases.clone(), is_draft, classes, has_entity: false };
+    for clause in &mut specification.applicability {
+        audit.clause(clause, false);
+        if let Facet::Entity(entity) = &clause.facet {
+            let selected = Release::ALL.map(|release| classes::candidates(&entity.name.constraint, release));
+            // An unknown class has been reported, and should not make every attribute unknown too.
+            if selected.iter().any(|classes| !classes.is_empty()) {
+                (audit.classes, audit.has_entity) = (selected, true);
+            }
+        }
+    }
+    for clause in &mut specification.requirements {
+        audit.clause(clause, true);
+    }
+    audit.logic(specification);
+}
+
+impl Audit<'_> {
+    fn clause(&mut self, clause: &mut Clause, is_requirement: bool) {
+        let span = &clause.span;
+        match &mut clause.facet {
+            Facet::Entity(entity) => self.entity(entity, is_requirement && !self.is_draft),
+            Facet::PartOf { whole, relation } => {
+                self.entity(whole, false);
+                self.whole(whole, *relation);
+            }
+            Facet::Attribute { name, value } => self.attribute(name, value.as_ref()),
+            Facet::Classification { system, value } => {
+                system.iter().chain(&*value).for_each(|name| self.name(name))
+            }
+            Facet::Material { value } => value.iter().for_each(|name| self.name(name)),
+            Facet::Property { set, name, data_type, value } => {
+                self.name(set);
+                self.name(name);
+                let mut kinds = Vec::new();
+                if let Some(written) = data_type {
+                    self.trim(written, span);
+                    let upper = written.to_ascii_uppercase();
+                    kinds.extend(Release::ALL.iter().filter_map(|release| release.data_type(&upper)));
+                    if kinds.is_empty() {
+                        let known = Release::ALL
+                            .iter()
+                            .flat_map(|release| release.data_types())
+                            .map(|known| known.name);
+                        let help = did_you_mean(
+                            written,
+                            known,
+                            "common ones are IFCLABEL, IFCTEXT, IFCBOOLEAN, IFCINTEGER, IFCREAL and IFCLENGTHMEASURE",
+                        );
+                        self.findings.error(
+                            Code::UnknownDataType,
+                            span,
+                            format!("{written} is not an IFC data type"),
+                            help,
+                        );
+                    } else if *written != upper {
+                        self.findings.repair(
+                            Code::LetterCase,
+                            span,
+                            format!("the data type {written} is not in upper case"),
+                            format!("read as {upper}"),
+                        );
+                        *written = upper;
+                    }
+                }
+                if let Some(value) = value {
+                    if data_type.is_none() {
+                        let help = "the value is compared whatever its type; add a dataType such as IFCLABEL";
+                        self.findings.warn(
+                            Code::NoDataType,
+                            span,
+                            "the property has a value but no dataType",
+                            help,
+                        );
+                    }
+                    self.value(
+                        value,
+                        &kinds.iter().map(|known| (known.kind, Some(*known))).collect::<Vec<_>>(),
+                    );
+                }
+                self.property_set(set, name, data_type.as_deref(), span);
+            }
+        }
+    }
+
+    /// A name that the model's author chooses. Space in it is kept, since the model may have it too.
+    fn name(&mut self, parameter: &Parameter) {
+        self.value(parameter, &[(Kind::Text, None)]);
+        if let Some(name) = parameter.constraint.values.iter().find(|name| name.trim() != *name) {
+            let help = "the model must have the same space; remove it if that is not meant";
+            self.findings.warn(
+                Code::StraySpace,
+                &parameter.span,
+                format!("'{name}' begins or ends with space"),
+                help,
+            );
+        }
+    }
+
+    /// Removes the space round a name that IFC defines.
+    fn trim(&mut self, name: &mut String, span: &crate::Span) {
+        if name.trim() != name {
+            self.findings.repair(
+                Code::StraySpace,
+                span,
+                format!("there is space round '{}'", name.trim()),
+                "removed",
+            );
+            *name = name.trim().into();
+        }
+    }
+}
+
+/// The first few of some names, for a message.
+fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names: Vec<&str> = names.into_iter().collect();
+    names.sort_unstable();
+    names.dedup();
+    let more = names.len().saturating_sub(8);
+    names.truncate(8);
+    names.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+}

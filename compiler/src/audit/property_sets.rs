@@ -1,0 +1,121 @@
+//! Properties against the standard's property sets. Models often depart from these, so all are warnings.
+
+use idsieve_schema::{PropertySet, Release};
+
+use super::{Audit, some_of};
+use crate::diagnostic::{Code, Span, did_you_mean};
+use crate::document::Parameter;
+use crate::matcher::Matcher;
+
+/// Whether only buildingSMART may give a set this name.
+pub fn is_reserved(name: &str) -> bool {
+    name.starts_with("Pset_") || name.starts_with("Qto_")
+}
+
+impl Audit<'_> {
+    pub(super) fn property_set(
+        &mut self,
+        set: &Parameter,
+        name: &Parameter,
+        data_type: Option<&str>,
+        span: &Span,
+    ) {
+        let declared = self.declared.clone();
+        let all_names =
+            || declared.iter().flat_map(|release| release.property_sets()).map(|known| known.name);
+        for pattern in set.constraint.patterns.iter().filter(|pattern| is_reserved(pattern.source())) {
+            if !all_names().any(|known| pattern.matches(known)) {
+                let message = format!(
+                    "'{}' matches no standard set, and only those may begin with Pset_ or Qto_",
+                    pattern.source()
+                );
+                self.findings.warn(
+                    Code::ReservedSetName,
+                    &set.span,
+                    message,
+                    "give custom sets another prefix",
+                );
+            }
+        }
+        for set_name in set.constraint.values.iter().filter(|name| is_reserved(name)) {
+            let found: Vec<_> = declared
+                .iter()
+                .filter_map(|&release| Some((release, release.property_set(set_name)?)))
+                .collect();
+            // IFC2X3 defines no quantity sets, and its models use those of IFC4.
+            let is_later_quantities = set_name.starts_with("Qto_")
+                && declared.contains(&Release::Ifc2x3)
+                && Release::Ifc4.property_set(set_name).is_some();
+            if !found.is_empty() {
+                self.standard_set(&found, name, data_type, span);
+            } else if !is_later_quantities {
+                let releases = some_of(declared.iter().map(|release| release.name()));
+                let message = format!(
+                    "{set_name} is not a standard set of {releases}, and only those may begin with Pset_ or Qto_"
+                );
+                self.findings.warn(
+                    Code::ReservedSetName,
+                    &set.span,
+                    message,
+                    did_you_mean(set_name, all_names(), "give a custom set another prefix"),
+                );
+            }
+        }
+    }
+
+    fn standard_set(
+        &mut self,
+        found: &[(Release, &'static PropertySet)],
+        name: &Parameter,
+        data_type: Option<&str>,
+        span: &Span,
+    ) {
+        let set_name = found[0].1.name;
+        let members = || found.iter().flat_map(|(_, set)| set.properties);
+        let matcher = Matcher::new(&name.constraint);
+        let matching: Vec<_> = members().filter(|(property, _)| matcher.matches(property)).collect();
+        let types = || matching.iter().flat_map(|(_, types)| types.split(' '));
+        if matching.is_empty() {
+            let written = name.constraint.single().unwrap_or("such property");
+            let names = || members().map(|(property, _)| *property);
+            let help = did_you_mean(written, names(), &format!("it has {}", some_of(names())));
+            self.findings.warn(Code::NotInSet, &name.span, format!("{set_name} has no {written}"), help);
+        } else if let Some(data_type) = data_type
+            && !types().any(|known| known.is_empty() || known == data_type)
+        {
+            let message = format!("{set_name}.{} is not of type {data_type}", matching[0].0);
+            self.findings.warn(
+                Code::SetDataType,
+                span,
+                message,
+                format!("the standard makes it {}, and data types must match exactly", some_of(types())),
+            );
+        }
+
+        let applies = |&(release, set): &(Release, &PropertySet)| {
+            let selected = self.classes[release as usize];
+            // Templates of the older releases name either the occurrence or its type, and mean both.
+            let stems = set.classes.split(' ').map(|class| class.trim_end_matches("TYPE"));
+            let mut names: Vec<String> =
+                stems.flat_map(|stem| [stem.into(), format!("{stem}TYPE"), format!("{stem}STYLE")]).collect();
+            let aliased =
+                release.aliases().iter().filter(|alias| names.iter().any(|name| name == alias.type_class));
+            names.extend(aliased.map(|alias| alias.occurrence.to_owned()).collect::<Vec<_>>());
+            selected.is_empty()
+                || set.classes.is_empty()
+                || selected.iter().any(|class| names.iter().any(|name| release.is_a(class, name)))
+        };
+        if self.has_entity && !found.iter().any(applies) {
+            let help = format!(
+                "the standard gives it to {}",
+                some_of(found.iter().flat_map(|(_, set)| set.classes.split(' ')))
+            );
+            self.findings.warn(
+                Code::SetNotApplicable,
+                span,
+                format!("{set_name} is not meant for the selected classes"),
+                help,
+            );
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Which classes a facet can be about, in one release.
+
+use std::sync::OnceLock;
+
+use hashbrown::HashMap;
+use idsieve_schema::{Alias, ClassSet, Release};
+
+use crate::document::{Constraint, Facet};
+use crate::matcher::Matcher;
+
+/// The classes whose names a constraint allows.
+pub fn named(constraint: &Constraint, release: Release) -> ClassSet {
+    if let Some(names) = constraint.listed() {
+        return names.iter().filter_map(|name| release.class_id(name)).collect();
+    }
+    let matcher = Matcher::new(constraint);
+    release.classes().filter(|&class| matcher.matches(release.class(class).upper)).collect()
+}
+
+/// The IFC2X3 names, given through a type, that a constraint allows.
+pub(crate) fn aliases(constraint: &Constraint, release: Release) -> Vec<&'static Alias> {
+    let matcher = (!release.aliases().is_empty()).then(|| Matcher::new(constraint));
+    release
+        .aliases()
+        .iter()
+        .filter(|alias| matcher.as_ref().is_some_and(|matcher| matcher.matches(alias.name)))
+        .collect()
+}
+
+/// The classes that an object may have if it is to answer to one of the names.
+pub(crate) fn candidates(constraint: &Constraint, release: Release) -> ClassSet {
+    named(constraint, release)
+        | aliases(constraint, release).iter().filter_map(|alias| release.class_id(alias.occurrence)).collect()
+}
+
+pub(crate) struct Facts {
+    pub objects: ClassSet,
+    /// Objects, materials and profiles.
+    pub described: ClassSet,
+    /// Each attribute name and the classes that have it, in alphabetical order.
+    pub attributes: Vec<(&'static str, ClassSet)>,
+}
+
+pub(crate) fn facts(release: Release) -> &'static Facts {
+    static FACTS: [OnceLock<Facts>; 3] = [const { OnceLock::new() }; 3];
+    FACTS[release as usize].get_or_init(|| {
+        let mut attributes: HashMap<&str, ClassSet> = HashMap::new();
+        for class in release.classes() {
+            for attribute in release.attributes(class) {
+                attributes.entry(attribute.name).or_default().insert(class);
+            }
+        }
+        let mut attributes: Vec<_> = attributes.into_iter().collect();
+        attributes.sort_unstable_by_key(|(name, _)| *name);
+        let objects = release.subtypes(&["IFCOBJECTDEFINITION"]);
+        Facts {
+            objects,
+            described: objects | release.subtypes(&["IFCMATERIALDEFINITION", "IFCMATERIAL", "IFCPROFILEDEF"]),
+            attributes,
+        }
+    })
+}
+
+/// The attributes whose names a constraint allows, each with those of `classes` that have it.
+pub fn attributes(
+    constraint: &Constraint,
+    classes: ClassSet,
+    release: Release,
+) -> Vec<(&'static str, ClassSet)> {
+    let all = &facts(release).attributes;
+    let range = match constraint.single() {
+        Some(name) => {
+            all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |found| found..found + 1)
+        }
+        None => 0..all.len(),
+    };
+    let matcher = Matcher::new(constraint);
+    let matching = all[range].iter().filter(|(name, _)| matcher.matches(name));
+    matching
+        .map(|&(name, owners)| (name, owners & classes))
+        .filter(|(_, owners)| !owners.is_empty())
+        .collect()
+}
+
+/// The classes that can meet a facet.
+pub(crate) fn carriers(facet: &Facet, release: Release) -> ClassSet {
+    match facet {
+        Facet::Entity(entity) => candidates(&entity.name.constraint, release),
+        Facet::Attribute { name, .. } => {
+            let owners = attributes(&name.constraint, release.classes().collect(), release);
+            owners.into_iter().fold(ClassSet::default(), |all, (_, owners)| all | owners)
+        }
+        Facet::Property { .. } | Facet::Classification { .. } => facts(release).described,
+        Facet::PartOf { .. } | Facet::Material { .. } => facts(release).objects,
+    }
+}
+
+/// The classes that can meet all the facets of an applicability.
+pub(crate) fn selectable<'a>(facets: impl Iterator<Item = &'a Facet> + Clone, release: Release) -> ClassSet {
+    let has_entity = facets.clone().any(|facet| matches!(facet, Facet::Entity(_)));
+    // Many more classes can be classified, but they are looked for only when an entity facet names them.
+    let limiting = facets.filter(|facet| !(has_entity && matches!(facet, Facet::Classification { .. })));
+    limiting.map(|facet| carriers(facet, release)).reduce(|a, b| a & b).unwrap_or(facts(release).objects)
+}

@@ -1,0 +1,224 @@
+//! Rules as plain sentences, for people who do not know IDS.
+
+use idsieve_schema::Release;
+
+use crate::document::{Cardinality, Clause, Constraint, Entity, Facet, Relation, Specification};
+
+/// How to word rules.
+#[derive(Clone, Copy)]
+pub struct Wording {
+    /// How many values of an enumeration to name.
+    pub listed: usize,
+}
+
+/// `IfcWall` for `IFCWALL`.
+pub fn class_name(upper: &str) -> &str {
+    Release::ALL
+        .iter()
+        .rev()
+        .find_map(|release| Some(release.class(release.class_id(upper)?).name))
+        .unwrap_or(upper)
+}
+
+/// The SI unit in which IDS gives values of a data type, where it has a short symbol.
+pub fn si_symbol(data_type: &str) -> Option<&'static str> {
+    Some(match Release::Ifc4x3.data_type(data_type)?.unit_type {
+        "" => return None,
+        "LENGTHUNIT" => "m",
+        "AREAUNIT" => "m²",
+        "VOLUMEUNIT" => "m³",
+        "MASSUNIT" => "kg",
+        "TIMEUNIT" => "s",
+        "PLANEANGLEUNIT" => "rad",
+        "THERMODYNAMICTEMPERATUREUNIT" => "K",
+        "FORCEUNIT" => "N",
+        "PRESSUREUNIT" => "Pa",
+        "POWERUNIT" => "W",
+        "LINEARVELOCITYUNIT" => "m/s",
+        "MASSDENSITYUNIT" => "kg/m³",
+        "VOLUMETRICFLOWRATEUNIT" => "m³/s",
+        "THERMALTRANSMITTANCEUNIT" => "W/(m²·K)",
+        _ => "SI units",
+    })
+}
+
+impl Relation {
+    /// How a part stands to its whole: "contained in".
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::Aggregates => "aggregated into",
+            Self::AssignsToGroup => "grouped in",
+            Self::Contained => "contained in",
+            Self::Nests => "nested in",
+            Self::VoidsFills => "an opening or filling in",
+        }
+    }
+}
+
+impl Wording {
+    /// For reports.
+    pub const SHORT: Self = Self { listed: 6 };
+    /// With every value.
+    pub const FULL: Self = Self { listed: usize::MAX };
+
+    fn alternatives(self, items: impl ExactSizeIterator<Item = String>) -> String {
+        let count = items.len();
+        let mut shown: Vec<String> =
+            items.take(if count - 1 == self.listed { count } else { self.listed }).collect();
+        if count > shown.len() {
+            shown.push(format!("{} others", count - shown.len()));
+        }
+        let last = shown.pop().unwrap_or_default();
+        if shown.is_empty() { last } else { format!("{} or {last}", shown.join(", ")) }
+    }
+
+    fn with(self, constraint: &Constraint, show: impl Fn(&str) -> String) -> String {
+        let mut parts = Vec::new();
+        if !constraint.values.is_empty() {
+            parts.push(self.alternatives(constraint.values.iter().map(|value| show(value))));
+        }
+        if !constraint.patterns.is_empty() {
+            parts.push(format!(
+                "matching {}",
+                self.alternatives(
+                    constraint.patterns.iter().map(|pattern| format!("/{}/", pattern.source()))
+                )
+            ));
+        }
+        let bounds = ["at least", "more than", "at most", "less than"].iter().zip(&constraint.bounds);
+        parts.extend(bounds.filter_map(|(words, bound)| Some(format!("{words} {}", bound.as_ref()?))));
+        let lengths = ["exactly", "at least", "at most"].iter().zip(constraint.lengths);
+        parts.extend(
+            lengths.filter_map(|(words, length)| Some(format!("{words} {} characters long", length?))),
+        );
+        if parts.is_empty() { "of any value".into() } else { parts.join(" and ") }
+    }
+
+    /// The values that a constraint allows: `'EI60' or 'EI90'`.
+    pub fn values(self, constraint: &Constraint) -> String {
+        self.with(constraint, |value| format!("'{value}'"))
+    }
+
+    /// The names that a constraint allows, in quotes only where they have spaces.
+    pub fn names(self, constraint: &Constraint) -> String {
+        self.with(constraint, |name| {
+            if name.is_empty() || name.contains(' ') { format!("'{name}'") } else { name.into() }
+        })
+    }
+
+    /// `IfcWall of predefined type SHEAR`.
+    pub fn entity(self, entity: &Entity) -> String {
+        let names = &entity.name.constraint;
+        let classes = self.with(names, |name| class_name(name).into());
+        let classes = if names.values.is_empty() { format!("object of a class {classes}") } else { classes };
+        match &entity.predefined_type {
+            Some(predefined) => {
+                format!("{classes} of predefined type {}", self.names(&predefined.constraint))
+            }
+            None => classes,
+        }
+    }
+
+    /// What a facet allows as a value, with the unit where there is one.
+    pub fn allowed(self, facet: &Facet) -> Option<String> {
+        let values = self.values(&facet.value()?.constraint);
+        match facet {
+            Facet::Property { data_type: Some(data_type), .. } => Some(match si_symbol(data_type) {
+                Some(symbol) => format!("{values} (in {symbol})"),
+                None => values,
+            }),
+            _ => Some(values),
+        }
+    }
+
+    /// A verb, "be" or "have", and what follows it.
+    fn predicate(self, facet: &Facet) -> (&'static str, String) {
+        let allowed = self.allowed(facet);
+        let valued = |words: &str| match (&allowed, facet.value()) {
+            (Some(values), Some(value)) if value.constraint.values.is_empty() => {
+                format!(" with a {words} {values}")
+            }
+            (Some(values), _) => format!(" with the {words} {values}"),
+            (None, _) => String::new(),
+        };
+        let article = |constraint: &Constraint, one: &'static str, many: &'static str| {
+            if constraint.values.is_empty() { many } else { one }
+        };
+        match facet {
+            Facet::Entity(entity) => ("be", format!("an {}", self.entity(entity))),
+            Facet::PartOf { whole, relation } => {
+                ("be", format!("{} an {}", relation.map_or("part of", Relation::phrase), self.entity(whole)))
+            }
+            Facet::Attribute { name, .. } => {
+                let name = &name.constraint;
+                (
+                    "have",
+                    format!(
+                        "{} attribute {}{}",
+                        article(name, "the", "an"),
+                        self.names(name),
+                        valued("value")
+                    ),
+                )
+            }
+            Facet::Property { set, name, data_type, .. } => {
+                let (set, name) = (&set.constraint, &name.constraint);
+                let typed = data_type.as_ref().map(|data_type| format!(" ({data_type})")).unwrap_or_default();
+                let place = format!("{}{}", article(set, "", "a set "), self.names(set));
+                (
+                    "have",
+                    format!(
+                        "{} property {}{typed} in {place}{}",
+                        article(name, "the", "a"),
+                        self.names(name),
+                        valued("value")
+                    ),
+                )
+            }
+            Facet::Classification { system, .. } => {
+                let system = system.as_ref().map(|system| {
+                    format!(
+                        " in {} system {}",
+                        article(&system.constraint, "the", "a"),
+                        self.values(&system.constraint)
+                    )
+                });
+                ("have", format!("a classification{}{}", system.unwrap_or_default(), valued("code")))
+            }
+            Facet::Material { .. } => ("have", format!("a material{}", valued("name or category"))),
+        }
+    }
+
+    /// `must have the attribute Name`.
+    pub fn requirement(self, clause: &Clause) -> String {
+        let (verb, rest) = self.predicate(&clause.facet);
+        match clause.cardinality {
+            Cardinality::Required => format!("must {verb} {rest}"),
+            Cardinality::Prohibited => format!("must not {verb} {rest}"),
+            Cardinality::Optional => {
+                let subject = match clause.facet {
+                    Facet::Classification { .. } => "any classification",
+                    Facet::Material { .. } => "any material",
+                    _ => "a value there",
+                };
+                format!("must {verb} {rest}, if it has {subject}")
+            }
+        }
+    }
+
+    /// `has the attribute Name`.
+    pub fn condition(self, facet: &Facet) -> String {
+        let (verb, rest) = self.predicate(facet);
+        format!("{} {rest}", if verb == "be" { "is" } else { "has" })
+    }
+
+    /// `IfcWall that has the attribute Name`.
+    pub fn subject(self, specification: &Specification) -> String {
+        let (noun, rest) = match specification.applicability.split_first() {
+            Some((Clause { facet: Facet::Entity(entity), .. }, rest)) => (self.entity(entity), rest),
+            _ => ("object".into(), &specification.applicability[..]),
+        };
+        let conditions: Vec<String> = rest.iter().map(|clause| self.condition(&clause.facet)).collect();
+        if conditions.is_empty() { noun } else { format!("{noun} that {}", conditions.join(" and ")) }
+    }
+}

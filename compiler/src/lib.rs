@@ -1,0 +1,128 @@
+//! IDS text to a [`Plan`] and diagnostics. Internal to `idsieve`: this API may change.
+//!
+//! [`Compiled::new`] reads any version of IDS into one [`Document`] and audits it against the IFC schemas.
+//! [`Plan::new`] lowers specifications to a graph of set operations for one release. This crate never sees a model.
+//!
+//! ```
+//! use idsieve_compiler::{Compiled, Plan};
+//! use idsieve_schema::Release;
+//!
+//! let draft = "<specification name='Walls exist'>
+//!     <applicability><entity><name>IfcWall</name></entity></applicability>
+//! </specification>";
+//! let compiled = Compiled::new(draft.as_bytes(), false);
+//! assert!(compiled.diagnostics.iter().all(|finding| finding.is_repaired));
+//! let plan = Plan::new(&compiled.document.specifications, Release::Ifc4, true);
+//! assert_eq!(plan.live_nodes().iter().filter(|&&live| live).count(), 2);
+//! ```
+
+mod audit;
+pub mod classes;
+mod describe;
+mod diagnostic;
+mod document;
+mod encoding;
+mod literal;
+mod matcher;
+mod pattern;
+mod plan;
+mod read;
+mod write;
+mod xml;
+
+pub use audit::is_reserved;
+pub use describe::{Wording, class_name, si_symbol};
+use diagnostic::Findings;
+pub use diagnostic::{Code, Diagnostic, Span, closest};
+pub use document::*;
+pub use matcher::Matcher;
+pub use pattern::{Pattern, Repairs};
+pub use plan::*;
+
+/// The largest IDS file that is read.
+pub const MAX_IDS_SIZE: usize = 128 << 20;
+
+/// An IDS file, read and audited.
+#[derive(Debug)]
+pub struct Compiled {
+    /// The decoded text, which spans point into.
+    pub text: String,
+    /// What it says, after repairs.
+    pub document: Document,
+    /// In the order of the file.
+    pub diagnostics: Vec<Diagnostic>,
+    line_starts: Vec<usize>,
+}
+
+impl Compiled {
+    /// Reads and audits a file. With `strict`, whatever needs a repair is an error.
+    pub fn new(bytes: &[u8], strict: bool) -> Self {
+        let mut findings = Findings::default();
+        let mut text = String::new();
+        if bytes.len() > MAX_IDS_SIZE {
+            findings.error(
+                Code::Limit,
+                &(0..0),
+                "the file is larger than the limit of 128 MiB for an IDS",
+                "split it into several files",
+            );
+        } else {
+            text = encoding::decode(bytes, &mut findings);
+        }
+        let is_readable = !findings.all.iter().any(|finding| finding.is_error);
+        let tree = is_readable.then(|| xml::parse(&text, &mut findings)).flatten();
+        let document = tree.map(|tree| read::read(tree, &mut findings)).unwrap_or_default();
+        Self::audited(text, document, findings, strict)
+    }
+
+    /// Audits a specification that was not read from a file.
+    pub fn of(specification: Specification) -> Self {
+        let document = Document { specifications: vec![specification], ..Document::default() };
+        Self::audited(String::new(), document, Findings::default(), false)
+    }
+
+    fn audited(text: String, mut document: Document, mut findings: Findings, strict: bool) -> Self {
+        for (position, specification) in document.specifications.iter_mut().enumerate() {
+            if specification.verbatim.is_none() {
+                findings.specification = Some(position);
+                audit::audit(specification, document.is_draft, &mut findings);
+            }
+        }
+        let mut diagnostics = findings.all;
+        diagnostics.sort_by_key(|finding| finding.span.start);
+        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let mut compiled = Self { text, document, diagnostics: Vec::new(), line_starts };
+        for finding in &mut diagnostics {
+            if strict && finding.is_repaired && !finding.is_error {
+                finding.is_error = true;
+                finding.help = format!("without --strict: {}", finding.help);
+            }
+            if let (true, Some(position)) = (finding.is_error, finding.specification) {
+                let reason = compiled.sentence(finding);
+                compiled.document.specifications[position].invalid.get_or_insert(reason);
+            }
+        }
+        Self { diagnostics, ..compiled }
+    }
+
+    /// The first fault that stops the whole file from being checked.
+    pub fn fatal(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|finding| finding.is_error && finding.specification.is_none())
+    }
+
+    /// The line that a position is on, counted from 1, and where that line starts.
+    pub fn line(&self, at: usize) -> (usize, usize) {
+        let line = self.line_starts.partition_point(|&start| start <= at);
+        (line, self.line_starts[line - 1])
+    }
+
+    /// A finding on one line: its place, message and help.
+    pub fn sentence(&self, finding: &Diagnostic) -> String {
+        let place = if self.text.is_empty() {
+            String::new()
+        } else {
+            format!("line {}: ", self.line(finding.span.start).0)
+        };
+        format!("{place}{}; {}", finding.message, finding.help)
+    }
+}

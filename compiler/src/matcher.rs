@@ -1,0 +1,125 @@
+//! A constraint in the form that tests values.
+
+use hashbrown::HashSet;
+
+use crate::document::Constraint;
+use crate::literal::{self, Ordered};
+
+/// Tests texts, numbers and booleans against one [`Constraint`].
+#[derive(Debug)]
+pub struct Matcher {
+    /// What it was made from.
+    pub constraint: Constraint,
+    /// Empty for a short list, which is quicker to walk.
+    texts: HashSet<String>,
+    /// Ascending.
+    numbers: Vec<f64>,
+    integers: Vec<i64>,
+    bounds: [Option<Ordered>; 4],
+}
+
+/// Equality of reals as IDS defines it. The last factor keeps a decimal that lies exactly on the edge inside.
+fn is_close(value: f64, wanted: f64) -> bool {
+    let tolerance = 1e-6 * wanted.abs() + 1e-6 + 4.0 * f64::EPSILON * wanted.abs().max(1e-6);
+    value == wanted || wanted.is_finite() && (value - wanted).abs() <= tolerance
+}
+
+impl Matcher {
+    /// Prepares a constraint. A bound that is no number, date, time or duration admits nothing.
+    pub fn new(constraint: &Constraint) -> Self {
+        let values = &constraint.values;
+        let mut numbers: Vec<f64> = values.iter().filter_map(|value| literal::number(value)).collect();
+        numbers.sort_by(f64::total_cmp);
+        let whole = numbers.iter().filter(|n| n.fract() == 0.0 && n.abs() < 9e15).map(|&n| n as i64);
+        let mut integers: Vec<i64> =
+            values.iter().filter_map(|value| value.trim().parse().ok()).chain(whole).collect();
+        integers.sort_unstable();
+        let bound = |text: &String| Ordered::parse(text).unwrap_or(Ordered::Number(f64::NAN));
+        Self {
+            texts: if values.len() > 4 { values.iter().cloned().collect() } else { HashSet::new() },
+            numbers,
+            integers,
+            bounds: constraint.bounds.each_ref().map(|text| text.as_ref().map(bound)),
+            constraint: constraint.clone(),
+        }
+    }
+
+    /// Whether a text meets the whole constraint.
+    pub fn matches(&self, text: &str) -> bool {
+        self.admits_text(text) && self.text_in_range(text)
+    }
+
+    /// Whether a text meets all but the range.
+    pub fn admits_text(&self, text: &str) -> bool {
+        let Constraint { values, patterns, lengths: [exact, min, max], .. } = &self.constraint;
+        let is_listed = || {
+            if self.texts.is_empty() {
+                values.iter().any(|value| value == text)
+            } else {
+                self.texts.contains(text)
+            }
+        };
+        let has_length = || {
+            let length = text.chars().count();
+            exact.is_none_or(|n| length == n)
+                && min.is_none_or(|n| length >= n)
+                && max.is_none_or(|n| length <= n)
+        };
+        (values.is_empty() || is_listed())
+            && (!self.constraint.has_lengths() || has_length())
+            && (patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(text)))
+    }
+
+    /// Patterns and lengths are for text alone.
+    fn admits_other(&self, is_listed: impl FnOnce() -> bool) -> bool {
+        self.constraint.patterns.is_empty()
+            && !self.constraint.has_lengths()
+            && (self.constraint.values.is_empty() || is_listed())
+    }
+
+    /// Whether a real meets all but the range.
+    pub fn admits_real(&self, value: f64) -> bool {
+        self.admits_interval(value, value)
+    }
+
+    /// Whether some real between two ends meets all but the range.
+    pub fn admits_interval(&self, low: f64, high: f64) -> bool {
+        let above = self.numbers.partition_point(|&number| number < low);
+        let mut nearest = self.numbers.iter().skip(above.saturating_sub(1)).take(2);
+        let is_inside = |&n: &f64| (low..=high).contains(&n) || is_close(low, n) || is_close(high, n);
+        low <= high && self.admits_other(|| nearest.any(is_inside))
+    }
+
+    /// Whether an integer meets all but the range.
+    pub fn admits_integer(&self, value: i64) -> bool {
+        self.admits_other(|| self.integers.binary_search(&value).is_ok())
+    }
+
+    /// Whether a boolean meets the whole constraint.
+    pub fn admits_boolean(&self, value: bool) -> bool {
+        let Constraint { values, patterns, .. } = &self.constraint;
+        !self.constraint.has_bounds()
+            && !self.constraint.has_lengths()
+            && patterns.is_empty()
+            && (values.is_empty() || values.iter().any(|text| literal::boolean(text) == Some(value)))
+    }
+
+    /// Whether a number lies in the range, if there is one. Ranges have no tolerance.
+    pub fn number_in_range(&self, value: f64) -> bool {
+        self.in_range(Ordered::Number(value))
+    }
+
+    /// Whether a text lies in the range, if there is one. Only dates, times and durations can.
+    pub fn text_in_range(&self, text: &str) -> bool {
+        !self.constraint.has_bounds()
+            || literal::temporal(text).is_some_and(|(_, value)| self.in_range(value))
+    }
+
+    fn in_range(&self, value: Ordered) -> bool {
+        let [min, above, max, below] = self.bounds;
+        min.is_none_or(|b| value >= b)
+            && above.is_none_or(|b| value > b)
+            && max.is_none_or(|b| value <= b)
+            && below.is_none_or(|b| value < b)
+    }
+}

@@ -1,0 +1,356 @@
+//! XML Schema regular expressions, translated for regex-automata.
+
+use std::fmt::Write;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use nom::Parser;
+use nom::bytes::complete::take_until;
+use nom::character::complete::{char, digit0, digit1};
+use nom::combinator::{opt, recognize};
+use nom::sequence::delimited;
+use regex_automata::meta::Regex;
+
+const MAX_LENGTH: usize = 100_000;
+const MAX_DEPTH: usize = 50;
+const MAX_AUTOMATON: usize = 32 << 20;
+
+const NAME_START: &str = r":A-Z_a-z\x{C0}-\x{D6}\x{D8}-\x{F6}\x{F8}-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
+const NAME_REST: &str = r"\-.0-9\x{B7}\x{300}-\x{36F}\x{203F}\x{2040}";
+const CATEGORIES: &str =
+    "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+
+/// A compiled pattern. It matches whole texts only.
+#[derive(Clone, Debug)]
+pub struct Pattern(Arc<(String, Regex)>);
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.source() == other.source()
+    }
+}
+
+impl Eq for Pattern {}
+
+impl Hash for Pattern {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.source().hash(state);
+    }
+}
+
+/// The repairs that a pattern needed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Repairs {
+    /// A leading `^`, and any final `$`, were dropped.
+    pub anchors: bool,
+    /// A backslash before a character that needs none was dropped.
+    pub escapes: bool,
+}
+
+impl Pattern {
+    /// Compiles a pattern, or says what is wrong with it.
+    pub fn new(written: &str) -> Result<(Self, Repairs), String> {
+        if written.len() > MAX_LENGTH {
+            return Err("it is longer than the limit of 100,000 bytes".into());
+        }
+        let (source, repairs) = repaired(written);
+        let mut translator = Translator { rest: &source, out: String::from("^(?:") };
+        translator.alternatives(0)?;
+        if !translator.rest.is_empty() {
+            return Err("a `)` has no `(`".into());
+        }
+        let config = Regex::config().nfa_size_limit(Some(MAX_AUTOMATON)).onepass(false).dfa(false);
+        let regex =
+            Regex::builder().configure(config).build(&(translator.out + ")$")).map_err(
+                |error| match error.size_limit() {
+                    Some(_) => "it repeats so much that its automaton passes the limit of 32 MiB",
+                    None => "a count or a range in it runs backwards or is too large",
+                },
+            )?;
+        Ok((Self(Arc::new((source, regex))), repairs))
+    }
+
+    /// The pattern as valid XSD, after repairs.
+    pub fn source(&self) -> &str {
+        &self.0.0
+    }
+
+    /// Whether the whole text matches.
+    pub fn matches(&self, text: &str) -> bool {
+        self.0.1.is_match(text)
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.0.1.memory_usage()
+    }
+}
+
+fn repaired(written: &str) -> (String, Repairs) {
+    let mut repairs = Repairs { anchors: written.starts_with('^'), escapes: false };
+    let mut source = String::new();
+    let mut rest = written.strip_prefix('^').unwrap_or(written).chars();
+    while let Some(next) = rest.next() {
+        match next {
+            // Escaped, so that the repaired pattern needs no repair itself.
+            '^' if source.is_empty() => source.push_str(r"\^"),
+            '$' if repairs.anchors && rest.as_str().is_empty() => {}
+            '\\' => match rest.next() {
+                Some(escaped) if !escaped.is_alphanumeric() && !r"\|.?*+(){}-[]^".contains(escaped) => {
+                    repairs.escapes = true;
+                    source.push(escaped);
+                }
+                escaped => source.extend(std::iter::once('\\').chain(escaped)),
+            },
+            other => source.push(other),
+        }
+    }
+    (source, repairs)
+}
+
+struct Translator<'a> {
+    rest: &'a str,
+    out: String,
+}
+
+enum Escape {
+    Character(char),
+    Class(String),
+}
+
+impl<'a> Translator<'a> {
+    fn next(&mut self) -> Option<char> {
+        let next = self.rest.chars().next()?;
+        self.rest = &self.rest[next.len_utf8()..];
+        Some(next)
+    }
+
+    fn take(&mut self, prefix: &str) -> bool {
+        self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn parse(&mut self, mut parser: impl Parser<&'a str, Output = &'a str, Error = ()>) -> Option<&'a str> {
+        let (rest, found) = parser.parse(self.rest).ok()?;
+        self.rest = rest;
+        Some(found)
+    }
+
+    fn literal(&mut self, character: char) {
+        _ = write!(self.out, r"\x{{{:X}}}", u32::from(character));
+    }
+
+    /// Reads up to a closing parenthesis or the end.
+    fn alternatives(&mut self, depth: usize) -> Result<(), String> {
+        if depth > MAX_DEPTH {
+            return Err("it nests deeper than the limit of 50".into());
+        }
+        while !self.rest.starts_with(')') {
+            match self.next() {
+                None => break,
+                Some('|') => {
+                    self.out.push('|');
+                    continue;
+                }
+                Some('(') if self.rest.starts_with('?') => {
+                    return Err("XSD patterns have no lookahead, lookbehind or other `(?…)` group".into());
+                }
+                Some('(') => {
+                    self.out.push_str("(?:");
+                    self.alternatives(depth + 1)?;
+                    if !self.take(")") {
+                        return Err("a `(` is not closed".into());
+                    }
+                    self.out.push(')');
+                }
+                Some('[') => self.class(depth)?,
+                Some('.') => self.out.push_str(r"[^\n\r]"),
+                Some('\\') => match self.escape()? {
+                    Escape::Character(character) => self.literal(character),
+                    Escape::Class(class) => self.out.push_str(&class),
+                },
+                Some(']') => return Err(r"a `]` has no `[`; write `\]` for the character".into()),
+                Some(stray @ ('*' | '+' | '?' | '{')) => {
+                    return Err(format!(
+                        r"`{stray}` has nothing to repeat; write `.*` for any text or `\{stray}` for the character"
+                    ));
+                }
+                Some(character) => self.literal(character),
+            }
+            let count = recognize((char('{'), digit1, opt((char(','), digit0)), char('}')));
+            match self.parse(recognize(nom::character::complete::one_of("*+?")).or(count)) {
+                Some(quantifier) => self.out.push_str(quantifier),
+                None if self.rest.starts_with('{') => {
+                    return Err("a count is written {2}, {2,} or {2,5}".into());
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads a character class after its `[`.
+    fn class(&mut self, depth: usize) -> Result<(), String> {
+        if depth > MAX_DEPTH {
+            return Err("it nests deeper than the limit of 50".into());
+        }
+        let opening = if self.take("^") { "[[^" } else { "[[" };
+        self.out.push_str(opening);
+        if self.rest.starts_with(']') || self.rest.starts_with("-[") {
+            return Err("a character class is empty".into());
+        }
+        loop {
+            if self.take("]") {
+                self.out.push_str("]]");
+                return Ok(());
+            }
+            if self.take("-[") {
+                self.out.push_str("]--");
+                self.class(depth + 1)?;
+                self.out.push(']');
+                return if self.take("]") {
+                    Ok(())
+                } else {
+                    Err("a subtraction must end its character class".into())
+                };
+            }
+            match self.member()? {
+                Escape::Class(class) => self.out.push_str(&class),
+                Escape::Character(low) => {
+                    self.literal(low);
+                    if !self.rest.starts_with("-[")
+                        && !self.rest.starts_with("-]")
+                        && !self.rest.starts_with("--[")
+                        && self.take("-")
+                    {
+                        let Escape::Character(high) = self.member()? else {
+                            return Err("a range must end in one character".into());
+                        };
+                        self.out.push('-');
+                        self.literal(high);
+                    }
+                }
+            }
+        }
+    }
+
+    fn member(&mut self) -> Result<Escape, String> {
+        match self.next() {
+            None => Err("a `[` is not closed".into()),
+            Some('[') => Err(r"write `\[` for a `[` inside a character class".into()),
+            Some('\\') => self.escape(),
+            Some(character) => Ok(Escape::Character(character)),
+        }
+    }
+
+    /// Reads an escape after its backslash.
+    fn escape(&mut self) -> Result<Escape, String> {
+        let letter = self.next().ok_or("it ends in a backslash")?;
+        let (members, is_negated) = match letter {
+            'n' => return Ok(Escape::Character('\n')),
+            'r' => return Ok(Escape::Character('\r')),
+            't' => return Ok(Escape::Character('\t')),
+            's' | 'S' => (r" \t\n\r".into(), false),
+            'd' | 'D' => (r"\p{Nd}".into(), false),
+            'w' | 'W' => (r"\p{P}\p{Z}\p{C}".into(), true),
+            'i' | 'I' => (NAME_START.into(), false),
+            'c' | 'C' => (format!("{NAME_START}{NAME_REST}"), false),
+            'p' | 'P' => {
+                let name = self.parse(delimited(char('{'), take_until("}"), char('}')));
+                let name = name.ok_or(r"`\p` needs a name in braces, as in `\p{Lu}`")?;
+                (unicode_class(name).ok_or_else(|| format!("{name} is no Unicode category or block"))?, false)
+            }
+            _ if letter.is_alphanumeric() => return Err(format!(r"`\{letter}` is not an XSD escape")),
+            _ => return Ok(Escape::Character(letter)),
+        };
+        let caret = if is_negated != letter.is_uppercase() { "^" } else { "" };
+        Ok(Escape::Class(format!("[{caret}{members}]")))
+    }
+}
+
+/// The members of a category such as `Lu`, or of a block such as `IsBasicLatin`.
+fn unicode_class(name: &str) -> Option<String> {
+    if CATEGORIES.split(' ').any(|category| category == name) {
+        return Some(format!(r"\p{{{name}}}"));
+    }
+    let wanted = match idsieve_schema::loose_name(name.strip_prefix("Is")?).as_str() {
+        // XSD 1.0 uses the names of Unicode 3.1.
+        "greek" => "greekandcoptic".into(),
+        "combiningmarksforsymbols" => "combiningdiacriticalmarksforsymbols".into(),
+        "privateuse" => return Some(r"\p{Co}".into()),
+        "highsurrogates" | "lowsurrogates" | "highprivateusesurrogates" => return Some(r"\P{Any}".into()),
+        other => other.to_owned(),
+    };
+    let mut code = 0;
+    // Blocks begin at multiples of 16.
+    while code <= u32::from(char::MAX) {
+        let block = char::from_u32(code).and_then(unicode_blocks::find_unicode_block);
+        match block {
+            Some(block) if idsieve_schema::loose_name(block.name()) == wanted => {
+                return Some(format!(r"\x{{{:X}}}-\x{{{:X}}}", block.start(), block.end()));
+            }
+            Some(block) => code = block.end() + 1,
+            None => code += 16,
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patterns_follow_xsd() {
+        for (pattern, yes, no) in [
+            ("a|bc", "bc", "abc"),
+            (r"\w+", "Vä$g", "a_b"),
+            (r"[\W]", "_", "a"),
+            ("[a-z-[aeiou]]+", "xyz", "xaz"),
+            ("[^a-z-[0-4]]", "5", "4"),
+            ("[a-z-[a-f-[c]]]", "c", "d"),
+            (r"\i\c*", "a-1", "1a"),
+            (r"\p{IsGreek}\P{Lu}", "Ωa", "ΩA"),
+            (r"\p{IsCJKUnifiedIdeographs}", "道", "a"),
+            ("a^b$", "a^b$", "ab"),
+            (r"^\d{2,}$", "123", "123$"),
+            (r"^a\$", "a$", "a"),
+            ("^^a", "^a", "a"),
+            (r"a\/b", "a/b", r"a\/b"),
+            (r"[\w-.&~]+", "a-.&~", "_"),
+            ("[a&&b]", "&", "c"),
+            (".", "😀", "\n"),
+            (r"\s", " ", "\u{A0}"),
+            ("", "", "a"),
+        ] {
+            let (compiled, _) = Pattern::new(pattern).unwrap();
+            assert!(compiled.matches(yes) && !compiled.matches(no), "{pattern}");
+            let (again, repairs) = Pattern::new(compiled.source()).unwrap();
+            assert!(again.matches(yes) && repairs == Repairs::default(), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn what_xsd_lacks_is_refused() {
+        let deep = "(".repeat(10_000);
+        for pattern in [
+            "(?=a)",
+            "(?:a)",
+            "a*?",
+            r"\b",
+            r"(a)\1",
+            "[a",
+            "a)",
+            "*",
+            "a{,2}",
+            "a{3,2}",
+            "[z-a]",
+            "[]",
+            r"\p{Foo}",
+            "\\",
+            "(a{999}){999}{9}",
+            r"(\w{999}){999}",
+            &deep,
+        ] {
+            assert!(Pattern::new(pattern).is_err(), "{pattern}");
+        }
+    }
+}

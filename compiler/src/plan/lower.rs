@@ -1,0 +1,125 @@
+//! Facets and cardinalities as set operations.
+
+use idsieve_schema::ClassSet;
+
+use super::graph::Graph;
+use super::{AttributeQuery, Node, NodeId, PropertyQuery, RequirementPlan, SpecificationPlan, Test};
+use crate::classes;
+use crate::document::{Cardinality, Clause, Entity, Facet, Specification};
+
+impl Graph {
+    pub(super) fn specification(&mut self, specification: &Specification) -> SpecificationPlan {
+        let facets = specification.applicability.iter().map(|clause| &clause.facet);
+        let classes = classes::selectable(facets.clone(), self.release);
+        let conditions: Vec<Node> = facets.map(|facet| self.facet(facet, classes)).collect();
+        let conjuncts = std::iter::once(Node::Classes(classes))
+            .chain(conditions.clone())
+            .map(|node| self.add(node))
+            .collect();
+        let applicable = self.add(Node::All(conjuncts));
+        let requirements: Vec<_> = specification
+            .requirements
+            .iter()
+            .map(|clause| self.requirement(clause, classes, applicable))
+            .collect();
+        let failed = match specification.cardinality {
+            Cardinality::Prohibited => applicable,
+            _ => self.add(Node::Any(requirements.iter().map(|requirement| requirement.failed).collect())),
+        };
+        SpecificationPlan { classes, conditions, applicable, requirements, failed }
+    }
+
+    fn requirement(&mut self, clause: &Clause, classes: ClassSet, applicable: NodeId) -> RequirementPlan {
+        let facet = self.facet(&clause.facet, classes);
+        // Failures are the applicable objects that are in `within`, and not in `unless`.
+        let (within, unless) = match (clause.cardinality, facet.clone()) {
+            (Cardinality::Required, facet) => (None, Some(facet)),
+            (Cardinality::Optional, Node::Property(query, _)) => {
+                (Some(Node::Property(query, Test::Violates)), None)
+            }
+            (Cardinality::Optional, facet) => {
+                let present = match &facet {
+                    Node::Attribute(query, _) => {
+                        Some(Node::Attribute(AttributeQuery { value: None, ..query.clone() }, Test::Exists))
+                    }
+                    Node::Classification(..) => Some(Node::Classification(None, None)),
+                    Node::Material(_) => Some(Node::Material(None)),
+                    _ => None,
+                };
+                (present, Some(facet))
+            }
+            (Cardinality::Prohibited, Node::Attribute(query, _)) => {
+                let test = if query.value.is_some() { Test::Matches } else { Test::Exists };
+                (Some(Node::Attribute(query, test)), None)
+            }
+            (Cardinality::Prohibited, Node::Property(query, _)) => {
+                let test = if query.value.is_some() || query.data_type.is_some() {
+                    Test::Matches
+                } else {
+                    Test::Exists
+                };
+                (Some(Node::Property(query, test)), None)
+            }
+            (Cardinality::Prohibited, facet) => (Some(facet), None),
+        };
+        let mut failed = applicable;
+        if let Some(within) = within {
+            let within = self.add(within);
+            failed = self.add(Node::All(vec![failed, within]));
+        }
+        if let Some(unless) = unless {
+            let unless = self.add(unless);
+            failed = self.add(Node::Except(failed, unless));
+        }
+        RequirementPlan { facet, failed }
+    }
+
+    /// The rows that meet a required facet. Only rows of `classes` need be right.
+    fn facet(&mut self, facet: &Facet, classes: ClassSet) -> Node {
+        let value = facet.value().map(|value| self.matcher(value));
+        match facet {
+            Facet::Entity(entity) => self.entity(entity, classes),
+            Facet::PartOf { whole, relation } => {
+                let wholes = self.entity(whole, classes::facts(self.release).objects);
+                Node::PartOf(*relation, self.add(wholes))
+            }
+            Facet::Attribute { name, .. } => {
+                let columns = classes::attributes(&name.constraint, classes, self.release);
+                Node::Attribute(AttributeQuery { columns, value }, Test::Satisfies)
+            }
+            Facet::Property { set, name, data_type, .. } => {
+                let query = PropertyQuery {
+                    set: self.matcher(set),
+                    name: self.matcher(name),
+                    data_type: data_type.clone(),
+                    value,
+                };
+                Node::Property(query, Test::Satisfies)
+            }
+            Facet::Classification { system, .. } => {
+                Node::Classification(system.as_ref().map(|system| self.matcher(system)), value)
+            }
+            Facet::Material { .. } => Node::Material(value),
+        }
+    }
+
+    fn entity(&mut self, entity: &Entity, within: ClassSet) -> Node {
+        let release = self.release;
+        let named = classes::named(&entity.name.constraint, release) & within;
+        let mut alternatives = vec![self.add(Node::Classes(named))];
+        for alias in classes::aliases(&entity.name.constraint, release) {
+            let occurrence =
+                release.class_id(alias.occurrence).into_iter().collect::<ClassSet>() & (within - named);
+            let occurrence = self.add(Node::Classes(occurrence));
+            let types = self.add(Node::Classes(release.class_id(alias.type_class).into_iter().collect()));
+            let typed = self.add(Node::Occurrences(types));
+            alternatives.push(self.add(Node::All(vec![occurrence, typed])));
+        }
+        let mut conjuncts = vec![self.add(Node::Any(alternatives))];
+        if let Some(predefined) = &entity.predefined_type {
+            let matcher = self.matcher(predefined);
+            conjuncts.push(self.add(Node::PredefinedType(matcher)));
+        }
+        Node::All(conjuncts)
+    }
+}

@@ -1,0 +1,183 @@
+//! XML text as a tree with positions. Nothing outside the text is ever loaded.
+
+use std::borrow::Cow;
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::name::ResolveResult;
+use quick_xml::{NsReader, XmlVersion};
+
+use crate::diagnostic::{Code, Findings, Span};
+
+pub(crate) const IDS_NAMESPACE: &str = "http://standards.buildingsmart.org/IDS";
+pub(crate) const XS_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+/// IDS needs ten.
+const MAX_DEPTH: usize = 64;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Namespace {
+    Ids,
+    Xs,
+    #[default]
+    Other,
+}
+
+#[derive(Default)]
+pub(crate) struct Element {
+    /// Without its prefix.
+    pub name: String,
+    pub namespace: Namespace,
+    /// Names as written, without namespace declarations.
+    pub attributes: Vec<(String, String)>,
+    pub children: Vec<Element>,
+    pub text: String,
+    /// The start tag; for an element that holds only text, all of it.
+    pub span: Span,
+    pub end: usize,
+}
+
+impl Element {
+    pub fn is(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
+    /// An attribute, in any letter case.
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes
+            .iter()
+            .find(|(key, _)| key.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.as_str())
+    }
+
+    /// The text of the element and of all below it.
+    pub fn all_text(&self) -> String {
+        if self.children.is_empty() {
+            return self.text.clone();
+        }
+        let parts =
+            std::iter::once(self.text.trim().to_owned()).chain(self.children.iter().map(Self::all_text));
+        parts.filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
+
+pub(crate) struct Tree {
+    pub root: Element,
+    /// Each with its position.
+    pub comments: Vec<(usize, String)>,
+}
+
+pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
+    let mut reader = NsReader::from_str(text);
+    reader.config_mut().expand_empty_elements = true;
+    let (mut open, mut comments) = (vec![Element::default()], Vec::new());
+    let (code, at, fault) = loop {
+        let start = reader.buffer_position() as usize;
+        let (namespace, event) = match reader.read_resolved_event() {
+            Ok((ResolveResult::Bound(name), event)) if name.0 == IDS_NAMESPACE => (Namespace::Ids, event),
+            Ok((ResolveResult::Bound(name), event)) if name.0 == XS_NAMESPACE => (Namespace::Xs, event),
+            Ok((_, event)) => (Namespace::Other, event),
+            Err(error) => break (Code::Xml, start.max(reader.error_position() as usize), error.to_string()),
+        };
+        let end = reader.buffer_position() as usize;
+        let content: Cow<'_, str> = match event {
+            Event::Start(_) if open.len() > MAX_DEPTH => {
+                break (Code::Limit, start, "elements nest more than 64 deep".into());
+            }
+            Event::Start(tag) => {
+                match element(&tag, namespace, start..end) {
+                    Ok(element) => open.push(element),
+                    Err(error) => break (Code::Xml, start, error.to_string()),
+                }
+                continue;
+            }
+            Event::End(_) => {
+                let mut element = open.pop()?;
+                element.end = end;
+                if element.children.is_empty() {
+                    element.span.end = end;
+                }
+                open.last_mut()?.children.push(element);
+                continue;
+            }
+            Event::Text(text) => text.xml10_content(),
+            Event::CData(text) => text.xml10_content(),
+            Event::GeneralRef(name) => {
+                match quick_xml::escape::unescape(&format!("&{};", name.xml10_content())) {
+                    Ok(character) => character.into_owned().into(),
+                    Err(_) => {
+                        break (
+                            Code::Xml,
+                            start,
+                            format!(
+                                "the entity &{}; is not one of XML's own, and no DTD is read",
+                                name.xml10_content()
+                            ),
+                        );
+                    }
+                }
+            }
+            Event::Comment(text) => {
+                comments.push((start, text.xml10_content().into_owned()));
+                continue;
+            }
+            Event::DocType(_) => {
+                findings.repair(
+                    Code::Doctype,
+                    &(start..start + 9),
+                    "the file has a DOCTYPE",
+                    "ignored; no DTD is ever loaded",
+                );
+                continue;
+            }
+            Event::Eof => {
+                let depth = open.len();
+                let mut last = open.pop()?;
+                match last.children.len() {
+                    _ if depth > 1 => {
+                        break (
+                            Code::Xml,
+                            last.span.start,
+                            format!("the file ends before <{}> is closed", last.name),
+                        );
+                    }
+                    0 => break (Code::NotIds, 0, "the file holds no XML".into()),
+                    1 => return Some(Tree { root: last.children.pop()?, comments }),
+                    _ => {
+                        break (
+                            Code::Xml,
+                            last.children[1].span.start,
+                            "there is a second root element".into(),
+                        );
+                    }
+                }
+            }
+            _ => continue,
+        };
+        let parent = open.last_mut()?;
+        // The white space between elements is of no use, and there is a lot of it.
+        if parent.children.is_empty() || !content.trim().is_empty() {
+            parent.text.push_str(&content);
+        }
+    };
+    let help = match code {
+        Code::NotIds => "an IDS file is XML that begins with <ids>",
+        _ => "mend the XML; in text, write & as &amp; and < as &lt;",
+    };
+    let at = text.floor_char_boundary(at);
+    findings.error(code, &(at..at), fault, help);
+    None
+}
+
+fn element(tag: &BytesStart<'_>, namespace: Namespace, span: Span) -> Result<Element, quick_xml::Error> {
+    let mut attributes = Vec::new();
+    for attribute in tag.attributes() {
+        let attribute = attribute?;
+        if attribute.key.as_namespace_binding().is_none() {
+            attributes.push((
+                attribute.key.0.to_owned(),
+                attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned(),
+            ));
+        }
+    }
+    let name = tag.local_name().into_inner().to_owned();
+    Ok(Element { name, namespace, attributes, span, ..Element::default() })
+}
