@@ -68,6 +68,13 @@ pub struct Specification {
     pub(crate) verbatim: Option<String>,
 }
 
+impl Specification {
+    /// Whether it could not be read, so that it is written back as it was.
+    pub fn is_verbatim(&self) -> bool {
+        self.verbatim.is_some()
+    }
+}
+
 /// A facet in its place.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
@@ -181,7 +188,7 @@ pub struct Parameter {
     pub constraint: Constraint,
     pub(crate) span: Span,
     /// The restriction's base without its prefix; `None` for a simple value.
-    pub(crate) base: Option<String>,
+    pub base: Option<String>,
     /// Annotations, each with the value that it is about, if any.
     pub(crate) notes: Vec<(Option<String>, String)>,
 }

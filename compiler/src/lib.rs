@@ -75,8 +75,13 @@ impl Compiled {
         Self::audited(text, document, findings, strict)
     }
 
-    /// Audits a specification that was not read from a file.
-    pub fn of(specification: Specification) -> Self {
+    /// Audits one specification, for every release, that was not read from a file.
+    pub fn of(applicability: Vec<Facet>, requirements: Vec<Facet>) -> Self {
+        let [applicability, requirements] =
+            [applicability, requirements].map(|facets| facets.into_iter().map(Clause::from).collect());
+        let releases = idsieve_schema::Release::ALL.into();
+        let specification =
+            Specification { releases, applicability, requirements, ..Specification::default() };
         let document = Document { specifications: vec![specification], ..Document::default() };
         Self::audited(String::new(), document, Findings::default(), false)
     }

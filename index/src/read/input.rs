@@ -23,6 +23,8 @@ pub enum Content {
     Index,
     /// An IFC model in XML syntax.
     IfcXml,
+    /// XML that looks like IDS.
+    Ids,
     /// Any other XML.
     Xml,
     /// The stand-in that Git LFS leaves for a file it has not fetched.
@@ -36,12 +38,18 @@ pub enum Content {
 }
 
 impl Content {
+    /// Whether it is a model, or can hold one.
+    pub fn is_model(self) -> bool {
+        matches!(self, Self::Step | Self::StepUtf16 | Self::Zip | Self::Index)
+    }
+
     /// What to tell someone who gave this where a plain model was expected.
     pub fn why_no_model(self) -> &'static str {
         match self {
             Self::IfcXml => {
                 "this is ifcXML, which is not supported; export the model as .ifc (STEP) or .ifczip"
             }
+            Self::Ids => "this is an IDS file, not a model; give an .ifc or .ifczip file",
             Self::Xml => "this is XML, not an IFC model; give an .ifc or .ifczip file",
             Self::LfsPointer => {
                 "this is a Git LFS pointer, not the file itself; run `git lfs pull` to fetch it"
@@ -167,10 +175,10 @@ pub(super) fn sniff(start: &[u8]) -> Content {
             let is_root = |tag: &&[u8]| tag.first().is_some_and(u8::is_ascii_alphabetic);
             let root = first.split(|&byte| byte == b'<').find(is_root).unwrap_or_default();
             let name = root.split(|byte| b" \t\r\n>".contains(byte)).next().unwrap_or_default();
-            if name.ends_with(b"IFCXML") || name.ends_with(b"ISO_10303_28") {
-                Content::IfcXml
-            } else {
-                Content::Xml
+            match name.rsplit(|&byte| byte == b':').next().unwrap_or_default() {
+                b"IFCXML" | b"ISO_10303_28" => Content::IfcXml,
+                b"IDS" | b"SPECIFICATION" => Content::Ids,
+                _ => Content::Xml,
             }
         }
         _ if first.starts_with(b"VERSION HTTPS://GIT-LFS") => Content::LfsPointer,

@@ -7,8 +7,17 @@ use crate::scope::Scope;
 use crate::step::head::Keywords;
 
 /// Attributes that name an object in a report or give its predefined type.
-const IDENTITY: [&str; 7] =
-    ["GlobalId", "Name", "PredefinedType", "ObjectType", "ElementType", "ProcessType", "ResourceType"];
+const IDENTITY: [&str; 9] = [
+    "GlobalId",
+    "Name",
+    "Description",
+    "Tag",
+    "PredefinedType",
+    "ObjectType",
+    "ElementType",
+    "ProcessType",
+    "ResourceType",
+];
 
 /// A kind of link that records state between instance ids.
 #[derive(Clone, Copy)]

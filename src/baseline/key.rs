@@ -1,0 +1,66 @@
+//! What identifies a rule from one run to the next. Stored baselines depend on these keys, so they are made
+//! from what a rule says and never from how a report words it.
+
+use idsieve_compiler::{Clause, Facet, Parameter};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::outcome::{RequirementResult, SpecificationResult};
+
+/// The key of the demand that a required specification selects something.
+pub(crate) const EXISTS: &str = "exists";
+
+#[derive(Default)]
+struct Hasher(Xxh3);
+
+impl Hasher {
+    /// A list of texts, framed so that no two different sequences of lists give the same bytes.
+    fn list<T: AsRef<str>>(&mut self, texts: impl IntoIterator<Item = T>) {
+        for text in texts {
+            self.0.update(text.as_ref().as_bytes());
+            self.0.update(&[0xFF]);
+        }
+        self.0.update(&[0xFE]);
+    }
+
+    fn parameter(&mut self, parameter: Option<&Parameter>) {
+        if let Some(constraint) = parameter.map(|parameter| &parameter.constraint) {
+            let mut values: Vec<&String> = constraint.values.iter().collect();
+            values.sort_unstable();
+            self.list(values);
+            self.list(constraint.patterns.iter().map(|pattern| pattern.source()));
+            constraint.bounds.iter().for_each(|bound| self.list(bound));
+            constraint.lengths.iter().for_each(|length| self.list(length.map(|length| length.to_string())));
+        }
+        self.0.update(&[0xFD]);
+    }
+
+    fn clause(&mut self, clause: &Clause) {
+        let (word, first, second) = match &clause.facet {
+            Facet::Entity(entity) => (None, Some(&entity.name), entity.predefined_type.as_ref()),
+            Facet::PartOf { whole, relation } => {
+                (relation.map(|found| found.name()), Some(&whole.name), whole.predefined_type.as_ref())
+            }
+            Facet::Classification { system, .. } => (None, system.as_ref(), None),
+            Facet::Attribute { name, .. } => (None, Some(name), None),
+            Facet::Property { set, name, data_type, .. } => (data_type.as_deref(), Some(set), Some(name)),
+            Facet::Material { .. } => (None, None, None),
+        };
+        self.list([clause.facet.kind(), clause.cardinality.name()].into_iter().chain(word));
+        [first, second, clause.facet.value()].into_iter().for_each(|parameter| self.parameter(parameter));
+    }
+}
+
+fn of<'a>(clauses: impl IntoIterator<Item = &'a Clause>) -> String {
+    let mut hasher = Hasher::default();
+    clauses.into_iter().for_each(|clause| hasher.clause(clause));
+    format!("{:016x}", hasher.0.digest())
+}
+
+pub(crate) fn applicability(specification: &SpecificationResult) -> String {
+    of(specification.source().iter().flat_map(|source| &source.applicability))
+}
+
+/// A requirement that is no facet is known by its position in its specification.
+pub(crate) fn requirement(requirement: &RequirementResult, position: usize) -> String {
+    requirement.clause().map_or_else(|| position.to_string(), |clause| of([clause]))
+}

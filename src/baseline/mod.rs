@@ -1,0 +1,164 @@
+//! What is new, fixed or still open since an earlier run.
+
+pub(crate) mod key;
+pub(crate) mod snapshot;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use roaring::RoaringBitmap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use self::snapshot::{Entry, Snapshot};
+use crate::error::{Error, ErrorKind, Result};
+use crate::object;
+use crate::outcome::Report;
+
+const VERSION: u32 = 1;
+
+/// Failures since an earlier run. One object that fails one requirement is one failure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Changes {
+    pub new: u64,
+    pub fixed: u64,
+    pub open: u64,
+}
+
+impl std::iter::Sum for Changes {
+    fn sum<I: Iterator<Item = Self>>(changes: I) -> Self {
+        changes.fold(Self::default(), |a, b| Self {
+            new: a.new + b.new,
+            fixed: a.fixed + b.fixed,
+            open: a.open + b.open,
+        })
+    }
+}
+
+impl std::fmt::Display for Changes {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [new, fixed, open] = [self.new, self.fixed, self.open].map(crate::words::count);
+        write!(formatter, "{new} new, {fixed} fixed, {open} still open")
+    }
+}
+
+/// How one requirement differs from the baseline.
+#[derive(Clone)]
+pub(crate) struct Comparison {
+    pub changes: Changes,
+    pub new: RoaringBitmap,
+    /// GlobalIds, or the keys of objects without one.
+    pub fixed: Vec<String>,
+}
+
+/// The failures of an earlier run.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Baseline {
+    baseline: u32,
+    pub models: Vec<Snapshot>,
+}
+
+impl Baseline {
+    pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+        let models = report
+            .results
+            .chunk_by(|a, b| a.model == b.model)
+            .map(|results| Snapshot::of(results).0)
+            .collect();
+        serde_json::to_writer(&mut *out, &Self { baseline: VERSION, models })?;
+        writeln!(out)
+    }
+
+    /// Reads a baseline file, or a JSON report that lists every failure.
+    pub fn load(path: &Path) -> Result<Self> {
+        let faulty = |cause: String| Error::new(ErrorKind::Usage, path.display(), cause);
+        let bytes = std::fs::read(path).map_err(|error| Error::io(path.display(), &error))?;
+        let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
+        let fault = match serde_json::from_slice::<Self>(bytes) {
+            Ok(baseline) if baseline.baseline == VERSION => return Ok(baseline),
+            Ok(baseline) => {
+                return Err(faulty(format!(
+                    "this baseline has format {}; upgrade idsieve",
+                    baseline.baseline
+                )));
+            }
+            Err(fault) => fault,
+        };
+        match serde_json::from_slice::<Value>(bytes) {
+            Ok(report) if report["results"].is_array() => Self::from_report(&report).map_err(faulty),
+            _ => Err(faulty(format!(
+                "this is not a baseline ({fault}); make one with `idsieve check … -o FILE.baseline`"
+            ))),
+        }
+    }
+
+    fn from_report(report: &Value) -> Result<Self, String> {
+        fn list(value: &Value) -> &[Value] {
+            value.as_array().map_or(&[], Vec::as_slice)
+        }
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        let mut models = Vec::new();
+        for results in list(&report["results"]).chunk_by(|a, b| a["model"] == b["model"]) {
+            let mut snapshot = Snapshot { model: text(&results[0]["model"]), ..Snapshot::default() };
+            for found in results
+                .iter()
+                .flat_map(|result| list(&result["specifications"]))
+                .filter(|found| found["status"] == "pass" || found["status"] == "fail")
+            {
+                let entry = Entry {
+                    specification: text(&found["name"]),
+                    applicability: text(&found["key"]),
+                    ..Entry::default()
+                };
+                let is_missing = found["cardinality"] == "required" && found["applicable"] == 0;
+                snapshot.push(
+                    Entry { requirement: key::EXISTS.into(), ..entry.clone() },
+                    Vec::from_iter(is_missing.then(String::new)),
+                );
+                for requirement in list(&found["requirements"]) {
+                    let keys: Vec<String> = list(&requirement["failures"])
+                        .iter()
+                        .chain(list(&requirement["waived_failures"]))
+                        .map(object::key_in_report)
+                        .collect();
+                    let total = ["failed", "waived"]
+                        .iter()
+                        .filter_map(|count| requirement[count].as_u64())
+                        .fold(0, u64::saturating_add);
+                    if total != keys.len() as u64 {
+                        return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
+                    }
+                    snapshot.push(Entry { requirement: text(&requirement["key"]), ..entry.clone() }, keys);
+                }
+            }
+            models.push(snapshot);
+        }
+        Ok(Self { baseline: VERSION, models })
+    }
+
+    /// Marks a report's changes. Models are matched by name, unless both sides have just one.
+    pub fn apply(&self, report: &mut Report) {
+        let is_single = self.models.len() == 1
+            && report.results.iter().all(|result| result.model == report.results[0].model);
+        for results in report.results.chunk_by_mut(|a, b| a.model == b.model) {
+            let (current, rows) = Snapshot::of(results);
+            let earlier = self.models.iter().find(|earlier| is_single || earlier.model == current.model);
+            let mut differences = current.compare(earlier.map_or(&[], std::slice::from_ref)).into_iter();
+            for specification in results
+                .iter_mut()
+                .flat_map(|result| &mut result.specifications)
+                .filter(|found| found.unchecked.is_none())
+            {
+                let mut changes = vec![differences.next().unwrap_or_default().changes];
+                for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
+                    changes.push(difference.changes);
+                    let new =
+                        difference.new.iter().filter_map(|&position| rows.get(position as usize)).collect();
+                    requirement.comparison =
+                        Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
+                }
+                specification.changes = Some(changes.into_iter().sum());
+            }
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The nightly run: many models against layers of rules, with a cache, a history and one page.
+
+mod config;
+mod dashboard;
+mod history;
+mod night;
+mod schedule;
+mod store;
+mod summary;
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use hashbrown::HashMap;
+use idsieve_index::{Content, Source};
+use idsieve_schema::Release;
+use xxhash_rust::xxh3::xxh3_128;
+
+use self::config::{Config, Demands};
+use self::history::History;
+pub(crate) use self::night::Night;
+use self::store::Store;
+use crate::checker::{BUILTIN_RULES, Checker};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::model::{Model, SILENT};
+use crate::outcome::{CheckResult, Report, Status};
+use crate::rules::Rules;
+use crate::waivers::{Uses, Waivers};
+
+/// The rules that some models share.
+struct RuleSet {
+    checker: Checker,
+    /// The IDS files that could not be read.
+    unreadable: Vec<(String, Error)>,
+    /// All but the model that decides a result.
+    fingerprint: String,
+}
+
+/// A batch configuration with its rules loaded.
+///
+/// [`Batch::run`] does a whole night. To spread the work over machines that share a file system, one of them calls
+/// [`Batch::begin`], any of them call [`Batch::check`] for each of [`Batch::models`], and the first calls [`Batch::finish`].
+pub struct Batch {
+    config: Config,
+    store: Store,
+    waivers: Waivers,
+    rule_sets: HashMap<Demands, RuleSet>,
+}
+
+/// The right to write an output folder. Dropping it, or dying, gives it up.
+pub struct BatchLock {
+    _file: File,
+    history: History,
+}
+
+/// That one model's result is in the output folder.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Receipt {
+    /// The model's name.
+    pub model: String,
+    /// Its verdict.
+    pub status: Status,
+    /// What had to be done: `indexed`, `checked from its index`, `unchanged` or `not read`.
+    pub work: String,
+    key: String,
+}
+
+impl Batch {
+    /// Reads a configuration, its rules and its waivers.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let config = Config::load(path.as_ref())?;
+        let waivers = config
+            .waivers
+            .as_ref()
+            .map(|name| Waivers::load(&config.path(name), name))
+            .transpose()?
+            .unwrap_or_default();
+        let options = format!(
+            "{:?}",
+            (
+                &config.reports,
+                config.max_failures,
+                config.strict,
+                config.skip_other_releases,
+                waivers.fingerprint()
+            )
+        );
+        let (mut files, mut rule_sets) = (HashMap::new(), HashMap::new());
+        for demands in config.models.values().map(|entry| &entry.demands) {
+            if rule_sets.contains_key(demands) {
+                continue;
+            }
+            let (mut readable, mut unreadable, mut fingerprint) =
+                (Vec::new(), Vec::new(), format!("{options}{:?}", demands.builtins));
+            for name in &demands.ids {
+                let load =
+                    || Rules::audit(Input::from(config.path(name)).named(name), config.strict)?.checkable();
+                match files.entry(name.clone()).or_insert_with(load) {
+                    Ok(rules) => {
+                        let warnings = rules.grouped(|_| true);
+                        fingerprint +=
+                            &format!("{:?}", (name, xxh3_128(rules.compiled.text.as_bytes()), warnings));
+                        readable.push(rules.clone());
+                    }
+                    Err(error) => {
+                        fingerprint += &error.to_string();
+                        unreadable.push((name.clone(), error.clone()));
+                    }
+                }
+            }
+            let checker = Checker::new(readable)
+                .with_builtins(demands.builtins.clone())
+                .skip_other_releases(config.skip_other_releases);
+            rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
+        }
+        Ok(Self { store: Store::new(&config), config, waivers, rule_sets })
+    }
+
+    /// Checks every model, and writes the dashboard, the summary and the history.
+    pub fn run(&self) -> Result<Status> {
+        let lock = self.begin()?;
+        self.finish(lock, self.check_all(&|_| ())?)
+    }
+
+    /// The names of the models, largest first.
+    pub fn models(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.config.models.keys().map(String::as_str).collect();
+        names.sort_by_cached_key(|name| std::cmp::Reverse(self.unpacked_size(name)));
+        names
+    }
+
+    /// The folder that the results go to.
+    pub fn output(&self) -> &Path {
+        &self.config.output
+    }
+
+    /// Locks the output folder. It is an error if another run has it.
+    pub fn begin(&self) -> Result<BatchLock> {
+        let output = &self.config.output;
+        let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
+        fs::create_dir_all(output).map_err(failed)?;
+        let file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(output.join(".lock"))
+            .map_err(failed)?;
+        file.try_lock().map_err(|error| match error {
+            fs::TryLockError::WouldBlock => Error::new(
+                ErrorKind::Io,
+                output.display(),
+                "another run is writing to this folder; wait for it to end",
+            ),
+            fs::TryLockError::Error(error) => failed(error),
+        })?;
+        let history = History::load(output)?;
+        self.store.prepare()?;
+        Ok(BatchLock { _file: file, history })
+    }
+
+    /// Checks one model, unless its result is there already. An unreadable model gives a receipt with
+    /// [`Status::Error`]; an `Err` means that the result could not be written.
+    pub fn check(&self, model: &str) -> Result<Receipt> {
+        let Some(rules) = self.rule_set(model) else {
+            return self.give_up(model, "the file has vanished");
+        };
+        let input = Input::from(self.config.path(model)).named(model);
+        let hashed = input.sniff().and_then(|(input, content)| {
+            Ok((
+                input,
+                content,
+                Source::of(&self.config.path(model)).map_err(|error| Error::io(model, &error))?,
+            ))
+        });
+        let (input, content, source) = match hashed {
+            Ok(hashed) => hashed,
+            Err(error) => return self.record_error(model, &error),
+        };
+        let key = store::key(&[model, &source.hash.to_string(), &rules.fingerprint]);
+        if self.store.has(&key) {
+            self.store.touch_index(source.hash);
+            return self.receipt(model, key, "unchanged");
+        }
+        let (index, work) = match self.index(input, content, source, &rules.checker) {
+            Ok(found) => found,
+            Err(error) => return self.record_error(model, &error),
+        };
+        let mut report = rules.checker.check_model(&index);
+        report
+            .results
+            .extend(rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error)));
+        let uses = self.waivers.apply(&mut report);
+        self.store.put(&key, &report, uses, &self.config)?;
+        self.receipt(model, key, work)
+    }
+
+    /// Records that a model could not be checked, for a reason outside this library such as a worker that keeps dying.
+    pub fn give_up(&self, model: &str, reason: &str) -> Result<Receipt> {
+        self.record_error(model, &Error::new(ErrorKind::Model, model, reason))
+    }
+
+    /// Merges the results, and writes the dashboard, the summary and the history. A model without a receipt is an error.
+    pub fn finish(&self, lock: BatchLock, receipts: Vec<Receipt>) -> Result<Status> {
+        Night::assemble(self, lock, receipts)?.publish()
+    }
+
+    pub(crate) fn check_all(&self, done: &(dyn Fn(&Receipt) + Sync)) -> Result<Vec<Receipt>> {
+        // Indexing a model rich in properties peaks at about this share of its size.
+        let tasks = self.models().into_iter().map(|name| (name, self.unpacked_size(name) / 10 * 6)).collect();
+        schedule::run(tasks, rayon::current_num_threads(), self.config.memory, |name| {
+            self.check(name).inspect(done)
+        })
+    }
+
+    fn rule_set(&self, model: &str) -> Option<&RuleSet> {
+        self.rule_sets.get(&self.config.models.get(model)?.demands)
+    }
+
+    /// An estimate, for scheduling.
+    fn unpacked_size(&self, model: &str) -> u64 {
+        let size = fs::metadata(self.config.path(model)).map_or(0, |metadata| metadata.len());
+        if model.to_lowercase().ends_with("zip") { size.saturating_mul(6) } else { size }
+    }
+
+    fn index(
+        &self,
+        input: Input,
+        content: Content,
+        source: Source,
+        checker: &Checker,
+    ) -> Result<(Model, &'static str)> {
+        let (hash, needed) = (source.hash, |release: Release| checker.scope(release).classes);
+        let cached = (content != Content::Index).then(|| self.store.index(hash, &input.name)).flatten();
+        let kept = cached.as_ref().map(|model| model.index.scope).unwrap_or_default();
+        if let Some(model) = cached.filter(|model| model.lacking(needed(model.index.release)).is_empty()) {
+            return Ok((model, "checked from its index"));
+        }
+        let model = Model::complete(input, Some(source), &|release| needed(release) | kept, SILENT)?;
+        if content == Content::Index {
+            return Ok((model, "checked from its index"));
+        }
+        // A full cache disk costs the next night time, but this night's result is sound.
+        let work = if self.store.put_index(hash, &model).is_ok() {
+            "indexed"
+        } else {
+            "indexed, but the cache could not be written"
+        };
+        Ok((model, work))
+    }
+
+    fn record_error(&self, model: &str, error: &Error) -> Result<Receipt> {
+        let demands = self.config.models.get(model).map(|entry| &entry.demands);
+        let builtin = demands.filter(|demands| !demands.builtins.is_empty()).map(|_| BUILTIN_RULES);
+        let mut names: Vec<&str> =
+            demands.iter().flat_map(|demands| &demands.ids).map(String::as_str).chain(builtin).collect();
+        names.extend(demands.is_none().then_some("its rules"));
+        let report =
+            Report { results: names.iter().map(|ids| CheckResult::unreadable(model, ids, error)).collect() };
+        let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
+        self.store.put(&key, &report, Uses::new(), &self.config)?;
+        self.receipt(model, key, "not read")
+    }
+
+    fn receipt(&self, model: &str, key: String, work: &str) -> Result<Receipt> {
+        Ok(Receipt {
+            model: model.into(),
+            status: self.manifest(&key)?.summary.status,
+            work: work.into(),
+            key,
+        })
+    }
+
+    fn manifest(&self, key: &str) -> Result<store::Manifest> {
+        let lost = || {
+            Error::new(
+                ErrorKind::Io,
+                self.store.file(key, "").display(),
+                "this result was removed or damaged during the run; run again",
+            )
+        };
+        self.store.manifest(key).ok_or_else(lost)
+    }
+}

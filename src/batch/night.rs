@@ -1,0 +1,323 @@
+//! Merges the models' results into one night, compares it with the last, and publishes it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use serde::ser::{Error as _, SerializeMap};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::history::{History, Remembered};
+use super::store::{SUITES, report_name};
+use super::summary::{Change, Comparison, ModelNight, Totals};
+use super::{Batch, BatchLock, Receipt, dashboard};
+use crate::baseline::Changes;
+use crate::baseline::snapshot::Snapshot;
+use crate::error::Result;
+use crate::outcome::Status;
+use crate::report::json::{FORMAT, Streamed, pretty};
+use crate::report::text::{Page, Style, tally};
+use crate::report::{Format, junit};
+use crate::waivers::Uses;
+use crate::words::{self, count, counted};
+use crate::{object, output};
+
+/// How many earlier results of a model are kept while something in it cannot be checked.
+const REMEMBERED: usize = 30;
+
+pub(crate) struct Night<'a> {
+    batch: &'a Batch,
+    lock: BatchLock,
+    pub(super) totals: Totals,
+    pub(super) models: Vec<ModelNight>,
+    pub(super) history: History,
+    /// About waivers.
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Night<'a> {
+    pub fn assemble(batch: &'a Batch, lock: BatchLock, receipts: Vec<Receipt>) -> Result<Self> {
+        let mut history = lock.history.clone();
+        let mut keys: BTreeMap<String, String> =
+            receipts.into_iter().map(|receipt| (receipt.model, receipt.key)).collect();
+        for name in batch.config.models.keys() {
+            if !keys.contains_key(name) {
+                keys.insert(name.clone(), batch.give_up(name, "it was not checked")?.key);
+            }
+        }
+        // A model that a glob no longer finds would otherwise just drop out of the verdict.
+        history.models.retain(|name, _| {
+            keys.contains_key(name) || batch.config.would_match(name) && !batch.config.path(name).exists()
+        });
+        for (name, remembered) in &mut history.models {
+            let was_gone = std::mem::replace(&mut remembered.gone, !keys.contains_key(name));
+            if remembered.gone && !was_gone {
+                let reason =
+                    "the file has vanished since the last run; if that is meant, the next run leaves it out";
+                keys.insert(name.clone(), batch.give_up(name, reason)?.key);
+            }
+        }
+
+        let earlier = |name: &str| history.models.get(name).map_or(&[][..], |remembered| &remembered.results);
+        let compared = keys.par_iter().map(|(name, key)| compare(batch, name, key, earlier(name)));
+        let (models, uses): (Vec<_>, Vec<Uses>) = compared.collect::<Result<_>>()?;
+        for model in &models {
+            let Remembered { results, .. } = history.models.entry(model.model.clone()).or_default();
+            results.retain(|key| *key != model.key && model.summary.status >= Status::Invalid);
+            results.insert(0, model.key.clone());
+            // The oldest is the last complete one.
+            if results.len() > REMEMBERED {
+                results.remove(REMEMBERED - 1);
+            }
+        }
+        let with_status =
+            |status| models.iter().filter(|model| model.summary.status == status).count() as u64;
+        let totals = Totals {
+            time: words::now().to_string(),
+            status: Status::worst(models.iter().map(|model| model.summary.status)),
+            models: models.len() as u64,
+            passing: with_status(Status::Pass),
+            unreadable: with_status(Status::Error),
+            failures: models.iter().map(|model| model.summary.failures).sum(),
+            waived: models.iter().map(|model| model.summary.waived).sum(),
+            changes: models.iter().map(|model| model.changes).sum(),
+        };
+        history.nights.push(totals.clone());
+        let warnings = batch.waivers.warnings(&uses.into_iter().flatten().collect());
+        Ok(Self { batch, lock, totals, models, history, warnings })
+    }
+
+    pub fn new_failures(&self) -> u64 {
+        self.totals.changes.new
+    }
+
+    /// The history is written last: until then the next run still compares with last night.
+    pub fn publish(self) -> Result<Status> {
+        let (store, folder) = (&self.batch.store, &self.batch.config.output);
+        output::write(&folder.join("summary.json"), |out| {
+            pretty(
+                &Summary {
+                    format: FORMAT,
+                    totals: &self.totals,
+                    warnings: &self.warnings,
+                    results: &self.models,
+                },
+                out,
+            )
+        })?;
+        output::write(&folder.join("junit.xml"), |out| self.write_junit(out))?;
+        output::write(&folder.join("index.html"), |out| {
+            dashboard::write(&self, &self.batch.config.title, out)
+        })?;
+        let remembered =
+            [&self.lock.history, &self.history].into_iter().flat_map(|history| history.models.values());
+        store.keep_only(&remembered.flat_map(|model| &model.results).collect::<BTreeSet<_>>());
+        store.evict();
+        self.history.save(folder)?;
+        Ok(self.totals.status)
+    }
+
+    pub fn write_junit(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut cases = Vec::new();
+        let mut suites = Vec::new();
+        for model in &self.models {
+            let text = fs::read_to_string(self.batch.store.file(&model.key, SUITES))?;
+            let checked = model.summary.specifications.iter().map(|found| found.status);
+            let unreadable = text.matches("<testcase ").count().saturating_sub(checked.len());
+            cases.extend(checked.chain(std::iter::repeat_n(Status::Error, unreadable)));
+            suites.push(text);
+        }
+        junit::document(cases.into_iter(), out, |out| {
+            suites.iter().try_for_each(|suite| out.write_all(suite.as_bytes()))
+        })
+    }
+
+    /// The same shape as `check --format json` with a baseline.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        pretty(self, out)
+    }
+
+    pub fn write_text(&self, page: &mut Page<'_>) -> io::Result<()> {
+        let totals = &self.totals;
+        let statuses = tally(self.models.iter().map(|model| model.summary.status));
+        page.verdict(
+            0,
+            totals.status,
+            Style::Bold,
+            &format!("{}: {statuses}", counted(totals.models, "model")),
+        )?;
+        page.line(
+            0,
+            Style::Plain,
+            &format!("Failures: {}, {} waived", totals.changes, count(totals.waived)),
+        )?;
+        let shown: Vec<_> = self
+            .models
+            .iter()
+            .filter(|model| model.summary.status > Status::Pass || model.changes.fixed > 0)
+            .collect();
+        let width = shown.iter().map(|model| model.model.chars().count()).max().unwrap_or(0).min(60);
+        page.blank()?;
+        for model in &shown {
+            let invalid =
+                model.summary.specifications.iter().filter(|found| found.status == Status::Invalid).count()
+                    as u64;
+            let state = match model.summary.errors.first() {
+                Some(error) => error.strip_prefix(&format!("{}: ", model.model)).unwrap_or(error).into(),
+                None if invalid > 0 => {
+                    format!("{}; {}", model.changes, counted(invalid, "invalid specification"))
+                }
+                None => model.changes.to_string(),
+            };
+            page.verdict(2, model.summary.status, Style::Plain, &format!("{:width$}  {state}", model.model))?;
+        }
+        if !shown.is_empty() {
+            page.blank()?;
+        }
+        page.line(
+            0,
+            Style::Plain,
+            &format!("Dashboard: {}", self.batch.config.output.join("index.html").display()),
+        )
+    }
+
+    /// One model's stored results, with tonight's changes put in.
+    fn results(&self, model: &ModelNight) -> io::Result<Vec<Value>> {
+        fn list(value: &mut Value) -> impl Iterator<Item = &mut Value> {
+            value.as_array_mut().into_iter().flatten()
+        }
+        let mut report: Value = serde_json::from_slice(&fs::read(
+            self.batch.store.file(&model.key, &report_name(Format::Json)),
+        )?)?;
+        let mut position = 0;
+        let mut next = |failed: u64| {
+            position += 1;
+            match &model.comparison {
+                Comparison::First => (Changes { new: failed, ..Changes::default() }, None),
+                Comparison::Same => (Changes { open: failed, ..Changes::default() }, None),
+                Comparison::Entries(entries) => {
+                    entries.get(position - 1).map_or_else(Default::default, |entry| (entry.0, Some(entry)))
+                }
+            }
+        };
+        for result in list(&mut report["results"]) {
+            result["warnings"]
+                .as_array_mut()
+                .into_iter()
+                .for_each(|list| list.extend(self.warnings.iter().map(|warning| json!(warning))));
+            for found in list(&mut result["specifications"])
+                .filter(|found| found["status"] == "pass" || found["status"] == "fail")
+            {
+                let mut changes =
+                    vec![next(u64::from(found["status"] == "fail" && found["applicable"] == 0)).0];
+                for requirement in list(&mut found["requirements"]) {
+                    let (own, entry) = next(requirement["failed"].as_u64().unwrap_or(0));
+                    for failure in list(&mut requirement["failures"]) {
+                        failure["new"] = (own.open == 0
+                            || entry
+                                .is_some_and(|(_, new, _)| new.contains(&object::key_in_report(failure))))
+                        .into();
+                    }
+                    requirement["changes"] = json!(own);
+                    requirement["fixed"] = entry.map_or(json!([]), |(_, _, fixed)| json!(fixed));
+                    changes.push(own);
+                }
+                found["changes"] = json!(changes.into_iter().sum::<Changes>());
+            }
+        }
+        Ok(list(&mut report["results"]).map(Value::take).collect())
+    }
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    format: u32,
+    #[serde(flatten)]
+    totals: &'a Totals,
+    warnings: &'a [String],
+    results: &'a [ModelNight],
+}
+
+/// A result, or the error that stops the output where it could not be read back.
+struct Stored(io::Result<Value>);
+
+impl Serialize for Stored {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.as_ref().map_err(S::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl Serialize for Night<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored = |model| {
+            self.results(model).map_or_else(
+                |error| vec![Stored(Err(error))],
+                |all| all.into_iter().map(Ok).map(Stored).collect(),
+            )
+        };
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &FORMAT)?;
+        map.serialize_entry("status", &self.totals.status)?;
+        map.serialize_entry("results", &Streamed(|| self.models.iter().flat_map(stored)))?;
+        map.end()
+    }
+}
+
+fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(ModelNight, Uses)> {
+    let manifest = batch.manifest(key)?;
+    let failures = manifest.summary.failures;
+    let mut model = ModelNight {
+        model: name.into(),
+        groups: batch.config.models.get(name).map(|entry| entry.groups.clone()).unwrap_or_default(),
+        report: format!("results/{key}/{}", report_name(Format::Html)),
+        summary: manifest.summary,
+        changes: Changes { new: failures, ..Changes::default() },
+        changed: Vec::new(),
+        key: key.into(),
+        comparison: Comparison::First,
+    };
+    if earlier.first().is_some_and(|last| last == key) {
+        (model.changes, model.comparison) =
+            (Changes { open: failures, ..Changes::default() }, Comparison::Same);
+    } else if !earlier.is_empty() {
+        let snapshot = |key: &str| batch.store.baseline(key)?.models.pop();
+        let before: Vec<Snapshot> = earlier.iter().filter_map(|key| snapshot(key)).collect();
+        if before.len() < earlier.len() {
+            model.summary.warnings.push(format!(
+                "{name}: an earlier result is missing or damaged, so its failures count as new"
+            ));
+        }
+        if let Some(current) = snapshot(key) {
+            describe_changes(&mut model, &current, &before, batch.config.max_failures as usize);
+        }
+    }
+    Ok((model, manifest.waiver_uses))
+}
+
+fn describe_changes(model: &mut ModelNight, current: &Snapshot, before: &[Snapshot], limit: usize) {
+    let mut entries = Vec::new();
+    for (entry, mut difference) in current.requirements.iter().zip(current.compare(before)) {
+        let new = || difference.new.iter().map(|&position| current.objects[position as usize].clone());
+        difference.fixed.truncate(limit);
+        if difference.changes.new + difference.changes.fixed > 0 {
+            model.changed.push(Change {
+                specification: entry.specification.clone(),
+                requirement: entry.description.clone(),
+                changes: difference.changes,
+                new_objects: new().filter(|key| !key.is_empty()).take(limit).collect(),
+                fixed_objects: difference.fixed.iter().filter(|key| !key.is_empty()).cloned().collect(),
+            });
+        }
+        // Where all are new, or none, the counts say which are.
+        let is_mixed = difference.changes.open > 0;
+        entries.push((
+            difference.changes,
+            if is_mixed { new().collect() } else { Default::default() },
+            difference.fixed,
+        ));
+    }
+    model.changes = entries.iter().map(|entry| entry.0).sum();
+    model.comparison = Comparison::Entries(entries);
+}

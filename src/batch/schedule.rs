@@ -1,0 +1,65 @@
+//! Runs tasks side by side within a memory budget.
+
+use std::collections::VecDeque;
+use std::sync::{Condvar, Mutex, PoisonError};
+
+struct Queue<T> {
+    waiting: VecDeque<(T, u64)>,
+    in_use: u64,
+    running: usize,
+}
+
+/// Runs each task, which comes with the memory it needs, on one of `workers` threads. The first waiting task
+/// that fits goes next, and one that is larger than the whole budget runs alone. An error stops new tasks.
+pub(super) fn run<T: Send, R: Send, E: Send>(
+    tasks: Vec<(T, u64)>,
+    workers: usize,
+    budget: u64,
+    work: impl Fn(T) -> Result<R, E> + Sync,
+) -> Result<Vec<R>, E> {
+    let queue = Mutex::new(Queue { waiting: tasks.into(), in_use: 0, running: 0 });
+    let (finished, results) = (Condvar::new(), Mutex::new(Vec::new()));
+    let worker = || {
+        let mut state = queue.lock().unwrap_or_else(PoisonError::into_inner);
+        while !state.waiting.is_empty() {
+            let fits = state
+                .waiting
+                .iter()
+                .position(|(_, need)| state.running == 0 || state.in_use + need <= budget);
+            let Some((task, need)) = fits.and_then(|position| state.waiting.remove(position)) else {
+                state = finished.wait(state).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            (state.in_use, state.running) = (state.in_use + need, state.running + 1);
+            drop(state);
+            let result = work(task);
+            state = queue.lock().unwrap_or_else(PoisonError::into_inner);
+            (state.in_use, state.running) = (state.in_use - need, state.running - 1);
+            if result.is_err() {
+                state.waiting.clear();
+            }
+            results.lock().unwrap_or_else(PoisonError::into_inner).push(result);
+            finished.notify_all();
+        }
+    };
+    std::thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(worker)));
+    results.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+    #[test]
+    fn the_budget_holds_and_an_oversized_task_runs_alone() {
+        let in_use = AtomicU64::new(0);
+        let tasks = [25, 6, 6, 6, 3, 3, 3, 1, 1].map(|need| (need, need));
+        let work = |need: u64| {
+            let total = in_use.fetch_add(need, SeqCst) + need;
+            std::thread::sleep(std::time::Duration::from_millis(3));
+            in_use.fetch_sub(need, SeqCst);
+            if total <= 10 || total == need { Ok(need) } else { Err(total) }
+        };
+        assert_eq!(super::run(tasks.into(), 4, 10, work).map(|done| done.len()), Ok(9));
+    }
+}

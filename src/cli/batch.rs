@@ -1,0 +1,59 @@
+//! `idsieve batch`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use super::{FailOn, console};
+use crate::batch::{Batch, Night, Receipt};
+use crate::error::Result;
+use crate::report::text::Style;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Printed {
+    Text,
+    Json,
+    Junit,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A TOML file that names the models, the rules and the output folder
+    config: PathBuf,
+    /// What to print; json has the shape of `check --format json`
+    #[arg(long, default_value = "text", value_name = "NAME")]
+    format: Printed,
+    /// Which failures give exit status 1
+    #[arg(long, default_value = "any", value_name = "WHICH")]
+    fail_on: FailOn,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    let batch = Batch::load(&arguments.config)?;
+    let lock = batch.begin()?;
+    let bar = console::bar("[{bar:30}] {pos}/{len} {wide_msg}");
+    let total = batch.models().len();
+    bar.set_length(total as u64);
+    let is_terminal = std::io::stderr().is_terminal();
+    if is_terminal {
+        console::reveal(&bar);
+    }
+    let receipts = batch.check_all(&|Receipt { model, status, work, .. }| {
+        bar.inc(1);
+        match is_terminal {
+            true => bar.set_message(crate::words::clean(model).into_owned()),
+            false => console::tell("", Style::Plain, format_args!("{model}: {status}, {work}")),
+        }
+    });
+    bar.finish_and_clear();
+
+    let night = Night::assemble(&batch, lock, receipts?)?;
+    night.warnings.iter().for_each(console::warn);
+    // Printing comes first, so that a run which is killed while it prints has not yet become last night.
+    console::print(|page| match arguments.format {
+        Printed::Text => night.write_text(page),
+        Printed::Json => night.write_json(page.out),
+        Printed::Junit => night.write_junit(page.out),
+    })?;
+    let new = night.new_failures();
+    Ok(arguments.fail_on.exit_status(night.publish()?, new))
+}

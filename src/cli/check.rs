@@ -1,0 +1,188 @@
+//! `idsieve check`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use super::{FailOn, console, files};
+use crate::baseline::Baseline;
+use crate::error::{Error, Result};
+use crate::outcome::{CheckResult, Report, Status};
+use crate::waivers::Waivers;
+use crate::{Builtin, Checker, Format, ReportOptions, Rules, output};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// IDS files, models (.ifc, .ifczip), stored indexes and folders of them, in any order; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// What to print: text, json, ifctester-json, html, csv, junit, bcf, xlsx or baseline
+    #[arg(long, default_value = "text", value_name = "NAME")]
+    format: Format,
+    /// Write a report in the format that the ending names: .html .json .ifctester.json .bcf .xlsx .csv .xml .txt .baseline
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Failures to list for each requirement, or `all`; counts are always complete
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_failures: Option<u64>,
+    /// Make every repair of an IDS file an error
+    #[arg(long)]
+    strict: bool,
+    /// Skip specifications whose ifcVersion does not name the model's release
+    #[arg(long)]
+    skip_other_releases: bool,
+    /// Also run checks that IDS cannot express: all, system-membership, system-continuity, system-service,
+    /// port-directions, port-system-types, reserved-set-names, unique-global-ids
+    #[arg(long, value_delimiter = ',', value_name = "NAME")]
+    builtin: Vec<String>,
+    /// Say what is new or fixed since an earlier `-o FILE.baseline`, or a complete JSON report
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Which failures give exit status 1
+    #[arg(long, default_value = "any", value_name = "WHICH", requires_if("new", "baseline"))]
+    fail_on: FailOn,
+    /// A TOML file of accepted failures
+    #[arg(long, value_name = "FILE")]
+    waivers: Option<PathBuf>,
+    /// The version of BCF to write
+    #[arg(long, default_value = "2.1", value_parser = ["2.1", "3.0"], value_name = "VERSION")]
+    bcf_version: String,
+}
+
+pub(super) fn limit(text: &str) -> Result<u64, &'static str> {
+    if text == "all" { Ok(u64::MAX) } else { text.parse().map_err(|_| "write a number, or `all`") }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<u8> {
+    let builtins = Builtin::parse_all(arguments.builtin.iter().map(String::as_str))?;
+    let sorted = files::sort(&arguments.files)?;
+    if arguments.format.is_binary() && std::io::stdout().is_terminal() {
+        return Err(Error::usage(format!(
+            "this format is not text; write it with `-o report.{}`",
+            arguments.format.ending()
+        )));
+    }
+    for path in &arguments.output {
+        Format::for_path(path)?;
+        output::probe(path, &sorted.paths)?;
+    }
+    let baseline = arguments.baseline.as_deref().map(Baseline::load).transpose()?;
+    let waivers = arguments
+        .waivers
+        .as_deref()
+        .map(|path| Waivers::load(path, &path.display().to_string()))
+        .transpose()?;
+
+    let mut report = check(sorted, builtins, &arguments)?;
+    if let Some(waivers) = waivers {
+        let warnings = waivers.warnings(&waivers.apply(&mut report));
+        report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
+    }
+    if let Some(baseline) = baseline {
+        baseline.apply(&mut report);
+    }
+    tell_faults(&report);
+
+    let new = report.specifications().filter_map(|found| found.changes).map(|changes| changes.new).sum();
+    let mut status = arguments.fail_on.exit_status(report.status(), new);
+    let mut options = ReportOptions {
+        max_failures: arguments.max_failures,
+        bcf3: arguments.bcf_version == "3.0",
+        colour: false,
+    };
+    for error in arguments.output.iter().filter_map(|path| report.save(path, &options).err()) {
+        console::error(error);
+        status = 2;
+    }
+    console::print(|page| {
+        options.colour = page.colour;
+        report.write(arguments.format, &options, page.out)
+    })?;
+    Ok(status)
+}
+
+fn check(sorted: files::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) -> Result<Report> {
+    let lacking = match (sorted.models.is_empty(), sorted.rules.is_empty() && builtins.is_empty()) {
+        (true, _) => Some(
+            "no model was given; run `idsieve check RULES.ids MODEL.ifc`, or `idsieve lint RULES.ids` to audit the rules alone",
+        ),
+        (_, true) => {
+            Some("no IDS file was given; run `idsieve check RULES.ids MODEL.ifc`, or ask for `--builtin all`")
+        }
+        _ => None,
+    };
+    if let Some(message) = lacking {
+        // A file of no known kind may be the missing one.
+        for (name, input) in sorted.models {
+            match input.and_then(crate::Input::sniff) {
+                Ok((_, content)) if !content.is_model() => {
+                    console::error(format_args!("{name}: {}", content.why_no_model()))
+                }
+                Ok(_) => {}
+                Err(error) => console::error(error),
+            }
+        }
+        sorted
+            .rules
+            .into_iter()
+            .filter_map(|(_, input)| input.and_then(Rules::load).err())
+            .for_each(console::error);
+        return Err(Error::usage(message));
+    }
+    let load = |(name, input): (String, Result<crate::Input>)| {
+        (name, input.and_then(|input| Rules::audit(input, arguments.strict)?.checkable()))
+    };
+    let rules: Vec<(String, Result<Rules>)> = sorted.rules.into_iter().map(load).collect();
+    let readable = rules.iter().filter_map(|(_, rules)| rules.as_ref().ok().cloned());
+    let checker =
+        Checker::new(readable).with_builtins(builtins).skip_other_releases(arguments.skip_other_releases);
+
+    let mut report = Report::default();
+    for (model, input) in sorted.models {
+        let mut results = match checker.rule_names().next() {
+            None => Vec::new(),
+            Some(_) => match input
+                .and_then(|input| console::reading(&model, |progress| checker.check_with(input, progress)))
+            {
+                Ok(checked) => checked.results,
+                Err(error) => {
+                    checker.rule_names().map(|ids| CheckResult::unreadable(&model, ids, &error)).collect()
+                }
+            },
+        };
+        for (position, (ids, rules)) in rules.iter().enumerate() {
+            if let Err(error) = rules {
+                results.insert(position, CheckResult::unreadable(&model, ids, error));
+            }
+        }
+        report.results.extend(results);
+    }
+    Ok(report)
+}
+
+/// Tells each warning and error once, however many results have it.
+fn tell_faults(report: &Report) {
+    let mut told = hashbrown::HashSet::new();
+    for result in &report.results {
+        result.warnings.iter().filter(|&warning| told.insert(warning.clone())).for_each(console::warn);
+        let mut invalid = result.specifications.iter().filter(|found| found.status() == Status::Invalid);
+        let first = invalid.next().map(|first| {
+            let more = Some(invalid.count())
+                .filter(|&more| more > 0)
+                .map(|more| format!(" (and {more} more; see `idsieve lint`)"));
+            format!(
+                "{}: '{}' is invalid: {}{}",
+                result.ids,
+                first.name,
+                first.reason().unwrap_or_default(),
+                more.unwrap_or_default()
+            )
+        });
+        result
+            .error
+            .clone()
+            .into_iter()
+            .chain(first)
+            .filter(|error| told.insert(error.clone()))
+            .for_each(console::error);
+    }
+}

@@ -1,0 +1,131 @@
+//! `idsieve explain`.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use idsieve_compiler::{NodeId, Plan};
+use idsieve_schema::Release;
+
+use super::{console, files};
+use crate::error::{Error, Result};
+use crate::execute::Execution;
+use crate::report::text::{Page, Style};
+use crate::words::{count, counted};
+use crate::{Checker, Rules};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// IDS files and at most one model or stored index, in any order
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Without a model, the release to plan for [default: the latest that the rules name]
+    #[arg(long, value_name = "NAME", value_parser = release)]
+    release: Option<Release>,
+    /// Show the plan as it is before the optimiser
+    #[arg(long)]
+    unoptimised: bool,
+}
+
+fn release(name: &str) -> Result<Release, &'static str> {
+    Release::for_schema(name).ok_or("write IFC2X3, IFC4 or IFC4X3")
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    let mut sorted = files::sort(&arguments.files)?;
+    if sorted.rules.is_empty() || sorted.models.len() > 1 {
+        return Err(Error::usage(
+            "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`",
+        ));
+    }
+    let checker = Checker::new(
+        sorted.rules.into_iter().map(|(_, input)| Rules::load(input?)).collect::<Result<Vec<_>>>()?,
+    );
+    let checker = if arguments.unoptimised { checker.unoptimised() } else { checker };
+    let start = Instant::now();
+    let model = sorted
+        .models
+        .pop()
+        .map(|(name, input)| console::reading(&name, |progress| checker.read(input?, progress)))
+        .transpose()?;
+    let reading = start.elapsed();
+    let declared = checker.specifications().flat_map(|found| &found.releases).max().copied();
+    let plan = checker.plan(
+        model
+            .as_ref()
+            .map(|model| model.index.release)
+            .or(arguments.release)
+            .or(declared)
+            .unwrap_or(Release::Ifc4x3),
+    );
+
+    let execution = model.as_ref().map(|model| Execution::new(model.index.clone(), plan.clone()));
+    if let Some((model, execution)) = model.as_ref().zip(execution.as_ref()) {
+        model.warnings().iter().for_each(console::warn);
+        for specification in plan.specifications.iter().flatten() {
+            if let Some(cause) = model.out_of_scope(specification.classes) {
+                return Err(Error::usage(format!("{}: {cause}", model.name)));
+            }
+            let roots = specification.requirements.iter().map(|requirement| requirement.failed);
+            roots
+                .chain([specification.applicable, specification.failed])
+                .for_each(|root| _ = execution.rows(root));
+        }
+    }
+    console::print(|page| {
+        if let Some(model) = &model {
+            page.line(
+                0,
+                Style::Plain,
+                &format!("Read {} in {:.1} ms", model.name, reading.as_secs_f64() * 1e3),
+            )?;
+        }
+        write(page, &checker, plan, execution.as_ref())
+    })?;
+    Ok(if plan.specifications.iter().all(Option::is_some) { 0 } else { 2 })
+}
+
+fn write(
+    page: &mut Page<'_>,
+    checker: &Checker,
+    plan: &Plan,
+    execution: Option<&Execution>,
+) -> io::Result<()> {
+    let live: Vec<NodeId> = plan
+        .live_nodes()
+        .iter()
+        .enumerate()
+        .filter(|(_, is_live)| **is_live)
+        .map(|(id, _)| NodeId(id))
+        .collect();
+    let name = |id: NodeId| format!("n{}", live.partition_point(|&other| other < id));
+    let sizes =
+        [counted(plan.specifications.len() as u64, "specification"), counted(live.len() as u64, "node")];
+    page.line(0, Style::Bold, &format!("Plan for {}: {}, {}", plan.release.name(), sizes[0], sizes[1]))?;
+    page.blank()?;
+    if execution.is_some() {
+        page.line(2, Style::Dim, &format!("{:6}{:>11} {:>9}", "node", "rows", "ms"))?;
+    }
+    for &id in &live {
+        let measured = execution.map(|execution| match execution.measured(id) {
+            Some((rows, time)) => format!("{:>11} {:>9.3}  ", count(rows), time.as_secs_f64() * 1e3),
+            None => format!("{:>21}  ", "not needed"),
+        });
+        page.line(
+            2,
+            Style::Plain,
+            &format!("{:6}{}{}", name(id), measured.unwrap_or_default(), plan.describe(id, name)),
+        )?;
+    }
+    page.blank()?;
+    for (specification, planned) in checker.specifications().zip(&plan.specifications) {
+        let nodes = match planned {
+            Some(planned) => {
+                format!(": applicable {}, failed {}", name(planned.applicable), name(planned.failed))
+            }
+            None => format!(": invalid: {}", specification.invalid.as_deref().unwrap_or_default()),
+        };
+        page.spans(2, &[(Style::Bold, &specification.name), (Style::Plain, &nodes)])?;
+    }
+    Ok(())
+}

@@ -1,0 +1,43 @@
+//! `idsieve index`.
+
+use std::path::PathBuf;
+
+use super::{console, files};
+use crate::error::{Error, Result};
+use crate::report::text::Style;
+use crate::{Model, output, words};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// An .ifc or .ifczip model; `-` is standard input
+    model: PathBuf,
+    /// Where to store the index, by custom ending in .idx
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Also keep these geometry classes and their subclasses, or `all`
+    #[arg(long, value_delimiter = ',', value_name = "CLASS")]
+    keep: Vec<String>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    output::probe(&arguments.output, std::slice::from_ref(&arguments.model))?;
+    let keep: Vec<&str> = arguments.keep.iter().map(String::as_str).collect();
+    let (input, content) = files::input(&arguments.model).sniff()?;
+    let name = input.name.clone();
+    if content == idsieve_index::Content::Index {
+        return Err(Error::usage(format!(
+            "{name}: this is an index already; give the model that it was made from"
+        )));
+    }
+    let model = console::reading(&name, |progress| Model::open_with(input, &keep, progress))?;
+    model.warnings().iter().for_each(console::warn);
+    model.store(&arguments.output)?;
+    let megabytes = std::fs::metadata(&arguments.output).map_or(0.0, |metadata| metadata.len() as f64 / 1e6);
+    let line = format!(
+        "Indexed {} of {name} into {} ({megabytes:.1} MB)",
+        words::counted(model.records(), "record"),
+        arguments.output.display()
+    );
+    console::print(|page| page.line(0, Style::Plain, &line))?;
+    Ok(0)
+}

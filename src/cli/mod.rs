@@ -1,0 +1,110 @@
+//! The command line. Each command is one file.
+
+mod batch;
+mod check;
+mod console;
+mod explain;
+mod files;
+mod fix;
+mod index;
+mod info;
+mod lint;
+mod query;
+mod show;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+/// Checks IFC models against buildingSMART IDS requirements.
+#[derive(Parser)]
+#[command(
+    name = "idsieve",
+    version,
+    after_help = "Exit status: 0 if everything passed, 1 if something failed, 2 if something could not be checked."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check every model against every IDS
+    Check(check::Arguments),
+    /// Store a model's index, which the other commands take in place of the model
+    Index(index::Arguments),
+    /// Show a model's schema, exporter, units and counts by class
+    Info(info::Arguments),
+    /// List or count the objects that match facets
+    Query(query::Arguments),
+    /// Print the optimised plan; with a model, the rows and time of each node
+    Explain(explain::Arguments),
+    /// Audit IDS files without a model
+    Lint(lint::Arguments),
+    /// Write valid IDS 1.0 from a draft or a faulty file
+    Fix(fix::Arguments),
+    /// Print rules in plain language
+    Show(show::Arguments),
+    /// Check a whole project, and say what changed since the last run
+    Batch(batch::Arguments),
+}
+
+/// For commands that print text or JSON.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Plain {
+    Text,
+    Json,
+}
+
+/// Which failures give exit status 1.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum FailOn {
+    /// Every failure that is not waived
+    Any,
+    /// Only failures that the last run did not have
+    New,
+}
+
+impl FailOn {
+    fn exit_status(self, status: crate::Status, new_failures: u64) -> u8 {
+        if self == Self::New && status == crate::Status::Fail && new_failures == 0 {
+            0
+        } else {
+            status.exit_status()
+        }
+    }
+}
+
+/// Runs the `idsieve` command and returns its exit status. The first argument is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
+    if let Some(threads) = arguments.threads {
+        // This fails only where a program that embeds the command has made the pool already.
+        _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    }
+    let done = match arguments.command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Index(arguments) => index::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Query(arguments) => query::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Lint(arguments) => lint::run(&arguments),
+        Command::Fix(arguments) => fix::run(&arguments),
+        Command::Show(arguments) => show::run(&arguments),
+        Command::Batch(arguments) => batch::run(&arguments),
+    };
+    done.unwrap_or_else(|error| {
+        console::error(&error);
+        2
+    })
+}

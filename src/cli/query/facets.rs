@@ -1,0 +1,146 @@
+//! Facets from command-line flags.
+
+use idsieve_compiler::{Constraint, Entity, Facet, Parameter, Pattern, Relation};
+
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(
+    next_help_heading = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)"
+)]
+pub(super) struct Facets {
+    /// One of these classes, without their subclasses
+    #[arg(long, value_delimiter = ',', value_name = "CLASS")]
+    class: Vec<String>,
+    /// This predefined type
+    #[arg(long, value_name = "NAME", requires = "class")]
+    predefined_type: Option<String>,
+    /// A property with a value; without SET. in any set
+    #[arg(long, value_name = "SET.NAME[TEST]")]
+    property: Vec<String>,
+    /// The value of the last --property
+    #[arg(long, value_name = "VALUE", requires = "property", allow_hyphen_values = true)]
+    value: Option<String>,
+    /// An attribute with a value
+    #[arg(long, value_name = "NAME[TEST]")]
+    attribute: Vec<String>,
+    /// A classification in this system, with the test on its code
+    #[arg(long, value_name = "SYSTEM[TEST]")]
+    classification: Vec<String>,
+    /// A material with this name or category
+    #[arg(long, value_name = "NAME")]
+    material: Vec<String>,
+    /// Part of an object of this class, at any depth
+    #[arg(long, value_name = "CLASS")]
+    part_of: Vec<String>,
+    /// The one relation that --part-of follows, such as IFCRELAGGREGATES
+    #[arg(long, value_name = "NAME", requires = "part_of")]
+    relation: Option<String>,
+}
+
+fn pattern(source: &str) -> Result<Constraint> {
+    let (pattern, _) = Pattern::new(source)
+        .map_err(|cause| Error::usage(format!("the pattern '{source}' is not valid: {cause}")))?;
+    Ok(Constraint { patterns: vec![pattern], ..Constraint::default() })
+}
+
+fn exactly(value: &str) -> Constraint {
+    Constraint { values: vec![value.into()], ..Constraint::default() }
+}
+
+/// Any of some names, in which `*` stands for any text.
+fn names(names: &[&str]) -> Result<Parameter> {
+    if !names.iter().any(|name| name.contains('*')) {
+        return Ok(Constraint {
+            values: names.iter().map(|&name| name.into()).collect(),
+            ..Constraint::default()
+        }
+        .into());
+    }
+    let escape = |c: char| match c {
+        '*' => ".*".into(),
+        _ if r"\|.?+(){}[]^".contains(c) => format!(r"\{c}"),
+        _ => c.to_string(),
+    };
+    let alternatives: Vec<String> = names.iter().map(|name| name.chars().map(escape).collect()).collect();
+    Ok(pattern(&alternatives.join("|"))?.into())
+}
+
+/// The name, and the test that follows it.
+fn tested(text: &str) -> Result<(&str, Option<Parameter>)> {
+    let (name, test) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
+    let bound = [(">=", 0), ("<=", 2), (">", 1), ("<", 3)]
+        .into_iter()
+        .find_map(|(sign, slot)| Some((slot, test.strip_prefix(sign)?)));
+    let constraint = match (bound, test.split_at_checked(1)) {
+        (Some((slot, value)), _) => Constraint {
+            bounds: std::array::from_fn(|own| (own == slot).then(|| value.into())),
+            ..Constraint::default()
+        },
+        (_, Some(("~", source))) => pattern(source)?,
+        (_, Some((_, value))) => exactly(value),
+        (_, None) => return Ok((name, None)),
+    };
+    Ok((name, Some(constraint.into())))
+}
+
+/// The set and the name in `SET.NAME`. A dot inside the set's name is written `\.`.
+pub(super) fn property_names(text: &str) -> Result<(Parameter, Parameter)> {
+    let dot = text.match_indices('.').map(|(at, _)| at).find(|&at| !text[..at].ends_with('\\'));
+    let (set, name) = dot.map_or(("*", text), |at| (&text[..at], &text[at + 1..]));
+    Ok((names(&[&set.replace(r"\.", ".")])?, names(&[&name.replace(r"\.", ".")])?))
+}
+
+impl Facets {
+    pub fn parse(&self) -> Result<Vec<Facet>> {
+        let entity = |classes: &[String], predefined: Option<&str>| -> Result<Entity> {
+            let upper: Vec<String> = classes.iter().map(|class| class.to_ascii_uppercase()).collect();
+            let name = names(&upper.iter().map(String::as_str).collect::<Vec<_>>())?;
+            Ok(Entity { name, predefined_type: predefined.map(|name| names(&[name])).transpose()? })
+        };
+        let relation = self.relation.as_ref().map(|name| {
+            Relation::named(name).ok_or_else(|| {
+                Error::usage(format!(
+                    "there is no relation {name}; choose from {}",
+                    Relation::ALL.map(Relation::name).join(", ")
+                ))
+            })
+        });
+        let relation = relation.transpose()?;
+        let mut facets = Vec::new();
+        if !self.class.is_empty() {
+            facets.push(Facet::Entity(entity(&self.class, self.predefined_type.as_deref())?));
+        }
+        for (position, text) in self.property.iter().enumerate() {
+            let (name, test) = tested(text)?;
+            let (set, name) = property_names(name)?;
+            let value = self
+                .value
+                .as_deref()
+                .filter(|_| position + 1 == self.property.len())
+                .map(|value| exactly(value).into());
+            if value.is_some() && test.is_some() {
+                return Err(Error::usage("give the property's value once: after its name, or with --value"));
+            }
+            facets.push(Facet::Property { set, name, data_type: None, value: value.or(test) });
+        }
+        for text in &self.attribute {
+            let (name, value) = tested(text)?;
+            facets.push(Facet::Attribute { name: names(&[name])?, value });
+        }
+        for text in &self.classification {
+            let (system, value) = tested(text)?;
+            facets.push(Facet::Classification {
+                system: (!system.is_empty()).then(|| names(&[system])).transpose()?,
+                value,
+            });
+        }
+        for name in &self.material {
+            facets.push(Facet::Material { value: (name != "*").then(|| names(&[name])).transpose()? });
+        }
+        for class in &self.part_of {
+            facets.push(Facet::PartOf { whole: entity(std::slice::from_ref(class), None)?, relation });
+        }
+        Ok(facets)
+    }
+}

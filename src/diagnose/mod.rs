@@ -1,0 +1,168 @@
+//! Says why objects fail: splits a set of failures into groups that have one cause each.
+
+mod associations;
+mod attribute;
+mod entity;
+mod grouper;
+mod part_of;
+mod property;
+pub(crate) mod value;
+
+use std::sync::Arc;
+
+use idsieve_compiler::{Cardinality, Clause, Facet, Node, Specification, SpecificationPlan, Wording};
+use idsieve_index::{Index, Row};
+use roaring::RoaringBitmap;
+
+pub(crate) use self::grouper::{Group, Grouper};
+use crate::execute::Execution;
+use crate::object::Object;
+use crate::words;
+
+/// Failures of one requirement that have the same cause.
+#[derive(Clone)]
+pub struct Cause {
+    pub(crate) group: Group,
+    index: Arc<Index>,
+}
+
+/// One object that fails one requirement.
+#[non_exhaustive]
+pub struct Failure<'a> {
+    /// The object.
+    pub object: Object<'a>,
+    /// What it has, in place of what is required.
+    pub found: std::borrow::Cow<'a, str>,
+}
+
+impl Cause {
+    /// A stable name for the kind of cause, such as `missing-set`.
+    pub fn kind(&self) -> &'static str {
+        self.group.kind
+    }
+
+    /// What the objects have: `no Pset_WallCommon`, or `FireRating 'EI 60'`.
+    pub fn found(&self) -> &str {
+        &self.group.found
+    }
+
+    /// A near miss, or where one edit mends them all.
+    pub fn hint(&self) -> Option<&str> {
+        self.group.hint.as_deref()
+    }
+
+    /// The number of objects.
+    pub fn count(&self) -> u64 {
+        self.group.rows.len()
+    }
+
+    /// The failures, by class and then in the order of the file.
+    pub fn failures(&self) -> impl Iterator<Item = Failure<'_>> {
+        self.group.rows.iter().map(|row| self.failure(row))
+    }
+
+    pub(crate) fn failure(&self, row: Row) -> Failure<'_> {
+        let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(row).into());
+        Failure { object: Object { index: &self.index, row }, found }
+    }
+
+    /// `8,912 have no Pset_WallCommon`.
+    pub(crate) fn sentence(&self) -> String {
+        format!(
+            "{} {} {}",
+            words::count(self.count()),
+            if self.count() == 1 { "has" } else { "have" },
+            self.found()
+        )
+    }
+}
+
+/// Largest first. Ties go by text, so the order is the same from a model and from its stored index.
+pub(crate) fn causes(mut groups: Vec<Group>, index: &Arc<Index>) -> Vec<Cause> {
+    groups.retain(|group| !group.rows.is_empty());
+    groups.sort_by(|a, b| {
+        b.rows.len().cmp(&a.rows.len()).then_with(|| (&a.found, &a.hint).cmp(&(&b.found, &b.hint)))
+    });
+    groups.into_iter().map(|group| Cause { group, index: index.clone() }).collect()
+}
+
+/// Why `failed` do not meet a clause, of which `node` is the facet.
+pub(crate) fn groups(
+    execution: &Execution,
+    clause: &Clause,
+    node: &Node,
+    failed: &RoaringBitmap,
+) -> Vec<Group> {
+    let mut grouper = Grouper::new(failed.clone());
+    let (index, cardinality) = (&execution.index, clause.cardinality);
+    match (&clause.facet, node) {
+        (Facet::Entity(entity), _) => entity::explain(&mut grouper, index, entity),
+        (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
+            attribute::explain(&mut grouper, execution, query, &name.constraint, cardinality)
+        }
+        (Facet::PartOf { whole, .. }, Node::PartOf(relation, wholes)) => {
+            part_of::explain(&mut grouper, index, whole, *relation, execution.rows(*wholes), cardinality);
+        }
+        (_, Node::Property(query, _)) => property::explain(&mut grouper, execution, query, cardinality),
+        (_, Node::Classification(system, code)) => {
+            associations::classification(
+                &mut grouper,
+                index,
+                execution.matcher(*system),
+                execution.matcher(*code),
+                cardinality,
+            );
+        }
+        (_, Node::Material(label)) => {
+            associations::material(&mut grouper, index, execution.matcher(*label), cardinality)
+        }
+        _ => {}
+    }
+    grouper.finish("other", "something else".into(), None)
+}
+
+/// The objects of a prohibited specification, by class.
+pub(crate) fn forbidden(index: &Index, rows: &RoaringBitmap) -> Vec<Group> {
+    let mut grouper = Grouper::new(rows.clone());
+    entity::by_class(&mut grouper, index, "prohibited", |_| None);
+    grouper.finish("prohibited", "a place in the model".into(), None)
+}
+
+/// Which facet of an applicability left no objects, and what came close.
+pub(crate) fn empty_selection(
+    execution: &Execution,
+    specification: &Specification,
+    plan: &SpecificationPlan,
+) -> String {
+    let index = &execution.index;
+    let mut rows = index.rows_of(plan.classes);
+    if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
+        (rows.is_empty(), specification.applicability.first())
+    {
+        return entity::absent(index, entity);
+    }
+    for (clause, node) in specification.applicability.iter().zip(&plan.conditions) {
+        let narrowed = if rows.is_empty() { break } else { &rows & execution.evaluate(node) };
+        if narrowed.is_empty() {
+            let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
+            let found = causes(groups(execution, &clause, node, &rows), index);
+            // A near miss says more than the largest group.
+            let shown = found
+                .iter()
+                .find(|cause| cause.hint().is_some())
+                .into_iter()
+                .chain(found.iter().filter(|cause| cause.hint().is_none()));
+            let shown = shown.take(2).map(|cause| {
+                cause.sentence() + &cause.hint().map(|hint| format!(" ({hint})")).unwrap_or_default()
+            });
+            let condition = Wording::SHORT.condition(&clause.facet);
+            return format!(
+                "of {}, none {condition}: {}",
+                words::counted(rows.len(), "candidate"),
+                shown.collect::<Vec<_>>().join("; ")
+            );
+        }
+        rows = narrowed;
+    }
+    "the model has no object that could meet the applicability".into()
+}

@@ -1,0 +1,92 @@
+//! Whether one value meets one constraint. Verdicts and their explanations both come from here.
+
+use idsieve_compiler::Matcher;
+use idsieve_index::{Datum, Item, PropertyValue, Shape};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Judgement {
+    NoValue,
+    WrongType,
+    WrongValue,
+    Accepted,
+}
+
+/// All of the constraint but its range.
+fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
+    match datum {
+        Datum::Text(text) => matcher.admits_text(text),
+        Datum::Boolean(value) => matcher.admits_boolean(value),
+        Datum::Integer(value) => matcher.admits_integer(value),
+        Datum::Real(real) => matcher.admits_real(real.si),
+        Datum::Null | Datum::Unknown | Datum::EmptyList | Datum::Opaque => false,
+    }
+}
+
+fn number(datum: Datum<'_>) -> Option<f64> {
+    match datum {
+        Datum::Integer(value) => Some(value as f64),
+        Datum::Real(real) => Some(real.si),
+        _ => None,
+    }
+}
+
+fn in_range(matcher: &Matcher, datum: Datum<'_>) -> bool {
+    match (datum, number(datum)) {
+        (_, Some(number)) => matcher.number_in_range(number),
+        (Datum::Text(text), _) => matcher.text_in_range(text),
+        _ => !matcher.constraint.has_bounds(),
+    }
+}
+
+pub(crate) fn accepts(matcher: &Matcher, datum: Datum<'_>) -> bool {
+    admits(matcher, datum) && in_range(matcher, datum)
+}
+
+#[inline]
+pub(crate) fn judge_attribute(datum: Datum<'_>, matcher: Option<&Matcher>) -> Judgement {
+    match matcher {
+        _ if !datum.is_value() => Judgement::NoValue,
+        Some(matcher) if !accepts(matcher, datum) => Judgement::WrongValue,
+        _ => Judgement::Accepted,
+    }
+}
+
+pub(crate) fn judge_property(
+    value: PropertyValue<'_>,
+    data_type: Option<&str>,
+    matcher: Option<&Matcher>,
+) -> Judgement {
+    let has_type =
+        |item: &Item<'_>| item.datum.is_value() && data_type.is_none_or(|wanted| wanted == item.data_type);
+    // The two columns of a table have different types, and the rule is about the column of its own.
+    let mut typed = value.items().filter(has_type).map(|item| item.datum);
+    if typed.clone().next().is_none() {
+        return if value.has_value() { Judgement::WrongType } else { Judgement::NoValue };
+    }
+    let is_accepted = matcher.is_none_or(|matcher| match value.shape() {
+        Shape::Bounded => {
+            let mut ends = value.items().map(|item| has_type(&item).then_some(item.datum));
+            interval_fits(matcher, std::array::from_fn(|_| ends.next().flatten()))
+        }
+        _ => typed.clone().all(|datum| in_range(matcher, datum)) && typed.any(|datum| admits(matcher, datum)),
+    });
+    if is_accepted { Judgement::Accepted } else { Judgement::WrongValue }
+}
+
+fn interval_fits(matcher: &Matcher, [lower, upper, set_point]: [Option<Datum<'_>>; 3]) -> bool {
+    let [min, above, max, below] = matcher.constraint.bounds.each_ref().map(Option::is_some);
+    // A missing end is infinite, so it fits only where the range is open on that side.
+    let end_fits =
+        |end: Option<Datum<'_>>, is_bounded: bool| end.map_or(!is_bounded, |end| in_range(matcher, end));
+    if !end_fits(lower, min || above) || !end_fits(upper, max || below) {
+        return false;
+    }
+    let ends = [(lower, f64::NEG_INFINITY), (upper, f64::INFINITY)]
+        .map(|(end, missing)| end.map_or(Some(missing), number));
+    match (set_point, ends) {
+        (None, [Some(low), Some(high)]) if !matcher.constraint.values.is_empty() => {
+            matcher.admits_interval(low, high)
+        }
+        _ => [lower, upper, set_point].into_iter().flatten().any(|datum| admits(matcher, datum)),
+    }
+}

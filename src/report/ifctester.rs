@@ -1,0 +1,295 @@
+//! The structure of IfcTester's JSON reporter, for pipelines that are built on it.
+
+use std::io::{self, Write};
+
+use hashbrown::HashMap;
+use idsieve_compiler::{BOUNDS, Cardinality, Clause, Constraint, Entity, Facet, LENGTHS, Parameter, Wording};
+use idsieve_index::{Index, Row};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Map, Value, json};
+
+use super::json::{Streamed, object, pretty};
+use super::listing::{self, Listed};
+use crate::object::Object;
+use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+use crate::words;
+
+/// One document for one result, as IfcTester writes; a list of them for several.
+pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
+    let document = |result| Document(result, limit);
+    match report.results.as_slice() {
+        [only] => pretty(&document(only), out),
+        several => pretty(&Streamed(|| several.iter().map(document)), out),
+    }
+}
+
+fn percent(part: u64, whole: u64) -> Value {
+    (part * 100).checked_div(whole).map_or("N/A".into(), Value::from)
+}
+
+/// IfcTester has no requirement for a prohibited specification.
+fn requirements(specification: &SpecificationResult) -> &[RequirementResult] {
+    if specification.cardinality() == Cardinality::Prohibited { &[] } else { &specification.requirements }
+}
+
+/// All checks, and those that failed.
+fn checks(specification: &SpecificationResult) -> (u64, u64) {
+    requirements(specification)
+        .iter()
+        .fold((0, 0), |(all, failed), found| (all + found.applicable.len(), failed + found.failed()))
+}
+
+fn holds(requirement: &RequirementResult) -> bool {
+    requirement.failed() == 0
+}
+
+struct Document<'a>(&'a CheckResult, u64);
+
+struct Context<'a> {
+    index: Option<&'a Index>,
+    predefined_types: HashMap<Row, &'a str>,
+    limit: u64,
+}
+
+impl Serialize for Document<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (result, specifications) = (self.0, &self.0.specifications);
+        let mut context =
+            Context { index: result.index.as_deref(), predefined_types: HashMap::new(), limit: self.1 };
+        for types in context.index.iter().map(|index| &index.predefined_types) {
+            let (custom, others): (Vec<_>, Vec<_>) =
+                types.names.texts().partition(|(_, name)| *name == "USERDEFINED");
+            for (key, name) in custom.into_iter().chain(others) {
+                types.lists.for_each(key, |row| _ = context.predefined_types.insert(row, name));
+            }
+        }
+        let total = specifications.len() as u64;
+        let passed = specifications.iter().filter(|found| found.status() <= Status::Pass).count() as u64;
+        let all_requirements = || specifications.iter().flat_map(requirements);
+        let (demanded, held) = (
+            all_requirements().count() as u64,
+            all_requirements().filter(|found| holds(found)).count() as u64,
+        );
+        let (checked, failed) = specifications.iter().map(checks).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        object!(serializer, {
+            "hide_skipped": false,
+            "title": result.info("title").unwrap_or("Untitled"),
+            "date": words::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            "filepath": result.model,
+            "filename": result.model.rsplit(['/', '\\']).next(),
+            "specifications": Streamed(|| specifications.iter().map(|found| With(found, &context))),
+            "status": result.status() <= Status::Pass,
+            "total_specifications": total,
+            "total_specifications_pass": passed,
+            "total_specifications_fail": total - passed,
+            "percent_specifications_pass": percent(passed, total),
+            "total_requirements": demanded,
+            "total_requirements_pass": held,
+            "total_requirements_fail": demanded - held,
+            "percent_requirements_pass": percent(held, demanded),
+            "total_checks": checked,
+            "total_checks_pass": checked - failed,
+            "total_checks_fail": failed,
+            "percent_checks_pass": percent(checked - failed, checked),
+        })
+    }
+}
+
+struct With<'a, T>(T, &'a Context<'a>);
+
+impl Context<'_> {
+    fn entity(&self, object: Object<'_>, reason: Option<String>) -> Value {
+        let record = |object: Object<'_>| {
+            format!("#{}={}('{}')", object.id(), object.class(), object.global_id().unwrap_or_default())
+        };
+        let mut entity = Map::from_iter(reason.map(|reason| ("reason".to_owned(), reason.into())));
+        let fields = json!({
+            "element": record(object),
+            "element_type": object.type_object().map(record),
+            "class": object.class(),
+            "predefined_type": self.predefined_types.get(&object.row),
+            "name": object.name(),
+            "description": object.text("Description"),
+            "id": object.id(),
+            "global_id": object.global_id(),
+            "tag": object.text("Tag"),
+        });
+        entity.extend(fields.as_object().cloned().unwrap_or_default());
+        entity.into()
+    }
+
+    fn entities(&self, rows: impl Iterator<Item = Row>) -> impl Iterator<Item = Value> {
+        rows.take(self.limit as usize)
+            .filter_map(|row| Some(self.entity(Object { index: self.index?, row }, None)))
+    }
+}
+
+impl Serialize for With<'_, &SpecificationResult> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let With(found, context) = *self;
+        let (applicable, (checked, failed_checks)) = (found.applicable(), checks(found));
+        // IfcTester fails a prohibited specification without failing its objects.
+        let failed = if found.cardinality() == Cardinality::Prohibited { 0 } else { found.failed() };
+        let conditions = found
+            .source()
+            .iter()
+            .flat_map(|source| &source.applicability)
+            .map(|clause| Wording::SHORT.condition(&clause.facet))
+            .collect::<Vec<_>>();
+        let description = found
+            .unchecked
+            .and(found.reason())
+            .map(|reason| format!("Not checked: {reason}"))
+            .or(found.description.clone());
+        object!(serializer, {
+            "name": found.name,
+            "description": description.unwrap_or_default(),
+            "instructions": found.instructions().unwrap_or_default(),
+            "status": found.status() <= Status::Pass,
+            "is_skipped": found.status() <= Status::Pass && found.cardinality() == Cardinality::Optional && checked == 0,
+            "is_ifc_version": found.source().zip(context.index).is_none_or(|(source, index)| source.releases.contains(&index.release)),
+            "total_applicable": applicable,
+            "total_applicable_pass": applicable - failed,
+            "total_applicable_fail": failed,
+            "applicable_entities": Streamed(|| context.entities(found.applicable.iter())),
+            "percent_applicable_pass": percent(applicable - failed, applicable),
+            "total_checks": checked,
+            "total_checks_pass": checked - failed_checks,
+            "total_checks_fail": failed_checks,
+            "percent_checks_pass": percent(checked - failed_checks, checked),
+            "cardinality": found.cardinality().name(),
+            "applicability": conditions.iter().map(|condition| format!("Each object that {condition}")).collect::<Vec<_>>(),
+            "requirements": Streamed(|| requirements(found).iter().map(|requirement| With(requirement, context))),
+        })
+    }
+}
+
+impl Serialize for With<'_, &RequirementResult> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let With(found, context) = *self;
+        let (applicable, failed) = (found.applicable.len(), found.failed());
+        let (facet_type, label, value) =
+            found.clause().map_or(("Builtin", String::new(), String::new()), |clause| naming(&clause.facet));
+        let listed = listing::failing(found, context.limit);
+        let failures = || {
+            listed
+                .iter()
+                .flat_map(Listed::failures)
+                .map(|(failure, _)| context.entity(failure.object, Some(format!("It has {}", failure.found))))
+        };
+        let passing = &*found.applicable - &*found.failed;
+        let mut map = serializer.serialize_map(None)?;
+        let head = json!({
+            "facet_type": facet_type,
+            "metadata": found.clause().map_or(json!({}), metadata),
+            "label": label,
+            "value": value,
+            "description": format!("It {}", found.description),
+            "status": holds(found),
+            "total_applicable": applicable,
+            "total_pass": applicable - failed,
+            "total_fail": failed,
+            "percent_pass": percent(applicable - failed, applicable),
+        });
+        head.as_object()
+            .into_iter()
+            .flatten()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.serialize_entry("passed_entities", &Streamed(|| context.entities(passing.iter())))?;
+        map.serialize_entry("failed_entities", &Streamed(failures))?;
+        if passing.len().max(failed) > context.limit {
+            map.serialize_entry("total_omitted_passes", &passing.len().saturating_sub(context.limit))?;
+            map.serialize_entry("total_omitted_failures", &failed.saturating_sub(context.limit))?;
+        }
+        map.end()
+    }
+}
+
+/// A facet's `facet_type`, `label` and `value`.
+fn naming(facet: &Facet) -> (&'static str, String, String) {
+    let text = |parameter: &Parameter| {
+        parameter
+            .constraint
+            .single()
+            .map_or_else(|| Wording::SHORT.values(&parameter.constraint), String::from)
+    };
+    let dotted = |entity: &Entity| {
+        [Some(&entity.name), entity.predefined_type.as_ref()]
+            .into_iter()
+            .flatten()
+            .map(text)
+            .collect::<Vec<_>>()
+            .join(".")
+    };
+    let value = facet.value().map(text).unwrap_or_default();
+    match facet {
+        Facet::Entity(entity) => ("Entity", "IFC Class".into(), dotted(entity)),
+        Facet::PartOf { whole, relation } => {
+            ("PartOf", relation.map_or("", |found| found.name()).into(), dotted(whole))
+        }
+        Facet::Classification { system, .. } => {
+            ("Classification", system.as_ref().map(text).unwrap_or_default(), value)
+        }
+        Facet::Attribute { name, .. } => ("Attribute", text(name), value),
+        Facet::Property { set, name, .. } => ("Property", format!("{}.{}", text(set), text(name)), value),
+        Facet::Material { .. } => ("Material", "Name / Category".into(), value),
+    }
+}
+
+/// The facet's XML as JSON.
+fn metadata(clause: &Clause) -> Value {
+    let present = |fields: Vec<(&str, Option<Value>)>| -> Value {
+        fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    };
+    let entity = |entity: &Entity| {
+        vec![
+            ("name", Some(restriction(&entity.name))),
+            ("predefinedType", entity.predefined_type.as_ref().map(restriction)),
+        ]
+    };
+    let mut fields = match &clause.facet {
+        Facet::Entity(own) => entity(own),
+        Facet::PartOf { whole, relation } => vec![
+            ("@relation", relation.map(|found| found.name().into())),
+            ("entity", Some(present(entity(whole)))),
+        ],
+        Facet::Classification { system, .. } => vec![("system", system.as_ref().map(restriction))],
+        Facet::Attribute { name, .. } => vec![("name", Some(restriction(name)))],
+        Facet::Property { set, name, data_type, .. } => {
+            vec![
+                ("propertySet", Some(restriction(set))),
+                ("baseName", Some(restriction(name))),
+                ("@dataType", data_type.clone().map(Value::from)),
+            ]
+        }
+        Facet::Material { .. } => Vec::new(),
+    };
+    fields.extend([
+        ("value", clause.facet.value().map(restriction)),
+        (
+            "@cardinality",
+            (!matches!(clause.facet, Facet::Entity(_))).then(|| clause.cardinality.name().into()),
+        ),
+        ("@uri", clause.uri.clone().map(Value::from)),
+        ("@instructions", clause.instructions.clone().map(Value::from)),
+    ]);
+    present(fields)
+}
+
+fn restriction(parameter: &Parameter) -> Value {
+    let Constraint { values, patterns, bounds, lengths } = &parameter.constraint;
+    let Some(base) = &parameter.base else { return json!({"simpleValue": values.first()}) };
+    let mut kinds = vec![
+        ("enumeration", values.clone()),
+        ("pattern", patterns.iter().map(|pattern| pattern.source().into()).collect()),
+    ];
+    kinds.extend(BOUNDS.into_iter().zip(bounds.clone().map(Vec::from_iter)));
+    kinds
+        .extend(LENGTHS.into_iter().zip(lengths.map(|length| length.iter().map(usize::to_string).collect())));
+    let mut restriction = Map::from_iter([("@base".to_owned(), format!("xs:{base}").into())]);
+    for (kind, values) in kinds.into_iter().filter(|(_, values)| !values.is_empty()) {
+        restriction
+            .insert(format!("xs:{kind}"), values.iter().map(|value| json!({"@value": value})).collect());
+    }
+    json!({"xs:restriction": [restriction]})
+}

@@ -1,0 +1,79 @@
+//! Which of a requirement's failures a report lists when it cannot list them all.
+
+use roaring::RoaringBitmap;
+
+use crate::diagnose::{Cause, Failure};
+use crate::outcome::RequirementResult;
+
+/// A cause, and the failures of it that are listed.
+pub(super) struct Listed {
+    pub cause: Cause,
+    /// For a waived cause, the waiver's reason.
+    pub waiver: Option<String>,
+    /// Those that the baseline lacks. They come first.
+    new: RoaringBitmap,
+    quota: u64,
+}
+
+impl Listed {
+    /// Each failure, and whether it is new.
+    pub fn failures(&self) -> impl Iterator<Item = (Failure<'_>, bool)> {
+        let new = self.new.iter().map(|row| (row, true));
+        let known =
+            self.cause.group.rows.iter().filter(|&row| !self.new.contains(row)).map(|row| (row, false));
+        new.chain(known).take(self.quota as usize).map(|(row, is_new)| (self.cause.failure(row), is_new))
+    }
+
+    pub fn omitted(&self) -> u64 {
+        self.cause.count() - self.quota
+    }
+
+    pub fn new_count(&self) -> u64 {
+        self.new.len()
+    }
+}
+
+/// Shares `limit` out so that every cause has examples, and new failures go before known ones.
+fn share(mut listed: Vec<Listed>, mut limit: u64) -> Vec<Listed> {
+    let wants: [fn(&Listed) -> u64; 2] = [Listed::new_count, |listed| listed.cause.count()];
+    for want in wants {
+        let mut order: Vec<&mut Listed> =
+            listed.iter_mut().filter(|listed| want(listed) > listed.quota).collect();
+        order.reverse();
+        order.sort_by_key(|listed| want(listed) - listed.quota);
+        for (left, listed) in (1..=order.len() as u64).rev().zip(order) {
+            let extra = (want(listed) - listed.quota).min(limit / left);
+            listed.quota += extra;
+            limit -= extra;
+        }
+    }
+    listed
+}
+
+pub(super) fn failing(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
+    let listed = |cause: Cause| {
+        let new = requirement
+            .comparison
+            .as_ref()
+            .map(|comparison| &comparison.new & &cause.group.rows)
+            .unwrap_or_default();
+        Listed { cause, waiver: None, new, quota: 0 }
+    };
+    share(requirement.causes().into_iter().map(listed).collect(), limit)
+}
+
+pub(super) fn waived(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
+    let of = |(reason, rows): &(String, RoaringBitmap)| -> Vec<Listed> {
+        let listed =
+            |cause| Listed { cause, waiver: Some(reason.clone()), new: RoaringBitmap::new(), quota: 0 };
+        requirement.causes_of(rows).into_iter().map(listed).collect()
+    };
+    share(requirement.waived.iter().flat_map(of).collect(), limit)
+}
+
+/// The failing causes, then the waived ones.
+pub(super) fn all(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
+    let mut listed = failing(requirement, limit);
+    listed.extend(waived(requirement, limit));
+    listed
+}

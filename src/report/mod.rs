@@ -1,0 +1,135 @@
+//! Reports. Each format is one file; what they share is which failures get listed.
+
+mod bcf;
+mod csv;
+pub(crate) mod html;
+mod ifctester;
+pub(crate) mod json;
+pub(crate) mod junit;
+mod listing;
+mod table;
+pub(crate) mod text;
+mod xlsx;
+mod xml;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+pub(crate) use self::csv::CsvWriter;
+use crate::baseline::Baseline;
+use crate::error::{Error, Result};
+use crate::outcome::Report;
+use crate::output;
+
+/// A kind of report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal: the verdicts, then the top causes.
+    Text,
+    /// Everything, as docs/report.schema.json describes.
+    Json,
+    /// The structure of IfcTester's JSON reporter.
+    IfcTesterJson,
+    /// One page that works offline.
+    Html,
+    /// BCF-XML topics that select the failing objects.
+    Bcf,
+    /// An Excel workbook.
+    Xlsx,
+    /// A row for each failure.
+    Csv,
+    /// For CI servers.
+    Junit,
+    /// Every failure by GlobalId, for a later run to compare with.
+    Baseline,
+}
+
+impl Format {
+    /// Each format, its name and its file endings. A longer ending comes before one that it contains.
+    const ALL: [(Self, &str, &[&str]); 9] = [
+        (Self::Text, "text", &["txt"]),
+        (Self::IfcTesterJson, "ifctester-json", &["ifctester.json"]),
+        (Self::Json, "json", &["json"]),
+        (Self::Html, "html", &["html", "htm"]),
+        (Self::Bcf, "bcf", &["bcf", "bcfzip"]),
+        (Self::Xlsx, "xlsx", &["xlsx"]),
+        (Self::Csv, "csv", &["csv"]),
+        (Self::Junit, "junit", &["xml"]),
+        (Self::Baseline, "baseline", &["baseline"]),
+    ];
+
+    /// The format that a file's ending names.
+    pub fn for_path(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().to_string_lossy().to_lowercase();
+        let found = Self::ALL
+            .iter()
+            .find(|(_, _, endings)| endings.iter().any(|ending| name.ends_with(&format!(".{ending}"))));
+        found.map(|(format, ..)| *format).ok_or_else(|| {
+            let endings = Self::ALL.map(|(_, _, endings)| endings[0]).join(", .");
+            Error::usage(format!(
+                "{}: the file's ending names no report format; use .{endings}",
+                path.as_ref().display()
+            ))
+        })
+    }
+
+    pub(crate) fn ending(self) -> &'static str {
+        Self::ALL.iter().find(|(format, ..)| *format == self).map_or("", |(_, _, endings)| endings[0])
+    }
+
+    pub(crate) fn is_binary(self) -> bool {
+        matches!(self, Self::Bcf | Self::Xlsx)
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL.iter().find(|(_, own, _)| own.eq_ignore_ascii_case(name));
+        found.map(|(format, ..)| *format).ok_or_else(|| {
+            Error::usage(format!(
+                "there is no format '{name}'; choose from {}",
+                Self::ALL.map(|(_, name, _)| name).join(", ")
+            ))
+        })
+    }
+}
+
+/// How to write a report. Counts are complete whatever is set here.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// How many failures to list for each requirement. `None` is the format's default, and `u64::MAX` lists all.
+    pub max_failures: Option<u64>,
+    /// Whether to write BCF 3.0 instead of 2.1.
+    pub bcf3: bool,
+    /// Whether the text report has terminal colours.
+    pub colour: bool,
+}
+
+impl Report {
+    /// Writes a report to a stream, which should be buffered.
+    pub fn write(&self, format: Format, options: &ReportOptions, out: &mut dyn Write) -> io::Result<()> {
+        let limit = |default| options.max_failures.unwrap_or(default);
+        match format {
+            Format::Text => text::write(self, options, out),
+            Format::Json => json::write(self, limit(1000), out),
+            Format::IfcTesterJson => ifctester::write(self, limit(1000), out),
+            Format::Html => html::write(self, options.max_failures, out),
+            Format::Bcf => bcf::write(self, limit(1000), options.bcf3, out),
+            Format::Xlsx => xlsx::write(self, limit(5000), out),
+            Format::Csv => csv::write(self, limit(100_000), out),
+            Format::Junit => junit::write(self, limit(20), out),
+            Format::Baseline => Baseline::write(self, out),
+        }
+    }
+
+    /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
+        let format = Format::for_path(&path)?;
+        output::write(path.as_ref(), |out| self.write(format, options, out))
+    }
+}

@@ -1,0 +1,98 @@
+//! A report as rows of text, for CSV and Excel.
+
+use std::io;
+
+use super::listing;
+use crate::outcome::{Report, RequirementResult, Status};
+use crate::words::count;
+
+pub(super) const COLUMNS: [&str; 14] = [
+    "model",
+    "ids",
+    "specification",
+    "status",
+    "requirement",
+    "found",
+    "class",
+    "name",
+    "global_id",
+    "id",
+    "type",
+    "place",
+    "hint",
+    "change",
+];
+
+pub(super) type Row<'a> = [&'a str; COLUMNS.len()];
+
+/// A row for each failure, and one for whatever else keeps the model from passing: no rows means no faults.
+pub(super) fn rows(
+    report: &Report,
+    limit: u64,
+    emit: &mut dyn FnMut(Row<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    for result in &report.results {
+        let start = [result.model.as_str(), &result.ids];
+        if let Some(error) = &result.error {
+            emit(row(&[&start, &["", "error", "", error]]))?;
+        }
+        for specification in &result.specifications {
+            let start = [start[0], start[1], &specification.name];
+            let reason = specification.reason().unwrap_or_default();
+            if specification.status() == Status::Invalid {
+                emit(row(&[&start, &["invalid", "", reason]]))?;
+            } else if specification.is_missing {
+                let status = if specification.is_missing_waived { "waived" } else { "fail" };
+                emit(row(&[
+                    &start,
+                    &[status, &format!("there must be at least one {}", specification.subject), reason],
+                ]))?;
+            }
+            for requirement in &specification.requirements {
+                requirement_rows(&start, requirement, limit, emit)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn requirement_rows(
+    start: &[&str],
+    requirement: &RequirementResult,
+    limit: u64,
+    emit: &mut dyn FnMut(Row<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    let required = requirement.description.as_str();
+    for listed in listing::all(requirement, limit) {
+        let status = if listed.waiver.is_some() { "waived" } else { "fail" };
+        let hint = listed.waiver.as_deref().or(listed.cause.hint()).unwrap_or_default();
+        let known = if requirement.comparison.is_some() && listed.waiver.is_none() { "open" } else { "" };
+        for (failure, is_new) in listed.failures() {
+            let object = failure.object;
+            let [name, global_id, type_name, place] =
+                [object.name(), object.global_id(), object.type_name(), object.place()]
+                    .map(Option::unwrap_or_default);
+            let identity = [object.class(), name, global_id, &object.id().to_string(), type_name, place];
+            emit(row(&[
+                start,
+                &[status, required, &failure.found],
+                &identity,
+                &[hint, if is_new { "new" } else { known }],
+            ]))?;
+        }
+        if listed.omitted() > 0 {
+            let left = format!(
+                "{} more with {}; --max-failures all lists them",
+                count(listed.omitted()),
+                listed.cause.found()
+            );
+            emit(row(&[start, &["omitted", required, &left]]))?;
+        }
+    }
+    Ok(())
+}
+
+fn row<'a>(parts: &[&[&'a str]]) -> Row<'a> {
+    let mut cells = parts.iter().flat_map(|part| part.iter().copied());
+    std::array::from_fn(|_| cells.next().unwrap_or_default())
+}

@@ -1,0 +1,149 @@
+//! The Excel report: a summary sheet, and sheets of failures.
+
+use std::io::{self, Write};
+
+use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
+
+use super::table;
+use crate::outcome::{Report, Status};
+use crate::words::{self, clean, shorten};
+
+/// Excel's rows, less the header.
+const SHEET_ROWS: u32 = 1_048_575;
+/// Excel's limit for a cell is 32,767 UTF-16 units.
+const CELL_CHARACTERS: usize = 16_000;
+
+const SUMMARY: [&str; 9] =
+    ["model", "ids", "specification", "status", "applicable", "passed", "failed", "waived", "note"];
+
+pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(&workbook(report, limit, SHEET_ROWS).map_err(io::Error::other)?)
+}
+
+fn header(sheet: &mut Worksheet, name: &str, columns: &[&str], widths: &[u8]) -> Result<(), XlsxError> {
+    let format = Format::new().set_bold().set_background_color(Color::RGB(0xE5_E9_F0));
+    sheet.set_name(name)?.set_freeze_panes(1, 0)?;
+    for (column, (title, &width)) in (0..).zip(columns.iter().zip(widths)) {
+        sheet.set_column_width(column, width)?.write_string_with_format(0, column, *title, &format)?;
+    }
+    Ok(())
+}
+
+/// Always a string cell, so never a formula.
+fn text(sheet: &mut Worksheet, row: u32, column: u16, text: &str) -> Result<(), XlsxError> {
+    sheet.write_string(row, column, shorten(&clean(text), CELL_CHARACTERS)).map(drop)
+}
+
+fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, XlsxError> {
+    let mut workbook = Workbook::new();
+    let created = ExcelDateTime::from_timestamp(words::now().as_second())?;
+    workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
+    let summary_rows = summary(workbook.add_worksheet(), report)?;
+
+    let (mut sheets, mut row) = (0, 0);
+    let next_sheet = |workbook: &mut Workbook, sheets: &mut usize| {
+        *sheets += 1;
+        let name = if *sheets == 1 { "Failures".into() } else { format!("Failures {sheets}") };
+        header(
+            workbook.add_worksheet_with_constant_memory()?,
+            &name,
+            &table::COLUMNS,
+            &[18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9],
+        )
+    };
+    let filter = |workbook: &mut Workbook, sheet, row| {
+        workbook.worksheet_from_index(sheet)?.autofilter(0, 0, row, table::COLUMNS.len() as u16 - 1).map(drop)
+    };
+    next_sheet(&mut workbook, &mut sheets)?;
+    let mut add = |cells: table::Row<'_>| {
+        if row == sheet_rows {
+            filter(&mut workbook, sheets, row)?;
+            next_sheet(&mut workbook, &mut sheets)?;
+            row = 0;
+        }
+        row += 1;
+        let sheet = workbook.worksheet_from_index(sheets)?;
+        (0..).zip(cells).try_for_each(|(column, cell)| text(sheet, row, column, cell))
+    };
+    table::rows(report, limit, &mut |cells| add(cells).map_err(io::Error::other))?;
+    filter(&mut workbook, sheets, row)?;
+    if sheets > 1 {
+        let note = format!(
+            "An Excel sheet holds {} failures, so they run over {sheets} sheets.",
+            words::count(sheet_rows.into())
+        );
+        text(workbook.worksheet_from_index(0)?, summary_rows + 2, 0, &note)?;
+    }
+    workbook.save_to_buffer()
+}
+
+/// Returns its last row.
+fn summary(sheet: &mut Worksheet, report: &Report) -> Result<u32, XlsxError> {
+    header(sheet, "Summary", &SUMMARY, &[24, 24, 48, 10, 12, 12, 12, 10, 80])?;
+    let mut row = 0;
+    let mut add = |names: [&str; 3], status: Status, counts: &[u64], note: &str| {
+        row += 1;
+        (0..).zip(names).try_for_each(|(column, name)| text(sheet, row, column, name))?;
+        let colour = match status {
+            Status::Pass => 0x1A_7F_37,
+            Status::Fail => 0xB4_23_18,
+            _ => 0x93_5F_00,
+        };
+        sheet.write_string_with_format(
+            row,
+            3,
+            status.name(),
+            &Format::new().set_bold().set_font_color(Color::RGB(colour)),
+        )?;
+        (4..)
+            .zip(counts)
+            .try_for_each(|(column, &count)| sheet.write_number(row, column, count as f64).map(drop))?;
+        text(sheet, row, 8, note)
+    };
+    for result in &report.results {
+        if let Some(error) = &result.error {
+            add([&result.model, &result.ids, ""], Status::Error, &[], error)?;
+        }
+        for found in &result.specifications {
+            let note: Vec<&str> =
+                found.reason().into_iter().chain(found.notes.iter().map(String::as_str)).collect();
+            add(
+                [&result.model, &result.ids, &found.name],
+                found.status(),
+                &[found.applicable(), found.passed(), found.failed(), found.waived],
+                &note.join("; "),
+            )?;
+        }
+    }
+    sheet.autofilter(0, 0, row, SUMMARY.len() as u16 - 1)?;
+    Ok(row)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Cursor, Read};
+
+    use crate::{Checker, Rules};
+
+    #[test]
+    fn failures_beyond_one_sheet_go_on_in_the_next() {
+        let example = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/example");
+        let rules = Rules::load(format!("{example}/road.ids")).unwrap();
+        let report = Checker::new([rules]).check(format!("{example}/road.ifc")).unwrap();
+        let failures: u64 =
+            report.specifications().flat_map(|found| found.requirements()).map(|found| found.failed()).sum();
+        let mut archive =
+            zip::ZipArchive::new(Cursor::new(super::workbook(&report, 100, 2).unwrap())).unwrap();
+        let mut part = |name: &str| {
+            let mut xml = String::new();
+            archive.by_name(name).unwrap().read_to_string(&mut xml).unwrap();
+            xml
+        };
+        let sheets = failures.div_ceil(2);
+        let rows: usize = (0..sheets)
+            .map(|n| part(&format!("xl/worksheets/sheet{}.xml", n + 2)).matches("<row ").count() - 1)
+            .sum();
+        assert!(sheets > 1 && rows as u64 == failures);
+        assert!(part("xl/sharedStrings.xml").contains(&format!("run over {sheets} sheets")));
+    }
+}

@@ -1,0 +1,41 @@
+//! Reads the TOML files that people write by hand.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The file's text, from UTF-8 or, with a byte-order mark, UTF-16.
+pub(crate) fn text(path: &Path) -> Result<String> {
+    let bytes = std::fs::read(path).map_err(|error| Error::io(path.display(), &error))?;
+    let (text, encoding, is_faulty) = encoding_rs::UTF_8.decode(&bytes);
+    match text.find(['\u{FFFD}', '\0']).filter(|_| is_faulty || text.contains('\0')) {
+        Some(at) => Err(at_position(
+            path,
+            &text,
+            at,
+            &format!("the file is not valid {}; save it as UTF-8", encoding.name()),
+        )),
+        None => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+    }
+}
+
+pub(crate) fn at_position(path: &Path, text: &str, at: usize, cause: &str) -> Error {
+    let line = 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    Error::new(ErrorKind::Usage, path.display(), format_args!("line {line}: {cause}"))
+}
+
+pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| {
+        let at = error.span().map_or(0, |span| span.start);
+        let is_path = error.message().contains("escape") || error.message().contains("unicode");
+        let help = if is_path { "; write paths with / or between 'single quotes'" } else { "" };
+        at_position(
+            path,
+            text,
+            at,
+            &format!("{}{help}", error.message().trim().replace("unknown field", "unknown key")),
+        )
+    })
+}
