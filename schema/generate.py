@@ -24,7 +24,7 @@ PRIMITIVES = {
     "NUMBER": "Number",
     "INTEGER": "Integer",
     "BOOLEAN": "Boolean",
-    "LOGICAL": "Boolean",
+    "LOGICAL": "Logical",
     "BINARY": "Text",
     "ENUMERATION": "Enumeration",
     "SELECT": "Select",

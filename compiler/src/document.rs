@@ -217,6 +217,8 @@ pub struct Constraint {
     pub bounds: [Option<String>; 4],
     /// In the order of [`LENGTHS`].
     pub lengths: [Option<usize>; 3],
+    /// Whether the base is xs:boolean, the one case in which patterns match something other than text.
+    pub is_boolean: bool,
 }
 
 /// The elements that bound a value.

@@ -16,6 +16,7 @@
 //! assert_eq!(plan.live_nodes().iter().filter(|&&live| live).count(), 2);
 //! ```
 
+mod ascii_table;
 mod audit;
 pub mod classes;
 mod describe;

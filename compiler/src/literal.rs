@@ -33,7 +33,7 @@ pub(crate) fn fits(text: &str, kind: Kind) -> bool {
     match kind {
         Kind::Real | Kind::Number => number(text).is_some(),
         Kind::Integer => text.trim().parse::<i64>().is_ok(),
-        Kind::Boolean => boolean(text).is_some(),
+        Kind::Boolean | Kind::Logical => boolean(text).is_some(),
         Kind::Date | Kind::DateTime | Kind::Time | Kind::Duration => {
             temporal(text).is_some_and(|(found, _)| found == kind)
         }

@@ -97,10 +97,12 @@ impl Matcher {
 
     /// Whether a boolean meets the whole constraint.
     pub fn admits_boolean(&self, value: bool) -> bool {
-        let Constraint { values, patterns, .. } = &self.constraint;
+        let Constraint { values, patterns, is_boolean, .. } = &self.constraint;
+        let spellings = if value { ["true", "1"] } else { ["false", "0"] };
+        let is_matched = || patterns.iter().any(|pattern| spellings.iter().any(|text| pattern.matches(text)));
         !self.constraint.has_bounds()
             && !self.constraint.has_lengths()
-            && patterns.is_empty()
+            && (patterns.is_empty() || *is_boolean && is_matched())
             && (values.is_empty() || values.iter().any(|text| literal::boolean(text) == Some(value)))
     }
 

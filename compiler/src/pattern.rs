@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nom::Parser;
 use nom::bytes::complete::take_until;
@@ -10,6 +10,8 @@ use nom::character::complete::{char, digit0, digit1};
 use nom::combinator::{opt, recognize};
 use nom::sequence::delimited;
 use regex_automata::meta::Regex;
+
+use crate::ascii_table::AsciiTable;
 
 const MAX_LENGTH: usize = 100_000;
 const MAX_DEPTH: usize = 50;
@@ -22,7 +24,15 @@ const CATEGORIES: &str =
 
 /// A compiled pattern. It matches whole texts only.
 #[derive(Clone, Debug)]
-pub struct Pattern(Arc<(String, Regex)>);
+pub struct Pattern(Arc<Compiled>);
+
+#[derive(Debug)]
+struct Compiled {
+    source: String,
+    translated: String,
+    regex: Regex,
+    ascii: OnceLock<Option<AsciiTable>>,
+}
 
 impl PartialEq for Pattern {
     fn eq(&self, other: &Self) -> bool {
@@ -59,29 +69,35 @@ impl Pattern {
         if !translator.rest.is_empty() {
             return Err("a `)` has no `(`".into());
         }
+        let translated = translator.out + ")$";
         let config = Regex::config().nfa_size_limit(Some(MAX_AUTOMATON)).onepass(false).dfa(false);
-        let regex =
-            Regex::builder().configure(config).build(&(translator.out + ")$")).map_err(
-                |error| match error.size_limit() {
-                    Some(_) => "it repeats so much that its automaton passes the limit of 32 MiB",
-                    None => "a count or a range in it runs backwards or is too large",
-                },
-            )?;
-        Ok((Self(Arc::new((source, regex))), repairs))
+        let regex = Regex::builder().configure(config).build(&translated).map_err(|error| {
+            match error.size_limit() {
+                Some(_) => "it repeats so much that its automaton passes the limit of 32 MiB",
+                None => "a count or a range in it runs backwards or is too large",
+            }
+        })?;
+        Ok((Self(Arc::new(Compiled { source, translated, regex, ascii: OnceLock::new() })), repairs))
     }
 
     /// The pattern as valid XSD, after repairs.
     pub fn source(&self) -> &str {
-        &self.0.0
+        &self.0.source
     }
 
     /// Whether the whole text matches.
     pub fn matches(&self, text: &str) -> bool {
-        self.0.1.is_match(text)
+        let quick = self.0.ascii.get().and_then(|table| table.as_ref()?.matches(text));
+        quick.unwrap_or_else(|| self.0.regex.is_match(text))
+    }
+
+    /// Spends a moment now to match a great many texts faster.
+    pub fn prepare_for_many(&self) {
+        self.0.ascii.get_or_init(|| AsciiTable::new(&self.0.translated));
     }
 
     pub(crate) fn memory(&self) -> usize {
-        self.0.1.memory_usage()
+        self.0.regex.memory_usage()
     }
 }
 
@@ -324,6 +340,8 @@ mod tests {
             let (compiled, _) = Pattern::new(pattern).unwrap();
             assert!(compiled.matches(yes) && !compiled.matches(no), "{pattern}");
             let (again, repairs) = Pattern::new(compiled.source()).unwrap();
+            again.prepare_for_many();
+            assert!(again.0.ascii.get().unwrap().is_some() && !again.matches(no), "{pattern}");
             assert!(again.matches(yes) && repairs == Repairs::default(), "{pattern}");
         }
     }

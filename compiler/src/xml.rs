@@ -168,7 +168,8 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
 }
 
 fn element(tag: &BytesStart<'_>, namespace: Namespace, span: Span) -> Result<Element, quick_xml::Error> {
-    let mut attributes = Vec::new();
+    // Most elements that have attributes have one, and a large file is mostly such elements.
+    let mut attributes = Vec::with_capacity(usize::from(!tag.attributes_raw().is_empty()));
     for attribute in tag.attributes() {
         let attribute = attribute?;
         if attribute.key.as_namespace_binding().is_none() {

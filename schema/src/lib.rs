@@ -52,6 +52,7 @@ pub enum Kind {
     Number,
     Integer,
     Boolean,
+    Logical,
     Entity,
     Select,
     List,

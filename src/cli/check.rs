@@ -97,6 +97,8 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
         options.colour = page.colour;
         report.write(arguments.format, &options, page.out)
     })?;
+    // The process ends here, and freeing a large report piece by piece takes a tenth of the run.
+    std::mem::forget(report);
     Ok(status)
 }
 

@@ -67,6 +67,11 @@ pub(crate) fn joined(value: PropertyValue<'_>, write: impl Fn(Datum<'_>, &str) -
 /// How a rejected value is close to an accepted one.
 pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
     let constraint = &matcher.constraint;
+    // Any length in millimetres passes a minimum in metres, which says nothing about the rule's unit.
+    let is_in_scale = |stored: f64| {
+        let mut bounds = constraint.bounds.iter().flatten().filter_map(|bound| bound.parse::<f64>().ok());
+        !constraint.has_bounds() || bounds.any(|bound| (0.1..=10.0).contains(&(stored / bound)))
+    };
     match datum {
         Datum::Text(text) if !text.is_empty() => {
             let loose = loose_name(text);
@@ -82,7 +87,7 @@ pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
                 (constraint.has_bounds() && text.trim().parse::<f64>().is_ok()).then(|| "the number is stored as text, which no range can match".into())
             }
         }
-        Datum::Real(real) if real.stored != real.si && accepts(matcher, Datum::Real(Real { si: real.stored, ..real })) => {
+        Datum::Real(real) if real.stored != real.si && accepts(matcher, Datum::Real(Real { si: real.stored, ..real })) && is_in_scale(real.stored) => {
             Some("it would match as stored, but IDS compares in SI units; the rule may be written in the model's unit".into())
         }
         Datum::Real(_) | Datum::Integer(_) | Datum::Boolean(_) if !constraint.patterns.is_empty() => Some("patterns match only text".into()),

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use idsieve_compiler::{AttributeQuery, Matcher, MatcherId, Node, NodeId, Plan, Test};
+use idsieve_compiler::{AttributeQuery, Matcher, MatcherId, Node, NodeId, Pattern, Plan, Test};
 use idsieve_index::{Blobs, Datum, Index, Postings, Real, Relation, Unit, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
@@ -148,6 +148,7 @@ impl Execution {
             self.index.tables_of(classes).filter_map(move |table| table.column(name))
         });
         columns
+            .inspect(|column| prepare(matcher, column.distinct()))
             .map(|column| {
                 column.rows_with(
                     &(0..column.distinct()).map(|code| passes(column.value(code))).collect::<Vec<_>>(),
@@ -164,6 +165,13 @@ impl Execution {
                 assumed.insert(unit_type.into());
             }
         }
+    }
+}
+
+/// Readies a matcher's patterns, if it is about to meet many values.
+fn prepare(matcher: Option<&Matcher>, values: u32) {
+    if let Some(matcher) = matcher.filter(|_| values > 10_000) {
+        matcher.constraint.patterns.iter().for_each(Pattern::prepare_for_many);
     }
 }
 

@@ -5,7 +5,7 @@ use idsieve_index::Index;
 use roaring::RoaringBitmap;
 
 use super::predicate::{Judgement, judge_property};
-use super::{Execution, matching, with_heirs};
+use super::{Execution, matching, prepare, with_heirs};
 
 pub(crate) fn sets(execution: &Execution, query: &PropertyQuery) -> Vec<u32> {
     let names = &execution.index.properties.sets.names;
@@ -53,6 +53,7 @@ pub(super) fn rows(execution: &Execution, query: &PropertyQuery, test: Test) -> 
     for &set in &sets {
         let mut in_set = RoaringBitmap::new();
         for column in columns_of(execution, query, set) {
+            prepare(execution.matcher(query.value), index.properties.entries(column).len() as u32);
             let (passing, others): (Vec<u32>, Vec<u32>) =
                 index.properties.entries(column).partition(|&entry| match test {
                     Test::Exists => true,

@@ -277,7 +277,7 @@ fn metadata(clause: &Clause) -> Value {
 }
 
 fn restriction(parameter: &Parameter) -> Value {
-    let Constraint { values, patterns, bounds, lengths } = &parameter.constraint;
+    let Constraint { values, patterns, bounds, lengths, .. } = &parameter.constraint;
     let Some(base) = &parameter.base else { return json!({"simpleValue": values.first()}) };
     let mut kinds = vec![
         ("enumeration", values.clone()),

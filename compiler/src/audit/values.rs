@@ -25,7 +25,7 @@ fn explain(kind: Kind) -> (&'static str, &'static str) {
         Kind::Real | Kind::Number => {
             ("a number", "write a point for decimals, and no unit or thousands separator, as in 42.3")
         }
-        Kind::Boolean => ("a boolean", "write true or false, in lower case"),
+        Kind::Boolean | Kind::Logical => ("a boolean", "write true or false, in lower case"),
         Kind::Date => ("a date", "write it as 2026-03-31"),
         Kind::DateTime => ("a date and time", "write it as 2026-03-31T14:30:00"),
         Kind::Time => ("a time", "write it as 14:30:00"),
@@ -62,9 +62,9 @@ impl Audit<'_> {
                 "give a value, or remove the element",
             );
         }
-        if (!constraint.patterns.is_empty() || constraint.has_lengths())
-            && all(|kind| is_numeric(kind) || kind == Kind::Boolean)
-        {
+        let needs_text = !constraint.patterns.is_empty() || constraint.has_lengths();
+        let matches_booleans = constraint.is_boolean && !constraint.has_lengths();
+        if needs_text && (all(is_numeric) || all(|kind| kind == Kind::Boolean) && !matches_booleans) {
             let message =
                 format!("patterns and lengths match only text, and this value is {}", explain(kinds[0]).0);
             self.findings.error(
@@ -79,11 +79,13 @@ impl Audit<'_> {
             .iter()
             .find(|text| !kinds.is_empty() && !kinds.iter().any(|&kind| literal::fits(text, kind)))
         {
-            // Dates are compared as text, so an odd one can still match.
+            // Dates are compared as text, so an odd one can still match. IDS types logicals as strings too.
+            let is_miscased = literal::boolean(&text.to_lowercase()).is_some();
+            let is_text = |&kind: &Kind| is_temporal(kind) || kind == Kind::Logical && !is_miscased;
             let (name, help) = explain(kinds[0]);
             self.findings.add(
                 Code::Literal,
-                [!kinds.iter().any(|&kind| is_temporal(kind)), false],
+                [!kinds.iter().any(is_text), false],
                 span,
                 format!("'{text:.80}' is not {name}"),
                 help,
@@ -110,9 +112,10 @@ impl Audit<'_> {
 
         let base_kind = base.as_deref().and_then(literal::base_kind);
         if let (Some(base), Some(base_kind), true) = (base, base_kind, self.findings.all.len() == before) {
-            let is_text = |kind| matches!(kind, Kind::Text | Kind::Enumeration);
+            let is_text = |kind| matches!(kind, Kind::Text | Kind::Enumeration | Kind::Logical);
             let agrees = |&kind: &Kind| {
                 kind == base_kind
+                    || (kind, base_kind) == (Kind::Logical, Kind::Boolean)
                     || is_numeric(kind) && is_numeric(base_kind)
                     || base_kind == Kind::Text && (is_text(kind) || !constraint.patterns.is_empty())
             };

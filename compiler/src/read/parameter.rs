@@ -77,6 +77,7 @@ impl Reader<'_> {
         }
         let written = element.attribute("base").unwrap_or_default();
         let base = written.rsplit(':').next().unwrap_or_default().trim();
+        parameter.constraint.is_boolean = base == "boolean" && !parameter.constraint.patterns.is_empty();
         parameter.base = Some(if literal::base_kind(base).is_some() {
             base.into()
         } else {

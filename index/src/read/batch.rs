@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use idsieve_schema::ClassId;
 
-use super::layout::Layout;
+use super::layout::{Layout, Role};
 use crate::error::excerpt;
 use crate::ids::IdBatch;
-use crate::step::head::{Head, head, keyword_end};
+use crate::step::head::{Head, PlainHead, head, keyword_end};
 use crate::step::params::{Span, Tape};
 use crate::step::skip_space;
 use crate::step::split::{End, Scanner, split};
@@ -33,7 +33,10 @@ pub(crate) struct Batch {
     /// The bytes that held whole statements.
     pub covered: Range<usize>,
     ends: Vec<End>,
+    wanted: Vec<(PlainHead, End)>,
     parsed: Vec<Parsed>,
+    /// The first wanted record that does not parse.
+    pub fault: Option<(usize, String)>,
     tape: Tape,
     /// Each event's position, and how many statements came before it.
     pub events: Vec<(usize, usize, Event)>,
@@ -58,82 +61,106 @@ impl Batch {
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
         split(scanner, bytes, start, &mut ends);
-        let mut at = start;
-        for (number, &end) in ends.iter().enumerate() {
-            let first = skip_space(bytes, at);
-            if let Err((position, event)) = self.statement(bytes, first, end, layout) {
-                self.events.push((position, number, event));
+        let mut wanted = std::mem::take(&mut self.wanted);
+        let mut number = 0usize;
+        while number < ends.len() {
+            let after = |number: usize| number.checked_sub(1).map_or(start, |before| ends[before].at() + 1);
+            #[cfg(target_arch = "x86_64")]
+            if let Some((simd, form)) = scanner.simd().zip(crate::step::avx2::Form::of(bytes, after(number)))
+            {
+                let (defined, counts) = (&mut self.defined, &mut self.counts[..]);
+                let take = |head, end| note(defined, counts, &mut wanted, layout, head, end);
+                let taken = simd.heads(bytes, after(number), &ends[number..], &form, layout.keywords, take);
+                number += taken;
+                if taken > 0 {
+                    continue;
+                }
             }
-            at = end.at() + 1;
+            let Some(&end) = ends.get(number) else { break };
+            let first = skip_space(bytes, after(number));
+            if let Err(event) = self.statement(bytes, first, end, layout, &mut wanted) {
+                self.events.push((first, number, event));
+            }
+            number += 1;
         }
+        self.fault = wanted.drain(..).try_for_each(|(head, end)| self.parse(bytes, &head, end, layout)).err();
+        self.wanted = wanted;
+        self.covered = start..ends.last().map_or(start, |end| end.at() + 1);
         self.ends = ends;
-        self.covered = start..at;
         self.tape.references.iter().for_each(|&id| self.referenced.insert(id));
     }
 
-    #[inline(always)]
+    /// Takes any statement, however it is written.
     fn statement(
         &mut self,
         bytes: &[u8],
         first: usize,
         end: End,
         layout: &Layout,
-    ) -> Result<(), (usize, Event)> {
+        wanted: &mut Vec<(PlainHead, End)>,
+    ) -> Result<(), Event> {
         let is_record = bytes.get(first) == Some(&b'#') && !end.runs_on();
-        let Some(head) = is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())
+        let Some(Head { id, keyword, open }) =
+            is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())
         else {
-            return Err((first, other_statement(&bytes[first.min(end.at())..end.at()], end)));
+            return Err(other_statement(&bytes[first.min(end.at())..end.at()], end));
         };
-        self.defined.define(head.id);
-        match layout.keywords.class(&bytes[head.keyword.clone()]) {
-            Some(class) => {
-                self.counts[class.index()] += 1;
-                if layout.wanted.contains(class) { self.parse(bytes, &head, class, end) } else { Ok(()) }
-            }
-            None => self.unknown(bytes, &head, end, layout),
+        if let Some(class) = layout.keywords.class(&bytes[keyword.clone()]) {
+            note(
+                &mut self.defined,
+                &mut self.counts,
+                wanted,
+                layout,
+                PlainHead { id, class, open: open as u32 },
+                end,
+            );
+            return Ok(());
         }
+        self.defined.define(id);
+        let params = &bytes[skip_space(bytes, open + 1).min(end.at())..end.at()];
+        let has_global_id =
+            matches!(params, [b'\'', rest @ ..] if rest.iter().position(|&b| b == b'\'') == Some(22));
+        if let Some(class) =
+            layout.unknown_objects.filter(|_| has_global_id && !bytes[keyword.clone()].starts_with(b"IFCREL"))
+        {
+            wanted.push((PlainHead { id, class, open: open as u32 }, end));
+        }
+        self.unknown_keywords.push(keyword);
+        Ok(())
     }
 
-    #[cold]
-    fn unknown(
+    fn parse(
         &mut self,
         bytes: &[u8],
-        head: &Head,
+        head: &PlainHead,
         end: End,
         layout: &Layout,
-    ) -> Result<(), (usize, Event)> {
-        self.unknown_keywords.push(head.keyword.clone());
-        let first = skip_space(bytes, head.open + 1);
-        let has_global_id = matches!(&bytes[first.min(end.at())..end.at()], [b'\'', rest @ ..] if rest.iter().position(|&b| b == b'\'') == Some(22));
-        match layout.unknown_objects {
-            Some(class) if has_global_id && !bytes[head.keyword.clone()].starts_with(b"IFCREL") => {
-                self.parse(bytes, head, class, end)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    #[inline(never)]
-    fn parse(&mut self, bytes: &[u8], head: &Head, class: ClassId, end: End) -> Result<(), (usize, Event)> {
+    ) -> Result<(), (usize, String)> {
         let record = &bytes[..=end.at()];
+        let class = &layout.classes[head.class.index()];
+        // Of an enumeration only the unit is wanted, and hardly any has one.
+        if class.role == Role::Enumeration && class.columns.is_none() && record.ends_with(b"$);") {
+            return Ok(());
+        }
         let first_span = self.tape.spans.len() as u32;
-        let (at, expected) = match self.tape.read(record, head.open).map(|after| skip_space(record, after)) {
-            Ok(after) if after == end.at() => {
-                self.parsed.push(Parsed {
-                    id: head.id,
-                    class,
-                    spans: first_span..self.tape.spans.len() as u32,
-                });
-                return Ok(());
-            }
-            Ok(after) => (after, "the semicolon that ends the record"),
-            Err(fault) => fault,
-        };
-        let keyword = String::from_utf8_lossy(&bytes[head.keyword.clone()]);
+        let (at, expected) =
+            match self.tape.read(bytes, head.open as usize).map(|after| skip_space(record, after)) {
+                Ok(after) if after == end.at() => {
+                    self.parsed.push(Parsed {
+                        id: head.id,
+                        class: head.class,
+                        spans: first_span..self.tape.spans.len() as u32,
+                    });
+                    return Ok(());
+                }
+                Ok(after) => (after, "the semicolon that ends the record"),
+                Err(fault) => fault,
+            };
+        let keyword = layout.release.class(head.class).upper;
         let found = excerpt(&record[at.min(end.at())..]);
         let message =
             format!("record #{}={keyword} does not parse: expected {expected}, found {found}", head.id);
-        Err((at.min(end.at()), Event::Faulty(message)))
+        Err((at.min(end.at()), message))
     }
 
     pub fn statements(&self) -> usize {
@@ -162,6 +189,23 @@ impl Batch {
             spans: &self.tape.spans[parsed.spans.start as usize..parsed.spans.end as usize],
             references: &self.tape.references,
         })
+    }
+}
+
+/// All that is done for every record.
+#[inline(always)]
+fn note(
+    defined: &mut IdBatch,
+    counts: &mut [u32],
+    wanted: &mut Vec<(PlainHead, End)>,
+    layout: &Layout,
+    head: PlainHead,
+    end: End,
+) {
+    defined.define(head.id);
+    counts[head.class.index()] += 1;
+    if layout.wanted.contains(head.class) {
+        wanted.push((head, end));
     }
 }
 

@@ -20,7 +20,7 @@ use self::collector::Collector;
 use self::input::{Content, Data, Input, sniff};
 use self::layout::Layout;
 use self::pipeline::Source;
-use self::stitch::Stitcher;
+use self::stitch::{Position, Stitcher};
 use crate::step::header::Header;
 use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
 
@@ -143,7 +143,11 @@ impl Reader<'_> {
             },
         })?;
         let layout = Layout::new(release, (self.scope)(release));
-        let stitcher = Stitcher::new(Collector::new(&layout), self.options.scanner, line_of(header.length));
+        let position = match source {
+            Source::File { file, start, .. } => Position::InFile(file.try_clone()?, start),
+            Source::Stream(_) => Position::Line(line_of(header.length)),
+        };
+        let stitcher = Stitcher::new(Collector::new(&layout), self.options.scanner, position);
         let collector = pipeline::run(source, size, &layout, stitcher, self.options)?;
         build::build(header, collector)
     }

@@ -28,7 +28,6 @@ pub(super) enum Source<'a> {
 #[derive(Default)]
 pub(super) struct Chunk {
     pub bytes: Vec<u8>,
-    pub line_breaks: u64,
     /// Whether `batch` holds a scan from a guessed record start.
     pub scanned: bool,
     pub batch: Batch,
@@ -114,7 +113,6 @@ impl Pipeline<'_, '_> {
                     return;
                 }
             };
-            chunk.line_breaks = memchr::memchr_iter(b'\n', &chunk.bytes).count() as u64;
             let start = guess_start(&chunk.bytes);
             chunk.scanned = start.is_some();
             if let Some(start) = start {

@@ -1,11 +1,13 @@
 //! Joins chunks in file order. A chunk's scan began at a guess, and counts only if the bytes before
 //! that guess really end a statement. Otherwise the chunk is scanned again from the true start.
 
+use std::fs::File;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::batch::{Batch, Event};
 use super::collector::Collector;
-use super::pipeline::Chunk;
+use super::pipeline::{Chunk, read_at};
 use crate::error::excerpt;
 use crate::ids::ids_in;
 use crate::step::skip_space;
@@ -28,9 +30,38 @@ pub(super) struct Stitcher<'a> {
     carry: Vec<u8>,
     /// How long `carry` was when a scan last found it unfinished.
     unfinished: usize,
-    /// The line on which the next chunk begins.
-    line: u64,
+    /// Where the next chunk begins.
+    position: Position,
     scratch: Batch,
+}
+
+/// Counting lines costs a tenth of a scan, so a file's are counted only when an error needs one.
+pub(super) enum Position {
+    Line(u64),
+    InFile(File, u64),
+}
+
+impl Position {
+    fn advance(&mut self, bytes: &[u8]) {
+        match self {
+            Self::Line(line) => *line += line_breaks(bytes),
+            Self::InFile(_, offset) => *offset += bytes.len() as u64,
+        }
+    }
+
+    fn line(&self) -> u64 {
+        const BLOCK: u64 = 1 << 20;
+        match self {
+            Self::Line(line) => *line,
+            Self::InFile(file, offset) => {
+                let in_block = |start: u64| {
+                    let mut bytes = vec![0; BLOCK.min(offset - start) as usize];
+                    read_at(file, &mut bytes, start).map_or(0, |()| line_breaks(&bytes))
+                };
+                1 + (0..*offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
+            }
+        }
+    }
 }
 
 struct Sink<'a> {
@@ -43,15 +74,15 @@ fn line_breaks(bytes: &[u8]) -> u64 {
 }
 
 impl<'a> Stitcher<'a> {
-    pub fn new(collector: Collector<'a>, scanner: Scanner, line: u64) -> Self {
+    pub fn new(collector: Collector<'a>, scanner: Scanner, position: Position) -> Self {
         let sink = Sink { collector, section: Section::Between };
-        Self { sink, scanner, carry: Vec::new(), unfinished: 0, line, scratch: Batch::default() }
+        Self { sink, scanner, carry: Vec::new(), unfinished: 0, position, scratch: Batch::default() }
     }
 
     pub fn add(&mut self, chunk: &Chunk) -> Result<(), Error> {
         let guess = if chunk.scanned { chunk.batch.covered.start } else { chunk.bytes.len() };
         self.carry.extend_from_slice(&chunk.bytes[..guess]);
-        self.line += chunk.line_breaks;
+        self.position.advance(&chunk.bytes);
         let mut rest = &chunk.bytes[guess..];
         // Scanning an unfinished record again only when it has doubled keeps the work linear.
         let may_end = chunk.scanned || memchr::memchr(b';', &chunk.bytes).is_some();
@@ -94,7 +125,10 @@ impl<'a> Stitcher<'a> {
 
     /// An error at the start of `from`, after which `rest` has been read.
     fn error(&self, from: &[u8], rest: &[u8], message: String) -> Error {
-        Error::Syntax { line: self.line - line_breaks(from) - line_breaks(rest), message }
+        Error::Syntax {
+            line: self.position.line().saturating_sub(line_breaks(from) + line_breaks(rest)),
+            message,
+        }
     }
 
     pub fn finish(mut self) -> Result<Collector<'a>, Error> {
@@ -124,7 +158,11 @@ impl Sink<'_> {
     /// Accepts a batch, or gives the position and cause of its first fault.
     fn take(&mut self, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
         let repeated = self.first_repeated_id(bytes, batch);
-        match [self.follow_sections(bytes, batch).err(), repeated].into_iter().flatten().min() {
+        match [self.follow_sections(bytes, batch).err(), repeated, batch.fault.clone()]
+            .into_iter()
+            .flatten()
+            .min()
+        {
             Some(fault) => Err(fault),
             None => {
                 self.collector.absorb(bytes, batch);

@@ -1,7 +1,7 @@
 //! The STEP physical file syntax (ISO 10303-21), from record ends down to string escapes.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub(crate) mod avx2;
 pub(crate) mod head;
 pub(crate) mod header;
 pub(crate) mod params;
@@ -46,19 +46,38 @@ pub(crate) const fn splat(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
 }
 
+/// The number that a word of digit values begins with, and its length. With no digits the number means nothing.
+#[inline(always)]
+fn leading_digits(digits: u64) -> (u64, usize) {
+    let count = ((digits.wrapping_add(splat(0x76)) | digits) & splat(0x80)).trailing_zeros() / 8;
+    (eight_digits(digits.wrapping_shl(64 - 8 * count)), count as usize)
+}
+
+/// The number whose digit values are the bytes of a word.
+#[inline(always)]
+fn eight_digits(digits: u64) -> u64 {
+    // Adds neighbouring digits, then pairs, then fours.
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+#[cfg(target_arch = "x86_64")]
+use avx2::first_apostrophe;
+
+/// The offset of the first apostrophe, or 32.
+#[cfg(not(target_arch = "x86_64"))]
+fn first_apostrophe(bytes: &[u8; 32]) -> usize {
+    memchr::memchr(b'\'', bytes).unwrap_or(32)
+}
+
 /// The number at `at` and the position after it; `None` if there is none or it exceeds 64 bits.
 #[inline(always)]
 pub(crate) fn instance_id(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
-    let digits = word_at(bytes, at) ^ splat(b'0');
-    let count = ((digits.wrapping_add(splat(0x76)) | digits) & splat(0x80)).trailing_zeros() as usize / 8;
+    let (mut id, count) = leading_digits(word_at(bytes, at) ^ splat(b'0'));
     if count == 0 {
         return None;
     }
-    // Adds neighbouring digits, then pairs, then fours.
-    let mut id = digits << (64 - 8 * count);
-    id = (id.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    id = (id.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    id = id.wrapping_mul(10_000 << 32 | 1) >> 32;
     let mut end = at + count;
     while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
         id = id.checked_mul(10)?.checked_add(u64::from(digit - b'0'))?;

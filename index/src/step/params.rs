@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::head::keyword_end;
 use super::text::{decode, string_end};
-use super::{instance_id, skip_space};
+use super::{first_apostrophe, instance_id, leading_digits, skip_space, splat};
 
 /// How deeply parentheses may nest. IFC needs four.
 const MAX_DEPTH: usize = 64;
@@ -43,21 +43,54 @@ impl Tape {
         }
         loop {
             let first_reference = self.references.len() as u32;
-            let end = value_end(bytes, at, &mut |id| self.references.push(id))?;
+            let end = match bytes.get(at..at + 48).and_then(|window| self.common_value(window)) {
+                Some(length) => at + length,
+                None => {
+                    at = skip_space(bytes, at);
+                    value_end(bytes, at, &mut |id| self.references.push(id))?
+                }
+            };
             let end_reference = self.references.len() as u32;
             self.spans.push(Span { start: at as u32, end: end as u32, first_reference, end_reference });
-            at = skip_space(bytes, end);
+            at = if bytes.get(end) == Some(&b',') { end } else { skip_space(bytes, end) };
             match bytes.get(at) {
-                Some(b',') => at = skip_space(bytes, at + 1),
+                Some(b',') => at += 1 + usize::from(bytes.get(at + 1) == Some(&b' ')),
                 Some(b')') => return Ok(at + 1),
                 _ => return Err((at, "a comma or a closing parenthesis")),
             }
         }
     }
+
+    /// The length of a null, a short string, or a short reference by itself or in a list: nine parameters in ten.
+    #[inline(always)]
+    fn common_value(&mut self, window: &[u8]) -> Option<usize> {
+        if window[0] == b'\'' {
+            let close = 1 + first_apostrophe(window[1..].first_chunk()?);
+            let is_plain = window[close] == b'\''
+                && window[close + 1] == b','
+                && !matches!(window[close - 1], b'\\' | b'\n' | b'\r');
+            return is_plain.then_some(close + 1);
+        }
+        if window[0] == b'$' {
+            return Some(1);
+        }
+        let in_list = usize::from(window[0] == b'(');
+        let (id, digits) =
+            leading_digits(u64::from_le_bytes(*window[in_list + 1..].first_chunk()?) ^ splat(b'0'));
+        let end = in_list + 1 + digits;
+        if window[in_list] != b'#'
+            || digits == 0
+            || window[end] != b')' && (in_list == 1 || window[end] != b',')
+        {
+            return None;
+        }
+        self.references.push(id);
+        Some(end + in_list)
+    }
 }
 
 /// The position after the value at `at`. Loops instead of recursing, so nesting cannot overflow the stack.
-#[inline(always)]
+#[inline(never)]
 fn value_end(bytes: &[u8], mut at: usize, reference: &mut impl FnMut(u64)) -> Result<usize, Fault> {
     let mut depth = 0;
     loop {

@@ -13,6 +13,13 @@ pub enum Scanner {
     Portable,
 }
 
+impl Scanner {
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn simd(self) -> Option<super::avx2::Avx2> {
+        super::avx2::Avx2::detect().filter(|_| self == Self::Fastest)
+    }
+}
+
 /// The position of a statement's semicolon, in a buffer of less than 2 GiB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct End(pub(super) u32);
@@ -46,13 +53,13 @@ pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
 }
 
 /// Appends the end of every whole statement from `at`, which must be where one begins.
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Vec<End>) {
     loop {
-        if scanner == Scanner::Fastest {
-            #[cfg(target_arch = "x86_64")]
-            {
-                at = super::avx2::split_simple(bytes, at, ends);
-            }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = scanner.simd() {
+            let Some(hard) = simd.split(bytes, at, ends) else { return };
+            at = hard;
         }
         let Some(end) = statement_end(bytes, at) else { return };
         ends.push(end);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::{splat, word_at};
+use super::first_apostrophe;
 
 fn is_line_break(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
@@ -24,17 +24,11 @@ pub(super) fn follows_shift(bytes: &[u8], at: usize) -> bool {
 }
 
 #[inline(always)]
-fn next_apostrophe(bytes: &[u8], mut at: usize) -> Option<usize> {
+fn next_apostrophe(bytes: &[u8], at: usize) -> Option<usize> {
+    let rest = bytes.get(at..)?;
     // Most strings are shorter than a call of memchr is worth.
-    for _ in 0..4 {
-        let word = word_at(bytes, at) ^ splat(b'\'');
-        let found = word.wrapping_sub(splat(1)) & !word & splat(0x80);
-        if found != 0 {
-            return Some(at + found.trailing_zeros() as usize / 8);
-        }
-        at += 8;
-    }
-    Some(at + memchr::memchr(b'\'', bytes.get(at..)?)?)
+    let near = rest.first_chunk().map(first_apostrophe).filter(|&offset| offset < 32);
+    Some(at + near.or_else(|| memchr::memchr(b'\'', rest))?)
 }
 
 /// The position after the string that opens at `open`.
