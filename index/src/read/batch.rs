@@ -175,6 +175,11 @@ impl Batch {
         )
     }
 
+    /// The position after a statement's semicolon.
+    pub fn end_of(&self, statement: usize) -> usize {
+        self.ends[statement].at() + 1
+    }
+
     /// The id and position of every record, wanted or not.
     pub fn ids<'a>(&'a self, bytes: &'a [u8]) -> impl Iterator<Item = (u64, usize)> + 'a {
         let starts = (0..self.ends.len()).map(|statement| self.start_of(bytes, statement));

@@ -174,7 +174,7 @@ pub(super) fn sniff(start: &[u8]) -> Content {
         _ if first.starts_with(b"<") => {
             let is_root = |tag: &&[u8]| tag.first().is_some_and(u8::is_ascii_alphabetic);
             let root = first.split(|&byte| byte == b'<').find(is_root).unwrap_or_default();
-            let name = root.split(|byte| b" \t\r\n>".contains(byte)).next().unwrap_or_default();
+            let name = root.split(|byte| b" \t\r\n/>".contains(byte)).next().unwrap_or_default();
             match name.rsplit(|&byte| byte == b':').next().unwrap_or_default() {
                 b"IFCXML" | b"ISO_10303_28" => Content::IfcXml,
                 b"IDS" | b"SPECIFICATION" => Content::Ids,

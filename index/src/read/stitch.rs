@@ -201,7 +201,7 @@ impl Sink<'_> {
         for (at, statement, event) in &batch.events {
             records_until(self.section, next, *statement)?;
             next = statement + 1;
-            let statement = || &bytes[*at..batch.covered.end.max(*at)];
+            let statement = || &bytes[*at..batch.end_of(*statement).max(*at)];
             self.section = match (self.section, event) {
                 (_, Event::Faulty(message)) => return Err((*at, message.clone())),
                 (Section::Between, Event::Data) => Section::Data,
