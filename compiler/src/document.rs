@@ -103,6 +103,7 @@ pub struct Entity {
 /// One thing that can be asked of an object.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
+#[expect(clippy::large_enum_variant, reason = "most facets are properties, the largest variant")]
 pub enum Facet {
     Entity(Entity),
     PartOf { whole: Entity, relation: Option<Relation> },

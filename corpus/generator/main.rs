@@ -1,0 +1,41 @@
+//! `cargo run --release --example generate -- rail 1000 rail.ifc`
+
+#[path = "mod.rs"]
+mod generator;
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Parser;
+
+/// Writes a model with planted faults, and prints as JSON what a check against its rules must find.
+#[derive(Parser)]
+struct Arguments {
+    #[arg(value_parser = ["road", "rail"])]
+    kind: String,
+    /// The size of the model
+    megabytes: f64,
+    /// Where to write the model
+    output: PathBuf,
+    /// Another seed gives other GlobalIds and other faults
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The first instance id
+    #[arg(long, default_value_t = 1)]
+    first_id: u32,
+    /// Also write the rules to this file
+    #[arg(long, value_name = "FILE")]
+    ids: Option<PathBuf>,
+}
+
+fn main() -> io::Result<()> {
+    let Arguments { kind, megabytes, output, seed, first_id, ids } = Arguments::parse();
+    let bytes = (megabytes * 1e6) as u64;
+    let network = generator::Network { is_rail: kind == "rail", seed, bytes, first_id: first_id.into() };
+    let mut out = BufWriter::with_capacity(1 << 20, File::create(output)?);
+    let planted = network.write(&mut out)?;
+    out.flush()?;
+    ids.map_or(Ok(()), |path| fs::write(path, generator::RULES))?;
+    writeln!(io::stdout(), r#"{{"applicable": {}, "failed": {:?}}}"#, planted.elements, planted.faults)
+}

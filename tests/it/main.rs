@@ -1,0 +1,19 @@
+//! The integration tests, in one program so that they link once.
+
+mod batch;
+mod builtin;
+mod causes;
+mod changes;
+mod commands;
+mod facets;
+mod fixture;
+#[path = "../../corpus/generator/mod.rs"]
+mod generator;
+mod limits;
+mod naive;
+mod public_data;
+mod reading_ids;
+mod reading_models;
+mod reports;
+mod scanning;
+mod stored_index;
