@@ -3,6 +3,7 @@
 use idsieve_schema::Release;
 
 use crate::document::{Cardinality, Clause, Constraint, Entity, Facet, Relation, Specification};
+use crate::pattern::Pattern;
 
 /// How to word rules.
 #[derive(Clone, Copy)]
@@ -73,20 +74,25 @@ impl Wording {
     }
 
     fn with(self, constraint: &Constraint, show: impl Fn(&str) -> String) -> String {
+        self.with_unit(constraint, show, |pattern| format!("matching /{}/", pattern.source()), "")
+    }
+
+    fn with_unit(
+        self,
+        constraint: &Constraint,
+        show: impl Fn(&str) -> String,
+        explain: fn(&Pattern) -> String,
+        unit: &str,
+    ) -> String {
         let mut parts = Vec::new();
         if !constraint.values.is_empty() {
             parts.push(self.alternatives(constraint.values.iter().map(|value| show(value))));
         }
         if !constraint.patterns.is_empty() {
-            parts.push(format!(
-                "matching {}",
-                self.alternatives(
-                    constraint.patterns.iter().map(|pattern| format!("/{}/", pattern.source()))
-                )
-            ));
+            parts.push(self.alternatives(constraint.patterns.iter().map(explain)));
         }
         let bounds = ["at least", "more than", "at most", "less than"].iter().zip(&constraint.bounds);
-        parts.extend(bounds.filter_map(|(words, bound)| Some(format!("{words} {}", bound.as_ref()?))));
+        parts.extend(bounds.filter_map(|(words, bound)| Some(format!("{words} {}{unit}", bound.as_ref()?))));
         let lengths = ["exactly", "at least", "at most"].iter().zip(constraint.lengths);
         parts.extend(
             lengths.filter_map(|(words, length)| Some(format!("{words} {} characters long", length?))),
@@ -96,7 +102,7 @@ impl Wording {
 
     /// The values that a constraint allows: `'EI60' or 'EI90'`.
     pub fn values(self, constraint: &Constraint) -> String {
-        self.with(constraint, |value| format!("'{value}'"))
+        self.with_unit(constraint, |value| format!("'{value}'"), |pattern| pattern.explained().into(), "")
     }
 
     /// The names that a constraint allows, in quotes only where they have spaces.
@@ -121,14 +127,22 @@ impl Wording {
 
     /// What a facet allows as a value, with the unit where there is one.
     pub fn allowed(self, facet: &Facet) -> Option<String> {
-        let values = self.values(&facet.value()?.constraint);
-        match facet {
-            Facet::Property { data_type: Some(data_type), .. } => Some(match si_symbol(data_type) {
-                Some(symbol) => format!("{values} (in {symbol})"),
-                None => values,
-            }),
-            _ => Some(values),
-        }
+        let constraint = &facet.value()?.constraint;
+        let Facet::Property { data_type: Some(data_type), .. } = facet else {
+            return Some(self.values(constraint));
+        };
+        Some(match si_symbol(data_type) {
+            Some(symbol) => {
+                let unit = format!("{}{symbol}", if symbol.contains(' ') { " in " } else { " " });
+                self.with_unit(
+                    constraint,
+                    |value| format!("{value}{unit}"),
+                    |pattern| pattern.explained().into(),
+                    &unit,
+                )
+            }
+            None => self.values(constraint),
+        })
     }
 
     /// A verb, "be" or "have", and what follows it.
@@ -136,7 +150,8 @@ impl Wording {
         let allowed = self.allowed(facet);
         let valued = |words: &str| match (&allowed, facet.value()) {
             (Some(values), Some(value)) if value.constraint.values.is_empty() => {
-                format!(" with a {words} {values}")
+                let is_amount = value.constraint.has_bounds() && value.constraint.patterns.is_empty();
+                format!(" with a {words} {}{values}", if is_amount { "of " } else { "" })
             }
             (Some(values), _) => format!(" with the {words} {values}"),
             (None, _) => String::new(),

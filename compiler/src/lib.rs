@@ -23,6 +23,7 @@ mod describe;
 mod diagnostic;
 mod document;
 mod encoding;
+mod gloss;
 mod literal;
 mod matcher;
 mod pattern;

@@ -12,6 +12,7 @@ use nom::sequence::delimited;
 use regex_automata::meta::Regex;
 
 use crate::ascii_table::AsciiTable;
+use crate::gloss;
 
 const MAX_LENGTH: usize = 100_000;
 const MAX_DEPTH: usize = 50;
@@ -32,6 +33,7 @@ struct Compiled {
     translated: String,
     regex: Regex,
     ascii: OnceLock<Option<AsciiTable>>,
+    explained: OnceLock<String>,
 }
 
 impl PartialEq for Pattern {
@@ -77,7 +79,16 @@ impl Pattern {
                 None => "a count or a range in it runs backwards or is too large",
             }
         })?;
-        Ok((Self(Arc::new(Compiled { source, translated, regex, ascii: OnceLock::new() })), repairs))
+        Ok((
+            Self(Arc::new(Compiled {
+                source,
+                translated,
+                regex,
+                ascii: OnceLock::new(),
+                explained: OnceLock::new(),
+            })),
+            repairs,
+        ))
     }
 
     /// The pattern as valid XSD, after repairs.
@@ -94,6 +105,17 @@ impl Pattern {
     /// Spends a moment now to match a great many texts faster.
     pub fn prepare_for_many(&self) {
         self.0.ascii.get_or_init(|| AsciiTable::new(&self.0.translated));
+    }
+
+    /// What a value must be, in words or with an example.
+    pub(crate) fn explained(&self) -> &str {
+        let with_example = || {
+            let example = gloss::example(&self.0.translated)
+                .filter(|text| !text.trim().is_empty() && self.matches(text));
+            let example = example.map(|text| format!(" (such as '{text}')")).unwrap_or_default();
+            format!("matching /{}/{example}", self.source())
+        };
+        self.0.explained.get_or_init(|| gloss::in_words(self.source()).unwrap_or_else(with_example))
     }
 
     pub(crate) fn memory(&self) -> usize {

@@ -277,6 +277,8 @@ fn causes(page: &mut Page<'_>, requirement: &RequirementResult, limit: Option<u6
         [listing::failing, listing::waived].map(|list| list(requirement, limit.unwrap_or(u64::MAX)))
     {
         listed.sort_by_key(|listed| listed.new_count() == 0);
+        // A line that stands for one cause might as well be that cause.
+        let most_causes = if listed.len() == CAUSES + 1 { usize::MAX } else { most_causes };
         for listed in listed.iter().take(most_causes) {
             cause(page, listed, most_examples)?;
         }
@@ -285,7 +287,10 @@ fn causes(page: &mut Page<'_>, requirement: &RequirementResult, limit: Option<u6
             page.line(
                 6,
                 Style::Plain,
-                &format!("{objects} more, with {}", counted(rest.len() as u64, "other cause")),
+                &format!(
+                    "{objects} more, with {}; --max-failures 5 shows them",
+                    counted(rest.len() as u64, "other cause")
+                ),
             )?;
         }
     }

@@ -211,6 +211,6 @@ fn show_gives_sentences() {
     let shown = Folder::new().run("show road.ids", 0).out;
     assert_has(
         &shown,
-        &["3. Courses are at least 30 mm thick", "at least one IfcCourse", "at least 0.03 (in m)"],
+        &["3. Courses are at least 30 mm thick", "at least one IfcCourse", "a value of at least 0.03 m"],
     );
 }
