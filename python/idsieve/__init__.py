@@ -1,0 +1,67 @@
+"""Checks IFC models against buildingSMART IDS requirements.
+
+`check` does one model. A `Checker` compiles rules once for many, a `Model` is an index to keep or
+store, and `lint` audits rules. All work runs on every core, without the GIL.
+"""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+
+from idsieve._native import (
+    VERSION,
+    Cause,
+    Checker,
+    CheckResult,
+    Columns,
+    Error,
+    Failure,
+    FileError,
+    Finding,
+    Model,
+    ModelError,
+    Report,
+    Requirement,
+    RulesError,
+    Specification,
+    UsageError,
+    lint,
+)
+
+__all__ = [
+    "Cause",
+    "CheckResult",
+    "Checker",
+    "Columns",
+    "Error",
+    "Failure",
+    "FileError",
+    "Finding",
+    "Model",
+    "ModelError",
+    "Report",
+    "Requirement",
+    "RulesError",
+    "Specification",
+    "UsageError",
+    "check",
+    "lint",
+]
+__version__ = VERSION
+
+_Source = str | PathLike[str] | bytes
+
+
+def check(
+    ids: _Source | Iterable[_Source],
+    model: _Source | Model,
+    *,
+    builtin: str | Sequence[str] | None = None,
+    strict: bool = False,
+    skip_other_releases: bool = False,
+) -> Report:
+    """Checks one model against one or more IDS files, each given as a path or as bytes.
+
+    The report's `status` is "pass", "fail" or "invalid". A file that cannot be read raises an `Error`.
+    The options are those of `Checker`.
+    """
+    return Checker(ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases).check(model)

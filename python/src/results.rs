@@ -1,0 +1,299 @@
+//! A report, and the path from it down to one failure.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use idsieve::{Format, ReportOptions};
+use pyo3::prelude::*;
+
+use crate::columns::Columns;
+use crate::error::{UsageError, raise};
+use crate::work;
+
+/// A number, or "all".
+#[derive(FromPyObject)]
+enum Limit {
+    Number(u64),
+    Word(String),
+}
+
+fn options(max_failures: Option<Limit>, bcf3: bool) -> PyResult<ReportOptions> {
+    let mut options = ReportOptions::default();
+    options.bcf3 = bcf3;
+    options.max_failures = match max_failures {
+        None => None,
+        Some(Limit::Number(number)) => Some(number),
+        Some(Limit::Word(word)) if word == "all" => Some(u64::MAX),
+        Some(Limit::Word(_)) => return Err(UsageError::new_err("max_failures is a number, or \"all\"")),
+    };
+    Ok(options)
+}
+
+/// The results of one model. `str()` gives the text report.
+#[pyclass(frozen, module = "idsieve")]
+pub struct Report(pub Arc<idsieve::Report>);
+
+#[pymethods]
+impl Report {
+    /// "pass", "fail", or "invalid" if a specification could not be checked; "skipped" if all were skipped.
+    #[getter]
+    fn status(&self) -> &'static str {
+        self.0.status().name()
+    }
+
+    /// One result for each IDS file, and one for the built-in checks.
+    #[getter]
+    fn results(&self) -> Vec<CheckResult> {
+        let convert = |result: &idsieve::CheckResult| CheckResult {
+            model: result.model().into(),
+            ids: result.ids().into(),
+            status: result.status().name(),
+            warnings: result.warnings().into(),
+            specifications: result.specifications().iter().cloned().map(Specification).collect(),
+        };
+        self.0.results().iter().map(convert).collect()
+    }
+
+    /// The specifications of all results, in document order.
+    #[getter]
+    fn specifications(&self) -> Vec<Specification> {
+        self.0.specifications().cloned().map(Specification).collect()
+    }
+
+    /// Every failure, as columns for `polars.DataFrame`, `pandas.DataFrame.from_arrow` or `pyarrow.table`.
+    fn failures(&self, py: Python<'_>) -> PyResult<Columns> {
+        let report = self.0.clone();
+        work::run(py, move |goes_on| Ok(Columns::of(&report, goes_on)))?
+    }
+
+    /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
+    ///
+    /// `max_failures` limits the failures listed for each requirement, and "all" lists all.
+    #[pyo3(signature = (path, *, max_failures=None, bcf3=false))]
+    fn save(&self, py: Python<'_>, path: PathBuf, max_failures: Option<Limit>, bcf3: bool) -> PyResult<()> {
+        let (report, options) = (self.0.clone(), options(max_failures, bcf3)?);
+        work::run(py, move |_| report.save(path, &options))
+    }
+
+    /// The bytes of a report: text, json, ifctester-json, html, bcf, xlsx, csv, junit or baseline.
+    #[pyo3(signature = (format, *, max_failures=None, bcf3=false))]
+    fn render(
+        &self,
+        py: Python<'_>,
+        format: &str,
+        max_failures: Option<Limit>,
+        bcf3: bool,
+    ) -> PyResult<Vec<u8>> {
+        let format: Format = format.parse().map_err(raise)?;
+        let (report, options, mut bytes) = (self.0.clone(), options(max_failures, bcf3)?, Vec::new());
+        Ok(work::run(py, move |_| Ok(report.write(format, &options, &mut bytes).map(|()| bytes)))??)
+    }
+
+    /// So that `if report:` cannot accept a model that fails.
+    fn __bool__(&self) -> bool {
+        self.0.status() == idsieve::Status::Pass
+    }
+
+    fn __str__(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(String::from_utf8_lossy(&self.render(py, "text", None, false)?).into())
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Report {}: {} specifications>", self.status(), self.0.specifications().count())
+    }
+}
+
+/// One model against one IDS file.
+#[pyclass(frozen, get_all, module = "idsieve")]
+pub struct CheckResult {
+    /// The model's name.
+    model: String,
+    /// The IDS file's name, or "built-in checks".
+    ids: String,
+    /// The worst status of its specifications.
+    status: &'static str,
+    /// What was repaired or odd in either file.
+    warnings: Vec<String>,
+    /// In document order.
+    specifications: Vec<Specification>,
+}
+
+#[pymethods]
+impl CheckResult {
+    fn __repr__(&self) -> String {
+        format!("<CheckResult {}: {} against {}>", self.status, self.model, self.ids)
+    }
+}
+
+/// One specification on one model.
+#[pyclass(frozen, module = "idsieve")]
+#[derive(Clone)]
+pub struct Specification(idsieve::SpecificationResult);
+
+#[pymethods]
+impl Specification {
+    /// Its name.
+    #[getter]
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// "pass", "fail", "invalid" or "skipped".
+    #[getter]
+    fn status(&self) -> &'static str {
+        self.0.status().name()
+    }
+
+    /// Why it was not checked, or why it selects nothing.
+    #[getter]
+    fn reason(&self) -> Option<&str> {
+        self.0.reason()
+    }
+
+    /// The number of objects that it selects.
+    #[getter]
+    fn applicable(&self) -> u64 {
+        self.0.applicable()
+    }
+
+    /// The number of objects that meet every requirement.
+    #[getter]
+    fn passed(&self) -> u64 {
+        self.0.passed()
+    }
+
+    /// The number of objects that fail any requirement.
+    #[getter]
+    fn failed(&self) -> u64 {
+        self.0.failed()
+    }
+
+    /// In document order.
+    #[getter]
+    fn requirements(&self) -> Vec<Requirement> {
+        self.0.requirements().iter().cloned().map(Requirement).collect()
+    }
+
+    fn __repr__(&self) -> String {
+        format!(
+            "<Specification {:?} {}: {} of {} fail>",
+            self.name(),
+            self.status(),
+            self.failed(),
+            self.applicable()
+        )
+    }
+}
+
+/// One requirement of a specification on one model.
+#[pyclass(frozen, module = "idsieve")]
+pub struct Requirement(idsieve::RequirementResult);
+
+#[pymethods]
+impl Requirement {
+    /// What is required, in words.
+    #[getter]
+    fn description(&self) -> &str {
+        self.0.description()
+    }
+
+    /// The number of objects that fail it.
+    #[getter]
+    fn failed(&self) -> u64 {
+        self.0.failed()
+    }
+
+    /// Groups the failures by cause, largest group first.
+    fn causes(&self, py: Python<'_>) -> PyResult<Vec<Cause>> {
+        let requirement = self.0.clone();
+        work::run(py, move |_| Ok(requirement.causes().into_iter().map(Cause).collect()))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Requirement {}: {} fail>", self.description(), self.failed())
+    }
+}
+
+/// Failures of one requirement that have the same cause.
+#[pyclass(frozen, module = "idsieve")]
+pub struct Cause(idsieve::Cause);
+
+#[pymethods]
+impl Cause {
+    /// A stable name for the kind of cause, such as "missing-set".
+    #[getter]
+    fn kind(&self) -> &'static str {
+        self.0.kind()
+    }
+
+    /// What the objects have.
+    #[getter]
+    fn found(&self) -> &str {
+        self.0.found()
+    }
+
+    /// A near miss, or where one edit mends them all.
+    #[getter]
+    fn hint(&self) -> Option<&str> {
+        self.0.hint()
+    }
+
+    /// The number of objects.
+    #[getter]
+    fn count(&self) -> u64 {
+        self.0.count()
+    }
+
+    /// Lists the failures, or the first `limit`. For millions, `Report.failures` is far cheaper.
+    #[pyo3(signature = (limit=None))]
+    fn failures(&self, py: Python<'_>, limit: Option<usize>) -> PyResult<Vec<Failure>> {
+        let convert = |idsieve::Failure { object, found, .. }: idsieve::Failure<'_>| Failure {
+            ifc_class: object.class(),
+            id: object.id(),
+            global_id: object.global_id().map(String::from),
+            name: object.name().map(String::from),
+            type_name: object.type_name().map(String::from),
+            place: object.place().map(String::from),
+            found: found.into(),
+        };
+        let cause = self.0.clone();
+        work::run(py, move |goes_on| {
+            Ok(cause
+                .failures()
+                .take(limit.unwrap_or(usize::MAX))
+                .take_while(|_| goes_on())
+                .map(convert)
+                .collect())
+        })
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Cause {}: {} with {}>", self.kind(), self.count(), self.found())
+    }
+}
+
+/// One object that fails one requirement.
+#[pyclass(frozen, get_all, module = "idsieve")]
+pub struct Failure {
+    /// Its class, as in "IfcWall".
+    ifc_class: &'static str,
+    /// The number after # in the file.
+    id: u64,
+    /// Its GlobalId. Resources such as materials have none.
+    global_id: Option<String>,
+    /// Its name.
+    name: Option<String>,
+    /// The name of its type object.
+    type_name: Option<String>,
+    /// The name of the storey or facility part that it is in.
+    place: Option<String>,
+    /// What it has, in place of what is required.
+    found: String,
+}
+
+#[pymethods]
+impl Failure {
+    fn __repr__(&self) -> String {
+        format!("<Failure {} #{}: {}>", self.ifc_class, self.id, self.found)
+    }
+}
