@@ -1,0 +1,64 @@
+//! Each stage by itself, on a generated railway: `cargo bench`.
+
+#[path = "../corpus/generator/mod.rs"]
+mod generator;
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use idsieve::{Checker, Model, Rules};
+use idsieve_compiler::{Compiled, Plan};
+use idsieve_index::{Input, ReadOptions, Scanner, Scope, read};
+use idsieve_schema::Release;
+
+/// The time up to the last chunk, in which records are scanned and parsed, and the time of the build after it.
+fn timed_read(model: &Arc<[u8]>, scanner: Scanner, scope: &dyn Fn(Release) -> Scope) -> [Duration; 2] {
+    let start = Instant::now();
+    let last_chunk = Mutex::new(Duration::ZERO);
+    let progress = |_, _| last_chunk.lock().map(|mut time| *time = start.elapsed()).is_ok();
+    let options = ReadOptions { scanner, progress: &progress, ..ReadOptions::default() };
+    let _index = read(Input::from_bytes(model.clone()), scope, &options).unwrap();
+    let reading = *last_chunk.lock().unwrap();
+    [reading, start.elapsed() - reading]
+}
+
+fn stages(criterion: &mut Criterion) {
+    let mut text = Vec::new();
+    let network = generator::Network { is_rail: true, seed: 1, bytes: 50_000_000, first_id: 1 };
+    let planted = network.write(&mut text).unwrap();
+    let model: Arc<[u8]> = text.into();
+
+    let mut group = criterion.benchmark_group("read");
+    group.throughput(Throughput::Bytes(model.len() as u64)).sample_size(20);
+    // The least scope parses only objects and their relations; a complete one all but geometry.
+    let least = |_| Scope::default();
+    let complete = |release| Scope::complete(release, Default::default());
+    for (name, scanner, scope, part) in [
+        ("scan", Scanner::Fastest, &least as &dyn Fn(Release) -> Scope, 0),
+        ("scan, portable", Scanner::Portable, &least, 0),
+        ("scan and parse", Scanner::Fastest, &complete, 0),
+        ("build", Scanner::Fastest, &complete, 1),
+    ] {
+        group.bench_function(name, |bencher| {
+            bencher.iter_custom(|rounds| (0..rounds).map(|_| timed_read(&model, scanner, scope)[part]).sum());
+        });
+    }
+    group.finish();
+
+    criterion.bench_function("compile", |bencher| {
+        bencher.iter(|| {
+            let compiled = Compiled::new(generator::RULES.as_bytes(), false);
+            Plan::new(&compiled.document.specifications, Release::Ifc4x3, true)
+        });
+    });
+
+    let checker = Checker::new([Rules::load(idsieve::Input::from_bytes("rules", generator::RULES)).unwrap()]);
+    let index = Model::open(idsieve::Input::from_bytes("model", model)).unwrap();
+    let failed: Vec<u64> = checker.check_model(&index).specifications().map(|found| found.failed()).collect();
+    assert_eq!(failed, planted.faults);
+    criterion.bench_function("execute", |bencher| bencher.iter(|| checker.check_model(&index)));
+}
+
+criterion_group!(benches, stages);
+criterion_main!(benches);

@@ -1,0 +1,200 @@
+#!/usr/bin/env python3
+"""Measures the figures of docs/performance.md, and prints each beside its target.
+
+The workloads are grown from the public data in IDSIEVE_SHARED (default ../shared), and are kept in the work
+folder for the next run. All parts together need 40 GB there.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from measure import ROOT, Command, build, in_turn, run
+
+SHARED = Path(os.environ.get("IDSIEVE_SHARED", ROOT.parent / "shared"))
+SOURCES = {
+    "mesh": "pcert-bridge.ifc",
+    "brep": "revit-dormitory.ifczip",
+    "rail": "rail-rfi-track-acca.ifczip",
+    "heating": "mep-carf-heating.ifc",
+}
+
+
+class Bench:
+    def __init__(self, work: Path) -> None:
+        self.work = work
+        self.programs = build("--example", "generate")
+        self.idsieve = self.programs / "idsieve"
+        work.mkdir(parents=True, exist_ok=True)
+
+    def command(self, *arguments: str | Path) -> Command:
+        return [self.idsieve, *arguments]
+
+    def made(self, name: str, command: Command) -> Path:
+        """A file in the work folder, written by a command that takes its path last."""
+        if not (self.work / name).exists():
+            subprocess.run([*command, self.work / "unfinished"], check=True, stdout=subprocess.DEVNULL)
+            (self.work / "unfinished").rename(self.work / name)
+        return self.work / name
+
+    def grown(self, name: str, megabytes: int = 1000) -> Path:
+        source = SHARED / "real/models" / SOURCES[name]
+        return self.made(
+            f"{name}-{megabytes}.ifc", [sys.executable, SHARED / "tools/grow.py", source, str(megabytes)]
+        )
+
+    def generated(self, name: str, megabytes: int, seed: int) -> Path:
+        return self.made(
+            name, [self.programs / "examples/generate", "--seed", str(seed), "rail", str(megabytes)]
+        )
+
+    def check(self, rules: str, model: Path, *options: str | Path) -> Command:
+        return self.command("check", SHARED / f"bench/{rules}.ids", model, *options)
+
+
+def row(
+    what: str, value: float, most: float | None = None, least: float | None = None, note: str = ""
+) -> None:
+    target = f"at most {most}" if most else f"at least {least}" if least else ""
+    is_missed = (most is not None and value > most) or (least is not None and value < least)
+    print(f"| {what} | {value:.3g} | {target}{', MISSED' if is_missed else ''} | {note} |", flush=True)
+
+
+def speed(bench: Bench) -> None:
+    for name, time, memory in [("mesh", 1.5, 0.15), ("brep", 3, 0.15), ("rail", 8, 0.5)]:
+        model = bench.grown(name)
+        base, done = in_turn(["wc", "-l", model], bench.check(f"{name}-40", model))
+        note = f"{done.seconds:.3f} s, wc {base.seconds:.3f} s"
+        row(f"{name}, 40 rules: time / wc", done.seconds / base.seconds, time, note=note)
+        share = done.megabytes * 1e6 / model.stat().st_size
+        row(f"{name}, 40 rules: memory / model", share, memory, note=f"{done.megabytes:.0f} MB")
+    one, two = in_turn(*(bench.check("rail-40", bench.grown("rail"), "--threads", count) for count in "12"))
+    row("rail: one thread / two", one.seconds / two.seconds, least=1.7)
+    (small,) = in_turn(bench.command("check", ROOT / "corpus/example"), rounds=51)
+    row("the example: ms", small.seconds * 1e3, 20)
+
+
+def index(bench: Bench) -> None:
+    model, stored = bench.grown("rail"), bench.work / "rail.idx"
+    (done,) = in_turn(bench.command("index", model, "-o", stored), rounds=3)
+    note = f"written in {done.seconds:.2f} s and {done.megabytes:.0f} MB"
+    row("rail: index / model", stored.stat().st_size / model.stat().st_size, 0.25, note=note)
+    for rules, most in [("rail-40", 0.5), ("rail-850", 5)]:
+        base, done = in_turn(["wc", "-l", model], bench.check(rules, stored))
+        row(
+            f"{rules} from the index: time / wc",
+            done.seconds / base.seconds,
+            most,
+            note=f"{done.seconds:.3f} s",
+        )
+
+
+def scale(bench: Bench) -> None:
+    models = [bench.grown("rail"), bench.grown("rail", 10_000)]
+    small, large = in_turn(*(bench.check("rail-40", model) for model in models), rounds=5)
+    row("rail, 10 GB / 1 GB: time", large.seconds / small.seconds, 12, note=f"{large.seconds:.1f} s")
+    row("rail, 10 GB / 1 GB: memory", large.megabytes / small.megabytes, 12, note=f"{large.megabytes:.0f} MB")
+
+    # A grown model is whole copies of its source, so each count is the source's times the number of copies.
+    def counts(model: Path) -> list[tuple[int, int]]:
+        report = json.loads(run(bench.check("rail-40", model, "--format", "json", "--max-failures", "0")).out)
+        return [(found["applicable"], found["failed"]) for found in report["results"][0]["specifications"]]
+
+    few, many = map(counts, models)
+    pairs = list(zip(few, many, strict=True))
+    wrong = sum(a * many[0][0] != b * few[0][0] for pair in pairs for a, b in zip(*pair, strict=True))
+    row("rail, 10 GB: counts that are not in proportion to 1 GB", wrong, note=f"of {2 * len(pairs)}")
+
+
+def shared_set(bench: Bench) -> None:
+    def write(properties: int) -> Path:
+        path, walls = bench.work / f"shared-{properties}.ifc", range(1000, 1_001_000)
+        members = range(10, 10 + properties)
+        with path.open("w") as out:
+            out.write("ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;\n")
+            out.writelines(f"#{n}=IFCPROPERTYSINGLEVALUE('P{n}',$,IFCLABEL('x'),$);\n" for n in members)
+            out.writelines(f"#{n}=IFCWALL('{n:022}',$,$,$,$,$,$,$,$);\n" for n in walls)
+            out.write(f"#1=IFCPROPERTYSET('{1:022}',$,'S',$,({','.join(f'#{n}' for n in members)}));\n")
+            out.write(f"#2=IFCRELDEFINESBYPROPERTIES('{2:022}',$,$,$,(#1000")
+            out.writelines(f",#{n}" for n in walls[1:])
+            out.write("),#1);\nENDSEC;END-ISO-10303-21;\n")
+        return path
+
+    one, many = in_turn(
+        *(bench.command("index", write(n), "-o", bench.work / "shared.idx") for n in (1, 200))
+    )
+    what = "indexing a million objects that share 200 properties / 1 property"
+    row(f"{what}: time", many.seconds / one.seconds, note=f"{many.seconds:.2f} s")
+    row(f"{what}: memory", many.megabytes / one.megabytes, note=f"{many.megabytes:.0f} MB")
+
+
+def reports(bench: Bench) -> None:
+    check, page = bench.check("rail-40", bench.grown("rail")), bench.work / "rail.html"
+    text, html = in_turn(check, [*check, "-o", page])
+    row("rail with an HTML report / without: time", html.seconds / text.seconds, 1.5)
+    row("the HTML report: MB", page.stat().st_size / 1e6, 10)
+    table = bench.work / "rail.csv"
+    with table.open("w") as out:
+        full = run([*check, "--format", "csv", "--max-failures", "all"], to=out)
+    note = f"{table.stat().st_size / 1e9:.1f} GB of CSV in {full.seconds:.0f} s"
+    table.unlink()
+    row("rail with a full CSV / without: memory", full.megabytes / text.megabytes, note=note)
+
+
+def builtin(bench: Bench) -> None:
+    models = [bench.grown("heating", 100), bench.grown("heating")]
+    small, large = in_turn(*(bench.command("check", "--builtin", "all", model) for model in models))
+    row("built-in checks, 1 GB / 100 MB: time", large.seconds / small.seconds, note=f"{large.seconds:.2f} s")
+
+
+def batch(bench: Bench) -> None:
+    (bench.work / "many").mkdir(exist_ok=True)
+    models = [bench.generated(f"many/{seed}.ifc", 25, seed) for seed in range(200)]
+    bench.generated("one.ifc", 5000, 1)
+    shutil.copy(ROOT / "corpus/generator/network.ids", bench.work)
+    for name, glob in [("many", "many/*.ifc"), ("one", "one.ifc")]:
+        config = f"output = 'out'\n[[check]]\nmodels = ['{glob}']\nids = ['network.ids']\n"
+        (bench.work / f"{name}.toml").write_text(config)
+    one, many = (bench.command("batch", bench.work / f"{name}.toml") for name in ("one", "many"))
+
+    def forget() -> None:
+        shutil.rmtree(bench.work / "out", ignore_errors=True)
+        os.sync()
+
+    single, first = in_turn(one, many, rounds=5, before=forget)
+    note = f"{first.seconds:.1f} s and {first.megabytes:.0f} MB"
+    row(
+        "first night, 200 models / one of the same 5 GB: time", first.seconds / single.seconds, 1.5, note=note
+    )
+    hasher = shutil.which("xxhsum") or "cksum"
+    hashing, second = in_turn([hasher, *models], many, rounds=5)
+    what = f"second night / {Path(hasher).name} of the models: time"
+    row(what, second.seconds / hashing.seconds, 1, note=f"{second.seconds:.2f} s")
+    models[7].unlink()
+    bench.generated("many/7.ifc", 25, 1000)
+    row("models indexed after one changed", run(many).err.count(", indexed"), 1, 1)
+    models[7].unlink()
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    part.__name__: part for part in [speed, index, reports, shared_set, builtin, batch, scale]
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} [all]")
+    parser.add_argument("--work", type=Path, default=ROOT / "target/workloads", help="[target/workloads]")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    if not (SHARED / "bench").is_dir():
+        parser.error(f"there is no public data in {SHARED}; set IDSIEVE_SHARED")
+    bench = Bench(arguments.work)
+    print("| Figure | Measured | Target | |\n|---|---|---|---|")
+    for name in arguments.parts or PARTS:
+        PARTS[name](bench)
