@@ -14,6 +14,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Plan::new(specifications, Release::ALL[bytes.len() % 3], true).live_nodes();
     if compiled.diagnostics.iter().all(|finding| !finding.is_error) {
         let fixed = compiled.document.to_xml();
-        assert_eq!(Compiled::new(fixed.as_bytes(), false).document.to_xml(), fixed, "a second fix changes the file");
+        assert_eq!(
+            Compiled::new(fixed.as_bytes(), false).document.to_xml(),
+            fixed,
+            "a second fix changes the file"
+        );
     }
 });

@@ -1,0 +1,120 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+FLAGS = """headless disable-gpu disable-quic no-first-run
+    disable-background-networking disable-component-update disable-sync"""
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    assert browser and driver, "install chromium and chromium-driver"
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
+        options.add_argument(f"--{flag}")
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+        yield session
+
+
+@pytest.fixture
+def page(chromium):
+    chromium.set_window_size(1200, 900)
+    yield chromium
+    assert chromium.get_log("browser") == []
+    assert chromium.execute_script("return performance.getEntriesByType('resource').length") == 0
+
+
+@pytest.fixture
+def report(page, idsieve):
+    idsieve("check", "road.ids", "road.ifc", "-o", "r.html")
+    page.get(Path("r.html").resolve().as_uri())
+    return page
+
+
+def one(page, selector):
+    return page.find_element("css selector", selector)
+
+
+def shown(page, selector):
+    script = """return [...document.querySelectorAll(arguments[0])]
+        .filter((element) => element.checkVisibility()).map((element) => element.textContent.trim())"""
+    return page.execute_script(script, selector)
+
+
+def assert_fits_a_phone(page):
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    page.execute_script("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+    width = page.execute_script("return document.documentElement.scrollWidth")
+    page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert width <= 360
+
+
+def test_the_filter_and_the_search(report):
+    assert len(shown(report, ".spec .name")) == 6
+    one(report, "#failures").click()
+    assert shown(report, ".spec .name") == [
+        "Courses are at least 30 mm thick",
+        "Guardrails have a containment level",
+    ]
+    assert shown(report, ".row .name") == ["IfcCourse", "IfcRailing"]
+    one(report, "#search").send_keys("guardrail SOUTH")
+    assert shown(report, ".copy") == ["0Road00000000000000054"]
+
+
+def test_drilling_down_and_copying_by_keyboard(report):
+    assert shown(report, ".copy") == []
+    for _ in range(20):
+        ActionChains(report).send_keys(Keys.TAB).perform()
+        if "ContainmentLevel" in report.switch_to.active_element.text:
+            break
+    ActionChains(report).send_keys(Keys.ENTER, Keys.TAB, Keys.ENTER).perform()
+    WebDriverWait(report, 10).until(lambda _: one(report, "#said").text.startswith("Copied"))
+    one(report, "#search").send_keys(Keys.CONTROL, "v")
+    assert one(report, "#search").get_attribute("value") == "0Road00000000000000053"
+
+
+def test_print_opens_every_failure_and_a_phone_needs_no_scrolling(report):
+    report.execute_script("dispatchEvent(new Event('beforeprint'))")
+    assert len(shown(report, ".copy")) == 4
+    assert_fits_a_phone(report)
+
+
+def test_markup_in_a_model_is_shown_and_not_run(page, idsieve):
+    markup = '</script><img src=x onerror="document.title=1">'
+    Path("road.ifc").write_text(Path("road.ifc").read_text().replace("Surface course", markup))
+    idsieve("check", "road.ids", "road.ifc", "-o", "r.html")
+    page.get(Path("r.html").resolve().as_uri())
+    one(page, "#search").send_keys("onerror")
+    assert markup in shown(page, "td")
+    assert page.find_elements("css selector", "img") == []
+
+
+def test_the_dashboard_after_two_nights(page, idsieve, waivers):
+    config = f"output = 'out'\nwaivers = '{waivers}'\n[[check]]\nmodels = ['*.ifc']\nids = ['road.ids']\n"
+    Path("night.toml").write_text(config)
+    idsieve("batch", "night.toml")
+    Path("road.ifc").write_text(Path("road.ifc").read_text().replace("N 2", "N2").replace("'C31'", "'31'"))
+    Path("empty.ifc").touch()
+    idsieve("batch", "night.toml", status=2)
+    page.get(Path("out/index.html").resolve().as_uri())
+
+    assert shown(page, "#new, #fixed, #open, #waived") == ["1", "2", "1", "1"]
+    assert "empty.ifc: the file is empty" in one(page, ".notice").text
+    assert len(page.find_elements("css selector", ".chart g")) == 2
+    assert shown(page, ".matrix tbody a") == ["empty.ifc", "road.ifc"]
+    assert_fits_a_phone(page)
+    one(page, "#search").send_keys("road.ifc")
+    assert shown(page, ".matrix tbody a") == ["road.ifc"]
+    one(page, ".matrix tr:not([hidden]) a").click()
+    assert page.title == "FAIL: road.ifc"
