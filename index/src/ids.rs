@@ -43,25 +43,54 @@ impl IdBatch {
     }
 }
 
+/// Where each page of 512 ids is kept. Low pages are found in a table that is never much longer than the pages
+/// in use justify, and the others by hashing.
+#[derive(Default)]
+struct Directory {
+    /// A slot plus one, or zero.
+    low: Vec<u32>,
+    others: HashMap<u64, u32>,
+    /// The page in each slot.
+    pages: Vec<u64>,
+}
+
+impl Directory {
+    #[inline(always)]
+    fn get(&self, page: u64) -> Option<usize> {
+        match usize::try_from(page).ok().and_then(|page| self.low.get(page)) {
+            Some(&slot @ 1..) => Some(slot as usize - 1),
+            _ if self.others.is_empty() => None,
+            _ => self.others.get(&page).map(|&slot| slot as usize),
+        }
+    }
+
+    fn add(&mut self, page: u64) -> usize {
+        let slot = self.pages.len() as u32;
+        self.pages.push(page);
+        if page < (1 << 17) + 64 * u64::from(slot) {
+            self.low.resize(self.low.len().max(page as usize + 1), 0);
+            self.low[page as usize] = slot + 1;
+        } else {
+            self.others.insert(page, slot);
+        }
+        slot as usize
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct IdSet {
-    slots: HashMap<u64, u32>,
+    directory: Directory,
     pages: Vec<[u64; 8]>,
-    recent: Option<(u64, u32)>,
 }
 
 impl IdSet {
-    #[inline]
+    #[inline(always)]
     fn word_mut(&mut self, word: u64) -> &mut u64 {
-        let slot = match self.recent {
-            Some((page, slot)) if page == word / 8 => slot,
-            _ => *self.slots.entry(word / 8).or_insert_with(|| {
-                self.pages.push([0; 8]);
-                self.pages.len() as u32 - 1
-            }),
-        };
-        self.recent = Some((word / 8, slot));
-        &mut self.pages[slot as usize][(word % 8) as usize]
+        let slot = self.directory.get(word / 8).unwrap_or_else(|| {
+            self.pages.push([0; 8]);
+            self.directory.add(word / 8)
+        });
+        &mut self.pages[slot][(word % 8) as usize]
     }
 
     /// Adds a batch, and returns the (word number, bits) of the ids that were there already.
@@ -78,9 +107,9 @@ impl IdSet {
     /// How many ids `other` lacks, and the smallest few of them.
     pub fn missing_from(&self, other: &Self, few: usize) -> (u64, Vec<u64>) {
         let mut words = Vec::new();
-        for (&page, &slot) in &self.slots {
-            let theirs = other.slots.get(&page).map_or([0; 8], |&slot| other.pages[slot as usize]);
-            let missing = (0..8).map(|n| (page * 8 + n as u64, self.pages[slot as usize][n] & !theirs[n]));
+        for (&page, own) in self.directory.pages.iter().zip(&self.pages) {
+            let theirs = other.directory.get(page).map_or([0; 8], |slot| other.pages[slot]);
+            let missing = (0..8).map(|n| (page * 8 + n as u64, own[n] & !theirs[n]));
             words.extend(missing.filter(|(_, bits)| *bits != 0));
         }
         words.sort_unstable();
@@ -120,12 +149,14 @@ impl IdMap {
         map
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: u64) -> Option<u32> {
-        let word = *self.set.slots.get(&(id / 512))? as usize * 8 + (id / 64 % 8) as usize;
+        let word = self.set.directory.get(id / 512)? * 8 + (id / 64 % 8) as usize;
         let (bits, bit) = (self.set.pages.as_flattened()[word], 1 << (id % 64));
-        let rank = self.ranks[word] + (bits & (bit - 1)).count_ones();
-        (bits & bit != 0).then(|| self.positions.get(rank as usize).copied().unwrap_or(rank))
+        (bits & bit != 0).then(|| {
+            let rank = self.ranks[word] + (bits & (bit - 1)).count_ones();
+            self.positions.get(rank as usize).copied().unwrap_or(rank)
+        })
     }
 }
 

@@ -20,6 +20,7 @@ mod arrays;
 mod build;
 mod dictionary;
 mod error;
+mod grouping;
 mod ids;
 mod index;
 mod postings;

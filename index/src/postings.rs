@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rayon::slice::ParallelSliceMut;
 use roaring::RoaringBitmap;
 
 use crate::arrays::{Blobs, BlobsBuilder, Packed, partition_point};
+use crate::grouping::sort_by_key;
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
 const SHORT: usize = 64;
@@ -32,14 +32,8 @@ enum List<'a> {
 }
 
 impl Postings {
-    pub(crate) fn from_pairs(mut pairs: Vec<u64>) -> Self {
-        pairs.par_sort_unstable();
-        pairs.dedup();
-        let mut builder = PostingsBuilder::default();
-        for list in pairs.chunk_by(|a, b| a >> 32 == b >> 32) {
-            builder.push((list[0] >> 32) as u32, list.iter().map(|&pair| pair as u32));
-        }
-        builder.finish()
+    pub(crate) fn from_pairs(pairs: Vec<u64>) -> Self {
+        PostingsBuilder::from_pairs(pairs).finish()
     }
 
     /// The keys that have a list.
@@ -50,11 +44,21 @@ impl Postings {
         })
     }
 
-    fn list(&self, key: u32) -> List<'_> {
+    /// `near` is where the last key was. Keys are mostly asked for in order, so the search widens from there.
+    fn list(&self, key: u32, near: &mut u32) -> List<'_> {
+        let is_before = |position| self.keys.get(position) < key.into();
         let position = match self.keys.count() {
             0 => Some(key),
-            count => Some(partition_point(0..count, |position| self.keys.get(position) < key.into()))
-                .filter(|&position| self.keys.get(position) == u64::from(key)),
+            count => {
+                let (mut range, mut stride) = (0..count, 2u32);
+                while *near > 0 && *near < count && is_before(*near) {
+                    (range.start, *near, stride) =
+                        (*near, near.saturating_add(stride), stride.saturating_mul(2));
+                    range.end = count.min(*near);
+                }
+                *near = partition_point(range, is_before);
+                Some(*near).filter(|&position| position < count && self.keys.get(position) == u64::from(key))
+            }
         };
         match position.and_then(|position| self.lists.get(position).split_first()) {
             Some((&PLAIN, bytes)) => List::Plain(bytes.as_chunks().0),
@@ -65,7 +69,7 @@ impl Postings {
 
     /// Calls `visit` with each member of a key's list.
     pub fn for_each(&self, key: u32, mut visit: impl FnMut(u32)) {
-        match self.list(key) {
+        match self.list(key, &mut 0) {
             List::Plain(members) => members.iter().for_each(|&member| visit(u32::from_le_bytes(member))),
             List::Roaring(members) => members.iter().for_each(visit),
         }
@@ -78,9 +82,9 @@ impl Postings {
 
     /// The members of all the given keys' lists.
     pub fn union(&self, keys: impl IntoIterator<Item = u32>) -> RoaringBitmap {
-        let (mut loose, mut bitmaps) = (Vec::new(), RoaringBitmap::new());
+        let (mut loose, mut bitmaps, mut near) = (Vec::new(), RoaringBitmap::new(), 0);
         for key in keys {
-            match self.list(key) {
+            match self.list(key, &mut near) {
                 List::Plain(members) => {
                     loose.extend(members.iter().map(|&member| u32::from_le_bytes(member)))
                 }
@@ -147,21 +151,48 @@ pub fn set_of(mut members: Vec<u32>) -> RoaringBitmap {
 pub(crate) struct PostingsBuilder {
     keys: Vec<u32>,
     lists: BlobsBuilder,
+    scratch: Vec<u32>,
 }
 
 impl PostingsBuilder {
-    /// Keys must ascend, and so must each list.
-    pub fn push(&mut self, key: u32, members: impl ExactSizeIterator<Item = u32>) {
-        self.keys.push(key);
-        let data = &mut self.lists.data;
-        if members.len() < SHORT {
-            data.push(PLAIN);
-            data.extend(members.flat_map(u32::to_le_bytes));
-        } else {
-            data.push(ROARING);
-            // Writing to a vector cannot fail.
-            _ = set_of(members.collect()).serialize_into(data);
+    pub fn from_pairs(mut pairs: Vec<u64>) -> Self {
+        sort_by_key(&mut pairs, |pair| (pair >> 32) as u32);
+        let mut builder = Self::default();
+        for list in pairs.chunk_by(|a, b| a >> 32 == b >> 32) {
+            builder.push((list[0] >> 32) as u32, list.iter().map(|&pair| pair as u32));
         }
+        builder
+    }
+
+    /// Adds another builder's lists under the next free keys, and returns the keys that they had.
+    pub fn append(&mut self, other: Self) -> Vec<u32> {
+        other.lists.iter().for_each(|list| self.keys.push(self.lists.push(list)));
+        other.keys
+    }
+
+    /// Keys must ascend. Members may come in any order, and more than once.
+    pub fn push(&mut self, key: u32, members: impl Iterator<Item = u32>) {
+        self.keys.push(key);
+        let (data, short) = (&mut self.lists.data, &mut self.scratch);
+        short.clear();
+        short.extend(members);
+        if short.len() < SHORT {
+            short.sort_unstable();
+            short.dedup();
+        } else {
+            let set = set_of(std::mem::take(short));
+            if set.len() < SHORT as u64 {
+                short.extend(set);
+            } else {
+                data.push(ROARING);
+                // Writing to a vector cannot fail.
+                _ = set.serialize_into(&mut *data);
+                self.lists.close();
+                return;
+            }
+        }
+        data.push(PLAIN);
+        data.extend(short.iter().flat_map(|member| member.to_le_bytes()));
         self.lists.close();
     }
 
@@ -185,6 +216,17 @@ mod tests {
         assert_eq!(postings.get(3), [1, 5].into());
         assert_eq!(postings.get(7), (1001..9000).collect());
         assert!(postings.union([0, 4, 8]).is_empty());
+    }
+
+    #[test]
+    fn keys_are_found_in_any_order() {
+        let postings = Postings::from_pairs((1..300).map(|key| pair(key * 3, key)).collect());
+        for stride in [1, 2, 3, 7, 50, 333, 999] {
+            let keys = (0..40).map(|step| step * stride % 1000);
+            let expected =
+                keys.clone().filter(|key| key % 3 == 0 && (3..900).contains(key)).map(|key| key / 3);
+            assert_eq!(postings.union(keys), expected.collect());
+        }
     }
 
     #[test]

@@ -9,6 +9,9 @@ mod summary;
 mod units;
 mod values;
 
+use std::hash::Hash;
+
+use hashbrown::HashMap;
 use idsieve_schema::ClassId;
 use rayon::prelude::*;
 
@@ -107,12 +110,13 @@ fn resolve(links: &[(u64, u64)], from: &IdMap, to: &IdMap) -> Vec<u64> {
 }
 
 /// The distinct texts in order, and the position of each given text among them.
-fn ranked<T: Ord + Clone>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
-    let mut sorted = texts.to_vec();
+fn ranked<T: Ord + Hash + Clone>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
+    let mut ranks: HashMap<&T, u32> = HashMap::new();
+    texts.iter().for_each(|text| _ = ranks.insert(text, 0));
+    let mut sorted: Vec<&T> = ranks.keys().copied().collect();
     sorted.sort_unstable();
-    sorted.dedup();
-    let ranks = texts.iter().map(|text| sorted.partition_point(|other| other < text) as u32).collect();
-    (sorted, ranks)
+    ranks.extend(sorted.iter().copied().zip(0..));
+    (sorted.into_iter().cloned().collect(), texts.iter().map(|text| ranks[text]).collect())
 }
 
 /// Groups members under their names.

@@ -1,5 +1,8 @@
 //! Property columns: from sets, their members and their owners to holders by value.
 
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
 use idsieve_schema::{ClassId, Kind};
 use rayon::prelude::*;
 
@@ -24,8 +27,8 @@ pub(super) struct Sets {
     properties: IdMap,
 }
 
-/// Set name, property name, value and holder. Sorting these lays out the columns.
-type Fact = [u32; 4];
+/// By set name and property name: pairs of a value and a holder.
+type Facts = HashMap<[u32; 2], Vec<u64>>;
 
 impl Sets {
     pub fn new(mut raw: RawProperties) -> Self {
@@ -68,20 +71,16 @@ impl Sets {
         let columns = || {
             let direct = owners.par_iter().map(|&pair| split(pair)).filter(|&(set, _)| !is_shared(set));
             let shared = (0..self.raw.sets.len() as u32).into_par_iter().filter(|&set| is_shared(set));
-            let mut facts: Vec<Fact> = direct
-                .chain(shared.map(|set| (set, row_count + set)))
-                .flat_map_iter(|(set, holder)| {
-                    let (set_name, name_ranks, value_codes) = (set_name(set), &name_ranks, &value_codes);
-                    self.members(set).map(move |(name, value)| {
-                        [set_name, name_ranks[name as usize], value_codes[value as usize], holder]
-                    })
-                })
-                .collect();
-            facts.par_sort_unstable_by_key(|fact| {
-                fact.iter().fold(0u128, |key, &part| key << 32 | u128::from(part))
-            });
-            facts.dedup();
-            lay_out(&facts, set_names.len(), &names)
+            let add = |mut facts: Facts, (set, holder): (u32, u32)| {
+                let set_name = set_name(set);
+                self.members(set).for_each(|(name, value)| {
+                    let column = facts.entry([set_name, name_ranks[name as usize]]).or_default();
+                    column.push(pair(value_codes[value as usize], holder));
+                });
+                facts
+            };
+            let holders = direct.chain(shared.map(|set| (set, row_count + set)));
+            lay_out(holders.fold(Facts::default, add).collect(), set_names.len(), &names)
         };
         let by_set = || {
             let by_name = owners.par_iter().map(|&owner| pair(set_name(split(owner).0), split(owner).1));
@@ -103,17 +102,19 @@ fn texts(keys: &BlobsBuilder) -> Vec<String> {
     keys.iter().map(|key| Param::of(key).text().unwrap_or_default().into_owned()).collect()
 }
 
-fn lay_out(facts: &[Fact], set_names: usize, names: &[String]) -> Properties {
+fn lay_out(shares: Vec<Facts>, set_names: usize, names: &[String]) -> Properties {
+    let mut columns: BTreeMap<[u32; 2], Vec<Vec<u64>>> = BTreeMap::new();
+    shares.into_iter().flatten().for_each(|(key, pairs)| columns.entry(key).or_default().push(pairs));
+    let by_value = |(key, shares): (_, Vec<Vec<u64>>)| (key, PostingsBuilder::from_pairs(shares.concat()));
+    let columns: Vec<_> = Vec::from_iter(columns).into_par_iter().map(by_value).collect();
+
     let mut column_ends = vec![0u32; set_names];
     let (mut column_names, mut holders) = (BlobsBuilder::default(), PostingsBuilder::default());
     let (mut entry_ends, mut entry_values) = (Vec::new(), Vec::new());
-    for column in facts.chunk_by(|a, b| a[..2] == b[..2]) {
-        for entry in column.chunk_by(|a, b| a[2] == b[2]) {
-            holders.push(entry_values.len() as u32, entry.iter().map(|fact| fact[3]));
-            entry_values.push(entry[0][2]);
-        }
+    for ([set, name], column) in columns {
+        entry_values.extend(holders.append(column));
         entry_ends.push(entry_values.len() as u32);
-        column_ends[column[0][0] as usize] = column_names.push(names[column[0][1] as usize].as_bytes()) + 1;
+        column_ends[set as usize] = column_names.push(names[name as usize].as_bytes()) + 1;
     }
     for set in 1..column_ends.len() {
         column_ends[set] = column_ends[set].max(column_ends[set - 1]);
