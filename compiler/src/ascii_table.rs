@@ -1,49 +1,113 @@
 //! A pattern's automaton over ASCII, as a plain table. On names a few dozen bytes long, walking it takes a third
 //! of the time of a call to the general engine, most of which goes to setting up the search.
 
+use hashbrown::HashMap;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 
+const NOT_ASCII: u8 = 255;
+
 #[derive(Debug)]
 pub(crate) struct AsciiTable {
     /// The next state, by state and byte. State 0 is the start.
-    next: Box<[[u8; 128]; 256]>,
+    next: Box<[[u8; 256]; 256]>,
     accepts: [bool; 256],
+    /// The state from which nothing can match.
+    dead: Option<u8>,
 }
 
 impl AsciiTable {
-    /// `None` where the automaton has more than 256 states.
+    /// `None` where the automaton has more than 255 states.
     pub fn new(regex: &str) -> Option<Self> {
         let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0));
         let dfa = DFA::builder().configure(config).build(regex).ok()?;
         let mut cache = dfa.create_cache();
         let mut states =
             vec![dfa.start_state(&mut cache, &start::Config::new().anchored(Anchored::Yes)).ok()?];
-        let mut table = Self { next: Box::new([[0; 128]; 256]), accepts: [false; 256] };
+        let mut table = Self { next: Box::new([[NOT_ASCII; 256]; 256]), accepts: [false; 256], dead: None };
         let mut done = 0;
         while let Some(&state) = states.get(done) {
             table.accepts[done] = dfa.next_eoi_state(&mut cache, state).ok()?.is_match();
+            table.dead = table.dead.or(state.is_dead().then_some(done as u8));
             for byte in 0..128 {
                 let next = dfa.next_state(&mut cache, state, byte).ok()?;
                 let number = states.iter().position(|&known| known == next).unwrap_or_else(|| {
                     states.push(next);
                     states.len() - 1
                 });
-                table.next[done][usize::from(byte)] = number.try_into().ok()?;
+                table.next[done][usize::from(byte)] =
+                    number.try_into().ok().filter(|&state| state != NOT_ASCII)?;
             }
             done += 1;
         }
+        table.merge_equal_states(states.len());
         Some(table)
     }
 
-    /// `None` for text that is not ASCII.
+    /// Makes every move lead to the first of the states that no text can tell apart. Otherwise `.*[0-9].*`
+    /// would go back and forth at every digit.
+    fn merge_equal_states(&mut self, count: usize) {
+        let mut first_equal = vec![0u8; count];
+        loop {
+            let mut firsts = HashMap::new();
+            let refine = |state: usize| {
+                let moves: Vec<u8> =
+                    self.next[state][..128].iter().map(|&next| first_equal[usize::from(next)]).collect();
+                *firsts
+                    .entry((self.accepts[state], self.dead == Some(state as u8), moves))
+                    .or_insert(state as u8)
+            };
+            let refined: Vec<u8> = (0..count).map(refine).collect();
+            if refined == first_equal {
+                break;
+            }
+            first_equal = refined;
+        }
+        let moves = self.next[..count].iter_mut().flat_map(|row| &mut row[..128]);
+        moves.for_each(|next| *next = first_equal[usize::from(*next)]);
+    }
+
+    /// `None` where the answer depends on a character that is not ASCII.
     #[inline]
     pub fn matches(&self, text: &str) -> Option<bool> {
-        let step = |(state, all): (u8, u8), byte: u8| {
-            (self.next[usize::from(state)][usize::from(byte & 127)], all | byte)
+        let (mut state, mut rest) = (0, text.as_bytes());
+        while Some(state) != self.dead {
+            // Most bytes leave the state as it is, and those need not wait for the look-up before them.
+            let next = |byte: u8| self.next[usize::from(state)][usize::from(byte)];
+            let Some(at) = rest.iter().position(|&byte| next(byte) != state) else {
+                return Some(self.accepts[usize::from(state)]);
+            };
+            (state, rest) = (Some(next(rest[at])).filter(|&state| state != NOT_ASCII)?, &rest[at + 1..]);
+        }
+        Some(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::AsciiTable;
+
+    #[test]
+    fn the_table_agrees_with_the_engine_on_every_short_text() {
+        let pieces = ["a", ".*", "[ab]{1,2}", "(b|a1)+", r"\d?", "[^a]"];
+        let letters = ['a', 'b', '1', '\n', 'ä'];
+        let text = |number: usize, length| {
+            (0..length).map(|place| letters[number / 5usize.pow(place) % 5]).collect()
         };
-        let (state, all) = text.bytes().fold((0, 0), step);
-        all.is_ascii().then(|| self.accepts[usize::from(state)])
+        let texts: Vec<String> =
+            (0..5).flat_map(|length| (0..5usize.pow(length)).map(move |n| text(n, length))).collect();
+        for number in 0..216 {
+            let pattern = format!("^(?:{})$", [1, 6, 36].map(|place| pieces[number / place % 6]).concat());
+            let (table, engine) =
+                (AsciiTable::new(&pattern).unwrap(), regex_automata::meta::Regex::new(&pattern).unwrap());
+            for text in &texts {
+                let answer = table.matches(text);
+                assert!(
+                    answer == Some(engine.is_match(text)) || answer.is_none() && !text.is_ascii(),
+                    "{pattern} {text}"
+                );
+            }
+        }
     }
 }
