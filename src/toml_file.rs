@@ -30,12 +30,20 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| {
         let at = error.span().map_or(0, |span| span.start);
         let is_path = error.message().contains("escape") || error.message().contains("unicode");
-        let help = if is_path { "; write paths with / or between 'single quotes'" } else { "" };
-        at_position(
-            path,
-            text,
-            at,
-            &format!("{}{help}", error.message().trim().replace("unknown field", "unknown key")),
-        )
+        let line =
+            text.lines().nth(text.bytes().take(at).filter(|&byte| byte == b'\n').count()).unwrap_or_default();
+        let help = match () {
+            () if is_path => "; write paths with / or between 'single quotes'",
+            () if line.contains(['\u{A0}', '“', '”', '‘', '’']) => {
+                "; the line has a no-break space or a curly quote, so type it again"
+            }
+            () => "",
+        };
+        let cause = error
+            .message()
+            .trim()
+            .replace(" field `", " key `")
+            .replace("expected u64", "expected a whole number");
+        at_position(path, text, at, &format!("{cause}{help}"))
     })
 }

@@ -104,8 +104,10 @@ impl Waivers {
         for specification in report.results.iter_mut().flat_map(|result| &mut result.specifications) {
             let identifier = specification.source().and_then(|source| source.identifier.clone());
             for (position, waiver) in self.0.iter().enumerate() {
-                let is_named = waiver.specification == specification.name
-                    || Some(&waiver.specification) == identifier.as_ref();
+                // A name that was copied from a page may have other spaces.
+                let is_same =
+                    |name: &String| name.split_whitespace().eq(waiver.specification.split_whitespace());
+                let is_named = is_same(&specification.name) || identifier.as_ref().is_some_and(is_same);
                 if is_named && waiver.expired.is_none() {
                     uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
                 }

@@ -142,6 +142,10 @@ fn a_faulty_configuration_is_refused_with_its_line() {
         (format!("outptu = 1\n{CONFIG}"), "line 1: unknown key `outptu`"),
         (CONFIG.replace("*.ifc", "*.ifczip"), "line 3: the glob 'models/*.ifczip' matches no file"),
         (format!("memory = 'lots'\n{CONFIG}"), "line 1: write a size"),
+        (
+            CONFIG.replace("output ", "output\u{A0}"),
+            "line 1: missing opening quote, expected `\"`; the line has a no-break space",
+        ),
         ("output = 'out'".into(), "there is no [[check]]"),
     ] {
         folder.write("night.toml", config);

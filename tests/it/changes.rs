@@ -71,7 +71,8 @@ fn waived_failures_are_shown_apart_until_they_expire() {
         .iter()
         .for_each(|name| assert_has(&folder.read(name), &[&global_id(1), "To be demolished"]));
 
-    folder.write("w.toml", waiver(1, "") + &waiver(2, "expires = 2027-01-14"));
+    folder
+        .write("w.toml", waiver(1, "").replace("Walls", "Walls\u{A0}") + &waiver(2, "expires = 2027-01-14"));
     let run = folder.run("check r.ids m.ifc --waivers w.toml", 1);
     assert_has(&run.out, &["1 of 6 fail, 1 waived"]);
     assert_has(&run.err, &["waiver 2 ('Walls') expired on 2027-01-14"]);

@@ -5,6 +5,7 @@ mod builtin;
 mod causes;
 mod changes;
 mod commands;
+mod compatibility;
 mod facets;
 mod fixture;
 #[path = "../../corpus/generator/mod.rs"]
