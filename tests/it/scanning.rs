@@ -57,13 +57,16 @@ proptest! {
     ) {
         let record = |(id, (pieces, [a, b, c, d])): (u64, &Record)| {
             let name: String = pieces.iter().map(|piece| piece.0).collect();
-            format!("{a}#{id}={b}IFCWALL('{}',$,{c}'{name}',$,$,$,$,$,$){d};", global_id(id))
+            // Long geometry, which is passed over, with more than numbers in it.
+            let numbers = "(1.,2.),".repeat(pieces.len() * 40);
+            let mesh = format!("#{}=IFCCARTESIANPOINTLIST2D(({numbers}{c}{numbers}(0.,0.)),('{name}'));", id + 100);
+            format!("{mesh}{a}#{id}={b}IFCWALL('{}',$,{c}'{name}',$,$,$,$,$,$){d};", global_id(id))
         };
         let data: String = (first_id..).zip(&records).map(record).collect();
         let text = model("DATA HERE").replace("DATA HERE", &data);
 
         let reference = index(&text, Scanner::Portable, 1 << 20, 1).unwrap();
-        prop_assert_eq!(reference.summary.records, records.len() as u64);
+        prop_assert_eq!(reference.summary.records, 2 * records.len() as u64);
         for (row, (pieces, _)) in (0..).zip(&records) {
             let name: String = pieces.iter().map(|piece| piece.1).collect();
             prop_assert_eq!(reference.instance_id(row), first_id + u64::from(row));

@@ -4,6 +4,7 @@
 //! takes the chunks in order and passes their records to the [`collector::Collector`].
 
 pub(crate) mod batch;
+mod chunk;
 pub(crate) mod collector;
 pub(crate) mod input;
 pub(crate) mod layout;

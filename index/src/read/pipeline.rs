@@ -6,12 +6,11 @@ use std::io::{self, Read};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::ReadOptions;
-use super::batch::Batch;
+use super::chunk::Chunk;
 use super::collector::Collector;
 use super::layout::Layout;
 use super::stitch::Stitcher;
 use crate::Error;
-use crate::step::split::guess_start;
 
 pub(super) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
@@ -23,14 +22,6 @@ pub(super) enum Source<'a> {
         end: u64,
     },
     Stream(&'a mut (dyn Read + Send)),
-}
-
-#[derive(Default)]
-pub(super) struct Chunk {
-    pub bytes: Vec<u8>,
-    /// Whether `batch` holds a scan from a guessed record start.
-    pub scanned: bool,
-    pub batch: Batch,
 }
 
 struct Supply<'a> {
@@ -113,11 +104,7 @@ impl Pipeline<'_, '_> {
                     return;
                 }
             };
-            let start = guess_start(&chunk.bytes);
-            chunk.scanned = start.is_some();
-            if let Some(start) = start {
-                chunk.batch.fill(&chunk.bytes, start, self.layout, self.options.scanner);
-            }
+            chunk.scan(self.layout, self.options.scanner);
             self.hand_over(number, chunk);
         }
     }

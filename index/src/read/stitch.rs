@@ -6,8 +6,9 @@ use std::fs::File;
 use hashbrown::{HashMap, HashSet};
 
 use super::batch::{Batch, Event};
+use super::chunk::Chunk;
 use super::collector::Collector;
-use super::pipeline::{Chunk, read_at};
+use super::pipeline::read_at;
 use crate::error::excerpt;
 use crate::ids::ids_in;
 use crate::step::skip_space;
@@ -30,6 +31,8 @@ pub(super) struct Stitcher<'a> {
     carry: Vec<u8>,
     /// How long `carry` was when a scan last found it unfinished.
     unfinished: usize,
+    /// Whether `carry` is one unwanted record, outside any string or comment, so that inert bytes can be left out.
+    is_passing_over: bool,
     /// Where the next chunk begins.
     position: Position,
     scratch: Batch,
@@ -76,16 +79,26 @@ fn line_breaks(bytes: &[u8]) -> u64 {
 impl<'a> Stitcher<'a> {
     pub fn new(collector: Collector<'a>, scanner: Scanner, position: Position) -> Self {
         let sink = Sink { collector, section: Section::Between };
-        Self { sink, scanner, carry: Vec::new(), unfinished: 0, position, scratch: Batch::default() }
+        Self {
+            sink,
+            scanner,
+            carry: Vec::new(),
+            unfinished: 0,
+            is_passing_over: false,
+            position,
+            scratch: Batch::default(),
+        }
     }
 
     pub fn add(&mut self, chunk: &Chunk) -> Result<(), Error> {
         let guess = if chunk.scanned { chunk.batch.covered.start } else { chunk.bytes.len() };
-        self.carry.extend_from_slice(&chunk.bytes[..guess]);
+        let left_out = if self.is_passing_over { chunk.inert } else { 0 };
+        self.is_passing_over &= left_out == chunk.bytes.len();
+        self.carry.extend_from_slice(&chunk.bytes[left_out..guess]);
         self.position.advance(&chunk.bytes);
         let mut rest = &chunk.bytes[guess..];
         // Scanning an unfinished record again only when it has doubled keeps the work linear.
-        let may_end = chunk.scanned || memchr::memchr(b';', &chunk.bytes).is_some();
+        let may_end = chunk.scanned || memchr::memchr(b';', &chunk.bytes[chunk.inert..]).is_some();
         if may_end && self.carry.len() >= 2 * self.unfinished || self.carry.len() > MAX_RECORD {
             self.drain(rest)?;
         }
@@ -93,7 +106,8 @@ impl<'a> Stitcher<'a> {
             self.sink
                 .take(&chunk.bytes, &chunk.batch)
                 .map_err(|(at, message)| self.error(&chunk.bytes[at..], &[], message))?;
-            rest = &chunk.bytes[chunk.batch.covered.end..];
+            rest = &chunk.bytes[chunk.batch.covered.end..chunk.cut.unwrap_or(chunk.bytes.len())];
+            self.is_passing_over = chunk.cut.is_some();
         }
         self.carry.extend_from_slice(rest);
         Ok(())

@@ -67,6 +67,12 @@ pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Ve
     }
 }
 
+/// How many bytes at the start can neither end a statement or a line nor open a string or a comment.
+pub(crate) fn inert_length(bytes: &[u8]) -> usize {
+    let bytes = &bytes[..memchr::memchr3(b';', b'\'', b'/', bytes).unwrap_or(bytes.len())];
+    memchr::memchr2(b'=', b'\n', bytes).unwrap_or(bytes.len())
+}
+
 /// A position that looks like the start of a record. It may be inside a string or a comment.
 pub(crate) fn guess_start(bytes: &[u8]) -> Option<usize> {
     memchr::memchr_iter(b';', bytes).map(|at| at + 1).find(|&start| {
