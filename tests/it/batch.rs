@@ -144,7 +144,7 @@ fn a_faulty_configuration_is_refused_with_its_line() {
         (format!("memory = 'lots'\n{CONFIG}"), "line 1: write a size"),
         (
             CONFIG.replace("output ", "output\u{A0}"),
-            "line 1: missing opening quote, expected `\"`; the line has a no-break space",
+            "line 1: invalid unquoted key, expected letters, numbers, `-`, `_`; the line has a no-break space",
         ),
         ("output = 'out'".into(), "there is no [[check]]"),
     ] {

@@ -17,6 +17,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         index.write(None, &mut stored).unwrap();
         Some(stored)
     };
-    assert!(index(Scanner::Fastest, 1 << 16) == index(Scanner::Portable, 301), "the scanners disagree");
+    assert!(index(Scanner::Fastest, 1 << 16) == index(Scanner::Portable, 401), "the scanners disagree");
     check::check_and_report(bytes);
 });
