@@ -12,7 +12,7 @@ use toml::Spanned;
 
 use crate::error::Result;
 use crate::object::Object;
-use crate::outcome::{Report, SpecificationResult};
+use crate::outcome::{Report, SpecificationResult, Status};
 use crate::{toml_file, words};
 
 /// Stands for every object, and for a required specification that selects none.
@@ -53,7 +53,8 @@ pub(crate) type Uses = BTreeSet<(usize, String)>;
 impl Waivers {
     pub fn load(path: &Path, name: &str) -> Result<Self> {
         let text = toml_file::text(path)?;
-        let today = jiff::tz::Offset::UTC.to_datetime(words::now()).date();
+        // The real clock: SOURCE_DATE_EPOCH must not bring a waiver back.
+        let today = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
         let waiver = |(position, spanned): (usize, Spanned<Written>)| {
             let at = spanned.span().start;
             let faulty = |cause| toml_file::at_position(path, &text, at, cause);
@@ -116,8 +117,9 @@ impl Waivers {
         uses
     }
 
-    /// A line for each waiver that has expired, or that names something it did not waive.
-    pub fn warnings(&self, uses: &Uses) -> Vec<String> {
+    /// A line for each waiver that has expired, or that names something it did not waive. That is known only
+    /// where the run's `status` shows that everything was checked.
+    pub fn warnings(&self, uses: &Uses, status: Status) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
             let unused: Vec<&str> = waiver
                 .global_ids
@@ -127,7 +129,7 @@ impl Waivers {
                 .collect();
             let state = match waiver.expired {
                 Some(day) => format!("expired on {day}, so its failures count again"),
-                None if unused.is_empty() => return None,
+                None if unused.is_empty() || status >= Status::Invalid => return None,
                 None if unused.len() == waiver.global_ids.len() => "is unused: it matches no failure".into(),
                 None => format!("is unused for {}", words::shorten(&unused.join(", "), 140)),
             };

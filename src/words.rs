@@ -51,6 +51,13 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("'{}'", shorten(text, 200))
 }
 
+/// One spelling for a path: `/` between folders, once, and no `./`.
+pub(crate) fn tidy_path(path: &str) -> String {
+    let root = &path[..path.len() - path.trim_start_matches(['/', '\\']).len()];
+    let parts: Vec<&str> = path.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect();
+    root.replace('\\', "/") + &parts.join("/")
+}
+
 /// The time now, to the second, in UTC. SOURCE_DATE_EPOCH overrides it, for reports that must be reproducible.
 pub(crate) fn now() -> jiff::Timestamp {
     let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|seconds| seconds.parse().ok());

@@ -1,7 +1,10 @@
 //! Rules as plain sentences, for people who do not know IDS.
 
+use std::collections::BTreeSet;
+
 use idsieve_schema::Release;
 
+use crate::classes;
 use crate::document::{Cardinality, Clause, Constraint, Entity, Facet, Relation, Specification};
 use crate::pattern::Pattern;
 
@@ -115,6 +118,18 @@ impl Wording {
     /// `IfcWall of predefined type SHEAR`.
     pub fn entity(self, entity: &Entity) -> String {
         let names = &entity.name.constraint;
+        // The classes that long patterns match say more than the patterns.
+        let is_long = names.patterns.iter().map(|pattern| pattern.source().len()).sum::<usize>() > 60;
+        let matched = |release: Release| {
+            classes::named(names, release)
+                .iter()
+                .map(move |class| release.class(class).upper.to_owned())
+                .collect::<Vec<_>>()
+        };
+        let values: BTreeSet<String> =
+            Release::ALL.into_iter().filter(|_| is_long).flat_map(matched).collect();
+        let listed = Constraint { values: values.into_iter().collect(), ..Constraint::default() };
+        let names = if listed.values.is_empty() { names } else { &listed };
         let classes = self.with(names, |name| class_name(name).into());
         let classes = if names.values.is_empty() { format!("object of a class {classes}") } else { classes };
         match &entity.predefined_type {

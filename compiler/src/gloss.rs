@@ -7,6 +7,9 @@ const LONGEST: usize = 40;
 
 /// `beginning with 'RAL'`, for the few forms that words can say exactly.
 pub(crate) fn in_words(source: &str) -> Option<String> {
+    if source == ".+" || source == ".*" {
+        return Some("of any text".into());
+    }
     let (rest, any_start) = source.strip_prefix(".*").map_or((source, false), |rest| (rest, true));
     let (text, any_end) = rest.strip_suffix(".*").map_or((rest, false), |text| (text, true));
     let is_plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || " _-:/,".contains(c));

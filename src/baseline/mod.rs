@@ -1,5 +1,6 @@
 //! What is new, fixed or still open since an earlier run.
 
+pub(crate) mod difference;
 pub(crate) mod key;
 pub(crate) mod snapshot;
 
@@ -13,7 +14,8 @@ use serde_json::Value;
 use self::snapshot::{Entry, Snapshot};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object;
-use crate::outcome::Report;
+use crate::outcome::{CheckResult, Report};
+use crate::words::tidy_path;
 
 const VERSION: u32 = 1;
 
@@ -111,21 +113,21 @@ impl Baseline {
                     ..Entry::default()
                 };
                 let is_missing = found["cardinality"] == "required" && found["applicable"] == 0;
+                let whole_model = |status: &str| {
+                    Vec::from_iter((is_missing && found["status"] == status).then(String::new))
+                };
                 snapshot.push(
                     Entry { requirement: key::EXISTS.into(), ..entry.clone() },
-                    Vec::from_iter(is_missing.then(String::new)),
+                    ["fail", "pass"].map(whole_model),
                 );
                 for requirement in list(&found["requirements"]) {
-                    let keys: Vec<String> = list(&requirement["failures"])
-                        .iter()
-                        .chain(list(&requirement["waived_failures"]))
-                        .map(object::key_in_report)
-                        .collect();
+                    let keys: [Vec<String>; 2] = ["failures", "waived_failures"]
+                        .map(|field| list(&requirement[field]).iter().map(object::key_in_report).collect());
                     let total = ["failed", "waived"]
                         .iter()
                         .filter_map(|count| requirement[count].as_u64())
                         .fold(0, u64::saturating_add);
-                    if total != keys.len() as u64 {
+                    if total != (keys[0].len() + keys[1].len()) as u64 {
                         return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
                     }
                     snapshot.push(Entry { requirement: text(&requirement["key"]), ..entry.clone() }, keys);
@@ -136,29 +138,44 @@ impl Baseline {
         Ok(Self { baseline: VERSION, models })
     }
 
-    /// Marks a report's changes. Models are matched by name, unless both sides have just one.
-    pub fn apply(&self, report: &mut Report) {
+    /// Marks a report's changes, and returns warnings. Models are matched by name, unless both sides have just one.
+    pub fn apply(&self, report: &mut Report) -> Vec<String> {
         let is_single = self.models.len() == 1
             && report.results.iter().all(|result| result.model == report.results[0].model);
+        let mut unmatched: Vec<&Snapshot> = self.models.iter().collect();
+        let mut warnings = Vec::new();
         for results in report.results.chunk_by_mut(|a, b| a.model == b.model) {
-            let (current, rows) = Snapshot::of(results);
-            let earlier = self.models.iter().find(|earlier| is_single || earlier.model == current.model);
-            let mut differences = current.compare(earlier.map_or(&[], std::slice::from_ref)).into_iter();
-            for specification in results
-                .iter_mut()
-                .flat_map(|result| &mut result.specifications)
-                .filter(|found| found.unchecked.is_none())
-            {
-                let mut changes = vec![differences.next().unwrap_or_default().changes];
-                for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
-                    changes.push(difference.changes);
-                    let new =
-                        difference.new.iter().filter_map(|&position| rows.get(position as usize)).collect();
-                    requirement.comparison =
-                        Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
-                }
-                specification.changes = Some(changes.into_iter().sum());
+            let name = tidy_path(&results[0].model);
+            let position =
+                unmatched.iter().position(|earlier| is_single || tidy_path(&earlier.model) == name);
+            let earlier = position.map(|position| unmatched.remove(position));
+            if earlier.is_none() && !self.models.is_empty() {
+                warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));
             }
+            mark(results, earlier.map_or(&[], std::slice::from_ref));
         }
+        warnings.extend(
+            unmatched
+                .iter()
+                .map(|earlier| format!("{} is in the baseline, but was not checked", earlier.model)),
+        );
+        warnings
+    }
+}
+
+/// Marks what has changed in the results of one model.
+pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot]) {
+    let (current, rows) = Snapshot::of(results);
+    let mut differences = difference::compare(&current, earlier).into_iter();
+    let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
+    for specification in specifications.filter(|found| found.unchecked.is_none()) {
+        let mut changes = vec![differences.next().unwrap_or_default().changes];
+        for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
+            changes.push(difference.changes);
+            let new = difference.new.iter().filter_map(|&position| rows.get(position as usize)).collect();
+            requirement.comparison =
+                Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
+        }
+        specification.changes = Some(changes.into_iter().sum());
     }
 }

@@ -1,11 +1,9 @@
-//! The failures of one model in a form that outlives its instance ids, and how two such sets differ.
+//! The failures of one model in a form that outlives its instance ids.
 
-use hashbrown::{HashMap, HashSet};
-use idsieve_index::set_of;
 use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
-use super::{Changes, key};
+use super::key;
 use crate::object::Object;
 use crate::outcome::CheckResult;
 
@@ -28,27 +26,6 @@ pub(crate) struct Entry {
     /// Runs of positions in `objects`: a start and a length.
     pub failed: Vec<(u32, u32)>,
     pub waived: Vec<(u32, u32)>,
-}
-
-/// How one entry differs from before.
-#[derive(Default)]
-pub(crate) struct Difference {
-    pub changes: Changes,
-    /// Positions in the current snapshot's objects.
-    pub new: Vec<u32>,
-    /// Keys of objects.
-    pub fixed: Vec<String>,
-}
-
-fn runs(positions: impl Iterator<Item = u32>) -> Vec<(u32, u32)> {
-    let mut runs: Vec<(u32, u32)> = Vec::new();
-    for position in positions {
-        match runs.last_mut() {
-            Some((start, length)) if *start + *length == position => *length += 1,
-            _ => runs.push((position, 1)),
-        }
-    }
-    runs
 }
 
 impl Snapshot {
@@ -109,74 +86,18 @@ impl Snapshot {
         (snapshot, rows)
     }
 
-    /// Adds an entry whose objects are given by key.
-    pub fn push(&mut self, entry: Entry, keys: Vec<String>) {
-        let first = self.objects.len() as u32;
-        self.objects.extend(keys);
-        self.requirements.push(Entry { failed: runs(first..self.objects.len() as u32), ..entry });
+    /// Adds an entry whose failed and waived objects are given by key.
+    pub fn push(&mut self, entry: Entry, keys: [Vec<String>; 2]) {
+        let [failed, waived] = keys.map(|keys| {
+            let run = (self.objects.len() as u32, keys.len() as u32);
+            self.objects.extend(keys);
+            vec![run]
+        });
+        self.requirements.push(Entry { failed, waived, ..entry });
     }
 
-    fn positions<'a>(&self, runs: &'a [(u32, u32)]) -> impl Iterator<Item = u32> + use<'a> {
+    pub fn positions<'a>(&self, runs: &'a [(u32, u32)]) -> impl Iterator<Item = u32> + use<'a> {
         let count = self.objects.len() as u32;
         runs.iter().flat_map(move |&(start, length)| start..start.saturating_add(length).min(count))
-    }
-
-    /// One difference for each entry. Of the `earlier` snapshots, the first that checked a requirement counts.
-    pub fn compare(&self, earlier: &[Self]) -> Vec<Difference> {
-        let (mut numbers, mut keys): (HashMap<&str, u32>, Vec<&str>) = Default::default();
-        let numbered: Vec<Vec<u32>> = (std::iter::once(self).chain(earlier))
-            .map(|snapshot| {
-                let mut number = |key| {
-                    *numbers.entry(key).or_insert_with(|| {
-                        keys.push(key);
-                        keys.len() as u32 - 1
-                    })
-                };
-                snapshot.objects.iter().map(|key| number(key.as_str())).collect()
-            })
-            .collect();
-        let failures = |snapshot: &Self, numbers: &[u32], entry: &Entry| {
-            let positions = snapshot.positions(&entry.failed).chain(snapshot.positions(&entry.waived));
-            set_of(positions.map(|position| numbers[position as usize]).collect())
-        };
-
-        // By specification and requirement: the earlier failures under each applicability.
-        let mut before: HashMap<(&str, &str), Vec<(&str, RoaringBitmap)>> = HashMap::new();
-        let mut seen = HashSet::new();
-        for (snapshot, numbers) in earlier.iter().zip(&numbered[1..]) {
-            for entry in snapshot
-                .requirements
-                .iter()
-                .filter(|entry| seen.insert((&entry.specification, &entry.requirement, &entry.applicability)))
-            {
-                before
-                    .entry((&entry.specification, &entry.requirement))
-                    .or_default()
-                    .push((&entry.applicability, failures(snapshot, numbers, entry)));
-            }
-        }
-        let difference = |entry: &Entry| {
-            let before = before
-                .get(&(entry.specification.as_str(), entry.requirement.as_str()))
-                .map_or(&[][..], Vec::as_slice);
-            let known = before.iter().map(|(_, failures)| failures).union();
-            let new: Vec<u32> = self
-                .positions(&entry.failed)
-                .filter(|&position| !known.contains(numbered[0][position as usize]))
-                .collect();
-            // A failure that a changed applicability no longer selects has not been fixed.
-            let comparable = before.iter().find(|(applicability, _)| *applicability == entry.applicability);
-            let gone = comparable
-                .map(|(_, earlier)| earlier - failures(self, &numbered[0], entry))
-                .unwrap_or_default();
-            let open = self.positions(&entry.failed).count() - new.len();
-            let changes = Changes { new: new.len() as u64, fixed: gone.len(), open: open as u64 };
-            Difference {
-                changes,
-                new,
-                fixed: gone.iter().map(|number| keys[number as usize].into()).collect(),
-            }
-        };
-        self.requirements.iter().map(difference).collect()
     }
 }

@@ -10,6 +10,7 @@ use crate::builtin::Builtin;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::Format;
 use crate::toml_file;
+use crate::words::tidy_path;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -179,7 +180,7 @@ impl Config {
                 group
                     .models
                     .iter()
-                    .filter_map(|pattern| glob::Pattern::new(&normalised(pattern.get_ref())).ok()),
+                    .filter_map(|pattern| glob::Pattern::new(&tidy_path(pattern.get_ref())).ok()),
             );
         }
         Ok(config)
@@ -196,7 +197,7 @@ impl Config {
 
     /// A plain path is kept even if the file is missing: that is an error in the results, and the rest go on.
     fn expand(&self, written: &str) -> Result<Vec<String>, String> {
-        let pattern = normalised(written);
+        let pattern = tidy_path(written);
         if !pattern.contains(['*', '?', '[']) || self.path(&pattern).is_file() {
             return Ok(vec![pattern]);
         }
@@ -215,7 +216,7 @@ impl Config {
                     .ok()
                     .filter(|_| Path::new(&pattern).is_relative())
                     .unwrap_or(&path);
-                names.push(normalised(&shown.to_string_lossy()));
+                names.push(tidy_path(&shown.to_string_lossy()));
             }
         }
         if names.is_empty() {
@@ -227,8 +228,4 @@ impl Config {
             Ok(names)
         }
     }
-}
-
-fn normalised(path: &str) -> String {
-    path.replace('\\', "/").trim_start_matches("./").into()
 }

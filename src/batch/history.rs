@@ -1,6 +1,6 @@
 //! history.json: past nights' totals, and which results the next night compares with.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,8 @@ pub(super) struct History {
     format: u32,
     pub nights: Vec<Totals>,
     pub models: BTreeMap<String, Remembered>,
+    /// The IDS files of the last night.
+    pub ids: BTreeSet<String>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -37,7 +39,12 @@ impl History {
         let path = output.join(NAME);
         let bytes = match std::fs::read(&path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-                return Ok(Self { format: VERSION, nights: Vec::new(), models: BTreeMap::new() });
+                return Ok(Self {
+                    format: VERSION,
+                    nights: Vec::new(),
+                    models: BTreeMap::new(),
+                    ids: BTreeSet::new(),
+                });
             }
             read => read.map_err(|error| Error::io(path.display(), &error))?,
         };

@@ -10,6 +10,7 @@ mod summary;
 
 use std::fs::{self, File};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 use idsieve_index::{Content, Source};
@@ -20,6 +21,7 @@ use self::config::{Config, Demands};
 use self::history::History;
 pub(crate) use self::night::Night;
 use self::store::Store;
+use crate::baseline;
 use crate::checker::{BUILTIN_RULES, Checker};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::Input;
@@ -46,6 +48,8 @@ pub struct Batch {
     store: Store,
     waivers: Waivers,
     rule_sets: HashMap<Demands, RuleSet>,
+    /// Read when a model first needs it, since a worker has no lock to get it from.
+    last_night: Mutex<Option<History>>,
 }
 
 /// The right to write an output folder. Dropping it, or dying, gives it up.
@@ -115,7 +119,7 @@ impl Batch {
                 .skip_other_releases(config.skip_other_releases);
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
-        Ok(Self { store: Store::new(&config), config, waivers, rule_sets })
+        Ok(Self { store: Store::new(&config), config, waivers, rule_sets, last_night: Mutex::default() })
     }
 
     /// Checks every model, and writes the dashboard, the summary and the history.
@@ -156,6 +160,7 @@ impl Batch {
             fs::TryLockError::Error(error) => failed(error),
         })?;
         let history = History::load(output)?;
+        *self.last_night() = Some(history.clone());
         self.store.prepare()?;
         Ok(BatchLock { _file: file, history })
     }
@@ -192,6 +197,11 @@ impl Batch {
             .results
             .extend(rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error)));
         let uses = self.waivers.apply(&mut report);
+        let earlier: Vec<_> =
+            self.earlier_keys(model).iter().filter_map(|key| self.store.snapshot(key)).collect();
+        if !earlier.is_empty() {
+            baseline::mark(&mut report.results, &earlier);
+        }
         self.store.put(&key, &report, uses, &self.config)?;
         self.receipt(model, key, work)
     }
@@ -212,6 +222,19 @@ impl Batch {
         schedule::run(tasks, rayon::current_num_threads(), self.config.memory, |name| {
             self.check(name).inspect(done)
         })
+    }
+
+    fn last_night(&self) -> MutexGuard<'_, Option<History>> {
+        self.last_night.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn earlier_keys(&self, model: &str) -> Vec<String> {
+        let mut history = self.last_night();
+        *history = history.take().or_else(|| History::load(&self.config.output).ok());
+        history
+            .as_ref()
+            .and_then(|history| Some(history.models.get(model)?.results.clone()))
+            .unwrap_or_default()
     }
 
     fn rule_set(&self, model: &str) -> Option<&RuleSet> {

@@ -13,8 +13,8 @@ use super::history::{History, Remembered};
 use super::store::{SUITES, report_name};
 use super::summary::{Change, Comparison, ModelNight, Totals};
 use super::{Batch, BatchLock, Receipt, dashboard};
-use crate::baseline::Changes;
 use crate::baseline::snapshot::Snapshot;
+use crate::baseline::{Changes, difference};
 use crate::error::Result;
 use crate::outcome::Status;
 use crate::report::json::{FORMAT, Streamed, pretty};
@@ -33,7 +33,7 @@ pub(crate) struct Night<'a> {
     pub(super) totals: Totals,
     pub(super) models: Vec<ModelNight>,
     pub(super) history: History,
-    /// About waivers.
+    /// About waivers, and rules that are no longer used.
     pub warnings: Vec<String>,
 }
 
@@ -85,7 +85,12 @@ impl<'a> Night<'a> {
             changes: models.iter().map(|model| model.changes).sum(),
         };
         history.nights.push(totals.clone());
-        let warnings = batch.waivers.warnings(&uses.into_iter().flatten().collect());
+        let mut warnings = batch.waivers.warnings(&uses.into_iter().flatten().collect(), totals.status);
+        history.ids = batch.config.models.values().flat_map(|entry| &entry.demands.ids).cloned().collect();
+        let dropped = lock.history.ids.difference(&history.ids);
+        warnings.extend(dropped.map(|ids| {
+            format!("{ids} was used in the last run but not in this one, so its rules were not checked")
+        }));
         Ok(Self { batch, lock, totals, models, history, warnings })
     }
 
@@ -282,7 +287,7 @@ fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(
         (model.changes, model.comparison) =
             (Changes { open: failures, ..Changes::default() }, Comparison::Same);
     } else if !earlier.is_empty() {
-        let snapshot = |key: &str| batch.store.baseline(key)?.models.pop();
+        let snapshot = |key: &str| batch.store.snapshot(key);
         let before: Vec<Snapshot> = earlier.iter().filter_map(|key| snapshot(key)).collect();
         if before.len() < earlier.len() {
             model.summary.warnings.push(format!(
@@ -298,7 +303,7 @@ fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(
 
 fn describe_changes(model: &mut ModelNight, current: &Snapshot, before: &[Snapshot], limit: usize) {
     let mut entries = Vec::new();
-    for (entry, mut difference) in current.requirements.iter().zip(current.compare(before)) {
+    for (entry, mut difference) in current.requirements.iter().zip(difference::compare(current, before)) {
         let new = || difference.new.iter().map(|&position| current.objects[position as usize].clone());
         difference.fixed.truncate(limit);
         if difference.changes.new + difference.changes.fixed > 0 {

@@ -15,6 +15,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use super::config::Config;
 use super::summary::ModelSummary;
 use crate::baseline::Baseline;
+use crate::baseline::snapshot::Snapshot;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::outcome::Report;
@@ -116,12 +117,12 @@ impl Store {
     }
 
     /// A result's failures, unless they are known to be damaged. The manifest of another version may not parse.
-    pub fn baseline(&self, key: &str) -> Option<Baseline> {
+    pub fn snapshot(&self, key: &str) -> Option<Snapshot> {
         let name = report_name(Format::Baseline);
         let checksum = self.manifest(key).and_then(|manifest| manifest.files.get(&name).copied());
         checksum
             .is_none_or(|checksum| self.is_intact(key, &name, checksum))
-            .then(|| Baseline::load(&self.file(key, &name)).ok())
+            .then(|| Baseline::load(&self.file(key, &name)).ok()?.models.pop())
             .flatten()
     }
 

@@ -73,13 +73,12 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
         .transpose()?;
 
     let mut report = check(sorted, builtins, &arguments)?;
+    let mut warnings = Vec::new();
     if let Some(waivers) = waivers {
-        let warnings = waivers.warnings(&waivers.apply(&mut report));
-        report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
+        warnings = waivers.warnings(&waivers.apply(&mut report), report.status());
     }
-    if let Some(baseline) = baseline {
-        baseline.apply(&mut report);
-    }
+    warnings.extend(baseline.map(|baseline| baseline.apply(&mut report)).unwrap_or_default());
+    report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
     tell_faults(&report);
 
     let new = report.specifications().filter_map(|found| found.changes).map(|changes| changes.new).sum();

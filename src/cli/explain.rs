@@ -38,6 +38,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`",
         ));
     }
+    if arguments.release.is_some() && !sorted.models.is_empty() {
+        return Err(Error::usage("a model has its own release; give the model or --release"));
+    }
     let checker = Checker::new(
         sorted.rules.into_iter().map(|(_, input)| Rules::load(input?)).collect::<Result<Vec<_>>>()?,
     );

@@ -25,6 +25,8 @@ pub(crate) struct Group {
 pub(crate) struct Grouper {
     pub remaining: RoaringBitmap,
     groups: Vec<Group>,
+    /// How many candidates of [`Grouper::take_largest`] get a group of their own.
+    pub room: usize,
 }
 
 /// A cause's kind, what was found, and a hint.
@@ -32,7 +34,7 @@ pub(crate) type Label = (&'static str, String, Option<String>);
 
 impl Grouper {
     pub fn new(failed: RoaringBitmap) -> Self {
-        Self { remaining: failed, groups: Vec::new() }
+        Self { remaining: failed, groups: Vec::new(), room: MAX_VALUES }
     }
 
     fn claim(&mut self, rows: &RoaringBitmap) -> RoaringBitmap {
@@ -95,7 +97,7 @@ impl Grouper {
             let claimed = self.claim(&rows);
             let Some(first) = claimed.min() else { continue };
             largest.insert((claimed.len(), Reverse(first)), (key, claimed));
-            if largest.len() > MAX_VALUES
+            if largest.len() > self.room
                 && let Some((_, (key, rows))) = largest.pop_first()
             {
                 rest.extend(rows.iter().map(|row| (row, key)));

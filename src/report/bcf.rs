@@ -146,7 +146,8 @@ fn topic(
         id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
     };
     Topic {
-        identity: format!("{rule}\n{}\n{}\n{}", cause.kind(), cause.found(), listed.waiver.is_some()),
+        // A cause that is waived whole keeps its topic, and so closes it.
+        identity: format!("{rule}\n{}\n{}", cause.kind(), cause.found()),
         title: format!("{}: {}", specification.name, cause.sentence()),
         description,
         global_ids: listed

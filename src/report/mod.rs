@@ -19,7 +19,7 @@ use std::str::FromStr;
 pub(crate) use self::csv::CsvWriter;
 use crate::baseline::Baseline;
 use crate::error::{Error, Result};
-use crate::outcome::Report;
+use crate::outcome::{Report, Status};
 use crate::output;
 
 /// A kind of report.
@@ -130,6 +130,12 @@ impl Report {
     /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
         let format = Format::for_path(&path)?;
+        if format == Format::Baseline && self.status() == Status::Error && path.as_ref().is_file() {
+            return Err(Error::usage(format!(
+                "{} is left as it was, because a file could not be read",
+                path.as_ref().display()
+            )));
+        }
         output::write(path.as_ref(), |out| self.write(format, options, out))
     }
 }

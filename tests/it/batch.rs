@@ -76,6 +76,29 @@ fn what_could_not_be_checked_is_not_fixed() {
 }
 
 #[test]
+fn a_model_s_own_report_lists_new_failures_first() {
+    let folder = project();
+    folder.write("night.toml", format!("max_failures = 1\n{CONFIG}"));
+    night(&folder, 1);
+    folder.write("models/a.ifc", export(1, &[1, 2, 5]));
+    let json = folder.run("batch night.toml --format json", 1).json();
+    let failure = &json["results"][0]["specifications"][0]["requirements"][0]["failures"][0];
+    assert_eq!([&failure["global_id"], &failure["new"]], [&json!(global_id(5)), &json!(true)]);
+    let report = folder.read(&format!("out/{}", summary(&folder)["results"][0]["report"].as_str().unwrap()));
+    assert_has(&report, &["1 new", &global_id(5)]);
+}
+
+#[test]
+fn files_that_a_glob_no_longer_finds_are_named() {
+    let folder = project();
+    folder.write("night.toml", CONFIG.replace("r.ids", "*.ids").replace("models/", "./models//"));
+    night(&folder, 1);
+    ["road.ids", "models/b.ifc"].iter().for_each(|name| fs::remove_file(folder.path(name)).unwrap());
+    let run = folder.run("batch night.toml", 2);
+    assert_has(&(run.err + &run.out), &["road.ids was used in the last run but not in this one", "vanished"]);
+}
+
+#[test]
 fn only_what_changed_is_done_again() {
     let folder = project();
     assert_eq!(night(&folder, 1), ["indexed", "indexed"]);

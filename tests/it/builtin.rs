@@ -100,6 +100,7 @@ fn the_real_heating_model_and_two_faults_put_into_it() {
         connections.iter().map(|line| run(Builtin::SystemContinuity, heating.replace(line, "")));
     let report = without.find(|report| failing(report)[0].len() > before.len()).unwrap();
     let json = text(&report, Format::Json);
+    assert!(!json.contains("further pieces"));
     let loose: Vec<u64> = failing(&report).remove(0).into_iter().filter(|id| !before.contains(id)).collect();
     loose
         .iter()

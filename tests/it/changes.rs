@@ -63,7 +63,12 @@ fn an_incomplete_baseline_is_refused() {
 #[test]
 fn waived_failures_are_shown_apart_until_they_expire() {
     let folder = project(&[1, 2]);
-    folder.write("w.toml", waiver(1, "") + &waiver(2, "expires = 2027-01-15") + &waiver(3, ""));
+    folder.write(
+        "w.toml",
+        waiver(1, "")
+            + &waiver(2, &format!("expires = {}", jiff::Timestamp::now().strftime("%F")))
+            + &waiver(3, ""),
+    );
     let run = folder.run("check r.ids m.ifc --waivers w.toml -o r.json -o r.csv -o r.html", 0);
     assert_has(&run.out, &["4 of 6 pass, 2 waived", "(waived: To be demolished)"]);
     assert_has(&run.err, &["w.toml: waiver 3 ('Walls') is unused"]);
@@ -72,10 +77,10 @@ fn waived_failures_are_shown_apart_until_they_expire() {
         .for_each(|name| assert_has(&folder.read(name), &[&global_id(1), "To be demolished"]));
 
     folder
-        .write("w.toml", waiver(1, "").replace("Walls", "Walls\u{A0}") + &waiver(2, "expires = 2027-01-14"));
+        .write("w.toml", waiver(1, "").replace("Walls", "Walls\u{A0}") + &waiver(2, "expires = 2026-01-14"));
     let run = folder.run("check r.ids m.ifc --waivers w.toml", 1);
     assert_has(&run.out, &["1 of 6 fail, 1 waived"]);
-    assert_has(&run.err, &["waiver 2 ('Walls') expired on 2027-01-14"]);
+    assert_has(&run.err, &["waiver 2 ('Walls') expired on 2026-01-14"]);
 }
 
 #[test]
@@ -87,4 +92,64 @@ fn a_faulty_waiver_is_refused_with_its_line() {
         folder.write("w.toml", waiver(1, more));
         assert_has(&folder.run("check r.ids m.ifc --waivers w.toml", 2).err, &["w.toml: line", cause]);
     }
+}
+
+/// The exit status of a gate, after the model has changed.
+#[track_caller]
+fn assert_gate(rules: &str, [before, after]: [&str; 2], status: i32) {
+    let folder = project(&[]);
+    folder.write("r.ids", rules);
+    folder.write("m.ifc", before);
+    folder.run("check r.ids m.ifc -o known.baseline -o known.json", 1);
+    folder.write("m.ifc", after);
+    for baseline in ["known.baseline", "known.json"] {
+        folder.run(&format!("check r.ids m.ifc --baseline {baseline} --fail-on new"), status);
+    }
+}
+
+#[test]
+fn a_copy_of_a_failing_object_is_a_new_failure() {
+    let (rules, one) = (for_walls(&attribute("Name", "")), export(1, &[1]));
+    let two = export(1, &[1, 2]).replace(&global_id(2), &global_id(1));
+    assert_gate(&rules, [&one, &two], 1);
+    assert_gate(&rules, [&two, &two], 0);
+}
+
+#[test]
+fn specifications_of_one_name_do_not_hide_each_other() {
+    let rules = ids(&["IFCSLAB", "IFCWALL"].map(|class| specification("Same", &entity(class), "")).concat());
+    assert_gate(&rules, [&export(1, &[]), &model("#1=IFCBEAM(@$,$,$,$,$,$,$);")], 1);
+}
+
+#[test]
+fn a_failure_is_new_when_its_waiver_ends() {
+    let folder = project(&[1]);
+    folder.write("w.toml", waiver(1, ""));
+    folder.run("check r.ids m.ifc --waivers w.toml -o known.baseline -o known.json", 0);
+    folder.write("w.toml", waiver(1, "expires = 2026-01-01"));
+    for baseline in ["known.baseline", "known.json"] {
+        let mut gate = folder
+            .command(&format!("check r.ids m.ifc --waivers w.toml --baseline {baseline} --fail-on new"));
+        assert_eq!(gate.env("SOURCE_DATE_EPOCH", "0").output().unwrap().status.code(), Some(1));
+    }
+}
+
+#[test]
+fn models_are_matched_however_their_paths_are_spelt_and_the_rest_are_named() {
+    let folder = project(&[1]);
+    ["n.ifc", "o.ifc"].iter().for_each(|name| folder.write(name, export(1, &[])));
+    folder.run("check r.ids m.ifc n.ifc -o known.baseline", 1);
+    let run = folder.run("check r.ids .//m.ifc o.ifc --baseline known.baseline --fail-on new", 0);
+    assert_has(&run.err, &["o.ifc is not in the baseline", "n.ifc is in the baseline, but was not checked"]);
+}
+
+#[test]
+fn an_unreadable_model_spoils_no_baseline_and_makes_no_waiver_unused() {
+    let folder = project(&[1]);
+    folder.run("check r.ids m.ifc -o known.baseline", 1);
+    let known = folder.read("known.baseline");
+    folder.write("m.ifc", "");
+    folder.write("w.toml", waiver(1, ""));
+    let run = folder.run("check r.ids m.ifc -o known.baseline --waivers w.toml", 2);
+    assert!(folder.read("known.baseline") == known && !run.err.contains("unused"));
 }

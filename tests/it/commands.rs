@@ -89,6 +89,7 @@ fn query_selects_by_every_facet() {
         ("--class IfcRailing --predefined-type GUARDRAIL", &[53, 54]),
         ("--property NominalThickness>0.05", &[21, 22, 23]),
         ("--property Pset_CourseCommon.NominalThickness --value 0.025", &[20]),
+        ("--property NominalThickness\t<\t0.05", &[20]),
         ("--class IfcCourse --attribute Name~B.*", &[21, 22]),
         ("--classification *=C31", &[60]),
         ("--material Aggregate --part-of IfcRoad", &[23]),
@@ -104,6 +105,11 @@ fn query_selects_by_every_facet() {
             format!("{}\n", expected.len())
         );
     }
+    assert_has(&folder.run("query road.ifc --attribute Name!=A", 2).err, &["not equal"]);
+    assert_has(
+        &folder.run("query road.ifc --class IfcCourse --predefined-type pavement", 0).err,
+        &["'PAVEMENT'", "letter case"],
+    );
     assert_has(&folder.run("query road.ifc --class IfcCoarse", 2).err, &["did you mean IFCCOURSE?"]);
 }
 

@@ -122,6 +122,21 @@ fn bcf_topics_keep_their_guids_when_ids_and_counts_change() {
 }
 
 #[test]
+fn waiving_a_cause_closes_its_bcf_topic() {
+    let folder = Folder::new();
+    folder.write(
+        "w.toml",
+        "[[waiver]]\nspecification = 'Guardrails have a containment level'\nglobal_ids = ['*']\nreason = 'x'",
+    );
+    let [open, waived] = ["", " --waivers w.toml"].map(|option| {
+        folder.run(&format!("check road.ids road.ifc -o r.bcf{option}"), 1);
+        members(fs::read(folder.path("r.bcf")).unwrap())
+    });
+    assert!(open.iter().map(|file| &file.0).eq(waived.iter().map(|file| &file.0)));
+    assert_eq!(waived.iter().filter(|file| file.1.contains(r#"TopicStatus="Closed""#)).count(), 1);
+}
+
+#[test]
 fn junit_counts_what_was_not_checked_as_an_error() {
     let folder = Folder::new();
     folder.write("empty.ifc", "");

@@ -69,16 +69,23 @@ fn names(names: &[&str]) -> Result<Parameter> {
 /// The name, and the test that follows it.
 fn tested(text: &str) -> Result<(&str, Option<Parameter>)> {
     let (name, test) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
+    if name.ends_with('!') || test.starts_with("<>") {
+        return Err(Error::usage(format!(
+            "'{text}': there is no test for 'not equal'; --distinct shows every value"
+        )));
+    }
+    let name = name.trim();
     let bound = [(">=", 0), ("<=", 2), (">", 1), ("<", 3)]
         .into_iter()
         .find_map(|(sign, slot)| Some((slot, test.strip_prefix(sign)?)));
     let constraint = match (bound, test.split_at_checked(1)) {
         (Some((slot, value)), _) => Constraint {
-            bounds: std::array::from_fn(|own| (own == slot).then(|| value.into())),
+            bounds: std::array::from_fn(|own| (own == slot).then(|| value.trim().into())),
             ..Constraint::default()
         },
         (_, Some(("~", source))) => pattern(source)?,
-        (_, Some((_, value))) => exactly(value),
+        // Space after the sign is only layout where there is space before it too.
+        (_, Some((_, value))) => exactly(if text.contains(" =") { value.trim_start() } else { value }),
         (_, None) => return Ok((name, None)),
     };
     Ok((name, Some(constraint.into())))

@@ -13,6 +13,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::{console, files};
+use crate::diagnose::empty_selection;
 use crate::diagnose::value::{joined, plain};
 use crate::error::{Error, Result};
 use crate::execute::Execution;
@@ -109,6 +110,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         });
     }
 
+    if let Some(specification) = checker.specifications().next().filter(|_| rows.is_empty()) {
+        console::tell("note: ", Style::Dim, empty_selection(&execution, specification, plan));
+    }
     let limit = arguments.limit.unwrap_or(if arguments.format == Printed::Text { 50 } else { u64::MAX });
     let values = match plan.requirements.first().map(|requirement| &requirement.facet) {
         Some(Node::Property(query, _)) => Some(tabulate(&execution, query, &rows, !arguments.properties)),
