@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::builtin::Builtin;
 use crate::error::Result;
-use crate::execute::Execution;
+use crate::execute::{Execution, unread};
 use crate::input::Input;
 use crate::model::{Model, Progress, SILENT};
 use crate::outcome::{CheckResult, Report, SpecificationResult, Status};
@@ -89,11 +89,8 @@ impl Checker {
             let specifications = self.builtins.par_iter().map(|builtin| builtin.run(&model.index)).collect();
             results.push(CheckResult::new(model, None, specifications, Vec::new()));
         }
-        let assumed = execution.assumed_units();
-        if !assumed.is_empty() {
-            let warning =
-                format!("{}: the project declares no {}, so SI is assumed", model.name, assumed.join(" or "));
-            results.iter_mut().for_each(|result| result.warnings.push(warning.clone()));
+        for warning in execution.warnings().into_iter().chain(unread::warnings(&execution)) {
+            results.iter_mut().for_each(|result| result.warnings.push(format!("{}: {warning}", model.name)));
         }
         Report { results }
     }

@@ -1,5 +1,7 @@
 //! One model for every version of IDS. It holds all that IDS 1.0 can say.
 
+use std::collections::BTreeMap;
+
 use crate::diagnostic::Span;
 use crate::pattern::Pattern;
 use idsieve_schema::Release;
@@ -7,6 +9,8 @@ use idsieve_schema::Release;
 /// An IDS file.
 #[derive(Clone, Debug, Default)]
 pub struct Document {
+    /// Namespace declarations, for specifications that are written as they were.
+    pub(crate) bindings: BTreeMap<String, String>,
     /// The values of [`INFO_FIELDS`].
     pub info: [Option<String>; 8],
     /// In document order, invalid ones included.
@@ -190,8 +194,8 @@ pub struct Parameter {
     pub(crate) span: Span,
     /// The restriction's base without its prefix; `None` for a simple value.
     pub base: Option<String>,
-    /// Annotations, each with the value that it is about, if any.
-    pub(crate) notes: Vec<(Option<String>, String)>,
+    /// Annotations of the restriction, and of the enumeration value at each position.
+    pub(crate) notes: BTreeMap<Option<usize>, Option<String>>,
 }
 
 impl PartialEq for Parameter {

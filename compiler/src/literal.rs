@@ -138,8 +138,10 @@ fn clock(input: &str) -> Parsed<'_, f64> {
 }
 
 fn zone(input: &str) -> Parsed<'_, f64> {
-    let offset = (one_of("+-"), digits(2), char(':'), digits(2))
-        .map(|(sign, h, _, m)| (h * 3600.0 + m * 60.0) * if sign == '-' { -1.0 } else { 1.0 });
+    let offset = (one_of("+-"), digits(2), char(':'), digits(2)).map_opt(|(sign, h, _, m)| {
+        (m < 60.0 && h * 60.0 + m <= 840.0)
+            .then_some((h * 3600.0 + m * 60.0) * if sign == '-' { -1.0 } else { 1.0 })
+    });
     opt(tag("Z").map(|_| 0.0).or(offset)).map(Option::unwrap_or_default).parse(input)
 }
 

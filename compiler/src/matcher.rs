@@ -1,5 +1,7 @@
 //! A constraint in the form that tests values.
 
+use std::cmp::Ordering;
+
 use hashbrown::HashSet;
 
 use crate::document::Constraint;
@@ -90,9 +92,28 @@ impl Matcher {
         low <= high && self.admits_other(|| nearest.any(is_inside))
     }
 
-    /// Whether an integer meets all but the range.
-    pub fn admits_integer(&self, value: i64) -> bool {
-        self.admits_other(|| self.integers.binary_search(&value).is_ok())
+    /// Whether some integer between two ends meets all but the range.
+    pub fn admits_integers(&self, low: i64, high: i64) -> bool {
+        let above = self.integers.get(self.integers.partition_point(|&integer| integer < low));
+        self.admits_other(|| above.is_some_and(|&integer| integer <= high))
+    }
+
+    /// Whether an integer lies in the range, if there is one. Large ones are not rounded.
+    pub fn integer_in_range(&self, value: i64) -> bool {
+        if value.unsigned_abs() < 1 << 53 {
+            return self.number_in_range(value as f64);
+        }
+        let order = |text: &str| match text.parse::<i128>() {
+            Ok(bound) => Some(i128::from(value).cmp(&bound)),
+            Err(_) => (value as f64).partial_cmp(&literal::number(text)?),
+        };
+        let mut bounds = self.constraint.bounds.iter().zip([
+            Ordering::is_ge,
+            Ordering::is_gt,
+            Ordering::is_le,
+            Ordering::is_lt,
+        ]);
+        bounds.all(|(bound, holds)| bound.as_deref().is_none_or(|text| order(text).is_some_and(holds)))
     }
 
     /// Whether a boolean meets the whole constraint.

@@ -12,10 +12,16 @@ struct Writer {
     depth: usize,
 }
 
+fn allowed_in_xml(text: &str) -> String {
+    text.replace(
+        |c: char| c < ' ' && !"\t\n\r".contains(c) || matches!(c, '\u{FFFE}' | '\u{FFFF}'),
+        "\u{FFFD}",
+    )
+}
+
 /// Line breaks and tabs are escaped too: in an attribute a reader would turn them into spaces.
 fn escaped(text: &str, in_attribute: bool) -> String {
-    let text = text.replace(|c: char| c < ' ' && !"\t\n\r".contains(c), "\u{FFFD}");
-    let text = quick_xml::escape::partial_escape(&text).replace('\r', "&#13;");
+    let text = quick_xml::escape::partial_escape(allowed_in_xml(text)).replace('\r', "&#13;");
     if in_attribute { text.replace('"', "&quot;").replace('\n', "&#10;").replace('\t', "&#9;") } else { text }
 }
 
@@ -52,7 +58,7 @@ impl Writer {
     fn comments(&mut self, comments: &[String]) {
         for comment in comments {
             // XML forbids `--` inside a comment and `-` at its end.
-            let text = comment.replace("--", "- -").replace("--", "- -");
+            let text = allowed_in_xml(comment).replace('\r', "").replace("--", "- -").replace("--", "- -");
             self.line(&format!("<!--{text}{}-->", if text.ends_with('-') { " " } else { "" }));
         }
     }
@@ -144,9 +150,9 @@ impl Writer {
             };
             writer.parent("xs:restriction", &[("base", Some(&format!("xs:{base}")))], |writer| {
                 writer.annotation(parameter, None);
-                for value in &constraint.values {
+                for (position, value) in constraint.values.iter().enumerate() {
                     writer.parent("xs:enumeration", &[("value", Some(value))], |writer| {
-                        writer.annotation(parameter, Some(value))
+                        writer.annotation(parameter, Some(position))
                     });
                 }
                 let patterns =
@@ -163,19 +169,9 @@ impl Writer {
         });
     }
 
-    fn annotation(&mut self, parameter: &Parameter, about: Option<&str>) {
-        let mut notes: Vec<&str> = parameter
-            .notes
-            .iter()
-            .filter(|(value, _)| value.as_deref() == about)
-            .map(|(_, text)| text.as_str())
-            .collect();
-        notes.retain(|note| !note.trim().is_empty());
-        notes.dedup();
-        if !notes.is_empty() {
-            self.parent("xs:annotation", &[], |writer| {
-                writer.leaf("xs:documentation", &[], &notes.join("\n"))
-            });
+    fn annotation(&mut self, parameter: &Parameter, about: Option<usize>) {
+        if let Some(Some(note)) = parameter.notes.get(&about) {
+            self.parent("xs:annotation", &[], |writer| writer.leaf("xs:documentation", &[], note));
         }
     }
 
@@ -207,12 +203,19 @@ impl Document {
     pub fn to_xml(&self) -> String {
         let mut writer = Writer { out: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into(), depth: 0 };
         let location = format!("{IDS_NAMESPACE} {IDS_NAMESPACE}/1.0/ids.xsd");
-        let attributes = [
+        let mut attributes = vec![
             ("xmlns", Some(IDS_NAMESPACE)),
             ("xmlns:xs", Some(XS_NAMESPACE)),
             ("xmlns:xsi", Some("http://www.w3.org/2001/XMLSchema-instance")),
             ("xsi:schemaLocation", Some(location.as_str())),
         ];
+        if self.specifications.iter().any(Specification::is_verbatim) {
+            let others = self
+                .bindings
+                .iter()
+                .filter(|(name, _)| !["xmlns", "xmlns:xs", "xmlns:xsi"].contains(&name.as_str()));
+            attributes.extend(others.map(|(name, uri)| (name.as_str(), Some(uri.as_str()))));
+        }
         writer.comments(&self.comments);
         writer.parent("ids", &attributes, |writer| {
             writer.parent("info", &[], |writer| {

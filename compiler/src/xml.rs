@@ -1,6 +1,7 @@
 //! XML text as a tree with positions. Nothing outside the text is ever loaded.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::ResolveResult;
@@ -48,6 +49,12 @@ impl Element {
             .map(|(_, value)| value.as_str())
     }
 
+    /// The attributes of the element and of all below it, each as `name: value`.
+    pub fn remarks(&self) -> Vec<String> {
+        let own = self.attributes.iter().map(|(name, value)| format!("{name}: {value}"));
+        own.chain(self.children.iter().flat_map(Self::remarks)).collect()
+    }
+
     /// The text of the element and of all below it.
     pub fn all_text(&self) -> String {
         if self.children.is_empty() {
@@ -63,12 +70,14 @@ pub(crate) struct Tree {
     pub root: Element,
     /// Each with its position.
     pub comments: Vec<(usize, String)>,
+    /// Each `xmlns:prefix` and its first value.
+    pub bindings: BTreeMap<String, String>,
 }
 
 pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
     let mut reader = NsReader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    let (mut open, mut comments) = (vec![Element::default()], Vec::new());
+    let (mut open, mut comments, mut bindings) = (vec![Element::default()], Vec::new(), BTreeMap::new());
     let (code, at, fault) = loop {
         let start = reader.buffer_position() as usize;
         let (namespace, event) = match reader.read_resolved_event() {
@@ -83,7 +92,7 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
                 break (Code::Limit, start, "elements nest more than 64 deep".into());
             }
             Event::Start(tag) => {
-                match element(&tag, namespace, start..end) {
+                match element(&tag, namespace, start..end, &mut bindings) {
                     Ok(element) => open.push(element),
                     Err(error) => break (Code::Xml, start, error.to_string()),
                 }
@@ -119,6 +128,11 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
                 comments.push((start, text.xml10_content().into_owned()));
                 continue;
             }
+            // Such as a style sheet, which is for the old form of the file.
+            Event::PI(_) => {
+                comments.push((start, text.get(start..end).unwrap_or_default().into()));
+                continue;
+            }
             Event::DocType(_) => {
                 findings.repair(
                     Code::Doctype,
@@ -140,7 +154,7 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
                         );
                     }
                     0 => break (Code::NotIds, 0, "the file holds no XML".into()),
-                    1 => return Some(Tree { root: last.children.pop()?, comments }),
+                    1 => return Some(Tree { root: last.children.pop()?, comments, bindings }),
                     _ => {
                         break (
                             Code::Xml,
@@ -167,16 +181,21 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
     None
 }
 
-fn element(tag: &BytesStart<'_>, namespace: Namespace, span: Span) -> Result<Element, quick_xml::Error> {
+fn element(
+    tag: &BytesStart<'_>,
+    namespace: Namespace,
+    span: Span,
+    bindings: &mut BTreeMap<String, String>,
+) -> Result<Element, quick_xml::Error> {
     // Most elements that have attributes have one, and a large file is mostly such elements.
     let mut attributes = Vec::with_capacity(usize::from(!tag.attributes_raw().is_empty()));
     for attribute in tag.attributes() {
         let attribute = attribute?;
-        if attribute.key.as_namespace_binding().is_none() {
-            attributes.push((
-                attribute.key.0.to_owned(),
-                attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned(),
-            ));
+        let (name, value) =
+            (attribute.key.0.to_owned(), attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned());
+        match attribute.key.as_namespace_binding() {
+            None => attributes.push((name, value)),
+            Some(_) => _ = bindings.entry(name).or_insert(value),
         }
     }
     let name = tag.local_name().into_inner().to_owned();

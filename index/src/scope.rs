@@ -41,8 +41,10 @@ impl Scope {
             "IFCTEXTUREVERTEX",
             "IFCTEXTUREVERTEXLIST",
         ]);
+        // A rule about the Name of any object selects these too.
+        let named = release.subtypes(&["IFCPRODUCTREPRESENTATION", "IFCSTYLEDITEM", "IFCLIGHTSOURCE"]);
         Self {
-            classes: (release.classes().collect::<ClassSet>() - geometry) | extra,
+            classes: (release.classes().collect::<ClassSet>() - geometry) | named | extra,
             complete: true,
             all_properties: true,
             classifications: true,

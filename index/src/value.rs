@@ -113,10 +113,12 @@ impl<'a> Datum<'a> {
 pub enum Shape {
     /// One item: a single value or a quantity.
     Single,
-    /// Any number of items: a list, a table or an enumerated value.
+    /// Any number of items: a list or an enumerated value.
     Many,
     /// Three items: lower bound, upper bound and set point.
     Bounded,
+    /// The items of one column of a table, and then those of the other.
+    Table,
 }
 
 /// A value with its data type.
@@ -151,6 +153,7 @@ impl<'a> PropertyValue<'a> {
         match self.0.first() {
             Some(1) => Shape::Many,
             Some(2) => Shape::Bounded,
+            Some(3) => Shape::Table,
             _ => Shape::Single,
         }
     }

@@ -3,6 +3,7 @@
 pub(crate) mod associations;
 pub(crate) mod predicate;
 pub(crate) mod property;
+pub(crate) mod unread;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -22,13 +23,14 @@ pub(crate) struct Execution {
     pub plan: Arc<Plan>,
     /// Each node's rows, and the time it took with its inputs at hand.
     results: Vec<OnceLock<(Rows, Duration)>>,
-    assumed_units: Mutex<BTreeSet<String>>,
+    /// Of compared values: the types of unit that are not declared, and the units that cannot be converted.
+    doubtful_units: Mutex<[BTreeSet<String>; 2]>,
 }
 
 impl Execution {
     pub fn new(index: Arc<Index>, plan: Arc<Plan>) -> Self {
         let results = plan.nodes.iter().map(|_| OnceLock::new()).collect();
-        Self { index, plan, results, assumed_units: Mutex::default() }
+        Self { index, plan, results, doubtful_units: Mutex::default() }
     }
 
     /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
@@ -51,9 +53,17 @@ impl Execution {
         self.results[id.0].get().map(|(rows, time)| (rows.len(), *time))
     }
 
-    /// The types of unit that a compared value needed and the model does not declare.
-    pub fn assumed_units(&self) -> Vec<String> {
-        self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    /// What was in doubt about the units of compared values.
+    pub fn warnings(&self) -> Vec<String> {
+        let [assumed, unconverted] =
+            self.doubtful_units.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let assumed = (!assumed.is_empty()).then(|| {
+            format!("the project declares no {}, so SI is assumed", Vec::from_iter(assumed).join(" or "))
+        });
+        let unconverted = unconverted.into_iter().map(|unit| {
+            format!("values in {unit} cannot be converted to SI, so no rule's value matches them")
+        });
+        assumed.into_iter().chain(unconverted).collect()
     }
 
     pub fn matcher(&self, id: Option<MatcherId>) -> Option<&Matcher> {
@@ -159,11 +169,14 @@ impl Execution {
 
     #[inline]
     fn note_unit(&self, matcher: Option<&Matcher>, datum: Datum<'_>) {
-        if let (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (matcher, datum) {
-            let mut assumed = self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner);
-            if !assumed.contains(unit_type) {
-                assumed.insert(unit_type.into());
-            }
+        let (kind, name) = match (matcher, datum) {
+            (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) => (0, unit_type),
+            (Some(_), Datum::Real(Real { unit: Unit::Declared(label), si, .. })) if si.is_nan() => (1, label),
+            _ => return,
+        };
+        let names = &mut self.doubtful_units.lock().unwrap_or_else(PoisonError::into_inner)[kind];
+        if !names.contains(name) {
+            names.insert(name.into());
         }
     }
 }

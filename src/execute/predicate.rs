@@ -16,7 +16,7 @@ fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
     match datum {
         Datum::Text(text) => matcher.admits_text(text),
         Datum::Boolean(value) => matcher.admits_boolean(value),
-        Datum::Integer(value) => matcher.admits_integer(value),
+        Datum::Integer(value) => matcher.admits_integers(value, value),
         Datum::Real(real) => matcher.admits_real(real.si),
         Datum::Null | Datum::Unknown | Datum::EmptyList | Datum::Opaque => false,
     }
@@ -31,9 +31,10 @@ fn number(datum: Datum<'_>) -> Option<f64> {
 }
 
 fn in_range(matcher: &Matcher, datum: Datum<'_>) -> bool {
-    match (datum, number(datum)) {
-        (_, Some(number)) => matcher.number_in_range(number),
-        (Datum::Text(text), _) => matcher.text_in_range(text),
+    match datum {
+        Datum::Integer(value) => matcher.integer_in_range(value),
+        Datum::Real(real) => matcher.number_in_range(real.si),
+        Datum::Text(text) => matcher.text_in_range(text),
         _ => !matcher.constraint.has_bounds(),
     }
 }
@@ -58,17 +59,22 @@ pub(crate) fn judge_property(
 ) -> Judgement {
     let has_type =
         |item: &Item<'_>| item.datum.is_value() && data_type.is_none_or(|wanted| wanted == item.data_type);
-    // The two columns of a table have different types, and the rule is about the column of its own.
     let mut typed = value.items().filter(has_type).map(|item| item.datum);
     if typed.clone().next().is_none() {
         return if value.has_value() { Judgement::WrongType } else { Judgement::NoValue };
     }
     let is_accepted = matcher.is_none_or(|matcher| match value.shape() {
         Shape::Bounded => {
-            let mut ends = value.items().map(|item| has_type(&item).then_some(item.datum));
+            let mut ends = value.items().map(|item| item.datum.is_value().then_some(item.datum));
             interval_fits(matcher, std::array::from_fn(|_| ends.next().flatten()))
         }
-        _ => typed.clone().all(|datum| in_range(matcher, datum)) && typed.any(|datum| admits(matcher, datum)),
+        shape => {
+            // The two columns of a table have different types, and the rule is about the column of its own.
+            let counts =
+                |item: &Item<'_>| if shape == Shape::Table { has_type(item) } else { item.datum.is_value() };
+            value.items().filter(counts).all(|item| in_range(matcher, item.datum))
+                && typed.any(|datum| admits(matcher, datum))
+        }
     });
     if is_accepted { Judgement::Accepted } else { Judgement::WrongValue }
 }
@@ -85,7 +91,12 @@ fn interval_fits(matcher: &Matcher, [lower, upper, set_point]: [Option<Datum<'_>
         .map(|(end, missing)| end.map_or(Some(missing), number));
     match (set_point, ends) {
         (None, [Some(low), Some(high)]) if !matcher.constraint.values.is_empty() => {
-            matcher.admits_interval(low, high)
+            let is_whole = [lower, upper].iter().flatten().all(|end| matches!(end, Datum::Integer(_)));
+            let whole = |end, missing| if let Some(Datum::Integer(value)) = end { value } else { missing };
+            match is_whole {
+                true => matcher.admits_integers(whole(lower, i64::MIN), whole(upper, i64::MAX)),
+                false => matcher.admits_interval(low, high),
+            }
         }
         _ => [lower, upper, set_point].into_iter().flatten().any(|datum| admits(matcher, datum)),
     }

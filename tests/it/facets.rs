@@ -139,6 +139,26 @@ fn every_kind_of_property() {
 }
 
 #[test]
+fn integers_are_exact_and_an_item_of_another_type_still_counts() {
+    let properties = [
+        "IFCPROPERTYBOUNDEDVALUE('P',$,IFCINTEGER(2000000),IFCINTEGER(1),$,$)".into(),
+        "IFCPROPERTYBOUNDEDVALUE('P',$,IFCCOUNTMEASURE(5),IFCINTEGER(1),$,$)".into(),
+        "IFCPROPERTYLISTVALUE('P',$,(IFCINTEGER(1),IFCCOUNTMEASURE(9)),$)".into(),
+        single("P", "IFCINTEGER(9007199254740993)"),
+    ];
+    let rule = |value| property("S", "P", "IFCINTEGER", value);
+    assert_failing(
+        &walls_with(&properties, ""),
+        &[
+            (rule("2000001"), &[1, 2, 3, 4]),
+            (rule("2000000"), &[2, 3, 4]),
+            (rule("[maxInclusive 5]"), &[1, 3, 4]),
+            (rule("[maxInclusive 9007199254740992]"), &[4]),
+        ],
+    );
+}
+
+#[test]
 fn an_occurrence_overrides_its_type_property_by_property() {
     let records = [
         walls(&["$", "$", "$"]),

@@ -19,6 +19,10 @@ fn repairable() -> Vec<String> {
     vec![
         named().replace(r#" xmlns="http://standards.buildingsmart.org/IDS""#, ""),
         named().replace("IFCWALL", "IfcWall"),
+        named().replace(&entity("IFCWALL"), &entity(r"~IFCSLAB|IfcWal\p{Lu}")),
+        named().replace("<info>", "<info>The design team<date>2026-01-01+25:00</date>"),
+        named().replace("</title>", "</title><author name='The design team'/>"),
+        named().replace("<specifications", "<specifications note='last May'"),
         named().replace("IFCWALL", "\n IFCWALL "),
         named().replace("\"IFC4\"", "\"IFC4X3\""),
         named().replace("</title>", "</title><author>The design team</author><date>last May</date>"),
@@ -122,6 +126,51 @@ fn one_invalid_specification_does_not_stop_the_others() {
     let statuses: Vec<_> = report.specifications().map(|found| found.status()).collect();
     assert_eq!(statuses, [Status::Invalid, Status::Pass, Status::Invalid, Status::Fail]);
     assert_has(report.specifications().next().unwrap().reason().unwrap(), &["line 5", "(?=x)"]);
+}
+
+#[test]
+fn what_might_be_a_rule_is_never_taken_for_a_remark() {
+    let rule = specification("S", &entity("IFCWALL"), "");
+    for rules in [
+        for_walls("<material name='Steel'/>"),
+        for_walls(&material("")).replace("<material", "<material xsi:cardinality='prohibited'"),
+        for_walls(&property("S", "P", "", "")).replace("<property>", "<property ids:datatype='IFCTEXT'>"),
+        ids(&rule).replace(" ifcVersion", " usage='prohibited' ifcVersion"),
+        ids(&rule).replace(" ifcVersion", " prohibited='true' ifcVersion"),
+        ids(&rule).replace("<specifications", "<specifications maxOccurs='0'"),
+        ids(&rule).replace("</info>", &format!("{rule}</info>")),
+    ] {
+        let findings = lint(input("rules.ids", &rules), false).unwrap();
+        assert!(findings.iter().any(|finding| finding.severity == Severity::Error), "{rules}");
+    }
+}
+
+#[test]
+fn fix_keeps_annotations_links_and_prefixes() {
+    let folder = Folder::new();
+    let note = "<xs:annotation><xs:documentation source='https://example.org/w'>A wall</xs:documentation></xs:annotation>";
+    let annotated = specification("S", &entity("IfcWall|IFCSLAB"), "").replacen(
+        "\"/>",
+        &format!("\">{note}</xs:enumeration>"),
+        1,
+    );
+    let unreadable = specification("T", "<foo v:id='1'/>", "");
+    let rules = ids(&(annotated + &unreadable))
+        .replace("<ids ", "<?xml-stylesheet href='s.xsl'?><!--\u{1}--><ids xmlns:v='urn:v' ");
+    folder.write("r.ids", rules);
+    let fixed = folder.run("fix r.ids", 1).out;
+    assert_has(
+        &fixed,
+        &[
+            "\"IFCWALL\">",
+            "A wall\nsource: https://example.org/w",
+            "s.xsl",
+            "xmlns:v=\"urn:v\"",
+            "<!--\u{FFFD}-->",
+        ],
+    );
+    folder.write("r.ids", &fixed);
+    assert_eq!(folder.run("fix r.ids", 1).out, fixed);
 }
 
 #[test]

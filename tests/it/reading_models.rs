@@ -99,6 +99,26 @@ fn a_fault_is_named_with_its_line() {
 }
 
 #[test]
+fn stray_apostrophes_in_records_that_no_rule_needs_hide_nothing() {
+    let inches = |id| format!("#{id}={};\n", single("Size", "IFCLABEL('6'')"));
+    let text = model(&(walls(&["'A'"]) + &inches(2) + "#3=IFCWALL(@$,$,$,$,$,$,$);\n" + &inches(4)));
+    let refused = checker(for_walls(&attribute("Name", ""))).check(input("m.ifc", text)).err().unwrap();
+    assert_has(&refused.to_string(), &["line 7", "apostrophe"]);
+}
+
+#[test]
+fn what_is_not_read_or_not_converted_is_named_where_it_matters() {
+    let records = "#2=IFCCLASSIFICATIONNOTATION(());\n#3=IFCCONTEXTDEPENDENTUNIT($,.LENGTHUNIT.,'bricks');\n";
+    let text =
+        model_in("IFC2X3", &(walls(&["$"]) + records + &owned(10, 1, "S", "IFCQUANTITYLENGTH('L',$,#3,1.)")));
+    let warnings =
+        |requirement: String| check(for_walls(&requirement), &text).results()[0].warnings().join("\n");
+    let measured = warnings(property("S", "L", "IFCLENGTHMEASURE", "1"));
+    assert!(measured.contains("values in bricks cannot be converted") && !measured.contains("is not read"));
+    assert_has(&warnings(classification("X", "")), &["IfcClassificationNotation (1 record) is not read"]);
+}
+
+#[test]
 fn a_model_cut_anywhere_is_an_error() {
     let text = two_walls();
     for end in 0..text.rfind("-21").unwrap() + 3 {

@@ -47,6 +47,15 @@ fn a_rule_outside_the_scope_is_invalid_and_says_how_to_index() {
 }
 
 #[test]
+fn a_rule_about_every_name_needs_no_geometry_kept() {
+    let folder = Folder::new();
+    folder.write("m.ifc", network(1, 1, 1).0);
+    folder.write("r.ids", ids(&specification("Named", &attribute("Name", "Main line"), "")));
+    folder.run("index m.ifc -o m.idx", 0);
+    assert_has(&folder.run("check r.ids m.idx", 0).out, &["1 of 1 pass"]);
+}
+
+#[test]
 fn a_changed_source_gets_a_warning_and_a_touched_one_does_not() {
     let folder = indexed();
     let model = folder.read("road.ifc");

@@ -21,6 +21,27 @@ fn selects_any(constraint: &Constraint) -> bool {
     Release::ALL.iter().any(|&release| !classes::candidates(constraint, release).is_empty())
 }
 
+/// The pattern with its letters in upper case, but for those of escapes; `None` if that changes nothing.
+fn in_upper_case(pattern: &Pattern) -> Option<Pattern> {
+    let (mut previous, mut in_category) = (' ', false);
+    let upper = |c: char| {
+        in_category = in_category && c != '}' || previous == '\\' && matches!(c, 'p' | 'P');
+        if std::mem::replace(&mut previous, c) == '\\' || in_category { c } else { c.to_ascii_uppercase() }
+    };
+    let source: String = pattern.source().chars().map(upper).collect();
+    (source != pattern.source()).then(|| Some(Pattern::new(&source).ok()?.0))?
+}
+
+fn selects_more(upper: &Pattern, written: &Pattern) -> bool {
+    let names = || {
+        Release::ALL
+            .into_iter()
+            .flat_map(|release| release.classes().map(move |class| release.class(class).upper))
+    };
+    names().any(|name| upper.matches(name) && !written.matches(name))
+        && names().all(|name| upper.matches(name) || !written.matches(name))
+}
+
 impl Audit<'_> {
     /// With `case_is_error`, `IfcWall` is mended all the same, but the specification is not checked.
     pub(super) fn entity(&mut self, entity: &mut Entity, case_is_error: bool) {
@@ -40,25 +61,13 @@ impl Audit<'_> {
                 *name = upper;
             }
         }
-        if !constraint.patterns.is_empty() && !selects_any(constraint) {
-            // Upper case would change the meaning of an escape.
-            let upper = |pattern: &Pattern| {
-                Some(Pattern::new(&pattern.source().to_ascii_uppercase()).ok()?.0)
-                    .filter(|_| !pattern.source().contains('\\'))
-            };
-            let mended = Constraint {
-                patterns: constraint.patterns.iter().map(|p| upper(p).unwrap_or(p.clone())).collect(),
-                ..constraint.clone()
-            };
-            if selects_any(&mended) {
-                self.findings.add(
-                    Code::LetterCase,
-                    [case_is_error, true],
-                    span,
-                    "the pattern for class names is not in upper case",
-                    "class names are matched in upper case",
-                );
-                *constraint = mended;
+        for pattern in &mut constraint.patterns {
+            if let Some(upper) = in_upper_case(pattern).filter(|upper| selects_more(upper, pattern)) {
+                let message =
+                    format!("the pattern '{:.80}' for class names is not in upper case", pattern.source());
+                let help = "class names are matched in upper case";
+                self.findings.add(Code::LetterCase, [case_is_error, true], span, message, help);
+                *pattern = upper;
             }
         }
         self.class_names(constraint, span);

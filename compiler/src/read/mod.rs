@@ -32,7 +32,7 @@ pub(crate) fn read(tree: Tree, findings: &mut Findings) -> Document {
         pattern_memory: 0,
         homeless: Vec::new(),
     };
-    let mut document = Document::default();
+    let mut document = Document { bindings: tree.bindings, ..Document::default() };
     reader.root(&tree.root, &mut document);
     document.is_draft = reader.is_draft;
 
@@ -69,6 +69,7 @@ impl Reader<'_> {
                 }
             }
             self.spelling(root, "ids");
+            self.remarks_on(root, document);
             self.order(root, &["info", "specifications"]);
             self.no_text(root);
             for child in &root.children {
@@ -116,6 +117,7 @@ impl Reader<'_> {
     fn listed(&mut self, element: &Element, document: &mut Document) {
         if element.is("specifications") {
             self.spelling(element, "specifications");
+            self.remarks_on(element, document);
             self.no_text(element);
             return element.children.iter().for_each(|child| self.listed(child, document));
         }
@@ -136,6 +138,12 @@ impl Reader<'_> {
         }
         document.specifications.push(specification);
         self.findings.specification = None;
+    }
+
+    /// The attributes of an element that is outside every specification, and has none in IDS.
+    fn remarks_on(&mut self, element: &Element, document: &mut Document) {
+        self.attributes(element, &[]);
+        append(&mut document.info[info::DESCRIPTION], std::mem::take(&mut self.homeless));
     }
 
     fn draft(&mut self, element: &Element, message: impl Into<String>, done: impl Into<String>) {
@@ -194,13 +202,8 @@ impl Reader<'_> {
 
     /// Reports the XML attributes that are not `known`, and those in another letter case.
     fn attributes(&mut self, element: &Element, known: &[&str]) {
-        const DECISIVE: [&str; 7] =
-            ["cardinality", "minOccurs", "maxOccurs", "dataType", "relation", "use", "measure"];
-        const REMARKS: [&str; 9] =
-            ["name", "description", "instructions", "identifier", "id", "guid", "note", "comment", "title"];
         for (position, (name, value)) in element.attributes.iter().enumerate() {
             let tag = &element.name;
-            let is_foreign = name.split_once(':').is_some_and(|(_, local)| !DECISIVE.contains(&local));
             let is_repeated = element.attributes[..position]
                 .iter()
                 .take(32)
@@ -218,14 +221,12 @@ impl Reader<'_> {
                     format!("the attribute {name} is called {known} in IDS 1.0"),
                     format!("read as {known}"),
                 ),
-                None if name.starts_with("xsi:") => {}
+                None if ["xsi:type", "xsi:nil"].contains(&name.as_str())
+                    || name.ends_with("chemaLocation") => {}
                 None if name == "location" && value == "any" => {
                     self.draft(element, "location is not in IDS 1.0", "`any` is what 1.0 does")
                 }
-                None if is_foreign
-                    || REMARKS.contains(&name.as_str())
-                    || element.is("specification") && crate::closest(name, DECISIVE).is_none() =>
-                {
+                None if is_remark(element, name, value) => {
                     self.homeless.push(format!("{name}: {value}"));
                     self.findings.repair(
                         Code::UnknownXmlAttribute,
@@ -246,6 +247,26 @@ impl Reader<'_> {
             }
         }
     }
+}
+
+/// Whether an attribute that IDS does not have is a mere remark, and not an attempt to say what is required.
+fn is_remark(element: &Element, name: &str, value: &str) -> bool {
+    const DECISIVE: [&str; 7] =
+        ["cardinality", "minOccurs", "maxOccurs", "dataType", "relation", "use", "measure"];
+    const CARDINALITIES: [&str; 3] = ["required", "optional", "prohibited"];
+    const REMARKS: [&str; 8] =
+        ["description", "instructions", "identifier", "id", "guid", "note", "comment", "title"];
+    const CONTAINERS: [&str; 6] =
+        ["ids", "info", "specifications", "specification", "applicability", "requirements"];
+    let local = name.rsplit(':').next().unwrap_or(name);
+    let is_cardinality =
+        |word: &str| CARDINALITIES.iter().any(|known| known.eq_ignore_ascii_case(word.trim()));
+    let is_decisive =
+        crate::closest(local, DECISIVE).is_some() || is_cardinality(local) || is_cardinality(value);
+    let is_in = |containers: &[&str]| containers.iter().any(|container| element.is(container));
+    REMARKS.contains(&name)
+        || name == "name" && is_in(&CONTAINERS)
+        || !is_decisive && (local != name || is_in(&CONTAINERS[..4]))
 }
 
 /// The first element that is in the wrong namespace.

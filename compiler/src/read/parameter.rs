@@ -1,6 +1,6 @@
 //! A simple value or a restriction.
 
-use super::Reader;
+use super::{Reader, append};
 use crate::diagnostic::Code;
 use crate::document::{BOUNDS, Constraint, LENGTHS, Parameter};
 use crate::literal;
@@ -8,6 +8,11 @@ use crate::pattern::Pattern;
 use crate::xml::Element;
 
 const MAX_PATTERN_MEMORY: usize = 512 << 20;
+
+fn annotate(parameter: &mut Parameter, about: Option<usize>, annotation: &Element) {
+    let lines = std::iter::once(annotation.all_text()).chain(annotation.remarks());
+    append(parameter.notes.entry(about).or_default(), lines.filter(|line| !line.trim().is_empty()));
+}
 
 impl Reader<'_> {
     /// `None` for a faulty parameter, which is then an error, and for an empty one.
@@ -70,7 +75,7 @@ impl Reader<'_> {
         let mut parameter = Parameter { span: element.span.clone(), ..Parameter::default() };
         for child in &element.children {
             if child.is("annotation") {
-                parameter.notes.push((None, child.all_text()));
+                annotate(&mut parameter, None, child);
             } else {
                 self.restriction_facet(child, &mut parameter);
             }
@@ -139,9 +144,15 @@ impl Reader<'_> {
                 "add value=\"…\"",
             );
         };
+        let about = (kind == 0).then_some(parameter.constraint.values.len());
+        if !element.text.trim().is_empty() {
+            let message = format!("<{}> holds text beside its value", element.name);
+            self.findings.repair(Code::Restriction, &element.span, message, "kept as an annotation");
+            append(parameter.notes.entry(about).or_default(), [element.text.trim().into()]);
+        }
         for child in &element.children {
             match child.is("annotation") {
-                true => parameter.notes.push(((kind == 0).then(|| value.into()), child.all_text())),
+                true => annotate(parameter, about, child),
                 false => self.unknown(child, &["annotation"]),
             }
         }

@@ -165,8 +165,8 @@ fn encode(key: &[u8], classes: &[ClassId], layout: &Layout, units: &Units, out: 
             out.push(Shape::Single as u8);
             item(out, class.attributes.get(3).map_or("", |value| value.data_type), at(3), at(2));
         }
-        _ => {
-            out.push(Shape::Many as u8);
+        first => {
+            out.push(if first == "DefiningValues" { Shape::Table } else { Shape::Many } as u8);
             for (values, unit) in [
                 ("ListValues", "Unit"),
                 ("EnumerationValues", "EnumerationReference"),

@@ -23,7 +23,7 @@ impl Avx2 {
     }
 
     /// Appends the ends of plain records from `start`. Returns the start of the first statement that needs
-    /// the portable scanner, if there is one: it has a comment, a `\S\'`, or other than one `=`.
+    /// the portable scanner, if there is one: it has a comment, a `\S\'`, a `;` in a string, or other than one `=`.
     pub fn split(self, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
         // SAFETY: `self` exists only if the processor has the features that `split` enables.
         unsafe { split(bytes, start, ends) }
@@ -141,7 +141,7 @@ fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
                 suspects &= suspects - 1;
             }
             let strings = running_parity(quotes) ^ in_string;
-            hard |= mask(special) & !(semicolons | equals | quotes | strings);
+            hard |= mask(special) & !(semicolons | equals | quotes | strings) | semicolons & strings;
             (semicolons, equals) = (semicolons & !strings, equals & !strings);
             in_string = ((strings as i64) >> 63) as u64;
         }

@@ -31,7 +31,8 @@ impl End {
         (self.0 & !Self::RUNS_ON) as usize
     }
 
-    /// Whether the statement has a second `=`. It has then swallowed a record, which would go unchecked.
+    /// Whether the statement has swallowed a record, which would go unchecked. It then has a second `=`, or, where
+    /// a stray apostrophe has turned strings inside out, a semicolon in a string and a string that no parameter ends with.
     pub fn runs_on(self) -> bool {
         self.0 & Self::RUNS_ON != 0
     }
@@ -39,13 +40,22 @@ impl End {
 
 /// The end of the statement that begins at `at`, if it is within `bytes`.
 pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
-    let mut equals = 0;
+    let (mut equals, mut hides_semicolon, mut ends_oddly) = (0, false, false);
     loop {
         let found = at + memchr::memchr3(b';', b'\'', b'/', bytes.get(at..)?)?;
         equals += memchr::memchr_iter(b'=', &bytes[at..found]).count();
         at = match bytes[found] {
-            b';' => return Some(End(found as u32 | if equals > 1 { End::RUNS_ON } else { 0 })),
-            b'\'' => string_end(bytes, found)?,
+            b';' => {
+                return Some(End(
+                    found as u32 | if equals > 1 || hides_semicolon && ends_oddly { End::RUNS_ON } else { 0 }
+                ));
+            }
+            b'\'' => {
+                let end = string_end(bytes, found)?;
+                hides_semicolon = hides_semicolon || memchr::memchr(b';', &bytes[found..end]).is_some();
+                ends_oddly |= !matches!(bytes.get(skip_space(bytes, end)), Some(b',' | b')'));
+                end
+            }
             _ if bytes.get(found + 1) == Some(&b'*') => comment_end(bytes, found)?,
             _ => found + 1,
         };
