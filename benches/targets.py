@@ -6,6 +6,7 @@ folder for the next run. All parts together need 40 GB there.
 """
 
 import argparse
+import importlib.util
 import json
 import os
 import shutil
@@ -171,6 +172,15 @@ def batch(bench: Bench) -> None:
     row(
         "first night, 200 models / one of the same 5 GB: time", first.seconds / single.seconds, 1.5, note=note
     )
+    if cluster := shutil.which("idsieve-cluster"):
+        (spread,) = in_turn([cluster, bench.work / "many.toml"], rounds=3, before=forget)
+        row(
+            "first night on a local Dask cluster / batch: time",
+            spread.seconds / first.seconds,
+            note=f"{spread.seconds:.1f} s",
+        )
+        # The wheel is another build, whose results this one does not reuse.
+        run(many)
     hasher = shutil.which("xxhsum") or "cksum"
     hashing, second = in_turn([hasher, *models], many, rounds=5)
     what = f"second night / {Path(hasher).name} of the models: time"
@@ -181,8 +191,24 @@ def batch(bench: Bench) -> None:
     models[7].unlink()
 
 
+def python(bench: Bench) -> None:
+    if importlib.util.find_spec("idsieve") is None:
+        print("| Python: not measured, since the package is not installed | | | |")
+        return
+    check = bench.check("rail-40", bench.grown("rail"))
+    script = "import idsieve, sys; print(idsieve.check(*sys.argv[1:]))"
+    command, start, whole = in_turn(
+        check, [sys.executable, "-c", "import idsieve"], [sys.executable, "-c", script, *check[2:]]
+    )
+    row(
+        "rail from Python, less its start / the command: time",
+        (whole.seconds - start.seconds) / command.seconds,
+        1.1,
+    )
+
+
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in [speed, index, reports, shared_set, builtin, batch, scale]
+    part.__name__: part for part in [speed, index, reports, shared_set, builtin, python, batch, scale]
 }
 
 if __name__ == "__main__":
