@@ -74,8 +74,11 @@ def speed(bench: Bench) -> None:
         row(f"{name}, 40 rules: time / wc", done.seconds / base.seconds, time, note=note)
         share = done.megabytes * 1e6 / model.stat().st_size
         row(f"{name}, 40 rules: memory / model", share, memory, note=f"{done.megabytes:.0f} MB")
-    one, two = in_turn(*(bench.check("rail-40", bench.grown("rail"), "--threads", count) for count in "12"))
-    row("rail: one thread / two", one.seconds / two.seconds, least=1.7)
+    single, double = (bench.check("rail-40", bench.grown("rail"), "--threads", count) for count in "12")
+    # Two separate processes show how much a second core gives on this machine just now.
+    one, two, pair = in_turn(single, double, ["sh", "-c", '"$@" & "$@"; wait', "sh", *single])
+    note = f"two processes reach {2 * one.seconds / pair.seconds:.2f}"
+    row("rail: one thread / two", one.seconds / two.seconds, least=1.7, note=note)
     (small,) = in_turn(bench.command("check", ROOT / "corpus/example"), rounds=51)
     row("the example: ms", small.seconds * 1e3, 20)
 
