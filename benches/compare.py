@@ -90,6 +90,10 @@ def main() -> None:
     verdicts, first = {}, None
     for tool, command in commands.items():
         done = run(command, arguments.limit)
+        if done.seconds < min(5, arguments.limit):
+            # One short run is mostly noise.
+            runs = [done, *(run(command, arguments.limit) for _ in range(4))]
+            done = sorted(runs, key=lambda one: one.seconds)[2]
         first, found = first or done, outcome(tool, done, arguments.limit)
         if not isinstance(found, str):
             verdicts[tool] = found
