@@ -119,11 +119,7 @@ impl Checker {
         let mut scope = Scope::default();
         for specification in plan.specifications.iter().flatten() {
             scope.classes = scope.classes | specification.classes;
-            for facet in specification
-                .conditions
-                .iter()
-                .chain(specification.requirements.iter().map(|found| &found.facet))
-            {
+            for facet in specification.facets() {
                 match facet {
                     Node::Attribute(query, _) => {
                         for &(name, classes) in &query.columns {

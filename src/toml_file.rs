@@ -21,8 +21,12 @@ pub(crate) fn text(path: &Path) -> Result<String> {
     }
 }
 
+fn lines_before(text: &str, at: usize) -> usize {
+    text.bytes().take(at).filter(|&byte| byte == b'\n').count()
+}
+
 pub(crate) fn at_position(path: &Path, text: &str, at: usize, cause: &str) -> Error {
-    let line = 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    let line = 1 + lines_before(text, at);
     Error::new(ErrorKind::Usage, path.display(), format_args!("line {line}: {cause}"))
 }
 
@@ -30,8 +34,7 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| {
         let at = error.span().map_or(0, |span| span.start);
         let is_path = error.message().contains("escape") || error.message().contains("unicode");
-        let line =
-            text.lines().nth(text.bytes().take(at).filter(|&byte| byte == b'\n').count()).unwrap_or_default();
+        let line = text.lines().nth(lines_before(text, at)).unwrap_or_default();
         let help = match () {
             () if is_path => "; write paths with / or between 'single quotes'",
             () if line.contains(['\u{A0}', '“', '”', '‘', '’']) => {

@@ -34,17 +34,13 @@ pub(crate) fn warnings(execution: &Execution) -> Vec<String> {
         };
         let mut about_owners =
             execution.plan.specifications.iter().flatten().filter(|plan| !(plan.classes & owners).is_empty());
-        about_owners
-            .any(|plan| {
-                plan.conditions.iter().chain(plan.requirements.iter().map(|found| &found.facet)).any(asks)
-            })
-            .then(|| {
-                format!(
-                    "{} ({}) is not read, and could change a verdict",
-                    idsieve_compiler::class_name(class),
-                    words::counted(count, "record")
-                )
-            })
+        about_owners.any(|plan| plan.facets().any(asks)).then(|| {
+            format!(
+                "{} ({}) is not read, and could change a verdict",
+                idsieve_compiler::class_name(class),
+                words::counted(count, "record")
+            )
+        })
     };
     UNREAD.into_iter().filter_map(warning).collect()
 }

@@ -17,6 +17,12 @@ fn is_known(name: &str) -> bool {
     Release::ALL.iter().any(|&release| is_in(release, name))
 }
 
+fn all_classes() -> impl Iterator<Item = &'static str> {
+    Release::ALL
+        .into_iter()
+        .flat_map(|release| release.classes().map(move |class| release.class(class).upper))
+}
+
 fn selects_any(constraint: &Constraint) -> bool {
     Release::ALL.iter().any(|&release| !classes::candidates(constraint, release).is_empty())
 }
@@ -33,13 +39,8 @@ fn in_upper_case(pattern: &Pattern) -> Option<Pattern> {
 }
 
 fn selects_more(upper: &Pattern, written: &Pattern) -> bool {
-    let names = || {
-        Release::ALL
-            .into_iter()
-            .flat_map(|release| release.classes().map(move |class| release.class(class).upper))
-    };
-    names().any(|name| upper.matches(name) && !written.matches(name))
-        && names().all(|name| upper.matches(name) || !written.matches(name))
+    all_classes().any(|name| upper.matches(name) && !written.matches(name))
+        && all_classes().all(|name| upper.matches(name) || !written.matches(name))
 }
 
 impl Audit<'_> {
@@ -86,15 +87,16 @@ impl Audit<'_> {
         let before = self.findings.all.len();
         for name in &constraint.values {
             if !is_known(name) {
-                let all = Release::ALL
-                    .into_iter()
-                    .flat_map(|release| release.classes().map(move |class| release.class(class).upper));
                 let prefixed = if name.to_ascii_uppercase().starts_with("IFC") {
                     name.clone()
                 } else {
                     format!("IFC{name}")
                 };
-                let help = did_you_mean(&prefixed, all, "write the name of an IFC entity, such as IFCWALL");
+                let help = did_you_mean(
+                    &prefixed,
+                    all_classes(),
+                    "write the name of an IFC entity, such as IFCWALL",
+                );
                 self.findings.add(
                     Code::UnknownClass,
                     [!selects_any, false],

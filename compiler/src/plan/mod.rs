@@ -105,6 +105,13 @@ pub struct SpecificationPlan {
     pub failed: NodeId,
 }
 
+impl SpecificationPlan {
+    /// The facets of the applicability, and then those of the requirements.
+    pub fn facets(&self) -> impl Iterator<Item = &Node> {
+        self.conditions.iter().chain(self.requirements.iter().map(|requirement| &requirement.facet))
+    }
+}
+
 /// The nodes of one requirement.
 #[derive(Clone, Debug)]
 pub struct RequirementPlan {

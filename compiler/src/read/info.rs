@@ -35,11 +35,11 @@ impl Reader<'_> {
                     help,
                 );
             }
-            let text = child.all_text();
-            if !child.remarks().is_empty() {
+            let (text, remarks) = (child.all_text(), child.remarks());
+            if !remarks.is_empty() {
                 let message = format!("<{}> in <info> cannot have attributes", child.name);
                 self.findings.repair(Code::Metadata, &child.span, message, "kept in the description");
-                homeless.push(format!("{}: {}", child.name, child.remarks().join(", ")));
+                homeless.push(format!("{}: {}", child.name, remarks.join(", ")));
             }
             let fault = match INFO_FIELDS.iter().position(|field| child.is(field)) {
                 None => format!("<info> cannot hold <{}>", child.name),

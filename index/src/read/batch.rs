@@ -169,10 +169,7 @@ impl Batch {
 
     /// Where a statement begins.
     pub fn start_of(&self, bytes: &[u8], statement: usize) -> usize {
-        skip_space(
-            bytes,
-            statement.checked_sub(1).map_or(self.covered.start, |before| self.ends[before].at() + 1),
-        )
+        skip_space(bytes, statement.checked_sub(1).map_or(self.covered.start, |before| self.end_of(before)))
     }
 
     /// The position after a statement's semicolon.
