@@ -7,20 +7,11 @@ use idsieve_schema::ClassId;
 use super::layout::{Layout, Role};
 use crate::error::excerpt;
 use crate::ids::IdBatch;
-use crate::step::head::{Head, PlainHead, head, keyword_end};
+use crate::step::head::{Head, PlainHead, head};
 use crate::step::params::{Span, Tape};
 use crate::step::skip_space;
 use crate::step::split::{End, Scanner, split};
-
-/// A statement that is no sound record.
-pub(crate) enum Event {
-    Data,
-    EndSection,
-    EndFile,
-    /// Neither a record nor a keyword of the syntax.
-    Stray,
-    Faulty(String),
-}
+use crate::step::statement::{Event, other_statement};
 
 struct Parsed {
     id: u64,
@@ -78,8 +69,9 @@ impl Batch {
             }
             let Some(&end) = ends.get(number) else { break };
             let first = skip_space(bytes, after(number));
-            if let Err(event) = self.statement(bytes, first, end, layout, &mut wanted) {
-                self.events.push((first, number, event));
+            if self.record(bytes, first, end, layout, &mut wanted).is_none() {
+                let (at, event) = other_statement(bytes, after(number), end);
+                self.events.push((at, number, event));
             }
             number += 1;
         }
@@ -90,21 +82,18 @@ impl Batch {
         self.tape.references.iter().for_each(|&id| self.referenced.insert(id));
     }
 
-    /// Takes any statement, however it is written.
-    fn statement(
+    /// Takes a record, however it is written; `None` for any other statement.
+    fn record(
         &mut self,
         bytes: &[u8],
         first: usize,
         end: End,
         layout: &Layout,
         wanted: &mut Vec<(PlainHead, End)>,
-    ) -> Result<(), Event> {
+    ) -> Option<()> {
         let is_record = bytes.get(first) == Some(&b'#') && !end.runs_on();
-        let Some(Head { id, keyword, open }) =
-            is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())
-        else {
-            return Err(other_statement(&bytes[first.min(end.at())..end.at()], end));
-        };
+        let Head { id, keyword, open } =
+            is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())?;
         if let Some(class) = layout.keywords.class(&bytes[keyword.clone()]) {
             note(
                 &mut self.defined,
@@ -114,7 +103,7 @@ impl Batch {
                 PlainHead { id, class, open: open as u32 },
                 end,
             );
-            return Ok(());
+            return Some(());
         }
         self.defined.define(id);
         let params = &bytes[skip_space(bytes, open + 1).min(end.at())..end.at()];
@@ -126,7 +115,7 @@ impl Batch {
             wanted.push((PlainHead { id, class, open: open as u32 }, end));
         }
         self.unknown_keywords.push(keyword);
-        Ok(())
+        Some(())
     }
 
     fn parse(
@@ -208,28 +197,6 @@ fn note(
     counts[head.class.index()] += 1;
     if layout.wanted.contains(head.class) {
         wanted.push((head, end));
-    }
-}
-
-#[cold]
-fn other_statement(statement: &[u8], end: End) -> Event {
-    let starts =
-        |word: &[u8]| statement.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    let is = |word: &[u8]| starts(word) && skip_space(statement, word.len()) == statement.len();
-    if starts(b"#") {
-        let cause = match end.runs_on() {
-            true => "runs into the next one: a semicolon or an apostrophe is missing",
-            false => "does not begin like #12=IFCWALL(, with an id of at most 64 bits",
-        };
-        Event::Faulty(format!("the record {} {cause}", excerpt(statement)))
-    } else if is(b"ENDSEC") {
-        Event::EndSection
-    } else if is(b"END-ISO-10303-21") {
-        Event::EndFile
-    } else if starts(b"DATA") && keyword_end(statement, 0) == 4 && !statement.contains(&b'=') {
-        Event::Data
-    } else {
-        Event::Stray
     }
 }
 

@@ -5,13 +5,14 @@ use std::fs::File;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::batch::{Batch, Event};
+use super::batch::Batch;
 use super::chunk::Chunk;
 use super::collector::Collector;
 use super::pipeline::read_at;
 use crate::error::excerpt;
 use crate::ids::ids_in;
 use crate::step::skip_space;
+use crate::step::statement::Event;
 use crate::{Error, Scanner};
 
 /// The longest record. Positions within one are 31 bits.

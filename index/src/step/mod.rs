@@ -6,6 +6,7 @@ pub(crate) mod head;
 pub(crate) mod header;
 pub(crate) mod params;
 pub(crate) mod split;
+pub(crate) mod statement;
 pub(crate) mod text;
 
 /// The first position at or after `at` that is neither white space nor in a comment.
