@@ -9,7 +9,7 @@ use super::{instance_id, skip_space, splat, word_at};
 
 pub(crate) struct Head {
     pub id: u64,
-    /// Empty for a complex instance, `#1=(A()B())`.
+    /// Empty for a complex instance, `#1=(A()B())`. A user-defined one includes its `!`.
     pub keyword: Range<usize>,
     /// The position of the opening parenthesis.
     pub open: usize,
@@ -32,9 +32,16 @@ pub(crate) fn head(bytes: &[u8], hash: usize) -> Option<Head> {
         return None;
     }
     let start = skip_space(bytes, at + 1);
-    let end = keyword_end(bytes, start);
+    let end = name_end(bytes, start);
     let open = skip_space(bytes, end);
     (bytes.get(open) == Some(&b'(')).then_some(Head { id, keyword: start..end, open })
+}
+
+/// The end of the name of a class or a type: a keyword, after a `!` if it is user-defined.
+#[inline(always)]
+pub(crate) fn name_end(bytes: &[u8], at: usize) -> usize {
+    let is_user_defined = matches!(bytes.get(at..), Some([b'!', b'A'..=b'Z' | b'a'..=b'z' | b'_', ..]));
+    keyword_end(bytes, at + usize::from(is_user_defined))
 }
 
 /// Whatever may follow a keyword (a parenthesis, a space, a comment) sorts before `0`.

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::head::keyword_end;
+use super::head::{keyword_end, name_end};
 use super::text::{decode, string_end};
 use super::{first_apostrophe, instance_id, leading_digits, skip_space, splat};
 
@@ -24,6 +24,14 @@ pub(crate) struct Span {
 pub(crate) struct Tape {
     pub spans: Vec<Span>,
     pub references: Vec<u64>,
+    /// How many numbers are spelt as not finite, such as `1.#INF`.
+    pub non_finite: u32,
+}
+
+/// What is noted of a value, at any depth.
+enum Found {
+    Reference(u64),
+    NonFinite,
 }
 
 /// A position and what was expected there.
@@ -33,6 +41,7 @@ impl Tape {
     pub fn clear(&mut self) {
         self.spans.clear();
         self.references.clear();
+        self.non_finite = 0;
     }
 
     /// Adds the parameter list that opens at `open`, and returns the position after it.
@@ -47,7 +56,10 @@ impl Tape {
                 Some(length) => at + length,
                 None => {
                     at = skip_space(bytes, at);
-                    value_end(bytes, at, &mut |id| self.references.push(id))?
+                    value_end(bytes, at, &mut |found| match found {
+                        Found::Reference(id) => self.references.push(id),
+                        Found::NonFinite => self.non_finite += 1,
+                    })?
                 }
             };
             let end_reference = self.references.len() as u32;
@@ -91,7 +103,10 @@ impl Tape {
 
 /// The position after the value at `at`. Loops instead of recursing, so nesting cannot overflow the stack.
 #[inline(never)]
-fn value_end(bytes: &[u8], mut at: usize, reference: &mut impl FnMut(u64)) -> Result<usize, Fault> {
+fn value_end(bytes: &[u8], mut at: usize, note: &mut impl FnMut(Found)) -> Result<usize, Fault> {
+    let non_finite = |at: usize, note: &mut dyn FnMut(Found)| {
+        non_finite_end(bytes, at).inspect(|_| note(Found::NonFinite)).ok_or((at, "a value"))
+    };
     let mut depth = 0;
     loop {
         at = match bytes.get(at) {
@@ -100,7 +115,7 @@ fn value_end(bytes: &[u8], mut at: usize, reference: &mut impl FnMut(u64)) -> Re
             Some(b'#') => {
                 let (id, end) =
                     instance_id(bytes, at + 1).ok_or((at, "an instance id of at most 64 bits"))?;
-                reference(id);
+                note(Found::Reference(id));
                 end
             }
             Some(b'(') if depth == MAX_DEPTH => return Err((at, "at most 64 levels of parentheses")),
@@ -112,8 +127,9 @@ fn value_end(bytes: &[u8], mut at: usize, reference: &mut impl FnMut(u64)) -> Re
                 }
                 at + 1
             }
-            Some(b'A'..=b'Z' | b'a'..=b'z') => {
-                let open = skip_space(bytes, keyword_end(bytes, at));
+            Some(b'A'..=b'Z' | b'a'..=b'z') if is_non_finite_word(bytes, at) => non_finite(at, note)?,
+            Some(b'A'..=b'Z' | b'a'..=b'z' | b'!') => {
+                let open = skip_space(bytes, name_end(bytes, at));
                 if bytes.get(open) != Some(&b'(') {
                     return Err((at, "a value"));
                 }
@@ -124,7 +140,10 @@ fn value_end(bytes: &[u8], mut at: usize, reference: &mut impl FnMut(u64)) -> Re
                 delimited_end(bytes, at).ok_or((at, "an enumeration value such as .T."))?
             }
             Some(b'"') => delimited_end(bytes, at).ok_or((at, "a binary value"))?,
-            _ => number_end(bytes, at).ok_or((at, "a value"))?,
+            _ => match number_end(bytes, at) {
+                Some(end) if bytes.get(end) != Some(&b'#') => end,
+                _ => non_finite(at, note)?,
+            },
         };
         while depth > 0 {
             at = skip_space(bytes, at);
@@ -167,6 +186,46 @@ fn number_end(bytes: &[u8], at: usize) -> Option<usize> {
     Some(end)
 }
 
+/// Whether the word at `at` is a number rather than the name of a type.
+#[inline(always)]
+fn is_non_finite_word(bytes: &[u8], at: usize) -> bool {
+    !bytes[at..].starts_with(b"IFC") && non_finite_end(bytes, at).is_some()
+}
+
+/// The end of an infinity or a NaN as some runtime prints it. Exporters add the point that STEP wants of a real.
+#[cold]
+fn non_finite_end(bytes: &[u8], at: usize) -> Option<usize> {
+    const WORDS: [&str; 8] = ["inf", "infinity", "∞", "nan", "nanq", "nans", "qnan", "snan"];
+    let is = |at: usize, text: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(text));
+    let run = |at: usize, is_in: fn(&u8) -> bool| at + bytes.iter().skip(at).take_while(|b| is_in(b)).count();
+    let sign = |at: usize| at + usize::from(is(at, b"+") || is(at, b"-"));
+    let start = sign(at);
+    let mut end;
+    if is(start, b"1.#") {
+        // Microsoft's runtime pads the word with zeros, and even rounds it: `1.#INF00`, `1.#J`.
+        end = Some(run(start + 3, u8::is_ascii_alphabetic)).filter(|&end| end > start + 3)?;
+        end = run(end, u8::is_ascii_alphanumeric);
+        if matches!(bytes[end - 1], b'E' | b'e') {
+            end = run(sign(end), u8::is_ascii_digit);
+        }
+    } else {
+        end = keyword_end(bytes, start);
+        let word = bytes.get(start..end)?;
+        WORDS.iter().find(|known| word.eq_ignore_ascii_case(known.as_bytes()))?;
+        if is(end, b"(") {
+            let close = run(end + 1, |&byte| byte.is_ascii_alphanumeric() || byte == b'_');
+            end = (word.eq_ignore_ascii_case(b"nan") && is(close, b")")).then_some(close + 1)?;
+        }
+    }
+    Some(if is(end, b".") { number_end(bytes, end).unwrap_or(end + 1) } else { end })
+}
+
+/// Whether a numeral is beyond the range of a double. Only a long one, or one with a long exponent, can be.
+fn overflows(numeral: &str) -> bool {
+    let has_long_exponent = numeral.bytes().rev().skip(3).any(|byte| matches!(byte, b'E' | b'e'));
+    (has_long_exponent || numeral.len() > 200) && numeral.parse().is_ok_and(f64::is_infinite)
+}
+
 /// One value, still undecoded.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Param<'a> {
@@ -174,6 +233,8 @@ pub(crate) enum Param<'a> {
     Text(&'a [u8]),
     Enumeration(&'a str),
     Number(&'a str),
+    /// An infinity or a NaN, or a numeral that overflows.
+    NotANumber,
     Reference(u64),
     List(Items<'a>),
     Typed(&'a str, Items<'a>),
@@ -188,14 +249,20 @@ impl<'a> Param<'a> {
             [b'.', inner @ .., b'.'] => Self::Enumeration(ascii(inner)),
             [b'#', ..] => instance_id(raw, 1).map_or(Self::Null, |(id, _)| Self::Reference(id)),
             [b'(', rest @ ..] => Self::List(Items(rest)),
-            [b'A'..=b'Z' | b'a'..=b'z', ..] => {
-                let end = keyword_end(raw, 0);
+            [b'A'..=b'Z' | b'a'..=b'z' | 0x80.., ..] if is_non_finite_word(raw, 0) => Self::NotANumber,
+            [b'A'..=b'Z' | b'a'..=b'z' | b'!', ..] => {
+                let end = name_end(raw, 0);
                 Self::Typed(
                     ascii(&raw[..end]),
                     Items(raw.get(skip_space(raw, end) + 1..).unwrap_or_default()),
                 )
             }
-            [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => Self::Number(ascii(raw)),
+            [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => match ascii(raw) {
+                numeral if number_end(raw, 0) == Some(raw.len()) && !overflows(numeral) => {
+                    Self::Number(numeral)
+                }
+                _ => Self::NotANumber,
+            },
             _ => Self::Null,
         }
     }
@@ -281,6 +348,42 @@ mod tests {
     }
 
     #[test]
+    fn numbers_that_are_not_finite_stand_wherever_a_value_may() {
+        let spellings = "1.#INF -1.#IND 1.#QNAN 1.#SNAN 1.#INF00E+000 -1.#IND00e-000 1.#INF00 1.#J -nan(ind) \
+            nan(snan) nan(0x7ff8) nan NaN NAN -inf +INF inf Infinity -Infinity ∞ -∞";
+        for number in spellings.split(' ').flat_map(|number| [number.to_owned(), format!("{number}.")]) {
+            let record = format!("({number},IFCREAL( {number} ),(1.,{number}),{number})");
+            let mut tape = Tape::default();
+            assert_eq!(tape.read(record.as_bytes(), 0), Ok(record.len()), "{number}");
+            assert_eq!((tape.spans.len(), tape.non_finite, tape.references.len()), (4, 4, 0), "{number}");
+            let values = Param::of(record.as_bytes()).members().flat_map(Param::members).map(Param::untyped);
+            assert_eq!(values.filter(|value| matches!(value, Param::NotANumber)).count(), 4, "{number}");
+            tape.clear();
+            assert_eq!(tape.non_finite, 0);
+        }
+    }
+
+    #[test]
+    fn a_numeral_that_overflows_is_no_number() {
+        for numeral in ["1.E999", "-1.8e+308", &"9".repeat(400), &("9".repeat(250) + ".E99")] {
+            assert!(matches!(Param::of(numeral.as_bytes()), Param::NotANumber), "{numeral}");
+        }
+        assert_eq!(Param::of(b"1.7E308").number(), Some(1.7e308));
+        assert_eq!(Param::of(b"1.E-999").number(), Some(0.0));
+    }
+
+    #[test]
+    fn any_keyword_may_name_a_type() {
+        for name in ["!MYMEASURE", "INFO", "NANOMETRES", "INF"] {
+            let record = format!("({name}(2.))");
+            assert_eq!(Tape::default().read(record.as_bytes(), 0), Ok(record.len()));
+            let value = Items(&record.as_bytes()[1..]).at(0);
+            assert!(matches!(value, Param::Typed(found, _) if found == name));
+            assert_eq!(value.number(), Some(2.0));
+        }
+    }
+
+    #[test]
     fn faulty_parameters_are_refused() {
         for record in [
             "(1,,2)",
@@ -291,6 +394,13 @@ mod tests {
             "(-)",
             "(.T)",
             "(WORD)",
+            "(1.#)",
+            "(1.#12)",
+            "(2#INF)",
+            "(nano)",
+            "(-nan(ind,1)",
+            "(!)",
+            "(!(1))",
             "((1)",
             "(1,)",
             &"(".repeat(99),
