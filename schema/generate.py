@@ -11,12 +11,25 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, combinations
 from pathlib import Path
 
 RELEASES = {
     "ifc2x3": ("IFC2X3.exp", "Pset_IFC2X3.ifc"),
     "ifc4": ("IFC4_ADD2_TC1.exp", "Pset_IFC4_ADD2.ifc"),
     "ifc4x3": ("IFC4X3_ADD2.exp", "Pset_IFC4X3.ifc"),
+}
+# Oldest first, each with the neighbour that it is written as a difference from.
+DRAFTS = {
+    "IFC4X1": "ifc4",
+    "IFC4X2": "IFC4X1",
+    "IFC4X3_RC1": "IFC4X3_RC2",
+    "IFC4X3_RC2": "IFC4X3_RC3",
+    "IFC4X3_RC3": "IFC4X3_RC4",
+    "IFC4X3_RC4": "IFC4X3",
+    "IFC4X3": "IFC4X3_TC1",
+    "IFC4X3_TC1": "IFC4X3_ADD1",
+    "IFC4X3_ADD1": "ifc4x3",
 }
 PRIMITIVES = {
     "STRING": "Text",
@@ -74,7 +87,40 @@ class Express:
             return word.removeprefix("Ifc")
         if word in self.entities:
             return "Entity"
+        if word in self.types and self.values(word):
+            return "Enumeration"
         return PRIMITIVES.get(word) or self.kind(self.types[word])
+
+    def values(self, name: str) -> list[str]:
+        """Those of an enumeration, or of a select among enumerations only."""
+        form, *words = re.findall(r"\w+", self.types.get(name, "ENTITY"))
+        if form == "ENUMERATION":
+            return words[1:]
+        members = [self.values(member) for member in words] if form == "SELECT" else []
+        return list(dict.fromkeys(chain(*members))) if all(members) else []
+
+    def parent(self, name: str) -> str | None:
+        supertype = re.search(r"SUBTYPE OF\s*\((\w+)", self.entities[name].split(";")[0])
+        return supertype[1] if supertype else None
+
+    def attributes(self, name: str) -> list["Attribute"]:
+        """The explicit attributes, in the order of a STEP record."""
+        parent = self.parent(name)
+        explicit = SECTION.split(self.entities[name].split(";", 1)[1])[0]
+        own = [Attribute(name, *declaration) for declaration in declarations(explicit)]
+        return (self.attributes(parent) if parent else []) + own
+
+
+@dataclass
+class Attribute:
+    owner: str
+    name: str
+    declared: str
+
+
+def schema(standard: Path, release: str) -> Express:
+    name = RELEASES[release][0] if release in RELEASES else f"drafts/{release}.exp"
+    return Express.read(standard / "ifc" / name)
 
 
 def declarations(section: str) -> Iterator[tuple[str, str]]:
@@ -83,38 +129,76 @@ def declarations(section: str) -> Iterator[tuple[str, str]]:
             yield found[1], found[2].strip()
 
 
+def class_row(express: Express, name: str, parent: str) -> str:
+    head, body = express.entities[name].split(";", 1)
+    explicit, *rest = SECTION.split(body)
+    sections = dict(zip(rest[::2], rest[1::2], strict=True))
+    attributes = slice_of(
+        f"a({literal(attribute)}, {express.kind(declared)}, "
+        f"{literal(declared.upper() if declared in express.types else '')})"
+        for attribute, declared in declarations(explicit)
+    )
+    derived, inverse = (
+        literal(" ".join(n for n, _ in declarations(sections.get(section, ""))))
+        for section in ("DERIVE", "INVERSE")
+    )
+    abstract = str("ABSTRACT" in head).lower()
+    return (
+        f"c({literal(name)}, {literal(name.upper())}, {parent}, {abstract}, "
+        f"{attributes}, [{derived}, {inverse}])"
+    )
+
+
 def classes(express: Express) -> Iterator[str]:
     names = sorted(express.entities, key=str.upper)
     for name in names:
-        head, body = express.entities[name].split(";", 1)
-        explicit, *rest = SECTION.split(body)
-        sections = dict(zip(rest[::2], rest[1::2], strict=True))
-        supertype = re.search(r"SUBTYPE OF\s*\((\w+)", head)
-        parent = f"Some({names.index(supertype[1])})" if supertype else "None"
-        attributes = slice_of(
-            f"a({literal(attribute)}, {express.kind(declared)}, "
-            f"{literal(declared.upper() if declared in express.types else '')})"
-            for attribute, declared in declarations(explicit)
-        )
-        derived, inverse = (
-            literal(" ".join(n for n, _ in declarations(sections.get(section, ""))))
-            for section in ("DERIVE", "INVERSE")
-        )
-        abstract = str("ABSTRACT" in head).lower()
-        yield (
-            f"c({literal(name)}, {literal(name.upper())}, {parent}, {abstract}, "
-            f"{attributes}, [{derived}, {inverse}])"
-        )
+        parent = express.parent(name)
+        yield class_row(express, name, f"Some({names.index(parent)})" if parent else "None")
 
 
-def data_types(express: Express, units: dict[str, str]) -> Iterator[str]:
+def draft_classes(express: Express) -> dict[str, str]:
+    """Rows that name their parent, since its position differs from draft to draft."""
+    return {
+        name.upper(): f"d({class_row(express, name, 'None')}, "
+        f"{literal((express.parent(name) or '').upper())})"
+        for name in sorted(express.entities, key=str.upper)
+    }
+
+
+def unit_types(standard: Path) -> dict[str, str]:
+    units = {row[0]: row[6].split(".")[-1] for row in table_rows(standard / "ids/units.md")}
+    # The table spells this one differently from the schemas.
+    return units | {"IFCSECTIONALAREAINTEGRALMEASURE": "SECTIONAREAINTEGRALUNIT"}
+
+
+def data_types(express: Express, units: dict[str, str]) -> dict[str, str]:
+    rows = {}
     for name in sorted(express.types, key=str.upper):
-        kind = express.kind(name)
-        if kind == "Select":
-            continue
-        values = re.findall(r"\w+", express.types[name])[2:] if kind == "Enumeration" else []
-        unit = units.get(name.upper(), "")
-        yield f"t({literal(name.upper())}, {kind}, {literal(unit)}, {literal(' '.join(values))})"
+        upper, kind, values = name.upper(), express.kind(name), " ".join(express.values(name))
+        if kind != "Select":
+            unit = units.get(upper, "")
+            rows[upper] = f"t({literal(upper)}, {kind}, {literal(unit)}, {literal(values)})"
+    return rows
+
+
+def changes(base: dict[str, str], draft: dict[str, str]) -> str:
+    removed = " ".join(name for name in base if name not in draft)
+    rows = "".join(f"{row},\n" for name, row in draft.items() if base.get(name) != row)
+    return f"Changes {{ removed: {literal(removed)}, written: &[\n{rows}] }}"
+
+
+def renames(history: list[Express]) -> Iterator[str]:
+    """Attributes that kept their class, position and type under a new name.
+
+    Where the type changed too, so did the meaning: IfcKerb's Mountable is no PredefinedType.
+    """
+    for earlier, later in combinations(history, 2):
+        for name in earlier.entities.keys() & later.entities.keys():
+            before, after = earlier.attributes(name), later.attributes(name)
+            shared = {old.name for old in before} & {new.name for new in after}
+            for old, new in zip(before, after, strict=False):
+                if old.declared == new.declared and shared.isdisjoint((old.name, new.name)):
+                    yield f"r({literal(old.owner.upper())}, {literal(old.name)}, {literal(new.name)})"
 
 
 def template_types(template: list[str]) -> str:
@@ -143,33 +227,50 @@ def property_sets(path: Path) -> Iterator[str]:
 
 
 def render(standard: Path, release: str) -> str:
-    schema, templates = RELEASES[release]
-    express = Express.read(standard / "ifc" / schema)
-    units = {row[0]: row[6].split(".")[-1] for row in table_rows(standard / "ids/units.md")}
-    # The table spells this one differently from the schemas.
-    units["IFCSECTIONALAREAINTEGRALMEASURE"] = "SECTIONAREAINTEGRALUNIT"
+    source, templates = RELEASES[release]
+    express = schema(standard, release)
     mapping = table_rows(standard / "ids/ifc2x3-occurrence-type-mapping-table.md")
     aliases = ("m(" + ", ".join(literal(c.upper()) for c in row[:3]) + ")" for row in mapping)
-    tables = {
+    tables: dict[str, Iterable[str]] = {
         "CLASSES: &[Class]": classes(express),
-        "DATA_TYPES: &[DataType]": data_types(express, units),
+        "DATA_TYPES: &[DataType]": data_types(express, unit_types(standard)).values(),
         "PROPERTY_SETS: &[PropertySet]": property_sets(standard / "ifc" / templates),
-        "ALIASES: &[Alias]": aliases if release == "ifc2x3" else iter(()),
     }
-    text = f"// Generated by schema/generate.py from buildingSMART's {schema}. Do not edit.\n"
+    if release == "ifc2x3":
+        tables["ALIASES: &[Alias]"] = aliases
+    text = f"// Generated by schema/generate.py from buildingSMART's {source}. Do not edit.\n"
     text += "use super::*;\n"
     for declaration, rows in tables.items():
         text += f"\npub static {declaration} = &[\n" + "".join(f"{r},\n" for r in rows) + "];\n"
     return text
 
 
+def render_drafts(standard: Path) -> str:
+    units = unit_types(standard)
+    schemas = {name: schema(standard, name) for name in [*DRAFTS, "ifc4", "ifc4x3"]}
+    text = "// Generated by schema/generate.py from buildingSMART's draft schemas. Do not edit.\n"
+    text += "use super::*;\n"
+    for name, base in DRAFTS.items():
+        old, new = schemas[base], schemas[name]
+        variant = "Ifc4x3Initial" if base == "IFC4X3" else "".join(map(str.capitalize, base.split("_")))
+        text += (
+            f"\npub static {name}: Difference = Difference {{\nbase: Release::{variant},\n"
+            f"classes: {changes(draft_classes(old), draft_classes(new))},\n"
+            f"data_types: {changes(data_types(old, units), data_types(new, units))},\n}};\n"
+        )
+    renamed = sorted(set(renames([schemas[name] for name in [*DRAFTS, "ifc4x3"]])))
+    rows = "".join(f"{row},\n" for row in renamed)
+    return f"{text}\npub static RENAMES: &[Rename] = &[\n{rows}];\n"
+
+
 def main() -> int:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     stale = False
-    for release in RELEASES:
-        target = Path(__file__).parent / "src/generated" / f"{release}.rs"
-        text = render(Path(sys.argv[1]), release)
+    standard = Path(sys.argv[1])
+    texts = {release: render(standard, release) for release in RELEASES}
+    for name, text in (texts | {"drafts": render_drafts(standard)}).items():
+        target = Path(__file__).parent / "src/generated" / f"{name}.rs"
         if "--check" not in sys.argv:
             target.write_text(text, encoding="utf-8")
         elif target.read_text(encoding="utf-8") != text:

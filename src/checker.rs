@@ -28,7 +28,7 @@ pub struct Checker {
     builtins: Vec<Builtin>,
     skip_other_releases: bool,
     unoptimised: bool,
-    plans: [OnceLock<Arc<Plan>>; 3],
+    plans: [OnceLock<Arc<Plan>>; Release::COUNT],
 }
 
 impl Checker {

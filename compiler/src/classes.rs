@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use hashbrown::HashMap;
-use idsieve_schema::{Alias, ClassSet, Release};
+use idsieve_schema::{Alias, ClassSet, Release, Rename};
 
 use crate::document::{Constraint, Facet};
 use crate::matcher::Matcher;
@@ -37,12 +37,16 @@ pub(crate) struct Facts {
     pub objects: ClassSet,
     /// Objects, materials and profiles.
     pub described: ClassSet,
+    /// Whatever a classification can be attached to.
+    classifiable: ClassSet,
     /// Each attribute name and the classes that have it, in alphabetical order.
-    pub attributes: Vec<(&'static str, ClassSet)>,
+    attributes: Vec<(&'static str, ClassSet)>,
+    /// The attributes of a draft that have a later name too, and the classes that have them.
+    renamed: Vec<(&'static Rename, ClassSet)>,
 }
 
 pub(crate) fn facts(release: Release) -> &'static Facts {
-    static FACTS: [OnceLock<Facts>; 3] = [const { OnceLock::new() }; 3];
+    static FACTS: [OnceLock<Facts>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
     FACTS[release as usize].get_or_init(|| {
         let mut attributes: HashMap<&str, ClassSet> = HashMap::new();
         for class in release.classes() {
@@ -56,18 +60,51 @@ pub(crate) fn facts(release: Release) -> &'static Facts {
         Facts {
             objects,
             described: objects | release.subtypes(&["IFCMATERIALDEFINITION", "IFCMATERIAL", "IFCPROFILEDEF"]),
+            classifiable: classifiable(release),
             attributes,
+            renamed: release.renames().map(|rename| (rename, release.subtypes(&[rename.class]))).collect(),
         }
     })
 }
 
+fn classifiable(release: Release) -> ClassSet {
+    /// IfcDefinitionSelect, and then IfcResourceObjectSelect as IFC4 has it.
+    const SELECTS: &[&str] = &[
+        "IFCOBJECTDEFINITION",
+        "IFCPROPERTYDEFINITION",
+        "IFCACTORROLE",
+        "IFCAPPLIEDVALUE",
+        "IFCAPPROVAL",
+        "IFCCONSTRAINT",
+        "IFCCONTEXTDEPENDENTUNIT",
+        "IFCCONVERSIONBASEDUNIT",
+        "IFCEXTERNALINFORMATION",
+        "IFCEXTERNALREFERENCE",
+        "IFCMATERIALDEFINITION",
+        "IFCORGANIZATION",
+        "IFCPERSON",
+        "IFCPERSONANDORGANIZATION",
+        "IFCPHYSICALQUANTITY",
+        "IFCPROFILEDEF",
+        "IFCPROPERTYABSTRACTION",
+        "IFCTIMESERIES",
+    ];
+    match release {
+        Release::Ifc2x3 => release.subtypes(&["IFCROOT", "IFCMATERIAL"]),
+        Release::Ifc4 => release.subtypes(SELECTS),
+        _ => release.subtypes(&[SELECTS, &["IFCSHAPEASPECT"]].concat()),
+    }
+}
+
 /// The attributes whose names a constraint allows, each with those of `classes` that have it.
+///
+/// An attribute of a draft is found by its later name too, but is always given under the draft's own.
 pub fn attributes(
     constraint: &Constraint,
     classes: ClassSet,
     release: Release,
 ) -> Vec<(&'static str, ClassSet)> {
-    let all = &facts(release).attributes;
+    let Facts { attributes: all, renamed, .. } = facts(release);
     let range = match constraint.single() {
         Some(name) => {
             all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |found| found..found + 1)
@@ -75,9 +112,16 @@ pub fn attributes(
         None => 0..all.len(),
     };
     let matcher = Matcher::new(constraint);
-    let matching = all[range].iter().filter(|(name, _)| matcher.matches(name));
-    matching
-        .map(|&(name, owners)| (name, owners & classes))
+    let mut found: Vec<_> = all[range].iter().filter(|(name, _)| matcher.matches(name)).copied().collect();
+    for &(rename, owners) in renamed.iter().filter(|(rename, _)| matcher.matches(rename.new)) {
+        match found.binary_search_by_key(&rename.old, |(name, _)| name) {
+            Ok(at) => found[at].1 = found[at].1 | owners,
+            Err(at) => found.insert(at, (rename.old, owners)),
+        }
+    }
+    found
+        .into_iter()
+        .map(|(name, owners)| (name, owners & classes))
         .filter(|(_, owners)| !owners.is_empty())
         .collect()
 }
@@ -90,15 +134,23 @@ pub(crate) fn carriers(facet: &Facet, release: Release) -> ClassSet {
             let owners = attributes(&name.constraint, release.classes().collect(), release);
             owners.into_iter().fold(ClassSet::default(), |all, (_, owners)| all | owners)
         }
-        Facet::Property { .. } | Facet::Classification { .. } => facts(release).described,
+        Facet::Property { .. } => facts(release).described,
+        Facet::Classification { .. } => facts(release).classifiable,
         Facet::PartOf { .. } | Facet::Material { .. } => facts(release).objects,
     }
 }
 
 /// The classes that can meet all the facets of an applicability.
 pub(crate) fn selectable<'a>(facets: impl Iterator<Item = &'a Facet> + Clone, release: Release) -> ClassSet {
-    let has_entity = facets.clone().any(|facet| matches!(facet, Facet::Entity(_)));
-    // Many more classes can be classified, but they are looked for only when an entity facet names them.
-    let limiting = facets.filter(|facet| !(has_entity && matches!(facet, Facet::Classification { .. })));
-    limiting.map(|facet| carriers(facet, release)).reduce(|a, b| a & b).unwrap_or(facts(release).objects)
+    let has = |test: fn(&Facet) -> bool| facets.clone().any(test);
+    let all = facets.clone().map(|facet| carriers(facet, release)).reduce(|a, b| a & b);
+    let all = all.unwrap_or(facts(release).objects);
+    // IFC2X3 lets a classification refer to a relationship, though a rule of the schema forbids it.
+    if release == Release::Ifc2x3
+        && has(|facet| matches!(facet, Facet::Classification { .. }))
+        && !has(|facet| matches!(facet, Facet::Entity(_)))
+    {
+        return all - release.subtypes(&["IFCRELATIONSHIP"]);
+    }
+    all
 }

@@ -17,16 +17,12 @@ pub struct Wording {
 
 /// `IfcWall` for `IFCWALL`.
 pub fn class_name(upper: &str) -> &str {
-    Release::ALL
-        .iter()
-        .rev()
-        .find_map(|release| Some(release.class(release.class_id(upper)?).name))
-        .unwrap_or(upper)
+    Release::any_class(upper).map_or(upper, |class| class.name)
 }
 
 /// The SI unit in which IDS gives values of a data type, where it has a short symbol.
 pub fn si_symbol(data_type: &str) -> Option<&'static str> {
-    Some(match Release::Ifc4x3.data_type(data_type)?.unit_type {
+    Some(match Release::Ifc4x3.any_data_type(data_type)?.unit_type {
         "" => return None,
         "LENGTHUNIT" => "m",
         "AREAUNIT" => "m²",

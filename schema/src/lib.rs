@@ -2,6 +2,7 @@
 //!
 //! A [`Release`] has [`Class`]es with [`Attribute`]s, the [`DataType`]s that values carry, and the
 //! standard [`PropertySet`]s. A [`ClassId`] means something only within its release.
+//! The tables of a draft release are put together from a neighbour's when they are first used.
 //!
 //! ```
 //! use idsieve_schema::Release;
@@ -12,20 +13,12 @@
 //! ```
 
 mod class_set;
+mod draft;
 mod generated;
+mod release;
 
 pub use class_set::ClassSet;
-
-/// A release of IFC.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Release {
-    /// IFC2X3 TC1.
-    Ifc2x3,
-    /// IFC4 ADD2 TC1.
-    Ifc4,
-    /// IFC4X3 ADD2.
-    Ifc4x3,
-}
+pub use release::Release;
 
 /// A class's position in its release's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -59,7 +52,7 @@ pub enum Kind {
 }
 
 /// An IFC entity.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Class {
     /// `IfcWall`.
     pub name: &'static str,
@@ -85,7 +78,7 @@ pub struct Attribute {
 }
 
 /// A defined type or an enumeration.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DataType {
     /// `IFCLENGTHMEASURE`.
     pub name: &'static str,
@@ -125,54 +118,53 @@ pub struct Alias {
     pub type_class: &'static str,
 }
 
-macro_rules! table {
-    ($release:expr, $table:ident) => {
-        match $release {
-            Release::Ifc2x3 => generated::ifc2x3::$table,
-            Release::Ifc4 => generated::ifc4::$table,
-            Release::Ifc4x3 => generated::ifc4x3::$table,
-        }
-    };
+/// An attribute of a draft that a later release has under another name.
+#[derive(Debug)]
+pub struct Rename {
+    /// `IFCPROPERTY`. It holds for the subclasses too.
+    pub class: &'static str,
+    /// `Description`.
+    pub old: &'static str,
+    /// `Specification`.
+    pub new: &'static str,
 }
 
 impl Release {
-    /// Every release, oldest first.
-    pub const ALL: [Self; 3] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3];
-
-    /// The name that IDS 1.0 gives the release.
-    pub fn name(self) -> &'static str {
+    #[inline]
+    fn class_table(self) -> &'static [Class] {
         match self {
-            Self::Ifc2x3 => "IFC2X3",
-            Self::Ifc4 => "IFC4",
-            Self::Ifc4x3 => "IFC4X3_ADD2",
-        }
-    }
-
-    /// The release that a schema name is read as, in any letter case.
-    pub fn for_schema(name: &str) -> Option<Self> {
-        let name = name.trim().to_ascii_uppercase();
-        match name.split(['_', ' ']).next()? {
-            "IFC2X3" => Some(Self::Ifc2x3),
-            "IFC4" => Some(Self::Ifc4),
-            "IFC4X1" | "IFC4X2" => Some(Self::Ifc4x3),
-            stem => stem.starts_with("IFC4X3").then_some(Self::Ifc4x3),
+            Self::Ifc2x3 => generated::ifc2x3::CLASSES,
+            Self::Ifc4 => generated::ifc4::CLASSES,
+            Self::Ifc4x3 => generated::ifc4x3::CLASSES,
+            _ => &draft::tables(self).classes,
         }
     }
 
     /// Every class, in alphabetical order.
     pub fn classes(self) -> impl ExactSizeIterator<Item = ClassId> {
-        (0..table!(self, CLASSES).len() as u16).map(ClassId)
+        (0..self.class_table().len() as u16).map(ClassId)
     }
 
     /// The facts of a class.
     pub fn class(self, id: ClassId) -> &'static Class {
-        &table!(self, CLASSES)[id.index()]
+        &self.class_table()[id.index()]
     }
 
     /// Finds a class by its upper-case name.
     pub fn class_id(self, upper: &str) -> Option<ClassId> {
-        let found = table!(self, CLASSES).binary_search_by_key(&upper, |class| class.upper);
+        let found = self.class_table().binary_search_by_key(&upper, |class| class.upper);
         found.ok().map(|index| ClassId(index as u16))
+    }
+
+    /// Finds a class in the newest release that has it, or else in a draft. Assembles no draft.
+    pub fn any_class(upper: &str) -> Option<&'static Class> {
+        let of = |release: Self| Some(release.class(release.class_id(upper)?));
+        Self::ALL.into_iter().rev().find_map(of).or_else(|| draft::classes_named(upper).next())
+    }
+
+    /// Whether a draft lets the class have instances where its neighbour does not. Assembles no draft.
+    pub fn is_concrete_in_a_draft(upper: &str) -> bool {
+        draft::classes_named(upper).any(|class| !class.is_abstract)
     }
 
     /// The class, then its superclasses.
@@ -203,6 +195,16 @@ impl Release {
         self.attributes(id).iter().position(|candidate| candidate.name == attribute)
     }
 
+    /// The attributes of a draft that also answer to a later name. A published release has none.
+    pub fn renames(self) -> impl Iterator<Item = &'static Rename> {
+        let all = if self.is_draft() { generated::drafts::RENAMES } else { &[] };
+        all.iter().filter(move |rename| {
+            self.class_id(rename.class).is_some_and(|class| {
+                self.position(class, rename.old).is_some() && self.position(class, rename.new).is_none()
+            })
+        })
+    }
+
     /// Whether the class computes this attribute instead of storing it.
     pub fn is_derived(self, id: ClassId, attribute: &str) -> bool {
         self.ancestry(id).any(|id| self.class(id).derived.split(' ').any(|name| name == attribute))
@@ -215,7 +217,12 @@ impl Release {
 
     /// Every data type, in alphabetical order.
     pub fn data_types(self) -> &'static [DataType] {
-        table!(self, DATA_TYPES)
+        match self {
+            Self::Ifc2x3 => generated::ifc2x3::DATA_TYPES,
+            Self::Ifc4 => generated::ifc4::DATA_TYPES,
+            Self::Ifc4x3 => generated::ifc4x3::DATA_TYPES,
+            _ => &draft::tables(self).data_types,
+        }
     }
 
     /// Finds a data type by its upper-case name.
@@ -224,9 +231,19 @@ impl Release {
         types.binary_search_by_key(&upper, |found| found.name).ok().map(|index| &types[index])
     }
 
-    /// Every standard property set, in alphabetical order.
+    /// The release's own data type, or else that of another: a measure is the same in all of them.
+    pub fn any_data_type(self, upper: &str) -> Option<&'static DataType> {
+        let mut releases = std::iter::once(self).chain(Self::ALL.into_iter().rev());
+        releases.find_map(|release| release.data_type(upper)).or_else(|| draft::data_type(upper))
+    }
+
+    /// Every standard property set, in alphabetical order. A draft has those of the nearest release.
     pub fn property_sets(self) -> &'static [PropertySet] {
-        table!(self, PROPERTY_SETS)
+        match self {
+            Self::Ifc2x3 => generated::ifc2x3::PROPERTY_SETS,
+            Self::Ifc4 | Self::Ifc4x1 | Self::Ifc4x2 => generated::ifc4::PROPERTY_SETS,
+            _ => generated::ifc4x3::PROPERTY_SETS,
+        }
     }
 
     /// Finds a standard property set.
@@ -237,7 +254,7 @@ impl Release {
 
     /// The names that occurrences get through their types. Only IFC2X3 has any.
     pub fn aliases(self) -> &'static [Alias] {
-        table!(self, ALIASES)
+        if self == Self::Ifc2x3 { generated::ifc2x3::ALIASES } else { &[] }
     }
 }
 
@@ -252,7 +269,7 @@ mod tests {
 
     #[test]
     fn every_entry_is_found_by_its_name() {
-        for release in Release::ALL {
+        for release in Release::EVERY {
             for id in release.classes().collect::<ClassSet>().iter() {
                 assert_eq!(release.class_id(release.class(id).upper), Some(id));
             }
@@ -270,13 +287,5 @@ mod tests {
     fn attributes_after_a_unique_list_are_kept() {
         let table = Release::Ifc4.class_id("IFCPROPERTYTABLEVALUE").unwrap();
         assert_eq!(Release::Ifc4.position(table, "DefinedUnit"), Some(6));
-    }
-
-    #[test]
-    fn schema_names_map_to_releases() {
-        assert_eq!(Release::for_schema("ifc4x3_rc1"), Some(Release::Ifc4x3));
-        assert_eq!(Release::for_schema("IFC4X1"), Some(Release::Ifc4x3));
-        assert_eq!(Release::for_schema("IFC4_ADD2"), Some(Release::Ifc4));
-        assert_eq!(Release::for_schema("IFC2X2_FINAL"), None);
     }
 }

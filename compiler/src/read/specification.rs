@@ -147,7 +147,7 @@ impl Reader<'_> {
         let mut releases = Vec::new();
         let written = element.attribute("ifcVersion").unwrap_or_default();
         for word in written.split([' ', ',', ';']).filter(|word| !word.is_empty()) {
-            let release = Release::for_schema(word);
+            let release = Release::for_ifc_version(word);
             let message = format!("'{word}' is not an ifcVersion of IDS 1.0");
             match release {
                 Some(release) if release.name() == word && !written.contains([',', ';']) => {}

@@ -73,7 +73,7 @@ impl Keywords {
     const SLOTS: usize = 1 << 13;
 
     pub fn of(release: Release) -> &'static Self {
-        static TABLES: [OnceLock<Keywords>; 3] = [const { OnceLock::new() }; 3];
+        static TABLES: [OnceLock<Keywords>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
         TABLES[release as usize].get_or_init(|| {
             let mut table = Self { release, slots: Box::new([u16::MAX; Self::SLOTS]), names: Vec::new() };
             for class in release.classes() {

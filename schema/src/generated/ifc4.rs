@@ -1635,6 +1635,3 @@ p("Qto_WallBaseQuantities", "IFCWALL", &[("Length", "IFCLENGTHMEASURE"), ("Width
 p("Qto_WasteTerminalBaseQuantities", "IFCWASTETERMINAL", &[("GrossWeight", "IFCMASSMEASURE")]),
 p("Qto_WindowBaseQuantities", "IFCWINDOW", &[("Width", "IFCLENGTHMEASURE"), ("Height", "IFCLENGTHMEASURE"), ("Perimeter", "IFCLENGTHMEASURE"), ("Area", "IFCAREAMEASURE")]),
 ];
-
-pub static ALIASES: &[Alias] = &[
-];

@@ -2020,6 +2020,3 @@ p("Qto_WallBaseQuantities", "IFCWALL IFCWALLTYPE", &[("Length", "IFCLENGTHMEASUR
 p("Qto_WasteTerminalBaseQuantities", "IFCWASTETERMINAL IFCWASTETERMINALTYPE", &[("GrossWeight", "IFCMASSMEASURE")]),
 p("Qto_WindowBaseQuantities", "IFCWINDOW IFCWINDOWTYPE", &[("Width", "IFCLENGTHMEASURE"), ("Height", "IFCLENGTHMEASURE"), ("Perimeter", "IFCLENGTHMEASURE"), ("Area", "IFCAREAMEASURE")]),
 ];
-
-pub static ALIASES: &[Alias] = &[
-];

@@ -1,8 +1,11 @@
 //! The tables that `schema/generate.py` writes, and the short constructors they are written in.
 
 use crate::Kind::*;
-use crate::{Alias, Attribute, Class, DataType, Kind, PropertySet};
+use crate::draft::{Changes, Difference, DraftClass};
+use crate::{Alias, Attribute, Class, DataType, Kind, PropertySet, Release, Rename};
 
+#[rustfmt::skip]
+pub mod drafts;
 #[rustfmt::skip]
 pub mod ifc2x3;
 #[rustfmt::skip]
@@ -25,6 +28,14 @@ const fn c(
     [derived, inverse]: [Str; 2],
 ) -> Class {
     Class { name, upper, is_abstract, parent, own, derived, inverse }
+}
+
+const fn d(class: Class, parent: Str) -> DraftClass {
+    DraftClass { class, parent }
+}
+
+const fn r(class: Str, old: Str, new: Str) -> Rename {
+    Rename { class, old, new }
 }
 
 const fn t(name: Str, kind: Kind, unit_type: Str, values: Str) -> DataType {
