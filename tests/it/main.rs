@@ -6,6 +6,7 @@ mod causes;
 mod changes;
 mod commands;
 mod compatibility;
+mod drafts;
 mod facets;
 mod fixture;
 #[path = "../../corpus/generator/mod.rs"]

@@ -3,6 +3,7 @@
 use idsieve_schema::{Attribute, Kind, Release};
 
 use super::Audit;
+use super::values::ValueType;
 use crate::classes;
 use crate::diagnostic::{Code, did_you_mean};
 use crate::document::{Constraint, Parameter};
@@ -11,7 +12,7 @@ impl Audit<'_> {
     /// The attributes of the selected classes that a constraint names, in one release.
     fn found(&self, names: &Constraint, release: Release) -> Vec<&'static Attribute> {
         let mut found: Vec<&Attribute> = Vec::new();
-        for (name, owners) in classes::attributes(names, self.classes[release as usize], release) {
+        for (name, owners) in classes::attributes(names, self.classes(release), release) {
             for class in owners.iter().filter(|&class| !release.is_derived(class, name)) {
                 let attribute =
                     release.attributes(class).into_iter().find(|attribute| attribute.name == name);
@@ -23,29 +24,39 @@ impl Audit<'_> {
         found
     }
 
-    fn all_names(&self) -> Vec<&'static str> {
-        let of =
-            |release| classes::attributes(&Constraint::default(), self.classes[release as usize], release);
-        Release::ALL.into_iter().flat_map(of).map(|(name, _)| name).collect()
+    fn types(&self, names: &Constraint, releases: &[Release]) -> Vec<ValueType> {
+        let of = |&release: &Release| {
+            let found = self.found(names, release).into_iter();
+            found.map(move |found| (found.kind, release.data_type(found.data_type)))
+        };
+        releases.iter().flat_map(of).collect()
     }
 
-    fn has(&self, name: &str) -> bool {
+    fn all_names(&self, releases: &[Release]) -> Vec<&'static str> {
+        let of = |release| classes::attributes(&Constraint::default(), self.classes(release), release);
+        releases.iter().copied().flat_map(of).map(|(name, _)| name).collect()
+    }
+
+    fn has(&self, name: &str, releases: &[Release]) -> bool {
         let constraint = Constraint { values: vec![name.into()], ..Constraint::default() };
-        self.declared.iter().chain(&Release::ALL).any(|&release| !self.found(&constraint, release).is_empty())
+        self.declared.iter().chain(releases).any(|&release| !self.found(&constraint, release).is_empty())
+    }
+
+    /// How the releases spell an attribute that may be written in another letter case.
+    fn spelling(&self, written: &str, releases: &[Release]) -> Option<String> {
+        if self.has(written, releases) {
+            return Some(written.into());
+        }
+        let is_meant = |known: &&str| known.eq_ignore_ascii_case(written) && self.has(known, releases);
+        self.all_names(releases).into_iter().find(is_meant).map(String::from)
     }
 
     pub(super) fn attribute(&mut self, name: &mut Parameter, value: Option<&Parameter>) {
         let mut unknown = Vec::new();
         for written in &mut name.constraint.values {
             self.trim(written, &name.span);
-            if self.has(written) {
-                continue;
-            }
-            match self
-                .all_names()
-                .into_iter()
-                .find(|known| known.eq_ignore_ascii_case(written) && self.has(known))
-            {
+            match self.spelling(written, &Release::ALL).or_else(|| self.spelling(written, &Release::EVERY)) {
+                Some(known) if known == *written => {}
                 Some(known) => {
                     self.findings.repair(
                         Code::LetterCase,
@@ -53,19 +64,18 @@ impl Audit<'_> {
                         format!("the attribute {written} is spelt {known}"),
                         format!("read as {known}"),
                     );
-                    *written = known.into();
+                    *written = known;
                 }
                 None => unknown.push(written.clone()),
             }
         }
         self.suspect_patterns(name);
 
-        let typed = |release: Release| {
-            self.found(&name.constraint, release)
-                .into_iter()
-                .map(move |found| (found.kind, release.data_type(found.data_type)))
-        };
-        let types: Vec<_> = Release::ALL.into_iter().flat_map(typed).collect();
+        let mut types = self.types(&name.constraint, &Release::ALL);
+        let is_drafts_only = types.is_empty();
+        if is_drafts_only {
+            types = self.types(&name.constraint, &Release::EVERY);
+        }
         for written in &unknown {
             self.unknown_attribute(written, name, types.is_empty());
         }
@@ -81,7 +91,7 @@ impl Audit<'_> {
             return;
         }
         let lacks = |release: &&Release| {
-            !self.classes[**release as usize].is_empty() && self.found(&name.constraint, **release).is_empty()
+            !self.classes(**release).is_empty() && self.found(&name.constraint, **release).is_empty()
         };
         if let Some(release) = self.declared.iter().find(lacks) {
             let message = format!("the attribute is not there in {}", release.name());
@@ -93,6 +103,26 @@ impl Audit<'_> {
             );
         }
         let Some(value) = value else { return };
+        let before = self.findings.all.len();
+        self.attribute_value(value, &types);
+        if !is_drafts_only && self.findings.all[before..].iter().any(|finding| finding.is_error) {
+            self.excuse_by_drafts(&name.constraint, value, before);
+        }
+    }
+
+    /// Makes warnings of the errors from `first` on, if a draft gives the attribute a type that the value fits.
+    fn excuse_by_drafts(&mut self, names: &Constraint, value: &Parameter, first: usize) {
+        let end = self.findings.all.len();
+        self.attribute_value(value, &self.types(names, &Release::EVERY));
+        if !self.findings.all.drain(end..).any(|finding| finding.is_error) {
+            for finding in self.findings.all[first..].iter_mut().filter(|finding| finding.is_error) {
+                finding.is_error = false;
+                finding.help = format!("only a model in a draft release can match; {}", finding.help);
+            }
+        }
+    }
+
+    fn attribute_value(&mut self, value: &Parameter, types: &[ValueType]) {
         if types.iter().all(|(kind, _)| matches!(kind, Kind::Entity | Kind::Select | Kind::List)) {
             // The audit tool of buildingSMART accepts a value on some lists, so that is no error.
             let is_error = types.iter().all(|(kind, _)| *kind != Kind::List);
@@ -105,15 +135,15 @@ impl Audit<'_> {
                 "remove the value to ask only that it is set",
             );
         }
-        self.value(value, &types);
+        self.value(value, types);
     }
 
     fn unknown_attribute(&mut self, written: &str, name: &Parameter, is_error: bool) {
         let any_class = |test: fn(Release, idsieve_schema::ClassId, &str) -> bool| {
             !written.is_empty()
-                && Release::ALL.iter().any(|&release| {
-                    self.classes[release as usize].iter().any(|class| test(release, class, written))
-                })
+                && Release::ALL
+                    .iter()
+                    .any(|&release| self.classes(release).iter().any(|class| test(release, class, written)))
         };
         let (code, message, help) = if any_class(Release::is_derived) {
             (
@@ -128,8 +158,12 @@ impl Audit<'_> {
                 "use a partOf, property, classification or material facet".into(),
             )
         } else {
-            let owner = if self.has_entity { "the selected classes" } else { "any class" };
-            let help = did_you_mean(written, self.all_names(), "if it is a property, use a property facet");
+            let owner = if self.entity.is_some() { "the selected classes" } else { "any class" };
+            let help = did_you_mean(
+                written,
+                self.all_names(&Release::ALL),
+                "if it is a property, use a property facet",
+            );
             (
                 Code::UnknownAttribute,
                 format!("{written:.80} is not an attribute of {owner} in any IFC release"),

@@ -14,17 +14,29 @@ fn is_in(release: Release, name: &str) -> bool {
 }
 
 fn is_known(name: &str) -> bool {
-    Release::ALL.iter().any(|&release| is_in(release, name))
+    Release::any_class(name).is_some() || is_in(Release::Ifc2x3, name)
 }
 
-fn all_classes() -> impl Iterator<Item = &'static str> {
-    Release::ALL
-        .into_iter()
-        .flat_map(|release| release.classes().map(move |class| release.class(class).upper))
+fn classes_of(releases: &'static [Release]) -> impl Iterator<Item = &'static str> {
+    releases.iter().flat_map(|&release| release.classes().map(move |class| release.class(class).upper))
 }
 
-fn selects_any(constraint: &Constraint) -> bool {
-    Release::ALL.iter().any(|&release| !classes::candidates(constraint, release).is_empty())
+pub(super) fn selects_any(constraint: &Constraint) -> bool {
+    match constraint.listed() {
+        Some(names) => names.iter().any(|name| is_known(name)),
+        None => Release::EVERY.iter().any(|&release| !classes::candidates(constraint, release).is_empty()),
+    }
+}
+
+/// The releases that have a class: the published ones, or failing those the drafts.
+fn releases_with(name: &str) -> String {
+    let among = |releases: &[Release]| {
+        some_of(releases.iter().filter(|&&release| is_in(release, name)).map(|release| release.name()))
+    };
+    match among(&Release::ALL) {
+        published if published.is_empty() => format!("drafts only: {}", among(&Release::EVERY)),
+        published => published,
+    }
 }
 
 /// The pattern with its letters in upper case, but for those of escapes; `None` if that changes nothing.
@@ -39,8 +51,10 @@ fn in_upper_case(pattern: &Pattern) -> Option<Pattern> {
 }
 
 fn selects_more(upper: &Pattern, written: &Pattern) -> bool {
-    all_classes().any(|name| upper.matches(name) && !written.matches(name))
-        && all_classes().all(|name| upper.matches(name) || !written.matches(name))
+    let is_published = classes_of(&Release::ALL).any(|name| upper.matches(name) || written.matches(name));
+    let names = || classes_of(if is_published { &Release::ALL } else { &Release::EVERY });
+    names().any(|name| upper.matches(name) && !written.matches(name))
+        && names().all(|name| upper.matches(name) || !written.matches(name))
 }
 
 impl Audit<'_> {
@@ -94,7 +108,7 @@ impl Audit<'_> {
                 };
                 let help = did_you_mean(
                     &prefixed,
-                    all_classes(),
+                    classes_of(&Release::ALL),
                     "write the name of an IFC entity, such as IFCWALL",
                 );
                 self.findings.add(
@@ -105,8 +119,6 @@ impl Audit<'_> {
                     help,
                 );
             } else if !self.declared.iter().any(|&release| is_in(release, name)) {
-                let having =
-                    Release::ALL.into_iter().filter(|&release| is_in(release, name)).map(Release::name);
                 let message = format!(
                     "{name} is not in {}",
                     some_of(self.declared.iter().map(|release| release.name()))
@@ -115,11 +127,14 @@ impl Audit<'_> {
                     Code::NotInRelease,
                     span,
                     message,
-                    format!("it selects nothing there; it is in {}", some_of(having)),
+                    format!("it selects nothing there; it is in {}", releases_with(name)),
                 );
             } else if let Some(subclasses) = self.concrete_subclasses(name) {
-                let message =
-                    format!("{name} is abstract, and IDS does not match subclasses, so it selects nothing");
+                let exception =
+                    if Release::is_concrete_in_a_draft(name) { " outside draft releases" } else { "" };
+                let message = format!(
+                    "{name} is abstract, and IDS does not match subclasses, so it selects nothing{exception}"
+                );
                 self.findings.warn(
                     Code::AbstractClass,
                     span,
@@ -232,7 +247,9 @@ impl Audit<'_> {
             (classes::candidates(&whole.name.constraint, release) & release.subtypes(roots))
                 != ClassSet::default()
         };
-        if selects_any(&whole.name.constraint) && !Release::ALL.iter().rev().any(is_possible) {
+        if selects_any(&whole.name.constraint)
+            && !Release::ALL.iter().rev().chain(&Release::EVERY).any(is_possible)
+        {
             let message =
                 format!("the whole of this relation is always {kind}, so nothing can be part of this class");
             self.findings.warn(

@@ -83,13 +83,13 @@ impl Audit<'_> {
 
     fn is_carried(&mut self, clause: &Clause) {
         let can_carry = |&release: &Release| {
-            !(classes::carriers(&clause.facet, release) & self.classes[release as usize]).is_empty()
+            !(classes::carriers(&clause.facet, release) & self.classes(release)).is_empty()
         };
         let is_unknown =
-            || Release::ALL.iter().all(|&release| classes::carriers(&clause.facet, release).is_empty());
-        if !self.has_entity
+            || Release::EVERY.iter().all(|&release| classes::carriers(&clause.facet, release).is_empty());
+        if self.entity.is_none()
             || matches!(clause.facet, Facet::Attribute { .. })
-            || self.declared.iter().chain(&Release::ALL).any(can_carry)
+            || self.declared.iter().chain(&Release::EVERY).any(can_carry)
             || is_unknown()
         {
             return;

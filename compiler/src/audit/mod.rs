@@ -1,7 +1,8 @@
 //! Checks a specification against the IFC schemas, and mends letter case and stray space in names.
 //!
 //! Errors come from what no release allows. What only the declared releases lack is a warning, because
-//! `ifcVersion` does not decide which models are checked.
+//! `ifcVersion` does not decide which models are checked. So is what only a draft release has; the drafts are
+//! consulted only where the published releases would give an error, so a sound IDS never assembles them.
 
 mod attributes;
 mod entities;
@@ -9,11 +10,13 @@ mod logic;
 mod property_sets;
 mod values;
 
+use std::cell::OnceCell;
+
 use idsieve_schema::{ClassSet, Kind, Release};
 
 use crate::classes;
 use crate::diagnostic::{Code, Findings, did_you_mean};
-use crate::document::{Clause, Facet, Parameter, Specification};
+use crate::document::{Clause, Constraint, Facet, Parameter, Specification};
 
 pub use property_sets::is_reserved;
 
@@ -21,23 +24,22 @@ struct Audit<'a> {
     findings: &'a mut Findings,
     declared: Vec<Release>,
     is_draft: bool,
-    /// By release: the classes that the specification can be about, as far as is known yet.
-    classes: [ClassSet; 3],
-    has_entity: bool,
+    /// The class names of the applicability, once they are known to select something.
+    entity: Option<Constraint>,
+    /// By release: what `entity` selects.
+    classes: [OnceCell<ClassSet>; Release::COUNT],
 }
 
 pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings: &mut Findings) {
-    let classes = Release::ALL.map(|release| release.classes().collect());
-    let mut audit =
-        Audit { findings, declared: specification.releases.clone(), is_draft, classes, has_entity: false };
+    let declared = specification.releases.clone();
+    let mut audit = Audit { findings, declared, is_draft, entity: None, classes: Default::default() };
     for clause in &mut specification.applicability {
         audit.clause(clause, false);
-        if let Facet::Entity(entity) = &clause.facet {
-            let selected = Release::ALL.map(|release| classes::candidates(&entity.name.constraint, release));
-            // An unknown class has been reported, and should not make every attribute unknown too.
-            if selected.iter().any(|classes| !classes.is_empty()) {
-                (audit.classes, audit.has_entity) = (selected, true);
-            }
+        // An unknown class has been reported, and should not make every attribute unknown too.
+        if let Facet::Entity(entity) = &clause.facet
+            && entities::selects_any(&entity.name.constraint)
+        {
+            (audit.entity, audit.classes) = (Some(entity.name.constraint.clone()), Default::default());
         }
     }
     for clause in &mut specification.requirements {
@@ -47,6 +49,14 @@ pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings:
 }
 
 impl Audit<'_> {
+    /// The classes that the specification can be about, as far as is known yet.
+    fn classes(&self, release: Release) -> ClassSet {
+        *self.classes[release as usize].get_or_init(|| match &self.entity {
+            Some(names) => classes::candidates(names, release),
+            None => release.classes().collect(),
+        })
+    }
+
     fn clause(&mut self, clause: &mut Clause, is_requirement: bool) {
         let span = &clause.span;
         match &mut clause.facet {
@@ -68,6 +78,17 @@ impl Audit<'_> {
                     self.trim(written, span);
                     let upper = written.to_ascii_uppercase();
                     kinds.extend(Release::ALL.iter().filter_map(|release| release.data_type(&upper)));
+                    if kinds.is_empty()
+                        && let Some(known) = Release::Ifc4x3.any_data_type(&upper)
+                    {
+                        kinds.push(known);
+                        self.findings.warn(
+                            Code::NotInRelease,
+                            span,
+                            format!("{upper} is only in draft releases of IFC"),
+                            "no value has that type in a model of a published release",
+                        );
+                    }
                     if kinds.is_empty() {
                         let known = Release::ALL
                             .iter()

@@ -93,7 +93,7 @@ impl Audit<'_> {
         }
 
         let applies = |&(release, set): &(Release, &PropertySet)| {
-            let selected = self.classes[release as usize];
+            let selected = self.classes(release);
             // Templates of the older releases name either the occurrence or its type, and mean both.
             let stems = set.classes.split(' ').map(|class| class.trim_end_matches("TYPE"));
             let mut names: Vec<String> =
@@ -105,7 +105,7 @@ impl Audit<'_> {
                 || set.classes.is_empty()
                 || selected.iter().any(|class| names.iter().any(|name| release.is_a(class, name)))
         };
-        if self.has_entity && !found.iter().any(applies) {
+        if self.entity.is_some() && !found.iter().any(applies) {
             let help = format!(
                 "the standard gives it to {}",
                 some_of(found.iter().flat_map(|(_, set)| set.classes.split(' ')))
