@@ -155,6 +155,14 @@ pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// Whether zero bytes seem to stand where a model's `ISO-10303-21` was.
+pub(super) fn begins_zeroed(start: &[u8]) -> bool {
+    let is_model = || memchr::memmem::find(start, b"FILE_SCHEMA").is_some();
+    memchr::memchr(0, start).is_some_and(|at| {
+        b"ISO-10303-21".starts_with(&start[..at]) && (start[at..].starts_with(&[0; 16]) || is_model())
+    })
+}
+
 pub(super) fn sniff(start: &[u8]) -> Content {
     // Dropping byte-order marks and zero bytes leaves the ASCII of any Unicode encoding.
     let text: Vec<u8> = start.iter().filter(|b| matches!(b, 1..0x80)).map(u8::to_ascii_uppercase).collect();

@@ -22,6 +22,7 @@ use self::input::{Content, Data, Input, sniff};
 use self::layout::Layout;
 use self::pipeline::Source;
 use self::stitch::{Position, Stitcher};
+use crate::step::damage::ZERO_BYTES;
 use crate::step::header::Header;
 use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
 
@@ -109,6 +110,9 @@ impl Reader<'_> {
         let start = input::read_start(bytes)?;
         let content = sniff(&start);
         let encoding = input::utf16(&start);
+        if content == Content::Unknown && input::begins_zeroed(&start) {
+            return Err(Error::Syntax { line: 1, message: ZERO_BYTES.into() });
+        }
         let mut bytes = Cursor::new(start).chain(bytes);
         match content {
             Content::Step => self.text(&mut bytes, size),
@@ -133,9 +137,8 @@ impl Reader<'_> {
         source: Source<'s>,
         size: Option<u64>,
     ) -> Result<Index, Error> {
-        let line_of = |at: usize| 1 + memchr::memchr_iter(b'\n', &head[..at]).count() as u64;
         let release = Release::for_schema(&header.schema).ok_or_else(|| Error::Syntax {
-            line: line_of(memchr::memmem::find(head, b"FILE_SCHEMA").unwrap_or(header.length)),
+            line: line_of(head, memchr::memmem::find(head, b"FILE_SCHEMA").unwrap_or(header.length)),
             message: match header.schema.as_str() {
                 "" => "the header has no FILE_SCHEMA, so the IFC release is unknown".into(),
                 other => {
@@ -146,7 +149,7 @@ impl Reader<'_> {
         let layout = Layout::new(release, (self.scope)(release));
         let position = match source {
             Source::File { file, start, .. } => Position::InFile(file.try_clone()?, start),
-            Source::Stream(_) => Position::Line(line_of(header.length)),
+            Source::Stream(_) => Position::Line(line_of(head, header.length)),
         };
         let stitcher = Stitcher::new(Collector::new(&layout), self.options.scanner, position);
         let collector = pipeline::run(source, size, &layout, stitcher, self.options)?;
@@ -160,20 +163,20 @@ fn read_header(bytes: &mut dyn Read) -> Result<(Header, Vec<u8>), Error> {
     loop {
         let wanted = head.len().max(16 << 10);
         let at_end = (&mut *bytes).take(wanted as u64).read_to_end(&mut head)? < wanted;
-        let parsed = Header::parse(&head);
-        if parsed.is_some() || at_end || head.len() >= MAX_HEADER {
-            let header = match parsed {
-                Some(header) if !header.schema.is_empty() => Some(header),
-                other => Header::search(&head).or(other),
-            };
-            let line = 1 + memchr::memchr_iter(b'\n', &head).count() as u64;
-            let message = match at_end {
-                true => "the file ends early, before its DATA section; export or copy it again",
-                false => "no DATA section begins in the first 16 MiB",
-            };
-            return header
-                .map(|header| (header, head))
-                .ok_or(Error::Syntax { line, message: message.into() });
-        }
+        let is_all = at_end || head.len() >= MAX_HEADER;
+        let (at, message) = match Header::read(&head, is_all) {
+            Ok(Some(header)) => return Ok((header, head)),
+            Ok(None) if !is_all => continue,
+            Ok(None) if at_end => {
+                (head.len(), "the file ends early, before its DATA section; export or copy it again".into())
+            }
+            Ok(None) => (head.len(), "no DATA section begins in the first 16 MiB".into()),
+            Err(fault) => fault,
+        };
+        return Err(Error::Syntax { line: line_of(&head, at), message });
     }
+}
+
+fn line_of(text: &[u8], at: usize) -> u64 {
+    1 + memchr::memchr_iter(b'\n', &text[..at]).count() as u64
 }

@@ -11,8 +11,9 @@ use super::collector::Collector;
 use super::pipeline::read_at;
 use crate::error::excerpt;
 use crate::ids::ids_in;
+use crate::step::damage::{END_OF_FILE, first_damage};
 use crate::step::skip_space;
-use crate::step::statement::Event;
+use crate::step::statement::{Event, OUTSIDE_DATA};
 use crate::{Error, Scanner};
 
 /// The longest record. Positions within one are 31 bits.
@@ -99,7 +100,7 @@ impl<'a> Stitcher<'a> {
         self.position.advance(&chunk.bytes);
         let mut rest = &chunk.bytes[guess..];
         // Scanning an unfinished record again only when it has doubled keeps the work linear.
-        let may_end = chunk.scanned || memchr::memchr(b';', &chunk.bytes[chunk.inert..]).is_some();
+        let may_end = chunk.scanned || memchr::memchr2(b';', 0, &chunk.bytes[chunk.inert..]).is_some();
         if may_end && self.carry.len() >= 2 * self.unfinished || self.carry.len() > MAX_RECORD {
             self.drain(rest)?;
         }
@@ -122,7 +123,9 @@ impl<'a> Stitcher<'a> {
             .map_err(|(at, message)| self.error(&self.carry[at..], rest, message))?;
         self.carry.drain(..self.scratch.covered.end);
         self.unfinished = if self.scratch.covered.is_empty() { self.carry.len() } else { 0 };
-        if self.carry.len() > MAX_RECORD {
+        // Zeros may go on for gigabytes without a semicolon, so they are refused before their statement ends.
+        if self.carry.len() > MAX_RECORD || self.carry.contains(&0) && !self.is_closed() {
+            self.refuse_damage(rest)?;
             let open = self.open_statement();
             return Err(self.error(
                 open,
@@ -138,6 +141,25 @@ impl<'a> Stitcher<'a> {
         if start < self.carry.len() { &self.carry[start..] } else { self.carry.trim_ascii() }
     }
 
+    fn refuse_damage(&self, rest: &[u8]) -> Result<(), Error> {
+        first_damage(&self.carry)
+            .map_or(Ok(()), |(at, message)| Err(self.error(&self.carry[at..], rest, message)))
+    }
+
+    /// Whether the file may end here, after the bytes in `carry`.
+    fn is_closed(&self) -> bool {
+        let open = self.open_statement();
+        match self.sink.section {
+            Section::Ended => !open.starts_with(b"#"),
+            Section::Between => {
+                let is_padding = |after: &[u8]| after.iter().all(|&byte| byte <= b' ');
+                open.strip_prefix(END_OF_FILE).is_some_and(is_padding)
+                    && !self.carry[..self.carry.len() - open.len()].contains(&0)
+            }
+            Section::Data => false,
+        }
+    }
+
     /// An error at the start of `from`, after which `rest` has been read.
     fn error(&self, from: &[u8], rest: &[u8], message: String) -> Error {
         Error::Syntax {
@@ -148,15 +170,11 @@ impl<'a> Stitcher<'a> {
 
     pub fn finish(mut self) -> Result<Collector<'a>, Error> {
         self.drain(&[])?;
-        let open = self.open_statement();
-        let is_closed = match self.sink.section {
-            Section::Ended => !open.starts_with(b"#"),
-            Section::Between => open.trim_ascii_end() == b"END-ISO-10303-21",
-            Section::Data => false,
-        };
-        if is_closed {
+        if self.is_closed() {
             return Ok(self.sink.collector);
         }
+        self.refuse_damage(&[])?;
+        let open = self.open_statement();
         let place = match open {
             [] => "without END-ISO-10303-21".into(),
             _ => format!("inside {}", excerpt(open)),
@@ -209,16 +227,15 @@ impl Sink<'_> {
         let records_until =
             |section: Section, next: usize, end: usize| match section == Section::Data || next == end {
                 true => Ok(()),
-                false => {
-                    Err((batch.start_of(bytes, next), "a record stands outside the DATA section".to_owned()))
-                }
+                false => Err((batch.start_of(bytes, next), OUTSIDE_DATA.to_owned())),
             };
         for (at, statement, event) in &batch.events {
             records_until(self.section, next, *statement)?;
             next = statement + 1;
             let statement = || &bytes[*at..batch.end_of(*statement).max(*at)];
             self.section = match (self.section, event) {
-                (_, Event::Faulty(message)) => return Err((*at, message.clone())),
+                (Section::Ended, Event::Garbled(_)) => Section::Ended,
+                (_, Event::Faulty(message) | Event::Garbled(message)) => return Err((*at, message.clone())),
                 (Section::Between, Event::Data) => Section::Data,
                 (Section::Data, Event::EndSection) => Section::Between,
                 (Section::Between | Section::Data, Event::EndFile) => Section::Ended,

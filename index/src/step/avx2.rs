@@ -23,7 +23,8 @@ impl Avx2 {
     }
 
     /// Appends the ends of plain records from `start`. Returns the start of the first statement that needs
-    /// the portable scanner, if there is one: it has a comment, a `\S\'`, a `;` in a string, or other than one `=`.
+    /// the portable scanner, if there is one: it has a comment, a `\S\'`, a `;` in a string, a zero
+    /// byte, or other than one `=`.
     pub fn split(self, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
         // SAFETY: `self` exists only if the processor has the features that `split` enables.
         unsafe { split(bytes, start, ends) }
@@ -106,9 +107,9 @@ fn running_parity(bits: u64) -> u64 {
 #[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
 fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
     let (blocks, tail) = bytes[start..].as_chunks::<64>();
-    let mut last = [0; 64];
+    let mut last = [b' '; 64];
     last[..tail.len()].copy_from_slice(tail);
-    let specials = load(b"\x01\0\0\0\0\0\0'\0\0\0;\0=\0/\x01\0\0\0\0\0\0'\0\0\0;\0=\0/");
+    let specials = load(b"\0\0\0\0\0\0\0'\0\0\0;\0=\0/\0\0\0\0\0\0\0'\0\0\0;\0=\0/");
     let known = ends.len();
     // Ends gather here first, so that two can be written for every block without a branch.
     let (mut found, mut count) = ([End(0); 256], 0);
@@ -121,7 +122,7 @@ fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
             let byte = _mm256_set1_epi8(byte as i8);
             [_mm256_cmpeq_epi8(halves[0], byte), _mm256_cmpeq_epi8(halves[1], byte)]
         };
-        // The four bytes that matter differ in their low halves, so one table look-up finds them all.
+        // The five bytes that matter differ in their low halves, so one table look-up finds them all.
         let special = [
             _mm256_cmpeq_epi8(halves[0], _mm256_shuffle_epi8(specials, halves[0])),
             _mm256_cmpeq_epi8(halves[1], _mm256_shuffle_epi8(specials, halves[1])),
@@ -142,6 +143,7 @@ fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
             }
             let strings = running_parity(quotes) ^ in_string;
             hard |= mask(special) & !(semicolons | equals | quotes | strings) | semicolons & strings;
+            hard |= mask(equal(0));
             (semicolons, equals) = (semicolons & !strings, equals & !strings);
             in_string = ((strings as i64) >> 63) as u64;
         }

@@ -68,7 +68,7 @@ impl Tape {
             match bytes.get(at) {
                 Some(b',') => at += 1 + usize::from(bytes.get(at + 1) == Some(&b' ')),
                 Some(b')') => return Ok(at + 1),
-                _ => return Err((at, "a comma or a closing parenthesis")),
+                _ => return Err(no_separator(bytes, at)),
             }
         }
     }
@@ -150,13 +150,21 @@ fn value_end(bytes: &[u8], mut at: usize, note: &mut impl FnMut(Found)) -> Resul
             match bytes.get(at) {
                 Some(b',') => break,
                 Some(b')') => (at, depth) = (at + 1, depth - 1),
-                _ => return Err((at, "a comma or a closing parenthesis")),
+                _ => return Err(no_separator(bytes, at)),
             }
         }
         if depth == 0 {
             return Ok(at);
         }
         at = skip_space(bytes, at + 1);
+    }
+}
+
+#[cold]
+fn no_separator(bytes: &[u8], at: usize) -> Fault {
+    match bytes[..at.min(bytes.len())].trim_ascii_end() {
+        [.., b'\''] => (at, "a comma or a closing parenthesis after the apostrophe (a lone one ends a text)"),
+        _ => (at, "a comma or a closing parenthesis"),
     }
 }
 

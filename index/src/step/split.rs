@@ -33,6 +33,7 @@ impl End {
 
     /// Whether the statement has swallowed a record, which would go unchecked. It then has a second `=`, or, where
     /// a stray apostrophe has turned strings inside out, a semicolon in a string and a string that no parameter ends with.
+    /// Or it has a zero byte, which may stand where any number of records were.
     pub fn runs_on(self) -> bool {
         self.0 & Self::RUNS_ON != 0
     }
@@ -40,23 +41,32 @@ impl End {
 
 /// The end of the statement that begins at `at`, if it is within `bytes`.
 pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
-    let (mut equals, mut hides_semicolon, mut ends_oddly) = (0, false, false);
+    let (mut equals, mut has_zero, mut hides_semicolon, mut ends_oddly) = (0, false, false, false);
     loop {
         let found = at + memchr::memchr3(b';', b'\'', b'/', bytes.get(at..)?)?;
-        equals += memchr::memchr_iter(b'=', &bytes[at..found]).count();
+        for offset in memchr::memchr2_iter(b'=', 0, &bytes[at..found]) {
+            equals += 1;
+            has_zero |= bytes[at + offset] == 0;
+        }
         at = match bytes[found] {
             b';' => {
-                return Some(End(
-                    found as u32 | if equals > 1 || hides_semicolon && ends_oddly { End::RUNS_ON } else { 0 }
-                ));
+                let runs_on = equals > 1 || has_zero || hides_semicolon && ends_oddly;
+                return Some(End(found as u32 | if runs_on { End::RUNS_ON } else { 0 }));
             }
             b'\'' => {
                 let end = string_end(bytes, found)?;
-                hides_semicolon = hides_semicolon || memchr::memchr(b';', &bytes[found..end]).is_some();
+                if memchr::memchr2(b';', 0, &bytes[found..end]).is_some() {
+                    hides_semicolon = true;
+                    has_zero |= bytes[found..end].contains(&0);
+                }
                 ends_oddly |= !matches!(bytes.get(skip_space(bytes, end)), Some(b',' | b')'));
                 end
             }
-            _ if bytes.get(found + 1) == Some(&b'*') => comment_end(bytes, found)?,
+            _ if bytes.get(found + 1) == Some(&b'*') => {
+                let end = comment_end(bytes, found)?;
+                has_zero |= bytes[found..end].contains(&0);
+                end
+            }
             _ => found + 1,
         };
     }
@@ -77,10 +87,10 @@ pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Ve
     }
 }
 
-/// How many bytes at the start can neither end a statement or a line nor open a string or a comment.
+/// How many bytes at the start are not zero, and can neither end a statement or a line nor open a string or a comment.
 pub(crate) fn inert_length(bytes: &[u8]) -> usize {
     let bytes = &bytes[..memchr::memchr3(b';', b'\'', b'/', bytes).unwrap_or(bytes.len())];
-    memchr::memchr2(b'=', b'\n', bytes).unwrap_or(bytes.len())
+    memchr::memchr3(b'=', b'\n', 0, bytes).unwrap_or(bytes.len())
 }
 
 /// A position that looks like the start of a record. It may be inside a string or a comment.
@@ -102,7 +112,8 @@ mod tests {
 
     use super::*;
 
-    const PIECES: [&str; 16] = [
+    const PIECES: [&str; 17] = [
+        "\0",
         ";",
         "'",
         "''",

@@ -136,11 +136,14 @@ fn escape(bytes: &[u8], page: &mut u8, text: &mut String) -> Option<usize> {
         [b'\\', b'X', width @ (b'2' | b'4'), b'\\', rest @ ..] => {
             let length = rest.iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
             let width = usize::from(width - b'0') * 2;
-            if length % width != 0 || !rest[length..].starts_with(br"\X0\") {
+            // An old BIMserver put a byte-order mark before the characters and a zero byte after them.
+            let (digits, odd) = rest[..length].split_at(length - length % width);
+            if !(odd.is_empty() || width == 4 && odd == b"00") || !rest[length..].starts_with(br"\X0\") {
                 return None;
             }
-            let units = rest[..length].chunks(width).filter_map(hex);
+            let mut units = digits.chunks(width).filter_map(hex).peekable();
             if width == 4 {
+                units.next_if_eq(&0xFEFF);
                 let characters = char::decode_utf16(units.map(|unit| unit as u16));
                 text.extend(characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
             } else {
@@ -186,6 +189,10 @@ mod tests {
             (br"'\X2\00D6\X0\S\'", r"ÖS\"),
             (br"'\X2\D83DDE00\X0\\X4\0001F600\X0\'", "😀😀"),
             (br"'\X2\00D\X0\'", r"\X2\00D\X0\"),
+            (br"'1\X2\FEFF968E00\X0\'", "1階"),
+            (br"'\X2\feff00e4\X0\\X2\4E0000\X0\\X2\4E00\X0\'", "ä一一"),
+            (br"'\X2\00E4FEFF\X0\'", "ä\u{FEFF}"),
+            (br"'\X2\00E401\X0\'", r"\X2\00E401\X0\"),
             (b"'a\r\nb\\X2\\00\nD6\\X0\\'", "abÖ"),
             (b"'it'\n's'", "it's"),
             (b"'\xE4\x80'", "ä€"),
