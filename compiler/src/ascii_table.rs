@@ -3,8 +3,10 @@
 
 use hashbrown::HashMap;
 use regex_automata::hybrid::dfa::DFA;
+use regex_automata::nfa::thompson::{Compiler, Config, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
+use regex_syntax::hir::Hir;
 
 const NOT_ASCII: u8 = 255;
 
@@ -18,10 +20,12 @@ pub(crate) struct AsciiTable {
 }
 
 impl AsciiTable {
-    /// `None` where the automaton has more than 255 states.
-    pub fn new(regex: &str) -> Option<Self> {
+    /// `None` where the automaton has more than 255 states. `symbol` gives the pattern's byte for an ASCII character.
+    pub fn new(pattern: &Hir, symbol: impl Fn(u8) -> u8) -> Option<Self> {
+        let without_captures = Config::new().which_captures(WhichCaptures::None);
+        let nfa = Compiler::new().configure(without_captures).build_from_hir(pattern).ok()?;
         let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0));
-        let dfa = DFA::builder().configure(config).build(regex).ok()?;
+        let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
         let mut cache = dfa.create_cache();
         let mut states =
             vec![dfa.start_state(&mut cache, &start::Config::new().anchored(Anchored::Yes)).ok()?];
@@ -31,7 +35,7 @@ impl AsciiTable {
             table.accepts[done] = dfa.next_eoi_state(&mut cache, state).ok()?.is_match();
             table.dead = table.dead.or(state.is_dead().then_some(done as u8));
             for byte in 0..128 {
-                let next = dfa.next_state(&mut cache, state, byte).ok()?;
+                let next = dfa.next_state(&mut cache, state, symbol(byte)).ok()?;
                 let number = states.iter().position(|&known| known == next).unwrap_or_else(|| {
                     states.push(next);
                     states.len() - 1
@@ -99,8 +103,11 @@ mod tests {
             (0..5).flat_map(|length| (0..5usize.pow(length)).map(move |n| text(n, length))).collect();
         for number in 0..216 {
             let pattern = format!("^(?:{})$", [1, 6, 36].map(|place| pieces[number / place % 6]).concat());
-            let (table, engine) =
-                (AsciiTable::new(&pattern).unwrap(), regex_automata::meta::Regex::new(&pattern).unwrap());
+            let syntax = regex_syntax::parse(&pattern).unwrap();
+            let (table, engine) = (
+                AsciiTable::new(&syntax, |byte| byte).unwrap(),
+                regex_automata::meta::Regex::new(&pattern).unwrap(),
+            );
             for text in &texts {
                 let answer = table.matches(text);
                 assert!(

@@ -46,6 +46,7 @@ codes! {
     PatternAnchors = "pattern-anchors",
     PatternEscape = "pattern-escape",
     PatternSuspect = "pattern-suspect",
+    PatternAsValue = "pattern-as-value",
     PatternOnNumber = "pattern-on-number",
     EmptyRange = "empty-range",
     EmptyValue = "empty-value",

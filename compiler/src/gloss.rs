@@ -22,6 +22,34 @@ pub(crate) fn in_words(source: &str) -> Option<String> {
     is_plain.then(|| format!("{words} '{text}'"))
 }
 
+/// The pattern that a plain value was probably meant as. Names from practice have brackets, points and stars
+/// too, as `[A]AAC` and `PL10*455.1` do, so only what is rare outside patterns counts.
+pub(crate) fn meant_as_pattern(value: &str) -> Option<String> {
+    let bytes = value.as_bytes();
+    let is_range = |&[low, dash, high]: &[u8; 3]| {
+        let kinds = [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase];
+        dash == b'-' && low < high && kinds.iter().any(|is| is(&low) && is(&high))
+    };
+    let has_sign = (0..bytes.len()).any(|at| match &bytes[at..] {
+        [b'.' | b']', b'*' | b'+', ..] | [b'.' | b']' | b')', b'{', b'0'..=b'9', ..] => true,
+        [b'\\', b'.', ..] | [b'\\', b'p', b'{', ..] => true,
+        [b'\\', b'd' | b'w' | b's', rest @ ..] => !rest.first().is_some_and(u8::is_ascii_alphanumeric),
+        [b'[', b'^', ..] => true,
+        [b'[', rest @ ..] => rest.first_chunk().is_some_and(is_range),
+        [before, b'|', after, ..] => *before != b' ' && *after != b' ',
+        _ => false,
+    });
+    if has_sign || value.starts_with('^') && value.ends_with('$') {
+        return Some(value.into());
+    }
+    let from_wildcards = |character: char| match character {
+        '*' => ".*".into(),
+        _ if r"\|.?+(){}[]^".contains(character) => format!(r"\{character}"),
+        _ => character.to_string(),
+    };
+    (value.starts_with('*') || value.ends_with('*')).then(|| value.chars().map(from_wildcards).collect())
+}
+
 /// A short text that a translated pattern is likely to match. The caller tests that it does.
 pub(crate) fn example(translated: &str) -> Option<String> {
     let mut text = String::new();

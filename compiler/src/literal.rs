@@ -85,18 +85,22 @@ impl PartialOrd for Ordered {
                 // Months differ in length, so XSD orders durations only if they agree from these four dates.
                 let starts = [date(1696, 9, 1), date(1697, 2, 1), date(1903, 3, 1), date(1903, 7, 1)];
                 let [first, rest @ ..] = starts.map(|start| {
-                    let end = |months: f64| {
-                        Some(seconds(
-                            start.checked_add(jiff::Span::new().try_months(months as i64).ok()?).ok()?,
-                        ))
-                    };
-                    (end(a_months)? + a).partial_cmp(&(end(b_months)? + b))
+                    (months_after(start, a_months)? + a).partial_cmp(&(months_after(start, b_months)? + b))
                 });
                 first.filter(|_| rest.iter().all(|&order| order == first))
             }
             _ => None,
         }
     }
+}
+
+/// The instant some months after a day. A fraction is that share of the month in which it falls.
+fn months_after(start: Date, months: f64) -> Option<f64> {
+    let after =
+        |whole: f64| Some(seconds(start.checked_add(jiff::Span::new().try_months(whole as i64).ok()?).ok()?));
+    let (low, high) = (after(months.floor())?, after(months.ceil())?);
+    // To the millisecond, so that P0.1Y is P1.2M although 0.1 × 12 is not 1.2 in binary.
+    Some(low + ((months - months.floor()) * (high - low) * 1e3).round() / 1e3)
 }
 
 fn seconds(day: Date) -> f64 {
@@ -175,6 +179,14 @@ mod tests {
         assert_eq!(order("PT36H", "P1DT12H"), Some(Ordering::Equal));
         assert_eq!(order("P1M", "P27D"), Some(Ordering::Greater));
         assert_eq!(order("P1M", "P30D"), None);
+        assert_eq!(order("P1.5M", "P1M"), Some(Ordering::Greater));
+        assert_eq!(order("P1.5M", "P2M"), Some(Ordering::Less));
+        assert_eq!(order("P0.5M", "P13D"), Some(Ordering::Greater));
+        assert_eq!(order("P0.5M", "P15D"), None);
+        assert_eq!(order("-P1.5M", "-P1M"), Some(Ordering::Less));
+        assert_eq!(order("P1.05Y", "P1Y"), Some(Ordering::Greater));
+        assert_eq!(order("P1.5Y", "P18M"), Some(Ordering::Equal));
+        assert_eq!(order("P0.1Y", "P1.2M"), Some(Ordering::Equal));
         assert_eq!(order("5", "2026-01-01"), None);
         for faulty in ["42,3", "inf", "NaN", "", "2026-02-30", "7:35 PM", "P", "1 day"] {
             assert_eq!(Ordered::parse(faulty), None, "{faulty}");

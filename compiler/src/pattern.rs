@@ -1,5 +1,7 @@
 //! XML Schema regular expressions, translated for regex-automata.
 
+mod alphabet;
+
 use std::fmt::Write;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
@@ -10,7 +12,9 @@ use nom::character::complete::{char, digit0, digit1};
 use nom::combinator::{opt, recognize};
 use nom::sequence::delimited;
 use regex_automata::meta::Regex;
+use regex_syntax::hir::Hir;
 
+use self::alphabet::Alphabet;
 use crate::ascii_table::AsciiTable;
 use crate::gloss;
 
@@ -31,6 +35,8 @@ pub struct Pattern(Arc<Compiled>);
 struct Compiled {
     source: String,
     translated: String,
+    /// If there is one, `regex` is over its symbols.
+    alphabet: Option<Alphabet>,
     regex: Regex,
     ascii: OnceLock<Option<AsciiTable>>,
     explained: OnceLock<String>,
@@ -53,7 +59,7 @@ impl Hash for Pattern {
 /// The repairs that a pattern needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Repairs {
-    /// A leading `^`, and any final `$`, were dropped.
+    /// The pattern began with `^`, so the `^` and final `$` of each alternative were dropped.
     pub anchors: bool,
     /// A backslash before a character that needs none was dropped.
     pub escapes: bool,
@@ -66,28 +72,28 @@ impl Pattern {
             return Err("it is longer than the limit of 100,000 bytes".into());
         }
         let (source, repairs) = repaired(written);
-        let mut translator = Translator { rest: &source, out: String::from("^(?:") };
-        translator.alternatives(0)?;
-        if !translator.rest.is_empty() {
-            return Err("a `)` has no `(`".into());
-        }
-        let translated = translator.out + ")$";
-        let config = Regex::config().nfa_size_limit(Some(MAX_AUTOMATON)).onepass(false).dfa(false);
-        let regex = Regex::builder().configure(config).build(&translated).map_err(|error| {
-            match error.size_limit() {
-                Some(_) => "it repeats so much that its automaton passes the limit of 32 MiB",
-                None => "a count or a range in it runs backwards or is too large",
-            }
-        })?;
-        Ok((
-            Self(Arc::new(Compiled {
-                source,
-                translated,
-                regex,
-                ascii: OnceLock::new(),
-                explained: OnceLock::new(),
-            })),
-            repairs,
+        let translated = translate(&source)?;
+        let (alphabet, syntax) =
+            parse(&translated).ok_or("a count or a range in it runs backwards or is too large")?;
+        // Over symbols, the forward and the reverse automaton are of one size, and share the limit.
+        let limit = if alphabet.is_some() { MAX_AUTOMATON / 2 } else { MAX_AUTOMATON };
+        let config = Regex::config().nfa_size_limit(Some(limit)).onepass(false).dfa(false);
+        let regex = Regex::builder()
+            .configure(config)
+            .build_from_hir(&syntax)
+            .map_err(|_| "it repeats so much that its automaton passes the limit of 32 MiB")?;
+        let (ascii, explained) = (OnceLock::new(), OnceLock::new());
+        Ok((Self(Arc::new(Compiled { source, translated, alphabet, regex, ascii, explained })), repairs))
+    }
+
+    /// What to tell someone whose plain value looks like a pattern; `None` if it does not.
+    pub fn hint_for_value(value: &str) -> Option<String> {
+        let meant = gloss::meant_as_pattern(value).filter(|meant| meant.len() <= MAX_LENGTH)?;
+        let source = repaired(&meant).0;
+        translate(&source).ok()?;
+        Some(format!(
+            "a plain value is compared letter for letter; for a pattern, write <xs:pattern value=\"{source:.80}\"/> \
+             in an <xs:restriction>"
         ))
     }
 
@@ -99,12 +105,20 @@ impl Pattern {
     /// Whether the whole text matches.
     pub fn matches(&self, text: &str) -> bool {
         let quick = self.0.ascii.get().and_then(|table| table.as_ref()?.matches(text));
-        quick.unwrap_or_else(|| self.0.regex.is_match(text))
+        quick.unwrap_or_else(|| match &self.0.alphabet {
+            Some(alphabet) => self.0.regex.is_match(&alphabet.spell(text)),
+            None => self.0.regex.is_match(text),
+        })
     }
 
     /// Spends a moment now to match a great many texts faster.
     pub fn prepare_for_many(&self) {
-        self.0.ascii.get_or_init(|| AsciiTable::new(&self.0.translated));
+        self.0.ascii.get_or_init(|| {
+            let (alphabet, syntax) = parse(&self.0.translated)?;
+            let symbol =
+                |byte: u8| alphabet.as_ref().map_or(byte, |alphabet| alphabet.symbol(byte.into()) as u8);
+            AsciiTable::new(&syntax, symbol)
+        });
     }
 
     /// What a value must be, in words or with an example.
@@ -119,30 +133,92 @@ impl Pattern {
     }
 
     pub(crate) fn memory(&self) -> usize {
-        self.0.regex.memory_usage()
+        self.0.regex.memory_usage() + self.0.alphabet.as_ref().map_or(0, Alphabet::memory)
     }
+}
+
+/// What to make an automaton of, and the alphabet that it is over unless that is Unicode.
+fn parse(translated: &str) -> Option<(Option<Alphabet>, Hir)> {
+    let syntax = regex_syntax::parse(translated).ok()?;
+    Some(Alphabet::reduce(&syntax).map_or((None, syntax), |(alphabet, reduced)| (Some(alphabet), reduced)))
 }
 
 fn repaired(written: &str) -> (String, Repairs) {
     let mut repairs = Repairs { anchors: written.starts_with('^'), escapes: false };
+    let mut tokens = tokens(written);
+    if repairs.anchors {
+        drop_anchors(tokens.iter_mut(), ['^', '(', ')']);
+        drop_anchors(tokens.iter_mut().rev(), ['$', ')', '(']);
+    }
     let mut source = String::new();
-    let mut rest = written.strip_prefix('^').unwrap_or(written).chars();
-    while let Some(next) = rest.next() {
-        match next {
+    for token in tokens {
+        match token {
+            Token::Dropped => {}
             // Escaped, so that the repaired pattern needs no repair itself.
-            '^' if source.is_empty() => source.push_str(r"\^"),
-            '$' if repairs.anchors && rest.as_str().is_empty() => {}
-            '\\' => match rest.next() {
-                Some(escaped) if !escaped.is_alphanumeric() && !r"\|.?*+(){}-[]^".contains(escaped) => {
-                    repairs.escapes = true;
-                    source.push(escaped);
-                }
-                escaped => source.extend(std::iter::once('\\').chain(escaped)),
-            },
-            other => source.push(other),
+            Token::Bare('^') if source.is_empty() => source.push_str(r"\^"),
+            Token::Bare(character) | Token::InClass(character) => source.push(character),
+            Token::Escaped(escaped) if !escaped.is_alphanumeric() && !r"\|.?*+(){}-[]^".contains(escaped) => {
+                repairs.escapes = true;
+                source.push(escaped);
+            }
+            Token::Escaped(escaped) => source.extend(['\\', escaped]),
         }
     }
     (source, repairs)
+}
+
+/// A character of a pattern as it was written.
+#[derive(Clone, Copy)]
+enum Token {
+    Bare(char),
+    InClass(char),
+    Escaped(char),
+    Dropped,
+}
+
+fn tokens(written: &str) -> Vec<Token> {
+    let (mut tokens, mut rest, mut classes) = (Vec::new(), written.chars(), 0usize);
+    while let Some(next) = rest.next() {
+        tokens.push(match next {
+            '\\' => rest.next().map_or(Token::Bare(next), Token::Escaped),
+            _ if classes > 0 => Token::InClass(next),
+            _ => Token::Bare(next),
+        });
+        classes = (classes + usize::from(next == '[')).saturating_sub(usize::from(next == ']'));
+    }
+    tokens
+}
+
+/// Drops the anchor that each alternative begins with, as seen from one end of the pattern. The alternatives
+/// of a group count if nothing stands between it and that end.
+fn drop_anchors<'a>(tokens: impl Iterator<Item = &'a mut Token>, [anchor, open, close]: [char; 3]) {
+    let (mut groups_at_edge, mut is_at_edge, mut is_first) = (Vec::new(), true, true);
+    for token in tokens {
+        let was_first = std::mem::take(&mut is_first);
+        match *token {
+            Token::Bare('|') => (is_at_edge, is_first) = (groups_at_edge.last() != Some(&false), true),
+            Token::Bare(found) if found == anchor && was_first && is_at_edge => *token = Token::Dropped,
+            Token::Bare(found) if found == open => {
+                groups_at_edge.push(is_at_edge);
+                is_first = true;
+            }
+            Token::Bare(found) if found == close => {
+                groups_at_edge.pop();
+                is_at_edge = false;
+            }
+            _ => is_at_edge = false,
+        }
+    }
+}
+
+/// The pattern in the syntax of regex-automata.
+fn translate(source: &str) -> Result<String, String> {
+    let mut translator = Translator { rest: source, out: String::from("^(?:") };
+    translator.alternatives(0)?;
+    if !translator.rest.is_empty() {
+        return Err("a `)` has no `(`".into());
+    }
+    Ok(translator.out + ")$")
 }
 
 struct Translator<'a> {
@@ -352,6 +428,8 @@ mod tests {
             (r"^\d{2,}$", "123", "123$"),
             (r"^a\$", "a$", "a"),
             ("^^a", "^a", "a"),
+            ("^W$|^X$", "X", "^X"),
+            (r"\w{1,20}-\d", "Vägg-1", "a_b-1"),
             (r"a\/b", "a/b", r"a\/b"),
             (r"[\w-.&~]+", "a-.&~", "_"),
             ("[a&&b]", "&", "c"),
@@ -365,6 +443,66 @@ mod tests {
             again.prepare_for_many();
             assert!(again.0.ascii.get().unwrap().is_some() && !again.matches(no), "{pattern}");
             assert!(again.matches(yes) && repairs == Repairs::default(), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn each_alternative_loses_its_anchors() {
+        for (written, source) in [
+            ("^W$|^X$", "W|X"),
+            ("^W|X$|^Y", "W|X|Y"),
+            ("^$|^a$", "|a"),
+            ("^(a|b)$|^c$", "(a|b)|c"),
+            ("^(^a$|^b$)$|(^c$)", "(a|b)|(c)"),
+            ("^(US$|EUR)1(^|a)2$", "(US$|EUR)1(^|a)2"),
+            ("^[$|^]$|^[a-[$|^]]$", "[$|^]|[a-[$|^]]"),
+            (r"^a$\|^b\$|^^c$$", r"a$\|^b$|^c$"),
+            ("W$|^X$", "W$|^X$"),
+        ] {
+            assert_eq!(Pattern::new(written).unwrap().0.source(), source);
+            assert_eq!(Pattern::new(source).unwrap().1, Repairs::default());
+        }
+    }
+
+    #[test]
+    fn long_counted_repeats_are_small_and_count_characters() {
+        for (source, piece, most) in [
+            (r"[\w\s]{1,1000}", "ä ", 500),
+            (r"\p{L}{0,4000}", "道a", 2000),
+            (r".{1,32767}", "😀", 32767),
+            (r"(\w{1,30}\s){1,200}", "Vägg ", 200),
+            (r"\i\c{0,9999}", "a", 10_000),
+        ] {
+            let (pattern, _) = Pattern::new(source).unwrap();
+            assert!(pattern.memory() < 4 << 20, "{source}: {}", pattern.memory());
+            pattern.prepare_for_many();
+            assert!(pattern.matches(piece) && pattern.matches(&piece.repeat(most)), "{source}");
+            assert!(!pattern.matches(&piece.repeat(most + 1)) && !pattern.matches("a_\n"), "{source}");
+        }
+    }
+
+    #[test]
+    fn values_that_look_like_patterns_get_a_hint() {
+        for value in
+            [".*", "EI.+", r"\d{3}", "[A-Z]{2}-1", "W[0-9]", "^W$", "EI30|EI60", "(a|b)c", r"3\.1", "[AB]+"]
+        {
+            assert!(Pattern::hint_for_value(value).is_some(), "{value}");
+        }
+        assert!(Pattern::hint_for_value("*Wall 1.2*").unwrap().contains(r#"".*Wall 1\.2.*""#));
+        for value in [
+            "",
+            "W",
+            "3.1",
+            "PL10*455.1",
+            "[A]AAC",
+            "Door [D-1]",
+            r"C:\data\s1",
+            "A | B",
+            "C++",
+            "5 $",
+            "(.*",
+        ] {
+            assert_eq!(Pattern::hint_for_value(value), None, "{value}");
         }
     }
 

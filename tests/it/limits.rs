@@ -21,6 +21,14 @@ fn each_limit_has_its_refusal() {
 }
 
 #[test]
+fn a_long_counted_repeat_is_within_the_limit() {
+    let names = [1000, 1001].map(|length| format!("'{}'", "ä".repeat(length)));
+    let text = model(&walls(&[&names[0], &names[1], "'a_b'"]));
+    assert_eq!(failing(&check(for_walls(&attribute("Name", r"~[\w\s]{1,1000}")), &text)), [[2, 3]]);
+    assert_eq!(failing(&check(for_walls(&attribute("Name", r"~\p{L}{0,4000}")), &text)), [[3]]);
+}
+
+#[test]
 fn a_long_chain_of_wholes() {
     const LENGTH: u64 = 100_000;
     let link = |id: u64| {

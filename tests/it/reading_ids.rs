@@ -31,6 +31,9 @@ fn repairable() -> Vec<String> {
         named().replace("<attribute>", r#"<attribute use="optional">"#),
         format!("<!DOCTYPE ids SYSTEM 'no-such-file.dtd'>{}", named()),
         for_walls(&attribute("Name", "~^V.*$")),
+        for_walls(&attribute("Name", "~^X$|^Vägg$|^Y$")),
+        for_walls(&attribute("name", "Vägg")),
+        with_property.replace("dataType=\"IFCLABEL", "measure=\"String"),
         for_walls(&attribute("Name", r"~V\/?.*")),
         with_property.replace("baseName", "name"),
         with_property.replace("dataType", "measure").replace("IFCLABEL", "IfcLabel"),
@@ -69,6 +72,14 @@ fn fix_writes_what_needs_no_repair_and_means_the_same() {
             assert_eq!(fixed.contains(kept), rules.contains(kept));
         }
     }
+}
+
+#[test]
+fn the_measure_string_admits_every_type_of_text() {
+    let rules = for_walls(&property("S", "P", "String", "x")).replace("dataType", "measure");
+    let text = |id, owner, value| owned(id, owner, "S", &single("P", value));
+    let sets = text(10, 1, "IFCLABEL('x')") + &text(20, 2, "IFCTEXT('x')") + &text(30, 3, "IFCTEXT('y')");
+    assert_eq!(failing(&check(rules, model(&(walls(&["$"; 3]) + &sets)))), [[3]]);
 }
 
 #[test]
@@ -206,6 +217,8 @@ fn lint_names_each_fault_and_what_to_do() {
         (value("IFCLABEL", "~[a"), "pattern", Error, "not valid"),
         (value("IFCLABEL", "~BC*"), "pattern-suspect", Warning, "BC.*"),
         (value("IFCLABEL", "~BC$"), "pattern-suspect", Warning, "whole value"),
+        (value("IFCLABEL", "EI.*"), "pattern-as-value", Warning, "<xs:pattern value=\"EI.*\"/>"),
+        (standard("Acme_*", "P", ""), "pattern-as-value", Warning, "Acme_.*"),
         (value("IFCLABLE", ""), "unknown-data-type", Error, "did you mean IFCLABEL?"),
         (value("", "x"), "no-data-type", Warning, "add a dataType"),
         (for_walls(&entity("IFCSLAB")), "contradiction", Warning, "every object fails"),

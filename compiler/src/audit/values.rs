@@ -6,6 +6,7 @@ use super::{Audit, some_of};
 use crate::diagnostic::{Code, did_you_mean};
 use crate::document::{Constraint, Parameter};
 use crate::literal::{self, Ordered};
+use crate::pattern::Pattern;
 
 /// A type that the matched value may have. A list of none means any.
 pub(super) type ValueType = (Kind, Option<&'static DataType>);
@@ -188,7 +189,12 @@ impl Audit<'_> {
     }
 
     pub(super) fn suspect_patterns(&mut self, parameter: &Parameter) {
-        for source in parameter.constraint.patterns.iter().map(crate::Pattern::source) {
+        let hinted = |value| Some((value, Pattern::hint_for_value(value)?));
+        if let Some((value, hint)) = parameter.constraint.values.iter().map(String::as_str).find_map(hinted) {
+            let message = format!("the value '{value:.80}' looks like a pattern");
+            self.findings.warn(Code::PatternAsValue, &parameter.span, message, hint);
+        }
+        for source in parameter.constraint.patterns.iter().map(Pattern::source) {
             let stem = source.strip_suffix('*').filter(|stem| {
                 stem.chars().count() > 1 && stem.chars().all(|c| c.is_alphanumeric() || " _-".contains(c))
             });

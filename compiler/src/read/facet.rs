@@ -269,11 +269,17 @@ impl Reader<'_> {
     }
 
     fn data_type(&mut self, element: &Element) -> Option<String> {
-        let measure = element.attribute("measure").map(|measure| {
+        let measure = element.attribute("measure").and_then(|measure| {
+            // In the first drafts these said that there is no unit to convert. Neither is one IFC type.
+            if ["String", "Number"].iter().any(|name| name.eq_ignore_ascii_case(measure.trim())) {
+                let message = format!("the measure {measure} is no data type of IDS 1.0");
+                self.draft(element, message, "read as no dataType, so that a value of any type is compared");
+                return None;
+            }
             self.draft(element, "the attribute measure is called dataType in IDS 1.0", "read as dataType");
             // The first drafts wrote Length for IfcLengthMeasure.
             let long = format!("IFC{}MEASURE", measure.trim().to_ascii_uppercase());
-            if Release::Ifc4x3.data_type(&long).is_some() { long } else { measure.into() }
+            Some(if Release::Ifc4x3.data_type(&long).is_some() { long } else { measure.into() })
         });
         let written = element.attribute("dataType").map(String::from);
         if let (Some(a), Some(b)) = (&written, &measure)
