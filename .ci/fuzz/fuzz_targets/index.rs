@@ -1,6 +1,11 @@
 #![no_main]
 
-mod check;
+mod shared {
+    pub mod report;
+    pub mod threads;
+}
+
+use shared::{report, threads};
 
 // A build for fuzzing does not test checksums, so this reaches what lies behind them.
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check::check_and_report(bytes));
+libfuzzer_sys::fuzz_target!(init: threads::use_only_this_one(), |bytes: &[u8]| report::check_and_report(bytes));
