@@ -164,6 +164,9 @@ pub(super) fn begins_zeroed(start: &[u8]) -> bool {
 }
 
 pub(super) fn sniff(start: &[u8]) -> Content {
+    if start.starts_with(b"ISO-10303-21") {
+        return Content::Step;
+    }
     // Dropping byte-order marks and zero bytes leaves the ASCII of any Unicode encoding.
     let text: Vec<u8> = start.iter().filter(|b| matches!(b, 1..0x80)).map(u8::to_ascii_uppercase).collect();
     let first = &text[skip_space(&text, 0)..];
