@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use idsieve::{Checker, Model, Rules};
-use idsieve_compiler::{Compiled, Plan};
+use idsieve_compiler::{Compiled, Plan, PlanOptions};
 use idsieve_index::{Input, ReadOptions, Scanner, Scope, read};
 use idsieve_schema::Release;
 
@@ -49,7 +49,11 @@ fn stages(criterion: &mut Criterion) {
     criterion.bench_function("compile", |bencher| {
         bencher.iter(|| {
             let compiled = Compiled::new(generator::RULES.as_bytes(), false);
-            Plan::new(&compiled.document.specifications, Release::Ifc4x3, true)
+            Plan::new(
+                &compiled.document.specifications,
+                Release::Ifc4x3,
+                PlanOptions { optimise: true, with_unread: false },
+            )
         });
     });
 

@@ -2,14 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use idsieve_compiler::{Node, Plan, Specification};
+use idsieve_compiler::{Node, Plan, PlanOptions, Specification};
 use idsieve_index::Scope;
 use idsieve_schema::{Release, loose_name};
 use rayon::prelude::*;
 
 use crate::builtin::Builtin;
 use crate::error::Result;
-use crate::execute::{Execution, unread};
+use crate::execute::Execution;
 use crate::input::Input;
 use crate::model::{Model, Progress, SILENT};
 use crate::outcome::{CheckResult, Report, SpecificationResult, Status};
@@ -28,7 +28,8 @@ pub struct Checker {
     builtins: Vec<Builtin>,
     skip_other_releases: bool,
     unoptimised: bool,
-    plans: [OnceLock<Arc<Plan>>; Release::COUNT],
+    /// By release: for a sound model, and for one with records that are not read.
+    plans: [[OnceLock<Arc<Plan>>; 2]; Release::COUNT],
 }
 
 impl Checker {
@@ -73,7 +74,7 @@ impl Checker {
 
     /// Checks a model that is already indexed.
     pub fn check_model(&self, model: &Model) -> Report {
-        let execution = Arc::new(Execution::new(model.index.clone(), self.plan(model.index.release).clone()));
+        let execution = Arc::new(self.execution(model));
         let mut first = 0;
         let mut results = Vec::new();
         for rules in &self.rules {
@@ -89,7 +90,7 @@ impl Checker {
             let specifications = self.builtins.par_iter().map(|builtin| builtin.run(&model.index)).collect();
             results.push(CheckResult::new(model, None, specifications, Vec::new()));
         }
-        for warning in execution.warnings().into_iter().chain(unread::warnings(&execution)) {
+        if let Some(warning) = execution.warning() {
             results.iter_mut().for_each(|result| result.warnings.push(format!("{}: {warning}", model.name)));
         }
         Report { results }
@@ -109,8 +110,18 @@ impl Checker {
     }
 
     pub(crate) fn plan(&self, release: Release) -> &Arc<Plan> {
-        self.plans[release as usize]
-            .get_or_init(|| Arc::new(Plan::new(self.specifications(), release, !self.unoptimised)))
+        self.plan_with(release, false)
+    }
+
+    fn plan_with(&self, release: Release, with_unread: bool) -> &Arc<Plan> {
+        let options = PlanOptions { optimise: !self.unoptimised, with_unread };
+        self.plans[release as usize][usize::from(with_unread)]
+            .get_or_init(|| Arc::new(Plan::new(self.specifications(), release, options)))
+    }
+
+    pub(crate) fn execution(&self, model: &Model) -> Execution {
+        let plan = self.plan_with(model.index.release, !model.index.doubts.is_empty());
+        Execution::new(model.index.clone(), plan.clone())
     }
 
     /// Scope pushdown: what the reader must keep for these rules, and for the reports about them.
@@ -157,7 +168,7 @@ impl Checker {
         let Some(plan) = &execution.plan.specifications[in_plan] else {
             return unchecked(Status::Invalid, specification.invalid.clone().unwrap_or_default());
         };
-        if self.skip_other_releases && !specification.releases.contains(&release) {
+        if self.skip_other_releases && !specification.is_written_for(release) {
             return unchecked(Status::Skipped, format!("it is not written for {}", release.name()));
         }
         match model.out_of_scope(plan.classes) {
@@ -170,7 +181,7 @@ impl Checker {
         let release = model.index.release;
         let all = rules.compiled.document.specifications.iter();
         let others =
-            all.filter(|found| found.invalid.is_none() && !found.releases.contains(&release)).count() as u64;
+            all.filter(|found| found.invalid.is_none() && !found.is_written_for(release)).count() as u64;
         (others > 0 && !self.skip_other_releases).then(|| {
             format!(
                 "{}: the ifcVersion of {} does not name {}, the release of {}; checked all the same (--skip-other-releases skips them)",

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use idsieve_compiler::{Cardinality, Clause, Node, Specification, SpecificationPlan, Wording};
+use idsieve_compiler::{Cardinality, Clause, Node, Specification, SpecificationPlan, Test, Wording};
 use idsieve_index::Index;
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,8 @@ use crate::baseline::{Changes, Comparison};
 use crate::checker::BUILTIN_RULES;
 use crate::diagnose::{self, Cause, Group};
 use crate::error::Error;
-use crate::execute::{Execution, Rows};
+use crate::execute::Execution;
+use crate::execute::truth::{Reason, Rows, Truth, Unknown};
 use crate::model::Model;
 use crate::rules::Rules;
 
@@ -191,6 +192,10 @@ pub struct SpecificationResult {
     pub(crate) failed: Rows,
     /// Objects all of whose failures are waived.
     pub(crate) waived: u64,
+    /// Which objects could fail or be selected, for all that is known, and why that is not known.
+    pub(crate) doubt: Option<String>,
+    /// Those of them that do not fail for sure.
+    pub(crate) undecided: Rows,
     pub(crate) requirements: Vec<RequirementResult>,
     pub(crate) changes: Option<Changes>,
 }
@@ -218,7 +223,8 @@ impl SpecificationResult {
         execution: &Arc<Execution>,
     ) -> Self {
         let specification = &rules.compiled.document.specifications[position];
-        let applicable = execution.rows(plan.applicable).clone();
+        let selected = execution.rows(plan.applicable);
+        let applicable = selected.known.clone();
         let clauses = specification.requirements.iter().zip(&plan.requirements).enumerate();
         let mut requirements: Vec<_> = clauses
             .map(|(number, (clause, plan))| {
@@ -243,19 +249,54 @@ impl SpecificationResult {
                 "must not be in the model".into(),
                 &execution.index,
                 &applicable,
-                &applicable,
+                selected,
                 why,
             ));
         }
-        let is_empty = applicable.is_empty() && specification.cardinality != Cardinality::Prohibited;
+        let is_empty = selected.is_empty() && specification.cardinality != Cardinality::Prohibited;
         Self {
             reason: is_empty.then(|| diagnose::empty_selection(execution, specification, plan)),
             is_missing: is_empty && specification.cardinality == Cardinality::Required,
-            failed: execution.rows(plan.failed).clone(),
+            failed: execution.rows(plan.failed).known.clone(),
+            notes: left_out_by_patterns(execution, plan).into_iter().collect(),
             applicable,
             requirements,
             ..Self::about(rules, position)
         }
+        .with_doubts(&execution.index, selected.unknown.clone())
+    }
+
+    /// Adds what is unknown of the selection and of each requirement.
+    pub(crate) fn with_doubts(mut self, index: &Index, selection: Unknown) -> Self {
+        let unknown = self.requirements.iter().fold(selection, |all, found| all.and(found.unknown.clone()));
+        if unknown.is_empty() {
+            return self;
+        }
+        let doubt = diagnose::unknown::describe(index, &unknown);
+        if unknown.parts().iter().any(|(reason, _)| matches!(reason, Reason::Rule(_))) {
+            let (applicable, failed, requirements) = Default::default();
+            return Self {
+                unchecked: Some(Status::Invalid),
+                reason: Some(doubt),
+                applicable,
+                failed,
+                requirements,
+                ..self
+            };
+        }
+        self.undecided = Arc::new(unknown.rows() - &*self.failed);
+        Self { doubt: Some(doubt), ..self }
+    }
+
+    /// Whether its failures are those of a verdict, which a later run can be compared with.
+    pub(crate) fn is_decided(&self) -> bool {
+        matches!(self.status(), Status::Pass | Status::Fail)
+    }
+
+    /// What a reader should know besides the verdict.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let doubt = self.doubt.as_ref().filter(|_| self.is_decided());
+        self.notes.iter().cloned().chain(doubt.map(|doubt| format!("more may fail: {doubt}"))).collect()
     }
 
     pub(crate) fn source(&self) -> Option<&Specification> {
@@ -278,12 +319,17 @@ impl SpecificationResult {
     /// Its verdict.
     pub fn status(&self) -> Status {
         let fails = !self.failed.is_empty() || self.is_missing && !self.is_missing_waived;
-        self.unchecked.unwrap_or(if fails { Status::Fail } else { Status::Pass })
+        match self.unchecked {
+            Some(status) => status,
+            None if fails => Status::Fail,
+            None if self.doubt.is_some() => Status::Invalid,
+            None => Status::Pass,
+        }
     }
 
     /// Why it was not checked, or why it selects nothing.
     pub fn reason(&self) -> Option<&str> {
-        self.reason.as_deref()
+        self.reason.as_deref().or(self.doubt.as_deref().filter(|_| !self.is_decided()))
     }
 
     /// The number of objects that it selects.
@@ -293,7 +339,7 @@ impl SpecificationResult {
 
     /// The number of objects that meet every requirement.
     pub fn passed(&self) -> u64 {
-        self.applicable() - self.failed() - self.waived
+        self.applicable() - self.failed() - self.waived - self.undecided.intersection_len(&self.applicable)
     }
 
     /// The number of objects that fail any requirement and are not waived.
@@ -306,10 +352,36 @@ impl SpecificationResult {
         self.waived
     }
 
+    /// The number of objects that could fail or be selected, but of which too little is known to tell.
+    pub fn unknown(&self) -> u64 {
+        self.undecided.len()
+    }
+
     /// In document order. A prohibited specification has one: that its objects are not in the model.
     pub fn requirements(&self) -> &[RequirementResult] {
         &self.requirements
     }
+}
+
+/// In an applicability, a pattern demands that every matching set and property meets the facet.
+fn left_out_by_patterns(execution: &Execution, plan: &SpecificationPlan) -> Option<String> {
+    let is_pattern = |node: &Node| {
+        matches!(node, Node::Property(query, _)
+            if [query.set, query.name].iter().any(|&id| execution.plan.matcher(id).constraint.single().is_none()))
+    };
+    plan.conditions.iter().find(|node| is_pattern(node))?;
+    let by_any = plan.conditions.iter().map(|node| match node {
+        Node::Property(query, _) => execution.evaluate(&Node::Property(query.clone(), Test::Matches)),
+        other => execution.evaluate(other),
+    });
+    let wider = by_any.fold(Truth::from(execution.index.rows_of(plan.classes)), |rows, next| rows.and(&next));
+    let left_out = wider.except(execution.rows(plan.applicable)).known.len();
+    (left_out > 0).then(|| {
+        format!(
+            "{} not selected: one matching property meets the applicability, but IDS demands that of every matching set and property",
+            if left_out == 1 { "1 object is".into() } else { format!("{} objects are", crate::words::count(left_out)) }
+        )
+    })
 }
 
 /// Where the causes of a requirement's failures come from.
@@ -332,6 +404,7 @@ pub struct RequirementResult {
     pub(crate) index: Arc<Index>,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
+    pub(crate) unknown: Unknown,
     /// Failures that are accepted, under each waiver's reason.
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
     pub(crate) comparison: Option<Comparison>,
@@ -343,14 +416,15 @@ impl RequirementResult {
         description: String,
         index: &Arc<Index>,
         applicable: &Rows,
-        failed: &Rows,
+        failed: &Truth,
         why: Why,
     ) -> Self {
         Self {
             description,
             index: index.clone(),
             applicable: applicable.clone(),
-            failed: failed.clone(),
+            failed: failed.known.clone(),
+            unknown: failed.unknown.clone(),
             waived: Vec::new(),
             comparison: None,
             why,
@@ -377,11 +451,18 @@ impl RequirementResult {
     }
 
     pub(crate) fn passed(&self) -> u64 {
-        self.applicable.len() - self.failed() - self.waived()
+        self.applicable.len()
+            - self.failed()
+            - self.waived()
+            - self.unknown.rows().intersection_len(&self.applicable)
     }
 
     pub(crate) fn status(&self) -> Status {
-        if self.failed.is_empty() { Status::Pass } else { Status::Fail }
+        match (self.failed.is_empty(), self.unknown.is_empty()) {
+            (false, _) => Status::Fail,
+            (true, false) => Status::Invalid,
+            (true, true) => Status::Pass,
+        }
     }
 
     /// The failures grouped by cause, largest group first. Each failure is in one group.

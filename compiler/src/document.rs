@@ -73,6 +73,11 @@ pub struct Specification {
 }
 
 impl Specification {
+    /// Whether its `ifcVersion` names a model's release, or one that the release answers to.
+    pub fn is_written_for(&self, release: Release) -> bool {
+        self.releases.iter().any(|&declared| release.answers_to(declared))
+    }
+
     /// Whether it could not be read, so that it is written back as it was.
     pub fn is_verbatim(&self) -> bool {
         self.verbatim.is_some()

@@ -4,7 +4,7 @@
 //! [`Plan::new`] lowers specifications to a graph of set operations for one release. This crate never sees a model.
 //!
 //! ```
-//! use idsieve_compiler::{Compiled, Plan};
+//! use idsieve_compiler::{Compiled, Plan, PlanOptions};
 //! use idsieve_schema::Release;
 //!
 //! let draft = "<specification name='Walls exist'>
@@ -12,7 +12,8 @@
 //! </specification>";
 //! let compiled = Compiled::new(draft.as_bytes(), false);
 //! assert!(compiled.diagnostics.iter().all(|finding| finding.is_repaired));
-//! let plan = Plan::new(&compiled.document.specifications, Release::Ifc4, true);
+//! let options = PlanOptions { optimise: true, with_unread: false };
+//! let plan = Plan::new(&compiled.document.specifications, Release::Ifc4, options);
 //! assert_eq!(plan.live_nodes().iter().filter(|&&live| live).count(), 2);
 //! ```
 

@@ -127,6 +127,16 @@ impl Matcher {
             && (values.is_empty() || values.iter().any(|text| literal::boolean(text) == Some(value)))
     }
 
+    /// A listed value such as `TRUE`, which means a boolean but is no way to write one, and is not listed rightly too.
+    pub fn miswritten_boolean(&self) -> Option<&str> {
+        let values = &self.constraint.values;
+        let is_miswritten = |text: &&String| {
+            let meant = literal::boolean(&text.to_ascii_lowercase());
+            meant.is_some() && !values.iter().any(|other| literal::boolean(other) == meant)
+        };
+        values.iter().find(is_miswritten).map(String::as_str)
+    }
+
     /// Whether a number lies in the range, if there is one. Ranges have no tolerance.
     pub fn number_in_range(&self, value: f64) -> bool {
         self.in_range(Ordered::Number(value))

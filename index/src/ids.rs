@@ -104,8 +104,22 @@ impl IdSet {
         }
     }
 
-    /// How many ids `other` lacks, and the smallest few of them.
-    pub fn missing_from(&self, other: &Self, few: usize) -> (u64, Vec<u64>) {
+    #[inline(always)]
+    pub fn insert(&mut self, id: u64) {
+        *self.word_mut(id / 64) |= 1 << (id % 64);
+    }
+
+    pub fn contains(&self, id: u64) -> bool {
+        let page = self.directory.get(id / 512);
+        page.is_some_and(|slot| self.pages[slot][(id / 64 % 8) as usize] >> (id % 64) & 1 == 1)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pages.is_empty()
+    }
+
+    /// The ids that `other` lacks, ascending.
+    pub fn missing_from(&self, other: &Self) -> Vec<u64> {
         let mut words = Vec::new();
         for (&page, own) in self.directory.pages.iter().zip(&self.pages) {
             let theirs = other.directory.get(page).map_or([0; 8], |slot| other.pages[slot]);
@@ -113,8 +127,7 @@ impl IdSet {
             words.extend(missing.filter(|(_, bits)| *bits != 0));
         }
         words.sort_unstable();
-        let count = words.iter().map(|(_, bits)| u64::from(bits.count_ones())).sum();
-        (count, words.iter().flat_map(|&(word, bits)| ids_in(word, bits)).take(few).collect())
+        words.iter().flat_map(|&(word, bits)| ids_in(word, bits)).collect()
     }
 }
 
@@ -133,9 +146,7 @@ pub(crate) struct IdMap {
 impl IdMap {
     pub fn new(ids: &[u64]) -> Self {
         let mut set = IdSet::default();
-        for id in ids {
-            *set.word_mut(id / 64) |= 1 << (id % 64);
-        }
+        ids.iter().for_each(|&id| set.insert(id));
         let words = set.pages.as_flattened().iter();
         let ranks = words.scan(0, |rank, bits| Some(std::mem::replace(rank, *rank + bits.count_ones())));
         let mut map = Self { ranks: ranks.collect(), set, positions: Vec::new() };

@@ -7,7 +7,9 @@ use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
 use crate::arrays::{Blobs, Packed};
+use crate::doubt::{About, Doubt};
 use crate::postings::{Postings, range_set, set_of};
+use crate::relation::Relation;
 use crate::value::{Datum, PropertyValue};
 
 /// A kept record's number in its index. Rows of one class are consecutive, in the order of the file.
@@ -32,6 +34,8 @@ pub struct Index {
     pub classifications: Classifications,
     /// Materials.
     pub materials: Materials,
+    /// What is unknown.
+    pub doubts: Vec<Doubt>,
     pub(crate) instance_ids: Packed,
     pub(crate) relations: [Postings; Relation::ALL.len()],
     /// Row plus one, or zero.
@@ -100,7 +104,7 @@ impl Column {
     #[inline]
     pub fn code(&self, row: Row) -> u32 {
         let offset = row.wrapping_sub(self.rows.start);
-        if self.distinct() as usize == self.rows.len() { offset } else { self.codes.get(offset) as u32 }
+        if self.codes.count() == 0 && self.distinct() > 1 { offset } else { self.codes.get(offset) as u32 }
     }
 
     /// The value of a code.
@@ -217,44 +221,6 @@ pub struct Materials {
     pub descriptions: Named,
 }
 
-/// A kind of link between rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    /// From a type to its occurrences.
-    Type,
-    /// From a whole to its parts.
-    Aggregates,
-    /// From a group to its members.
-    Groups,
-    /// From a spatial element to what it contains.
-    Contains,
-    /// From a host to what it nests.
-    Nests,
-    /// From an element to its openings, and from an opening to its filling.
-    VoidsFills,
-    /// From an element to the ports that IfcRelConnectsPortToElement gives it.
-    Ports,
-    /// From an IfcRelConnectsPorts to its two ports.
-    Connects,
-    /// From a spatial element to the systems that serve it and the objects it references.
-    ServedBy,
-}
-
-impl Relation {
-    /// Every relation.
-    pub const ALL: [Self; 9] = [
-        Self::Type,
-        Self::Aggregates,
-        Self::Groups,
-        Self::Contains,
-        Self::Nests,
-        Self::VoidsFills,
-        Self::Ports,
-        Self::Connects,
-        Self::ServedBy,
-    ];
-}
-
 impl Index {
     /// The table that a row is in.
     pub fn table(&self, row: Row) -> Option<&Table> {
@@ -266,9 +232,16 @@ impl Index {
         self.tables.iter().filter(move |table| classes.contains(table.class))
     }
 
-    /// The rows of some classes.
+    /// The rows that are known to be of some classes.
     pub fn rows_of(&self, classes: ClassSet) -> RoaringBitmap {
-        self.tables_of(classes).fold(RoaringBitmap::new(), |rows, table| rows | range_set(table.rows.clone()))
+        let tables = self.tables_of(classes).map(|table| range_set(table.rows.clone()));
+        let rows = tables.fold(RoaringBitmap::new(), |rows, table| rows | table);
+        self.unread().fold(rows, |rows, doubt| rows - &doubt.rows)
+    }
+
+    /// The doubts about whole records.
+    pub fn unread(&self) -> impl Iterator<Item = &Doubt> {
+        self.doubts.iter().filter(|doubt| matches!(doubt.about, About::Record { .. }))
     }
 
     /// A row's class, as in `IfcWall`.

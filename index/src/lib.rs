@@ -19,12 +19,14 @@
 mod arrays;
 mod build;
 mod dictionary;
+mod doubt;
 mod error;
 mod grouping;
 mod ids;
 mod index;
 mod postings;
 mod read;
+mod relation;
 mod scope;
 mod source;
 mod step;
@@ -32,13 +34,13 @@ mod store;
 mod value;
 
 pub use arrays::{Blobs, Packed};
+pub use doubt::{About, Doubt, Form};
 pub use error::Error;
-pub use index::{
-    Classifications, Column, Index, Materials, Named, Properties, Relation, Row, Summary, Table,
-};
+pub use index::{Classifications, Column, Index, Materials, Named, Properties, Row, Summary, Table};
 pub use postings::{Postings, range_set, reachable, set_of};
 pub use read::input::{Content, Input};
 pub use read::{Progress, ReadOptions, read};
+pub use relation::Relation;
 pub use scope::Scope;
 pub use source::{Source, Stamp};
 pub use step::split::Scanner;

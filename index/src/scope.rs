@@ -1,7 +1,9 @@
 //! What to keep of a model.
 
 use hashbrown::HashSet;
-use idsieve_schema::{ClassSet, Release};
+use idsieve_schema::{ClassId, ClassSet, Release};
+
+use crate::read::roles::Roles;
 
 /// The classes, attributes and properties that an index keeps.
 ///
@@ -41,8 +43,14 @@ impl Scope {
             "IFCTEXTUREVERTEX",
             "IFCTEXTUREVERTEXLIST",
         ]);
-        // A rule about the Name of any object selects these too.
-        let named = release.subtypes(&["IFCPRODUCTREPRESENTATION", "IFCSTYLEDITEM", "IFCLIGHTSOURCE"]);
+        // A rule about the Name or the Tag of anything selects these too.
+        let is_named = |class: &ClassId| {
+            let attributes = &Roles::of(release).classes[class.index()].attributes;
+            attributes
+                .iter()
+                .any(|found| matches!(found.name, "Name" | "Description" | "Tag" | "PredefinedType"))
+        };
+        let named: ClassSet = geometry.iter().filter(is_named).collect();
         Self {
             classes: (release.classes().collect::<ClassSet>() - geometry) | named | extra,
             complete: true,

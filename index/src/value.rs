@@ -41,6 +41,10 @@ pub enum Datum<'a> {
     Integer(i64),
     /// A real or a measure.
     Real(Real<'a>),
+    /// An infinite or undefined number, such as `1.#INF`.
+    NotANumber,
+    /// It cannot be told whether there is a value, for this reason.
+    Unread(&'a str),
 }
 
 impl<'a> Datum<'a> {
@@ -48,7 +52,15 @@ impl<'a> Datum<'a> {
 
     /// Whether IDS counts this as a value.
     pub fn is_value(self) -> bool {
-        !matches!(self, Self::Null | Self::Unknown | Self::EmptyList | Self::Text(""))
+        !matches!(
+            self,
+            Self::Null
+                | Self::Unknown
+                | Self::EmptyList
+                | Self::NotANumber
+                | Self::Unread(_)
+                | Self::Text("")
+        )
     }
 
     /// The text, unless it is empty or this is no text.
@@ -76,6 +88,8 @@ impl<'a> Datum<'a> {
                     put(9, &[&si.to_le_bytes(), &stored.to_le_bytes(), label.as_bytes()])
                 }
             },
+            Self::NotANumber => put(10, &[]),
+            Self::Unread(why) => put(11, &[why.as_bytes()]),
         }
     }
 
@@ -103,6 +117,8 @@ impl<'a> Datum<'a> {
                 let unit = [Unit::None, Unit::Assumed(label), Unit::Declared(label)][usize::from(tag - 7)];
                 Self::Real(Real { si, stored, unit })
             }
+            10 => Self::NotANumber,
+            11 => Self::Unread(str::from_utf8(payload).ok()?),
             _ => return None,
         })
     }
@@ -111,7 +127,7 @@ impl<'a> Datum<'a> {
 /// How a property's items are to be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// One item: a single value or a quantity.
+    /// One item.
     Single,
     /// Any number of items: a list or an enumerated value.
     Many,
@@ -119,6 +135,8 @@ pub enum Shape {
     Bounded,
     /// The items of one column of a table, and then those of the other.
     Table,
+    /// One item, whose data type follows from the class of its record.
+    Quantity,
 }
 
 /// A value with its data type.
@@ -154,6 +172,7 @@ impl<'a> PropertyValue<'a> {
             Some(1) => Shape::Many,
             Some(2) => Shape::Bounded,
             Some(3) => Shape::Table,
+            Some(4) => Shape::Quantity,
             _ => Shape::Single,
         }
     }

@@ -168,6 +168,12 @@ impl Specification {
         self.0.failed()
     }
 
+    /// The number of objects that could fail or be selected, but of which too little is known to tell.
+    #[getter]
+    fn unknown(&self) -> u64 {
+        self.0.unknown()
+    }
+
     /// In document order.
     #[getter]
     fn requirements(&self) -> Vec<Requirement> {

@@ -17,6 +17,8 @@ mod draft;
 mod generated;
 mod release;
 
+use std::sync::OnceLock;
+
 pub use class_set::ClassSet;
 pub use release::Release;
 
@@ -179,8 +181,16 @@ impl Release {
 
     /// The named classes and all their subclasses. Names that the release lacks add nothing.
     pub fn subtypes(self, uppers: &[&str]) -> ClassSet {
-        let roots: ClassSet = uppers.iter().filter_map(|name| self.class_id(name)).collect();
-        self.classes().filter(|&id| self.ancestry(id).any(|id| roots.contains(id))).collect()
+        static BELOW: [OnceLock<Vec<ClassSet>>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
+        let below = BELOW[self as usize].get_or_init(|| {
+            let mut below = vec![ClassSet::default(); self.classes().len()];
+            for class in self.classes() {
+                self.ancestry(class).for_each(|ancestor| below[ancestor.index()].insert(class));
+            }
+            below
+        });
+        let roots = uppers.iter().filter_map(|name| self.class_id(name));
+        roots.fold(ClassSet::default(), |all, root| all | below[root.index()])
     }
 
     /// The explicit attributes, inherited ones included, in the order of a STEP record.

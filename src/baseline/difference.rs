@@ -38,7 +38,8 @@ fn union(bags: impl Iterator<Item = Bag>) -> Bag {
     bags.reduce(add).unwrap_or_default()
 }
 
-/// One difference for each entry. Of the `earlier` snapshots, the first that checked a requirement counts.
+/// One difference for each entry. Of the `earlier` snapshots, the first that checked a requirement whole counts, and
+/// any partial ones before it.
 pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot]) -> Vec<Difference> {
     let snapshots: Vec<&Snapshot> = std::iter::once(current).chain(earlier).collect();
     let (mut numbers, mut keys): (HashMap<&str, u32>, Vec<&str>) = Default::default();
@@ -65,11 +66,13 @@ pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot]) -> Vec<Differenc
     let mut before: HashMap<[&str; 2], Vec<(usize, &Entry)>> = HashMap::new();
     let mut first_in = HashMap::new();
     for (position, snapshot) in snapshots.iter().enumerate().skip(1) {
-        for entry in snapshot
-            .requirements
-            .iter()
-            .filter(|entry| *first_in.entry(rule(entry)).or_insert(position) == position)
-        {
+        for entry in &snapshot.requirements {
+            if first_in.get(&rule(entry)).is_some_and(|&first| first < position) {
+                continue;
+            }
+            if !entry.is_partial {
+                first_in.insert(rule(entry), position);
+            }
             before.entry([&entry.specification, &entry.requirement]).or_default().push((position, entry));
         }
     }
@@ -86,8 +89,9 @@ pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot]) -> Vec<Differenc
             union(same.iter().copied().chain(edited).map(|&(snapshot, other)| bag(snapshot, other, false)));
         let failed = bag(0, entry, false);
         let new = without(&failed, &known);
+        let compared = same.iter().filter(|_| !entry.is_partial);
         let gone = without(
-            &union(same.iter().map(|&&(snapshot, other)| bag(snapshot, other, true))),
+            &union(compared.map(|&&(snapshot, other)| bag(snapshot, other, true))),
             &bag(0, entry, true),
         );
         Difference {

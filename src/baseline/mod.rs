@@ -110,6 +110,7 @@ impl Baseline {
                 let entry = Entry {
                     specification: text(&found["name"]),
                     applicability: text(&found["key"]),
+                    is_partial: found["unknown"].as_u64() > Some(0),
                     ..Entry::default()
                 };
                 let is_missing = found["cardinality"] == "required" && found["applicable"] == 0;
@@ -168,7 +169,7 @@ pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot]) {
     let (current, rows) = Snapshot::of(results);
     let mut differences = difference::compare(&current, earlier).into_iter();
     let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
-    for specification in specifications.filter(|found| found.unchecked.is_none()) {
+    for specification in specifications.filter(|found| found.is_decided()) {
         let mut changes = vec![differences.next().unwrap_or_default().changes];
         for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
             changes.push(difference.changes);

@@ -26,6 +26,9 @@ pub(crate) struct Entry {
     /// Runs of positions in `objects`: a start and a length.
     pub failed: Vec<(u32, u32)>,
     pub waived: Vec<(u32, u32)>,
+    /// Whether some objects could not be judged, so that a failure that is not listed need not be fixed.
+    #[serde(default, rename = "partial", skip_serializing_if = "std::ops::Not::not")]
+    pub is_partial: bool,
 }
 
 impl Snapshot {
@@ -36,9 +39,8 @@ impl Snapshot {
             model: results.first().map(|result| result.model.clone()).unwrap_or_default(),
             ..Self::default()
         };
-        let checked = || {
-            results.iter().flat_map(|result| &result.specifications).filter(|found| found.unchecked.is_none())
-        };
+        let checked =
+            || results.iter().flat_map(|result| &result.specifications).filter(|found| found.is_decided());
         let requirements = checked().flat_map(|specification| &specification.requirements);
         let failing = requirements
             .flat_map(|found| found.waived.iter().map(|(_, rows)| rows).chain([&*found.failed]))
@@ -64,6 +66,7 @@ impl Snapshot {
             let entry = Entry {
                 specification: specification.name.clone(),
                 applicability: key::applicability(specification),
+                is_partial: specification.doubt.is_some(),
                 ..Entry::default()
             };
             snapshot.requirements.push(Entry {

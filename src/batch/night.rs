@@ -65,7 +65,8 @@ impl<'a> Night<'a> {
         let (models, uses): (Vec<_>, Vec<Uses>) = compared.collect::<Result<_>>()?;
         for model in &models {
             let Remembered { results, .. } = history.models.entry(model.model.clone()).or_default();
-            results.retain(|key| *key != model.key && model.summary.status >= Status::Invalid);
+            let is_complete = model.summary.status < Status::Invalid && !model.summary.has_doubts;
+            results.retain(|key| *key != model.key && !is_complete);
             results.insert(0, model.key.clone());
             // The oldest is the last complete one.
             if results.len() > REMEMBERED {
@@ -96,6 +97,10 @@ impl<'a> Night<'a> {
 
     pub fn new_failures(&self) -> u64 {
         self.totals.changes.new
+    }
+
+    pub fn has_doubts(&self) -> bool {
+        self.models.iter().any(|model| model.summary.has_doubts)
     }
 
     /// The history is written last: until then the next run still compares with last night.

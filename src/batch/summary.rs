@@ -22,6 +22,9 @@ pub(super) struct ModelSummary {
     /// One object that fails one requirement is one failure.
     pub failures: u64,
     pub waived: u64,
+    /// Whether more could fail, for all that is known.
+    #[serde(default)]
+    pub has_doubts: bool,
     pub errors: Vec<String>,
     pub warnings: Vec<String>,
     pub specifications: Vec<SpecificationSummary>,
@@ -39,7 +42,7 @@ impl ModelSummary {
                 ids: result.ids.clone(),
                 name: found.name.clone(),
                 status: found.status(),
-                reason: found.reason.clone(),
+                reason: found.reason().map(String::from),
                 applicable: found.applicable(),
                 failed: found.failed(),
                 waived: found.waived,
@@ -55,6 +58,7 @@ impl ModelSummary {
                 found.requirements.iter().map(|r| r.waived()).sum::<u64>()
                     + u64::from(found.is_missing_waived)
             }),
+            has_doubts: report.specifications().any(|found| found.doubt.is_some()),
             errors: distinct(report.results.iter().filter_map(|result| result.error.as_ref()).collect()),
             warnings: distinct(report.results.iter().flat_map(|result| &result.warnings).collect()),
             specifications: specifications.collect(),

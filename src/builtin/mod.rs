@@ -7,12 +7,15 @@ mod systems;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use idsieve_index::{Index, Scope};
+use idsieve_index::{Datum, Form, Index, Relation, Scope};
 use idsieve_schema::Release;
 use roaring::{MultiOps, RoaringBitmap};
 
 use crate::diagnose::Group;
 use crate::error::Error;
+use crate::execute::part_of::cut_off;
+use crate::execute::truth::{Reason, Truth, Unknown};
+use crate::execute::unread;
 use crate::outcome::{RequirementResult, SpecificationResult, Why};
 
 /// A check that is built in, because IDS cannot express it.
@@ -122,6 +125,38 @@ impl Builtin {
         scope.classes = scope.classes | release.subtypes(classes);
     }
 
+    /// The records that it would be about if they could be read, and the rows whose links or attributes it cannot trust.
+    fn doubts(self, index: &Index) -> [Unknown; 2] {
+        use Relation::{Aggregates, Connects, Groups, Nests, Ports, ServedBy};
+        let network = ["IFCDISTRIBUTIONELEMENT", "IFCSYSTEM", "IFCPORT", "IFCRELCONNECTSPORTS"];
+        let (classes, relations, attributes): (&[&str], &[Relation], &[&str]) = match self {
+            Self::SystemMembership => (&network[..2], &[Groups], &["Name"]),
+            Self::SystemContinuity => (&network, &[Groups, Nests, Ports, Connects], &[]),
+            Self::SystemService => (&network[..2], &[Groups, Aggregates, Nests, ServedBy], &[]),
+            Self::PortDirections => (&network[2..], &[Connects], &["FlowDirection"]),
+            Self::PortSystemTypes => (&network[2..], &[Connects], &["SystemType"]),
+            Self::ReservedSetNames => (&SETS, &[], &["Name"]),
+            Self::UniqueGlobalIds => (&["IFCROOT"], &[], &["GlobalId"]),
+        };
+        let is_about_all = self == Self::UniqueGlobalIds;
+        let classes = index.release.subtypes(classes);
+        let records = unread(index, classes, |name, form| {
+            is_about_all && (form == Form::Object || name.starts_with("IFCREL"))
+        });
+        let mut facts = cut_off(index, relations).map(|rows| rows & index.rows_of(classes));
+        for column in
+            index.tables_of(classes).flat_map(|table| attributes.iter().filter_map(|name| table.column(name)))
+        {
+            for code in 0..column.distinct() {
+                if let Datum::Unread(why) = column.value(code) {
+                    let is_it: Vec<bool> = (0..column.distinct()).map(|other| other == code).collect();
+                    facts.extend([(Reason::Model(why.into()), column.rows_with(&is_it))]);
+                }
+            }
+        }
+        [records, facts]
+    }
+
     pub(crate) fn run(self, index: &Arc<Index>) -> SpecificationResult {
         let verdict = match self {
             Self::SystemMembership => systems::membership(index),
@@ -132,8 +167,13 @@ impl Builtin {
             Self::ReservedSetNames => identity::reserved_set_names(index),
             Self::UniqueGlobalIds => identity::unique_global_ids(index),
         };
+        let [records, facts] = self.doubts(index);
         let requirement = |demand: Demand| {
-            let failed = Arc::new(demand.groups.iter().map(|group| &group.rows).union());
+            let failed = demand.groups.iter().map(|group| &group.rows).union();
+            let failed = Truth::new(
+                failed - facts.rows() - records.rows(),
+                &facts.map(|rows| rows & &demand.applicable),
+            );
             RequirementResult::new(
                 demand.description.into(),
                 index,
@@ -153,6 +193,7 @@ impl Builtin {
             requirements,
             ..SpecificationResult::default()
         }
+        .with_doubts(index, records.and(facts))
     }
 }
 

@@ -54,6 +54,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         Printed::Json => night.write_json(page.out),
         Printed::Junit => night.write_junit(page.out),
     })?;
-    let new = night.new_failures();
-    Ok(arguments.fail_on.exit_status(night.publish()?, new))
+    let (new, has_doubts) = (night.new_failures(), night.has_doubts());
+    Ok(arguments.fail_on.exit_status(night.publish()?, new, has_doubts))
 }

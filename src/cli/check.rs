@@ -82,7 +82,8 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     tell_faults(&report);
 
     let new = report.specifications().filter_map(|found| found.changes).map(|changes| changes.new).sum();
-    let mut status = arguments.fail_on.exit_status(report.status(), new);
+    let has_doubts = report.specifications().any(|found| found.doubt.is_some());
+    let mut status = arguments.fail_on.exit_status(report.status(), new, has_doubts);
     let mut options = ReportOptions {
         max_failures: arguments.max_failures,
         bcf3: arguments.bcf_version == "3.0",
@@ -167,9 +168,12 @@ fn tell_faults(report: &Report) {
         result.warnings.iter().filter(|&warning| told.insert(warning.clone())).for_each(console::warn);
         let mut invalid = result.specifications.iter().filter(|found| found.status() == Status::Invalid);
         let first = invalid.next().map(|first| {
-            let more = Some(invalid.count())
-                .filter(|&more| more > 0)
-                .map(|more| format!(" (and {more} more; see `idsieve lint`)"));
+            let more = Some(invalid.count()).filter(|&more| more > 0).map(|more| {
+                format!(
+                    " (and {more} more{})",
+                    if first.doubt.is_none() { "; see `idsieve lint`" } else { "" }
+                )
+            });
             format!(
                 "{}: '{}' is invalid: {}{}",
                 result.ids,

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
 }
 
 fn release(name: &str) -> Result<Release, &'static str> {
-    Release::for_schema(name).ok_or("write IFC2X3, IFC4 or IFC4X3")
+    Release::for_ifc_version(name).ok_or("write IFC2X3, IFC4 or IFC4X3")
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
@@ -62,7 +62,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             .unwrap_or(Release::Ifc4x3),
     );
 
-    let execution = model.as_ref().map(|model| Execution::new(model.index.clone(), plan.clone()));
+    let execution = model.as_ref().map(|model| checker.execution(model));
+    let plan = execution.as_ref().map_or(plan, |execution| &execution.plan);
     if let Some((model, execution)) = model.as_ref().zip(execution.as_ref()) {
         model.warnings().iter().for_each(console::warn);
         for specification in plan.specifications.iter().flatten() {

@@ -16,6 +16,8 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
+use crate::Status;
+
 /// Checks IFC models against buildingSMART IDS requirements.
 #[derive(Parser)]
 #[command(
@@ -70,11 +72,11 @@ enum FailOn {
 }
 
 impl FailOn {
-    fn exit_status(self, status: crate::Status, new_failures: u64) -> u8 {
-        if self == Self::New && status == crate::Status::Fail && new_failures == 0 {
-            0
-        } else {
-            status.exit_status()
+    /// Known failures hide no doubt: where they are let through, what is unknown could be a new one.
+    fn exit_status(self, status: Status, new_failures: u64, has_doubts: bool) -> u8 {
+        match status {
+            Status::Fail if self == Self::New && new_failures == 0 => 2 * u8::from(has_doubts),
+            _ => status.exit_status(),
         }
     }
 }

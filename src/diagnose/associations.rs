@@ -8,7 +8,7 @@ use roaring::RoaringBitmap;
 
 use super::grouper::Grouper;
 use super::value::{near_miss, with_type_hint};
-use crate::execute::associations::with_own_material;
+use crate::execute::associations::{material_slot, system_slot};
 use crate::execute::matching;
 use crate::words::quoted;
 
@@ -40,7 +40,7 @@ pub(super) fn classification(
     let is_prohibited = cardinality == Cardinality::Prohibited;
     let candidates = wanted.iter().flat_map(|&system| {
         let references = all.systems.lists.get(system) & all.rows.keys();
-        let overriding = all.rows.step(&references);
+        let slot = system_slot(index, system);
         let mut references: Vec<u32> = references.into_iter().collect();
         if is_prohibited {
             // An object may have several codes, and the forbidden one is the one to name.
@@ -49,7 +49,7 @@ pub(super) fn classification(
         }
         references.into_iter().flat_map(move |reference| {
             let owners = all.rows.get(reference);
-            let heirs = index.occurrences(&owners) - &overriding;
+            let heirs = slot.heirs(&owners);
             [((system, reference, false), owners), ((system, reference, true), heirs)]
         })
     });
@@ -96,10 +96,10 @@ pub(super) fn material(
     cardinality: Cardinality,
 ) {
     let descriptions = &index.materials.descriptions;
-    let overriding = with_own_material(index);
+    let slot = material_slot(index);
     let candidates = descriptions.lists.keys().iter().flat_map(|key| {
         let owners = descriptions.lists.get(key);
-        let heirs = index.occurrences(&owners) - &overriding;
+        let heirs = slot.heirs(&owners);
         [((key, false), owners), ((key, true), heirs)]
     });
     let shared = index.clone();

@@ -30,6 +30,7 @@ pub(super) fn explain(
     let is_prohibited = cardinality == Cardinality::Prohibited;
     // A null is no finding of its own, and with several names neither is an empty value.
     let is_culprit = |datum: Datum<'_>| match judge_attribute(datum, matcher) {
+        Judgement::Unknown => false,
         _ if datum == Datum::Null => false,
         judgement if is_prohibited => matcher.is_none() || judgement == Judgement::Accepted,
         Judgement::NoValue => query.columns.len() == 1 || cardinality == Cardinality::Optional,

@@ -6,6 +6,7 @@ mod entity;
 mod grouper;
 mod part_of;
 mod property;
+pub(crate) mod unknown;
 pub(crate) mod value;
 
 use std::sync::Arc;
@@ -101,7 +102,14 @@ pub(crate) fn groups(
             attribute::explain(&mut grouper, execution, query, &name.constraint, cardinality)
         }
         (Facet::PartOf { whole, .. }, Node::PartOf(relation, wholes)) => {
-            part_of::explain(&mut grouper, index, whole, *relation, execution.rows(*wholes), cardinality);
+            part_of::explain(
+                &mut grouper,
+                index,
+                whole,
+                *relation,
+                &execution.rows(*wholes).known,
+                cardinality,
+            );
         }
         (_, Node::Property(query, _)) => property::explain(&mut grouper, execution, query, cardinality),
         (_, Node::Classification(system, code)) => {
@@ -142,7 +150,7 @@ pub(crate) fn empty_selection(
         return entity::absent(index, entity);
     }
     for (clause, node) in specification.applicability.iter().zip(&plan.conditions) {
-        let narrowed = if rows.is_empty() { break } else { &rows & execution.evaluate(node) };
+        let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
         if narrowed.is_empty() {
             let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
             let found = causes(groups(execution, &clause, node, &rows), index);

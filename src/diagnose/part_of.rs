@@ -7,7 +7,7 @@ use idsieve_index::{Index, Row, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::grouper::Grouper;
-use crate::execute::graphs;
+use crate::execute::part_of::graphs;
 use crate::object::Object;
 use crate::words;
 

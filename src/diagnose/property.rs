@@ -1,7 +1,7 @@
 //! Why a property facet fails.
 
 use idsieve_compiler::{Cardinality, Constraint, PropertyQuery, Wording};
-use idsieve_index::Index;
+use idsieve_index::{Index, Shape};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
 
@@ -9,7 +9,18 @@ use super::grouper::{Grouper, Label};
 use super::value::{joined, near_miss, show, with_type_hint};
 use crate::execute::Execution;
 use crate::execute::predicate::{Judgement, judge_property};
-use crate::execute::property::{columns, judge, sets, with_entries, with_set};
+use crate::execute::property::{columns, judge, sets, slot, with_property, with_set};
+
+/// The data types that a quantity can have. Its class decides which.
+const QUANTITY_TYPES: [&str; 7] = [
+    "IFCLENGTHMEASURE",
+    "IFCAREAMEASURE",
+    "IFCVOLUMEMEASURE",
+    "IFCCOUNTMEASURE",
+    "IFCMASSMEASURE",
+    "IFCTIMEMEASURE",
+    "IFCNUMERICMEASURE",
+];
 
 /// One value of one column, as its owners have it or as their occurrences inherit it.
 #[derive(Clone, Copy)]
@@ -29,7 +40,10 @@ impl Culprit {
         if let (Judgement::WrongType, Some(item)) =
             (self.judgement, value.items().find(|item| item.datum.is_value()))
         {
-            text += &format!(" stored as {}", item.data_type);
+            text += &match item.data_type {
+                "" => " stored without a data type".into(),
+                name => format!(" stored as {name}"),
+            };
         }
         if names_set {
             text += &format!(" in {}", properties.sets.names.text(self.set));
@@ -48,6 +62,8 @@ pub(super) fn explain(
     let [set, name] = [query.set, query.name].map(|id| &execution.plan.matcher(id).constraint);
     let names_set = set.single().is_none();
     let is_culprit = |judgement| match cardinality {
+        _ if judgement == Judgement::Unknown && (query.value.is_some() || query.data_type.is_some()) => false,
+        Cardinality::Required if judgement == Judgement::Unknown => false,
         Cardinality::Required => judgement != Judgement::Accepted,
         Cardinality::Optional => matches!(judgement, Judgement::WrongType | Judgement::WrongValue),
         Cardinality::Prohibited => {
@@ -55,12 +71,12 @@ pub(super) fn explain(
         }
     };
     let candidates = columns(execution, query).into_iter().flat_map(|(set, column)| {
-        let overriding = index.properties.owners(index.properties.entries(column));
+        let slot = slot(index, set, column);
         let judged = index.properties.entries(column).map(|entry| (entry, judge(execution, query, entry)));
         judged.filter(|(_, judgement)| is_culprit(*judgement)).flat_map(move |(entry, judgement)| {
             let culprit = Culprit { set, column, entry, judgement, is_inherited: false };
             let owners = index.properties.owners([entry]);
-            let heirs = index.occurrences(&owners) - &overriding;
+            let heirs = slot.heirs(&owners);
             [(culprit, owners), (Culprit { is_inherited: true, ..culprit }, heirs)]
         })
     });
@@ -89,6 +105,15 @@ fn fault(execution: &Execution, query: &PropertyQuery, culprit: Culprit) -> (&'s
         Judgement::WrongType => {
             let wanted = query.data_type.as_deref().unwrap_or_default();
             let is_right = matcher.is_some() && judge_property(value, None, matcher) == Judgement::Accepted;
+            if let Some(own) = value.items().next().filter(|_| value.shape() == Shape::Quantity) {
+                let own = own.data_type;
+                let hint = format!(
+                    "the rule is at fault: this is a quantity, which cannot be {wanted}; give the rule the dataType {own}"
+                );
+                if !QUANTITY_TYPES.contains(&wanted) {
+                    return ("wrong-data-type", Some(hint));
+                }
+            }
             (
                 "wrong-data-type",
                 Some(format!(
@@ -142,7 +167,7 @@ fn absent(
             };
             ("misplaced-property", missing.clone(), Some(hint))
         };
-        grouper.take(&with_entries(index, column, properties.entries(column)), label);
+        grouper.take(&with_property(index, found_set, column).known, label);
     }
 
     let lacking = matching_sets.iter().map(|&set| {
@@ -152,7 +177,7 @@ fn absent(
         (
             set,
             own.fold(with_set(index, set), |rows, &(_, column)| {
-                rows - with_entries(index, column, properties.entries(column))
+                rows - &*with_property(index, set, column).known
             }),
         )
     });

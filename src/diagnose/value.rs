@@ -1,6 +1,6 @@
 //! Values in words, and how a wrong one is nearly right.
 
-use idsieve_compiler::{Matcher, si_symbol};
+use idsieve_compiler::{Matcher, Pattern, si_symbol};
 use idsieve_index::{Datum, Index, PropertyValue, Real, Shape, Unit};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
@@ -22,6 +22,8 @@ pub(crate) fn plain(datum: Datum<'_>) -> String {
     match datum {
         Datum::Null | Datum::EmptyList => String::new(),
         Datum::Unknown => "UNKNOWN".into(),
+        Datum::NotANumber => "(infinite or undefined)".into(),
+        Datum::Unread(_) => "(not read)".into(),
         Datum::Opaque => "(an object or a list)".into(),
         Datum::Text(text) => text.into(),
         Datum::Boolean(value) => value.to_string(),
@@ -34,6 +36,7 @@ pub(super) fn show(datum: Datum<'_>, data_type: &str) -> String {
     match datum {
         Datum::Null => "without a value".into(),
         Datum::EmptyList | Datum::Text("") => "left empty".into(),
+        Datum::NotANumber => "with an infinite or undefined number, which is no value".into(),
         Datum::Text(text) => words::quoted(text),
         Datum::Real(Real { si, stored, unit: Unit::Declared(unit) }) => match si {
             _ if si == stored => format!("{} {unit}", number(si)),
@@ -79,6 +82,8 @@ pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
                 Some(format!("it differs from {} only in letter case, spaces or punctuation", words::quoted(close)))
             } else if constraint.patterns.iter().any(|pattern| pattern.source().contains(r"\w")) && matcher.matches(&text.replace('_', "a")) {
                 Some(r"in IDS patterns \w does not match _; the rule needs [\w_] to allow it".into())
+            } else if let Some(hint) = constraint.single().and_then(Pattern::hint_for_value) {
+                Some(hint)
             } else if matcher.matches(text.trim()) {
                 Some("it would match without the space at its start or end".into())
             } else if matcher.matches(&text.to_uppercase()) || matcher.matches(&text.to_lowercase()) {

@@ -1,14 +1,26 @@
 //! The classification and material facets.
 
 use idsieve_compiler::Matcher;
-use idsieve_index::{Index, reachable};
-use roaring::{MultiOps, RoaringBitmap};
+use idsieve_index::{About, Index, reachable};
+use roaring::RoaringBitmap;
 
-use super::{matching, with_heirs};
+use super::inheritance::Slot;
+use super::matching;
+use super::truth::Truth;
 
-pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&Matcher>) -> RoaringBitmap {
+fn is_about_classifications(about: &About) -> bool {
+    *about == About::Classification
+}
+
+/// The classification in one system.
+pub(crate) fn system_slot(index: &Index, system: u32) -> Slot<'_> {
     let all = &index.classifications;
-    let in_system = |system| {
+    Slot::new(index, is_about_classifications, move || all.rows.step(&all.systems.lists.get(system)))
+}
+
+pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&Matcher>) -> Truth {
+    let all = &index.classifications;
+    let in_system = |&system: &u32| {
         let references = all.systems.lists.get(system);
         let rows = match code {
             None => all.rows.step(&references),
@@ -20,17 +32,24 @@ pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&
                 all.rows.step(&(reachable(&[&all.children], &named) | named))
             }
         };
-        with_heirs(index, rows, || all.rows.step(&references))
+        system_slot(index, system).rows(rows)
     };
-    matching(&all.systems.names, 0..all.systems.names.count(), system).into_iter().map(in_system).union()
+    let systems = matching(&all.systems.names, 0..all.systems.names.count(), system);
+    // What is not read may be in a system that the index does not have.
+    let others = (systems.is_empty() || system.is_none_or(|system| system.constraint.single().is_none()))
+        .then(|| Slot::new(index, is_about_classifications, RoaringBitmap::new).rows(RoaringBitmap::new()));
+    Truth::any(systems.iter().map(in_system).chain(others))
 }
 
-/// The rows that have a material of their own, and so none from their type.
-pub(crate) fn with_own_material(index: &Index) -> RoaringBitmap {
+fn with_own_material(index: &Index) -> RoaringBitmap {
     index.materials.rows.union(index.materials.rows.keys())
 }
 
-pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> RoaringBitmap {
+pub(crate) fn material_slot(index: &Index) -> Slot<'_> {
+    Slot::new(index, |about| *about == About::Material, move || with_own_material(index))
+}
+
+pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> Truth {
     let all = &index.materials;
     let rows = match label {
         None => with_own_material(index),
@@ -40,5 +59,5 @@ pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> RoaringBitmap {
             all.rows.step(&(reachable(&[&all.composites], &named) | named))
         }
     };
-    with_heirs(index, rows, || with_own_material(index))
+    material_slot(index).rows(rows)
 }

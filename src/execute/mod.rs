@@ -1,78 +1,73 @@
 //! Runs a plan on an index. Every node is a set of rows, computed at most once and only when needed.
 
 pub(crate) mod associations;
+mod attribute;
+pub(crate) mod inheritance;
+pub(crate) mod part_of;
 pub(crate) mod predicate;
 pub(crate) mod property;
-pub(crate) mod unread;
+pub(crate) mod truth;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use idsieve_compiler::{AttributeQuery, Matcher, MatcherId, Node, NodeId, Pattern, Plan, Test};
-use idsieve_index::{Blobs, Datum, Index, Postings, Real, Relation, Unit, reachable};
-use roaring::{MultiOps, RoaringBitmap};
+use idsieve_compiler::{Matcher, MatcherId, Node, NodeId, Pattern, Plan, Strangers};
+use idsieve_index::{About, Blobs, Datum, Form, Index, Real, Unit};
+use idsieve_schema::ClassSet;
 
-use self::predicate::Judgement;
-
-/// A set of rows that results share with the plan's nodes.
-pub(crate) type Rows = Arc<RoaringBitmap>;
+use self::truth::{Truth, Unknown};
 
 pub(crate) struct Execution {
     pub index: Arc<Index>,
     pub plan: Arc<Plan>,
     /// Each node's rows, and the time it took with its inputs at hand.
-    results: Vec<OnceLock<(Rows, Duration)>>,
-    /// Of compared values: the types of unit that are not declared, and the units that cannot be converted.
-    doubtful_units: Mutex<[BTreeSet<String>; 2]>,
+    results: Vec<OnceLock<(Truth, Duration)>>,
+    /// The types of unit that compared values have, and the project does not declare.
+    assumed_units: Mutex<BTreeSet<String>>,
 }
 
 impl Execution {
     pub fn new(index: Arc<Index>, plan: Arc<Plan>) -> Self {
         let results = plan.nodes.iter().map(|_| OnceLock::new()).collect();
-        Self { index, plan, results, doubtful_units: Mutex::default() }
+        Self { index, plan, results, assumed_units: Mutex::default() }
     }
 
     /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
-    pub fn rows(&self, id: NodeId) -> &Rows {
+    pub fn rows(&self, id: NodeId) -> &Truth {
         let compute = || {
             let (start, mut waited) = (Instant::now(), Duration::ZERO);
             let rows = self.compute(&self.plan.nodes[id.0], &mut waited);
-            (Arc::new(rows), start.elapsed().saturating_sub(waited))
+            (rows, start.elapsed().saturating_sub(waited))
         };
         &self.results[id.0].get_or_init(compute).0
     }
 
     /// The rows of a node that need not be in the graph.
-    pub fn evaluate(&self, node: &Node) -> RoaringBitmap {
+    pub fn evaluate(&self, node: &Node) -> Truth {
         self.compute(node, &mut Duration::default())
     }
 
     /// The size and time of a node, if it has been needed.
     pub fn measured(&self, id: NodeId) -> Option<(u64, Duration)> {
-        self.results[id.0].get().map(|(rows, time)| (rows.len(), *time))
+        self.results[id.0].get().map(|(rows, time)| (rows.known.len(), *time))
     }
 
-    /// What was in doubt about the units of compared values.
-    pub fn warnings(&self) -> Vec<String> {
-        let [assumed, unconverted] =
-            self.doubtful_units.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let assumed = (!assumed.is_empty()).then(|| {
-            format!("the project declares no {}, so SI is assumed", Vec::from_iter(assumed).join(" or "))
-        });
-        let unconverted = unconverted.into_iter().map(|unit| {
-            format!("values in {unit} cannot be converted to SI, so no rule's value matches them")
-        });
-        assumed.into_iter().chain(unconverted).collect()
+    /// That SI was assumed for compared values, if it was.
+    pub fn warning(&self) -> Option<String> {
+        let assumed =
+            Vec::from_iter(self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        (!assumed.is_empty())
+            .then(|| format!("the project declares no {}, so SI is assumed", assumed.join(" or ")))
     }
 
     pub fn matcher(&self, id: Option<MatcherId>) -> Option<&Matcher> {
         id.map(|id| self.plan.matcher(id))
     }
 
-    fn compute(&self, node: &Node, waited: &mut Duration) -> RoaringBitmap {
+    fn compute(&self, node: &Node, waited: &mut Duration) -> Truth {
         let index = &*self.index;
-        let mut input = |id: NodeId| -> &RoaringBitmap {
+        let mut input = |id: NodeId| -> &Truth {
             let start = Instant::now();
             let rows = self.rows(id);
             *waited += start.elapsed();
@@ -80,23 +75,25 @@ impl Execution {
         };
         let may_skip = self.plan.is_optimised;
         match node {
-            Node::Nothing => RoaringBitmap::new(),
-            Node::Classes(classes) => index.rows_of(*classes),
-            Node::Occurrences(types) => index.occurrences(input(*types)),
-            Node::PredefinedType(name) => {
-                index.predefined_types.union(|text| self.plan.matcher(*name).matches(text))
-            }
-            Node::Attribute(query, test) => self.attribute(query, *test),
+            Node::Nothing => Truth::default(),
+            Node::Classes(classes) => index.rows_of(*classes).into(),
+            Node::Unread(classes, strangers) => self.unread(*classes, *strangers).into(),
+            Node::Occurrences(types) => inheritance::occurrences(index, input(*types)),
+            Node::PredefinedType(name) => Truth::new(
+                index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
+                &Unknown::of(index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType)),
+            ),
+            Node::Attribute(query, test) => attribute::rows(self, query, *test),
             Node::Property(query, test) => property::rows(self, query, *test),
             Node::Classification(system, code) => {
                 associations::classified(index, self.matcher(*system), self.matcher(*code))
             }
             Node::Material(label) => associations::made_of(index, self.matcher(*label)),
-            Node::PartOf(relation, wholes) => reachable(&graphs(index, *relation), input(*wholes)),
-            Node::Any(inputs) => inputs.iter().map(|&id| input(id)).union(),
+            Node::PartOf(relation, wholes) => part_of::parts(index, *relation, input(*wholes)),
+            Node::Any(inputs) => Truth::any(inputs.iter().map(|&id| input(id))),
             Node::Except(left, right) => match input(*left) {
-                left if may_skip && left.is_empty() => RoaringBitmap::new(),
-                left => left - input(*right),
+                left if may_skip && left.is_empty() => Truth::default(),
+                left => left.except(input(*right)),
             },
             Node::All(inputs) => {
                 let mut order = inputs.clone();
@@ -108,11 +105,19 @@ impl Execution {
                     if may_skip && rows.is_empty() {
                         break;
                     }
-                    rows &= input(next);
+                    rows = rows.and(input(next));
                 }
                 rows
             }
         }
+    }
+
+    fn unread(&self, classes: ClassSet, strangers: Strangers) -> Unknown {
+        unread(&self.index, classes, |name, form| match strangers {
+            Strangers::Excluded => false,
+            Strangers::Objects => form == Form::Object,
+            Strangers::Named(matcher) => self.plan.matcher(matcher).matches(name),
+        })
     }
 
     /// About how many rows a node has, from the index's counts alone. The smallest conjunct goes first.
@@ -121,7 +126,7 @@ impl Execution {
         let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();
         let unless_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
         match &self.plan.nodes[id.0] {
-            Node::Nothing => 0,
+            Node::Nothing | Node::Unread(..) => 0,
             Node::Classes(classes) => in_classes(*classes),
             // As many as its classes, but dearer.
             Node::Attribute(query, _) => {
@@ -139,46 +144,26 @@ impl Execution {
         }
     }
 
-    fn attribute(&self, query: &AttributeQuery, test: Test) -> RoaringBitmap {
-        if test == Test::Satisfies && query.columns.len() > 1 {
-            return self.attribute(query, Test::Matches) - self.attribute(query, Test::Violates);
-        }
-        let matcher = self.matcher(query.value);
-        let passes = |datum: Datum<'_>| {
-            self.note_unit(matcher, datum);
-            match test {
-                Test::Exists => datum != Datum::Null,
-                Test::Matches | Test::Satisfies => {
-                    predicate::judge_attribute(datum, matcher) == Judgement::Accepted
-                }
-                Test::Violates => predicate::judge_attribute(datum, matcher) == Judgement::WrongValue,
-            }
-        };
-        let columns = query.columns.iter().flat_map(|&(name, classes)| {
-            self.index.tables_of(classes).filter_map(move |table| table.column(name))
-        });
-        columns
-            .inspect(|column| prepare(matcher, column.distinct()))
-            .map(|column| {
-                column.rows_with(
-                    &(0..column.distinct()).map(|code| passes(column.value(code))).collect::<Vec<_>>(),
-                )
-            })
-            .union()
-    }
-
     #[inline]
     fn note_unit(&self, matcher: Option<&Matcher>, datum: Datum<'_>) {
-        let (kind, name) = match (matcher, datum) {
-            (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) => (0, unit_type),
-            (Some(_), Datum::Real(Real { unit: Unit::Declared(label), si, .. })) if si.is_nan() => (1, label),
-            _ => return,
-        };
-        let names = &mut self.doubtful_units.lock().unwrap_or_else(PoisonError::into_inner)[kind];
-        if !names.contains(name) {
-            names.insert(name.into());
+        if let (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (matcher, datum) {
+            let assumed = &mut self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner);
+            if !assumed.contains(unit_type) {
+                assumed.insert(unit_type.into());
+            }
         }
     }
+}
+
+/// The records that are not read and could be of one of `classes`, or of a class that the release lacks and `counts`.
+pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, Form) -> bool) -> Unknown {
+    Unknown::of(index.unread().filter(|doubt| {
+        let About::Record { classes: names, form } = &doubt.about else { return false };
+        names.iter().any(|name| match index.release.class_id(name) {
+            Some(class) => classes.contains(class),
+            None => counts(name, *form),
+        })
+    }))
 }
 
 /// Readies a matcher's patterns, if it is about to meet many values.
@@ -186,21 +171,6 @@ fn prepare(matcher: Option<&Matcher>, values: u32) {
     if let Some(matcher) = matcher.filter(|_| values > 10_000) {
         matcher.constraint.patterns.iter().for_each(Pattern::prepare_for_many);
     }
-}
-
-/// The links that a partOf facet follows.
-pub(crate) fn graphs(index: &Index, relation: Option<idsieve_compiler::Relation>) -> Vec<&Postings> {
-    use idsieve_compiler::Relation as Named;
-    let graph = |named| {
-        index.relation(match named {
-            Named::Aggregates => Relation::Aggregates,
-            Named::AssignsToGroup => Relation::Groups,
-            Named::Contained => Relation::Contains,
-            Named::Nests => Relation::Nests,
-            Named::VoidsFills => Relation::VoidsFills,
-        })
-    };
-    Named::ALL.into_iter().filter(|&named| relation.is_none_or(|wanted| wanted == named)).map(graph).collect()
 }
 
 /// The positions of the matching names within a sorted range of names.
@@ -211,14 +181,4 @@ pub(crate) fn matching(names: &Blobs, range: std::ops::Range<u32>, matcher: Opti
             .filter(|&position| matcher.is_none_or(|matcher| matcher.matches(names.text(position))))
             .collect(),
     }
-}
-
-/// The rows that have something themselves, or from a type unless they are among those that override it.
-pub(crate) fn with_heirs(
-    index: &Index,
-    owners: RoaringBitmap,
-    overriding: impl FnOnce() -> RoaringBitmap,
-) -> RoaringBitmap {
-    let heirs = index.occurrences(&owners);
-    if heirs.is_empty() { owners } else { owners | (heirs - overriding()) }
 }

@@ -1,7 +1,9 @@
 //! Whether one value meets one constraint. Verdicts and their explanations both come from here.
 
 use idsieve_compiler::Matcher;
-use idsieve_index::{Datum, Item, PropertyValue, Shape};
+use idsieve_index::{Datum, Item, PropertyValue, Real, Shape, Unit};
+
+use super::truth::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Judgement {
@@ -9,6 +11,7 @@ pub(crate) enum Judgement {
     WrongType,
     WrongValue,
     Accepted,
+    Unknown,
 }
 
 /// All of the constraint but its range.
@@ -18,7 +21,7 @@ fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
         Datum::Boolean(value) => matcher.admits_boolean(value),
         Datum::Integer(value) => matcher.admits_integers(value, value),
         Datum::Real(real) => matcher.admits_real(real.si),
-        Datum::Null | Datum::Unknown | Datum::EmptyList | Datum::Opaque => false,
+        _ => false,
     }
 }
 
@@ -43,11 +46,53 @@ pub(crate) fn accepts(matcher: &Matcher, datum: Datum<'_>) -> bool {
     admits(matcher, datum) && in_range(matcher, datum)
 }
 
+fn is_unconverted(datum: Datum<'_>) -> bool {
+    matches!(datum, Datum::Real(real) if real.si.is_nan())
+}
+
+/// Whether a value that the constraint does not admit might have been admitted, had both been understood.
+fn might_admit(matcher: &Matcher, datum: Datum<'_>) -> bool {
+    match datum {
+        Datum::Boolean(_) => matcher.miswritten_boolean().is_some(),
+        _ => is_unconverted(datum) && matcher.admits_interval(f64::NEG_INFINITY, f64::INFINITY),
+    }
+}
+
+/// Why some values got [`Judgement::Unknown`].
+#[cold]
+pub(super) fn why_unknown<'a>(
+    data: impl IntoIterator<Item = Datum<'a>>,
+    matcher: Option<&Matcher>,
+) -> Reason {
+    let reason = |datum| match datum {
+        Datum::Unread(why) => Some(Reason::Model(why.into())),
+        Datum::Real(Real { si, unit: Unit::Declared(unit), .. }) if si.is_nan() => {
+            Some(Reason::Model(format!("a value in {unit} cannot be converted to SI")))
+        }
+        Datum::Boolean(_) => matcher?.miswritten_boolean().map(|text| {
+            Reason::Rule(format!(
+                "'{text}' is held against a boolean, which IDS writes as true or false in lower case"
+            ))
+        }),
+        _ => None,
+    };
+    data.into_iter()
+        .find_map(reason)
+        .unwrap_or_else(|| Reason::Model("a value cannot be converted to SI".into()))
+}
+
 #[inline]
 pub(crate) fn judge_attribute(datum: Datum<'_>, matcher: Option<&Matcher>) -> Judgement {
     match matcher {
+        _ if matches!(datum, Datum::Unread(_)) => Judgement::Unknown,
         _ if !datum.is_value() => Judgement::NoValue,
-        Some(matcher) if !accepts(matcher, datum) => Judgement::WrongValue,
+        Some(matcher) if !accepts(matcher, datum) => {
+            if might_admit(matcher, datum) {
+                Judgement::Unknown
+            } else {
+                Judgement::WrongValue
+            }
+        }
         _ => Judgement::Accepted,
     }
 }
@@ -59,24 +104,34 @@ pub(crate) fn judge_property(
 ) -> Judgement {
     let has_type =
         |item: &Item<'_>| item.datum.is_value() && data_type.is_none_or(|wanted| wanted == item.data_type);
-    let mut typed = value.items().filter(has_type).map(|item| item.datum);
+    if value.items().any(|item| matches!(item.datum, Datum::Unread(_))) {
+        return Judgement::Unknown;
+    }
+    let typed = value.items().filter(has_type).map(|item| item.datum);
     if typed.clone().next().is_none() {
         return if value.has_value() { Judgement::WrongType } else { Judgement::NoValue };
     }
-    let is_accepted = matcher.is_none_or(|matcher| match value.shape() {
-        Shape::Bounded => {
-            let mut ends = value.items().map(|item| item.datum.is_value().then_some(item.datum));
-            interval_fits(matcher, std::array::from_fn(|_| ends.next().flatten()))
-        }
-        shape => {
-            // The two columns of a table have different types, and the rule is about the column of its own.
-            let counts =
-                |item: &Item<'_>| if shape == Shape::Table { has_type(item) } else { item.datum.is_value() };
-            value.items().filter(counts).all(|item| in_range(matcher, item.datum))
-                && typed.any(|datum| admits(matcher, datum))
-        }
-    });
-    if is_accepted { Judgement::Accepted } else { Judgement::WrongValue }
+    let Some(matcher) = matcher else { return Judgement::Accepted };
+    let shape = value.shape();
+    // The two columns of a table have different types, and the rule is about the column of its own.
+    let counts = |item: &Item<'_>| if shape == Shape::Table { has_type(item) } else { item.datum.is_value() };
+    let mut counted = value.items().filter(counts).map(|item| item.datum);
+    let is_accepted = if shape == Shape::Bounded {
+        let mut ends = value.items().map(|item| item.datum.is_value().then_some(item.datum));
+        interval_fits(matcher, std::array::from_fn(|_| ends.next().flatten()))
+    } else {
+        counted.clone().all(|datum| in_range(matcher, datum))
+            && typed.clone().any(|datum| admits(matcher, datum))
+    };
+    if is_accepted {
+        Judgement::Accepted
+    } else if counted.clone().any(|datum| might_admit(matcher, datum))
+        && counted.all(|datum| is_unconverted(datum) || in_range(matcher, datum))
+    {
+        Judgement::Unknown
+    } else {
+        Judgement::WrongValue
+    }
 }
 
 fn interval_fits(matcher: &Matcher, [lower, upper, set_point]: [Option<Datum<'_>>; 3]) -> bool {

@@ -130,6 +130,7 @@ impl Serialize for With<'_, &SpecificationResult> {
         let (applicable, (checked, failed_checks)) = (found.applicable(), checks(found));
         // IfcTester fails a prohibited specification without failing its objects.
         let failed = if found.cardinality() == Cardinality::Prohibited { 0 } else { found.failed() };
+        let passed = applicable - failed - found.undecided.intersection_len(&found.applicable);
         let conditions = found
             .source()
             .iter()
@@ -137,8 +138,8 @@ impl Serialize for With<'_, &SpecificationResult> {
             .map(|clause| Wording::SHORT.condition(&clause.facet))
             .collect::<Vec<_>>();
         let description = found
-            .unchecked
-            .and(found.reason())
+            .reason()
+            .filter(|_| !found.is_decided())
             .map(|reason| format!("Not checked: {reason}"))
             .or(found.description.clone());
         object!(serializer, {
@@ -147,12 +148,12 @@ impl Serialize for With<'_, &SpecificationResult> {
             "instructions": found.instructions().unwrap_or_default(),
             "status": found.status() <= Status::Pass,
             "is_skipped": found.status() <= Status::Pass && found.cardinality() == Cardinality::Optional && checked == 0,
-            "is_ifc_version": found.source().zip(context.index).is_none_or(|(source, index)| source.releases.contains(&index.release)),
+            "is_ifc_version": found.source().zip(context.index).is_none_or(|(source, index)| source.is_written_for(index.release)),
             "total_applicable": applicable,
-            "total_applicable_pass": applicable - failed,
+            "total_applicable_pass": passed,
             "total_applicable_fail": failed,
             "applicable_entities": Streamed(|| context.entities(found.applicable.iter())),
-            "percent_applicable_pass": percent(applicable - failed, applicable),
+            "percent_applicable_pass": percent(passed, applicable),
             "total_checks": checked,
             "total_checks_pass": checked - failed_checks,
             "total_checks_fail": failed_checks,

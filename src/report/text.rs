@@ -100,6 +100,7 @@ pub(crate) fn tally(statuses: impl Iterator<Item = Status> + Clone) -> String {
 pub(super) fn score(specification: &SpecificationResult) -> String {
     let total = count(specification.applicable());
     let mut text = match specification.status() {
+        Status::Invalid if specification.doubt.is_some() => return "depends on what cannot be read".into(),
         Status::Invalid | Status::Skipped => return "not checked".into(),
         _ if specification.applicable() == 0 => "nothing applies".into(),
         Status::Fail => format!("{} of {total} fail", count(specification.failed())),
@@ -186,7 +187,7 @@ fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
         let near_miss = specification.reason().filter(|reason| {
             specification.status() == Status::Pass && (reason.contains(", but ") || reason.contains(" ("))
         });
-        for note in specification.notes.iter().map(String::as_str).chain(near_miss) {
+        for note in specification.notes().iter().map(String::as_str).chain(near_miss) {
             page.line(12, Style::Dim, &format!("note: {note}"))?;
         }
     }
@@ -242,6 +243,9 @@ pub(super) fn explain(
     let reason = specification.reason().unwrap_or_default();
     if specification.unchecked.is_some() {
         return page.line(2, Style::Plain, &format!("It was not checked: {reason}"));
+    }
+    if !specification.is_decided() {
+        return page.line(2, Style::Plain, &format!("There is no verdict: {reason}"));
     }
     if specification.is_missing {
         return page.line(

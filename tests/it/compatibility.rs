@@ -3,7 +3,7 @@
 
 use std::fs;
 
-use idsieve::{Checker, Format, Model, Rules};
+use idsieve::{Checker, Format, Model, Rules, Status};
 
 use crate::fixture::*;
 
@@ -28,6 +28,43 @@ fn an_index_of_version_1() {
             text(&checker.check_model(&model), Format::Json)
         });
         assert_eq!(stored, fresh);
+    }
+}
+
+/// The statuses of some rules about the one part in draft.ifc or flawed.ifc.
+fn statuses(file: &str) -> Vec<Status> {
+    let requirements = [
+        attribute("Name", "Shoulder"),
+        property("Paving", "Width", "IFCLENGTHMEASURE", "0.75"),
+        typed_entity("~IFC.*PART", "SHOULDER"),
+        with("prohibited", attribute("UsageType", "LATERAL")),
+        property("Paving", "Laid at", "IFCTHERMODYNAMICTEMPERATUREMEASURE", "298.15"),
+    ];
+    let rules =
+        requirements.map(|facet| specification("Parts", &entity("IFCFACILITYPART|IFCROADPART"), &facet));
+    let report = checker(ids(&rules.concat())).check(corpus("compatibility").join(file)).unwrap();
+    for found in report.specifications().filter(|found| found.status() == Status::Invalid) {
+        assert_eq!(
+            found.reason().unwrap().contains("`idsieve index`"),
+            file.starts_with("1/") && file.ends_with(".idx")
+        );
+    }
+    report.specifications().map(|found| found.status()).collect()
+}
+
+#[test]
+fn what_version_1_stored_wrongly_is_unknown_and_the_rest_counts() {
+    use Status::{Fail, Invalid, Pass};
+    assert_eq!(statuses("1/draft.ifc"), [Pass, Pass, Pass, Fail, Pass]);
+    assert_eq!(statuses("1/draft.idx"), [Pass, Pass, Pass, Invalid, Invalid]);
+    // It noted that a reference dangles, but not where.
+    assert_eq!(statuses("1/flawed.idx"), [Invalid, Invalid, Invalid, Fail, Invalid]);
+}
+
+#[test]
+fn an_index_of_version_2() {
+    for name in ["draft", "flawed"] {
+        assert_eq!(statuses(&format!("2/{name}.idx")), statuses(&format!("1/{name}.ifc")));
     }
 }
 

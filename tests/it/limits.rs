@@ -68,12 +68,9 @@ fn cycles_end_and_pass_nothing() {
         #10=IFCRELAGGREGATES(@$,$,#1,(#1));
         #11=IFCRELDEFINESBYTYPE(@$,$,(#1),#1);\n";
     let model = model(&(walls(&["$"]) + records + &owned(20, 1, "S", "IFCQUANTITYLENGTH('L',$,#2,1.,$)")));
-    for requirement in [
-        property("S", "L", "IFCLENGTHMEASURE", "1"),
-        material("Oak"),
-        classification("X", "B"),
-        part_of("IFCSLAB", ""),
-    ] {
+    let measured = check(for_walls(&property("S", "L", "IFCLENGTHMEASURE", "1")), &model);
+    assert_eq!(measured.status(), idsieve::Status::Invalid);
+    for requirement in [material("Oak"), classification("X", "B"), part_of("IFCSLAB", "")] {
         assert_eq!(failing(&check(for_walls(&requirement), &model)), [[1]], "{requirement}");
     }
 }

@@ -19,3 +19,4 @@ mod reading_models;
 mod reports;
 mod scanning;
 mod stored_index;
+mod unknown;

@@ -52,6 +52,22 @@ fn edge_cases() {
     assert_outcomes(&shared.join("cases/edge"), 77);
 }
 
+/// Also from an index as it is stored, without geometry. Here `invalid` is that status and no other.
+#[test]
+fn traps() {
+    let Some(shared) = shared() else { return };
+    let (cases, folder) = (files(&shared.join("cases/traps"), "ids"), Folder::new());
+    let is_wrong = |ids: &&std::path::PathBuf| {
+        let (checker, model) = (Checker::new([Rules::load(ids).unwrap()]), ids.with_extension("ifc"));
+        let stored = Model::open(&model).and_then(|model| model.store(folder.path("m.idx")));
+        let reports = [checker.check(&model), stored.and_then(|()| checker.check(folder.path("m.idx")))];
+        let statuses = reports.map(|report| report.map_or(Status::Error, |report| report.status()));
+        statuses.iter().any(|status| !name(ids).starts_with(status.name()))
+    };
+    assert!(cases.len() >= 39);
+    assert_eq!(cases.iter().filter(is_wrong).collect::<Vec<_>>(), [] as [&Path; 0]);
+}
+
 /// No row needs an explanation: all match.
 #[test]
 fn counts_on_real_models_are_those_that_two_other_checkers_agree_on() {

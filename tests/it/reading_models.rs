@@ -107,15 +107,12 @@ fn stray_apostrophes_in_records_that_no_rule_needs_hide_nothing() {
 }
 
 #[test]
-fn what_is_not_read_or_not_converted_is_named_where_it_matters() {
-    let records = "#2=IFCCLASSIFICATIONNOTATION(());\n#3=IFCCONTEXTDEPENDENTUNIT($,.LENGTHUNIT.,'bricks');\n";
-    let text =
-        model_in("IFC2X3", &(walls(&["$"]) + records + &owned(10, 1, "S", "IFCQUANTITYLENGTH('L',$,#3,1.)")));
-    let warnings =
-        |requirement: String| check(for_walls(&requirement), &text).results()[0].warnings().join("\n");
-    let measured = warnings(property("S", "L", "IFCLENGTHMEASURE", "1"));
-    assert!(measured.contains("values in bricks cannot be converted") && !measured.contains("is not read"));
-    assert_has(&warnings(classification("X", "")), &["IfcClassificationNotation (1 record) is not read"]);
+fn a_unit_that_cannot_be_converted_is_named_with_its_object() {
+    let unit = "#3=IFCCONTEXTDEPENDENTUNIT($,.LENGTHUNIT.,'bricks');\n";
+    let text = model(&(walls(&["'A'"]) + unit + &owned(10, 1, "S", "IFCQUANTITYLENGTH('L',$,#3,1.,$)")));
+    let report = check(for_walls(&property("S", "L", "IFCLENGTHMEASURE", "1")), &text);
+    let reason = report.specifications().next().unwrap().reason().unwrap();
+    assert_eq!(reason, "for IfcWall 'A' (#1), a value in bricks cannot be converted to SI");
 }
 
 #[test]
@@ -146,10 +143,10 @@ fn progress_can_cancel() {
 #[test]
 fn oddities_are_counted_and_named() {
     let records = "#1=IFCWALL(@'Short');\n#2=IFCGADGET(1.);\n#3=IFCRELAGGREGATES(@$,$,#99,(#1));";
-    let model = Model::open(input("m.ifc", model_in("IFC4X1", records))).unwrap();
+    let model = Model::open(input("m.ifc", model_in("IFC4X4", records))).unwrap();
     assert_eq!(model.records(), 3);
     assert_has(
         &model.warnings().join("\n"),
-        &["IFC4X1 is read as IFC4X3_ADD2", "IFCGADGET (1)", "IFCWALL (1, first #1)", "#99"],
+        &["IFC4X4 is read as IFC4X3_ADD2", "IFCGADGET (1)", "IFCWALL (1, first #1)", "#99"],
     );
 }

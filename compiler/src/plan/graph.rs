@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use idsieve_schema::{ClassSet, Release};
 
-use super::{MatcherId, Node, NodeId};
+use super::{MatcherId, Node, NodeId, PlanOptions};
 use crate::document::Parameter;
 use crate::matcher::Matcher;
 
@@ -13,20 +13,20 @@ pub(super) struct Graph {
     pub release: Release,
     pub nodes: Vec<Node>,
     pub matchers: Vec<Matcher>,
-    optimise: bool,
+    pub options: PlanOptions,
     known_nodes: HashMap<Node, NodeId>,
     known_matchers: HashTable<(u64, MatcherId)>,
     hasher: DefaultHashBuilder,
 }
 
 impl Graph {
-    pub fn new(release: Release, optimise: bool) -> Self {
+    pub fn new(release: Release, options: PlanOptions) -> Self {
         let (known_nodes, known_matchers, hasher) = Default::default();
         Self {
             release,
             nodes: Vec::new(),
             matchers: Vec::new(),
-            optimise,
+            options,
             known_nodes,
             known_matchers,
             hasher,
@@ -47,7 +47,7 @@ impl Graph {
 
     pub fn add(&mut self, node: Node) -> NodeId {
         let next = NodeId(self.nodes.len());
-        if !self.optimise {
+        if !self.options.optimise {
             self.nodes.push(node);
             return next;
         }

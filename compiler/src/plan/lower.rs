@@ -3,7 +3,9 @@
 use idsieve_schema::ClassSet;
 
 use super::graph::Graph;
-use super::{AttributeQuery, Node, NodeId, PropertyQuery, RequirementPlan, SpecificationPlan, Test};
+use super::{
+    AttributeQuery, Node, NodeId, PropertyQuery, RequirementPlan, SpecificationPlan, Strangers, Test,
+};
 use crate::classes;
 use crate::document::{Cardinality, Clause, Entity, Facet, Specification};
 
@@ -11,12 +13,17 @@ impl Graph {
     pub(super) fn specification(&mut self, specification: &Specification) -> SpecificationPlan {
         let facets = specification.applicability.iter().map(|clause| &clause.facet);
         let classes = classes::selectable(facets.clone(), self.release);
-        let conditions: Vec<Node> = facets.map(|facet| self.facet(facet, classes)).collect();
+        let conditions: Vec<Node> = facets.clone().map(|facet| self.facet(facet, classes)).collect();
         let conjuncts = std::iter::once(Node::Classes(classes))
             .chain(conditions.clone())
             .map(|node| self.add(node))
             .collect();
-        let applicable = self.add(Node::All(conjuncts));
+        let entity = facets
+            .into_iter()
+            .find_map(|facet| if let Facet::Entity(entity) = facet { Some(entity) } else { None });
+        let strangers =
+            entity.map_or(Strangers::Objects, |entity| Strangers::Named(self.matcher(&entity.name)));
+        let applicable = self.or_unread(Node::All(conjuncts), classes, strangers);
         let requirements: Vec<_> = specification
             .requirements
             .iter()
@@ -27,6 +34,16 @@ impl Graph {
             _ => self.add(Node::Any(requirements.iter().map(|requirement| requirement.failed).collect())),
         };
         SpecificationPlan { classes, conditions, applicable, requirements, failed }
+    }
+
+    /// Adds a selection. Nothing is known of a record that is not read, so it may be selected if its class could be.
+    fn or_unread(&mut self, selection: Node, classes: ClassSet, strangers: Strangers) -> NodeId {
+        let selection = self.add(selection);
+        if !self.options.with_unread {
+            return selection;
+        }
+        let unread = self.add(Node::Unread(classes, strangers));
+        self.add(Node::Any(vec![selection, unread]))
     }
 
     fn requirement(&mut self, clause: &Clause, classes: ClassSet, applicable: NodeId) -> RequirementPlan {
@@ -80,8 +97,11 @@ impl Graph {
         match facet {
             Facet::Entity(entity) => self.entity(entity, classes),
             Facet::PartOf { whole, relation } => {
-                let wholes = self.entity(whole, classes::facts(self.release).objects);
-                Node::PartOf(*relation, self.add(wholes))
+                let objects = classes::facts(self.release).objects;
+                let (wholes, strangers) =
+                    (self.entity(whole, objects), Strangers::Named(self.matcher(&whole.name)));
+                let classes = classes::candidates(&whole.name.constraint, self.release) & objects;
+                Node::PartOf(*relation, self.or_unread(wholes, classes, strangers))
             }
             Facet::Attribute { name, .. } => {
                 let columns = classes::attributes(&name.constraint, classes, self.release);
@@ -111,7 +131,8 @@ impl Graph {
             let occurrence =
                 release.class_id(alias.occurrence).into_iter().collect::<ClassSet>() & (within - named);
             let occurrence = self.add(Node::Classes(occurrence));
-            let types = self.add(Node::Classes(release.class_id(alias.type_class).into_iter().collect()));
+            let types = release.class_id(alias.type_class).into_iter().collect();
+            let types = self.or_unread(Node::Classes(types), types, Strangers::Excluded);
             let typed = self.add(Node::Occurrences(types));
             alternatives.push(self.add(Node::All(vec![occurrence, typed])));
         }

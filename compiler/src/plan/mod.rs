@@ -49,13 +49,35 @@ pub struct AttributeQuery {
     pub value: Option<MatcherId>,
 }
 
-/// A set of rows.
+/// Which classes count, of those that the release does not know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Strangers {
+    /// None.
+    Excluded,
+    /// Those whose records look like objects.
+    Objects,
+    /// Those with a matching name.
+    Named(MatcherId),
+}
+
+/// How to compile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlanOptions {
+    /// Whether equal nodes are shared, constants are folded and conjuncts may be reordered.
+    pub optimise: bool,
+    /// Whether the model may have records that are not read. The nodes for them keep class sets from being folded.
+    pub with_unread: bool,
+}
+
+/// A set of rows. For each row, being in it is true, false or unknown.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// No rows.
     Nothing,
     /// The rows of these classes.
     Classes(ClassSet),
+    /// No row for sure. Unknown for the records that are not read, but could be of these classes.
+    Unread(ClassSet, Strangers),
     /// The occurrences of the types in a set.
     Occurrences(NodeId),
     /// The rows with a matching predefined type.
@@ -140,14 +162,20 @@ impl Plan {
     pub fn new<'a>(
         specifications: impl IntoIterator<Item = &'a Specification>,
         release: Release,
-        optimise: bool,
+        options: PlanOptions,
     ) -> Self {
-        let mut graph = graph::Graph::new(release, optimise);
+        let mut graph = graph::Graph::new(release, options);
         let specifications = specifications
             .into_iter()
             .map(|found| found.invalid.is_none().then(|| graph.specification(found)))
             .collect();
-        Self { release, nodes: graph.nodes, specifications, is_optimised: optimise, matchers: graph.matchers }
+        Self {
+            release,
+            nodes: graph.nodes,
+            specifications,
+            is_optimised: options.optimise,
+            matchers: graph.matchers,
+        }
     }
 
     /// A matcher that a node names.
@@ -190,6 +218,8 @@ impl Plan {
         match &self.nodes[id.0] {
             Node::Nothing => "nothing".into(),
             Node::Classes(set) => format!("class {}", classes(set)),
+            Node::Unread(set, _) if set.is_empty() => "unread records".into(),
+            Node::Unread(set, _) => format!("unread records that may be {}", classes(set)),
             Node::Occurrences(types) => format!("occurrences of {}", name(*types)),
             Node::PredefinedType(matcher) => format!("predefined type {}", names(matcher)),
             Node::Attribute(query, test) => {

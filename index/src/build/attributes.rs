@@ -1,51 +1,78 @@
-//! Attribute columns, and the predefined types that follow from them.
+//! Attribute columns.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use idsieve_schema::{Attribute, ClassId, Kind};
 use rayon::prelude::*;
 
-use super::units::Units;
-use super::values::{decode_all, with_datum};
+use super::Context;
+use super::values::{MISFIT_RECORD, decode_all, with_datum};
 use crate::arrays::{BlobsBuilder, Packed};
-use crate::index::{Column, Index, Named, Row, Table};
-use crate::postings::PostingsBuilder;
-use crate::read::collector::RawColumn;
-use crate::read::layout::Layout;
+use crate::index::{Column, Row, Table};
+use crate::read::collector::{MISFIT, OPAQUE, RawColumn};
 use crate::step::params::{Items, Param};
 use crate::step::text::is_plain;
 use crate::value::Datum;
 
+/// The key of a reference to a record that is not in the file.
+const DANGLING: &[u8] = b"#?";
+
 pub(super) fn table(
+    context: &Context<'_>,
     (class, rows, columns): (ClassId, Range<Row>, Vec<RawColumn>),
-    layout: &Layout,
-    units: &Units,
 ) -> Table {
-    let attributes = &layout.classes[class.index()].attributes;
+    let attributes = &context.layout.classes[class.index()].meaning.attributes;
     let columns =
-        columns.into_par_iter().map(|raw| column(attributes[raw.position], raw, rows.clone(), layout, units));
+        columns.into_par_iter().map(|raw| column(context, attributes[raw.position], raw, rows.clone()));
     Table { class, columns: columns.collect(), rows }
 }
 
-fn column(attribute: &Attribute, raw: RawColumn, rows: Range<Row>, layout: &Layout, units: &Units) -> Column {
+fn mark_dangling(context: &Context<'_>, raw: &mut RawColumn, rows: usize) {
+    let ends = raw.targets.iter().skip(1).map(|&(row, _)| row as usize).chain([rows]);
+    for (&(start, _), end) in raw.targets.iter().zip(ends).filter(|((_, id), _)| context.gaps.is_missing(*id))
+    {
+        let [opaque, dangling] = [OPAQUE, DANGLING].map(|key| raw.values.code(key));
+        raw.codes.resize(rows, 0);
+        raw.codes[start as usize..end]
+            .iter_mut()
+            .filter(|code| **code == opaque)
+            .for_each(|code| *code = dangling);
+    }
+}
+
+fn encode(context: &Context<'_>, attribute: &Attribute, key: &[u8], out: &mut Vec<u8>) {
+    // The parenthesis ends a string as the record did.
+    let params = [key, b")"].concat();
+    let (value, unit) = (Items(&params).at(0), Items(&params).at(1).reference());
+    let holds_records = matches!(attribute.kind, Kind::Entity | Kind::Select | Kind::List);
+    let why_unread = match (key, value) {
+        (MISFIT, _) => Some(MISFIT_RECORD),
+        (DANGLING, _) => Some("an attribute refers to a record that is not in the file"),
+        (_, Param::Reference(_) | Param::List(_)) if !holds_records && value.members().next().is_some() => {
+            Some("an attribute holds a reference or a list where its class has a value")
+        }
+        _ => None,
+    };
+    if let Some(why) = why_unread {
+        return Datum::Unread(why).encode(out);
+    }
+    let data_type = context.layout.release.data_type(attribute.data_type);
+    // A map conversion's scale and axes are not in the map unit.
+    let unit = unit.filter(|_| data_type.is_some_and(|data_type| !data_type.unit_type.is_empty()));
+    let is_select = matches!(value, Param::Typed(..)) && attribute.kind == Kind::Select;
+    with_datum(value.untyped(), attribute.kind, data_type, unit, context.units, |datum| {
+        if is_select && datum.is_value() { Datum::Opaque } else { datum }.encode(out);
+    });
+}
+
+fn column(context: &Context<'_>, attribute: &Attribute, mut raw: RawColumn, rows: Range<Row>) -> Column {
+    if !context.gaps.dangling.is_empty() && attribute.name != "GlobalId" {
+        mark_dangling(context, &mut raw, rows.len());
+    }
     let mut codes = raw.codes;
     let values = plain_texts(&raw.values.entries).unwrap_or_else(|| {
-        let data_type = layout.release.data_type(attribute.data_type);
-        let (values, recode) = decode_all(&raw.values.entries, |key, out| {
-            // The parenthesis ends a string as the record did.
-            let key = [key, b")"].concat();
-            let (value, unit) = (Items(&key).at(0), Items(&key).at(1).reference());
-            // A map conversion's scale and axes are not in the map unit.
-            let unit = unit.filter(|_| data_type.is_some_and(|data_type| !data_type.unit_type.is_empty()));
-            let is_select = matches!(value, Param::Typed(..)) && attribute.kind == Kind::Select;
-            with_datum(value.untyped(), attribute.kind, data_type, unit, units, |datum| {
-                match is_select && datum.is_value() {
-                    true => Datum::Opaque.encode(out),
-                    false => datum.encode(out),
-                }
-            });
-        });
+        let (values, recode) =
+            decode_all(&raw.values.entries, |key, out| encode(context, attribute, key, out));
         if codes.is_empty() && recode.len() > 1 {
             codes = recode;
         } else {
@@ -53,7 +80,7 @@ fn column(attribute: &Attribute, raw: RawColumn, rows: Range<Row>, layout: &Layo
         }
         values
     });
-    if values.count() as usize == rows.len() {
+    if values.count() as usize == rows.len() && codes.iter().zip(0..).all(|(&code, row)| code == row) {
         codes.clear();
     }
     Column { attribute: attribute.name.into(), rows, codes: Packed::new(&codes), values: values.finish() }
@@ -75,59 +102,4 @@ fn plain_texts(keys: &BlobsBuilder) -> Option<BlobsBuilder> {
         values.close();
     }
     Some(values)
-}
-
-/// A row's own predefined type and, if that is USERDEFINED, its custom name.
-fn own_type<'a>(
-    predefined: Option<&'a Column>,
-    custom: Option<&'a Column>,
-    row: Row,
-) -> [Option<&'a str>; 2] {
-    let text = |column: Option<&'a Column>| column.and_then(|column| column.value(column.code(row)).text());
-    let word = text(predefined);
-    [word, if word == Some("USERDEFINED") { text(custom) } else { None }]
-}
-
-fn type_columns(table: &Table) -> (Option<&Column>, Option<&Column>) {
-    let custom = ["ElementType", "ProcessType", "ResourceType", "ObjectType"]
-        .iter()
-        .find_map(|name| table.column(name));
-    (table.column("PredefinedType"), custom)
-}
-
-pub(super) fn predefined_types(index: &Index) -> Named {
-    let mut rows: BTreeMap<&str, Vec<Row>> = BTreeMap::new();
-    for table in &index.tables {
-        let (predefined, custom) = type_columns(table);
-        if predefined.is_none() && table.rows.start >= index.type_of.count() {
-            continue;
-        }
-        let key = |row| (index.type_of(row), predefined.map(|c| c.code(row)), custom.map(|c| c.code(row)));
-        let mut start = table.rows.start;
-        // Neighbouring rows are mostly alike, so each run of them is worked out once.
-        while start < table.rows.end {
-            let first = key(start);
-            let end = (start + 1..table.rows.end).find(|&row| key(row) != first).unwrap_or(table.rows.end);
-            let own = own_type(predefined, custom, start);
-            let of_type = first.0.and_then(|row| {
-                let (predefined, custom) = type_columns(index.table(row)?);
-                Some(own_type(predefined, custom, row))
-            });
-            let names = match of_type {
-                Some([Some("USERDEFINED"), None]) => [Some("USERDEFINED"), own[1]],
-                Some(names @ [Some(word), _]) if word != "NOTDEFINED" => names,
-                _ => own,
-            };
-            for name in [names[0], names[1].filter(|_| names[1] != names[0])].into_iter().flatten() {
-                rows.entry(name).or_default().extend(start..end);
-            }
-            start = end;
-        }
-    }
-    let names = rows.keys().collect();
-    let mut lists = PostingsBuilder::default();
-    for (key, rows) in rows.into_values().enumerate() {
-        lists.push(key as u32, rows.into_iter());
-    }
-    Named { names, lists: lists.finish() }
 }

@@ -1,37 +1,102 @@
 //! Classification references and the systems they belong to.
 
-use super::{named, resolve};
+use hashbrown::HashMap;
+use roaring::RoaringBitmap;
+
+use super::doubts::Doubter;
+use super::{Context, named, resolve};
+use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::Classifications;
-use crate::postings::{Postings, pair};
-use crate::read::layout::CLASSIFICATIONS;
-use crate::read::resources::{Resource, Resources};
+use crate::postings::{Postings, reachable};
+use crate::read::resources::Resources;
 
-pub(super) fn build(resources: &Resources<'_>, links: &[(u64, u64)], rows: &IdMap) -> Classifications {
-    let references = resources.of(&CLASSIFICATIONS);
-    let positions = IdMap::new(&references.iter().map(|reference| reference.id).collect::<Vec<_>>());
-    let parent_of = |(child, reference): (usize, &Resource<'_>)| {
-        Some(pair(positions.get(reference.get("ReferencedSource").reference()?)?, child as u32))
-    };
-    let children = Postings::from_pairs(references.iter().enumerate().filter_map(parent_of).collect());
+const WHAT: &str = "a classification";
 
-    // Walking down from each system never enters a cycle, whose references are left without a system.
-    let mut systems: Vec<(String, u32)> =
-        (0..references.len() as u32).map(|position| (String::new(), position)).collect();
-    for (root, system) in references.iter().enumerate().filter(|(_, found)| found.is_a("IFCCLASSIFICATION")) {
-        let (name, mut stack) = (system.text("Name"), vec![root as u32]);
-        while let Some(reference) = stack.pop() {
-            systems[reference as usize].0.clone_from(&name);
-            children.for_each(reference, |child| stack.push(child));
+/// Pairs of a parent and a child, by instance id. In IFC2X3 a notation's facet is a reference whose item tells its place.
+fn hierarchy(resources: &Resources<'_>) -> Vec<(u64, u64)> {
+    let facet_of =
+        |item: u64| resources.get(item).and_then(|item| item.get("Notation").reference()).unwrap_or(item);
+    let mut links = Vec::new();
+    for found in resources.of(&[
+        "IFCCLASSIFICATIONREFERENCE",
+        "IFCCLASSIFICATIONITEM",
+        "IFCCLASSIFICATIONITEMRELATIONSHIP",
+    ]) {
+        links.extend(found.get("ReferencedSource").reference().map(|source| (source, found.id)));
+        links.extend(found.get("ItemOf").reference().map(|system| (system, facet_of(found.id))));
+        if let Some(parent) = found.get("RelatingItem").reference() {
+            links.extend(
+                found.get("RelatedItems").references().map(|item| (facet_of(parent), facet_of(item))),
+            );
         }
     }
-    Classifications {
-        systems: named(systems),
-        codes: references
-            .iter()
-            .map(|found| found.text("Identification") + &found.text("ItemReference"))
-            .collect(),
-        children,
-        rows: Postings::from_pairs(resolve(links, &positions, rows)),
+    links
+}
+
+pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Classifications, Vec<Doubt>) {
+    let Context { resources, rows, gaps, .. } = *context;
+    let references =
+        resources.of(&["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"]);
+    let positions = IdMap::new(&references.iter().map(|reference| reference.id).collect::<Vec<_>>());
+    let hierarchy = hierarchy(resources);
+    let is_system = |position: u32| references[position as usize].is_a("IFCCLASSIFICATION");
+    let mut below = resolve(&hierarchy, &positions, &positions);
+    below.retain(|&pair| !is_system(pair as u32));
+    let children = Postings::from_pairs(below);
+
+    // References that no system leads down to are left without one.
+    let mut systems: Vec<(String, u32)> = Vec::new();
+    let mut without_system: RoaringBitmap = (0..references.len() as u32).collect();
+    for root in (0..references.len() as u32).filter(|&position| is_system(position)) {
+        let name = references[root as usize].text("Name");
+        let own = reachable(&[&children], &[root].into()) | RoaringBitmap::from([root]);
+        systems.extend(own.iter().map(|reference| (name.clone(), reference)));
+        without_system -= own;
     }
+    systems.extend(without_system.iter().map(|reference| (String::new(), reference)));
+
+    let notations: HashMap<u64, Vec<u64>> = (resources.of(&["IFCCLASSIFICATIONNOTATION"]).iter())
+        .map(|notation| (notation.id, notation.get("NotationFacets").references().collect()))
+        .collect();
+    let with_facets: Vec<(u64, u64)>;
+    let links = if notations.is_empty() {
+        links
+    } else {
+        let facets = |&(from, to): &(u64, u64)| {
+            notations
+                .get(&from)
+                .cloned()
+                .unwrap_or_else(|| vec![from])
+                .into_iter()
+                .map(move |from| (from, to))
+        };
+        with_facets = links.iter().flat_map(facets).collect();
+        &with_facets
+    };
+    let assigned = resolve(links, &positions, rows);
+
+    let mut doubter = Doubter::new(gaps);
+    if assigned.len() < links.len() {
+        // The relationship that classifies a resource also links it to documents.
+        let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !gaps.has(id);
+        doubter.add_links(&About::Classification, WHAT, links, rows, is_sound);
+    }
+    let assigned = Postings::from_pairs(assigned);
+    let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());
+    let orphans = orphans.filter_map(|&(parent, child)| Some((parent, positions.get(child)?)));
+    let mut orphans: Vec<(u64, u32)> = orphans.collect();
+    // An item that is lost or unread may have placed any facet.
+    if let Some(&(_, item)) = hierarchy.iter().find(|(_, child)| positions.get(*child).is_none()) {
+        orphans.extend((0..references.len() as u32).filter(|&at| !is_system(at)).map(|at| (item, at)));
+    }
+    if let Some(&(first, _)) = orphans.iter().min() {
+        let cut_off: RoaringBitmap = orphans.iter().map(|&(_, child)| child).collect();
+        let doubted = assigned.step(&(reachable(&[&children], &cut_off) | cut_off));
+        doubter.add(&About::Classification, "a classification's parent or system", first, doubted);
+    }
+
+    let code = ["Identification", "ItemReference", "NotationValue"];
+    let codes = references.iter().map(|found| code.map(|attribute| found.text(attribute)).concat()).collect();
+    (Classifications { systems: named(systems), codes, children, rows: assigned }, doubter.finish())
 }

@@ -1,13 +1,16 @@
 //! Materials, and the layers, profiles, constituents, sets and usages that lead to them.
 
 use rayon::prelude::*;
+use roaring::RoaringBitmap;
 
-use super::{named, ranked, resolve};
+use super::doubts::Doubter;
+use super::{Context, named, ranked, resolve};
+use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::{Materials, Named};
-use crate::postings::{Postings, pair};
-use crate::read::layout::MATERIALS;
-use crate::read::resources::{Resource, Resources};
+use crate::postings::{Postings, pair, reachable};
+use crate::read::resources::Resource;
+use crate::read::roles::MATERIALS;
 
 const LABELS: [&str; 3] = ["Name", "LayerSetName", "Category"];
 const PARTS: [&str; 8] = [
@@ -21,17 +24,19 @@ const PARTS: [&str; 8] = [
     "ForProfileEndSet",
 ];
 
-pub(super) fn build(resources: &Resources<'_>, links: &[(u64, u64)], rows: &IdMap) -> Materials {
+pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Materials, Vec<Doubt>) {
+    let Context { resources, rows, .. } = *context;
     let nodes = resources.of(&MATERIALS);
     let positions = IdMap::new(&nodes.iter().map(|node| node.id).collect::<Vec<_>>());
-    let parts_of = |node: &Resource<'_>| -> Vec<u32> {
-        PARTS
-            .iter()
-            .flat_map(|attribute| node.get(attribute).references())
-            .filter_map(|id| positions.get(id))
-            .collect()
+    // The parts that are materials, and the first that is not.
+    let parts_of = |node: &Resource<'_>| -> (Vec<u32>, Option<u64>) {
+        let ids: Vec<u64> = PARTS.iter().flat_map(|attribute| node.get(attribute).references()).collect();
+        (
+            ids.iter().filter_map(|&id| positions.get(id)).collect(),
+            ids.into_iter().find(|&id| positions.get(id).is_none()),
+        )
     };
-    let (own_labels, parts): (Vec<_>, Vec<_>) =
+    let (own_labels, (parts, lost)): (Vec<_>, (Vec<_>, Vec<_>)) =
         nodes.par_iter().map(|node| (LABELS.map(|attribute| node.text(attribute)), parts_of(node))).unzip();
     let (mut labels, mut composites, mut names) = (Vec::new(), Vec::new(), Vec::new());
     for (((node, own), parts), position) in nodes.iter().zip(own_labels).zip(&parts).zip(0..) {
@@ -44,7 +49,11 @@ pub(super) fn build(resources: &Resources<'_>, links: &[(u64, u64)], rows: &IdMa
     let described = (0..nodes.len() as u32).into_par_iter().map(|node| describe(node, &names, &parts));
     let (descriptions, ranks) = ranked(&described.collect::<Vec<_>>());
     let described = assigned.iter().map(|&link| pair(ranks[(link >> 32) as usize], link as u32));
-    Materials {
+    let mut doubter = Doubter::new(context.gaps);
+    if assigned.len() < links.len() {
+        doubter.add_links(&About::Material, "a material", links, rows, |id, _| positions.get(id).is_some());
+    }
+    let materials = Materials {
         labels: named(labels),
         composites: Postings::from_pairs(composites),
         descriptions: Named {
@@ -52,7 +61,14 @@ pub(super) fn build(resources: &Resources<'_>, links: &[(u64, u64)], rows: &IdMa
             lists: Postings::from_pairs(described.collect()),
         },
         rows: Postings::from_pairs(assigned),
+    };
+    if let Some(&first) = lost.iter().flatten().min() {
+        let incomplete: RoaringBitmap =
+            (0..).zip(&lost).filter_map(|(node, lost)| lost.and(Some(node))).collect();
+        let doubted = materials.rows.step(&(reachable(&[&materials.composites], &incomplete) | incomplete));
+        doubter.add(&About::Material, "a part of a material", first, doubted);
     }
+    (materials, doubter.finish())
 }
 
 /// The first few material names below a node, each in quotes. The walk is bounded, so cycles end.

@@ -2,28 +2,50 @@
 
 mod attributes;
 mod classifications;
+mod doubts;
 mod materials;
+pub(crate) mod predefined_types;
 mod properties;
+mod property_value;
 mod relations;
-mod summary;
+pub(crate) mod summary;
 mod units;
 mod values;
 
 use std::hash::Hash;
+use std::ops::Range;
 
 use hashbrown::HashMap;
 use idsieve_schema::ClassId;
 use rayon::prelude::*;
 
+use self::doubts::{Gaps, Unread};
 use self::units::Units;
 use crate::Error;
 use crate::arrays::Packed;
 use crate::ids::IdMap;
-use crate::index::{Index, Named, Relation};
+use crate::index::{Index, Named, Row};
 use crate::postings::{Postings, pair};
 use crate::read::collector::Collector;
-use crate::read::layout::Link;
+use crate::read::layout::Layout;
+use crate::read::resources::Resources;
+use crate::read::roles::{Link, Target};
+use crate::relation::Relation;
 use crate::step::header::Header;
+
+/// What the parts of the index are all built from.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    layout: &'a Layout,
+    resources: &'a Resources<'a>,
+    units: &'a Units,
+    gaps: &'a Gaps<'a>,
+    rows: &'a IdMap,
+    row_count: u32,
+    /// The rows before this one are objects.
+    objects: Row,
+    openings: &'a [Range<Row>],
+}
 
 pub(crate) fn build(header: &Header, mut collected: Collector<'_>) -> Result<Index, Error> {
     let layout = collected.layout;
@@ -31,10 +53,18 @@ pub(crate) fn build(header: &Header, mut collected: Collector<'_>) -> Result<Ind
     let mut links = std::mem::take(&mut collected.links);
     let raw_properties = std::mem::take(&mut collected.properties);
 
+    let gaps = Gaps::new(&collected);
+    let unread = Unread::all(&collected, &gaps);
+    if let Some(table) = layout.unread_class.map(|class| &mut raw_tables[class.index()]) {
+        let parsed = IdMap::new(&table.ids);
+        let others = unread.iter().flat_map(|found| &found.ids).filter(|&&id| parsed.get(id).is_none());
+        others.for_each(|&id| table.push_blank(id));
+    }
+
     // Objects come first, so that arrays with an entry per object stay short.
     let mut classes: Vec<ClassId> =
         layout.release.classes().filter(|c| !raw_tables[c.index()].ids.is_empty()).collect();
-    classes.sort_by_key(|&class| !layout.objects.contains(class));
+    classes.sort_by_key(|&class| !layout.roles.objects.contains(class));
     let total = raw_tables.iter().map(|table| table.ids.len()).sum::<usize>();
     if total + raw_properties.sets.len() + raw_properties.members.len() >= u32::MAX as usize {
         return Err(Error::format(
@@ -46,56 +76,55 @@ pub(crate) fn build(header: &Header, mut collected: Collector<'_>) -> Result<Ind
         let table = std::mem::take(&mut raw_tables[class.index()]);
         placed.push((class, ids.len() as u32..(ids.len() + table.ids.len()) as u32, table.columns));
         ids.extend(table.ids);
-        if layout.objects.contains(class) {
-            objects = ids.len();
+        if layout.roles.objects.contains(class) {
+            objects = ids.len() as Row;
         }
     }
 
-    let units = Units::new(&collected.resources);
+    let units = Units::new(&collected, &unread);
     let mut take = |link: Link| std::mem::take(&mut links[link.index()]);
     let (owners, classified, made_of) =
         (take(Link::Properties), take(Link::Classification), take(Link::Material));
     let relation_links = Relation::ALL.map(|relation| take(Link::Relation(relation)));
     let (rows, sets) = rayon::join(|| IdMap::new(&ids), || properties::Sets::new(raw_properties));
-    let (properties, ((tables, relations), (classifications, materials))) = rayon::join(
-        || sets.build(owners, &rows, total as u32, layout, &units),
-        || {
-            rayon::join(
-                || {
-                    rayon::join(
-                        || {
-                            placed
-                                .into_par_iter()
-                                .map(|table| attributes::table(table, layout, &units))
-                                .collect::<Vec<_>>()
-                        },
-                        || relations::build(relation_links, &rows, objects),
-                    )
-                },
-                || {
-                    rayon::join(
-                        || classifications::build(&collected.resources, &classified, &rows),
-                        || materials::build(&collected.resources, &made_of, &rows),
-                    )
-                },
-            )
-        },
-    );
+    let is_opening = |class| layout.roles.targets[Target::Opening as usize].contains(class);
+    let openings: Vec<_> =
+        placed.iter().filter(|table| is_opening(table.0)).map(|table| table.1.clone()).collect();
+    let context = &Context {
+        layout,
+        resources: &collected.resources,
+        units: &units,
+        gaps: &gaps,
+        rows: &rows,
+        row_count: total as u32,
+        objects,
+        openings: &openings,
+    };
+    let tables = || placed.into_par_iter().map(|table| attributes::table(context, table)).collect::<Vec<_>>();
+    let of_objects = || rayon::join(tables, || relations::build(context, relation_links));
+    let associated = || {
+        rayon::join(|| classifications::build(context, &classified), || materials::build(context, &made_of))
+    };
+    let (properties, ((tables, relations), (classifications, materials))) =
+        rayon::join(|| sets.build(context, owners), || rayon::join(of_objects, associated));
+
+    let unread = unread.into_iter().map(|found| found.into_doubt(&rows)).collect();
     let mut index = Index {
         release: layout.release,
-        summary: summary::build(header, &collected, &units),
+        summary: summary::build(header, &collected, &units, &gaps),
         scope: layout.scope.classes,
         tables,
         predefined_types: Named::default(),
-        properties,
-        classifications,
-        materials,
+        properties: properties.0,
+        classifications: classifications.0,
+        materials: materials.0,
+        doubts: [unread, relations.doubts, properties.1, classifications.1, materials.1].concat(),
         instance_ids: Packed::new(&ids),
         relations: relations.postings,
         type_of: relations.type_of,
         parent_of: relations.parent_of,
     };
-    index.predefined_types = attributes::predefined_types(&index);
+    predefined_types::add(&mut index);
     Ok(index)
 }
 

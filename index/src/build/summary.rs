@@ -1,21 +1,27 @@
 //! Counts and warnings about the file as a whole.
 
+use std::collections::BTreeMap;
+
+use super::doubts::Gaps;
 use super::units::Units;
 use crate::index::Summary;
 use crate::read::collector::Collector;
+use crate::read::flaws::{Name, Tally};
 use crate::step::header::Header;
 
 /// How many examples a warning names.
 const EXAMPLES: usize = 5;
+/// What complex instances are counted as.
+pub(crate) const COMPLEX: &str = "(complex instance)";
 
-pub(super) fn build(header: &Header, collected: &Collector<'_>, units: &Units) -> Summary {
+pub(super) fn build(header: &Header, collected: &Collector<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
     let release = collected.layout.release;
-    let name_of = |keyword: &[u8]| match keyword {
-        [] => "(complex instance)".into(),
-        _ => format!("{:.80}", String::from_utf8_lossy(keyword)),
-    };
-    let unknown: Vec<(String, u64)> =
-        collected.unknown_classes.iter().map(|(name, &n)| (name_of(name), n)).collect();
+    let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
+    for (name, strangers) in &collected.flaws.strangers {
+        let name = if let Name::Unknown(name) = name { name } else { COMPLEX };
+        *unknown.entry(name.into()).or_default() += strangers.tally.count;
+    }
+    let unknown = Vec::from_iter(unknown);
     let known = release.classes().map(|class| (release.class(class).upper, collected.counts[class.index()]));
     let mut counts: Vec<_> = known.filter(|(_, n)| *n > 0).map(|(name, n)| (name.to_owned(), n)).collect();
     counts.extend(unknown.iter().cloned());
@@ -27,7 +33,7 @@ pub(super) fn build(header: &Header, collected: &Collector<'_>, units: &Units) -
             "the header does not parse, perhaps for a lone apostrophe; only its schema was read".into(),
         );
     }
-    if ![release.name(), "IFC4X3"].iter().any(|name| name.eq_ignore_ascii_case(header.schema.trim())) {
+    if !release.name().eq_ignore_ascii_case(header.schema.trim()) {
         warnings.push(format!("the schema {} is read as {}", header.schema, release.name()));
     }
     if units.projects > 1 {
@@ -53,26 +59,36 @@ pub(super) fn build(header: &Header, collected: &Collector<'_>, units: &Units) -
         unknown.len(),
         unknown.iter().take(EXAMPLES).map(|(name, count)| format!("{name} ({count})")).collect(),
     );
-    let miscounted = &collected.miscounted;
+    let miscounted = &collected.flaws.miscounted;
     warn(
-        miscounted.values().map(|(count, _)| count).sum(),
+        miscounted.values().map(|tally| tally.count).sum(),
         "record has the wrong number of attributes",
         "records have the wrong number of attributes",
         miscounted.len(),
         miscounted
             .iter()
             .take(EXAMPLES)
-            .map(|(&class, (n, id))| format!("{} ({n}, first #{id})", release.class(class).upper))
+            .map(|(&class, Tally { count, first })| {
+                format!("{} ({count}, first #{first})", release.class(class).upper)
+            })
             .collect(),
     );
-    let (dangling, examples) = collected.referenced.missing_from(&collected.defined, EXAMPLES);
     warn(
-        dangling,
+        gaps.dangling.len() as u64,
         "dangling reference, to an id that no record has",
         "dangling references, to ids that no record has",
-        dangling as usize,
-        examples.iter().map(|id| format!("#{id}")).collect(),
+        gaps.dangling.len(),
+        gaps.dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
     );
+    match collected.flaws.non_finite {
+        0 => {}
+        1 => {
+            warnings.push("1 number is infinite or undefined, such as 1.#INF, and counts as no value".into())
+        }
+        count => warnings.push(format!(
+            "{count} numbers are infinite or undefined, such as 1.#INF, and count as no value"
+        )),
+    }
 
     Summary {
         schema: header.schema.clone(),

@@ -3,12 +3,19 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
+use idsieve_schema::Release;
 
+use super::doubts::Unread;
+use crate::read::collector::Collector;
 use crate::read::resources::{Resource, Resources};
+use crate::step::params::Param;
 use crate::value::{Real, Unit};
 
 /// Real units nest two or three deep; more than this is a cycle.
 const MAX_DEPTH: usize = 32;
+
+const UNDEFINED: &str = "a unit that is missing or cannot be read";
+const FAHRENHEIT_OFFSET: f64 = -459.67;
 
 #[rustfmt::skip]
 const PREFIXES: [(&str, &str, i32); 16] = [
@@ -77,10 +84,13 @@ pub(super) struct Units {
     without_unit: hashbrown::HashSet<u64>,
     pub project: BTreeMap<String, Conversion>,
     pub projects: usize,
+    /// Whether the project may assign units that could not be read.
+    is_incomplete: bool,
 }
 
 impl Units {
-    pub fn new(resources: &Resources<'_>) -> Self {
+    pub fn new(collected: &Collector<'_>, unread: &[Unread]) -> Self {
+        let resources = &collected.resources;
         let mut units = Self::default();
         for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
             units.resolve(resources, Some(unit.id), 0);
@@ -94,25 +104,54 @@ impl Units {
                 None => _ = units.without_unit.insert(holder.id),
             }
         }
-        let projects = resources.of(&["IFCPROJECT"]);
-        units.projects = projects.len();
-        let assignment =
-            projects.iter().find_map(|project| resources.get(project.get("UnitsInContext").reference()?));
-        for unit in assignment
-            .iter()
-            .flat_map(|found| found.get("Units").references())
-            .filter_map(|id| resources.get(id))
-        {
-            let unit_type =
-                if unit.is_a("IFCMONETARYUNIT") { "MONETARYUNIT".into() } else { unit.text("UnitType") };
-            let conversion = units.resolve(resources, Some(unit.id), 0);
-            units.project.entry(unit_type).or_insert(conversion);
+        let release = collected.layout.release;
+        let count =
+            |class| release.class_id(class).map_or(0, |class| collected.counts[class.index()] as usize);
+        units.projects = count("IFCPROJECT");
+        let context = if units.projects > 0 { "IFCPROJECT" } else { "IFCPROJECTLIBRARY" };
+        let contexts = resources.of(&[context]);
+        let could_be_project = |found: &Unread| found.classes.iter().any(|class| class == "IFCPROJECT");
+        units.is_incomplete =
+            contexts.len() < count(context) || units.projects == 0 && unread.iter().any(could_be_project);
+        let assignments = contexts.iter().map(|context| context.get("UnitsInContext"));
+        if let Some(assignment) = assignments.into_iter().find(|found| !matches!(found, Param::Null)) {
+            let assignment = assignment.reference().and_then(|id| resources.get(id));
+            match assignment.filter(|found| found.is_a("IFCUNITASSIGNMENT")) {
+                Some(assignment) => units.assign(collected, &assignment),
+                None => units.is_incomplete = true,
+            }
         }
         units
     }
 
+    fn assign(&mut self, collected: &Collector<'_>, assignment: &Resource<'_>) {
+        let (resources, release) = (&collected.resources, collected.layout.release);
+        let is_unit_type = |name: &String| {
+            let enumerations = ["IFCUNITENUM", "IFCDERIVEDUNITENUM"].map(|name| release.data_type(name));
+            name == "MONETARYUNIT"
+                || enumerations.iter().flatten().any(|found| found.values().any(|value| value == name))
+                || Release::Ifc4x3
+                    .data_types()
+                    .iter()
+                    .any(|found| !name.is_empty() && found.unit_type == name)
+        };
+        for member in assignment.get("Units").members() {
+            let unit = member.reference().and_then(|id| resources.get(id));
+            let unit_type = unit.map(|unit| {
+                if unit.is_a("IFCMONETARYUNIT") { "MONETARYUNIT".into() } else { unit.text("UnitType") }
+            });
+            match unit_type.filter(is_unit_type) {
+                Some(unit_type) => {
+                    let conversion = self.resolve(resources, member.reference(), 0);
+                    self.project.entry(unit_type).or_insert(conversion);
+                }
+                None => self.is_incomplete = true,
+            }
+        }
+    }
+
     fn resolve(&mut self, resources: &Resources<'_>, id: Option<u64>, depth: usize) -> Conversion {
-        let unknown = || Conversion::scaled("an undefined unit".into(), f64::NAN);
+        let unknown = || Conversion::scaled(UNDEFINED.into(), f64::NAN);
         let Some(unit) = id.and_then(|id| resources.get(id)).filter(|_| depth < MAX_DEPTH) else {
             return unknown();
         };
@@ -132,7 +171,19 @@ impl Units {
                 .filter(|&f| f != 0.0)
                 .unwrap_or(f64::NAN);
             // IFC defines the offset as added after converting from the base: °F = 1.8 K − 459.67.
-            let shift = unit.get("ConversionOffset").number().unwrap_or(0.0);
+            let shift = match unit.get("ConversionOffset") {
+                Param::Null => 0.0,
+                offset => offset.number().unwrap_or(f64::NAN),
+            };
+            // An old example in the IFC manual has the factor of Fahrenheit upside down, and exporters follow it.
+            let is_inverted = (shift - FAHRENHEIT_OFFSET).abs() < 0.01 && (factor - 1.8).abs() < 1e-6;
+            let factor = if shift.is_nan() {
+                f64::NAN
+            } else if is_inverted {
+                5.0 / 9.0
+            } else {
+                factor
+            };
             let offset = base.offset - shift * factor * base.factor();
             Conversion {
                 label: unit.text("Name"),
@@ -146,8 +197,10 @@ impl Units {
                 let element = resources.get(id);
                 let base =
                     self.resolve(resources, element.and_then(|e| e.get("Unit").reference()), depth + 1);
-                let power = element.and_then(|e| e.get("Exponent").number()).unwrap_or(1.0) as i32;
-                product.factor *= base.factor.powi(power);
+                let power =
+                    element.and_then(|e| e.get("Exponent").number()).filter(|power| power.fract() == 0.0);
+                product.factor *= power.map_or(f64::NAN, |power| base.factor.powi(power as i32));
+                let power = power.unwrap_or(1.0) as i32;
                 product.exponent = product.exponent.saturating_add(base.exponent.saturating_mul(power));
                 if product.label.len() < 60 {
                     let separator = if product.label.is_empty() { "" } else { "·" };
@@ -155,7 +208,7 @@ impl Units {
                     product.label += &format!("{separator}{:.60}{power}", base.label);
                 }
             }
-            product
+            if product.label.is_empty() { unknown() } else { product }
         } else if unit.is_a("IFCMONETARYUNIT") {
             Conversion::scaled(unit.text("Currency"), 1.0)
         } else {
@@ -165,6 +218,7 @@ impl Units {
         conversion
     }
 
+    /// Whether an id is that of a unit, or of something that has one.
     pub fn has(&self, id: u64) -> bool {
         self.by_id.contains_key(&id)
     }
@@ -177,17 +231,17 @@ impl Units {
             Some(id) => self.by_id.get(&id),
             None if unit_type.is_empty() => return as_stored(Unit::None),
             None => match self.project.get(unit_type) {
-                None => return as_stored(Unit::Assumed(unit_type)),
+                None if !self.is_incomplete => return as_stored(Unit::Assumed(unit_type)),
                 found => found,
             },
         };
         match conversion {
             // A count in "pieces" has no SI value to miss.
-            _ if unit_type.is_empty() && conversion.is_none_or(|unit| unit.factor.is_nan()) => {
+            Some(unit) if unit_type.is_empty() && unit.factor.is_nan() && !unit.label.contains(UNDEFINED) => {
                 as_stored(Unit::None)
             }
             Some(unit) => Real { si: unit.to_si(stored), stored, unit: Unit::Declared(&unit.label) },
-            None => Real { si: f64::NAN, stored, unit: Unit::Declared("an undefined unit") },
+            None => Real { si: f64::NAN, stored, unit: Unit::Declared(UNDEFINED) },
         }
     }
 }

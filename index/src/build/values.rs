@@ -9,6 +9,8 @@ use crate::dictionary::Dictionary;
 use crate::step::params::Param;
 use crate::value::Datum;
 
+pub(crate) const MISFIT_RECORD: &str = "a record does not have the attributes of its class";
+
 /// Decodes each key in parallel. Keys such as `1.` and `1.0` become one value, so each key's new code is
 /// returned beside the values.
 pub(super) fn decode_all(
@@ -60,6 +62,7 @@ pub(super) fn with_datum(
                 _ => Datum::Real(units.measure(digits, unit_type, own_unit)),
             }
         }
+        (Param::NotANumber, _) => Datum::NotANumber,
         (Param::Null, _) => Datum::Null,
         (Param::List(_), _) if param.members().next().is_none() => Datum::EmptyList,
         _ => Datum::Opaque,

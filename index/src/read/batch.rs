@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use idsieve_schema::ClassId;
 
-use super::layout::{Layout, Role};
+use super::layout::Layout;
+use super::roles::Role;
+use crate::doubt::Form;
 use crate::error::excerpt;
 use crate::ids::IdBatch;
 use crate::step::head::{Head, PlainHead, head};
@@ -17,6 +19,15 @@ struct Parsed {
     id: u64,
     class: ClassId,
     spans: Range<u32>,
+}
+
+/// A record of an unknown class, or a complex instance.
+pub(crate) struct Stranger {
+    pub id: u64,
+    pub keyword: Range<usize>,
+    /// From the opening parenthesis.
+    pub params: Range<usize>,
+    pub form: Form,
 }
 
 #[derive(Default)]
@@ -32,7 +43,7 @@ pub(crate) struct Batch {
     /// Each event's position, and how many statements came before it.
     pub events: Vec<(usize, usize, Event)>,
     pub counts: Vec<u32>,
-    pub unknown_keywords: Vec<Range<usize>>,
+    pub strangers: Vec<Stranger>,
     pub defined: IdBatch,
     pub referenced: IdBatch,
 }
@@ -43,7 +54,7 @@ impl Batch {
         self.parsed.clear();
         self.tape.clear();
         self.events.clear();
-        self.unknown_keywords.clear();
+        self.strangers.clear();
         self.defined.clear();
         self.referenced.clear();
         self.counts.clear();
@@ -109,12 +120,14 @@ impl Batch {
         let params = &bytes[skip_space(bytes, open + 1).min(end.at())..end.at()];
         let has_global_id =
             matches!(params, [b'\'', rest @ ..] if rest.iter().position(|&b| b == b'\'') == Some(22));
-        if let Some(class) =
-            layout.unknown_objects.filter(|_| has_global_id && !bytes[keyword.clone()].starts_with(b"IFCREL"))
-        {
+        let is_relationship =
+            bytes[keyword.clone()].get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"IFCREL"));
+        let form = if has_global_id && !is_relationship { Form::Object } else { Form::Other };
+        // An object is parsed for its name, which reports show as the place of others.
+        if let Some(class) = layout.unread_class.filter(|_| form == Form::Object) {
             wanted.push((PlainHead { id, class, open: open as u32 }, end));
         }
-        self.unknown_keywords.push(keyword);
+        self.strangers.push(Stranger { id, keyword, params: open..end.at(), form });
         Some(())
     }
 
@@ -128,7 +141,7 @@ impl Batch {
         let record = &bytes[..=end.at()];
         let class = &layout.classes[head.class.index()];
         // Of an enumeration only the unit is wanted, and hardly any has one.
-        if class.role == Role::Enumeration && class.columns.is_none() && record.ends_with(b"$);") {
+        if class.role == Role::Enumeration && !class.has_rows && record.ends_with(b"$);") {
             return Ok(());
         }
         let first_span = self.tape.spans.len() as u32;
@@ -150,6 +163,11 @@ impl Batch {
         let message =
             format!("record #{}={keyword} does not parse: expected {expected}, found {found}", head.id);
         Err((at.min(end.at()), message))
+    }
+
+    /// How many numbers in the wanted records are infinite or undefined.
+    pub fn non_finite(&self) -> u64 {
+        self.tape.non_finite.into()
     }
 
     pub fn statements(&self) -> usize {
@@ -228,6 +246,11 @@ impl<'a> Record<'a> {
             }
             _ => b")",
         }
+    }
+
+    /// The references in all parameters.
+    pub fn all_references(&self) -> impl Iterator<Item = u64> {
+        (0..self.spans.len()).flat_map(|position| self.references(position)).copied()
     }
 
     /// The references in a parameter, at any depth.

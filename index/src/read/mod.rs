@@ -6,10 +6,12 @@
 pub(crate) mod batch;
 mod chunk;
 pub(crate) mod collector;
+pub(crate) mod flaws;
 pub(crate) mod input;
 pub(crate) mod layout;
 pub(crate) mod pipeline;
 pub(crate) mod resources;
+pub(crate) mod roles;
 mod stitch;
 
 use std::io::{Cursor, Read};

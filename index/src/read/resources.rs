@@ -57,7 +57,7 @@ impl<'a> Resource<'a> {
 
     /// An attribute by name; null where the class lacks it.
     pub fn get(&self, attribute: &str) -> Param<'a> {
-        let position = self.layout.classes[self.class.index()].position(attribute);
+        let position = self.layout.classes[self.class.index()].meaning.position(attribute);
         position.map_or(Param::Null, |position| self.params.at(position))
     }
 

@@ -14,10 +14,12 @@ use serde_json::{Value, json};
 
 use super::{console, files};
 use crate::diagnose::empty_selection;
+use crate::diagnose::unknown::describe;
 use crate::diagnose::value::{joined, plain};
 use crate::error::{Error, Result};
 use crate::execute::Execution;
-use crate::execute::property::columns;
+use crate::execute::property::{columns, slot};
+use crate::execute::truth::Truth;
 use crate::object::Object;
 use crate::report::json::{FORMAT, Streamed, pretty};
 use crate::report::text::{Page, Style};
@@ -95,22 +97,29 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = files::input(&arguments.model);
     let model = console::reading(&input.name.clone(), |progress| checker.read(input, progress))?;
     model.warnings().iter().for_each(console::warn);
-    let execution = Execution::new(model.index.clone(), checker.plan(model.index.release).clone());
+    let execution = checker.execution(&model);
     let Some(Some(plan)) = execution.plan.specifications.first() else { return Ok(2) };
     if let Some(cause) = model.out_of_scope(plan.classes) {
         return Err(Error::usage(format!("{}: {cause}", model.name)));
     }
-    let mut rows = model.index.rows_of(plan.classes);
+    let mut selected = Truth::from(model.index.rows_of(plan.classes));
     for condition in &plan.conditions {
         // A rule wants every matching set to have the property; a search wants any.
-        rows &= execution.evaluate(&match condition.clone() {
+        selected = selected.and(&execution.evaluate(&match condition.clone() {
             Node::Property(query, _) => Node::Property(query, Test::Matches),
             Node::Attribute(query, _) => Node::Attribute(query, Test::Matches),
             other => other,
-        });
+        }));
+    }
+    let unread = execution.rows(plan.applicable).unknown.map(|rows| rows - model.index.rows_of(plan.classes));
+    let (rows, unknown) = (selected.known, selected.unknown.and(unread));
+    if !unknown.is_empty() {
+        console::warn(format_args!("{}: more may match: {}", model.name, describe(&model.index, &unknown)));
     }
 
-    if let Some(specification) = checker.specifications().next().filter(|_| rows.is_empty()) {
+    if let Some(specification) =
+        checker.specifications().next().filter(|_| rows.is_empty() && unknown.is_empty())
+    {
         console::tell("note: ", Style::Dim, empty_selection(&execution, specification, plan));
     }
     let limit = arguments.limit.unwrap_or(if arguments.format == Printed::Text { 50 } else { u64::MAX });
@@ -183,10 +192,9 @@ fn tabulate(
                 .or_default()
                 .push(entry);
         }
-        let overriding = properties.owners(properties.entries(column));
+        let slot = slot(index, set, column);
         for ((data_type, value), entries) in groups {
-            let owners = properties.owners(entries);
-            let number = ((index.occurrences(&owners) - &overriding) | owners).intersection_len(rows);
+            let number = slot.rows(properties.owners(entries)).known.intersection_len(rows);
             let cells = [
                 json!(number),
                 json!(properties.sets.names.text(set)),

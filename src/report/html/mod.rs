@@ -104,13 +104,13 @@ fn specification(found: &SpecificationResult, limit: u64) -> Json {
         "name": found.name,
         "status": found.status(),
         "score": score(found),
-        "percent": percent(found.applicable() - found.failed(), found.applicable()),
+        "percent": percent(found.passed() + found.waived, found.applicable()).filter(|_| found.is_decided()),
         "subject": found.subject,
         "description": found.description,
         "instructions": found.instructions(),
-        "reason": found.reason,
+        "reason": found.reason(),
         "missing": found.is_missing,
-        "notes": found.notes,
+        "notes": found.notes(),
         "requirements": found.requirements.iter().map(|found| requirement(found, limit)).collect::<Json>(),
     })
 }

@@ -1,6 +1,7 @@
 //! The plan against a checker that looks at one object at a time, on generated models and rules.
 //! That checker works on the generator's own structures, so it shares no code with the product.
 
+mod damage;
 mod rules;
 mod world;
 

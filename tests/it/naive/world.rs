@@ -93,6 +93,21 @@ impl World {
         Self { objects, sets: (0..12).map(set).collect() }
     }
 
+    /// Without the links that the schema forbids, such as a wall in the place of a group.
+    pub fn within_the_schema(mut self) -> Self {
+        let classes: Vec<&str> = self.objects.iter().map(|object| object.class).collect();
+        for object in &mut self.objects {
+            object.wholes.retain(|&(relation, whole)| match relation {
+                "IFCRELASSIGNSTOGROUP" => classes[whole] == "IFCGROUP",
+                "IFCRELCONTAINEDINSPATIALSTRUCTURE" => {
+                    classes[whole] == "IFCBUILDINGSTOREY" && ["IFCWALL", "IFCSLAB"].contains(&object.class)
+                }
+                _ => true,
+            });
+        }
+        self
+    }
+
     pub fn to_step(&self) -> String {
         let mut text = RESOURCES.to_owned();
         for (id, (system, code, parent)) in (910..).zip(REFERENCES) {

@@ -1,5 +1,7 @@
 //! The stored index. docs/index-format.md gives the byte layout. This is the only user of bincode.
 
+mod version_1;
+
 use std::io::{self, Write};
 
 use bytes::Bytes;
@@ -10,20 +12,23 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::arrays::{Blobs, Packed};
-use crate::index::{Column, Index, Named, Relation, Summary, Table};
+use crate::index::{Column, Index, Named, Summary, Table};
 use crate::postings::Postings;
 use crate::read::input::{Data, Input};
+use crate::relation::Relation;
 use crate::{Error, Source};
 
 pub(crate) const MAGIC: &[u8; 8] = b"\x89IDSIEVE";
 /// The version of the format that is written.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 /// Magic, version, length of the table of contents, and its checksum.
 const PREAMBLE: usize = 24;
 /// Sections are checksummed in blocks, so that threads can share a large one.
 const BLOCK: usize = 1 << 20;
 
-/// The table of contents of version 1. Bincode has no field names: any change here is a new version.
+const DOUBTS: &str = "doubts";
+
+/// The table of contents, the same in versions 1 and 2. Bincode has no field names: any change here is a new version.
 #[derive(Serialize, Deserialize)]
 struct Contents {
     release: String,
@@ -54,6 +59,8 @@ impl Index {
     pub fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
         let mut sections = Vec::new();
         visit(&mut self.clone(), &mut |name, bytes| sections.push((name, bytes.clone())));
+        let doubts = bincode::serde::encode_to_vec(&self.doubts, codec()).map_err(io::Error::other)?;
+        sections.push((DOUBTS.into(), doubts.into()));
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
             |table: &Table| table.columns.iter().map(|column| column.attribute.clone()).collect();
@@ -124,7 +131,8 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
     let (length, rest) = rest.split_first_chunk()?;
     let contents = next(u32::from_le_bytes(*length).into())?;
     let expected = u64::from_le_bytes(*rest.first_chunk()?);
-    if magic != MAGIC || u32::from_le_bytes(*version) != 1 || !is_intact(&contents, expected) {
+    let version = u32::from_le_bytes(*version);
+    if magic != MAGIC || version == 0 || !is_intact(&contents, expected) {
         return None;
     }
     let (contents, _): (Contents, _) = bincode::serde::decode_from_slice(&contents, codec()).ok()?;
@@ -158,6 +166,7 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
         properties: Default::default(),
         classifications: Default::default(),
         materials: Default::default(),
+        doubts: Vec::new(),
         instance_ids: Default::default(),
         relations: Default::default(),
         type_of: Default::default(),
@@ -173,7 +182,14 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
         }
         is_whole &= name.ends_with(".data") || Packed(slot.clone()).count() as usize <= bytes.len();
     });
-    (is_whole && index.instance_ids.count() == row_count).then_some((index, contents.source))
+    if !is_whole || index.instance_ids.count() != row_count {
+        return None;
+    }
+    if version == 1 {
+        return (!by_name.contains_key(DOUBTS)).then(|| (version_1::upgrade(index), contents.source));
+    }
+    (index.doubts, _) = bincode::serde::decode_from_slice(by_name.get(DOUBTS)?, codec()).ok()?;
+    index.doubts.iter().all(|doubt| doubt.rows.max() < Some(row_count)).then_some((index, contents.source))
 }
 
 type Visitor<'a> = dyn FnMut(String, &mut Bytes) + 'a;

@@ -1,0 +1,162 @@
+//! Finds what is unknown: which records are missing or unread, and which rows depend on them.
+
+use std::collections::BTreeMap;
+
+use idsieve_schema::ClassSet;
+use roaring::RoaringBitmap;
+
+use crate::doubt::{About, Doubt, Form};
+use crate::ids::{IdMap, IdSet};
+use crate::index::Row;
+use crate::postings::set_of;
+use crate::read::collector::Collector;
+use crate::read::flaws::Name;
+use crate::read::roles::Target;
+
+/// Why a reference does not lead to what it should.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Break {
+    Missing,
+    Unread,
+    WrongClass,
+}
+
+/// The ids at which references break off.
+pub(super) struct Gaps<'a> {
+    /// Ascending.
+    pub dangling: Vec<u64>,
+    unread: &'a IdSet,
+}
+
+impl<'a> Gaps<'a> {
+    pub fn new(collected: &'a Collector<'_>) -> Self {
+        Self {
+            dangling: collected.referenced.missing_from(&collected.defined),
+            unread: &collected.flaws.unread,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.dangling.is_empty() && self.unread.is_empty()
+    }
+
+    pub fn is_missing(&self, id: u64) -> bool {
+        self.dangling.binary_search(&id).is_ok()
+    }
+
+    /// Whether a record is missing or unread.
+    pub fn has(&self, id: u64) -> bool {
+        self.cause(id) != Break::WrongClass
+    }
+
+    /// Why an id was not found among the records of its kind.
+    fn cause(&self, id: u64) -> Break {
+        match id {
+            _ if self.is_missing(id) => Break::Missing,
+            _ if self.unread.contains(id) => Break::Unread,
+            _ => Break::WrongClass,
+        }
+    }
+}
+
+/// Gathers rows whose references break off, into one doubt for each subject and cause.
+pub(super) struct Doubter<'a> {
+    pub gaps: &'a Gaps<'a>,
+    /// The ids at fault, and the rows.
+    found: BTreeMap<(About, &'static str, Break), (Vec<u64>, Vec<Row>)>,
+}
+
+impl<'a> Doubter<'a> {
+    pub fn new(gaps: &'a Gaps<'a>) -> Self {
+        Self { gaps, found: BTreeMap::new() }
+    }
+
+    /// `id` should have been `what`, as in `a property set`.
+    pub fn add(&mut self, about: &About, what: &'static str, id: u64, rows: impl IntoIterator<Item = Row>) {
+        let (ids, own) = self.found.entry((about.clone(), what, self.gaps.cause(id))).or_default();
+        ids.push(id);
+        own.extend(rows);
+    }
+
+    /// Doubts the far end of each link whose near end is not what it should be.
+    pub fn add_links(
+        &mut self,
+        about: &About,
+        what: &'static str,
+        links: &[(u64, u64)],
+        rows: &IdMap,
+        is_sound: impl Fn(u64, Row) -> bool,
+    ) {
+        for &(from, to) in links {
+            if let Some(row) = rows.get(to).filter(|&row| !is_sound(from, row)) {
+                self.add(about, what, from, [row]);
+            }
+        }
+    }
+
+    pub fn finish(self) -> Vec<Doubt> {
+        let doubt = |((about, what, cause), (mut ids, rows)): (_, (Vec<u64>, Vec<Row>))| {
+            ids.sort_unstable();
+            ids.dedup();
+            let state = match cause {
+                Break::Missing => "is not in the file",
+                Break::Unread => "is given by a record that cannot be read",
+                Break::WrongClass => "is given as a record of the wrong class",
+            };
+            let more = if ids.len() > 1 { ", among others" } else { "" };
+            Doubt { about, why: format!("{what} {state} (#{}{more})", ids[0]), rows: set_of(rows) }
+        };
+        self.found.into_iter().map(doubt).filter(|doubt| !doubt.rows.is_empty()).collect()
+    }
+}
+
+/// Records that are not read, before they have rows.
+pub(super) struct Unread {
+    pub classes: Vec<String>,
+    form: Form,
+    why: String,
+    pub ids: Vec<u64>,
+}
+
+impl Unread {
+    /// Those of unknown classes, complex instances, and the missing records that a rule could select.
+    pub fn all(collected: &Collector<'_>, gaps: &Gaps<'_>) -> Vec<Self> {
+        let (release, targets) = (collected.layout.release, &collected.layout.roles.targets);
+        let names =
+            |classes: ClassSet| classes.iter().map(|class| release.class(class).upper.into()).collect();
+        let mut all = Vec::new();
+        for (name, strangers) in &collected.flaws.strangers {
+            let (classes, why) = match name {
+                Name::Unknown(name) => {
+                    (vec![name.clone()], format!("the class {name} is unknown in {}", release.name()))
+                }
+                Name::Complex(parts) => (
+                    if parts.is_empty() { names(release.classes().collect()) } else { parts.clone() },
+                    "a complex instance is not read".into(),
+                ),
+            };
+            all.push(match strangers.objects.is_empty() {
+                true => Self { classes, form: Form::Other, why, ids: vec![strangers.tally.first] },
+                false => Self { classes, form: Form::Object, why, ids: strangers.objects.clone() },
+            });
+        }
+        let mut missing: BTreeMap<Vec<usize>, Vec<u64>> = BTreeMap::new();
+        for &id in &gaps.dangling {
+            let expected = (0..Target::ALL.len()).filter(|&target| collected.mentioned[target].contains(id));
+            missing.entry(expected.collect()).or_default().push(id);
+        }
+        for (expected, ids) in missing.into_iter().filter(|(expected, _)| !expected.is_empty()) {
+            let each = expected.iter().map(|&target| targets[target]);
+            let common = each.clone().reduce(|a, b| a & b).filter(|classes| !classes.is_empty());
+            let classes = common.unwrap_or_else(|| each.fold(ClassSet::default(), |a, b| a | b));
+            let why = "a record that others refer to is not in the file".into();
+            all.push(Self { classes: names(classes), form: Form::Missing, why, ids });
+        }
+        all
+    }
+
+    pub fn into_doubt(self, rows: &IdMap) -> Doubt {
+        let rows: RoaringBitmap = self.ids.iter().filter_map(|&id| rows.get(id)).collect();
+        Doubt { about: About::Record { classes: self.classes, form: self.form }, why: self.why, rows }
+    }
+}

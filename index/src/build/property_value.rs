@@ -1,0 +1,72 @@
+//! What a property or a quantity holds, from its record's parameters.
+
+use idsieve_schema::Kind;
+
+use super::Context;
+use super::values::{MISFIT_RECORD, with_datum};
+use crate::read::collector::{MISFIT_VALUE, SINGLE_VALUE};
+use crate::step::params::{Items, Param};
+use crate::value::{Datum, Item, Shape};
+
+/// Writes the [`crate::PropertyValue`] that a collected key stands for.
+pub(super) fn encode(context: &Context<'_>, key: &[u8], out: &mut Vec<u8>) {
+    let Context { layout, units, .. } = *context;
+    let item = |out: &mut Vec<u8>, data_type: &str, value: Param<'_>, unit: Param<'_>| {
+        let name =
+            if let Param::Typed(name, _) = value { name.to_ascii_uppercase() } else { data_type.into() };
+        let data_type = layout.release.any_data_type(&name);
+        let kind = data_type.map_or(Kind::Real, |data_type| data_type.kind);
+        with_datum(value.untyped(), kind, data_type, unit.reference(), units, |datum| {
+            Item { data_type: &name, datum }.encode(out)
+        });
+    };
+    let Some((&form, params)) = key.split_first_chunk() else { return };
+    if form == SINGLE_VALUE {
+        out.push(Shape::Single as u8);
+        return item(out, "", Param::of(params), Param::Null);
+    }
+    if form == MISFIT_VALUE {
+        out.push(Shape::Single as u8);
+        return Item { data_type: "", datum: Datum::Unread(MISFIT_RECORD) }.encode(out);
+    }
+    let class = layout.classes[usize::from(u16::from_le_bytes(form))].meaning;
+    let params: Vec<Param<'_>> = Items(params).collect();
+    let at = |position: usize| params.get(position - 2).copied().unwrap_or(Param::Null);
+    let get = |attribute: &str| class.position(attribute).map_or(Param::Null, at);
+    match class.attributes[2].name {
+        "NominalValue" => {
+            out.push(Shape::Single as u8);
+            item(out, "", at(2), get("Unit"));
+        }
+        "UpperBoundValue" => {
+            out.push(Shape::Bounded as u8);
+            for bound in ["LowerBoundValue", "UpperBoundValue", "SetPointValue"] {
+                item(out, "", get(bound), get("Unit"));
+            }
+        }
+        // A quantity: its unit comes first, and its class gives the data type.
+        "Unit" => {
+            out.push(Shape::Quantity as u8);
+            item(out, class.attributes.get(3).map_or("", |value| value.data_type), at(3), at(2));
+        }
+        first => {
+            out.push(if first == "DefiningValues" { Shape::Table } else { Shape::Many } as u8);
+            for (values, unit) in [
+                ("ListValues", "Unit"),
+                ("EnumerationValues", "EnumerationReference"),
+                ("DefiningValues", "DefiningUnit"),
+                ("DefinedValues", "DefinedUnit"),
+            ] {
+                let unit = match get(unit) {
+                    Param::Reference(id)
+                        if values == "EnumerationValues" && !units.has(id) && !context.gaps.has(id) =>
+                    {
+                        Param::Null
+                    }
+                    unit => unit,
+                };
+                get(values).members().for_each(|value| item(out, "", value, unit));
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The records that cannot be read as their class, or whose class is unknown.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+use idsieve_schema::{Attribute, ClassId, Kind, Release};
+
+use super::batch::Record;
+use super::roles::Meaning;
+use crate::doubt::Form;
+use crate::ids::IdSet;
+use crate::step::head::keyword_end;
+use crate::step::params::{Param, Tape};
+use crate::step::skip_space;
+
+/// How many records have something in common, and the first of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Tally {
+    pub count: u64,
+    pub first: u64,
+}
+
+/// The records of one unknown class, or the complex instances of the same parts.
+pub(crate) struct Strangers {
+    pub tally: Tally,
+    /// Those that are objects.
+    pub objects: Vec<u64>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Name {
+    Unknown(String),
+    Complex(Vec<String>),
+}
+
+#[derive(Default)]
+pub(crate) struct Flaws {
+    pub strangers: BTreeMap<Name, Strangers>,
+    /// Records with the wrong number of attributes, whether they can be read all the same or not.
+    pub miscounted: BTreeMap<ClassId, Tally>,
+    /// Every record that is in the file, but is not read.
+    pub unread: IdSet,
+    pub non_finite: u64,
+    /// Whether a class has a number of attributes in some other release.
+    counts_elsewhere: HashMap<(ClassId, usize), bool>,
+}
+
+/// Whether a parameter has the form that its attribute demands.
+fn conforms(attribute: &Attribute, param: Param<'_>) -> bool {
+    match (param, attribute.kind) {
+        (Param::Null, _) | (_, Kind::Select) => true,
+        (Param::Reference(_), kind) => kind == Kind::Entity,
+        (Param::List(_), kind) => kind == Kind::List,
+        (Param::Typed(..), kind) => kind == Kind::Enumeration,
+        (Param::Enumeration(_), kind) => matches!(kind, Kind::Enumeration | Kind::Boolean | Kind::Logical),
+        (Param::Text(_), kind) => {
+            matches!(kind, Kind::Text | Kind::Date | Kind::DateTime | Kind::Time | Kind::Duration)
+        }
+        (_, kind) => matches!(kind, Kind::Real | Kind::Number | Kind::Integer),
+    }
+}
+
+/// Whether another release gives the class this many attributes, in the same places as far as both go.
+fn has_count_elsewhere(release: Release, class: ClassId, count: usize) -> bool {
+    let own = release.attributes(class);
+    Release::EVERY.iter().any(|other| {
+        let theirs = other.class_id(release.class(class).upper).map(|class| other.attributes(class));
+        theirs.is_some_and(|theirs| {
+            theirs.len() == count && own.iter().zip(theirs).all(|(a, b)| a.name == b.name)
+        })
+    })
+}
+
+/// The upper-case keywords of a complex instance's parts. Their references are left on the tape.
+fn parts(params: &[u8], tape: &mut Tape) -> Vec<String> {
+    let (mut names, mut at) = (Vec::new(), skip_space(params, 1));
+    loop {
+        let end = keyword_end(params, at);
+        let open = skip_space(params, end);
+        if end == at || params.get(open) != Some(&b'(') {
+            return names;
+        }
+        names.push(upper(&params[at..end]));
+        // A part that does not parse may hide any other.
+        let Ok(after) = tape.read(params, open) else { return Vec::new() };
+        at = skip_space(params, after);
+    }
+}
+
+fn upper(keyword: &[u8]) -> String {
+    format!("{:.80}", String::from_utf8_lossy(keyword).to_ascii_uppercase())
+}
+
+/// Whether a class that the release lacks could link objects in a way that rules follow.
+pub(crate) fn could_link(upper: &str) -> bool {
+    upper.starts_with("IFCREL") && Meaning::in_any_release(upper).is_none_or(|known| !known.links.is_empty())
+}
+
+impl Flaws {
+    /// Notes a record with the wrong number of attributes, and tells whether their places can be trusted all the same:
+    /// each has the right form, and either the surplus is null or another release has the class so.
+    #[cold]
+    pub fn is_readable(&mut self, release: Release, record: &Record<'_>, meaning: &Meaning) -> bool {
+        let (class, count, expected) = (record.class, record.param_count(), meaning.attributes.len());
+        self.miscounted.entry(class).or_insert(Tally { count: 0, first: record.id }).count += 1;
+        let mut attributes = meaning.attributes.iter().enumerate();
+        attributes.all(|(position, attribute)| conforms(attribute, Param::of(record.raw(position))))
+            && (count > expected && (expected..count).all(|position| record.raw(position) == b"$")
+                || *self
+                    .counts_elsewhere
+                    .entry((class, count))
+                    .or_insert_with(|| has_count_elsewhere(release, class, count)))
+    }
+
+    /// Notes a record of no known class, whose `params` begin with their parenthesis. If it could be a
+    /// relationship that rules follow, gives the records that it refers to.
+    pub fn add_stranger(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) -> Vec<u64> {
+        let mut tape = Tape::default();
+        let (name, is_object, links) = if keyword.is_empty() {
+            let names = parts(params, &mut tape);
+            let is_object = names.is_empty() || names.iter().any(|name| name == "IFCROOT");
+            let links = names.iter().any(|name| could_link(name));
+            (Name::Complex(names), is_object, links)
+        } else {
+            let name = upper(keyword);
+            let links = could_link(&name);
+            if links {
+                _ = tape.read(params, 0);
+            }
+            (Name::Unknown(name), form == Form::Object, links)
+        };
+        let none = || Strangers { tally: Tally { count: 0, first: id }, objects: Vec::new() };
+        let strangers = self.strangers.entry(name).or_insert_with(none);
+        strangers.tally.count += 1;
+        strangers.objects.extend(is_object.then_some(id));
+        self.unread.insert(id);
+        if links { tape.references } else { Vec::new() }
+    }
+}
