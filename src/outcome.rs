@@ -97,6 +97,8 @@ impl Report {
 #[derive(Clone)]
 pub struct CheckResult {
     pub(crate) model: String,
+    /// What the model is called in all its revisions, where that is not its name.
+    pub(crate) lineage: Option<String>,
     pub(crate) ids: String,
     pub(crate) error: Option<String>,
     pub(crate) warnings: Vec<String>,
@@ -116,6 +118,7 @@ impl CheckResult {
         let ids = rules.map_or(BUILTIN_RULES, Rules::name).into();
         Self {
             model: model.name.clone(),
+            lineage: None,
             ids,
             error: None,
             warnings,
@@ -129,6 +132,7 @@ impl CheckResult {
         let error = Some(error.to_string());
         Self {
             model: model.into(),
+            lineage: None,
             ids: ids.into(),
             error,
             warnings: Vec::new(),
@@ -141,6 +145,11 @@ impl CheckResult {
     /// The model's name.
     pub fn model(&self) -> &str {
         &self.model
+    }
+
+    /// What tells the model from others, and stays the same from one delivery to the next.
+    pub(crate) fn identity(&self) -> &str {
+        self.lineage.as_deref().unwrap_or(&self.model)
     }
 
     /// The IDS file's name, or `built-in checks`.

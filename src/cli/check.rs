@@ -46,6 +46,9 @@ pub(super) struct Arguments {
     /// The version of BCF to write
     #[arg(long, default_value = "2.1", value_parser = ["2.1", "3.0"], value_name = "VERSION")]
     bcf_version: String,
+    /// Write CSV as Excel opens it in Sweden or Germany: with a byte-order mark and semicolons
+    #[arg(long)]
+    excel_csv: bool,
 }
 
 pub(super) fn limit(text: &str) -> Result<u64, &'static str> {
@@ -87,6 +90,7 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     let mut options = ReportOptions {
         max_failures: arguments.max_failures,
         bcf3: arguments.bcf_version == "3.0",
+        excel_csv: arguments.excel_csv,
         colour: false,
     };
     for error in arguments.output.iter().filter_map(|path| report.save(path, &options).err()) {

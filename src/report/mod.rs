@@ -106,6 +106,8 @@ pub struct ReportOptions {
     pub max_failures: Option<u64>,
     /// Whether to write BCF 3.0 instead of 2.1.
     pub bcf3: bool,
+    /// Whether CSV is written for Excel: with a byte-order mark, and semicolons between the cells.
+    pub excel_csv: bool,
     /// Whether the text report has terminal colours.
     pub colour: bool,
 }
