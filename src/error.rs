@@ -1,3 +1,4 @@
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{fmt, io};
 
 /// What kind of thing went wrong.
@@ -14,6 +15,8 @@ pub enum ErrorKind {
     Usage,
     /// The progress callback asked to stop.
     Cancelled,
+    /// A fault in idsieve itself.
+    Internal,
 }
 
 /// An error whose message names the file, the place and the cause.
@@ -52,4 +55,17 @@ impl Error {
             _ => Self::new(ErrorKind::Model, file, error),
         }
     }
+}
+
+/// Turns a panic in the work on one file into that file's error, so that it is neither a verdict nor the end of the others.
+pub(crate) fn contained<T>(file: impl fmt::Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        let cause = cause.unwrap_or("a panic");
+        Err(Error::new(
+            ErrorKind::Internal,
+            file,
+            format_args!("a fault in idsieve stopped the work: {cause}"),
+        ))
+    })
 }

@@ -1,11 +1,12 @@
 //! Where a model or an IDS comes from.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use idsieve_index::Content;
 
 use crate::error::{Error, Result};
+use crate::files::walk::display_name;
 
 /// A file, some bytes or a stream, with the name that reports and errors give it.
 ///
@@ -42,7 +43,12 @@ impl Input {
 
     pub(crate) fn open(self) -> Result<(String, idsieve_index::Input)> {
         let opened = match self.origin {
-            Origin::Path(path) => idsieve_index::Input::open(&path),
+            Origin::Path(path) => idsieve_index::Input::open(&path).map_err(|error| match path.read_link() {
+                Ok(target) if !path.exists() => {
+                    io::Error::other(format!("this is a link to {}, which is not there", target.display()))
+                }
+                _ => error,
+            }),
             Origin::Open(input) => Ok(input),
             Origin::Stream(stream) => idsieve_index::Input::from_stream(stream),
         };
@@ -62,6 +68,6 @@ impl Input {
 
 impl<P: AsRef<Path>> From<P> for Input {
     fn from(path: P) -> Self {
-        Self { name: path.as_ref().display().to_string(), origin: Origin::Path(path.as_ref().into()) }
+        Self { name: display_name(path.as_ref()), origin: Origin::Path(path.as_ref().into()) }
     }
 }

@@ -32,6 +32,7 @@ pub mod cli;
 mod diagnose;
 mod error;
 mod execute;
+mod files;
 mod input;
 mod model;
 mod object;

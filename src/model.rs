@@ -59,8 +59,9 @@ impl Model {
         extra: &dyn Fn(Release) -> ClassSet,
         progress: Progress<'_>,
     ) -> Result<Self> {
+        let path = input.path().map(Path::to_owned);
         let model = Self::read(input, &|release| Scope::complete(release, extra(release)), progress)?;
-        if source.as_ref().is_some_and(|source| !source.is_untouched()) {
+        if source.as_ref().zip(path).is_some_and(|(source, path)| !source.is_untouched(&path)) {
             return Err(Error::new(
                 ErrorKind::Model,
                 model.name,

@@ -52,7 +52,12 @@ pub(crate) fn probe(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     temporary_beside(&own).map(drop).map_err(|error| failed(path, &error))
 }
 
-/// Writes to a temporary file, and renames that once it is complete.
+/// Makes a rename outlast a power cut, where the system lets a folder be synced.
+pub(crate) fn sync_folder(folder: &Path) {
+    _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+/// Writes to a temporary file, and renames that once it is on the disk. A file that it replaces keeps its mode.
 pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let buffered = |file: &File| {
         let mut out = BufWriter::with_capacity(256 << 10, file);
@@ -62,7 +67,13 @@ pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result
         true => File::options().write(true).open(path).and_then(|device| buffered(&device)),
         false => temporary_beside(&target(path)).and_then(|temporary| {
             buffered(temporary.as_file())?;
-            temporary.persist(target(path)).map(drop).map_err(|refused| refused.error)
+            // Some file systems have no modes to set.
+            _ = fs::metadata(path).and_then(|old| temporary.as_file().set_permissions(old.permissions()));
+            temporary.as_file().sync_all()?;
+            let folder = temporary.path().parent().map(Path::to_owned);
+            temporary.persist(target(path)).map_err(|refused| refused.error)?;
+            folder.as_deref().into_iter().for_each(sync_folder);
+            Ok(())
         }),
     };
     written.map_err(|error| failed(path, &error))

@@ -1,7 +1,7 @@
 //! Failures that have been accepted. They are counted and shown apart, never hidden.
 
-use std::collections::BTreeSet;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -11,8 +11,10 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::error::Result;
+use crate::files::glob::Glob;
 use crate::object::Object;
 use crate::outcome::{Report, SpecificationResult, Status};
+use crate::rules::Rules;
 use crate::{toml_file, words};
 
 /// Stands for every object, and for a required specification that selects none.
@@ -32,6 +34,25 @@ struct Written {
     global_ids: Vec<String>,
     reason: String,
     expires: Option<toml::Value>,
+    ids: Option<toml::Value>,
+    models: Option<toml::Value>,
+}
+
+/// The files that a waiver is limited to.
+struct Files {
+    written: Vec<String>,
+    globs: Vec<Glob>,
+}
+
+impl Files {
+    fn new(key: &str, value: toml::Value) -> Result<Self, String> {
+        let values = if let toml::Value::Array(values) = value { values } else { vec![value] };
+        let written: Option<Vec<String>> =
+            values.iter().map(|value| value.as_str().map(String::from)).collect();
+        let written =
+            written.filter(|all| !all.is_empty()).ok_or(format!("{key} must be a list of paths or globs"))?;
+        Ok(Self { globs: written.iter().map(|text| Glob::new(text)).collect::<Result<_, _>>()?, written })
+    }
 }
 
 struct Waiver {
@@ -42,22 +63,31 @@ struct Waiver {
     reason: String,
     /// The last day on which it held, if that has passed.
     expired: Option<Date>,
+    ids: Option<Files>,
+    models: Option<Files>,
+    /// The unrelated specifications that it matches, for which it waives none.
+    ambiguity: Option<String>,
 }
 
 #[derive(Default)]
-pub(crate) struct Waivers(Vec<Waiver>);
+pub(crate) struct Waivers {
+    all: Vec<Waiver>,
+    /// The folder that names in results are relative to, and the folder of the waivers.
+    base: PathBuf,
+    folder: PathBuf,
+}
 
 /// Which entries have waived something: a waiver's position and one of its GlobalIds.
 pub(crate) type Uses = BTreeSet<(usize, String)>;
 
 impl Waivers {
-    pub fn load(path: &Path, name: &str) -> Result<Self> {
+    pub fn load(path: &Path, name: &str, base: &Path) -> Result<Self> {
         let text = toml_file::text(path)?;
         // The real clock: SOURCE_DATE_EPOCH must not bring a waiver back.
         let today = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
         let waiver = |(position, spanned): (usize, Spanned<Written>)| {
             let at = spanned.span().start;
-            let faulty = |cause| toml_file::at_position(path, &text, at, cause);
+            let faulty = |cause: &str| toml_file::at_position(path, &text, at, cause);
             let written = spanned.into_inner();
             if written.reason.trim().is_empty() {
                 return Err(faulty("a waiver needs a reason"));
@@ -72,7 +102,13 @@ impl Waivers {
             let expires = expires
                 .map(|date| date.ok_or_else(|| faulty("expires must be a date, written as 2027-03-31")))
                 .transpose()?;
+            let files = |key, value: Option<toml::Value>| {
+                value.map(|value| Files::new(key, value)).transpose().map_err(|cause| faulty(&cause))
+            };
             Ok(Waiver {
+                ids: files("ids", written.ids)?,
+                models: files("models", written.models)?,
+                ambiguity: None,
                 place: format!("{name}: waiver {}", position + 1),
                 specification: written.specification,
                 global_ids: written.global_ids.iter().map(|id| id.trim().into()).collect(),
@@ -80,37 +116,75 @@ impl Waivers {
                 expired: expires.filter(|&last_day| last_day < today),
             })
         };
-        toml_file::parse::<File>(path, &text)?
-            .waiver
-            .into_iter()
-            .enumerate()
-            .map(waiver)
-            .collect::<Result<_>>()
-            .map(Self)
+        let all = toml_file::parse::<File>(path, &text)?.waiver.into_iter().enumerate().map(waiver);
+        let folder = std::path::absolute(path).ok().and_then(|path| Some(path.parent()?.to_owned()));
+        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: folder.unwrap_or_default() })
+    }
+
+    /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
+    /// results, and its path from the waivers' folder.
+    fn includes(&self, files: Option<&Files>, name: &str) -> bool {
+        let Some(files) = files else { return true };
+        let path = std::path::absolute(self.base.join(name)).unwrap_or_default();
+        let relative = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy();
+        let own = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        files
+            .globs
+            .iter()
+            .any(|glob| glob.matches(name) || glob.matches(if glob.is_bare() { own } else { &relative }))
+    }
+
+    /// Finds the waivers that are ambiguous in a run of these models against these rules.
+    pub fn settle(&mut self, pairs: &[(&str, &Rules)]) {
+        let ambiguity = |waiver: &Waiver| {
+            let concerned = pairs
+                .iter()
+                .filter(|(model, _)| waiver.ids.is_none() && self.includes(waiver.models.as_ref(), model));
+            let files: BTreeMap<&str, &Rules> = concerned.map(|&(_, rules)| (rules.name(), rules)).collect();
+            let mut matched = BTreeSet::new();
+            for (file, rules) in files {
+                let all = rules.compiled.document.specifications.iter();
+                let named = all.filter(|found| waiver.names(&found.name, found.identifier.as_deref()));
+                matched.extend(named.map(|found| (file, found.name.as_str())));
+            }
+            let unrelated = |a: &(&str, &str)| {
+                let b = matched
+                    .iter()
+                    .find(|b| a.0 != b.0 && !a.1.split_whitespace().eq(b.1.split_whitespace()))?;
+                Some(format!("'{}' in {} and '{}' in {}", a.1, a.0, b.1, b.0))
+            };
+            matched.iter().find_map(unrelated)
+        };
+        let found: Vec<_> = self.all.iter().map(ambiguity).collect();
+        self.all.iter_mut().zip(found).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
     }
 
     /// All that decides what they waive today.
     pub fn fingerprint(&self) -> String {
-        self.0
-            .iter()
-            .map(|waiver| {
-                format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, waiver.expired))
-            })
-            .collect()
+        let of = |waiver: &Waiver| {
+            let files = [&waiver.ids, &waiver.models].map(|files| files.as_ref().map(|files| &files.written));
+            let state = (waiver.expired, waiver.ambiguity.is_some(), &waiver.place);
+            format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, files, state))
+        };
+        self.all.iter().map(of).collect()
     }
 
     /// Moves the waived failures of a report aside.
     pub fn apply(&self, report: &mut Report) -> Uses {
         let mut uses = Uses::new();
-        for specification in report.results.iter_mut().flat_map(|result| &mut result.specifications) {
-            let identifier = specification.source().and_then(|source| source.identifier.clone());
-            for (position, waiver) in self.0.iter().enumerate() {
-                // A name that was copied from a page may have other spaces.
-                let is_same =
-                    |name: &String| name.split_whitespace().eq(waiver.specification.split_whitespace());
-                let is_named = is_same(&specification.name) || identifier.as_ref().is_some_and(is_same);
-                if is_named && waiver.expired.is_none() {
-                    uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
+        for result in &mut report.results {
+            let holds = |(_, waiver): &(usize, &Waiver)| {
+                waiver.expired.is_none()
+                    && waiver.ambiguity.is_none()
+                    && self.includes(waiver.ids.as_ref(), &result.ids)
+                    && self.includes(waiver.models.as_ref(), &result.model)
+            };
+            for (position, waiver) in self.all.iter().enumerate().filter(holds) {
+                for specification in &mut result.specifications {
+                    let identifier = specification.source().and_then(|source| source.identifier.as_deref());
+                    if waiver.names(&specification.name, identifier) {
+                        uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
+                    }
                 }
             }
         }
@@ -128,6 +202,9 @@ impl Waivers {
                 .map(String::as_str)
                 .collect();
             let state = match waiver.expired {
+                None if let Some(matched) = &waiver.ambiguity => {
+                    format!("waives nothing, because it matches both {matched}; name its file with `ids`")
+                }
                 Some(day) => format!("expired on {day}, so its failures count again"),
                 None if unused.is_empty() || status >= Status::Invalid => return None,
                 None if unused.len() == waiver.global_ids.len() => "is unused: it matches no failure".into(),
@@ -135,11 +212,17 @@ impl Waivers {
             };
             Some(format!("{} ('{}') {state}", waiver.place, waiver.specification))
         };
-        self.0.iter().enumerate().filter_map(warning).collect()
+        self.all.iter().enumerate().filter_map(warning).collect()
     }
 }
 
 impl Waiver {
+    fn names(&self, name: &str, identifier: Option<&str>) -> bool {
+        // A name that was copied from a page may have other spaces.
+        let is_same = |name: &str| name.split_whitespace().eq(self.specification.split_whitespace());
+        is_same(name) || identifier.is_some_and(is_same)
+    }
+
     /// Returns the entries of `global_ids` that waived something.
     fn apply(&self, specification: &mut SpecificationResult) -> HashSet<String> {
         let is_for_all = self.global_ids.contains(EVERY);

@@ -63,8 +63,8 @@ impl Source {
     }
 
     /// Whether the file's stamp is what it was when the file was hashed.
-    pub fn is_untouched(&self) -> bool {
-        std::fs::metadata(&self.path).is_ok_and(|metadata| Stamp::of(&metadata) == self.stamp)
+    pub fn is_untouched(&self, path: &Path) -> bool {
+        std::fs::metadata(path).is_ok_and(|metadata| Stamp::of(&metadata) == self.stamp)
     }
 
     /// Whether the file is there with other content. It is hashed again only if it has been touched.

@@ -1,13 +1,16 @@
 //! The TOML file that describes a nightly run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::revision::{Delivery, RevisionPattern};
 use crate::builtin::Builtin;
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::glob::{Glob, has_wildcard};
+use crate::files::walk::display_name;
 use crate::report::Format;
 use crate::toml_file;
 use crate::words::tidy_path;
@@ -24,7 +27,9 @@ struct File {
     waivers: Option<String>,
     #[serde(default)]
     reports: Vec<Spanned<String>>,
-    max_failures: Option<u64>,
+    max_failures: Option<Spanned<toml::Value>>,
+    #[serde(default)]
+    excel_csv: bool,
     #[serde(default)]
     strict: bool,
     #[serde(default)]
@@ -40,6 +45,7 @@ struct Group {
     ids: Vec<Spanned<String>>,
     #[serde(default)]
     builtin: Vec<Spanned<String>>,
+    revision: Option<Spanned<String>>,
 }
 
 /// All that the groups ask of one model.
@@ -53,6 +59,17 @@ pub(super) struct Demands {
 pub(super) struct Entry {
     pub groups: Vec<String>,
     pub demands: Demands,
+    /// Earlier deliveries that are still there, and are not checked.
+    pub supersedes: Vec<String>,
+}
+
+/// What a `[[check]]` would take, of files that may not be there.
+struct Reach {
+    models: Vec<Glob>,
+    ids: Vec<Glob>,
+    revision: Option<RevisionPattern>,
+    /// With a `revision`: the models that it has a delivery of.
+    lineages: BTreeSet<String>,
 }
 
 pub(super) struct Config {
@@ -66,19 +83,17 @@ pub(super) struct Config {
     pub waivers: Option<String>,
     pub reports: Vec<Format>,
     pub max_failures: u64,
+    pub excel_csv: bool,
     pub strict: bool,
     pub skip_other_releases: bool,
     /// By name: the path as the file gives it, with `/` between folders.
     pub models: BTreeMap<String, Entry>,
-    model_patterns: Vec<glob::Pattern>,
+    reaches: Vec<Reach>,
+    /// The file of each name, which the name may not spell exactly.
+    paths: BTreeMap<String, PathBuf>,
+    /// The name of each file. Two spellings of one file are one model, read once.
+    names: BTreeMap<PathBuf, String>,
 }
-
-/// `*.ifc` is meant to match `BRIDGE.IFC`, and not the hidden files that editors and copies leave.
-const MATCHING: glob::MatchOptions = glob::MatchOptions {
-    case_sensitive: false,
-    require_literal_separator: true,
-    require_literal_leading_dot: true,
-};
 
 fn push_new<T: PartialEq + Clone>(list: &mut Vec<T>, items: &[T]) {
     for item in items {
@@ -119,6 +134,13 @@ impl Config {
         let format = |name: &Spanned<String>| {
             name.get_ref().parse().map_err(|error: Error| faulty(name.span(), &error.to_string()))
         };
+        let limit = |written: &Spanned<toml::Value>| {
+            let limit = match written.get_ref() {
+                toml::Value::String(text) if text == "all" => Some(u64::MAX),
+                value => value.as_integer().and_then(|number| number.try_into().ok()),
+            };
+            limit.ok_or_else(|| faulty(written.span(), "max_failures must be a whole number, or \"all\""))
+        };
         let output = folder.join(&file.output);
         let mut config = Self {
             title: path.file_name().unwrap_or_default().to_string_lossy().into(),
@@ -127,11 +149,14 @@ impl Config {
             memory: bytes(&file.memory, 4_000_000_000)?,
             waivers: file.waivers,
             reports: file.reports.iter().map(format).collect::<Result<_>>()?,
-            max_failures: file.max_failures.unwrap_or(100),
+            max_failures: file.max_failures.as_ref().map_or(Ok(100), limit)?,
+            excel_csv: file.excel_csv,
             strict: file.strict,
             skip_other_releases: file.skip_other_releases,
             models: BTreeMap::new(),
-            model_patterns: Vec::new(),
+            reaches: Vec::new(),
+            paths: BTreeMap::new(),
+            names: BTreeMap::new(),
             output,
             folder,
         };
@@ -142,90 +167,133 @@ impl Config {
                 "there is no [[check]] with models and ids, so nothing would be checked",
             ));
         }
-        // Two spellings of one file are one model, read once.
-        let mut names: BTreeMap<PathBuf, String> = BTreeMap::new();
-        for (position, spanned) in file.check.iter().enumerate() {
-            let group = spanned.get_ref();
-            if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() {
-                return Err(faulty(spanned.span(), "a [[check]] needs models, and ids or builtin"));
-            }
-            let mut expand = |patterns: &[Spanned<String>]| -> Result<Vec<String>> {
-                let mut found = Vec::new();
-                for pattern in patterns {
-                    for name in
-                        config.expand(pattern.get_ref()).map_err(|cause| faulty(pattern.span(), &cause))?
-                    {
-                        let file = config.path(&name);
-                        found.push(names.entry(file.canonicalize().unwrap_or(file)).or_insert(name).clone());
-                    }
-                }
-                Ok(found)
-            };
-            let (models, ids) = (expand(&group.models)?, expand(&group.ids)?);
-            let builtin = |name: &Spanned<String>| {
-                Builtin::parse_all([name.get_ref().as_str()])
-                    .map_err(|error| faulty(name.span(), &error.to_string()))
-            };
-            let builtins = group.builtin.iter().map(builtin).collect::<Result<Vec<_>>>()?.concat();
-            for model in models {
-                let entry = config.models.entry(model).or_default();
-                push_new(
-                    &mut entry.groups,
-                    &[group.name.clone().unwrap_or_else(|| format!("check {}", position + 1))],
-                );
-                push_new(&mut entry.demands.ids, &ids);
-                push_new(&mut entry.demands.builtins, &builtins);
-            }
-            config.model_patterns.extend(
-                group
-                    .models
-                    .iter()
-                    .filter_map(|pattern| glob::Pattern::new(&tidy_path(pattern.get_ref())).ok()),
-            );
+        for (position, group) in file.check.iter().enumerate() {
+            config.add(position, group).map_err(|(span, cause)| faulty(span, &cause))?;
         }
         Ok(config)
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.join(name)
-    }
-
-    /// Whether a model of this name would be checked if it were there.
-    pub fn would_match(&self, name: &str) -> bool {
-        self.model_patterns.iter().any(|pattern| pattern.matches_with(name, MATCHING))
-    }
-
-    /// A plain path is kept even if the file is missing: that is an error in the results, and the rest go on.
-    fn expand(&self, written: &str) -> Result<Vec<String>, String> {
-        let pattern = tidy_path(written);
-        if !pattern.contains(['*', '?', '[']) || self.path(&pattern).is_file() {
-            return Ok(vec![pattern]);
+    fn add(&mut self, position: usize, spanned: &Spanned<Group>) -> Result<(), Fault> {
+        let group = spanned.get_ref();
+        if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() {
+            return Err((spanned.span(), "a [[check]] needs models, and ids or builtin".into()));
         }
-        let rooted = Path::new(&glob::Pattern::escape(&self.folder.to_string_lossy())).join(&pattern);
-        let mut names = Vec::new();
-        for path in glob::glob_with(&rooted.to_string_lossy(), MATCHING)
-            .map_err(|error| format!("'{written}' is not a valid glob: {}", error.msg))?
-        {
-            let path = path.map_err(|error| error.to_string())?;
-            if !path.is_dir()
-                && !path.starts_with(self.output.join("results"))
-                && !path.starts_with(&self.cache)
-            {
-                let shown = path
-                    .strip_prefix(&self.folder)
-                    .ok()
-                    .filter(|_| Path::new(&pattern).is_relative())
-                    .unwrap_or(&path);
-                names.push(tidy_path(&shown.to_string_lossy()));
+        let ((models, model_globs), (ids, id_globs)) =
+            (self.expand(&group.models)?, self.expand(&group.ids)?);
+        let builtin = |name: &Spanned<String>| {
+            Builtin::parse_all([name.get_ref().as_str()]).map_err(|error| (name.span(), error.to_string()))
+        };
+        let builtins = group.builtin.iter().map(builtin).collect::<Result<Vec<_>, _>>()?.concat();
+        let revision = |source: &Spanned<String>| {
+            RevisionPattern::new(source.get_ref()).map_err(|cause| (source.span(), cause))
+        };
+        let revision = group.revision.as_ref().map(revision).transpose()?;
+        let lineages =
+            revision.iter().flat_map(|found| models.iter().map(|name| found.delivery(name).model)).collect();
+        for (model, supersedes) in latest(models, revision.as_ref()) {
+            let entry = self.models.entry(model).or_default();
+            push_new(
+                &mut entry.groups,
+                &[group.name.clone().unwrap_or_else(|| format!("check {}", position + 1))],
+            );
+            push_new(&mut entry.demands.ids, &ids);
+            push_new(&mut entry.demands.builtins, &builtins);
+            push_new(&mut entry.supersedes, &supersedes);
+        }
+        self.reaches.push(Reach { models: model_globs, ids: id_globs, revision, lineages });
+        Ok(())
+    }
+
+    /// The names of the files that some paths and globs stand for, and the globs.
+    fn expand(&mut self, patterns: &[Spanned<String>]) -> Result<(Vec<String>, Vec<Glob>), Fault> {
+        let (mut names, mut globs) = (Vec::new(), Vec::new());
+        for pattern in patterns {
+            let (written, tidy) = (pattern.get_ref(), tidy_path(pattern.get_ref()));
+            // A plain path is kept even if the file is missing: that is an error in the results, and the rest go on.
+            let (glob, files) = if !has_wildcard(&tidy) || self.folder.join(&tidy).is_file() {
+                (None, vec![tidy.into()])
+            } else {
+                let glob = Glob::new(written).map_err(|cause| (pattern.span(), cause))?;
+                let files = glob.find(&self.folder, &[self.output.join("results"), self.cache.clone()]);
+                (Some(glob), files)
+            };
+            if files.is_empty() {
+                let folder = self.folder.display();
+                return Err((
+                    pattern.span(),
+                    format!("the glob '{written}' matches no file; paths are relative to {folder}"),
+                ));
             }
+            names.extend(files.iter().map(|file| self.name(file)));
+            globs.extend(glob);
         }
-        if names.is_empty() {
-            Err(format!(
-                "the glob '{written}' matches no file; paths are relative to {}",
-                self.folder.display()
-            ))
-        } else {
-            Ok(names)
-        }
+        Ok((names, globs))
     }
+
+    fn name(&mut self, relative: &Path) -> String {
+        let file = self.folder.join(relative);
+        let name =
+            self.names.entry(file.canonicalize().unwrap_or_else(|_| file.clone())).or_insert_with(|| {
+                // Names in different encodings can read the same.
+                let mut name = tidy_path(&display_name(relative));
+                while self.paths.contains_key(&name) {
+                    name.push('~');
+                }
+                self.paths.insert(name.clone(), file);
+                name
+            });
+        name.clone()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.paths.get(name).cloned().unwrap_or_else(|| self.folder.join(name))
+    }
+
+    pub fn rule_files(&self) -> BTreeSet<String> {
+        self.models.values().flat_map(|entry| &entry.demands.ids).cloned().collect()
+    }
+
+    /// Whether a glob would find a model of this name if it were there.
+    pub fn would_check_model(&self, name: &str) -> bool {
+        self.reaches.iter().flat_map(|reach| &reach.models).any(|glob| glob.matches(name))
+    }
+
+    pub fn would_use_rules(&self, name: &str) -> bool {
+        self.reaches.iter().flat_map(|reach| &reach.ids).any(|glob| glob.matches(name))
+    }
+
+    /// Which delivery of which model a file is, if a `[[check]]` with a `revision` has that model.
+    pub fn delivery(&self, name: &str) -> Option<Delivery> {
+        let of = |reach: &Reach| {
+            Some(reach.revision.as_ref()?.delivery(name)).filter(|own| reach.lineages.contains(&own.model))
+        };
+        self.reaches.iter().find_map(of)
+    }
+
+    /// Whether a later delivery of the same model is checked.
+    pub fn is_superseded(&self, name: &str) -> bool {
+        let Some(own) = self.delivery(name) else { return false };
+        self.models
+            .keys()
+            .filter_map(|other| self.delivery(other))
+            .any(|other| other.model == own.model && other >= own)
+    }
+}
+
+/// Where the configuration is faulty, and how.
+type Fault = (std::ops::Range<usize>, String);
+
+/// The latest delivery of each model, with the earlier ones. Files that tie are all checked.
+fn latest(names: Vec<String>, revision: Option<&RevisionPattern>) -> Vec<(String, Vec<String>)> {
+    let Some(revision) = revision else { return names.into_iter().map(|name| (name, Vec::new())).collect() };
+    let mut deliveries: Vec<(Delivery, String)> =
+        names.into_iter().map(|name| (revision.delivery(&name), name)).collect();
+    deliveries.sort();
+    let mut checked = Vec::new();
+    for same in deliveries.chunk_by(|a, b| a.0.model == b.0.model) {
+        let (earlier, last) = same.split_at(same.partition_point(|found| found.0 < same[same.len() - 1].0));
+        let earlier: Vec<String> = earlier.iter().map(|(_, name)| name.clone()).collect();
+        checked.extend(last.iter().map(|(_, name)| (name.clone(), earlier.clone())));
+    }
+    checked
 }

@@ -50,6 +50,7 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
         json!({
             "name": model.model,
             "groups": model.groups.join(", "),
+            "supersedes": model.supersedes.join(", "),
             "report": model.report,
             "status": model.summary.status,
             "changes": model.changes,
@@ -73,12 +74,13 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
     let context = json!({
         "title": title,
         "status": night.totals.status,
-        "date": night.totals.time.replace('T', " ").replace('Z', " UTC"),
+        "date": night.totals.date(),
         "version": env!("CARGO_PKG_VERSION"),
         "tally": tally(night.models.iter().map(|model| model.summary.status)),
         "totals": night.totals,
         "unchecked": unchecked(&night.models),
         "warnings": night.warnings,
+        "file_warnings": night.file_warnings(),
         "first_seen": night.models.iter().filter(|model| model.changed.is_empty() && model.changes.new > 0).count(),
         "changes": changes.iter().take(CHANGES).map(change).collect::<Value>(),
         "more_changes": changes.len().saturating_sub(CHANGES),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::config::Config;
 use super::summary::Totals;
 use crate::error::{Error, ErrorKind, Result};
 use crate::output;
@@ -15,10 +16,10 @@ const NAME: &str = "history.json";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct History {
-    format: u32,
+    pub format: u32,
     pub nights: Vec<Totals>,
     pub models: BTreeMap<String, Remembered>,
-    /// The IDS files of the last night.
+    /// The IDS files of the last night, and those that have vanished.
     pub ids: BTreeSet<String>,
 }
 
@@ -26,7 +27,7 @@ pub(super) struct History {
 pub(super) struct Remembered {
     /// Keys of results, newest first. Older ones stay while the newest has something that could not be checked.
     pub results: Vec<String>,
-    /// Whether its disappearance has been reported.
+    /// Whether it has vanished.
     pub gone: bool,
 }
 
@@ -58,6 +59,22 @@ impl History {
             }
         };
         Err(Error::new(ErrorKind::Usage, path.display(), cause))
+    }
+
+    /// The results to compare a model with: its own, or those of its latest other delivery.
+    pub fn results(&self, config: &Config, name: &str) -> &[String] {
+        let of_other_delivery = || {
+            let own = config.delivery(name)?;
+            let others = self
+                .models
+                .iter()
+                .filter_map(|(name, remembered)| Some((config.delivery(name)?, remembered)));
+            others
+                .filter(|(other, _)| other.model == own.model)
+                .max_by(|a, b| a.0.cmp(&b.0))
+                .map(|found| found.1)
+        };
+        self.models.get(name).or_else(of_other_delivery).map_or(&[], |remembered| &remembered.results)
     }
 
     pub fn save(&self, output: &Path) -> Result<()> {

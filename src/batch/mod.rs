@@ -3,13 +3,16 @@
 mod config;
 mod dashboard;
 mod history;
+mod missing;
 mod night;
+mod revision;
 mod schedule;
+mod stopped;
 mod store;
 mod summary;
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
@@ -23,7 +26,7 @@ pub(crate) use self::night::Night;
 use self::store::Store;
 use crate::baseline;
 use crate::checker::{BUILTIN_RULES, Checker};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, contained};
 use crate::input::Input;
 use crate::model::{Model, SILENT};
 use crate::outcome::{CheckResult, Report, Status};
@@ -44,6 +47,9 @@ struct RuleSet {
 /// [`Batch::run`] does a whole night. To spread the work over machines that share a file system, one of them calls
 /// [`Batch::begin`], any of them call [`Batch::check`] for each of [`Batch::models`], and the first calls [`Batch::finish`].
 pub struct Batch {
+    /// The configuration's file.
+    path: PathBuf,
+    accept_missing: bool,
     config: Config,
     store: Store,
     waivers: Waivers,
@@ -75,23 +81,31 @@ impl Batch {
     /// Reads a configuration, its rules and its waivers.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let config = Config::load(path.as_ref())?;
-        let waivers = config
-            .waivers
-            .as_ref()
-            .map(|name| Waivers::load(&config.path(name), name))
-            .transpose()?
-            .unwrap_or_default();
-        let options = format!(
-            "{:?}",
-            (
-                &config.reports,
-                config.max_failures,
-                config.strict,
-                config.skip_other_releases,
-                waivers.fingerprint()
-            )
+        let load = |name: &String| {
+            Rules::audit(Input::from(config.path(name)).named(name), config.strict)?.checkable()
+        };
+        let files: HashMap<String, Result<Rules>> =
+            config.rule_files().into_iter().map(|name| (name.clone(), load(&name))).collect();
+        let waivers =
+            config.waivers.as_ref().map(|name| Waivers::load(&config.path(name), name, &config.folder));
+        let mut waivers = waivers.transpose()?.unwrap_or_default();
+        let pairs = config.models.iter().flat_map(|(model, entry)| {
+            entry
+                .demands
+                .ids
+                .iter()
+                .filter_map(|name| Some((model.as_str(), files.get(name)?.as_ref().ok()?)))
+        });
+        waivers.settle(&pairs.collect::<Vec<_>>());
+        let options = (
+            &config.reports,
+            config.max_failures,
+            config.excel_csv,
+            config.strict,
+            config.skip_other_releases,
         );
-        let (mut files, mut rule_sets) = (HashMap::new(), HashMap::new());
+        let options = format!("{options:?}{}", waivers.fingerprint());
+        let mut rule_sets = HashMap::new();
         for demands in config.models.values().map(|entry| &entry.demands) {
             if rule_sets.contains_key(demands) {
                 continue;
@@ -99,9 +113,7 @@ impl Batch {
             let (mut readable, mut unreadable, mut fingerprint) =
                 (Vec::new(), Vec::new(), format!("{options}{:?}", demands.builtins));
             for name in &demands.ids {
-                let load =
-                    || Rules::audit(Input::from(config.path(name)).named(name), config.strict)?.checkable();
-                match files.entry(name.clone()).or_insert_with(load) {
+                match &files[name] {
                     Ok(rules) => {
                         let warnings = rules.grouped(|_| true);
                         fingerprint +=
@@ -119,13 +131,39 @@ impl Batch {
                 .skip_other_releases(config.skip_other_releases);
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
-        Ok(Self { store: Store::new(&config), config, waivers, rule_sets, last_night: Mutex::default() })
+        let (path, store) = (path.as_ref().into(), Store::new(&config));
+        Ok(Self {
+            path,
+            accept_missing: false,
+            config,
+            store,
+            waivers,
+            rule_sets,
+            last_night: Mutex::default(),
+        })
     }
 
-    /// Checks every model, and writes the dashboard, the summary and the history.
+    /// Drops the models and IDS files that have vanished since an earlier run. Until then each is an error in every run.
+    #[must_use]
+    pub fn accept_missing(self, accept: bool) -> Self {
+        Self { accept_missing: accept, ..self }
+    }
+
+    /// Checks every model, and writes the dashboard, the summary and the history. If it stops early, it publishes the error.
     pub fn run(&self) -> Result<Status> {
-        let lock = self.begin()?;
-        self.finish(lock, self.check_all(&|_| ())?)
+        let night = || {
+            let lock = self.begin()?;
+            self.finish(lock, self.check_all(&|_| ())?)
+        };
+        contained(self.path.display(), night)
+            .inspect_err(|error| Self::publish_error(&self.path, &error.to_string()))
+    }
+
+    /// Replaces the dashboard, the summary and junit.xml with the error that stopped a run, so that last night's verdict
+    /// is not taken for this one's. The history stays. Nothing is done if the configuration does not tell its output
+    /// folder, or if a [`BatchLock`] on that is held.
+    pub fn publish_error(config: impl AsRef<Path>, message: &str) {
+        stopped::publish(config.as_ref(), message);
     }
 
     /// The names of the models, largest first.
@@ -143,66 +181,52 @@ impl Batch {
     /// Locks the output folder. It is an error if another run has it.
     pub fn begin(&self) -> Result<BatchLock> {
         let output = &self.config.output;
-        let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
-        fs::create_dir_all(output).map_err(failed)?;
-        let file = File::options()
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(output.join(".lock"))
-            .map_err(failed)?;
-        file.try_lock().map_err(|error| match error {
-            fs::TryLockError::WouldBlock => Error::new(
-                ErrorKind::Io,
-                output.display(),
-                "another run is writing to this folder; wait for it to end",
-            ),
-            fs::TryLockError::Error(error) => failed(error),
-        })?;
+        let file = lock(output)?;
         let history = History::load(output)?;
         *self.last_night() = Some(history.clone());
         self.store.prepare()?;
         Ok(BatchLock { _file: file, history })
     }
 
-    /// Checks one model, unless its result is there already. An unreadable model gives a receipt with
-    /// [`Status::Error`]; an `Err` means that the result could not be written.
+    /// Checks one model, unless its result is there already. Whatever goes wrong with it gives a receipt with
+    /// [`Status::Error`]; an `Err` means that not even that could be written.
     pub fn check(&self, model: &str) -> Result<Receipt> {
+        contained(model, || self.check_or_fail(model)).or_else(|error| self.record_error(model, &error))
+    }
+
+    fn check_or_fail(&self, model: &str) -> Result<Receipt> {
         let Some(rules) = self.rule_set(model) else {
             return self.give_up(model, "the file has vanished");
         };
-        let input = Input::from(self.config.path(model)).named(model);
-        let hashed = input.sniff().and_then(|(input, content)| {
-            Ok((
-                input,
-                content,
-                Source::of(&self.config.path(model)).map_err(|error| Error::io(model, &error))?,
-            ))
-        });
-        let (input, content, source) = match hashed {
-            Ok(hashed) => hashed,
-            Err(error) => return self.record_error(model, &error),
-        };
-        let key = store::key(&[model, &source.hash.to_string(), &rules.fingerprint]);
+        let path = self.config.path(model);
+        let (input, content) = Input::from(&path).named(model).sniff()?;
+        let source = Source::of(&path).map_err(|error| Error::io(model, &error))?;
+        let lineage = self.config.delivery(model).map(|delivery| delivery.model);
+        let key = store::key(&[
+            model,
+            &source.hash.to_string(),
+            &rules.fingerprint,
+            lineage.as_deref().unwrap_or_default(),
+        ]);
         if self.store.has(&key) {
             self.store.touch_index(source.hash);
             return self.receipt(model, key, "unchanged");
         }
-        let (index, work) = match self.index(input, content, source, &rules.checker) {
-            Ok(found) => found,
-            Err(error) => return self.record_error(model, &error),
-        };
+        let (index, work) = self.index(input, content, source, &rules.checker)?;
         let mut report = rules.checker.check_model(&index);
         report
             .results
             .extend(rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error)));
+        report.results.iter_mut().for_each(|result| result.lineage.clone_from(&lineage));
         let uses = self.waivers.apply(&mut report);
         let earlier: Vec<_> =
             self.earlier_keys(model).iter().filter_map(|key| self.store.snapshot(key)).collect();
         if !earlier.is_empty() {
             baseline::mark(&mut report.results, &earlier);
         }
-        self.store.put(&key, &report, uses, &self.config)?;
+        let unwritten =
+            |error| Error::new(ErrorKind::Io, model, format_args!("its reports could not be made: {error}"));
+        self.store.put(&key, &report, uses, &self.config.reports, &self.config).map_err(unwritten)?;
         self.receipt(model, key, work)
     }
 
@@ -231,10 +255,7 @@ impl Batch {
     fn earlier_keys(&self, model: &str) -> Vec<String> {
         let mut history = self.last_night();
         *history = history.take().or_else(|| History::load(&self.config.output).ok());
-        history
-            .as_ref()
-            .and_then(|history| Some(history.models.get(model)?.results.clone()))
-            .unwrap_or_default()
+        history.as_ref().map(|history| history.results(&self.config, model).to_vec()).unwrap_or_default()
     }
 
     fn rule_set(&self, model: &str) -> Option<&RuleSet> {
@@ -278,11 +299,18 @@ impl Batch {
         let builtin = demands.filter(|demands| !demands.builtins.is_empty()).map(|_| BUILTIN_RULES);
         let mut names: Vec<&str> =
             demands.iter().flat_map(|demands| &demands.ids).map(String::as_str).chain(builtin).collect();
-        names.extend(demands.is_none().then_some("its rules"));
+        names.extend(demands.is_none().then_some(if self.config.would_check_model(model) {
+            "its rules"
+        } else {
+            model
+        }));
         let report =
             Report { results: names.iter().map(|ids| CheckResult::unreadable(model, ids, error)).collect() };
         let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
-        self.store.put(&key, &report, Uses::new(), &self.config)?;
+        // A further report may be just what could not be written.
+        let put =
+            |formats| contained(model, || self.store.put(&key, &report, Uses::new(), formats, &self.config));
+        put(&self.config.reports).or_else(|_| put(&[]))?;
         self.receipt(model, key, "not read")
     }
 
@@ -305,4 +333,24 @@ impl Batch {
         };
         self.store.manifest(key).ok_or_else(lost)
     }
+}
+
+fn lock(output: &Path) -> Result<File> {
+    let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
+    fs::create_dir_all(output).map_err(failed)?;
+    let file = File::options()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(output.join(".lock"))
+        .map_err(failed)?;
+    file.try_lock().map_err(|error| match error {
+        fs::TryLockError::WouldBlock => Error::new(
+            ErrorKind::Io,
+            output.display(),
+            "another run is writing to this folder; wait for it to end",
+        ),
+        fs::TryLockError::Error(error) => failed(error),
+    })?;
+    Ok(file)
 }

@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 
 use super::history::{History, Remembered};
 use super::store::{SUITES, report_name};
-use super::summary::{Change, Comparison, ModelNight, Totals};
-use super::{Batch, BatchLock, Receipt, dashboard};
+use super::summary::{Change, Comparison, ModelNight, Summary, Totals};
+use super::{Batch, BatchLock, Receipt, dashboard, missing};
 use crate::baseline::snapshot::Snapshot;
 use crate::baseline::{Changes, difference};
 use crate::error::Result;
@@ -26,6 +26,9 @@ use crate::{object, output};
 
 /// How many earlier results of a model are kept while something in it cannot be checked.
 const REMEMBERED: usize = 30;
+pub(super) const SUMMARY: &str = "summary.json";
+pub(super) const JUNIT: &str = "junit.xml";
+pub(super) const DASHBOARD: &str = "index.html";
 
 pub(crate) struct Night<'a> {
     batch: &'a Batch,
@@ -34,51 +37,60 @@ pub(crate) struct Night<'a> {
     pub(super) models: Vec<ModelNight>,
     pub(super) history: History,
     /// About waivers, and rules that are no longer used.
-    pub warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Night<'a> {
     pub fn assemble(batch: &'a Batch, lock: BatchLock, receipts: Vec<Receipt>) -> Result<Self> {
-        let mut history = lock.history.clone();
+        let (config, last) = (&batch.config, &lock.history);
         let mut keys: BTreeMap<String, String> =
             receipts.into_iter().map(|receipt| (receipt.model, receipt.key)).collect();
-        for name in batch.config.models.keys() {
+        for name in config.models.keys() {
             if !keys.contains_key(name) {
                 keys.insert(name.clone(), batch.give_up(name, "it was not checked")?.key);
             }
         }
-        // A model that a glob no longer finds would otherwise just drop out of the verdict.
-        history.models.retain(|name, _| {
-            keys.contains_key(name) || batch.config.would_match(name) && !batch.config.path(name).exists()
-        });
-        for (name, remembered) in &mut history.models {
-            let was_gone = std::mem::replace(&mut remembered.gone, !keys.contains_key(name));
-            if remembered.gone && !was_gone {
-                let reason =
-                    "the file has vanished since the last run; if that is meant, the next run leaves it out";
-                keys.insert(name.clone(), batch.give_up(name, reason)?.key);
-            }
+        let [mut gone_models, mut gone_rules] =
+            [missing::models, missing::rules].map(|find| find(config, last));
+        let mut warnings = Vec::new();
+        if batch.accept_missing {
+            let accepted = gone_models
+                .drain(..)
+                .map(|(name, _)| format!("{name} has vanished, and is left out from now on"));
+            warnings.extend(accepted);
+            gone_rules.clear();
+        }
+        for (name, reason) in gone_models.iter().chain(&gone_rules) {
+            keys.insert(name.clone(), batch.give_up(name, reason)?.key);
         }
 
-        let earlier = |name: &str| history.models.get(name).map_or(&[][..], |remembered| &remembered.results);
-        let compared = keys.par_iter().map(|(name, key)| compare(batch, name, key, earlier(name)));
+        let compared =
+            keys.par_iter().map(|(name, key)| compare(batch, name, key, last.results(config, name)));
         let (models, uses): (Vec<_>, Vec<Uses>) = compared.collect::<Result<_>>()?;
-        for model in &models {
-            let Remembered { results, .. } = history.models.entry(model.model.clone()).or_default();
-            let is_complete = model.summary.status < Status::Invalid && !model.summary.has_doubts;
-            results.retain(|key| *key != model.key && !is_complete);
-            results.insert(0, model.key.clone());
+        let mut history = History { models: BTreeMap::new(), ids: config.rule_files(), ..last.clone() };
+        history.ids.extend(gone_rules.iter().map(|(name, _)| name.clone()));
+        let is_model = |model: &&ModelNight| gone_rules.iter().all(|(name, _)| *name != model.model);
+        for model in models.iter().filter(is_model) {
+            let is_complete =
+                model.summary.status < Status::Invalid && !model.summary.has_doubts && gone_rules.is_empty();
+            let earlier =
+                last.results(config, &model.model).iter().filter(|key| **key != model.key && !is_complete);
+            let mut results: Vec<String> = std::iter::once(&model.key).chain(earlier).cloned().collect();
             // The oldest is the last complete one.
             if results.len() > REMEMBERED {
                 results.remove(REMEMBERED - 1);
             }
+            history.models.insert(
+                model.model.clone(),
+                Remembered { results, gone: !config.models.contains_key(&model.model) },
+            );
         }
         let with_status =
             |status| models.iter().filter(|model| model.summary.status == status).count() as u64;
         let totals = Totals {
             time: words::now().to_string(),
             status: Status::worst(models.iter().map(|model| model.summary.status)),
-            models: models.len() as u64,
+            models: history.models.len() as u64,
             passing: with_status(Status::Pass),
             unreadable: with_status(Status::Error),
             failures: models.iter().map(|model| model.summary.failures).sum(),
@@ -86,8 +98,7 @@ impl<'a> Night<'a> {
             changes: models.iter().map(|model| model.changes).sum(),
         };
         history.nights.push(totals.clone());
-        let mut warnings = batch.waivers.warnings(&uses.into_iter().flatten().collect(), totals.status);
-        history.ids = batch.config.models.values().flat_map(|entry| &entry.demands.ids).cloned().collect();
+        warnings.extend(batch.waivers.warnings(&uses.into_iter().flatten().collect(), totals.status));
         let dropped = lock.history.ids.difference(&history.ids);
         warnings.extend(dropped.map(|ids| {
             format!("{ids} was used in the last run but not in this one, so its rules were not checked")
@@ -99,6 +110,21 @@ impl<'a> Night<'a> {
         self.totals.changes.new
     }
 
+    /// What was odd about the models, the rules and the earlier results, each once.
+    pub(super) fn file_warnings(&self) -> Vec<String> {
+        let mut seen = hashbrown::HashSet::new();
+        self.models
+            .iter()
+            .flat_map(|model| &model.summary.warnings)
+            .filter(|text| seen.insert(*text))
+            .cloned()
+            .collect()
+    }
+
+    pub fn all_warnings(&self) -> Vec<String> {
+        [self.file_warnings(), self.warnings.clone()].concat()
+    }
+
     pub fn has_doubts(&self) -> bool {
         self.models.iter().any(|model| model.summary.has_doubts)
     }
@@ -106,24 +132,24 @@ impl<'a> Night<'a> {
     /// The history is written last: until then the next run still compares with last night.
     pub fn publish(self) -> Result<Status> {
         let (store, folder) = (&self.batch.store, &self.batch.config.output);
-        output::write(&folder.join("summary.json"), |out| {
+        output::write(&folder.join(SUMMARY), |out| {
             pretty(
                 &Summary {
                     format: FORMAT,
                     totals: &self.totals,
-                    warnings: &self.warnings,
+                    error: None,
+                    warnings: &self.all_warnings(),
                     results: &self.models,
                 },
                 out,
             )
         })?;
-        output::write(&folder.join("junit.xml"), |out| self.write_junit(out))?;
-        output::write(&folder.join("index.html"), |out| {
-            dashboard::write(&self, &self.batch.config.title, out)
-        })?;
+        output::write(&folder.join(JUNIT), |out| self.write_junit(out))?;
+        output::write(&folder.join(DASHBOARD), |out| dashboard::write(&self, &self.batch.config.title, out))?;
         let remembered =
             [&self.lock.history, &self.history].into_iter().flat_map(|history| history.models.values());
-        store.keep_only(&remembered.flat_map(|model| &model.results).collect::<BTreeSet<_>>());
+        let shown = self.models.iter().map(|model| &model.key);
+        store.keep_only(&remembered.flat_map(|model| &model.results).chain(shown).collect::<BTreeSet<_>>());
         store.evict();
         self.history.save(folder)?;
         Ok(self.totals.status)
@@ -189,7 +215,7 @@ impl<'a> Night<'a> {
         page.line(
             0,
             Style::Plain,
-            &format!("Dashboard: {}", self.batch.config.output.join("index.html").display()),
+            &format!("Dashboard: {}", self.batch.config.output.join(DASHBOARD).display()),
         )
     }
 
@@ -241,15 +267,6 @@ impl<'a> Night<'a> {
     }
 }
 
-#[derive(Serialize)]
-struct Summary<'a> {
-    format: u32,
-    #[serde(flatten)]
-    totals: &'a Totals,
-    warnings: &'a [String],
-    results: &'a [ModelNight],
-}
-
 /// A result, or the error that stops the output where it could not be read back.
 struct Stored(io::Result<Value>);
 
@@ -281,6 +298,7 @@ fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(
     let mut model = ModelNight {
         model: name.into(),
         groups: batch.config.models.get(name).map(|entry| entry.groups.clone()).unwrap_or_default(),
+        supersedes: batch.config.models.get(name).map(|entry| entry.supersedes.clone()).unwrap_or_default(),
         report: format!("results/{key}/{}", report_name(Format::Html)),
         summary: manifest.summary,
         changes: Changes { new: failures, ..Changes::default() },

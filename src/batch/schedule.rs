@@ -1,6 +1,7 @@
 //! Runs tasks side by side within a memory budget.
 
 use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 struct Queue<T> {
@@ -10,7 +11,8 @@ struct Queue<T> {
 }
 
 /// Runs each task, which comes with the memory it needs, on one of `workers` threads. The first waiting task
-/// that fits goes next, and one that is larger than the whole budget runs alone. An error stops new tasks.
+/// that fits goes next, and one that is larger than the whole budget runs alone. A task that fails or panics
+/// stops no other; the first error is returned, or the panic passed on, once all have run.
 pub(super) fn run<T: Send, R: Send, E: Send>(
     tasks: Vec<(T, u64)>,
     workers: usize,
@@ -32,23 +34,35 @@ pub(super) fn run<T: Send, R: Send, E: Send>(
             };
             (state.in_use, state.running) = (state.in_use + need, state.running + 1);
             drop(state);
-            let result = work(task);
+            let result = catch_unwind(AssertUnwindSafe(|| work(task)));
             state = queue.lock().unwrap_or_else(PoisonError::into_inner);
             (state.in_use, state.running) = (state.in_use - need, state.running - 1);
-            if result.is_err() {
-                state.waiting.clear();
-            }
             results.lock().unwrap_or_else(PoisonError::into_inner).push(result);
             finished.notify_all();
         }
     };
     std::thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(worker)));
-    results.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect()
+    let results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+    results.into_iter().map(|result| result.unwrap_or_else(|panic| resume_unwind(panic))).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+    #[test]
+    fn a_panic_frees_its_memory_and_the_others_run() {
+        let done = AtomicU64::new(0);
+        let work = |task: u64| {
+            assert_ne!(task, 0, "the first task panics");
+            Ok::<_, ()>(done.fetch_add(1, SeqCst))
+        };
+        assert!(
+            std::panic::catch_unwind(|| super::run((0..4).map(|task| (task, 9)).collect(), 2, 10, work))
+                .is_err()
+        );
+        assert_eq!(done.into_inner(), 3);
+    }
 
     #[test]
     fn the_budget_holds_and_an_oversized_task_runs_alone() {

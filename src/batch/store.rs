@@ -60,6 +60,12 @@ fn remove(path: &Path) {
     _ = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
 }
 
+fn write_synced(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(path)?;
+    file.write_all(bytes)?;
+    file.sync_all()
+}
+
 fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
     fs::read_dir(folder)
         .into_iter()
@@ -126,37 +132,49 @@ impl Store {
             .flatten()
     }
 
-    pub fn put(&self, key: &str, report: &Report, waiver_uses: Uses, config: &Config) -> Result<()> {
+    pub fn put(
+        &self,
+        key: &str,
+        report: &Report,
+        waiver_uses: Uses,
+        formats: &[Format],
+        config: &Config,
+    ) -> Result<()> {
         let write = || -> io::Result<()> {
-            let folder = tempfile::Builder::new()
-                .prefix(crate::output::TEMPORARY_PREFIX)
-                .make_in(&self.results, |path| fs::create_dir(path))?;
-            let folder = folder.into_temp_path().keep()?;
+            let temporary =
+                tempfile::Builder::new().prefix(crate::output::TEMPORARY_PREFIX).tempdir_in(&self.results)?;
+            let folder = temporary.path();
             let mut files = BTreeMap::new();
             let mut add = |name: String, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
                 let mut bytes = Vec::new();
                 fill(&mut bytes)?;
                 files.insert(name.clone(), xxh3_64(&bytes));
-                fs::write(folder.join(name), bytes)
+                write_synced(&folder.join(name), &bytes)
             };
-            let options =
-                ReportOptions { max_failures: Some(config.max_failures), ..ReportOptions::default() };
+            let options = ReportOptions {
+                max_failures: Some(config.max_failures),
+                excel_csv: config.excel_csv,
+                ..ReportOptions::default()
+            };
             let always = [Format::Html, Format::Json, Format::Baseline];
-            for &format in
-                always.iter().chain(config.reports.iter().filter(|format| !always.contains(format)))
-            {
+            for &format in always.iter().chain(formats.iter().filter(|format| !always.contains(format))) {
                 add(report_name(format), &|out| report.write(format, &options, out))?;
             }
             add(SUITES.into(), &|out| junit::suites(report, config.max_failures.min(5), out))?;
             let manifest =
                 serde_json::to_string(&Manifest { summary: ModelSummary::of(report), waiver_uses, files })?;
-            fs::write(folder.join(MANIFEST), format!("{}\n{manifest}", xxh3_64(manifest.as_bytes())))?;
+            write_synced(
+                &folder.join(MANIFEST),
+                format!("{}\n{manifest}", xxh3_64(manifest.as_bytes())).as_bytes(),
+            )?;
             // Another worker may have finished the same task meanwhile.
             if self.has(key) {
-                return fs::remove_dir_all(folder);
+                return Ok(());
             }
             remove(&self.results.join(key));
-            fs::rename(folder, self.results.join(key))
+            fs::rename(folder, self.results.join(key))?;
+            crate::output::sync_folder(&self.results);
+            Ok(())
         };
         write().map_err(|error| Error::io(format_args!("cannot write to {}", self.results.display()), &error))
     }
@@ -194,6 +212,7 @@ impl Store {
             let mut out = BufWriter::new(temporary.as_file());
             model.index.write(None, &mut out)?;
             out.into_inner()?;
+            // Not synced: an index that a power cut has damaged fails its checksums, and is made again.
             temporary.persist(self.index_path(content))?;
         }
         self.evict();

@@ -82,6 +82,8 @@ pub(super) struct Change {
 pub(super) struct ModelNight {
     pub model: String,
     pub groups: Vec<String>,
+    /// Earlier deliveries that are still there, and were not checked.
+    pub supersedes: Vec<String>,
     /// Relative to the output folder.
     pub report: String,
     #[serde(flatten)]
@@ -117,4 +119,36 @@ pub(super) struct Totals {
     pub failures: u64,
     pub waived: u64,
     pub changes: Changes,
+}
+
+impl Totals {
+    /// Those of a run that gave no verdict.
+    pub fn stopped() -> Self {
+        let (time, changes) = Default::default();
+        Self {
+            time,
+            status: Status::Error,
+            models: 0,
+            passing: 0,
+            unreadable: 0,
+            failures: 0,
+            waived: 0,
+            changes,
+        }
+    }
+
+    pub fn date(&self) -> String {
+        self.time.replace('T', " ").replace('Z', " UTC")
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Summary<'a> {
+    pub format: u32,
+    #[serde(flatten)]
+    pub totals: &'a Totals,
+    /// Why the run stopped early.
+    pub error: Option<&'a str>,
+    pub warnings: &'a [String],
+    pub results: &'a [ModelNight],
 }

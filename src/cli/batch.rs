@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{FailOn, console};
 use crate::batch::{Batch, Night, Receipt};
-use crate::error::Result;
+use crate::error::{Result, contained};
 use crate::report::text::Style;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -25,10 +25,18 @@ pub(super) struct Arguments {
     /// Which failures give exit status 1
     #[arg(long, default_value = "any", value_name = "WHICH")]
     fail_on: FailOn,
+    /// Drop the models and IDS files that have vanished; until then each is an error in every run
+    #[arg(long)]
+    accept_missing: bool,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let batch = Batch::load(&arguments.config)?;
+    let done = contained(arguments.config.display(), || night(arguments));
+    done.inspect_err(|error| Batch::publish_error(&arguments.config, &error.to_string()))
+}
+
+fn night(arguments: &Arguments) -> Result<u8> {
+    let batch = Batch::load(&arguments.config)?.accept_missing(arguments.accept_missing);
     let lock = batch.begin()?;
     let bar = console::bar("[{bar:30}] {pos}/{len} {wide_msg}");
     let total = batch.models().len();
@@ -47,7 +55,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     bar.finish_and_clear();
 
     let night = Night::assemble(&batch, lock, receipts?)?;
-    night.warnings.iter().for_each(console::warn);
+    night.all_warnings().iter().for_each(console::warn);
     // Printing comes first, so that a run which is killed while it prints has not yet become last night.
     console::print(|page| match arguments.format {
         Printed::Text => night.write_text(page),

@@ -1,11 +1,11 @@
 //! `idsieve check`.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{FailOn, console, files};
 use crate::baseline::Baseline;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, contained};
 use crate::outcome::{CheckResult, Report, Status};
 use crate::waivers::Waivers;
 use crate::{Builtin, Checker, Format, ReportOptions, Rules, output};
@@ -72,12 +72,14 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     let waivers = arguments
         .waivers
         .as_deref()
-        .map(|path| Waivers::load(path, &path.display().to_string()))
+        .map(|path| Waivers::load(path, &path.display().to_string(), Path::new("")))
         .transpose()?;
 
     let mut report = check(sorted, builtins, &arguments)?;
     let mut warnings = Vec::new();
-    if let Some(waivers) = waivers {
+    if let Some(mut waivers) = waivers {
+        let pairs = report.results.iter().filter_map(|result| Some((result.model(), result.rules.as_ref()?)));
+        waivers.settle(&pairs.collect::<Vec<_>>());
         warnings = waivers.warnings(&waivers.apply(&mut report), report.status());
     }
     warnings.extend(baseline.map(|baseline| baseline.apply(&mut report)).unwrap_or_default());
@@ -93,7 +95,11 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
         excel_csv: arguments.excel_csv,
         colour: false,
     };
-    for error in arguments.output.iter().filter_map(|path| report.save(path, &options).err()) {
+    for error in arguments
+        .output
+        .iter()
+        .filter_map(|path| contained(path.display(), || report.save(path, &options)).err())
+    {
         console::error(error);
         status = 2;
     }
@@ -146,9 +152,9 @@ fn check(sorted: files::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) -
     for (model, input) in sorted.models {
         let mut results = match checker.rule_names().next() {
             None => Vec::new(),
-            Some(_) => match input
-                .and_then(|input| console::reading(&model, |progress| checker.check_with(input, progress)))
-            {
+            Some(_) => match input.and_then(|input| {
+                console::reading(&model, |progress| contained(&model, || checker.check_with(input, progress)))
+            }) {
                 Ok(checked) => checked.results,
                 Err(error) => {
                     checker.rule_names().map(|ids| CheckResult::unreadable(&model, ids, &error)).collect()

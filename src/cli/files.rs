@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use idsieve_index::Content;
 
 use crate::error::{Error, Result};
+use crate::files::walk::{self, Interest};
 use crate::input::Input;
 
 /// A path, or `-` for standard input.
@@ -30,7 +31,7 @@ pub(super) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
     let mut seen = hashbrown::HashSet::new();
     for path in paths {
         let is_folder = path.is_dir();
-        let files = if is_folder { walk(path)? } else { vec![path.clone()] };
+        let files = if is_folder { walk::find(path, is_visible) } else { vec![path.clone()] };
         let mut is_used = false;
         for file in files {
             if !seen.insert(fs::canonicalize(&file).unwrap_or_else(|_| file.clone())) {
@@ -41,11 +42,9 @@ pub(super) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
             let (name, sniffed) = (input.name.clone(), input.sniff());
             let content = sniffed.as_ref().map_or(Content::Unknown, |(_, content)| *content);
             let is_rules = match content {
+                _ if is_folder && sniffed.is_ok() && !could_matter(&file, content) => continue,
                 Content::Ids => true,
-                Content::Step | Content::StepUtf16 | Content::Index => false,
-                // A folder also holds reports and documents. A broken model or IDS must not pass for one of those.
-                _ if is_folder && !has_ending(&file, &["ids", "ifc", "ifczip", "ifcxml", "idx"]) => continue,
-                Content::Zip | Content::IfcXml => false,
+                Content::Step | Content::StepUtf16 | Content::Index | Content::Zip | Content::IfcXml => false,
                 Content::Xml => !has_ending(&file, &["ifc", "ifczip", "ifcxml"]),
                 _ => has_ending(&file, &["ids", "xml"]),
             };
@@ -64,24 +63,26 @@ pub(super) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
     Ok(sorted)
 }
 
-/// The files in and below a folder, in order, without hidden ones. A folder that links lead to twice is read once.
-fn walk(root: &Path) -> Result<Vec<PathBuf>> {
-    let (mut files, mut folders, mut seen) = (Vec::new(), vec![root.to_owned()], hashbrown::HashSet::new());
-    while let Some(folder) = folders.pop() {
-        let failed = |error| Error::io(folder.display(), &error);
-        if !seen.insert(fs::canonicalize(&folder).map_err(failed)?) {
-            continue;
+fn is_visible(path: &Path) -> Interest {
+    let is_visible = path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."));
+    Interest { as_file: is_visible, as_folder: is_visible }
+}
+
+/// A folder also holds reports and documents. A model or an IDS that is broken or packed must not pass for one of those.
+fn could_matter(file: &Path, content: Content) -> bool {
+    const ENDINGS: [&str; 5] = ["ids", "ifc", "ifczip", "ifcxml", "idx"];
+    let holds_one = || {
+        let archive = fs::File::open(file).ok().and_then(|file| zip::ZipArchive::new(file).ok());
+        archive.map_or(has_ending(file, &["zip"]), |archive| {
+            archive.file_names().flatten().any(|name| has_ending(Path::new(&*name), &ENDINGS))
+        })
+    };
+    has_ending(file, &ENDINGS)
+        || match content {
+            Content::Zip => !has_ending(file, &["bcf", "bcfzip"]) && holds_one(),
+            Content::Gzip => file.file_stem().is_some_and(|inner| has_ending(inner.as_ref(), &ENDINGS)),
+            Content::LfsPointer | Content::Unknown => has_ending(file, &["xml", "zip"]),
+            Content::Xml | Content::Empty => false,
+            _ => true,
         }
-        for entry in fs::read_dir(&folder).map_err(failed)? {
-            let path = entry.map_err(failed)?.path();
-            if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
-            } else if path.is_dir() {
-                folders.push(path);
-            } else if path.is_file() || !path.exists() {
-                files.push(path);
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
 }

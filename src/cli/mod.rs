@@ -94,7 +94,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         // This fails only where a program that embeds the command has made the pool already.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    let done = match arguments.command {
+    let done = crate::error::contained("idsieve", || match arguments.command {
         Command::Check(arguments) => check::run(arguments),
         Command::Index(arguments) => index::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
@@ -104,7 +104,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Fix(arguments) => fix::run(&arguments),
         Command::Show(arguments) => show::run(&arguments),
         Command::Batch(arguments) => batch::run(&arguments),
-    };
+    });
     done.unwrap_or_else(|error| {
         console::error(&error);
         2

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use crate::changes::{export, waiver};
 use crate::fixture::*;
 
-const CONFIG: &str = "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nids = ['r.ids']\n";
+pub const CONFIG: &str = "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nids = ['r.ids']\n";
 
 /// Two models: in a.ifc walls 1 and 2 fail, and b.ifc passes.
-fn project() -> Folder {
+pub fn project() -> Folder {
     let folder = Folder::new();
     folder.write("night.toml", CONFIG);
     folder.write("r.ids", for_walls(&attribute("Name", "")));
@@ -29,12 +29,12 @@ fn night(folder: &Folder, status: i32) -> Vec<String> {
     lines.iter().map(|line| line.split_once(", ").unwrap().1.into()).collect()
 }
 
-fn summary(folder: &Folder) -> Value {
+pub fn summary(folder: &Folder) -> Value {
     serde_json::from_str(&folder.read("out/summary.json")).unwrap()
 }
 
 /// New, fixed, still open and waived.
-fn totals(folder: &Folder) -> [u64; 4] {
+pub fn totals(folder: &Folder) -> [u64; 4] {
     let summary = summary(folder);
     ["/changes/new", "/changes/fixed", "/changes/open", "/waived"]
         .map(|path| summary.pointer(path).unwrap().as_u64().unwrap())

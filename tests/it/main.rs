@@ -13,6 +13,7 @@ mod fixture;
 mod generator;
 mod limits;
 mod naive;
+mod nights;
 mod public_data;
 mod reading_ids;
 mod reading_models;

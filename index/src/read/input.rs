@@ -119,7 +119,7 @@ impl Input {
     /// Takes bytes that are in memory.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
         let bytes = Bytes::from_owner(bytes);
-        Self { content: sniff(&bytes[..bytes.len().min(START)]), data: Data::Memory(bytes) }
+        Self { content: sniff(&read_start(&mut &bytes[..]).unwrap_or_default()), data: Data::Memory(bytes) }
     }
 
     /// What the bytes are.
@@ -138,13 +138,44 @@ impl Input {
     }
 }
 
-/// How many bytes tell a file's kind.
+/// How many bytes tell a file's kind, and how many at most where they are all space or the prolog of XML.
 const START: usize = 4096;
+const LONGEST_START: usize = 128 << 20;
 
 pub(super) fn read_start(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut start = Vec::with_capacity(START);
-    bytes.take(START as u64).read_to_end(&mut start)?;
-    Ok(start)
+    loop {
+        let wanted = start.len().max(START);
+        let at_end = bytes.take(wanted as u64).read_to_end(&mut start)? < wanted;
+        let text = ascii(&start);
+        let text = text.trim_ascii_start();
+        let is_undecided = text.is_empty() && start.iter().any(u8::is_ascii_whitespace)
+            || text.starts_with(b"<") && xml_root(text).is_none();
+        if at_end || !is_undecided || start.len() >= LONGEST_START {
+            return Ok(start);
+        }
+    }
+}
+
+/// Dropping byte-order marks and zero bytes leaves the ASCII of any Unicode encoding.
+fn ascii(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().filter(|byte| matches!(byte, 1..0x80)).map(u8::to_ascii_uppercase).collect()
+}
+
+/// The name of the first element, without its prefix.
+fn xml_root(mut text: &[u8]) -> Option<&[u8]> {
+    loop {
+        text = &text[memchr::memchr(b'<', text)? + 1..];
+        match text {
+            [b'!', b'-', b'-', ..] => text = &text[memchr::memmem::find(text, b"-->")?..],
+            [b'?', ..] => text = &text[memchr::memmem::find(text, b"?>")?..],
+            [b'!', ..] => {}
+            _ => {
+                let name = &text[..text.iter().position(|byte| b" \t\r\n/>".contains(byte))?];
+                return name.rsplit(|&byte| byte == b':').next();
+            }
+        }
+    }
 }
 
 pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
@@ -167,8 +198,7 @@ pub(super) fn sniff(start: &[u8]) -> Content {
     if start.starts_with(b"ISO-10303-21") {
         return Content::Step;
     }
-    // Dropping byte-order marks and zero bytes leaves the ASCII of any Unicode encoding.
-    let text: Vec<u8> = start.iter().filter(|b| matches!(b, 1..0x80)).map(u8::to_ascii_uppercase).collect();
+    let text = ascii(start);
     let first = &text[skip_space(&text, 0)..];
     let in_comment = first.is_empty() && text.trim_ascii_start().starts_with(b"/*");
     match start {
@@ -182,16 +212,12 @@ pub(super) fn sniff(start: &[u8]) -> Content {
                 Content::Step
             }
         }
-        _ if first.starts_with(b"<") => {
-            let is_root = |tag: &&[u8]| tag.first().is_some_and(u8::is_ascii_alphabetic);
-            let root = first.split(|&byte| byte == b'<').find(is_root).unwrap_or_default();
-            let name = root.split(|byte| b" \t\r\n/>".contains(byte)).next().unwrap_or_default();
-            match name.rsplit(|&byte| byte == b':').next().unwrap_or_default() {
-                b"IFCXML" | b"ISO_10303_28" => Content::IfcXml,
-                b"IDS" | b"SPECIFICATION" => Content::Ids,
-                _ => Content::Xml,
-            }
-        }
+        _ if first.starts_with(b"<") => match xml_root(first) {
+            Some(b"IFCXML" | b"ISO_10303_28") => Content::IfcXml,
+            Some(b"IDS" | b"SPECIFICATIONS" | b"SPECIFICATION") => Content::Ids,
+            Some(_) => Content::Xml,
+            None => Content::Unknown,
+        },
         _ if first.starts_with(b"VERSION HTTPS://GIT-LFS") => Content::LfsPointer,
         _ if first.is_empty() && start.len() < START && !start.contains(&0) => Content::Empty,
         _ => Content::Unknown,

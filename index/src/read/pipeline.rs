@@ -91,8 +91,21 @@ pub(super) fn run<'a, 'l>(
     }
 }
 
+/// Stops the other threads if this one panics, since they would wait for its chunk for ever.
+struct OnPanic<'p, 'a, 'l>(&'p Pipeline<'a, 'l>);
+
+impl Drop for OnPanic<'_, '_, '_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            lock(&self.0.queue).error = Some(Error::Cancelled);
+            self.0.freed.notify_all();
+        }
+    }
+}
+
 impl Pipeline<'_, '_> {
     fn work(&self) {
+        let _guard = OnPanic(self);
         while let Some(mut chunk) = self.take_buffer() {
             let number = match self.read(&mut chunk.bytes) {
                 Ok(Some(number)) => number,

@@ -1,0 +1,135 @@
+//! Globs that ignore letter case, and how an accent is encoded, in any script.
+
+use std::path::{Path, PathBuf};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::walk::{self, Interest, display_name};
+use crate::words::tidy_path;
+
+/// One spelling for names that differ only in letter case or Unicode form.
+pub(crate) fn fold(name: &str) -> String {
+    // Letter by letter and through upper case, so that ς and σ, or ß and ẞ, become the same.
+    let letters =
+        name.nfc().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+    letters.nfc().collect()
+}
+
+enum Part {
+    /// `**`.
+    Folders,
+    Name(glob::Pattern),
+}
+
+pub(crate) struct Glob {
+    /// With `/` between folders.
+    text: String,
+    parts: Vec<Part>,
+}
+
+pub(crate) fn has_wildcard(text: &str) -> bool {
+    text.contains(['*', '?', '['])
+}
+
+impl Glob {
+    pub fn new(written: &str) -> Result<Self, String> {
+        let text = tidy_path(written);
+        let part = |part: &str| match part {
+            "**" => Ok(Part::Folders),
+            _ => glob::Pattern::new(&fold(part)).map(Part::Name),
+        };
+        let parts = text.split('/').map(part).collect::<Result<_, _>>();
+        Ok(Self {
+            parts: parts.map_err(|error| format!("'{written}' is not a valid glob: {}", error.msg))?,
+            text,
+        })
+    }
+
+    /// Matches the parts from `first` on against the names of a path.
+    fn interest(&self, first: usize, path: &str) -> Interest {
+        // A wildcard is not meant for the hidden files that editors and copies leave.
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let mut is_next = vec![false; self.parts.len() + 1];
+        let reach = |is_next: &mut [bool], mut at: usize| {
+            is_next[at] = true;
+            while let Some(Part::Folders) = self.parts.get(at) {
+                at += 1;
+                is_next[at] = true;
+            }
+        };
+        reach(&mut is_next, first);
+        for name in path.split('/').map(fold) {
+            let before = std::mem::replace(&mut is_next, vec![false; self.parts.len() + 1]);
+            for (at, part) in self.parts.iter().enumerate().filter(|(at, _)| before[*at]) {
+                match part {
+                    Part::Folders if !name.starts_with('.') => reach(&mut is_next, at),
+                    Part::Name(pattern) if pattern.matches_with(&name, options) => {
+                        reach(&mut is_next, at + 1)
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Interest {
+            as_file: is_next[self.parts.len()],
+            as_folder: is_next[..self.parts.len()].contains(&true),
+        }
+    }
+
+    pub fn matches(&self, path: &str) -> bool {
+        let path = tidy_path(path);
+        path == self.text || self.interest(0, &path).as_file
+    }
+
+    /// Whether it has no folder in it.
+    pub fn is_bare(&self) -> bool {
+        self.parts.len() == 1
+    }
+
+    /// The matching files, relative to `folder` unless the glob is absolute. Nothing in `excluded` is searched.
+    pub fn find(&self, folder: &Path, excluded: &[PathBuf]) -> Vec<PathBuf> {
+        let (mut start, mut first) = (PathBuf::new(), 0);
+        for (slash, _) in self.text.match_indices('/') {
+            let longer = &self.text[..=slash];
+            if has_wildcard(longer) {
+                break;
+            }
+            if folder.join(longer).is_dir() {
+                (start, first) = (longer.into(), longer.matches('/').count());
+            }
+        }
+        let root = folder.join(&start);
+        let interest = |relative: &Path| match excluded.contains(&root.join(relative)) {
+            true => Interest::default(),
+            false => self.interest(first, &tidy_path(&display_name(relative))),
+        };
+        let found = walk::find(&root, interest);
+        found.iter().map(|path| start.join(path.strip_prefix(&root).unwrap_or(path))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn case_and_form_do_not_matter_but_folders_and_hidden_files_do() {
+        let matches = |glob: &str, path: &str| Glob::new(glob).unwrap().matches(path);
+        assert!(
+            matches("väg_*.ifc", "VÄG_2.IFC")
+                && matches("v?g.ifc", "va\u{308}g.ifc")
+                && matches("ΟΔΟΣ*", "οδος 1")
+        );
+        assert!(
+            matches("m/**/*.ifc", "./m/a.ifc")
+                && matches("m/**/*.ifc", "m/x/y/a.ifc")
+                && matches("/m/*", "/m/a")
+        );
+        assert!(
+            !matches("m/*.ifc", "m/x/a.ifc")
+                && !matches("m/**/*.ifc", "m/.x/a.ifc")
+                && !matches("*.ifc", ".a.ifc")
+        );
+        assert!(!matches("väg*", "vag.ifc") && !matches("va*", "va\u{308}g.ifc"));
+    }
+}

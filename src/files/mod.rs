@@ -1,0 +1,4 @@
+//! Finding files.
+
+pub(crate) mod glob;
+pub(crate) mod walk;

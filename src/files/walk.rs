@@ -1,0 +1,64 @@
+//! The one way in which folders are searched.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+/// What a search wants of a path.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Interest {
+    /// That it is listed, if it is a file.
+    pub as_file: bool,
+    /// That it is entered, if it is a folder.
+    pub as_folder: bool,
+}
+
+/// A path as text. A name that is not UTF-8 is read as Windows-1252, as old archives and shares leave them.
+pub(crate) fn display_name(path: &Path) -> String {
+    let decode = |name: &[u8]| match str::from_utf8(name) {
+        Ok(name) => name.to_owned(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(name).0.into_owned(),
+    };
+    path.as_os_str().as_encoded_bytes().split_inclusive(|&byte| byte == b'/').map(decode).collect()
+}
+
+/// The files of interest in and below a folder, in order. `interest` is given paths relative to the folder.
+///
+/// A link that leads nowhere, and a folder that cannot be listed, may hide such files. They are in the list too,
+/// so that opening them gives the error while the others are checked.
+pub(crate) fn find(root: &Path, interest: impl Fn(&Path) -> Interest) -> Vec<PathBuf> {
+    let interest = |path: &Path| match path.strip_prefix(root) {
+        Ok(relative) if !relative.as_os_str().is_empty() => interest(relative),
+        _ => Interest { as_file: false, as_folder: true },
+    };
+    let mut found = Vec::new();
+    let mut entries = WalkDir::new(root).follow_links(true).into_iter();
+    while let Some(entry) = entries.next() {
+        match entry {
+            Ok(entry) if entry.file_type().is_dir() => {
+                if !interest(entry.path()).as_folder || is_of_the_system(entry.path()) {
+                    entries.skip_current_dir();
+                }
+            }
+            Ok(entry) if entry.file_type().is_file() && interest(entry.path()).as_file => {
+                found.push(entry.into_path())
+            }
+            Ok(_) => {}
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(root);
+                let Interest { as_file, as_folder } = interest(path);
+                found.extend((as_file || as_folder).then(|| path.to_owned()));
+            }
+        }
+    }
+    found.sort();
+    found.dedup();
+    found
+}
+
+/// The folders that a file system keeps for itself at its root, and lets no user read.
+fn is_of_the_system(folder: &Path) -> bool {
+    let names = ["lost+found", "System Volume Information", "$RECYCLE.BIN"];
+    folder.file_name().is_some_and(|own| names.iter().any(|name| own == *name))
+}
