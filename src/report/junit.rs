@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use hashbrown::{HashMap, HashSet};
+
 use super::text::{Page, explain, score};
 use super::xml::{DECLARATION, escape, escape_lines};
 use crate::outcome::{CheckResult, Report, SpecificationResult, Status};
@@ -37,20 +39,53 @@ pub(crate) fn document(
     writeln!(out, "</testsuites>")
 }
 
+/// GitLab keeps one test of each suite, class and name, so a name that comes again gets a number: `Walls (2)`.
+/// The number passes over the names that other specifications have, which therefore never change.
+fn test_names(result: &CheckResult) -> Vec<String> {
+    let names: Vec<String> = result.specifications.iter().map(|found| escape(&found.name)).collect();
+    let own: HashSet<&String> = names.iter().collect();
+    let mut last = HashMap::new();
+    let unique = |name| {
+        let number = last.entry(name).or_insert(0_u64);
+        loop {
+            *number += 1;
+            if *number == 1 {
+                return String::clone(name);
+            }
+            let numbered = format!("{name} ({number})");
+            if !own.contains(&numbered) {
+                return numbered;
+            }
+        }
+    };
+    names.iter().map(unique).collect()
+}
+
+/// GitLab shows an element's text and not its `message`; other servers show the message first.
+fn explained(element: &str, reason: &str) -> String {
+    format!(r#"<{element} message="{}">{}</{element}>"#, escape(reason), escape_lines(reason))
+}
+
 pub(crate) fn suites(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
+    let mut used = HashSet::new();
     for result in &report.results {
-        let suite = escape(&format!("{} against {}", result.model, result.ids));
+        let pair = escape(&format!("{} against {}", result.model, result.ids));
+        let (mut suite, mut number) = (pair.clone(), 1);
+        while !used.insert(suite.clone()) {
+            number += 1;
+            suite = format!("{pair} ({number})");
+        }
         writeln!(out, r#"  <testsuite name="{suite}" {}>"#, totals(cases(result)))?;
         if let Some(error) = &result.error {
             writeln!(
                 out,
-                r#"    <testcase classname="{suite}" name="the files can be read"><error message="{}"/></testcase>"#,
-                escape(error)
+                r#"    <testcase classname="{suite}" name="the files can be read">{}</testcase>"#,
+                explained("error", error)
             )?;
         }
-        for specification in &result.specifications {
-            write!(out, r#"    <testcase classname="{suite}" name="{}">"#, escape(&specification.name))?;
-            let reason = escape(specification.reason().unwrap_or_default());
+        for (specification, name) in result.specifications.iter().zip(test_names(result)) {
+            write!(out, r#"    <testcase classname="{suite}" name="{name}">"#)?;
+            let reason = specification.reason().unwrap_or_default();
             let details = || {
                 let mut text = Vec::new();
                 explain(&mut Page::new(&mut text, false), specification, Some(limit))
@@ -60,12 +95,12 @@ pub(crate) fn suites(report: &Report, limit: u64, out: &mut dyn Write) -> io::Re
                 Status::Fail => {
                     write!(out, r#"<failure message="{}">{}</failure>"#, score(specification), details()?)?
                 }
-                Status::Skipped => write!(out, r#"<skipped message="{reason}"/>"#)?,
+                Status::Skipped => write!(out, "{}", explained("skipped", reason))?,
                 Status::Pass if specification.waived > 0 => {
                     write!(out, "<system-out>{}</system-out>", details()?)?
                 }
                 Status::Pass => {}
-                Status::Invalid | Status::Error => write!(out, r#"<error message="{reason}"/>"#)?,
+                Status::Invalid | Status::Error => write!(out, "{}", explained("error", reason))?,
             }
             writeln!(out, "</testcase>")?;
         }
