@@ -224,12 +224,20 @@ fn naming(facet: &Facet) -> (&'static str, String, String) {
     };
     let value = facet.value().map(text).unwrap_or_default();
     match facet {
+        Facet::Entity(entity) if entity.predefined_type.is_some() => {
+            ("Entity", "IFC Class / Predefined Type".into(), dotted(entity))
+        }
         Facet::Entity(entity) => ("Entity", "IFC Class".into(), dotted(entity)),
         Facet::PartOf { whole, relation } => {
             ("PartOf", relation.map_or("", |found| found.name()).into(), dotted(whole))
         }
         Facet::Classification { system, .. } => {
-            ("Classification", system.as_ref().map(text).unwrap_or_default(), value)
+            let (label, value) = match (system.as_ref().map(text), facet.value()) {
+                (Some(system), Some(_)) => ("System / Reference", format!("{system} / {value}")),
+                (Some(system), None) => ("System", system),
+                (None, _) => ("Reference", value),
+            };
+            ("Classification", label.into(), value)
         }
         Facet::Attribute { name, .. } => ("Attribute", text(name), value),
         Facet::Property { set, name, .. } => ("Property", format!("{}.{}", text(set), text(name)), value),
