@@ -1,6 +1,7 @@
 //! The Excel report: a summary sheet, and sheets of failures.
 
 use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
 
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
@@ -17,7 +18,65 @@ const SUMMARY: [&str; 9] =
     ["model", "ids", "specification", "status", "applicable", "passed", "failed", "waived", "note"];
 
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(&workbook(report, limit, SHEET_ROWS).map_err(io::Error::other)?)
+    let made = panic::catch_unwind(AssertUnwindSafe(|| workbook(report, limit, SHEET_ROWS)));
+    let bytes = match made {
+        Ok(Ok(bytes)) => bytes,
+        Ok(Err(XlsxError::TempFileError(_, error))) => return Err(no_room(error)),
+        Ok(Err(XlsxError::IoError(error))) => return Err(error),
+        Ok(Err(error)) => return Err(io::Error::other(error)),
+        // Another program can take the room after `Room` has found it.
+        Err(payload) => match payload.downcast_ref::<String>().and_then(|message| os_error(message)) {
+            Some(error) => return Err(no_room(error)),
+            None => panic::resume_unwind(payload),
+        },
+    };
+    out.write_all(&bytes)
+}
+
+/// The system's error in the message of a panic over one.
+fn os_error(message: &str) -> Option<io::Error> {
+    let (code, _) = message.split_once("Os { code: ")?.1.split_once(',')?;
+    code.parse().ok().map(io::Error::from_raw_os_error)
+}
+
+fn no_room(cause: io::Error) -> io::Error {
+    let (folder, variable) = (std::env::temp_dir(), if cfg!(windows) { "TMP" } else { "TMPDIR" });
+    io::Error::other(format!(
+        "the temporary folder {} cannot hold the workbook's rows; make room there, or set {variable} to another: {cause}",
+        folder.display()
+    ))
+}
+
+/// Rows wait in a temporary file, and rust_xlsxwriter panics if it cannot write them. So the room is tried first.
+#[derive(Default)]
+struct Room {
+    /// Bytes that were found free and are not spoken for.
+    left: usize,
+    /// The size of the last row, which is written only when the next begins.
+    pending: usize,
+}
+
+impl Room {
+    const STEP: usize = 256 << 10;
+    /// More than the writer keeps in its buffer.
+    const BUFFERED: usize = 16 << 10;
+
+    fn take(&mut self, cells: &[&str]) -> io::Result<()> {
+        // At most: the markup round a cell, and an escape for any byte but a letter, a digit or a space.
+        let escaped = |byte: u8| if byte.is_ascii_alphanumeric() || byte == b' ' { 1 } else { 7 };
+        let size = cells
+            .iter()
+            .map(|cell| 100 + cell.bytes().take(4 * CELL_CHARACTERS).map(escaped).sum::<usize>())
+            .sum();
+        if size > self.left {
+            self.left = size + Self::STEP;
+            let trial = vec![0; self.left + self.pending + Self::BUFFERED];
+            tempfile::tempfile().and_then(|mut file| file.write_all(&trial)).map_err(no_room)?;
+        }
+        self.left -= size;
+        self.pending = size;
+        Ok(())
+    }
 }
 
 fn header(sheet: &mut Worksheet, name: &str, columns: &[&str], widths: &[u8]) -> Result<(), XlsxError> {
@@ -54,6 +113,8 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
     let filter = |workbook: &mut Workbook, sheet, row| {
         workbook.worksheet_from_index(sheet)?.autofilter(0, 0, row, table::COLUMNS.len() as u16 - 1).map(drop)
     };
+    let mut room = Room::default();
+    room.take(&table::COLUMNS)?;
     next_sheet(&mut workbook, &mut sheets)?;
     let mut add = |cells: table::Row<'_>| {
         if row == sheet_rows {
@@ -65,7 +126,10 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
         let sheet = workbook.worksheet_from_index(sheets)?;
         (0..).zip(cells).try_for_each(|(column, cell)| text(sheet, row, column, cell))
     };
-    table::rows(report, limit, &mut |cells| add(cells).map_err(io::Error::other))?;
+    table::rows(report, limit, &mut |cells| {
+        room.take(&cells)?;
+        add(cells).map_err(io::Error::other)
+    })?;
     filter(&mut workbook, sheets, row)?;
     if sheets > 1 {
         let note = format!(
