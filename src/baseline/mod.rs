@@ -6,15 +6,17 @@ pub(crate) mod snapshot;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use self::snapshot::{Entry, Snapshot};
+use self::snapshot::{Entry, KnownTopic, Snapshot};
 use crate::error::{Error, ErrorKind, Result};
 use crate::object;
 use crate::outcome::{CheckResult, Report};
+use crate::report::bcf;
 use crate::words::tidy_path;
 
 const VERSION: u32 = 1;
@@ -51,6 +53,8 @@ pub(crate) struct Comparison {
     pub new: RoaringBitmap,
     /// GlobalIds, or the keys of objects without one.
     pub fixed: Vec<String>,
+    /// The earlier BCF topics of the whole model, newest first. All its requirements share them.
+    pub topics: Arc<[KnownTopic]>,
 }
 
 /// The failures of an earlier run.
@@ -65,7 +69,7 @@ impl Baseline {
         let models = report
             .results
             .chunk_by(|a, b| a.model == b.model)
-            .map(|results| Snapshot::of(results).0)
+            .map(|results| Snapshot { topics: bcf::known_topics(results), ..Snapshot::of(results).0 })
             .collect();
         serde_json::to_writer(&mut *out, &Self { baseline: VERSION, models })?;
         writeln!(out)
@@ -168,14 +172,19 @@ impl Baseline {
 pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot]) {
     let (current, rows) = Snapshot::of(results);
     let mut differences = difference::compare(&current, earlier).into_iter();
+    let topics: Arc<[_]> = earlier.iter().flat_map(|snapshot| &snapshot.topics).cloned().collect();
     let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
     for specification in specifications.filter(|found| found.is_decided()) {
         let mut changes = vec![differences.next().unwrap_or_default().changes];
         for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
             changes.push(difference.changes);
             let new = difference.new.iter().filter_map(|&position| rows.get(position as usize)).collect();
-            requirement.comparison =
-                Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
+            requirement.comparison = Some(Comparison {
+                changes: difference.changes,
+                new,
+                fixed: difference.fixed,
+                topics: topics.clone(),
+            });
         }
         specification.changes = Some(changes.into_iter().sum());
     }

@@ -15,6 +15,18 @@ pub(crate) struct Snapshot {
     pub objects: Vec<String>,
     /// Every requirement that was checked, failing or not.
     pub requirements: Vec<Entry>,
+    /// The BCF topics of this run, then those of earlier ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub topics: Vec<KnownTopic>,
+}
+
+/// What it takes to close a BCF topic once its cause is gone.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct KnownTopic {
+    pub guid: String,
+    /// A hash of the model and the rule that the topic is about.
+    pub scope: String,
+    pub title: String,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]

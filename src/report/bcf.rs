@@ -2,17 +2,18 @@
 
 use std::io::{self, Cursor, Write};
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use idsieve_compiler::Wording;
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use zip::write::SimpleFileOptions;
 
 use super::listing::{self, Listed};
 use super::text::identify;
 use super::xml::{DECLARATION, escape, escape_lines};
 use crate::baseline::key;
-use crate::outcome::{Report, RequirementResult, SpecificationResult, Status};
-use crate::words::{self, shorten};
+use crate::baseline::snapshot::KnownTopic;
+use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+use crate::words::{self, shorten, tidy_path};
 
 /// BCF 3.0 requires a camera. No geometry is read, so it looks at the origin; viewers can zoom to the selection.
 const CAMERA: &str = "<PerspectiveCamera><CameraViewPoint><X>50</X><Y>-50</Y><Z>50</Z></CameraViewPoint>\
@@ -23,21 +24,43 @@ const EXTENSIONS: &str = "<Extensions><TopicTypes><TopicType>Error</TopicType></
     <TopicStatuses><TopicStatus>Open</TopicStatus><TopicStatus>Closed</TopicStatus></TopicStatuses>\
     <Users><User>idsieve</User></Users></Extensions>";
 
+/// How many topics of earlier runs a baseline hands on, so that they are closed even if a report is never imported.
+const HANDED_ON: usize = 1000;
+
 #[derive(Default)]
 struct Topic {
-    /// What makes it the same topic in the next run: nothing that counts objects or numbers them.
-    identity: String,
+    guid: String,
+    /// What must be checked in full before the topic can be called fixed. See [`scope`].
+    scope: String,
+    /// The title without its count.
+    summary: String,
     title: String,
     description: Vec<String>,
     global_ids: Vec<String>,
-    is_waived: bool,
+    is_closed: bool,
 }
 
 struct Archive {
     zip: zip::ZipWriter<Cursor<Vec<u8>>>,
     is_version_3: bool,
     date: String,
-    used: HashSet<String>,
+}
+
+/// The GUIDs that have been given out.
+#[derive(Default)]
+struct Guids(HashSet<String>);
+
+impl Guids {
+    /// `identity` is what makes it the same topic in the next run: nothing that counts objects or numbers them.
+    /// Trackers hold these GUIDs, so what goes into them must not change.
+    fn give(&mut self, model: &str, identity: &str) -> String {
+        let mut id = guid(&format!("{model}\n{identity}"));
+        // Rules may repeat themselves, and two causes may differ only in their hints.
+        while !self.0.insert(id.clone()) {
+            id = guid(&id);
+        }
+        id
+    }
 }
 
 /// A UUID of version 8, the one for hashes of one's own choice.
@@ -51,9 +74,20 @@ fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
+/// The key of an IDS file, a specification or a requirement on one model.
+fn scope(model: &str, kind: &str, name: &str) -> String {
+    format!("{:016x}", xxh3_64(format!("{model}\n{kind}\n{name}").as_bytes()))
+}
+
+fn rule(specification: &SpecificationResult, position: usize, requirement: &RequirementResult) -> String {
+    let (applicability, requirement) =
+        (key::applicability(specification), key::requirement(requirement, position));
+    format!("{}\n{applicability}\n{requirement}", specification.name)
+}
+
 pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut dyn Write) -> io::Result<()> {
     let zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut archive = Archive { zip, is_version_3, date: words::now().to_string(), used: HashSet::new() };
+    let mut archive = Archive { zip, is_version_3, date: words::now().to_string() };
     if is_version_3 {
         archive.file("bcf.version", r#"<Version VersionId="3.0"/>"#)?;
         archive.file("extensions.xml", EXTENSIONS)?;
@@ -63,58 +97,126 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
             r#"<Version VersionId="2.1"><DetailedVersion>2.1</DetailedVersion></Version>"#,
         )?;
     }
+    let mut guids = Guids::default();
     for result in &report.results {
-        let model = file_name(&result.model);
-        if let Some(error) = &result.error {
-            let title = format!("Not checked against {}", file_name(&result.ids));
-            archive.topic(
-                model,
-                Topic {
-                    identity: title.clone(),
-                    title,
-                    description: vec![error.clone()],
-                    ..Topic::default()
-                },
-            )?;
+        for topic in topics(result, limit, &mut guids) {
+            archive.topic(&result.model, topic)?;
         }
-        for specification in &result.specifications {
-            let name = &specification.name;
-            if specification.is_missing || specification.status() == Status::Invalid {
-                let title = format!(
-                    "{name}: {}",
-                    if specification.is_missing { "nothing applies" } else { "not checked" }
-                );
-                let description = specification.reason.iter().cloned().collect();
+    }
+    for results in report.results.chunk_by(|a, b| a.model == b.model) {
+        let checked = checked_in_full(results);
+        for known in earlier(results).filter(|known| checked.get(&known.scope) == Some(&true)) {
+            if guids.0.insert(known.guid.clone()) {
                 let topic = Topic {
-                    identity: title.clone(),
-                    title,
-                    description,
-                    is_waived: specification.is_missing_waived,
+                    guid: known.guid.clone(),
+                    title: format!("Fixed: {}", known.title),
+                    description: vec!["An earlier check reported this, and the latest does not.".into()],
+                    is_closed: true,
                     ..Topic::default()
                 };
-                archive.topic(model, topic)?;
-            }
-            for (position, requirement) in specification.requirements.iter().enumerate() {
-                let rule = format!(
-                    "{name}\n{}\n{}",
-                    key::applicability(specification),
-                    key::requirement(requirement, position)
-                );
-                for listed in listing::all(requirement, limit) {
-                    archive.topic(model, topic(&rule, specification, requirement, &listed))?;
-                }
+                archive.topic(&results[0].model, topic)?;
             }
         }
     }
     out.write_all(archive.zip.finish()?.get_ref())
 }
 
-fn topic(
-    rule: &str,
-    specification: &SpecificationResult,
-    requirement: &RequirementResult,
-    listed: &Listed,
-) -> Topic {
+/// The topics that a later run of one model may have to close: those of this run, then earlier ones.
+pub(crate) fn known_topics(results: &[CheckResult]) -> Vec<KnownTopic> {
+    let mut guids = Guids::default();
+    let own = results.iter().flat_map(|result| topics(result, 0, &mut guids));
+    let mut known: Vec<_> = own
+        .map(|topic| KnownTopic {
+            guid: topic.guid,
+            scope: topic.scope,
+            title: shorten(&topic.summary, 200).into(),
+        })
+        .collect();
+    known
+        .extend(earlier(results).filter(|known| guids.0.insert(known.guid.clone())).take(HANDED_ON).cloned());
+    known
+}
+
+/// The topics of the baseline of one model. Its GUIDs name files in the archive, so only true ones are taken.
+fn earlier(results: &[CheckResult]) -> impl Iterator<Item = &KnownTopic> {
+    let mut requirements =
+        results.iter().flat_map(|result| &result.specifications).flat_map(|found| &found.requirements);
+    let topics =
+        requirements.find_map(|found| found.comparison.as_ref()).map(|comparison| &*comparison.topics);
+    topics.into_iter().flatten().filter(|known| {
+        known.guid.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+            && known.guid.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
+    })
+}
+
+/// For each scope of one model, whether all of it was judged. Only then is a topic that is gone a topic that is fixed.
+fn checked_in_full(results: &[CheckResult]) -> HashMap<String, bool> {
+    let mut checked = HashMap::new();
+    for result in results {
+        let model = tidy_path(result.identity());
+        let mut note = |kind: &str, name: &str, is_checked: bool| {
+            *checked.entry(scope(&model, kind, name)).or_insert(true) &= is_checked;
+        };
+        note("ids", file_name(&result.ids), result.error.is_none());
+        for specification in &result.specifications {
+            note("specification", &specification.name, specification.is_decided());
+            let is_whole = specification.is_decided() && specification.doubt.is_none();
+            for (position, requirement) in specification.requirements.iter().enumerate() {
+                note("requirement", &rule(specification, position, requirement), is_whole);
+            }
+        }
+    }
+    checked
+}
+
+/// What one result has to report, open or waived.
+fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
+    let model = tidy_path(result.identity());
+    let notice = |guids: &mut Guids, title: String, scope: String, reason: Option<&str>| Topic {
+        guid: guids.give(&model, &title),
+        scope,
+        summary: title.clone(),
+        title,
+        description: reason.into_iter().map(String::from).collect(),
+        ..Topic::default()
+    };
+    let mut topics = Vec::new();
+    if let Some(error) = &result.error {
+        let ids = file_name(&result.ids);
+        topics.push(notice(
+            guids,
+            format!("Not checked against {ids}"),
+            scope(&model, "ids", ids),
+            Some(error),
+        ));
+    }
+    for specification in &result.specifications {
+        let name = &specification.name;
+        if specification.is_missing || specification.status() == Status::Invalid {
+            let title = format!(
+                "{name}: {}",
+                if specification.is_missing { "nothing applies" } else { "not checked" }
+            );
+            topics.push(Topic {
+                is_closed: specification.is_missing_waived,
+                ..notice(guids, title, scope(&model, "specification", name), specification.reason())
+            });
+        }
+        for (position, requirement) in specification.requirements.iter().enumerate() {
+            let rule = rule(specification, position, requirement);
+            topics.extend(listing::all(requirement, limit).iter().map(|listed| Topic {
+                // A cause that is waived whole keeps its topic, and so closes it.
+                guid:
+                    guids.give(&model, &format!("{rule}\n{}\n{}", listed.cause.kind(), listed.cause.found())),
+                scope: scope(&model, "requirement", &rule),
+                ..topic(specification, requirement, listed)
+            }));
+        }
+    }
+    topics
+}
+
+fn topic(specification: &SpecificationResult, requirement: &RequirementResult, listed: &Listed) -> Topic {
     let (cause, clause) = (&listed.cause, requirement.clause());
     let allowed = clause
         .filter(|_| cause.kind() == "wrong-value")
@@ -146,15 +248,15 @@ fn topic(
         id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
     };
     Topic {
-        // A cause that is waived whole keeps its topic, and so closes it.
-        identity: format!("{rule}\n{}\n{}", cause.kind(), cause.found()),
+        summary: format!("{}: {}", specification.name, cause.found()),
         title: format!("{}: {}", specification.name, cause.sentence()),
         description,
         global_ids: listed
             .failures()
             .filter_map(|(failure, _)| failure.object.global_id().filter(is_valid).map(String::from))
             .collect(),
-        is_waived: listed.waiver.is_some(),
+        is_closed: listed.waiver.is_some(),
+        ..Topic::default()
     }
 }
 
@@ -165,14 +267,15 @@ impl Archive {
         writeln!(self.zip, "{DECLARATION}{xml}")
     }
 
-    fn topic(&mut self, model: &str, topic: Topic) -> io::Result<()> {
-        let mut id = guid(&format!("{model}\n{}", topic.identity));
-        // Rules may repeat themselves, and two causes may differ only in their hints.
-        while !self.used.insert(id.clone()) {
-            id = guid(&id);
-        }
-        let view = guid(&format!("viewpoint {id}"));
-        let file = format!("<File><Filename>{}</Filename></File>", escape(model));
+    fn topic(&mut self, model: &str, mut topic: Topic) -> io::Result<()> {
+        let id = &topic.guid;
+        // An importer skips a viewpoint whose GUID it knows, so another selection needs another GUID.
+        let mut selection: Vec<&str> = topic.global_ids.iter().map(String::as_str).collect();
+        selection.sort_unstable();
+        let view = guid(&format!("viewpoint {id} {}", selection.join(" ")));
+        let file = format!("<File><Filename>{}</Filename></File>", escape(file_name(model)));
+        let path = tidy_path(model);
+        topic.description.extend(path.contains('/').then(|| format!("Model: {path}")));
         let reference = "<Viewpoint>viewpoint.bcfv</Viewpoint>";
         let (files, inside, after) = match (self.is_version_3, topic.global_ids.is_empty()) {
             (true, true) => (format!("<Files>{file}</Files>"), String::new(), String::new()),
@@ -186,12 +289,14 @@ impl Archive {
                 (file, String::new(), format!(r#"<Viewpoints Guid="{view}">{reference}</Viewpoints>"#))
             }
         };
+        // Without a later ModifiedDate, an importer leaves a topic that it knows as it is.
+        let date = &self.date;
         let markup = format!(
             "<Markup>\n<Header>{files}</Header>\n<Topic Guid=\"{id}\" TopicType=\"Error\" TopicStatus=\"{}\">\n<Title>{}</Title>\n\
-             <CreationDate>{}</CreationDate>\n<CreationAuthor>idsieve</CreationAuthor>\n<Description>{}</Description>{inside}\n</Topic>{after}\n</Markup>",
-            if topic.is_waived { "Closed" } else { "Open" },
+             <CreationDate>{date}</CreationDate>\n<CreationAuthor>idsieve</CreationAuthor>\n\
+             <ModifiedDate>{date}</ModifiedDate>\n<ModifiedAuthor>idsieve</ModifiedAuthor>\n<Description>{}</Description>{inside}\n</Topic>{after}\n</Markup>",
+            if topic.is_closed { "Closed" } else { "Open" },
             escape(&shorten(&topic.title, 200)),
-            self.date,
             escape_lines(&topic.description.join("\n")),
         );
         self.file(&format!("{id}/markup.bcf"), &markup)?;

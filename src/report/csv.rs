@@ -7,45 +7,100 @@ use super::table;
 use crate::outcome::Report;
 use crate::words::clean;
 
-/// Text that a spreadsheet will not run: an apostrophe goes before anything that could start a formula.
-fn cell(text: &str) -> Cow<'_, str> {
-    let text = clean(text);
-    let is_number = || {
-        text.starts_with('-')
-            && text[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-            && text.len() > 1
-    };
-    if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number() {
-        format!("'{text}").into()
-    } else {
-        text
-    }
+const SIGNS: [char; 4] = ['=', '+', '-', '@'];
+
+/// Whether a cell that begins with this text could be run.
+fn starts_formula(text: &str) -> bool {
+    text.trim_start().starts_with(SIGNS)
 }
 
-pub(crate) struct CsvWriter<'a>(csv::Writer<&'a mut dyn Write>);
+fn is_negative_number(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|rest| {
+        !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+    })
+}
+
+/// Text that a spreadsheet will not run: an apostrophe goes before anything that could start a formula.
+///
+/// A program that splits the file at another separator than ours does not see our quotes, so a cell can also begin
+/// after each of `separators`. Tabs and line breaks have become spaces.
+fn cell<'t>(text: &'t str, separators: &[char], may_be_number: bool) -> Cow<'t, str> {
+    let text = clean(text);
+    if !text.contains(SIGNS) || may_be_number && is_negative_number(&text) {
+        return text;
+    }
+    let mut guarded = String::with_capacity(text.len() + 1);
+    for (position, part) in text.split_inclusive(separators).enumerate() {
+        // That program takes quotes at the start of its cell away.
+        let start = part.trim_start_matches(|c: char| position > 0 && (c == '"' || c.is_whitespace()));
+        if starts_formula(start) {
+            guarded.push('\'');
+        }
+        guarded.push_str(part);
+    }
+    guarded.into()
+}
+
+pub(crate) struct CsvWriter<'a> {
+    writer: csv::Writer<&'a mut dyn Write>,
+    /// Where, inside a cell, a spreadsheet might begin another.
+    separators: &'static [char],
+}
 
 impl<'a> CsvWriter<'a> {
     pub fn new(out: &'a mut dyn Write) -> Self {
-        Self(csv::Writer::from_writer(out))
+        Self { writer: csv::Writer::from_writer(out), separators: &[';'] }
+    }
+
+    /// Excel needs a byte-order mark to read UTF-8, and splits at semicolons where the comma is the decimal sign.
+    pub fn for_excel(out: &'a mut dyn Write) -> io::Result<Self> {
+        out.write_all("\u{FEFF}".as_bytes())?;
+        Ok(Self {
+            writer: csv::WriterBuilder::new().delimiter(b';').from_writer(out),
+            separators: &[';', ','],
+        })
     }
 
     pub fn row<'c>(&mut self, cells: impl IntoIterator<Item = &'c str>) -> io::Result<()> {
-        let written = cells.into_iter().try_for_each(|text| self.0.write_field(cell(text).as_bytes()));
+        let cells: Vec<&str> = cells.into_iter().collect();
+        let written = cells.iter().enumerate().try_for_each(|(position, text)| {
+            // Read as one cell, a line that begins with a negative number is a formula, and could call something.
+            let may_be_number = position > 0
+                || !is_negative_number(text)
+                || !cells.iter().any(|other| other.contains(['(', '|']));
+            self.writer.write_field(cell(text, self.separators, may_be_number).as_bytes())
+        });
         // The error's kind is kept, so that a closed pipe is seen as one.
-        written.and_then(|()| self.0.write_record(None::<&[u8]>)).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
+        written.and_then(|()| self.writer.write_record(None::<&[u8]>)).map_err(|error| {
+            match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            }
         })
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        self.0.flush()
+        self.writer.flush()
     }
 }
 
-pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = CsvWriter::new(out);
+pub(super) fn write(report: &Report, limit: u64, is_for_excel: bool, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = if is_for_excel { CsvWriter::for_excel(out)? } else { CsvWriter::new(out) };
     writer.row(table::COLUMNS)?;
     table::rows(report, limit, &mut |row| writer.row(row))?;
     writer.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_negative_number_stays_one_unless_its_line_could_call_something() {
+        let mut out = Vec::new();
+        let mut writer = super::CsvWriter::new(&mut out);
+        for row in [["-1.5", "-2"], ["-1", "5+SUM(A1)"]] {
+            writer.row(row).unwrap();
+        }
+        writer.finish().unwrap();
+        assert_eq!(String::from_utf8(out).unwrap(), "-1.5,-2\n'-1,5+SUM(A1)\n");
+    }
 }

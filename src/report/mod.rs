@@ -1,6 +1,6 @@
 //! Reports. Each format is one file; what they share is which failures get listed.
 
-mod bcf;
+pub(crate) mod bcf;
 mod csv;
 pub(crate) mod html;
 mod ifctester;
@@ -123,7 +123,7 @@ impl Report {
             Format::Html => html::write(self, options.max_failures, out),
             Format::Bcf => bcf::write(self, limit(1000), options.bcf3, out),
             Format::Xlsx => xlsx::write(self, limit(5000), out),
-            Format::Csv => csv::write(self, limit(100_000), out),
+            Format::Csv => csv::write(self, limit(100_000), options.excel_csv, out),
             Format::Junit => junit::write(self, limit(20), out),
             Format::Baseline => Baseline::write(self, out),
         }

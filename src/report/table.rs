@@ -82,7 +82,7 @@ fn requirement_rows(
         }
         if listed.omitted() > 0 {
             let left = format!(
-                "{} more with {}; --max-failures all lists them",
+                "{} more with {} (--max-failures all lists them)",
                 count(listed.omitted()),
                 listed.cause.found()
             );
