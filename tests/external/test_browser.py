@@ -90,6 +90,27 @@ def test_print_opens_every_failure_and_a_phone_needs_no_scrolling(report):
     assert_fits_a_phone(report)
 
 
+def test_long_names_keep_the_failure_table_on_the_page(page, idsieve, shared):
+    files = [shared / "real/ids/nl-wooden-windows.ids", shared / "real/models/revit-wooden-windows.ifc"]
+    idsieve("check", *files, "-o", "r.html")
+    page.get(Path("r.html").resolve().as_uri())
+    page.execute_script("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+
+    def largest(selector, measure):
+        script = f"return Math.max(...[...document.querySelectorAll(arguments[0])].map((it) => {measure}))"
+        return page.execute_script(script, selector)
+
+    for width in (1200, 1000, 800, 360):
+        screen = {"width": width, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+        page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        overflow = largest(".scroll, td:has(.copy)", "it.scrollWidth - it.clientWidth")
+        height = largest("tr.item", "it.offsetHeight")
+        page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        assert overflow == 0, width
+        assert width < 1000 or height < 35, width
+    assert largest("td", "it.scrollWidth > it.clientWidth && !it.title") == 0
+
+
 def test_markup_in_a_model_is_shown_and_not_run(page, idsieve):
     markup = '</script><img src=x onerror="document.title=1">'
     Path("road.ifc").write_text(Path("road.ifc").read_text().replace("Surface course", markup))

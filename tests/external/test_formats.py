@@ -50,6 +50,22 @@ def test_bcf_is_valid_and_selects_the_objects(idsieve, shared, waivers, version)
     assert (len(topics), sorted(selected)) == (4, [FAILING[:1], FAILING[1:2], FAILING[2:]])
 
 
+@pytest.mark.parametrize("version", ["2.1", "3.0"])
+def test_a_fixed_bcf_topic_is_valid_and_closed(idsieve, shared, version):
+    idsieve("check", "road.ids", "road.ifc", "-o", "old.baseline")
+    Path("road.ifc").write_text(Path("road.ifc").read_text().replace("(25.)", "(40.)"))
+    idsieve(
+        "check", "road.ids", "road.ifc", "--baseline", "old.baseline", "-o", "r.bcf", "--bcf-version", version
+    )
+    with zipfile.ZipFile("r.bcf") as archive:
+        for name in (name for name in archive.namelist() if name.endswith(".bcf")):
+            xmlschema.validate(archive.read(name).decode(), shared / f"standard/bcf/{version}/markup.xsd")
+    with bcf.bcfxml.load(Path("r.bcf")) as opened:
+        topics = [handler.topic for handler in opened.topics.values()]
+    assert [topic.topic_status for topic in topics].count("Closed") == 1
+    assert all(topic.modified_date for topic in topics)
+
+
 def test_xlsx(idsieve):
     idsieve("check", "road.ids", "road.ifc", "-o", "r.xlsx")
     summary, failures = openpyxl.load_workbook("r.xlsx")
@@ -70,6 +86,9 @@ def assert_alike(ours, theirs, path=""):
         assert len(ours) == len(theirs), path
         for position, pair in enumerate(zip(ours, theirs, strict=True)):
             assert_alike(*pair, f"{path}/{position}")
+    elif path.endswith(("/label", "/value")) and isinstance(theirs, str):
+        # IfcTester prints a restriction as a Python dictionary.
+        assert ours == theirs or "{" in theirs, path
     elif isinstance(theirs, int) or path.endswith(
         ("/global_id", "/class", "/name", "/facet_type", "/cardinality")
     ):
