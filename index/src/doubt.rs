@@ -48,6 +48,13 @@ pub enum Form {
 
 impl About {
     pub(crate) const ANY_PROPERTY: Self = Self::Property { set: None, name: None };
+
+    /// All that links can give a row.
+    pub(crate) fn any_link() -> impl Iterator<Item = Self> {
+        [Self::ANY_PROPERTY, Self::Classification, Self::Material]
+            .into_iter()
+            .chain(Relation::ALL.map(Self::Relation))
+    }
 }
 
 /// One thing that is unknown of some rows.

@@ -160,6 +160,10 @@ impl IdMap {
         map
     }
 
+    pub fn count(&self) -> u32 {
+        self.ranks.last().zip(self.set.pages.last()).map_or(0, |(rank, page)| rank + page[7].count_ones())
+    }
+
     #[inline(always)]
     pub fn get(&self, id: u64) -> Option<u32> {
         let word = self.set.directory.get(id / 512)? * 8 + (id / 64 % 8) as usize;

@@ -75,7 +75,13 @@ impl FailOn {
     /// Known failures hide no doubt: where they are let through, what is unknown could be a new one.
     fn exit_status(self, status: Status, new_failures: u64, has_doubts: bool) -> u8 {
         match status {
-            Status::Fail if self == Self::New && new_failures == 0 => 2 * u8::from(has_doubts),
+            Status::Fail if self == Self::New && new_failures == 0 && has_doubts => {
+                console::error(
+                    "no known failure is new, but some objects could not be judged; see the notes in the report",
+                );
+                2
+            }
+            Status::Fail if self == Self::New && new_failures == 0 => 0,
             _ => status.exit_status(),
         }
     }

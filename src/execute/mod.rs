@@ -114,7 +114,6 @@ impl Execution {
 
     fn unread(&self, classes: ClassSet, strangers: Strangers) -> Unknown {
         unread(&self.index, classes, |name, form| match strangers {
-            Strangers::Excluded => false,
             Strangers::Objects => form == Form::Object,
             Strangers::Named(matcher) => self.plan.matcher(matcher).matches(name),
         })

@@ -142,6 +142,38 @@ fn a_record_that_does_not_fit_keeps_only_its_identity() {
 }
 
 #[test]
+fn a_relationship_that_is_not_read_may_say_anything() {
+    for relationship in [
+        "(IFCRELAGGREGATES(#2,(#1))IFCRELATIONSHIP()IFCRELDECOMPOSES()IFCROOT('0Test00000000000000003',$,$,$))",
+        "IFCRELGATHERS(@$,$,#2,(#1))",
+        "IFCGATHERING(#2,(#1))",
+        "IFCRELAGGREGATES(@$,$,#2)",
+        "IFCRELAGGREGATES(@$,$,#2,'#1')",
+    ] {
+        let records = format!("#2=IFCSLAB(@$,$,$,$,$,$,$);\n#3={relationship};");
+        let whole = part_of("IFCSLAB", "");
+        expect(&records, &[(with("prohibited", whole.clone()), Invalid), (whole, Invalid), (named(), Pass)]);
+    }
+}
+
+#[test]
+fn a_reference_in_place_of_a_name_or_a_value_is_unknown() {
+    for record in [
+        "IFCPROPERTYSINGLEVALUE('N',$,#99,$)",
+        "IFCPROPERTYSINGLEVALUE(#99,$,IFCREAL(1.),$)",
+        "IFCPROPERTYSINGLEVALUE('N',$,IFCLENGHTMEASURE(1000.),$)",
+        "IFCPROPERTYLISTVALUE('N',$,(#99),$)",
+        "IFCQUANTITYLENGTH('N',$,(#1),1000.,$)",
+    ] {
+        expect(&owned(10, 1, "S", record), &[(with("prohibited", property("S", "N", "", "1")), Invalid)]);
+    }
+    for record in ["IFCMATERIAL(#99,$,$)", "IFCMATERIAL($,'Lead',$,$)"] {
+        let records = format!("#2={record};\n#3=IFCRELASSOCIATESMATERIAL(@$,$,(#1),#2);");
+        expect(&records, &[(with("prohibited", material("Lead")), Invalid)]);
+    }
+}
+
+#[test]
 fn an_attribute_whose_reference_dangles_is_unknown() {
     let records =
         "#2=IFCSLAB(@'B',$,$,#1,$,$,$);\n#3=IFCSLAB(@'C',$,$,#99,$,$,$);\n#4=IFCSLAB(@'D',$,$,$,$,$,$);";
@@ -179,6 +211,7 @@ fn a_unit_that_cannot_be_converted_matters_only_to_a_number() {
         "#7=IFCSIUNIT(*,.LENGTHUNIT.,$,.CUBIT.);",
         "#7=IFCSIUNIT(*,.SIZEUNIT.,.MILLI.,.METRE.);",
         "#7=IFCSIUNIT(.LENGTHUNIT.,.METRE.);",
+        "#7=IFCSIUNIT(*,.LENGTHUNIT.,#99,.METRE.);",
     ] {
         expect(
             &units(unit),

@@ -132,7 +132,7 @@ impl Graph {
                 release.class_id(alias.occurrence).into_iter().collect::<ClassSet>() & (within - named);
             let occurrence = self.add(Node::Classes(occurrence));
             let types = release.class_id(alias.type_class).into_iter().collect();
-            let types = self.or_unread(Node::Classes(types), types, Strangers::Excluded);
+            let types = self.or_unread(Node::Classes(types), types, Strangers::Objects);
             let typed = self.add(Node::Occurrences(types));
             alternatives.push(self.add(Node::All(vec![occurrence, typed])));
         }

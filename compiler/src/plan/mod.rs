@@ -52,8 +52,6 @@ pub struct AttributeQuery {
 /// Which classes count, of those that the release does not know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Strangers {
-    /// None.
-    Excluded,
     /// Those whose records look like objects.
     Objects,
     /// Those with a matching name.

@@ -86,6 +86,11 @@ pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Classificat
     let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());
     let orphans = orphans.filter_map(|&(parent, child)| Some((parent, positions.get(child)?)));
     let mut orphans: Vec<(u64, u32)> = orphans.collect();
+    orphans.extend(
+        gaps.suspects
+            .iter()
+            .filter_map(|&(id, to)| Some((id, positions.get(to).filter(|&at| !is_system(at))?))),
+    );
     // An item that is lost or unread may have placed any facet.
     if let Some(&(_, item)) = hierarchy.iter().find(|(_, child)| positions.get(*child).is_none()) {
         orphans.extend((0..references.len() as u32).filter(|&at| !is_system(at)).map(|at| (item, at)));

@@ -9,7 +9,7 @@ use crate::doubt::{About, Doubt, Form};
 use crate::ids::{IdMap, IdSet};
 use crate::index::Row;
 use crate::postings::set_of;
-use crate::read::collector::Collector;
+use crate::read::collector::{ANY_RECORD, Collector};
 use crate::read::flaws::Name;
 use crate::read::roles::Target;
 
@@ -26,6 +26,7 @@ pub(super) struct Gaps<'a> {
     /// Ascending.
     pub dangling: Vec<u64>,
     unread: &'a IdSet,
+    pub suspects: &'a [(u64, u64)],
 }
 
 impl<'a> Gaps<'a> {
@@ -33,6 +34,7 @@ impl<'a> Gaps<'a> {
         Self {
             dangling: collected.referenced.missing_from(&collected.defined),
             unread: &collected.flaws.unread,
+            suspects: &collected.flaws.suspects,
         }
     }
 
@@ -87,8 +89,11 @@ impl<'a> Doubter<'a> {
         rows: &IdMap,
         is_sound: impl Fn(u64, Row) -> bool,
     ) {
+        let mut row_count = rows.count();
         for &(from, to) in links {
-            if let Some(row) = rows.get(to).filter(|&row| !is_sound(from, row)) {
+            if to == ANY_RECORD {
+                self.add(about, what, from, 0..std::mem::take(&mut row_count));
+            } else if let Some(row) = rows.get(to).filter(|&row| !is_sound(from, row)) {
                 self.add(about, what, from, [row]);
             }
         }
@@ -110,10 +115,18 @@ impl<'a> Doubter<'a> {
     }
 }
 
+/// Doubts every link of the rows that an unread record refers to.
+pub(super) fn of_suspects(gaps: &Gaps<'_>, rows: &IdMap) -> Vec<Doubt> {
+    let mut doubter = Doubter::new(gaps);
+    doubter.add_links(&About::Material, "what may be a relationship", gaps.suspects, rows, |_, _| false);
+    let of_every_link = |doubt: Doubt| About::any_link().map(move |about| Doubt { about, ..doubt.clone() });
+    doubter.finish().into_iter().flat_map(of_every_link).collect()
+}
+
 /// Records that are not read, before they have rows.
 pub(super) struct Unread {
     pub classes: Vec<String>,
-    form: Form,
+    pub form: Form,
     why: String,
     pub ids: Vec<u64>,
 }

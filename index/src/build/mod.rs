@@ -118,7 +118,15 @@ pub(crate) fn build(header: &Header, mut collected: Collector<'_>) -> Result<Ind
         properties: properties.0,
         classifications: classifications.0,
         materials: materials.0,
-        doubts: [unread, relations.doubts, properties.1, classifications.1, materials.1].concat(),
+        doubts: [
+            unread,
+            doubts::of_suspects(&gaps, &rows),
+            relations.doubts,
+            properties.1,
+            classifications.1,
+            materials.1,
+        ]
+        .concat(),
         instance_ids: Packed::new(&ids),
         relations: relations.postings,
         type_of: relations.type_of,

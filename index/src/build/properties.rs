@@ -74,7 +74,12 @@ impl Sets {
     }
 
     /// Takes out of `owners` each set that is overridden for its owner, and gives the properties of it that still count.
-    fn take_overridden(&self, owners: &mut Vec<u64>, name_ranks: &[u32]) -> Vec<(u64, RawProperty)> {
+    fn take_overridden(
+        &self,
+        context: &Context<'_>,
+        owners: &mut Vec<u64>,
+        name_ranks: &[u32],
+    ) -> Vec<(u64, RawProperty)> {
         if self.raw.overrides.is_empty() {
             return Vec::new();
         }
@@ -83,7 +88,11 @@ impl Sets {
         let mut replaced: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
         for (set, row) in owners.iter().map(|&pair| split(pair)) {
             if let Some(&Some(base)) = bases.get(&set) {
-                let names = self.members(set).map(|(name, _)| name_ranks[name as usize]);
+                // A member that is lost may replace any.
+                let is_whole = !self.member_ids(set).iter().any(|&id| context.gaps.has(id));
+                let names = self
+                    .members(if is_whole { set } else { base })
+                    .map(|(name, _)| name_ranks[name as usize]);
                 replaced.entry(pair(base, row)).or_default().extend(names);
             }
         }
@@ -101,7 +110,7 @@ impl Sets {
         let doubts = self.doubts(context, &links, &owners);
         drop(links);
         let (names, name_ranks) = ranked(&texts(&self.raw.names.entries));
-        let not_overridden = self.take_overridden(&mut owners, &name_ranks);
+        let not_overridden = self.take_overridden(context, &mut owners, &name_ranks);
         let mut owner_counts = vec![0u32; self.raw.sets.len()];
         owners.iter().for_each(|&pair| owner_counts[split(pair).0 as usize] += 1);
         let is_shared = |set: u32| owner_counts[set as usize] > FEW_OWNERS;

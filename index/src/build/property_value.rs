@@ -15,6 +15,19 @@ pub(super) fn encode(context: &Context<'_>, key: &[u8], out: &mut Vec<u8>) {
         let name =
             if let Param::Typed(name, _) = value { name.to_ascii_uppercase() } else { data_type.into() };
         let data_type = layout.release.any_data_type(&name);
+        let why_unread = match (value, value.untyped(), unit) {
+            (_, Param::Reference(_), _) | (Param::List(_), ..) => {
+                Some("a property holds a reference or a list in place of a value")
+            }
+            (Param::Typed(..), Param::Number(_), _) if data_type.is_none() => {
+                Some("a number has a data type that no release knows")
+            }
+            (_, _, Param::Null | Param::Reference(_)) => None,
+            _ => Some(MISFIT_RECORD),
+        };
+        if let Some(why) = why_unread {
+            return Item { data_type: &name, datum: Datum::Unread(why) }.encode(out);
+        }
         let kind = data_type.map_or(Kind::Real, |data_type| data_type.kind);
         with_datum(value.untyped(), kind, data_type, unit.reference(), units, |datum| {
             Item { data_type: &name, datum }.encode(out)

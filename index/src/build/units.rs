@@ -6,8 +6,10 @@ use hashbrown::HashMap;
 use idsieve_schema::Release;
 
 use super::doubts::Unread;
+use crate::doubt::Form;
 use crate::read::collector::Collector;
 use crate::read::resources::{Resource, Resources};
+use crate::read::roles::Meaning;
 use crate::step::params::Param;
 use crate::value::{Real, Unit};
 
@@ -110,7 +112,10 @@ impl Units {
         units.projects = count("IFCPROJECT");
         let context = if units.projects > 0 { "IFCPROJECT" } else { "IFCPROJECTLIBRARY" };
         let contexts = resources.of(&[context]);
-        let could_be_project = |found: &Unread| found.classes.iter().any(|class| class == "IFCPROJECT");
+        let could_be_project = |found: &Unread| {
+            let is_new = |class: &str| found.form == Form::Object && Meaning::in_any_release(class).is_none();
+            found.classes.iter().any(|class| class == "IFCPROJECT" || is_new(class))
+        };
         units.is_incomplete =
             contexts.len() < count(context) || units.projects == 0 && unread.iter().any(could_be_project);
         let assignments = contexts.iter().map(|context| context.get("UnitsInContext"));
@@ -143,7 +148,17 @@ impl Units {
             match unit_type.filter(is_unit_type) {
                 Some(unit_type) => {
                     let conversion = self.resolve(resources, member.reference(), 0);
-                    self.project.entry(unit_type).or_insert(conversion);
+                    let first = self.project.entry(unit_type.clone()).or_insert(conversion.clone());
+                    if unit_type != "USERDEFINED"
+                        && [0.0, 1.0].iter().any(|&x| {
+                            (first.to_si(x) - conversion.to_si(x)).abs() > 1e-9 * first.to_si(x).abs()
+                        })
+                    {
+                        *first = Conversion::scaled(
+                            format!("either {} or {}", first.label, conversion.label),
+                            f64::NAN,
+                        );
+                    }
                 }
                 None => self.is_incomplete = true,
             }
@@ -168,7 +183,7 @@ impl Units {
                 self.resolve(resources, measure.and_then(|m| m.get("UnitComponent").reference()), depth + 1);
             let factor = measure
                 .and_then(|m| m.get("ValueComponent").number())
-                .filter(|&f| f != 0.0)
+                .filter(|&f| f > 0.0)
                 .unwrap_or(f64::NAN);
             // IFC defines the offset as added after converting from the base: °F = 1.8 K − 459.67.
             let shift = match unit.get("ConversionOffset") {

@@ -4,8 +4,8 @@
 use idsieve_schema::{Attribute, Kind, loose_name};
 
 use super::batch::{Batch, Record};
-use super::flaws::Flaws;
-use super::layout::{ClassLayout, Layout, is_in_scope};
+use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
+use super::layout::{ClassLayout, Layout};
 use super::resources::Resources;
 use super::roles::{Link, Linking, Role, Target};
 use crate::dictionary::Dictionary;
@@ -16,8 +16,8 @@ use crate::step::params::Param;
 pub(crate) const MISFIT: &[u8] = b"?";
 /// The key of any object or list. IDS cannot look into them, so one stands for all.
 pub(crate) const OPAQUE: &[u8] = b"#0";
-/// The attributes of IfcRoot, which no release has moved.
-const ROOT_ATTRIBUTES: usize = 4;
+/// The far end of a link that could lead to any record.
+pub(crate) const ANY_RECORD: u64 = u64::MAX;
 
 pub(crate) struct Collector<'a> {
     pub layout: &'a Layout,
@@ -127,10 +127,7 @@ impl<'a> Collector<'a> {
         self.flaws.non_finite += batch.non_finite();
         for stranger in &batch.strangers {
             let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
-            let linked = self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
-            for link in Link::all().filter(|&link| is_in_scope(link, &self.layout.scope)) {
-                self.links[link.index()].extend(linked.iter().map(|&to| (stranger.id, to)));
-            }
+            self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
         }
         self.referenced.add(&batch.referenced, |_, _| ());
         for record in batch.records(bytes) {
@@ -144,7 +141,7 @@ impl<'a> Collector<'a> {
             for &(position, target) in &class.mentions {
                 record.references(position).iter().for_each(|&id| self.mentioned[target as usize].insert(id));
             }
-            if fits && holds_references(&record, class) {
+            if fits && has_references_in_place(&record, class) {
                 self.sound_record(&record, class);
             } else {
                 self.misfit(&record, class);
@@ -190,7 +187,12 @@ impl<'a> Collector<'a> {
     #[cold]
     fn misfit(&mut self, record: &Record<'_>, class: &ClassLayout) {
         for &Linking { link, to, .. } in &class.links {
-            let concerned = if to.is_some() { record.all_references().collect() } else { vec![record.id] };
+            let is_short = record.param_count() < class.meaning.attributes.len();
+            let concerned = match to {
+                None => vec![record.id],
+                Some(position) if is_short || record.references(position).is_empty() => vec![ANY_RECORD],
+                Some(_) => record.all_references().collect(),
+            };
             self.links[link.index()].extend(concerned.into_iter().map(|to| (record.id, to)));
         }
         match class.role {
@@ -211,11 +213,7 @@ impl<'a> Collector<'a> {
                 |position| RawColumn { position, is_listed: is_listed(position), ..RawColumn::default() };
             table.columns = self.layout.columns(record.class).map(column).collect();
         }
-        let trusted = match attributes.first() {
-            _ if fits => usize::MAX,
-            Some(first) if first.name == "GlobalId" => ROOT_ATTRIBUTES.min(record.param_count()),
-            _ => 0,
-        };
+        let trusted = if fits { usize::MAX } else { trusted_attributes(record, class.meaning) };
         for column in &mut table.columns {
             let raw = record.raw(column.position);
             let key = match (raw[0], class.meaning.own_unit) {
@@ -289,17 +287,6 @@ fn data_type(attribute: &Attribute) -> &'static str {
         ("", _) => "IFCREAL",
         (declared, _) => declared,
     }
-}
-
-/// Whether the attributes that links and members come from hold references or nothing.
-#[inline]
-fn holds_references(record: &Record<'_>, class: &ClassLayout) -> bool {
-    let is_sound = |position: usize| {
-        !record.references(position).is_empty() || Param::of(record.raw(position)).members().next().is_none()
-    };
-    let members = if let Role::Set { members, .. } = class.role { Some(members) } else { None };
-    members.is_none_or(is_sound)
-        && class.links.iter().all(|link| link.from.is_none_or(is_sound) && link.to.is_none_or(is_sound))
 }
 
 #[inline]

@@ -6,12 +6,15 @@ use hashbrown::HashMap;
 use idsieve_schema::{Attribute, ClassId, Kind, Release};
 
 use super::batch::Record;
-use super::roles::Meaning;
+use super::layout::ClassLayout;
+use super::roles::{Meaning, Role};
 use crate::doubt::Form;
 use crate::ids::IdSet;
 use crate::step::head::keyword_end;
 use crate::step::params::{Param, Tape};
 use crate::step::skip_space;
+
+pub(crate) const ROOT_ATTRIBUTES: usize = 4;
 
 /// How many records have something in common, and the first of them.
 #[derive(Clone, Copy)]
@@ -40,6 +43,8 @@ pub(crate) struct Flaws {
     pub miscounted: BTreeMap<ClassId, Tally>,
     /// Every record that is in the file, but is not read.
     pub unread: IdSet,
+    /// Each record that is not read but could be a relationship, with each record that it refers to.
+    pub suspects: Vec<(u64, u64)>,
     pub non_finite: u64,
     /// Whether a class has a number of attributes in some other release.
     counts_elsewhere: HashMap<(ClassId, usize), bool>,
@@ -93,28 +98,79 @@ fn upper(keyword: &[u8]) -> String {
 
 /// Whether a class that the release lacks could link objects in a way that rules follow.
 pub(crate) fn could_link(upper: &str) -> bool {
-    upper.starts_with("IFCREL") && Meaning::in_any_release(upper).is_none_or(|known| !known.links.is_empty())
+    let links = |known: &Meaning| !known.links.is_empty() || known.role == Role::Classification;
+    upper.starts_with("IFC") && Meaning::in_any_release(upper).is_none_or(links)
+}
+
+/// How many attributes at the start of a record that does not fit can be trusted: those of IfcRoot, which no release has moved.
+pub(crate) fn trusted_attributes(record: &Record<'_>, meaning: &Meaning) -> usize {
+    let present = ROOT_ATTRIBUTES.min(record.param_count());
+    match meaning.attributes.first() {
+        Some(first) if first.name == "GlobalId" => {
+            if conform(record, &meaning.attributes[..present]) {
+                present
+            } else {
+                1
+            }
+        }
+        _ => 0,
+    }
+}
+
+fn conform(record: &Record<'_>, attributes: &[&Attribute]) -> bool {
+    attributes
+        .iter()
+        .enumerate()
+        .all(|(position, attribute)| conforms(attribute, Param::of(record.raw(position))))
+}
+
+/// Whether a record has references just where its class has them, as far as its links and its role depend on that.
+#[inline]
+pub(crate) fn has_references_in_place(record: &Record<'_>, class: &ClassLayout) -> bool {
+    let holds_records = |position: usize| {
+        !record.references(position).is_empty() || Param::of(record.raw(position)).members().next().is_none()
+    };
+    let holds_value = |position: usize| record.references(position).is_empty();
+    let is_in_place = |(position, attribute): (usize, &&Attribute)| match attribute.kind {
+        Kind::Entity => holds_records(position) && !record.raw(position).starts_with(b"("),
+        Kind::Select | Kind::List => true,
+        _ => holds_value(position),
+    };
+    let fits_role = match class.role {
+        Role::Property => holds_value(0),
+        Role::Set { name, members } => holds_value(name) && holds_records(members),
+        Role::PredefinedSet => holds_value(2),
+        Role::Unit | Role::Material | Role::Classification => {
+            class.meaning.attributes.iter().enumerate().all(is_in_place)
+        }
+        _ => true,
+    };
+    fits_role
+        && class
+            .links
+            .iter()
+            .all(|link| link.from.is_none_or(holds_records) && link.to.is_none_or(holds_records))
 }
 
 impl Flaws {
     /// Notes a record with the wrong number of attributes, and tells whether their places can be trusted all the same:
-    /// each has the right form, and either the surplus is null or another release has the class so.
+    /// each has the right form, and either a rooted record has only nulls too many, or another release has the class so.
     #[cold]
     pub fn is_readable(&mut self, release: Release, record: &Record<'_>, meaning: &Meaning) -> bool {
         let (class, count, expected) = (record.class, record.param_count(), meaning.attributes.len());
         self.miscounted.entry(class).or_insert(Tally { count: 0, first: record.id }).count += 1;
-        let mut attributes = meaning.attributes.iter().enumerate();
-        attributes.all(|(position, attribute)| conforms(attribute, Param::of(record.raw(position))))
-            && (count > expected && (expected..count).all(|position| record.raw(position) == b"$")
+        conform(record, &meaning.attributes)
+            && (count > expected
+                && release.is_a(class, "IFCROOT")
+                && (expected..count).all(|position| record.raw(position) == b"$")
                 || *self
                     .counts_elsewhere
                     .entry((class, count))
                     .or_insert_with(|| has_count_elsewhere(release, class, count)))
     }
 
-    /// Notes a record of no known class, whose `params` begin with their parenthesis. If it could be a
-    /// relationship that rules follow, gives the records that it refers to.
-    pub fn add_stranger(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) -> Vec<u64> {
+    /// Notes a record of no known class, whose `params` begin with their parenthesis.
+    pub fn add_stranger(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) {
         let mut tape = Tape::default();
         let (name, is_object, links) = if keyword.is_empty() {
             let names = parts(params, &mut tape);
@@ -134,6 +190,6 @@ impl Flaws {
         strangers.tally.count += 1;
         strangers.objects.extend(is_object.then_some(id));
         self.unread.insert(id);
-        if links { tape.references } else { Vec::new() }
+        self.suspects.extend(tape.references.iter().filter(|_| links).map(|&to| (id, to)));
     }
 }

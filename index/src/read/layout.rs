@@ -67,7 +67,7 @@ impl Layout {
     }
 }
 
-pub(crate) fn is_in_scope(link: Link, scope: &Scope) -> bool {
+fn is_in_scope(link: Link, scope: &Scope) -> bool {
     match link {
         Link::Properties => scope.has_properties(),
         Link::Classification => scope.classifications,

@@ -21,12 +21,6 @@ pub(crate) enum Link {
 impl Link {
     pub const COUNT: usize = Relation::ALL.len() + 3;
 
-    pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Properties, Self::Classification, Self::Material]
-            .into_iter()
-            .chain(Relation::ALL.map(Self::Relation))
-    }
-
     pub fn index(self) -> usize {
         match self {
             Self::Properties => 0,
@@ -62,11 +56,12 @@ pub(crate) enum Target {
     Material,
     Profile,
     Classification,
+    Resource,
 }
 
 impl Target {
     /// In the order of the variants, each with its classes and their subclasses.
-    pub const ALL: [(Self, &[&str]); 14] = [
+    pub const ALL: [(Self, &[&str]); 15] = [
         (Self::Definition, &["IFCOBJECTDEFINITION", "IFCPROPERTYDEFINITION"]),
         (Self::Object, &["IFCOBJECTDEFINITION"]),
         (Self::Product, &["IFCPRODUCT"]),
@@ -81,6 +76,10 @@ impl Target {
         (Self::Material, &MATERIALS),
         (Self::Profile, &["IFCPROFILEDEF"]),
         (Self::Classification, &CLASSIFICATIONS),
+        (
+            Self::Resource,
+            &["IFCMATERIALDEFINITION", "IFCPROFILEDEF", "IFCPROPERTYABSTRACTION", "IFCPHYSICALQUANTITY"],
+        ),
     ];
 }
 
@@ -180,7 +179,7 @@ const LINKS: [(&str, Link, &str, &str); 21] = [
 ];
 /// Classes, and those of their attributes that show a record of the target's kind to be missing.
 #[rustfmt::skip]
-const MENTIONS: [(&[&str], &[&str], Target); 16] = [
+const MENTIONS: [(&[&str], &[&str], Target); 17] = [
     (&["IFCRELASSOCIATES", "IFCRELDECLARES"], &["RelatedObjects", "RelatedDefinitions"], Target::Definition),
     (&["IFCRELDEFINES", "IFCRELDECOMPOSES", "IFCRELASSIGNS"], &["RelatedObjects", "RelatingObject", "RelatingProcess", "RelatingResource", "RelatingControl", "RelatingActor", "RelatingProduct"], Target::Object),
     (&["IFCRELDECLARES"], &["RelatingContext"], Target::Object),
@@ -195,6 +194,7 @@ const MENTIONS: [(&[&str], &[&str], Target); 16] = [
     (&["IFCRELDEFINESBYPROPERTIES", "IFCTYPEOBJECT"], &["RelatingPropertyDefinition", "HasPropertySets"], Target::Set),
     (&["IFCPROPERTYSET", "IFCELEMENTQUANTITY", "IFCEXTENDEDPROPERTIES", "IFCEXTENDEDMATERIALPROPERTIES"], &["HasProperties", "Quantities", "Properties", "ExtendedProperties"], Target::Property),
     (&["IFCRELASSOCIATESMATERIAL", "IFCMATERIALPROPERTIES", "IFCMATERIALDEFINITION", "IFCMATERIALUSAGEDEFINITION", "IFCMATERIALLIST", "IFCMATERIALLAYER", "IFCMATERIALLAYERSET", "IFCMATERIALLAYERSETUSAGE", "IFCMATERIALCLASSIFICATIONRELATIONSHIP"], &["RelatingMaterial", "ClassifiedMaterial", "Material", "Materials", "MaterialLayers", "MaterialProfiles", "MaterialConstituents", "ForLayerSet", "ForProfileSet"], Target::Material),
+    (&["IFCEXTERNALREFERENCERELATIONSHIP"], &["RelatedResourceObjects"], Target::Resource),
     (&["IFCPROFILEPROPERTIES", "IFCMATERIALPROFILE"], &["ProfileDefinition", "Profile"], Target::Profile),
     (&["IFCRELASSOCIATESCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE"], &["RelatingClassification", "ReferencedSource"], Target::Classification),
 ];

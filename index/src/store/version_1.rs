@@ -17,7 +17,6 @@ use crate::index::{Column, Index, Table};
 use crate::postings::range_set;
 use crate::read::flaws::could_link;
 use crate::read::roles::{Meaning, Role, Roles};
-use crate::relation::Relation;
 use crate::value::{Datum, Item, PropertyValue, Real, Unit};
 
 const WHY: &str = "this index was made by an earlier idsieve, which did not store all that the rule needs; \
@@ -31,17 +30,23 @@ pub(super) fn upgrade(mut index: Index) -> Index {
         .filter(|name| stored.class_id(name).is_none())
         .collect();
     let has_holes = misfits.are_unlisted
-        || unknown.iter().any(|name| name == COMPLEX || could_link(name))
+        || unknown.iter().any(|name| name == COMPLEX || name.starts_with("IFCREL") && could_link(name))
         || index.summary.warnings.iter().any(|warning| warning.contains("dangling reference"));
-    let says_something = |name: &str| {
-        Meaning::in_any_release(name)
-            .is_none_or(|meaning| meaning.role != Role::None || !meaning.links.is_empty())
-    };
-    let misfit_names = misfits.classes.iter().map(|&class| stored.class(class).upper);
+    // An object of an unknown class has a row, whose doubt tells all that it could mean.
     let is_object =
-        |name: &&str| release.class_id(name).is_some_and(|class| Roles::of(release).objects.contains(class));
-    let mut unread = unknown.iter().map(String::as_str).chain(misfit_names).filter(|name| !is_object(name));
-    let lacks_links = has_holes || unread.any(says_something);
+        |name: &str| release.class_id(name).is_some_and(|class| Roles::of(release).objects.contains(class));
+    let strangers = unknown.iter().map(String::as_str).filter(|name| !is_object(name));
+    let misread = misfits.classes.iter().map(|&class| stored.class(class).upper);
+    let meanings: Vec<_> = strangers.chain(misread).map(Meaning::in_any_release).collect();
+    let says_something = |meaning: &Meaning| meaning.role != Role::None || !meaning.links.is_empty();
+    let lacks_links = has_holes || meanings.iter().any(|meaning| meaning.is_none_or(says_something));
+    let has_role =
+        |role| misfits.are_unlisted || meanings.iter().flatten().any(|meaning| meaning.role == role);
+    let trust = Trust {
+        properties: !has_role(Role::Property) && count(&index, &["IFCRELOVERRIDESPROPERTIES"]) == 0,
+        declared_units: !has_role(Role::Unit) && !has_role(Role::Enumeration),
+        assumed_units: !lacks_links,
+    };
 
     doubt_unknown_classes(&mut index, unknown);
     change_release(&mut index, release, &misfits);
@@ -51,20 +56,23 @@ pub(super) fn upgrade(mut index: Index) -> Index {
     }
     if lacks_links {
         let all = range_set(0..index.instance_ids.count());
-        let facets = [About::ANY_PROPERTY, About::Classification, About::Material];
-        facets
-            .into_iter()
-            .chain(Relation::ALL.map(About::Relation))
-            .for_each(|about| doubt(&mut index, about, all.clone()));
+        About::any_link().for_each(|about| doubt(&mut index, about, all.clone()));
     }
     doubt_skipped_forms(&mut index);
     doubt_predefined_sets(&mut index);
     doubt_names(&mut index);
-    let are_values_changed = doubt_values(&mut index, lacks_links);
+    let are_values_changed = doubt_values(&mut index, trust);
     if release != stored || are_values_changed || !misfits.classes.is_empty() || !index.doubts.is_empty() {
         predefined_types::add(&mut index);
     }
     index
+}
+
+/// Which values were stored rightly, whatever they are.
+struct Trust {
+    properties: bool,
+    declared_units: bool,
+    assumed_units: bool,
 }
 
 fn doubt(index: &mut Index, about: About, rows: RoaringBitmap) {
@@ -206,10 +214,6 @@ fn doubt_skipped_forms(index: &mut Index) {
     ];
     for (_, about, owners) in forms.into_iter().filter(|form| form.0) {
         let rows = index.rows_of(release.subtypes(owners));
-        if count(index, &["IFCRELOVERRIDESPROPERTIES"]) > 0 && owners == ["IFCOBJECT"] {
-            // The values that were overridden are stored as if they counted.
-            index.properties.values = rewrite_properties(&index.properties.values, |_| true);
-        }
         doubt(index, about, rows);
     }
 }
@@ -277,19 +281,23 @@ fn rewrite_properties(values: &Blobs, is_wrong: impl Fn(Item<'_>) -> bool) -> Bl
 }
 
 /// Garbled texts, and measures that were not converted, or converted wrongly. Tells whether an attribute had any.
-fn doubt_values(index: &mut Index, lacks_units: bool) -> bool {
+fn doubt_values(index: &mut Index, trust: Trust) -> bool {
     let release = index.release;
-    let lacks_units = lacks_units
+    let is_unit_type = |name: &str| {
+        ["USERDEFINED", "MONETARYUNIT"].contains(&name)
+            || ["IFCUNITENUM", "IFCDERIVEDUNITENUM"]
+                .iter()
+                .filter_map(|found| release.data_type(found))
+                .any(|found| found.values().any(|value| value == name))
+    };
+    let lacks_units = !trust.assumed_units
         || count(index, &["IFCPROJECT"]) == 0 && count(index, &["IFCPROJECTLIBRARY"]) > 0
-        || index
-            .summary
-            .units
-            .iter()
-            .any(|(unit_type, ..)| !unit_type.ends_with("UNIT") && unit_type != "USERDEFINED");
+        || !index.summary.units.iter().all(|(unit_type, ..)| is_unit_type(unit_type));
     let is_wrong = |datum: Datum<'_>| match datum {
         Datum::Text(text) => is_garbled(text.as_bytes()),
         Datum::Real(Real { si, .. }) if si.is_infinite() => true,
         Datum::Real(Real { unit: Unit::Assumed(_), .. }) => lacks_units,
+        Datum::Real(Real { unit: Unit::Declared(_), .. }) if !trust.declared_units => true,
         Datum::Real(Real { si, stored, .. }) => si != stored && (si / 1.8 - stored - 459.67).abs() < 0.01,
         _ => false,
     };
@@ -301,7 +309,7 @@ fn doubt_values(index: &mut Index, lacks_units: bool) -> bool {
         |item: Item<'_>| item.data_type == "IFCBOOLEAN" && matches!(item.datum, Datum::Real(_));
     let values = &mut index.properties.values;
     *values = rewrite_properties(values, |item| {
-        is_wrong(item.datum) || is_foreign_measure(item) || is_no_boolean(item)
+        !trust.properties || is_wrong(item.datum) || is_foreign_measure(item) || is_no_boolean(item)
     });
 
     let mut is_changed = false;
