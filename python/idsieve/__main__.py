@@ -9,7 +9,12 @@ from idsieve._native import run_command
 def main() -> int:
     # Python's own handler would wait for the command to return.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    return run_command(["idsieve", *sys.argv[1:]])
+    try:
+        return run_command(["idsieve", *sys.argv[1:]])
+    # A panic is no Exception. Uncaught, it would exit with 1, which means that a rule failed.
+    except BaseException as error:
+        print(f"error: internal error: {error}", file=sys.stderr)
+        return 2
 
 
 if __name__ == "__main__":
