@@ -8,18 +8,17 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import functools
 import importlib.util
 import json
 import logging
 import os
 import sys
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from idsieve._native import VERSION, Batch, Error, UsageError
+from idsieve._native import Batch, Error, UsageError
+from idsieve._tasks import Tasks, describe
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -27,57 +26,34 @@ if TYPE_CHECKING:
 __all__ = ["run"]
 
 _log = logging.getLogger("idsieve.cluster")
+_WORKER_TIMEOUT = 600.0
 
 
-@functools.lru_cache(maxsize=2)
-def _loaded(config: str, night: str) -> Batch:
-    """A worker compiles the rules once for each night."""
-    return Batch(config)
+def _message(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "the run was interrupted"
+    return str(error) if isinstance(error, Error) else f"the cluster failed: {describe(error)}"
 
 
-def _check(config: str, night: str, version: str, model: str) -> str:
-    if version != VERSION:
-        raise UsageError(f"the worker has idsieve {VERSION}, not {version}")
-    return _loaded(config, night).check(model)
-
-
-def _tasks(batch: Batch, client: Client, job: tuple[str, str], models: list[str]) -> Iterator[str]:
-    """Gives each model's receipt as it is done."""
-    from distributed import KilledWorker, as_completed
-
-    prefix, suspects = f"check-{uuid.uuid4().hex}", []
-    futures = {
-        client.submit(_check, *job, VERSION, model, key=f"{prefix}-{rank}", priority=-rank, retries=2): model
-        for rank, model in enumerate(models)
-    }
+@contextlib.contextmanager
+def _errors_published(config: str | os.PathLike[str]) -> Iterator[None]:
+    """A run that stops early must not leave the last verdict in the output folder."""
     try:
-        for future in as_completed(list(futures)):
-            try:
-                yield future.result()
-            except KilledWorker:
-                suspects.append(futures[future])
-            except Error as error:
-                yield batch.give_up(futures[future], f"a worker could not check it: {error}")
-            # Otherwise Dask would do the task again if its worker died later.
-            future.release()
-    finally:
-        for future in futures:
-            future.release()
-    # Dask blames every task that was queued on a worker when it died, so each gets a turn by itself.
-    for model in suspects:
-        if len(models) > 1:
-            yield from _tasks(batch, client, job, [model])
-        else:
-            yield batch.give_up(model, "every worker that took this model died, perhaps for lack of memory")
+        yield
+    except BaseException as error:
+        # A file name that is not UTF-8 leaves surrogates in the text.
+        Batch.publish_error(config, _message(error).encode(errors="backslashreplace").decode())
+        raise
 
 
-def _run(batch: Batch, config: str, client: Client) -> dict[str, Any]:
+def _run(batch: Batch, config: str, client: Client, worker_timeout: float) -> dict[str, Any]:
     batch.begin()
     try:
         receipts = []
-        for receipt in _tasks(batch, client, (config, uuid.uuid4().hex), batch.models()):
-            _log.info("%(model)s: %(status)s, %(work)s", json.loads(receipt))
-            receipts.append(receipt)
+        with contextlib.closing(Tasks(batch, config, client, worker_timeout).receipts()) as done:
+            for receipt in done:
+                _log.info("%(model)s: %(status)s, %(work)s", json.loads(receipt))
+                receipts.append(receipt)
         batch.finish(receipts)
     finally:
         batch.unlock()
@@ -85,12 +61,26 @@ def _run(batch: Batch, config: str, client: Client) -> dict[str, Any]:
     return summary
 
 
-def run(config: str | os.PathLike[str], client: Client) -> dict[str, Any]:
+def run(
+    config: str | os.PathLike[str],
+    client: Client,
+    *,
+    accept_missing: bool = False,
+    worker_timeout: float = _WORKER_TIMEOUT,
+) -> dict[str, Any]:
     """Runs one night on the client's cluster, and returns the content of summary.json.
 
-    Every worker must see the configuration, and all that it names, under the same absolute path.
+    Every worker must see the configuration, and all that it names, under the same absolute path. The models
+    of one that does not go to the others. After `worker_timeout` seconds with no usable worker, `Error` is
+    raised. `accept_missing` accepts that models and IDS files of earlier nights are gone.
+
+    A run that raises puts its error in the output folder, and leaves the history as it was.
     """
-    return _run(Batch(config), os.path.abspath(config), client)
+    with _errors_published(config):
+        if not worker_timeout >= 0:
+            raise UsageError("worker_timeout must be 0 or more")
+        batch = Batch(config, accept_missing=accept_missing)
+        return _run(batch, os.path.abspath(config), client, worker_timeout)
 
 
 @contextlib.contextmanager
@@ -102,10 +92,7 @@ def _connected(scheduler: str | None, workers: int) -> Iterator[Client]:
         cluster = scheduler or stack.enter_context(
             LocalCluster(n_workers=workers, threads_per_worker=1, memory_limit=None, dashboard_address=None)
         )
-        client = stack.enter_context(Client(cluster))
-        if not client.nthreads():
-            _log.info("waiting for a worker to join %s", scheduler)
-        yield client
+        yield stack.enter_context(Client(cluster))
 
 
 def _arguments() -> argparse.Namespace:
@@ -117,11 +104,30 @@ def _arguments() -> argparse.Namespace:
     )
     where.add_argument("--workers", type=int, default=2, metavar="N", help="local workers [default: 2]")
     parser.add_argument("--fail-on", choices=["any", "new"], default="any", help="what gives exit status 1")
+    parser.add_argument(
+        "--accept-missing",
+        action="store_true",
+        help="accept that models and IDS files of earlier nights are gone",
+    )
+    parser.add_argument(
+        "--worker-timeout",
+        type=float,
+        default=_WORKER_TIMEOUT,
+        metavar="SECONDS",
+        help="give up after this long with no usable worker; inf never does [default: %(default)g]",
+    )
     arguments = parser.parse_args()
+
+    def refuse(message: str) -> None:
+        Batch.publish_error(arguments.config, message)
+        parser.error(message)
+
     if arguments.workers < 1:
-        parser.error("--workers must be at least 1")
+        refuse("--workers must be at least 1")
+    if not arguments.worker_timeout >= 0:
+        refuse("--worker-timeout must be 0 or more")
     if importlib.util.find_spec("distributed") is None:
-        parser.error("Dask is not installed; install idsieve with its extra, as idsieve[dask]")
+        refuse("Dask is not installed; install idsieve with its extra, as idsieve[dask]")
     return arguments
 
 
@@ -131,14 +137,21 @@ def main() -> int:
     _log.addHandler(logging.StreamHandler())
     _log.setLevel(logging.INFO)
     try:
-        batch = Batch(arguments.config)
-        with _connected(arguments.scheduler, arguments.workers) as client:
-            summary = _run(batch, os.path.abspath(arguments.config), client)
+        return _command(arguments)
     except KeyboardInterrupt:
         return 130
-    except Exception as error:  # An uncaught one would exit with 1, which means that a rule failed.
-        _log.error("error: %s", error if isinstance(error, Error) else f"the cluster failed: {error!r}")
+    # A panic is no Exception. Uncaught, either would exit with 1, which means that a rule failed.
+    except BaseException as error:
+        _log.error("error: %s", _message(error))
         return 2
+
+
+def _command(arguments: argparse.Namespace) -> int:
+    # The cluster closes last, so that a fault in closing cannot replace a finished night's pages.
+    with contextlib.ExitStack() as stack, _errors_published(arguments.config):
+        batch = Batch(arguments.config, accept_missing=arguments.accept_missing)
+        client = stack.enter_context(_connected(arguments.scheduler, arguments.workers))
+        summary = _run(batch, os.path.abspath(arguments.config), client, arguments.worker_timeout)
     for warning in summary["warnings"]:
         _log.warning("warning: %s", warning)
     status, changes = summary["status"], summary["changes"]

@@ -28,8 +28,16 @@ impl Batch {
 #[pymethods]
 impl Batch {
     #[new]
-    fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        Ok(Self { batch: Arc::new(work::run(py, |_| idsieve::Batch::load(path))?), lock: Mutex::default() })
+    #[pyo3(signature = (path, *, accept_missing=false))]
+    fn new(py: Python<'_>, path: PathBuf, accept_missing: bool) -> PyResult<Self> {
+        let batch = work::run(py, |_| idsieve::Batch::load(path))?.accept_missing(accept_missing);
+        Ok(Self { batch: Arc::new(batch), lock: Mutex::default() })
+    }
+
+    /// Replaces the last run's pages with an error, unless a run holds the lock.
+    #[staticmethod]
+    fn publish_error(py: Python<'_>, config: PathBuf, message: &str) {
+        py.detach(|| idsieve::Batch::publish_error(config, message));
     }
 
     fn models(&self) -> Vec<&str> {

@@ -1,15 +1,18 @@
 """A real scheduler and two worker processes, on loopback."""
 
+import json
 import os
+import resource
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
-from idsieve import cluster
+from idsieve import Error, cluster
 
 CONFIG = "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nids = ['road.ids']\n"
 PAGES = ["summary.json", "history.json", "junit.xml", "index.html"]
@@ -22,12 +25,21 @@ def command(name, *arguments):
 
 
 @pytest.fixture
-def project(tmp_path, ids, grow, monkeypatch):
+def courses():
+    """Enough that a worker can be killed in mid-task."""
+    return 40_000
+
+
+small = pytest.mark.parametrize("courses", [100])
+
+
+@pytest.fixture
+def project(tmp_path, ids, grow, courses, monkeypatch):
     """Six models and a broken one, and beside them the output of a local batch."""
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1800000000")
     (tmp_path / "models").mkdir()
     for number in range(6):
-        (tmp_path / f"models/{number}.ifc").write_text(grow(number * 40_000))
+        (tmp_path / f"models/{number}.ifc").write_text(grow(number * courses))
     (tmp_path / "models/broken.ifc").write_text(grow(10)[:-50])
     (tmp_path / "night.toml").write_text(CONFIG)
     shutil.copy(ids, tmp_path)
@@ -103,3 +115,183 @@ def test_a_faulty_configuration_is_refused(tmp_path):
     (tmp_path / "night.toml").write_text("outptu = 1")
     run = command("idsieve-cluster", tmp_path / "night.toml")
     assert (run.returncode, "line 1: unknown key `outptu`" in run.stderr) == (2, True)
+
+
+def mount(project, name, monkeypatch, client):
+    """Makes `name` a link that only a process in the folder `share` can follow. Returns a worker outside."""
+    for folder in ("share", "bare"):
+        (project / folder).mkdir()
+    (project / name).rename(project / "share/mounted")
+    (project / name).symlink_to("/proc/self/cwd/mounted")
+    monkeypatch.chdir(project / "share")
+    good, bad = sorted(client.nthreads())
+    client.run(os.chdir, project / "share", workers=[good])
+    client.run(os.chdir, project / "bare", workers=[bad])
+    return bad
+
+
+def dropped(caplog):
+    return [message.split()[2] for message in caplog.messages if "is not used for the rest" in message]
+
+
+def assert_error_published(project, message, history):
+    assert json.loads((project / "out/summary.json").read_text())["status"] == "error"
+    for page in ["summary.json", "junit.xml", "index.html"]:
+        assert message in (project / "out" / page).read_text()
+    assert (project / "out/history.json").read_bytes() == history
+
+
+@pytest.fixture
+def history(project):
+    """The history of an earlier night, whose output is in place."""
+    shutil.copytree(project / "local", project / "out")
+    return (project / "out/history.json").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["night.toml", "models", "road.ids", "out"])
+@small
+def test_a_worker_without_a_mount_is_left_out(project, client, monkeypatch, caplog, name):
+    (project / "out").mkdir()
+    bad = mount(project, name, monkeypatch, client)
+    if name == "out":
+        # It can write there, but nobody else would see it.
+        (project / "bare/mounted/results").mkdir(parents=True)
+    cluster.run(project / "night.toml", client)
+    assert_same_as_local(project)
+    assert dropped(caplog) == [bad]
+
+
+@pytest.mark.parametrize(("courses", "room"), [(100, 0), (10_000, 200_000)])
+def test_a_worker_that_cannot_write_is_left_out(project, client, caplog, room):
+    bad = min(client.nthreads())
+    client.run(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room), workers=[bad])
+    cluster.run(project / "night.toml", client)
+    assert_same_as_local(project)
+    assert dropped(caplog) == [bad]
+
+
+@small
+def test_an_unseen_model_is_told_from_a_missing_one(project, client, monkeypatch, caplog):
+    names = [f"models/{name}.ifc" for name in [*range(6), "broken", "missing"]]
+    (project / "night.toml").write_text(CONFIG.replace("['models/*.ifc']", str(names)))
+    bad = mount(project, "models", monkeypatch, client)
+    results = cluster.run(project / "night.toml", client)["results"]
+    assert [result["status"] for result in results] == ["fail"] * 6 + ["error"] * 2
+    assert "No such file" not in results[6]["errors"][0]
+    assert dropped(caplog) == [bad]
+
+
+@small
+def test_a_model_that_no_worker_can_read_stops_no_other(project, client, monkeypatch, caplog):
+    (project / "night.toml").write_text(CONFIG.replace("*.ifc'", "[1-5].ifc', 'models/0.ifc'"))
+    mount(project, "models/0.ifc", monkeypatch, client)
+    client.run(os.chdir, project / "bare")
+    results = cluster.run(project / "night.toml", client, worker_timeout=1)["results"]
+    assert [result["status"] for result in results] == ["error"] + ["fail"] * 5
+    assert "though the client can" in results[0]["errors"][0]
+    assert dropped(caplog) == []
+
+
+@small
+def test_only_workers_without_the_mount(project, client, history, monkeypatch):
+    mount(project, "models", monkeypatch, client)
+    client.run(os.chdir, project / "bare")
+    with pytest.raises(Error, match=r"no usable worker for 1 seconds.*matches no file"):
+        cluster.run(project / "night.toml", client, worker_timeout=1)
+    assert_error_published(project, "no usable worker", history)
+
+
+@small
+def test_no_worker_ever_joins(project, history):
+    with LocalCluster(n_workers=0, dashboard_address=None) as local:
+        arguments = ["--scheduler", local.scheduler_address, "--worker-timeout", "1"]
+        run = command("idsieve-cluster", project / "night.toml", *arguments)
+    assert (run.returncode, "giving up after 1 seconds" in run.stderr) == (2, True)
+    assert_error_published(project, "no usable worker", history)
+
+
+def test_every_worker_goes(project, client, history):
+    # So that the workers are not started again.
+    client.run(lambda dask_worker: dask_worker.close_gracefully(), nanny=True)
+    client.register_plugin(killer(project, 99))
+    (project / "models/5.ifc").write_text((project / "models/5.ifc").read_text() + "\n")
+    with pytest.raises(Error, match="no usable worker"):
+        cluster.run(project / "night.toml", client, worker_timeout=1)
+    assert_error_published(project, "no usable worker", history)
+
+
+@small
+def test_no_scheduler(project, history, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "1s")
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        assert command("idsieve-cluster", project / "night.toml", "--scheduler", address).returncode == 2
+    assert_error_published(project, "the cluster failed", history)
+
+
+@small
+def test_a_load_error_is_published(project, history):
+    (project / "night.toml").write_text(CONFIG.replace("*.ifc", "*.fic"))
+    assert command("idsieve-cluster", project / "night.toml").returncode == 2
+    assert_error_published(project, "*.fic", history)
+    (project / "night.toml").write_text(CONFIG.replace("*.ifc", "*.cif"))
+    with pytest.raises(Error):
+        cluster.run(project / "night.toml", None)
+    assert_error_published(project, "*.cif", history)
+
+
+@small
+def test_a_vanished_model_is_an_error_until_it_is_accepted(project, client, history):
+    config = project / "night.toml"
+    (project / "models/broken.ifc").unlink()
+    assert [cluster.run(config, client)["status"] for _ in range(2)] == ["error"] * 2
+    assert cluster.run(config, client, accept_missing=True)["status"] == "fail"
+    (project / "models/0.ifc").unlink()
+    arguments = [config, "--scheduler", client.scheduler.address]
+    assert command("idsieve-cluster", *arguments).returncode == 2
+    assert command("idsieve-cluster", *arguments, "--accept-missing").returncode == 1
+
+
+def panicking(module, name, *arguments):
+    """Runs a command in which `name` raises what pyo3 makes of a panic: a BaseException."""
+    script = (
+        f"import sys, idsieve.{module} as command\n"
+        "def panic(*arguments): raise type('PanicException', (BaseException,), {})('out of bounds')\n"
+        f"command.{name} = panic\n"
+        "sys.exit(command.main())"
+    )
+    return command("python", "-c", script, *arguments)
+
+
+def test_a_panic_in_the_command_exits_with_2():
+    run = panicking("__main__", "run_command")
+    assert (run.returncode, "out of bounds" in run.stderr) == (2, True)
+
+
+@small
+def test_a_panic_in_the_client_exits_with_2(project, client, history):
+    run = panicking(
+        "cluster", "Batch.finish", project / "night.toml", "--scheduler", client.scheduler.address
+    )
+    assert (run.returncode, "out of bounds" in run.stderr) == (2, True)
+    assert_error_published(project, "out of bounds", history)
+
+
+@small
+def test_a_panic_in_one_model_stops_no_other(project, client, caplog):
+    def sabotage():
+        from idsieve._native import Batch
+
+        def check(batch, model, sound=Batch.check):
+            if model == "models/5.ifc":
+                raise type("PanicException", (BaseException,), {})("out of bounds")
+            return sound(batch, model)
+
+        Batch.check = check
+
+    client.run(sabotage)
+    results = cluster.run(project / "night.toml", client)["results"]
+    assert [result["status"] for result in results] == ["fail"] * 5 + ["error"] * 2
+    assert "out of bounds" in results[5]["errors"][0]
+    assert dropped(caplog) == []
