@@ -52,8 +52,12 @@ def _loaded(config: str, marker: str) -> Batch:
 
 def _why_unreadable(path: Path) -> str | None:
     try:
-        with path.open("rb") as file:
-            file.read(1)
+        # A folder that a glob cannot enter is reported in place of its files.
+        if path.is_dir():
+            list(path.iterdir())
+        else:
+            with path.open("rb") as file:
+                file.read(1)
     except OSError as error:
         return error.strerror or str(error)
     return None

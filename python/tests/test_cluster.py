@@ -161,6 +161,17 @@ def test_a_worker_without_a_mount_is_left_out(project, client, monkeypatch, capl
     assert dropped(caplog) == [bad]
 
 
+@small
+def test_a_worker_without_the_folder_of_rules_is_left_out(project, client, monkeypatch, caplog):
+    (project / "rules").mkdir()
+    (project / "road.ids").rename(project / "rules/road.ids")
+    (project / "night.toml").write_text(CONFIG.replace("road.ids", "rules/*.ids"))
+    bad = mount(project, "rules", monkeypatch, client)
+    results = cluster.run(project / "night.toml", client)["results"]
+    assert [result["status"] for result in results] == ["fail"] * 6 + ["error"]
+    assert dropped(caplog) == [bad]
+
+
 @pytest.mark.parametrize(("courses", "room"), [(100, 0), (10_000, 200_000)])
 def test_a_worker_that_cannot_write_is_left_out(project, client, caplog, room):
     bad = min(client.nthreads())
@@ -196,7 +207,7 @@ def test_a_model_that_no_worker_can_read_stops_no_other(project, client, monkeyp
 def test_only_workers_without_the_mount(project, client, history, monkeypatch):
     mount(project, "models", monkeypatch, client)
     client.run(os.chdir, project / "bare")
-    with pytest.raises(Error, match=r"no usable worker for 1 seconds.*matches no file"):
+    with pytest.raises(Error, match=r"no usable worker for 1 seconds.*cannot read .*though the client can"):
         cluster.run(project / "night.toml", client, worker_timeout=1)
     assert_error_published(project, "no usable worker", history)
 
