@@ -9,7 +9,6 @@ use super::Night;
 use super::summary::{ModelNight, Totals};
 use crate::outcome::Status;
 use crate::report::html::render;
-use crate::report::text::tally;
 
 /// The matrix shows this many specifications: those that fail in the most models.
 const COLUMNS: usize = 60;
@@ -76,7 +75,7 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
         "status": night.totals.status,
         "date": night.totals.date(),
         "version": env!("CARGO_PKG_VERSION"),
-        "tally": tally(night.models.iter().map(|model| model.summary.status)),
+        "tally": night.tally(),
         "totals": night.totals,
         "unchecked": unchecked(&night.models),
         "warnings": night.warnings,

@@ -304,8 +304,12 @@ impl Batch {
         } else {
             model
         }));
-        let report =
-            Report { results: names.iter().map(|ids| CheckResult::unreadable(model, ids, error)).collect() };
+        let lineage = self.config.delivery(model).map(|delivery| delivery.model);
+        let result = |ids: &&str| CheckResult {
+            lineage: lineage.clone(),
+            ..CheckResult::unreadable(model, ids, error)
+        };
+        let report = Report { results: names.iter().map(result).collect() };
         let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
         // A further report may be just what could not be written.
         let put =

@@ -121,6 +121,16 @@ impl<'a> Night<'a> {
             .collect()
     }
 
+    /// A vanished IDS file has a row among the models, but is not counted as one.
+    pub(super) fn tally(&self) -> String {
+        let models = self.models.iter().filter(|model| self.history.models.contains_key(&model.model));
+        let statuses = tally(models.map(|model| model.summary.status));
+        match self.models.len() as u64 - self.totals.models {
+            0 => statuses,
+            gone => format!("{statuses}; {} vanished", counted(gone, "IDS file")),
+        }
+    }
+
     pub fn all_warnings(&self) -> Vec<String> {
         [self.file_warnings(), self.warnings.clone()].concat()
     }
@@ -177,7 +187,7 @@ impl<'a> Night<'a> {
 
     pub fn write_text(&self, page: &mut Page<'_>) -> io::Result<()> {
         let totals = &self.totals;
-        let statuses = tally(self.models.iter().map(|model| model.summary.status));
+        let statuses = self.tally();
         page.verdict(
             0,
             totals.status,

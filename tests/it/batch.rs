@@ -95,7 +95,13 @@ fn files_that_a_glob_no_longer_finds_are_named() {
     night(&folder, 1);
     ["road.ids", "models/b.ifc"].iter().for_each(|name| fs::remove_file(folder.path(name)).unwrap());
     let run = folder.run("batch night.toml", 2);
-    assert_has(&(run.err + &run.out), &["road.ids was used in the last run but not in this one", "vanished"]);
+    assert_has(
+        &(run.err + &run.out),
+        &["road.ids      this IDS file has vanished", "models/b.ifc  the file has vanished"],
+    );
+    folder.write("night.toml", CONFIG);
+    let run = folder.run("batch night.toml --accept-missing", 1);
+    assert_has(&run.err, &["road.ids was used in the last run but not in this one"]);
 }
 
 #[test]
@@ -174,7 +180,7 @@ fn a_faulty_configuration_is_refused_with_its_line() {
         folder.write("night.toml", config);
         assert_has(&folder.run("batch night.toml", 2).err, &[&format!("night.toml: {cause}")]);
     }
-    assert!(!folder.path("out").exists());
+    assert!(!folder.path("out/history.json").exists());
 }
 
 #[test]

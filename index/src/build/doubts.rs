@@ -64,9 +64,11 @@ impl<'a> Gaps<'a> {
 /// Gathers rows whose references break off, into one doubt for each subject and cause.
 pub(super) struct Doubter<'a> {
     pub gaps: &'a Gaps<'a>,
-    /// The ids at fault, and the rows.
-    found: BTreeMap<(About, &'static str, Break), (Vec<u64>, Vec<Row>)>,
+    found: BTreeMap<(About, &'static str, Break), Affected>,
 }
+
+/// The ids at fault, and the rows.
+type Affected = (Vec<u64>, Vec<Row>);
 
 impl<'a> Doubter<'a> {
     pub fn new(gaps: &'a Gaps<'a>) -> Self {
@@ -100,7 +102,7 @@ impl<'a> Doubter<'a> {
     }
 
     pub fn finish(self) -> Vec<Doubt> {
-        let doubt = |((about, what, cause), (mut ids, rows)): (_, (Vec<u64>, Vec<Row>))| {
+        let doubt = |((about, what, cause), (mut ids, rows)): (_, Affected)| {
             ids.sort_unstable();
             ids.dedup();
             let state = match cause {

@@ -49,7 +49,7 @@ fn effective<'a>(index: &'a Index, columns: Columns<'a>, row: Row) -> Names<'a> 
 
 /// Fills in the predefined types of an index that is otherwise complete, and the doubts about them.
 pub(crate) fn add(index: &mut Index) {
-    let (mut rows, mut unknown): (BTreeMap<&str, Vec<Row>>, BTreeMap<&str, Vec<Row>>) = Default::default();
+    let [mut rows, mut unknown]: [BTreeMap<&str, Vec<Row>>; 2] = Default::default();
     for table in &index.tables {
         let columns = Columns::of(table);
         if columns.predefined.is_none() && table.rows.start >= index.type_of.count() {

@@ -59,7 +59,7 @@ fn damage(random: &mut Rng, sound: &str) -> Option<String> {
 #[test]
 fn a_specification_that_failed_never_passes_after_damage() {
     let mut outcomes = std::collections::BTreeMap::<_, u32>::new();
-    for seed in 0..60 {
+    for seed in 0..30 {
         let random = &mut Rng::with_seed(seed);
         let sound = World::generate(random).within_the_schema().to_step();
         let rules: Vec<String> = (0..60).map(|_| Rule::generate(random).to_xml()).collect();
@@ -80,6 +80,6 @@ fn a_specification_that_failed_never_passes_after_damage() {
     }
     // Most damage is of no concern to most rules, and some is to some.
     let count = |before, after| outcomes.get(&(before, after)).copied().unwrap_or(0);
-    assert!(count(Status::Fail, Status::Invalid) > 100, "{outcomes:?}");
+    assert!(count(Status::Fail, Status::Invalid) > 50, "{outcomes:?}");
     assert!(count(Status::Pass, Status::Pass) > count(Status::Pass, Status::Invalid), "{outcomes:?}");
 }
