@@ -2,7 +2,7 @@
 //!
 //! [`Rules`] is an IDS file. A [`Checker`] compiles rules once and checks any number of models; each check gives a
 //! [`Report`] to walk or to write in a [`Format`]. A [`Model`] is an index to keep or store, [`lint`] audits rules
-//! without a model, and [`Batch`] is the nightly run.
+//! without a model, a [`Query`] searches a model, and [`Batch`] is the nightly run.
 //!
 //! ```
 //! use idsieve::{Checker, Rules, Status};
@@ -23,35 +23,45 @@
 //! }
 //! # Ok::<(), idsieve::Error>(())
 //! ```
+//!
+//! # Cargo features
+//!
+//! All are on by default. Without any, the engine takes bytes and streams, and writes text, JSON, JUnit and baselines.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `files` | Paths as input, [`Model::store`] and [`Report::save`] |
+//! | `reports` | HTML, BCF, XLSX, CSV and IfcTester's JSON |
+//! | `batch` | [`Batch`], with the two above |
+//! | `cli` | The command, with all the above |
 
-mod baseline;
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command is the one user of some parts"))]
+
+#[cfg(feature = "batch")]
 mod batch;
-mod builtin;
-mod checker;
+#[cfg(feature = "cli")]
 pub mod cli;
-mod diagnose;
-mod error;
-mod execute;
+mod engine;
+#[cfg(feature = "files")]
 mod files;
-mod input;
-mod model;
-mod object;
+mod history;
 mod outcome;
-mod output;
 mod report;
-mod rules;
-mod toml_file;
-mod waivers;
-mod words;
 
+#[cfg(feature = "batch")]
 pub use batch::{Batch, BatchLock, Receipt};
-pub use builtin::Builtin;
-pub use checker::Checker;
-pub use diagnose::{Cause, Failure};
-pub use error::{Error, ErrorKind};
-pub use input::Input;
-pub use model::{Model, Progress};
-pub use object::Object;
-pub use outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+pub use engine::builtin::Builtin;
+pub use engine::checker::Checker;
+pub use engine::input::Input;
+pub use engine::model::{Model, Progress};
+pub use engine::query::Query;
+pub use engine::query::selection::{Selection, Tally};
+pub use engine::rules::{Finding, Rules, Severity, lint};
+pub use outcome::cause::{Cause, Failure};
+pub use outcome::error::{Error, ErrorKind};
+pub use outcome::object::Object;
+pub use outcome::report::{CheckResult, Report};
+pub use outcome::requirement::RequirementResult;
+pub use outcome::specification::SpecificationResult;
+pub use outcome::status::Status;
 pub use report::{Format, ReportOptions};
-pub use rules::{Finding, Rules, Severity, lint};

@@ -26,6 +26,7 @@ mod ids;
 mod index;
 mod postings;
 mod read;
+mod read_at;
 mod relation;
 mod scope;
 mod source;

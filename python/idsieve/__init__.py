@@ -1,7 +1,7 @@
 """Checks IFC models against buildingSMART IDS requirements.
 
 `check` does one model. A `Checker` compiles rules once for many, a `Model` is an index to keep or
-store, and `lint` audits rules. All work runs on every core, without the GIL.
+store, `query` searches a model, and `lint` audits rules. All work runs on every core, without the GIL.
 """
 
 from collections.abc import Iterable, Sequence
@@ -19,12 +19,16 @@ from idsieve._native import (
     Finding,
     Model,
     ModelError,
+    Object,
     Report,
     Requirement,
     RulesError,
+    Selection,
     Specification,
+    Tally,
     UsageError,
     lint,
+    query,
 )
 
 __all__ = [
@@ -38,13 +42,17 @@ __all__ = [
     "Finding",
     "Model",
     "ModelError",
+    "Object",
     "Report",
     "Requirement",
     "RulesError",
+    "Selection",
     "Specification",
+    "Tally",
     "UsageError",
     "check",
     "lint",
+    "query",
 ]
 __version__ = VERSION
 

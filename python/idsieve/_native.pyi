@@ -16,17 +16,22 @@ __all__ = [
     "Finding",
     "Model",
     "ModelError",
+    "Object",
     "Report",
     "Requirement",
     "RulesError",
+    "Selection",
     "Specification",
+    "Tally",
     "UsageError",
     "lint",
+    "query",
     "run_command",
 ]
 
 _Path: TypeAlias = str | PathLike[str]
 _Source: TypeAlias = _Path | bytes
+_Names: TypeAlias = str | Sequence[str] | None
 _Status: TypeAlias = Literal["pass", "fail", "invalid", "skipped"]
 
 VERSION: str
@@ -177,6 +182,45 @@ class Finding:
     def excerpt(self) -> str: ...
 
 @final
+class Object:
+    @property
+    def ifc_class(self) -> str: ...
+    @property
+    def id(self) -> int: ...
+    @property
+    def global_id(self) -> str | None: ...
+    @property
+    def name(self) -> str | None: ...
+    @property
+    def type_name(self) -> str | None: ...
+    @property
+    def place(self) -> str | None: ...
+
+@final
+class Tally:
+    @property
+    def count(self) -> int: ...
+    @property
+    def set(self) -> str: ...
+    @property
+    def data_type(self) -> str: ...
+    @property
+    def value(self) -> str | None: ...
+    @property
+    def property(self) -> str: ...
+
+@final
+class Selection:
+    def objects(self, limit: int | None = None) -> list[Object]: ...
+    @property
+    def tallies(self) -> list[Tally]: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
+    def reason(self) -> str | None: ...
+    def __len__(self) -> int: ...
+
+@final
 class Batch:
     def __new__(cls, path: _Path, *, accept_missing: bool = False) -> Batch: ...
     @staticmethod
@@ -190,4 +234,18 @@ class Batch:
     def finish(self, receipts: Sequence[str]) -> None: ...
 
 def lint(ids: _Source, *, strict: bool = False) -> list[Finding]: ...
+def query(
+    model: _Source | Model,
+    *,
+    ifc_class: _Names = None,
+    predefined_type: str | None = None,
+    property: _Names = None,
+    attribute: _Names = None,
+    classification: _Names = None,
+    material: _Names = None,
+    part_of: _Names = None,
+    relation: str | None = None,
+    count_properties: bool = False,
+    count_values: str | None = None,
+) -> Selection: ...
 def run_command(arguments: Sequence[str]) -> int: ...

@@ -13,7 +13,7 @@ use crate::results::Report;
 use crate::work;
 
 /// A path, or a file's content, which reports call `name`.
-fn input(source: &Bound<'_, PyAny>, name: &str) -> PyResult<Input> {
+pub fn input(source: &Bound<'_, PyAny>, name: &str) -> PyResult<Input> {
     if let Ok(bytes) = source.extract::<PyBackedBytes>() {
         return Ok(Input::from_bytes(name, bytes));
     }
@@ -24,12 +24,12 @@ fn input(source: &Bound<'_, PyAny>, name: &str) -> PyResult<Input> {
 
 /// One name, or a sequence of them.
 #[derive(FromPyObject)]
-enum Names {
+pub enum Names {
     One(String),
     Many(Vec<String>),
 }
 
-fn names(given: &Option<Names>) -> Vec<&str> {
+pub fn names(given: &Option<Names>) -> Vec<&str> {
     match given {
         None => Vec::new(),
         Some(Names::One(name)) => vec![name],
@@ -96,7 +96,7 @@ impl Checker {
 /// `source` is the path or bytes of an .ifc, an .ifczip or a stored index. Bulk geometry is left out, except for
 /// the classes that `keep` names.
 #[pyclass(frozen, module = "idsieve")]
-pub struct Model(idsieve::Model);
+pub struct Model(pub idsieve::Model);
 
 #[pymethods]
 impl Model {

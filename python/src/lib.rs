@@ -4,6 +4,7 @@ mod batch;
 mod checker;
 mod columns;
 mod error;
+mod query;
 mod results;
 mod work;
 
@@ -23,6 +24,8 @@ mod _native {
     use crate::columns::Columns;
     #[pymodule_export]
     use crate::error::{Error, FileError, ModelError, RulesError, UsageError};
+    #[pymodule_export]
+    use crate::query::{Object, Selection, Tally, query};
     #[pymodule_export]
     use crate::results::{Cause, CheckResult, Failure, Report, Requirement, Specification};
 

@@ -136,3 +136,17 @@ def test_a_forked_child_can_check(ids, grow):
 def test_the_wheel_has_docstrings_and_stubs():
     assert all(getattr(idsieve, name).__doc__ for name in idsieve.__all__)
     assert {"py.typed", "_native.pyi"} <= {path.name for path in Path(idsieve.__file__).parent.iterdir()}
+
+
+def test_a_query_finds_what_the_command_finds():
+    road = Path(__file__).parents[2] / "corpus/example/road.ifc"
+    listed = json.loads(
+        command("query", road, "--property", "NominalThickness<0.05", "--format", "json").stdout
+    )
+    found = idsieve.query(road, property="NominalThickness<0.05")
+    assert [one.id for one in found.objects()] == [one["id"] for one in listed["objects"]] != []
+    values = idsieve.query(idsieve.Model(road), ifc_class=["IfcCourse"], count_values="NominalThickness")
+    assert len(values) == 4
+    assert "0.025" in [tally.value for tally in values.tallies]
+    with pytest.raises(idsieve.UsageError, match="IFCWAL"):
+        idsieve.query(road, ifc_class="IfcWal")

@@ -7,13 +7,13 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::revision::{Delivery, RevisionPattern};
-use crate::builtin::Builtin;
-use crate::error::{Error, ErrorKind, Result};
+use crate::engine::builtin::Builtin;
 use crate::files::glob::{Glob, has_wildcard};
+use crate::files::toml_file;
 use crate::files::walk::display_name;
+use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::words::tidy_path;
 use crate::report::Format;
-use crate::toml_file;
-use crate::words::tidy_path;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -64,7 +64,7 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
         .flat_map(|model| model.changed.iter().map(move |change| (model, change)))
         .collect();
     changes.sort_by_key(|(_, change)| std::cmp::Reverse((change.changes.new, change.changes.fixed)));
-    let change = |(model, change): &(&ModelNight, &super::summary::Change)| {
+    let change = |(model, change): &(&ModelNight, &crate::outcome::changes::Change)| {
         let [new, fixed] =
             [&change.new_objects, &change.fixed_objects].map(|keys| &keys[..keys.len().min(OBJECTS)]);
         json!({"model": model.model, "report": model.report, "specification": change.specification, "requirement": change.requirement,

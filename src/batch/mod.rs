@@ -13,7 +13,7 @@ mod summary;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 use idsieve_index::{Content, Source};
@@ -23,15 +23,16 @@ use xxhash_rust::xxh3::xxh3_128;
 use self::config::{Config, Demands};
 use self::history::History;
 pub(crate) use self::night::Night;
-use self::store::Store;
-use crate::baseline;
-use crate::checker::{BUILTIN_RULES, Checker};
-use crate::error::{Error, ErrorKind, Result, contained};
-use crate::input::Input;
-use crate::model::{Model, SILENT};
+use self::store::{Manifest, Marks, Store};
+use crate::engine::checker::Checker;
+use crate::engine::input::Input;
+use crate::engine::model::{Model, SILENT};
+use crate::engine::rules::Rules;
+use crate::history::baseline;
+use crate::history::waivers::{Pairing, Uses, Waivers};
+use crate::outcome::error::{Error, ErrorKind, Result, contained};
+use crate::outcome::report::BUILTIN_RULES;
 use crate::outcome::{CheckResult, Report, Status};
-use crate::rules::Rules;
-use crate::waivers::{Uses, Waivers};
 
 /// The rules that some models share.
 struct RuleSet {
@@ -54,14 +55,13 @@ pub struct Batch {
     store: Store,
     waivers: Waivers,
     rule_sets: HashMap<Demands, RuleSet>,
-    /// Read when a model first needs it, since a worker has no lock to get it from.
-    last_night: Mutex<Option<History>>,
+    /// Read once for each night, when it is first needed.
+    last_night: Mutex<Option<Arc<History>>>,
 }
 
 /// The right to write an output folder. Dropping it, or dying, gives it up.
 pub struct BatchLock {
     _file: File,
-    history: History,
 }
 
 /// That one model's result is in the output folder.
@@ -90,11 +90,9 @@ impl Batch {
             config.waivers.as_ref().map(|name| Waivers::load(&config.path(name), name, &config.folder));
         let mut waivers = waivers.transpose()?.unwrap_or_default();
         let pairs = config.models.iter().flat_map(|(model, entry)| {
-            entry
-                .demands
-                .ids
-                .iter()
-                .filter_map(|name| Some((model.as_str(), files.get(name)?.as_ref().ok()?)))
+            entry.demands.ids.iter().filter_map(|name| {
+                Some(Pairing { model, ids: name, rules: &files.get(name)?.as_ref().ok()?.compiled.document })
+            })
         });
         waivers.settle(&pairs.collect::<Vec<_>>());
         let options = (
@@ -182,10 +180,10 @@ impl Batch {
     pub fn begin(&self) -> Result<BatchLock> {
         let output = &self.config.output;
         let file = lock(output)?;
-        let history = History::load(output)?;
-        *self.last_night() = Some(history.clone());
+        *self.history_slot() = None;
+        self.last_night()?;
         self.store.prepare()?;
-        Ok(BatchLock { _file: file, history })
+        Ok(BatchLock { _file: file })
     }
 
     /// Checks one model, unless its result is there already. Whatever goes wrong with it gives a receipt with
@@ -202,12 +200,21 @@ impl Batch {
         let (input, content) = Input::from(&path).named(model).sniff()?;
         let source = Source::of(&path).map_err(|error| Error::io(model, &error))?;
         let lineage = self.config.delivery(model).map(|delivery| delivery.model);
-        let key = store::key(&[
+        let inputs = store::key(&[
             model,
             &source.hash.to_string(),
             &rules.fingerprint,
             lineage.as_deref().unwrap_or_default(),
         ]);
+        let last_night = self.last_night()?;
+        let earlier = last_night.results(&self.config, model);
+        let is_same =
+            |key: &&String| self.store.manifest(key).is_some_and(|manifest| manifest.inputs == inputs);
+        let key = earlier
+            .first()
+            .filter(is_same)
+            .cloned()
+            .unwrap_or_else(|| store::key(&[&inputs, &earlier.concat()]));
         if self.store.has(&key) {
             self.store.touch_index(source.hash);
             return self.receipt(model, key, "unchanged");
@@ -219,14 +226,23 @@ impl Batch {
             .extend(rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error)));
         report.results.iter_mut().for_each(|result| result.lineage.clone_from(&lineage));
         let uses = self.waivers.apply(&mut report);
-        let earlier: Vec<_> =
-            self.earlier_keys(model).iter().filter_map(|key| self.store.snapshot(key)).collect();
-        if !earlier.is_empty() {
-            baseline::mark(&mut report.results, &earlier);
-        }
+        let marks = (!earlier.is_empty()).then(|| {
+            let snapshots: Vec<_> = earlier.iter().filter_map(|key| self.store.snapshot(key)).collect();
+            let changed = baseline::mark(&mut report.results, &snapshots, self.config.max_failures as usize);
+            let changes = report.specifications().filter_map(|found| found.changes).sum();
+            Marks { changes, changed, lacks_earlier: snapshots.len() < earlier.len() }
+        });
         let unwritten =
             |error| Error::new(ErrorKind::Io, model, format_args!("its reports could not be made: {error}"));
-        self.store.put(&key, &report, uses, &self.config.reports, &self.config).map_err(unwritten)?;
+        self.store
+            .put(
+                &key,
+                &report,
+                Manifest::new(&report, inputs, uses, marks),
+                &self.config.reports,
+                &self.config,
+            )
+            .map_err(unwritten)?;
         self.receipt(model, key, work)
     }
 
@@ -248,14 +264,15 @@ impl Batch {
         })
     }
 
-    fn last_night(&self) -> MutexGuard<'_, Option<History>> {
+    fn history_slot(&self) -> MutexGuard<'_, Option<Arc<History>>> {
         self.last_night.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn earlier_keys(&self, model: &str) -> Vec<String> {
-        let mut history = self.last_night();
-        *history = history.take().or_else(|| History::load(&self.config.output).ok());
-        history.as_ref().map(|history| history.results(&self.config, model).to_vec()).unwrap_or_default()
+    fn last_night(&self) -> Result<Arc<History>> {
+        match &mut *self.history_slot() {
+            Some(history) => Ok(history.clone()),
+            empty => Ok(empty.insert(Arc::new(History::load(&self.config.output)?)).clone()),
+        }
     }
 
     fn rule_set(&self, model: &str) -> Option<&RuleSet> {
@@ -312,8 +329,17 @@ impl Batch {
         let report = Report { results: names.iter().map(result).collect() };
         let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
         // A further report may be just what could not be written.
-        let put =
-            |formats| contained(model, || self.store.put(&key, &report, Uses::new(), formats, &self.config));
+        let put = |formats| {
+            contained(model, || {
+                self.store.put(
+                    &key,
+                    &report,
+                    Manifest::new(&report, String::new(), Uses::new(), None),
+                    formats,
+                    &self.config,
+                )
+            })
+        };
         put(&self.config.reports).or_else(|_| put(&[]))?;
         self.receipt(model, key, "not read")
     }

@@ -1,8 +1,9 @@
-//! Merges the models' results into one night, compares it with the last, and publishes it.
+//! Merges the models' results into one night, and publishes it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::ser::{Error as _, SerializeMap};
@@ -11,18 +12,17 @@ use serde_json::{Value, json};
 
 use super::history::{History, Remembered};
 use super::store::{SUITES, report_name};
-use super::summary::{Change, Comparison, ModelNight, Summary, Totals};
+use super::summary::{Comparison, ModelNight, Summary, Totals};
 use super::{Batch, BatchLock, Receipt, dashboard, missing};
-use crate::baseline::snapshot::Snapshot;
-use crate::baseline::{Changes, difference};
-use crate::error::Result;
+use crate::files::output;
+use crate::history::waivers::Uses;
 use crate::outcome::Status;
+use crate::outcome::changes::Changes;
+use crate::outcome::error::Result;
+use crate::outcome::words::{count, counted};
 use crate::report::json::{FORMAT, Streamed, pretty};
 use crate::report::text::{Page, Style, tally};
 use crate::report::{Format, junit};
-use crate::waivers::Uses;
-use crate::words::{self, count, counted};
-use crate::{object, output};
 
 /// How many earlier results of a model are kept while something in it cannot be checked.
 const REMEMBERED: usize = 30;
@@ -32,7 +32,8 @@ pub(super) const DASHBOARD: &str = "index.html";
 
 pub(crate) struct Night<'a> {
     batch: &'a Batch,
-    lock: BatchLock,
+    _lock: BatchLock,
+    last: Arc<History>,
     pub(super) totals: Totals,
     pub(super) models: Vec<ModelNight>,
     pub(super) history: History,
@@ -42,7 +43,7 @@ pub(crate) struct Night<'a> {
 
 impl<'a> Night<'a> {
     pub fn assemble(batch: &'a Batch, lock: BatchLock, receipts: Vec<Receipt>) -> Result<Self> {
-        let (config, last) = (&batch.config, &lock.history);
+        let (config, last) = (&batch.config, batch.last_night()?);
         let mut keys: BTreeMap<String, String> =
             receipts.into_iter().map(|receipt| (receipt.model, receipt.key)).collect();
         for name in config.models.keys() {
@@ -51,7 +52,7 @@ impl<'a> Night<'a> {
             }
         }
         let [mut gone_models, mut gone_rules] =
-            [missing::models, missing::rules].map(|find| find(config, last));
+            [missing::models, missing::rules].map(|find| find(config, &last));
         let mut warnings = Vec::new();
         if batch.accept_missing {
             let accepted = gone_models
@@ -65,9 +66,10 @@ impl<'a> Night<'a> {
         }
 
         let compared =
-            keys.par_iter().map(|(name, key)| compare(batch, name, key, last.results(config, name)));
+            keys.par_iter().map(|(name, key)| model_night(batch, name, key, last.results(config, name)));
         let (models, uses): (Vec<_>, Vec<Uses>) = compared.collect::<Result<_>>()?;
-        let mut history = History { models: BTreeMap::new(), ids: config.rule_files(), ..last.clone() };
+        let mut history =
+            History { models: BTreeMap::new(), ids: config.rule_files(), ..History::clone(&last) };
         history.ids.extend(gone_rules.iter().map(|(name, _)| name.clone()));
         let is_model = |model: &&ModelNight| gone_rules.iter().all(|(name, _)| *name != model.model);
         for model in models.iter().filter(is_model) {
@@ -88,7 +90,7 @@ impl<'a> Night<'a> {
         let with_status =
             |status| models.iter().filter(|model| model.summary.status == status).count() as u64;
         let totals = Totals {
-            time: words::now().to_string(),
+            time: crate::report::clock::now().to_string(),
             status: Status::worst(models.iter().map(|model| model.summary.status)),
             models: history.models.len() as u64,
             passing: with_status(Status::Pass),
@@ -99,11 +101,11 @@ impl<'a> Night<'a> {
         };
         history.nights.push(totals.clone());
         warnings.extend(batch.waivers.warnings(&uses.into_iter().flatten().collect(), totals.status));
-        let dropped = lock.history.ids.difference(&history.ids);
+        let dropped = last.ids.difference(&history.ids);
         warnings.extend(dropped.map(|ids| {
             format!("{ids} was used in the last run but not in this one, so its rules were not checked")
         }));
-        Ok(Self { batch, lock, totals, models, history, warnings })
+        Ok(Self { batch, _lock: lock, last, totals, models, history, warnings })
     }
 
     pub fn new_failures(&self) -> u64 {
@@ -156,12 +158,12 @@ impl<'a> Night<'a> {
         })?;
         output::write(&folder.join(JUNIT), |out| self.write_junit(out))?;
         output::write(&folder.join(DASHBOARD), |out| dashboard::write(&self, &self.batch.config.title, out))?;
-        let remembered =
-            [&self.lock.history, &self.history].into_iter().flat_map(|history| history.models.values());
+        let remembered = [&*self.last, &self.history].into_iter().flat_map(|history| history.models.values());
         let shown = self.models.iter().map(|model| &model.key);
         store.keep_only(&remembered.flat_map(|model| &model.results).chain(shown).collect::<BTreeSet<_>>());
         store.evict();
         self.history.save(folder)?;
+        *self.batch.history_slot() = None;
         Ok(self.totals.status)
     }
 
@@ -237,37 +239,26 @@ impl<'a> Night<'a> {
         let mut report: Value = serde_json::from_slice(&fs::read(
             self.batch.store.file(&model.key, &report_name(Format::Json)),
         )?)?;
-        let mut position = 0;
-        let mut next = |failed: u64| {
-            position += 1;
-            match &model.comparison {
-                Comparison::First => (Changes { new: failed, ..Changes::default() }, None),
-                Comparison::Same => (Changes { open: failed, ..Changes::default() }, None),
-                Comparison::Entries(entries) => {
-                    entries.get(position - 1).map_or_else(Default::default, |entry| (entry.0, Some(entry)))
-                }
-            }
+        let counted = |failed: u64| match model.comparison {
+            Comparison::First => Changes { new: failed, ..Changes::default() },
+            _ => Changes { open: failed, ..Changes::default() },
         };
         for result in list(&mut report["results"]) {
             result["warnings"]
                 .as_array_mut()
                 .into_iter()
                 .for_each(|list| list.extend(self.warnings.iter().map(|warning| json!(warning))));
-            for found in list(&mut result["specifications"])
-                .filter(|found| found["status"] == "pass" || found["status"] == "fail")
-            {
+            let is_decided = |found: &&mut Value| found["status"] == "pass" || found["status"] == "fail";
+            let specifications = list(&mut result["specifications"]).filter(is_decided);
+            for found in specifications.filter(|_| !matches!(model.comparison, Comparison::Marked)) {
                 let mut changes =
-                    vec![next(u64::from(found["status"] == "fail" && found["applicable"] == 0)).0];
+                    vec![counted(u64::from(found["status"] == "fail" && found["applicable"] == 0))];
                 for requirement in list(&mut found["requirements"]) {
-                    let (own, entry) = next(requirement["failed"].as_u64().unwrap_or(0));
-                    for failure in list(&mut requirement["failures"]) {
-                        failure["new"] = (own.open == 0
-                            || entry
-                                .is_some_and(|(_, new, _)| new.contains(&object::key_in_report(failure))))
-                        .into();
-                    }
+                    let own = counted(requirement["failed"].as_u64().unwrap_or(0));
+                    list(&mut requirement["failures"])
+                        .for_each(|failure| failure["new"] = (own.open == 0).into());
                     requirement["changes"] = json!(own);
-                    requirement["fixed"] = entry.map_or(json!([]), |(_, _, fixed)| json!(fixed));
+                    requirement["fixed"] = json!([]);
                     changes.push(own);
                 }
                 found["changes"] = json!(changes.into_iter().sum::<Changes>());
@@ -302,7 +293,7 @@ impl Serialize for Night<'_> {
     }
 }
 
-fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(ModelNight, Uses)> {
+fn model_night(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(ModelNight, Uses)> {
     let manifest = batch.manifest(key)?;
     let failures = manifest.summary.failures;
     let mut model = ModelNight {
@@ -319,43 +310,13 @@ fn compare(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Result<(
     if earlier.first().is_some_and(|last| last == key) {
         (model.changes, model.comparison) =
             (Changes { open: failures, ..Changes::default() }, Comparison::Same);
-    } else if !earlier.is_empty() {
-        let snapshot = |key: &str| batch.store.snapshot(key);
-        let before: Vec<Snapshot> = earlier.iter().filter_map(|key| snapshot(key)).collect();
-        if before.len() < earlier.len() {
-            model.summary.warnings.push(format!(
-                "{name}: an earlier result is missing or damaged, so its failures count as new"
-            ));
+    } else if let Some(marks) = manifest.marks {
+        if marks.lacks_earlier {
+            let warning =
+                format!("{name}: an earlier result is missing or damaged, so its failures count as new");
+            model.summary.warnings.push(warning);
         }
-        if let Some(current) = snapshot(key) {
-            describe_changes(&mut model, &current, &before, batch.config.max_failures as usize);
-        }
+        (model.changes, model.changed, model.comparison) = (marks.changes, marks.changed, Comparison::Marked);
     }
     Ok((model, manifest.waiver_uses))
-}
-
-fn describe_changes(model: &mut ModelNight, current: &Snapshot, before: &[Snapshot], limit: usize) {
-    let mut entries = Vec::new();
-    for (entry, mut difference) in current.requirements.iter().zip(difference::compare(current, before)) {
-        let new = || difference.new.iter().map(|&position| current.objects[position as usize].clone());
-        difference.fixed.truncate(limit);
-        if difference.changes.new + difference.changes.fixed > 0 {
-            model.changed.push(Change {
-                specification: entry.specification.clone(),
-                requirement: entry.description.clone(),
-                changes: difference.changes,
-                new_objects: new().filter(|key| !key.is_empty()).take(limit).collect(),
-                fixed_objects: difference.fixed.iter().filter(|key| !key.is_empty()).cloned().collect(),
-            });
-        }
-        // Where all are new, or none, the counts say which are.
-        let is_mixed = difference.changes.open > 0;
-        entries.push((
-            difference.changes,
-            if is_mixed { new().collect() } else { Default::default() },
-            difference.fixed,
-        ));
-    }
-    model.changes = entries.iter().map(|entry| entry.0).sum();
-    model.comparison = Comparison::Entries(entries);
 }

@@ -8,12 +8,12 @@ use serde_json::json;
 
 use super::night::{DASHBOARD, JUNIT, SUMMARY};
 use super::summary::{Summary, Totals};
-use crate::error::Error;
+use crate::files::output;
+use crate::outcome::error::Error;
 use crate::outcome::{CheckResult, Report, Status};
 use crate::report::html::render;
 use crate::report::json::{FORMAT, pretty};
 use crate::report::{Format, ReportOptions};
-use crate::{output, words};
 
 /// The output folder, from a configuration that may be faulty in any other line.
 fn output_folder(config: &Path) -> Option<PathBuf> {
@@ -30,7 +30,7 @@ pub(super) fn publish(config: &Path, message: &str) {
     // A run that holds the lock will publish its own verdict.
     let Ok(_lock) = super::lock(&folder) else { return };
     let title = config.file_name().unwrap_or_default().to_string_lossy();
-    let totals = Totals { time: words::now().to_string(), ..Totals::stopped() };
+    let totals = Totals { time: crate::report::clock::now().to_string(), ..Totals::stopped() };
     let summary =
         Summary { format: FORMAT, totals: &totals, error: Some(message), warnings: &[], results: &[] };
     let report =

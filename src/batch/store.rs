@@ -14,13 +14,14 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::config::Config;
 use super::summary::ModelSummary;
-use crate::baseline::Baseline;
-use crate::baseline::snapshot::Snapshot;
-use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::engine::model::Model;
+use crate::history::baseline::Baseline;
+use crate::history::snapshot::Snapshot;
+use crate::history::waivers::Uses;
 use crate::outcome::Report;
+use crate::outcome::changes::{Change, Changes};
+use crate::outcome::error::{Error, Result};
 use crate::report::{Format, ReportOptions, junit};
-use crate::waivers::Uses;
 
 /// Changes with the program's source, since one version number can cover several builds.
 const PROGRAM: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("IDSIEVE_SOURCE_HASH"));
@@ -44,7 +45,25 @@ pub(super) fn report_name(format: Format) -> String {
 pub(super) struct Manifest {
     pub summary: ModelSummary,
     pub waiver_uses: Uses,
+    /// A hash of all that decides the verdicts. The result's own key also covers what it was compared with.
+    #[serde(default)]
+    pub inputs: String,
+    pub marks: Option<Marks>,
     files: BTreeMap<String, u64>,
+}
+
+/// How a result differed from the earlier ones when it was made.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Marks {
+    pub changes: Changes,
+    pub changed: Vec<Change>,
+    pub lacks_earlier: bool,
+}
+
+impl Manifest {
+    pub fn new(report: &Report, inputs: String, waiver_uses: Uses, marks: Option<Marks>) -> Self {
+        Self { summary: ModelSummary::of(report), waiver_uses, inputs, marks, files: BTreeMap::new() }
+    }
 }
 
 pub(super) struct Store {
@@ -96,7 +115,7 @@ impl Store {
         let output = self.results.parent().into_iter().flat_map(entries);
         entries(&self.results)
             .chain(output)
-            .filter(|(name, _)| name.starts_with(crate::output::TEMPORARY_PREFIX))
+            .filter(|(name, _)| name.starts_with(crate::files::output::TEMPORARY_PREFIX))
             .for_each(|(_, path)| remove(&path));
         Ok(())
     }
@@ -126,23 +145,24 @@ impl Store {
     pub fn snapshot(&self, key: &str) -> Option<Snapshot> {
         let name = report_name(Format::Baseline);
         let checksum = self.manifest(key).and_then(|manifest| manifest.files.get(&name).copied());
+        let bytes = fs::read(self.file(key, &name)).ok()?;
         checksum
-            .is_none_or(|checksum| self.is_intact(key, &name, checksum))
-            .then(|| Baseline::load(&self.file(key, &name)).ok()?.models.pop())
-            .flatten()
+            .is_none_or(|checksum| xxh3_64(&bytes) == checksum)
+            .then(|| Baseline::parse(key, &bytes).ok()?.models.pop())?
     }
 
     pub fn put(
         &self,
         key: &str,
         report: &Report,
-        waiver_uses: Uses,
+        manifest: Manifest,
         formats: &[Format],
         config: &Config,
     ) -> Result<()> {
         let write = || -> io::Result<()> {
-            let temporary =
-                tempfile::Builder::new().prefix(crate::output::TEMPORARY_PREFIX).tempdir_in(&self.results)?;
+            let temporary = tempfile::Builder::new()
+                .prefix(crate::files::output::TEMPORARY_PREFIX)
+                .tempdir_in(&self.results)?;
             let folder = temporary.path();
             let mut files = BTreeMap::new();
             let mut add = |name: String, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
@@ -161,8 +181,7 @@ impl Store {
                 add(report_name(format), &|out| report.write(format, &options, out))?;
             }
             add(SUITES.into(), &|out| junit::suites(report, config.max_failures.min(5), out))?;
-            let manifest =
-                serde_json::to_string(&Manifest { summary: ModelSummary::of(report), waiver_uses, files })?;
+            let manifest = serde_json::to_string(&Manifest { files, ..manifest })?;
             write_synced(
                 &folder.join(MANIFEST),
                 format!("{}\n{manifest}", xxh3_64(manifest.as_bytes())).as_bytes(),
@@ -173,7 +192,7 @@ impl Store {
             }
             remove(&self.results.join(key));
             fs::rename(folder, self.results.join(key))?;
-            crate::output::sync_folder(&self.results);
+            crate::files::output::sync_folder(&self.results);
             Ok(())
         };
         write().map_err(|error| Error::io(format_args!("cannot write to {}", self.results.display()), &error))

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::baseline::Changes;
+use crate::outcome::changes::{Change, Changes};
 use crate::outcome::{Report, SpecificationResult, Status};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -52,30 +52,18 @@ impl ModelSummary {
             status: report.status(),
             failures: total(|found| {
                 found.requirements.iter().map(|r| r.failed()).sum::<u64>()
-                    + u64::from(found.is_missing && !found.is_missing_waived)
+                    + u64::from(found.is_missing() && !found.is_missing_waived())
             }),
             waived: total(|found| {
                 found.requirements.iter().map(|r| r.waived()).sum::<u64>()
-                    + u64::from(found.is_missing_waived)
+                    + u64::from(found.is_missing_waived())
             }),
-            has_doubts: report.specifications().any(|found| found.doubt.is_some()),
+            has_doubts: report.specifications().any(|found| found.is_doubtful()),
             errors: distinct(report.results.iter().filter_map(|result| result.error.as_ref()).collect()),
             warnings: distinct(report.results.iter().flat_map(|result| &result.warnings).collect()),
             specifications: specifications.collect(),
         }
     }
-}
-
-/// What changed in one requirement of one model.
-#[derive(Serialize)]
-pub(super) struct Change {
-    pub specification: String,
-    pub requirement: String,
-    #[serde(flatten)]
-    pub changes: Changes,
-    /// GlobalIds, up to `max_failures`.
-    pub new_objects: Vec<String>,
-    pub fixed_objects: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -104,8 +92,8 @@ pub(super) enum Comparison {
     First,
     /// The result is the same one.
     Same,
-    /// For each entry of its baseline: the counts, the keys of the new objects where others are still open, and those of the first fixed ones.
-    Entries(Vec<(Changes, hashbrown::HashSet<String>, Vec<String>)>),
+    /// The result was compared with the last run's when it was made, and its reports tell the changes.
+    Marked,
 }
 
 /// One night's figures. Part of the history format.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{FailOn, console};
 use crate::batch::{Batch, Night, Receipt};
-use crate::error::{Result, contained};
+use crate::outcome::error::{Result, contained};
 use crate::report::text::Style;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -48,7 +48,7 @@ fn night(arguments: &Arguments) -> Result<u8> {
     let receipts = batch.check_all(&|Receipt { model, status, work, .. }| {
         bar.inc(1);
         match is_terminal {
-            true => bar.set_message(crate::words::clean(model).into_owned()),
+            true => bar.set_message(crate::outcome::words::clean(model).into_owned()),
             false => console::tell("", Style::Plain, format_args!("{model}: {status}, {work}")),
         }
     });

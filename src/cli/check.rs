@@ -3,12 +3,14 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::{FailOn, console, files};
-use crate::baseline::Baseline;
-use crate::error::{Error, Result, contained};
+use super::{FailOn, console};
+use crate::files::output;
+use crate::files::sort;
+use crate::history::baseline::Baseline;
+use crate::history::waivers::{Pairing, Waivers};
+use crate::outcome::error::{Error, Result, contained};
 use crate::outcome::{CheckResult, Report, Status};
-use crate::waivers::Waivers;
-use crate::{Builtin, Checker, Format, ReportOptions, Rules, output};
+use crate::{Builtin, Checker, Format, ReportOptions, Rules};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,7 +24,7 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Failures to list for each requirement, or `all`; counts are always complete
-    #[arg(long, value_name = "N", value_parser = limit)]
+    #[arg(long, value_name = "N", value_parser = super::limit)]
     max_failures: Option<u64>,
     /// Make every repair of an IDS file an error
     #[arg(long)]
@@ -30,9 +32,8 @@ pub(super) struct Arguments {
     /// Skip specifications whose ifcVersion does not name the model's release
     #[arg(long)]
     skip_other_releases: bool,
-    /// Also run checks that IDS cannot express: all, system-membership, system-continuity, system-service,
-    /// port-directions, port-system-types, reserved-set-names, unique-global-ids
     #[arg(long, value_delimiter = ',', value_name = "NAME")]
+    #[arg(help = format!("Also run checks that IDS cannot express: {}", Builtin::all_names()))]
     builtin: Vec<String>,
     /// Say what is new or fixed since an earlier `-o FILE.baseline`, or a complete JSON report
     #[arg(long, value_name = "FILE")]
@@ -51,13 +52,9 @@ pub(super) struct Arguments {
     excel_csv: bool,
 }
 
-pub(super) fn limit(text: &str) -> Result<u64, &'static str> {
-    if text == "all" { Ok(u64::MAX) } else { text.parse().map_err(|_| "write a number, or `all`") }
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<u8> {
     let builtins = Builtin::parse_all(arguments.builtin.iter().map(String::as_str))?;
-    let sorted = files::sort(&arguments.files)?;
+    let sorted = sort::sort(&arguments.files)?;
     if arguments.format.is_binary() && std::io::stdout().is_terminal() {
         return Err(Error::usage(format!(
             "this format is not text; write it with `-o report.{}`",
@@ -68,7 +65,13 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
         Format::for_path(path)?;
         output::probe(path, &sorted.paths)?;
     }
-    let baseline = arguments.baseline.as_deref().map(Baseline::load).transpose()?;
+    let baseline = |path: &Path| {
+        Baseline::parse(
+            path.display(),
+            &std::fs::read(path).map_err(|error| Error::io(path.display(), &error))?,
+        )
+    };
+    let baseline = arguments.baseline.as_deref().map(baseline).transpose()?;
     let waivers = arguments
         .waivers
         .as_deref()
@@ -78,7 +81,13 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     let mut report = check(sorted, builtins, &arguments)?;
     let mut warnings = Vec::new();
     if let Some(mut waivers) = waivers {
-        let pairs = report.results.iter().filter_map(|result| Some((result.model(), result.rules.as_ref()?)));
+        let pairs = report.results.iter().filter_map(|result| {
+            Some(Pairing {
+                model: result.model(),
+                ids: result.ids(),
+                rules: &result.rules.as_ref()?.document,
+            })
+        });
         waivers.settle(&pairs.collect::<Vec<_>>());
         warnings = waivers.warnings(&waivers.apply(&mut report), report.status());
     }
@@ -87,7 +96,7 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     tell_faults(&report);
 
     let new = report.specifications().filter_map(|found| found.changes).map(|changes| changes.new).sum();
-    let has_doubts = report.specifications().any(|found| found.doubt.is_some());
+    let has_doubts = report.specifications().any(|found| found.is_doubtful());
     let mut status = arguments.fail_on.exit_status(report.status(), new, has_doubts);
     let mut options = ReportOptions {
         max_failures: arguments.max_failures,
@@ -112,7 +121,7 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     Ok(status)
 }
 
-fn check(sorted: files::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) -> Result<Report> {
+fn check(sorted: sort::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) -> Result<Report> {
     let lacking = match (sorted.models.is_empty(), sorted.rules.is_empty() && builtins.is_empty()) {
         (true, _) => Some(
             "no model was given; run `idsieve check RULES.ids MODEL.ifc`, or `idsieve lint RULES.ids` to audit the rules alone",
@@ -181,7 +190,7 @@ fn tell_faults(report: &Report) {
             let more = Some(invalid.count()).filter(|&more| more > 0).map(|more| {
                 format!(
                     " (and {more} more{})",
-                    if first.doubt.is_none() { "; see `idsieve lint`" } else { "" }
+                    if !first.is_doubtful() { "; see `idsieve lint`" } else { "" }
                 )
             });
             format!(

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::error::{Error, Result};
-use crate::model::Progress;
+use crate::engine::model::Progress;
 use crate::outcome::Status;
+use crate::outcome::error::{Error, Result};
 use crate::report::text::{Page, Style};
 
 fn has_colour(stream: &impl IsTerminal) -> bool {
@@ -57,10 +57,10 @@ pub(super) fn reveal(bar: &ProgressBar) {
 /// Runs a read, with a progress bar if it is long and standard error is a terminal.
 pub(super) fn reading<T>(name: &str, read: impl FnOnce(Progress<'_>) -> T) -> T {
     if !io::stderr().is_terminal() {
-        return read(crate::model::SILENT);
+        return read(crate::engine::model::SILENT);
     }
     let bar = bar("{msg} [{bar:30}] {decimal_bytes} ({decimal_bytes_per_sec})")
-        .with_message(crate::words::clean(name).into_owned());
+        .with_message(crate::outcome::words::clean(name).into_owned());
     let start = Instant::now();
     let done = read(&|bytes, total| {
         if start.elapsed() > Duration::from_millis(300) {

@@ -2,16 +2,18 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Instant;
 
 use idsieve_compiler::{NodeId, Plan};
 use idsieve_schema::Release;
 
-use super::{console, files};
-use crate::error::{Error, Result};
-use crate::execute::Execution;
+use super::console;
+use crate::engine::execute::Execution;
+use crate::files::sort;
+use crate::outcome::error::{Error, Result};
+use crate::outcome::words::{count, counted};
 use crate::report::text::{Page, Style};
-use crate::words::{count, counted};
 use crate::{Checker, Rules};
 
 #[derive(clap::Args)]
@@ -32,7 +34,7 @@ fn release(name: &str) -> Result<Release, &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let mut sorted = files::sort(&arguments.files)?;
+    let mut sorted = sort::sort(&arguments.files)?;
     if sorted.rules.is_empty() || sorted.models.len() > 1 {
         return Err(Error::usage(
             "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`",
@@ -62,7 +64,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             .unwrap_or(Release::Ifc4x3),
     );
 
-    let execution = model.as_ref().map(|model| checker.execution(model));
+    let execution = model.as_ref().map(|model| {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        let mut execution = checker.execution(model);
+        execution.clock = || START.elapsed();
+        execution
+    });
     let plan = execution.as_ref().map_or(plan, |execution| &execution.plan);
     if let Some((model, execution)) = model.as_ref().zip(execution.as_ref()) {
         model.warnings().iter().for_each(console::warn);

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::{console, files};
-use crate::error::{Error, Result};
+use super::console;
+use crate::Rules;
+use crate::files::output;
+use crate::files::sort;
+use crate::outcome::error::{Error, Result};
+use crate::outcome::words::counted;
 use crate::report::text::Style;
-use crate::words::counted;
-use crate::{Rules, output};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -28,7 +30,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         };
         output::probe(path, std::slice::from_ref(&arguments.ids)).map_err(refused)?;
     }
-    let rules = Rules::audit(files::input(&arguments.ids), false)?.checkable()?;
+    let rules = Rules::audit(sort::input(&arguments.ids), false)?.checkable()?;
     let compiled = &rules.compiled;
     let xml = compiled.document.to_xml();
     let is_kept = |position: Option<usize>| {

@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::{console, files};
-use crate::error::{Error, Result};
+use super::console;
+use crate::Model;
+use crate::files::output;
+use crate::files::sort;
+use crate::outcome::error::{Error, Result};
+use crate::outcome::words;
 use crate::report::text::Style;
-use crate::{Model, output, words};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,7 +25,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     output::probe(&arguments.output, std::slice::from_ref(&arguments.model))?;
     let keep: Vec<&str> = arguments.keep.iter().map(String::as_str).collect();
-    let (input, content) = files::input(&arguments.model).sniff()?;
+    let (input, content) = sort::input(&arguments.model).sniff()?;
     let name = input.name.clone();
     if content == idsieve_index::Content::Index {
         return Err(Error::usage(format!(

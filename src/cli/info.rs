@@ -7,12 +7,13 @@ use idsieve_compiler::class_name;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
-use super::{Plain, console, files};
+use super::{Plain, console};
 use crate::Model;
-use crate::error::Result;
+use crate::files::sort;
+use crate::outcome::error::Result;
+use crate::outcome::words::count;
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Page, Style};
-use crate::words::count;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,7 +25,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = files::input(&arguments.model);
+    let input = sort::input(&arguments.model);
     let model = console::reading(&input.name.clone(), |progress| {
         Model::read(input, &|_| Scope::default(), progress)
     })?;

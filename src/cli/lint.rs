@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use hashbrown::HashMap;
 use serde_json::json;
 
-use super::{Plain, console, files};
-use crate::error::Result;
+use super::{Plain, console};
+use crate::files::sort;
+use crate::outcome::error::Result;
+use crate::outcome::words::{count, counted};
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Page, Style};
-use crate::words::{count, counted};
 use crate::{Finding, Rules, Severity, Status};
 
 /// How many warnings of one kind the text shows for a file.
@@ -36,8 +37,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let mut inputs = Vec::new();
     for path in &arguments.files {
         match path.is_dir() {
-            true => inputs.extend(files::sort(std::slice::from_ref(path))?.rules),
-            false => inputs.push((path.display().to_string(), Ok(files::input(path)))),
+            true => inputs.extend(sort::sort(std::slice::from_ref(path))?.rules),
+            false => inputs.push((path.display().to_string(), Ok(sort::input(path)))),
         }
     }
     if inputs.is_empty() {

@@ -4,7 +4,6 @@ mod batch;
 mod check;
 mod console;
 mod explain;
-mod files;
 mod fix;
 mod index;
 mod info;
@@ -100,7 +99,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         // This fails only where a program that embeds the command has made the pool already.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    let done = crate::error::contained("idsieve", || match arguments.command {
+    let done = crate::outcome::error::contained("idsieve", || match arguments.command {
         Command::Check(arguments) => check::run(arguments),
         Command::Index(arguments) => index::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
@@ -115,4 +114,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         console::error(&error);
         2
     })
+}
+
+fn limit(text: &str) -> Result<u64, &'static str> {
+    if text == "all" { Ok(u64::MAX) } else { text.parse().map_err(|_| "write a number, or `all`") }
 }

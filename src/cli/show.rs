@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use idsieve_compiler::{Cardinality, INFO_FIELDS, Specification, Wording};
 
-use super::{console, files};
-use crate::error::Result;
+use super::console;
+use crate::files::sort;
+use crate::outcome::error::Result;
 use crate::report::text::{Page, Style};
 use crate::{Rules, Status};
 
@@ -17,7 +18,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let rules = Rules::load(files::input(&arguments.ids))?;
+    let rules = Rules::load(sort::input(&arguments.ids))?;
     let document = &rules.compiled.document;
     rules.grouped(|finding| finding.is_repaired && !finding.is_error).iter().for_each(console::warn);
     console::print(|page| {

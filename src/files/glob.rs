@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::walk::{self, Interest, display_name};
-use crate::words::tidy_path;
+use crate::outcome::words::tidy_path;
 
 /// One spelling for names that differ only in letter case or Unicode form.
 pub(crate) fn fold(name: &str) -> String {

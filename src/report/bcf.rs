@@ -2,18 +2,12 @@
 
 use std::io::{self, Cursor, Write};
 
-use hashbrown::{HashMap, HashSet};
-use idsieve_compiler::Wording;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use zip::write::SimpleFileOptions;
 
-use super::listing::{self, Listed};
-use super::text::identify;
+use super::topics::{self, Topic, file_name, guid};
 use super::xml::{DECLARATION, escape, escape_lines};
-use crate::baseline::key;
-use crate::baseline::snapshot::KnownTopic;
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
-use crate::words::{self, shorten, tidy_path};
+use crate::outcome::Report;
+use crate::outcome::words::{shorten, tidy_path};
 
 /// BCF 3.0 requires a camera. No geometry is read, so it looks at the origin; viewers can zoom to the selection.
 const CAMERA: &str = "<PerspectiveCamera><CameraViewPoint><X>50</X><Y>-50</Y><Z>50</Z></CameraViewPoint>\
@@ -24,70 +18,15 @@ const EXTENSIONS: &str = "<Extensions><TopicTypes><TopicType>Error</TopicType></
     <TopicStatuses><TopicStatus>Open</TopicStatus><TopicStatus>Closed</TopicStatus></TopicStatuses>\
     <Users><User>idsieve</User></Users></Extensions>";
 
-/// How many topics of earlier runs a baseline hands on, so that they are closed even if a report is never imported.
-const HANDED_ON: usize = 1000;
-
-#[derive(Default)]
-struct Topic {
-    guid: String,
-    /// What must be checked in full before the topic can be called fixed. See [`scope`].
-    scope: String,
-    /// The title without its count.
-    summary: String,
-    title: String,
-    description: Vec<String>,
-    global_ids: Vec<String>,
-    is_closed: bool,
-}
-
 struct Archive {
     zip: zip::ZipWriter<Cursor<Vec<u8>>>,
     is_version_3: bool,
     date: String,
 }
 
-/// The GUIDs that have been given out.
-#[derive(Default)]
-struct Guids(HashSet<String>);
-
-impl Guids {
-    /// `identity` is what makes it the same topic in the next run: nothing that counts objects or numbers them.
-    /// Trackers hold these GUIDs, so what goes into them must not change.
-    fn give(&mut self, model: &str, identity: &str) -> String {
-        let mut id = guid(&format!("{model}\n{identity}"));
-        // Rules may repeat themselves, and two causes may differ only in their hints.
-        while !self.0.insert(id.clone()) {
-            id = guid(&id);
-        }
-        id
-    }
-}
-
-/// A UUID of version 8, the one for hashes of one's own choice.
-fn guid(identity: &str) -> String {
-    let bits = xxh3_128(identity.as_bytes()) & !(0xF << 76 | 0x3 << 62) | 0x8 << 76 | 0x2 << 62;
-    let hex = format!("{bits:032x}");
-    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
-/// The key of an IDS file, a specification or a requirement on one model.
-fn scope(model: &str, kind: &str, name: &str) -> String {
-    format!("{:016x}", xxh3_64(format!("{model}\n{kind}\n{name}").as_bytes()))
-}
-
-fn rule(specification: &SpecificationResult, position: usize, requirement: &RequirementResult) -> String {
-    let (applicability, requirement) =
-        (key::applicability(specification), key::requirement(requirement, position));
-    format!("{}\n{applicability}\n{requirement}", specification.name)
-}
-
 pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut dyn Write) -> io::Result<()> {
     let zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut archive = Archive { zip, is_version_3, date: words::now().to_string() };
+    let mut archive = Archive { zip, is_version_3, date: crate::report::clock::now().to_string() };
     if is_version_3 {
         archive.file("bcf.version", r#"<Version VersionId="3.0"/>"#)?;
         archive.file("extensions.xml", EXTENSIONS)?;
@@ -97,167 +36,10 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
             r#"<Version VersionId="2.1"><DetailedVersion>2.1</DetailedVersion></Version>"#,
         )?;
     }
-    let mut guids = Guids::default();
-    for result in &report.results {
-        for topic in topics(result, limit, &mut guids) {
-            archive.topic(&result.model, topic)?;
-        }
-    }
-    for results in report.results.chunk_by(|a, b| a.model == b.model) {
-        let checked = checked_in_full(results);
-        for known in earlier(results).filter(|known| checked.get(&known.scope) == Some(&true)) {
-            if guids.0.insert(known.guid.clone()) {
-                let topic = Topic {
-                    guid: known.guid.clone(),
-                    title: format!("Fixed: {}", known.title),
-                    description: vec!["An earlier check reported this, and the latest does not.".into()],
-                    is_closed: true,
-                    ..Topic::default()
-                };
-                archive.topic(&results[0].model, topic)?;
-            }
-        }
+    for (model, topic) in topics::all(report, limit) {
+        archive.topic(model, topic)?;
     }
     out.write_all(archive.zip.finish()?.get_ref())
-}
-
-/// The topics that a later run of one model may have to close: those of this run, then earlier ones.
-pub(crate) fn known_topics(results: &[CheckResult]) -> Vec<KnownTopic> {
-    let mut guids = Guids::default();
-    let own = results.iter().flat_map(|result| topics(result, 0, &mut guids));
-    let mut known: Vec<_> = own
-        .map(|topic| KnownTopic {
-            guid: topic.guid,
-            scope: topic.scope,
-            title: shorten(&topic.summary, 200).into(),
-        })
-        .collect();
-    known
-        .extend(earlier(results).filter(|known| guids.0.insert(known.guid.clone())).take(HANDED_ON).cloned());
-    known
-}
-
-/// The topics of the baseline of one model. Its GUIDs name files in the archive, so only true ones are taken.
-fn earlier(results: &[CheckResult]) -> impl Iterator<Item = &KnownTopic> {
-    let mut requirements =
-        results.iter().flat_map(|result| &result.specifications).flat_map(|found| &found.requirements);
-    let topics =
-        requirements.find_map(|found| found.comparison.as_ref()).map(|comparison| &*comparison.topics);
-    topics.into_iter().flatten().filter(|known| {
-        known.guid.split('-').map(str::len).eq([8, 4, 4, 4, 12])
-            && known.guid.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
-    })
-}
-
-/// For each scope of one model, whether all of it was judged. Only then is a topic that is gone a topic that is fixed.
-fn checked_in_full(results: &[CheckResult]) -> HashMap<String, bool> {
-    let mut checked = HashMap::new();
-    for result in results {
-        let model = tidy_path(result.identity());
-        let mut note = |kind: &str, name: &str, is_checked: bool| {
-            *checked.entry(scope(&model, kind, name)).or_insert(true) &= is_checked;
-        };
-        note("ids", file_name(&result.ids), result.error.is_none());
-        for specification in &result.specifications {
-            note("specification", &specification.name, specification.is_decided());
-            let is_whole = specification.is_decided() && specification.doubt.is_none();
-            for (position, requirement) in specification.requirements.iter().enumerate() {
-                note("requirement", &rule(specification, position, requirement), is_whole);
-            }
-        }
-    }
-    checked
-}
-
-/// What one result has to report, open or waived.
-fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
-    let model = tidy_path(result.identity());
-    let notice = |guids: &mut Guids, title: String, scope: String, reason: Option<&str>| Topic {
-        guid: guids.give(&model, &title),
-        scope,
-        summary: title.clone(),
-        title,
-        description: reason.into_iter().map(String::from).collect(),
-        ..Topic::default()
-    };
-    let mut topics = Vec::new();
-    if let Some(error) = &result.error {
-        let ids = file_name(&result.ids);
-        topics.push(notice(
-            guids,
-            format!("Not checked against {ids}"),
-            scope(&model, "ids", ids),
-            Some(error),
-        ));
-    }
-    for specification in &result.specifications {
-        let name = &specification.name;
-        if specification.is_missing || specification.status() == Status::Invalid {
-            let title = format!(
-                "{name}: {}",
-                if specification.is_missing { "nothing applies" } else { "not checked" }
-            );
-            topics.push(Topic {
-                is_closed: specification.is_missing_waived,
-                ..notice(guids, title, scope(&model, "specification", name), specification.reason())
-            });
-        }
-        for (position, requirement) in specification.requirements.iter().enumerate() {
-            let rule = rule(specification, position, requirement);
-            topics.extend(listing::all(requirement, limit).iter().map(|listed| Topic {
-                // A cause that is waived whole keeps its topic, and so closes it.
-                guid:
-                    guids.give(&model, &format!("{rule}\n{}\n{}", listed.cause.kind(), listed.cause.found())),
-                scope: scope(&model, "requirement", &rule),
-                ..topic(specification, requirement, listed)
-            }));
-        }
-    }
-    topics
-}
-
-fn topic(specification: &SpecificationResult, requirement: &RequirementResult, listed: &Listed) -> Topic {
-    let (cause, clause) = (&listed.cause, requirement.clause());
-    let allowed = clause
-        .filter(|_| cause.kind() == "wrong-value")
-        .and_then(|clause| Wording::SHORT.allowed(&clause.facet));
-    let found =
-        cause.sentence() + &allowed.map(|allowed| format!("; allowed: {allowed}")).unwrap_or_default();
-    let mut description =
-        vec![format!("Every {} {}.", specification.subject, requirement.description), found];
-    description.extend(cause.hint().map(|hint| format!("Hint: {hint}")));
-    description.extend(listed.waiver.as_ref().map(|reason| format!("Waived: {reason}")));
-    description.extend(specification.origin.is_none().then(|| "This is a built-in check, not IDS.".into()));
-    let remarks =
-        clause.into_iter().flat_map(|clause| [clause.instructions.as_deref(), clause.uri.as_deref()]);
-    description.extend(
-        [specification.description.as_deref(), specification.instructions()]
-            .into_iter()
-            .chain(remarks)
-            .flatten()
-            .map(String::from),
-    );
-    description.extend(listed.failures().take(5).map(|(failure, _)| identify(&failure, cause.found())));
-    if listed.omitted() > 0 {
-        description.push(format!(
-            "The viewpoint leaves out {}; --max-failures all selects them.",
-            words::counted(listed.omitted(), "object")
-        ));
-    }
-    let is_valid = |id: &&str| {
-        id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
-    };
-    Topic {
-        summary: format!("{}: {}", specification.name, cause.found()),
-        title: format!("{}: {}", specification.name, cause.sentence()),
-        description,
-        global_ids: listed
-            .failures()
-            .filter_map(|(failure, _)| failure.object.global_id().filter(is_valid).map(String::from))
-            .collect(),
-        is_closed: listed.waiver.is_some(),
-        ..Topic::default()
-    }
 }
 
 impl Archive {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::table;
 use crate::outcome::Report;
-use crate::words::clean;
+use crate::outcome::words::clean;
 
 const SIGNS: [char; 4] = ['=', '+', '-', '@'];
 

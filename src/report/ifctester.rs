@@ -10,9 +10,8 @@ use serde_json::{Map, Value, json};
 
 use super::json::{Streamed, object, pretty};
 use super::listing::{self, Listed};
-use crate::object::Object;
+use crate::outcome::object::Object;
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
-use crate::words;
 
 /// One document for one result, as IfcTester writes; a list of them for several.
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
@@ -74,7 +73,7 @@ impl Serialize for Document<'_> {
         object!(serializer, {
             "hide_skipped": false,
             "title": result.info("title").unwrap_or("Untitled"),
-            "date": words::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            "date": crate::report::clock::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
             "filepath": result.model,
             "filename": result.model.rsplit(['/', '\\']).next(),
             "specifications": Streamed(|| specifications.iter().map(|found| With(found, &context))),

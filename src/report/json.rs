@@ -6,8 +6,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
 use super::listing::{self, Listed};
-use crate::baseline::key;
-use crate::diagnose::Failure;
+use crate::history::key;
+use crate::outcome::cause::Failure;
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult};
 
 /// The `format` field of every JSON output. Fields may be added without changing it.

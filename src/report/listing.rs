@@ -2,8 +2,8 @@
 
 use roaring::RoaringBitmap;
 
-use crate::diagnose::{Cause, Failure};
 use crate::outcome::RequirementResult;
+use crate::outcome::cause::{Cause, Failure};
 
 /// A cause, and the failures of it that are listed.
 pub(super) struct Listed {

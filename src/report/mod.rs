@@ -1,14 +1,22 @@
 //! Reports. Each format is one file; what they share is which failures get listed.
 
-pub(crate) mod bcf;
-mod csv;
+#[cfg(feature = "reports")]
+mod bcf;
+#[cfg(feature = "reports")]
+pub(crate) mod clock;
+#[cfg(feature = "reports")]
+pub(crate) mod csv;
+#[cfg(feature = "reports")]
 pub(crate) mod html;
+#[cfg(feature = "reports")]
 mod ifctester;
 pub(crate) mod json;
 pub(crate) mod junit;
 mod listing;
 mod table;
 pub(crate) mod text;
+mod topics;
+#[cfg(feature = "reports")]
 mod xlsx;
 mod xml;
 
@@ -16,11 +24,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
-pub(crate) use self::csv::CsvWriter;
-use crate::baseline::Baseline;
-use crate::error::{Error, Result};
-use crate::outcome::{Report, Status};
-use crate::output;
+use crate::history::baseline::Baseline;
+use crate::outcome::Report;
+use crate::outcome::error::{Error, Result};
 
 /// A kind of report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,25 +125,39 @@ impl Report {
         match format {
             Format::Text => text::write(self, options, out),
             Format::Json => json::write(self, limit(1000), out),
+            #[cfg(feature = "reports")]
             Format::IfcTesterJson => ifctester::write(self, limit(1000), out),
+            #[cfg(feature = "reports")]
             Format::Html => html::write(self, options.max_failures, out),
+            #[cfg(feature = "reports")]
             Format::Bcf => bcf::write(self, limit(1000), options.bcf3, out),
+            #[cfg(feature = "reports")]
             Format::Xlsx => xlsx::write(self, limit(5000), out),
+            #[cfg(feature = "reports")]
             Format::Csv => csv::write(self, limit(100_000), options.excel_csv, out),
             Format::Junit => junit::write(self, limit(20), out),
-            Format::Baseline => Baseline::write(self, out),
+            Format::Baseline => Baseline::write(self, topics::known, out),
+            #[cfg(not(feature = "reports"))]
+            _ => Err(io::Error::new(
+                io::ErrorKind::Unsupported,
+                "this format needs the Cargo feature `reports`",
+            )),
         }
     }
 
     /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
+    #[cfg(feature = "files")]
     pub fn save(&self, path: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
         let format = Format::for_path(&path)?;
-        if format == Format::Baseline && self.status() == Status::Error && path.as_ref().is_file() {
+        if format == Format::Baseline
+            && self.status() == crate::outcome::Status::Error
+            && path.as_ref().is_file()
+        {
             return Err(Error::usage(format!(
                 "{} is left as it was, because a file could not be read",
                 path.as_ref().display()
             )));
         }
-        output::write(path.as_ref(), |out| self.write(format, options, out))
+        crate::files::output::write(path.as_ref(), |out| self.write(format, options, out))
     }
 }

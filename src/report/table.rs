@@ -3,8 +3,8 @@
 use std::io;
 
 use super::listing;
+use crate::outcome::words::count;
 use crate::outcome::{Report, RequirementResult, Status};
-use crate::words::count;
 
 pub(super) const COLUMNS: [&str; 14] = [
     "model",
@@ -41,8 +41,8 @@ pub(super) fn rows(
             let reason = specification.reason().unwrap_or_default();
             if specification.status() == Status::Invalid {
                 emit(row(&[&start, &["invalid", "", reason]]))?;
-            } else if specification.is_missing {
-                let status = if specification.is_missing_waived { "waived" } else { "fail" };
+            } else if specification.is_missing() {
+                let status = if specification.is_missing_waived() { "waived" } else { "fail" };
                 emit(row(&[
                     &start,
                     &[status, &format!("there must be at least one {}", specification.subject), reason],

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::ReportOptions;
 use super::listing::{self, Listed};
-use crate::diagnose::Failure;
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
-use crate::words::{clean, count, counted, shorten};
+use crate::outcome::cause::Failure;
+use crate::outcome::words::{clean, count, counted, shorten};
+use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, State, Status};
 
 /// Without `--max-failures`, no further specification is explained after this many lines.
 const LINES: usize = 70;
@@ -100,7 +100,7 @@ pub(crate) fn tally(statuses: impl Iterator<Item = Status> + Clone) -> String {
 pub(super) fn score(specification: &SpecificationResult) -> String {
     let total = count(specification.applicable());
     let mut text = match specification.status() {
-        Status::Invalid if specification.doubt.is_some() => return "depends on what cannot be read".into(),
+        Status::Invalid if specification.is_doubtful() => return "depends on what cannot be read".into(),
         Status::Invalid | Status::Skipped => return "not checked".into(),
         _ if specification.applicable() == 0 => "nothing applies".into(),
         Status::Fail => format!("{} of {total} fail", count(specification.failed())),
@@ -175,7 +175,8 @@ fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
         &format!("{pair}: {}, {statuses}", counted(specifications.len() as u64, "specification")),
     )?;
     if specifications.iter().any(|found| found.changes.is_some()) {
-        let changes: crate::baseline::Changes = specifications.iter().filter_map(|found| found.changes).sum();
+        let changes: crate::outcome::changes::Changes =
+            specifications.iter().filter_map(|found| found.changes).sum();
         page.line(0, Style::Plain, &format!("Failures since the baseline: {changes}"))?;
     }
     page.blank()?;
@@ -241,13 +242,13 @@ pub(super) fn explain(
         page.line(2, Style::Dim, &shorten(text.trim(), 300))?;
     }
     let reason = specification.reason().unwrap_or_default();
-    if specification.unchecked.is_some() {
+    if matches!(specification.state, State::Invalid(_) | State::Skipped(_)) {
         return page.line(2, Style::Plain, &format!("It was not checked: {reason}"));
     }
     if !specification.is_decided() {
         return page.line(2, Style::Plain, &format!("There is no verdict: {reason}"));
     }
-    if specification.is_missing {
+    if specification.is_missing() {
         return page.line(
             2,
             Style::Plain,

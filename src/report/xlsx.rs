@@ -6,8 +6,8 @@ use std::panic::{self, AssertUnwindSafe};
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use super::table;
+use crate::outcome::words::{self, clean, shorten};
 use crate::outcome::{Report, Status};
-use crate::words::{self, clean, shorten};
 
 /// Excel's rows, less the header.
 const SHEET_ROWS: u32 = 1_048_575;
@@ -95,7 +95,7 @@ fn text(sheet: &mut Worksheet, row: u32, column: u16, text: &str) -> Result<(), 
 
 fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
-    let created = ExcelDateTime::from_timestamp(words::now().as_second())?;
+    let created = ExcelDateTime::from_timestamp(crate::report::clock::now().as_second())?;
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
     let summary_rows = summary(workbook.add_worksheet(), report)?;
 

@@ -11,9 +11,11 @@ mod facets;
 mod fixture;
 #[path = "../../corpus/generator/mod.rs"]
 mod generator;
+mod layers;
 mod limits;
 mod naive;
 mod nights;
+mod public_api;
 mod public_data;
 mod reading_ids;
 mod reading_models;

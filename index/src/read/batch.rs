@@ -9,10 +9,11 @@ use super::roles::Role;
 use crate::doubt::Form;
 use crate::error::excerpt;
 use crate::ids::IdBatch;
+use crate::step::end::End;
 use crate::step::head::{Head, PlainHead, head};
 use crate::step::params::{Span, Tape};
 use crate::step::skip_space;
-use crate::step::split::{End, Scanner, split};
+use crate::step::split::{Scanner, split};
 use crate::step::statement::{Event, other_statement};
 
 struct Parsed {

@@ -7,8 +7,11 @@ use std::path::Path;
 use bytes::Bytes;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+use crate::Error;
 use crate::step::skip_space;
-use crate::{Error, store};
+
+/// How a stored index begins.
+pub(crate) const MAGIC: &[u8; 8] = b"\x89IDSIEVE";
 
 /// What a file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -202,7 +205,7 @@ pub(super) fn sniff(start: &[u8]) -> Content {
     let first = &text[skip_space(&text, 0)..];
     let in_comment = first.is_empty() && text.trim_ascii_start().starts_with(b"/*");
     match start {
-        _ if start.starts_with(store::MAGIC) => Content::Index,
+        _ if start.starts_with(MAGIC) => Content::Index,
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Zip,
         [0x1F, 0x8B, ..] => Content::Gzip,
         _ if first.starts_with(b"ISO-10303-21") || in_comment => {

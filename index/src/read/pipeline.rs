@@ -11,6 +11,7 @@ use super::collector::Collector;
 use super::layout::Layout;
 use super::stitch::Stitcher;
 use crate::Error;
+use crate::read_at::read_at;
 
 pub(super) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
@@ -184,21 +185,4 @@ impl Pipeline<'_, '_> {
             queue.error = queue.error.take().or(result.err());
         }
     }
-}
-
-#[cfg(unix)]
-pub(crate) fn read_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, bytes, offset)
-}
-
-#[cfg(windows)]
-pub(crate) fn read_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-    let mut done = 0;
-    while done < bytes.len() {
-        match std::os::windows::fs::FileExt::seek_read(file, &mut bytes[done..], offset + done as u64)? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            count => done += count,
-        }
-    }
-    Ok(())
 }

@@ -3,8 +3,8 @@
 
 use std::arch::x86_64::*;
 
+use super::end::End;
 use super::head::{Keywords, PlainHead};
-use super::split::End;
 use super::text::follows_shift;
 use super::{eight_digits, instance_id, splat};
 

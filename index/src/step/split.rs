@@ -1,6 +1,7 @@
 //! Finds the semicolons that end statements. The portable scanner defines the answer; the SIMD one
 //! hands it every statement that quote parity alone cannot decide.
 
+use super::end::End;
 use super::{comment_end, instance_id, skip_space, text::string_end};
 
 /// Which implementation finds record ends.
@@ -17,25 +18,6 @@ impl Scanner {
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn simd(self) -> Option<super::avx2::Avx2> {
         super::avx2::Avx2::detect().filter(|_| self == Self::Fastest)
-    }
-}
-
-/// The position of a statement's semicolon, in a buffer of less than 2 GiB.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct End(pub(super) u32);
-
-impl End {
-    const RUNS_ON: u32 = 1 << 31;
-
-    pub fn at(self) -> usize {
-        (self.0 & !Self::RUNS_ON) as usize
-    }
-
-    /// Whether the statement has swallowed a record, which would go unchecked. It then has a second `=`, or, where
-    /// a stray apostrophe has turned strings inside out, a semicolon in a string and a string that no parameter ends with.
-    /// Or it has a zero byte, which may stand where any number of records were.
-    pub fn runs_on(self) -> bool {
-        self.0 & Self::RUNS_ON != 0
     }
 }
 

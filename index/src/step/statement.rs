@@ -1,9 +1,9 @@
 //! Statements that are no sound records: the keywords of the syntax, and faults.
 
 use super::damage::{END_OF_FILE, first_damage};
+use super::end::End;
 use super::head::keyword_end;
 use super::skip_space;
-use super::split::End;
 use crate::error::excerpt;
 
 pub(crate) const OUTSIDE_DATA: &str = "a record stands outside the DATA section";

@@ -14,11 +14,10 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::arrays::{Blobs, Packed};
 use crate::index::{Column, Index, Named, Summary, Table};
 use crate::postings::Postings;
-use crate::read::input::{Data, Input};
+use crate::read::input::{Data, Input, MAGIC};
 use crate::relation::Relation;
 use crate::{Error, Source};
 
-pub(crate) const MAGIC: &[u8; 8] = b"\x89IDSIEVE";
 /// The version of the format that is written.
 pub const FORMAT_VERSION: u32 = 2;
 /// Magic, version, length of the table of contents, and its checksum.

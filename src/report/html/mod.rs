@@ -9,9 +9,9 @@ use serde_json::{Value as Json, json};
 
 use super::listing::{self, Listed};
 use super::text::{score, tally};
-use crate::baseline::Changes;
+use crate::outcome::changes::Changes;
+use crate::outcome::words::{self, clean, shorten};
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult};
-use crate::words::{self, clean, shorten};
 
 /// By default the page lists about this many objects, which a browser opens at once.
 const OBJECTS: u64 = 10_000;
@@ -50,7 +50,7 @@ pub(super) fn write(report: &Report, limit: Option<u64>, out: &mut dyn Write) ->
         "title": if models == 1 { first.rsplit(['/', '\\']).next().unwrap_or(first).into() } else { words::counted(models, "model") },
         "status": report.status(),
         "tally": tally(report.results.iter().flat_map(super::junit::cases)),
-        "date": words::now().strftime("%Y-%m-%d %H:%M UTC").to_string(),
+        "date": crate::report::clock::now().strftime("%Y-%m-%d %H:%M UTC").to_string(),
         "version": env!("CARGO_PKG_VERSION"),
         "results": report.results.iter().map(|found| result(found, limit)).collect::<Json>(),
     });
@@ -92,7 +92,7 @@ fn result(result: &CheckResult, limit: u64) -> Json {
         "checked": applicable.len(),
         "failed": failed.len(),
         "waived": specifications.iter().map(|found| found.waived).sum::<u64>(),
-        "passing": specifications.iter().filter(|found| found.status() == crate::Status::Pass).count(),
+        "passing": specifications.iter().filter(|found| found.status() == crate::outcome::Status::Pass).count(),
         "changes": changes,
         "classes": classes.into_iter().map(class).collect::<Json>(),
         "specifications": specifications.iter().map(|found| specification(found, limit)).collect::<Json>(),
@@ -109,7 +109,7 @@ fn specification(found: &SpecificationResult, limit: u64) -> Json {
         "description": found.description,
         "instructions": found.instructions(),
         "reason": found.reason(),
-        "missing": found.is_missing,
+        "missing": found.is_missing(),
         "notes": found.notes(),
         "requirements": found.requirements.iter().map(|found| requirement(found, limit)).collect::<Json>(),
     })

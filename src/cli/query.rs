@@ -1,0 +1,247 @@
+//! `idsieve query`.
+
+use std::io;
+use std::path::PathBuf;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Value, json};
+
+use super::console;
+use crate::engine::query::facets;
+use crate::files::sort;
+use crate::outcome::error::Result;
+use crate::outcome::words::{count, counted, shorten};
+use crate::report::json::{FORMAT, Streamed, pretty};
+use crate::report::text::{Page, Style};
+use crate::{Object, Query, Tally};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Printed {
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  idsieve query road.ifc --class IfcCourse --properties\n  idsieve query road.ifc --class IfcCourse --distinct Pset_CourseCommon.NominalThickness\n  idsieve query road.ifc --property 'NominalThickness<0.05' --part-of IfcRoadPart"
+)]
+pub(super) struct Arguments {
+    /// An .ifc or .ifczip model or a stored index; `-` is standard input
+    model: PathBuf,
+    /// Print only the number of objects
+    #[arg(long, group = "mode")]
+    count: bool,
+    /// Print the distinct values that the objects have for a property, with counts
+    #[arg(long, group = "mode", value_name = "SET.NAME")]
+    distinct: Option<String>,
+    /// Print the properties that the objects have, with data types and counts
+    #[arg(long, group = "mode")]
+    properties: bool,
+    /// What to print
+    #[arg(long, default_value = "text", value_name = "NAME")]
+    format: Printed,
+    /// Rows to print, or `all` [default: 50 as text, else all]
+    #[arg(long, value_name = "N", value_parser = super::limit)]
+    limit: Option<u64>,
+    #[command(flatten)]
+    facets: Facets,
+}
+
+#[derive(Clone, clap::Args)]
+#[command(
+    next_help_heading = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)"
+)]
+struct Facets {
+    /// One of these classes, without their subclasses
+    #[arg(long, value_delimiter = ',', value_name = "CLASS")]
+    class: Vec<String>,
+    /// This predefined type
+    #[arg(long, value_name = "NAME", requires = "class")]
+    predefined_type: Option<String>,
+    /// A property with a value; without SET. in any set
+    #[arg(long, value_name = "SET.NAME[TEST]")]
+    property: Vec<String>,
+    /// The value of the last --property
+    #[arg(long, value_name = "VALUE", requires = "property", allow_hyphen_values = true)]
+    value: Option<String>,
+    /// An attribute with a value
+    #[arg(long, value_name = "NAME[TEST]")]
+    attribute: Vec<String>,
+    /// A classification in this system, with the test on its code
+    #[arg(long, value_name = "SYSTEM[TEST]")]
+    classification: Vec<String>,
+    /// A material with this name or category
+    #[arg(long, value_name = "NAME")]
+    material: Vec<String>,
+    /// Part of an object of this class, at any depth
+    #[arg(long, value_name = "CLASS")]
+    part_of: Vec<String>,
+    /// The one relation that --part-of follows, such as IFCRELAGGREGATES
+    #[arg(long, value_name = "NAME", requires = "part_of")]
+    relation: Option<String>,
+}
+
+/// What a query prints, in any format.
+struct Table<'a> {
+    /// The name of the list in JSON.
+    name: &'static str,
+    columns: &'static [&'static str],
+    rows: Box<dyn Fn() -> Box<dyn Iterator<Item = Vec<Value>> + 'a> + 'a>,
+    length: u64,
+    /// The number of matching objects.
+    matches: u64,
+    limit: u64,
+}
+
+impl Arguments {
+    fn query(&self) -> Query {
+        let Facets {
+            class,
+            predefined_type,
+            property,
+            value,
+            attribute,
+            classification,
+            material,
+            part_of,
+            relation,
+        } = self.facets.clone();
+        let query = Query::of(facets::Facets {
+            class,
+            predefined_type,
+            property,
+            value,
+            attribute,
+            classification,
+            material,
+            part_of,
+            relation,
+        });
+        match &self.distinct {
+            Some(property) => query.count_values(property),
+            None if self.properties => query.count_properties(),
+            None => query,
+        }
+    }
+}
+
+fn object_row(object: Object<'_>) -> Vec<Value> {
+    let (class, name, global_id) = (object.class(), object.name(), object.global_id());
+    vec![
+        json!(class),
+        json!(name),
+        json!(global_id),
+        json!(object.id()),
+        json!(object.type_name()),
+        json!(object.place()),
+    ]
+}
+
+fn tally_row(tally: &Tally) -> Vec<Value> {
+    let cells = [json!(tally.count), json!(tally.set), json!(tally.property), json!(tally.data_type)];
+    cells.into_iter().chain(tally.value.as_ref().map(|value| json!(value))).collect()
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    let input = sort::input(&arguments.model);
+    let selection =
+        console::reading(&input.name.clone(), |progress| arguments.query().run_with(input, progress))?;
+    selection.warnings().iter().for_each(console::warn);
+    selection.reason().into_iter().for_each(|reason| console::tell("note: ", Style::Dim, reason));
+    let limit = arguments.limit.unwrap_or(if arguments.format == Printed::Text { 50 } else { u64::MAX });
+    let matches = selection.count();
+    let tallies = |name, columns| Table {
+        name,
+        columns,
+        rows: Box::new(|| Box::new(selection.tallies().iter().map(tally_row))),
+        length: selection.tallies().len() as u64,
+        matches,
+        limit,
+    };
+    let table = match (&arguments.distinct, arguments.properties) {
+        (Some(_), _) => tallies("values", &["count", "set", "property", "data_type", "value"]),
+        (None, true) => tallies("properties", &["count", "set", "property", "data_type"]),
+        (None, false) => Table {
+            name: "objects",
+            columns: &["class", "name", "global_id", "id", "type", "place"],
+            rows: Box::new(|| Box::new(selection.objects().map(object_row))),
+            length: matches,
+            matches,
+            limit,
+        },
+    };
+    console::print(|page| match (arguments.format, arguments.count) {
+        (Printed::Text, true) => writeln!(page.out, "{matches}"),
+        (Printed::Csv, true) => writeln!(page.out, "count\n{matches}"),
+        (Printed::Json, true) => pretty(&json!({"format": FORMAT, "count": matches}), page.out),
+        (Printed::Text, false) => table.text(page),
+        (Printed::Csv, false) => table.csv(page),
+        (Printed::Json, false) => pretty(&table, page.out),
+    })?;
+    Ok(0)
+}
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+impl Table<'_> {
+    fn listed(&self) -> impl Iterator<Item = Vec<Value>> {
+        (self.rows)().take(self.limit as usize)
+    }
+
+    fn lines(&self) -> impl Iterator<Item = Vec<String>> {
+        let header = self.columns.iter().map(|&name| name.into()).collect();
+        std::iter::once(header).chain(self.listed().map(|row| row.iter().map(cell).collect()))
+    }
+
+    fn text(&self, page: &mut Page<'_>) -> io::Result<()> {
+        let mut widths = vec![0; self.columns.len()];
+        for line in self.lines().take(1000) {
+            widths
+                .iter_mut()
+                .zip(line)
+                .for_each(|(width, cell)| *width = cell.chars().count().clamp(*width, 61));
+        }
+        for (position, line) in self.lines().enumerate().filter(|_| self.length > 0) {
+            let last = line.len() - 1;
+            let cells = line.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+                format!("{:width$}", shorten(cell, if column == last { 200 } else { 60 }))
+            });
+            page.line(
+                0,
+                if position == 0 { Style::Bold } else { Style::Plain },
+                cells.collect::<Vec<_>>().join("  ").trim_end(),
+            )?;
+        }
+        let left = self.length.saturating_sub(self.limit);
+        let more =
+            if left > 0 { format!("; {} more rows with --limit all", count(left)) } else { String::new() };
+        page.line(0, Style::Dim, &format!("{} selected{more}", counted(self.matches, "object")))
+    }
+
+    fn csv(&self, page: &mut Page<'_>) -> io::Result<()> {
+        let mut writer = crate::report::csv::CsvWriter::new(page.out);
+        self.lines().try_for_each(|line| writer.row(line.iter().map(String::as_str)))?;
+        writer.finish()
+    }
+}
+
+impl Serialize for Table<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &FORMAT)?;
+        map.serialize_entry("count", &self.matches)?;
+        map.serialize_entry(
+            self.name,
+            &Streamed(|| self.listed().map(|row| self.columns.iter().copied().zip(row).collect::<Value>())),
+        )?;
+        map.serialize_entry("omitted", &self.length.saturating_sub(self.limit))?;
+        map.end()
+    }
+}

@@ -1,0 +1,91 @@
+//! Viewers, BCF and baselines all find an object by its GlobalId.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use idsieve_index::{Index, set_of};
+use rayon::slice::ParallelSliceMut;
+
+use super::check::{Check, Demand, Needs, Verdict, rows_of};
+use crate::outcome::cause::Group;
+use crate::outcome::object::Object;
+use crate::outcome::words::quoted;
+
+pub(super) const CHECK: Check = Check {
+    name: "unique-global-ids",
+    description: "Each GlobalId is well formed and used once.",
+    needs: Needs { classes: &["IFCROOT"], relations: &[], attributes: &["GlobalId"] },
+    run,
+};
+
+/// The 128 bits that a well-formed GlobalId encodes.
+fn decode_global_id(text: &str) -> Option<u128> {
+    let digit = |byte: u8| match byte {
+        b'0'..=b'9' => Some(byte - b'0'),
+        b'A'..=b'Z' => Some(byte - b'A' + 10),
+        b'a'..=b'z' => Some(byte - b'a' + 36),
+        b'_' => Some(62),
+        b'$' => Some(63),
+        _ => None,
+    };
+    (text.len() == 22 && text.starts_with(['0', '1', '2', '3'])).then_some(())?;
+    text.bytes().try_fold(0, |bits: u128, byte| Some(bits << 6 | u128::from(digit(byte)?)))
+}
+
+fn run(index: &Arc<Index>) -> Verdict {
+    let (mut sound, mut malformed) = (Vec::new(), Vec::new());
+    for table in index.tables_of(index.release.subtypes(&["IFCROOT"])) {
+        let Some(column) = table.column("GlobalId") else { continue };
+        for row in table.rows.clone() {
+            match column.value(column.code(row)).text().and_then(decode_global_id) {
+                Some(bits) => sound.push(((bits >> 64) as u64, bits as u64, row)),
+                None => malformed.push(row),
+            }
+        }
+    }
+    sound.par_sort_unstable();
+    // Each repeated row, and another row with its GlobalId.
+    let mut twins = HashMap::new();
+    for same in sound.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|same| same.len() > 1) {
+        twins.extend(
+            same.iter().enumerate().map(|(position, found)| (found.2, same[usize::from(position == 0)].2)),
+        );
+    }
+    let applicable = rows_of(index, &["IFCROOT"]);
+    let (first, second) = (index.clone(), index.clone());
+    let repeated = Group {
+        kind: "repeated-global-id",
+        found: "a GlobalId that another record has too".into(),
+        hint: Some("copied objects need new GlobalIds".into()),
+        rows: set_of(twins.keys().copied().collect()),
+        each: Some(Arc::new(move |row| {
+            format!(
+                "the GlobalId of {}",
+                Object { index: &first, row: twins.get(&row).copied().unwrap_or(row) }
+            )
+        })),
+    };
+    let malformed = Group {
+        kind: "malformed-global-id",
+        found: "a malformed GlobalId".into(),
+        hint: Some(
+            "a GlobalId is 22 characters of 0-9, A-Z, a-z, _ and $, and begins with 0, 1, 2 or 3".into(),
+        ),
+        rows: set_of(malformed),
+        each: Some(Arc::new(move |row| {
+            second
+                .attribute(row, "GlobalId")
+                .text()
+                .map_or("no GlobalId".into(), |text| format!("the GlobalId {}", quoted(text)))
+        })),
+    };
+    let demands = vec![
+        Demand {
+            description: "must have a well-formed GlobalId",
+            applicable: applicable.clone(),
+            groups: vec![malformed],
+        },
+        Demand { description: "must have a GlobalId of its own", applicable, groups: vec![repeated] },
+    ];
+    Verdict { subject: "object, relationship and property set", demands, notes: Vec::new() }
+}

@@ -1,0 +1,209 @@
+//! Runs rules and built-in checks on models.
+
+use std::sync::{Arc, OnceLock};
+
+use idsieve_compiler::{Node, Plan, PlanOptions, Specification};
+use idsieve_index::Scope;
+use idsieve_schema::{Release, loose_name};
+use rayon::prelude::*;
+
+use super::verdict;
+use crate::engine::builtin::Builtin;
+use crate::engine::execute::Execution;
+use crate::engine::input::Input;
+use crate::engine::model::{Model, Progress, SILENT};
+use crate::engine::rules::Rules;
+use crate::outcome::error::Result;
+use crate::outcome::report::BUILTIN_RULES;
+use crate::outcome::words;
+use crate::outcome::{CheckResult, Report, SpecificationResult, State};
+
+/// Checks any number of models against the same rules, which are compiled once for each IFC release.
+///
+/// Work runs on the current [rayon](https://docs.rs/rayon) thread pool.
+#[derive(Default)]
+pub struct Checker {
+    rules: Vec<Rules>,
+    builtins: Vec<Builtin>,
+    skip_other_releases: bool,
+    unoptimised: bool,
+    /// By release: for a sound model, and for one with records that are not read.
+    plans: [[OnceLock<Arc<Plan>>; 2]; Release::COUNT],
+}
+
+impl Checker {
+    /// A checker for some IDS files. Work that they have in common is done once.
+    pub fn new(rules: impl IntoIterator<Item = Rules>) -> Self {
+        Self { rules: rules.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Adds built-in checks.
+    #[must_use]
+    pub fn with_builtins(mut self, builtins: impl IntoIterator<Item = Builtin>) -> Self {
+        for builtin in builtins {
+            if !self.builtins.contains(&builtin) {
+                self.builtins.push(builtin);
+            }
+        }
+        self
+    }
+
+    /// Skips specifications whose `ifcVersion` does not name the model's release. By default they are checked, with a warning.
+    #[must_use]
+    pub fn skip_other_releases(self, skip: bool) -> Self {
+        Self { skip_other_releases: skip, ..self }
+    }
+
+    /// Runs the plan as it was lowered, to test the optimiser. Not part of the stable API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn unoptimised(self) -> Self {
+        Self { unoptimised: true, plans: Default::default(), ..self }
+    }
+
+    /// Checks an `.ifc` or `.ifczip` model, or a stored index. The model is read once.
+    pub fn check(&self, model: impl Into<Input>) -> Result<Report> {
+        self.check_with(model, SILENT)
+    }
+
+    /// Like [`Checker::check`], and reports progress while it reads.
+    pub fn check_with(&self, model: impl Into<Input>, progress: Progress<'_>) -> Result<Report> {
+        Ok(self.check_model(&self.read(model.into(), progress)?))
+    }
+
+    /// Checks a model that is already indexed.
+    pub fn check_model(&self, model: &Model) -> Report {
+        let execution = Arc::new(self.execution(model));
+        let mut first = 0;
+        let mut results = Vec::new();
+        for rules in &self.rules {
+            let count = rules.compiled.document.specifications.len();
+            let run = |position| self.specification(rules, position, first + position, &execution, model);
+            let specifications: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(run).collect();
+            let mut warnings = rules.grouped(|finding| !finding.is_error);
+            warnings.extend(self.release_mismatch(rules, model));
+            results.push(CheckResult {
+                rules: Some(rules.compiled.clone()),
+                ..result(model, &rules.name, specifications, warnings)
+            });
+            first += count;
+        }
+        if !self.builtins.is_empty() {
+            let specifications = self.builtins.par_iter().map(|builtin| builtin.run(&model.index)).collect();
+            results.push(result(model, BUILTIN_RULES, specifications, Vec::new()));
+        }
+        if let Some(warning) = execution.warning() {
+            results.iter_mut().for_each(|result| result.warnings.push(format!("{}: {warning}", model.name)));
+        }
+        Report { results }
+    }
+
+    pub(crate) fn read(&self, model: Input, progress: Progress<'_>) -> Result<Model> {
+        Model::read(model, &|release| self.scope(release), progress)
+    }
+
+    /// The names that its results will have as their `ids`.
+    pub(crate) fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.rules.iter().map(Rules::name).chain((!self.builtins.is_empty()).then_some(BUILTIN_RULES))
+    }
+
+    pub(crate) fn specifications(&self) -> impl Iterator<Item = &Specification> {
+        self.rules.iter().flat_map(|rules| &rules.compiled.document.specifications)
+    }
+
+    pub(crate) fn plan(&self, release: Release) -> &Arc<Plan> {
+        self.plan_with(release, false)
+    }
+
+    fn plan_with(&self, release: Release, with_unread: bool) -> &Arc<Plan> {
+        let options = PlanOptions { optimise: !self.unoptimised, with_unread };
+        self.plans[release as usize][usize::from(with_unread)]
+            .get_or_init(|| Arc::new(Plan::new(self.specifications(), release, options)))
+    }
+
+    pub(crate) fn execution(&self, model: &Model) -> Execution {
+        let plan = self.plan_with(model.index.release, !model.index.doubts.is_empty());
+        Execution::new(model.index.clone(), plan.clone())
+    }
+
+    /// Scope pushdown: what the reader must keep for these rules, and for the reports about them.
+    pub(crate) fn scope(&self, release: Release) -> Scope {
+        let plan = self.plan(release);
+        let mut scope = Scope::default();
+        for specification in plan.specifications.iter().flatten() {
+            scope.classes = scope.classes | specification.classes;
+            for facet in specification.facets() {
+                match facet {
+                    Node::Attribute(query, _) => {
+                        for &(name, classes) in &query.columns {
+                            match scope.attributes.iter_mut().find(|(_, known)| *known == name) {
+                                Some((known, _)) => *known = *known | classes,
+                                None => scope.attributes.push((classes, name)),
+                            }
+                        }
+                    }
+                    Node::Property(query, _) => match plan.matcher(query.name).constraint.values.as_slice() {
+                        [] => scope.all_properties = true,
+                        names => scope.property_names.extend(names.iter().map(|name| loose_name(name))),
+                    },
+                    Node::Classification(..) => scope.classifications = true,
+                    Node::Material(_) => scope.materials = true,
+                    _ => {}
+                }
+            }
+        }
+        self.builtins.iter().for_each(|builtin| builtin.extend_scope(release, &mut scope));
+        scope
+    }
+
+    fn specification(
+        &self,
+        rules: &Rules,
+        position: usize,
+        in_plan: usize,
+        execution: &Arc<Execution>,
+        model: &Model,
+    ) -> SpecificationResult {
+        let specification = &rules.compiled.document.specifications[position];
+        let release = model.index.release;
+        let unchecked = |state| verdict::about(&rules.compiled, position, state);
+        let Some(plan) = &execution.plan.specifications[in_plan] else {
+            return unchecked(State::Invalid(specification.invalid.clone().unwrap_or_default()));
+        };
+        if self.skip_other_releases && !specification.is_written_for(release) {
+            return unchecked(State::Skipped(format!("it is not written for {}", release.name())));
+        }
+        match model.out_of_scope(plan.classes) {
+            Some(reason) => unchecked(State::Invalid(reason)),
+            None => verdict::planned(&rules.compiled, position, plan, execution),
+        }
+    }
+
+    fn release_mismatch(&self, rules: &Rules, model: &Model) -> Option<String> {
+        let release = model.index.release;
+        let all = rules.compiled.document.specifications.iter();
+        let others =
+            all.filter(|found| found.invalid.is_none() && !found.is_written_for(release)).count() as u64;
+        (others > 0 && !self.skip_other_releases).then(|| {
+            format!(
+                "{}: the ifcVersion of {} does not name {}, the release of {}; checked all the same (--skip-other-releases skips them)",
+                rules.name, words::counted(others, "specification"), release.name(), model.name
+            )
+        })
+    }
+}
+
+fn result(
+    model: &Model,
+    ids: &str,
+    specifications: Vec<SpecificationResult>,
+    mut warnings: Vec<String>,
+) -> CheckResult {
+    warnings.extend(model.warnings());
+    CheckResult {
+        warnings,
+        specifications,
+        index: Some(model.index.clone()),
+        ..CheckResult::new(&model.name, ids)
+    }
+}

@@ -1,0 +1,107 @@
+//! Says why objects fail: splits a set of failures into groups that have one cause each.
+
+mod associations;
+mod attribute;
+mod entity;
+mod grouper;
+mod part_of;
+mod property;
+pub(crate) mod unknown;
+pub(crate) mod value;
+
+use idsieve_compiler::{Cardinality, Clause, Facet, Node, Specification, SpecificationPlan, Wording};
+use idsieve_index::Index;
+use roaring::RoaringBitmap;
+
+pub(crate) use self::grouper::Grouper;
+use crate::engine::execute::Execution;
+use crate::outcome::cause::{Cause, Group};
+use crate::outcome::words;
+
+/// Why `failed` do not meet a clause, of which `node` is the facet.
+pub(crate) fn groups(
+    execution: &Execution,
+    clause: &Clause,
+    node: &Node,
+    failed: &RoaringBitmap,
+) -> Vec<Group> {
+    let mut grouper = Grouper::new(failed.clone());
+    let (index, cardinality) = (&execution.index, clause.cardinality);
+    match (&clause.facet, node) {
+        (Facet::Entity(entity), _) => entity::explain(&mut grouper, index, entity),
+        (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
+            attribute::explain(&mut grouper, execution, query, &name.constraint, cardinality)
+        }
+        (Facet::PartOf { whole, .. }, Node::PartOf(relation, wholes)) => {
+            part_of::explain(
+                &mut grouper,
+                index,
+                whole,
+                *relation,
+                &execution.rows(*wholes).known,
+                cardinality,
+            );
+        }
+        (_, Node::Property(query, _)) => property::explain(&mut grouper, execution, query, cardinality),
+        (_, Node::Classification(system, code)) => {
+            associations::classification(
+                &mut grouper,
+                index,
+                execution.matcher(*system),
+                execution.matcher(*code),
+                cardinality,
+            );
+        }
+        (_, Node::Material(label)) => {
+            associations::material(&mut grouper, index, execution.matcher(*label), cardinality)
+        }
+        _ => {}
+    }
+    grouper.finish("other", "something else".into(), None)
+}
+
+/// The objects of a prohibited specification, by class.
+pub(crate) fn forbidden(index: &Index, rows: &RoaringBitmap) -> Vec<Group> {
+    let mut grouper = Grouper::new(rows.clone());
+    entity::by_class(&mut grouper, index, "prohibited", |_| None);
+    grouper.finish("prohibited", "a place in the model".into(), None)
+}
+
+/// Which facet of an applicability left no objects, and what came close.
+pub(crate) fn empty_selection(
+    execution: &Execution,
+    specification: &Specification,
+    plan: &SpecificationPlan,
+) -> String {
+    let index = &execution.index;
+    let mut rows = index.rows_of(plan.classes);
+    if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
+        (rows.is_empty(), specification.applicability.first())
+    {
+        return entity::absent(index, entity);
+    }
+    for (clause, node) in specification.applicability.iter().zip(&plan.conditions) {
+        let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
+        if narrowed.is_empty() {
+            let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
+            let found = Cause::ranked(groups(execution, &clause, node, &rows), index);
+            // A near miss says more than the largest group.
+            let shown = found
+                .iter()
+                .find(|cause| cause.hint().is_some())
+                .into_iter()
+                .chain(found.iter().filter(|cause| cause.hint().is_none()));
+            let shown = shown.take(2).map(|cause| {
+                cause.sentence() + &cause.hint().map(|hint| format!(" ({hint})")).unwrap_or_default()
+            });
+            let condition = Wording::SHORT.condition(&clause.facet);
+            return format!(
+                "of {}, none {condition}: {}",
+                words::counted(rows.len(), "candidate"),
+                shown.collect::<Vec<_>>().join("; ")
+            );
+        }
+        rows = narrowed;
+    }
+    "the model has no object that could meet the applicability".into()
+}

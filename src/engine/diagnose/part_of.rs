@@ -1,0 +1,111 @@
+//! Why a partOf facet fails.
+
+use std::sync::Arc;
+
+use idsieve_compiler::{Cardinality, Entity, Relation, Wording, classes};
+use idsieve_index::{Index, Row, reachable};
+use roaring::{MultiOps, RoaringBitmap};
+
+use super::grouper::Grouper;
+use crate::engine::execute::part_of::graphs;
+use crate::outcome::object::Object;
+use crate::outcome::words;
+
+fn role(relation: Option<Relation>) -> &'static str {
+    match relation {
+        Some(Relation::Aggregates) | None => "whole",
+        Some(Relation::AssignsToGroup) => "group",
+        Some(Relation::Contained) => "container",
+        Some(Relation::Nests | Relation::VoidsFills) => "host",
+    }
+}
+
+pub(super) fn explain(
+    grouper: &mut Grouper,
+    index: &Arc<Index>,
+    whole: &Entity,
+    relation: Option<Relation>,
+    wholes: &RoaringBitmap,
+    cardinality: Cardinality,
+) {
+    let (wanted, role) = (Wording::SHORT.entity(whole), role(relation));
+    if cardinality == Cardinality::Prohibited {
+        return grouper.take_rest(
+            "prohibited",
+            format!("an {wanted} as {role}, directly or further up"),
+            None,
+        );
+    }
+    let followed = graphs(index, relation);
+    if relation == Some(Relation::Contained) {
+        let contained = reachable(&followed, wholes);
+        let parts = reachable(
+            &[graphs(index, Some(Relation::Aggregates)), graphs(index, Some(Relation::Nests))].concat(),
+            &contained,
+        );
+        let hint = format!(
+            "the assembly or host is contained in an {wanted}, but IDS does not count that for its parts; a partOf facet without a relation would"
+        );
+        grouper.take(&parts, |_| {
+            (
+                "contained-through-assembly",
+                "a container only through an assembly or a host".into(),
+                Some(hint),
+            )
+        });
+    }
+    let indirectly =
+        if relation.is_some() { reachable(&graphs(index, None), wholes) } else { RoaringBitmap::new() };
+    let other_relation =
+        format!("an {wanted} lies above, but through another kind of relation than the rule names");
+
+    // Wholes are told apart by class and, where the rule asks for one, by predefined type.
+    let named = classes::named(&whole.name.constraint, index.release);
+    let parents = followed.iter().map(|graph| graph.keys()).union();
+    let mut kinds: Vec<(Row, Option<u32>, RoaringBitmap)> = Vec::new();
+    for table in &index.tables {
+        let mut of_class: RoaringBitmap = parents.range(table.rows.clone()).collect();
+        if named.contains(table.class) && !of_class.is_empty() {
+            let types = &index.predefined_types;
+            for (key, _) in types.names.texts().filter(|(_, name)| *name != "USERDEFINED") {
+                let typed = types.lists.get(key) & &of_class;
+                of_class -= &typed;
+                kinds.extend(typed.min().map(|first| (first, Some(key), typed)));
+            }
+        }
+        kinds.extend(of_class.min().map(|first| (first, None, of_class)));
+    }
+    let candidates = kinds.iter().map(|(first, key, wholes)| {
+        ((*first, *key), followed.iter().map(|graph| graph.step(wholes)).union())
+    });
+    let shared = index.clone();
+    let found = move |(first, key): (Row, Option<u32>)| {
+        let predefined = match key {
+            Some(key) => {
+                format!(" of predefined type {}", words::quoted(shared.predefined_types.names.text(key)))
+            }
+            None if shared.table(first).is_some_and(|table| named.contains(table.class)) => {
+                " without a predefined type".into()
+            }
+            None => String::new(),
+        };
+        format!("an {}{predefined} as {role}", shared.class_name(first))
+    };
+    let label = |key: (Row, Option<u32>), rows: &RoaringBitmap| {
+        let class = index.table(key.0).map(|table| table.class);
+        let hint = match rows
+            .min()
+            .and_then(|row| index.parent_of(row))
+            .filter(|&parent| index.table(parent).map(|table| table.class) == class)
+        {
+            Some(row) if class.is_some_and(|class| named.contains(class)) => {
+                Some(format!("change the predefined type of the {role}, such as {}", Object { index, row }))
+            }
+            _ => rows.is_subset(&indirectly).then(|| other_relation.clone()),
+        };
+        ("wrong-whole", found(key), hint)
+    };
+    grouper.take_largest(candidates, label, format!("various other {role}s"), found.clone());
+    grouper.take(&indirectly, |_| ("other-relation", format!("no {role}"), Some(other_relation.clone())));
+    grouper.take_rest("missing-whole", format!("no {role}"), None);
+}

@@ -1,0 +1,185 @@
+//! Runs a plan on an index. Every node is a set of rows, computed at most once and only when needed.
+
+pub(crate) mod associations;
+mod attribute;
+pub(crate) mod inheritance;
+pub(crate) mod part_of;
+pub(crate) mod predicate;
+pub(crate) mod property;
+pub(crate) mod truth;
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use idsieve_compiler::{Matcher, MatcherId, Node, NodeId, Pattern, Plan, Strangers};
+use idsieve_index::{About, Blobs, Datum, Form, Index, Real, Unit};
+use idsieve_schema::ClassSet;
+
+use self::truth::{Truth, Unknown};
+
+pub(crate) struct Execution {
+    pub index: Arc<Index>,
+    pub plan: Arc<Plan>,
+    /// Each node's rows, and the time it took with its inputs at hand.
+    results: Vec<OnceLock<(Truth, Duration)>>,
+    /// The types of unit that compared values have, and the project does not declare.
+    assumed_units: Mutex<BTreeSet<String>>,
+    /// The time since any fixed moment. It stands still unless the caller wants the nodes timed.
+    pub clock: fn() -> Duration,
+}
+
+impl Execution {
+    pub fn new(index: Arc<Index>, plan: Arc<Plan>) -> Self {
+        let results = plan.nodes.iter().map(|_| OnceLock::new()).collect();
+        Self { index, plan, results, assumed_units: Mutex::default(), clock: Duration::default }
+    }
+
+    /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
+    pub fn rows(&self, id: NodeId) -> &Truth {
+        let compute = || {
+            let (start, mut waited) = ((self.clock)(), Duration::ZERO);
+            let rows = self.compute(&self.plan.nodes[id.0], &mut waited);
+            (rows, (self.clock)().saturating_sub(start + waited))
+        };
+        &self.results[id.0].get_or_init(compute).0
+    }
+
+    /// The rows of a node that need not be in the graph.
+    pub fn evaluate(&self, node: &Node) -> Truth {
+        self.compute(node, &mut Duration::default())
+    }
+
+    /// The size and time of a node, if it has been needed.
+    pub fn measured(&self, id: NodeId) -> Option<(u64, Duration)> {
+        self.results[id.0].get().map(|(rows, time)| (rows.known.len(), *time))
+    }
+
+    /// That SI was assumed for compared values, if it was.
+    pub fn warning(&self) -> Option<String> {
+        let assumed =
+            Vec::from_iter(self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        (!assumed.is_empty())
+            .then(|| format!("the project declares no {}, so SI is assumed", assumed.join(" or ")))
+    }
+
+    pub fn matcher(&self, id: Option<MatcherId>) -> Option<&Matcher> {
+        id.map(|id| self.plan.matcher(id))
+    }
+
+    fn compute(&self, node: &Node, waited: &mut Duration) -> Truth {
+        let index = &*self.index;
+        let mut input = |id: NodeId| -> &Truth {
+            let start = (self.clock)();
+            let rows = self.rows(id);
+            *waited += (self.clock)().saturating_sub(start);
+            rows
+        };
+        let may_skip = self.plan.is_optimised;
+        match node {
+            Node::Nothing => Truth::default(),
+            Node::Classes(classes) => index.rows_of(*classes).into(),
+            Node::Unread(classes, strangers) => self.unread(*classes, *strangers).into(),
+            Node::Occurrences(types) => inheritance::occurrences(index, input(*types)),
+            Node::PredefinedType(name) => Truth::new(
+                index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
+                &Unknown::of(index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType)),
+            ),
+            Node::Attribute(query, test) => attribute::rows(self, query, *test),
+            Node::Property(query, test) => property::rows(self, query, *test),
+            Node::Classification(system, code) => {
+                associations::classified(index, self.matcher(*system), self.matcher(*code))
+            }
+            Node::Material(label) => associations::made_of(index, self.matcher(*label)),
+            Node::PartOf(relation, wholes) => part_of::parts(index, *relation, input(*wholes)),
+            Node::Any(inputs) => Truth::any(inputs.iter().map(|&id| input(id))),
+            Node::Except(left, right) => match input(*left) {
+                left if may_skip && left.is_empty() => Truth::default(),
+                left => left.except(input(*right)),
+            },
+            Node::All(inputs) => {
+                let mut order = inputs.clone();
+                if may_skip {
+                    order.sort_by_cached_key(|&id| self.estimate(id));
+                }
+                let mut rows = order.first().map(|&first| input(first).clone()).unwrap_or_default();
+                for &next in order.iter().skip(1) {
+                    if may_skip && rows.is_empty() {
+                        break;
+                    }
+                    rows = rows.and(input(next));
+                }
+                rows
+            }
+        }
+    }
+
+    fn unread(&self, classes: ClassSet, strangers: Strangers) -> Unknown {
+        unread(&self.index, classes, |name, form| match strangers {
+            Strangers::Objects => form == Form::Object,
+            Strangers::Named(matcher) => self.plan.matcher(matcher).matches(name),
+        })
+    }
+
+    /// About how many rows a node has, from the index's counts alone. The smallest conjunct goes first.
+    fn estimate(&self, id: NodeId) -> u64 {
+        let index = &*self.index;
+        let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();
+        let unless_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
+        match &self.plan.nodes[id.0] {
+            Node::Nothing | Node::Unread(..) => 0,
+            Node::Classes(classes) => in_classes(*classes),
+            // As many as its classes, but dearer.
+            Node::Attribute(query, _) => {
+                query.columns.iter().map(|(_, classes)| in_classes(*classes)).sum::<u64>() + 1
+            }
+            Node::Property(query, _) => unless_none(property::columns(self, query).len() as u32),
+            Node::Classification(..) => unless_none(index.classifications.rows.keys().len() as u32),
+            Node::Material(_) => unless_none(index.materials.rows.keys().len() as u32),
+            Node::All(inputs) => inputs.iter().map(|&input| self.estimate(input)).min().unwrap_or(0),
+            Node::Any(inputs) => {
+                inputs.iter().fold(0, |sum, &input| sum.saturating_add(self.estimate(input)))
+            }
+            Node::Except(left, _) => self.estimate(*left),
+            Node::Occurrences(_) | Node::PredefinedType(_) | Node::PartOf(..) => u64::MAX,
+        }
+    }
+
+    #[inline]
+    fn note_unit(&self, matcher: Option<&Matcher>, datum: Datum<'_>) {
+        if let (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (matcher, datum) {
+            let assumed = &mut self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner);
+            if !assumed.contains(unit_type) {
+                assumed.insert(unit_type.into());
+            }
+        }
+    }
+}
+
+/// The records that are not read and could be of one of `classes`, or of a class that the release lacks and `counts`.
+pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, Form) -> bool) -> Unknown {
+    Unknown::of(index.unread().filter(|doubt| {
+        let About::Record { classes: names, form } = &doubt.about else { return false };
+        names.iter().any(|name| match index.release.class_id(name) {
+            Some(class) => classes.contains(class),
+            None => counts(name, *form),
+        })
+    }))
+}
+
+/// Readies a matcher's patterns, if it is about to meet many values.
+fn prepare(matcher: Option<&Matcher>, values: u32) {
+    if let Some(matcher) = matcher.filter(|_| values > 10_000) {
+        matcher.constraint.patterns.iter().for_each(Pattern::prepare_for_many);
+    }
+}
+
+/// The positions of the matching names within a sorted range of names.
+pub(crate) fn matching(names: &Blobs, range: std::ops::Range<u32>, matcher: Option<&Matcher>) -> Vec<u32> {
+    match matcher.and_then(|matcher| matcher.constraint.single()) {
+        Some(name) => names.find(range, name).into_iter().collect(),
+        None => range
+            .filter(|&position| matcher.is_none_or(|matcher| matcher.matches(names.text(position))))
+            .collect(),
+    }
+}

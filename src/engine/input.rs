@@ -1,0 +1,76 @@
+//! Where a model or an IDS comes from.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use idsieve_index::Content;
+
+use crate::outcome::error::{Error, Result};
+
+/// A file, some bytes or a stream, with the name that reports and errors give it.
+///
+/// Paths convert to this, so most functions take a path directly.
+pub struct Input {
+    pub(crate) name: String,
+    origin: Origin,
+}
+
+/// A file, and the way to open it that the caller hands over.
+#[derive(Clone)]
+struct File {
+    path: PathBuf,
+    open: fn(&Path) -> io::Result<idsieve_index::Input>,
+}
+
+enum Origin {
+    File(File),
+    Open(idsieve_index::Input),
+    Stream(Box<dyn Read + Send>),
+}
+
+impl Input {
+    /// Bytes in memory.
+    pub fn from_bytes(name: impl Into<String>, bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
+        Self { name: name.into(), origin: Origin::Open(idsieve_index::Input::from_bytes(bytes)) }
+    }
+
+    /// A stream, such as standard input.
+    pub fn from_reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self { name: name.into(), origin: Origin::Stream(Box::new(reader)) }
+    }
+
+    pub(crate) fn from_file(
+        name: String,
+        path: PathBuf,
+        open: fn(&Path) -> io::Result<idsieve_index::Input>,
+    ) -> Self {
+        Self { name, origin: Origin::File(File { path, open }) }
+    }
+
+    pub(crate) fn named(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        if let Origin::File(file) = &self.origin { Some(&file.path) } else { None }
+    }
+
+    pub(crate) fn open(self) -> Result<(String, idsieve_index::Input)> {
+        let opened = match self.origin {
+            Origin::File(file) => (file.open)(&file.path),
+            Origin::Open(input) => Ok(input),
+            Origin::Stream(stream) => idsieve_index::Input::from_stream(stream),
+        };
+        let opened = opened.map_err(|error| Error::io(&self.name, &error))?;
+        Ok((self.name, opened))
+    }
+
+    /// Looks at the first bytes. A regular file is closed again, so that any number can be looked at.
+    pub(crate) fn sniff(self) -> Result<(Self, Content)> {
+        let file = if let Origin::File(file) = &self.origin { Some(file.clone()) } else { None };
+        let (name, opened) = self.open()?;
+        let content = opened.content();
+        let origin = file.filter(|_| opened.is_file()).map_or(Origin::Open(opened), Origin::File);
+        Ok((Self { name, origin }, content))
+    }
+}

@@ -1,0 +1,11 @@
+//! Holds rules against models. It is handed its input, and knows no files, clock or terminal.
+
+pub(crate) mod builtin;
+pub(crate) mod checker;
+mod diagnose;
+pub(crate) mod execute;
+pub(crate) mod input;
+pub(crate) mod model;
+pub(crate) mod query;
+pub(crate) mod rules;
+mod verdict;

@@ -1,0 +1,131 @@
+//! A model's index, in memory or stored.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use idsieve_index::{Content, Index, ReadOptions, Scope, Source};
+use idsieve_schema::{ClassSet, Release};
+
+use crate::engine::input::Input;
+use crate::outcome::error::{Error, ErrorKind, Result};
+
+/// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
+pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
+
+pub(crate) const SILENT: Progress<'static> = &|_, _| true;
+
+/// The index of a model: everything but its bulk geometry. Cloning is cheap.
+///
+/// Use this to check one model many times, or to store its index. For a single check,
+/// [`Checker::check`](crate::Checker::check) is faster, because it reads only what the rules need.
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) name: String,
+    pub(crate) index: Arc<Index>,
+    pub(crate) source: Option<Source>,
+    /// Warnings that are not part of the index.
+    stale: Option<String>,
+}
+
+impl Model {
+    /// Indexes an `.ifc` or `.ifczip` model, or opens a stored index.
+    pub fn open(input: impl Into<Input>) -> Result<Self> {
+        Self::open_with(input, &[], SILENT)
+    }
+
+    /// Like [`Model::open`], but also keeps the named geometry classes with their subclasses, and reports progress.
+    pub fn open_with(input: impl Into<Input>, keep: &[&str], progress: Progress<'_>) -> Result<Self> {
+        let keep: Vec<String> = keep.iter().map(|name| name.trim().to_ascii_uppercase()).collect();
+        let keep: Vec<&str> = keep.iter().map(String::as_str).collect();
+        if let Some(name) = keep.iter().find(|&&name| {
+            name != "ALL" && Release::ALL.iter().all(|release| release.class_id(name).is_none())
+        }) {
+            return Err(Error::usage(format!("cannot keep {name}: it is not a class in any IFC release")));
+        }
+        let extra = |release: Release| {
+            if keep.contains(&"ALL") { release.classes().collect() } else { release.subtypes(&keep) }
+        };
+        let (input, content) = input.into().sniff()?;
+        let path = input.path().filter(|_| content != Content::Index);
+        let source = path.map(Source::of).transpose().map_err(|error| Error::io(&input.name, &error))?;
+        Self::complete(input, source, &extra, progress)
+    }
+
+    /// Reads all that a stored index keeps. `source` is the input's file as it was hashed just before.
+    pub(crate) fn complete(
+        input: Input,
+        source: Option<Source>,
+        extra: &dyn Fn(Release) -> ClassSet,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let path = input.path().map(Path::to_owned);
+        let model = Self::read(input, &|release| Scope::complete(release, extra(release)), progress)?;
+        if source.as_ref().zip(path).is_some_and(|(source, path)| !source.is_untouched(&path)) {
+            return Err(Error::new(
+                ErrorKind::Model,
+                model.name,
+                "the file was changed while it was being read; try again",
+            ));
+        }
+        Ok(Self { source: model.source.or(source), ..model })
+    }
+
+    /// Reads what `scope` asks for. Only a model with a complete scope may leave this crate.
+    pub(crate) fn read(
+        input: Input,
+        scope: &dyn Fn(Release) -> Scope,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let (name, opened) = input.open()?;
+        let read = match opened.content() {
+            Content::Index => Index::open(opened),
+            _ => idsieve_index::read(opened, scope, &ReadOptions { progress, ..ReadOptions::default() })
+                .map(|index| (index, None)),
+        };
+        let (index, source) = read.map_err(|error| Error::model(&name, error))?;
+        let stale = source.as_ref().filter(|source| source.has_changed()).map(|source| {
+            format!("its source {} has changed since it was indexed, so these results are for the old content; run `idsieve index` again", source.path)
+        });
+        Ok(Self { name, index: Arc::new(index), source, stale })
+    }
+
+    /// The file's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The schema, as the file's header names it.
+    pub fn schema(&self) -> &str {
+        &self.index.summary.schema
+    }
+
+    /// The number of instances in the file.
+    pub fn records(&self) -> u64 {
+        self.index.summary.records
+    }
+
+    /// What was odd about the file. Each warning begins with the file's name.
+    pub fn warnings(&self) -> Vec<String> {
+        self.stale
+            .iter()
+            .chain(&self.index.summary.warnings)
+            .map(|warning| format!("{}: {warning}", self.name))
+            .collect()
+    }
+
+    /// Those of `classes` that the model has but the index does not.
+    pub(crate) fn lacking(&self, classes: ClassSet) -> ClassSet {
+        (classes - self.index.scope).iter().filter(|&class| self.index.count(class) > 0).collect()
+    }
+
+    /// Why a rule about these classes cannot run on this index, if it cannot.
+    pub(crate) fn out_of_scope(&self, classes: ClassSet) -> Option<String> {
+        let names: Vec<&str> =
+            self.lacking(classes).iter().map(|class| self.index.release.class(class).upper).collect();
+        let keep = if names.len() > 5 { "all".into() } else { names.join(",") };
+        let first = names.first()?;
+        Some(format!(
+            "the index does not hold {first}, which this rule needs; make it with `idsieve index MODEL -o FILE --keep {keep}`, or check the model itself"
+        ))
+    }
+}

@@ -1,0 +1,88 @@
+//! Sorts the files on a command line into rules and models, by their content.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use idsieve_index::Content;
+
+use crate::engine::input::Input;
+use crate::files::walk::{self, Interest};
+use crate::outcome::error::{Error, Result};
+
+/// A path, or `-` for standard input.
+pub(crate) fn input(path: &Path) -> Input {
+    if path == Path::new("-") { Input::from_reader("standard input", std::io::stdin()) } else { path.into() }
+}
+
+/// Each file's name, and the file or why it cannot be opened.
+#[derive(Default)]
+pub(crate) struct Sorted {
+    pub rules: Vec<(String, Result<Input>)>,
+    pub models: Vec<(String, Result<Input>)>,
+    pub paths: Vec<PathBuf>,
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
+pub(crate) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
+    let mut sorted = Sorted::default();
+    let mut seen = hashbrown::HashSet::new();
+    for path in paths {
+        let is_folder = path.is_dir();
+        let files = if is_folder { walk::find(path, is_visible) } else { vec![path.clone()] };
+        let mut is_used = false;
+        for file in files {
+            if !seen.insert(fs::canonicalize(&file).unwrap_or_else(|_| file.clone())) {
+                is_used = true;
+                continue;
+            }
+            let input = input(&file);
+            let (name, sniffed) = (input.name.clone(), input.sniff());
+            let content = sniffed.as_ref().map_or(Content::Unknown, |(_, content)| *content);
+            let is_rules = match content {
+                _ if is_folder && sniffed.is_ok() && !could_matter(&file, content) => continue,
+                Content::Ids => true,
+                Content::Step | Content::StepUtf16 | Content::Index | Content::Zip | Content::IfcXml => false,
+                Content::Xml => !has_ending(&file, &["ifc", "ifczip", "ifcxml"]),
+                _ => has_ending(&file, &["ids", "xml"]),
+            };
+            if is_rules { &mut sorted.rules } else { &mut sorted.models }
+                .push((name, sniffed.map(|(input, _)| input)));
+            sorted.paths.push(file);
+            is_used = true;
+        }
+        if !is_used {
+            return Err(Error::usage(format!(
+                "{}: this folder holds no model and no IDS file",
+                path.display()
+            )));
+        }
+    }
+    Ok(sorted)
+}
+
+fn is_visible(path: &Path) -> Interest {
+    let is_visible = path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."));
+    Interest { as_file: is_visible, as_folder: is_visible }
+}
+
+/// A folder also holds reports and documents. A model or an IDS that is broken or packed must not pass for one of those.
+fn could_matter(file: &Path, content: Content) -> bool {
+    const ENDINGS: [&str; 5] = ["ids", "ifc", "ifczip", "ifcxml", "idx"];
+    let holds_one = || {
+        let archive = fs::File::open(file).ok().and_then(|file| zip::ZipArchive::new(file).ok());
+        archive.map_or(has_ending(file, &["zip"]), |archive| {
+            archive.file_names().flatten().any(|name| has_ending(Path::new(&*name), &ENDINGS))
+        })
+    };
+    has_ending(file, &ENDINGS)
+        || match content {
+            Content::Zip => !has_ending(file, &["bcf", "bcfzip"]) && holds_one(),
+            Content::Gzip => file.file_stem().is_some_and(|inner| has_ending(inner.as_ref(), &ENDINGS)),
+            Content::LfsPointer | Content::Unknown => has_ending(file, &["xml", "zip"]),
+            Content::Xml | Content::Empty => false,
+            _ => true,
+        }
+}

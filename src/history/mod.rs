@@ -1,0 +1,8 @@
+//! Baselines and waivers: what earlier runs and people's decisions change in a result.
+
+pub(crate) mod baseline;
+mod difference;
+pub(crate) mod key;
+pub(crate) mod snapshot;
+#[cfg(feature = "batch")]
+pub(crate) mod waivers;

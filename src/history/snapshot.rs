@@ -1,0 +1,110 @@
+//! The failures of one model in a form that outlives its instance ids.
+
+use roaring::{MultiOps, RoaringBitmap};
+use serde::{Deserialize, Serialize};
+
+use super::key;
+use crate::outcome::CheckResult;
+use crate::outcome::changes::KnownTopic;
+use crate::outcome::object::Object;
+
+/// Part of the baseline format, which docs/batch.md describes.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Snapshot {
+    pub model: String,
+    /// The key of each object that fails anything. The empty key stands for the model as a whole.
+    pub objects: Vec<String>,
+    /// Every requirement that was checked, failing or not.
+    pub requirements: Vec<Entry>,
+    /// The BCF topics of this run, then those of earlier ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub topics: Vec<KnownTopic>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    pub specification: String,
+    pub applicability: String,
+    pub requirement: String,
+    pub description: String,
+    /// Runs of positions in `objects`: a start and a length.
+    pub failed: Vec<(u32, u32)>,
+    pub waived: Vec<(u32, u32)>,
+    /// Whether some objects could not be judged, so that a failure that is not listed need not be fixed.
+    #[serde(default, rename = "partial", skip_serializing_if = "std::ops::Not::not")]
+    pub is_partial: bool,
+}
+
+impl Snapshot {
+    /// The snapshot of one model's results, and the row of each of its objects.
+    /// Each checked specification gives an entry for [`key::EXISTS`], then one for each requirement.
+    pub fn of(results: &[CheckResult]) -> (Self, Vec<u32>) {
+        let mut snapshot = Self {
+            model: results.first().map(|result| result.model.clone()).unwrap_or_default(),
+            ..Self::default()
+        };
+        let checked =
+            || results.iter().flat_map(|result| &result.specifications).filter(|found| found.is_decided());
+        let requirements = checked().flat_map(|specification| &specification.requirements);
+        let failing = requirements
+            .flat_map(|found| found.waived.iter().map(|(_, rows)| rows).chain([&*found.failed]))
+            .collect::<Vec<_>>()
+            .union();
+        let rows: Vec<u32> = failing.iter().collect();
+        let mut positions = vec![0; failing.max().map_or(0, |last| last as usize + 1)];
+        rows.iter().zip(0..).for_each(|(&row, position)| positions[row as usize] = position);
+        if let Some(index) = results.iter().find_map(|result| result.index.as_deref()) {
+            snapshot.objects = rows.iter().map(|&row| Object { index, row }.key()).collect();
+        }
+        let whole_model = |is_listed: bool| Vec::from_iter(is_listed.then_some((rows.len() as u32, 1)));
+        snapshot.objects.push(String::new());
+        // Consecutive failing rows have consecutive positions.
+        let listed = |rows: &RoaringBitmap| {
+            let mut rows = rows.iter();
+            let ranges = std::iter::from_fn(|| rows.next_range());
+            ranges
+                .map(|range| (positions[*range.start() as usize], range.end() - range.start() + 1))
+                .collect()
+        };
+        for specification in checked() {
+            let entry = Entry {
+                specification: specification.name.clone(),
+                applicability: key::applicability(specification),
+                is_partial: specification.is_doubtful(),
+                ..Entry::default()
+            };
+            snapshot.requirements.push(Entry {
+                requirement: key::EXISTS.into(),
+                description: "must select at least one object".into(),
+                failed: whole_model(specification.is_missing() && !specification.is_missing_waived()),
+                waived: whole_model(specification.is_missing_waived()),
+                ..entry.clone()
+            });
+            snapshot.requirements.extend(specification.requirements.iter().enumerate().map(
+                |(position, requirement)| Entry {
+                    requirement: key::requirement(requirement, position),
+                    description: requirement.description.clone(),
+                    failed: listed(&requirement.failed),
+                    waived: listed(&requirement.waived.iter().map(|(_, rows)| rows).union()),
+                    ..entry.clone()
+                },
+            ));
+        }
+        (snapshot, rows)
+    }
+
+    /// Adds an entry whose failed and waived objects are given by key.
+    pub fn push(&mut self, entry: Entry, keys: [Vec<String>; 2]) {
+        let [failed, waived] = keys.map(|keys| {
+            let run = (self.objects.len() as u32, keys.len() as u32);
+            self.objects.extend(keys);
+            vec![run]
+        });
+        self.requirements.push(Entry { failed, waived, ..entry });
+    }
+
+    pub fn positions<'a>(&self, runs: &'a [(u32, u32)]) -> impl Iterator<Item = u32> + use<'a> {
+        let count = self.objects.len() as u32;
+        runs.iter().flat_map(move |&(start, length)| start..start.saturating_add(length).min(count))
+    }
+}

@@ -1,0 +1,268 @@
+//! Failures that have been accepted. They are counted and shown apart, never hidden.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+use idsieve_compiler::Document;
+use jiff::civil::Date;
+use roaring::{MultiOps, RoaringBitmap};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::files::glob::Glob;
+use crate::files::toml_file;
+use crate::outcome::error::Result;
+use crate::outcome::object::Object;
+use crate::outcome::words;
+use crate::outcome::{Report, SpecificationResult, State, Status};
+
+/// Stands for every object, and for a required specification that selects none.
+const EVERY: &str = "*";
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(default)]
+    waiver: Vec<Spanned<Written>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Written {
+    specification: String,
+    global_ids: Vec<String>,
+    reason: String,
+    expires: Option<toml::Value>,
+    ids: Option<toml::Value>,
+    models: Option<toml::Value>,
+}
+
+/// The files that a waiver is limited to.
+struct Files {
+    written: Vec<String>,
+    globs: Vec<Glob>,
+}
+
+impl Files {
+    fn new(key: &str, value: toml::Value) -> Result<Self, String> {
+        let values = if let toml::Value::Array(values) = value { values } else { vec![value] };
+        let written: Option<Vec<String>> =
+            values.iter().map(|value| value.as_str().map(String::from)).collect();
+        let written =
+            written.filter(|all| !all.is_empty()).ok_or(format!("{key} must be a list of paths or globs"))?;
+        Ok(Self { globs: written.iter().map(|text| Glob::new(text)).collect::<Result<_, _>>()?, written })
+    }
+}
+
+struct Waiver {
+    /// The file and the waiver's number in it.
+    place: String,
+    specification: String,
+    global_ids: BTreeSet<String>,
+    reason: String,
+    /// The last day on which it held, if that has passed.
+    expired: Option<Date>,
+    ids: Option<Files>,
+    models: Option<Files>,
+    /// The unrelated specifications that it matches, for which it waives none.
+    ambiguity: Option<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Waivers {
+    all: Vec<Waiver>,
+    /// The folder that names in results are relative to, and the folder of the waivers.
+    base: PathBuf,
+    folder: PathBuf,
+}
+
+/// A model, and an IDS file that it is checked against.
+pub(crate) struct Pairing<'a> {
+    pub model: &'a str,
+    pub ids: &'a str,
+    pub rules: &'a Document,
+}
+
+/// Which entries have waived something: a waiver's position and one of its GlobalIds.
+pub(crate) type Uses = BTreeSet<(usize, String)>;
+
+impl Waivers {
+    pub fn load(path: &Path, name: &str, base: &Path) -> Result<Self> {
+        let text = toml_file::text(path)?;
+        // The real clock: SOURCE_DATE_EPOCH must not bring a waiver back.
+        let today = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
+        let waiver = |(position, spanned): (usize, Spanned<Written>)| {
+            let at = spanned.span().start;
+            let faulty = |cause: &str| toml_file::at_position(path, &text, at, cause);
+            let written = spanned.into_inner();
+            if written.reason.trim().is_empty() {
+                return Err(faulty("a waiver needs a reason"));
+            }
+            if written.global_ids.is_empty() {
+                return Err(faulty("a waiver needs global_ids; write [\"*\"] for every object"));
+            }
+            let expires = written.expires.map(|value| match value {
+                toml::Value::Datetime(date) => date.to_string().parse::<Date>().ok(),
+                other => other.as_str()?.trim().parse().ok(),
+            });
+            let expires = expires
+                .map(|date| date.ok_or_else(|| faulty("expires must be a date, written as 2027-03-31")))
+                .transpose()?;
+            let files = |key, value: Option<toml::Value>| {
+                value.map(|value| Files::new(key, value)).transpose().map_err(|cause| faulty(&cause))
+            };
+            Ok(Waiver {
+                ids: files("ids", written.ids)?,
+                models: files("models", written.models)?,
+                ambiguity: None,
+                place: format!("{name}: waiver {}", position + 1),
+                specification: written.specification,
+                global_ids: written.global_ids.iter().map(|id| id.trim().into()).collect(),
+                reason: written.reason,
+                expired: expires.filter(|&last_day| last_day < today),
+            })
+        };
+        let all = toml_file::parse::<File>(path, &text)?.waiver.into_iter().enumerate().map(waiver);
+        let folder = std::path::absolute(path).ok().and_then(|path| Some(path.parent()?.to_owned()));
+        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: folder.unwrap_or_default() })
+    }
+
+    /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
+    /// results, and its path from the waivers' folder.
+    fn includes(&self, files: Option<&Files>, name: &str) -> bool {
+        let Some(files) = files else { return true };
+        let path = std::path::absolute(self.base.join(name)).unwrap_or_default();
+        let relative = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy();
+        let own = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        files
+            .globs
+            .iter()
+            .any(|glob| glob.matches(name) || glob.matches(if glob.is_bare() { own } else { &relative }))
+    }
+
+    /// Finds the waivers that are ambiguous in a run of these models against these rules.
+    pub fn settle(&mut self, pairs: &[Pairing<'_>]) {
+        let ambiguity = |waiver: &Waiver| {
+            let concerned = pairs
+                .iter()
+                .filter(|pair| waiver.ids.is_none() && self.includes(waiver.models.as_ref(), pair.model));
+            let files: BTreeMap<&str, &Document> = concerned.map(|pair| (pair.ids, pair.rules)).collect();
+            let mut matched = BTreeSet::new();
+            for (file, rules) in files {
+                let all = rules.specifications.iter();
+                let named = all.filter(|found| waiver.names(&found.name, found.identifier.as_deref()));
+                matched.extend(named.map(|found| (file, found.name.as_str())));
+            }
+            let unrelated = |a: &(&str, &str)| {
+                let b = matched
+                    .iter()
+                    .find(|b| a.0 != b.0 && !a.1.split_whitespace().eq(b.1.split_whitespace()))?;
+                Some(format!("'{}' in {} and '{}' in {}", a.1, a.0, b.1, b.0))
+            };
+            matched.iter().find_map(unrelated)
+        };
+        let found: Vec<_> = self.all.iter().map(ambiguity).collect();
+        self.all.iter_mut().zip(found).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
+    }
+
+    /// All that decides what they waive today.
+    pub fn fingerprint(&self) -> String {
+        let of = |waiver: &Waiver| {
+            let files = [&waiver.ids, &waiver.models].map(|files| files.as_ref().map(|files| &files.written));
+            let state = (waiver.expired, waiver.ambiguity.is_some(), &waiver.place);
+            format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, files, state))
+        };
+        self.all.iter().map(of).collect()
+    }
+
+    /// Moves the waived failures of a report aside.
+    pub fn apply(&self, report: &mut Report) -> Uses {
+        let mut uses = Uses::new();
+        for result in &mut report.results {
+            let holds = |(_, waiver): &(usize, &Waiver)| {
+                waiver.expired.is_none()
+                    && waiver.ambiguity.is_none()
+                    && self.includes(waiver.ids.as_ref(), &result.ids)
+                    && self.includes(waiver.models.as_ref(), &result.model)
+            };
+            for (position, waiver) in self.all.iter().enumerate().filter(holds) {
+                for specification in &mut result.specifications {
+                    let identifier = specification.source().and_then(|source| source.identifier.as_deref());
+                    if waiver.names(&specification.name, identifier) {
+                        uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
+                    }
+                }
+            }
+        }
+        uses
+    }
+
+    /// A line for each waiver that has expired, or that names something it did not waive. That is known only
+    /// where the run's `status` shows that everything was checked.
+    pub fn warnings(&self, uses: &Uses, status: Status) -> Vec<String> {
+        let warning = |(position, waiver): (usize, &Waiver)| {
+            let unused: Vec<&str> = waiver
+                .global_ids
+                .iter()
+                .filter(|&id| !uses.contains(&(position, id.clone())))
+                .map(String::as_str)
+                .collect();
+            let state = match waiver.expired {
+                None if let Some(matched) = &waiver.ambiguity => {
+                    format!("waives nothing, because it matches both {matched}; name its file with `ids`")
+                }
+                Some(day) => format!("expired on {day}, so its failures count again"),
+                None if unused.is_empty() || status >= Status::Invalid => return None,
+                None if unused.len() == waiver.global_ids.len() => "is unused: it matches no failure".into(),
+                None => format!("is unused for {}", words::shorten(&unused.join(", "), 140)),
+            };
+            Some(format!("{} ('{}') {state}", waiver.place, waiver.specification))
+        };
+        self.all.iter().enumerate().filter_map(warning).collect()
+    }
+}
+
+impl Waiver {
+    fn names(&self, name: &str, identifier: Option<&str>) -> bool {
+        // A name that was copied from a page may have other spaces.
+        let is_same = |name: &str| name.split_whitespace().eq(self.specification.split_whitespace());
+        is_same(name) || identifier.is_some_and(is_same)
+    }
+
+    /// Returns the entries of `global_ids` that waived something.
+    fn apply(&self, specification: &mut SpecificationResult) -> HashSet<String> {
+        let is_for_all = self.global_ids.contains(EVERY);
+        let mut used = HashSet::new();
+        let mut rows = RoaringBitmap::new();
+        if is_for_all {
+            rows.clone_from(&specification.failed);
+            if let State::Missing(why) | State::MissingWaived(why) = &specification.state {
+                specification.state = State::MissingWaived(why.clone());
+                specification.notes.push(format!("waived: {}", self.reason));
+            }
+            used.extend((specification.is_missing() || !rows.is_empty()).then(|| EVERY.to_owned()));
+        } else if let Some(index) = specification.requirements.first().map(|requirement| &*requirement.index)
+        {
+            for row in specification.failed.iter() {
+                let object = Object { index, row };
+                let key = object.global_id().map_or_else(|| object.key().into(), std::borrow::Cow::from);
+                if self.global_ids.contains(&*key) {
+                    used.insert(key.into_owned());
+                    rows.insert(row);
+                }
+            }
+        }
+        for requirement in
+            specification.requirements.iter_mut().filter(|requirement| !requirement.failed.is_disjoint(&rows))
+        {
+            requirement.waived.push((self.reason.clone(), &*requirement.failed & &rows));
+            requirement.failed = Arc::new(&*requirement.failed - &rows);
+        }
+        specification.failed =
+            Arc::new(specification.requirements.iter().map(|requirement| &*requirement.failed).union());
+        specification.waived += rows.len();
+        used
+    }
+}

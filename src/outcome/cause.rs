@@ -1,0 +1,88 @@
+//! Failures that have one cause.
+
+use std::sync::Arc;
+
+use idsieve_index::{Index, Row};
+use roaring::RoaringBitmap;
+
+use super::object::Object;
+use super::words;
+
+/// What one row has, in a group whose rows differ.
+pub(crate) type Each = Arc<dyn Fn(Row) -> String + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub kind: &'static str,
+    pub found: String,
+    pub hint: Option<String>,
+    pub rows: RoaringBitmap,
+    pub each: Option<Each>,
+}
+
+/// Failures of one requirement that have the same cause.
+#[derive(Clone)]
+pub struct Cause {
+    pub(crate) group: Group,
+    index: Arc<Index>,
+}
+
+/// One object that fails one requirement.
+#[non_exhaustive]
+pub struct Failure<'a> {
+    /// The object.
+    pub object: Object<'a>,
+    /// What it has, in place of what is required.
+    pub found: std::borrow::Cow<'a, str>,
+}
+
+impl Cause {
+    /// Largest first. Ties go by text, so the order is the same from a model and from its stored index.
+    pub(crate) fn ranked(mut groups: Vec<Group>, index: &Arc<Index>) -> Vec<Self> {
+        groups.retain(|group| !group.rows.is_empty());
+        groups.sort_by(|a, b| {
+            b.rows.len().cmp(&a.rows.len()).then_with(|| (&a.found, &a.hint).cmp(&(&b.found, &b.hint)))
+        });
+        groups.into_iter().map(|group| Self { group, index: index.clone() }).collect()
+    }
+
+    /// A stable name for the kind of cause, such as `missing-set`.
+    pub fn kind(&self) -> &'static str {
+        self.group.kind
+    }
+
+    /// What the objects have: `no Pset_WallCommon`, or `FireRating 'EI 60'`.
+    pub fn found(&self) -> &str {
+        &self.group.found
+    }
+
+    /// A near miss, or where one edit mends them all.
+    pub fn hint(&self) -> Option<&str> {
+        self.group.hint.as_deref()
+    }
+
+    /// The number of objects.
+    pub fn count(&self) -> u64 {
+        self.group.rows.len()
+    }
+
+    /// The failures, by class and then in the order of the file.
+    pub fn failures(&self) -> impl Iterator<Item = Failure<'_>> {
+        self.group.rows.iter().map(|row| self.failure(row))
+    }
+
+    pub(crate) fn failure(&self, row: Row) -> Failure<'_> {
+        let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(row).into());
+        Failure { object: Object { index: &self.index, row }, found }
+    }
+
+    /// `8,912 have no Pset_WallCommon`.
+    pub(crate) fn sentence(&self) -> String {
+        format!(
+            "{} {} {}",
+            words::count(self.count()),
+            if self.count() == 1 { "has" } else { "have" },
+            self.found()
+        )
+    }
+}

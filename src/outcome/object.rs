@@ -1,0 +1,102 @@
+//! An object of a model, as reports name it.
+
+use std::fmt;
+
+use idsieve_index::{Index, Row};
+
+use crate::outcome::words;
+
+/// An object in a model.
+#[derive(Clone, Copy)]
+pub struct Object<'a> {
+    pub(crate) index: &'a Index,
+    pub(crate) row: Row,
+}
+
+impl<'a> Object<'a> {
+    /// Its class, as in `IfcWall`.
+    pub fn class(&self) -> &'static str {
+        self.index.class_name(self.row)
+    }
+
+    /// The number after `#` in the file.
+    pub fn id(&self) -> u64 {
+        self.index.instance_id(self.row)
+    }
+
+    /// Its GlobalId. Resources such as materials have none.
+    pub fn global_id(&self) -> Option<&'a str> {
+        self.text("GlobalId")
+    }
+
+    /// Its name.
+    pub fn name(&self) -> Option<&'a str> {
+        self.text("Name")
+    }
+
+    /// The name of its type object.
+    pub fn type_name(&self) -> Option<&'a str> {
+        self.type_object()?.name()
+    }
+
+    /// The name of the storey or facility part that it is in, or else of the nearest spatial element.
+    pub fn place(&self) -> Option<&'a str> {
+        let (index, mut nearest) = (self.index, None);
+        // Bounded, because a faulty model can have cycles.
+        for row in std::iter::successors(index.parent_of(self.row), |&row| index.parent_of(row)).take(32) {
+            let table = index.table(row)?;
+            if index.release.is_a(table.class, "IFCSPATIALSTRUCTUREELEMENT") {
+                let name = self.at(row).name();
+                if index.release.class(table.class).upper != "IFCSPACE" && name.is_some() {
+                    return name;
+                }
+                nearest = nearest.or(name);
+            }
+        }
+        nearest
+    }
+
+    pub(crate) fn text(&self, attribute: &str) -> Option<&'a str> {
+        self.index.attribute(self.row, attribute).text()
+    }
+
+    pub(crate) fn type_object(&self) -> Option<Self> {
+        Some(self.at(self.index.type_of(self.row)?))
+    }
+
+    fn at(&self, row: Row) -> Self {
+        Self { index: self.index, row }
+    }
+
+    /// What identifies it from one export to the next. Part of the baseline format.
+    pub(crate) fn key(&self) -> String {
+        key(self.global_id(), self.class(), self.name(), self.id())
+    }
+}
+
+/// The key of a failure in a JSON report.
+pub(crate) fn key_in_report(failure: &serde_json::Value) -> String {
+    let text = |field: &str| failure[field].as_str();
+    key(
+        text("global_id"),
+        text("class").unwrap_or_default(),
+        text("name"),
+        failure["id"].as_u64().unwrap_or(0),
+    )
+}
+
+fn key(global_id: Option<&str>, class: &str, name: Option<&str>, id: u64) -> String {
+    match (global_id, name) {
+        (Some(global_id), _) => global_id.into(),
+        (None, Some(name)) => format!("{class} {name}"),
+        (None, None) => format!("{class} #{id}"),
+    }
+}
+
+/// `IfcWall 'North' (#12)`.
+impl fmt::Display for Object<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.name().map(|name| format!(" '{}'", words::shorten(name, 60))).unwrap_or_default();
+        write!(formatter, "{}{name} (#{})", self.class(), self.id())
+    }
+}

@@ -1,0 +1,118 @@
+//! The results of models against files of rules.
+
+use std::sync::Arc;
+
+use idsieve_compiler::Compiled;
+use idsieve_index::Index;
+
+use super::changes::KnownTopic;
+use super::error::Error;
+use super::specification::SpecificationResult;
+use super::status::Status;
+
+/// What results call the built-in checks in place of an IDS file.
+pub(crate) const BUILTIN_RULES: &str = "built-in checks";
+
+/// The results of some models against some IDS files.
+#[derive(Clone, Default)]
+pub struct Report {
+    pub(crate) results: Vec<CheckResult>,
+}
+
+impl Report {
+    /// The worst status of any result; [`Status::Skipped`] if nothing was checked.
+    pub fn status(&self) -> Status {
+        Status::worst(self.results.iter().map(CheckResult::status))
+    }
+
+    /// One result for each pair of a model and an IDS file, and one for a model's built-in checks.
+    pub fn results(&self) -> &[CheckResult] {
+        &self.results
+    }
+
+    /// The specifications of all results.
+    pub fn specifications(&self) -> impl Iterator<Item = &SpecificationResult> {
+        self.results.iter().flat_map(|result| &result.specifications)
+    }
+
+    /// Adds another report's results, to write several models as one report.
+    pub fn append(&mut self, other: Self) {
+        self.results.extend(other.results);
+    }
+}
+
+/// One model against one IDS file.
+#[derive(Clone)]
+pub struct CheckResult {
+    pub(crate) model: String,
+    /// What the model is called in all its revisions, where that is not its name.
+    pub(crate) lineage: Option<String>,
+    pub(crate) ids: String,
+    pub(crate) error: Option<String>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) specifications: Vec<SpecificationResult>,
+    pub(crate) index: Option<Arc<Index>>,
+    /// The built-in checks have none.
+    pub(crate) rules: Option<Arc<Compiled>>,
+    /// The BCF topics of earlier runs on the whole model, newest first.
+    pub(crate) earlier_topics: Arc<[KnownTopic]>,
+}
+
+impl CheckResult {
+    /// A result with nothing in it yet.
+    pub(crate) fn new(model: &str, ids: &str) -> Self {
+        Self {
+            model: model.into(),
+            lineage: None,
+            ids: ids.into(),
+            error: None,
+            warnings: Vec::new(),
+            specifications: Vec::new(),
+            index: None,
+            rules: None,
+            earlier_topics: Arc::default(),
+        }
+    }
+
+    pub(crate) fn unreadable(model: &str, ids: &str, error: &Error) -> Self {
+        Self { error: Some(error.to_string()), ..Self::new(model, ids) }
+    }
+
+    /// The model's name.
+    pub fn model(&self) -> &str {
+        &self.model
+    }
+
+    /// What tells the model from others, and stays the same from one delivery to the next.
+    pub(crate) fn identity(&self) -> &str {
+        self.lineage.as_deref().unwrap_or(&self.model)
+    }
+
+    /// The IDS file's name, or `built-in checks`.
+    pub fn ids(&self) -> &str {
+        &self.ids
+    }
+
+    /// The worst status of its specifications.
+    pub fn status(&self) -> Status {
+        if self.error.is_some() {
+            Status::Error
+        } else {
+            Status::worst(self.specifications.iter().map(SpecificationResult::status))
+        }
+    }
+
+    /// What was repaired or odd in either file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// In document order.
+    pub fn specifications(&self) -> &[SpecificationResult] {
+        &self.specifications
+    }
+
+    pub(crate) fn info(&self, field: &str) -> Option<&str> {
+        self.rules.as_ref()?.document.info(field).filter(|text| !text.trim().is_empty())
+    }
+}

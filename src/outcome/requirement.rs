@@ -1,0 +1,89 @@
+//! One requirement of a specification on one model.
+
+use std::sync::Arc;
+
+use idsieve_compiler::{Clause, Compiled};
+use idsieve_index::Index;
+use roaring::RoaringBitmap;
+
+use super::Rows;
+use super::cause::{Cause, Group};
+use super::changes::Comparison;
+use super::status::Status;
+
+/// Deals failures out by cause. It is called only when a report asks.
+pub(crate) type Explain = Arc<dyn Fn(&RoaringBitmap) -> Vec<Group> + Send + Sync>;
+
+/// Where a requirement is written.
+#[derive(Clone)]
+pub(crate) struct ClauseAt {
+    pub rules: Arc<Compiled>,
+    pub specification: usize,
+    pub requirement: usize,
+}
+
+impl ClauseAt {
+    pub fn get(&self) -> &Clause {
+        &self.rules.document.specifications[self.specification].requirements[self.requirement]
+    }
+}
+
+/// One requirement of a specification on one model.
+#[derive(Clone)]
+pub struct RequirementResult {
+    pub(crate) description: String,
+    pub(crate) origin: Option<ClauseAt>,
+    pub(crate) index: Arc<Index>,
+    pub(crate) applicable: Rows,
+    pub(crate) failed: Rows,
+    /// Those of which too little is known to tell.
+    pub(crate) undecided: RoaringBitmap,
+    /// Failures that are accepted, under each waiver's reason.
+    pub(crate) waived: Vec<(String, RoaringBitmap)>,
+    pub(crate) comparison: Option<Comparison>,
+    pub(crate) explain: Explain,
+}
+
+impl RequirementResult {
+    pub(crate) fn clause(&self) -> Option<&Clause> {
+        self.origin.as_ref().map(ClauseAt::get)
+    }
+
+    /// What is required, in words: `must have the attribute Name`.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The number of objects that fail it and are not waived.
+    pub fn failed(&self) -> u64 {
+        self.failed.len()
+    }
+
+    pub(crate) fn waived(&self) -> u64 {
+        self.waived.iter().map(|(_, rows)| rows.len()).sum()
+    }
+
+    pub(crate) fn passed(&self) -> u64 {
+        self.applicable.len()
+            - self.failed()
+            - self.waived()
+            - self.undecided.intersection_len(&self.applicable)
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        match (self.failed.is_empty(), self.undecided.is_empty()) {
+            (false, _) => Status::Fail,
+            (true, false) => Status::Invalid,
+            (true, true) => Status::Pass,
+        }
+    }
+
+    /// The failures grouped by cause, largest group first. Each failure is in one group.
+    pub fn causes(&self) -> Vec<Cause> {
+        self.causes_of(&self.failed)
+    }
+
+    pub(crate) fn causes_of(&self, rows: &RoaringBitmap) -> Vec<Cause> {
+        if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) }
+    }
+}

@@ -1,0 +1,149 @@
+//! One specification on one model.
+
+use std::sync::Arc;
+
+use idsieve_compiler::{Cardinality, Compiled, Specification};
+
+use super::Rows;
+use super::changes::Changes;
+use super::requirement::RequirementResult;
+use super::status::Status;
+
+/// How far the check of a specification got. Texts say why.
+#[derive(Clone, Default)]
+pub(crate) enum State {
+    /// Everything that it selects was judged.
+    #[default]
+    Judged,
+    /// The objects named here could fail or be selected, but too little is known to tell.
+    Doubtful(String),
+    /// It selects nothing, and need not.
+    Empty(String),
+    /// It selects nothing, but must.
+    Missing(String),
+    /// The same, and a waiver accepts that.
+    MissingWaived(String),
+    Invalid(String),
+    Skipped(String),
+}
+
+/// One specification on one model.
+#[derive(Clone, Default)]
+pub struct SpecificationResult {
+    pub(crate) name: String,
+    pub(crate) description: Option<String>,
+    /// Which objects it is about: `IfcWall that has …`.
+    pub(crate) subject: String,
+    /// The rules that it is in, and its position there. A built-in check has none.
+    pub(crate) origin: Option<(Arc<Compiled>, usize)>,
+    pub(crate) state: State,
+    pub(crate) notes: Vec<String>,
+    pub(crate) applicable: Rows,
+    pub(crate) failed: Rows,
+    /// Objects all of whose failures are waived.
+    pub(crate) waived: u64,
+    /// The doubtful objects that do not fail for sure.
+    pub(crate) undecided: Rows,
+    pub(crate) requirements: Vec<RequirementResult>,
+    pub(crate) changes: Option<Changes>,
+}
+
+impl SpecificationResult {
+    /// Whether its failures are those of a verdict, which a later run can be compared with.
+    pub(crate) fn is_decided(&self) -> bool {
+        matches!(self.status(), Status::Pass | Status::Fail)
+    }
+
+    pub(crate) fn is_doubtful(&self) -> bool {
+        matches!(self.state, State::Doubtful(_))
+    }
+
+    /// Whether it is required and selects nothing, waived or not.
+    pub(crate) fn is_missing(&self) -> bool {
+        matches!(self.state, State::Missing(_) | State::MissingWaived(_))
+    }
+
+    pub(crate) fn is_missing_waived(&self) -> bool {
+        matches!(self.state, State::MissingWaived(_))
+    }
+
+    /// What a reader should know besides the verdict.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        if let (State::Doubtful(doubt), true) = (&self.state, self.is_decided()) {
+            notes.push(format!("more may fail: {doubt}"));
+        }
+        notes
+    }
+
+    pub(crate) fn source(&self) -> Option<&Specification> {
+        self.origin.as_ref().map(|(rules, position)| &rules.document.specifications[*position])
+    }
+
+    pub(crate) fn cardinality(&self) -> Cardinality {
+        self.source().map_or(Cardinality::Optional, |source| source.cardinality)
+    }
+
+    pub(crate) fn instructions(&self) -> Option<&str> {
+        self.source()?.instructions.as_deref()
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its verdict.
+    pub fn status(&self) -> Status {
+        match self.state {
+            State::Skipped(_) => Status::Skipped,
+            State::Invalid(_) => Status::Invalid,
+            State::Missing(_) => Status::Fail,
+            _ if !self.failed.is_empty() => Status::Fail,
+            State::Doubtful(_) => Status::Invalid,
+            State::Judged | State::Empty(_) | State::MissingWaived(_) => Status::Pass,
+        }
+    }
+
+    /// Why it has no verdict, or why it selects nothing.
+    pub fn reason(&self) -> Option<&str> {
+        use State::{Doubtful, Empty, Invalid, Judged, Missing, MissingWaived, Skipped};
+        match &self.state {
+            Doubtful(_) if self.is_decided() => None,
+            Judged => None,
+            Doubtful(why) | Empty(why) | Missing(why) | MissingWaived(why) | Invalid(why) | Skipped(why) => {
+                Some(why)
+            }
+        }
+    }
+
+    /// The number of objects that it selects.
+    pub fn applicable(&self) -> u64 {
+        self.applicable.len()
+    }
+
+    /// The number of objects that meet every requirement.
+    pub fn passed(&self) -> u64 {
+        self.applicable() - self.failed() - self.waived - self.undecided.intersection_len(&self.applicable)
+    }
+
+    /// The number of objects that fail any requirement and are not waived.
+    pub fn failed(&self) -> u64 {
+        self.failed.len()
+    }
+
+    /// The number of objects that fail but are waived.
+    pub fn waived(&self) -> u64 {
+        self.waived
+    }
+
+    /// The number of objects that could fail or be selected, but of which too little is known to tell.
+    pub fn unknown(&self) -> u64 {
+        self.undecided.len()
+    }
+
+    /// In document order. A prohibited specification has one: that its objects are not in the model.
+    pub fn requirements(&self) -> &[RequirementResult] {
+        &self.requirements
+    }
+}
