@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use bytes::Bytes;
+use rayon::prelude::*;
 
 /// Unsigned integers of 0, 1, 2, 4 or 8 bytes each, after a word that holds `count << 8 | width`.
 #[derive(Clone, Default)]
@@ -117,21 +118,107 @@ impl<T: AsRef<[u8]>> FromIterator<T> for Blobs {
     }
 }
 
+/// Integers of up to 64 bits that nearly always fit in 32, such as instance ids and offsets.
+#[derive(Default)]
+pub(crate) struct Numbers {
+    low: Vec<u32>,
+    /// The upper halves, as far as the last that is not zero.
+    high: Vec<u32>,
+}
+
+impl Numbers {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.low.len()
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, number: u64) {
+        if number >> 32 != 0 {
+            self.high.resize(self.low.len(), 0);
+            self.high.push((number >> 32) as u32);
+        }
+        self.low.push(number as u32);
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, numbers: &[u64]) {
+        numbers.iter().for_each(|&number| self.push(number));
+    }
+
+    #[inline(always)]
+    pub fn get(&self, position: usize) -> u64 {
+        u64::from(self.low[position]) | self.high.get(position).map_or(0, |&high| u64::from(high) << 32)
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = u64> + Clone {
+        (0..self.len()).map(|position| self.get(position))
+    }
+
+    pub fn shrink(&mut self) {
+        self.low.shrink_to_fit();
+    }
+
+    pub fn pack(&self) -> Packed {
+        if self.high.is_empty() {
+            Packed::new(&self.low)
+        } else {
+            Packed::new(&self.iter().collect::<Vec<_>>())
+        }
+    }
+}
+
+impl FromIterator<u64> for Numbers {
+    fn from_iter<I: IntoIterator<Item = u64>>(numbers: I) -> Self {
+        let mut all = Self::default();
+        numbers.into_iter().for_each(|number| all.push(number));
+        all
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct BlobsBuilder {
-    ends: Vec<u64>,
+    ends: Numbers,
     pub data: Vec<u8>,
 }
 
 impl BlobsBuilder {
+    pub fn with_capacity(count: u32, bytes: usize) -> Self {
+        Self {
+            ends: Numbers { low: Vec::with_capacity(count as usize), high: Vec::new() },
+            data: Vec::with_capacity(bytes),
+        }
+    }
+
+    /// The strings of all, in order. Each is freed as soon as it is copied.
+    pub fn concat(all: Vec<Self>) -> Self {
+        let (count, bytes) =
+            all.iter().fold((0, 0), |(count, bytes), one| (count + one.count(), bytes + one.data.len()));
+        let mut whole = Self { data: vec![0; bytes], ..Self::with_capacity(count, 0) };
+        let (mut rest, mut places) = (&mut whole.data[..], Vec::new());
+        for one in &all {
+            let start = (bytes - rest.len()) as u64;
+            one.ends.iter().for_each(|end| whole.ends.push(start + end));
+            places.extend(rest.split_off_mut(..one.data.len()));
+        }
+        all.into_par_iter().zip(places).for_each(|(one, place)| place.copy_from_slice(&one.data));
+        whole
+    }
+
+    pub fn shrink(&mut self) {
+        self.ends.shrink();
+        self.data.shrink_to_fit();
+    }
+
     pub fn count(&self) -> u32 {
         self.ends.len() as u32
     }
 
     #[inline]
     pub fn get(&self, position: u32) -> &[u8] {
-        let start = position.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.data[start as usize..self.ends[position as usize] as usize]
+        let start = position.checked_sub(1).map_or(0, |before| self.ends.get(before as usize));
+        &self.data[start as usize..self.ends.get(position as usize) as usize]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
@@ -152,6 +239,6 @@ impl BlobsBuilder {
     }
 
     pub fn finish(self) -> Blobs {
-        Blobs { ends: Packed::new(&self.ends), data: self.data.into() }
+        Blobs { ends: self.ends.pack(), data: self.data.into() }
     }
 }

@@ -1,12 +1,20 @@
 //! Sets and maps of instance ids. Ids are 64 bits but come in dense runs, so they are kept as pages of
 //! bits: about one bit per record, and nothing sized by the largest id.
 
-use hashbrown::HashMap;
+use std::sync::atomic::{AtomicU32, Ordering};
 
-/// The ids met in one chunk, as (word number, bits). Recent words stay open for more bits.
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use crate::arrays::Numbers;
+
+/// Ids as (word number, bits).
+pub(crate) type Words = Vec<(u64, u64)>;
+
+/// The ids met in one stretch of the file. Recent words stay open for more bits.
 pub(crate) struct IdBatch {
     open: [(u64, u64); 64],
-    closed: Vec<(u64, u64)>,
+    closed: Words,
 }
 
 impl Default for IdBatch {
@@ -35,6 +43,18 @@ impl IdBatch {
             self.closed.push(std::mem::replace(slot, (word, 0)));
         }
         slot.1 |= bit;
+    }
+
+    fn words(&self) -> impl Iterator<Item = (u64, u64)> {
+        self.closed.iter().chain(&self.open).copied().filter(|(_, bits)| *bits != 0)
+    }
+
+    /// The ids that a set lacks.
+    pub fn without(&self, set: &IdSet) -> Words {
+        self.words()
+            .map(|(word, bits)| (word, bits & !set.word(word)))
+            .filter(|(_, bits)| *bits != 0)
+            .collect()
     }
 
     pub fn clear(&mut self) {
@@ -67,7 +87,7 @@ impl Directory {
     fn add(&mut self, page: u64) -> usize {
         let slot = self.pages.len() as u32;
         self.pages.push(page);
-        if page < (1 << 17) + 64 * u64::from(slot) {
+        if page < (self.low.len() as u64).max((1 << 12) + 64 * u64::from(slot)) {
             self.low.resize(self.low.len().max(page as usize + 1), 0);
             self.low[page as usize] = slot + 1;
         } else {
@@ -85,17 +105,22 @@ pub(crate) struct IdSet {
 
 impl IdSet {
     #[inline(always)]
-    fn word_mut(&mut self, word: u64) -> &mut u64 {
-        let slot = self.directory.get(word / 8).unwrap_or_else(|| {
+    fn page_mut(&mut self, page: u64) -> &mut [u64; 8] {
+        let slot = self.directory.get(page).unwrap_or_else(|| {
             self.pages.push([0; 8]);
-            self.directory.add(word / 8)
+            self.directory.add(page)
         });
-        &mut self.pages[slot][(word % 8) as usize]
+        &mut self.pages[slot]
+    }
+
+    #[inline(always)]
+    fn word_mut(&mut self, word: u64) -> &mut u64 {
+        &mut self.page_mut(word / 8)[(word % 8) as usize]
     }
 
     /// Adds a batch, and returns the (word number, bits) of the ids that were there already.
     pub fn add(&mut self, batch: &IdBatch, mut repeated: impl FnMut(u64, u64)) {
-        for &(word, bits) in batch.closed.iter().chain(&batch.open).filter(|(_, bits)| *bits != 0) {
+        for (word, bits) in batch.words() {
             let known = self.word_mut(word);
             if *known & bits != 0 {
                 repeated(word, *known & bits);
@@ -104,28 +129,36 @@ impl IdSet {
         }
     }
 
-    #[inline(always)]
-    pub fn insert(&mut self, id: u64) {
-        *self.word_mut(id / 64) |= 1 << (id % 64);
+    fn word(&self, word: u64) -> u64 {
+        self.directory.get(word / 8).map_or(0, |slot| self.pages[slot][(word % 8) as usize])
     }
 
-    pub fn contains(&self, id: u64) -> bool {
-        let page = self.directory.get(id / 512);
-        page.is_some_and(|slot| self.pages[slot][(id / 64 % 8) as usize] >> (id % 64) & 1 == 1)
+    fn words(&self) -> impl Iterator<Item = (u64, u64)> {
+        let pages = self.directory.pages.iter().zip(&self.pages);
+        pages.flat_map(|(page, words)| (page * 8..).zip(*words)).filter(|(_, bits)| *bits != 0)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.pages.is_empty()
+    pub fn add_words(&mut self, words: &Words) {
+        words.iter().for_each(|&(word, bits)| *self.word_mut(word) |= bits);
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        for (&page, words) in other.directory.pages.iter().zip(&other.pages) {
+            let own = self.page_mut(page);
+            (0..8).for_each(|n| own[n] |= words[n]);
+        }
+    }
+
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        other.directory.pages.iter().zip(&other.pages).all(|(&page, words)| {
+            self.directory.get(page).is_none_or(|slot| (0..8).all(|n| self.pages[slot][n] & words[n] == 0))
+        })
     }
 
     /// The ids that `other` lacks, ascending.
     pub fn missing_from(&self, other: &Self) -> Vec<u64> {
-        let mut words = Vec::new();
-        for (&page, own) in self.directory.pages.iter().zip(&self.pages) {
-            let theirs = other.directory.get(page).map_or([0; 8], |slot| other.pages[slot]);
-            let missing = (0..8).map(|n| (page * 8 + n as u64, own[n] & !theirs[n]));
-            words.extend(missing.filter(|(_, bits)| *bits != 0));
-        }
+        let mut words: Words = self.words().map(|(word, bits)| (word, bits & !other.word(word))).collect();
+        words.retain(|(_, bits)| *bits != 0);
         words.sort_unstable();
         words.iter().flat_map(|&(word, bits)| ids_in(word, bits)).collect()
     }
@@ -144,18 +177,50 @@ pub(crate) struct IdMap {
 }
 
 impl IdMap {
-    pub fn new(ids: &[u64]) -> Self {
+    pub fn new(ids: impl IntoIterator<Item = u64>) -> Self {
+        Self::of_all(&[&ids.into_iter().collect()])
+    }
+
+    /// Of some lists, laid end to end.
+    pub fn of_all(lists: &[&Numbers]) -> Self {
+        /// A table for ids up to 2^32 is 32 MiB, of which only the pages in use take memory.
+        const LOW_PAGES: u64 = 1 << 23;
+        let (words, is_sorted): (Vec<Words>, Vec<bool>) = lists
+            .par_iter()
+            .map(|ids| {
+                let mut batch = IdBatch::default();
+                ids.iter().for_each(|id| batch.insert(id));
+                let mut words: Words = batch.words().collect();
+                words.sort_unstable();
+                (words, ids.iter().is_sorted())
+            })
+            .unzip();
+        let pages = words.iter().filter_map(|words| words.last()).map(|(word, _)| word / 8 + 1);
         let mut set = IdSet::default();
-        ids.iter().for_each(|&id| set.insert(id));
-        let words = set.pages.as_flattened().iter();
-        let ranks = words.scan(0, |rank, bits| Some(std::mem::replace(rank, *rank + bits.count_ones())));
+        set.directory.low = vec![0; pages.filter(|&pages| pages <= LOW_PAGES).max().unwrap_or(0) as usize];
+        words.iter().for_each(|words| set.add_words(words));
+        drop(words);
+        let ranks = set
+            .pages
+            .as_flattened()
+            .iter()
+            .scan(0, |rank, bits| Some(std::mem::replace(rank, *rank + bits.count_ones())));
         let mut map = Self { ranks: ranks.collect(), set, positions: Vec::new() };
-        if !ids.is_sorted() {
-            let mut positions = vec![0; ids.len()];
-            for (position, rank) in ids.iter().filter_map(|&id| map.get(id)).enumerate() {
-                positions[rank as usize] = position as u32;
-            }
-            map.positions = positions;
+        let borders =
+            lists.iter().filter(|ids| ids.len() > 0).flat_map(|ids| [ids.get(0), ids.get(ids.len() - 1)]);
+        if is_sorted.contains(&false) || !borders.is_sorted() {
+            let positions: Vec<AtomicU32> =
+                (0..map.count()).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(0)).collect();
+            let firsts: Vec<u32> = lists
+                .iter()
+                .scan(0, |first, ids| Some(std::mem::replace(first, *first + ids.len() as u32)))
+                .collect();
+            lists.par_iter().zip(firsts).for_each(|(ids, first)| {
+                for (position, rank) in (first..).zip(ids.iter().filter_map(|id| map.get(id))) {
+                    positions[rank as usize].store(position, Ordering::Relaxed);
+                }
+            });
+            map.positions = positions.into_iter().map(AtomicU32::into_inner).collect();
         }
         map
     }
@@ -182,7 +247,7 @@ mod tests {
     #[test]
     fn positions_are_found_in_any_order() {
         for ids in [[1, 2, 700, 1 << 40, u64::MAX], [u64::MAX, 700, 2, 1 << 40, 1]] {
-            let map = IdMap::new(&ids);
+            let map = IdMap::new(ids);
             assert_eq!(ids.map(|id| map.get(id)), [0, 1, 2, 3, 4].map(Some));
             assert_eq!([0, 3, 701, 1 << 41].map(|id| map.get(id)), [None; 4]);
         }

@@ -146,11 +146,11 @@ impl Named {
 /// Properties as objects and types own them, before inheritance.
 ///
 /// A *column* is one property name in one set name, and an *entry* is one distinct value of a column.
-/// An entry lists its holders. A holder is a row, or a set that many rows share: such a set is stored
+/// An entry lists its holders. A holder is a row, or one or more sets that many rows share: those are stored
 /// once and joined to its owners when asked.
 #[derive(Clone, Default)]
 pub struct Properties {
-    /// The rows that own a set of each name.
+    /// The holders of a set of each name.
     pub sets: Named,
     /// Each column's property name.
     pub names: Blobs,
@@ -183,7 +183,15 @@ impl Properties {
 
     /// The rows that own any of the entries.
     pub fn owners(&self, entries: impl IntoIterator<Item = u32>) -> RoaringBitmap {
-        let mut holders = self.holders.union(entries);
+        self.owners_behind(self.holders.union(entries))
+    }
+
+    /// The rows that own a set of a name.
+    pub fn set_owners(&self, set: u32) -> RoaringBitmap {
+        self.owners_behind(self.sets.lists.get(set))
+    }
+
+    fn owners_behind(&self, mut holders: RoaringBitmap) -> RoaringBitmap {
         match self.shared.keys().min() {
             Some(first_shared) if holders.max() >= Some(first_shared) => {
                 let owners = self.shared.union(holders.range(first_shared..));

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use roaring::RoaringBitmap;
 
 use crate::arrays::{Blobs, BlobsBuilder, Packed, partition_point};
-use crate::grouping::sort_by_key;
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
 const SHORT: usize = 64;
@@ -33,7 +32,7 @@ enum List<'a> {
 
 impl Postings {
     pub(crate) fn from_pairs(pairs: Vec<u64>) -> Self {
-        PostingsBuilder::from_pairs(pairs).finish()
+        PostingsBuilder::from_shares(vec![pairs]).finish()
     }
 
     /// The keys that have a list.
@@ -155,19 +154,57 @@ pub(crate) struct PostingsBuilder {
 }
 
 impl PostingsBuilder {
-    pub fn from_pairs(mut pairs: Vec<u64>) -> Self {
-        sort_by_key(&mut pairs, |pair| (pair >> 32) as u32);
-        let mut builder = Self::default();
-        for list in pairs.chunk_by(|a, b| a >> 32 == b >> 32) {
-            builder.push((list[0] >> 32) as u32, list.iter().map(|&pair| pair as u32));
+    /// Groups the [`pair`]s of all shares by key. Keys here are rows and dictionary codes, mostly dense enough to count.
+    pub fn from_shares(shares: Vec<Vec<u64>>) -> Self {
+        let (mut builder, key) = (Self::default(), |pair: &u64| (pair >> 32) as u32);
+        let total: usize = shares.iter().map(Vec::len).sum();
+        let (low, high) = shares
+            .iter()
+            .flatten()
+            .map(key)
+            .fold((u32::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
+        if total == 0 || (high - low) as usize / 16 > total {
+            let mut pairs = shares.concat();
+            pairs.sort_unstable();
+            for list in pairs.chunk_by(|a, b| key(a) == key(b)) {
+                builder.push(key(&list[0]), list.iter().map(|&pair| pair as u32));
+            }
+            return builder;
+        }
+        let mut ends = vec![0usize; (high - low) as usize + 1];
+        shares.iter().flatten().for_each(|pair| ends[(key(pair) - low) as usize] += 1);
+        ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut members = vec![0; total];
+        for share in shares {
+            for pair in &share {
+                let end = &mut ends[(key(pair) - low) as usize];
+                members[*end] = *pair as u32;
+                *end += 1;
+            }
+        }
+        let mut start = 0;
+        for (key, end) in (low..=high).zip(ends) {
+            if end > start {
+                builder.push(key, members[start..end].iter().copied());
+            }
+            start = end;
         }
         builder
     }
 
-    /// Adds another builder's lists under the next free keys, and returns the keys that they had.
-    pub fn append(&mut self, other: Self) -> Vec<u32> {
-        other.lists.iter().for_each(|list| self.keys.push(self.lists.push(list)));
-        other.keys
+    /// The lists of all, in order and under the keys that they had.
+    pub fn concat(all: Vec<Self>) -> Self {
+        let (keys, lists): (Vec<_>, Vec<_>) = all.into_iter().map(|one| (one.keys, one.lists)).unzip();
+        Self { keys: keys.concat(), lists: BlobsBuilder::concat(lists), scratch: Vec::new() }
+    }
+
+    pub fn count(&self) -> u32 {
+        self.lists.count()
+    }
+
+    /// The keys, which may be in any order, and the lists by their positions.
+    pub fn finish_by_position(mut self) -> (Packed, Postings) {
+        (Packed::new(&std::mem::take(&mut self.keys)), self.finish())
     }
 
     /// Keys must ascend. Members may come in any order, and more than once.
@@ -192,7 +229,7 @@ impl PostingsBuilder {
             }
         }
         data.push(PLAIN);
-        data.extend(short.iter().flat_map(|member| member.to_le_bytes()));
+        short.iter().for_each(|member| data.extend_from_slice(&member.to_le_bytes()));
         self.lists.close();
     }
 

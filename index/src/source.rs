@@ -11,6 +11,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::read_at::read_at;
 
+pub(crate) const HASHED_BLOCK: usize = 256 << 10;
+
 /// What the file system says of a file. Times are nanoseconds since 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stamp {
@@ -51,7 +53,7 @@ pub struct Source {
 impl Source {
     /// Hashes a file, on the current rayon pool.
     pub fn of(path: &Path) -> io::Result<Self> {
-        const BLOCK: u64 = 256 << 10;
+        const BLOCK: u64 = HASHED_BLOCK as u64;
         let file = File::open(path)?;
         let stamp = Stamp::of(&file.metadata()?);
         let hashes = (0..stamp.size.div_ceil(BLOCK)).into_par_iter().map_init(Vec::new, |bytes, block| {
@@ -59,6 +61,11 @@ impl Source {
             read_at(&file, bytes, block * BLOCK).map(|()| xxh3_128(bytes).to_le_bytes())
         });
         let hash = xxh3_128(hashes.collect::<io::Result<Vec<_>>>()?.as_flattened());
+        Self::new(path, stamp, hash)
+    }
+
+    /// A file that has been hashed.
+    pub fn new(path: &Path, stamp: Stamp, hash: u128) -> io::Result<Self> {
         Ok(Self { path: std::path::absolute(path)?.to_string_lossy().into(), stamp, hash })
     }
 

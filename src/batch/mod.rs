@@ -1,5 +1,7 @@
 //! The nightly run: many models against layers of rules, with a cache, a history and one page.
 
+mod cache;
+mod check;
 mod config;
 mod dashboard;
 mod history;
@@ -16,19 +18,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
-use idsieve_index::{Content, Source};
-use idsieve_schema::Release;
 use xxhash_rust::xxh3::xxh3_128;
 
+use self::cache::Cache;
 use self::config::{Config, Demands};
 use self::history::History;
 pub(crate) use self::night::Night;
-use self::store::{Manifest, Marks, Store};
+use self::store::{Manifest, Store};
 use crate::engine::checker::Checker;
 use crate::engine::input::Input;
-use crate::engine::model::{Model, SILENT};
 use crate::engine::rules::Rules;
-use crate::history::baseline;
 use crate::history::waivers::{Pairing, Uses, Waivers};
 use crate::outcome::error::{Error, ErrorKind, Result, contained};
 use crate::outcome::report::BUILTIN_RULES;
@@ -53,6 +52,7 @@ pub struct Batch {
     accept_missing: bool,
     config: Config,
     store: Store,
+    cache: Cache,
     waivers: Waivers,
     rule_sets: HashMap<Demands, RuleSet>,
     /// Read once for each night, when it is first needed.
@@ -129,12 +129,13 @@ impl Batch {
                 .skip_other_releases(config.skip_other_releases);
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
-        let (path, store) = (path.as_ref().into(), Store::new(&config));
+        let (path, store, cache) = (path.as_ref().into(), Store::new(&config), Cache::new(&config));
         Ok(Self {
             path,
             accept_missing: false,
             config,
             store,
+            cache,
             waivers,
             rule_sets,
             last_night: Mutex::default(),
@@ -183,6 +184,7 @@ impl Batch {
         *self.history_slot() = None;
         self.last_night()?;
         self.store.prepare()?;
+        self.cache.prepare()?;
         Ok(BatchLock { _file: file })
     }
 
@@ -190,60 +192,6 @@ impl Batch {
     /// [`Status::Error`]; an `Err` means that not even that could be written.
     pub fn check(&self, model: &str) -> Result<Receipt> {
         contained(model, || self.check_or_fail(model)).or_else(|error| self.record_error(model, &error))
-    }
-
-    fn check_or_fail(&self, model: &str) -> Result<Receipt> {
-        let Some(rules) = self.rule_set(model) else {
-            return self.give_up(model, "the file has vanished");
-        };
-        let path = self.config.path(model);
-        let (input, content) = Input::from(&path).named(model).sniff()?;
-        let source = Source::of(&path).map_err(|error| Error::io(model, &error))?;
-        let lineage = self.config.delivery(model).map(|delivery| delivery.model);
-        let inputs = store::key(&[
-            model,
-            &source.hash.to_string(),
-            &rules.fingerprint,
-            lineage.as_deref().unwrap_or_default(),
-        ]);
-        let last_night = self.last_night()?;
-        let earlier = last_night.results(&self.config, model);
-        let is_same =
-            |key: &&String| self.store.manifest(key).is_some_and(|manifest| manifest.inputs == inputs);
-        let key = earlier
-            .first()
-            .filter(is_same)
-            .cloned()
-            .unwrap_or_else(|| store::key(&[&inputs, &earlier.concat()]));
-        if self.store.has(&key) {
-            self.store.touch_index(source.hash);
-            return self.receipt(model, key, "unchanged");
-        }
-        let (index, work) = self.index(input, content, source, &rules.checker)?;
-        let mut report = rules.checker.check_model(&index);
-        report
-            .results
-            .extend(rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error)));
-        report.results.iter_mut().for_each(|result| result.lineage.clone_from(&lineage));
-        let uses = self.waivers.apply(&mut report);
-        let marks = (!earlier.is_empty()).then(|| {
-            let snapshots: Vec<_> = earlier.iter().filter_map(|key| self.store.snapshot(key)).collect();
-            let changed = baseline::mark(&mut report.results, &snapshots, self.config.max_failures as usize);
-            let changes = report.specifications().filter_map(|found| found.changes).sum();
-            Marks { changes, changed, lacks_earlier: snapshots.len() < earlier.len() }
-        });
-        let unwritten =
-            |error| Error::new(ErrorKind::Io, model, format_args!("its reports could not be made: {error}"));
-        self.store
-            .put(
-                &key,
-                &report,
-                Manifest::new(&report, inputs, uses, marks),
-                &self.config.reports,
-                &self.config,
-            )
-            .map_err(unwritten)?;
-        self.receipt(model, key, work)
     }
 
     /// Records that a model could not be checked, for a reason outside this library such as a worker that keeps dying.
@@ -283,32 +231,6 @@ impl Batch {
     fn unpacked_size(&self, model: &str) -> u64 {
         let size = fs::metadata(self.config.path(model)).map_or(0, |metadata| metadata.len());
         if model.to_lowercase().ends_with("zip") { size.saturating_mul(6) } else { size }
-    }
-
-    fn index(
-        &self,
-        input: Input,
-        content: Content,
-        source: Source,
-        checker: &Checker,
-    ) -> Result<(Model, &'static str)> {
-        let (hash, needed) = (source.hash, |release: Release| checker.scope(release).classes);
-        let cached = (content != Content::Index).then(|| self.store.index(hash, &input.name)).flatten();
-        let kept = cached.as_ref().map(|model| model.index.scope).unwrap_or_default();
-        if let Some(model) = cached.filter(|model| model.lacking(needed(model.index.release)).is_empty()) {
-            return Ok((model, "checked from its index"));
-        }
-        let model = Model::complete(input, Some(source), &|release| needed(release) | kept, SILENT)?;
-        if content == Content::Index {
-            return Ok((model, "checked from its index"));
-        }
-        // A full cache disk costs the next night time, but this night's result is sound.
-        let work = if self.store.put_index(hash, &model).is_ok() {
-            "indexed"
-        } else {
-            "indexed, but the cache could not be written"
-        };
-        Ok((model, work))
     }
 
     fn record_error(&self, model: &str, error: &Error) -> Result<Receipt> {

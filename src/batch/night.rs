@@ -161,7 +161,7 @@ impl<'a> Night<'a> {
         let remembered = [&*self.last, &self.history].into_iter().flat_map(|history| history.models.values());
         let shown = self.models.iter().map(|model| &model.key);
         store.keep_only(&remembered.flat_map(|model| &model.results).chain(shown).collect::<BTreeSet<_>>());
-        store.evict();
+        self.batch.cache.close();
         self.history.save(folder)?;
         *self.batch.history_slot() = None;
         Ok(self.totals.status)

@@ -1,20 +1,19 @@
-//! What a batch keeps between nights: each model's results, and the cache of indexes.
+//! Each model's results, which a batch keeps between nights.
 //!
-//! Both are named by a hash of all that went into them and never change, so nothing stale can be served and
+//! They are named by a hash of all that went into them and never change, so nothing stale can be served and
 //! no run can spoil what an earlier one published.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::config::Config;
 use super::summary::ModelSummary;
-use crate::engine::model::Model;
 use crate::history::baseline::Baseline;
 use crate::history::snapshot::Snapshot;
 use crate::history::waivers::Uses;
@@ -32,7 +31,7 @@ pub(super) fn key(parts: &[&str]) -> String {
     format!("{:032x}", xxh3_128(format!("{PROGRAM:?}{parts:?}").as_bytes()))
 }
 
-fn is_key(name: &str) -> bool {
+pub(super) fn is_key(name: &str) -> bool {
     name.len() == 32 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
@@ -48,8 +47,11 @@ pub(super) struct Manifest {
     /// A hash of all that decides the verdicts. The result's own key also covers what it was compared with.
     #[serde(default)]
     pub inputs: String,
+    /// Of the model's file.
+    #[serde(default)]
+    pub size: u64,
     pub marks: Option<Marks>,
-    files: BTreeMap<String, u64>,
+    pub files: BTreeMap<String, u64>,
 }
 
 /// How a result differed from the earlier ones when it was made.
@@ -62,19 +64,22 @@ pub(super) struct Marks {
 
 impl Manifest {
     pub fn new(report: &Report, inputs: String, waiver_uses: Uses, marks: Option<Marks>) -> Self {
-        Self { summary: ModelSummary::of(report), waiver_uses, inputs, marks, files: BTreeMap::new() }
+        Self {
+            summary: ModelSummary::of(report),
+            waiver_uses,
+            inputs,
+            size: 0,
+            marks,
+            files: BTreeMap::new(),
+        }
     }
 }
 
 pub(super) struct Store {
     results: PathBuf,
-    indexes: PathBuf,
-    /// Where this output folder's unfinished indexes are; the cache may be shared with others.
-    unfinished: PathBuf,
-    limit: u64,
 }
 
-fn remove(path: &Path) {
+pub(super) fn remove(path: &Path) {
     // Whatever cannot be removed now is tried again by the next run.
     _ = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
 }
@@ -85,7 +90,7 @@ fn write_synced(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.sync_all()
 }
 
-fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
+pub(super) fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
     fs::read_dir(folder)
         .into_iter()
         .flatten()
@@ -95,23 +100,12 @@ fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
 
 impl Store {
     pub fn new(config: &Config) -> Self {
-        let unfinished = config
-            .cache
-            .join(format!("unfinished-{:016x}", xxh3_64(config.output.as_os_str().as_encoded_bytes())));
-        Self {
-            results: config.output.join("results"),
-            indexes: config.cache.clone(),
-            unfinished,
-            limit: config.cache_limit,
-        }
+        Self { results: config.output.join("results") }
     }
 
     /// Makes the folders and clears away what a killed run left. The caller holds the lock.
     pub fn prepare(&self) -> Result<()> {
-        remove(&self.unfinished);
-        for folder in [&self.results, &self.unfinished] {
-            fs::create_dir_all(folder).map_err(|error| Error::io(folder.display(), &error))?;
-        }
+        fs::create_dir_all(&self.results).map_err(|error| Error::io(self.results.display(), &error))?;
         let output = self.results.parent().into_iter().flat_map(entries);
         entries(&self.results)
             .chain(output)
@@ -164,23 +158,22 @@ impl Store {
                 .prefix(crate::files::output::TEMPORARY_PREFIX)
                 .tempdir_in(&self.results)?;
             let folder = temporary.path();
-            let mut files = BTreeMap::new();
-            let mut add = |name: String, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+            let add = |name: String, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
                 let mut bytes = Vec::new();
                 fill(&mut bytes)?;
-                files.insert(name.clone(), xxh3_64(&bytes));
-                write_synced(&folder.join(name), &bytes)
+                write_synced(&folder.join(&name), &bytes).map(|()| (name, xxh3_64(&bytes)))
             };
             let options = ReportOptions {
                 max_failures: Some(config.max_failures),
                 excel_csv: config.excel_csv,
                 ..ReportOptions::default()
             };
-            let always = [Format::Html, Format::Json, Format::Baseline];
-            for &format in always.iter().chain(formats.iter().filter(|format| !always.contains(format))) {
-                add(report_name(format), &|out| report.write(format, &options, out))?;
-            }
-            add(SUITES.into(), &|out| junit::suites(report, config.max_failures.min(5), out))?;
+            let mut all = vec![Format::Baseline, Format::Html, Format::Json];
+            all.extend(formats.iter().filter(|format| !all.contains(format)).collect::<Vec<_>>());
+            let written = |&format| add(report_name(format), &|out| report.write(format, &options, out));
+            let mut files: BTreeMap<_, _> = all.par_iter().map(written).collect::<io::Result<_>>()?;
+            files
+                .extend([add(SUITES.into(), &|out| junit::suites(report, config.max_failures.min(5), out))?]);
             let manifest = serde_json::to_string(&Manifest { files, ..manifest })?;
             write_synced(
                 &folder.join(MANIFEST),
@@ -202,52 +195,5 @@ impl Store {
         entries(&self.results)
             .filter(|(name, _)| is_key(name) && !keys.contains(name))
             .for_each(|(_, path)| remove(&path));
-        remove(&self.unfinished);
-    }
-
-    fn index_path(&self, content: u128) -> PathBuf {
-        self.indexes.join(key(&[&content.to_string()]) + ".idx")
-    }
-
-    /// The cached index of a model's content, if it is there and sound.
-    pub fn index(&self, content: u128, name: &str) -> Option<Model> {
-        let model = Model::open(crate::Input::from(self.index_path(content)).named(name)).ok()?;
-        self.touch_index(content);
-        Some(model)
-    }
-
-    /// Marks an index as used, so that others are evicted first.
-    pub fn touch_index(&self, content: u128) {
-        _ = File::options()
-            .write(true)
-            .open(self.index_path(content))
-            .and_then(|file| file.set_modified(SystemTime::now()));
-    }
-
-    pub fn put_index(&self, content: u128, model: &Model) -> io::Result<()> {
-        if self.limit > 0 {
-            let temporary =
-                tempfile::Builder::new().make_in(&self.unfinished, |path| File::create_new(path))?;
-            let mut out = BufWriter::new(temporary.as_file());
-            model.index.write(None, &mut out)?;
-            out.into_inner()?;
-            // Not synced: an index that a power cut has damaged fails its checksums, and is made again.
-            temporary.persist(self.index_path(content))?;
-        }
-        self.evict();
-        Ok(())
-    }
-
-    /// Removes the indexes that were used longest ago until the rest fit the limit.
-    pub fn evict(&self) {
-        let indexes =
-            entries(&self.indexes).filter(|(name, _)| name.strip_suffix(".idx").is_some_and(is_key));
-        let mut indexes: Vec<_> =
-            indexes.filter_map(|(_, path)| Some((fs::metadata(&path).ok()?, path))).collect();
-        indexes.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.modified().ok()));
-        let mut total = 0;
-        for (metadata, path) in indexes {
-            if total + metadata.len() > self.limit { remove(&path) } else { total += metadata.len() }
-        }
     }
 }

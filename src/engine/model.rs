@@ -1,9 +1,9 @@
 //! A model's index, in memory or stored.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use idsieve_index::{Content, Index, ReadOptions, Scope, Source};
+use idsieve_index::{Content, Index, ReadOptions, Scope, Source, Stamp};
 use idsieve_schema::{ClassSet, Release};
 
 use crate::engine::input::Input;
@@ -45,29 +45,38 @@ impl Model {
         let extra = |release: Release| {
             if keep.contains(&"ALL") { release.classes().collect() } else { release.subtypes(&keep) }
         };
-        let (input, content) = input.into().sniff()?;
-        let path = input.path().filter(|_| content != Content::Index);
-        let source = path.map(Source::of).transpose().map_err(|error| Error::io(&input.name, &error))?;
-        Self::complete(input, source, &extra, progress)
+        Self::hashed(input.into(), None, &|release| Scope::complete(release, extra(release)), progress)
     }
 
-    /// Reads all that a stored index keeps. `source` is the input's file as it was hashed just before.
-    pub(crate) fn complete(
+    /// Reads a model and notes its file as the source. `known` is that file as it was hashed just before, if it was.
+    pub(crate) fn hashed(
         input: Input,
-        source: Option<Source>,
-        extra: &dyn Fn(Release) -> ClassSet,
+        known: Option<Source>,
+        scope: &dyn Fn(Release) -> Scope,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        let path = input.path().map(Path::to_owned);
-        let model = Self::read(input, &|release| Scope::complete(release, extra(release)), progress)?;
-        if source.as_ref().zip(path).is_some_and(|(source, path)| !source.is_untouched(&path)) {
+        let (input, content) = input.sniff()?;
+        let Some(path) = input.path().filter(|_| content != Content::Index).map(Path::to_owned) else {
+            return Self::read(input, scope, progress);
+        };
+        let (name, hash) = (input.name.clone(), OnceLock::new());
+        let unreadable = |error| Error::io(&name, &error);
+        let stamp = Stamp::of(&std::fs::metadata(&path).map_err(unreadable)?);
+        let options = ReadOptions { progress, hash: known.is_none().then_some(&hash), ..Default::default() };
+        let model = Self::read_with(input, scope, &options)?;
+        let source = match (known, hash.get()) {
+            (Some(known), _) => known,
+            (None, Some(&hash)) => Source::new(&path, stamp, hash).map_err(unreadable)?,
+            (None, None) => Source { stamp, ..Source::of(&path).map_err(unreadable)? },
+        };
+        if !source.is_untouched(&path) {
             return Err(Error::new(
                 ErrorKind::Model,
-                model.name,
+                name,
                 "the file was changed while it was being read; try again",
             ));
         }
-        Ok(Self { source: model.source.or(source), ..model })
+        Ok(Self { source: Some(source), ..model })
     }
 
     /// Reads what `scope` asks for. Only a model with a complete scope may leave this crate.
@@ -76,11 +85,14 @@ impl Model {
         scope: &dyn Fn(Release) -> Scope,
         progress: Progress<'_>,
     ) -> Result<Self> {
+        Self::read_with(input, scope, &ReadOptions { progress, ..ReadOptions::default() })
+    }
+
+    fn read_with(input: Input, scope: &dyn Fn(Release) -> Scope, options: &ReadOptions<'_>) -> Result<Self> {
         let (name, opened) = input.open()?;
         let read = match opened.content() {
             Content::Index => Index::open(opened),
-            _ => idsieve_index::read(opened, scope, &ReadOptions { progress, ..ReadOptions::default() })
-                .map(|index| (index, None)),
+            _ => idsieve_index::read(opened, scope, options).map(|index| (index, None)),
         };
         let (index, source) = read.map_err(|error| Error::model(&name, error))?;
         let stale = source.as_ref().filter(|source| source.has_changed()).map(|source| {

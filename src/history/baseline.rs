@@ -119,7 +119,7 @@ impl Baseline {
             if earlier.is_none() && !self.models.is_empty() {
                 warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));
             }
-            mark(results, earlier.map_or(&[], std::slice::from_ref), 0);
+            mark(results, earlier.map_or(&[], std::slice::from_ref), None);
         }
         warnings.extend(
             unmatched
@@ -130,11 +130,14 @@ impl Baseline {
     }
 }
 
-/// Marks what has changed in the results of one model. Lists the requirements that changed, with up to `limit` objects each.
-pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: usize) -> Vec<Change> {
+/// Marks what has changed in the results of one model. With a `limit` it lists the requirements that changed, and keeps
+/// only that many objects for each.
+pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usize>) -> Vec<Change> {
     let (current, rows) = Snapshot::of(results);
-    let differences = difference::compare(&current, earlier);
-    let is_object = |key: &&String| !key.is_empty();
+    let differences = difference::compare(&current, earlier, limit.unwrap_or(usize::MAX));
+    let listed = |keys: &mut dyn Iterator<Item = &str>| {
+        keys.filter(|key| !key.is_empty()).take(limit.unwrap_or(0)).map(String::from).collect()
+    };
     let changed = current
         .requirements
         .iter()
@@ -144,15 +147,8 @@ pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: usi
         specification: entry.specification.clone(),
         requirement: entry.description.clone(),
         changes: found.changes,
-        new_objects: found
-            .new
-            .iter()
-            .map(|&at| &current.objects[at as usize])
-            .filter(is_object)
-            .take(limit)
-            .cloned()
-            .collect(),
-        fixed_objects: found.fixed.iter().filter(is_object).take(limit).cloned().collect(),
+        new_objects: listed(&mut found.new.iter().map(|at| current.objects.get(at))),
+        fixed_objects: listed(&mut found.fixed.iter().map(String::as_str)),
     });
     let changed = changed.collect();
 
@@ -164,7 +160,7 @@ pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: usi
         let mut changes = vec![differences.next().unwrap_or_default().changes];
         for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
             changes.push(difference.changes);
-            let new = difference.new.iter().filter_map(|&position| rows.get(position as usize)).collect();
+            let new = difference.new.iter().filter_map(|position| rows.get(position as usize)).collect();
             requirement.comparison =
                 Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
         }

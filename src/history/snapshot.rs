@@ -1,9 +1,11 @@
 //! The failures of one model in a form that outlives its instance ids.
 
+use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
 use super::key;
+use super::keys::Keys;
 use crate::outcome::CheckResult;
 use crate::outcome::changes::KnownTopic;
 use crate::outcome::object::Object;
@@ -13,7 +15,7 @@ use crate::outcome::object::Object;
 pub(crate) struct Snapshot {
     pub model: String,
     /// The key of each object that fails anything. The empty key stands for the model as a whole.
-    pub objects: Vec<String>,
+    pub objects: Keys,
     /// Every requirement that was checked, failing or not.
     pub requirements: Vec<Entry>,
     /// The BCF topics of this run, then those of earlier ones.
@@ -54,10 +56,15 @@ impl Snapshot {
         let mut positions = vec![0; failing.max().map_or(0, |last| last as usize + 1)];
         rows.iter().zip(0..).for_each(|(&row, position)| positions[row as usize] = position);
         if let Some(index) = results.iter().find_map(|result| result.index.as_deref()) {
-            snapshot.objects = rows.iter().map(|&row| Object { index, row }.key()).collect();
+            let keys_of = |rows: &[u32]| {
+                let mut keys = Keys::default();
+                rows.iter().for_each(|&row| keys.push(&Object { index, row }.key()));
+                keys
+            };
+            snapshot.objects = Keys::concat(&rows.par_chunks(1 << 14).map(keys_of).collect::<Vec<_>>());
         }
         let whole_model = |is_listed: bool| Vec::from_iter(is_listed.then_some((rows.len() as u32, 1)));
-        snapshot.objects.push(String::new());
+        snapshot.objects.push("");
         // Consecutive failing rows have consecutive positions.
         let listed = |rows: &RoaringBitmap| {
             let mut rows = rows.iter();
@@ -96,15 +103,10 @@ impl Snapshot {
     /// Adds an entry whose failed and waived objects are given by key.
     pub fn push(&mut self, entry: Entry, keys: [Vec<String>; 2]) {
         let [failed, waived] = keys.map(|keys| {
-            let run = (self.objects.len() as u32, keys.len() as u32);
-            self.objects.extend(keys);
+            let run = (self.objects.count(), keys.len() as u32);
+            keys.iter().for_each(|key| self.objects.push(key));
             vec![run]
         });
         self.requirements.push(Entry { failed, waived, ..entry });
-    }
-
-    pub fn positions<'a>(&self, runs: &'a [(u32, u32)]) -> impl Iterator<Item = u32> + use<'a> {
-        let count = self.objects.len() as u32;
-        runs.iter().flat_map(move |&(start, length)| start..start.saturating_add(length).min(count))
     }
 }

@@ -247,7 +247,7 @@ impl Waiver {
         {
             for row in specification.failed.iter() {
                 let object = Object { index, row };
-                let key = object.global_id().map_or_else(|| object.key().into(), std::borrow::Cow::from);
+                let key = object.key();
                 if self.global_ids.contains(&*key) {
                     used.insert(key.into_owned());
                     rows.insert(row);

@@ -1,5 +1,6 @@
 //! An object of a model, as reports name it.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use idsieve_index::{Index, Row};
@@ -69,28 +70,21 @@ impl<'a> Object<'a> {
     }
 
     /// What identifies it from one export to the next. Part of the baseline format.
-    pub(crate) fn key(&self) -> String {
-        key(self.global_id(), self.class(), self.name(), self.id())
+    pub(crate) fn key(&self) -> Cow<'a, str> {
+        self.global_id().map_or_else(|| key(self.class(), self.name(), self.id()).into(), Cow::from)
     }
 }
 
 /// The key of a failure in a JSON report.
 pub(crate) fn key_in_report(failure: &serde_json::Value) -> String {
     let text = |field: &str| failure[field].as_str();
-    key(
-        text("global_id"),
-        text("class").unwrap_or_default(),
-        text("name"),
-        failure["id"].as_u64().unwrap_or(0),
-    )
+    let other = || key(text("class").unwrap_or_default(), text("name"), failure["id"].as_u64().unwrap_or(0));
+    text("global_id").map_or_else(other, String::from)
 }
 
-fn key(global_id: Option<&str>, class: &str, name: Option<&str>, id: u64) -> String {
-    match (global_id, name) {
-        (Some(global_id), _) => global_id.into(),
-        (None, Some(name)) => format!("{class} {name}"),
-        (None, None) => format!("{class} #{id}"),
-    }
+/// The key of an object that has no GlobalId.
+fn key(class: &str, name: Option<&str>, id: u64) -> String {
+    name.map_or_else(|| format!("{class} #{id}"), |name| format!("{class} {name}"))
 }
 
 /// `IfcWall 'North' (#12)`.

@@ -30,6 +30,7 @@ macro_rules! object {
         map.end()
     }};
 }
+#[cfg(feature = "reports")]
 pub(super) use object;
 
 pub(crate) fn pretty(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! Attribute columns.
+//! Attribute columns, each joined from the parts that have rows of its class.
 
 use std::ops::Range;
 
@@ -6,38 +6,123 @@ use idsieve_schema::{Attribute, ClassId, Kind};
 use rayon::prelude::*;
 
 use super::Context;
-use super::values::{MISFIT_RECORD, decode_all, with_datum};
+use super::values::{MISFIT_RECORD, with_datum};
 use crate::arrays::{BlobsBuilder, Packed};
+use crate::dictionary::Dictionary;
 use crate::index::{Column, Row, Table};
-use crate::read::collector::{MISFIT, OPAQUE, RawColumn};
+use crate::read::part::{MISFIT, OPAQUE, RawColumn, RawTable};
 use crate::step::params::{Items, Param};
 use crate::step::text::is_plain;
 use crate::value::Datum;
 
-/// The key of a reference to a record that is not in the file.
-const DANGLING: &[u8] = b"#?";
+/// Up to this many values are made distinct even where no rule asks, since that costs less than their codes.
+const FEW_VALUES: u32 = 4096;
 
-pub(super) fn table(
-    context: &Context<'_>,
-    (class, rows, columns): (ClassId, Range<Row>, Vec<RawColumn>),
-) -> Table {
+/// The rows of one class.
+pub(super) struct Pieces {
+    pub class: ClassId,
+    pub rows: Range<Row>,
+    pub tables: Vec<RawTable>,
+}
+
+/// One part's share of a column, decoded.
+struct Piece {
+    rows: usize,
+    values: BlobsBuilder,
+    /// Empty where there is one value, or one for each row.
+    codes: Vec<u32>,
+}
+
+pub(super) fn table(context: &Context<'_>, Pieces { class, rows, tables }: Pieces) -> Table {
     let attributes = &context.layout.classes[class.index()].meaning.attributes;
-    let columns =
-        columns.into_par_iter().map(|raw| column(context, attributes[raw.position], raw, rows.clone()));
+    let mut columns: Vec<(usize, Vec<(usize, RawColumn)>)> =
+        context.layout.columns(class).map(|position| (position, Vec::new())).collect();
+    for table in tables {
+        columns
+            .iter_mut()
+            .zip(table.columns)
+            .for_each(|((_, pieces), raw)| pieces.push((table.ids.len(), raw)));
+    }
+    let columns = columns.into_par_iter().with_max_len(1).map(|(position, pieces)| {
+        let attribute = attributes[position];
+        let pieces =
+            pieces.into_par_iter().map(|(rows, raw)| decode(context, attribute, rows, raw)).collect();
+        let is_judged = attribute.name != "GlobalId" && context.layout.is_judged(class, attribute.name);
+        let (values, codes) = join(pieces, is_judged, attribute.name == "GlobalId");
+        Column {
+            attribute: attribute.name.into(),
+            rows: rows.clone(),
+            codes: Packed::new(&codes),
+            values: values.finish(),
+        }
+    });
     Table { class, columns: columns.collect(), rows }
 }
 
-fn mark_dangling(context: &Context<'_>, raw: &mut RawColumn, rows: usize) {
-    let ends = raw.targets.iter().skip(1).map(|&(row, _)| row as usize).chain([rows]);
-    for (&(start, _), end) in raw.targets.iter().zip(ends).filter(|((_, id), _)| context.gaps.is_missing(*id))
-    {
-        let [opaque, dangling] = [OPAQUE, DANGLING].map(|key| raw.values.code(key));
-        raw.codes.resize(rows, 0);
-        raw.codes[start as usize..end]
-            .iter_mut()
-            .filter(|code| **code == opaque)
-            .for_each(|code| *code = dangling);
+/// A value that only reports show need not be told from its equals in other parts.
+fn join(pieces: Vec<Piece>, is_judged: bool, is_listed: bool) -> (BlobsBuilder, Vec<u32>) {
+    if is_listed {
+        return (BlobsBuilder::concat(pieces.into_iter().map(|piece| piece.values).collect()), Vec::new());
     }
+    let (total, rows) =
+        pieces.iter().fold((0, 0), |(total, rows), piece| (total + piece.values.count(), rows + piece.rows));
+    let mut distinct = (is_judged || total <= FEW_VALUES).then(|| Dictionary::with_capacity(total as usize));
+    let (mut kept, mut first, mut codes) = (Vec::new(), 0, Vec::new());
+    let mut done = 0;
+    for piece in pieces {
+        let recode: Vec<u32> = match &mut distinct {
+            Some(distinct) => piece.values.iter().map(|value| distinct.look_up(value)).collect(),
+            None => (first..first + piece.values.count()).collect(),
+        };
+        if !codes.is_empty() || recode != [0] {
+            codes.reserve_exact(rows - codes.len());
+            codes.resize(done, 0);
+            codes.extend(piece.codes.iter().map(|&code| recode[code as usize]));
+            codes.resize(done + piece.rows, recode[0]);
+        }
+        (first, done) = (first + piece.values.count(), done + piece.rows);
+        kept.extend(distinct.is_none().then_some(piece.values));
+    }
+    let values = distinct.map_or_else(|| BlobsBuilder::concat(kept), |distinct| distinct.entries);
+    let is_implied = values.count() == 1
+        || values.count() as usize == rows && codes.iter().zip(0..).all(|(&code, row)| code == row);
+    (values, if is_implied { Vec::new() } else { codes })
+}
+
+fn decode(context: &Context<'_>, attribute: &Attribute, rows: usize, raw: RawColumn) -> Piece {
+    let keys = &raw.values.entries;
+    let mut values = BlobsBuilder::with_capacity(keys.count(), keys.data.len());
+    for key in keys.iter() {
+        match key {
+            b"$" => Datum::Null.encode(&mut values.data),
+            [b'\'', text @ .., b'\''] if is_plain(text) => {
+                values.data.push(Datum::TEXT);
+                values.data.extend_from_slice(text);
+            }
+            _ => encode(context, attribute, key, &mut values.data),
+        }
+        values.close();
+    }
+    let mut codes = raw.codes;
+    let ends = raw.targets.iter().skip(1).map(|&(row, _)| row as usize).chain([rows]);
+    let is_dangling = |((_, id), _): &(&(u32, u64), _)| !raw.is_listed && context.gaps.is_missing(*id);
+    let mut dangling = None;
+    for (&(start, _), end) in raw.targets.iter().zip(ends).filter(is_dangling) {
+        let dangling = *dangling.get_or_insert_with(|| {
+            Datum::Unread("an attribute refers to a record that is not in the file").encode(&mut values.data);
+            values.close()
+        });
+        codes.resize(rows, 0);
+        let references = codes[start as usize..end].iter_mut().filter(|code| keys.get(**code) == OPAQUE);
+        references.for_each(|code| *code = dangling);
+    }
+    if dangling.is_some() {
+        // The values are again those that occur, in the order that they do, however the file was cut into parts.
+        let mut distinct = Dictionary::default();
+        codes.iter_mut().for_each(|code| *code = distinct.code(values.get(*code)));
+        values = distinct.entries;
+    }
+    Piece { rows, values, codes }
 }
 
 fn encode(context: &Context<'_>, attribute: &Attribute, key: &[u8], out: &mut Vec<u8>) {
@@ -47,7 +132,6 @@ fn encode(context: &Context<'_>, attribute: &Attribute, key: &[u8], out: &mut Ve
     let holds_records = matches!(attribute.kind, Kind::Entity | Kind::Select | Kind::List);
     let why_unread = match (key, value) {
         (MISFIT, _) => Some(MISFIT_RECORD),
-        (DANGLING, _) => Some("an attribute refers to a record that is not in the file"),
         (_, Param::Reference(_) | Param::List(_)) if !holds_records && value.members().next().is_some() => {
             Some("an attribute holds a reference or a list where its class has a value")
         }
@@ -63,43 +147,4 @@ fn encode(context: &Context<'_>, attribute: &Attribute, key: &[u8], out: &mut Ve
     with_datum(value.untyped(), attribute.kind, data_type, unit, context.units, |datum| {
         if is_select && datum.is_value() { Datum::Opaque } else { datum }.encode(out);
     });
-}
-
-fn column(context: &Context<'_>, attribute: &Attribute, mut raw: RawColumn, rows: Range<Row>) -> Column {
-    if !context.gaps.dangling.is_empty() && attribute.name != "GlobalId" {
-        mark_dangling(context, &mut raw, rows.len());
-    }
-    let mut codes = raw.codes;
-    let values = plain_texts(&raw.values.entries).unwrap_or_else(|| {
-        let (values, recode) =
-            decode_all(&raw.values.entries, |key, out| encode(context, attribute, key, out));
-        if codes.is_empty() && recode.len() > 1 {
-            codes = recode;
-        } else {
-            codes.iter_mut().for_each(|code| *code = recode[*code as usize]);
-        }
-        values
-    });
-    if values.count() as usize == rows.len() && codes.iter().zip(0..).all(|(&code, row)| code == row) {
-        codes.clear();
-    }
-    Column { attribute: attribute.name.into(), rows, codes: Packed::new(&codes), values: values.finish() }
-}
-
-/// The encoded values where all are null or strings without escapes. No two can then turn out equal.
-fn plain_texts(keys: &BlobsBuilder) -> Option<BlobsBuilder> {
-    let mut values = BlobsBuilder::default();
-    values.data.reserve(keys.data.len());
-    for key in keys.iter() {
-        match key {
-            b"$" => Datum::Null.encode(&mut values.data),
-            [b'\'', text @ .., b'\''] if is_plain(text) => {
-                values.data.push(Datum::TEXT);
-                values.data.extend_from_slice(text);
-            }
-            _ => return None,
-        }
-        values.close();
-    }
-    Some(values)
 }

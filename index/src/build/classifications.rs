@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 use roaring::RoaringBitmap;
 
 use super::doubts::Doubter;
-use super::{Context, named, resolve};
+use super::links::LinkList;
+use super::{Context, named};
 use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::Classifications;
@@ -34,14 +35,14 @@ fn hierarchy(resources: &Resources<'_>) -> Vec<(u64, u64)> {
     links
 }
 
-pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Classifications, Vec<Doubt>) {
+pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classifications, Vec<Doubt>) {
     let Context { resources, rows, gaps, .. } = *context;
     let references =
         resources.of(&["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"]);
-    let positions = IdMap::new(&references.iter().map(|reference| reference.id).collect::<Vec<_>>());
+    let positions = IdMap::new(references.iter().map(|reference| reference.id));
     let hierarchy = hierarchy(resources);
     let is_system = |position: u32| references[position as usize].is_a("IFCCLASSIFICATION");
-    let mut below = resolve(&hierarchy, &positions, &positions);
+    let mut below = hierarchy.iter().copied().collect::<LinkList>().resolve(&positions, &positions);
     below.retain(|&pair| !is_system(pair as u32));
     let children = Postings::from_pairs(below);
 
@@ -59,11 +60,8 @@ pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Classificat
     let notations: HashMap<u64, Vec<u64>> = (resources.of(&["IFCCLASSIFICATIONNOTATION"]).iter())
         .map(|notation| (notation.id, notation.get("NotationFacets").references().collect()))
         .collect();
-    let with_facets: Vec<(u64, u64)>;
-    let links = if notations.is_empty() {
-        links
-    } else {
-        let facets = |&(from, to): &(u64, u64)| {
+    if !notations.is_empty() {
+        let facets = |(from, to)| {
             notations
                 .get(&from)
                 .cloned()
@@ -71,16 +69,15 @@ pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Classificat
                 .into_iter()
                 .map(move |from| (from, to))
         };
-        with_facets = links.iter().flat_map(facets).collect();
-        &with_facets
-    };
-    let assigned = resolve(links, &positions, rows);
+        links = links.iter().flat_map(facets).collect();
+    }
+    let assigned = links.resolve(&positions, rows);
 
     let mut doubter = Doubter::new(gaps);
     if assigned.len() < links.len() {
         // The relationship that classifies a resource also links it to documents.
         let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !gaps.has(id);
-        doubter.add_links(&About::Classification, WHAT, links, rows, is_sound);
+        doubter.add_links(&About::Classification, WHAT, links.iter(), rows, is_sound);
     }
     let assigned = Postings::from_pairs(assigned);
     let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());

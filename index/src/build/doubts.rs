@@ -6,11 +6,12 @@ use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
 
 use crate::doubt::{About, Doubt, Form};
-use crate::ids::{IdMap, IdSet};
+use crate::ids::IdMap;
 use crate::index::Row;
 use crate::postings::set_of;
-use crate::read::collector::{ANY_RECORD, Collector};
+use crate::read::collected::Collected;
 use crate::read::flaws::Name;
+use crate::read::part::ANY_RECORD;
 use crate::read::roles::Target;
 
 /// Why a reference does not lead to what it should.
@@ -25,16 +26,22 @@ pub(super) enum Break {
 pub(super) struct Gaps<'a> {
     /// Ascending.
     pub dangling: Vec<u64>,
-    unread: &'a IdSet,
+    unread: Vec<u64>,
     pub suspects: &'a [(u64, u64)],
 }
 
 impl<'a> Gaps<'a> {
-    pub fn new(collected: &'a Collector<'_>) -> Self {
+    pub fn new(collected: &'a Collected<'_>) -> Self {
+        let sorted = |mut ids: Vec<u64>| {
+            ids.sort_unstable();
+            ids.dedup();
+            ids
+        };
+        let flaws = &collected.flaws;
         Self {
-            dangling: collected.referenced.missing_from(&collected.defined),
-            unread: &collected.flaws.unread,
-            suspects: &collected.flaws.suspects,
+            dangling: sorted(collected.missing.concat()),
+            unread: sorted(flaws.unread.clone()),
+            suspects: &flaws.suspects,
         }
     }
 
@@ -55,7 +62,7 @@ impl<'a> Gaps<'a> {
     fn cause(&self, id: u64) -> Break {
         match id {
             _ if self.is_missing(id) => Break::Missing,
-            _ if self.unread.contains(id) => Break::Unread,
+            _ if self.unread.binary_search(&id).is_ok() => Break::Unread,
             _ => Break::WrongClass,
         }
     }
@@ -87,12 +94,12 @@ impl<'a> Doubter<'a> {
         &mut self,
         about: &About,
         what: &'static str,
-        links: &[(u64, u64)],
+        links: impl Iterator<Item = (u64, u64)>,
         rows: &IdMap,
         is_sound: impl Fn(u64, Row) -> bool,
     ) {
         let mut row_count = rows.count();
-        for &(from, to) in links {
+        for (from, to) in links {
             if to == ANY_RECORD {
                 self.add(about, what, from, 0..std::mem::take(&mut row_count));
             } else if let Some(row) = rows.get(to).filter(|&row| !is_sound(from, row)) {
@@ -120,7 +127,13 @@ impl<'a> Doubter<'a> {
 /// Doubts every link of the rows that an unread record refers to.
 pub(super) fn of_suspects(gaps: &Gaps<'_>, rows: &IdMap) -> Vec<Doubt> {
     let mut doubter = Doubter::new(gaps);
-    doubter.add_links(&About::Material, "what may be a relationship", gaps.suspects, rows, |_, _| false);
+    doubter.add_links(
+        &About::Material,
+        "what may be a relationship",
+        gaps.suspects.iter().copied(),
+        rows,
+        |_, _| false,
+    );
     let of_every_link = |doubt: Doubt| About::any_link().map(move |about| Doubt { about, ..doubt.clone() });
     doubter.finish().into_iter().flat_map(of_every_link).collect()
 }
@@ -135,7 +148,7 @@ pub(super) struct Unread {
 
 impl Unread {
     /// Those of unknown classes, complex instances, and the missing records that a rule could select.
-    pub fn all(collected: &Collector<'_>, gaps: &Gaps<'_>) -> Vec<Self> {
+    pub fn all(collected: &Collected<'_>, gaps: &Gaps<'_>) -> Vec<Self> {
         let (release, targets) = (collected.layout.release, &collected.layout.roles.targets);
         let names =
             |classes: ClassSet| classes.iter().map(|class| release.class(class).upper.into()).collect();
@@ -157,7 +170,8 @@ impl Unread {
         }
         let mut missing: BTreeMap<Vec<usize>, Vec<u64>> = BTreeMap::new();
         for &id in &gaps.dangling {
-            let expected = (0..Target::ALL.len()).filter(|&target| collected.mentioned[target].contains(id));
+            let expected =
+                (0..Target::ALL.len()).filter(|&target| collected.missing[target].binary_search(&id).is_ok());
             missing.entry(expected.collect()).or_default().push(id);
         }
         for (expected, ids) in missing.into_iter().filter(|(expected, _)| !expected.is_empty()) {
@@ -170,8 +184,12 @@ impl Unread {
         all
     }
 
-    pub fn into_doubt(self, rows: &IdMap) -> Doubt {
+    pub fn doubt(&self, rows: &IdMap) -> Doubt {
         let rows: RoaringBitmap = self.ids.iter().filter_map(|&id| rows.get(id)).collect();
-        Doubt { about: About::Record { classes: self.classes, form: self.form }, why: self.why, rows }
+        Doubt {
+            about: About::Record { classes: self.classes.clone(), form: self.form },
+            why: self.why.clone(),
+            rows,
+        }
     }
 }

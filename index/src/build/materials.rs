@@ -4,7 +4,8 @@ use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::doubts::Doubter;
-use super::{Context, named, ranked, resolve};
+use super::links::LinkList;
+use super::{Context, named, ranked};
 use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::{Materials, Named};
@@ -24,10 +25,10 @@ const PARTS: [&str; 8] = [
     "ForProfileEndSet",
 ];
 
-pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Materials, Vec<Doubt>) {
+pub(super) fn build(context: &Context<'_>, links: &LinkList) -> (Materials, Vec<Doubt>) {
     let Context { resources, rows, .. } = *context;
     let nodes = resources.of(&MATERIALS);
-    let positions = IdMap::new(&nodes.iter().map(|node| node.id).collect::<Vec<_>>());
+    let positions = IdMap::new(nodes.iter().map(|node| node.id));
     // The parts that are materials, and the first that is not.
     let parts_of = |node: &Resource<'_>| -> (Vec<u32>, Option<u64>) {
         let ids: Vec<u64> = PARTS.iter().flat_map(|attribute| node.get(attribute).references()).collect();
@@ -45,13 +46,15 @@ pub(super) fn build(context: &Context<'_>, links: &[(u64, u64)]) -> (Materials, 
         labels.extend(own.into_iter().filter(|label| !label.is_empty()).map(|label| (label, position)));
         composites.extend(parts.iter().map(|&part| pair(part, position)));
     }
-    let assigned = resolve(links, &positions, rows);
+    let assigned = links.resolve(&positions, rows);
     let described = (0..nodes.len() as u32).into_par_iter().map(|node| describe(node, &names, &parts));
     let (descriptions, ranks) = ranked(&described.collect::<Vec<_>>());
     let described = assigned.iter().map(|&link| pair(ranks[(link >> 32) as usize], link as u32));
     let mut doubter = Doubter::new(context.gaps);
     if assigned.len() < links.len() {
-        doubter.add_links(&About::Material, "a material", links, rows, |id, _| positions.get(id).is_some());
+        doubter.add_links(&About::Material, "a material", links.iter(), rows, |id, _| {
+            positions.get(id).is_some()
+        });
     }
     let materials = Materials {
         labels: named(labels),

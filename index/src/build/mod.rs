@@ -3,31 +3,37 @@
 mod attributes;
 mod classifications;
 mod doubts;
+mod links;
 mod materials;
 pub(crate) mod predefined_types;
 mod properties;
 mod property_value;
 mod relations;
+mod sets;
 pub(crate) mod summary;
 mod units;
 mod values;
 
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::ops::Range;
 
 use hashbrown::HashMap;
-use idsieve_schema::ClassId;
+use idsieve_schema::{ClassId, ClassSet};
 use rayon::prelude::*;
 
+use self::attributes::Pieces;
 use self::doubts::{Gaps, Unread};
+use self::links::LinkList;
 use self::units::Units;
 use crate::Error;
-use crate::arrays::Packed;
+use crate::arrays::Numbers;
 use crate::ids::IdMap;
 use crate::index::{Index, Named, Row};
 use crate::postings::{Postings, pair};
-use crate::read::collector::Collector;
+use crate::read::collected::Collected;
 use crate::read::layout::Layout;
+use crate::read::part::{Part, RawColumn, RawTable};
 use crate::read::resources::Resources;
 use crate::read::roles::{Link, Target};
 use crate::relation::Relation;
@@ -47,103 +53,141 @@ struct Context<'a> {
     openings: &'a [Range<Row>],
 }
 
-pub(crate) fn build(header: &Header, mut collected: Collector<'_>) -> Result<Index, Error> {
-    let layout = collected.layout;
-    let mut raw_tables = std::mem::take(&mut collected.tables);
-    let mut links = std::mem::take(&mut collected.links);
-    let raw_properties = std::mem::take(&mut collected.properties);
+/// The rows of records that are not read and were not parsed, whose attributes are all null.
+fn blank_table(layout: &Layout, class: ClassId, ids: Numbers) -> RawTable {
+    let blank = |position| {
+        let mut column = RawColumn { position, is_listed: position == 0, ..RawColumn::default() };
+        (0..ids.len()).for_each(|row| column.push(row, b"$"));
+        column
+    };
+    RawTable { columns: layout.columns(class).map(blank).collect(), ids }
+}
 
-    let gaps = Gaps::new(&collected);
-    let unread = Unread::all(&collected, &gaps);
-    if let Some(table) = layout.unread_class.map(|class| &mut raw_tables[class.index()]) {
-        let parsed = IdMap::new(&table.ids);
-        let others = unread.iter().flat_map(|found| &found.ids).filter(|&&id| parsed.get(id).is_none());
-        others.for_each(|&id| table.push_blank(id));
+/// Gives each class its rows. Objects come first, so that arrays with an entry per object stay short.
+fn place(layout: &Layout, parts: &mut [Part], unread: &[Unread]) -> Vec<Pieces> {
+    let mut tables: BTreeMap<(bool, ClassId), Vec<RawTable>> = BTreeMap::new();
+    for (class, table) in parts.iter_mut().flat_map(|part| std::mem::take(&mut part.tables)) {
+        tables.entry((!layout.roles.objects.contains(class), class)).or_default().push(table);
     }
+    if let Some(class) = layout.unread_class.filter(|_| !unread.is_empty()) {
+        let own = tables.entry((false, class)).or_default();
+        let parsed = IdMap::of_all(&own.iter().map(|table| &table.ids).collect::<Vec<_>>());
+        let ids: Numbers = unread
+            .iter()
+            .flat_map(|found| &found.ids)
+            .copied()
+            .filter(|&id| parsed.get(id).is_none())
+            .collect();
+        own.extend((ids.len() > 0).then(|| blank_table(layout, class, ids)));
+    }
+    let mut end = 0;
+    let pieces = |((_, class), tables): ((bool, ClassId), Vec<RawTable>)| {
+        let start = end;
+        end += tables.iter().map(|table| table.ids.len() as u32).sum::<u32>();
+        Pieces { class, rows: start..end, tables }
+    };
+    tables.into_iter().map(pieces).collect()
+}
 
-    // Objects come first, so that arrays with an entry per object stay short.
-    let mut classes: Vec<ClassId> =
-        layout.release.classes().filter(|c| !raw_tables[c.index()].ids.is_empty()).collect();
-    classes.sort_by_key(|&class| !layout.roles.objects.contains(class));
-    let total = raw_tables.iter().map(|table| table.ids.len()).sum::<usize>();
-    if total + raw_properties.sets.len() + raw_properties.members.len() >= u32::MAX as usize {
+pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, Error> {
+    let (layout, mut parts) = (collected.layout, std::mem::take(&mut collected.parts));
+    let size = |part: &Part| {
+        let rows: usize = part.tables.iter().map(|(_, table)| table.ids.len()).sum();
+        let properties = &part.properties;
+        (rows
+            + properties.sets.len()
+            + properties.bundles.len()
+            + properties.members.len().max(properties.items.len())) as u64
+    };
+    let others = collected.missing.iter().chain([&collected.flaws.unread]).map(|ids| ids.len() as u64);
+    if parts.iter().map(size).chain(others).sum::<u64>() >= u32::MAX.into() {
         return Err(Error::format(
             "the model has more than 4 billion objects and properties, which is the limit",
         ));
     }
-    let (mut ids, mut placed, mut objects) = (Vec::with_capacity(total), Vec::new(), 0);
-    for class in classes {
-        let table = std::mem::take(&mut raw_tables[class.index()]);
-        placed.push((class, ids.len() as u32..(ids.len() + table.ids.len()) as u32, table.columns));
-        ids.extend(table.ids);
-        if layout.roles.objects.contains(class) {
-            objects = ids.len() as Row;
-        }
+    let gaps = Gaps::new(&collected);
+    let unread = Unread::all(&collected, &gaps);
+    let placed = place(layout, &mut parts, &unread);
+    let (mut links, mut raw_properties, mut raw_resources): ([LinkList; Link::COUNT], Vec<_>, Vec<_>) =
+        Default::default();
+    for part in parts {
+        links
+            .iter_mut()
+            .zip(part.links)
+            .filter(|(_, own)| own.len() > 0)
+            .for_each(|(all, own)| all.0.push(own));
+        raw_properties.push(part.properties);
+        raw_resources.push(part.resources);
     }
-
-    let units = Units::new(&collected, &unread);
     let mut take = |link: Link| std::mem::take(&mut links[link.index()]);
-    let (owners, classified, made_of) =
-        (take(Link::Properties), take(Link::Classification), take(Link::Material));
+    let [owners, classified, made_of] =
+        [Link::Properties, Link::Classification, Link::Material].map(&mut take);
     let relation_links = Relation::ALL.map(|relation| take(Link::Relation(relation)));
-    let (rows, sets) = rayon::join(|| IdMap::new(&ids), || properties::Sets::new(raw_properties));
-    let is_opening = |class| layout.roles.targets[Target::Opening as usize].contains(class);
-    let openings: Vec<_> =
-        placed.iter().filter(|table| is_opening(table.0)).map(|table| table.1.clone()).collect();
+
+    let ids: Vec<&Numbers> =
+        placed.iter().flat_map(|pieces| &pieces.tables).map(|table| &table.ids).collect();
+    let of_ids = || {
+        rayon::join(
+            || IdMap::of_all(&ids),
+            || ids.iter().flat_map(|ids| ids.iter()).collect::<Numbers>().pack(),
+        )
+    };
+    let ((rows, instance_ids), (resources, units)) = rayon::join(of_ids, || {
+        let resources = Resources::new(layout, raw_resources);
+        let units = Units::new(&collected, &resources, &unread);
+        (resources, units)
+    });
+    let rows_of = |classes: ClassSet| {
+        placed.iter().filter(move |pieces| classes.contains(pieces.class)).map(|pieces| pieces.rows.clone())
+    };
+    let openings: Vec<_> = rows_of(layout.roles.targets[Target::Opening as usize]).collect();
     let context = &Context {
         layout,
-        resources: &collected.resources,
+        resources: &resources,
         units: &units,
         gaps: &gaps,
         rows: &rows,
-        row_count: total as u32,
-        objects,
+        row_count: instance_ids.count(),
+        objects: rows_of(layout.roles.objects).next_back().map_or(0, |rows| rows.end),
         openings: &openings,
     };
-    let tables = || placed.into_par_iter().map(|table| attributes::table(context, table)).collect::<Vec<_>>();
-    let of_objects = || rayon::join(tables, || relations::build(context, relation_links));
-    let associated = || {
-        rayon::join(|| classifications::build(context, &classified), || materials::build(context, &made_of))
+    let tables =
+        || placed.into_par_iter().with_max_len(1).map(|pieces| attributes::table(context, pieces)).collect();
+    let of_objects = || {
+        let (tables, relations) = rayon::join(tables, || relations::build(context, relation_links));
+        let unread = unread.iter().map(|found| found.doubt(&rows)).collect();
+        let mut index = Index {
+            release: layout.release,
+            summary: summary::build(header, &collected, &units, &gaps),
+            scope: layout.scope.classes,
+            tables,
+            predefined_types: Named::default(),
+            properties: Default::default(),
+            classifications: Default::default(),
+            materials: Default::default(),
+            doubts: [unread, doubts::of_suspects(&gaps, &rows), relations.doubts].concat(),
+            instance_ids,
+            relations: relations.postings,
+            type_of: relations.type_of,
+            parent_of: relations.parent_of,
+        };
+        predefined_types::add(&mut index);
+        index
     };
-    let (properties, ((tables, relations), (classifications, materials))) =
-        rayon::join(|| sets.build(context, owners), || rayon::join(of_objects, associated));
-
-    let unread = unread.into_iter().map(|found| found.into_doubt(&rows)).collect();
-    let mut index = Index {
-        release: layout.release,
-        summary: summary::build(header, &collected, &units, &gaps),
-        scope: layout.scope.classes,
-        tables,
-        predefined_types: Named::default(),
+    let associated = || {
+        rayon::join(|| classifications::build(context, classified), || materials::build(context, &made_of))
+    };
+    let (properties, (mut index, (classifications, materials))) = rayon::join(
+        || properties::build(context, raw_properties, owners),
+        || rayon::join(of_objects, associated),
+    );
+    index.doubts.extend([properties.1, classifications.1, materials.1].concat());
+    Ok(Index {
         properties: properties.0,
         classifications: classifications.0,
         materials: materials.0,
-        doubts: [
-            unread,
-            doubts::of_suspects(&gaps, &rows),
-            relations.doubts,
-            properties.1,
-            classifications.1,
-            materials.1,
-        ]
-        .concat(),
-        instance_ids: Packed::new(&ids),
-        relations: relations.postings,
-        type_of: relations.type_of,
-        parent_of: relations.parent_of,
-    };
-    predefined_types::add(&mut index);
-    Ok(index)
-}
-
-/// Links between instance ids as pairs of positions. A link with an end that was not kept is dropped.
-fn resolve(links: &[(u64, u64)], from: &IdMap, to: &IdMap) -> Vec<u64> {
-    const DROPPED: u64 = u64::MAX;
-    let position = |&(a, b): &(u64, u64)| Some(pair(from.get(a)?, to.get(b)?));
-    let mut pairs: Vec<u64> =
-        links.par_iter().with_min_len(4096).map(|link| position(link).unwrap_or(DROPPED)).collect();
-    pairs.retain(|&pair| pair != DROPPED);
-    pairs
+        ..index
+    })
 }
 
 /// The distinct texts in order, and the position of each given text among them.

@@ -1,21 +1,41 @@
 //! What a property or a quantity holds, from its record's parameters.
 
-use idsieve_schema::Kind;
+use hashbrown::HashMap;
+use idsieve_schema::{DataType, Kind};
 
 use super::Context;
 use super::values::{MISFIT_RECORD, with_datum};
-use crate::read::collector::{MISFIT_VALUE, SINGLE_VALUE};
+use crate::arrays::BlobsBuilder;
+use crate::read::part::{MISFIT_VALUE, SINGLE_VALUE};
 use crate::step::params::{Items, Param};
 use crate::value::{Datum, Item, Shape};
 
+/// The data types that have been looked up, by their names as the file has them.
+type DataTypes<'a> = HashMap<&'a str, (String, Option<&'static DataType>)>;
+
+pub(super) fn decode_all(context: &Context<'_>, keys: &BlobsBuilder) -> BlobsBuilder {
+    let (mut values, mut data_types) =
+        (BlobsBuilder::with_capacity(keys.count(), keys.data.len()), DataTypes::new());
+    for key in keys.iter() {
+        encode(context, key, &mut data_types, &mut values.data);
+        values.close();
+    }
+    values
+}
+
 /// Writes the [`crate::PropertyValue`] that a collected key stands for.
-pub(super) fn encode(context: &Context<'_>, key: &[u8], out: &mut Vec<u8>) {
+fn encode<'a>(context: &Context<'_>, key: &'a [u8], data_types: &mut DataTypes<'a>, out: &mut Vec<u8>) {
     let Context { layout, units, .. } = *context;
-    let item = |out: &mut Vec<u8>, data_type: &str, value: Param<'_>, unit: Param<'_>| {
-        let name =
-            if let Param::Typed(name, _) = value { name.to_ascii_uppercase() } else { data_type.into() };
-        let data_type = layout.release.any_data_type(&name);
-        let why_unread = match (value, value.untyped(), unit) {
+    let mut item = |out: &mut Vec<u8>, data_type: &'a str, value: Param<'a>, unit: Param<'_>| {
+        let (name, inner) =
+            (if let Param::Typed(name, _) = value { name } else { data_type }, value.untyped());
+        let (name, data_type) = data_types.entry(name).or_insert_with(|| {
+            let upper = name.to_ascii_uppercase();
+            let data_type = layout.release.any_data_type(&upper);
+            (upper, data_type)
+        });
+        let (name, data_type) = (&**name, *data_type);
+        let why_unread = match (value, inner, unit) {
             (_, Param::Reference(_), _) | (Param::List(_), ..) => {
                 Some("a property holds a reference or a list in place of a value")
             }
@@ -26,11 +46,11 @@ pub(super) fn encode(context: &Context<'_>, key: &[u8], out: &mut Vec<u8>) {
             _ => Some(MISFIT_RECORD),
         };
         if let Some(why) = why_unread {
-            return Item { data_type: &name, datum: Datum::Unread(why) }.encode(out);
+            return Item { data_type: name, datum: Datum::Unread(why) }.encode(out);
         }
         let kind = data_type.map_or(Kind::Real, |data_type| data_type.kind);
-        with_datum(value.untyped(), kind, data_type, unit.reference(), units, |datum| {
-            Item { data_type: &name, datum }.encode(out)
+        with_datum(inner, kind, data_type, unit.reference(), units, |datum| {
+            Item { data_type: name, datum }.encode(out)
         });
     };
     let Some((&form, params)) = key.split_first_chunk() else { return };
@@ -43,7 +63,10 @@ pub(super) fn encode(context: &Context<'_>, key: &[u8], out: &mut Vec<u8>) {
         return Item { data_type: "", datum: Datum::Unread(MISFIT_RECORD) }.encode(out);
     }
     let class = layout.classes[usize::from(u16::from_le_bytes(form))].meaning;
-    let params: Vec<Param<'_>> = Items(params).collect();
+    let mut params = Items(params);
+    let params: [Param<'a>; 6] = std::array::from_fn(|_| {
+        if params.0.is_empty() { None } else { params.next() }.unwrap_or(Param::Null)
+    });
     let at = |position: usize| params.get(position - 2).copied().unwrap_or(Param::Null);
     let get = |attribute: &str| class.position(attribute).map_or(Param::Null, at);
     match class.attributes[2].name {

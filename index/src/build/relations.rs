@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::Context;
 use super::doubts::Doubter;
-use super::{Context, resolve};
+use super::links::LinkList;
 use crate::arrays::Packed;
 use crate::doubt::{About, Doubt};
 use crate::postings::Postings;
@@ -18,28 +19,28 @@ pub(super) struct Relations {
     pub doubts: Vec<Doubt>,
 }
 
-pub(super) fn build(context: &Context<'_>, links: [Vec<(u64, u64)>; COUNT]) -> Relations {
+pub(super) fn build(context: &Context<'_>, links: [LinkList; COUNT]) -> Relations {
     let Context { rows, objects, gaps, .. } = *context;
     let mut doubter = Doubter::new(gaps);
     let pairs = Relation::ALL.map(|relation| {
         let links = &links[relation as usize];
-        let mut pairs = resolve(links, rows, rows);
+        let mut pairs = links.resolve(rows, rows);
         // Whether a record of another class has a row depends on the scope, and no verdict may.
         let is_source = |row: u32| row < objects || relation == Relation::Connects;
         pairs.retain(|&pair| is_source((pair >> 32) as u32));
         if pairs.len() < links.len() {
             let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
             let is_sound = |id, _| rows.get(id).is_some_and(is_source);
-            doubter.add_links(&About::Relation(relation), what, links, rows, is_sound);
+            doubter.add_links(&About::Relation(relation), what, links.iter(), rows, is_sound);
         }
         pairs
     });
     // Any opening without a host may be the one that such a reference was meant for.
     let voids = &links[Relation::VoidsFills as usize];
-    if let Some(&(_, opening)) = voids.iter().find(|&&(_, to)| gaps.is_missing(to)) {
-        let hosted: hashbrown::HashSet<u64> = voids.iter().map(|&(_, to)| to).collect();
+    if let Some((_, opening)) = voids.iter().find(|&(_, to)| gaps.is_missing(to)) {
+        let hosted: hashbrown::HashSet<u64> = voids.iter().map(|(_, to)| to).collect();
         let filled =
-            voids.iter().filter(|(from, _)| !hosted.contains(from)).filter_map(|&(from, _)| rows.get(from));
+            voids.iter().filter(|(from, _)| !hosted.contains(from)).filter_map(|(from, _)| rows.get(from));
         let openings = filled.filter(|row| context.openings.iter().any(|rows| rows.contains(row)));
         doubter.add(&About::Relation(Relation::VoidsFills), "an opening", opening, openings);
     }

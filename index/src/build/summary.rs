@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::doubts::Gaps;
 use super::units::Units;
 use crate::index::Summary;
-use crate::read::collector::Collector;
+use crate::read::collected::Collected;
 use crate::read::flaws::{Name, Tally};
 use crate::step::header::Header;
 
@@ -14,7 +14,7 @@ const EXAMPLES: usize = 5;
 /// What complex instances are counted as.
 pub(crate) const COMPLEX: &str = "(complex instance)";
 
-pub(super) fn build(header: &Header, collected: &Collector<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
+pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
     let release = collected.layout.release;
     let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
     for (name, strangers) in &collected.flaws.strangers {

@@ -1,13 +1,14 @@
 //! Units, worked out from the file's own factors, and conversion to SI.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 
 use hashbrown::HashMap;
 use idsieve_schema::Release;
 
 use super::doubts::Unread;
 use crate::doubt::Form;
-use crate::read::collector::Collector;
+use crate::read::collected::Collected;
 use crate::read::resources::{Resource, Resources};
 use crate::read::roles::Meaning;
 use crate::step::params::Param;
@@ -61,11 +62,7 @@ impl Conversion {
     fn scale(&self, stored: f64, offset: f64) -> f64 {
         let mut value = stored;
         if self.exponent != 0 && stored.is_finite() {
-            // Moving the decimal point rounds once; multiplying by 0.001 would make 700 into 0.7000000000000001.
-            let text = format!("{stored:e}");
-            let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-            let exponent = exponent.parse().unwrap_or(0i32).saturating_add(self.exponent);
-            value = format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN);
+            value = move_point(stored, self.exponent);
         }
         if self.factor == 1.0 && offset == 0.0 {
             return value;
@@ -76,6 +73,22 @@ impl Conversion {
         let short = if offset == 0.0 { format!("{computed:.11e}") } else { format!("{computed:.9}") };
         short.parse().ok().filter(|short: &f64| (short - computed).abs() <= noise).unwrap_or(computed)
     }
+}
+
+/// Moving the decimal point rounds once; multiplying by 0.001 would make 700 into 0.7000000000000001.
+fn move_point(value: f64, places: i32) -> f64 {
+    // A short decimal is a whole number over a power of ten, and one division of those rounds once too.
+    let thousandths = (value * 1e3).round();
+    if (-19..=3).contains(&places) && thousandths.abs() < 1e15 && thousandths / 1e3 == value {
+        return thousandths / (places..3).fold(1.0, |power, _| power * 10.0);
+    }
+    let mut text = String::with_capacity(40);
+    _ = write!(text, "{value:e}");
+    let end = text.rfind('e').map_or(text.len(), |at| at + 1);
+    let exponent = text[end..].parse().unwrap_or(0i32).saturating_add(places);
+    text.truncate(end);
+    _ = write!(text, "{exponent}");
+    text.parse().unwrap_or(f64::NAN)
 }
 
 #[derive(Default)]
@@ -91,8 +104,7 @@ pub(super) struct Units {
 }
 
 impl Units {
-    pub fn new(collected: &Collector<'_>, unread: &[Unread]) -> Self {
-        let resources = &collected.resources;
+    pub fn new(collected: &Collected<'_>, resources: &Resources<'_>, unread: &[Unread]) -> Self {
         let mut units = Self::default();
         for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
             units.resolve(resources, Some(unit.id), 0);
@@ -122,15 +134,14 @@ impl Units {
         if let Some(assignment) = assignments.into_iter().find(|found| !matches!(found, Param::Null)) {
             let assignment = assignment.reference().and_then(|id| resources.get(id));
             match assignment.filter(|found| found.is_a("IFCUNITASSIGNMENT")) {
-                Some(assignment) => units.assign(collected, &assignment),
+                Some(assignment) => units.assign(release, resources, &assignment),
                 None => units.is_incomplete = true,
             }
         }
         units
     }
 
-    fn assign(&mut self, collected: &Collector<'_>, assignment: &Resource<'_>) {
-        let (resources, release) = (&collected.resources, collected.layout.release);
+    fn assign(&mut self, release: Release, resources: &Resources<'_>, assignment: &Resource<'_>) {
         let is_unit_type = |name: &String| {
             let enumerations = ["IFCUNITENUM", "IFCDERIVEDUNITENUM"].map(|name| release.data_type(name));
             name == "MONETARYUNIT"

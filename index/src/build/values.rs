@@ -1,38 +1,12 @@
 //! Turns a STEP parameter into a typed value.
 
 use idsieve_schema::{DataType, Kind};
-use rayon::prelude::*;
 
 use super::units::Units;
-use crate::arrays::BlobsBuilder;
-use crate::dictionary::Dictionary;
 use crate::step::params::Param;
 use crate::value::Datum;
 
 pub(crate) const MISFIT_RECORD: &str = "a record does not have the attributes of its class";
-
-/// Decodes each key in parallel. Keys such as `1.` and `1.0` become one value, so each key's new code is
-/// returned beside the values.
-pub(super) fn decode_all(
-    keys: &BlobsBuilder,
-    decode: impl Fn(&[u8], &mut Vec<u8>) + Sync,
-) -> (BlobsBuilder, Vec<u32>) {
-    const PART: u32 = 4096;
-    let parts = (0..keys.count().div_ceil(PART)).into_par_iter().map(|part| {
-        let mut values = BlobsBuilder::default();
-        for code in part * PART..keys.count().min((part + 1).saturating_mul(PART)) {
-            decode(keys.get(code), &mut values.data);
-            values.close();
-        }
-        values
-    });
-    let mut distinct = Dictionary::default();
-    let mut codes = Vec::with_capacity(keys.count() as usize);
-    for part in parts.collect::<Vec<_>>() {
-        codes.extend(part.iter().map(|value| distinct.code(value)));
-    }
-    (distinct.entries, codes)
-}
 
 /// Gives `take` the datum that a parameter of a declared kind and data type stands for.
 pub(super) fn with_datum(

@@ -1,184 +1,252 @@
-//! Gathers the wanted records of the whole file, in file order. Values stay as the file wrote them and are
-//! only told apart here: decoding comes later, once for each distinct value.
+//! Takes the wanted records of a stretch of the file into a [`Part`].
 
-use idsieve_schema::{Attribute, Kind, loose_name};
+use idsieve_schema::{Attribute, ClassId, Kind, loose_name};
 
-use super::batch::{Batch, Record};
+use super::batch::Batch;
+use super::collected::Harvest;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
-use super::layout::{ClassLayout, Layout};
-use super::resources::Resources;
+use super::layout::{ClassLayout, Layout, Shortcut};
+use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
+use super::record::Record;
 use super::roles::{Link, Linking, Role, Target};
 use crate::dictionary::Dictionary;
-use crate::ids::IdSet;
-use crate::step::params::Param;
+use crate::ids::{IdBatch, IdSet};
+use crate::step::cursor::Cursor;
+use crate::step::end::End;
+use crate::step::head::PlainHead;
+use crate::step::params::{Param, Tape};
 
-/// The key of an attribute whose record does not fit its class.
-pub(crate) const MISFIT: &[u8] = b"?";
-/// The key of any object or list. IDS cannot look into them, so one stands for all.
-pub(crate) const OPAQUE: &[u8] = b"#0";
-/// The far end of a link that could lead to any record.
-pub(crate) const ANY_RECORD: u64 = u64::MAX;
+/// The place in `Collector::referenced` of the references that have no [`Target`].
+const ANY_TARGET: usize = Target::ALL.len();
 
 pub(crate) struct Collector<'a> {
-    pub layout: &'a Layout,
-    pub tables: Vec<RawTable>,
-    pub links: [Vec<(u64, u64)>; Link::COUNT],
-    pub properties: RawProperties,
-    pub resources: Resources<'a>,
-    pub counts: Vec<u64>,
-    pub flaws: Flaws,
-    pub defined: IdSet,
-    pub referenced: IdSet,
-    /// By [`Target`]: the ids that should be of that kind.
-    pub mentioned: [IdSet; Target::ALL.len()],
-    key: Vec<u8>,
-}
-
-#[derive(Default)]
-pub(crate) struct RawTable {
-    pub ids: Vec<u64>,
-    pub columns: Vec<RawColumn>,
-}
-
-#[derive(Default)]
-pub(crate) struct RawColumn {
-    pub position: usize,
-    /// GlobalIds all differ, so they are listed instead of looked up.
-    is_listed: bool,
-    /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`.
-    pub values: Dictionary,
-    /// Empty while every row has code 0, and in a listed column.
-    pub codes: Vec<u32>,
-    /// Each row from which on the references lead to another id, and that id.
-    pub targets: Vec<(u32, u64)>,
-}
-
-impl RawColumn {
-    #[inline]
-    fn push(&mut self, row: usize, key: &[u8]) {
-        if self.is_listed {
-            self.values.entries.push(key);
-            return;
-        }
-        let code = self.values.code(key);
-        if code != 0 || !self.codes.is_empty() {
-            self.codes.resize(row, 0);
-            self.codes.push(code);
-        }
-    }
-}
-
-impl RawTable {
-    /// Adds a row whose attributes are all null.
-    pub fn push_blank(&mut self, id: u64) {
-        self.columns.iter_mut().for_each(|column| column.push(self.ids.len(), b"$"));
-        self.ids.push(id);
-    }
-}
-
-/// A property's name and value, as codes of `RawProperties::names` and `values`.
-pub(crate) type RawProperty = (u32, u32);
-
-#[derive(Default)]
-pub(crate) struct RawProperties {
-    pub names: Dictionary,
+    layout: &'a Layout,
+    part: Part,
+    counts: Vec<u32>,
+    flaws: Flaws,
+    referenced: Vec<IdBatch>,
+    /// By class: the position of its table plus one, or zero.
+    table_of: Vec<u16>,
     name_in_scope: Vec<bool>,
-    /// Each key is a [`ValueForm`] and then parameters.
-    pub values: Dictionary,
-    pub ids: Vec<u64>,
-    pub properties: Vec<RawProperty>,
-    pub set_names: Dictionary,
-    pub set_ids: Vec<u64>,
-    /// Each set's name, and where its members end.
-    pub sets: Vec<(u32, u32)>,
-    pub members: Vec<u64>,
-    /// The properties of predefined sets, by position in `sets`.
-    pub inline: Vec<(u32, RawProperty)>,
-    /// The position in `sets` of each IfcRelOverridesProperties, and the id of the set that it overrides.
-    pub overrides: Vec<(u32, u64)>,
+    /// Texts that have been taken as an item, and by their codes that item and the class that it holds for.
+    seen: Dictionary,
+    seen_as: Vec<Option<(u32, ClassId)>>,
+    tape: Tape,
+    key: Vec<u8>,
+    references: Vec<u64>,
 }
-
-/// How to read a key of `RawProperties::values`: as the parameters of this class from the third on,
-/// or with [`SINGLE_VALUE`] as one typed value.
-pub(crate) type ValueForm = [u8; 2];
-pub(crate) const SINGLE_VALUE: ValueForm = [0xFF; 2];
-/// The whole key of a property that does not fit its class.
-pub(crate) const MISFIT_VALUE: ValueForm = [0xFE, 0xFF];
 
 impl<'a> Collector<'a> {
     pub fn new(layout: &'a Layout) -> Self {
+        let (part, flaws, name_in_scope, seen, seen_as, tape, key, references) = Default::default();
+        let (counts, table_of) = (vec![0; layout.classes.len()], vec![0; layout.classes.len()]);
+        let referenced = (0..=ANY_TARGET).map(|_| IdBatch::default()).collect();
         Self {
             layout,
-            tables: layout.classes.iter().map(|_| RawTable::default()).collect(),
-            links: Default::default(),
-            properties: RawProperties::default(),
-            resources: Resources::new(layout),
-            counts: vec![0; layout.classes.len()],
-            flaws: Flaws::default(),
-            mentioned: Default::default(),
-            defined: IdSet::default(),
-            referenced: IdSet::default(),
-            key: Vec::new(),
+            part,
+            counts,
+            flaws,
+            referenced,
+            table_of,
+            name_in_scope,
+            seen,
+            seen_as,
+            tape,
+            key,
+            references,
         }
     }
 
-    pub fn absorb(&mut self, bytes: &[u8], batch: &Batch) {
-        self.counts.iter_mut().zip(&batch.counts).for_each(|(total, &count)| *total += u64::from(count));
-        self.flaws.non_finite += batch.non_finite();
-        for stranger in &batch.strangers {
+    /// `defined` are the ids that are known to have a record.
+    pub fn finish(mut self, defined: &IdSet) -> Harvest {
+        self.part.shrink();
+        let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
+        Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward }
+    }
+
+    /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
+    pub fn absorb(&mut self, bytes: &[u8], batch: &Batch, limit: usize) -> Result<(), (usize, String)> {
+        self.counts.iter_mut().zip(&batch.counts).for_each(|(total, &count)| *total += count);
+        for stranger in batch.strangers.iter().take_while(|stranger| stranger.params.start < limit) {
             let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
             self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
         }
-        self.referenced.add(&batch.referenced, |_, _| ());
-        for record in batch.records(bytes) {
-            let class = &self.layout.classes[record.class.index()];
-            let fits = record.param_count() == class.meaning.attributes.len()
-                || Some(record.class) == self.layout.unread_class
-                || self.flaws.is_readable(self.layout.release, &record, class.meaning);
-            if class.has_rows {
-                self.row(&record, class, fits);
+        let layout = self.layout;
+        for &(head, end) in batch.wanted.iter().take_while(|(head, _)| (head.open as usize) < limit) {
+            let class = &layout.classes[head.class.index()];
+            let cursor = Cursor::new(bytes, head.open as usize + 1);
+            let taken = match class.shortcut {
+                Shortcut::None => None,
+                Shortcut::Property => self.usual_property(bytes, head, end, cursor)?,
+                Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
+                Shortcut::Relationship => self.usual_relationship(end, class, cursor),
+                // Of an enumeration only the unit is wanted, and hardly any has one.
+                Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
+            };
+            if taken.is_none() {
+                self.any_record(bytes, head, end)?;
             }
-            for &(position, target) in &class.mentions {
-                record.references(position).iter().for_each(|&id| self.mentioned[target as usize].insert(id));
+        }
+        Ok(())
+    }
+
+    /// A property is not parsed if its name is not wanted, or if the same text has been before.
+    #[inline(always)]
+    fn usual_property(
+        &mut self,
+        bytes: &[u8],
+        head: PlainHead,
+        end: End,
+        mut cursor: Cursor<'_>,
+    ) -> Result<Option<()>, (usize, String)> {
+        let Some(name) = cursor.text() else { return Ok(None) };
+        let Some(name) = self.wanted_name(name) else { return Ok(Some(())) };
+        let code = self.seen.look_up(&bytes[head.open as usize..end.at()]) as usize;
+        let item = match self.seen_as.get(code) {
+            Some(&Some((item, class))) if class == head.class => item,
+            Some(_) => return Ok(None),
+            None => {
+                self.seen_as.push(None);
+                let record = Record::parse(bytes, head, end, &mut self.tape, self.layout.release)?;
+                // What is counted for each record cannot be skipped for the next.
+                if record.non_finite > 0
+                    || record.param_count()
+                        != self.layout.classes[head.class.index()].meaning.attributes.len()
+                {
+                    return Ok(None);
+                }
+                record.all_references.iter().for_each(|&id| self.referenced[ANY_TARGET].insert(id));
+                let properties = &mut self.part.properties;
+                properties.item_names.push(name);
+                properties.values.data.extend_from_slice(&form(head.class));
+                let item = properties.values.push(record.raw_from(2));
+                self.seen_as[code] = Some((item, head.class));
+                item
             }
-            if fits && has_references_in_place(&record, class) {
-                self.sound_record(&record, class);
-            } else {
-                self.misfit(&record, class);
-            }
+        };
+        self.part.properties.ids.push(head.id);
+        self.part.properties.items.push(item);
+        Ok(Some(()))
+    }
+
+    #[inline(always)]
+    fn usual_set(
+        &mut self,
+        id: u64,
+        end: End,
+        class: &ClassLayout,
+        texts: u8,
+        mut cursor: Cursor<'_>,
+    ) -> Option<()> {
+        let (owner, name) = cursor.root()?;
+        (0..texts).try_for_each(|_| cursor.text().map(drop))?;
+        self.references.clear();
+        cursor.references(&mut self.references)?;
+        cursor.close(end.at())?;
+        owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
+        let referenced =
+            &mut self.referenced[class.mentions.first().map_or(ANY_TARGET, |&(_, target)| target as usize)];
+        self.references.iter().for_each(|&id| referenced.insert(id));
+        if class.role != Role::None {
+            add_set(&mut self.part, id, name, &self.references);
+        }
+        Some(())
+    }
+
+    /// IfcRoot's attributes, and then two ends.
+    #[inline(always)]
+    fn usual_relationship(&mut self, end: End, class: &ClassLayout, mut cursor: Cursor<'_>) -> Option<()> {
+        let (owner, _) = cursor.root()?;
+        self.references.clear();
+        cursor.references(&mut self.references)?;
+        let first = self.references.len();
+        cursor.comma()?;
+        cursor.references(&mut self.references)?;
+        cursor.close(end.at())?;
+        let ends: [&[u64]; 2] = self.references.split_at(first).into();
+        if ends[0].len().min(ends[1].len()) > 1 {
+            return None;
+        }
+        owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
+        for (position, ids) in (ROOT_ATTRIBUTES..).zip(ends) {
+            let target = class.mentions.iter().find(|mention| mention.0 == position);
+            let referenced = &mut self.referenced[target.map_or(ANY_TARGET, |&(_, target)| target as usize)];
+            ids.iter().for_each(|&id| referenced.insert(id));
+        }
+        if let Some(&Linking { link, from: Some(from), .. }) = class.links.first() {
+            let from = usize::from(from > ROOT_ATTRIBUTES);
+            self.part.links[link.index()].add(ends[from], ends[1 - from]);
+        }
+        Some(())
+    }
+
+    fn any_record(&mut self, bytes: &[u8], head: PlainHead, end: End) -> Result<(), (usize, String)> {
+        let (layout, mut tape) = (self.layout, std::mem::take(&mut self.tape));
+        let record = Record::parse(bytes, head, end, &mut tape, layout.release)?;
+        let class = &layout.classes[record.class.index()];
+        // A property that is not wanted is not looked at, however it is written.
+        let is_wanted =
+            |this: &mut Self| this.wanted_name(record.raw(0)).is_some() || !record.references(0).is_empty();
+        if class.shortcut != Shortcut::Property || is_wanted(self) {
+            self.take(&record, class);
+        }
+        self.tape = tape;
+        Ok(())
+    }
+
+    fn take(&mut self, record: &Record<'_>, class: &ClassLayout) {
+        self.flaws.non_finite += u64::from(record.non_finite);
+        record.all_references.iter().for_each(|&id| self.referenced[ANY_TARGET].insert(id));
+        for &(position, target) in &class.mentions {
+            record.references(position).iter().for_each(|&id| self.referenced[target as usize].insert(id));
+        }
+        let fits = record.param_count() == class.meaning.attributes.len()
+            || Some(record.class) == self.layout.unread_class
+            || self.flaws.is_readable(self.layout.release, record, class.meaning);
+        if class.has_rows {
+            self.row(record, class, fits);
+        }
+        if fits && has_references_in_place(record, class) {
+            self.sound_record(record, class);
+        } else {
+            self.misfit(record, class);
         }
     }
 
-    #[inline]
     fn sound_record(&mut self, record: &Record<'_>, class: &ClassLayout) {
         for &Linking { link, from, to } in &class.links {
             let own = [record.id];
-            let [from, to] =
-                [from, to].map(|end| end.map_or(&own[..], |position| record.references(position)));
-            for &from in from {
-                self.links[link.index()].extend(to.iter().map(|&to| (from, to)));
+            match [from, to].map(|end| end.map_or(&own[..], |position| record.references(position))) {
+                [from, to] if from.len().min(to.len()) <= 1 => self.part.links[link.index()].add(from, to),
+                [sets, owners] if link == Link::Properties => {
+                    self.part.properties.bundles.push([sets.into(), owners.into()])
+                }
+                // No other relationship may have many at both ends.
+                _ => return self.misfit(record, class),
             }
         }
         match class.role {
             Role::None => {}
             Role::Enumeration if record.references(2).is_empty() => {}
             Role::Unit | Role::Material | Role::Classification | Role::Enumeration => {
-                self.resources.push(record)
+                self.part.resources.records.push((record.id, record.class));
+                self.part.resources.params.push(record.raw_from(0));
             }
-            Role::Property => {
-                let form = (record.class.index() as u16).to_le_bytes();
-                self.listed_property(record, &[&form, record.raw_from(2)]);
+            Role::Property => self.property(record, &[&form(record.class), record.raw_from(2)]),
+            Role::Set { name, members } => {
+                add_set(&mut self.part, record.id, record.raw(name), record.references(members))
             }
-            Role::Set { name, members } => self.set(record.id, record.raw(name), record.references(members)),
             Role::PredefinedSet => self.predefined_set(record, class, record.raw(2), ROOT_ATTRIBUTES),
             Role::NamelessSet => {
                 let name = format!("'{}'", self.layout.release.class(record.class).name);
                 self.predefined_set(record, class, name.as_bytes(), 0);
             }
             Role::Override { set, members } => {
-                let position = self.properties.sets.len() as u32;
-                self.properties.overrides.extend(record.references(set).iter().map(|&set| (position, set)));
-                self.set(record.id, b"$", record.references(members));
+                self.part
+                    .properties
+                    .overrides
+                    .extend(record.references(set).iter().map(|&set| (record.id, set)));
+                add_set(&mut self.part, record.id, b"$", record.references(members));
             }
         }
     }
@@ -186,33 +254,36 @@ impl<'a> Collector<'a> {
     /// A link from the record itself, which is no set, type or whole, puts whatever it may concern in doubt.
     #[cold]
     fn misfit(&mut self, record: &Record<'_>, class: &ClassLayout) {
+        let is_short = record.param_count() < class.meaning.attributes.len();
         for &Linking { link, to, .. } in &class.links {
-            let is_short = record.param_count() < class.meaning.attributes.len();
             let concerned = match to {
-                None => vec![record.id],
-                Some(position) if is_short || record.references(position).is_empty() => vec![ANY_RECORD],
-                Some(_) => record.all_references().collect(),
+                None => &[record.id],
+                Some(position) if is_short || record.references(position).is_empty() => &[ANY_RECORD],
+                Some(_) => record.all_references,
             };
-            self.links[link.index()].extend(concerned.into_iter().map(|to| (record.id, to)));
+            self.part.links[link.index()].add(&[record.id], concerned);
         }
         match class.role {
-            Role::Property if record.raw(0).starts_with(b"'") => {
-                self.listed_property(record, &[&MISFIT_VALUE])
-            }
-            _ => self.flaws.unread.insert(record.id),
+            Role::Property if record.raw(0).starts_with(b"'") => self.property(record, &[&MISFIT_VALUE]),
+            _ => self.flaws.unread.push(record.id),
         }
     }
 
     fn row(&mut self, record: &Record<'_>, class: &ClassLayout, fits: bool) {
-        let (table, attributes) = (&mut self.tables[record.class.index()], &class.meaning.attributes);
+        let (position, attributes) = (&mut self.table_of[record.class.index()], &class.meaning.attributes);
+        if *position == 0 {
+            let column = |position: usize| RawColumn {
+                position,
+                is_listed: attributes[position].name == "GlobalId",
+                ..RawColumn::default()
+            };
+            let columns = self.layout.columns(record.class).map(column).collect();
+            self.part.tables.push((record.class, RawTable { columns, ..RawTable::default() }));
+            *position = self.part.tables.len() as u16;
+        }
+        let table = &mut self.part.tables[usize::from(*position) - 1].1;
         let row = table.ids.len();
         table.ids.push(record.id);
-        if row == 0 {
-            let is_listed = |position: usize| attributes[position].name == "GlobalId";
-            let column =
-                |position| RawColumn { position, is_listed: is_listed(position), ..RawColumn::default() };
-            table.columns = self.layout.columns(record.class).map(column).collect();
-        }
         let trusted = if fits { usize::MAX } else { trusted_attributes(record, class.meaning) };
         for column in &mut table.columns {
             let raw = record.raw(column.position);
@@ -227,43 +298,48 @@ impl<'a> Collector<'a> {
                 }
                 (b'(', _) if Param::of(raw).members().next().is_some() => b"(#0)",
                 (b'\'' | b'$', _) | (_, None) => raw,
-                (_, Some(unit)) => joined(&mut self.key, &[raw, b",", record.raw(unit)]),
+                (_, Some(unit)) => joined(&mut self.key, &[], &[raw, b",", record.raw(unit)]),
             };
             column.push(row, key);
         }
     }
 
-    #[inline]
-    fn listed_property(&mut self, record: &Record<'_>, value: &[&[u8]]) {
-        if let Some(property) = self.property(record.raw(0), value) {
-            self.properties.ids.push(record.id);
-            self.properties.properties.push(property);
-        }
-    }
-
-    fn property(&mut self, name: &[u8], value: &[&[u8]]) -> Option<RawProperty> {
-        let (properties, scope) = (&mut self.properties, &self.layout.scope);
-        let code = properties.names.code(name);
-        if code as usize == properties.name_in_scope.len() {
+    /// The code of a property's name, if the scope has it.
+    #[inline(always)]
+    fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
+        let (code, scope) = (self.part.properties.names.look_up(name), &self.layout.scope);
+        if code as usize == self.name_in_scope.len() {
             let is_named =
                 || scope.property_names.contains(&loose_name(&Param::of(name).text().unwrap_or_default()));
-            properties.name_in_scope.push(scope.all_properties || is_named());
+            self.name_in_scope.push(scope.all_properties || is_named());
         }
-        properties.name_in_scope[code as usize]
-            .then(|| (code, properties.values.code(joined(&mut self.key, value))))
+        self.name_in_scope[code as usize].then_some(code)
     }
 
-    fn set(&mut self, id: u64, name: &[u8], members: &[u64]) {
-        let properties = &mut self.properties;
-        properties.set_ids.push(id);
-        properties.members.extend_from_slice(members);
-        properties.sets.push((properties.set_names.code(name), properties.members.len() as u32));
+    fn property(&mut self, record: &Record<'_>, value: &[&[u8]]) {
+        if let Some(item) = self.item(record.raw(0), value, record.class) {
+            self.part.properties.ids.push(record.id);
+            self.part.properties.items.push(item);
+        }
+    }
+
+    fn item(&mut self, name: &[u8], value: &[&[u8]], class: ClassId) -> Option<u32> {
+        let name = self.wanted_name(name)?;
+        // The first byte keeps these keys apart from the texts of records.
+        let prefix = (u64::from(name) << 8).to_le_bytes();
+        let key = joined(&mut self.key, &prefix, value);
+        let code = self.seen.look_up(key) as usize;
+        if code == self.seen_as.len() {
+            self.part.properties.item_names.push(name);
+            self.seen_as.push(Some((self.part.properties.values.push(&key[prefix.len()..]), class)));
+        }
+        self.seen_as[code].map(|(item, _)| item)
     }
 
     /// A set whose attributes, from the `first` on, are its properties.
     fn predefined_set(&mut self, record: &Record<'_>, class: &ClassLayout, name: &[u8], first: usize) {
-        let set = self.properties.sets.len() as u32;
-        self.set(record.id, name, &[]);
+        let set = self.part.properties.sets.len() as u32;
+        add_set(&mut self.part, record.id, name, &[]);
         for (position, attribute) in class.meaning.attributes.iter().enumerate().skip(first) {
             let raw = record.raw(position);
             let value: &[&[u8]] = match (attribute.kind, Param::of(raw)) {
@@ -271,10 +347,22 @@ impl<'a> Collector<'a> {
                 (_, Param::Null | Param::Typed(..)) => &[&SINGLE_VALUE, raw],
                 _ => &[&SINGLE_VALUE, data_type(attribute).as_bytes(), b"(", raw, b")"],
             };
-            let property = self.property(format!("'{}'", attribute.name).as_bytes(), value);
-            self.properties.inline.extend(property.map(|property| (set, property)));
+            let item = self.item(format!("'{}'", attribute.name).as_bytes(), value, record.class);
+            self.part.properties.inline.extend(item.map(|item| (set, item)));
         }
     }
+}
+
+fn form(class: ClassId) -> [u8; 2] {
+    (class.index() as u16).to_le_bytes()
+}
+
+#[inline(always)]
+fn add_set(part: &mut Part, id: u64, name: &[u8], members: &[u64]) {
+    let properties = &mut part.properties;
+    properties.set_ids.push(id);
+    properties.members.extend(members);
+    properties.sets.push((properties.set_names.look_up(name), properties.members.len() as u32));
 }
 
 /// The data type of an attribute as a property. IFC2X3 declares some with a bare EXPRESS type.
@@ -290,8 +378,9 @@ fn data_type(attribute: &Attribute) -> &'static str {
 }
 
 #[inline]
-fn joined<'k>(key: &'k mut Vec<u8>, parts: &[&[u8]]) -> &'k [u8] {
+fn joined<'k>(key: &'k mut Vec<u8>, prefix: &[u8], parts: &[&[u8]]) -> &'k [u8] {
     key.clear();
+    key.extend_from_slice(prefix);
     parts.iter().for_each(|part| key.extend_from_slice(part));
     key
 }

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 use idsieve_schema::{Attribute, ClassId, Kind, Release};
 
-use super::batch::Record;
 use super::layout::ClassLayout;
+use super::record::Record;
 use super::roles::{Meaning, Role};
 use crate::doubt::Form;
-use crate::ids::IdSet;
 use crate::step::head::keyword_end;
 use crate::step::params::{Param, Tape};
 use crate::step::skip_space;
@@ -42,7 +41,7 @@ pub(crate) struct Flaws {
     /// Records with the wrong number of attributes, whether they can be read all the same or not.
     pub miscounted: BTreeMap<ClassId, Tally>,
     /// Every record that is in the file, but is not read.
-    pub unread: IdSet,
+    pub unread: Vec<u64>,
     /// Each record that is not read but could be a relationship, with each record that it refers to.
     pub suspects: Vec<(u64, u64)>,
     pub non_finite: u64,
@@ -153,6 +152,22 @@ pub(crate) fn has_references_in_place(record: &Record<'_>, class: &ClassLayout) 
 }
 
 impl Flaws {
+    /// Adds those of a later stretch of the file.
+    pub fn append(&mut self, later: Self) {
+        for (name, strangers) in later.strangers {
+            let none = Strangers { tally: Tally { count: 0, ..strangers.tally }, objects: Vec::new() };
+            let own = self.strangers.entry(name).or_insert(none);
+            own.tally.count += strangers.tally.count;
+            own.objects.extend(strangers.objects);
+        }
+        for (class, tally) in later.miscounted {
+            self.miscounted.entry(class).or_insert(Tally { count: 0, ..tally }).count += tally.count;
+        }
+        self.unread.extend(later.unread);
+        self.suspects.extend(later.suspects);
+        self.non_finite += later.non_finite;
+    }
+
     /// Notes a record with the wrong number of attributes, and tells whether their places can be trusted all the same:
     /// each has the right form, and either a rooted record has only nulls too many, or another release has the class so.
     #[cold]
@@ -189,7 +204,7 @@ impl Flaws {
         let strangers = self.strangers.entry(name).or_insert_with(none);
         strangers.tally.count += 1;
         strangers.objects.extend(is_object.then_some(id));
-        self.unread.insert(id);
+        self.unread.push(id);
         self.suspects.extend(tape.references.iter().filter(|_| links).map(|&to| (id, to)));
     }
 }

@@ -27,6 +27,21 @@ pub(crate) struct ClassLayout {
     pub links: Vec<Linking>,
     pub mentions: Vec<(usize, Target)>,
     pub role: Role,
+    pub shortcut: Shortcut,
+}
+
+/// A way to take the records of a class that has no rows without the general parser, if they are written as usual.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shortcut {
+    None,
+    Property,
+    /// After IfcRoot's attributes it has this many texts, and then its members.
+    Set {
+        texts: u8,
+    },
+    /// After IfcRoot's attributes it has two ends, with at most one kind of link between them.
+    Relationship,
+    Enumeration,
 }
 
 pub(crate) struct Layout {
@@ -57,13 +72,19 @@ impl Layout {
 
     /// The positions of the attributes to keep for a class that has rows.
     pub fn columns(&self, class: ClassId) -> impl Iterator<Item = usize> {
-        let (scope, attributes) = (&self.scope, &self.classes[class.index()].meaning.attributes);
-        (0..attributes.len()).filter(move |&position| {
-            let name = attributes[position].name;
-            scope.complete
-                || IDENTITY.contains(&name)
-                || scope.attributes.iter().any(|(classes, wanted)| classes.contains(class) && *wanted == name)
-        })
+        let attributes = &self.classes[class.index()].meaning.attributes;
+        let is_kept = move |name| IDENTITY.contains(&name) || self.is_judged(class, name);
+        (0..attributes.len()).filter(move |&position| is_kept(attributes[position].name))
+    }
+
+    /// Whether a rule may read an attribute.
+    pub fn is_judged(&self, class: ClassId, name: &str) -> bool {
+        self.scope.complete
+            || self
+                .scope
+                .attributes
+                .iter()
+                .any(|(classes, wanted)| classes.contains(class) && *wanted == name)
     }
 }
 
@@ -89,12 +110,40 @@ impl ClassLayout {
         // A missing record matters to exactly the rules that could select it, so the verdict is the same in any scope.
         let could_be_selected =
             |(_, target): &(usize, Target)| !(roles.targets[*target as usize] & scope.classes).is_empty();
-        Self {
+        let mut layout = Self {
             meaning,
+            shortcut: Shortcut::None,
             has_rows: scope.classes.contains(class),
             links: meaning.links.iter().copied().filter(|found| is_in_scope(found.link, scope)).collect(),
             mentions: meaning.mentions.iter().copied().filter(could_be_selected).collect(),
             role: if has_role { meaning.role } else { Role::None },
+        };
+        if !layout.has_rows {
+            layout.shortcut = layout.find_shortcut();
+        }
+        layout
+    }
+
+    fn find_shortcut(&self) -> Shortcut {
+        let attributes = &self.meaning.attributes;
+        let is_rooted = || attributes.first().is_some_and(|first| first.name == "GlobalId");
+        let is_plain =
+            |link: &Linking| matches!((link.from, link.to), (Some(4), Some(5)) | (Some(5), Some(4)));
+        match (self.role, self.meaning.role) {
+            (Role::Property, _) => Shortcut::Property,
+            (Role::Enumeration, _) => Shortcut::Enumeration,
+            (_, Role::Set { members, .. }) if is_rooted() && members + 1 == attributes.len() => {
+                Shortcut::Set { texts: members as u8 - 4 }
+            }
+            (_, Role::None)
+                if attributes.len() == 6
+                    && is_rooted()
+                    && self.links.len() <= 1
+                    && self.links.iter().all(is_plain) =>
+            {
+                Shortcut::Relationship
+            }
+            _ => Shortcut::None,
         }
     }
 }

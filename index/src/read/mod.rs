@@ -1,29 +1,35 @@
 //! From a file's bytes to the raw facts that the scope asks for.
 //!
-//! [`pipeline`] hands chunks to threads, which each fill a [`batch::Batch`]. The [`stitch::Stitcher`]
-//! takes the chunks in order and passes their records to the [`collector::Collector`].
+//! The [`pipeline`] hands out [`segment`]s. A thread takes its segment through a [`walker`], which finds the records of
+//! each block as a [`batch`] and gives them to a [`collector`] of its own. [`stitch`] puts the resulting [`part`]s in order.
 
-pub(crate) mod batch;
-mod chunk;
-pub(crate) mod collector;
+mod batch;
+pub(crate) mod collected;
+mod collector;
 pub(crate) mod flaws;
 pub(crate) mod input;
 pub(crate) mod layout;
-pub(crate) mod pipeline;
+pub(crate) mod part;
+mod pipeline;
+mod record;
 pub(crate) mod resources;
 pub(crate) mod roles;
+mod segment;
 mod stitch;
+mod walker;
 
 use std::io::{Cursor, Read};
+use std::sync::OnceLock;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use idsieve_schema::Release;
 
-use self::collector::Collector;
 use self::input::{Content, Data, Input, sniff};
 use self::layout::Layout;
 use self::pipeline::Source;
-use self::stitch::{Position, Stitcher};
+use self::segment::{CHANGED, Walking};
+use self::stitch::Stitcher;
+use crate::source::HASHED_BLOCK;
 use crate::step::damage::ZERO_BYTES;
 use crate::step::header::Header;
 use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
@@ -37,17 +43,19 @@ pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
 /// How to read. Work runs on the current rayon pool. No setting changes the result.
 #[derive(Clone, Copy)]
 pub struct ReadOptions<'a> {
-    /// Bytes that a thread takes at a time. The default stays in a core's own cache.
+    /// Bytes that a thread scans at a time. The default stays in a core's own cache.
     pub chunk_size: usize,
     /// Which scanner finds record ends.
     pub scanner: Scanner,
-    /// Called after each chunk.
+    /// Called after every few chunks.
     pub progress: Progress<'a>,
+    /// Gets the [hash](crate::Source::hash) of a plain file, which is then read only once. Any other input leaves it empty.
+    pub hash: Option<&'a OnceLock<u128>>,
 }
 
 impl Default for ReadOptions<'_> {
     fn default() -> Self {
-        Self { chunk_size: 256 << 10, scanner: Scanner::Fastest, progress: &|_, _| true }
+        Self { chunk_size: HASHED_BLOCK, scanner: Scanner::Fastest, progress: &|_, _| true, hash: None }
     }
 }
 
@@ -65,11 +73,11 @@ pub fn read(
         (Content::Step, Data::File(file)) => {
             let before = Stamp::of(&file.metadata()?);
             let (header, head) = read_header(&mut &file)?;
-            let source = Source::File { file: &file, start: header.length as u64, end: before.size };
+            let source = Source::File(&file);
             let index = reader.data(&header, &head, source, Some(before.size));
             let after = Stamp::of(&file.metadata()?);
             if (after.size, after.modified) != (before.size, before.modified) {
-                return Err(Error::format(pipeline::CHANGED));
+                return Err(Error::format(CHANGED));
             }
             index
         }
@@ -132,11 +140,11 @@ impl Reader<'_> {
         self.data(&header, &head, Source::Stream(&mut rest), size)
     }
 
-    fn data<'s>(
-        &'s self,
+    fn data(
+        &self,
         header: &Header,
         head: &[u8],
-        source: Source<'s>,
+        source: Source<'_, '_>,
         size: Option<u64>,
     ) -> Result<Index, Error> {
         let release = Release::for_schema(&header.schema).ok_or_else(|| Error::Syntax {
@@ -149,13 +157,19 @@ impl Reader<'_> {
             },
         })?;
         let layout = Layout::new(release, (self.scope)(release));
-        let position = match source {
-            Source::File { file, start, .. } => Position::InFile(file.try_clone()?, start),
-            Source::Stream(_) => Position::Line(line_of(head, header.length)),
+        let (ReadOptions { chunk_size, scanner, progress, hash }, is_file) =
+            (*self.options, matches!(source, Source::File(_)));
+        let walking = Walking {
+            layout: &layout,
+            scanner,
+            block: chunk_size.clamp(1, 64 << 20),
+            data_start: if is_file { header.length as u64 } else { 0 },
+            hashes: hash.is_some() && is_file && chunk_size == HASHED_BLOCK,
         };
-        let stitcher = Stitcher::new(Collector::new(&layout), self.options.scanner, position);
-        let collector = pipeline::run(source, size, &layout, stitcher, self.options)?;
-        build::build(header, collector)
+        let stitcher = Stitcher::new(walking, line_of(head, header.length));
+        let (collected, hashed) = pipeline::run(source, size, walking, stitcher, progress)?.finish()?;
+        hash.zip(hashed).into_iter().for_each(|(slot, hash)| _ = slot.set(hash));
+        build::build(header, collected)
     }
 }
 

@@ -1,32 +1,27 @@
-//! Threads take chunks, scan them side by side, and hand them to the stitcher in file order.
+//! Threads take segments, walk them side by side, and hand them to the stitcher in file order.
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::ReadOptions;
-use super::chunk::Chunk;
-use super::collector::Collector;
-use super::layout::Layout;
+use super::Progress;
+use super::segment::{Bytes, Segment, Walking};
 use super::stitch::Stitcher;
+use super::walker::Scratch;
 use crate::Error;
-use crate::read_at::read_at;
 
-pub(super) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
+/// Blocks in a segment. More make its dictionaries worth more, and fewer hold less of a stream in memory.
+const OF_A_FILE: u64 = 16;
+const OF_A_STREAM: u64 = 4;
 
-pub(super) enum Source<'a> {
-    /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
-    File {
-        file: &'a File,
-        start: u64,
-        end: u64,
-    },
-    Stream(&'a mut (dyn Read + Send)),
+pub(super) enum Source<'a, 's> {
+    File(&'a File),
+    Stream(&'s mut (dyn Read + Send)),
 }
 
-struct Supply<'a> {
-    source: Source<'a>,
+struct Supply<'a, 's> {
+    source: Source<'a, 's>,
     next: u64,
     exhausted: bool,
 }
@@ -35,49 +30,52 @@ struct Queue<'a> {
     /// Absent while a thread is stitching.
     stitcher: Option<Stitcher<'a>>,
     turn: u64,
-    waiting: BTreeMap<u64, Chunk>,
-    /// A fixed number of buffers bounds memory when stitching falls behind.
-    spare: Vec<Chunk>,
+    waiting: BTreeMap<u64, Segment<'a>>,
+    /// How many more segments may be taken. It bounds memory when stitching falls behind.
+    free: usize,
     error: Option<Error>,
 }
 
-struct Pipeline<'a, 'l> {
-    supply: Mutex<Supply<'a>>,
-    queue: Mutex<Queue<'l>>,
+struct Pipeline<'a, 's> {
+    supply: Mutex<Supply<'a, 's>>,
+    queue: Mutex<Queue<'a>>,
     freed: Condvar,
-    layout: &'l Layout,
-    options: ReadOptions<'a>,
+    walking: Walking<'a>,
+    segment_length: u64,
     size: Option<u64>,
+    progress: Progress<'a>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) fn run<'a, 'l>(
-    source: Source<'a>,
+/// Gives the stitcher back once it has taken every segment. A file's `size` must be known.
+pub(super) fn run<'a>(
+    source: Source<'a, '_>,
     size: Option<u64>,
-    layout: &'l Layout,
-    stitcher: Stitcher<'l>,
-    options: &ReadOptions<'a>,
-) -> Result<Collector<'l>, Error> {
-    let options = ReadOptions { chunk_size: options.chunk_size.clamp(1, 64 << 20), ..*options };
-    let chunks = size.map_or(usize::MAX, |size| (size / options.chunk_size as u64) as usize + 1);
-    let threads = rayon::current_num_threads().min(chunks);
-    let spare = std::iter::repeat_with(Chunk::default).take(threads * 8).collect();
+    walking: Walking<'a>,
+    stitcher: Stitcher<'a>,
+    progress: Progress<'a>,
+) -> Result<Stitcher<'a>, Error> {
+    let blocks = size.map_or(u64::MAX, |size| size / walking.block as u64 + 1);
+    let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
+    let (most, ahead) = if let Source::File(_) = source { (OF_A_FILE, 16) } else { (OF_A_STREAM, 3) };
+    let queue = Queue {
+        stitcher: Some(stitcher),
+        turn: 0,
+        waiting: BTreeMap::new(),
+        free: threads * ahead,
+        error: None,
+    };
     let pipeline = Pipeline {
         supply: Mutex::new(Supply { source, next: 0, exhausted: false }),
-        queue: Mutex::new(Queue {
-            stitcher: Some(stitcher),
-            turn: 0,
-            waiting: BTreeMap::new(),
-            spare,
-            error: None,
-        }),
+        queue: Mutex::new(queue),
         freed: Condvar::new(),
-        layout,
-        options,
+        walking,
+        segment_length: walking.block as u64 * (blocks / (4 * threads as u64)).clamp(1, most),
         size,
+        progress,
     };
     rayon::scope(|scope| {
         for _ in 1..threads {
@@ -87,102 +85,89 @@ pub(super) fn run<'a, 'l>(
     });
     let queue = pipeline.queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     match (queue.error, queue.stitcher) {
-        (None, Some(stitcher)) => stitcher.finish(),
+        (None, Some(stitcher)) => Ok(stitcher),
         (error, _) => Err(error.unwrap_or(Error::Cancelled)),
     }
 }
 
-/// Stops the other threads if this one panics, since they would wait for its chunk for ever.
-struct OnPanic<'p, 'a, 'l>(&'p Pipeline<'a, 'l>);
+/// Stops the other threads if this one panics, since they would wait for its segment for ever.
+struct OnPanic<'p, 'a, 's>(&'p Pipeline<'a, 's>);
 
 impl Drop for OnPanic<'_, '_, '_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(&self.0.queue).error = Some(Error::Cancelled);
-            self.0.freed.notify_all();
+            self.0.give_back(Some(Error::Cancelled));
         }
     }
 }
 
-impl Pipeline<'_, '_> {
+impl<'a> Pipeline<'a, '_> {
     fn work(&self) {
-        let _guard = OnPanic(self);
-        while let Some(mut chunk) = self.take_buffer() {
-            let number = match self.read(&mut chunk.bytes) {
-                Ok(Some(number)) => number,
-                ended => {
-                    let mut queue = lock(&self.queue);
-                    queue.spare.push(chunk);
-                    queue.error = queue.error.take().or(ended.err());
-                    self.freed.notify_all();
-                    return;
-                }
-            };
-            chunk.scan(self.layout, self.options.scanner);
-            self.hand_over(number, chunk);
+        let (_guard, mut scratch) = (OnPanic(self), Scratch::default());
+        while self.may_take() {
+            let walked = self.take().and_then(|taken| {
+                taken
+                    .map(|mut segment| segment.walk(self.walking, &mut scratch).map(|()| segment))
+                    .transpose()
+            });
+            match walked {
+                Ok(Some(segment)) => self.hand_over(segment),
+                ended => return self.give_back(ended.err()),
+            }
         }
     }
 
-    fn take_buffer(&self) -> Option<Chunk> {
-        let is_starved = |queue: &mut Queue<'_>| queue.spare.is_empty() && queue.error.is_none();
-        let mut queue = self.freed.wait_while(lock(&self.queue), is_starved).ok()?;
-        if queue.error.is_some() { None } else { queue.spare.pop() }
+    fn may_take(&self) -> bool {
+        let is_starved = |queue: &mut Queue<'_>| queue.free == 0 && queue.error.is_none();
+        let mut queue =
+            self.freed.wait_while(lock(&self.queue), is_starved).unwrap_or_else(PoisonError::into_inner);
+        queue.free = queue.free.saturating_sub(1);
+        queue.error.is_none()
     }
 
-    /// Fills `bytes` with the next chunk and returns its number.
-    fn read(&self, bytes: &mut Vec<u8>) -> Result<Option<u64>, Error> {
-        let size = self.options.chunk_size as u64;
+    fn give_back(&self, error: Option<Error>) {
+        let mut queue = lock(&self.queue);
+        queue.free += 1;
+        queue.error = queue.error.take().or(error);
+        self.freed.notify_all();
+    }
+
+    fn take(&self) -> Result<Option<Segment<'a>>, Error> {
         let mut supply = lock(&self.supply);
-        if supply.exhausted {
+        if std::mem::replace(&mut supply.exhausted, true) {
             return Ok(None);
         }
-        let number = supply.next;
-        supply.next += 1;
-        match &mut supply.source {
+        let start = supply.next;
+        let (bytes, length) = match &mut supply.source {
+            Source::File(file) => {
+                (Bytes::InFile(file), self.segment_length.min(self.size.unwrap_or(0) - start))
+            }
             Source::Stream(stream) => {
-                bytes.clear();
-                bytes.reserve(size as usize);
-                let read = stream.take(size).read_to_end(bytes);
-                supply.exhausted = read.is_err() || (bytes.len() as u64) < size;
-                read?;
+                let mut bytes = Vec::with_capacity(self.segment_length as usize);
+                let length = stream.take(self.segment_length).read_to_end(&mut bytes)?;
+                (Bytes::Held(bytes), length as u64)
             }
-            &mut Source::File { file, start, end } => {
-                let offset = start + number * size;
-                supply.exhausted = offset + size >= end;
-                drop(supply);
-                bytes.resize(size.min(end.saturating_sub(offset)) as usize, 0);
-                read_at(file, bytes, offset).map_err(|error| match error.kind() {
-                    io::ErrorKind::UnexpectedEof => Error::format(CHANGED),
-                    _ => error.into(),
-                })?;
-            }
-        }
-        Ok(Some(number))
+        };
+        (supply.next, supply.exhausted) = (start + length, length < self.segment_length);
+        Ok(Some(Segment::new(bytes, start..start + length)))
     }
 
-    /// Queues a chunk, then stitches all that are due unless another thread is doing so.
-    fn hand_over(&self, number: u64, chunk: Chunk) {
+    /// Queues a segment, then stitches all that are due unless another thread is doing so.
+    fn hand_over(&self, segment: Segment<'a>) {
         let mut queue = lock(&self.queue);
-        queue.waiting.insert(number, chunk);
+        queue.waiting.insert(segment.range.start / self.segment_length, segment);
         while queue.error.is_none() {
             let turn = queue.turn;
-            let Some(chunk) = queue.waiting.remove(&turn) else { return };
-            // Only the thread that holds the chunk whose turn it is gets here, so the stitcher is free.
+            let Some(segment) = queue.waiting.remove(&turn) else { return };
+            // Only the thread that holds the segment whose turn it is gets here, so the stitcher is free.
             let Some(mut stitcher) = queue.stitcher.take() else { return };
             drop(queue);
-            let done = turn * self.options.chunk_size as u64 + chunk.bytes.len() as u64;
-            let result = stitcher.add(&chunk).and_then(|()| match (self.options.progress)(done, self.size) {
-                true => Ok(()),
-                false => Err(Error::Cancelled),
-            });
+            let done = segment.range.end;
+            let goes_on = |()| (self.progress)(done, self.size).then_some(()).ok_or(Error::Cancelled);
+            self.give_back(stitcher.add(segment).and_then(goes_on).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);
             queue.turn += 1;
-            if queue.spare.is_empty() || result.is_err() {
-                self.freed.notify_all();
-            }
-            queue.spare.push(chunk);
-            queue.error = queue.error.take().or(result.err());
         }
     }
 }

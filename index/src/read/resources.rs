@@ -1,18 +1,18 @@
 //! Records that are kept as text until the whole file is read, because they refer to each other.
 
-use hashbrown::HashMap;
 use idsieve_schema::{ClassId, ClassSet};
 
-use super::batch::Record;
 use super::layout::Layout;
+use super::part::RawResources;
 use crate::arrays::BlobsBuilder;
+use crate::ids::IdMap;
 use crate::step::params::{Items, Param};
 
 pub(crate) struct Resources<'a> {
     layout: &'a Layout,
     records: Vec<(u64, ClassId)>,
     params: BlobsBuilder,
-    positions: HashMap<u64, u32>,
+    positions: IdMap,
 }
 
 #[derive(Clone, Copy)]
@@ -24,13 +24,16 @@ pub(crate) struct Resource<'a> {
 }
 
 impl<'a> Resources<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, records: Vec::new(), params: BlobsBuilder::default(), positions: HashMap::new() }
-    }
-
-    pub fn push(&mut self, record: &Record<'_>) {
-        self.records.push((record.id, record.class));
-        self.positions.insert(record.id, self.params.push(record.raw_from(0)));
+    pub fn new(layout: &'a Layout, parts: Vec<RawResources>) -> Self {
+        let (records, params): (Vec<_>, Vec<_>) =
+            parts.into_iter().map(|part| (part.records, part.params)).unzip();
+        let records: Vec<(u64, ClassId)> = records.concat();
+        Self {
+            layout,
+            positions: IdMap::new(records.iter().map(|record| record.0)),
+            records,
+            params: BlobsBuilder::concat(params),
+        }
     }
 
     fn at(&self, position: u32) -> Resource<'_> {
@@ -39,14 +42,14 @@ impl<'a> Resources<'a> {
     }
 
     pub fn get(&self, id: u64) -> Option<Resource<'_>> {
-        self.positions.get(&id).map(|&position| self.at(position))
+        self.positions.get(id).map(|position| self.at(position))
     }
 
     /// The records of the named classes and their subclasses, in file order.
     pub fn of(&self, classes: &[&str]) -> Vec<Resource<'_>> {
         let classes: ClassSet = self.layout.release.subtypes(classes);
-        let all = (0..self.params.count()).map(|position| self.at(position));
-        all.filter(|resource| classes.contains(resource.class)).collect()
+        let found = (0..).zip(&self.records).filter(|(_, (_, class))| classes.contains(*class));
+        found.map(|(position, _)| self.at(position)).collect()
     }
 }
 

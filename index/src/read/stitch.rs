@@ -1,258 +1,116 @@
-//! Joins chunks in file order. A chunk's scan began at a guess, and counts only if the bytes before
-//! that guess really end a statement. Otherwise the chunk is scanned again from the true start.
+//! Joins segments in file order. It walks only the records that lie across their borders, and any segment whose
+//! guess was wrong or that has a fault.
 
 use std::fs::File;
+use std::ops::Range;
 
-use hashbrown::{HashMap, HashSet};
+use xxhash_rust::xxh3::xxh3_128;
 
-use super::batch::Batch;
-use super::chunk::Chunk;
+use super::collected::Collected;
 use super::collector::Collector;
-use crate::error::excerpt;
-use crate::ids::ids_in;
+use super::segment::{Bytes, Segment, Walking};
+use super::walker::{Fault, Scratch, Walker, line_breaks};
+use crate::Error;
 use crate::read_at::read_at;
-use crate::step::damage::{END_OF_FILE, first_damage};
-use crate::step::skip_space;
-use crate::step::statement::{Event, OUTSIDE_DATA};
-use crate::{Error, Scanner};
-
-/// The longest record. Positions within one are 31 bits.
-const MAX_RECORD: usize = 1900 << 20;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Between,
-    Data,
-    Ended,
-}
 
 pub(super) struct Stitcher<'a> {
-    sink: Sink<'a>,
-    scanner: Scanner,
-    /// Bytes from the last known statement end to the end of the last chunk.
-    carry: Vec<u8>,
-    /// How long `carry` was when a scan last found it unfinished.
-    unfinished: usize,
-    /// Whether `carry` is one unwanted record, outside any string or comment, so that inert bytes can be left out.
-    is_passing_over: bool,
-    /// Where the next chunk begins.
-    position: Position,
-    scratch: Batch,
+    walking: Walking<'a>,
+    /// Its ids are those of the whole file so far.
+    walker: Walker<'a>,
+    collected: Collected<'a>,
+    /// In a stream: the line on which the next segment begins.
+    line: u64,
+    block_hashes: Vec<[u8; 16]>,
+    /// The file, and how far it has been taken.
+    file: Option<(&'a File, u64)>,
 }
 
-/// Counting lines costs a tenth of a scan, so a file's are counted only when an error needs one.
-pub(super) enum Position {
-    Line(u64),
-    InFile(File, u64),
+fn line_in_file(file: &File, offset: u64) -> u64 {
+    const BLOCK: u64 = 1 << 20;
+    let in_block = |start: u64| {
+        let mut bytes = vec![0; BLOCK.min(offset - start) as usize];
+        read_at(file, &mut bytes, start).map_or(0, |()| line_breaks(&bytes))
+    };
+    1 + (0..offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
 }
 
-impl Position {
-    fn advance(&mut self, bytes: &[u8]) {
-        match self {
-            Self::Line(line) => *line += line_breaks(bytes),
-            Self::InFile(_, offset) => *offset += bytes.len() as u64,
-        }
-    }
-
-    fn line(&self) -> u64 {
-        const BLOCK: u64 = 1 << 20;
-        match self {
-            Self::Line(line) => *line,
-            Self::InFile(file, offset) => {
-                let in_block = |start: u64| {
-                    let mut bytes = vec![0; BLOCK.min(offset - start) as usize];
-                    read_at(file, &mut bytes, start).map_or(0, |()| line_breaks(&bytes))
-                };
-                1 + (0..*offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
-            }
-        }
-    }
-}
-
-struct Sink<'a> {
-    collector: Collector<'a>,
-    section: Section,
-}
-
-fn line_breaks(bytes: &[u8]) -> u64 {
-    memchr::memchr_iter(b'\n', bytes).count() as u64
+fn error(line_at_end: u64, fault: Fault) -> Error {
+    Error::Syntax { line: line_at_end.saturating_sub(fault.lines_back), message: fault.message }
 }
 
 impl<'a> Stitcher<'a> {
-    pub fn new(collector: Collector<'a>, scanner: Scanner, position: Position) -> Self {
-        let sink = Sink { collector, section: Section::Between };
+    pub fn new(walking: Walking<'a>, first_line: u64) -> Self {
+        let walker = Walker::new(walking.layout, walking.scanner, Scratch::default());
         Self {
-            sink,
-            scanner,
-            carry: Vec::new(),
-            unfinished: 0,
-            is_passing_over: false,
-            position,
-            scratch: Batch::default(),
+            walking,
+            walker,
+            collected: Collected::new(walking.layout),
+            line: first_line,
+            block_hashes: Vec::new(),
+            file: None,
         }
     }
 
-    pub fn add(&mut self, chunk: &Chunk) -> Result<(), Error> {
-        let guess = if chunk.scanned { chunk.batch.covered.start } else { chunk.bytes.len() };
-        let left_out = if self.is_passing_over { chunk.inert } else { 0 };
-        self.is_passing_over &= left_out == chunk.bytes.len();
-        self.carry.extend_from_slice(&chunk.bytes[left_out..guess]);
-        self.position.advance(&chunk.bytes);
-        let mut rest = &chunk.bytes[guess..];
-        // Scanning an unfinished record again only when it has doubled keeps the work linear.
-        let may_end = chunk.scanned || memchr::memchr2(b';', 0, &chunk.bytes[chunk.inert..]).is_some();
-        if may_end && self.carry.len() >= 2 * self.unfinished || self.carry.len() > MAX_RECORD {
-            self.drain(rest)?;
-        }
-        if chunk.scanned && self.carry.is_empty() {
-            self.sink
-                .take(&chunk.bytes, &chunk.batch)
-                .map_err(|(at, message)| self.error(&chunk.bytes[at..], &[], message))?;
-            rest = &chunk.bytes[chunk.batch.covered.end..chunk.cut.unwrap_or(chunk.bytes.len())];
-            self.is_passing_over = chunk.cut.is_some();
-        }
-        self.carry.extend_from_slice(rest);
-        Ok(())
-    }
-
-    /// Takes every whole statement out of `carry`. `rest` is what has been read beyond it.
-    fn drain(&mut self, rest: &[u8]) -> Result<(), Error> {
-        self.scratch.fill(&self.carry, 0, self.sink.collector.layout, self.scanner);
-        self.sink
-            .take(&self.carry, &self.scratch)
-            .map_err(|(at, message)| self.error(&self.carry[at..], rest, message))?;
-        self.carry.drain(..self.scratch.covered.end);
-        self.unfinished = if self.scratch.covered.is_empty() { self.carry.len() } else { 0 };
-        // Zeros may go on for gigabytes without a semicolon, so they are refused before their statement ends.
-        if self.carry.len() > MAX_RECORD || self.carry.contains(&0) && !self.is_closed() {
-            self.refuse_damage(rest)?;
-            let open = self.open_statement();
-            return Err(self.error(
-                open,
-                rest,
-                format!("the record {} is longer than the limit of 1900 MiB", excerpt(open)),
-            ));
-        }
-        Ok(())
-    }
-
-    fn open_statement(&self) -> &[u8] {
-        let start = skip_space(&self.carry, 0);
-        if start < self.carry.len() { &self.carry[start..] } else { self.carry.trim_ascii() }
-    }
-
-    fn refuse_damage(&self, rest: &[u8]) -> Result<(), Error> {
-        first_damage(&self.carry)
-            .map_or(Ok(()), |(at, message)| Err(self.error(&self.carry[at..], rest, message)))
-    }
-
-    /// Whether the file may end here, after the bytes in `carry`.
-    fn is_closed(&self) -> bool {
-        let open = self.open_statement();
-        match self.sink.section {
-            Section::Ended => !open.starts_with(b"#"),
-            Section::Between => {
-                let is_padding = |after: &[u8]| after.iter().all(|&byte| byte <= b' ');
-                open.strip_prefix(END_OF_FILE).is_some_and(is_padding)
-                    && !self.carry[..self.carry.len() - open.len()].contains(&0)
-            }
-            Section::Data => false,
-        }
-    }
-
-    /// An error at the start of `from`, after which `rest` has been read.
-    fn error(&self, from: &[u8], rest: &[u8], message: String) -> Error {
-        Error::Syntax {
-            line: self.position.line().saturating_sub(line_breaks(from) + line_breaks(rest)),
-            message,
-        }
-    }
-
-    pub fn finish(mut self) -> Result<Collector<'a>, Error> {
-        self.drain(&[])?;
-        if self.is_closed() {
-            return Ok(self.sink.collector);
-        }
-        self.refuse_damage(&[])?;
-        let open = self.open_statement();
-        let place = match open {
-            [] => "without END-ISO-10303-21".into(),
-            _ => format!("inside {}", excerpt(open)),
+    pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), Error> {
+        let range = segment.range.start.max(self.walking.data_start)..segment.range.end;
+        let start = if self.walker.state.is_passing_over { segment.inert_end } else { range.start };
+        let border = segment.walked.as_ref().map_or(range.end, |walked| walked.start);
+        self.walk(&segment, start..border, 2 * (segment.range.end - segment.range.start) as usize)?;
+        let walker = &mut self.walker;
+        let fits = |walked: &super::segment::Walked| {
+            walker.carry().is_empty()
+                && walker.state.section == walked.assumed
+                && walker.defined.is_disjoint(&walked.defined)
         };
-        Err(self.error(
-            open,
-            &[],
-            format!("the file ends early, {place}: it is truncated; export or copy it again"),
-        ))
-    }
-}
-
-impl Sink<'_> {
-    /// Accepts a batch, or gives the position and cause of its first fault.
-    fn take(&mut self, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
-        let repeated = self.first_repeated_id(bytes, batch);
-        match [self.follow_sections(bytes, batch).err(), repeated, batch.fault.clone()]
-            .into_iter()
-            .flatten()
-            .min()
-        {
-            Some(fault) => Err(fault),
-            None => {
-                self.collector.absorb(bytes, batch);
-                Ok(())
-            }
+        if let Some(walked) = segment.walked.take().filter(fits) {
+            walker.defined.add_all(&walked.defined);
+            walker.room(walked.carry.len()).copy_from_slice(&walked.carry);
+            walker.state = walked.state;
+            self.hand_in();
+            self.collected.add(walked.harvest);
+        } else {
+            self.walk(&segment, border..range.end, 0)?;
+            // Parts stay small even where every guess is wrong, so that the build can share them out.
+            self.hand_in();
         }
+        self.line += segment.line_breaks;
+        self.block_hashes.append(&mut segment.block_hashes);
+        if let Bytes::InFile(file) = segment.bytes {
+            self.file = Some((file, range.end));
+        }
+        Ok(())
     }
 
-    fn first_repeated_id(&mut self, bytes: &[u8], batch: &Batch) -> Option<(usize, String)> {
-        let mut repeats: HashMap<u64, usize> = HashMap::new();
-        self.collector.defined.add(&batch.defined, |word, bits| {
-            ids_in(word, bits).for_each(|id| *repeats.entry(id).or_default() += 1);
-        });
-        if repeats.is_empty() {
-            return None;
-        }
-        // An id that stands here more often than it was repeated has its first use in this batch.
-        let mut uses: HashMap<u64, usize> = HashMap::new();
-        batch.ids(bytes).for_each(|(id, _)| *uses.entry(id).or_default() += 1);
-        let mut seen = HashSet::new();
-        let (id, at) = batch
-            .ids(bytes)
-            .find(|(id, _)| repeats.get(id).is_some_and(|&n| n >= uses[id] || !seen.insert(*id)))?;
-        Some((at, format!("the instance id #{id} is used twice")))
+    fn hand_in(&mut self) {
+        let collector = std::mem::replace(&mut self.walker.collector, Collector::new(self.walking.layout));
+        self.collected.add(collector.finish(&self.walker.defined));
     }
 
-    fn follow_sections(&mut self, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
-        let mut next = 0;
-        let records_until =
-            |section: Section, next: usize, end: usize| match section == Section::Data || next == end {
-                true => Ok(()),
-                false => Err((batch.start_of(bytes, next), OUTSIDE_DATA.to_owned())),
-            };
-        for (at, statement, event) in &batch.events {
-            records_until(self.section, next, *statement)?;
-            next = statement + 1;
-            let statement = || &bytes[*at..batch.end_of(*statement).max(*at)];
-            self.section = match (self.section, event) {
-                (Section::Ended, Event::Garbled(_)) => Section::Ended,
-                (_, Event::Faulty(message) | Event::Garbled(message)) => return Err((*at, message.clone())),
-                (Section::Between, Event::Data) => Section::Data,
-                (Section::Data, Event::EndSection) => Section::Between,
-                (Section::Between | Section::Data, Event::EndFile) => Section::Ended,
-                // A signature or padding may follow the end, and an empty statement hides nothing.
-                (Section::Ended, Event::Stray | Event::EndSection | Event::EndFile) => Section::Ended,
-                (section, Event::Stray) if statement().starts_with(b";") => section,
-                (Section::Ended, Event::Data) => {
-                    return Err((*at, "a second model follows END-ISO-10303-21".into()));
-                }
-                _ => {
-                    return Err((
-                        *at,
-                        format!("expected a record such as #12=IFCWALL(…), found {}", excerpt(statement())),
-                    ));
-                }
-            };
+    /// `patience` holds at the end of the range, where a statement is expected to end.
+    fn walk(&mut self, segment: &Segment<'_>, range: Range<u64>, patience: usize) -> Result<(), Error> {
+        for offset in range.clone().step_by(self.walking.block) {
+            let end = range.end.min(offset + self.walking.block as u64);
+            let length = (end - offset) as usize;
+            segment.copy(offset, self.walker.room(length))?;
+            self.walker.walk(length, if end == range.end { patience } else { 0 }).map_err(|fault| {
+                let line = match &segment.bytes {
+                    Bytes::InFile(file) => line_in_file(file, end),
+                    Bytes::Held(bytes) => {
+                        self.line + line_breaks(&bytes[..(end - segment.range.start) as usize])
+                    }
+                };
+                error(line, fault)
+            })?;
         }
-        records_until(self.section, next, batch.statements())
+        Ok(())
+    }
+
+    /// All that was collected, and the hash of the file if that was asked for.
+    pub fn finish(mut self) -> Result<(Collected<'a>, Option<u128>), Error> {
+        let line = || self.file.map_or(self.line, |(file, end)| line_in_file(file, end));
+        self.walker.finish().map_err(|fault| error(line(), fault))?;
+        self.hand_in();
+        self.collected.close(&self.walker.defined);
+        Ok((self.collected, self.walking.hashes.then(|| xxh3_128(self.block_hashes.as_flattened()))))
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
+pub(crate) mod cursor;
 pub(crate) mod damage;
 pub(crate) mod end;
 pub(crate) mod head;

@@ -240,7 +240,7 @@ fn doubt_predefined_sets(index: &mut Index) {
         let column = properties.names.find(properties.columns(key), name);
         let having = column.map(|column| properties.owners(properties.entries(column))).unwrap_or_default();
         let about = About::Property { set: Some(set.into()), name: Some(name.into()) };
-        Some((about, properties.sets.lists.get(key) - having))
+        Some((about, properties.set_owners(key) - having))
     };
     for (about, rows) in left_out.into_iter().filter_map(lacking).collect::<Vec<_>>() {
         doubt(index, about, rows);

@@ -29,7 +29,7 @@ pub(crate) fn columns(execution: &Execution, query: &PropertyQuery) -> Vec<(u32,
 
 /// The rows that have a set of this name, of their own or from their type.
 pub(crate) fn with_set(index: &Index, set: u32) -> RoaringBitmap {
-    let owners = index.properties.sets.lists.get(set);
+    let owners = index.properties.set_owners(set);
     index.occurrences(&owners) | owners
 }
 

@@ -1,0 +1,42 @@
+//! Links of one kind between instance ids, from all parts of the file.
+
+use rayon::prelude::*;
+
+use crate::ids::IdMap;
+use crate::postings::pair;
+use crate::read::part::Links;
+
+#[derive(Default)]
+pub(super) struct LinkList(pub Vec<Links>);
+
+impl LinkList {
+    pub fn len(&self) -> usize {
+        self.0.iter().map(Links::len).sum()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u64)> + Clone {
+        self.0.iter().flat_map(Links::iter)
+    }
+
+    /// The links of each part as pairs of positions. A link with an end that was not kept is dropped.
+    pub fn resolve_parts(&self, from: &IdMap, to: &IdMap) -> Vec<Vec<u64>> {
+        let resolve = |links: &Links| {
+            let mut pairs = Vec::with_capacity(links.len());
+            pairs.extend(links.iter().filter_map(|(a, b)| Some(pair(from.get(a)?, to.get(b)?))));
+            pairs
+        };
+        self.0.par_iter().map(resolve).collect()
+    }
+
+    pub fn resolve(&self, from: &IdMap, to: &IdMap) -> Vec<u64> {
+        self.resolve_parts(from, to).concat()
+    }
+}
+
+impl FromIterator<(u64, u64)> for LinkList {
+    fn from_iter<I: IntoIterator<Item = (u64, u64)>>(pairs: I) -> Self {
+        let mut links = Links::default();
+        pairs.into_iter().for_each(|(from, to)| links.add(&[from], &[to]));
+        Self(vec![links])
+    }
+}

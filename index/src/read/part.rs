@@ -1,0 +1,145 @@
+//! The wanted records of one stretch of the file. Values stay as the file wrote them and are only told apart here, in
+//! dictionaries small enough for a core's own cache. Decoding comes later, once for each distinct value.
+
+use idsieve_schema::ClassId;
+
+use super::roles::Link;
+use crate::arrays::{BlobsBuilder, Numbers};
+use crate::dictionary::Dictionary;
+
+/// The key of an attribute whose record does not fit its class.
+pub(crate) const MISFIT: &[u8] = b"?";
+/// The key of any object. IDS cannot look into it, so one stands for all.
+pub(crate) const OPAQUE: &[u8] = b"#0";
+/// The far end of a link that could lead to any record.
+pub(crate) const ANY_RECORD: u64 = u64::MAX;
+
+/// How to read one of [`RawProperties::values`]: as the parameters of this class from the third on, or with
+/// [`SINGLE_VALUE`] as one typed value.
+pub(crate) type ValueForm = [u8; 2];
+pub(crate) const SINGLE_VALUE: ValueForm = [0xFF; 2];
+/// All of the value of a property that does not fit its class.
+pub(crate) const MISFIT_VALUE: ValueForm = [0xFE, 0xFF];
+
+#[derive(Default)]
+pub(crate) struct Part {
+    pub tables: Vec<(ClassId, RawTable)>,
+    pub links: [Links; Link::COUNT],
+    pub properties: RawProperties,
+    pub resources: RawResources,
+}
+
+#[derive(Default)]
+pub(crate) struct RawTable {
+    pub ids: Numbers,
+    pub columns: Vec<RawColumn>,
+}
+
+#[derive(Default)]
+pub(crate) struct RawColumn {
+    pub position: usize,
+    /// GlobalIds all differ, so they are listed instead of looked up.
+    pub is_listed: bool,
+    /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`.
+    pub values: Dictionary,
+    /// Empty while every row has code 0, and in a listed column.
+    pub codes: Vec<u32>,
+    /// Each row from which on the references lead to another id, and that id.
+    pub targets: Vec<(u32, u64)>,
+}
+
+impl RawColumn {
+    #[inline]
+    pub fn push(&mut self, row: usize, key: &[u8]) {
+        if self.is_listed {
+            self.values.entries.push(key);
+            return;
+        }
+        let code = self.values.code(key);
+        if code != 0 || !self.codes.is_empty() {
+            self.codes.resize(row, 0);
+            self.codes.push(code);
+        }
+    }
+}
+
+/// Pairs of instance ids.
+#[derive(Default)]
+pub(crate) struct Links {
+    from: Numbers,
+    to: Numbers,
+}
+
+impl Links {
+    #[inline]
+    pub fn add(&mut self, from: &[u64], to: &[u64]) {
+        for &from in from {
+            for &to in to {
+                self.from.push(from);
+                self.to.push(to);
+            }
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.to.len()
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u64)> + Clone {
+        self.from.iter().zip(self.to.iter())
+    }
+}
+
+/// An *item* is a name with a value. Many property records share one.
+#[derive(Default)]
+pub(crate) struct RawProperties {
+    pub names: Dictionary,
+    /// By item: its code in `names`, and a [`ValueForm`] with parameters.
+    pub item_names: Vec<u32>,
+    pub values: BlobsBuilder,
+    /// By property record.
+    pub ids: Numbers,
+    pub items: Vec<u32>,
+    pub set_names: Dictionary,
+    pub set_ids: Numbers,
+    /// Each set's name, and where its members end.
+    pub sets: Vec<(u32, u32)>,
+    pub members: Numbers,
+    /// The items of predefined sets, by position in `sets`.
+    pub inline: Vec<(u32, u32)>,
+    /// The id of each IfcRelOverridesProperties, which is a set here, and of the set that it overrides.
+    pub overrides: Vec<(u64, u64)>,
+    /// Each relationship that gives many sets to many owners: the sets, and the owners.
+    pub bundles: Vec<[Vec<u64>; 2]>,
+}
+
+/// Units, materials and classifications, as text.
+#[derive(Default)]
+pub(crate) struct RawResources {
+    pub records: Vec<(u64, ClassId)>,
+    pub params: BlobsBuilder,
+}
+
+impl Part {
+    /// Gives back what was only needed for adding more.
+    pub fn shrink(&mut self) {
+        for (_, table) in &mut self.tables {
+            table.ids.shrink();
+            for column in &mut table.columns {
+                column.values.shrink();
+                column.codes.shrink_to_fit();
+                column.targets.shrink_to_fit();
+            }
+        }
+        let RawProperties {
+            names, set_names, item_names, items, ids, set_ids, members, values, sets, ..
+        } = &mut self.properties;
+        [names, set_names].into_iter().for_each(Dictionary::shrink);
+        [item_names, items].into_iter().for_each(Vec::shrink_to_fit);
+        let links = self.links.iter_mut().flat_map(|links| [&mut links.from, &mut links.to]);
+        links.chain([ids, set_ids, members]).for_each(Numbers::shrink);
+        [values, &mut self.resources.params].into_iter().for_each(BlobsBuilder::shrink);
+        sets.shrink_to_fit();
+    }
+}
