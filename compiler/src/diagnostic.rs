@@ -142,8 +142,21 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let near = candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * reach && name.len() < 200);
-    let scored = near.map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate));
+    let near = near.map(|candidate| (candidate.to_lowercase(), candidate));
+    let near = near.filter(|(lower, _)| letters_beyond(&name, lower) <= reach);
+    let scored = near.map(|(lower, candidate)| (strsim::osa_distance(&name, &lower), candidate));
     scored.min().filter(|(distance, _)| *distance <= reach).map(|(_, candidate)| candidate)
+}
+
+/// How many letters one text has that the other lacks. Each takes an edit, and they are much quicker to count.
+fn letters_beyond(text: &str, other: &str) -> usize {
+    let mut spare = [0u8; 64];
+    other.chars().for_each(|c| spare[c as usize % 64] = spare[c as usize % 64].saturating_add(1));
+    let is_lacking = |c: &char| {
+        let count = &mut spare[*c as usize % 64];
+        std::mem::replace(count, count.saturating_sub(1)) == 0
+    };
+    text.chars().filter(is_lacking).count()
 }
 
 pub(crate) fn did_you_mean<'a>(

@@ -146,6 +146,21 @@ impl Numbers {
         numbers.iter().for_each(|&number| self.push(number));
     }
 
+    /// For appending numbers of 32 bits.
+    #[inline(always)]
+    pub fn short(&mut self) -> &mut Vec<u32> {
+        &mut self.low
+    }
+
+    /// Like `iter` over a range, but a tighter loop.
+    #[inline(always)]
+    pub fn for_each(&self, range: Range<usize>, mut visit: impl FnMut(u64)) {
+        let mut high = self.high.get(range.start..).unwrap_or_default().iter();
+        for &low in &self.low[range] {
+            visit(u64::from(low) | high.next().map_or(0, |&high| u64::from(high) << 32));
+        }
+    }
+
     #[inline(always)]
     pub fn get(&self, position: usize) -> u64 {
         u64::from(self.low[position]) | self.high.get(position).map_or(0, |&high| u64::from(high) << 32)

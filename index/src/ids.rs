@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::arrays::Numbers;
+use crate::cpu::with_best_instructions;
 
 /// Ids as (word number, bits).
 pub(crate) type Words = Vec<(u64, u64)>;
@@ -49,17 +50,50 @@ impl IdBatch {
         self.closed.iter().chain(&self.open).copied().filter(|(_, bits)| *bits != 0)
     }
 
-    /// The ids that a set lacks.
-    pub fn without(&self, set: &IdSet) -> Words {
-        self.words()
-            .map(|(word, bits)| (word, bits & !set.word(word)))
-            .filter(|(_, bits)| *bits != 0)
-            .collect()
-    }
-
     pub fn clear(&mut self) {
         self.open.fill((0, 0));
         self.closed.clear();
+    }
+}
+
+/// Like [`IdBatch`], for references. They range further, so more words stay open where there are many.
+#[derive(Default)]
+pub(crate) struct References {
+    open: Words,
+    closed: Words,
+}
+
+impl References {
+    #[inline(always)]
+    pub fn insert(&mut self, id: u64) {
+        let (word, bit, last) = (id / 64, 1 << (id % 64), self.open.len().wrapping_sub(1));
+        match self.open.get_mut(word as usize & last) {
+            Some((own, bits)) if *own == word => *bits |= bit,
+            _ => self.open_word(word, bit),
+        }
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, ids: &[impl Copy + Into<u64>]) {
+        for &id in ids {
+            self.insert(id.into());
+        }
+    }
+
+    #[inline(never)]
+    fn open_word(&mut self, word: u64, bit: u64) {
+        if self.closed.len() >= self.open.len() && self.open.len() < 1024 {
+            let wider = vec![(0, 0); (4 * self.open.len()).max(4)];
+            self.closed.append(&mut std::mem::replace(&mut self.open, wider));
+        }
+        let slot = word as usize & (self.open.len() - 1);
+        self.closed.push(std::mem::replace(&mut self.open[slot], (word, bit)));
+    }
+
+    /// The ids that a set lacks.
+    pub fn without(&self, set: &IdSet) -> Words {
+        let words = self.closed.iter().chain(&self.open).filter(|(_, bits)| *bits != 0);
+        words.map(|&(word, bits)| (word, bits & !set.word(word))).filter(|(_, bits)| *bits != 0).collect()
     }
 }
 
@@ -80,8 +114,13 @@ impl Directory {
         match usize::try_from(page).ok().and_then(|page| self.low.get(page)) {
             Some(&slot @ 1..) => Some(slot as usize - 1),
             _ if self.others.is_empty() => None,
-            _ => self.others.get(&page).map(|&slot| slot as usize),
+            _ => self.hashed(page),
         }
+    }
+
+    #[inline(never)]
+    fn hashed(&self, page: u64) -> Option<usize> {
+        self.others.get(&page).map(|&slot| slot as usize)
     }
 
     fn add(&mut self, page: u64) -> usize {
@@ -183,16 +222,35 @@ impl IdMap {
 
     /// Of some lists, laid end to end.
     pub fn of_all(lists: &[&Numbers]) -> Self {
+        let (map, is_sorted) = Self::ranked(lists);
+        let firsts: Vec<u32> = lists
+            .iter()
+            .scan(0, |first, ids| Some(std::mem::replace(first, *first + ids.len() as u32)))
+            .collect();
+        if is_sorted { map } else { map.filled(lists, |list, at| firsts[list] + at as u32) }
+    }
+
+    /// Finds a value in place of a position. `value` is asked with a list and a place in it.
+    pub fn to_values(lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
+        Self::ranked(lists).0.filled(lists, value)
+    }
+
+    /// Also tells whether the ids ascend.
+    fn ranked(lists: &[&Numbers]) -> (Self, bool) {
         /// A table for ids up to 2^32 is 32 MiB, of which only the pages in use take memory.
         const LOW_PAGES: u64 = 1 << 23;
         let (words, is_sorted): (Vec<Words>, Vec<bool>) = lists
             .par_iter()
             .map(|ids| {
                 let mut batch = IdBatch::default();
-                ids.iter().for_each(|id| batch.insert(id));
+                let (mut last, mut is_sorted) = (0, true);
+                ids.for_each(0..ids.len(), |id| {
+                    batch.insert(id);
+                    (is_sorted, last) = (is_sorted & (last <= id), id);
+                });
                 let mut words: Words = batch.words().collect();
                 words.sort_unstable();
-                (words, ids.iter().is_sorted())
+                (words, is_sorted)
             })
             .unzip();
         let pages = words.iter().filter_map(|words| words.last()).map(|(word, _)| word / 8 + 1);
@@ -205,24 +263,27 @@ impl IdMap {
             .as_flattened()
             .iter()
             .scan(0, |rank, bits| Some(std::mem::replace(rank, *rank + bits.count_ones())));
-        let mut map = Self { ranks: ranks.collect(), set, positions: Vec::new() };
+        let map = Self { ranks: ranks.collect(), set, positions: Vec::new() };
         let borders =
             lists.iter().filter(|ids| ids.len() > 0).flat_map(|ids| [ids.get(0), ids.get(ids.len() - 1)]);
-        if is_sorted.contains(&false) || !borders.is_sorted() {
-            let positions: Vec<AtomicU32> =
-                (0..map.count()).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(0)).collect();
-            let firsts: Vec<u32> = lists
-                .iter()
-                .scan(0, |first, ids| Some(std::mem::replace(first, *first + ids.len() as u32)))
-                .collect();
-            lists.par_iter().zip(firsts).for_each(|(ids, first)| {
-                for (position, rank) in (first..).zip(ids.iter().filter_map(|id| map.get(id))) {
-                    positions[rank as usize].store(position, Ordering::Relaxed);
-                }
-            });
-            map.positions = positions.into_iter().map(AtomicU32::into_inner).collect();
-        }
-        map
+        (map, !is_sorted.contains(&false) && borders.is_sorted())
+    }
+
+    fn filled(self, lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
+        let values: Vec<AtomicU32> =
+            (0..self.count()).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(0)).collect();
+        lists.par_iter().enumerate().for_each(|(list, ids)| {
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    for at in 0..ids.len() {
+                        values[self.get(ids.get(at)).unwrap_or(0) as usize]
+                            .store(value(list, at), Ordering::Relaxed);
+                    }
+                },
+            );
+        });
+        Self { positions: values.into_iter().map(AtomicU32::into_inner).collect(), ..self }
     }
 
     pub fn count(&self) -> u32 {
@@ -232,11 +293,12 @@ impl IdMap {
     #[inline(always)]
     pub fn get(&self, id: u64) -> Option<u32> {
         let word = self.set.directory.get(id / 512)? * 8 + (id / 64 % 8) as usize;
-        let (bits, bit) = (self.set.pages.as_flattened()[word], 1 << (id % 64));
-        (bits & bit != 0).then(|| {
-            let rank = self.ranks[word] + (bits & (bit - 1)).count_ones();
-            self.positions.get(rank as usize).copied().unwrap_or(rank)
-        })
+        let up_to_own = self.set.pages.as_flattened()[word] << (63 - id % 64);
+        if up_to_own >> 63 == 0 {
+            return None;
+        }
+        let rank = self.ranks[word] + up_to_own.count_ones() - 1;
+        Some(self.positions.get(rank as usize).copied().unwrap_or(rank))
     }
 }
 

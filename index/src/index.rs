@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::arrays::{Blobs, Packed};
 use crate::doubt::{About, Doubt};
-use crate::postings::{Postings, range_set, set_of};
+use crate::gather::set_of;
+use crate::postings::{Postings, range_set};
 use crate::relation::Relation;
 use crate::value::{Datum, PropertyValue};
 
@@ -92,12 +93,15 @@ pub struct Column {
     /// Empty when there is one value, or one for each row.
     pub(crate) codes: Packed,
     pub(crate) values: Blobs,
+    /// Further values, each lot with its first code. A column that only reports read is left in the pieces that it
+    /// was collected in, and may have equal values. An index that can be stored has none such.
+    pub(crate) more: Vec<(u32, Blobs)>,
 }
 
 impl Column {
     /// The number of values in the dictionary.
     pub fn distinct(&self) -> u32 {
-        self.values.count()
+        self.more.last().map_or(self.values.count(), |(first, values)| first + values.count())
     }
 
     /// The dictionary code of a row's value.
@@ -110,7 +114,10 @@ impl Column {
     /// The value of a code.
     #[inline]
     pub fn value(&self, code: u32) -> Datum<'_> {
-        Datum::decode(self.values.get(code))
+        Datum::decode(match self.more[..self.more.partition_point(|(first, _)| *first <= code)].last() {
+            Some((first, values)) => values.get(code - first),
+            None => self.values.get(code),
+        })
     }
 
     /// The rows whose code is marked in `accepted`.

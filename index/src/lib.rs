@@ -18,10 +18,11 @@
 
 mod arrays;
 mod build;
+mod cpu;
 mod dictionary;
 mod doubt;
 mod error;
-mod grouping;
+mod gather;
 mod ids;
 mod index;
 mod postings;
@@ -37,8 +38,9 @@ mod value;
 pub use arrays::{Blobs, Packed};
 pub use doubt::{About, Doubt, Form};
 pub use error::Error;
+pub use gather::set_of;
 pub use index::{Classifications, Column, Index, Materials, Named, Properties, Row, Summary, Table};
-pub use postings::{Postings, range_set, reachable, set_of};
+pub use postings::{Postings, range_set, reachable};
 pub use read::input::{Content, Input};
 pub use read::{Progress, ReadOptions, read};
 pub use relation::Relation;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use roaring::RoaringBitmap;
 
 use crate::arrays::{Blobs, BlobsBuilder, Packed, partition_point};
+use crate::gather::{Gather, set_of};
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
 const SHORT: usize = 64;
@@ -27,7 +28,7 @@ pub(crate) fn pair(key: u32, member: u32) -> u64 {
 
 enum List<'a> {
     Plain(&'a [[u8; 4]]),
-    Roaring(RoaringBitmap),
+    Roaring(&'a [u8]),
 }
 
 impl Postings {
@@ -43,11 +44,22 @@ impl Postings {
         })
     }
 
+    /// A key's position, if the keys from `near` up to it are consecutive.
+    #[inline]
+    fn guess(&self, key: u32, near: u32) -> Option<u32> {
+        let guess = near.wrapping_add(key.wrapping_sub(self.keys.get(near) as u32));
+        (self.keys.get(guess) == u64::from(key)).then_some(guess)
+    }
+
     /// `near` is where the last key was. Keys are mostly asked for in order, so the search widens from there.
     fn list(&self, key: u32, near: &mut u32) -> List<'_> {
         let is_before = |position| self.keys.get(position) < key.into();
         let position = match self.keys.count() {
             0 => Some(key),
+            count if let Some(guess) = self.guess(key, *near).filter(|&guess| guess < count) => {
+                *near = guess;
+                Some(guess)
+            }
             count => {
                 let (mut range, mut stride) = (0..count, 2u32);
                 while *near > 0 && *near < count && is_before(*near) {
@@ -61,7 +73,7 @@ impl Postings {
         };
         match position.and_then(|position| self.lists.get(position).split_first()) {
             Some((&PLAIN, bytes)) => List::Plain(bytes.as_chunks().0),
-            Some((_, bytes)) => List::Roaring(RoaringBitmap::deserialize_from(bytes).unwrap_or_default()),
+            Some((_, bytes)) => List::Roaring(bytes),
             None => List::Plain(&[]),
         }
     }
@@ -70,7 +82,9 @@ impl Postings {
     pub fn for_each(&self, key: u32, mut visit: impl FnMut(u32)) {
         match self.list(key, &mut 0) {
             List::Plain(members) => members.iter().for_each(|&member| visit(u32::from_le_bytes(member))),
-            List::Roaring(members) => members.iter().for_each(visit),
+            List::Roaring(bytes) => {
+                RoaringBitmap::deserialize_from(bytes).unwrap_or_default().iter().for_each(visit)
+            }
         }
     }
 
@@ -81,16 +95,12 @@ impl Postings {
 
     /// The members of all the given keys' lists.
     pub fn union(&self, keys: impl IntoIterator<Item = u32>) -> RoaringBitmap {
-        let (mut loose, mut bitmaps, mut near) = (Vec::new(), RoaringBitmap::new(), 0);
-        for key in keys {
-            match self.list(key, &mut near) {
-                List::Plain(members) => {
-                    loose.extend(members.iter().map(|&member| u32::from_le_bytes(member)))
-                }
-                List::Roaring(members) => bitmaps |= members,
-            }
-        }
-        bitmaps | set_of(loose)
+        let (mut all, mut near) = (Gather::default(), 0);
+        keys.into_iter().for_each(|key| match self.list(key, &mut near) {
+            List::Plain(members) => all.add_plain(members),
+            List::Roaring(bytes) => all.add_serialised(bytes),
+        });
+        all.finish()
     }
 
     /// One step from a set of keys, most of which may have no list.
@@ -129,21 +139,6 @@ pub fn range_set(range: std::ops::Range<u32>) -> RoaringBitmap {
     // Operations between a run and a scattered set are much slower than those between two bitmaps.
     set.remove_run_compression();
     set
-}
-
-/// The set of integers given in any order.
-pub fn set_of(mut members: Vec<u32>) -> RoaringBitmap {
-    let (low, high) = members.iter().fold((u32::MAX, 0), |(low, high), &m| (low.min(m & !7), high.max(m)));
-    if members.len() > 256 && (high - low) as usize / 64 < members.len() {
-        let mut bits = vec![0u8; (high - low) as usize / 8 + 1];
-        for member in members {
-            bits[(member - low) as usize / 8] |= 1 << (member % 8);
-        }
-        return RoaringBitmap::from_lsb0_bytes(low, &bits);
-    }
-    members.sort_unstable();
-    members.dedup();
-    RoaringBitmap::from_sorted_iter(members).unwrap_or_default()
 }
 
 #[derive(Default)]
@@ -200,6 +195,10 @@ impl PostingsBuilder {
 
     pub fn count(&self) -> u32 {
         self.lists.count()
+    }
+
+    pub fn add_to_keys(&mut self, offset: u32) {
+        self.keys.iter_mut().for_each(|key| *key += offset);
     }
 
     /// The keys, which may be in any order, and the lists by their positions.

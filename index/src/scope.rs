@@ -1,6 +1,6 @@
 //! What to keep of a model.
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
 use crate::read::roles::Roles;
@@ -17,8 +17,9 @@ pub struct Scope {
     /// Attributes to keep, and the classes to keep them for.
     pub attributes: Vec<(ClassSet, &'static str)>,
     /// Properties to keep in any set, by [`idsieve_schema::loose_name`] so that near misses are kept too.
-    pub property_names: HashSet<String>,
-    /// Whether every property is kept.
+    /// Each is kept for some classes and for all types. Other rows may or may not have it.
+    pub property_names: HashMap<String, ClassSet>,
+    /// Whether every property is kept for every class.
     pub all_properties: bool,
     /// Whether classifications are kept.
     pub classifications: bool,

@@ -119,6 +119,8 @@ impl<'a> Datum<'a> {
             }
             10 => Self::NotANumber,
             11 => Self::Unread(str::from_utf8(payload).ok()?),
+            // Only in memory: a string without escapes, as the file has it. So is `$`, which is null as any other tag.
+            b'\'' => Self::Text(str::from_utf8(payload.split_last()?.1).ok()?),
             _ => return None,
         })
     }

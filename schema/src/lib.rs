@@ -270,6 +270,11 @@ impl Release {
 
 /// A name without letter case, spaces or punctuation. Names with one such form are near misses.
 pub fn loose_name(name: &str) -> String {
+    if name.is_ascii() {
+        let mut loose = name.to_ascii_lowercase();
+        loose.retain(|c| c.is_ascii_alphanumeric());
+        return loose;
+    }
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -144,7 +144,12 @@ impl Checker {
                     }
                     Node::Property(query, _) => match plan.matcher(query.name).constraint.values.as_slice() {
                         [] => scope.all_properties = true,
-                        names => scope.property_names.extend(names.iter().map(|name| loose_name(name))),
+                        names => {
+                            for name in names {
+                                let classes = scope.property_names.entry(loose_name(name)).or_default();
+                                *classes = *classes | specification.classes;
+                            }
+                        }
                     },
                     Node::Classification(..) => scope.classifications = true,
                     Node::Material(_) => scope.materials = true,

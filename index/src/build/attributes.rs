@@ -44,29 +44,54 @@ pub(super) fn table(context: &Context<'_>, Pieces { class, rows, tables }: Piece
             .for_each(|((_, pieces), raw)| pieces.push((table.ids.len(), raw)));
     }
     let columns = columns.into_par_iter().with_max_len(1).map(|(position, pieces)| {
-        let attribute = attributes[position];
-        let pieces =
-            pieces.into_par_iter().map(|(rows, raw)| decode(context, attribute, rows, raw)).collect();
-        let is_judged = attribute.name != "GlobalId" && context.layout.is_judged(class, attribute.name);
-        let (values, codes) = join(pieces, is_judged, attribute.name == "GlobalId");
+        let (attribute, layout) = (attributes[position], context.layout);
+        let count: u32 = pieces.iter().map(|(_, raw)| raw.values.entries.count()).sum();
+        let is_listed = attribute.name == "GlobalId";
+        let is_merged = !is_listed && (count <= FEW_VALUES || layout.is_judged(class, attribute.name));
+        let piece =
+            |(rows, raw): (usize, RawColumn)| match is_merged || layout.scope.complete || !is_legible(&raw) {
+                true => decode(context, attribute, rows, raw),
+                false => Piece { rows, values: raw.values.entries, codes: raw.codes },
+            };
+        let pieces: Vec<Piece> = pieces.into_par_iter().map(piece).collect();
+        let (mut values, codes) = match is_listed {
+            true => (pieces.into_iter().map(|piece| piece.values).collect(), Vec::new()),
+            false => join(pieces, is_merged),
+        };
+        if layout.scope.complete && values.len() > 1 {
+            values = vec![BlobsBuilder::concat(values)];
+        }
+        let mut lots = values.into_iter().scan(0, |first, values| {
+            Some((std::mem::replace(first, *first + values.count()), values.finish()))
+        });
         Column {
             attribute: attribute.name.into(),
             rows: rows.clone(),
             codes: Packed::new(&codes),
-            values: values.finish(),
+            values: lots.next().unwrap_or_default().1,
+            more: lots.collect(),
         }
     });
     Table { class, columns: columns.collect(), rows }
 }
 
-/// A value that only reports show need not be told from its equals in other parts.
-fn join(pieces: Vec<Piece>, is_judged: bool, is_listed: bool) -> (BlobsBuilder, Vec<u32>) {
-    if is_listed {
-        return (BlobsBuilder::concat(pieces.into_iter().map(|piece| piece.values).collect()), Vec::new());
-    }
+/// Whether [`Datum::decode`] can read every value as the file has it: each is null or a string without escapes.
+fn is_legible(raw: &RawColumn) -> bool {
+    let (keys, mut apostrophes) = (&raw.values.entries, 0);
+    let has_only_texts = keys.iter().all(|key| {
+        apostrophes += 2 * usize::from(key != b"$");
+        matches!(key, b"$" | [b'\'', .., b'\''])
+    });
+    has_only_texts
+        && keys.data.iter().fold(true, |plain, &byte| plain & (b' '..0x80).contains(&byte) & (byte != b'\\'))
+        && memchr::memchr_iter(b'\'', &keys.data).count() == apostrophes
+}
+
+/// The values, in one lot if equal ones are merged, and the rows' codes.
+fn join(pieces: Vec<Piece>, is_merged: bool) -> (Vec<BlobsBuilder>, Vec<u32>) {
     let (total, rows) =
         pieces.iter().fold((0, 0), |(total, rows), piece| (total + piece.values.count(), rows + piece.rows));
-    let mut distinct = (is_judged || total <= FEW_VALUES).then(|| Dictionary::with_capacity(total as usize));
+    let mut distinct = is_merged.then(|| Dictionary::with_capacity(total as usize));
     let (mut kept, mut first, mut codes) = (Vec::new(), 0, Vec::new());
     let mut done = 0;
     for piece in pieces {
@@ -83,9 +108,10 @@ fn join(pieces: Vec<Piece>, is_judged: bool, is_listed: bool) -> (BlobsBuilder, 
         (first, done) = (first + piece.values.count(), done + piece.rows);
         kept.extend(distinct.is_none().then_some(piece.values));
     }
-    let values = distinct.map_or_else(|| BlobsBuilder::concat(kept), |distinct| distinct.entries);
-    let is_implied = values.count() == 1
-        || values.count() as usize == rows && codes.iter().zip(0..).all(|(&code, row)| code == row);
+    let values = distinct.map_or(kept, |distinct| vec![distinct.entries]);
+    let count: u32 = values.iter().map(BlobsBuilder::count).sum();
+    let is_implied =
+        count == 1 || count as usize == rows && codes.iter().zip(0..).all(|(&code, row)| code == row);
     (values, if is_implied { Vec::new() } else { codes })
 }
 

@@ -6,9 +6,9 @@ use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
 
 use crate::doubt::{About, Doubt, Form};
+use crate::gather::set_of;
 use crate::ids::IdMap;
 use crate::index::Row;
-use crate::postings::set_of;
 use crate::read::collected::Collected;
 use crate::read::flaws::Name;
 use crate::read::part::ANY_RECORD;

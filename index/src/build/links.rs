@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::cpu::with_best_instructions;
 use crate::ids::IdMap;
 use crate::postings::pair;
 use crate::read::part::Links;
@@ -22,7 +23,18 @@ impl LinkList {
     pub fn resolve_parts(&self, from: &IdMap, to: &IdMap) -> Vec<Vec<u64>> {
         let resolve = |links: &Links| {
             let mut pairs = Vec::with_capacity(links.len());
-            pairs.extend(links.iter().filter_map(|(a, b)| Some(pair(from.get(a)?, to.get(b)?))));
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    for at in 0..links.len() {
+                        if let (Some(from), Some(to)) =
+                            (from.get(links.from.get(at)), to.get(links.to.get(at)))
+                        {
+                            pairs.push(pair(from, to));
+                        }
+                    }
+                },
+            );
             pairs
         };
         self.0.par_iter().map(resolve).collect()

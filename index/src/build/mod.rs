@@ -3,12 +3,14 @@
 mod attributes;
 mod classifications;
 mod doubts;
+mod facts;
 mod links;
 mod materials;
 pub(crate) mod predefined_types;
 mod properties;
 mod property_value;
 mod relations;
+mod relevance;
 mod sets;
 pub(crate) mod summary;
 mod units;
@@ -25,6 +27,7 @@ use rayon::prelude::*;
 use self::attributes::Pieces;
 use self::doubts::{Gaps, Unread};
 use self::links::LinkList;
+use self::relevance::Relevance;
 use self::units::Units;
 use crate::Error;
 use crate::arrays::Numbers;
@@ -97,6 +100,8 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         (rows
             + properties.sets.len()
             + properties.bundles.len()
+            + properties.inline.len()
+            + part.links[Link::Properties.index()].len()
             + properties.members.len().max(properties.items.len())) as u64
     };
     let others = collected.missing.iter().chain([&collected.flaws.unread]).map(|ids| ids.len() as u64);
@@ -151,6 +156,8 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         objects: rows_of(layout.roles.objects).next_back().map_or(0, |rows| rows.end),
         openings: &openings,
     };
+    let classes: Vec<_> = placed.iter().map(|pieces| (pieces.class, pieces.rows.clone())).collect();
+    let relevance = Relevance::new(context, &classes, &relation_links[Relation::Type as usize]);
     let tables =
         || placed.into_par_iter().with_max_len(1).map(|pieces| attributes::table(context, pieces)).collect();
     let of_objects = || {
@@ -178,7 +185,7 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         rayon::join(|| classifications::build(context, classified), || materials::build(context, &made_of))
     };
     let (properties, (mut index, (classifications, materials))) = rayon::join(
-        || properties::build(context, raw_properties, owners),
+        || properties::build(context, raw_properties, owners, relevance),
         || rayon::join(of_objects, associated),
     );
     index.doubts.extend([properties.1, classifications.1, materials.1].concat());

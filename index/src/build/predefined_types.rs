@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use roaring::RoaringBitmap;
 
 use crate::doubt::{About, Doubt};
+use crate::gather::set_of;
 use crate::index::{Column, Index, Named, Row, Table};
-use crate::postings::{PostingsBuilder, set_of};
+use crate::postings::PostingsBuilder;
 use crate::relation::Relation;
 use crate::value::Datum;
 

@@ -1,4 +1,4 @@
-//! Property columns: from sets and their owners to holders by value.
+//! Properties: from sets and their owners to what each holder has.
 
 use std::collections::BTreeMap;
 
@@ -7,65 +7,47 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::doubts::Doubter;
+use super::facts::{Facts, lay_out};
 use super::links::LinkList;
-use super::sets::{Property, Sets};
-use crate::arrays::{BlobsBuilder, Packed};
+use super::relevance::Relevance;
+use super::sets::{Members, Property, Sets};
+use crate::cpu::with_best_instructions;
 use crate::doubt::{About, Doubt};
-use crate::index::{Named, Properties, Row};
-use crate::postings::{PostingsBuilder, pair};
+use crate::index::{Properties, Row};
+use crate::postings::pair;
 use crate::read::part::RawProperties;
 
 /// A set with more owners than this is stored once and joined, instead of copied to each owner.
-const FEW_OWNERS: u8 = 4;
+const FEW_OWNERS: usize = 4;
 
 fn split(pair: u64) -> (u32, u32) {
     ((pair >> 32) as u32, pair as u32)
 }
 
-/// What some holders have. A holder is a row, or stands for the many owners of a set or of a bundle of sets.
-struct Facts<'a> {
-    sets: &'a Sets,
-    /// By set name and property name: pairs of a value and a holder.
-    columns: Vec<([u32; 2], Vec<u64>)>,
-    positions: HashMap<[u32; 2], u32>,
-    /// The column that was last used for a few property names. A name is nearly always in the same set.
-    recent: Box<[([u32; 2], u32); 256]>,
-    /// By set name: the holders.
-    holders: HashMap<u32, Vec<u32>>,
-    /// Pairs of a holder that is no row, and one of its owners.
-    shared: Vec<u64>,
-    near: usize,
+/// The owners of every set.
+struct Owners {
+    /// By set, and one more.
+    starts: Vec<u32>,
+    rows: Vec<Row>,
 }
 
-impl<'a> Facts<'a> {
-    fn new(sets: &'a Sets) -> Self {
-        let (columns, positions, holders, shared) = Default::default();
-        Self {
-            sets,
-            columns,
-            positions,
-            recent: Box::new([([u32::MAX; 2], 0); 256]),
-            holders,
-            shared,
-            near: 0,
+impl Owners {
+    fn new(pairs: Vec<Vec<u64>>, sets: usize) -> Self {
+        let mut starts = vec![0u32; sets + 2];
+        pairs.iter().flatten().for_each(|&pair| starts[split(pair).0 as usize + 2] += 1);
+        (2..starts.len()).for_each(|set| starts[set] += starts[set - 1]);
+        let mut rows = vec![0; starts[sets + 1] as usize];
+        for (set, row) in pairs.into_iter().flatten().map(split) {
+            let next = &mut starts[set as usize + 1];
+            rows[*next as usize] = row;
+            *next += 1;
         }
+        Self { starts, rows }
     }
 
     #[inline]
-    fn add(&mut self, set: u32, holder: u32, counts: impl Fn(&Property) -> bool) {
-        let set_name = self.sets.names[set as usize];
-        self.holders.entry(set_name).or_default().push(holder);
-        for property in self.sets.members(set, &mut self.near).iter().filter(|property| counts(property)) {
-            let (key, recent) = ([set_name, property.name], &mut self.recent[property.name as usize % 256]);
-            if recent.0 != key {
-                let position = self.positions.entry(key).or_insert_with(|| {
-                    self.columns.push((key, Vec::new()));
-                    self.columns.len() as u32 - 1
-                });
-                *recent = (key, *position);
-            }
-            self.columns[recent.1 as usize].1.push(pair(property.value, holder));
-        }
+    fn of(&self, set: u32) -> &[Row] {
+        &self.rows[self.starts[set as usize] as usize..self.starts[set as usize + 1] as usize]
     }
 }
 
@@ -75,21 +57,25 @@ fn apply_overrides(
     sets: &Sets,
     bases: &HashMap<u32, Option<u32>>,
     owners: &mut [Vec<u64>],
-    facts: &mut Facts<'_>,
+    facts: &mut Facts,
 ) {
     let mut replaced: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
     for (set, row) in owners.iter().flatten().map(|&pair| split(pair)) {
         if let Some(&Some(base)) = bases.get(&set) {
             // A member that is lost may replace any.
-            let members = sets.members(if sets.lost_member(set).is_none() { set } else { base }, &mut 0);
-            replaced.entry(pair(base, row)).or_default().extend(members.iter().map(|property| property.name));
+            let (set, names) = (
+                if sets.lost_member(set).is_none() { set } else { base },
+                replaced.entry(pair(base, row)).or_default(),
+            );
+            sets.each_member(sets.part_of(set), set, |property| names.push(property.name));
         }
     }
     for owners in owners {
         owners.retain(|owner| !replaced.contains_key(owner) && bases.get(&split(*owner).0) != Some(&None));
     }
     for (owner, names) in replaced {
-        facts.add(split(owner).0, split(owner).1, |property| !names.contains(&property.name));
+        let (set, row) = split(owner);
+        facts.add(sets, sets.part_of(set), set, &[row], |property| !names.contains(&property.name));
     }
 }
 
@@ -116,20 +102,21 @@ fn doubt_owners(
 /// Many sets that one relationship gives to many owners get one holder, so that they cost their sum.
 fn add_bundle(
     context: &Context<'_>,
+    sets: &Sets,
     [ids, owners]: &[Vec<u64>; 2],
     holder: u32,
-    facts: &mut Facts<'_>,
+    facts: &mut Facts,
     doubter: &mut Doubter<'_>,
 ) {
     let rows: Vec<Row> = owners.iter().filter_map(|&id| context.rows.get(id)).collect();
     let mut lost = None;
     for &id in ids.iter().filter(|_| !rows.is_empty()) {
-        let set = facts.sets.positions.get(id);
-        set.into_iter().for_each(|set| facts.add(set, holder, |_| true));
-        lost = lost.or(set
-            .map_or(Some(("a property set", id)), |set| Some(("a property", facts.sets.lost_member(set)?))));
+        let set = sets.positions.get(id);
+        set.into_iter().for_each(|set| facts.add(sets, sets.part_of(set), set, &[holder], |_| true));
+        lost = lost
+            .or(set.map_or(Some(("a property set", id)), |set| Some(("a property", sets.lost_member(set)?))));
     }
-    facts.shared.extend(rows.iter().map(|&row| pair(holder, row)));
+    facts.shared.push(holder, rows.iter().copied());
     if let Some((what, id)) = lost {
         doubter.add(&About::ANY_PROPERTY, what, id, rows);
     }
@@ -139,10 +126,11 @@ pub(super) fn build(
     context: &Context<'_>,
     mut parts: Vec<RawProperties>,
     links: LinkList,
+    relevance: Relevance<'_>,
 ) -> (Properties, Vec<Doubt>) {
     let overrides: Vec<_> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.overrides)).collect();
     let bundles: Vec<_> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.bundles)).collect();
-    let mut sets = Sets::new(context, parts);
+    let (mut sets, items) = Sets::new(context, parts);
     let bases = overrides
         .iter()
         .filter_map(|&(own, base)| Some((sets.positions.get(own)?, sets.positions.get(base))));
@@ -151,91 +139,56 @@ pub(super) fn build(
         sets.names[own as usize] = sets.names[base.unwrap_or(own) as usize];
     }
     let mut owners = links.resolve_parts(&sets.positions, context.rows);
-    let (mut doubter, mut rare) = (Doubter::new(context.gaps), Facts::new(&sets));
+    let (mut doubter, mut rare) = (Doubter::new(context.gaps), Facts::default());
     doubt_owners(context, &sets, &links, &owners, &mut doubter);
     drop(links);
     if !bases.is_empty() {
         apply_overrides(&sets, &bases.into_iter().collect(), &mut owners, &mut rare);
     }
-    let (first_shared, set_count) = (context.row_count, sets.names.len() as u32);
-    for (bundle, holder) in bundles.iter().zip(first_shared + set_count..) {
-        add_bundle(context, bundle, holder, &mut rare, &mut doubter);
+    let mut holder = context.row_count;
+    for bundle in bundles {
+        add_bundle(context, &sets, &bundle, holder, &mut rare, &mut doubter);
+        holder += 1;
     }
 
-    let mut owner_counts = vec![0u8; sets.names.len()];
-    for count in owners.iter().flatten().map(|&pair| split(pair).0 as usize) {
-        owner_counts[count] = owner_counts[count].saturating_add(1);
-    }
-    let is_shared = |set: u32| owner_counts[set as usize] > FEW_OWNERS;
-    let of_owners = owners.into_par_iter().fold(
-        || Facts::new(&sets),
-        |mut facts, owners| {
-            for (set, row) in owners.into_iter().map(split) {
-                if is_shared(set) {
-                    facts.shared.push(pair(first_shared + set, row))
-                } else {
-                    facts.add(set, row, |_| true)
+    let owners = Owners::new(owners, sets.names.len());
+    let keepers: Vec<u64> = sets.property_names.iter().map(|name| relevance.keepers(name)).collect();
+    let with_first_holder = |part: Members| {
+        let shared = part.sets.clone().filter(|&set| owners.of(set).len() > FEW_OWNERS).count() as u32;
+        holder += shared;
+        (part, holder - shared)
+    };
+    let parts: Vec<_> = std::mem::take(&mut sets.parts).into_iter().map(with_first_holder).collect();
+    let of_part = |(part, mut holder): (Members, u32)| {
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                let mut facts = Facts::default();
+                for (set, rows) in
+                    part.sets.clone().map(|set| (set, owners.of(set))).filter(|(_, rows)| !rows.is_empty())
+                {
+                    let (groups, shared) = (relevance.groups_of(rows), [holder]);
+                    if rows.len() > FEW_OWNERS {
+                        facts.shared.push(holder, rows.iter().copied());
+                        holder += 1;
+                    }
+                    let is_relevant = |property: Property| keepers[property.name as usize] & groups != 0;
+                    facts.add(
+                        &sets,
+                        &part,
+                        set,
+                        if rows.len() > FEW_OWNERS { &shared } else { rows },
+                        is_relevant,
+                    );
                 }
-            }
-            facts
-        },
-    );
-    let shared: Vec<u32> = (0..set_count).filter(|&set| is_shared(set)).collect();
-    let of_shared = shared.par_chunks(1 << 14).map(|shared| {
-        let mut facts = Facts::new(&sets);
-        shared.iter().for_each(|&set| facts.add(set, first_shared + set, |_| true));
-        facts
-    });
-    let shares: Vec<Facts<'_>> = of_owners.chain(of_shared).chain([rare]).collect();
-    let properties = lay_out(&sets, shares);
-    (Properties { values: sets.values.finish(), ..properties }, doubter.finish())
-}
-
-fn lay_out(sets: &Sets, shares: Vec<Facts<'_>>) -> Properties {
-    let mut columns: BTreeMap<[u32; 2], Vec<Vec<u64>>> = BTreeMap::new();
-    let mut holders: BTreeMap<u32, Vec<Vec<u32>>> = BTreeMap::new();
-    let mut shared = Vec::new();
-    for facts in shares {
-        facts.columns.into_iter().for_each(|(key, pairs)| columns.entry(key).or_default().push(pairs));
-        facts.holders.into_iter().for_each(|(name, own)| holders.entry(name).or_default().push(own));
-        shared.push(facts.shared);
-    }
-    let keys: Vec<[u32; 2]> = columns.keys().copied().collect();
-    let by_value = || {
-        Vec::from_iter(columns.into_values())
-            .into_par_iter()
-            .with_max_len(1)
-            .map(PostingsBuilder::from_shares)
-            .collect()
+                facts.shrink();
+                facts
+            },
+        )
     };
-    let by_name = Vec::from_iter(holders).into_par_iter().with_max_len(1).map(|(name, own)| {
-        let mut list = PostingsBuilder::default();
-        list.push(name, own.into_iter().flatten());
-        list
-    });
-    let by_set = || {
-        rayon::join(|| PostingsBuilder::concat(by_name.collect()), || PostingsBuilder::from_shares(shared))
-    };
-    let (columns, (lists, shared)): (Vec<PostingsBuilder>, _) = rayon::join(by_value, by_set);
-
-    let (mut column_ends, mut names) = (vec![0u32; sets.set_names.len()], BlobsBuilder::default());
-    let mut entry_ends = Vec::new();
-    for ([set, name], column) in keys.into_iter().zip(&columns) {
-        entry_ends.push(entry_ends.last().unwrap_or(&0) + column.count());
-        column_ends[set as usize] = names.push(sets.property_names[name as usize].as_bytes()) + 1;
-    }
-    for set in 1..column_ends.len() {
-        column_ends[set] = column_ends[set].max(column_ends[set - 1]);
-    }
-    let (entry_values, holders) = PostingsBuilder::concat(columns).finish_by_position();
-    Properties {
-        sets: Named { names: sets.set_names.iter().collect(), lists: lists.finish() },
-        names: names.finish(),
-        column_ends: Packed::new(&column_ends),
-        entry_ends: Packed::new(&entry_ends),
-        entry_values,
-        holders,
-        shared: shared.finish(),
-        ..Properties::default()
-    }
+    let mut shares = vec![rare];
+    shares.par_extend(parts.into_par_iter().with_max_len(1).map(of_part));
+    let names = [&mut sets.set_names, &mut sets.property_names].map(std::mem::take);
+    drop((sets, owners, relevance));
+    (lay_out(context, names, items, shares), doubter.finish())
 }

@@ -1,20 +1,19 @@
-//! The property sets of all parts, each with its name and its decoded properties.
+//! The property sets of all parts, each with its name and its properties.
 
 use rayon::prelude::*;
 
-use super::{Context, property_value, ranked};
+use super::{Context, ranked};
 use crate::arrays::{BlobsBuilder, Numbers};
 use crate::dictionary::Dictionary;
-use crate::grouping::sort_by_key;
 use crate::ids::IdMap;
 use crate::read::part::RawProperties;
 use crate::step::params::Param;
 
-/// A position in [`Sets::property_names`], and one in [`Sets::values`].
-#[derive(Clone, Copy, Default)]
+/// A position in [`Sets::property_names`], and an item. Items are numbered through all parts.
+#[derive(Clone, Copy)]
 pub(super) struct Property {
     pub name: u32,
-    pub value: u32,
+    pub item: u32,
 }
 
 /// Sets are numbered in file order.
@@ -23,20 +22,48 @@ pub(super) struct Sets {
     /// Distinct and sorted.
     pub set_names: Vec<String>,
     pub property_names: Vec<String>,
-    /// Distinct within each property name.
-    pub values: BlobsBuilder,
     /// By set.
     pub names: Vec<u32>,
-    /// The first set of each part, and the part.
-    members: Vec<(u32, Members)>,
+    /// The item of each property record, and the name of each item.
+    items: IdMap,
+    item_names: Vec<u32>,
+    pub parts: Vec<Members>,
     /// Each set that has a member that is missing or unread, and the first such member.
     pub incomplete: Vec<(u32, u64)>,
 }
 
-/// The wanted properties of one part's sets.
-struct Members {
+/// What the sets of one part list.
+pub(super) struct Members {
+    pub sets: std::ops::Range<u32>,
     ends: Vec<u32>,
-    properties: Vec<Property>,
+    ids: Numbers,
+    /// Predefined sets and their items, ascending.
+    inline: Vec<(u32, u32)>,
+}
+
+impl Members {
+    #[inline(always)]
+    fn of(&self, set: u32) -> std::ops::Range<usize> {
+        let own = (set - self.sets.start) as usize;
+        own.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[own] as usize
+    }
+}
+
+/// The items as the file has them.
+pub(super) struct RawItems {
+    firsts: Vec<u32>,
+    parts: Vec<BlobsBuilder>,
+}
+
+impl RawItems {
+    pub fn count(&self) -> u32 {
+        self.firsts.last().zip(self.parts.last()).map_or(0, |(first, part)| first + part.count())
+    }
+
+    pub fn get(&self, item: u32) -> &[u8] {
+        let part = self.firsts.partition_point(|&first| first <= item) - 1;
+        self.parts[part].get(item - self.firsts[part])
+    }
 }
 
 /// The distinct texts of all parts in order, and by part the position of each of its own.
@@ -54,108 +81,79 @@ fn merge_names(
     (names, codes)
 }
 
-/// Decodes the items of all parts, and makes equal values of one name one. Gives the values, and each part's items.
-fn merge_items(
-    context: &Context<'_>,
-    values: Vec<BlobsBuilder>,
-    names: Vec<Vec<u32>>,
-) -> (BlobsBuilder, Vec<Vec<Property>>) {
-    let decoded: Vec<BlobsBuilder> =
-        values.into_par_iter().map(|keys| property_value::decode_all(context, &keys)).collect();
-    let mut items: Vec<[u32; 3]> = Vec::with_capacity(names.iter().map(Vec::len).sum());
-    for (part, names) in (0..).zip(&names) {
-        items.extend((0..).zip(names).map(|(item, &name)| [name, part, item]));
-    }
-    sort_by_key(&mut items, |[name, ..]| name);
-    let of_one_name = |same: &[[u32; 3]]| {
-        let mut distinct = Dictionary::with_capacity(same.len());
-        let codes: Vec<u32> =
-            same.iter().map(|&[_, part, item]| distinct.look_up(decoded[part as usize].get(item))).collect();
-        (distinct.entries, codes)
-    };
-    let groups: Vec<_> = items.chunk_by(|a, b| a[0] == b[0]).collect();
-    let (distinct, codes): (Vec<_>, Vec<_>) =
-        groups.par_iter().with_max_len(1).map(|same| of_one_name(same)).unzip();
-    drop(decoded);
-    let mut properties: Vec<Vec<Property>> =
-        names.iter().map(|names| vec![Property::default(); names.len()]).collect();
-    let mut first = 0;
-    for ((same, codes), values) in groups.iter().zip(&codes).zip(&distinct) {
-        for (&[name, part, item], code) in same.iter().zip(codes) {
-            properties[part as usize][item as usize] = Property { name, value: first + code };
-        }
-        first += values.count();
-    }
-    (BlobsBuilder::concat(distinct), properties)
+fn firsts(counts: impl Iterator<Item = usize>) -> Vec<u32> {
+    counts.scan(0, |first, count| Some(std::mem::replace(first, *first + count as u32))).collect()
 }
 
 impl Sets {
-    pub fn new(context: &Context<'_>, mut parts: Vec<RawProperties>) -> Self {
-        let raw_values = parts.iter_mut().map(|part| std::mem::take(&mut part.values)).collect();
-        let items = || {
-            let (property_names, ranks) = merge_names(&parts, |part| &part.names.entries);
-            let names = parts
-                .par_iter()
-                .zip(ranks)
-                .map(|(part, ranks)| part.item_names.iter().map(|&name| ranks[name as usize]).collect());
-            let (values, items) = merge_items(context, raw_values, names.collect());
-            (property_names, values, items)
-        };
-        let id_map =
-            |ids: fn(&RawProperties) -> &Numbers| IdMap::of_all(&parts.iter().map(ids).collect::<Vec<_>>());
-        let id_maps = || rayon::join(|| id_map(|part| &part.set_ids), || id_map(|part| &part.ids));
-        let ((property_names, values, items), (positions, records)) = rayon::join(items, id_maps);
-        let listed = parts
-            .par_iter()
-            .zip(&items)
-            .map(|(part, items)| part.items.iter().map(|&item| items[item as usize]).collect());
-        let listed: Vec<Property> = listed.collect::<Vec<Vec<_>>>().concat();
-
-        let (set_names, ranks) = merge_names(&parts, |part| &part.set_names.entries);
-        let (mut names, mut firsts) = (Vec::with_capacity(positions.count() as usize), Vec::new());
-        for (part, ranks) in parts.iter().zip(ranks) {
-            firsts.push(names.len() as u32);
-            names.extend(part.sets.iter().map(|&(name, _)| ranks[name as usize]));
-        }
-        let resolve = |((part, items), first): ((RawProperties, Vec<Property>), u32)| {
-            let mut members = Members { ends: Vec::with_capacity(part.sets.len()), properties: Vec::new() };
-            let (mut inline, mut incomplete, mut start) = (part.inline.iter().peekable(), Vec::new(), 0);
-            for (set, &(_, end)) in (0..).zip(&part.sets) {
-                let ids = (start as usize..end as usize).map(|at| part.members.get(at));
-                members
-                    .properties
-                    .extend(ids.clone().filter_map(|id| Some(listed[records.get(id)? as usize])));
-                while let Some(&(_, item)) = inline.next_if(|(of, _)| *of == set) {
-                    members.properties.push(items[item as usize]);
-                }
-                if !context.gaps.is_empty() {
-                    incomplete
-                        .extend(ids.filter(|&id| context.gaps.has(id)).take(1).map(|id| (first + set, id)));
-                }
-                members.ends.push(members.properties.len() as u32);
-                start = end;
+    pub fn new(context: &Context<'_>, parts: Vec<RawProperties>) -> (Self, RawItems) {
+        let first_items = firsts(parts.iter().map(|part| part.item_names.len()));
+        let first_sets = firsts(parts.iter().map(|part| part.sets.len()));
+        let lists = |ids: fn(&RawProperties) -> &Numbers| parts.iter().map(ids).collect::<Vec<_>>();
+        let of_properties = || {
+            let (texts, ranks) = merge_names(&parts, |part| &part.names.entries);
+            let mut names = Vec::with_capacity(parts.iter().map(|part| part.item_names.len()).sum());
+            for (part, ranks) in parts.iter().zip(ranks) {
+                names.extend(part.item_names.iter().map(|&name| ranks[name as usize]));
             }
-            members.properties.shrink_to_fit();
-            ((first, members), incomplete)
+            let item = |part: usize, at: usize| first_items[part] + parts[part].items[at];
+            (texts, names, IdMap::to_values(&lists(|part| &part.ids), item))
         };
-        let (mut members, incomplete): (Vec<_>, Vec<_>) =
-            parts.into_par_iter().zip(items).zip(firsts).map(resolve).unzip();
-        members.retain(|(_, members)| !members.ends.is_empty());
-        Self { positions, set_names, property_names, values, names, members, incomplete: incomplete.concat() }
+        let of_sets = || {
+            let (texts, ranks) = merge_names(&parts, |part| &part.set_names.entries);
+            let mut names = Vec::with_capacity(parts.iter().map(|part| part.sets.len()).sum());
+            for (part, ranks) in parts.iter().zip(ranks) {
+                names.extend(part.sets.iter().map(|&(name, _)| ranks[name as usize]));
+            }
+            (texts, names, IdMap::of_all(&lists(|part| &part.set_ids)))
+        };
+        let ((property_names, item_names, items), (set_names, names, positions)) =
+            rayon::join(of_properties, of_sets);
+        let split = |(at, part): (usize, RawProperties)| {
+            let members = Members {
+                sets: first_sets[at]..first_sets[at] + part.sets.len() as u32,
+                ends: part.sets.iter().map(|&(_, end)| end).collect(),
+                ids: part.members,
+                inline: part
+                    .inline
+                    .iter()
+                    .map(|&(set, item)| (first_sets[at] + set, first_items[at] + item))
+                    .collect(),
+            };
+            (members, part.values)
+        };
+        let (parts, values): (Vec<Members>, _) = parts.into_par_iter().enumerate().map(split).unzip();
+        let incomplete = parts.par_iter().filter(|_| !context.gaps.is_empty()).flat_map_iter(|part| {
+            part.sets.clone().filter_map(|set| {
+                Some((set, part.of(set).map(|at| part.ids.get(at)).find(|&id| context.gaps.has(id))?))
+            })
+        });
+        let incomplete = incomplete.collect();
+        let sets = Self { positions, set_names, property_names, names, items, item_names, parts, incomplete };
+        (sets, RawItems { firsts: first_items, parts: values })
     }
 
-    /// `near` is the part that the last set was in. The next is mostly in the same.
-    #[inline]
-    pub fn members(&self, set: u32, near: &mut usize) -> &[Property] {
-        let holds =
-            |(first, members): &(u32, Members)| (set.wrapping_sub(*first) as usize) < members.ends.len();
-        if !holds(&self.members[*near]) {
-            *near = self.members.partition_point(|(first, _)| *first <= set) - 1;
+    pub fn part_of(&self, set: u32) -> &Members {
+        &self.parts[self.parts.partition_point(|part| part.sets.end <= set)]
+    }
+
+    /// Visits the properties of a set in a part, as far as their names are wanted.
+    #[inline(always)]
+    pub fn each_member(&self, part: &Members, set: u32, mut visit: impl FnMut(Property)) {
+        let property = |item: u32| Property { name: self.item_names[item as usize], item };
+        part.ids.for_each(
+            part.of(set),
+            #[inline(always)]
+            |id| {
+                if let Some(item) = self.items.get(id) {
+                    visit(property(item));
+                }
+            },
+        );
+        if !part.inline.is_empty() {
+            let inline = &part.inline[part.inline.partition_point(|&(of, _)| of < set)..];
+            inline.iter().take_while(|&&(of, _)| of == set).for_each(|&(_, item)| visit(property(item)));
         }
-        let (first, members) = &self.members[*near];
-        let own = (set - first) as usize;
-        &members.properties
-            [own.checked_sub(1).map_or(0, |before| members.ends[before]) as usize..members.ends[own] as usize]
     }
 
     pub fn lost_member(&self, set: u32) -> Option<u64> {

@@ -23,7 +23,11 @@ pub(crate) struct Stranger {
 #[derive(Default)]
 pub(crate) struct Batch {
     ends: Vec<End>,
-    pub wanted: Vec<(PlainHead, End)>,
+    /// By statement, where that is a record.
+    heads: Vec<PlainHead>,
+    /// The first `wanted_count` are the numbers of the wanted statements.
+    wanted: Vec<u32>,
+    wanted_count: usize,
     /// Each event's position, and how many statements came before it.
     pub events: Vec<(usize, usize, Event)>,
     pub counts: Vec<u32>,
@@ -34,7 +38,7 @@ pub(crate) struct Batch {
 impl Batch {
     /// Takes every whole statement, up to the first that is faulty wherever it stands.
     pub fn fill(&mut self, bytes: &[u8], layout: &Layout, scanner: Scanner) {
-        self.wanted.clear();
+        self.wanted_count = 0;
         self.events.clear();
         self.strangers.clear();
         self.defined.clear();
@@ -44,20 +48,27 @@ impl Batch {
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
         split(scanner, bytes, 0, &mut ends);
+        if let Some(class) = layout.release.classes().next().filter(|_| self.heads.len() < ends.len()) {
+            self.heads.resize(ends.len(), PlainHead { id: 0, class, open: 0 });
+            self.wanted.resize(ends.len(), 0);
+        }
         let mut number = 0usize;
         while number < ends.len() {
             let after = number.checked_sub(1).map_or(0, |before| ends[before].at() + 1);
             #[cfg(target_arch = "x86_64")]
             if let Some((simd, form)) = scanner.simd().zip(crate::step::avx2::Form::of(bytes, after)) {
-                let (defined, counts, wanted) = (&mut self.defined, &mut self.counts[..], &mut self.wanted);
-                let take = |head, end| note(defined, counts, wanted, layout, head, end);
-                let taken = simd.heads(bytes, after, &ends[number..], &form, layout.keywords, take);
+                let heads = &mut self.heads[number..];
+                let taken = simd.heads(bytes, after, &ends[number..], &form, layout.keywords, heads);
+                simd.run(
+                    #[inline(always)]
+                    || self.note(number..number + taken, layout),
+                );
                 number += taken;
                 if taken > 0 {
                     continue;
                 }
             }
-            if self.record(bytes, skip_space(bytes, after), ends[number], layout).is_none() {
+            if self.record(bytes, skip_space(bytes, after), number, ends[number], layout).is_none() {
                 let (at, event) = other_statement(bytes, after, ends[number]);
                 if let Event::Faulty(_) = event {
                     ends.truncate(number + 1);
@@ -70,13 +81,14 @@ impl Batch {
     }
 
     /// Takes a record, however it is written; `None` for any other statement.
-    fn record(&mut self, bytes: &[u8], first: usize, end: End, layout: &Layout) -> Option<()> {
+    fn record(&mut self, bytes: &[u8], first: usize, number: usize, end: End, layout: &Layout) -> Option<()> {
         let is_record = bytes.get(first) == Some(&b'#') && !end.runs_on();
         let Head { id, keyword, open } =
             is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())?;
         let plain = |class| PlainHead { id, class, open: open as u32 };
         if let Some(class) = layout.keywords.class(&bytes[keyword.clone()]) {
-            note(&mut self.defined, &mut self.counts, &mut self.wanted, layout, plain(class), end);
+            self.heads[number] = plain(class);
+            self.note(number..number + 1, layout);
             return Some(());
         }
         self.defined.define(id);
@@ -87,10 +99,34 @@ impl Batch {
             bytes[keyword.clone()].get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"IFCREL"));
         let form = if has_global_id && !is_relationship { Form::Object } else { Form::Other };
         // An object is parsed for its name, which reports show as the place of others.
-        self.wanted
-            .extend(layout.unread_class.filter(|_| form == Form::Object).map(|class| (plain(class), end)));
+        if let Some(class) = layout.unread_class.filter(|_| form == Form::Object) {
+            (self.heads[number], self.wanted[self.wanted_count]) = (plain(class), number as u32);
+            self.wanted_count += 1;
+        }
         self.strangers.push(Stranger { id, keyword, params: open..end.at(), form });
         Some(())
+    }
+
+    /// All that is done for every record of a known class.
+    #[inline(always)]
+    fn note(&mut self, numbers: Range<usize>, layout: &Layout) {
+        let (counts, wanted, mut count) = (&mut self.counts[..], &mut self.wanted[..], self.wanted_count);
+        let is_wanted = &layout.is_wanted[..counts.len()];
+        for (head, number) in self.heads[numbers.clone()].iter().zip(numbers.start as u32..) {
+            self.defined.define(head.id);
+            counts[head.class.index()] += 1;
+            // Written in any case, which spares a branch that cannot be foreseen.
+            wanted[count] = number;
+            count += usize::from(is_wanted[head.class.index()]);
+        }
+        self.wanted_count = count;
+    }
+
+    #[inline(always)]
+    pub fn wanted(&self) -> impl Iterator<Item = (PlainHead, End)> {
+        self.wanted[..self.wanted_count]
+            .iter()
+            .map(|&number| (self.heads[number as usize], self.ends[number as usize]))
     }
 
     /// How many bytes held whole statements.
@@ -116,22 +152,5 @@ impl Batch {
     pub fn ids<'a>(&'a self, bytes: &'a [u8]) -> impl Iterator<Item = (u64, usize)> + 'a {
         let starts = (0..self.ends.len()).map(|statement| self.start_of(bytes, statement));
         starts.filter_map(|start| Some((head(bytes, start)?.id, start)))
-    }
-}
-
-/// All that is done for every record.
-#[inline(always)]
-fn note(
-    defined: &mut IdBatch,
-    counts: &mut [u32],
-    wanted: &mut Vec<(PlainHead, End)>,
-    layout: &Layout,
-    head: PlainHead,
-    end: End,
-) {
-    defined.define(head.id);
-    counts[head.class.index()] += 1;
-    if layout.wanted.contains(head.class) {
-        wanted.push((head, end));
     }
 }

@@ -5,56 +5,39 @@ use idsieve_schema::{Attribute, ClassId, Kind, loose_name};
 use super::batch::Batch;
 use super::collected::Harvest;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
-use super::layout::{ClassLayout, Layout, Shortcut};
+use super::layout::{ANY_TARGET, ClassLayout, Layout, Shortcut};
 use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
 use super::record::Record;
-use super::roles::{Link, Linking, Role, Target};
+use super::roles::{Link, Linking, Role};
+use super::shortcuts::Memos;
+use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
-use crate::ids::{IdBatch, IdSet};
-use crate::step::cursor::Cursor;
+use crate::ids::{IdSet, References};
 use crate::step::end::End;
 use crate::step::head::PlainHead;
 use crate::step::params::{Param, Tape};
 
-/// The place in `Collector::referenced` of the references that have no [`Target`].
-const ANY_TARGET: usize = Target::ALL.len();
-
 pub(crate) struct Collector<'a> {
-    layout: &'a Layout,
-    part: Part,
+    pub(super) layout: &'a Layout,
+    pub(super) part: Part,
     counts: Vec<u32>,
     flaws: Flaws,
-    referenced: Vec<IdBatch>,
+    pub(super) referenced: [References; ANY_TARGET + 1],
     /// By class: the position of its table plus one, or zero.
     table_of: Vec<u16>,
-    name_in_scope: Vec<bool>,
-    /// Texts that have been taken as an item, and by their codes that item and the class that it holds for.
+    pub(super) memos: Memos,
+    /// The names and values that no shortcut took, and by their codes their items.
     seen: Dictionary,
-    seen_as: Vec<Option<(u32, ClassId)>>,
-    tape: Tape,
+    seen_as: Vec<u32>,
+    pub(super) tape: Tape,
     key: Vec<u8>,
-    references: Vec<u64>,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let (part, flaws, name_in_scope, seen, seen_as, tape, key, references) = Default::default();
+        let (part, flaws, referenced, memos, seen, seen_as, tape, key) = Default::default();
         let (counts, table_of) = (vec![0; layout.classes.len()], vec![0; layout.classes.len()]);
-        let referenced = (0..=ANY_TARGET).map(|_| IdBatch::default()).collect();
-        Self {
-            layout,
-            part,
-            counts,
-            flaws,
-            referenced,
-            table_of,
-            name_in_scope,
-            seen,
-            seen_as,
-            tape,
-            key,
-            references,
-        }
+        Self { layout, part, counts, flaws, referenced, table_of, memos, seen, seen_as, tape, key }
     }
 
     /// `defined` are the ids that are known to have a record.
@@ -72,114 +55,23 @@ impl<'a> Collector<'a> {
             self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
         }
         let layout = self.layout;
-        for &(head, end) in batch.wanted.iter().take_while(|(head, _)| (head.open as usize) < limit) {
-            let class = &layout.classes[head.class.index()];
-            let cursor = Cursor::new(bytes, head.open as usize + 1);
-            let taken = match class.shortcut {
-                Shortcut::None => None,
-                Shortcut::Property => self.usual_property(bytes, head, end, cursor)?,
-                Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
-                Shortcut::Relationship => self.usual_relationship(end, class, cursor),
-                // Of an enumeration only the unit is wanted, and hardly any has one.
-                Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
-            };
-            if taken.is_none() {
-                self.any_record(bytes, head, end)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A property is not parsed if its name is not wanted, or if the same text has been before.
-    #[inline(always)]
-    fn usual_property(
-        &mut self,
-        bytes: &[u8],
-        head: PlainHead,
-        end: End,
-        mut cursor: Cursor<'_>,
-    ) -> Result<Option<()>, (usize, String)> {
-        let Some(name) = cursor.text() else { return Ok(None) };
-        let Some(name) = self.wanted_name(name) else { return Ok(Some(())) };
-        let code = self.seen.look_up(&bytes[head.open as usize..end.at()]) as usize;
-        let item = match self.seen_as.get(code) {
-            Some(&Some((item, class))) if class == head.class => item,
-            Some(_) => return Ok(None),
-            None => {
-                self.seen_as.push(None);
-                let record = Record::parse(bytes, head, end, &mut self.tape, self.layout.release)?;
-                // What is counted for each record cannot be skipped for the next.
-                if record.non_finite > 0
-                    || record.param_count()
-                        != self.layout.classes[head.class.index()].meaning.attributes.len()
-                {
-                    return Ok(None);
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                for (head, end) in batch.wanted() {
+                    if head.open as usize >= limit {
+                        break;
+                    }
+                    if self.by_shortcut(bytes, head, end, &layout.classes[head.class.index()]).is_none() {
+                        self.any_record(bytes, head, end)?;
+                    }
                 }
-                record.all_references.iter().for_each(|&id| self.referenced[ANY_TARGET].insert(id));
-                let properties = &mut self.part.properties;
-                properties.item_names.push(name);
-                properties.values.data.extend_from_slice(&form(head.class));
-                let item = properties.values.push(record.raw_from(2));
-                self.seen_as[code] = Some((item, head.class));
-                item
-            }
-        };
-        self.part.properties.ids.push(head.id);
-        self.part.properties.items.push(item);
-        Ok(Some(()))
+                Ok(())
+            },
+        )
     }
 
-    #[inline(always)]
-    fn usual_set(
-        &mut self,
-        id: u64,
-        end: End,
-        class: &ClassLayout,
-        texts: u8,
-        mut cursor: Cursor<'_>,
-    ) -> Option<()> {
-        let (owner, name) = cursor.root()?;
-        (0..texts).try_for_each(|_| cursor.text().map(drop))?;
-        self.references.clear();
-        cursor.references(&mut self.references)?;
-        cursor.close(end.at())?;
-        owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
-        let referenced =
-            &mut self.referenced[class.mentions.first().map_or(ANY_TARGET, |&(_, target)| target as usize)];
-        self.references.iter().for_each(|&id| referenced.insert(id));
-        if class.role != Role::None {
-            add_set(&mut self.part, id, name, &self.references);
-        }
-        Some(())
-    }
-
-    /// IfcRoot's attributes, and then two ends.
-    #[inline(always)]
-    fn usual_relationship(&mut self, end: End, class: &ClassLayout, mut cursor: Cursor<'_>) -> Option<()> {
-        let (owner, _) = cursor.root()?;
-        self.references.clear();
-        cursor.references(&mut self.references)?;
-        let first = self.references.len();
-        cursor.comma()?;
-        cursor.references(&mut self.references)?;
-        cursor.close(end.at())?;
-        let ends: [&[u64]; 2] = self.references.split_at(first).into();
-        if ends[0].len().min(ends[1].len()) > 1 {
-            return None;
-        }
-        owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
-        for (position, ids) in (ROOT_ATTRIBUTES..).zip(ends) {
-            let target = class.mentions.iter().find(|mention| mention.0 == position);
-            let referenced = &mut self.referenced[target.map_or(ANY_TARGET, |&(_, target)| target as usize)];
-            ids.iter().for_each(|&id| referenced.insert(id));
-        }
-        if let Some(&Linking { link, from: Some(from), .. }) = class.links.first() {
-            let from = usize::from(from > ROOT_ATTRIBUTES);
-            self.part.links[link.index()].add(ends[from], ends[1 - from]);
-        }
-        Some(())
-    }
-
+    #[inline(never)]
     fn any_record(&mut self, bytes: &[u8], head: PlainHead, end: End) -> Result<(), (usize, String)> {
         let (layout, mut tape) = (self.layout, std::mem::take(&mut self.tape));
         let record = Record::parse(bytes, head, end, &mut tape, layout.release)?;
@@ -196,9 +88,9 @@ impl<'a> Collector<'a> {
 
     fn take(&mut self, record: &Record<'_>, class: &ClassLayout) {
         self.flaws.non_finite += u64::from(record.non_finite);
-        record.all_references.iter().for_each(|&id| self.referenced[ANY_TARGET].insert(id));
+        self.referenced[ANY_TARGET].extend(record.all_references);
         for &(position, target) in &class.mentions {
-            record.references(position).iter().for_each(|&id| self.referenced[target as usize].insert(id));
+            self.referenced[target as usize].extend(record.references(position));
         }
         let fits = record.param_count() == class.meaning.attributes.len()
             || Some(record.class) == self.layout.unread_class
@@ -275,6 +167,7 @@ impl<'a> Collector<'a> {
             let column = |position: usize| RawColumn {
                 position,
                 is_listed: attributes[position].name == "GlobalId",
+                is_only_shown: !self.layout.is_judged(record.class, attributes[position].name),
                 ..RawColumn::default()
             };
             let columns = self.layout.columns(record.class).map(column).collect();
@@ -305,35 +198,29 @@ impl<'a> Collector<'a> {
     }
 
     /// The code of a property's name, if the scope has it.
-    #[inline(always)]
-    fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
-        let (code, scope) = (self.part.properties.names.look_up(name), &self.layout.scope);
-        if code as usize == self.name_in_scope.len() {
-            let is_named =
-                || scope.property_names.contains(&loose_name(&Param::of(name).text().unwrap_or_default()));
-            self.name_in_scope.push(scope.all_properties || is_named());
-        }
-        self.name_in_scope[code as usize].then_some(code)
+    pub(super) fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
+        let scope = &self.layout.scope;
+        let is_named =
+            || scope.property_names.contains_key(&loose_name(&Param::of(name).text().unwrap_or_default()));
+        (scope.all_properties || is_named()).then(|| self.part.properties.names.look_up(name))
     }
 
     fn property(&mut self, record: &Record<'_>, value: &[&[u8]]) {
-        if let Some(item) = self.item(record.raw(0), value, record.class) {
+        if let Some(item) = self.item(record.raw(0), value) {
             self.part.properties.ids.push(record.id);
             self.part.properties.items.push(item);
         }
     }
 
-    fn item(&mut self, name: &[u8], value: &[&[u8]], class: ClassId) -> Option<u32> {
+    fn item(&mut self, name: &[u8], value: &[&[u8]]) -> Option<u32> {
         let name = self.wanted_name(name)?;
-        // The first byte keeps these keys apart from the texts of records.
-        let prefix = (u64::from(name) << 8).to_le_bytes();
-        let key = joined(&mut self.key, &prefix, value);
+        let key = joined(&mut self.key, &name.to_le_bytes(), value);
         let code = self.seen.look_up(key) as usize;
         if code == self.seen_as.len() {
             self.part.properties.item_names.push(name);
-            self.seen_as.push(Some((self.part.properties.values.push(&key[prefix.len()..]), class)));
+            self.seen_as.push(self.part.properties.values.push(&key[size_of_val(&name)..]));
         }
-        self.seen_as[code].map(|(item, _)| item)
+        Some(self.seen_as[code])
     }
 
     /// A set whose attributes, from the `first` on, are its properties.
@@ -347,13 +234,13 @@ impl<'a> Collector<'a> {
                 (_, Param::Null | Param::Typed(..)) => &[&SINGLE_VALUE, raw],
                 _ => &[&SINGLE_VALUE, data_type(attribute).as_bytes(), b"(", raw, b")"],
             };
-            let item = self.item(format!("'{}'", attribute.name).as_bytes(), value, record.class);
+            let item = self.item(format!("'{}'", attribute.name).as_bytes(), value);
             self.part.properties.inline.extend(item.map(|item| (set, item)));
         }
     }
 }
 
-fn form(class: ClassId) -> [u8; 2] {
+pub(super) fn form(class: ClassId) -> [u8; 2] {
     (class.index() as u16).to_le_bytes()
 }
 

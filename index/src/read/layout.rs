@@ -1,6 +1,6 @@
 //! What to do with the records of each class, decided once from the scope.
 
-use idsieve_schema::{ClassId, ClassSet, Release};
+use idsieve_schema::{ClassId, Release};
 
 use super::roles::{Link, Linking, Meaning, Role, Roles, Target};
 use crate::relation::Relation;
@@ -20,6 +20,9 @@ const IDENTITY: [&str; 9] = [
     "ResourceType",
 ];
 
+/// The number that stands for no [`Target`] in particular.
+pub(crate) const ANY_TARGET: usize = Target::ALL.len();
+
 /// The part of a class's [`Meaning`] that is in scope.
 pub(crate) struct ClassLayout {
     pub meaning: &'static Meaning,
@@ -28,6 +31,8 @@ pub(crate) struct ClassLayout {
     pub mentions: Vec<(usize, Target)>,
     pub role: Role,
     pub shortcut: Shortcut,
+    /// For a shortcut: the targets of the last two attributes, as [`ANY_TARGET`] or a [`Target`]'s number.
+    pub last_targets: [usize; 2],
 }
 
 /// A way to take the records of a class that has no rows without the general parser, if they are written as usual.
@@ -50,8 +55,8 @@ pub(crate) struct Layout {
     pub roles: &'static Roles,
     pub keywords: &'static Keywords,
     pub classes: Vec<ClassLayout>,
-    /// The classes whose records are parsed.
-    pub wanted: ClassSet,
+    /// By class: whether its records are parsed.
+    pub is_wanted: Vec<bool>,
     /// Records that are not read get rows in this abstract class.
     pub unread_class: Option<ClassId>,
 }
@@ -61,13 +66,12 @@ impl Layout {
         let roles = Roles::of(release);
         scope.classes = scope.classes | roles.objects;
         let classes: Vec<_> = release.classes().map(|class| ClassLayout::new(roles, &scope, class)).collect();
-        let is_wanted = |class: &ClassId| {
-            let layout = &classes[class.index()];
+        let is_wanted = |layout: &ClassLayout| {
             layout.has_rows || layout.role != Role::None || layout.links.len() + layout.mentions.len() > 0
         };
-        let wanted = release.classes().filter(is_wanted).collect();
+        let is_wanted = classes.iter().map(is_wanted).collect();
         let unread_class = release.class_id("IFCOBJECTDEFINITION");
-        Self { release, scope, roles, keywords: Keywords::of(release), classes, wanted, unread_class }
+        Self { release, scope, roles, keywords: Keywords::of(release), classes, is_wanted, unread_class }
     }
 
     /// The positions of the attributes to keep for a class that has rows.
@@ -113,6 +117,7 @@ impl ClassLayout {
         let mut layout = Self {
             meaning,
             shortcut: Shortcut::None,
+            last_targets: [ANY_TARGET; 2],
             has_rows: scope.classes.contains(class),
             links: meaning.links.iter().copied().filter(|found| is_in_scope(found.link, scope)).collect(),
             mentions: meaning.mentions.iter().copied().filter(could_be_selected).collect(),
@@ -120,6 +125,13 @@ impl ClassLayout {
         };
         if !layout.has_rows {
             layout.shortcut = layout.find_shortcut();
+            layout.last_targets = [2, 1].map(|from_end| {
+                let found = layout
+                    .mentions
+                    .iter()
+                    .find(|(position, _)| position + from_end == meaning.attributes.len());
+                found.map_or(ANY_TARGET, |&(_, target)| target as usize)
+            });
         }
         layout
     }

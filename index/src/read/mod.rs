@@ -9,12 +9,14 @@ mod collector;
 pub(crate) mod flaws;
 pub(crate) mod input;
 pub(crate) mod layout;
+mod memo;
 pub(crate) mod part;
 mod pipeline;
 mod record;
 pub(crate) mod resources;
 pub(crate) mod roles;
 mod segment;
+mod shortcuts;
 mod stitch;
 mod walker;
 

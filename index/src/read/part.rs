@@ -1,5 +1,5 @@
 //! The wanted records of one stretch of the file. Values stay as the file wrote them and are only told apart here, in
-//! dictionaries small enough for a core's own cache. Decoding comes later, once for each distinct value.
+//! dictionaries small enough for a core's own cache. Decoding comes later, for those that are needed.
 
 use idsieve_schema::ClassId;
 
@@ -40,6 +40,8 @@ pub(crate) struct RawColumn {
     pub position: usize,
     /// GlobalIds all differ, so they are listed instead of looked up.
     pub is_listed: bool,
+    /// Whether no rule reads it. Equal values then need not have one code, which pays where most differ.
+    pub is_only_shown: bool,
     /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`.
     pub values: Dictionary,
     /// Empty while every row has code 0, and in a listed column.
@@ -55,7 +57,8 @@ impl RawColumn {
             self.values.entries.push(key);
             return;
         }
-        let code = self.values.code(key);
+        let most_differ = self.is_only_shown && self.values.entries.count() as usize > 32 + row / 2;
+        let code = if most_differ { self.values.entries.push(key) } else { self.values.code(key) };
         if code != 0 || !self.codes.is_empty() {
             self.codes.resize(row, 0);
             self.codes.push(code);
@@ -66,8 +69,8 @@ impl RawColumn {
 /// Pairs of instance ids.
 #[derive(Default)]
 pub(crate) struct Links {
-    from: Numbers,
-    to: Numbers,
+    pub from: Numbers,
+    pub to: Numbers,
 }
 
 impl Links {
@@ -91,9 +94,10 @@ impl Links {
     }
 }
 
-/// An *item* is a name with a value. Many property records share one.
+/// An *item* is a name with a value. Many property records share one, though equal ones need not.
 #[derive(Default)]
 pub(crate) struct RawProperties {
+    /// Those that are wanted.
     pub names: Dictionary,
     /// By item: its code in `names`, and a [`ValueForm`] with parameters.
     pub item_names: Vec<u32>,

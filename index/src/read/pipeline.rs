@@ -11,8 +11,8 @@ use super::stitch::Stitcher;
 use super::walker::Scratch;
 use crate::Error;
 
-/// Blocks in a segment. More make its dictionaries worth more, and fewer hold less of a stream in memory.
-const OF_A_FILE: u64 = 16;
+/// Blocks in a segment, at most. More make its dictionaries worth more, and fewer hold less of a stream in memory.
+const OF_A_FILE: u64 = 64;
 const OF_A_STREAM: u64 = 4;
 
 pub(super) enum Source<'a, 's> {
@@ -29,6 +29,7 @@ struct Supply<'a, 's> {
 struct Queue<'a> {
     /// Absent while a thread is stitching.
     stitcher: Option<Stitcher<'a>>,
+    /// Where the segment begins that is to be stitched next.
     turn: u64,
     waiting: BTreeMap<u64, Segment<'a>>,
     /// How many more segments may be taken. It bounds memory when stitching falls behind.
@@ -41,7 +42,8 @@ struct Pipeline<'a, 's> {
     queue: Mutex<Queue<'a>>,
     freed: Condvar,
     walking: Walking<'a>,
-    segment_length: u64,
+    threads: u64,
+    most_blocks: u64,
     size: Option<u64>,
     progress: Progress<'a>,
 }
@@ -60,7 +62,7 @@ pub(super) fn run<'a>(
 ) -> Result<Stitcher<'a>, Error> {
     let blocks = size.map_or(u64::MAX, |size| size / walking.block as u64 + 1);
     let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
-    let (most, ahead) = if let Source::File(_) = source { (OF_A_FILE, 16) } else { (OF_A_STREAM, 3) };
+    let (most, ahead) = if let Source::File(_) = source { (OF_A_FILE, 8) } else { (OF_A_STREAM, 3) };
     let queue = Queue {
         stitcher: Some(stitcher),
         turn: 0,
@@ -73,7 +75,8 @@ pub(super) fn run<'a>(
         queue: Mutex::new(queue),
         freed: Condvar::new(),
         walking,
-        segment_length: walking.block as u64 * (blocks / (4 * threads as u64)).clamp(1, most),
+        threads: threads as u64,
+        most_blocks: most,
         size,
         progress,
     };
@@ -137,25 +140,26 @@ impl<'a> Pipeline<'a, '_> {
         if std::mem::replace(&mut supply.exhausted, true) {
             return Ok(None);
         }
-        let start = supply.next;
+        // Segments shrink towards the end, so that the threads finish together.
+        let (start, block) = (supply.next, self.walking.block as u64);
+        let left = self.size.map_or(u64::MAX, |size| size.saturating_sub(start));
+        let wanted = block * (left / block / (2 * self.threads)).clamp(1, self.most_blocks);
         let (bytes, length) = match &mut supply.source {
-            Source::File(file) => {
-                (Bytes::InFile(file), self.segment_length.min(self.size.unwrap_or(0) - start))
-            }
+            Source::File(file) => (Bytes::InFile(file), wanted.min(left)),
             Source::Stream(stream) => {
-                let mut bytes = Vec::with_capacity(self.segment_length as usize);
-                let length = stream.take(self.segment_length).read_to_end(&mut bytes)?;
+                let mut bytes = Vec::with_capacity(wanted as usize);
+                let length = stream.take(wanted).read_to_end(&mut bytes)?;
                 (Bytes::Held(bytes), length as u64)
             }
         };
-        (supply.next, supply.exhausted) = (start + length, length < self.segment_length);
+        (supply.next, supply.exhausted) = (start + length, length < wanted);
         Ok(Some(Segment::new(bytes, start..start + length)))
     }
 
     /// Queues a segment, then stitches all that are due unless another thread is doing so.
     fn hand_over(&self, segment: Segment<'a>) {
         let mut queue = lock(&self.queue);
-        queue.waiting.insert(segment.range.start / self.segment_length, segment);
+        queue.waiting.insert(segment.range.start, segment);
         while queue.error.is_none() {
             let turn = queue.turn;
             let Some(segment) = queue.waiting.remove(&turn) else { return };
@@ -167,7 +171,7 @@ impl<'a> Pipeline<'a, '_> {
             self.give_back(stitcher.add(segment).and_then(goes_on).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);
-            queue.turn += 1;
+            queue.turn = done;
         }
     }
 }

@@ -153,7 +153,7 @@ impl<'a> Walker<'a> {
         let bytes = self.carry();
         let hash = Some(skip_space(bytes, 0)).filter(|&at| bytes.get(at) == Some(&b'#'))?;
         let head = head(bytes, hash).filter(|head| head.open + KEPT < bytes.len())?;
-        let is_wanted = self.layout.wanted.contains(self.layout.keywords.class(&bytes[head.keyword])?);
+        let is_wanted = self.layout.is_wanted[self.layout.keywords.class(&bytes[head.keyword])?.index()];
         (!is_wanted && head.open + inert_length(&bytes[head.open..]) == bytes.len())
             .then_some(head.open + KEPT)
     }

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
+use std::sync::LazyLock;
 
 use super::end::End;
 use super::head::{Keywords, PlainHead};
@@ -14,12 +15,24 @@ pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        let has_all = is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("pclmulqdq")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt");
-        has_all.then_some(Self(()))
+        static HAS_ALL: LazyLock<bool> = LazyLock::new(|| {
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("pclmulqdq")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("popcnt")
+        });
+        HAS_ALL.then_some(Self(()))
+    }
+
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn run<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` exists only if the processor has the features that `run` enables.
+        unsafe { run(work) }
     }
 
     /// Appends the ends of plain records from `start`. Returns the start of the first statement that needs
@@ -30,7 +43,13 @@ impl Avx2 {
         unsafe { split(bytes, start, ends) }
     }
 
-    /// Gives `visit` the heads of the records from `start`, for as long as they begin like `form` and are of a known
+    /// Up to 63 less than [`super::split::inert_length`].
+    pub fn inert_blocks(self, bytes: &[u8]) -> usize {
+        // SAFETY: `self` exists only if the processor has the features that `inert_blocks` enables.
+        unsafe { inert_blocks(bytes) }
+    }
+
+    /// Fills in the heads of the records from `start`, for as long as they begin like `form` and are of a known
     /// class in upper case. Returns how many that was.
     pub fn heads(
         self,
@@ -39,10 +58,10 @@ impl Avx2 {
         ends: &[End],
         form: &Form,
         keywords: &Keywords,
-        visit: impl FnMut(PlainHead, End),
+        out: &mut [PlainHead],
     ) -> usize {
         // SAFETY: `self` exists only if the processor has the features that `heads` enables.
-        unsafe { heads(bytes, start, ends, form, keywords, visit) }
+        unsafe { heads(bytes, start, ends, form, keywords, out) }
     }
 }
 
@@ -83,9 +102,34 @@ fn load(bytes: &[u8; 32]) -> __m256i {
     unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
 }
 
+const fn table(mut bytes: &[u8]) -> [u8; 32] {
+    let mut table = [0; 32];
+    while let [byte, rest @ ..] = bytes {
+        (table[*byte as usize % 16], table[*byte as usize % 16 + 16], bytes) = (*byte, *byte, rest);
+    }
+    table
+}
+
+/// Marks zeros and the bytes of a [`table`]. Those must differ in their low halves, so that one look-up finds them all.
 #[target_feature(enable = "avx2")]
-fn either(a: [__m256i; 2], b: [__m256i; 2]) -> [__m256i; 2] {
-    [_mm256_or_si256(a[0], b[0]), _mm256_or_si256(a[1], b[1])]
+fn among(table: [u8; 32], [low, high]: [__m256i; 2]) -> [__m256i; 2] {
+    let table = load(&table);
+    [
+        _mm256_cmpeq_epi8(low, _mm256_shuffle_epi8(table, low)),
+        _mm256_cmpeq_epi8(high, _mm256_shuffle_epi8(table, high)),
+    ]
+}
+
+#[target_feature(enable = "avx2")]
+fn inert_blocks(bytes: &[u8]) -> usize {
+    let mut length = 0;
+    for block in bytes.as_chunks().0 {
+        if any(among(const { table(b"';=/\n") }, halves(block))) {
+            break;
+        }
+        length += 64;
+    }
+    length
 }
 
 #[target_feature(enable = "avx2")]
@@ -104,75 +148,139 @@ fn running_parity(bits: u64) -> u64 {
     _mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_set_epi64x(0, bits as i64), _mm_set1_epi8(-1), 0)) as u64
 }
 
-#[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
-fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
-    let (blocks, tail) = bytes[start..].as_chunks::<64>();
-    let mut last = [b' '; 64];
-    last[..tail.len()].copy_from_slice(tail);
-    let specials = load(b"\0\0\0\0\0\0\0'\0\0\0;\0=\0/\0\0\0\0\0\0\0'\0\0\0;\0=\0/");
-    let known = ends.len();
-    // Ends gather here first, so that two can be written for every block without a branch.
-    let (mut found, mut count) = ([End(0); 256], 0);
-    // All ones while inside a string, and between a record's `=` and its `;`.
-    let (mut in_string, mut in_record, mut hard) = (0u64, 0u64, 0);
-    for number in 0..=blocks.len() {
-        let block = blocks.get(number).unwrap_or(&last).as_chunks().0;
-        let halves = [load(&block[0]), load(&block[1])];
-        let equal = |byte: u8| {
-            let byte = _mm256_set1_epi8(byte as i8);
-            [_mm256_cmpeq_epi8(halves[0], byte), _mm256_cmpeq_epi8(halves[1], byte)]
-        };
-        // The five bytes that matter differ in their low halves, so one table look-up finds them all.
-        let special = [
-            _mm256_cmpeq_epi8(halves[0], _mm256_shuffle_epi8(specials, halves[0])),
-            _mm256_cmpeq_epi8(halves[1], _mm256_shuffle_epi8(specials, halves[1])),
-        ];
-        if !any(special) {
-            continue;
-        }
-        let base = start + number * 64;
-        let (mut semicolons, mut equals) = (mask(equal(b';')), mask(equal(b'=')));
-        if mask(special) != semicolons | equals || in_string != 0 {
-            let quotes = mask(equal(b'\''));
-            let mut suspects =
-                quotes & (mask(either(equal(b'\\'), either(equal(b'\n'), equal(b'\r')))) << 1 | 1);
-            while suspects != 0 {
-                let bit = suspects.trailing_zeros();
-                hard |= u64::from(follows_shift(bytes, base + bit as usize)) << bit;
-                suspects &= suspects - 1;
-            }
-            let strings = running_parity(quotes) ^ in_string;
-            hard |= mask(special) & !(semicolons | equals | quotes | strings) | semicolons & strings;
-            hard |= mask(equal(0));
-            (semicolons, equals) = (semicolons & !strings, equals & !strings);
-            in_string = ((strings as i64) >> 63) as u64;
-        }
-        let records = running_parity(semicolons | equals) ^ in_record;
-        in_record = ((records as i64) >> 63) as u64;
-        hard |= semicolons & records | equals & !records;
+#[target_feature(enable = "avx2")]
+fn equal([low, high]: [__m256i; 2], byte: u8) -> u64 {
+    let byte = _mm256_set1_epi8(byte as i8);
+    mask([_mm256_cmpeq_epi8(low, byte), _mm256_cmpeq_epi8(high, byte)])
+}
+
+#[target_feature(enable = "avx2")]
+fn halves(block: &[u8; 64]) -> [__m256i; 2] {
+    [load(&block.as_chunks().0[0]), load(&block.as_chunks().0[1])]
+}
+
+/// Blocks that are scanned in one way. A block has at most 32 ends, since each needs its `=`.
+const STRIP: usize = 8;
+const FOUND: usize = 2 * 32 * STRIP;
+
+/// Where a scan stands.
+#[derive(Clone, Copy)]
+struct Scan {
+    at: usize,
+    /// All ones while inside a string, and between a record's `=` and its `;`.
+    in_string: u64,
+    in_record: u64,
+    count: usize,
+}
+
+/// Ends gather here first, so that two can be written for every block without a branch.
+type Found = [End; FOUND + 2];
+
+/// Those of the apostrophes in the block at `base` that follow `\S\`.
+#[cold]
+#[inline(never)]
+fn shifted(bytes: &[u8], base: usize, quotes: u64) -> u64 {
+    let set = (0..64).filter(|bit| quotes >> bit & 1 == 1 && follows_shift(bytes, base + bit));
+    set.fold(0, |all, bit| all | 1 << bit)
+}
+
+impl Scan {
+    /// Takes a block's ends up to the first byte that is hard, and tells whether there is none.
+    #[inline]
+    #[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
+    fn take(&mut self, mut semicolons: u64, equals: u64, hard: u64, found: &mut Found) -> bool {
+        let records = running_parity(semicolons | equals) ^ self.in_record;
+        let hard = hard | (semicolons & records) | (equals & !records);
+        self.in_record = ((records as i64) >> 63) as u64;
         semicolons &= hard.wrapping_sub(1) & !hard;
-        let mut slot = count;
-        count += semicolons.count_ones() as usize;
+        let mut slot = self.count;
+        self.count += semicolons.count_ones() as usize;
         loop {
-            for _ in 0..2 {
-                found[slot % 256] = End(base as u32 + semicolons.trailing_zeros());
+            for end in &mut found[slot % FOUND..][..2] {
+                *end = End(self.at as u32 + semicolons.trailing_zeros());
                 semicolons &= semicolons.wrapping_sub(1);
-                slot += 1;
             }
             if semicolons == 0 {
-                break;
+                self.at += 64;
+                return hard == 0;
             }
-        }
-        if hard != 0 {
-            break;
-        }
-        if count > 128 {
-            ends.extend_from_slice(&found[..count]);
-            count = 0;
+            slot += 2;
         }
     }
-    ends.extend_from_slice(&found[..count]);
-    (hard != 0).then(|| ends[known..].last().map_or(start, |end| end.at() + 1))
+
+    /// Scans up to the first block that may have a string or a comment, and gives the rest. `None` at a hard byte.
+    #[inline]
+    #[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
+    fn without_text<'a>(&mut self, mut blocks: &'a [[u8; 64]], found: &mut Found) -> Option<&'a [[u8; 64]]> {
+        while let [block, rest @ ..] = blocks {
+            let halves = halves(block);
+            let special = mask(among(const { table(b"';=/") }, halves));
+            if special == 0 {
+                self.at += 64;
+            } else {
+                let (semicolons, equals) = (equal(halves, b';'), equal(halves, b'='));
+                if special != semicolons | equals {
+                    break;
+                }
+                self.take(semicolons, equals, 0, found).then_some(())?;
+            }
+            blocks = rest;
+        }
+        Some(blocks)
+    }
+
+    /// Scans any blocks, and tells whether they touch a string. `None` at a hard byte.
+    #[inline]
+    #[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
+    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
+        let mut after_escape =
+            u64::from(matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r')));
+        let mut all_strings = self.in_string;
+        for block in blocks {
+            let halves = halves(block);
+            let (quotes, semicolons, equals) =
+                (equal(halves, b'\''), equal(halves, b';'), equal(halves, b'='));
+            let (slashes, escapes) =
+                (mask(among(const { table(b"/") }, halves)), mask(among(const { table(b"\\\n\r") }, halves)));
+            let strings = running_parity(quotes) ^ self.in_string;
+            // Only a zero is in both tables.
+            let mut hard = slashes & (escapes | !strings) | semicolons & strings;
+            let suspects = quotes & (2u64.wrapping_mul(escapes) + after_escape);
+            if suspects != 0 {
+                hard |= shifted(bytes, self.at, suspects);
+            }
+            (self.in_string, after_escape) = (((strings as i64) >> 63) as u64, escapes >> 63);
+            all_strings |= strings;
+            self.take(semicolons, equals & !strings, hard, found).then_some(())?;
+        }
+        Some(all_strings != 0)
+    }
+}
+
+#[target_feature(enable = "avx2,pclmulqdq,bmi1,bmi2,popcnt")]
+fn split(bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
+    let (mut blocks, tail) = bytes[start..].as_chunks::<64>();
+    let mut last = [[b' '; 64]];
+    last[0][..tail.len()].copy_from_slice(tail);
+    let (known, mut found, mut last) = (ends.len(), [End(0); FOUND + 2], Some(&last[..]));
+    let (mut scan, mut has_text) = (Scan { at: start, in_string: 0, in_record: 0, count: 0 }, false);
+    let is_hard = loop {
+        let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
+        let Some(strip) = strip else { break false };
+        // Text is expected until a whole strip has none: a branch that cannot be foreseen costs more than it saves.
+        let Some(rest) = (if has_text { Some(strip) } else { scan.without_text(strip, &mut found) }) else {
+            break true;
+        };
+        if !rest.is_empty() {
+            let Some(had_text) = scan.with_text(bytes, rest, &mut found) else { break true };
+            has_text = had_text;
+        }
+        if scan.count > FOUND / 2 {
+            ends.extend_from_slice(&found[..std::mem::take(&mut scan.count)]);
+        }
+    };
+    ends.extend_from_slice(&found[..scan.count]);
+    is_hard.then(|| ends[known..].last().map_or(start, |end| end.at() + 1))
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
@@ -182,15 +290,19 @@ fn heads(
     ends: &[End],
     form: &Form,
     keywords: &Keywords,
-    mut visit: impl FnMut(PlainHead, End),
+    out: &mut [PlainHead],
 ) -> usize {
     let (expected, slack, open) = (load(&form.bytes), load(&form.slack), _mm256_set1_epi8(b'(' as i8));
     // Both are below 32; saying so spares the bounds checks.
     let (digits, keyword) = (usize::from(form.digits.start % 32), usize::from(form.keyword % 32));
     let shift = 64 - 8 * form.digits.len() as u32;
     let same = |a, b| _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32;
-    for (taken, &end) in ends.iter().enumerate() {
-        let Some(window) = bytes.get(start..start + 104).filter(|_| !end.runs_on()) else { return taken };
+    let (base, Some(last)) = (form.base, bytes.len().checked_sub(104)) else { return 0 };
+    for (taken, (&end, out)) in ends.iter().zip(out).enumerate() {
+        if start > last || end.runs_on() {
+            return taken;
+        }
+        let window = &bytes[start..start + 104];
         let vector = |at: usize| load(&window[at..at + 32].as_chunks().0[0]);
         let word = |at: usize| u64::from_le_bytes(window[at..at + 8].as_chunks().0[0]);
         let name = vector(keyword);
@@ -215,8 +327,8 @@ fn heads(
             }
             slot += 1;
         };
-        let id = form.base + eight_digits((word(digits) ^ splat(b'0')).wrapping_shl(shift));
-        visit(PlainHead { id, class, open: (start + keyword + length) as u32 }, end);
+        let id = base + eight_digits((word(digits) ^ splat(b'0')).wrapping_shl(shift));
+        *out = PlainHead { id, class, open: (start + keyword + length) as u32 };
         start = end.at() + 1;
     }
     ends.len()

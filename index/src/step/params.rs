@@ -4,8 +4,8 @@
 use std::borrow::Cow;
 
 use super::head::{keyword_end, name_end};
-use super::text::{decode, string_end};
-use super::{first_apostrophe, instance_id, leading_digits, skip_space, splat};
+use super::text::{decode, short_text_length, string_end};
+use super::{instance_id, leading_digits, skip_space, splat, word_at};
 
 /// How deeply parentheses may nest. IFC needs four.
 const MAX_DEPTH: usize = 64;
@@ -77,11 +77,7 @@ impl Tape {
     #[inline(always)]
     fn common_value(&mut self, window: &[u8]) -> Option<usize> {
         if window[0] == b'\'' {
-            let close = 1 + first_apostrophe(window[1..].first_chunk()?);
-            let is_plain = window[close] == b'\''
-                && window[close + 1] == b','
-                && !matches!(window[close - 1], b'\\' | b'\n' | b'\r');
-            return is_plain.then_some(close + 1);
+            return short_text_length(window);
         }
         if window[0] == b'$' {
             return Some(1);
@@ -177,7 +173,13 @@ fn delimited_end(bytes: &[u8], at: usize) -> Option<usize> {
 
 fn number_end(bytes: &[u8], at: usize) -> Option<usize> {
     let sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
-    let digits = |at: usize| at + bytes.iter().skip(at).take_while(|byte| byte.is_ascii_digit()).count();
+    let digits = |mut at: usize| loop {
+        let (_, count) = leading_digits(word_at(bytes, at) ^ splat(b'0'));
+        at += count;
+        if count < 8 {
+            return at;
+        }
+    };
     let start = sign(at);
     let mut end = digits(start);
     let has_point = bytes.get(end) == Some(&b'.');
@@ -230,7 +232,8 @@ fn non_finite_end(bytes: &[u8], at: usize) -> Option<usize> {
 
 /// Whether a numeral is beyond the range of a double. Only a long one, or one with a long exponent, can be.
 fn overflows(numeral: &str) -> bool {
-    let has_long_exponent = numeral.bytes().rev().skip(3).any(|byte| matches!(byte, b'E' | b'e'));
+    let before_last_three = &numeral.as_bytes()[..numeral.len().saturating_sub(3)];
+    let has_long_exponent = memchr::memchr2(b'E', b'e', before_last_three).is_some();
     (has_long_exponent || numeral.len() > 200) && numeral.parse().is_ok_and(f64::is_infinite)
 }
 

@@ -71,8 +71,13 @@ pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Ve
 
 /// How many bytes at the start are not zero, and can neither end a statement or a line nor open a string or a comment.
 pub(crate) fn inert_length(bytes: &[u8]) -> usize {
-    let bytes = &bytes[..memchr::memchr3(b';', b'\'', b'/', bytes).unwrap_or(bytes.len())];
-    memchr::memchr3(b'=', b'\n', 0, bytes).unwrap_or(bytes.len())
+    #[cfg(target_arch = "x86_64")]
+    let known = Scanner::Fastest.simd().map_or(0, |simd| simd.inert_blocks(bytes));
+    #[cfg(not(target_arch = "x86_64"))]
+    let known = 0;
+    let rest = &bytes[known..bytes.len().min(if known > 0 { known + 64 } else { usize::MAX })];
+    let rest = &rest[..memchr::memchr3(b';', b'\'', b'/', rest).unwrap_or(rest.len())];
+    known + memchr::memchr3(b'=', b'\n', 0, rest).unwrap_or(rest.len())
 }
 
 /// A position that looks like the start of a record. It may be inside a string or a comment.

@@ -31,6 +31,15 @@ fn next_apostrophe(bytes: &[u8], at: usize) -> Option<usize> {
     Some(at + near.or_else(|| memchr::memchr(b'\'', rest))?)
 }
 
+/// The length of the string that a window of 48 bytes begins with, if it is short and a comma follows.
+#[inline(always)]
+pub(super) fn short_text_length(window: &[u8]) -> Option<usize> {
+    let close = 1 + first_apostrophe(window[1..].first_chunk()?);
+    let is_plain = [window[0], window[close], window[close + 1]] == *b"'',"
+        && !matches!(window[close - 1], b'\\' | b'\n' | b'\r');
+    is_plain.then_some(close + 1)
+}
+
 /// The position after the string that opens at `open`.
 #[inline(always)]
 pub(super) fn string_end(bytes: &[u8], open: usize) -> Option<usize> {

@@ -1,0 +1,58 @@
+//! Which properties are kept for which rows: a rule about doors need not have the walls' fire ratings.
+
+use std::ops::Range;
+
+use idsieve_schema::{ClassId, ClassSet, loose_name};
+
+use super::Context;
+use super::links::LinkList;
+use crate::index::Row;
+
+/// The group of the rows that keep every property.
+const KEEPS_ALL: u8 = 63;
+
+/// Classes are dealt into groups, so that a word holds a set of them. Two in one group only keep more than they need.
+pub(super) struct Relevance<'a> {
+    context: &'a Context<'a>,
+    classes: Vec<ClassId>,
+    /// By row.
+    groups: Vec<u8>,
+}
+
+impl<'a> Relevance<'a> {
+    /// Types keep all, since any class may inherit from them, and so do the rows whose class is unknown.
+    pub fn new(context: &'a Context<'a>, tables: &[(ClassId, Range<Row>)], types: &LinkList) -> Self {
+        let mut relevance = Self { context, classes: Vec::new(), groups: Vec::new() };
+        if context.layout.scope.all_properties || context.layout.scope.property_names.is_empty() {
+            return relevance;
+        }
+        for (position, (class, rows)) in tables.iter().enumerate() {
+            let is_unknown = Some(*class) == context.layout.unread_class;
+            relevance.classes.push(*class);
+            relevance.groups.resize(rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
+        }
+        for row in types.iter().filter_map(|(of_type, _)| context.rows.get(of_type)) {
+            relevance.groups[row as usize] = KEEPS_ALL;
+        }
+        relevance
+    }
+
+    #[inline]
+    pub fn groups_of(&self, rows: &[Row]) -> u64 {
+        rows.iter().fold(0, |all, &row| all | 1 << self.groups.get(row as usize).unwrap_or(&KEEPS_ALL))
+    }
+
+    /// The groups that keep the properties of a name.
+    pub fn keepers(&self, name: &str) -> u64 {
+        let names = &self.context.layout.scope.property_names;
+        let wanted = if self.groups.is_empty() { None } else { names.get(&loose_name(name)) };
+        let is_keeper =
+            |(_, class): &(usize, &ClassId)| wanted.is_none_or(|all: &ClassSet| all.contains(**class));
+        let keepers = self.classes.iter().enumerate().filter(is_keeper);
+        keepers.fold(1 << KEEPS_ALL, |all, (position, _)| all | 1 << group(position))
+    }
+}
+
+fn group(position: usize) -> u8 {
+    (position % usize::from(KEEPS_ALL)) as u8
+}
