@@ -90,7 +90,10 @@ impl Postings {
 
     /// A key's list.
     pub fn get(&self, key: u32) -> RoaringBitmap {
-        self.union([key])
+        match self.list(key, &mut 0) {
+            List::Plain(members) => members.iter().map(|&member| u32::from_le_bytes(member)).collect(),
+            List::Roaring(bytes) => RoaringBitmap::deserialize_from(bytes).unwrap_or_default(),
+        }
     }
 
     /// The members of all the given keys' lists.
@@ -105,7 +108,11 @@ impl Postings {
 
     /// One step from a set of keys, most of which may have no list.
     pub fn step(&self, from: &RoaringBitmap) -> RoaringBitmap {
-        self.union(from & self.keys())
+        if from.len() < 8 {
+            self.union(from.iter().filter(|&key| self.keys().contains(key)))
+        } else {
+            self.union(from & self.keys())
+        }
     }
 }
 

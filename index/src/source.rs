@@ -25,6 +25,11 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    /// The stamp that a file has now.
+    pub fn of_file(path: &Path) -> io::Result<Self> {
+        std::fs::metadata(path).map(|metadata| Self::of(&metadata))
+    }
+
     /// The stamp in a file's metadata.
     pub fn of(metadata: &Metadata) -> Self {
         let since_1970 = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
@@ -71,7 +76,7 @@ impl Source {
 
     /// Whether the file's stamp is what it was when the file was hashed.
     pub fn is_untouched(&self, path: &Path) -> bool {
-        std::fs::metadata(path).is_ok_and(|metadata| Stamp::of(&metadata) == self.stamp)
+        Stamp::of_file(path).is_ok_and(|stamp| stamp == self.stamp)
     }
 
     /// Whether the file is there with other content. It is hashed again only if it has been touched.

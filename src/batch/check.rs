@@ -4,14 +4,15 @@ use std::fs;
 
 use idsieve_index::{Content, Source};
 use idsieve_schema::Release;
+use rayon::prelude::*;
 
 use super::store::{self, Manifest, Marks};
 use super::{Batch, Receipt, RuleSet, cache};
 use crate::engine::input::Input;
 use crate::engine::model::{Model, SILENT};
 use crate::history::baseline;
-use crate::outcome::CheckResult;
 use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::{CheckResult, SpecificationResult};
 
 /// A smaller file is hashed sooner than the cache is searched for its size.
 const WORTH_ONE_PASS: u64 = 16 << 20;
@@ -104,6 +105,8 @@ impl Task<'_> {
             let changes = report.specifications().filter_map(|found| found.changes).sum();
             Marks { changes, changed, lacks_earlier: snapshots.len() < earlier.len() }
         });
+        let specifications = report.results.par_iter_mut().flat_map(|result| &mut result.specifications);
+        specifications.for_each(SpecificationResult::keep_causes);
         let manifest =
             Manifest { size: source.stamp.size, ..Manifest::new(&report, self.inputs(source), uses, marks) };
         store.put(key, &report, manifest, &config.reports, config).map_err(|error| {

@@ -61,7 +61,7 @@ impl Model {
         };
         let (name, hash) = (input.name.clone(), OnceLock::new());
         let unreadable = |error| Error::io(&name, &error);
-        let stamp = Stamp::of(&std::fs::metadata(&path).map_err(unreadable)?);
+        let stamp = Stamp::of_file(&path).map_err(unreadable)?;
         let options = ReadOptions { progress, hash: known.is_none().then_some(&hash), ..Default::default() };
         let model = Self::read_with(input, scope, &options)?;
         let source = match (known, hash.get()) {

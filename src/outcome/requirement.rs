@@ -83,6 +83,16 @@ impl RequirementResult {
         self.causes_of(&self.failed)
     }
 
+    /// Finds the causes now, and keeps them for every report that asks.
+    pub(crate) fn keep_causes(&mut self) {
+        if !self.failed.is_empty() {
+            let (failed, explain) = (self.failed.clone(), self.explain.clone());
+            let groups = explain(&failed);
+            self.explain =
+                Arc::new(move |rows| if *rows == *failed { groups.clone() } else { explain(rows) });
+        }
+    }
+
     pub(crate) fn causes_of(&self, rows: &RoaringBitmap) -> Vec<Cause> {
         if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) }
     }

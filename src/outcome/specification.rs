@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use idsieve_compiler::{Cardinality, Compiled, Specification};
+use rayon::prelude::*;
 
 use super::Rows;
 use super::changes::Changes;
@@ -49,6 +50,11 @@ pub struct SpecificationResult {
 }
 
 impl SpecificationResult {
+    /// Finds the causes of all requirements side by side, and keeps them.
+    pub(crate) fn keep_causes(&mut self) {
+        self.requirements.par_iter_mut().with_max_len(1).for_each(RequirementResult::keep_causes);
+    }
+
     /// Whether its failures are those of a verdict, which a later run can be compared with.
     pub(crate) fn is_decided(&self) -> bool {
         matches!(self.status(), Status::Pass | Status::Fail)

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
+
 use super::ReportOptions;
 use super::listing::{self, Listed};
 use crate::outcome::cause::Failure;
@@ -210,7 +212,8 @@ fn details(page: &mut Page<'_>, result: &CheckResult, limit: Option<u64>, lines:
         )
     });
     let last_line = page.lines + lines;
-    for (position, specification) in shown.iter().enumerate() {
+    let mut ready = Vec::new().into_iter();
+    for position in 0..shown.len() {
         page.blank()?;
         if limit.is_none() && page.lines > last_line {
             let left = counted((shown.len() - position) as u64, "more specification");
@@ -222,7 +225,17 @@ fn details(page: &mut Page<'_>, result: &CheckResult, limit: Option<u64>, lines:
                 ),
             );
         }
-        explain(page, specification, limit)?;
+        // Causes are found a few specifications ahead, so that all threads have some to find.
+        if ready.len() == 0 {
+            let mut next: Vec<_> = shown[position..]
+                .iter()
+                .take(rayon::current_num_threads())
+                .map(|&found| found.clone())
+                .collect();
+            next.par_iter_mut().for_each(SpecificationResult::keep_causes);
+            ready = next.into_iter();
+        }
+        ready.next().iter().try_for_each(|specification| explain(page, specification, limit))?;
     }
     Ok(())
 }

@@ -41,21 +41,28 @@ pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classificati
         resources.of(&["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"]);
     let positions = IdMap::new(references.iter().map(|reference| reference.id));
     let hierarchy = hierarchy(resources);
-    let is_system = |position: u32| references[position as usize].is_a("IFCCLASSIFICATION");
+    let system_classes = context.layout.release.subtypes(&["IFCCLASSIFICATION"]);
+    let is_system = |position: u32| system_classes.contains(references[position as usize].class);
     let mut below = hierarchy.iter().copied().collect::<LinkList>().resolve(&positions, &positions);
     below.retain(|&pair| !is_system(pair as u32));
     let children = Postings::from_pairs(below);
 
     // References that no system leads down to are left without one.
-    let mut systems: Vec<(String, u32)> = Vec::new();
-    let mut without_system: RoaringBitmap = (0..references.len() as u32).collect();
-    for root in (0..references.len() as u32).filter(|&position| is_system(position)) {
-        let name = references[root as usize].text("Name");
-        let own = reachable(&[&children], &[root].into()) | RoaringBitmap::from([root]);
-        systems.extend(own.iter().map(|reference| (name.clone(), reference)));
-        without_system -= own;
+    let roots = (0..references.len() as u32).filter(|&position| is_system(position));
+    let roots: Vec<_> = roots.map(|root| (root, references[root as usize].text("Name"))).collect();
+    let (mut systems, mut last_root, mut stack) = (Vec::new(), vec![None; references.len()], Vec::new());
+    for (root, name) in &roots {
+        stack.push(*root);
+        while let Some(reference) = stack.pop() {
+            if last_root[reference as usize].replace(*root) != Some(*root) {
+                systems.push((&**name, reference));
+                children.for_each(reference, |child| stack.push(child));
+            }
+        }
     }
-    systems.extend(without_system.iter().map(|reference| (String::new(), reference)));
+    systems.extend(
+        (0..).zip(last_root).filter(|(_, root)| root.is_none()).map(|(reference, _)| ("", reference)),
+    );
 
     let notations: HashMap<u64, Vec<u64>> = (resources.of(&["IFCCLASSIFICATIONNOTATION"]).iter())
         .map(|notation| (notation.id, notation.get("NotationFacets").references().collect()))
@@ -99,6 +106,10 @@ pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classificati
     }
 
     let code = ["Identification", "ItemReference", "NotationValue"];
-    let codes = references.iter().map(|found| code.map(|attribute| found.text(attribute)).concat()).collect();
+    let codes = references.iter().map(|found| {
+        let mut texts = code.iter().map(|attribute| found.text(attribute));
+        texts.find(|text| !text.is_empty()).unwrap_or_default()
+    });
+    let codes = codes.map(|code| code.into_owned()).collect();
     (Classifications { systems: named(systems), codes, children, rows: assigned }, doubter.finish())
 }

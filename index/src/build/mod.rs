@@ -101,6 +101,7 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
             + properties.sets.len()
             + properties.bundles.len()
             + properties.inline.len()
+            + part.resources.params.count() as usize
             + part.links[Link::Properties.index()].len()
             + properties.members.len().max(properties.items.len())) as u64
     };
@@ -198,18 +199,25 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
 }
 
 /// The distinct texts in order, and the position of each given text among them.
-fn ranked<T: Ord + Hash + Clone>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
-    let mut ranks: HashMap<&T, u32> = HashMap::new();
-    texts.iter().for_each(|text| _ = ranks.insert(text, 0));
-    let mut sorted: Vec<&T> = ranks.keys().copied().collect();
-    sorted.sort_unstable();
-    ranks.extend(sorted.iter().copied().zip(0..));
-    (sorted.into_iter().cloned().collect(), texts.iter().map(|text| ranks[text]).collect())
+fn ranked<T: Ord + Hash + Clone + Sync>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
+    let mut codes: HashMap<&T, u32> = HashMap::new();
+    let code = |text| {
+        let next = codes.len() as u32;
+        *codes.entry(text).or_insert(next)
+    };
+    let own: Vec<u32> = texts.iter().map(code).collect();
+    let (mut sorted, mut ranks) = (Vec::from_iter(&codes), vec![0; codes.len()]);
+    sorted.par_sort_unstable();
+    sorted.iter().zip(0..).for_each(|((_, code), rank)| ranks[**code as usize] = rank);
+    (
+        sorted.into_iter().map(|(&text, _)| text.clone()).collect(),
+        own.iter().map(|&code| ranks[code as usize]).collect(),
+    )
 }
 
 /// Groups members under their names.
-fn named(members: Vec<(String, u32)>) -> Named {
-    let (names, ranks) = ranked(&members.iter().map(|(name, _)| name).collect::<Vec<_>>());
+fn named(members: Vec<(impl AsRef<str>, u32)>) -> Named {
+    let (names, ranks) = ranked(&members.iter().map(|(name, _)| name.as_ref()).collect::<Vec<_>>());
     let pairs = ranks.iter().zip(&members).map(|(&rank, (_, member))| pair(rank, *member));
     Named { names: names.iter().collect(), lists: Postings::from_pairs(pairs.collect()) }
 }

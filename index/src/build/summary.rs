@@ -100,7 +100,7 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, g
         units: units
             .project
             .iter()
-            .map(|(name, unit)| (name.clone(), unit.label.clone(), unit.factor()))
+            .map(|(name, unit)| (name.clone(), unit.label.to_string(), unit.factor()))
             .collect(),
         warnings,
     }

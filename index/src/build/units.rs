@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use idsieve_schema::Release;
@@ -39,7 +40,7 @@ const SYMBOLS: [(&str, &str); 30] = [
 /// `si = stored × factor × 10^exponent + offset`. Powers of ten are kept apart because they can be applied exactly.
 #[derive(Clone)]
 pub(super) struct Conversion {
-    pub label: String,
+    pub label: Arc<str>,
     /// NaN for a unit that cannot be converted.
     factor: f64,
     exponent: i32,
@@ -47,8 +48,8 @@ pub(super) struct Conversion {
 }
 
 impl Conversion {
-    fn scaled(label: String, factor: f64) -> Self {
-        Self { label, factor, exponent: 0, offset: 0.0 }
+    fn scaled(label: impl Into<Arc<str>>, factor: f64) -> Self {
+        Self { label: label.into(), factor, exponent: 0, offset: 0.0 }
     }
 
     pub fn to_si(&self, stored: f64) -> f64 {
@@ -106,6 +107,14 @@ pub(super) struct Units {
 impl Units {
     pub fn new(collected: &Collected<'_>, resources: &Resources<'_>, unread: &[Unread]) -> Self {
         let mut units = Self::default();
+        // Merged models repeat the same few SI units.
+        let mut distinct = HashMap::new();
+        for unit in resources.of(&["IFCSIUNIT"]) {
+            let known = distinct
+                .entry(["Prefix", "Name"].map(|name| unit.raw(name)))
+                .or_insert_with(|| si_unit(&unit));
+            units.by_id.insert(unit.id, known.clone().unwrap_or_else(unknown));
+        }
         for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
             units.resolve(resources, Some(unit.id), 0);
         }
@@ -154,7 +163,11 @@ impl Units {
         for member in assignment.get("Units").members() {
             let unit = member.reference().and_then(|id| resources.get(id));
             let unit_type = unit.map(|unit| {
-                if unit.is_a("IFCMONETARYUNIT") { "MONETARYUNIT".into() } else { unit.text("UnitType") }
+                if unit.is_a("IFCMONETARYUNIT") {
+                    "MONETARYUNIT".into()
+                } else {
+                    unit.text("UnitType").into_owned()
+                }
             });
             match unit_type.filter(is_unit_type) {
                 Some(unit_type) => {
@@ -177,7 +190,6 @@ impl Units {
     }
 
     fn resolve(&mut self, resources: &Resources<'_>, id: Option<u64>, depth: usize) -> Conversion {
-        let unknown = || Conversion::scaled(UNDEFINED.into(), f64::NAN);
         let Some(unit) = id.and_then(|id| resources.get(id)).filter(|_| depth < MAX_DEPTH) else {
             return unknown();
         };
@@ -186,9 +198,7 @@ impl Units {
         }
         // A cycle comes back to this entry.
         self.by_id.insert(unit.id, unknown());
-        let conversion = if unit.is_a("IFCSIUNIT") {
-            si_unit(&unit).unwrap_or_else(unknown)
-        } else if unit.is_a("IFCCONVERSIONBASEDUNIT") {
+        let conversion = if unit.is_a("IFCCONVERSIONBASEDUNIT") {
             let measure = unit.get("ConversionFactor").reference().and_then(|id| resources.get(id));
             let base =
                 self.resolve(resources, measure.and_then(|m| m.get("UnitComponent").reference()), depth + 1);
@@ -212,13 +222,13 @@ impl Units {
             };
             let offset = base.offset - shift * factor * base.factor();
             Conversion {
-                label: unit.text("Name"),
+                label: unit.text("Name").into(),
                 factor: factor * base.factor,
                 exponent: base.exponent,
                 offset,
             }
         } else if unit.is_a("IFCDERIVEDUNIT") {
-            let mut product = Conversion::scaled(String::new(), 1.0);
+            let mut product = Conversion::scaled("", 1.0);
             for id in unit.get("Elements").references() {
                 let element = resources.get(id);
                 let base =
@@ -231,7 +241,7 @@ impl Units {
                 if product.label.len() < 60 {
                     let separator = if product.label.is_empty() { "" } else { "·" };
                     let power = if power == 1 { String::new() } else { format!("^{power}") };
-                    product.label += &format!("{separator}{:.60}{power}", base.label);
+                    product.label = format!("{}{separator}{:.60}{power}", product.label, base.label).into();
                 }
             }
             if product.label.is_empty() { unknown() } else { product }
@@ -272,18 +282,22 @@ impl Units {
     }
 }
 
+fn unknown() -> Conversion {
+    Conversion::scaled(UNDEFINED, f64::NAN)
+}
+
 fn si_unit(unit: &Resource<'_>) -> Option<Conversion> {
     let (prefix, name) = (unit.text("Prefix"), unit.text("Name"));
     let &(_, prefix, exponent) = [("", "", 0)].iter().chain(&PREFIXES).find(|known| known.0 == prefix)?;
     let (_, symbol) = SYMBOLS.iter().find(|known| known.0 == name)?;
-    let exponent = match name.as_str() {
+    let exponent = match &*name {
         "SQUARE_METRE" => 2 * exponent,
         "CUBIC_METRE" => 3 * exponent,
         "GRAM" => exponent - 3,
         _ => exponent,
     };
     let offset = if name == "DEGREE_CELSIUS" { 273.15 } else { 0.0 };
-    Some(Conversion { label: format!("{prefix}{symbol}"), factor: 1.0, exponent, offset })
+    Some(Conversion { label: format!("{prefix}{symbol}").into(), factor: 1.0, exponent, offset })
 }
 
 #[cfg(test)]
@@ -292,7 +306,7 @@ mod tests {
 
     #[test]
     fn conversion_lands_on_the_decimal_that_people_expect() {
-        let unit = |factor, exponent, offset| Conversion { label: String::new(), factor, exponent, offset };
+        let unit = |factor, exponent, offset| Conversion { label: "".into(), factor, exponent, offset };
         for millimetres in 1..5000 {
             assert_eq!(
                 unit(1.0, -3, 0.0).to_si(millimetres.into()),

@@ -9,14 +9,12 @@ mod collector;
 pub(crate) mod flaws;
 pub(crate) mod input;
 pub(crate) mod layout;
-mod memo;
 pub(crate) mod part;
 mod pipeline;
 mod record;
 pub(crate) mod resources;
 pub(crate) mod roles;
 mod segment;
-mod shortcuts;
 mod stitch;
 mod walker;
 

@@ -122,6 +122,7 @@ pub(crate) struct RawProperties {
 #[derive(Default)]
 pub(crate) struct RawResources {
     pub records: Vec<(u64, ClassId)>,
+    /// One for each attribute of each record's class.
     pub params: BlobsBuilder,
 }
 

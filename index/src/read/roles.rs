@@ -231,6 +231,7 @@ impl Roles {
 }
 
 impl Meaning {
+    #[inline]
     pub fn position(&self, attribute: &str) -> Option<usize> {
         self.attributes.iter().position(|candidate| candidate.name == attribute)
     }

@@ -28,12 +28,11 @@ impl Grouper {
     }
 
     fn claim(&mut self, rows: &RoaringBitmap) -> RoaringBitmap {
-        let claimed = &self.remaining & rows;
-        if claimed.len() > 16 {
-            self.remaining -= &claimed;
-        } else {
-            claimed.iter().for_each(|row| _ = self.remaining.remove(row));
+        if rows.len() <= 16 {
+            return rows.iter().filter(|&row| self.remaining.remove(row)).collect();
         }
+        let claimed = &self.remaining & rows;
+        self.remaining -= &claimed;
         claimed
     }
 
@@ -84,7 +83,7 @@ impl Grouper {
             if self.remaining.is_empty() {
                 break;
             }
-            let claimed = self.claim(&rows);
+            let claimed = if rows.is_empty() { continue } else { self.claim(&rows) };
             let Some(first) = claimed.min() else { continue };
             largest.insert((claimed.len(), Reverse(first)), (key, claimed));
             if largest.len() > self.room

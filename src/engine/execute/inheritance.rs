@@ -50,6 +50,9 @@ impl<'a> Slot<'a> {
 
     /// The rows that are known to inherit what `owners` have.
     pub fn heirs(&self, owners: &RoaringBitmap) -> RoaringBitmap {
+        if owners.is_disjoint(self.index.relation(Relation::Type).keys()) {
+            return RoaringBitmap::new();
+        }
         std::sync::Arc::unwrap_or_clone(self.inherited(&owners.clone().into()).known)
     }
 

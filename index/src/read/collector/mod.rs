@@ -1,7 +1,12 @@
 //! Takes the wanted records of a stretch of the file into a [`Part`].
 
+mod memo;
+mod shortcuts;
+
+use hashbrown::HashMap;
 use idsieve_schema::{Attribute, ClassId, Kind, loose_name};
 
+use self::shortcuts::Memos;
 use super::batch::Batch;
 use super::collected::Harvest;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
@@ -9,7 +14,6 @@ use super::layout::{ANY_TARGET, ClassLayout, Layout, Shortcut};
 use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
 use super::record::Record;
 use super::roles::{Link, Linking, Role};
-use super::shortcuts::Memos;
 use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
 use crate::ids::{IdSet, References};
@@ -18,26 +22,41 @@ use crate::step::head::PlainHead;
 use crate::step::params::{Param, Tape};
 
 pub(crate) struct Collector<'a> {
-    pub(super) layout: &'a Layout,
-    pub(super) part: Part,
+    layout: &'a Layout,
+    part: Part,
     counts: Vec<u32>,
     flaws: Flaws,
-    pub(super) referenced: [References; ANY_TARGET + 1],
+    referenced: [References; ANY_TARGET + 1],
     /// By class: the position of its table plus one, or zero.
     table_of: Vec<u16>,
-    pub(super) memos: Memos,
+    memos: Memos,
+    /// Whether names that are long or take decoding are wanted.
+    hard_names: HashMap<Vec<u8>, bool>,
     /// The names and values that no shortcut took, and by their codes their items.
     seen: Dictionary,
     seen_as: Vec<u32>,
-    pub(super) tape: Tape,
+    tape: Tape,
     key: Vec<u8>,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let (part, flaws, referenced, memos, seen, seen_as, tape, key) = Default::default();
+        let (part, flaws, referenced, memos, hard_names, seen, seen_as, tape, key) = Default::default();
         let (counts, table_of) = (vec![0; layout.classes.len()], vec![0; layout.classes.len()]);
-        Self { layout, part, counts, flaws, referenced, table_of, memos, seen, seen_as, tape, key }
+        Self {
+            layout,
+            part,
+            counts,
+            flaws,
+            referenced,
+            table_of,
+            memos,
+            hard_names,
+            seen,
+            seen_as,
+            tape,
+            key,
+        }
     }
 
     /// `defined` are the ids that are known to have a record.
@@ -121,8 +140,9 @@ impl<'a> Collector<'a> {
             Role::None => {}
             Role::Enumeration if record.references(2).is_empty() => {}
             Role::Unit | Role::Material | Role::Classification | Role::Enumeration => {
-                self.part.resources.records.push((record.id, record.class));
-                self.part.resources.params.push(record.raw_from(0));
+                let resources = &mut self.part.resources;
+                resources.records.push((record.id, record.class));
+                (0..class.meaning.attributes.len()).for_each(|at| _ = resources.params.push(record.raw(at)));
             }
             Role::Property => self.property(record, &[&form(record.class), record.raw_from(2)]),
             Role::Set { name, members } => {
@@ -198,11 +218,17 @@ impl<'a> Collector<'a> {
     }
 
     /// The code of a property's name, if the scope has it.
-    pub(super) fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
-        let scope = &self.layout.scope;
+    fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
+        let (scope, hard) = (&self.layout.scope, &mut self.hard_names);
         let is_named =
             || scope.property_names.contains_key(&loose_name(&Param::of(name).text().unwrap_or_default()));
-        (scope.all_properties || is_named()).then(|| self.part.properties.names.look_up(name))
+        let is_wanted = scope.all_properties
+            || if name.len() < 48 && name.is_ascii() && !name.contains(&b'\\') {
+                is_named()
+            } else {
+                *hard.entry_ref(name).or_insert_with(is_named)
+            };
+        is_wanted.then(|| self.part.properties.names.look_up(name))
     }
 
     fn property(&mut self, record: &Record<'_>, value: &[&[u8]]) {
@@ -240,7 +266,7 @@ impl<'a> Collector<'a> {
     }
 }
 
-pub(super) fn form(class: ClassId) -> [u8; 2] {
+fn form(class: ClassId) -> [u8; 2] {
     (class.index() as u16).to_le_bytes()
 }
 

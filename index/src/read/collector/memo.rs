@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-/// Slots at first, and at most. They grow with the misses, so a small model pays for few.
-const FEWEST: usize = 8;
-const MOST: usize = 4096;
+/// Slots at first, and at most. They grow with the misses, so a small model pays for few, and stay in a near cache.
+const FEWEST: usize = 16;
+const MOST: usize = 1024;
 
 /// A text padded with zeros, and in the last word its length and a tag.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ impl<const WORDS: usize, T: Copy + Default> Memo<WORDS, T> {
     pub fn set(&mut self, key: &Key<WORDS>, value: T) {
         self.misses += 1;
         if self.misses > self.slots.len() / 2 && self.slots.len() < MOST {
-            self.slots = vec![(Key([0; WORDS]), T::default()); (8 * self.slots.len()).max(FEWEST)];
+            self.slots = vec![(Key([0; WORDS]), T::default()); (4 * self.slots.len()).max(FEWEST)];
         }
         let slot = key.hash() & (self.slots.len() - 1);
         self.slots[slot] = (*key, value);

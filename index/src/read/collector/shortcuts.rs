@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
-use super::collector::{Collector, form};
-use super::flaws::ROOT_ATTRIBUTES;
-use super::layout::{ANY_TARGET, ClassLayout, Shortcut};
 use super::memo::{Key, Memo};
-use super::roles::Role;
+use super::{Collector, form};
 use crate::ids::References;
+use crate::read::flaws::ROOT_ATTRIBUTES;
+use crate::read::layout::{ANY_TARGET, ClassLayout, Shortcut};
+use crate::read::roles::Role;
 use crate::step::cursor::Cursor;
 use crate::step::end::End;
 use crate::step::head::PlainHead;
