@@ -23,6 +23,7 @@ class Run:
     status: int
     out: str
     err: str
+    processor_seconds: float
 
 
 def build(*targets: str) -> Path:
@@ -49,7 +50,9 @@ def run(command: Command, limit: float | None = None, to: IO[str] | None = None)
         err.seek(0)
         megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
         texts = [file.read().decode(errors="replace") for file in (out, err)]
-        return Run(seconds, megabytes, process.returncode, *texts)
+        return Run(
+            seconds, megabytes, process.returncode, texts[0], texts[1], usage.ru_utime + usage.ru_stime
+        )
 
 
 def in_turn(*commands: Command, rounds: int = 11, before: Callable[[], None] = lambda: None) -> list[Run]:
@@ -62,6 +65,8 @@ def in_turn(*commands: Command, rounds: int = 11, before: Callable[[], None] = l
             if own[-1].status not in (0, 1):
                 sys.exit(f"{' '.join(map(str, command))} failed:\n{own[-1].err}")
     for own in runs:
+        busy = statistics.median(one.processor_seconds / one.seconds for one in own[1:])
         own[-1].seconds = statistics.median(one.seconds for one in own[1:])
+        own[-1].processor_seconds = busy * own[-1].seconds
         own[-1].megabytes = statistics.median(one.megabytes for one in own[1:])
     return [own[-1] for own in runs]

@@ -7,6 +7,7 @@ folder for the next run. All parts together need 40 GB there.
 
 import argparse
 import importlib.util
+import itertools
 import json
 import os
 import shutil
@@ -19,19 +20,42 @@ from measure import ROOT, Command, build, in_turn, run
 
 SHARED = Path(os.environ.get("IDSIEVE_SHARED", ROOT.parent / "shared"))
 SOURCES = {
-    "mesh": "pcert-bridge.ifc",
-    "brep": "revit-dormitory.ifczip",
-    "rail": "rail-rfi-track-acca.ifczip",
-    "heating": "mep-carf-heating.ifc",
+    "mesh": "pcert-bridge",
+    "brep": "revit-dormitory",
+    "rail": "rail-rfi-track-acca",
+    "steel": "tekla-kozijnen",
+    "handover": "cobie-duplex-handover",
+    "heating": "mep-carf-heating",
 }
+RULES = {
+    "steel": "real/probes/tekla-kozijnen",
+    "handover": "real/probes/cobie-duplex-handover",
+    **{name: f"bench/{name}-40" for name in ("mesh", "brep", "rail")},
+}
+# The release that speed is held against.
+BASELINE = "b2fb864"
 
 
 class Bench:
-    def __init__(self, work: Path) -> None:
-        self.work = work
-        self.programs = build("--example", "generate")
-        self.idsieve = self.programs / "idsieve"
+    def __init__(self, work: Path, rounds: int) -> None:
+        self.work, self.rounds = work, rounds
+        self.idsieve = build() / "idsieve"
         work.mkdir(parents=True, exist_ok=True)
+
+    def baseline(self) -> Path:
+        """The program of the baseline release, which is built from the repository's history."""
+        program, source = self.work / f"idsieve-{BASELINE}", self.work / BASELINE
+        if not program.exists():
+            source.mkdir(exist_ok=True)
+            files = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, check=True, capture_output=True)
+            subprocess.run(["tar", "-x"], cwd=source, input=files.stdout, check=True)
+            subprocess.run(["cargo", "build", "--release", "--target-dir", "target"], cwd=source, check=True)
+            shutil.copy(source / "target/release/idsieve", program)
+        return program
+
+    def cold(self, name: str, *options: str) -> list[str | Path]:
+        """The check of a 1 GB workload against its own rules."""
+        return [self.idsieve, "check", SHARED / f"{RULES[name]}.ids", self.grown(name), *options]
 
     def command(self, *arguments: str | Path) -> Command:
         return [self.idsieve, *arguments]
@@ -44,15 +68,14 @@ class Bench:
         return self.work / name
 
     def grown(self, name: str, megabytes: int = 1000) -> Path:
-        source = SHARED / "real/models" / SOURCES[name]
+        (source,) = (SHARED / "real/models").glob(f"{SOURCES.get(name, name)}.ifc*")
         return self.made(
             f"{name}-{megabytes}.ifc", [sys.executable, SHARED / "tools/grow.py", source, str(megabytes)]
         )
 
     def generated(self, name: str, megabytes: int, seed: int) -> Path:
-        return self.made(
-            name, [self.programs / "examples/generate", "--seed", str(seed), "rail", str(megabytes)]
-        )
+        generate = build("--example", "generate") / "examples/generate"
+        return self.made(name, [generate, "--seed", str(seed), "rail", str(megabytes)])
 
     def check(self, rules: str, model: Path, *options: str | Path) -> Command:
         return self.command("check", SHARED / f"bench/{rules}.ids", model, *options)
@@ -67,20 +90,73 @@ def row(
 
 
 def speed(bench: Bench) -> None:
-    for name, time, memory in [("mesh", 1.5, 0.15), ("brep", 3, 0.15), ("rail", 8, 0.5)]:
-        model = bench.grown(name)
-        base, done = in_turn(["wc", "-l", model], bench.check(f"{name}-40", model))
-        note = f"{done.seconds:.3f} s, wc {base.seconds:.3f} s"
-        row(f"{name}, 40 rules: time / wc", done.seconds / base.seconds, time, note=note)
-        share = done.megabytes * 1e6 / model.stat().st_size
-        row(f"{name}, 40 rules: memory / model", share, memory, note=f"{done.megabytes:.0f} MB")
-    single, double = (bench.check("rail-40", bench.grown("rail"), "--threads", count) for count in "12")
-    # Two separate processes show how much a second core gives on this machine just now.
-    one, two, pair = in_turn(single, double, ["sh", "-c", '"$@" & "$@"; wait', "sh", *single])
-    note = f"two processes reach {2 * one.seconds / pair.seconds:.2f}"
-    row("rail: one thread / two", one.seconds / two.seconds, least=1.7, note=note)
+    targets = [
+        ("mesh", 1, 1.5),
+        ("brep", 1, 3),
+        ("rail", 1.5, 8),
+        ("steel", 1.8, None),
+        ("handover", 1.8, None),
+    ]
+    for name, gain, most in targets:
+        check = bench.cold(name)
+        base, old, new = in_turn(
+            ["wc", "-l", check[3]], [bench.baseline(), *check[1:]], check, rounds=bench.rounds
+        )
+        row(f"{name}: time / wc", new.seconds / base.seconds, most, note=f"{new.seconds:.2f} s")
+        row(f"{name}: times as fast as {BASELINE}", old.seconds / new.seconds, least=gain)
+        row(f"{name}: memory / {BASELINE}", new.megabytes / old.megabytes, 1, note=f"{new.megabytes:.0f} MB")
     (small,) = in_turn(bench.command("check", ROOT / "corpus/example"), rounds=51)
     row("the example: ms", small.seconds * 1e3, 20)
+
+
+def real_models(bench: Bench) -> None:
+    for probe in sorted((SHARED / "real/probes").glob("*.ids")):
+        model = bench.grown(probe.stem, 200)
+        base, done = in_turn(["wc", "-l", model], bench.command("check", probe, model), rounds=bench.rounds)
+        row(f"{probe.stem}, 200 MB: time / wc", done.seconds / base.seconds, 8, note=f"{done.seconds:.3f} s")
+
+
+def cores(bench: Bench) -> None:
+    for name in ("rail", "steel"):
+        single, double = (bench.cold(name, "--threads", count) for count in "12")
+        # Two separate processes show how much a second core gives on this machine just now.
+        both: Command = ["sh", "-c", '"$@" & "$@"; wait', "sh", *single]
+        one, two, pair = in_turn(single, double, both, rounds=bench.rounds)
+        note = f"one thread / two is {one.seconds / two.seconds:.2f}"
+        row(f"{name}: two threads / two processes", pair.seconds / 2 / two.seconds, least=0.93, note=note)
+        # For as long as a part runs on one thread, the other is idle.
+        serial = (2 * two.seconds - two.processor_seconds) / two.processor_seconds
+        note = f"so 16 cores would give an estimated {1 / (serial + (1 - serial) / 16):.1f} times one"
+        row(f"{name}: share of the work that runs on one thread", serial, 0.05, note=note)
+
+
+def nights(bench: Bench) -> None:
+    check, rules, config = bench.cold("rail"), bench.work / "night.ids", bench.work / "night.toml"
+    config.write_text("output = 'night'\n[[check]]\nmodels = ['rail-1000.ifc']\nids = ['night.ids']\n")
+    cold, night, edits = [bench.baseline(), *check[1:]], bench.command("batch", config), itertools.count()
+
+    def edit() -> None:
+        rules.write_text(f"{Path(check[2]).read_text()}<!-- {next(edits)} -->")
+
+    def forget() -> None:
+        shutil.rmtree(bench.work / "night", ignore_errors=True)
+
+    edit()
+    for what, before, most in [("a first night", forget, 1.6), ("a night after a rule edit", edit, 0.6)]:
+        old, new = in_turn(cold, night, rounds=bench.rounds, before=before)
+        note = f"{new.seconds:.2f} s and {new.megabytes:.0f} MB"
+        row(f"rail, {what} / a cold check by {BASELINE}: time", new.seconds / old.seconds, most, note=note)
+
+
+def extremes(bench: Bench) -> None:
+    model = bench.work / "one-string.ifc"
+    with model.open("w") as out:
+        out.write("ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;\n#1=IFCWALL('0',$,'")
+        out.writelines([";#1=(" * 1_000_000] * 100)
+        out.write("',$,$,$,$,$,$);\nENDSEC;END-ISO-10303-21;\n")
+    (done,) = in_turn(bench.check("names-1", model), rounds=1)
+    model.unlink()
+    row("a string of 500 MB that is full of `;#1=(`: seconds", done.seconds, note=f"{done.megabytes:.0f} MB")
 
 
 def index(bench: Bench) -> None:
@@ -99,8 +175,8 @@ def index(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
-    models = [bench.grown("rail"), bench.grown("rail", 10_000)]
-    small, large = in_turn(*(bench.check("rail-40", model) for model in models), rounds=5)
+    sizes = [bench.grown("rail"), bench.grown("rail", 10_000)]
+    small, large = in_turn(*(bench.check("rail-40", model) for model in sizes), rounds=5)
     row("rail, 10 GB / 1 GB: time", large.seconds / small.seconds, 12, note=f"{large.seconds:.1f} s")
     row("rail, 10 GB / 1 GB: memory", large.megabytes / small.megabytes, 12, note=f"{large.megabytes:.0f} MB")
 
@@ -109,7 +185,7 @@ def scale(bench: Bench) -> None:
         report = json.loads(run(bench.check("rail-40", model, "--format", "json", "--max-failures", "0")).out)
         return [(found["applicable"], found["failed"]) for found in report["results"][0]["specifications"]]
 
-    few, many = map(counts, models)
+    few, many = map(counts, sizes)
     pairs = list(zip(few, many, strict=True))
     wrong = sum(a * many[0][0] != b * few[0][0] for pair in pairs for a, b in zip(*pair, strict=True))
     row("rail, 10 GB: counts that are not in proportion to 1 GB", wrong, note=f"of {2 * len(pairs)}")
@@ -211,19 +287,34 @@ def python(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in [speed, index, reports, shared_set, builtin, python, batch, scale]
+    part.__name__: part
+    for part in [
+        speed,
+        real_models,
+        cores,
+        nights,
+        extremes,
+        index,
+        reports,
+        shared_set,
+        builtin,
+        python,
+        batch,
+        scale,
+    ]
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} [all]")
     parser.add_argument("--work", type=Path, default=ROOT / "target/workloads", help="[target/workloads]")
+    parser.add_argument("--rounds", type=int, default=11, help="timed runs of each quick command [11]")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     if not (SHARED / "bench").is_dir():
         parser.error(f"there is no public data in {SHARED}; set IDSIEVE_SHARED")
-    bench = Bench(arguments.work)
+    bench = Bench(arguments.work.resolve(), arguments.rounds)
     print("| Figure | Measured | Target | |\n|---|---|---|---|")
     for name in arguments.parts or PARTS:
         PARTS[name](bench)

@@ -1,5 +1,7 @@
 //! What to keep of a model.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashMap;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
@@ -32,6 +34,19 @@ pub struct Scope {
 impl Scope {
     /// The scope of a stored index: everything but bulk geometry, and the `extra` classes.
     pub fn complete(release: Release, extra: ClassSet) -> Self {
+        static KEPT: [OnceLock<ClassSet>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
+        Self {
+            classes: *KEPT[release as usize].get_or_init(|| Self::all_but_geometry(release)) | extra,
+            complete: true,
+            all_properties: true,
+            classifications: true,
+            materials: true,
+            networks: true,
+            ..Self::default()
+        }
+    }
+
+    fn all_but_geometry(release: Release) -> ClassSet {
         let geometry = release.subtypes(&[
             "IFCREPRESENTATIONITEM",
             "IFCREPRESENTATION",
@@ -52,15 +67,7 @@ impl Scope {
                 .any(|found| matches!(found.name, "Name" | "Description" | "Tag" | "PredefinedType"))
         };
         let named: ClassSet = geometry.iter().filter(is_named).collect();
-        Self {
-            classes: (release.classes().collect::<ClassSet>() - geometry) | named | extra,
-            complete: true,
-            all_properties: true,
-            classifications: true,
-            materials: true,
-            networks: true,
-            ..Self::default()
-        }
+        (release.classes().collect::<ClassSet>() - geometry) | named
     }
 
     pub(crate) fn has_properties(&self) -> bool {

@@ -162,9 +162,12 @@ def _command(arguments: argparse.Namespace) -> int:
         )
     )
     print(f"Dashboard: {batch.output() / 'index.html'}")
-    if status == "fail":
-        return int(arguments.fail_on == "any" or changes["new"] > 0)
-    return 0 if status in ("pass", "skipped") else 2
+    if status == "fail" and (arguments.fail_on == "any" or changes["new"] > 0):
+        return 1
+    if status == "fail" and any(model.get("has_doubts") for model in summary["results"]):
+        _log.error("error: no known failure is new, but some objects could not be judged; see the reports")
+        return 2
+    return 0 if status in ("pass", "skipped", "fail") else 2
 
 
 if __name__ == "__main__":

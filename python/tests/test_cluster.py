@@ -306,3 +306,15 @@ def test_a_panic_in_one_model_stops_no_other(project, client, caplog):
     assert [result["status"] for result in results] == ["fail"] * 5 + ["error"] * 2
     assert "out of bounds" in results[5]["errors"][0]
     assert dropped(caplog) == []
+
+
+@small
+def test_known_failures_hide_no_doubt(project, client):
+    (project / "night.toml").write_text(CONFIG.replace("*", "1"))
+    model = project / "models/1.ifc"
+    lost = "#90=IFCRELDEFINESBYPROPERTIES('2000000000000000000090',$,$,$,(#21),#99);\n"
+    model.write_text(model.read_text().replace("ENDSEC;\nEND", lost + "ENDSEC;\nEND"))
+    arguments = [project / "night.toml", "--scheduler", client.scheduler.address, "--fail-on", "new"]
+    command("idsieve-cluster", *arguments)
+    assert command("idsieve-cluster", *arguments).returncode == 2
+    assert command("idsieve", "batch", project / "night.toml", "--fail-on", "new").returncode == 2

@@ -237,3 +237,31 @@ fn a_run_killed_at_random_moments_loses_nothing() {
     }
     assert_eq!(files(&killed.path("out"), "*").len(), files(&calm.path("out"), "*").len());
 }
+
+#[test]
+fn a_large_model_is_hashed_as_it_is_read_and_known_again() {
+    let folder = Folder::new();
+    let large = |name| model(&walls(&[name])).replace("DATA;", &format!("DATA;{}", " ".repeat(17 << 20)));
+    let work = |requirement: &str, status| {
+        folder.write("r.ids", for_walls(requirement));
+        folder.run("batch b.toml", status).err
+    };
+    folder.write("b.toml", "output = 'out'\n[[check]]\nmodels = ['m.ifc']\nids = ['r.ids']\n");
+    folder.write("m.ifc", large("'A'"));
+    assert_has(&work(&attribute("Name", "A"), 0), &[", indexed"]);
+    assert_has(&work(&attribute("Name", "A"), 0), &["unchanged"]);
+    assert_has(&work(&attribute("Name", "A|C"), 0), &["checked from its index"]);
+    folder.write("m.ifc", large("'B'"));
+    assert_has(&work(&attribute("Name", "A|C"), 1), &[", indexed"]);
+}
+
+#[test]
+fn a_cached_index_is_made_again_for_a_rule_about_sets_themselves() {
+    let folder = Folder::new();
+    folder.write("b.toml", "output = 'out'\n[[check]]\nmodels = ['m.ifc']\nids = ['r.ids']\n");
+    folder.write("m.ifc", model(&(walls(&["'A'"]) + &owned(10, 1, "S", &single("P", "$")))));
+    folder.write("r.ids", for_walls(&attribute("Name", "A")));
+    folder.run("batch b.toml", 0);
+    folder.write("r.ids", ids(&specification("Sets", &entity("IFCPROPERTYSET"), &attribute("Name", "T"))));
+    assert_has(&folder.run("batch b.toml", 1).err, &[", indexed"]);
+}

@@ -284,3 +284,21 @@ fn the_generator_s_planted_faults_are_found() {
         assert!(!planted.faults.contains(&0));
     }
 }
+
+#[test]
+fn a_property_that_is_kept_for_one_class_is_still_inherited_and_shared() {
+    let records = walls(&["$", "$", "$", "$"])
+        + "#5=IFCSLAB(@$,$,$,$,$,$,$);\n#6=IFCDOOR(@$,$,$,$,$,$,$,$,$,$,$);\n"
+        + &owned(10, 5, "S", &single("Fire rating", "IFCLABEL('A')"))
+        + &owned(20, 6, "S", &single("FireRating", "IFCLABEL('A')"))
+        + &owned(30, 5, "S", &single("FireRating", "IFCLABEL('A')"))
+        // Wall 1 has a slab for its type, and wall 2 shares the door's set.
+        + "#40=IFCRELDEFINESBYTYPE(@$,$,(#1),#5);\n#41=IFCRELDEFINESBYPROPERTIES(@$,$,(#2),#21);\n"
+        + "#42=IFCRELDEFINESBYPROPERTIES(@$,$,(#3),#11);";
+    let rules = for_walls(&property("S", "FireRating", "", "A"));
+    let report = check(&rules, model(&records));
+    assert_eq!(failing(&report), [[3, 4]]);
+    let whole =
+        checker(&rules).check_model(&idsieve::Model::open(input("model.ifc", model(&records))).unwrap());
+    assert_eq!(text(&report, idsieve::Format::Json), text(&whole, idsieve::Format::Json));
+}

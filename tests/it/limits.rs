@@ -92,3 +92,19 @@ fn a_shared_set_costs_the_sum_of_its_properties_and_owners() {
     };
     assert!(index_size(200) - index_size(1) < 200 * 100);
 }
+
+#[test]
+fn many_sets_for_many_owners_cost_their_sum() {
+    let list = |ids: std::ops::Range<u64>| ids.map(|id| format!("#{id}")).collect::<Vec<_>>().join(",");
+    let mut records = walls(&vec!["$"; 20_001]) + &format!("#90000={};\n", single("P", "IFCLABEL('x')"));
+    records.extend((100_000..120_000).map(|id| format!("#{id}=IFCPROPERTYSET(@'S{id}',$,(#90000));\n")));
+    records += &format!(
+        "#90001=IFCRELDEFINESBYPROPERTIES(@$,$,({}),({}));",
+        list(1..20_001),
+        list(100_000..120_000)
+    );
+    assert_eq!(failing(&check(for_walls(&property("S119999", "P", "", "x")), model(&records))), [[20_001]]);
+    let folder = Folder::new();
+    Model::open(input("m", model(&records))).unwrap().store(folder.path("m.idx")).unwrap();
+    assert!(folder.path("m.idx").metadata().unwrap().len() < 2 * records.len() as u64);
+}

@@ -47,7 +47,7 @@ use crate::step::header::Header;
 struct Context<'a> {
     layout: &'a Layout,
     resources: &'a Resources<'a>,
-    units: &'a Units,
+    units: &'a Units<'a>,
     gaps: &'a Gaps<'a>,
     rows: &'a IdMap,
     row_count: u32,
@@ -138,11 +138,8 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
             || ids.iter().flat_map(|ids| ids.iter()).collect::<Numbers>().pack(),
         )
     };
-    let ((rows, instance_ids), (resources, units)) = rayon::join(of_ids, || {
-        let resources = Resources::new(layout, raw_resources);
-        let units = Units::new(&collected, &resources, &unread);
-        (resources, units)
-    });
+    let ((rows, instance_ids), resources) = rayon::join(of_ids, || Resources::new(layout, raw_resources));
+    let units = Units::new(&collected, &resources, &unread);
     let rows_of = |classes: ClassSet| {
         placed.iter().filter(move |pieces| classes.contains(pieces.class)).map(|pieces| pieces.rows.clone())
     };

@@ -14,7 +14,12 @@ const EXAMPLES: usize = 5;
 /// What complex instances are counted as.
 pub(crate) const COMPLEX: &str = "(complex instance)";
 
-pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
+pub(super) fn build(
+    header: &Header,
+    collected: &Collected<'_>,
+    units: &Units<'_>,
+    gaps: &Gaps<'_>,
+) -> Summary {
     let release = collected.layout.release;
     let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
     for (name, strangers) in &collected.flaws.strangers {

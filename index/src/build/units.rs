@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use idsieve_schema::Release;
@@ -92,41 +92,34 @@ fn move_point(value: f64, places: i32) -> f64 {
     text.parse().unwrap_or(f64::NAN)
 }
 
+/// The units that have been worked out, by their ids.
 #[derive(Default)]
-pub(super) struct Units {
+struct Known {
     /// Also holds each coordinate system and property enumeration that has a unit.
     by_id: HashMap<u64, Conversion>,
     /// Coordinate systems without a map unit, whose lengths are in the project's unit.
     without_unit: hashbrown::HashSet<u64>,
+}
+
+pub(super) struct Units<'a> {
+    resources: &'a Resources<'a>,
+    /// Every unit in the file, once a value names one of its own. In most models none does.
+    all: OnceLock<Known>,
     pub project: BTreeMap<String, Conversion>,
     pub projects: usize,
     /// Whether the project may assign units that could not be read.
     is_incomplete: bool,
 }
 
-impl Units {
-    pub fn new(collected: &Collected<'_>, resources: &Resources<'_>, unread: &[Unread]) -> Self {
-        let mut units = Self::default();
-        // Merged models repeat the same few SI units.
-        let mut distinct = HashMap::new();
-        for unit in resources.of(&["IFCSIUNIT"]) {
-            let known = distinct
-                .entry(["Prefix", "Name"].map(|name| unit.raw(name)))
-                .or_insert_with(|| si_unit(&unit));
-            units.by_id.insert(unit.id, known.clone().unwrap_or_else(unknown));
-        }
-        for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
-            units.resolve(resources, Some(unit.id), 0);
-        }
-        for holder in resources.of(&["IFCCOORDINATEREFERENCESYSTEM", "IFCPROPERTYENUMERATION"]) {
-            match holder.get("MapUnit").reference().or(holder.get("Unit").reference()) {
-                Some(unit) => {
-                    let conversion = units.resolve(resources, Some(unit), 0);
-                    units.by_id.insert(holder.id, conversion);
-                }
-                None => _ = units.without_unit.insert(holder.id),
-            }
-        }
+impl<'a> Units<'a> {
+    pub fn new(collected: &Collected<'_>, resources: &'a Resources<'a>, unread: &[Unread]) -> Self {
+        let mut units = Self {
+            resources,
+            all: OnceLock::new(),
+            project: BTreeMap::new(),
+            projects: 0,
+            is_incomplete: false,
+        };
         let release = collected.layout.release;
         let count =
             |class| release.class_id(class).map_or(0, |class| collected.counts[class.index()] as usize);
@@ -160,6 +153,7 @@ impl Units {
                     .iter()
                     .any(|found| !name.is_empty() && found.unit_type == name)
         };
+        let mut known = Known::default();
         for member in assignment.get("Units").members() {
             let unit = member.reference().and_then(|id| resources.get(id));
             let unit_type = unit.map(|unit| {
@@ -171,7 +165,7 @@ impl Units {
             });
             match unit_type.filter(is_unit_type) {
                 Some(unit_type) => {
-                    let conversion = self.resolve(resources, member.reference(), 0);
+                    let conversion = known.resolve(resources, member.reference(), 0);
                     let first = self.project.entry(unit_type.clone()).or_insert(conversion.clone());
                     if unit_type != "USERDEFINED"
                         && [0.0, 1.0].iter().any(|&x| {
@@ -189,6 +183,56 @@ impl Units {
         }
     }
 
+    fn all(&self) -> &Known {
+        self.all.get_or_init(|| Known::all(self.resources))
+    }
+
+    /// Whether an id is that of a unit, or of something that has one.
+    pub fn has(&self, id: u64) -> bool {
+        self.all().by_id.contains_key(&id)
+    }
+
+    /// A number in its own unit if it has one, else in the project's unit of its type.
+    pub fn measure<'r>(&'r self, digits: &str, unit_type: &'r str, own_unit: Option<u64>) -> Real<'r> {
+        let stored = digits.parse().unwrap_or(f64::NAN);
+        let as_stored = |unit| Real { si: stored, stored, unit };
+        let conversion = match own_unit.filter(|id| !self.all().without_unit.contains(id)) {
+            Some(id) => self.all().by_id.get(&id),
+            None if unit_type.is_empty() => return as_stored(Unit::None),
+            None => match self.project.get(unit_type) {
+                None if !self.is_incomplete => return as_stored(Unit::Assumed(unit_type)),
+                found => found,
+            },
+        };
+        match conversion {
+            // A count in "pieces" has no SI value to miss.
+            Some(unit) if unit_type.is_empty() && unit.factor.is_nan() && !unit.label.contains(UNDEFINED) => {
+                as_stored(Unit::None)
+            }
+            Some(unit) => Real { si: unit.to_si(stored), stored, unit: Unit::Declared(&unit.label) },
+            None => Real { si: f64::NAN, stored, unit: Unit::Declared(UNDEFINED) },
+        }
+    }
+}
+
+impl Known {
+    fn all(resources: &Resources<'_>) -> Self {
+        let mut units = Self::default();
+        for unit in resources.of(&["IFCNAMEDUNIT", "IFCDERIVEDUNIT", "IFCMONETARYUNIT"]) {
+            units.resolve(resources, Some(unit.id), 0);
+        }
+        for holder in resources.of(&["IFCCOORDINATEREFERENCESYSTEM", "IFCPROPERTYENUMERATION"]) {
+            match holder.get("MapUnit").reference().or(holder.get("Unit").reference()) {
+                Some(unit) => {
+                    let conversion = units.resolve(resources, Some(unit), 0);
+                    units.by_id.insert(holder.id, conversion);
+                }
+                None => _ = units.without_unit.insert(holder.id),
+            }
+        }
+        units
+    }
+
     fn resolve(&mut self, resources: &Resources<'_>, id: Option<u64>, depth: usize) -> Conversion {
         let Some(unit) = id.and_then(|id| resources.get(id)).filter(|_| depth < MAX_DEPTH) else {
             return unknown();
@@ -198,7 +242,9 @@ impl Units {
         }
         // A cycle comes back to this entry.
         self.by_id.insert(unit.id, unknown());
-        let conversion = if unit.is_a("IFCCONVERSIONBASEDUNIT") {
+        let conversion = if unit.is_a("IFCSIUNIT") {
+            si_unit(&unit).unwrap_or_else(unknown)
+        } else if unit.is_a("IFCCONVERSIONBASEDUNIT") {
             let measure = unit.get("ConversionFactor").reference().and_then(|id| resources.get(id));
             let base =
                 self.resolve(resources, measure.and_then(|m| m.get("UnitComponent").reference()), depth + 1);
@@ -252,33 +298,6 @@ impl Units {
         };
         self.by_id.insert(unit.id, conversion.clone());
         conversion
-    }
-
-    /// Whether an id is that of a unit, or of something that has one.
-    pub fn has(&self, id: u64) -> bool {
-        self.by_id.contains_key(&id)
-    }
-
-    /// A number in its own unit if it has one, else in the project's unit of its type.
-    pub fn measure<'a>(&'a self, digits: &str, unit_type: &'a str, own_unit: Option<u64>) -> Real<'a> {
-        let stored = digits.parse().unwrap_or(f64::NAN);
-        let as_stored = |unit| Real { si: stored, stored, unit };
-        let conversion = match own_unit.filter(|id| !self.without_unit.contains(id)) {
-            Some(id) => self.by_id.get(&id),
-            None if unit_type.is_empty() => return as_stored(Unit::None),
-            None => match self.project.get(unit_type) {
-                None if !self.is_incomplete => return as_stored(Unit::Assumed(unit_type)),
-                found => found,
-            },
-        };
-        match conversion {
-            // A count in "pieces" has no SI value to miss.
-            Some(unit) if unit_type.is_empty() && unit.factor.is_nan() && !unit.label.contains(UNDEFINED) => {
-                as_stored(Unit::None)
-            }
-            Some(unit) => Real { si: unit.to_si(stored), stored, unit: Unit::Declared(&unit.label) },
-            None => Real { si: f64::NAN, stored, unit: Unit::Declared(UNDEFINED) },
-        }
     }
 }
 

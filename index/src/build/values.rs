@@ -14,7 +14,7 @@ pub(super) fn with_datum(
     kind: Kind,
     data_type: Option<&DataType>,
     own_unit: Option<u64>,
-    units: &Units,
+    units: &Units<'_>,
     take: impl FnOnce(Datum<'_>),
 ) {
     let text = param.text();

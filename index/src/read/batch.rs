@@ -30,20 +30,17 @@ pub(crate) struct Batch {
     wanted_count: usize,
     /// Each event's position, and how many statements came before it.
     pub events: Vec<(usize, usize, Event)>,
-    pub counts: Vec<u32>,
     pub strangers: Vec<Stranger>,
     pub defined: IdBatch,
 }
 
 impl Batch {
-    /// Takes every whole statement, up to the first that is faulty wherever it stands.
-    pub fn fill(&mut self, bytes: &[u8], layout: &Layout, scanner: Scanner) {
+    /// Takes every whole statement, up to the first that is faulty wherever it stands, and counts the records by class.
+    pub fn fill(&mut self, bytes: &[u8], layout: &Layout, scanner: Scanner, counts: &mut [u32]) {
         self.wanted_count = 0;
         self.events.clear();
         self.strangers.clear();
         self.defined.clear();
-        self.counts.clear();
-        self.counts.resize(layout.classes.len(), 0);
 
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
@@ -61,14 +58,14 @@ impl Batch {
                 let taken = simd.heads(bytes, after, &ends[number..], &form, layout.keywords, heads);
                 simd.run(
                     #[inline(always)]
-                    || self.note(number..number + taken, layout),
+                    || self.note(number..number + taken, layout, counts),
                 );
                 number += taken;
                 if taken > 0 {
                     continue;
                 }
             }
-            if self.record(bytes, skip_space(bytes, after), number, ends[number], layout).is_none() {
+            if self.record(bytes, skip_space(bytes, after), number, ends[number], layout, counts).is_none() {
                 let (at, event) = other_statement(bytes, after, ends[number]);
                 if let Event::Faulty(_) = event {
                     ends.truncate(number + 1);
@@ -81,14 +78,22 @@ impl Batch {
     }
 
     /// Takes a record, however it is written; `None` for any other statement.
-    fn record(&mut self, bytes: &[u8], first: usize, number: usize, end: End, layout: &Layout) -> Option<()> {
+    fn record(
+        &mut self,
+        bytes: &[u8],
+        first: usize,
+        number: usize,
+        end: End,
+        layout: &Layout,
+        counts: &mut [u32],
+    ) -> Option<()> {
         let is_record = bytes.get(first) == Some(&b'#') && !end.runs_on();
         let Head { id, keyword, open } =
             is_record.then(|| head(bytes, first)).flatten().filter(|head| head.open < end.at())?;
         let plain = |class| PlainHead { id, class, open: open as u32 };
         if let Some(class) = layout.keywords.class(&bytes[keyword.clone()]) {
             self.heads[number] = plain(class);
-            self.note(number..number + 1, layout);
+            self.note(number..number + 1, layout, counts);
             return Some(());
         }
         self.defined.define(id);
@@ -109,8 +114,8 @@ impl Batch {
 
     /// All that is done for every record of a known class.
     #[inline(always)]
-    fn note(&mut self, numbers: Range<usize>, layout: &Layout) {
-        let (counts, wanted, mut count) = (&mut self.counts[..], &mut self.wanted[..], self.wanted_count);
+    fn note(&mut self, numbers: Range<usize>, layout: &Layout, counts: &mut [u32]) {
+        let (wanted, mut count) = (&mut self.wanted[..], self.wanted_count);
         let is_wanted = &layout.is_wanted[..counts.len()];
         for (head, number) in self.heads[numbers.clone()].iter().zip(numbers.start as u32..) {
             self.defined.define(head.id);

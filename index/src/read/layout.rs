@@ -65,7 +65,10 @@ impl Layout {
     pub fn new(release: Release, mut scope: Scope) -> Self {
         let roles = Roles::of(release);
         scope.classes = scope.classes | roles.objects;
-        let classes: Vec<_> = release.classes().map(|class| ClassLayout::new(roles, &scope, class)).collect();
+        // A missing record matters to exactly the rules that could select it, so the verdict is the same in any scope.
+        let selectable = roles.targets.map(|classes| !(classes & scope.classes).is_empty());
+        let classes: Vec<_> =
+            release.classes().map(|class| ClassLayout::new(roles, &scope, &selectable, class)).collect();
         let is_wanted = |layout: &ClassLayout| {
             layout.has_rows || layout.role != Role::None || layout.links.len() + layout.mentions.len() > 0
         };
@@ -103,7 +106,7 @@ fn is_in_scope(link: Link, scope: &Scope) -> bool {
 }
 
 impl ClassLayout {
-    fn new(roles: &'static Roles, scope: &Scope, class: ClassId) -> Self {
+    fn new(roles: &'static Roles, scope: &Scope, selectable: &[bool], class: ClassId) -> Self {
         let meaning = &roles.classes[class.index()];
         let has_role = match meaning.role {
             Role::None | Role::Unit => true,
@@ -111,9 +114,7 @@ impl ClassLayout {
             Role::Classification => scope.classifications,
             _ => scope.has_properties(),
         };
-        // A missing record matters to exactly the rules that could select it, so the verdict is the same in any scope.
-        let could_be_selected =
-            |(_, target): &(usize, Target)| !(roles.targets[*target as usize] & scope.classes).is_empty();
+        let could_be_selected = |(_, target): &(usize, Target)| selectable[*target as usize];
         let mut layout = Self {
             meaning,
             shortcut: Shortcut::None,

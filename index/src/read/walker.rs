@@ -121,7 +121,7 @@ impl<'a> Walker<'a> {
             return Ok(());
         }
         let (bytes, batch) = (&self.scratch.buffer[self.open.clone()], &mut self.scratch.batch);
-        batch.fill(bytes, self.layout, self.scanner);
+        batch.fill(bytes, self.layout, self.scanner, &mut self.collector.counts);
         let before = [
             follow_sections(&mut self.state.section, bytes, batch).err(),
             repeated_id(&mut self.defined, bytes, batch),

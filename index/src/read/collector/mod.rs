@@ -24,7 +24,7 @@ use crate::step::params::{Param, Tape};
 pub(crate) struct Collector<'a> {
     layout: &'a Layout,
     part: Part,
-    counts: Vec<u32>,
+    pub counts: Vec<u32>,
     flaws: Flaws,
     referenced: [References; ANY_TARGET + 1],
     /// By class: the position of its table plus one, or zero.
@@ -68,7 +68,6 @@ impl<'a> Collector<'a> {
 
     /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
     pub fn absorb(&mut self, bytes: &[u8], batch: &Batch, limit: usize) -> Result<(), (usize, String)> {
-        self.counts.iter_mut().zip(&batch.counts).for_each(|(total, &count)| *total += count);
         for stranger in batch.strangers.iter().take_while(|stranger| stranger.params.start < limit) {
             let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
             self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
