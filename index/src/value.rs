@@ -163,8 +163,8 @@ impl Item<'_> {
     }
 }
 
-/// All that one property holds.
-#[derive(Clone, Copy, Debug)]
+/// All that one property holds. The order is that of the encoding, and means nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PropertyValue<'a>(pub(crate) &'a [u8]);
 
 impl<'a> PropertyValue<'a> {

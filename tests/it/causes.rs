@@ -103,3 +103,16 @@ fn an_empty_selection_says_what_emptied_it() {
     let by_name = entity("IFCWALL") + &attribute("Name", "A");
     assert_has(&reason(&by_name, &walls(&["'a'", "'b'"])), &["of 2 candidates, none", "letter case"]);
 }
+
+#[test]
+fn of_two_wrong_values_a_model_and_its_index_name_the_same() {
+    let label = |id, owner, value| owned(id, owner, "S", &single("P", &format!("IFCLABEL('{value}')")));
+    let records = walls(&["$"])
+        + "#2=IFCSLAB(@$,$,$,$,$,$,$);\n"
+        + &label(10, 2, "y")
+        + &label(20, 1, "x")
+        + &label(30, 1, "y");
+    let (rules, model) = (for_walls(&property("S", "P", "", "ok")), model(&records));
+    let whole = checker(&rules).check_model(&idsieve::Model::open(input("model.ifc", &model)).unwrap());
+    assert_eq!(text(&check(&rules, &model), idsieve::Format::Json), text(&whole, idsieve::Format::Json));
+}

@@ -73,7 +73,10 @@ pub(super) fn explain(
     let candidates = columns(execution, query).into_iter().flat_map(|(set, column)| {
         let slot = slot(index, set, column);
         let judged = index.properties.entries(column).map(|entry| (entry, judge(execution, query, entry)));
-        judged.filter(|(_, judgement)| is_culprit(*judgement)).flat_map(move |(entry, judgement)| {
+        let mut culprits: Vec<_> = judged.filter(|(_, judgement)| is_culprit(*judgement)).collect();
+        // Of a row's several values the first is named, and the entries' own order depends on the index's scope.
+        culprits.sort_by_cached_key(|&(entry, _)| index.properties.value(entry));
+        culprits.into_iter().flat_map(move |(entry, judgement)| {
             let culprit = Culprit { set, column, entry, judgement, is_inherited: false };
             let owners = index.properties.owners([entry]);
             let heirs = slot.heirs(&owners);
