@@ -130,3 +130,10 @@ fn each_pack_is_clean_and_each_of_its_rules_can_pass_and_fail() {
         }
     }
 }
+
+#[test]
+fn an_unknown_record_that_is_no_object_needs_no_global_id() {
+    let checker = idsieve::Checker::new([]).with_builtins([idsieve::Builtin::UniqueGlobalIds]);
+    let report = checker.check(input("m", model(&(walls(&["$"]) + "#2=IFCNOTHING((#1));")))).unwrap();
+    assert_eq!(failing(&report), [[0u64; 0]]);
+}

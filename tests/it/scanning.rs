@@ -200,3 +200,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_first_repeated_id_is_named_though_a_faulty_record_has_it_too() {
+    let (twice, filler) = (walls(&["$", "$"]), format!("/*{}*/\n", " ".repeat(600)));
+    assert_refused(
+        &model(&format!("{twice}{filler}{twice}#1=IFCWALL($) #3=IFCWALL($);")),
+        9,
+        &["#1 is used twice"],
+    );
+}

@@ -155,7 +155,9 @@ impl Batch {
 
     /// The id and position of every record, wanted or not.
     pub fn ids<'a>(&'a self, bytes: &'a [u8]) -> impl Iterator<Item = (u64, usize)> + 'a {
-        let starts = (0..self.ends.len()).map(|statement| self.start_of(bytes, statement));
+        let is_record =
+            |statement: &usize| self.events.binary_search_by_key(statement, |event| event.1).is_err();
+        let starts = (0..self.ends.len()).filter(is_record).map(|statement| self.start_of(bytes, statement));
         starts.filter_map(|start| Some((head(bytes, start)?.id, start)))
     }
 }

@@ -90,7 +90,8 @@ impl Check {
         let found = (self.run)(index);
         let unknown = self.needs.unread_records(index).and(self.needs.unknown_facts(index));
         let requirement = |demand: Demand| {
-            let failed = demand.groups.iter().map(|group| &group.rows).union() - unknown.rows();
+            let failed =
+                (demand.groups.iter().map(|group| &group.rows).union() & &demand.applicable) - unknown.rows();
             let failed = Truth::new(failed, &unknown.map(|rows| rows & &demand.applicable));
             let explain = verdict::by_groups(demand.groups);
             verdict::requirement(
