@@ -148,6 +148,33 @@ def nights(bench: Bench) -> None:
         row(f"rail, {what} / a cold check by {BASELINE}: time", new.seconds / old.seconds, most, note=note)
 
 
+def validation(bench: Bench) -> None:
+    for name in ("mesh", "brep", "rail"):
+        model = bench.grown(name)
+        base, done = in_turn(["wc", "-l", model], bench.command("validate", model), rounds=3)
+        row(f"validating {name}: time / wc", done.seconds / base.seconds, 50, note=f"{done.seconds:.1f} s")
+        share = done.megabytes * 1e6 / model.stat().st_size
+        row(f"validating {name}: memory / model", share, 0.5, note=f"{done.megabytes:.0f} MB")
+
+
+def validation_scale(bench: Bench) -> None:
+    small, large = in_turn(
+        *(bench.command("validate", bench.grown("rail", size)) for size in (1000, 10_000)), rounds=1
+    )
+    row(
+        "validating rail, 10 GB / 1 GB: time",
+        large.seconds / small.seconds,
+        12,
+        note=f"{large.seconds:.0f} s",
+    )
+    row(
+        "validating rail, 10 GB / 1 GB: memory",
+        large.megabytes / small.megabytes,
+        12,
+        note=f"{large.megabytes:.0f} MB",
+    )
+
+
 def extremes(bench: Bench) -> None:
     model = bench.work / "one-string.ifc"
     with model.open("w") as out:
@@ -286,22 +313,9 @@ def python(bench: Bench) -> None:
     )
 
 
+QUICK = [speed, real_models, cores, nights, validation, extremes, index, reports, shared_set, builtin, python]
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part
-    for part in [
-        speed,
-        real_models,
-        cores,
-        nights,
-        extremes,
-        index,
-        reports,
-        shared_set,
-        builtin,
-        python,
-        batch,
-        scale,
-    ]
+    part.__name__: part for part in [*QUICK, batch, scale, validation_scale]
 }
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from itertools import chain, combinations
 from pathlib import Path
 
+from programs import Schema
+
 RELEASES = {
     "ifc2x3": ("IFC2X3.exp", "Pset_IFC2X3.ifc"),
     "ifc4": ("IFC4_ADD2_TC1.exp", "Pset_IFC4_ADD2.ifc"),
@@ -118,9 +120,12 @@ class Attribute:
     declared: str
 
 
+def express_file(standard: Path, release: str) -> Path:
+    return standard / "ifc" / (RELEASES[release][0] if release in RELEASES else f"drafts/{release}.exp")
+
+
 def schema(standard: Path, release: str) -> Express:
-    name = RELEASES[release][0] if release in RELEASES else f"drafts/{release}.exp"
-    return Express.read(standard / "ifc" / name)
+    return Express.read(express_file(standard, release))
 
 
 def declarations(section: str) -> Iterator[tuple[str, str]]:
@@ -263,14 +268,27 @@ def render_drafts(standard: Path) -> str:
     return f"{text}\npub static RENAMES: &[Rename] = &[\n{rows}];\n"
 
 
+def render_programs(standard: Path) -> dict[str, str]:
+    """A draft has only the lines that differ from its neighbour's, and `gone` for those that it lacks."""
+    compiled = {name: Schema(express_file(standard, name)).lines() for name in [*RELEASES, *DRAFTS]}
+    files = {}
+    for name, lines in compiled.items():
+        base = compiled[DRAFTS[name]] if name in DRAFTS else {}
+        own = [f"gone {declared}" for declared in base if declared not in lines]
+        own += [line for declared, line in lines.items() if base.get(declared) != line]
+        notice = "# Compiled by schema/generate.py from buildingSMART's schema. Do not edit."
+        files[f"programs/{name.lower()}{'-draft' * (name in DRAFTS)}.txt"] = "\n".join([notice, *own, ""])
+    return files
+
+
 def main() -> int:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     stale = False
     standard = Path(sys.argv[1])
-    texts = {release: render(standard, release) for release in RELEASES}
-    for name, text in (texts | {"drafts": render_drafts(standard)}).items():
-        target = Path(__file__).parent / "src/generated" / f"{name}.rs"
+    texts = {f"{release}.rs": render(standard, release) for release in RELEASES}
+    for name, text in (texts | {"drafts.rs": render_drafts(standard)} | render_programs(standard)).items():
+        target = Path(__file__).parent / "src/generated" / name
         if "--check" not in sys.argv:
             target.write_text(text, encoding="utf-8")
         elif target.read_text(encoding="utf-8") != text:

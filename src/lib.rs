@@ -57,6 +57,7 @@ pub use engine::model::{Model, Progress};
 pub use engine::query::Query;
 pub use engine::query::selection::{Selection, Tally};
 pub use engine::rules::{Finding, Rules, Severity, lint};
+pub use engine::validate::Validation;
 pub use outcome::cause::{Cause, Failure};
 pub use outcome::error::{Error, ErrorKind};
 pub use outcome::object::Object;

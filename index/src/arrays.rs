@@ -127,6 +127,32 @@ pub(crate) struct Numbers {
 }
 
 impl Numbers {
+    pub fn with_capacity(count: usize) -> Self {
+        Self { low: Vec::with_capacity(count), high: Vec::new() }
+    }
+
+    pub fn zeros(count: usize) -> Self {
+        Self { low: vec![0; count], high: Vec::new() }
+    }
+
+    /// Replaces a zero.
+    #[inline(always)]
+    pub fn set(&mut self, position: usize, number: u64) {
+        if number >> 32 != 0 {
+            self.high.resize(self.low.len(), 0);
+            self.high[position] = (number >> 32) as u32;
+        }
+        self.low[position] = number as u32;
+    }
+
+    pub fn append(&mut self, later: &Self) {
+        if !later.high.is_empty() {
+            self.high.resize(self.low.len(), 0);
+            self.high.extend(&later.high);
+        }
+        self.low.extend(&later.low);
+    }
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.low.len()
@@ -200,10 +226,7 @@ pub(crate) struct BlobsBuilder {
 
 impl BlobsBuilder {
     pub fn with_capacity(count: u32, bytes: usize) -> Self {
-        Self {
-            ends: Numbers { low: Vec::with_capacity(count as usize), high: Vec::new() },
-            data: Vec::with_capacity(bytes),
-        }
+        Self { ends: Numbers::with_capacity(count as usize), data: Vec::with_capacity(bytes) }
     }
 
     /// The strings of all, in order. Each is freed as soon as it is copied.

@@ -22,7 +22,14 @@ pub enum Error {
     Cancelled,
 }
 
+pub(crate) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
+
 impl Error {
+    /// For a read within the size that the file had.
+    pub(crate) fn of_rereading(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::UnexpectedEof { Self::format(CHANGED) } else { error.into() }
+    }
+
     pub(crate) fn format(message: impl fmt::Display) -> Self {
         Self::Format(message.to_string())
     }

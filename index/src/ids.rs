@@ -235,6 +235,19 @@ impl IdMap {
         Self::ranked(lists).0.filled(lists, value)
     }
 
+    /// Of a list that may repeat ids: finds the first position of each. Also gives the positions of the repeats.
+    pub fn of_first_uses(ids: &Numbers) -> (Self, Vec<u32>) {
+        let (map, _) = Self::ranked(&[ids]);
+        let (mut positions, mut repeats) = (vec![u32::MAX; map.count() as usize], Vec::new());
+        for (position, rank) in (0..).zip(ids.iter().filter_map(|id| map.get(id))) {
+            match &mut positions[rank as usize] {
+                first @ &mut u32::MAX => *first = position,
+                _ => repeats.push(position),
+            }
+        }
+        (Self { positions, ..map }, repeats)
+    }
+
     /// Also tells whether the ids ascend.
     fn ranked(lists: &[&Numbers]) -> (Self, bool) {
         /// A table for ids up to 2^32 is 32 MiB, of which only the pages in use take memory.

@@ -37,6 +37,8 @@ pub struct Index {
     pub materials: Materials,
     /// What is unknown.
     pub doubts: Vec<Doubt>,
+    /// What to call the rows that are in no table, ascending. Only a listing of [`crate::records`] has such.
+    pub(crate) labels: Vec<(Row, &'static str)>,
     pub(crate) instance_ids: Packed,
     pub(crate) relations: [Postings; Relation::ALL.len()],
     /// Row plus one, or zero.
@@ -237,6 +239,29 @@ pub struct Materials {
 }
 
 impl Index {
+    /// An index without rows.
+    pub(crate) fn empty(release: Release) -> Self {
+        let (summary, scope, tables, predefined_types, properties, classifications, materials) =
+            Default::default();
+        let (doubts, labels, instance_ids, relations, type_of, parent_of) = Default::default();
+        Self {
+            release,
+            summary,
+            scope,
+            tables,
+            predefined_types,
+            properties,
+            classifications,
+            materials,
+            doubts,
+            labels,
+            instance_ids,
+            relations,
+            type_of,
+            parent_of,
+        }
+    }
+
     /// The table that a row is in.
     pub fn table(&self, row: Row) -> Option<&Table> {
         self.tables.get(self.tables.partition_point(|table| table.rows.end <= row))
@@ -261,7 +286,9 @@ impl Index {
 
     /// A row's class, as in `IfcWall`.
     pub fn class_name(&self, row: Row) -> &'static str {
-        self.table(row).map_or("", |table| self.release.class(table.class).name)
+        let label =
+            || self.labels.binary_search_by_key(&row, |label| label.0).map_or("", |at| self.labels[at].1);
+        self.table(row).map_or_else(label, |table| self.release.class(table.class).name)
     }
 
     /// The number after `#` in the file.

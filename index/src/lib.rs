@@ -2,6 +2,7 @@
 //!
 //! [`read`] scans an [`Input`] in parallel and keeps what a [`Scope`] asks for. Kept records get dense
 //! [`Row`] numbers, and everything else in the index is a set of rows or a column over them.
+//! [`records`] gives any record instead, geometry included.
 //! This crate knows the IFC schemas and nothing of IDS.
 //!
 //! ```
@@ -28,6 +29,7 @@ mod index;
 mod postings;
 mod read;
 mod read_at;
+pub mod records;
 mod relation;
 mod scope;
 mod source;

@@ -1,6 +1,6 @@
 """Checks IFC models against buildingSMART IDS requirements.
 
-`check` does one model. A `Checker` compiles rules once for many, a `Model` is an index to keep or
+`check` does one model, and `validate` tells if it is valid IFC. A `Checker` compiles rules once for many, a `Model` is an index to keep or
 store, `query` searches a model, and `lint` audits rules. All work runs on every core, without the GIL.
 """
 
@@ -53,6 +53,7 @@ __all__ = [
     "check",
     "lint",
     "query",
+    "validate",
 ]
 __version__ = VERSION
 
@@ -66,10 +67,19 @@ def check(
     builtin: str | Sequence[str] | None = None,
     strict: bool = False,
     skip_other_releases: bool = False,
+    validate: bool | str | Sequence[str] | None = None,
 ) -> Report:
     """Checks one model against one or more IDS files, each given as a path or as bytes.
 
     The report's `status` is "pass", "fail" or "invalid". A file that cannot be read raises an `Error`.
     The options are those of `Checker`.
     """
-    return Checker(ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases).check(model)
+    checker = Checker(
+        ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases, validate=validate
+    )
+    return checker.check(model)
+
+
+def validate(model: _Source, *, only: str | Sequence[str] | None = None) -> Report:
+    """Checks that a model is valid IFC. `only` names some of "syntax", "schema" and "schema-rules"."""
+    return Checker([], validate=True if only is None else only).check(model)

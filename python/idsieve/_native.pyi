@@ -51,6 +51,7 @@ class Checker:
         builtin: str | Sequence[str] | None = None,
         strict: bool = False,
         skip_other_releases: bool = False,
+        validate: bool | str | Sequence[str] | None = None,
     ) -> Checker: ...
     def check(self, model: _Source | Model) -> Report: ...
 

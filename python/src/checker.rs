@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use idsieve::{Builtin, Input, Rules, Severity};
+use idsieve::{Builtin, Input, Rules, Severity, Validation};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -29,6 +29,12 @@ pub enum Names {
     Many(Vec<String>),
 }
 
+#[derive(FromPyObject)]
+enum Validate {
+    All(bool),
+    Only(Names),
+}
+
 pub fn names(given: &Option<Names>) -> Vec<&str> {
     match given {
         None => Vec::new(),
@@ -41,19 +47,20 @@ pub fn names(given: &Option<Names>) -> Vec<&str> {
 ///
 /// `ids` is a path or bytes, or a list of them. `builtin` names built-in checks, or is "all". With `strict`,
 /// whatever needs a repair is an error. `skip_other_releases` skips specifications whose ifcVersion does not
-/// name the model's release.
+/// name the model's release. `validate` also checks that each model is valid IFC: it is True, or names the checks to run.
 #[pyclass(frozen, module = "idsieve")]
 pub struct Checker(Arc<idsieve::Checker>);
 
 #[pymethods]
 impl Checker {
     #[new]
-    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false))]
+    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None))]
     fn new(
         ids: &Bound<'_, PyAny>,
         builtin: Option<Names>,
         strict: bool,
         skip_other_releases: bool,
+        validate: Option<Validate>,
     ) -> PyResult<Self> {
         let inputs = match input(ids, "<IDS bytes>") {
             Ok(one) => vec![one],
@@ -64,7 +71,12 @@ impl Checker {
             }
         };
         let builtins = Builtin::parse_all(names(&builtin)).map_err(raise)?;
-        if inputs.is_empty() && builtins.is_empty() {
+        let validation = match validate {
+            None | Some(Validate::All(false)) => None,
+            Some(Validate::All(true)) => Some(Validation::default()),
+            Some(Validate::Only(only)) => Some(Validation::only(names(&Some(only))).map_err(raise)?),
+        };
+        if inputs.is_empty() && builtins.is_empty() && validation.is_none() {
             return Err(UsageError::new_err(
                 "no IDS file and no built-in check was given, so nothing would be checked",
             ));
@@ -72,9 +84,9 @@ impl Checker {
         let load = move |input| if strict { Rules::load_strict(input) } else { Rules::load(input) };
         let rules =
             work::run(ids.py(), move |_| inputs.into_iter().map(load).collect::<Result<Vec<_>, _>>())?;
-        Ok(Self(Arc::new(
-            idsieve::Checker::new(rules).with_builtins(builtins).skip_other_releases(skip_other_releases),
-        )))
+        let checker =
+            idsieve::Checker::new(rules).with_builtins(builtins).skip_other_releases(skip_other_releases);
+        Ok(Self(Arc::new(validation.into_iter().fold(checker, idsieve::Checker::with_validation))))
     }
 
     /// Checks a `Model`, or the path or bytes of an .ifc, an .ifczip or a stored index.

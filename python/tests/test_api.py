@@ -150,3 +150,22 @@ def test_a_query_finds_what_the_command_finds():
     assert "0.025" in [tally.value for tally in values.tallies]
     with pytest.raises(idsieve.UsageError, match="IFCWAL"):
         idsieve.query(road, ifc_class="IfcWal")
+
+
+def test_validation(ids, ifc):
+    report = idsieve.validate(ifc)
+    assert [(one.name, one.status) for one in report.specifications] == [
+        ("syntax", "pass"),
+        ("schema", "pass"),
+        ("schema-rules", "fail"),
+    ]
+    (cause,) = report.specifications[2].requirements[0].causes()
+    assert [failure.id for failure in cause.failures()] == [14]
+    assert idsieve.validate(ifc.read_bytes(), only=["syntax", "schema"])
+    assert [result.ids for result in idsieve.check(ids, ifc, validate=True).results] == [
+        str(ids),
+        "validation",
+    ]
+    assert idsieve.check(ids, idsieve.Model(ifc), validate="syntax").status == "error"
+    with pytest.raises(idsieve.UsageError, match="schema-rules"):
+        idsieve.validate(ifc, only="rules")

@@ -318,3 +318,17 @@ def test_known_failures_hide_no_doubt(project, client):
     command("idsieve-cluster", *arguments)
     assert command("idsieve-cluster", *arguments).returncode == 2
     assert command("idsieve", "batch", project / "night.toml", "--fail-on", "new").returncode == 2
+
+
+@small
+def test_workers_validate(project, client):
+    (project / "night.toml").write_text(
+        "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nvalidate = true\n"
+    )
+    summary = cluster.run(project / "night.toml", client)
+    assert [model["status"] for model in summary["results"]] == ["fail"] * 7
+    assert [one["name"] for one in summary["results"][0]["specifications"]] == [
+        "syntax",
+        "schema",
+        "schema-rules",
+    ]

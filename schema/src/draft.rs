@@ -81,6 +81,11 @@ impl Difference {
     }
 }
 
+/// The release that a draft is written as a difference from.
+pub(crate) fn base(draft: Release) -> Release {
+    DIFFERENCES[draft as usize - Release::ALL.len()].base
+}
+
 /// The tables of a release that is a draft.
 pub(crate) fn tables(draft: Release) -> &'static Tables {
     static TABLES: [OnceLock<Tables>; DIFFERENCES.len()] = [const { OnceLock::new() }; DIFFERENCES.len()];

@@ -2,6 +2,7 @@
 //!
 //! A [`Release`] has [`Class`]es with [`Attribute`]s, the [`DataType`]s that values carry, and the
 //! standard [`PropertySet`]s. A [`ClassId`] means something only within its release.
+//! A release's [`program`] has all that validation needs.
 //! The tables of a draft release are put together from a neighbour's when they are first used.
 //!
 //! ```
@@ -15,6 +16,7 @@
 mod class_set;
 mod draft;
 mod generated;
+pub mod program;
 mod release;
 
 use std::sync::OnceLock;

@@ -8,11 +8,12 @@ use rayon::prelude::*;
 
 use super::store::{self, Manifest, Marks};
 use super::{Batch, Receipt, RuleSet, cache};
+use crate::engine::checker::Checker;
 use crate::engine::input::Input;
 use crate::engine::model::{Model, SILENT};
 use crate::history::baseline;
 use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::{CheckResult, SpecificationResult};
+use crate::outcome::{CheckResult, Report, SpecificationResult};
 
 /// A smaller file is hashed sooner than the cache is searched for its size.
 const WORTH_ONE_PASS: u64 = 16 << 20;
@@ -58,29 +59,61 @@ impl Task<'_> {
             return self.batch.receipt(model, key(source), "unchanged");
         }
 
-        let selected = |release: Release| self.rules.checker.scope(release).classes;
-        let cached =
-            known.as_ref().filter(|_| content != Content::Index).and_then(|source| cache.get(source, model));
-        let kept = cached.as_ref().map(|cached| cached.index.scope).unwrap_or_default();
-        let cached = cached.filter(|cached| cache::serves(cached, selected(cached.index.release)));
-        let is_read = cached.is_none() && content != Content::Index;
-        let scope = |release| cache::scope(release, selected(release) | kept);
-        let index = cached.map_or_else(|| Model::hashed(input, known.clone(), &scope, SILENT), Ok)?;
+        let checker = &self.rules.checker;
+        let needs_index = checker.has_rules() || !checker.validates() || content == Content::Index;
+        let (index, is_read) = needs_index.then(|| self.index(input, content, known.as_ref())).unzip();
+        if let Some(Err(error)) = index.as_ref().filter(|_| !checker.validates() || content == Content::Index)
+        {
+            return Err(error.clone());
+        }
+        let indexed = index.as_ref().and_then(|index| index.as_ref().ok());
         let source = known
-            .or_else(|| index.source.clone())
+            .or_else(|| indexed?.source.clone())
             .map_or_else(|| Source::of(&path).map_err(unreadable), Ok)?;
-        let (judged, cached) = rayon::join(
-            || self.judge(&index, &source, &key(&source)),
-            || is_read.then(|| cache.put(&source, &index)),
-        );
+        let validated =
+            (checker.validates() && content != Content::Index).then(|| self.validate(&source)).transpose()?;
+        let report = || match indexed.filter(|_| content == Content::Index) {
+            Some(stored) => checker.check_model(stored),
+            None => {
+                let mut report = checker.check_rules(model, index.as_ref());
+                report.results.extend(validated.flatten());
+                report
+            }
+        };
+        let put = || indexed.filter(|_| is_read == Some(true)).map(|index| cache.put(&source, index));
+        let (judged, cached) = rayon::join(|| self.judge(report, &source, &key(&source)), put);
         judged?;
         let work = match cached {
+            None if checker.validates() && content != Content::Index => "validated",
             None => "checked from its index",
             Some(Ok(())) => "indexed",
             // A full cache disk costs the next night time, but this night's result is sound.
             Some(Err(_)) => "indexed, but the cache could not be written",
         };
         self.batch.receipt(model, key(&source), work)
+    }
+
+    /// The model's index, and whether the model had to be read for it.
+    fn index(&self, input: Input, content: Content, known: Option<&Source>) -> (Result<Model>, bool) {
+        let selected = |release: Release| self.rules.checker.scope(release).classes;
+        let cached = known
+            .filter(|_| content != Content::Index)
+            .and_then(|source| self.batch.cache.get(source, self.model));
+        let kept = cached.as_ref().map(|cached| cached.index.scope).unwrap_or_default();
+        if let Some(cached) = cached.filter(|cached| cache::serves(cached, selected(cached.index.release))) {
+            return (Ok(cached), false);
+        }
+        let scope = |release| cache::scope(release, selected(release) | kept);
+        (Model::hashed(input, known.cloned(), &scope, SILENT), content != Content::Index)
+    }
+
+    fn validate(&self, source: &Source) -> Result<Option<CheckResult>> {
+        let path = self.batch.config.path(self.model);
+        let (name, text) = Checker::text(Input::from(&path).named(self.model), SILENT)?;
+        let result = self.rules.checker.validate(&name, &text, SILENT)?;
+        let changed =
+            || Error::new(ErrorKind::Model, name, "the file was changed while it was being read; try again");
+        source.is_untouched(&path).then_some(result).ok_or_else(changed)
     }
 
     /// A hash of all that decides the verdicts.
@@ -90,11 +123,10 @@ impl Task<'_> {
     }
 
     /// Checks the model, compares it with the earlier results, and stores the result.
-    fn judge(&self, index: &Model, source: &Source, key: &str) -> Result<()> {
+    fn judge(&self, check: impl FnOnce() -> Report + Send, source: &Source, key: &str) -> Result<()> {
         let (Batch { config, store, waivers, .. }, Self { model, rules, earlier, .. }) = (self.batch, self);
         let snapshots = || earlier.iter().filter_map(|key| store.snapshot(key)).collect();
-        let (mut report, snapshots): (_, Vec<_>) =
-            rayon::join(|| rules.checker.check_model(index), snapshots);
+        let (mut report, snapshots): (_, Vec<_>) = rayon::join(check, snapshots);
         let unreadable =
             rules.unreadable.iter().map(|(ids, error)| CheckResult::unreadable(model, ids, error));
         report.results.extend(unreadable);

@@ -45,6 +45,8 @@ struct Group {
     ids: Vec<Spanned<String>>,
     #[serde(default)]
     builtin: Vec<Spanned<String>>,
+    #[serde(default)]
+    validate: bool,
     revision: Option<Spanned<String>>,
 }
 
@@ -53,6 +55,7 @@ struct Group {
 pub(super) struct Demands {
     pub ids: Vec<String>,
     pub builtins: Vec<Builtin>,
+    pub validates: bool,
 }
 
 #[derive(Default)]
@@ -175,8 +178,8 @@ impl Config {
 
     fn add(&mut self, position: usize, spanned: &Spanned<Group>) -> Result<(), Fault> {
         let group = spanned.get_ref();
-        if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() {
-            return Err((spanned.span(), "a [[check]] needs models, and ids or builtin".into()));
+        if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() && !group.validate {
+            return Err((spanned.span(), "a [[check]] needs models, and ids, builtin or validate".into()));
         }
         let ((models, model_globs), (ids, id_globs)) =
             (self.expand(&group.models)?, self.expand(&group.ids)?);
@@ -198,6 +201,7 @@ impl Config {
             );
             push_new(&mut entry.demands.ids, &ids);
             push_new(&mut entry.demands.builtins, &builtins);
+            entry.demands.validates |= group.validate;
             push_new(&mut entry.supersedes, &supersedes);
         }
         self.reaches.push(Reach { models: model_globs, ids: id_globs, revision, lineages });

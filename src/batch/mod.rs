@@ -28,9 +28,10 @@ use self::store::{Manifest, Store};
 use crate::engine::checker::Checker;
 use crate::engine::input::Input;
 use crate::engine::rules::Rules;
+use crate::engine::validate::Validation;
 use crate::history::waivers::{Pairing, Uses, Waivers};
 use crate::outcome::error::{Error, ErrorKind, Result, contained};
-use crate::outcome::report::BUILTIN_RULES;
+use crate::outcome::report::{BUILTIN_RULES, VALIDATION};
 use crate::outcome::{CheckResult, Report, Status};
 
 /// The rules that some models share.
@@ -72,7 +73,7 @@ pub struct Receipt {
     pub model: String,
     /// Its verdict.
     pub status: Status,
-    /// What had to be done: `indexed`, `checked from its index`, `unchanged` or `not read`.
+    /// What had to be done: `indexed`, `checked from its index`, `validated`, `unchanged` or `not read`.
     pub work: String,
     key: String,
 }
@@ -109,7 +110,7 @@ impl Batch {
                 continue;
             }
             let (mut readable, mut unreadable, mut fingerprint) =
-                (Vec::new(), Vec::new(), format!("{options}{:?}", demands.builtins));
+                (Vec::new(), Vec::new(), format!("{options}{:?}{}", demands.builtins, demands.validates));
             for name in &demands.ids {
                 match &files[name] {
                     Ok(rules) => {
@@ -127,6 +128,8 @@ impl Batch {
             let checker = Checker::new(readable)
                 .with_builtins(demands.builtins.clone())
                 .skip_other_releases(config.skip_other_releases);
+            let checker =
+                if demands.validates { checker.with_validation(Validation::default()) } else { checker };
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
         let (path, store, cache) = (path.as_ref().into(), Store::new(&config), Cache::new(&config));
@@ -238,6 +241,7 @@ impl Batch {
         let builtin = demands.filter(|demands| !demands.builtins.is_empty()).map(|_| BUILTIN_RULES);
         let mut names: Vec<&str> =
             demands.iter().flat_map(|demands| &demands.ids).map(String::as_str).chain(builtin).collect();
+        names.extend(demands.filter(|demands| demands.validates).map(|_| VALIDATION));
         names.extend(demands.is_none().then_some(if self.config.would_check_model(model) {
             "its rules"
         } else {

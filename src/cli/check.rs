@@ -10,13 +10,26 @@ use crate::history::baseline::Baseline;
 use crate::history::waivers::{Pairing, Waivers};
 use crate::outcome::error::{Error, Result, contained};
 use crate::outcome::{CheckResult, Report, Status};
-use crate::{Builtin, Checker, Format, ReportOptions, Rules};
+use crate::{Builtin, Checker, Format, ReportOptions, Rules, Validation};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// IDS files, models (.ifc, .ifczip), stored indexes and folders of them, in any order; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Also check that each model is valid IFC, as `idsieve validate` does
+    #[arg(long)]
+    validate: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+/// What `check` and `validate` share.
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// Validate with just these checks: syntax, schema, schema-rules
+    #[arg(long, value_delimiter = ',', value_name = "NAME")]
+    only: Vec<String>,
     /// What to print: text, json, ifctester-json, html, csv, junit, bcf, xlsx or baseline
     #[arg(long, default_value = "text", value_name = "NAME")]
     format: Format,
@@ -52,9 +65,24 @@ pub(super) struct Arguments {
     excel_csv: bool,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<u8> {
+pub(super) fn run(Arguments { files, validate, options }: Arguments) -> Result<u8> {
+    if !validate && !options.only.is_empty() {
+        return Err(Error::usage("--only chooses among the checks of --validate; add that too"));
+    }
+    run_on(|| sort::sort(&files), validate, &options)
+}
+
+pub(super) fn run_on(
+    find: impl FnOnce() -> Result<sort::Sorted>,
+    validates: bool,
+    arguments: &Options,
+) -> Result<u8> {
     let builtins = Builtin::parse_all(arguments.builtin.iter().map(String::as_str))?;
-    let sorted = sort::sort(&arguments.files)?;
+    let validation = match &arguments.only[..] {
+        [] => validates.then(Validation::default),
+        names => Some(Validation::only(names.iter().map(String::as_str))?),
+    };
+    let sorted = find()?;
     if arguments.format.is_binary() && std::io::stdout().is_terminal() {
         return Err(Error::usage(format!(
             "this format is not text; write it with `-o report.{}`",
@@ -78,7 +106,7 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
         .map(|path| Waivers::load(path, &path.display().to_string(), Path::new("")))
         .transpose()?;
 
-    let mut report = check(sorted, builtins, &arguments)?;
+    let mut report = check(sorted, builtins, validation, arguments)?;
     let mut warnings = Vec::new();
     if let Some(mut waivers) = waivers {
         let pairs = report.results.iter().filter_map(|result| {
@@ -121,14 +149,22 @@ pub(super) fn run(arguments: Arguments) -> Result<u8> {
     Ok(status)
 }
 
-fn check(sorted: sort::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) -> Result<Report> {
-    let lacking = match (sorted.models.is_empty(), sorted.rules.is_empty() && builtins.is_empty()) {
+fn check(
+    sorted: sort::Sorted,
+    builtins: Vec<Builtin>,
+    validation: Option<Validation>,
+    arguments: &Options,
+) -> Result<Report> {
+    let lacking = match (
+        sorted.models.is_empty(),
+        sorted.rules.is_empty() && builtins.is_empty() && validation.is_none(),
+    ) {
         (true, _) => Some(
             "no model was given; run `idsieve check RULES.ids MODEL.ifc`, or `idsieve lint RULES.ids` to audit the rules alone",
         ),
-        (_, true) => {
-            Some("no IDS file was given; run `idsieve check RULES.ids MODEL.ifc`, or ask for `--builtin all`")
-        }
+        (_, true) => Some(
+            "no IDS file was given; run `idsieve check RULES.ids MODEL.ifc`, or `idsieve validate MODEL.ifc`, or ask for `--builtin all`",
+        ),
         _ => None,
     };
     if let Some(message) = lacking {
@@ -156,6 +192,7 @@ fn check(sorted: sort::Sorted, builtins: Vec<Builtin>, arguments: &Arguments) ->
     let readable = rules.iter().filter_map(|(_, rules)| rules.as_ref().ok().cloned());
     let checker =
         Checker::new(readable).with_builtins(builtins).skip_other_releases(arguments.skip_other_releases);
+    let checker = validation.into_iter().fold(checker, Checker::with_validation);
 
     let mut report = Report::default();
     for (model, input) in sorted.models {

@@ -10,6 +10,7 @@ mod info;
 mod lint;
 mod query;
 mod show;
+mod validate;
 
 use std::ffi::OsString;
 
@@ -36,6 +37,8 @@ struct Arguments {
 enum Command {
     /// Check every model against every IDS
     Check(check::Arguments),
+    /// Check that each model is valid IFC: its syntax, its schema and the schema's rules
+    Validate(validate::Arguments),
     /// Store a model's index, which the other commands take in place of the model
     Index(index::Arguments),
     /// Show a model's schema, exporter, units and counts by class
@@ -101,6 +104,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     }
     let done = crate::outcome::error::contained("idsieve", || match arguments.command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Validate(arguments) => validate::run(arguments),
         Command::Index(arguments) => index::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),

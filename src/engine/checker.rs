@@ -1,9 +1,10 @@
-//! Runs rules and built-in checks on models.
+//! Runs rules, built-in checks and validation on models.
 
 use std::sync::{Arc, OnceLock};
 
 use idsieve_compiler::{Node, Plan, PlanOptions, Specification};
-use idsieve_index::Scope;
+use idsieve_index::records::Text;
+use idsieve_index::{Content, Scope};
 use idsieve_schema::{Release, loose_name};
 use rayon::prelude::*;
 
@@ -13,8 +14,9 @@ use crate::engine::execute::Execution;
 use crate::engine::input::Input;
 use crate::engine::model::{Model, Progress, SILENT};
 use crate::engine::rules::Rules;
-use crate::outcome::error::Result;
-use crate::outcome::report::BUILTIN_RULES;
+use crate::engine::validate::Validation;
+use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::report::{BUILTIN_RULES, VALIDATION};
 use crate::outcome::words;
 use crate::outcome::{CheckResult, Report, SpecificationResult, State};
 
@@ -25,6 +27,7 @@ use crate::outcome::{CheckResult, Report, SpecificationResult, State};
 pub struct Checker {
     rules: Vec<Rules>,
     builtins: Vec<Builtin>,
+    validation: Option<Validation>,
     skip_other_releases: bool,
     unoptimised: bool,
     /// By release: for a sound model, and for one with records that are not read.
@@ -48,6 +51,12 @@ impl Checker {
         self
     }
 
+    /// Also validates each model. That needs the model's own text, so for a [`Model`] or a stored index it is an error in the results.
+    #[must_use]
+    pub fn with_validation(self, validation: Validation) -> Self {
+        Self { validation: Some(validation), ..self }
+    }
+
     /// Skips specifications whose `ifcVersion` does not name the model's release. By default they are checked, with a warning.
     #[must_use]
     pub fn skip_other_releases(self, skip: bool) -> Self {
@@ -61,18 +70,83 @@ impl Checker {
         Self { unoptimised: true, plans: Default::default(), ..self }
     }
 
-    /// Checks an `.ifc` or `.ifczip` model, or a stored index. The model is read once.
+    /// Checks an `.ifc` or `.ifczip` model, or a stored index. Without validation the model is read once.
     pub fn check(&self, model: impl Into<Input>) -> Result<Report> {
         self.check_with(model, SILENT)
     }
 
     /// Like [`Checker::check`], and reports progress while it reads.
     pub fn check_with(&self, model: impl Into<Input>, progress: Progress<'_>) -> Result<Report> {
-        Ok(self.check_model(&self.read(model.into(), progress)?))
+        let (input, content) = match self.validation {
+            Some(_) => model.into().sniff().map(|(input, content)| (input, Some(content)))?,
+            None => (model.into(), None),
+        };
+        if content.is_none_or(|content| content == Content::Index) {
+            return Ok(self.check_model(&self.read(input, progress)?));
+        }
+        let (name, text) = Self::text(input, progress)?;
+        let validated = self.validate(&name, &text, progress)?;
+        let read = || {
+            self.read(
+                Input::opened(&name, text.input().map_err(|error| Error::model(&name, error))?),
+                progress,
+            )
+        };
+        let mut report = match self.has_rules().then(read) {
+            Some(Err(error)) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            model => self.check_rules(&name, model.as_ref()),
+        };
+        report.results.extend(validated);
+        Ok(report)
     }
 
     /// Checks a model that is already indexed.
     pub fn check_model(&self, model: &Model) -> Report {
+        let mut report = self.check_index(model);
+        let why = "an index cannot be validated, since it has neither the file's text nor its geometry; give the model itself";
+        let refused = Error::new(ErrorKind::Model, &model.name, why);
+        report.results.extend(
+            self.validation.iter().map(|_| CheckResult::unreadable(&model.name, VALIDATION, &refused)),
+        );
+        report
+    }
+
+    pub(crate) fn validates(&self) -> bool {
+        self.validation.is_some()
+    }
+
+    /// Whether it has anything to check on an index.
+    pub(crate) fn has_rules(&self) -> bool {
+        !self.rules.is_empty() || !self.builtins.is_empty()
+    }
+
+    pub(crate) fn text(input: Input, progress: Progress<'_>) -> Result<(String, Text)> {
+        let (name, opened) = input.open()?;
+        let text = Text::new(opened, progress).map_err(|error| Error::model(&name, error))?;
+        Ok((name, text))
+    }
+
+    pub(crate) fn validate(
+        &self,
+        name: &str,
+        text: &Text,
+        progress: Progress<'_>,
+    ) -> Result<Option<CheckResult>> {
+        self.validation.as_ref().map(|validation| validation.run(name, text, progress)).transpose()
+    }
+
+    /// All results but validation's. A model that cannot be indexed can still be validated, so here that is a result.
+    pub(crate) fn check_rules(&self, name: &str, model: Option<&Result<Model>>) -> Report {
+        match model {
+            Some(Ok(model)) => self.check_index(model),
+            Some(Err(error)) => Report {
+                results: self.names_of_rules().map(|ids| CheckResult::unreadable(name, ids, error)).collect(),
+            },
+            None => Report::default(),
+        }
+    }
+
+    fn check_index(&self, model: &Model) -> Report {
         let execution = Arc::new(self.execution(model));
         let mut first = 0;
         let mut results = Vec::new();
@@ -104,6 +178,10 @@ impl Checker {
 
     /// The names that its results will have as their `ids`.
     pub(crate) fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.names_of_rules().chain(self.validates().then_some(VALIDATION))
+    }
+
+    fn names_of_rules(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().map(Rules::name).chain((!self.builtins.is_empty()).then_some(BUILTIN_RULES))
     }
 

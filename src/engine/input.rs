@@ -47,6 +47,10 @@ impl Input {
         Self { name, origin: Origin::File(File { path, open }) }
     }
 
+    pub(crate) fn opened(name: &str, input: idsieve_index::Input) -> Self {
+        Self { name: name.into(), origin: Origin::Open(input) }
+    }
+
     pub(crate) fn named(self, name: &str) -> Self {
         Self { name: name.into(), ..self }
     }

@@ -8,4 +8,5 @@ pub(crate) mod input;
 pub(crate) mod model;
 pub(crate) mod query;
 pub(crate) mod rules;
+pub(crate) mod validate;
 mod verdict;

@@ -36,6 +36,7 @@ pub(super) fn requirement(
     RequirementResult {
         description,
         origin: None,
+        key: None,
         index: index.clone(),
         applicable: applicable.clone(),
         failed: failed.known.clone(),

@@ -12,7 +12,7 @@ use crate::outcome::changes::{Change, Changes, Comparison, KnownTopic};
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::object;
 use crate::outcome::words::tidy_path;
-use crate::outcome::{CheckResult, Report};
+use crate::outcome::{CheckResult, Report, RequirementResult};
 
 const VERSION: u32 = 1;
 
@@ -97,7 +97,8 @@ impl Baseline {
                     if total != (keys[0].len() + keys[1].len()) as u64 {
                         return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
                     }
-                    snapshot.push(Entry { requirement: text(&requirement["key"]), ..entry.clone() }, keys);
+                    let [key, description] = ["key", "description"].map(|field| text(&requirement[field]));
+                    snapshot.push(Entry { requirement: key, description, ..entry.clone() }, keys);
                 }
             }
             models.push(snapshot);
@@ -130,9 +131,36 @@ impl Baseline {
     }
 }
 
+/// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
+fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
+    let Some(index) = &result.index else { return };
+    for found in
+        result.specifications.iter_mut().filter(|found| found.lists_only_failing && found.is_decided())
+    {
+        let (applicability, entries) =
+            (key::applicability(found), earlier.iter().flat_map(|snapshot| &snapshot.requirements));
+        for entry in
+            entries.filter(|entry| entry.specification == found.name && entry.applicability == applicability)
+        {
+            let has_failed = entry.failed.iter().chain(&entry.waived).any(|run| run.1 > 0);
+            if has_failed && found.requirements.iter().all(|own| own.key.as_ref() != Some(&entry.requirement))
+            {
+                let met = RequirementResult::met(
+                    &entry.requirement,
+                    &entry.description,
+                    index.clone(),
+                    found.applicable.clone(),
+                );
+                found.requirements.push(met);
+            }
+        }
+    }
+}
+
 /// Marks what has changed in the results of one model. With a `limit` it lists the requirements that changed, and keeps
 /// only that many objects for each.
 pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usize>) -> Vec<Change> {
+    results.iter_mut().for_each(|result| list_mended(result, earlier));
     let (current, rows) = Snapshot::of(results);
     let differences = difference::compare(&current, earlier, limit.unwrap_or(usize::MAX));
     let listed = |keys: &mut dyn Iterator<Item = &str>| {

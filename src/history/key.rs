@@ -60,7 +60,10 @@ pub(crate) fn applicability(specification: &SpecificationResult) -> String {
     of(specification.source().iter().flat_map(|source| &source.applicability))
 }
 
-/// A requirement that is no facet is known by its position in its specification.
+/// A requirement that is no facet is known by its own key, or else by its position in its specification.
 pub(crate) fn requirement(requirement: &RequirementResult, position: usize) -> String {
-    requirement.clause().map_or_else(|| position.to_string(), |clause| of([clause]))
+    requirement.clause().map_or_else(
+        || requirement.key.clone().unwrap_or_else(|| position.to_string()),
+        |clause| of([clause]),
+    )
 }

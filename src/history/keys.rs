@@ -30,14 +30,12 @@ impl Keys {
         self.ends.push(self.text.len());
     }
 
-    pub fn concat(all: &[Self]) -> Self {
-        let mut whole = Self::default();
-        whole.text.reserve(all.iter().map(|part| part.text.len()).sum());
+    pub fn append(&mut self, all: &[Self]) {
+        self.text.reserve(all.iter().map(|part| part.text.len()).sum());
         for part in all {
-            whole.ends.extend(part.ends.iter().map(|end| whole.text.len() + end));
-            whole.text.push_str(&part.text);
+            self.ends.extend(part.ends.iter().map(|end| self.text.len() + end));
+            self.text.push_str(&part.text);
         }
-        whole
     }
 }
 

@@ -1,14 +1,16 @@
 //! The failures of one model in a form that outlives its instance ids.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
 use super::key;
 use super::keys::Keys;
-use crate::outcome::CheckResult;
 use crate::outcome::changes::KnownTopic;
 use crate::outcome::object::Object;
+use crate::outcome::{CheckResult, SpecificationResult};
 
 /// Part of the baseline format, which docs/batch.md describes.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -37,6 +39,10 @@ pub(crate) struct Entry {
     pub is_partial: bool,
 }
 
+fn decided(results: &[CheckResult]) -> impl Iterator<Item = &SpecificationResult> {
+    results.iter().flat_map(|result| &result.specifications).filter(|found| found.is_decided())
+}
+
 impl Snapshot {
     /// The snapshot of one model's results, and the row of each of its objects.
     /// Each checked specification gives an entry for [`key::EXISTS`], then one for each requirement.
@@ -45,26 +51,49 @@ impl Snapshot {
             model: results.first().map(|result| result.model.clone()).unwrap_or_default(),
             ..Self::default()
         };
-        let checked =
-            || results.iter().flat_map(|result| &result.specifications).filter(|found| found.is_decided());
-        let requirements = checked().flat_map(|specification| &specification.requirements);
+        let mut rows = Vec::new();
+        // Validation has an index of its own, and rows mean something only within one.
+        let same_index = |a: &CheckResult, b: &CheckResult| {
+            a.index.as_ref().map(Arc::as_ptr) == b.index.as_ref().map(Arc::as_ptr)
+        };
+        let groups: Vec<_> = results.chunk_by(same_index).collect();
+        let positions: Vec<_> =
+            groups.iter().map(|results| snapshot.add_objects(results, &mut rows)).collect();
+        snapshot.objects.push("");
+        groups
+            .iter()
+            .zip(positions)
+            .for_each(|(results, positions)| snapshot.add_entries(results, &positions));
+        (snapshot, rows)
+    }
+
+    /// Adds the failing objects of results that share an index, and gives the position of each by its row.
+    fn add_objects(&mut self, results: &[CheckResult], all_rows: &mut Vec<u32>) -> Vec<u32> {
+        let requirements = decided(results).flat_map(|specification| &specification.requirements);
         let failing = requirements
             .flat_map(|found| found.waived.iter().map(|(_, rows)| rows).chain([&*found.failed]))
             .collect::<Vec<_>>()
             .union();
         let rows: Vec<u32> = failing.iter().collect();
         let mut positions = vec![0; failing.max().map_or(0, |last| last as usize + 1)];
-        rows.iter().zip(0..).for_each(|(&row, position)| positions[row as usize] = position);
-        if let Some(index) = results.iter().find_map(|result| result.index.as_deref()) {
+        rows.iter()
+            .zip(self.objects.count()..)
+            .for_each(|(&row, position)| positions[row as usize] = position);
+        if let Some(index) = results[0].index.as_deref() {
             let keys_of = |rows: &[u32]| {
                 let mut keys = Keys::default();
                 rows.iter().for_each(|&row| keys.push(&Object { index, row }.key()));
                 keys
             };
-            snapshot.objects = Keys::concat(&rows.par_chunks(1 << 14).map(keys_of).collect::<Vec<_>>());
+            self.objects.append(&rows.par_chunks(1 << 14).map(keys_of).collect::<Vec<_>>());
         }
-        let whole_model = |is_listed: bool| Vec::from_iter(is_listed.then_some((rows.len() as u32, 1)));
-        snapshot.objects.push("");
+        all_rows.extend(rows);
+        positions
+    }
+
+    fn add_entries(&mut self, results: &[CheckResult], positions: &[u32]) {
+        let last = self.objects.count() - 1;
+        let whole_model = |is_listed: bool| Vec::from_iter(is_listed.then_some((last, 1)));
         // Consecutive failing rows have consecutive positions.
         let listed = |rows: &RoaringBitmap| {
             let mut rows = rows.iter();
@@ -73,21 +102,21 @@ impl Snapshot {
                 .map(|range| (positions[*range.start() as usize], range.end() - range.start() + 1))
                 .collect()
         };
-        for specification in checked() {
+        for specification in decided(results) {
             let entry = Entry {
                 specification: specification.name.clone(),
                 applicability: key::applicability(specification),
                 is_partial: specification.is_doubtful(),
                 ..Entry::default()
             };
-            snapshot.requirements.push(Entry {
+            self.requirements.push(Entry {
                 requirement: key::EXISTS.into(),
                 description: "must select at least one object".into(),
                 failed: whole_model(specification.is_missing() && !specification.is_missing_waived()),
                 waived: whole_model(specification.is_missing_waived()),
                 ..entry.clone()
             });
-            snapshot.requirements.extend(specification.requirements.iter().enumerate().map(
+            self.requirements.extend(specification.requirements.iter().enumerate().map(
                 |(position, requirement)| Entry {
                     requirement: key::requirement(requirement, position),
                     description: requirement.description.clone(),
@@ -97,7 +126,6 @@ impl Snapshot {
                 },
             ));
         }
-        (snapshot, rows)
     }
 
     /// Adds an entry whose failed and waived objects are given by key.

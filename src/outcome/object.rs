@@ -20,7 +20,7 @@ impl<'a> Object<'a> {
         self.index.class_name(self.row)
     }
 
-    /// The number after `#` in the file.
+    /// The number after `#` in the file. It is 0 for a fault in the header or between records.
     pub fn id(&self) -> u64 {
         self.index.instance_id(self.row)
     }
@@ -65,6 +65,15 @@ impl<'a> Object<'a> {
         Some(self.at(self.index.type_of(self.row)?))
     }
 
+    /// The GlobalId of what a viewer can show: for a piece of geometry or a property, that of its object.
+    pub(crate) fn selectable_id(&self) -> Option<&'a str> {
+        let is_object = self
+            .index
+            .table(self.row)
+            .is_some_and(|table| self.index.release.is_a(table.class, "IFCOBJECTDEFINITION"));
+        self.index.parent_of(self.row).filter(|_| !is_object).map_or(*self, |row| self.at(row)).global_id()
+    }
+
     fn at(&self, row: Row) -> Self {
         Self { index: self.index, row }
     }
@@ -91,6 +100,10 @@ fn key(class: &str, name: Option<&str>, id: u64) -> String {
 impl fmt::Display for Object<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.name().map(|name| format!(" '{}'", words::shorten(name, 60))).unwrap_or_default();
-        write!(formatter, "{}{name} (#{})", self.class(), self.id())
+        match self.id() {
+            // The header's entities have no id.
+            0 if self.index.table(self.row).is_none() => formatter.write_str(self.class()),
+            id => write!(formatter, "{}{name} (#{id})", self.class()),
+        }
     }
 }

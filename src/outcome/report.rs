@@ -13,6 +13,9 @@ use super::status::Status;
 /// What results call the built-in checks in place of an IDS file.
 pub(crate) const BUILTIN_RULES: &str = "built-in checks";
 
+/// And what they call validation.
+pub(crate) const VALIDATION: &str = "validation";
+
 /// The results of some models against some IDS files.
 #[derive(Clone, Default)]
 pub struct Report {
@@ -25,7 +28,7 @@ impl Report {
         Status::worst(self.results.iter().map(CheckResult::status))
     }
 
-    /// One result for each pair of a model and an IDS file, and one for a model's built-in checks.
+    /// One result for each pair of a model and an IDS file, and one each for a model's built-in checks and its validation.
     pub fn results(&self) -> &[CheckResult] {
         &self.results
     }
@@ -88,7 +91,7 @@ impl CheckResult {
         self.lineage.as_deref().unwrap_or(&self.model)
     }
 
-    /// The IDS file's name, or `built-in checks`.
+    /// The IDS file's name, `built-in checks` or `validation`.
     pub fn ids(&self) -> &str {
         &self.ids
     }
@@ -110,6 +113,15 @@ impl CheckResult {
     /// In document order.
     pub fn specifications(&self) -> &[SpecificationResult] {
         &self.specifications
+    }
+
+    /// What it was checked against, where that is no file.
+    pub(crate) fn own_rules(&self) -> Option<&'static str> {
+        match (&self.rules, &*self.ids) {
+            (None, VALIDATION) => Some("the IFC standard"),
+            (None, _) if self.error.is_none() => Some("the built-in checks (not IDS)"),
+            _ => None,
+        }
     }
 
     pub(crate) fn info(&self, field: &str) -> Option<&str> {

@@ -33,6 +33,8 @@ impl ClauseAt {
 pub struct RequirementResult {
     pub(crate) description: String,
     pub(crate) origin: Option<ClauseAt>,
+    /// What baselines know it by, where that is neither its facet nor its position.
+    pub(crate) key: Option<String>,
     pub(crate) index: Arc<Index>,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
@@ -45,6 +47,14 @@ pub struct RequirementResult {
 }
 
 impl RequirementResult {
+    /// One that every row meets.
+    pub(crate) fn met(key: &str, description: &str, index: Arc<Index>, applicable: Rows) -> Self {
+        let (origin, failed, undecided, waived, comparison) = Default::default();
+        let (key, description, explain) =
+            (Some(key.into()), description.into(), Arc::new(|_: &RoaringBitmap| Vec::new()));
+        Self { description, origin, key, index, applicable, failed, undecided, waived, comparison, explain }
+    }
+
     pub(crate) fn clause(&self) -> Option<&Clause> {
         self.origin.as_ref().map(ClauseAt::get)
     }

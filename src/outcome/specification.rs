@@ -46,6 +46,8 @@ pub struct SpecificationResult {
     /// The doubtful objects that do not fail for sure.
     pub(crate) undecided: Rows,
     pub(crate) requirements: Vec<RequirementResult>,
+    /// Whether it has too many requirements to list those that are met, as validation has.
+    pub(crate) lists_only_failing: bool,
     pub(crate) changes: Option<Changes>,
 }
 
@@ -149,6 +151,7 @@ impl SpecificationResult {
     }
 
     /// In document order. A prohibited specification has one: that its objects are not in the model.
+    /// Validation lists only those that fail, or that failed in the baseline.
     pub fn requirements(&self) -> &[RequirementResult] {
         &self.requirements
     }

@@ -158,11 +158,7 @@ pub(super) fn write(report: &Report, options: &ReportOptions, out: &mut dyn Writ
 }
 
 fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
-    let rules = if result.rules.is_none() && result.error.is_none() {
-        "the built-in checks (not IDS)"
-    } else {
-        &result.ids
-    };
+    let rules = result.own_rules().unwrap_or(&result.ids);
     let pair = format!("{} against {rules}", result.model);
     if let Some(error) = &result.error {
         page.verdict(0, Status::Error, Style::Bold, &pair)?;

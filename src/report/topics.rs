@@ -185,6 +185,7 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
             words::counted(listed.omitted(), "object")
         ));
     }
+    let mut selected = HashSet::new();
     let is_valid = |id: &&str| {
         id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
     };
@@ -194,7 +195,9 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
         description,
         global_ids: listed
             .failures()
-            .filter_map(|(failure, _)| failure.object.global_id().filter(is_valid).map(String::from))
+            .filter_map(|(failure, _)| failure.object.selectable_id().filter(is_valid))
+            .filter(|id| !specification.lists_only_failing || selected.insert(*id))
+            .map(String::from)
             .collect(),
         is_closed: listed.waiver.is_some(),
         ..Topic::default()

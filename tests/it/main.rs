@@ -23,3 +23,4 @@ mod reports;
 mod scanning;
 mod stored_index;
 mod unknown;
+mod validation;

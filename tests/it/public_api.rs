@@ -11,7 +11,7 @@ use std::str::FromStr;
 use idsieve::{
     Batch, BatchLock, Builtin, Cause, CheckResult, Checker, Error, ErrorKind, Failure, Finding, Format,
     Input, Model, Object, Progress, Query, Receipt, Report, ReportOptions, RequirementResult, Rules,
-    Severity, SpecificationResult, Status,
+    Severity, SpecificationResult, Status, Validation,
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -55,6 +55,15 @@ fn the_types_have_their_traits() {
         Severity: [Copy + Debug + Eq + Serialize],
         SpecificationResult: [Clone + Default + Send + Sync],
         Status: [Copy + Debug + Display + Ord + Hash + Serialize + DeserializeOwned],
+        Validation: [Clone + Debug + Default + Eq + Hash + Send + Sync],
+    }
+}
+
+#[test]
+fn validation_has_its_signatures() {
+    signatures! {
+        Validation::only => fn([&'static str; 1]) -> Fallible<Validation>,
+        Checker::with_validation => fn(Checker, Validation) -> Checker,
     }
 }
 

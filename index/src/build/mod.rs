@@ -162,19 +162,15 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         let (tables, relations) = rayon::join(tables, || relations::build(context, relation_links));
         let unread = unread.iter().map(|found| found.doubt(&rows)).collect();
         let mut index = Index {
-            release: layout.release,
             summary: summary::build(header, &collected, &units, &gaps),
             scope: layout.scope.classes,
             tables,
-            predefined_types: Named::default(),
-            properties: Default::default(),
-            classifications: Default::default(),
-            materials: Default::default(),
             doubts: [unread, doubts::of_suspects(&gaps, &rows), relations.doubts].concat(),
             instance_ids,
             relations: relations.postings,
             type_of: relations.type_of,
             parent_of: relations.parent_of,
+            ..Index::empty(layout.release)
         };
         predefined_types::add(&mut index);
         index

@@ -97,7 +97,7 @@ impl Data {
 
 /// Bytes to be read once, whose kind is known.
 pub struct Input {
-    content: Content,
+    pub(crate) content: Content,
     pub(crate) data: Data,
 }
 

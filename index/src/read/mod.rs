@@ -16,26 +16,25 @@ pub(crate) mod resources;
 pub(crate) mod roles;
 mod segment;
 mod stitch;
+pub(crate) mod unpack;
 mod walker;
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::sync::OnceLock;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use idsieve_schema::Release;
 
-use self::input::{Content, Data, Input, sniff};
+use self::input::{Content, Data, Input};
 use self::layout::Layout;
 use self::pipeline::Source;
-use self::segment::{CHANGED, Walking};
+use self::segment::Walking;
 use self::stitch::Stitcher;
+use crate::error::CHANGED;
 use crate::source::HASHED_BLOCK;
-use crate::step::damage::ZERO_BYTES;
 use crate::step::header::Header;
 use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
 
 const MAX_HEADER: usize = 16 << 20;
-const MAX_UNPACKED: u64 = 256 << 30;
 
 /// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
 pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
@@ -68,8 +67,6 @@ pub fn read(
     let reader = Reader { scope, options };
     match (input.content(), input.data) {
         (Content::Index, data) => Ok(store::open(data)?.0),
-        (Content::Zip, Data::File(file)) => reader.archive(file),
-        (Content::Zip, data) => reader.archive(Cursor::new(data.into_bytes()?)),
         (Content::Step, Data::File(file)) => {
             let before = Stamp::of(&file.metadata()?);
             let (header, head) = read_header(&mut &file)?;
@@ -81,7 +78,7 @@ pub fn read(
             }
             index
         }
-        (_, data) => reader.stream(&mut data.into_reader(), None),
+        (content, data) => unpack::as_stream(content, data, &mut |text| reader.text(text.bytes, text.size)),
     }
 }
 
@@ -91,49 +88,6 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn archive(&self, bytes: impl Read + std::io::Seek + Send) -> Result<Index, Error> {
-        let faulty = |error| {
-            Error::format(format_args!("this zip archive cannot be read ({error}); pack the model again"))
-        };
-        let mut archive = zip::ZipArchive::new(bytes).map_err(faulty)?;
-        let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into()).collect();
-        let member = input::model_in_archive(&names)?;
-        let mut model = archive.by_index(member).map_err(faulty)?;
-        let size = model.size();
-        if size > MAX_UNPACKED {
-            return Err(Error::format(format_args!(
-                "the archive unpacks to {} GiB; the limit is 256 GiB",
-                size >> 30
-            )));
-        }
-        // One byte more than declared, so that the checksum at the end is reached and tested.
-        self.stream(&mut model.by_ref().take(size + 1), Some(size)).map_err(|error| match error {
-            Error::Io(error) => faulty(error.into()),
-            Error::Format(message) => {
-                Error::format(format_args!("{} in the archive: {message}", names[member]))
-            }
-            other => other,
-        })
-    }
-
-    fn stream(&self, bytes: &mut (dyn Read + Send), size: Option<u64>) -> Result<Index, Error> {
-        let start = input::read_start(bytes)?;
-        let content = sniff(&start);
-        let encoding = input::utf16(&start);
-        if content == Content::Unknown && input::begins_zeroed(&start) {
-            return Err(Error::Syntax { line: 1, message: ZERO_BYTES.into() });
-        }
-        let mut bytes = Cursor::new(start).chain(bytes);
-        match content {
-            Content::Step => self.text(&mut bytes, size),
-            Content::StepUtf16 => self.text(
-                &mut DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(bytes),
-                None,
-            ),
-            other => Err(Error::format(other.why_no_model())),
-        }
-    }
-
     fn text(&self, bytes: &mut (dyn Read + Send), size: Option<u64>) -> Result<Index, Error> {
         let (header, head) = read_header(bytes)?;
         let mut rest = (&head[header.length..]).chain(bytes);

@@ -1,7 +1,6 @@
 //! A few blocks of the file, which one thread walks and collects by itself from a guess at where a record begins.
 
 use std::fs::File;
-use std::io;
 use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_128;
@@ -13,8 +12,6 @@ use crate::ids::IdSet;
 use crate::read_at::read_at;
 use crate::step::split::{guess_start, inert_length};
 use crate::{Error, Scanner};
-
-pub(super) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
 pub(super) enum Bytes<'a> {
     /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
@@ -68,10 +65,7 @@ impl<'a> Segment<'a> {
 
     pub fn copy(&self, offset: u64, out: &mut [u8]) -> Result<(), Error> {
         match &self.bytes {
-            Bytes::InFile(file) => read_at(file, out, offset).map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => Error::format(CHANGED),
-                _ => error.into(),
-            }),
+            Bytes::InFile(file) => read_at(file, out, offset).map_err(Error::of_rereading),
             Bytes::Held(bytes) => {
                 out.copy_from_slice(&bytes[(offset - self.range.start) as usize..][..out.len()]);
                 Ok(())

@@ -28,7 +28,7 @@ pub(crate) fn skip_space(bytes: &[u8], mut at: usize) -> usize {
 
 /// The position after the comment that opens at `open`.
 #[cold]
-fn comment_end(bytes: &[u8], open: usize) -> Option<usize> {
+pub(crate) fn comment_end(bytes: &[u8], open: usize) -> Option<usize> {
     let body = bytes.get(open + 2..)?;
     let close = memchr::memchr_iter(b'/', body).find(|&at| at > 0 && body[at - 1] == b'*')?;
     Some(open + 2 + close + 1)
@@ -52,7 +52,7 @@ pub(crate) const fn splat(byte: u8) -> u64 {
 
 /// The number that a word of digit values begins with, and its length. With no digits the number means nothing.
 #[inline(always)]
-fn leading_digits(digits: u64) -> (u64, usize) {
+pub(crate) fn leading_digits(digits: u64) -> (u64, usize) {
     let count = ((digits.wrapping_add(splat(0x76)) | digits) & splat(0x80)).trailing_zeros() / 8;
     (eight_digits(digits.wrapping_shl(64 - 8 * count)), count as usize)
 }

@@ -171,7 +171,7 @@ fn delimited_end(bytes: &[u8], at: usize) -> Option<usize> {
     (bytes.get(close) == bytes.get(at)).then_some(close + 1)
 }
 
-fn number_end(bytes: &[u8], at: usize) -> Option<usize> {
+pub(crate) fn number_end(bytes: &[u8], at: usize) -> Option<usize> {
     let sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
     let digits = |mut at: usize| loop {
         let (_, count) = leading_digits(word_at(bytes, at) ^ splat(b'0'));
@@ -204,7 +204,7 @@ fn is_non_finite_word(bytes: &[u8], at: usize) -> bool {
 
 /// The end of an infinity or a NaN as some runtime prints it. Exporters add the point that STEP wants of a real.
 #[cold]
-fn non_finite_end(bytes: &[u8], at: usize) -> Option<usize> {
+pub(crate) fn non_finite_end(bytes: &[u8], at: usize) -> Option<usize> {
     const WORDS: [&str; 8] = ["inf", "infinity", "∞", "nan", "nanq", "nans", "qnan", "snan"];
     let is = |at: usize, text: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(text));
     let run = |at: usize, is_in: fn(&u8) -> bool| at + bytes.iter().skip(at).take_while(|b| is_in(b)).count();

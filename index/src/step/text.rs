@@ -42,7 +42,7 @@ pub(super) fn short_text_length(window: &[u8]) -> Option<usize> {
 
 /// The position after the string that opens at `open`.
 #[inline(always)]
-pub(super) fn string_end(bytes: &[u8], open: usize) -> Option<usize> {
+pub(crate) fn string_end(bytes: &[u8], open: usize) -> Option<usize> {
     let mut at = open + 1;
     loop {
         let quote = next_apostrophe(bytes, at)?;

@@ -157,19 +157,10 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
         });
     }
     let mut index = Index {
-        release,
         summary: contents.summary,
         scope: contents.scope.iter().filter_map(|class| release.class_id(class)).collect(),
         tables,
-        predefined_types: Default::default(),
-        properties: Default::default(),
-        classifications: Default::default(),
-        materials: Default::default(),
-        doubts: Vec::new(),
-        instance_ids: Default::default(),
-        relations: Default::default(),
-        type_of: Default::default(),
-        parent_of: Default::default(),
+        ..Index::empty(release)
     };
     let by_name: HashMap<&str, &Bytes> = sections.iter().map(|(name, bytes, _)| (*name, bytes)).collect();
     // No array has more entries than the file has bytes, which bounds every loop over one.

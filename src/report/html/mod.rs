@@ -84,7 +84,7 @@ fn result(result: &CheckResult, limit: u64) -> Json {
         "ids": result.ids,
         "title": result.info("title"),
         "description": result.info("description"),
-        "builtin": result.rules.is_none() && result.error.is_none(),
+        "own_rules": result.own_rules(),
         "schema": result.index.as_ref().map(|index| &index.summary.schema),
         "status": result.status(),
         "error": result.error,

@@ -1,0 +1,242 @@
+//! Any record by its id, geometry included: a table of a few bytes for each, from which one is parsed when asked for.
+//! The scan that makes the table tests every byte against ISO 10303-21.
+//!
+//! ```
+//! use idsieve_index::records::{Pages, Record, Records, Text};
+//!
+//! let model = "ISO-10303-21; HEADER; FILE_SCHEMA(('IFC4')); ENDSEC; DATA;
+//!     #7=IFCCARTESIANPOINT((1.,2.)); ENDSEC; END-ISO-10303-21;";
+//! let text = Text::new(idsieve_index::Input::from_bytes(model), &|_, _| true)?;
+//! let (records, mut point) = (Records::read(&text, &Default::default())?, Record::default());
+//! records.load(records.find(7).unwrap(), &mut Pages::default(), &mut point)?;
+//! assert_eq!(point.get("Coordinates").to_string(), "(1.,2.)");
+//! # Ok::<(), idsieve_index::Error>(())
+//! ```
+
+mod entry;
+mod flaw;
+mod listing;
+mod parser;
+mod parts;
+mod record;
+mod scan;
+mod strings;
+mod text;
+mod users;
+
+use std::ops::Range;
+
+use idsieve_schema::program::Role;
+use idsieve_schema::{ClassId, Release};
+
+use self::entry::{Code, Other};
+pub use self::flaw::{Flaw, Position};
+pub use self::record::{Parameter, Parameters, Record};
+use self::scan::{Local, Part};
+pub use self::text::{Pages, Text};
+use self::users::Users;
+use crate::arrays::Numbers;
+use crate::error::CHANGED;
+use crate::ids::IdMap;
+use crate::{Error, Progress};
+
+/// A record's position in the file. After the records come the header's entities, and the flawed text that is neither.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Number(pub u32);
+
+/// What a record is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Entry {
+    #[expect(missing_docs)]
+    Of(ClassId),
+    /// Of a class that the release lacks.
+    Unknown,
+    /// `#1=(A()B())`.
+    Complex,
+    /// It does not parse.
+    Broken,
+}
+
+/// How to make the table. No setting but `followed` changes the result.
+pub struct Options<'a> {
+    /// The roles that [`Records::users`] will be asked about.
+    pub followed: &'a dyn Fn(Release) -> &'a [Role],
+    /// Bytes that a thread scans at a time.
+    pub segment: u64,
+    #[expect(missing_docs)]
+    pub progress: Progress<'a>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self { followed: &|_| &[], segment: 2 << 20, progress: &|_, _| true }
+    }
+}
+
+/// The table of a text's records.
+pub struct Records<'a> {
+    text: &'a Text,
+    /// As the header names it, or empty.
+    pub schema: String,
+    /// What the classes are of: the nearest release, or the latest if the schema is no IFC.
+    pub release: Release,
+    /// Whether some of the text could not be read, so that any record may have more users than it seems.
+    pub has_losses: bool,
+    classes: Vec<ClassId>,
+    ids: Numbers,
+    codes: Vec<Code>,
+    offsets: Numbers,
+    others: Vec<Other>,
+    numbers: IdMap,
+    users: Users,
+    /// By offset.
+    flaws: Vec<(u64, Number, Flaw)>,
+}
+
+impl<'a> Records<'a> {
+    /// Scans a text on the current rayon pool.
+    pub fn read(text: &'a Text, options: &Options<'_>) -> Result<Self, Error> {
+        let (header, schema) = parts::header(text)?;
+        let release = Release::for_schema(&schema).unwrap_or(Release::Ifc4x3);
+        let (classes, mut followed) = (Vec::from_iter(release.classes()), vec![0; release.classes().len()]);
+        for role in (options.followed)(release) {
+            role.classes.iter().for_each(|class| followed[class.index()] |= 1 << role.position);
+        }
+        let goes_on = |done| (options.progress)(done, Some(text.size()));
+        let parts = parts::all((text, header), (release, &followed), options.segment.max(1), &goes_on)?;
+        let count: usize = parts.iter().map(|part| part.codes.len()).sum();
+        if count + parts.iter().map(|part| part.others.len()).sum::<usize>() >= 1 << 31 {
+            return Err(Error::format("the model has more than 2 billion records, which is the limit"));
+        }
+        let mut numbers = IdMap::of_all(&parts.iter().map(|part| &part.ids).collect::<Vec<_>>());
+        let (mut ids, mut offsets) = (Numbers::with_capacity(count), Numbers::with_capacity(count));
+        let (mut codes, mut others, mut flaws, mut uses) =
+            (Vec::with_capacity(count), Vec::new(), Vec::new(), Vec::new());
+        for part in parts {
+            let Part { others: own_others, flaws: own_flaws, .. } = part;
+            let number = |local| match local {
+                Local::Record(at) => Number(codes.len() as u32 + at),
+                Local::Other(at) => Number((count + others.len()) as u32 + at),
+            };
+            flaws.extend(own_flaws.into_iter().map(|(local, offset, flaw)| (offset, number(local), flaw)));
+            uses.push((codes.len() as u32, part.uses));
+            ids.append(&part.ids);
+            offsets.append(&part.offsets);
+            codes.extend(part.codes);
+            others.extend(own_others);
+        }
+        if numbers.count() as usize != count {
+            let repeats;
+            (numbers, repeats) = IdMap::of_first_uses(&ids);
+            flaws.extend(
+                repeats.into_iter().map(|at| (offsets.get(at as usize), Number(at), Flaw::RepeatedId)),
+            );
+        }
+        flaws.sort_by_key(|&(offset, ..)| offset);
+        let (users, has_losses) =
+            (Users::new(uses, &numbers, count), flaws.iter().any(|flaw| flaw.2.is_loss()));
+        Ok(Self {
+            text,
+            schema,
+            release,
+            has_losses,
+            classes,
+            ids,
+            codes,
+            offsets,
+            others,
+            numbers,
+            users,
+            flaws,
+        })
+    }
+
+    /// The number of records.
+    pub fn count(&self) -> u32 {
+        self.codes.len() as u32
+    }
+
+    /// The first record with an id.
+    #[inline]
+    pub fn find(&self, id: u64) -> Option<Number> {
+        self.numbers.get(id).map(Number)
+    }
+
+    /// The number after a record's `#`.
+    #[inline]
+    pub fn id(&self, record: Number) -> u64 {
+        self.ids.get(record.0 as usize)
+    }
+
+    #[expect(missing_docs)]
+    #[inline]
+    pub fn entry(&self, record: Number) -> Entry {
+        let code = self.codes[record.0 as usize];
+        match code.class() {
+            _ if code.is_broken() => Entry::Broken,
+            Some(class) => Entry::Of(self.classes[class]),
+            None if code == Code::COMPLEX => Entry::Complex,
+            None => Entry::Unknown,
+        }
+    }
+
+    /// The class of a record that can be parsed.
+    #[inline]
+    pub fn class(&self, record: Number) -> Option<ClassId> {
+        let code = self.codes.get(record.0 as usize).filter(|code| !code.is_broken())?;
+        Some(self.classes[code.class()?])
+    }
+
+    /// The bytes from a statement's start to the next record.
+    #[inline]
+    pub fn extent(&self, Number(at): Number) -> Range<u64> {
+        match (at + 1).checked_sub(self.count()) {
+            None => self.offsets.get(at as usize)..self.offsets.get(at as usize + 1),
+            Some(0) => self.offsets.get(at as usize)..self.text.size(),
+            Some(beyond) => self.others[beyond as usize - 1].range.clone(),
+        }
+    }
+
+    /// Each entity of the header with its name, and whether it can be parsed.
+    pub fn header(&self) -> impl Iterator<Item = (Number, &'static str, bool)> {
+        let all = (self.count()..).map(Number).zip(&self.others);
+        all.filter(|(_, other)| other.name != Other::FILE)
+            .map(|(number, other)| (number, other.name, other.is_entity))
+    }
+
+    /// A number that stands for the file as a whole.
+    pub fn whole(&self) -> Number {
+        Number(self.count() + self.others.len() as u32)
+    }
+
+    /// Parses a record that is not broken, or a header entity that is not.
+    #[inline]
+    pub fn load(&self, number: Number, pages: &mut Pages, record: &mut Record) -> Result<(), Error> {
+        let extent = self.extent(number);
+        pages.read(
+            self.text,
+            extent.start..extent.end.min(extent.start + scan::MAX_RECORD),
+            &mut record.text,
+        )?;
+        record.class = self.class(number).map(|class| (self.release, class));
+        if record.parse() { Ok(()) } else { Err(Error::format(CHANGED)) }
+    }
+
+    /// The records that refer to one in a role that was to be followed, each once and in order.
+    #[inline]
+    pub fn users<'s, 'r>(
+        &'s self,
+        record: Number,
+        role: &'r Role,
+    ) -> impl Iterator<Item = Number> + use<'s, 'r, 'a> {
+        let all = self.users.of(record.0, role.position).iter().map(|found| Number(found.user));
+        all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
+    }
+
+    /// Every departure from the syntax, in the order of the file. A statement has at most one of each kind.
+    pub fn flaws(&self) -> Result<impl Iterator<Item = (Number, Flaw, Position)>, Error> {
+        let offsets: Vec<u64> = self.flaws.iter().map(|flaw| flaw.0).collect();
+        let positions = flaw::positions(self.text, &offsets)?;
+        Ok(self.flaws.iter().zip(positions).map(|(&(_, number, flaw), position)| (number, flaw, position)))
+    }
+}

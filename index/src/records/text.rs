@@ -1,0 +1,165 @@
+//! A model's text, which can be read at any place and any number of times.
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+use bytes::Bytes;
+
+use crate::error::CHANGED;
+use crate::read::input::{Content, Data, Input};
+use crate::read::unpack;
+use crate::read_at::read_at;
+use crate::{Error, Progress, Stamp};
+
+const PAGE: u64 = 8 << 10;
+const PAGES: usize = 512;
+
+enum Held {
+    /// Read, not mapped, so that resident memory stays small and a file that shrinks is an error.
+    File(File, Stamp),
+    Memory(Bytes),
+}
+
+/// The STEP text of a model.
+pub struct Text {
+    held: Held,
+    pub(super) was_utf16: bool,
+}
+
+impl Held {
+    fn file(file: File) -> Result<Self, Error> {
+        let stamp = Stamp::of(&file.metadata()?);
+        Ok(Self::File(file, stamp))
+    }
+
+    #[cfg(feature = "spool")]
+    fn copy_of(
+        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        use std::io::Write;
+        let unwritten = |error| {
+            let folder = std::env::temp_dir();
+            Error::format(format_args!(
+                "it must be unpacked to be validated, but {} cannot take it: {error}",
+                folder.display()
+            ))
+        };
+        let mut file = tempfile::tempfile().map_err(unwritten)?;
+        fill(&mut |bytes| file.write_all(bytes).map_err(unwritten))?;
+        Self::file(file)
+    }
+
+    #[cfg(not(feature = "spool"))]
+    fn copy_of(
+        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut all = Vec::new();
+        fill(&mut |bytes| {
+            all.extend_from_slice(bytes);
+            Ok(())
+        })?;
+        Ok(Self::Memory(all.into()))
+    }
+}
+
+impl Text {
+    /// Takes a plain file or bytes as they are. A stream or an archive is copied to a temporary file that has no name.
+    pub fn new(input: Input, progress: Progress<'_>) -> Result<Self, Error> {
+        match (input.content, input.data) {
+            (Content::Step, Data::File(file)) => Ok(Self { held: Held::file(file)?, was_utf16: false }),
+            (Content::Step, Data::Memory(bytes)) => Ok(Self { held: Held::Memory(bytes), was_utf16: false }),
+            (content, data) => unpack::as_stream(content, data, &mut |stream| {
+                let (mut block, mut done) = (Vec::new(), 0);
+                let held = Held::copy_of(|write| {
+                    while (&mut *stream.bytes).take(1 << 20).read_to_end(&mut block)? > 0 {
+                        write(&block)?;
+                        done += block.len() as u64;
+                        progress(done, stream.size).then(|| block.clear()).ok_or(Error::Cancelled)?;
+                    }
+                    Ok(())
+                })?;
+                Ok(Self { held, was_utf16: stream.was_utf16 })
+            }),
+        }
+    }
+
+    /// The same text, for [`crate::read`].
+    pub fn input(&self) -> Result<Input, Error> {
+        let data = match &self.held {
+            Held::File(file, _) => {
+                let mut file = file.try_clone()?;
+                file.rewind()?;
+                Data::File(file)
+            }
+            Held::Memory(bytes) => Data::Memory(bytes.clone()),
+        };
+        Ok(Input { content: Content::Step, data })
+    }
+
+    /// In bytes.
+    pub fn size(&self) -> u64 {
+        match &self.held {
+            Held::File(_, stamp) => stamp.size,
+            Held::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    /// An error if the file has been written to since it was opened.
+    pub fn verify(&self) -> Result<(), Error> {
+        let Held::File(file, before) = &self.held else { return Ok(()) };
+        let now = Stamp::of(&file.metadata()?);
+        ((now.size, now.modified) == (before.size, before.modified))
+            .then_some(())
+            .ok_or(Error::format(CHANGED))
+    }
+
+    /// Replaces `out` with the bytes of a range, as far as the text goes.
+    pub(super) fn read(&self, range: Range<u64>, out: &mut Vec<u8>) -> Result<(), Error> {
+        let start = range.start.min(self.size());
+        out.resize((range.end.min(self.size()) - start) as usize, 0);
+        match &self.held {
+            Held::File(file, _) => read_at(file, out, start).map_err(Error::of_rereading),
+            Held::Memory(bytes) => {
+                let length = out.len();
+                out.copy_from_slice(&bytes[start as usize..][..length]);
+                Ok(())
+            }
+        }
+    }
+}
+
+/// The parts of a text that one thread has read lately.
+#[derive(Default)]
+pub struct Pages(Vec<(u64, Vec<u8>)>);
+
+impl Pages {
+    /// Like [`Text::read`], for a range that is within the text.
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        text: &Text,
+        mut range: Range<u64>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        if range.end - range.start > PAGE || matches!(text.held, Held::Memory(_)) {
+            return text.read(range, out);
+        }
+        self.0.resize(PAGES, (u64::MAX, Vec::new()));
+        out.clear();
+        while !range.is_empty() {
+            let (number, start) = (range.start / PAGE, range.start / PAGE * PAGE);
+            let (own, bytes) = &mut self.0[number as usize % PAGES];
+            if *own != number {
+                *own = u64::MAX;
+                text.read(start..start + PAGE, bytes)?;
+                *own = number;
+            }
+            out.extend_from_slice(
+                &bytes[(range.start - start) as usize..(range.end - start).min(PAGE) as usize],
+            );
+            range.start = start + PAGE;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,414 @@
+//! Reads `generated/programs/`. A line is one declaration. Every operation stands before its operands and every list
+//! after its length, so there are no brackets. The text is our own, and a test loads all of it: a fault in it panics.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::str::{FromStr, SplitAsciiWhitespace};
+use std::sync::OnceLock;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{
+    Binary, Code, Defined, Domain, Entity, Expression, Inverse, Name, Program, Role, Rule, Statement, Step,
+    Symbol, Test, Type, TypeId, Unary, Unique,
+};
+use crate::{ClassId, Release, draft};
+
+macro_rules! texts {
+    ($($name:literal)*) => { [$(include_str!(concat!("../generated/programs/", $name, ".txt")),)*] };
+}
+
+/// In the order of [`Release::EVERY`].
+static TEXTS: [&str; Release::COUNT] = texts!(
+    "ifc2x3" "ifc4" "ifc4x3" "ifc4x1-draft" "ifc4x2-draft" "ifc4x3_rc1-draft" "ifc4x3_rc2-draft" "ifc4x3_rc3-draft"
+    "ifc4x3_rc4-draft" "ifc4x3-draft" "ifc4x3_tc1-draft" "ifc4x3_add1-draft"
+);
+
+/// The kind and the rest of each declaration, by its name.
+fn lines(release: Release) -> BTreeMap<&'static str, (&'static str, &'static str)> {
+    let mut all = if release.is_draft() { lines(draft::base(release)) } else { BTreeMap::new() };
+    for (kind, rest) in TEXTS[release as usize].lines().skip(1).filter_map(|line| line.split_once(' ')) {
+        match rest.split_once(' ') {
+            Some((name, rest)) => all.insert(name, (kind, rest)),
+            None => all.remove(rest),
+        };
+    }
+    all
+}
+
+struct Loader {
+    program: Program,
+    words: SplitAsciiWhitespace<'static>,
+    names: HashMap<&'static str, Name>,
+    functions: HashMap<&'static str, usize>,
+    /// The members of the select that was read last.
+    members: Vec<Type>,
+    /// Every attribute that is read, and what the current rule reads of its own record and names.
+    used: HashSet<Name>,
+    reads: Vec<Name>,
+    symbols: Vec<&'static str>,
+}
+
+pub(super) fn program(release: Release) -> Program {
+    let lines = lines(release);
+    let of = |kind| lines.iter().filter(move |(_, line)| line.0 == kind).map(|(&name, line)| (name, line.1));
+    let program = Program {
+        release,
+        types: Vec::new(),
+        functions: Vec::new(),
+        global_rules: Vec::new(),
+        followed: Vec::new(),
+        entities: release.classes().map(|_| Entity::default()).collect(),
+        names: Vec::new(),
+        symbols: HashMap::new(),
+        type_ids: of("type")
+            .zip(0..)
+            .map(|((name, _), id)| (name.to_uppercase().into(), TypeId(id)))
+            .collect(),
+        shapes: release.classes().map(|_| OnceLock::new()).collect(),
+    };
+    let functions = of("function").zip(0..).map(|((name, _), position)| (name, position)).collect();
+    let (names, members, used, reads, symbols) = Default::default();
+    let mut loader = Loader {
+        program,
+        words: "".split_ascii_whitespace(),
+        names,
+        functions,
+        members,
+        used,
+        reads,
+        symbols,
+    };
+    loader.types(of("type"));
+    for (&name, &(kind, rest)) in &lines {
+        loader.words = rest.split_ascii_whitespace();
+        match kind {
+            "entity" => loader.entity(name),
+            "function" => {
+                let code = loader.code();
+                loader.program.functions.push(code);
+            }
+            "rule" => {
+                let (class, rules) = (loader.class(), loader.rules(name));
+                loader.program.global_rules.extend(rules.into_iter().map(|rule| (class, rule)));
+            }
+            _ => {}
+        }
+    }
+    let Loader { mut program, used, .. } = loader;
+    let inverses = program.entities.iter().flat_map(|entity| &entity.inverses);
+    let needed = inverses.filter(|inverse| inverse.size != (0..=usize::MAX) || used.contains(&inverse.name));
+    program.followed.extend(needed.map(|inverse| inverse.role));
+    program
+}
+
+/// Numbers for which a condition is known to hold, where it only compares the value with constants.
+fn safe_range(condition: &Expression) -> RangeInclusive<f64> {
+    let constant = |expression: &Expression| match *expression {
+        Expression::Integer(value) => Some(value as f64),
+        Expression::Real(value) => Some(value),
+        _ => None,
+    };
+    let (above, below, none) = (|bound| bound..=f64::MAX, |bound| f64::MIN..=bound, f64::MAX..=f64::MIN);
+    let Expression::Test(test, operands) = condition else { return none };
+    match (test, &**operands, operands.each_ref().map(constant)) {
+        (Test::And, [left, right], _) => overlap(safe_range(left), safe_range(right)),
+        (Test::Greater, [Expression::This, _], [_, Some(bound)])
+        | (Test::Less, [_, Expression::This], [Some(bound), _]) => above(bound.next_up()),
+        (Test::GreaterOrEqual, [Expression::This, _], [_, Some(bound)])
+        | (Test::LessOrEqual, [_, Expression::This], [Some(bound), _]) => above(bound),
+        (Test::LessOrEqual, [Expression::This, _], [_, Some(bound)]) => below(bound),
+        _ => none,
+    }
+}
+
+fn overlap(a: RangeInclusive<f64>, b: RangeInclusive<f64>) -> RangeInclusive<f64> {
+    a.start().max(*b.start())..=a.end().min(*b.end())
+}
+
+impl Loader {
+    fn word(&mut self) -> &'static str {
+        self.words.next().expect("a line of a program ends early")
+    }
+
+    fn number<T: FromStr>(&mut self) -> T {
+        self.word().parse().unwrap_or_else(|_| panic!("a program has a word in place of a number"))
+    }
+
+    fn many<T>(&mut self, item: impl Fn(&mut Self) -> T) -> Vec<T> {
+        (0..self.number::<usize>()).map(|_| item(self)).collect()
+    }
+
+    fn range(&mut self) -> RangeInclusive<usize> {
+        self.number()..=self.word().parse().unwrap_or(usize::MAX)
+    }
+
+    fn name(&mut self) -> Name {
+        let (word, all) = (self.word(), &mut self.program.names);
+        *self.names.entry(word).or_insert_with(|| {
+            all.push(word);
+            Name(all.len() as u16 - 1)
+        })
+    }
+
+    fn symbol(&mut self, word: &'static str) -> Symbol {
+        let next = Symbol(self.program.symbols.len() as u16);
+        *self.program.symbols.entry(word.as_bytes()).or_insert(next)
+    }
+
+    fn class_named(&self, name: &str) -> ClassId {
+        self.program.release.class_id(&name.to_uppercase()).expect("a program names no class")
+    }
+
+    fn class(&mut self) -> ClassId {
+        let name = self.word();
+        self.class_named(name)
+    }
+
+    fn role(&mut self) -> Role {
+        let (class, release) = (self.class(), self.program.release);
+        Role { class, classes: release.subtypes(&[release.class(class).upper]), position: self.number() }
+    }
+
+    fn kind(&mut self) -> Type {
+        match self.word() {
+            "integer" => Type::Integer,
+            "real" => Type::Real,
+            "number" => Type::Number,
+            "boolean" => Type::Boolean,
+            "logical" => Type::Logical,
+            "string" => Type::Text(self.range()),
+            "binary" => Type::Binary(self.range()),
+            "enumeration" => {
+                let values = self.many(Self::word);
+                values.iter().for_each(|value| _ = self.symbol(value));
+                Type::Enumeration(values)
+            }
+            "select" => {
+                self.members = self.many(Self::kind);
+                Type::Select
+            }
+            form @ ("list" | "distinct" | "set") => Type::Aggregate {
+                size: self.range(),
+                is_set: form == "set",
+                is_distinct: form != "list",
+                of: self.kind().into(),
+            },
+            name => self.program.type_id(name.as_bytes()).map(Type::Defined).unwrap_or_else(|| {
+                Type::Entity(
+                    self.class_named(name),
+                    self.program.release.subtypes(&[&name.to_uppercase()]).into(),
+                )
+            }),
+        }
+    }
+
+    fn types(&mut self, lines: impl Iterator<Item = (&'static str, &'static str)>) {
+        let mut members = Vec::new();
+        for (name, rest) in lines {
+            self.words = rest.split_ascii_whitespace();
+            let (underlying, rules) = (self.kind(), self.rules(name));
+            let parent = if let Type::Defined(parent) = underlying { Some(parent) } else { None };
+            let itself = Type::Defined(TypeId(members.len() as u16));
+            self.program.types.push(Defined {
+                name,
+                itself,
+                underlying,
+                parent,
+                domain: Domain::default(),
+                rules,
+                safe: None,
+            });
+            members.push(std::mem::take(&mut self.members));
+        }
+        let program = &mut self.program;
+        let ids = (0..program.types.len() as u16).map(TypeId);
+        for id in ids.clone() {
+            let safe = program.lineage(id).flat_map(|own| &own.rules).map(|rule| match &rule.code.body[..] {
+                [Statement::Return(condition)] => safe_range(condition),
+                _ => f64::MAX..=f64::MIN,
+            });
+            program.types[usize::from(id.0)].safe = safe.reduce(overlap);
+            let mut wider = Some(id);
+            while let Some(TypeId(position)) = wider {
+                let Defined { domain, parent, underlying, .. } = &mut program.types[usize::from(position)];
+                domain.types[usize::from(id.0 / 64)] |=
+                    u64::from(!matches!(underlying, Type::Select)) << (id.0 % 64);
+                wider = *parent;
+                program.types[usize::from(id.0)].underlying = underlying.clone();
+            }
+        }
+        for id in ids.map(|id| usize::from(id.0)) {
+            let (mut domain, mut open) = (self.program.types[id].domain, Vec::from_iter(&members[id]));
+            while let Some(member) = open.pop() {
+                domain = domain.with(self.domain_of(member));
+                if let Type::Defined(inner) = member {
+                    open.extend(&members[usize::from(inner.0)]);
+                }
+            }
+            self.program.types[id].domain = domain;
+        }
+    }
+
+    fn domain_of(&self, kind: &Type) -> Domain {
+        match kind {
+            Type::Defined(id) => self.program.defined(*id).domain,
+            Type::Entity(_, classes) => Domain { classes: **classes, ..Domain::default() },
+            _ => Domain::default(),
+        }
+    }
+
+    fn domain(&mut self) -> Domain {
+        let kind = self.kind();
+        self.domain_of(&kind)
+    }
+
+    fn entity(&mut self, name: &'static str) {
+        let owner = self.class_named(name);
+        let inverse = |this: &mut Self| {
+            let (name, is_single) = (this.name(), this.word() == "one");
+            Inverse {
+                owner,
+                name,
+                is_single,
+                size: if is_single { 1..=1 } else { this.range() },
+                role: this.role(),
+            }
+        };
+        self.program.entities[owner.index()] = Entity {
+            explicit: self.many(|this| (this.name(), this.word() == "1", this.kind())),
+            inverses: self.many(inverse),
+            uniques: self.many(|this| Unique {
+                owner,
+                label: this.word(),
+                positions: this.many(Self::number),
+            }),
+            derived: self.many(|this| (this.name(), this.code())),
+            rules: self.rules(name),
+        };
+    }
+
+    fn rules(&mut self, owner: &'static str) -> Vec<Rule> {
+        self.many(|this| {
+            (this.reads, this.symbols) = Default::default();
+            let (label, code) = (this.word(), this.code());
+            Rule { owner, label, code, reads: this.reads.clone(), symbols: this.symbols.clone() }
+        })
+    }
+
+    fn code(&mut self) -> Code {
+        Code { variables: self.number(), body: self.block() }
+    }
+
+    fn block(&mut self) -> Vec<Statement> {
+        self.many(Self::statement)
+    }
+
+    fn statement(&mut self) -> Statement {
+        let step = |this: &mut Self| match this.word() {
+            "get" => Step::Attribute(this.name()),
+            _ => Step::Index(this.expression()),
+        };
+        match self.word() {
+            "let" => Statement::Let(self.number(), self.many(step), self.expression()),
+            "insert" => Statement::Insert(self.number(), self.expression()),
+            "if" => Statement::If(self.expression(), [self.block(), self.block()]),
+            "for" => Statement::For(self.number(), *self.pair(), self.block()),
+            "case" => Statement::Case(
+                self.expression(),
+                self.many(|this| (this.expression(), this.block())),
+                self.block(),
+            ),
+            "return" => Statement::Return(self.expression()),
+            "escape" => Statement::Escape,
+            other => panic!("a program has the statement {other}"),
+        }
+    }
+
+    fn pair(&mut self) -> Box<[Expression; 2]> {
+        Box::new([self.expression(), self.expression()])
+    }
+
+    fn expression(&mut self) -> Expression {
+        let word = self.word();
+        if let Some(&(_, operation)) = UNARY.iter().find(|(known, _)| *known == word) {
+            return Expression::Unary(operation, self.expression().into());
+        }
+        if let Some(&(_, operation)) = BINARY.iter().find(|(known, _)| *known == word) {
+            return Expression::Binary(operation, self.pair());
+        }
+        if let Some(&(_, test)) = TESTS.iter().find(|(known, _)| *known == word) {
+            return Expression::Test(test, self.pair());
+        }
+        match word {
+            "?" => Expression::Unset,
+            "true" | "false" | "unknown" => Expression::Logical(word.parse().ok()),
+            "integer" => Expression::Integer(self.number()),
+            "real" => Expression::Real(self.number()),
+            // It has an apostrophe in front, and a tilde for each space.
+            "text" => Expression::Text(self.word()[1..].replace('~', " ")),
+            "symbol" => {
+                let word = self.word();
+                self.symbols.push(word);
+                Expression::Symbol(self.symbol(word))
+            }
+            "self" => Expression::This,
+            "variable" => Expression::Variable(self.number()),
+            "get" => {
+                let (name, of) = (self.name(), self.expression());
+                self.used.insert(name);
+                if matches!(of, Expression::This) && !self.reads.contains(&name) {
+                    self.reads.push(name);
+                }
+                Expression::Get(name, of.into())
+            }
+            "as" => Expression::As(self.domain().into(), self.expression().into()),
+            "is" => Expression::Is(
+                self.many(Self::domain).pop().unwrap_or_default().into(),
+                self.expression().into(),
+            ),
+            "kinds" => Expression::Kinds(self.many(Self::domain), self.expression().into()),
+            "users" => {
+                let role = self.role();
+                self.program.followed.push(role);
+                Expression::Users(role.into(), self.expression().into())
+            }
+            "list" => Expression::List(self.many(Self::expression)),
+            "make" => Expression::Make(self.class(), self.many(Self::expression)),
+            "call" => {
+                let name = self.word();
+                Expression::Call(self.functions[name], self.many(Self::expression))
+            }
+            "query" => Expression::Query(self.number(), self.pair()),
+            "count" => Expression::Count(self.number(), self.pair()),
+            other => panic!("a program has the operation {other}"),
+        }
+    }
+}
+
+impl Domain {
+    fn with(self, other: Self) -> Self {
+        Self {
+            classes: self.classes | other.classes,
+            types: std::array::from_fn(|at| self.types[at] | other.types[at]),
+        }
+    }
+}
+
+#[rustfmt::skip]
+const UNARY: [(&str, Unary); 10] = [
+    ("not", Unary::Not), ("negative", Unary::Negative), ("abs", Unary::Abs), ("sqrt", Unary::Sqrt),
+    ("exists", Unary::Exists), ("size", Unary::Size), ("high", Unary::HighIndex), ("low", Unary::LowIndex),
+    ("bits", Unary::Bits), ("set", Unary::Set),
+];
+#[rustfmt::skip]
+const BINARY: [(&str, Binary); 9] = [
+    ("+", Binary::Add), ("-", Binary::Subtract), ("*", Binary::Multiply), ("/", Binary::Divide), ("mod", Binary::Modulo),
+    ("else", Binary::Else), ("at", Binary::At), ("fill", Binary::Fill), ("array", Binary::Array),
+];
+#[rustfmt::skip]
+const TESTS: [(&str, Test); 12] = [
+    ("and", Test::And), ("or", Test::Or), ("xor", Test::Xor), ("=", Test::Equal), ("<", Test::Less),
+    ("<=", Test::LessOrEqual), (">", Test::Greater), (">=", Test::GreaterOrEqual), ("same", Test::Same),
+    ("alike", Test::Alike), ("in", Test::In), ("among", Test::Among),
+];

@@ -1,0 +1,127 @@
+//! `schema`: the entities of the header, as ISO 10303-21 defines them.
+
+use std::sync::LazyLock;
+
+use idsieve_index::records::{Number, Parameter};
+use idsieve_schema::Release;
+use idsieve_schema::program::Type;
+
+use super::findings::{Cause, Check, Demand, Words};
+use super::types::Place;
+use super::worker::Worker;
+
+type Entity = (&'static str, Vec<(&'static str, Type)>);
+
+/// The three that every header begins with, in their order.
+static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
+    let text = |width| Type::Text(0..=width);
+    let texts = |width, is_distinct| Type::Aggregate {
+        size: 1..=usize::MAX,
+        is_set: false,
+        is_distinct,
+        of: text(width).into(),
+    };
+    let of_file = [
+        "name",
+        "time_stamp",
+        "author",
+        "organization",
+        "preprocessor_version",
+        "originating_system",
+        "authorization",
+    ];
+    let is_list = |name| matches!(name, "author" | "organization");
+    [
+        ("FILE_DESCRIPTION", vec![("description", texts(256, false)), ("implementation_level", text(256))]),
+        (
+            "FILE_NAME",
+            of_file.map(|name| (name, if is_list(name) { texts(256, false) } else { text(256) })).into(),
+        ),
+        ("FILE_SCHEMA", vec![("schema_identifiers", texts(1024, true))]),
+    ]
+});
+
+impl Worker<'_> {
+    pub(super) fn header(&mut self) {
+        let records = self.records();
+        let entities: Vec<_> = records.header().collect();
+        let order = || Words {
+            description: "must begin its header with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, once each"
+                .into(),
+            class: None,
+        };
+        let demand = Demand { check: Check::Schema, owner: "header", item: "entities" };
+        let absent = REQUIRED
+            .iter()
+            .map(|required| required.0)
+            .filter(|name| entities.iter().all(|own| own.1 != *name));
+        let absent: Vec<&str> = absent.collect();
+        if !absent.is_empty() {
+            self.findings.add(
+                records.whole(),
+                demand,
+                order,
+                Cause::new("header", format!("no {}", absent.join(" or "))),
+                "",
+            );
+        }
+        for (position, &(number, name, is_whole)) in entities.iter().enumerate() {
+            let Some(own) = REQUIRED.iter().position(|required| required.0 == name) else { continue };
+            if own != position
+                && (absent.is_empty() || entities[..position].iter().any(|earlier| earlier.1 == name))
+            {
+                self.findings.add(
+                    number,
+                    demand,
+                    order,
+                    Cause::new("header", "one of them in another place"),
+                    "",
+                );
+            }
+            if is_whole {
+                self.header_entity(number, &REQUIRED[own])
+            } else {
+                self.leave_unread(number, Check::Schema)
+            }
+        }
+    }
+
+    fn header_entity(&mut self, record: Number, (owner, attributes): &'static Entity) {
+        let Ok(loaded) = self.machine.store.load(record) else { return };
+        if !self.has_count(record, &loaded.record, (owner, None), attributes.len()) {
+            return;
+        }
+        for ((name, kind), value) in attributes.iter().zip(loaded.record.parameters()) {
+            self.attribute(
+                &Place {
+                    record,
+                    owner,
+                    class: None,
+                    name,
+                    kind,
+                    is_optional: false,
+                    is_derived: false,
+                    is_judged: true,
+                },
+                value,
+            );
+        }
+        let (named, release) = (&self.records().schema, self.records().release);
+        let is_one = !matches!(loaded.record.at(0), Parameter::List(names) if names.count() > 1);
+        if *owner == "FILE_SCHEMA" && !(is_one && named.eq_ignore_ascii_case(release.name())) {
+            let published = Release::ALL.map(Release::name).join(", ");
+            self.findings.add(
+                record,
+                Demand { check: Check::Schema, owner, item: "release" },
+                || Words {
+                    description: format!(
+                        "must name in FILE_SCHEMA one release of IFC: {published} or a draft"
+                    ),
+                    class: None,
+                },
+                Cause::new("header", format!("the schema {}", loaded.record.at(0))),
+                "",
+            );
+        }
+    }
+}
