@@ -6,7 +6,6 @@ usage: generate.py STANDARD_FOLDER [--check]
 With --check nothing is written, and the exit status is 1 if a committed table is out of date.
 """
 
-import json
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -14,7 +13,10 @@ from dataclasses import dataclass
 from itertools import chain, combinations
 from pathlib import Path
 
+from agreements import render_agreements
 from programs import Schema
+from rust import literal, slice_of
+from templates import property_sets
 
 RELEASES = {
     "ifc2x3": ("IFC2X3.exp", "Pset_IFC2X3.ifc"),
@@ -49,17 +51,7 @@ PRIMITIVES = {
     "BAG": "List",
 }
 TEMPORAL = {"IfcDate", "IfcDateTime", "IfcTime", "IfcDuration"}
-QUANTITIES = {".Q_WEIGHT.": "MASS", ".Q_NUMBER.": "NUMERIC"}
 SECTION = re.compile(r"\b(DERIVE|INVERSE|WHERE|UNIQUE(?=\s+\w+\s*:))\b")
-STEP_TOKEN = re.compile(r"'(?:[^']|'')*'|\([^()']*\)|[^,]+")
-
-
-def literal(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
-def slice_of(items: Iterable[str]) -> str:
-    return "&[" + ", ".join(items) + "]"
 
 
 def table_rows(path: Path) -> Iterator[list[str]]:
@@ -100,6 +92,10 @@ class Express:
             return words[1:]
         members = [self.values(member) for member in words] if form == "SELECT" else []
         return list(dict.fromkeys(chain(*members))) if all(members) else []
+
+    def predefined_types(self, name: str) -> list[str]:
+        attributes = self.attributes(name) if name in self.entities else []
+        return [v for own in attributes if own.name == "PredefinedType" for v in self.values(own.declared)]
 
     def parent(self, name: str) -> str | None:
         supertype = re.search(r"SUBTYPE OF\s*\((\w+)", self.entities[name].split(";")[0])
@@ -206,31 +202,6 @@ def renames(history: list[Express]) -> Iterator[str]:
                     yield f"r({literal(old.owner.upper())}, {literal(old.name)}, {literal(new.name)})"
 
 
-def template_types(template: list[str]) -> str:
-    """The data types that a property template allows; empty where it does not say."""
-    if template[4].startswith(".Q_"):
-        return f"IFC{QUANTITIES.get(template[4], template[4][3:-1])}MEASURE"
-    if template[4] in (".P_REFERENCEVALUE.", ".P_COMPLEX.") or len(template) < 12:
-        return ""
-    if template[4] == ".P_ENUMERATEDVALUE.":
-        return "IFCLABEL"
-    return " ".join(t.strip("'").upper() for t in template[5:7] if t.startswith("'Ifc"))
-
-
-def property_sets(path: Path) -> Iterator[str]:
-    pattern = r"(?m)^(#\d+)= ?IFC(\w+TEMPLATE)\((.*)\);"
-    found = re.findall(pattern, path.read_text(encoding="utf-8"))
-    records = {key: STEP_TOKEN.findall(body) for key, _, body in found}
-    sets = {records[key][2].strip("'"): records[key] for key, c, _ in found if "SET" in c}
-    for name, record in sorted(sets.items()):
-        applicable = sorted({c.upper() for c in re.findall(r"Ifc\w+", record[5])})
-        members = (records[key] for key in re.findall(r"#\d+", record[6]))
-        properties = slice_of(
-            f"({literal(member[2][1:-1])}, {literal(template_types(member))})" for member in members
-        )
-        yield f"p({literal(name)}, {literal(' '.join(applicable))}, {properties})"
-
-
 def render(standard: Path, release: str) -> str:
     source, templates = RELEASES[release]
     express = schema(standard, release)
@@ -239,7 +210,7 @@ def render(standard: Path, release: str) -> str:
     tables: dict[str, Iterable[str]] = {
         "CLASSES: &[Class]": classes(express),
         "DATA_TYPES: &[DataType]": data_types(express, unit_types(standard)).values(),
-        "PROPERTY_SETS: &[PropertySet]": property_sets(standard / "ifc" / templates),
+        "PROPERTY_SETS: &[PropertySet]": property_sets(standard / "ifc" / templates, express.predefined_types),
     }
     if release == "ifc2x3":
         tables["ALIASES: &[Alias]"] = aliases
@@ -287,7 +258,8 @@ def main() -> int:
     stale = False
     standard = Path(sys.argv[1])
     texts = {f"{release}.rs": render(standard, release) for release in RELEASES}
-    for name, text in (texts | {"drafts.rs": render_drafts(standard)} | render_programs(standard)).items():
+    texts |= {"drafts.rs": render_drafts(standard), "agreements.rs": render_agreements(standard / "validation")}
+    for name, text in (texts | render_programs(standard)).items():
         target = Path(__file__).parent / "src/generated" / name
         if "--check" not in sys.argv:
             target.write_text(text, encoding="utf-8")

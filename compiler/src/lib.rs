@@ -33,7 +33,7 @@ mod read;
 mod write;
 mod xml;
 
-pub use audit::is_reserved;
+pub use audit::{is_reserved, near_standard_set};
 pub use describe::{Wording, class_name, si_symbol};
 use diagnostic::Findings;
 pub use diagnostic::{Code, Diagnostic, Span, closest};

@@ -38,6 +38,7 @@ mod store;
 mod value;
 
 pub use arrays::{Blobs, Packed};
+pub use build::units::si_prefix;
 pub use doubt::{About, Doubt, Form};
 pub use error::Error;
 pub use gather::set_of;

@@ -1,7 +1,8 @@
 """Checks IFC models against buildingSMART IDS requirements.
 
-`check` does one model, and `validate` tells if it is valid IFC. A `Checker` compiles rules once for many, a `Model` is an index to keep or
-store, `query` searches a model, and `lint` audits rules. All work runs on every core, without the GIL.
+`check` does one model, and `validate` tells if it is valid IFC. A `Checker` compiles rules once for many,
+a `Model` is an index to keep or store, `query` searches a model, and `lint` audits rules. All work runs on
+every core, without the GIL.
 """
 
 from collections.abc import Iterable, Sequence
@@ -68,6 +69,7 @@ def check(
     strict: bool = False,
     skip_other_releases: bool = False,
     validate: bool | str | Sequence[str] | None = None,
+    practice: bool = False,
 ) -> Report:
     """Checks one model against one or more IDS files, each given as a path or as bytes.
 
@@ -75,11 +77,14 @@ def check(
     The options are those of `Checker`.
     """
     checker = Checker(
-        ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases, validate=validate
+        ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases, validate=validate, practice=practice
     )
     return checker.check(model)
 
 
-def validate(model: _Source, *, only: str | Sequence[str] | None = None) -> Report:
-    """Checks that a model is valid IFC. `only` names some of "syntax", "schema" and "schema-rules"."""
-    return Checker([], validate=True if only is None else only).check(model)
+def validate(model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False) -> Report:
+    """Checks that a model is valid IFC.
+
+    `only` names checks, such as "syntax" or "SPS007". `practice` adds the rules of industry practice.
+    """
+    return Checker([], validate=True if only is None else only, practice=practice).check(model)

@@ -52,6 +52,7 @@ class Checker:
         strict: bool = False,
         skip_other_releases: bool = False,
         validate: bool | str | Sequence[str] | None = None,
+        practice: bool = False,
     ) -> Checker: ...
     def check(self, model: _Source | Model) -> Report: ...
 

@@ -48,19 +48,21 @@ pub fn names(given: &Option<Names>) -> Vec<&str> {
 /// `ids` is a path or bytes, or a list of them. `builtin` names built-in checks, or is "all". With `strict`,
 /// whatever needs a repair is an error. `skip_other_releases` skips specifications whose ifcVersion does not
 /// name the model's release. `validate` also checks that each model is valid IFC: it is True, or names the checks to run.
+/// `practice` adds buildingSMART's rules of industry practice to it.
 #[pyclass(frozen, module = "idsieve")]
 pub struct Checker(Arc<idsieve::Checker>);
 
 #[pymethods]
 impl Checker {
     #[new]
-    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None))]
+    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None, practice=false))]
     fn new(
         ids: &Bound<'_, PyAny>,
         builtin: Option<Names>,
         strict: bool,
         skip_other_releases: bool,
         validate: Option<Validate>,
+        practice: bool,
     ) -> PyResult<Self> {
         let inputs = match input(ids, "<IDS bytes>") {
             Ok(one) => vec![one],
@@ -76,6 +78,10 @@ impl Checker {
             Some(Validate::All(true)) => Some(Validation::default()),
             Some(Validate::Only(only)) => Some(Validation::only(names(&Some(only))).map_err(raise)?),
         };
+        if practice && validation.is_none() {
+            return Err(UsageError::new_err("practice adds rules to validate; ask for that too"));
+        }
+        let validation = validation.map(|chosen| if practice { chosen.with_practice() } else { chosen });
         if inputs.is_empty() && builtins.is_empty() && validation.is_none() {
             return Err(UsageError::new_err(
                 "no IDS file and no built-in check was given, so nothing would be checked",

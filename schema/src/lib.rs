@@ -13,15 +13,19 @@
 //! assert_eq!(Release::Ifc4.attributes(wall)[2].name, "Name");
 //! ```
 
+pub mod agreements;
 mod class_set;
 mod draft;
+pub mod epsg;
 mod generated;
 pub mod program;
+mod property_set;
 mod release;
 
 use std::sync::OnceLock;
 
 pub use class_set::ClassSet;
+pub use property_set::{Form, Holders, Property, PropertySet};
 pub use release::Release;
 
 /// A class's position in its release's table.
@@ -98,17 +102,6 @@ impl DataType {
     pub fn values(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.values.split_whitespace()
     }
-}
-
-/// A property or quantity set that buildingSMART defines.
-#[derive(Debug)]
-pub struct PropertySet {
-    /// `Pset_WallCommon`.
-    pub name: &'static str,
-    /// The classes it applies to, in upper case with spaces between.
-    pub classes: &'static str,
-    /// Each property's name, and its data types with spaces between.
-    pub properties: &'static [(&'static str, &'static str)],
 }
 
 /// A later class name that an IFC2X3 occurrence answers to through its type.
@@ -251,9 +244,9 @@ impl Release {
 
     /// Every standard property set, in alphabetical order. A draft has those of the nearest release.
     pub fn property_sets(self) -> &'static [PropertySet] {
-        match self {
+        match self.generation() {
             Self::Ifc2x3 => generated::ifc2x3::PROPERTY_SETS,
-            Self::Ifc4 | Self::Ifc4x1 | Self::Ifc4x2 => generated::ifc4::PROPERTY_SETS,
+            Self::Ifc4 => generated::ifc4::PROPERTY_SETS,
             _ => generated::ifc4x3::PROPERTY_SETS,
         }
     }

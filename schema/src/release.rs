@@ -80,6 +80,11 @@ impl Release {
         if self.is_draft() { Self::Ifc4x3 } else { self }
     }
 
+    /// The published release whose property sets and agreements it shares.
+    pub fn generation(self) -> Self {
+        if matches!(self, Self::Ifc4x1 | Self::Ifc4x2) { Self::Ifc4 } else { self.published() }
+    }
+
     /// Whether a specification whose `ifcVersion` names `declared` is written for this release.
     pub fn answers_to(self, declared: Self) -> bool {
         declared == self

@@ -47,6 +47,8 @@ struct Group {
     builtin: Vec<Spanned<String>>,
     #[serde(default)]
     validate: bool,
+    #[serde(default)]
+    practice: bool,
     revision: Option<Spanned<String>>,
 }
 
@@ -56,6 +58,8 @@ pub(super) struct Demands {
     pub ids: Vec<String>,
     pub builtins: Vec<Builtin>,
     pub validates: bool,
+    /// Also by the rules of industry practice.
+    pub practice: bool,
 }
 
 #[derive(Default)]
@@ -178,6 +182,9 @@ impl Config {
 
     fn add(&mut self, position: usize, spanned: &Spanned<Group>) -> Result<(), Fault> {
         let group = spanned.get_ref();
+        if group.practice && !group.validate {
+            return Err((spanned.span(), "practice adds rules to validate; set validate = true too".into()));
+        }
         if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() && !group.validate {
             return Err((spanned.span(), "a [[check]] needs models, and ids, builtin or validate".into()));
         }
@@ -202,6 +209,7 @@ impl Config {
             push_new(&mut entry.demands.ids, &ids);
             push_new(&mut entry.demands.builtins, &builtins);
             entry.demands.validates |= group.validate;
+            entry.demands.practice |= group.practice;
             push_new(&mut entry.supersedes, &supersedes);
         }
         self.reaches.push(Reach { models: model_globs, ids: id_globs, revision, lineages });

@@ -109,8 +109,11 @@ impl Batch {
             if rule_sets.contains_key(demands) {
                 continue;
             }
+            let validation = demands.validates.then(Validation::default);
+            let validation =
+                validation.map(|chosen| if demands.practice { chosen.with_practice() } else { chosen });
             let (mut readable, mut unreadable, mut fingerprint) =
-                (Vec::new(), Vec::new(), format!("{options}{:?}{}", demands.builtins, demands.validates));
+                (Vec::new(), Vec::new(), format!("{options}{:?}{validation:?}", demands.builtins));
             for name in &demands.ids {
                 match &files[name] {
                     Ok(rules) => {
@@ -128,8 +131,7 @@ impl Batch {
             let checker = Checker::new(readable)
                 .with_builtins(demands.builtins.clone())
                 .skip_other_releases(config.skip_other_releases);
-            let checker =
-                if demands.validates { checker.with_validation(Validation::default()) } else { checker };
+            let checker = validation.into_iter().fold(checker, Checker::with_validation);
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
         let (path, store, cache) = (path.as_ref().into(), Store::new(&config), Cache::new(&config));

@@ -27,12 +27,15 @@ pub(super) struct Arguments {
 /// What `check` and `validate` share.
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// Validate with just these checks: syntax, schema, schema-rules
+    /// Validate with just these checks: syntax, schema, schema-rules, or ids such as SPS007
     #[arg(long, value_delimiter = ',', value_name = "NAME")]
     only: Vec<String>,
+    /// Also validate by buildingSMART's rules of industry practice
+    #[arg(long)]
+    practice: bool,
     /// What to print: text, json, ifctester-json, html, csv, junit, bcf, xlsx or baseline
     #[arg(long, default_value = "text", value_name = "NAME")]
-    format: Format,
+    pub format: Format,
     /// Write a report in the format that the ending names: .html .json .ifctester.json .bcf .xlsx .csv .xml .txt .baseline
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
@@ -66,8 +69,10 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(Arguments { files, validate, options }: Arguments) -> Result<u8> {
-    if !validate && !options.only.is_empty() {
-        return Err(Error::usage("--only chooses among the checks of --validate; add that too"));
+    if !validate && (options.practice || !options.only.is_empty()) {
+        return Err(Error::usage(
+            "--only and --practice choose among the checks of --validate; add that too",
+        ));
     }
     run_on(|| sort::sort(&files), validate, &options)
 }
@@ -82,6 +87,8 @@ pub(super) fn run_on(
         [] => validates.then(Validation::default),
         names => Some(Validation::only(names.iter().map(String::as_str))?),
     };
+    let validation =
+        validation.map(|chosen| if arguments.practice { chosen.with_practice() } else { chosen });
     let sorted = find()?;
     if arguments.format.is_binary() && std::io::stdout().is_terminal() {
         return Err(Error::usage(format!(

@@ -37,7 +37,7 @@ struct Arguments {
 enum Command {
     /// Check every model against every IDS
     Check(check::Arguments),
-    /// Check that each model is valid IFC: its syntax, its schema and the schema's rules
+    /// Check that each model is valid IFC: its syntax, its schema and buildingSMART's rules
     Validate(validate::Arguments),
     /// Store a model's index, which the other commands take in place of the model
     Index(index::Arguments),

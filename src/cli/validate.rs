@@ -2,20 +2,39 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::check::{self, Options};
+use super::console;
+use crate::Format;
+use crate::engine::validate::agreements::{self, NOT_COVERED, Rule, Standing};
 use crate::files::sort::{self, Sorted};
 use crate::outcome::error::{Error, Result};
+use crate::report::text::{Page, Style};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Models (.ifc, .ifczip) and folders of them; `-` is standard input
-    #[arg(required = true, value_name = "MODEL")]
+    #[arg(required_unless_present = "list", value_name = "MODEL")]
     models: Vec<PathBuf>,
+    /// Print buildingSMART's rules, and those of them that are not covered, as text or JSON
+    #[arg(long, conflicts_with = "models")]
+    list: bool,
     #[command(flatten)]
     options: Options,
 }
 
-pub(super) fn run(Arguments { models, options }: Arguments) -> Result<u8> {
+pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> {
+    if list {
+        let mut rules = Vec::from_iter(agreements::all());
+        rules.sort_by_key(|rule| rule.id);
+        match options.format {
+            Format::Text => console::print(|page| list_as_text(&rules, page))?,
+            Format::Json => console::print(|page| writeln!(page.out, "{:#}", list_as_json(&rules)))?,
+            _ => return Err(Error::usage("the rules are listed as text or json")),
+        }
+        return Ok(0);
+    }
     let find = || {
         let sorted = sort::sort(&models)?;
         // The IDS files in a folder were not asked for, but one that is named was.
@@ -33,4 +52,39 @@ pub(super) fn run(Arguments { models, options }: Arguments) -> Result<u8> {
         }
     };
     check::run_on(find, true, &options)
+}
+
+fn kind(rule: &Rule) -> &'static str {
+    if rule.standing == Standing::Normative { "normative" } else { "practice" }
+}
+
+fn releases(rule: &Rule) -> Vec<&'static str> {
+    rule.releases.iter().map(|release| release.name()).collect()
+}
+
+fn list_as_json(rules: &[&Rule]) -> serde_json::Value {
+    let covered = |rule: &&Rule| json!({"id": rule.id, "title": rule.title, "kind": kind(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
+    json!({
+        "rules": Vec::from_iter(rules.iter().map(covered)),
+        "not_covered": NOT_COVERED.map(|(id, title)| json!({"id": id, "title": title})),
+    })
+}
+
+fn list_as_text(rules: &[&Rule], page: &mut Page<'_>) -> std::io::Result<()> {
+    page.line(
+        0,
+        Style::Plain,
+        "Besides syntax, schema and schema-rules, these rules of buildingSMART's are checked.",
+    )?;
+    page.line(0, Style::Plain, "The normative ones run by default, and those of practice with --practice.")?;
+    for rule in rules {
+        page.blank()?;
+        let facts = format!("  ({}; {})", kind(rule), releases(rule).join(", "));
+        page.spans(0, &[(Style::Bold, &format!("{} {}", rule.id, rule.title)), (Style::Dim, &facts)])?;
+        page.line(2, Style::Plain, rule.requires)?;
+        page.line(2, Style::Dim, rule.why)?;
+    }
+    page.blank()?;
+    page.line(0, Style::Bold, "Not covered, since they need a geometry kernel. So a pass is not the validation service's certificate.")?;
+    NOT_COVERED.iter().try_for_each(|(id, title)| page.line(2, Style::Plain, &format!("{id} {title}")))
 }

@@ -15,6 +15,8 @@ pub(crate) type Each = Arc<dyn Fn(Row) -> String + Send + Sync>;
 pub(crate) struct Group {
     pub kind: &'static str,
     pub found: String,
+    /// Where the rows are grouped by class, which `found` then ends with in parentheses.
+    pub class: Option<&'static str>,
     pub hint: Option<String>,
     pub rows: RoaringBitmap,
     pub each: Option<Each>,
@@ -78,11 +80,10 @@ impl Cause {
 
     /// `8,912 have no Pset_WallCommon`.
     pub(crate) fn sentence(&self) -> String {
-        format!(
-            "{} {} {}",
-            words::count(self.count()),
-            if self.count() == 1 { "has" } else { "have" },
-            self.found()
-        )
+        let (count, verb) = (words::count(self.count()), if self.count() == 1 { "has" } else { "have" });
+        match self.group.class.zip(self.found().rsplit_once(" (")) {
+            Some((class, (found, _))) => format!("{count} {class} {verb} {found}"),
+            None => format!("{count} {verb} {}", self.found()),
+        }
     }
 }

@@ -32,6 +32,8 @@ pub(crate) enum State {
 #[derive(Clone, Default)]
 pub struct SpecificationResult {
     pub(crate) name: String,
+    /// Where the name is a mere id.
+    pub(crate) title: Option<&'static str>,
     pub(crate) description: Option<String>,
     /// Which objects it is about: `IfcWall that has …`.
     pub(crate) subject: String,
@@ -82,6 +84,11 @@ impl SpecificationResult {
             notes.push(format!("more may fail: {doubt}"));
         }
         notes
+    }
+
+    /// Its name, and its title if it has one.
+    pub(crate) fn label(&self) -> String {
+        self.title.map_or_else(|| self.name.clone(), |title| format!("{} {title}", self.name))
     }
 
     pub(crate) fn source(&self) -> Option<&Specification> {

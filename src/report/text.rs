@@ -178,9 +178,15 @@ fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
         page.line(0, Style::Plain, &format!("Failures since the baseline: {changes}"))?;
     }
     page.blank()?;
-    let width = specifications.iter().map(|found| found.name.chars().count()).max().unwrap_or(0).min(64);
+    // Of buildingSMART's many rules, those with nothing to report share a line.
+    let is_quiet = |found: &&SpecificationResult| {
+        let has_news = found.waived > 0 || found.changes.is_some_and(|changes| changes.fixed > 0);
+        found.title.is_some() && specifications.len() > 12 && found.status() <= Status::Pass && !has_news
+    };
+    let (quiet, specifications): (Vec<_>, Vec<_>) = specifications.iter().partition(is_quiet);
+    let width = specifications.iter().map(|found| found.label().chars().count()).max().unwrap_or(0).min(64);
     for specification in specifications {
-        let line = format!("{:width$}  {}", shorten(&specification.name, 200), score(specification));
+        let line = format!("{:width$}  {}", shorten(&specification.label(), 200), score(specification));
         page.verdict(2, specification.status(), Style::Plain, &line)?;
         // An optional specification that misses its objects passes, so say when something came close.
         let near_miss = specification.reason().filter(|reason| {
@@ -188,6 +194,24 @@ fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
         });
         for note in specification.notes().iter().map(String::as_str).chain(near_miss) {
             page.line(12, Style::Dim, &format!("note: {note}"))?;
+        }
+    }
+    for (status, applies, what) in [
+        (Status::Pass, true, "met"),
+        (Status::Pass, false, "with nothing to apply to"),
+        (Status::Skipped, true, "without a verdict until the faults above are mended"),
+    ] {
+        let is_one = |found: &&&SpecificationResult| {
+            found.status() == status && (status == Status::Skipped || (found.applicable() > 0) == applies)
+        };
+        let number = quiet.iter().filter(is_one).count() as u64;
+        if number > 0 {
+            page.verdict(
+                2,
+                status,
+                Style::Plain,
+                &format!("{} of buildingSMART's {what}", counted(number, "rule")),
+            )?;
         }
     }
     Ok(())
@@ -242,7 +266,7 @@ pub(super) fn explain(
     specification: &SpecificationResult,
     limit: Option<u64>,
 ) -> io::Result<()> {
-    page.verdict(0, specification.status(), Style::Bold, &specification.name)?;
+    page.verdict(0, specification.status(), Style::Bold, &specification.label())?;
     for text in [specification.description.as_deref(), specification.instructions()]
         .into_iter()
         .flatten()

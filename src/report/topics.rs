@@ -190,8 +190,8 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
         id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
     };
     Topic {
-        summary: format!("{}: {}", specification.name, cause.found()),
-        title: format!("{}: {}", specification.name, cause.sentence()),
+        summary: format!("{}: {}", specification.label(), cause.found()),
+        title: format!("{}: {}", specification.label(), cause.sentence()),
         description,
         global_ids: listed
             .failures()

@@ -63,6 +63,7 @@ fn the_types_have_their_traits() {
 fn validation_has_its_signatures() {
     signatures! {
         Validation::only => fn([&'static str; 1]) -> Fallible<Validation>,
+        Validation::with_practice => fn(Validation) -> Validation,
         Checker::with_validation => fn(Checker, Validation) -> Checker,
     }
 }

@@ -18,7 +18,7 @@ use crate::classes;
 use crate::diagnostic::{Code, Findings, did_you_mean};
 use crate::document::{Clause, Constraint, Facet, Parameter, Specification};
 
-pub use property_sets::is_reserved;
+pub use property_sets::{is_reserved, near_standard_set};
 
 struct Audit<'a> {
     findings: &'a mut Findings,

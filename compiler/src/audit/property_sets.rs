@@ -12,6 +12,11 @@ pub fn is_reserved(name: &str) -> bool {
     name.starts_with("Pset_") || name.starts_with("Qto_")
 }
 
+/// The standard set that a name is a slip away from.
+pub fn near_standard_set(release: Release, name: &str) -> Option<&'static str> {
+    crate::closest(name, release.property_sets().iter().map(|set| set.name))
+}
+
 impl Audit<'_> {
     pub(super) fn property_set(
         &mut self,
@@ -73,17 +78,17 @@ impl Audit<'_> {
         let set_name = found[0].1.name;
         let members = || found.iter().flat_map(|(_, set)| set.properties);
         let matcher = Matcher::new(&name.constraint);
-        let matching: Vec<_> = members().filter(|(property, _)| matcher.matches(property)).collect();
-        let types = || matching.iter().flat_map(|(_, types)| types.split(' '));
+        let matching: Vec<_> = members().filter(|property| matcher.matches(property.name)).collect();
+        let types = || matching.iter().flat_map(|property| property.data_types.split(' '));
         if matching.is_empty() {
             let written = name.constraint.single().unwrap_or("such property");
-            let names = || members().map(|(property, _)| *property);
+            let names = || members().map(|property| property.name);
             let help = did_you_mean(written, names(), &format!("it has {}", some_of(names())));
             self.findings.warn(Code::NotInSet, &name.span, format!("{set_name} has no {written}"), help);
         } else if let Some(data_type) = data_type
             && !types().any(|known| known.is_empty() || known == data_type)
         {
-            let message = format!("{set_name}.{} is not of type {data_type}", matching[0].0);
+            let message = format!("{set_name}.{} is not of type {data_type}", matching[0].name);
             self.findings.warn(
                 Code::SetDataType,
                 span,
@@ -95,20 +100,20 @@ impl Audit<'_> {
         let applies = |&(release, set): &(Release, &PropertySet)| {
             let selected = self.classes(release);
             // Templates of the older releases name either the occurrence or its type, and mean both.
-            let stems = set.classes.split(' ').map(|class| class.trim_end_matches("TYPE"));
+            let stems = set.classes().map(|class| class.trim_end_matches("TYPE"));
             let mut names: Vec<String> =
                 stems.flat_map(|stem| [stem.into(), format!("{stem}TYPE"), format!("{stem}STYLE")]).collect();
             let aliased =
                 release.aliases().iter().filter(|alias| names.iter().any(|name| name == alias.type_class));
             names.extend(aliased.map(|alias| alias.occurrence.to_owned()).collect::<Vec<_>>());
             selected.is_empty()
-                || set.classes.is_empty()
+                || set.classes().next().is_none()
                 || selected.iter().any(|class| names.iter().any(|name| release.is_a(class, name)))
         };
         if self.entity.is_some() && !found.iter().any(applies) {
             let help = format!(
                 "the standard gives it to {}",
-                some_of(found.iter().flat_map(|(_, set)| set.classes.split(' ')))
+                some_of(found.iter().flat_map(|(_, set)| set.classes()))
             );
             self.findings.warn(
                 Code::SetNotApplicable,

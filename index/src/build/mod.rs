@@ -13,7 +13,7 @@ mod relations;
 mod relevance;
 mod sets;
 pub(crate) mod summary;
-mod units;
+pub(crate) mod units;
 mod values;
 
 use std::collections::BTreeMap;

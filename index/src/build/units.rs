@@ -305,6 +305,11 @@ fn unknown() -> Conversion {
     Conversion::scaled(UNDEFINED, f64::NAN)
 }
 
+/// The power of ten of an `IfcSIPrefix` such as `MILLI`.
+pub fn si_prefix(name: &str) -> Option<i32> {
+    PREFIXES.iter().find(|known| known.0 == name).map(|known| known.2)
+}
+
 fn si_unit(unit: &Resource<'_>) -> Option<Conversion> {
     let (prefix, name) = (unit.text("Prefix"), unit.text("Name"));
     let &(_, prefix, exponent) = [("", "", 0)].iter().chain(&PREFIXES).find(|known| known.0 == prefix)?;

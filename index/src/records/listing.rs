@@ -4,7 +4,7 @@ use idsieve_schema::ClassId;
 use rayon::prelude::*;
 
 use super::entry::Other;
-use super::{Entry, Number, Pages, Record, Records};
+use super::{Desk, Entry, Number, Records};
 use crate::arrays::{BlobsBuilder, Numbers, Packed};
 use crate::index::{Column, Index, Row, Summary, Table};
 use crate::{Datum, Error};
@@ -17,8 +17,7 @@ impl Records<'_> {
     pub fn listing(&self, listed: &[(Number, Option<Number>)]) -> Result<(Index, Vec<Row>), Error> {
         let unclassed = self.classes.len();
         let group = |at: usize| self.codes[at].class().unwrap_or(unclassed);
-        let mut next = vec![0; unclassed + 1];
-        (0..self.codes.len()).for_each(|at| next[group(at)] += 1);
+        let mut next: Vec<Row> = self.census.iter().map(|(count, _)| *count).chain([0]).collect();
         next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
         let starts = next.clone();
         let (mut ids, mut rows) = (Numbers::zeros(self.codes.len()), Vec::with_capacity(listed.len()));
@@ -73,21 +72,17 @@ impl Records<'_> {
         let shown = SHOWN
             .into_iter()
             .filter(|name| !listed.is_empty() && self.release.position(class, name).is_some());
-        let shown: Vec<&str> = shown.collect();
+        let shown: Vec<&'static str> = shown.collect();
         let values_of = |listed: &[(Row, Number)]| {
-            let (mut pages, mut record) = (Pages::default(), Record::default());
             let mut columns: Vec<_> = shown.iter().map(|_| BlobsBuilder::default()).collect();
-            for &(_, number) in listed.iter().filter(|_| !shown.is_empty()) {
-                let is_read = self.class(number).is_some();
-                if is_read {
-                    self.load(number, &mut pages, &mut record)?;
-                }
+            Desk::new(self).each(listed.iter().filter(|_| !shown.is_empty()), |reader, &(_, number)| {
+                let node = reader.node(number);
                 for (name, values) in shown.iter().zip(&mut columns) {
-                    let text = is_read.then(|| record.get(name).text()).flatten();
-                    text.as_deref().map_or(Datum::Null, Datum::Text).encode(&mut values.data);
+                    let text = node.and_then(|node| node.get(name).text());
+                    text.map_or(Datum::Null, Datum::Text).encode(&mut values.data);
                     values.close();
                 }
-            }
+            })?;
             Ok(columns)
         };
         let mut lots = listed.par_chunks(1 << 14).map(values_of).collect::<Result<Vec<_>, Error>>()?;

@@ -2,13 +2,15 @@
 //! The scan that makes the table tests every byte against ISO 10303-21.
 //!
 //! ```
-//! use idsieve_index::records::{Pages, Record, Records, Text};
+//! use idsieve_index::records::{Desk, Records, Text};
 //!
 //! let model = "ISO-10303-21; HEADER; FILE_SCHEMA(('IFC4')); ENDSEC; DATA;
 //!     #7=IFCCARTESIANPOINT((1.,2.)); ENDSEC; END-ISO-10303-21;";
 //! let text = Text::new(idsieve_index::Input::from_bytes(model), &|_, _| true)?;
-//! let (records, mut point) = (Records::read(&text, &Default::default())?, Record::default());
-//! records.load(records.find(7).unwrap(), &mut Pages::default(), &mut point)?;
+//! let records = Records::read(&text, &Default::default())?;
+//! let mut desk = Desk::new(&records);
+//! let reader = desk.reader(0..0)?;
+//! let point = reader.node(records.find(7).unwrap()).unwrap();
 //! assert_eq!(point.get("Coordinates").to_string(), "(1.,2.)");
 //! # Ok::<(), idsieve_index::Error>(())
 //! ```
@@ -16,8 +18,10 @@
 mod entry;
 mod flaw;
 mod listing;
+mod node;
 mod parser;
 mod parts;
+mod reader;
 mod record;
 mod scan;
 mod strings;
@@ -27,16 +31,17 @@ mod users;
 use std::ops::Range;
 
 use idsieve_schema::program::Role;
-use idsieve_schema::{ClassId, Release};
+use idsieve_schema::{ClassId, ClassSet, Release};
 
 use self::entry::{Code, Other};
 pub use self::flaw::{Flaw, Position};
-pub use self::record::{Parameter, Parameters, Record};
+pub use self::node::{Field, Node};
+pub use self::reader::{Desk, Obstacle, Reader};
+pub use self::record::{Parameter, Parameters, Record, Typed};
 use self::scan::{Local, Part};
-pub use self::text::{Pages, Text};
+pub use self::text::Text;
 use self::users::Users;
-use crate::arrays::Numbers;
-use crate::error::CHANGED;
+use crate::arrays::{Numbers, partition_point};
 use crate::ids::IdMap;
 use crate::{Error, Progress};
 
@@ -60,7 +65,7 @@ pub enum Entry {
 /// How to make the table. No setting but `followed` changes the result.
 pub struct Options<'a> {
     /// The roles that [`Records::users`] will be asked about.
-    pub followed: &'a dyn Fn(Release) -> &'a [Role],
+    pub followed: &'a dyn Fn(Release) -> Vec<Role>,
     /// Bytes that a thread scans at a time.
     pub segment: u64,
     #[expect(missing_docs)]
@@ -69,7 +74,7 @@ pub struct Options<'a> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { followed: &|_| &[], segment: 2 << 20, progress: &|_, _| true }
+        Self { followed: &|_| Vec::new(), segment: 2 << 20, progress: &|_, _| true }
     }
 }
 
@@ -83,6 +88,10 @@ pub struct Records<'a> {
     /// Whether some of the text could not be read, so that any record may have more users than it seems.
     pub has_losses: bool,
     classes: Vec<ClassId>,
+    /// By class: how many records it has, and from the first to the last of them.
+    census: Vec<(u32, Range<u32>)>,
+    /// By class: a bit for each position whose references can be followed backwards.
+    followed: Vec<u64>,
     ids: Numbers,
     codes: Vec<Code>,
     offsets: Numbers,
@@ -103,28 +112,39 @@ impl<'a> Records<'a> {
             role.classes.iter().for_each(|class| followed[class.index()] |= 1 << role.position);
         }
         let goes_on = |done| (options.progress)(done, Some(text.size()));
-        let parts = parts::all((text, header), (release, &followed), options.segment.max(1), &goes_on)?;
-        let count: usize = parts.iter().map(|part| part.codes.len()).sum();
-        if count + parts.iter().map(|part| part.others.len()).sum::<usize>() >= 1 << 31 {
-            return Err(Error::format("the model has more than 2 billion records, which is the limit"));
-        }
-        let mut numbers = IdMap::of_all(&parts.iter().map(|part| &part.ids).collect::<Vec<_>>());
-        let (mut ids, mut offsets) = (Numbers::with_capacity(count), Numbers::with_capacity(count));
-        let (mut codes, mut others, mut flaws, mut uses) =
-            (Vec::with_capacity(count), Vec::new(), Vec::new(), Vec::new());
-        for part in parts {
-            let Part { others: own_others, flaws: own_flaws, .. } = part;
-            let number = |local| match local {
-                Local::Record(at) => Number(codes.len() as u32 + at),
-                Local::Other(at) => Number((count + others.len()) as u32 + at),
+        let (mut ids, mut offsets, mut census) =
+            (Numbers::default(), Numbers::default(), vec![(0, 0..0); classes.len()]);
+        let (mut codes, mut others, mut flaws, mut uses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        parts::all((text, header), (release, &followed), options.segment.max(1), &goes_on, |part: Part| {
+            let (first, first_other) = (codes.len() as u32, others.len() as u32);
+            let placed = |local| match local {
+                Local::Record(at) => Local::Record(first.wrapping_add(at)),
+                Local::Other(at) => Local::Other(first_other.wrapping_add(at)),
             };
-            flaws.extend(own_flaws.into_iter().map(|(local, offset, flaw)| (offset, number(local), flaw)));
-            uses.push((codes.len() as u32, part.uses));
+            flaws.extend(part.flaws.into_iter().map(|(local, offset, flaw)| (offset, placed(local), flaw)));
+            for (class, (count, own)) in part.census {
+                let (all, range) = &mut census[class];
+                *range = if *all == 0 { first.wrapping_add(own.start) } else { range.start }
+                    ..first.wrapping_add(own.end);
+                *all = count.wrapping_add(*all);
+            }
+            uses.push((first, part.uses));
             ids.append(&part.ids);
             offsets.append(&part.offsets);
             codes.extend(part.codes);
-            others.extend(own_others);
+            others.extend(part.others);
+        })?;
+        let count = codes.len();
+        if count + others.len() >= 1 << 31 {
+            return Err(Error::format("the model has more than 2 billion records, which is the limit"));
         }
+        let number = |local| match local {
+            Local::Record(at) => Number(at),
+            Local::Other(at) => Number(count as u32 + at),
+        };
+        let mut flaws: Vec<_> =
+            flaws.into_iter().map(|(offset, local, flaw)| (offset, number(local), flaw)).collect();
+        let mut numbers = IdMap::of_all(&[&ids]);
         if numbers.count() as usize != count {
             let repeats;
             (numbers, repeats) = IdMap::of_first_uses(&ids);
@@ -141,6 +161,8 @@ impl<'a> Records<'a> {
             release,
             has_losses,
             classes,
+            census,
+            followed,
             ids,
             codes,
             offsets,
@@ -175,7 +197,7 @@ impl<'a> Records<'a> {
         match code.class() {
             _ if code.is_broken() => Entry::Broken,
             Some(class) => Entry::Of(self.classes[class]),
-            None if code == Code::COMPLEX => Entry::Complex,
+            None if code.is_complex() => Entry::Complex,
             None => Entry::Unknown,
         }
     }
@@ -209,17 +231,60 @@ impl<'a> Records<'a> {
         Number(self.count() + self.others.len() as u32)
     }
 
-    /// Parses a record that is not broken, or a header entity that is not.
     #[inline]
-    pub fn load(&self, number: Number, pages: &mut Pages, record: &mut Record) -> Result<(), Error> {
-        let extent = self.extent(number);
-        pages.read(
-            self.text,
-            extent.start..extent.end.min(extent.start + scan::MAX_RECORD),
-            &mut record.text,
-        )?;
-        record.class = self.class(number).map(|class| (self.release, class));
-        if record.parse() { Ok(()) } else { Err(Error::format(CHANGED)) }
+    fn offset(&self, record: Number) -> u64 {
+        self.offsets.get(record.0 as usize)
+    }
+
+    /// The first of some records that have at most so many bytes together, or else the very first.
+    fn stretch(&self, records: Range<u32>, bytes: u64) -> Range<u32> {
+        if records.is_empty() {
+            return records;
+        }
+        let (first, limit) = (records.start, self.offset(Number(records.start)) + bytes);
+        first..partition_point(records, |at| self.extent(Number(at)).end <= limit).max(first + 1)
+    }
+
+    /// All records, in stretches of about so many bytes.
+    pub fn stretches(&self, bytes: u64) -> impl Iterator<Item = Range<u32>> {
+        let after = move |end| Some(self.stretch(end..self.count(), bytes)).filter(|next| !next.is_empty());
+        std::iter::successors(after(0), move |last| after(last.end))
+    }
+
+    /// The size of a record's first parameter, if the table has it.
+    #[inline]
+    pub fn first_size(&self, record: Number) -> Option<usize> {
+        self.codes.get(record.0 as usize)?.first_size()
+    }
+
+    /// The number of records of some classes, broken ones included.
+    pub fn count_of(&self, classes: ClassSet) -> u32 {
+        classes.iter().map(|class| self.census[class.index()].0).sum()
+    }
+
+    /// Those records, in the order of the file.
+    pub fn of_classes(&self, classes: ClassSet) -> impl Iterator<Item = Number> + use<'_, 'a> {
+        let ranges = classes
+            .iter()
+            .map(|class| self.census[class.index()].1.clone())
+            .filter(|range| !range.is_empty());
+        let range = ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
+        let is_one = move |&at: &u32| {
+            self.codes[at as usize].class().is_some_and(|class| classes.contains(self.classes[class]))
+        };
+        range.filter(is_one).map(Number)
+    }
+
+    /// Whether a role was to be followed.
+    #[inline]
+    pub fn follows(&self, role: &Role) -> bool {
+        self.followed[role.class.index()] >> role.position & 1 == 1
+    }
+
+    /// Each record that refers to one in any role that was to be followed, with the position of that role.
+    #[inline]
+    pub fn all_users(&self, record: Number) -> impl Iterator<Item = (Number, usize)> {
+        self.users.of(record.0).iter().map(|found| (Number(found.user), found.position.into()))
     }
 
     /// The records that refer to one in a role that was to be followed, each once and in order.
@@ -229,7 +294,7 @@ impl<'a> Records<'a> {
         record: Number,
         role: &'r Role,
     ) -> impl Iterator<Item = Number> + use<'s, 'r, 'a> {
-        let all = self.users.of(record.0, role.position).iter().map(|found| Number(found.user));
+        let all = self.users.at(record.0, role.position).iter().map(|found| Number(found.user));
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
     }
 

@@ -10,6 +10,8 @@ use crate::step::{comment_end, instance_id, leading_digits, splat, word_at};
 
 const MAX_DEPTH: usize = 64;
 const NO_PARENT: u32 = u32::MAX;
+/// Stands for itself and any larger id.
+const LARGE_ID: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -32,6 +34,19 @@ pub(super) struct Token {
     pub start: u32,
     /// In the text; but for a list or a typed value, the position of the first token that is no part of it.
     pub end: u32,
+    /// The number of a list's members, or a reference's id up to [`LARGE_ID`].
+    pub value: u32,
+}
+
+impl Token {
+    /// The id of a reference.
+    #[inline(always)]
+    pub fn id(self, text: &[u8]) -> u64 {
+        match self.value {
+            LARGE_ID => instance_id(text, self.start as usize + 1).map_or(0, |(id, _)| id),
+            id => id.into(),
+        }
+    }
 }
 
 /// What is known of a statement as far as it has been read. Its parameters are the first token.
@@ -99,8 +114,9 @@ fn capitals_end(bytes: &[u8], mut at: usize) -> usize {
 }
 
 impl<'a> Parser<'a> {
+    /// The statement's tokens are appended.
+    #[inline(always)]
     pub fn new(bytes: &'a [u8], tokens: &'a mut Vec<Token>, flaws: &'a mut Vec<Stop>) -> Self {
-        tokens.clear();
         flaws.clear();
         Self { bytes, tokens, flaws, head: Head::default() }
     }
@@ -224,18 +240,22 @@ impl<'a> Parser<'a> {
         if self.byte(open) == b'(' { self.parameters(open) } else { Ok(open) }
     }
 
-    /// While a list is open, its `end` is the position of the one around it.
+    /// While a list is open, its `end` is the position of the one around it, and its `value` that one's members so far.
     #[inline(never)]
     fn parameters(&mut self, mut at: usize) -> Result<usize, Stop> {
         if self.byte(at) != b'(' {
             return expected(at, "an opening parenthesis");
         }
-        let (mut parent, mut depth, mut is_typed) = (NO_PARENT, 0, false);
+        let (mut parent, mut members, mut depth, mut is_typed) = (NO_PARENT, 0, 0, false);
         loop {
-            let start = at;
+            let (start, mut value) = (at, 0);
             let (kind, end) = match self.byte(at) {
                 b'$' => (Kind::Null, at + 1),
-                b'#' => (Kind::Reference, self.reference(at)?.1),
+                b'#' => {
+                    let (id, end) = self.reference(at)?;
+                    value = id.min(LARGE_ID.into()) as u32;
+                    (Kind::Reference, end)
+                }
                 b'\'' => (Kind::Text, self.string(at)?),
                 b'0'..=b'9' | b'-' | b'+' => self.number(at)?,
                 b'(' => (Kind::List, at),
@@ -248,26 +268,33 @@ impl<'a> Parser<'a> {
                 }
                 _ => self.typed(at)?,
             };
-            at = end;
+            (at, members) = (end, members + 1);
             if matches!(kind, Kind::List | Kind::Typed) {
                 if depth == MAX_DEPTH {
                     return expected(at, "at most 64 levels of parentheses");
                 }
-                self.tokens.push(Token { kind, start: start as u32, end: parent });
+                self.tokens.push(Token {
+                    kind,
+                    start: start as u32,
+                    end: parent,
+                    value: std::mem::take(&mut members),
+                });
                 (parent, depth, is_typed) = (self.tokens.len() as u32 - 1, depth + 1, kind == Kind::Typed);
                 at = self.space(at + 1);
                 if is_typed || self.byte(at) != b')' {
                     continue;
                 }
             } else {
-                self.tokens.push(Token { kind, start: start as u32, end: end as u32 });
+                self.tokens.push(Token { kind, start: start as u32, end: end as u32, value });
             }
             loop {
                 match self.byte(at) {
                     b',' if !is_typed => break at += 1 + usize::from(self.byte(at + 1) == b' '),
                     b')' => {
                         let after = self.tokens.len() as u32;
-                        parent = std::mem::replace(&mut self.tokens[parent as usize].end, after);
+                        let list = &mut self.tokens[parent as usize];
+                        parent = std::mem::replace(&mut list.end, after);
+                        members = std::mem::replace(&mut list.value, members);
                         (at, depth) = (at + 1, depth - 1);
                         let Some(outer) = self.tokens.get(parent as usize) else { return Ok(at) };
                         is_typed = outer.kind == Kind::Typed;
@@ -362,7 +389,12 @@ impl<'a> Parser<'a> {
     fn odd_string(&mut self, open: usize) -> Result<usize, Stop> {
         let bytes = self.bytes;
         let Some(end) = string_end(bytes, open) else {
-            self.tokens.push(Token { kind: Kind::Text, start: open as u32, end: bytes.len() as u32 });
+            self.tokens.push(Token {
+                kind: Kind::Text,
+                start: open as u32,
+                end: bytes.len() as u32,
+                value: 0,
+            });
             return expected(bytes.len(), "the apostrophe that closes this text");
         };
         strings::inspect(&bytes[open..end], |at, flaw| self.note(open + at, flaw));

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::entry::Other;
 use super::flaw::Flaw;
-use super::record::Record;
+use super::record::{Parameter, Parsed};
 use super::scan::{Local, Part, Scanner, Section};
 use super::text::Text;
 use crate::Error;
@@ -13,7 +13,7 @@ use crate::step::split::guess_start;
 
 /// The header's part, and the first name in its FILE_SCHEMA.
 pub(super) fn header(text: &Text) -> Result<(Part, String), Error> {
-    let mut record = Record::default();
+    let mut record = Parsed::default();
     text.read(0..3, &mut record.text)?;
     let start = if record.text == b"\xEF\xBB\xBF" { 3 } else { 0 };
     let mut part = Scanner { text, release: None, followed: &[] }.scan(start..text.size(), Section::Start)?;
@@ -26,10 +26,11 @@ pub(super) fn header(text: &Text) -> Result<(Part, String), Error> {
         text.read(entity.range.clone(), &mut record.text)?;
         schema = String::from_utf8_lossy(record.text.split(|&byte| byte == b'\'').nth(1).unwrap_or_default())
             .into();
-        if record.parse() {
-            let first =
-                |list| if let super::Parameter::List(mut names) = list { names.next() } else { Some(list) };
-            schema = first(record.at(0)).and_then(super::Parameter::text).unwrap_or_default().into();
+        if let Some(parameters) = record.parse(0) {
+            let first = |list| if let Parameter::List(mut names) = list { names.next() } else { Some(list) };
+            let block = record.block();
+            schema =
+                first(block.record(parameters).at(0)).and_then(Parameter::text).unwrap_or_default().into();
         }
     }
     Ok((part, schema))
@@ -42,13 +43,14 @@ impl Part {
     }
 }
 
-/// The parts of the whole text in order. `goes_on` is told how far they reach.
+/// Hands over the parts of the whole text in order. `goes_on` is told how far they reach.
 pub(super) fn all(
     (text, header): (&Text, Part),
     (release, followed): (Release, &[u64]),
     segment: u64,
     goes_on: &dyn Fn(u64) -> bool,
-) -> Result<Vec<Part>, Error> {
+    mut take: impl FnMut(Part),
+) -> Result<(), Error> {
     let scanner = Scanner { text, release: Some(release), followed };
     let guessed = |start: u64| {
         let (mut near, end) = (Vec::new(), text.size().min(start + segment));
@@ -60,7 +62,7 @@ pub(super) fn all(
         // An error comes again if the guess was right.
         scanner.scan(found.filter(|&found| found < end)?..end, Section::Data).ok()
     };
-    let (mut at, mut section, mut parts) = (header.range.end, header.section, vec![header]);
+    let (mut at, mut section, mut last) = (header.range.end, header.section, header);
     while at < text.size() && section != Section::Beyond {
         let starts = (at..text.size()).step_by(segment as usize).take(16 * rayon::current_num_threads());
         let starts: Vec<u64> = starts.collect();
@@ -71,16 +73,15 @@ pub(super) fn all(
                 let guess = guess.filter(|part| part.range.start == at && section == Section::Data);
                 let part = guess.map_or_else(|| scanner.scan(at..end, section), Ok)?;
                 (at, section) = (part.range.end, part.section);
-                parts.push(part);
+                take(std::mem::replace(&mut last, part));
             }
         }
         goes_on(at).then_some(()).ok_or(Error::Cancelled)?;
     }
-    let is_told = |part: &Part| part.flaws.last().is_some_and(|flaw| flaw.2 == Flaw::Truncated);
-    if let Some(last) =
-        parts.last_mut().filter(|last| !matches!(section, Section::Ended | Section::Beyond) && !is_told(last))
-    {
+    let is_told = last.flaws.last().is_some_and(|flaw| flaw.2 == Flaw::Truncated);
+    if !matches!(section, Section::Ended | Section::Beyond) && !is_told {
         last.add_flaw(text.size(), Flaw::Truncated);
     }
-    Ok(parts)
+    take(last);
+    Ok(())
 }

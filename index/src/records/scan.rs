@@ -87,6 +87,8 @@ pub(super) struct Part {
     pub offsets: Numbers,
     pub others: Vec<Other>,
     pub uses: Uses,
+    /// Each class that it has records of, with their number and the range from the first to the last.
+    pub census: Vec<(usize, (u32, Range<u32>))>,
     pub flaws: Vec<(Local, u64, Flaw)>,
 }
 
@@ -115,16 +117,24 @@ fn resume(bytes: &[u8], from: usize, is_boundary: bool) -> Option<usize> {
 impl Scanner<'_> {
     /// Takes the statements from `range.start`, until one ends at or beyond `range.end`.
     pub fn scan(&self, range: Range<u64>, section: Section) -> Result<Part, Error> {
-        let (ids, codes, offsets, others, uses, flaws) = Default::default();
-        let mut part =
-            Part { range: range.start..range.start, section, ids, codes, offsets, others, uses, flaws };
+        let (ids, codes, offsets, others, uses, census, flaws) = Default::default();
+        let mut part = Part {
+            range: range.start..range.start,
+            section,
+            ids,
+            codes,
+            offsets,
+            others,
+            uses,
+            census,
+            flaws,
+        };
         let (mut bytes, mut length) = (Vec::new(), WINDOW.min(range.end.saturating_sub(range.start) + 4096));
         loop {
             let start = part.range.end;
             self.text.read(start..start + length, &mut bytes)?;
             if self.window(&bytes, range.end, &mut part) {
-                [&mut part.ids, &mut part.offsets, &mut part.uses.ids].into_iter().for_each(Numbers::shrink);
-                part.codes.shrink_to_fit();
+                part.take_census(self.followed.len());
                 return Ok(part);
             }
             if part.range.end == start && length == MAX_RECORD {
@@ -142,6 +152,7 @@ impl Scanner<'_> {
         let is_last = base + bytes.len() as u64 == self.text.size();
         let (mut tokens, mut flaws) = (Vec::new(), Vec::new());
         while part.range.end < until && part.section != Section::Beyond {
+            tokens.clear();
             let mut parser = Parser::new(bytes, &mut tokens, &mut flaws);
             let start = parser.space((part.range.end - base) as usize);
             let parsed = if start < bytes.len() { parser.statement(start) } else { Ok(start) };
@@ -168,7 +179,11 @@ impl Scanner<'_> {
                 }
                 part.ids.push(id);
                 part.offsets.push(base + start as u64);
-                part.codes.push(if parsed.is_ok() { code } else { code.broken() });
+                part.codes.push(match tokens.get(1) {
+                    _ if parsed.is_err() => code.broken(),
+                    Some(first) if first.kind == Kind::List => code.with_first_size(first.value),
+                    _ => code,
+                });
                 part.flaws
                     .extend(flaws.iter().map(|&(at, flaw)| (Local::Record(number), base + at as u64, flaw)));
             } else {
@@ -227,6 +242,15 @@ fn recover(
 }
 
 impl Part {
+    fn take_census(&mut self, classes: usize) {
+        let mut census = vec![(0, 0..0); classes];
+        for (at, class) in (0..).zip(&self.codes).filter_map(|(at, code)| Some((at, code.class()?))) {
+            let (count, range) = &mut census[class];
+            (*range, *count) = (if *count == 0 { at } else { range.start }..at + 1, *count + 1);
+        }
+        self.census = census.into_iter().enumerate().filter(|(_, (count, _))| *count > 0).collect();
+    }
+
     /// Follows a statement that is no record. Gives its name and whether it is a sound header entity, if it is to be kept.
     #[cold]
     fn other(
@@ -271,7 +295,7 @@ impl Uses {
                 if matches!(first.kind, Kind::List | Kind::Typed) { first.end as usize } else { at + 1 };
             let own = if followed >> position & 1 == 1 { &tokens[at..end] } else { &[] };
             for token in own.iter().filter(|token| token.kind == Kind::Reference) {
-                self.ids.push(instance_id(bytes, token.start as usize + 1).map_or(0, |(id, _)| id));
+                self.ids.push(token.id(bytes));
                 self.users.push(user);
                 self.positions.push(position);
             }

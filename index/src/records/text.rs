@@ -131,7 +131,7 @@ impl Text {
 
 /// The parts of a text that one thread has read lately.
 #[derive(Default)]
-pub struct Pages(Vec<(u64, Vec<u8>)>);
+pub(super) struct Pages(Vec<(u64, Vec<u8>)>);
 
 impl Pages {
     /// Like [`Text::read`], for a range that is within the text.

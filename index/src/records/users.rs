@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::scan::Uses;
+use crate::arrays::Numbers;
 use crate::ids::IdMap;
 
 /// Records that share an entry in [`Users::starts`].
@@ -13,7 +14,7 @@ const STRIDE: usize = 8;
 #[repr(C, packed)]
 pub(super) struct Use {
     used: u32,
-    position: u8,
+    pub position: u8,
     pub user: u32,
 }
 
@@ -25,7 +26,7 @@ impl Use {
 
 pub(super) struct Users {
     all: Vec<Use>,
-    starts: Vec<usize>,
+    starts: Numbers,
 }
 
 impl Users {
@@ -40,19 +41,32 @@ impl Users {
         }
         all.par_sort_unstable_by_key(|found| found.key());
         all.dedup();
-        let mut starts = Vec::with_capacity(records / STRIDE + 2);
-        for (position, found) in all.iter().enumerate() {
-            starts.resize(starts.len().max(found.used as usize / STRIDE + 1), position);
+        let (mut starts, mut position) = (Numbers::with_capacity(records / STRIDE + 2), 0);
+        for stride in 0..records / STRIDE + 2 {
+            position +=
+                all[position..].iter().take_while(|found| (found.used as usize) < stride * STRIDE).count();
+            starts.push(position as u64);
         }
-        starts.resize(records / STRIDE + 2, all.len());
         Self { all, starts }
     }
 
+    /// Those from one key to before another, which are of one record.
+    #[inline(always)]
+    fn between(&self, used: u32, keys: [u64; 2]) -> &[Use] {
+        let [start, end] = [0, 1].map(|next| self.starts.get(used as usize / STRIDE + next) as usize);
+        let near = &self.all[start..end];
+        let rest = &near[near.partition_point(|found| found.key().0 < keys[0])..];
+        &rest[..rest.iter().take_while(|found| found.key().0 < keys[1]).count()]
+    }
+
     #[inline]
-    pub fn of(&self, used: u32, position: usize) -> &[Use] {
-        let near = &self.all[self.starts[used as usize / STRIDE]..self.starts[used as usize / STRIDE + 1]];
+    pub fn at(&self, used: u32, position: usize) -> &[Use] {
         let key = u64::from(used) << 8 | position as u64;
-        let rest = &near[near.partition_point(|found| found.key().0 < key)..];
-        &rest[..rest.iter().take_while(|found| found.key().0 == key).count()]
+        self.between(used, [key, key + 1])
+    }
+
+    #[inline]
+    pub fn of(&self, used: u32) -> &[Use] {
+        self.between(used, [0, 1].map(|next| (u64::from(used) + next) << 8))
     }
 }

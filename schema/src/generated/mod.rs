@@ -2,8 +2,13 @@
 
 use crate::Kind::*;
 use crate::draft::{Changes, Difference, DraftClass};
-use crate::{Alias, Attribute, Class, DataType, Kind, PropertySet, Release, Rename};
+use crate::{
+    Alias, Attribute, Class, DataType, Form as F, Holders as H, Kind, Property, PropertySet, Release, Rename,
+};
 
+#[rustfmt::skip]
+#[expect(missing_docs, clippy::excessive_precision)]
+pub mod agreements;
 #[rustfmt::skip]
 pub mod drafts;
 #[rustfmt::skip]
@@ -42,8 +47,12 @@ const fn t(name: Str, kind: Kind, unit_type: Str, values: Str) -> DataType {
     DataType { name, kind, unit_type, values }
 }
 
-const fn p(name: Str, classes: Str, properties: &'static [(Str, Str)]) -> PropertySet {
-    PropertySet { name, classes, properties }
+const fn p(name: Str, holders: H, applicable: Str, properties: &'static [Property]) -> PropertySet {
+    PropertySet { name, holders, applicable, properties }
+}
+
+const fn q(name: Str, form: F, data_types: Str, values: Str) -> Property {
+    Property { name, form, data_types, values }
 }
 
 const fn m(name: Str, occurrence: Str, type_class: Str) -> Alias {

@@ -96,9 +96,9 @@ pub(super) fn program(release: Release) -> Program {
         }
     }
     let Loader { mut program, used, .. } = loader;
-    let inverses = program.entities.iter().flat_map(|entity| &entity.inverses);
-    let needed = inverses.filter(|inverse| inverse.size != (0..=usize::MAX) || used.contains(&inverse.name));
-    program.followed.extend(needed.map(|inverse| inverse.role));
+    let is_needed = |inverse: &&Inverse| inverse.size != (0..=usize::MAX) || used.contains(&inverse.name);
+    let needed: Vec<Role> = program.inverses().filter(is_needed).map(|inverse| inverse.role).collect();
+    program.followed.extend(needed);
     program
 }
 

@@ -212,6 +212,16 @@ impl Program {
         self.names[usize::from(name.0)]
     }
 
+    /// Finds an attribute's name by its text.
+    pub fn name_of(&self, text: &str) -> Option<Name> {
+        self.names.iter().position(|name| *name == text).map(|position| Name(position as u16))
+    }
+
+    /// The inverse attributes of all classes.
+    pub fn inverses(&self) -> impl Iterator<Item = &Inverse> {
+        self.entities.iter().flat_map(|entity| &entity.inverses)
+    }
+
     /// The WHERE rules of all types and classes, and the global ones.
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
         let of_types = self.types.iter().flat_map(|defined| &defined.rules);
@@ -229,8 +239,7 @@ mod tests {
         for release in Release::EVERY {
             let program = release.program();
             for class in release.classes() {
-                let names =
-                    program.shape(class).slots.iter().map(|slot| program.name(slot.name).to_lowercase());
+                let names = program.shape(class).slots.iter().map(|slot| slot.text.to_lowercase());
                 assert!(names.eq(release.attributes(class).iter().map(|found| found.name.to_lowercase())));
             }
         }

@@ -5,14 +5,12 @@ use crate::ClassId;
 
 /// One place in a record.
 pub struct Slot {
-    /// The class that declares the attribute.
-    pub owner: ClassId,
+    /// The class that declares the attribute. A header entity is none.
+    pub owner: Option<ClassId>,
     /// The name of that class, and the attribute's.
     pub owner_name: &'static str,
     #[expect(missing_docs)]
     pub text: &'static str,
-    #[expect(missing_docs)]
-    pub name: Name,
     #[expect(missing_docs)]
     pub is_optional: bool,
     /// Whether this class computes it, so that a record has `*` there.
@@ -33,8 +31,14 @@ pub enum Member {
 /// A class with all that it inherits.
 #[derive(Default)]
 pub struct Shape {
+    /// `IfcWall`.
+    pub name: &'static str,
+    #[expect(missing_docs)]
+    pub is_abstract: bool,
     /// In the order of a record.
     pub slots: Vec<Slot>,
+    /// Those of the slots.
+    pub names: Vec<Name>,
     #[expect(missing_docs)]
     pub rules: Vec<&'static Rule>,
     /// The inverses that cannot have just any size.
@@ -48,17 +52,19 @@ pub struct Shape {
 
 impl Shape {
     pub(super) fn new(program: &'static Program, class: ClassId) -> Self {
-        let mut shape = Self { positions: vec![u8::MAX; program.names.len()], ..Self::default() };
+        let crate::Class { name, is_abstract, .. } = *program.release.class(class);
+        let mut shape =
+            Self { name, is_abstract, positions: vec![u8::MAX; program.names.len()], ..Self::default() };
         for owner in Vec::from_iter(program.release.ancestry(class)).into_iter().rev() {
             let entity = &program.entities[owner.index()];
             for &(name, is_optional, ref kind) in &entity.explicit {
                 shape.add(name, Member::Explicit(shape.slots.len()));
                 let (owner_name, text) = (program.release.class(owner).name, program.name(name));
+                shape.names.push(name);
                 shape.slots.push(Slot {
-                    owner,
+                    owner: Some(owner),
                     owner_name,
                     text,
-                    name,
                     is_optional,
                     is_derived: false,
                     kind,
@@ -66,7 +72,7 @@ impl Shape {
             }
             for (name, code) in &entity.derived {
                 shape.add(*name, Member::Derived(code));
-                shape.slots.iter_mut().for_each(|slot| slot.is_derived |= slot.name == *name);
+                shape.slots.iter_mut().for_each(|slot| slot.is_derived |= slot.text == program.name(*name));
             }
             entity.inverses.iter().for_each(|inverse| shape.add(inverse.name, Member::Inverse(inverse)));
             shape.bounded.extend(entity.inverses.iter().filter(|inverse| inverse.size != (0..=usize::MAX)));

@@ -82,6 +82,7 @@ pub(super) fn by_attribute(
         Group {
             kind,
             found: format!("{a} joined to {b}"),
+            class: None,
             hint: None,
             rows: set_of(rows),
             each: Some(Arc::new(each)),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use idsieve_compiler::{closest, is_reserved};
+use idsieve_compiler::{is_reserved, near_standard_set};
 use idsieve_index::{Index, Row, set_of};
 use idsieve_schema::Release;
 
@@ -42,7 +42,7 @@ fn run(index: &Arc<Index>) -> Verdict {
     let shared = index.clone();
     let found = move |row| format!("the name {}", quoted(&name(&shared, row)));
     let label = |row, _: &_| {
-        let standard = closest(&name(index, row), index.release.property_sets().iter().map(|set| set.name));
+        let standard = near_standard_set(index.release, &name(index, row));
         (
             "reserved-name",
             found(row),

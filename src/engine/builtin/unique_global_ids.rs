@@ -7,6 +7,7 @@ use idsieve_index::{Index, set_of};
 use rayon::slice::ParallelSliceMut;
 
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
+use crate::engine::global_id;
 use crate::outcome::cause::Group;
 use crate::outcome::object::Object;
 use crate::outcome::words::quoted;
@@ -18,26 +19,12 @@ pub(super) const CHECK: Check = Check {
     run,
 };
 
-/// The 128 bits that a well-formed GlobalId encodes.
-fn decode_global_id(text: &str) -> Option<u128> {
-    let digit = |byte: u8| match byte {
-        b'0'..=b'9' => Some(byte - b'0'),
-        b'A'..=b'Z' => Some(byte - b'A' + 10),
-        b'a'..=b'z' => Some(byte - b'a' + 36),
-        b'_' => Some(62),
-        b'$' => Some(63),
-        _ => None,
-    };
-    (text.len() == 22 && text.starts_with(['0', '1', '2', '3'])).then_some(())?;
-    text.bytes().try_fold(0, |bits: u128, byte| Some(bits << 6 | u128::from(digit(byte)?)))
-}
-
 fn run(index: &Arc<Index>) -> Verdict {
     let (mut sound, mut malformed) = (Vec::new(), Vec::new());
     for table in index.tables_of(index.release.subtypes(&["IFCROOT"])) {
         let Some(column) = table.column("GlobalId") else { continue };
         for row in table.rows.clone() {
-            match column.value(column.code(row)).text().and_then(decode_global_id) {
+            match column.value(column.code(row)).text().and_then(global_id::decode) {
                 Some(bits) => sound.push(((bits >> 64) as u64, bits as u64, row)),
                 None => malformed.push(row),
             }
@@ -56,6 +43,7 @@ fn run(index: &Arc<Index>) -> Verdict {
     let repeated = Group {
         kind: "repeated-global-id",
         found: "a GlobalId that another record has too".into(),
+        class: None,
         hint: Some("copied objects need new GlobalIds".into()),
         rows: set_of(twins.keys().copied().collect()),
         each: Some(Arc::new(move |row| {
@@ -68,9 +56,8 @@ fn run(index: &Arc<Index>) -> Verdict {
     let malformed = Group {
         kind: "malformed-global-id",
         found: "a malformed GlobalId".into(),
-        hint: Some(
-            "a GlobalId is 22 characters of 0-9, A-Z, a-z, _ and $, and begins with 0, 1, 2 or 3".into(),
-        ),
+        class: None,
+        hint: Some(global_id::FORM.into()),
         rows: set_of(malformed),
         each: Some(Arc::new(move |row| {
             second

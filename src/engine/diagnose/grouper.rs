@@ -43,7 +43,7 @@ impl Grouper {
             .find(|group| (group.kind, &group.found, &group.hint) == (kind, &found, &hint) && each.is_none())
         {
             Some(same) => same.rows |= rows,
-            None => self.groups.push(Group { kind, found, hint, rows, each }),
+            None => self.groups.push(Group { kind, found, class: None, hint, rows, each }),
         }
     }
 

@@ -6,31 +6,27 @@ use std::fmt::{Display, Write};
 use idsieve_index::records::Number;
 use idsieve_schema::ClassId;
 
-use super::express::value::Stop;
+use super::stop::Stop;
 
+/// In the order of a report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Check {
     Syntax,
     Schema,
     SchemaRules,
+    /// One of buildingSMART's rules, by its id.
+    Agreement(&'static str),
 }
 
 impl Check {
-    pub const ALL: [Self; 3] = [Self::Syntax, Self::Schema, Self::SchemaRules];
+    pub const OF_THE_SCHEMA: [Self; 3] = [Self::Syntax, Self::Schema, Self::SchemaRules];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Syntax => "syntax",
             Self::Schema => "schema",
             Self::SchemaRules => "schema-rules",
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Syntax => "The file is written as ISO 10303-21 demands.",
-            Self::Schema => "Each record has the attributes, types and references that its class demands.",
-            Self::SchemaRules => "The WHERE rules and the global rules of the schema hold.",
+            Self::Agreement(id) => id,
         }
     }
 }
@@ -55,12 +51,14 @@ pub(super) struct Cause {
     pub kind: &'static str,
     /// What the records "have".
     pub found: String,
+    /// That of them all, where that is part of the cause.
+    pub class: Option<&'static str>,
     pub hint: Option<&'static str>,
 }
 
 impl Cause {
     pub fn new(kind: &'static str, found: impl Into<String>) -> Self {
-        Self { kind, found: found.into(), hint: None }
+        Self { kind, found: found.into(), class: None, hint: None }
     }
 }
 
@@ -70,6 +68,18 @@ pub(super) struct Cases {
     /// With where its text ends.
     pub records: Vec<(Number, usize)>,
     pub details: String,
+    /// What was probably meant.
+    pub near_miss: Option<&'static str>,
+}
+
+impl Cases {
+    /// `detail` may be empty.
+    pub fn add(&mut self, record: Number, detail: impl Display) {
+        if self.records.last().is_none_or(|last| last.0 != record) {
+            _ = write!(self.details, "{detail}");
+            self.records.push((record, self.details.len()));
+        }
+    }
 }
 
 pub(super) struct Faults {
@@ -101,13 +111,18 @@ impl Findings {
         cause: Cause,
         detail: impl Display,
     ) {
+        self.cases(demand, words, cause).add(record, detail);
+    }
+
+    /// The caller must add a record.
+    pub fn cases(&mut self, demand: Demand, words: impl FnOnce() -> Words, cause: Cause) -> &mut Cases {
         let faults =
             self.faults.entry(demand).or_insert_with(|| Faults { words: words(), causes: BTreeMap::new() });
-        let cases = faults.causes.entry(cause).or_default();
-        if cases.records.last().is_none_or(|last| last.0 != record) {
-            _ = write!(cases.details, "{detail}");
-            cases.records.push((record, cases.details.len()));
-        }
+        faults.causes.entry(cause).or_default()
+    }
+
+    pub fn count_causes(&self, demand: &Demand) -> usize {
+        self.faults.get(demand).map_or(0, |faults| faults.causes.len())
     }
 
     #[cold]
@@ -133,6 +148,7 @@ impl Findings {
                 own.records
                     .extend(cases.records.iter().map(|&(record, end)| (record, own.details.len() + end)));
                 own.details += &cases.details;
+                own.near_miss = own.near_miss.or(cases.near_miss);
             }
         }
         for (reason, Unchecked { records, first_rule }) in later.unchecked {

@@ -1,109 +1,116 @@
-//! Shares `schema` and `schema-rules` out among the threads.
+//! Shares the checks of records out among the threads.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use idsieve_index::Error;
-use idsieve_index::records::{Number, Records};
+use idsieve_index::records::{Desk, Number, Records};
 use rayon::prelude::*;
 
-use super::findings::{Check, Findings};
-use super::owners::Owners;
-use super::unique;
-use super::worker::Worker;
+use super::express::Settled;
+use super::findings::Findings;
+use super::worker::unique::{self, Key};
+use super::worker::{Gathered, Setting, Worker};
 
-/// The most records, and about the most bytes, that a thread takes at a time.
-const MOST_RECORDS: u32 = 1 << 15;
-const MOST_BYTES: u64 = 4 << 20;
+/// About what a thread takes at a time.
+const BYTES: u64 = 2 << 20;
+const REPEATS: usize = 1 << 14;
 
 pub(super) struct Job<'a> {
     pub records: &'a Records<'a>,
-    pub owners: &'a Owners,
-    pub checks: &'a [Check],
+    pub setting: Setting<'a>,
+    pub goes_on: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
-enum Task {
+enum Task<'a> {
     Header,
     GlobalRule(usize),
-    Records(std::ops::Range<u32>),
+    Records(Range<u32>),
+    Repeats(&'a [(Key, Number)]),
 }
 
 impl Job<'_> {
-    pub fn run(&self, is_ifc: bool, goes_on: &(dyn Fn(u64) -> bool + Sync)) -> Result<Findings, Error> {
-        let (records, program) = (self.records, self.records.release.program());
-        let mut tasks = Vec::from_iter(self.checks.contains(&Check::Schema).then_some(Task::Header));
-        if is_ifc && self.checks.contains(&Check::SchemaRules) {
-            tasks.extend((0..program.global_rules.len()).map(Task::GlobalRule));
+    pub fn run(&self, is_ifc: bool) -> Result<Findings, Error> {
+        let mut tasks = Vec::from_iter(self.setting.checks_schema.then_some(Task::Header));
+        if is_ifc && self.setting.checks_rules {
+            tasks.extend((0..self.records.release.program().global_rules.len()).map(Task::GlobalRule));
         }
-        let mut first = if is_ifc { 0 } else { records.count() };
-        while first < records.count() {
-            let (start, mut count) =
-                (records.extent(Number(first)).start, MOST_RECORDS.min(records.count() - first));
-            while count > 1 && records.extent(Number(first + count - 1)).end - start > MOST_BYTES {
-                count /= 2;
-            }
-            tasks.push(Task::Records(first..first + count));
-            first += count;
+        tasks.extend(self.records.stretches(BYTES).filter(|_| is_ifc).map(Task::Records));
+        let (mut findings, mut keys) = (Findings::default(), Vec::new());
+        for gathered in self.share(&tasks)? {
+            findings.append(gathered.findings);
+            keys.push(gathered.unique_keys);
         }
-        let (mut findings, keys) = self.share(&tasks, |worker, task| {
-            match task {
-                Task::Header => worker.header(),
-                Task::GlobalRule(position) => {
-                    worker.global_rule(program.global_rules[*position].0, &program.global_rules[*position].1)
-                }
-                Task::Records(numbers) => numbers.clone().for_each(|number| worker.record(Number(number))),
-            }
-            goes_on(if let Task::Records(numbers) = task {
-                records.extent(Number(numbers.end - 1)).end
-            } else {
-                0
-            })
-        })?;
         let repeats = unique::repeats(keys);
-        let (repeated, _) =
-            self.share(&Vec::from_iter(repeats.chunks(MOST_RECORDS as usize)), |worker, repeats| {
-                repeats.iter().for_each(|&(key, other)| worker.repeat(key, other));
-                true
-            })?;
-        findings.append(repeated);
+        let tasks = Vec::from_iter(repeats.chunks(REPEATS).map(Task::Repeats));
+        self.share(&tasks)?.into_iter().for_each(|gathered| findings.append(gathered.findings));
         Ok(findings)
     }
 
-    /// Lets each thread keep one worker and take tasks in order. `work` tells whether to go on.
-    fn share<T: Sync>(
-        &self,
-        tasks: &[T],
-        work: impl Fn(&mut Worker<'_>, &T) -> bool + Sync,
-    ) -> Result<(Findings, Vec<Vec<unique::Key>>), Error> {
+    /// Lets each thread keep one desk and take tasks in order.
+    fn share(&self, tasks: &[Task<'_>]) -> Result<Vec<Gathered>, Error> {
         let next = AtomicUsize::new(0);
         let of_thread = |_| {
-            let (mut worker, mut done) = (Worker::new(self.records, self.owners, self.checks), Vec::new());
+            let (mut desk, mut settled, mut done) = (Desk::new(self.records), Settled::default(), Vec::new());
             while let Some(position) =
                 Some(next.fetch_add(1, Relaxed)).filter(|&position| position < tasks.len())
             {
-                let goes_on = work(&mut worker, &tasks[position]);
-                if let Some(error) =
-                    worker.machine.store.error.take().or((!goes_on).then_some(Error::Cancelled))
-                {
-                    next.store(tasks.len(), Relaxed);
-                    return Err(error);
-                }
-                done.push((
-                    position,
-                    std::mem::take(&mut worker.findings),
-                    worker.unique_keys.drain(..).collect(),
-                ));
+                let gathered = self.perform(&tasks[position], &mut desk, &mut settled);
+                done.push((position, gathered.inspect_err(|_| next.store(tasks.len(), Relaxed))?));
             }
             Ok(done)
         };
         let threads = (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().with_max_len(1);
         let mut done: Vec<_> =
-            threads.map(of_thread).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-        done.sort_unstable_by_key(|(position, ..)| *position);
-        let (mut all, mut keys) = (Findings::default(), Vec::new());
-        for (_, findings, own) in done {
-            all.append(findings);
-            keys.push(own);
+            threads.map(of_thread).collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect();
+        done.sort_unstable_by_key(|(position, _)| *position);
+        Ok(done.into_iter().map(|(_, gathered)| gathered).collect())
+    }
+
+    /// Each turn has a new reader, and does at least one step of the task.
+    fn perform(
+        &self,
+        task: &Task<'_>,
+        desk: &mut Desk<'_>,
+        settled: &mut Settled,
+    ) -> Result<Gathered, Error> {
+        let mut gathered = Gathered::default();
+        let mut steps = match task {
+            Task::Records(numbers) => numbers.clone(),
+            Task::Repeats(repeats) => 0..repeats.len() as u32,
+            Task::Header | Task::GlobalRule(_) => 0..1,
+        };
+        while !steps.is_empty() {
+            let reader = desk.reader(if let Task::Records(_) = task { steps.clone() } else { 0..0 })?;
+            let mut worker = Worker::new(&reader, &self.setting, settled, &mut gathered);
+            match task {
+                Task::Header => steps.by_ref().for_each(|_| worker.header()),
+                Task::GlobalRule(position) => {
+                    let (class, rule) = &self.records.release.program().global_rules[*position];
+                    steps.by_ref().for_each(|_| worker.global_rule(*class, rule));
+                }
+                Task::Records(_) => {
+                    for number in steps.by_ref().take(reader.stretch().len()) {
+                        worker.record(Number(number));
+                        if reader.is_full() {
+                            break;
+                        }
+                    }
+                }
+                Task::Repeats(repeats) => {
+                    while !steps.is_empty() && !reader.is_full() {
+                        steps.start += worker.repeats(&repeats[steps.start as usize..]) as u32;
+                    }
+                }
+            }
+            reader.finish()?;
         }
-        Ok((all, keys))
+        gathered.unique_keys.shrink_to_fit();
+        match task {
+            Task::Records(numbers) if !(self.goes_on)(self.records.extent(Number(numbers.end - 1)).end) => {
+                Err(Error::Cancelled)
+            }
+            _ => Ok(gathered),
+        }
     }
 }

@@ -2,10 +2,8 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use idsieve_index::records::{Number, Parameter, Records};
+use idsieve_index::records::{Number, Parameter, Reader, Records};
 use idsieve_schema::{ClassId, ClassSet};
-
-use super::express::store::Store;
 
 /// What belongs to an object. An owner history or a unit serves them all, so naming one would mislead.
 const PARTS: [&str; 11] = [
@@ -74,24 +72,17 @@ impl Owners {
     }
 
     /// One of the objects that a record belongs to. An object belongs to none.
-    pub fn of(&self, mut record: Number, store: &mut Store<'_>) -> Option<Number> {
-        let records = store.records;
+    pub fn of<'a>(&self, mut record: Number, reader: &'a Reader<'a>) -> Option<Number> {
+        let records = reader.records;
         let is_object =
             |record: &Number| records.class(*record).is_some_and(|class| self.objects.contains(class));
         let referred = |value: Parameter<'_>| records.find(value.first_reference()?);
         for _ in 0..MAX_STEPS {
             record = match records.class(record).filter(|&class| self.parts.contains(class))? {
-                class if self.relationships.contains(class) => store
-                    .load(record)
-                    .ok()?
-                    .record
-                    .parameters()
-                    .skip(4)
-                    .filter_map(referred)
-                    .find(is_object)?,
-                class if self.styles.contains(class) => {
-                    referred(store.load(record).ok()?.record.get("Item"))?
+                class if self.relationships.contains(class) => {
+                    reader.record(record)?.parameters().skip(4).filter_map(referred).find(is_object)?
                 }
+                class if self.styles.contains(class) => referred(reader.node(record)?.get("Item").value)?,
                 _ => Number(
                     Some(self.claims[record.0 as usize].load(Relaxed)).filter(|&claim| claim != u32::MAX)?
                         & !BY_A_PART,

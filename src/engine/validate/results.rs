@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use idsieve_index::records::{Number, Records};
+use idsieve_index::records::{Desk, Number, Records};
 use idsieve_index::{Error, Index, Row, range_set, set_of};
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::express::store::Store;
+use super::agreements::{self, Rule};
 use super::findings::{Cases, Cause, Check, Demand, Faults, Findings};
 use super::owners::Owners;
 use crate::engine::verdict;
@@ -20,25 +20,30 @@ use crate::outcome::{RequirementResult, SpecificationResult, State};
 pub(super) struct Listing {
     pub index: Arc<Index>,
     rows: Vec<(Number, Row)>,
+    whole: Number,
 }
 
 impl Listing {
     /// Gives rows to the records that findings name, and to the objects that they belong to.
-    pub fn new(records: &Records<'_>, owners: &Owners, findings: &Findings) -> Result<Self, Error> {
-        let named = set_of(findings.records().map(|record| record.0).collect());
+    pub fn new(records: &Records<'_>, owners: Owners, findings: &Findings) -> Result<Self, Error> {
+        let named = set_of(findings.records().chain([records.whole()]).map(|record| record.0).collect());
         let named: Vec<Number> = named.iter().map(Number).collect();
         let with_owners = |named: &[Number]| {
-            let mut store = Store::new(records);
-            let owned: Vec<_> = named.iter().map(|&record| (record, owners.of(record, &mut store))).collect();
-            store.error.map_or(Ok(owned), Err)
+            let mut owned = Vec::with_capacity(named.len());
+            Desk::new(records)
+                .each(named, |reader, &record| owned.push((record, owners.of(record, reader))))?;
+            Ok(owned)
         };
-        let mut listed = named.par_chunks(1 << 15).map(with_owners).collect::<Result<Vec<_>, _>>()?.concat();
+        let mut listed =
+            named.par_chunks(1 << 15).map(with_owners).collect::<Result<Vec<_>, Error>>()?.concat();
+        drop((owners, named));
         let objects = set_of(listed.iter().filter_map(|(_, owner)| Some(owner.as_ref()?.0)).collect());
         listed.extend(objects.iter().map(|object| (Number(object), None)));
         listed.par_sort_unstable();
         listed.dedup();
         let (index, rows) = records.listing(&listed)?;
-        Ok(Self { index: Arc::new(index), rows: listed.iter().map(|listed| listed.0).zip(rows).collect() })
+        let rows = listed.iter().map(|listed| listed.0).zip(rows).collect();
+        Ok(Self { index: Arc::new(index), rows, whole: records.whole() })
     }
 
     fn row(&self, record: Number) -> Row {
@@ -46,7 +51,12 @@ impl Listing {
     }
 
     /// Of the records with a cause, those that no earlier cause has `taken`.
-    fn group(&self, Cause { kind, found, hint }: Cause, cases: Cases, taken: &mut RoaringBitmap) -> Group {
+    fn group(
+        &self,
+        Cause { kind, found, class, hint }: Cause,
+        cases: Cases,
+        taken: &mut RoaringBitmap,
+    ) -> Group {
         let starts = std::iter::once(0).chain(cases.records.iter().map(|case| case.1));
         let by_row =
             cases.records.iter().zip(starts).map(|(&(record, end), start)| (self.row(record), start..end));
@@ -66,8 +76,9 @@ impl Listing {
         };
         Group {
             kind,
-            found,
-            hint: hint.map(String::from),
+            found: class.map_or(found.clone(), |class| format!("{found} ({class})")),
+            class,
+            hint: cases.near_miss.map(|meant| format!("did you mean {meant}?")).or(hint.map(String::from)),
             rows,
             each: (!is_alike).then(|| Arc::new(each) as _),
         }
@@ -113,27 +124,74 @@ impl Listing {
         (rows.union(), reasons)
     }
 
+    /// What a check demands and which rows it is about, before any is judged.
+    fn about(&self, check: Check) -> SpecificationResult {
+        let description = match check {
+            Check::Syntax => "The file is written as ISO 10303-21 demands.",
+            Check::Schema => "Each record has the attributes, types and references that its class demands.",
+            Check::SchemaRules => "The WHERE rules and the global rules of the schema hold.",
+            Check::Agreement(id) => {
+                return agreements::find(id).map(|rule| self.about_rule(rule)).unwrap_or_default();
+            }
+        };
+        SpecificationResult {
+            description: Some(description.into()),
+            subject: "record".into(),
+            applicable: Arc::new(range_set(0..self.index.summary.records as Row)),
+            ..SpecificationResult::default()
+        }
+    }
+
+    fn about_rule(&self, rule: &'static Rule) -> SpecificationResult {
+        let release = self.index.release;
+        let applicable = match rule.classes(release) {
+            _ if !rule.is_for(release) => RoaringBitmap::new(),
+            Some(classes) => self.index.rows_of(classes),
+            None => [self.row(self.whole)].into(),
+        };
+        let state = match (rule.is_for(release), applicable.is_empty()) {
+            (false, _) => State::Empty(format!("the rule is not for {}", release.name())),
+            (true, true) => State::Empty(format!("the model has no {}", rule.subject)),
+            (true, false) => State::Judged,
+        };
+        SpecificationResult {
+            title: Some(rule.title),
+            description: Some(format!("{} {}", rule.requires, rule.why)),
+            subject: rule.subject.into(),
+            applicable: Arc::new(applicable),
+            state,
+            ..SpecificationResult::default()
+        }
+    }
+
     /// One specification for each check, in their order. `obstacle` is why records were not looked at, if they were not.
     pub fn specifications(
         &self,
         checks: &[Check],
         mut findings: Findings,
-        obstacle: Option<String>,
+        obstacle: Option<&str>,
     ) -> Vec<SpecificationResult> {
-        let all = range_set(0..self.index.summary.records as Row);
         let mut faults = std::mem::take(&mut findings.faults).into_iter().peekable();
         let mut has_failed = false;
         let specification = |&check: &Check| {
             while faults.next_if(|(demand, _)| demand.check < check).is_some() {}
-            let own = std::iter::from_fn(|| faults.next_if(|(demand, _)| demand.check == check));
+            let (about, own) = (
+                self.about(check),
+                std::iter::from_fn(|| faults.next_if(|(demand, _)| demand.check == check)),
+            );
             let mut requirements: Vec<_> =
-                own.map(|(demand, faults)| self.requirement(demand, faults, &all)).collect();
+                own.map(|(demand, faults)| self.requirement(demand, faults, &about.applicable)).collect();
             requirements.sort_by_key(|requirement| std::cmp::Reverse(requirement.failed()));
             let failed = requirements.iter().map(|requirement| &*requirement.failed).union();
             let (unchecked, mut reasons) = self.unchecked(check, &findings);
-            reasons.extend(obstacle.clone().filter(|_| check != Check::Syntax));
+            reasons.extend(
+                obstacle
+                    .filter(|_| !matches!(check, Check::Syntax | Check::Agreement(agreements::OF_ANY_FILE)))
+                    .map(String::from),
+            );
             // What an earlier check has failed for is no reason to call the run itself a failure to check.
             let state = match reasons.join("; ") {
+                reasons if reasons.is_empty() && failed.is_empty() => about.state.clone(),
                 reasons if reasons.is_empty() => State::Judged,
                 reasons if has_failed && failed.is_empty() => State::Skipped(reasons),
                 reasons => State::Doubtful(reasons),
@@ -141,16 +199,14 @@ impl Listing {
             has_failed |= !failed.is_empty();
             SpecificationResult {
                 name: check.name().into(),
-                description: Some(check.description().into()),
-                subject: "record".into(),
                 notes: if let State::Skipped(reasons) = &state { vec![reasons.clone()] } else { Vec::new() },
                 state,
-                applicable: Arc::new(&all | &failed),
+                applicable: Arc::new(&*about.applicable | &failed),
                 undecided: Arc::new(unchecked - &failed),
                 failed: Arc::new(failed),
                 requirements,
                 lists_only_failing: true,
-                ..SpecificationResult::default()
+                ..about
             }
         };
         checks.iter().map(specification).collect()

@@ -101,7 +101,7 @@ fn result(result: &CheckResult, limit: u64) -> Json {
 
 fn specification(found: &SpecificationResult, limit: u64) -> Json {
     json!({
-        "name": found.name,
+        "name": found.label(),
         "status": found.status(),
         "score": score(found),
         "percent": percent(found.passed() + found.waived, found.applicable()).filter(|_| found.is_decided()),

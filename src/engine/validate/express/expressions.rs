@@ -1,277 +1,271 @@
 //! The values of expressions.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
 
-use idsieve_index::records::Parameter;
-use idsieve_schema::ClassId;
-use idsieve_schema::program::{Binary, Domain, Expression, Member, Test, Unary};
+use idsieve_schema::program::{Binary, Expression, Test, Unary};
 
-use super::Machine;
-use super::value::{Instance, Logical, Outcome, Stop, Value};
+use super::value::{Aggregate, Instance, Logical, Value};
+use super::{Machine, Outcome, Stop, Stopped};
 
-/// How deeply two instances are compared by their attributes.
-const MAX_COMPARED: usize = 32;
-
-impl Machine<'_> {
+impl<'a> Machine<'a, '_> {
+    /// A value that may be kept.
     #[inline(always)]
-    pub(super) fn value(&mut self, expression: &Expression) -> Outcome {
+    pub(super) fn value(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+        let value = self.glance(expression)?;
+        if let Value::List(list) = value {
+            list.is_own.set(false);
+        }
+        Ok(value)
+    }
+
+    /// A value that is used at once, so that a variable's list stays its own.
+    #[inline(always)]
+    fn glance(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
         match expression {
-            Expression::Variable(variable) => Ok(self.variables[self.base + variable].clone()),
+            Expression::Variable(variable) => Ok(self.variables[self.base + variable]),
             Expression::Integer(value) => Ok(Value::Integer(*value)),
-            Expression::This => Ok(self.this.clone()),
+            Expression::Get(name, of) => {
+                let of = self.instance(of)?;
+                self.get(of, *name)
+            }
             _ => self.composed(expression),
         }
     }
 
-    fn composed(&mut self, expression: &Expression) -> Outcome {
+    #[inline(always)]
+    fn instance(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
         match expression {
-            Expression::Get(name, of) => {
-                let of = self.value(of)?;
-                self.get(&of, *name)
-            }
-            Expression::Real(value) => Ok(Value::Real(*value)),
-            Expression::Symbol(symbol) => Ok(Value::Symbol(Some(*symbol))),
-            Expression::Logical(value) => Ok(Value::Logical(*value)),
+            Expression::This => Ok(self.this),
+            Expression::Variable(variable) => Ok(self.variables[self.base + variable]),
+            _ => self.composed(expression),
+        }
+    }
+
+    #[inline(never)]
+    fn composed(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+        match expression {
+            Expression::This => Ok(self.this),
+            Expression::Real(value) => Ok((*value).into()),
+            Expression::Symbol(symbol) => Ok(Some(*symbol).into()),
+            Expression::Logical(value) => Ok((*value).into()),
+            Expression::Variable(_) | Expression::Integer(_) | Expression::Get(..) => self.glance(expression),
             Expression::Test(..) | Expression::Is(..) | Expression::Unary(Unary::Not | Unary::Exists, _) => {
-                self.truth(expression).map(Value::Logical)
+                self.truth(expression).map(Value::from)
             }
-            Expression::Unary(operation, of) => match self.own_size(*operation, of)? {
-                Some(size) => Ok(Value::Integer(size as i64)),
-                None => self.value(of)?.unary(*operation),
-            },
-            Expression::Binary(operation, operands) => match (self.value(&operands[0])?, operation) {
-                (Value::Unset, Binary::Else) => self.value(&operands[1]),
-                (first, Binary::Else) => Ok(first),
-                (first, _) => first.binary(*operation, &self.value(&operands[1])?),
-            },
+            Expression::Unary(operation, of) => self.of_one(*operation, of),
+            Expression::Binary(Binary::Else, operands) => self.either(operands),
+            Expression::Binary(operation, operands) => {
+                let first = if *operation == Binary::Fill {
+                    self.value(&operands[0])
+                } else {
+                    self.glance(&operands[0])
+                };
+                let (first, second) = (first?, self.value(&operands[1])?);
+                self.binary(*operation, first, second)
+            }
             Expression::As(domain, of) => {
-                let value = self.value(of)?;
-                Ok(if self.is_in(&value, domain)? { value } else { Value::Unset })
+                let value = self.instance(of)?;
+                Ok(if self.is_in(value, domain)? { value } else { Value::Unset })
             }
-            Expression::Count(variable, operands) => {
-                let mut count = 0;
-                Ok(self
-                    .query(*variable, operands, |_| count += 1)?
-                    .map_or(Value::Unset, |()| Value::Integer(count)))
-            }
-            Expression::Call(function, arguments) => {
-                let before = self.variables.len();
-                for argument in arguments {
-                    let value = self.value(argument).inspect_err(|_| self.variables.truncate(before))?;
-                    self.variables.push(value);
-                }
-                self.call(*function, arguments.len())
-            }
+            Expression::Count(variable, operands) => self.count(*variable, operands),
+            Expression::Call(function, arguments) => self.call_with(*function, arguments),
             _ => self.rare(expression),
         }
     }
 
     #[inline(never)]
-    fn rare(&mut self, expression: &Expression) -> Outcome {
+    fn of_one(&mut self, operation: Unary, of: &Expression) -> Outcome<Value<'a>> {
+        let value = match (operation, of) {
+            (Unary::Size | Unary::HighIndex, Expression::Get(name, owner)) => {
+                let owner = self.instance(owner)?;
+                if let Value::Record(record) = owner
+                    && let Some(size) = self.size_of(record.number(), *name)?
+                {
+                    return Ok(Value::Integer(size as i64));
+                }
+                self.get(owner, *name)?
+            }
+            _ => self.glance(of)?,
+        };
+        self.unary(operation, value)
+    }
+
+    #[inline(never)]
+    fn either(&mut self, [first, second]: &[Expression; 2]) -> Outcome<Value<'a>> {
+        match self.value(first)? {
+            Value::Unset => self.value(second),
+            first => Ok(first),
+        }
+    }
+
+    #[inline(never)]
+    fn call_with(&mut self, function: usize, arguments: &[Expression]) -> Outcome<Value<'a>> {
+        let before = self.variables.len();
+        for argument in arguments {
+            let value = self.value(argument).inspect_err(|_| self.variables.truncate(before))?;
+            self.variables.push(value);
+        }
+        self.call(function, arguments.len())
+    }
+
+    #[inline(never)]
+    fn rare(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+        let arena = self.reader.arena;
         Ok(match expression {
-            Expression::Text(text) => Value::Text(text.as_str().into()),
-            Expression::List(members) => self.values(members)?.into(),
-            Expression::Make(class, attributes) => {
-                Value::Made(Rc::new(Instance { class: *class, attributes: self.values(attributes)? }))
+            Expression::Text(text) => Value::Text(arena.alloc(&*arena.alloc_slice_copy(text.as_bytes()))),
+            Expression::List(members) => {
+                let list = self.list(1, members.len());
+                for member in members {
+                    list.push(self.value(member)?);
+                }
+                Value::List(list)
+            }
+            Expression::Make(class, given) => {
+                let attributes =
+                    arena.alloc_slice_try_fill_iter(given.iter().map(|given| self.value(given)))?;
+                Value::Made(arena.alloc(Instance { class: *class, attributes }))
             }
             Expression::Kinds(domains, of) => {
-                let value = self.value(of)?;
-                let count = |count, domain| Ok(count + i64::from(self.is_in(&value, domain)?));
+                let value = self.glance(of)?;
+                let count = |count, domain| Ok(count + i64::from(self.is_in(value, domain)?));
                 Value::Integer(domains.iter().try_fold(0, count)?)
             }
-            Expression::Users(role, of) => match self.value(of)? {
-                Value::Record(record) => self.users(record, role)?.collect::<Vec<_>>().into(),
-                _ => Value::Unset,
-            },
-            Expression::Query(variable, operands) => {
-                let mut members = Vec::new();
-                self.query(*variable, operands, |member| members.push(member.clone()))?
-                    .map_or(Value::Unset, |()| members.into())
+            Expression::Users(role, of) if let Value::Record(record) = self.instance(of)? => {
+                self.users(record.number(), role)?
+            }
+            Expression::Query(variable, operands) if let Some(source) = self.source(&operands[0])? => {
+                let chosen = self.list(1, source.size.get());
+                self.query(*variable, source, &operands[1], |member| chosen.push(member))?;
+                Value::List(chosen)
             }
             _ => Value::Unset,
         })
     }
 
-    fn values(&mut self, expressions: &[Expression]) -> Outcome<Vec<Value>> {
-        let mut values = Vec::with_capacity(expressions.len());
-        for expression in expressions {
-            values.push(self.value(expression)?);
-        }
-        Ok(values)
+    #[inline(never)]
+    fn count(&mut self, variable: usize, [source, condition]: &[Expression; 2]) -> Outcome<Value<'a>> {
+        let (mut count, Some(source)) = (0, self.source(source)?) else { return Ok(Value::Unset) };
+        self.query(variable, source, condition, |_| count += 1)?;
+        Ok(Value::Integer(count))
     }
 
-    /// Which member of its own record an expression reads, if it is just that.
-    #[inline]
-    fn own_member(&self, expression: &Expression) -> Option<(idsieve_index::records::Number, Member)> {
-        match (expression, &self.this) {
-            (Expression::Get(name, of), &Value::Record(record)) if matches!(**of, Expression::This) => {
-                Some((record, self.member(self.class(record).ok()?, *name)?))
-            }
-            _ => None,
-        }
+    /// `None` if the aggregate is unset.
+    #[inline(always)]
+    fn source(&mut self, expression: &Expression) -> Outcome<Option<&'a Aggregate<'a>>> {
+        let source = self.glance(expression)?;
+        self.typed(source.aggregate())
     }
 
-    /// The size of a record's own list, which is counted without making its values.
-    #[inline]
-    fn own_size(&mut self, operation: Unary, of: &Expression) -> Outcome<Option<usize>> {
-        Ok(match self.own_member(of).filter(|_| matches!(operation, Unary::Size | Unary::HighIndex)) {
-            Some((record, Member::Explicit(position))) => {
-                match self.store.load(record)?.record.at(position) {
-                    Parameter::List(members) => Some(members.count()),
-                    _ => None,
-                }
-            }
-            Some((record, Member::Inverse(inverse))) if !inverse.is_single => {
-                Some(self.users(record, &inverse.role)?.count())
-            }
-            _ => None,
-        })
-    }
-
-    /// Visits the members that meet a condition. `None` if the aggregate is unset.
-    #[inline]
+    /// Visits the members that meet a condition.
+    #[inline(always)]
     fn query(
         &mut self,
         variable: usize,
-        [source, condition]: &[Expression; 2],
-        mut visit: impl FnMut(&Value),
-    ) -> Outcome<Option<()>> {
-        let source = self.value(source)?;
-        let Some(list) = source.aggregate()? else { return Ok(None) };
-        for member in &list.members {
-            self.step()?;
-            self.variables[self.base + variable] = member.clone();
+        source: &Aggregate<'a>,
+        condition: &Expression,
+        mut visit: impl FnMut(Value<'a>),
+    ) -> Outcome<()> {
+        self.step(source.size.get())?;
+        for member in source.members() {
+            self.variables[self.base + variable] = member;
             if self.truth(condition)? == Some(true) {
                 visit(member);
             }
         }
-        Ok(Some(()))
+        Ok(())
     }
 
-    #[inline]
-    fn class_of(&self, value: &Value) -> Outcome<Option<ClassId>> {
-        match value {
-            Value::Record(record) => self.class(*record).map(Some),
-            Value::Made(instance) => Ok(Some(instance.class)),
-            _ => Ok(None),
-        }
-    }
-
-    #[inline]
-    fn is_in(&self, value: &Value, domain: &Domain) -> Outcome<bool> {
-        match value {
-            Value::Typed(id, _) => Ok(domain.has_type(*id)),
-            _ => Ok(self.class_of(value)?.is_some_and(|class| domain.classes.contains(class))),
-        }
-    }
-
-    pub(super) fn is_label(&mut self, value: &Value, label: &Expression) -> Outcome<bool> {
+    pub(super) fn is_label(&mut self, value: Value<'a>, label: &Expression) -> Outcome<bool> {
         Ok(if let Expression::Text(word) = label {
             value.is_word(word)
         } else {
-            value.is_same(&self.value(label)?)
+            value.is_same(self.glance(label)?)
         })
     }
 
+    #[inline(always)]
     pub(super) fn truth(&mut self, expression: &Expression) -> Outcome<Logical> {
         match expression {
-            Expression::Test(test @ (Test::And | Test::Or), operands) => {
-                // Either side decides by itself, even where the other has no outcome.
-                let deciding = Some(*test == Test::Or);
-                match self.truth(&operands[0]) {
-                    first if first == Ok(deciding) || first == Err(Stop::TooDeep) => first,
-                    first => match self.truth(&operands[1]) {
-                        second if second == Ok(deciding) || second == Err(Stop::TooDeep) => second,
-                        second => Ok(first?.and(second?)),
-                    },
-                }
-            }
-            Expression::Test(Test::Xor, operands) => Ok(self
-                .truth(&operands[0])?
-                .zip(self.truth(&operands[1])?)
-                .map(|(first, second)| first != second)),
-            Expression::Test(test, operands) => {
-                let first = self.value(&operands[0])?;
-                self.test(*test, &first, &operands[1])
-            }
-            Expression::Unary(Unary::Not, of) => Ok(self.truth(of)?.map(|value| !value)),
-            Expression::Unary(Unary::Exists, of) => Ok(Some(match self.own_member(of) {
-                Some((record, Member::Explicit(position))) => !matches!(
-                    self.store.load(record)?.record.at(position),
-                    Parameter::Null | Parameter::Derived
-                ),
-                _ => !matches!(self.value(of)?, Value::Unset),
-            })),
-            Expression::Is(domain, of) => {
-                let value = self.value(of)?;
-                self.is_in(&value, domain).map(Some)
-            }
-            _ => self.value(expression)?.logical(),
-        }
-    }
-
-    #[inline]
-    fn test(&mut self, test: Test, first: &Value, second: &Expression) -> Outcome<Logical> {
-        let is_set = |value: &Value| !matches!(value, Value::Unset);
-        if let (Test::Among, Expression::List(labels)) = (test, second) {
-            let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
-            return labels.iter().try_fold(false, any).map(|is_found| is_set(first).then_some(is_found));
-        }
-        let second = self.value(second)?;
-        let ordered = |holds: fn(Ordering) -> bool| Ok(first.compare(&second)?.map(holds));
-        match test {
-            Test::Equal => self.equal(first, &second, 0),
-            Test::Less => ordered(Ordering::is_lt),
-            Test::LessOrEqual => ordered(Ordering::is_le),
-            Test::Greater => ordered(Ordering::is_gt),
-            Test::GreaterOrEqual => ordered(Ordering::is_ge),
-            Test::Same => Ok((is_set(first) && is_set(&second)).then(|| first.is_same(&second))),
-            Test::Alike => Ok(Some(match (first, &second) {
-                (Value::Typed(a, _), Value::Typed(b, _)) => a == b,
-                _ => {
-                    self.class_of(first)? == self.class_of(&second)?
-                        && std::mem::discriminant(first) == std::mem::discriminant(&second)
-                }
-            })),
-            _ => Ok(second.aggregate()?.filter(|_| is_set(first)).map(|list| list.has(first))),
-        }
-    }
-
-    /// Instances are equal where their attributes are.
-    #[inline]
-    fn equal(&mut self, first: &Value, second: &Value, depth: usize) -> Outcome<Logical> {
-        match (first.plain(), second.plain()) {
-            (Value::Unset, _) | (_, Value::Unset) => Ok(None),
-            (a, b) if a.is_same(b) => Ok(Some(true)),
-            (a @ (Value::List(_) | Value::Record(_) | Value::Made(_)), b) => self.equal_in_parts(a, b, depth),
-            _ => Ok(Some(false)),
+            Expression::Unary(Unary::Not, of) => Ok(self.plain_truth(of)?.map(|value| !value)),
+            _ => self.plain_truth(expression),
         }
     }
 
     #[inline(never)]
-    fn equal_in_parts(&mut self, first: &Value, second: &Value, depth: usize) -> Outcome<Logical> {
-        let pairs: Vec<[Value; 2]> = match (first, second, self.class_of(first)?) {
-            _ if depth == MAX_COMPARED => return Err(Stop::Cycle),
-            (Value::List(a), Value::List(b), _) if a.members.len() == b.members.len() => {
-                a.members.iter().zip(&b.members).map(|(a, b)| [a.clone(), b.clone()]).collect()
+    fn plain_truth(&mut self, expression: &Expression) -> Outcome<Logical> {
+        match expression {
+            Expression::Test(test @ (Test::And | Test::Or), operands) => {
+                let deciding = Some(*test == Test::Or);
+                match self.truth(&operands[0]) {
+                    Ok(first) if first == deciding => Ok(first),
+                    Ok(first) => self
+                        .truth(&operands[1])
+                        .map(|second| if second == deciding { second } else { first.and(second) }),
+                    Err(Stopped) => self.decided_by(&operands[1], deciding),
+                }
             }
-            (_, _, Some(class)) if self.class_of(second)? == Some(class) => {
-                let slots = self.store.program.shape(class).slots.iter();
-                slots
-                    .map(|slot| Ok([self.get(first, slot.name)?, self.get(second, slot.name)?]))
-                    .collect::<Outcome<_>>()?
+            Expression::Test(
+                test @ (Test::Xor | Test::Same | Test::Alike | Test::In | Test::Among),
+                operands,
+            ) => self.rare_test(*test, operands),
+            Expression::Test(test, operands) => {
+                let (first, second) = (self.glance(&operands[0])?, self.glance(&operands[1])?);
+                if *test == Test::Equal {
+                    return self.equal(first, second, 0);
+                }
+                let holds = |order: Ordering| match test {
+                    Test::Less => order.is_lt(),
+                    Test::LessOrEqual => order.is_le(),
+                    Test::Greater => order.is_gt(),
+                    _ => order.is_ge(),
+                };
+                Ok(self.typed(first.compare(second))?.map(holds))
             }
-            _ => return Ok(Some(false)),
-        };
-        let mut all = Some(true);
-        for [a, b] in pairs.iter().filter(|pair| !matches!(pair, [Value::Unset, Value::Unset])) {
-            self.step()?;
-            match self.equal(a, b, depth + 1)? {
-                Some(false) => return Ok(Some(false)),
-                other => all = all.and(other),
+            Expression::Unary(Unary::Not, _) => self.truth(expression),
+            Expression::Unary(Unary::Exists, of) => Ok(Some(match &**of {
+                Expression::Get(name, owner) => {
+                    let owner = self.instance(owner)?;
+                    self.exists(owner, *name)?
+                }
+                _ => self.instance(of)?.is_set(),
+            })),
+            Expression::Is(domain, of) => {
+                let value = self.glance(of)?;
+                self.is_in(value, domain).map(Some)
             }
+            _ => self.composed(expression).and_then(|value| self.typed(value.logical())),
         }
-        Ok(all)
+    }
+
+    /// The second side of AND and OR decides by itself, even where the first has no outcome.
+    #[cold]
+    fn decided_by(&mut self, second: &Expression, deciding: Logical) -> Outcome<Logical> {
+        let why = self.stop.get();
+        if why == Stop::TooDeep {
+            return Err(Stopped);
+        }
+        match self.truth(second) {
+            Ok(second) if second == deciding => Ok(second),
+            Err(Stopped) if self.stop.get() == Stop::TooDeep => Err(Stopped),
+            _ => self.stop(why),
+        }
+    }
+
+    #[inline(never)]
+    fn rare_test(&mut self, test: Test, [first, second]: &[Expression; 2]) -> Outcome<Logical> {
+        if test == Test::Xor {
+            return Ok(self.truth(first)?.zip(self.truth(second)?).map(|(first, second)| first != second));
+        }
+        let first = self.glance(first)?;
+        if let (Test::Among, Expression::List(labels)) = (test, second) {
+            let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
+            return labels.iter().try_fold(false, any).map(|is_found| first.is_set().then_some(is_found));
+        }
+        let second = self.glance(second)?;
+        match test {
+            Test::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
+            Test::Alike => self.are_alike(first, second).map(Some),
+            _ => Ok(self.typed(second.aggregate())?.filter(|_| first.is_set()).map(|list| list.has(first))),
+        }
     }
 }

@@ -1,28 +1,26 @@
 //! The statements of functions.
 
-use std::rc::Rc;
-
 use idsieve_schema::program::{Expression, Member, Statement, Step};
 
-use super::Machine;
-use super::value::{Instance, Outcome, Stop, Value};
+use super::value::{Aggregate, Instance, Value};
+use super::{Machine, Outcome, Stop};
 
-enum Flow {
+enum Flow<'a> {
     Next,
     Escape,
-    Return(Value),
+    Return(Value<'a>),
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a, '_> {
     #[inline]
-    pub(super) fn body(&mut self, statements: &[Statement]) -> Outcome {
+    pub(super) fn body(&mut self, statements: &[Statement]) -> Outcome<Value<'a>> {
         match statements {
             [Statement::Return(value)] => self.value(value),
             _ => Ok(if let Flow::Return(value) = self.block(statements)? { value } else { Value::Unset }),
         }
     }
 
-    fn block(&mut self, statements: &[Statement]) -> Outcome<Flow> {
+    fn block(&mut self, statements: &[Statement]) -> Outcome<Flow<'a>> {
         for statement in statements {
             let flow = match statement {
                 Statement::Let(variable, path, value) => {
@@ -33,7 +31,7 @@ impl Machine<'_> {
                     continue;
                 }
                 Statement::Insert(variable, member) => {
-                    self.insert(*variable, member)?;
+                    self.insert_into(*variable, member)?;
                     continue;
                 }
                 Statement::If(condition, [then, otherwise]) => {
@@ -47,7 +45,7 @@ impl Machine<'_> {
                     let selector = self.value(selector)?;
                     let mut chosen = default;
                     for (label, branch) in branches {
-                        if self.is_label(&selector, label)? {
+                        if self.is_label(selector, label)? {
                             chosen = branch;
                             break;
                         }
@@ -69,12 +67,12 @@ impl Machine<'_> {
         variable: usize,
         [first, last]: &[Expression; 2],
         body: &[Statement],
-    ) -> Outcome<Flow> {
-        let (Some(first), Some(last)) = (self.value(first)?.integer()?, self.value(last)?.integer()?) else {
+    ) -> Outcome<Flow<'a>> {
+        let (Some(first), Some(last)) = (self.index(first)?, self.index(last)?) else {
             return Ok(Flow::Next);
         };
         for index in first..=last {
-            self.step()?;
+            self.step(1)?;
             self.variables[self.base + variable] = Value::Integer(index);
             match self.block(body)? {
                 Flow::Next => {}
@@ -85,53 +83,76 @@ impl Machine<'_> {
         Ok(Flow::Next)
     }
 
-    fn insert(&mut self, variable: usize, member: &Expression) -> Outcome<()> {
-        match (self.value(member)?, &mut self.variables[self.base + variable]) {
-            (Value::Unset, set) | (_, set @ Value::Unset) => *set = Value::Unset,
-            (member, Value::List(set)) => {
-                if !Rc::make_mut(set).insert(&member) && matches!(member, Value::Text(_)) {
-                    self.repeated = Some(member);
-                }
-            }
-            _ => return Err(Stop::WrongType),
+    fn index(&mut self, expression: &Expression) -> Outcome<Option<i64>> {
+        self.value(expression).and_then(|value| self.typed(value.integer()))
+    }
+
+    /// A variable's list, as one that it may change and add to.
+    fn own(&mut self, list: &'a Aggregate<'a>) -> Outcome<&'a Aggregate<'a>> {
+        if list.is_own.get() && list.size.get() < list.room.len() {
+            return Ok(list);
         }
+        let own = self.copy(list, list.first, list.size.get().max(4))?;
+        own.is_own.set(true);
+        Ok(own)
+    }
+
+    fn insert_into(&mut self, variable: usize, member: &Expression) -> Outcome<()> {
+        self.variables[self.base + variable] =
+            match (self.value(member)?, self.variables[self.base + variable]) {
+                (Value::Unset, _) | (_, Value::Unset) => Value::Unset,
+                (member, Value::List(set)) => {
+                    let set = self.own(set)?;
+                    if !self.insert(set, member) && matches!(member, Value::Text(_)) {
+                        self.repeated = Some(member);
+                    }
+                    Value::List(set)
+                }
+                _ => return self.stop(Stop::WrongType),
+            };
         Ok(())
     }
 
-    /// The indexes of the path are other variables, so this one can be taken out and changed in place.
-    fn changed_variable(&mut self, variable: usize, path: &[Step], value: Value) -> Outcome {
-        let mut whole = std::mem::take(&mut self.variables[self.base + variable]);
-        self.change(&mut whole, path, value)?;
-        Ok(whole)
+    #[inline(never)]
+    fn changed_variable(&mut self, variable: usize, path: &[Step], value: Value<'a>) -> Outcome<Value<'a>> {
+        match self.variables[self.base + variable] {
+            Value::List(list) => self.own(list).and_then(|own| self.changed(Value::List(own), path, value)),
+            whole => self.changed(whole, path, value),
+        }
     }
 
-    /// A record is copied before it is changed.
-    fn change(&mut self, whole: &mut Value, path: &[Step], value: Value) -> Outcome<()> {
-        let Some((step, rest)) = path.split_first() else {
-            *whole = value;
-            return Ok(());
-        };
-        if let Value::Record(record) = *whole {
-            let class = self.class(record)?;
-            let positions = 0..self.store.program.shape(class).slots.len();
-            let attributes =
-                positions.map(|position| self.store.attribute(record, position)).collect::<Outcome<_>>()?;
-            *whole = Value::Made(Rc::new(Instance { class, attributes }));
-        }
-        let part = match (step, whole) {
-            (_, Value::Unset) => None,
-            (Step::Attribute(name), Value::Made(instance)) => match self.member(instance.class, *name) {
-                Some(Member::Explicit(position)) => Some(&mut Rc::make_mut(instance).attributes[position]),
-                _ => return Err(Stop::WrongType),
-            },
-            (Step::Index(index), Value::List(list)) => {
-                let (index, list) = (self.value(index)?.integer()?, Rc::make_mut(list));
-                let position = index.and_then(|index| list.position(index)).ok_or(Stop::WrongType)?;
-                list.members.extend((position == list.members.len()).then_some(Value::Unset));
-                Some(list.members.get_mut(position).ok_or(Stop::WrongType)?)
+    /// All that is on the way is copied, but for a variable's own list.
+    fn changed(&mut self, whole: Value<'a>, path: &[Step], value: Value<'a>) -> Outcome<Value<'a>> {
+        let (arena, Some((step, rest))) = (self.reader.arena, path.split_first()) else { return Ok(value) };
+        match (step, whole, self.class_of(whole)?) {
+            (_, Value::Unset, _) => Ok(whole),
+            (Step::Attribute(name), _, Some(class)) => {
+                let shape = self.program.shape(class);
+                let Some(Member::Explicit(position)) = shape.member(*name) else {
+                    return self.stop(Stop::WrongType);
+                };
+                let attributes = match whole {
+                    Value::Record(record) => arena.alloc_slice_try_fill_with(shape.slots.len(), |at| {
+                        self.explicit(record.number(), at)
+                    })?,
+                    Value::Made(instance) => arena.alloc_slice_copy(instance.attributes),
+                    _ => return self.stop(Stop::WrongType),
+                };
+                attributes[position] = self.changed(attributes[position], rest, value)?;
+                Ok(Value::Made(arena.alloc(Instance { class, attributes })))
             }
-            _ => return Err(Stop::WrongType),
-        };
-        part.map_or(Ok(()), |part| self.change(part, rest, value))
+            (Step::Index(index), Value::List(list), _) => {
+                let list = if list.is_own.get() { list } else { self.copy(list, list.first, 1)? };
+                let position = self.index(index)?.and_then(|index| list.position(index));
+                let position = self.typed(position.filter(|&position| position <= list.size.get()))?;
+                if position == list.size.get() {
+                    list.push(Value::Unset);
+                }
+                list.room[position].set(self.changed(list.room[position].get(), rest, value)?);
+                list.hashed.set(0);
+                Ok(Value::List(list))
+            }
+            _ => self.stop(Stop::WrongType),
+        }
     }
 }

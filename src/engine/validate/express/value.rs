@@ -1,253 +1,248 @@
-//! The values of EXPRESS, and the operations that need nothing but values.
+//! The values of EXPRESS. They live in a reader's arena, and each is a tag and one word, so that it is passed in registers.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
-use std::rc::Rc;
 
-use hashbrown::HashSet;
 use idsieve_index::records::Number;
 use idsieve_schema::ClassId;
-use idsieve_schema::program::{Binary, Symbol, TypeId, Unary};
+use idsieve_schema::program::{Binary, Symbol, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
 
-/// Why a rule has no outcome. That is not EXPRESS's UNKNOWN, which is an outcome and breaks no rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Stop {
-    Dangling,
-    Unread,
-    Lost,
-    WrongType,
-    Cycle,
-    TooLong,
-    /// Only within the machine, which then works out the inner value first.
-    TooDeep,
-}
-
-impl Stop {
-    pub fn cause(self) -> &'static str {
-        match self {
-            Self::Dangling => "a reference leads to no record",
-            Self::Unread => "a record does not parse, or is of no known class",
-            Self::Lost => "records that may refer to it could not be read",
-            Self::WrongType => "a value is of the wrong type",
-            Self::Cycle | Self::TooDeep => "references lead in a circle",
-            Self::TooLong => "it takes more than 100 million steps",
-        }
-    }
-}
-
-pub(crate) type Outcome<T = Value> = Result<T, Stop>;
 /// `None` is UNKNOWN.
 pub(crate) type Logical = Option<bool>;
 
-#[derive(Clone, Default)]
-pub(crate) enum Value {
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Value<'a> {
     #[default]
     Unset,
-    Logical(Logical),
+    False,
+    True,
+    Unknown,
     Integer(i64),
-    Real(f64),
-    Text(Rc<str>),
-    /// `None` for a word that no enumeration has.
-    Symbol(Option<Symbol>),
+    Real(Real),
+    Text(&'a &'a [u8]),
+    /// A [`Symbol`], or [`NO_SYMBOL`].
+    Symbol(u64),
     /// A binary, of which rules read only the length.
     Bits(i64),
-    Record(Number),
-    Made(Rc<Instance>),
-    List(Rc<Aggregate>),
+    Record(Wide),
+    Made(&'a Instance<'a>),
+    List(&'a Aggregate<'a>),
     /// A value that the file gives with its type.
-    Typed(TypeId, Rc<Value>),
+    Typed(&'a (TypeId, Value<'a>)),
+}
+
+/// A word that no enumeration has.
+const NO_SYMBOL: u64 = u64::MAX;
+
+/// The bits of an `f64`.
+#[derive(Clone, Copy)]
+pub(crate) struct Real(u64);
+
+/// A record's number as a whole word.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Wide(u64);
+
+impl Wide {
+    #[inline(always)]
+    pub fn number(self) -> Number {
+        Number(self.0 as u32)
+    }
 }
 
 /// An instance that a function has made or changed.
-#[derive(Clone)]
-pub(crate) struct Instance {
+pub(crate) struct Instance<'a> {
     pub class: ClassId,
-    pub attributes: Vec<Value>,
+    pub attributes: &'a [Value<'a>],
 }
 
-#[derive(Clone)]
-pub(crate) struct Aggregate {
+pub(crate) struct Aggregate<'a> {
     /// The index of the first member.
     pub first: i64,
-    pub members: Vec<Value>,
-    /// Of the members, once a set has grown large.
-    hashes: Option<Box<HashSet<u64>>>,
+    /// The members, and room for more.
+    pub room: &'a [Cell<Value<'a>>],
+    pub size: Cell<usize>,
+    /// Whether just one variable holds it, which may then change it in place.
+    pub is_own: Cell<bool>,
+    /// How many of the members have their hashes with the machine.
+    pub hashed: Cell<usize>,
 }
 
-impl Aggregate {
-    /// Adds a member unless it is there, and tells whether it was new.
-    pub fn insert(&mut self, member: &Value) -> bool {
-        if self.members.len() >= 16 && self.hashes.is_none() {
-            self.hashes = Some(Box::new(self.members.iter().map(Value::hash).collect()));
-        }
-        let is_new =
-            self.hashes.as_mut().is_some_and(|hashes| hashes.insert(member.hash())) || !self.has(member);
-        self.members.extend(is_new.then(|| member.clone()));
-        is_new
+impl<'a> Aggregate<'a> {
+    #[inline(always)]
+    pub fn members(&self) -> impl ExactSizeIterator<Item = Value<'a>> + use<'a> {
+        self.room[..self.size.get()].iter().map(Cell::get)
     }
 
-    pub fn has(&self, value: &Value) -> bool {
-        self.members.iter().any(|member| member.is_same(value))
+    pub fn has(&self, value: Value<'a>) -> bool {
+        self.members().any(|member| member.is_same(value))
     }
 
+    #[inline(always)]
     pub fn position(&self, index: i64) -> Option<usize> {
         usize::try_from(index.checked_sub(self.first)?).ok()
     }
-}
 
-impl From<Vec<Value>> for Value {
-    fn from(members: Vec<Value>) -> Self {
-        Self::List(Rc::new(Aggregate { first: 1, members, hashes: None }))
+    #[inline(always)]
+    pub fn at(&self, index: i64) -> Option<Value<'a>> {
+        self.position(index).filter(|&at| at < self.size.get()).map(|at| self.room[at].get())
+    }
+
+    /// There must be room.
+    #[inline(always)]
+    pub fn push(&self, member: Value<'a>) {
+        self.room[self.size.replace(self.size.get() + 1)].set(member);
     }
 }
 
-impl Value {
+impl From<Logical> for Value<'_> {
+    #[inline(always)]
+    fn from(logical: Logical) -> Self {
+        logical.map_or(Self::Unknown, |value| if value { Self::True } else { Self::False })
+    }
+}
+
+impl From<f64> for Value<'_> {
+    #[inline(always)]
+    fn from(real: f64) -> Self {
+        Self::Real(Real(real.to_bits()))
+    }
+}
+
+impl From<Number> for Value<'_> {
+    #[inline(always)]
+    fn from(record: Number) -> Self {
+        Self::Record(Wide(record.0.into()))
+    }
+}
+
+impl From<Option<Symbol>> for Value<'_> {
+    fn from(symbol: Option<Symbol>) -> Self {
+        Self::Symbol(symbol.map_or(NO_SYMBOL, |symbol| symbol.0.into()))
+    }
+}
+
+/// Where one of these gives `None`, the value is of the wrong type.
+impl<'a> Value<'a> {
     /// Without its type.
-    #[inline]
-    pub fn plain(&self) -> &Self {
-        if let Self::Typed(_, inner) = self { inner } else { self }
+    #[inline(always)]
+    pub fn plain(self) -> Self {
+        if let Self::Typed(&(_, inner)) = self { inner } else { self }
     }
 
-    #[inline]
-    pub fn logical(&self) -> Outcome<Logical> {
+    #[inline(always)]
+    pub fn is_set(self) -> bool {
+        !matches!(self, Self::Unset)
+    }
+
+    /// The same value for another arena, unless it has parts in this one.
+    pub fn detached<'b>(self) -> Option<Value<'b>> {
+        Some(match self {
+            Self::Unset => Value::Unset,
+            Self::False => Value::False,
+            Self::True => Value::True,
+            Self::Unknown => Value::Unknown,
+            Self::Integer(value) => Value::Integer(value),
+            Self::Real(value) => Value::Real(value),
+            Self::Record(record) => Value::Record(record),
+            _ => return None,
+        })
+    }
+
+    #[inline(always)]
+    pub fn logical(self) -> Option<Logical> {
         match self.plain() {
-            Self::Logical(value) => Ok(*value),
-            Self::Unset => Ok(None),
-            _ => Err(Stop::WrongType),
-        }
-    }
-
-    #[inline]
-    pub fn integer(&self) -> Outcome<Option<i64>> {
-        match self.plain() {
-            Self::Integer(value) => Ok(Some(*value)),
-            Self::Unset => Ok(None),
-            _ => Err(Stop::WrongType),
-        }
-    }
-
-    #[inline]
-    pub fn aggregate(&self) -> Outcome<Option<&Aggregate>> {
-        match self.plain() {
-            Self::List(list) => Ok(Some(list)),
-            Self::Unset => Ok(None),
-            _ => Err(Stop::WrongType),
-        }
-    }
-
-    #[inline]
-    fn real(&self) -> Option<f64> {
-        match *self {
-            Self::Integer(value) => Some(value as f64),
-            Self::Real(value) => Some(value),
+            Self::True => Some(Some(true)),
+            Self::False => Some(Some(false)),
+            Self::Unknown | Self::Unset => Some(None),
             _ => None,
         }
     }
 
-    fn hash(&self) -> u64 {
+    #[inline(always)]
+    pub fn integer(self) -> Option<Option<i64>> {
         match self.plain() {
-            Self::Text(text) => xxh3_64(text.as_bytes()),
-            Self::Record(number) => number.0.into(),
+            Self::Integer(value) => Some(Some(value)),
+            Self::Unset => Some(None),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn aggregate(self) -> Option<Option<&'a Aggregate<'a>>> {
+        match self.plain() {
+            Self::List(list) => Some(Some(list)),
+            Self::Unset => Some(None),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn real(self) -> Option<f64> {
+        match self {
+            Self::Integer(value) => Some(value as f64),
+            Self::Real(Real(bits)) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn hash(self) -> u64 {
+        match self.plain() {
+            Self::Text(text) => xxh3_64(text),
+            Self::Record(Wide(number)) => number,
             _ => 0,
         }
     }
 
     /// Equal, where instances are equal only to themselves.
     #[inline]
-    pub fn is_same(&self, other: &Self) -> bool {
+    pub fn is_same(self, other: Self) -> bool {
         match (self.plain(), other.plain()) {
             (Self::Integer(a), Self::Integer(b)) => a == b,
             (Self::Record(a), Self::Record(b)) => a == b,
-            (Self::Symbol(a), Self::Symbol(b)) => a == b && a.is_some(),
+            (Self::Symbol(a), Self::Symbol(b)) => a == b && a != NO_SYMBOL,
             (Self::Text(a), Self::Text(b)) => a == b,
-            (Self::Logical(a), Self::Logical(b)) => a == b,
-            (Self::Made(a), Self::Made(b)) => Rc::ptr_eq(a, b),
-            (Self::List(a), Self::List(b)) => Self::are_same(&a.members, &b.members),
+            (Self::True, Self::True) | (Self::False, Self::False) | (Self::Unknown, Self::Unknown) => true,
+            (Self::Made(a), Self::Made(b)) => std::ptr::eq(a, b),
+            (Self::List(a), Self::List(b)) => Self::are_same(a, b),
             (a, b) => a.real().is_some() && a.real() == b.real(),
         }
     }
 
-    fn are_same(a: &[Self], b: &[Self]) -> bool {
-        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_same(b))
+    #[inline(never)]
+    fn are_same(a: &Aggregate<'a>, b: &Aggregate<'a>) -> bool {
+        a.size == b.size && a.members().zip(b.members()).all(|(a, b)| a.is_same(b))
     }
 
     /// Whether it is a word that a rule spells out. Like buildingSMART's own validation, this ignores the case of texts.
-    pub fn is_word(&self, word: &str) -> bool {
-        matches!(self.plain(), Self::Text(text) if text.eq_ignore_ascii_case(word))
+    pub fn is_word(self, word: &str) -> bool {
+        matches!(self.plain(), Self::Text(text) if text.eq_ignore_ascii_case(word.as_bytes()))
     }
 
-    #[inline]
-    pub fn compare(&self, other: &Self) -> Outcome<Option<Ordering>> {
+    #[inline(always)]
+    pub fn compare(self, other: Self) -> Option<Option<Ordering>> {
         match (self.plain(), other.plain()) {
-            (Self::Unset, _) | (_, Self::Unset) => Ok(None),
-            (Self::Integer(a), Self::Integer(b)) => Ok(Some(a.cmp(b))),
-            (a, b) => {
-                a.real().zip(b.real()).and_then(|(a, b)| a.partial_cmp(&b)).map(Some).ok_or(Stop::WrongType)
-            }
+            (Self::Integer(a), Self::Integer(b)) => Some(Some(a.cmp(&b))),
+            (Self::Unset, _) | (_, Self::Unset) => Some(None),
+            (a, b) => a.real()?.partial_cmp(&b.real()?).map(Some),
         }
     }
 
-    pub fn unary(&self, operation: Unary) -> Outcome {
-        Ok(match (operation, self.plain()) {
-            (_, Self::Unset) => Self::Unset,
-            (Unary::Negative, &Self::Integer(value)) => Self::Integer(value.saturating_neg()),
-            (Unary::Negative, &Self::Real(value)) => Self::Real(-value),
-            (Unary::Abs, &Self::Integer(value)) => Self::Integer(value.saturating_abs()),
-            (Unary::Abs, &Self::Real(value)) => Self::Real(value.abs()),
-            (Unary::Sqrt, value) => Self::Real(value.real().ok_or(Stop::WrongType)?.sqrt()),
-            (Unary::Bits, &Self::Bits(length)) => Self::Integer(length),
-            (Unary::Size, Self::List(list)) => Self::Integer(list.members.len() as i64),
-            (Unary::LowIndex, Self::List(list)) => Self::Integer(list.first),
-            (Unary::HighIndex, Self::List(list)) => {
-                Self::Integer(list.first.saturating_add(list.members.len() as i64 - 1))
-            }
-            (Unary::Set, Self::List(list)) => {
-                let mut set = Aggregate { first: 1, members: Vec::new(), hashes: None };
-                list.members.iter().for_each(|member| _ = set.insert(member));
-                Self::List(Rc::new(set))
-            }
-            _ => return Err(Stop::WrongType),
-        })
-    }
-
-    #[inline]
-    pub fn binary(&self, operation: Binary, other: &Self) -> Outcome {
-        Ok(match (operation, self.plain(), other.plain()) {
-            (Binary::At, Self::List(list), &Self::Integer(index)) => {
-                list.position(index).and_then(|at| list.members.get(at)).cloned().unwrap_or_default()
-            }
-            (_, Self::Unset, _) | (_, _, Self::Unset) => Self::Unset,
-            (Binary::Fill, _, &Self::Integer(count @ 0..=100_000_000)) => {
-                vec![self.clone(); count as usize].into()
-            }
-            (Binary::Array, &Self::Integer(first), Self::List(list)) => {
-                Self::List(Rc::new(Aggregate { first, ..(**list).clone() }))
-            }
-            (Binary::Add, Self::List(list), _) => {
-                list.members.iter().chain([other]).cloned().collect::<Vec<_>>().into()
-            }
-            (Binary::Multiply, Self::List(a), Self::List(b)) => {
-                a.members.iter().filter(|member| b.has(member)).cloned().collect::<Vec<_>>().into()
-            }
-            (_, a, b) => return a.arithmetic(operation, b).ok_or(Stop::WrongType),
-        })
-    }
-
-    #[inline]
-    fn arithmetic(&self, operation: Binary, other: &Self) -> Option<Self> {
+    #[inline(always)]
+    pub fn arithmetic(self, operation: Binary, other: Self) -> Option<Self> {
         let whole = match (operation, self, other) {
-            (Binary::Add, Self::Integer(a), Self::Integer(b)) => a.checked_add(*b),
-            (Binary::Subtract, Self::Integer(a), Self::Integer(b)) => a.checked_sub(*b),
-            (Binary::Multiply, Self::Integer(a), Self::Integer(b)) => a.checked_mul(*b),
-            (Binary::Modulo, Self::Integer(a), Self::Integer(b)) => a.checked_rem_euclid(*b),
+            (Binary::Add, Self::Integer(a), Self::Integer(b)) => a.checked_add(b),
+            (Binary::Subtract, Self::Integer(a), Self::Integer(b)) => a.checked_sub(b),
+            (Binary::Multiply, Self::Integer(a), Self::Integer(b)) => a.checked_mul(b),
+            (Binary::Modulo, Self::Integer(a), Self::Integer(b)) => a.checked_rem_euclid(b),
             _ => None,
         };
         let (a, b) = (self.real()?, other.real()?);
         whole.map(Self::Integer).or_else(|| match operation {
-            Binary::Add => Some(Self::Real(a + b)),
-            Binary::Subtract => Some(Self::Real(a - b)),
-            Binary::Multiply => Some(Self::Real(a * b)),
-            Binary::Divide if b != 0.0 => Some(Self::Real(a / b)),
+            Binary::Add => Some((a + b).into()),
+            Binary::Subtract => Some((a - b).into()),
+            Binary::Multiply => Some((a * b).into()),
+            Binary::Divide if b != 0.0 => Some((a / b).into()),
             _ => None,
         })
     }

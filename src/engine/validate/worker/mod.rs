@@ -1,43 +1,66 @@
-//! Takes each record through `schema` and `schema-rules`, on one thread.
+//! Takes each record of a stretch through the checks, on one thread.
 
-use idsieve_index::records::{Entry, Number, Record, Records};
+mod header;
+mod meanings;
+mod rules;
+mod types;
+pub(super) mod unique;
+
+use idsieve_index::records::{Entry, Node, Number, Reader, Record, Records};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::Inverse;
 
-use super::express::Machine;
-use super::express::value::Stop;
+use self::types::{Place, amount};
+use self::unique::Key;
+use super::agreements::{Chosen, Verdict};
+use super::express::{Machine, Settled};
 use super::findings::{Cause, Check, Demand, Findings, Words};
 use super::owners::{Claim, Owners};
-use super::types::{Place, amount};
-use super::unique::Key;
+use super::stop::Stop;
 use crate::outcome::words::counted;
 
-pub(super) struct Worker<'a> {
-    pub machine: Machine<'a>,
+/// What all threads have in common.
+pub(super) struct Setting<'a> {
     pub owners: &'a Owners,
     pub checks_schema: bool,
     pub checks_rules: bool,
-    pub findings: Findings,
-    pub unique_keys: Vec<Key>,
-    /// That of the current record on those that it refers to.
-    pub claim: Claim,
-    /// Memory to use again.
-    pub keys: Vec<u64>,
-    pub spelt: Vec<u8>,
+    pub agreements: &'a Chosen,
 }
 
-impl<'a> Worker<'a> {
-    pub fn new(records: &'a Records<'a>, owners: &'a Owners, checks: &[Check]) -> Self {
-        let [checks_schema, checks_rules] =
-            [Check::Schema, Check::SchemaRules].map(|check| checks.contains(&check));
-        let (findings, unique_keys, claim, keys, spelt) = Default::default();
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub findings: Findings,
+    pub unique_keys: Vec<Key>,
+}
+
+pub(super) struct Worker<'a, 's> {
+    machine: Machine<'a, 's>,
+    setting: &'s Setting<'s>,
+    findings: &'s mut Findings,
+    unique_keys: &'s mut Vec<Key>,
+    verdict: Verdict,
+    /// That of the current record on those that it refers to.
+    claim: Claim,
+    /// Memory to use again.
+    keys: Vec<u64>,
+    spelt: Vec<u8>,
+}
+
+impl<'a, 's> Worker<'a, 's> {
+    pub fn new(
+        reader: &'a Reader<'a>,
+        setting: &'s Setting<'s>,
+        settled: &'s mut Settled,
+        gathered: &'s mut Gathered,
+    ) -> Self {
+        let (Gathered { findings, unique_keys }, (verdict, claim, keys, spelt)) =
+            (gathered, Default::default());
         Self {
-            machine: Machine::new(records),
-            owners,
-            checks_schema,
-            checks_rules,
+            machine: Machine::new(reader, settled),
+            setting,
             findings,
             unique_keys,
+            verdict,
             claim,
             keys,
             spelt,
@@ -45,53 +68,47 @@ impl<'a> Worker<'a> {
     }
 
     #[inline(always)]
-    pub fn records(&self) -> &'a Records<'a> {
-        self.machine.store.records
+    fn records(&self) -> &'a Records<'a> {
+        self.machine.records
     }
 
-    pub fn leave_unread(&mut self, record: Number, check: Check) {
+    fn leave_unread(&mut self, record: Number, check: Check) {
         self.findings.leave_unchecked(record, check, Stop::Unread, None);
     }
 
     #[inline]
     pub fn record(&mut self, number: Number) {
-        let (records, program) = (self.records(), self.machine.store.program);
-        let class = match records.entry(number) {
+        let class = match self.records().entry(number) {
             Entry::Of(class) => class,
             other => return self.without_class(number, other),
         };
-        let Ok(loaded) = self.machine.store.load(number) else { return };
-        let (shape, facts) = (program.shape(class), records.release.class(class));
+        let Some(record) = self.machine.reader.record(number) else { return };
+        let (shape, setting) = (self.machine.program.shape(class), self.setting);
         // The places of a record with too few or too many attributes cannot be trusted.
-        let is_judged = self.checks_schema
-            && self.has_count(number, &loaded.record, (facts.name, Some(class)), shape.slots.len());
-        self.claim = self.owners.claim(number, class);
-        for (slot, value) in shape.slots.iter().zip(loaded.record.parameters()) {
-            let place = Place {
-                record: number,
-                owner: slot.owner_name,
-                class: Some(slot.owner),
-                name: slot.text,
-                kind: slot.kind,
-                is_optional: slot.is_optional,
-                is_derived: slot.is_derived,
-                is_judged,
-            };
-            self.attribute(&place, value);
+        let is_judged = setting.checks_schema
+            && self.has_count(number, record, (shape.name, Some(class)), shape.slots.len());
+        self.claim = setting.owners.claim(number, class);
+        for (slot, value) in shape.slots.iter().zip(record.parameters()) {
+            self.attribute(&Place { record: number, slot, is_judged }, value);
         }
-        if self.checks_schema {
-            if facts.is_abstract {
+        if setting.checks_schema {
+            if shape.is_abstract {
                 self.wrong_class(
                     number,
-                    Cause::new("abstract-class", format!("the abstract class {}", facts.name)),
+                    Cause::new("abstract-class", format!("the abstract class {}", shape.name)),
                 );
             }
             shape.bounded.iter().for_each(|inverse| self.inverse(number, inverse));
-            self.note_keys(number, &loaded.record, shape);
+            self.note_keys(number, record, shape);
         }
-        if self.checks_rules {
+        if setting.checks_rules {
             shape.rules.iter().for_each(|rule| self.entity_rule(number, rule));
         }
+        setting.agreements.judge(
+            Node { reader: self.machine.reader, number, class },
+            &mut self.verdict,
+            self.findings,
+        );
     }
 
     #[cold]
@@ -104,8 +121,8 @@ impl<'a> Worker<'a> {
                 number,
                 Cause::new("complex-instance", "several classes, as a complex instance"),
             );
-        } else if let Ok(loaded) = self.machine.store.load(number) {
-            let name = String::from_utf8_lossy(loaded.record.keyword()).to_ascii_uppercase();
+        } else {
+            let name = self.machine.reader.keyword(number).to_ascii_uppercase();
             let hint =
                 idsieve_schema::Release::any_class(&name).map(|_| "another release of IFC has this class");
             self.wrong_class(
@@ -132,14 +149,14 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    pub fn has_count(
+    fn has_count(
         &mut self,
         number: Number,
-        record: &Record,
+        record: Record<'_>,
         (owner, class): (&'static str, Option<ClassId>),
         wanted: usize,
     ) -> bool {
-        let count = record.parameters().count();
+        let count = record.parameters().len();
         if count != wanted {
             let words = || Words {
                 description: format!("must have the {} of {owner}", counted(wanted as u64, "attribute")),
@@ -167,7 +184,7 @@ impl<'a> Worker<'a> {
 
     #[cold]
     fn wrong_inverse(&mut self, number: Number, inverse: &Inverse, count: usize) {
-        let (records, program, role) = (self.records(), self.machine.store.program, &inverse.role);
+        let (records, program, role) = (self.records(), self.machine.program, &inverse.role);
         if count < *inverse.size.start() && records.has_losses {
             return self.findings.leave_unchecked(number, Check::Schema, Stop::Lost, None);
         }

@@ -4,11 +4,10 @@ use std::sync::LazyLock;
 
 use idsieve_index::records::{Number, Parameter};
 use idsieve_schema::Release;
-use idsieve_schema::program::Type;
+use idsieve_schema::program::{Slot, Type};
 
-use super::findings::{Cause, Check, Demand, Words};
 use super::types::Place;
-use super::worker::Worker;
+use super::{Cause, Check, Demand, Words, Worker};
 
 type Entity = (&'static str, Vec<(&'static str, Type)>);
 
@@ -41,8 +40,23 @@ static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
     ]
 });
 
-impl Worker<'_> {
-    pub(super) fn header(&mut self) {
+/// Their attributes as those of classes are given.
+static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
+    REQUIRED.each_ref().map(|(owner_name, attributes)| {
+        let slot = |(text, kind): &'static (_, _)| Slot {
+            owner: None,
+            owner_name,
+            text: *text,
+            is_optional: false,
+            is_derived: false,
+            kind,
+        };
+        attributes.iter().map(slot).collect()
+    })
+});
+
+impl Worker<'_, '_> {
+    pub fn header(&mut self) {
         let records = self.records();
         let entities: Vec<_> = records.header().collect();
         let order = || Words {
@@ -79,36 +93,24 @@ impl Worker<'_> {
                 );
             }
             if is_whole {
-                self.header_entity(number, &REQUIRED[own])
+                self.header_entity(number, name, &SLOTS[own])
             } else {
                 self.leave_unread(number, Check::Schema)
             }
         }
     }
 
-    fn header_entity(&mut self, record: Number, (owner, attributes): &'static Entity) {
-        let Ok(loaded) = self.machine.store.load(record) else { return };
-        if !self.has_count(record, &loaded.record, (owner, None), attributes.len()) {
+    fn header_entity(&mut self, record: Number, owner: &'static str, slots: &'static [Slot]) {
+        let Some(entity) = self.machine.reader.record(record) else { return };
+        if !self.has_count(record, entity, (owner, None), slots.len()) {
             return;
         }
-        for ((name, kind), value) in attributes.iter().zip(loaded.record.parameters()) {
-            self.attribute(
-                &Place {
-                    record,
-                    owner,
-                    class: None,
-                    name,
-                    kind,
-                    is_optional: false,
-                    is_derived: false,
-                    is_judged: true,
-                },
-                value,
-            );
+        for (slot, value) in slots.iter().zip(entity.parameters()) {
+            self.attribute(&Place { record, slot, is_judged: true }, value);
         }
         let (named, release) = (&self.records().schema, self.records().release);
-        let is_one = !matches!(loaded.record.at(0), Parameter::List(names) if names.count() > 1);
-        if *owner == "FILE_SCHEMA" && !(is_one && named.eq_ignore_ascii_case(release.name())) {
+        let is_one = !matches!(entity.at(0), Parameter::List(names) if names.len() > 1);
+        if owner == "FILE_SCHEMA" && !(is_one && named.eq_ignore_ascii_case(release.name())) {
             let published = Release::ALL.map(Release::name).join(", ");
             self.findings.add(
                 record,
@@ -119,7 +121,7 @@ impl Worker<'_> {
                     ),
                     class: None,
                 },
-                Cause::new("header", format!("the schema {}", loaded.record.at(0))),
+                Cause::new("header", format!("the schema {}", entity.at(0))),
                 "",
             );
         }

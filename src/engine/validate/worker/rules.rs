@@ -4,17 +4,16 @@ use idsieve_index::records::{Number, Parameter};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Member, Name, Rule, TypeId};
 
-use super::express::value::{Logical, Outcome, Value};
-use super::findings::{Cause, Check, Demand, Words};
 use super::meanings::meaning;
 use super::types::Place;
-use super::worker::Worker;
+use super::{Cause, Check, Demand, Stop, Words, Worker};
+use crate::engine::validate::express::value::{Logical, Value};
 use crate::outcome::words::{counted, quoted};
 
-impl Worker<'_> {
+impl<'a> Worker<'a, '_> {
     /// Whether an outcome breaks the rule. One that is no outcome is noted.
     #[inline]
-    fn is_broken(&mut self, record: Number, rule: &Rule, outcome: Outcome<Logical>) -> bool {
+    fn is_broken(&mut self, record: Number, rule: &Rule, outcome: Result<Logical, Stop>) -> bool {
         if let Err(why) = outcome {
             self.findings.leave_unchecked(record, Check::SchemaRules, why, Some([rule.owner, rule.label]));
         }
@@ -23,7 +22,7 @@ impl Worker<'_> {
 
     #[cold]
     fn broken(&mut self, record: Number, rule: &Rule, class: Option<ClassId>, found: String, detail: &str) {
-        let (program, owner, label) = (self.machine.store.program, rule.owner, rule.label);
+        let (program, owner, label) = (self.machine.program, rule.owner, rule.label);
         let words =
             || Words { description: format!("must meet {owner}.{label}{}", meaning(program, rule)), class };
         let demand = Demand { check: Check::SchemaRules, owner, item: label };
@@ -32,7 +31,7 @@ impl Worker<'_> {
 
     #[inline]
     pub(super) fn entity_rule(&mut self, record: Number, rule: &Rule) {
-        let outcome = self.machine.holds(&rule.code, Value::Record(record));
+        let outcome = self.machine.holds(&rule.code, record.into());
         if self.is_broken(record, rule, outcome) {
             self.broken_by_record(record, rule);
         }
@@ -43,7 +42,7 @@ impl Worker<'_> {
         let repeated = self.machine.repeated.take();
         let mut facts: Vec<String> = rule.reads.iter().filter_map(|&name| self.fact(record, name)).collect();
         if let Some(Value::Text(text)) = repeated {
-            facts = vec![format!("{} more than once", quoted(&text))];
+            facts = vec![format!("{} more than once", quoted(&String::from_utf8_lossy(text)))];
         }
         let class = self.records().release.class_id(&rule.owner.to_ascii_uppercase());
         self.broken(record, rule, class, "values that break it".into(), &facts.join(", "));
@@ -51,10 +50,10 @@ impl Worker<'_> {
 
     /// What a record has in an attribute: `Depth -1.`.
     fn fact(&mut self, record: Number, name: Name) -> Option<String> {
-        let (records, program) = (self.records(), self.machine.store.program);
+        let (records, program) = (self.records(), self.machine.program);
         let text = program.name(name);
         Some(match program.shape(records.class(record)?).member(name)? {
-            Member::Explicit(position) => match self.machine.store.load(record).ok()?.record.at(position) {
+            Member::Explicit(position) => match self.machine.reader.record(record)?.at(position) {
                 Parameter::Null => format!("no {text}"),
                 Parameter::Reference(id)
                     if let Some(class) = records.find(id).and_then(|found| records.class(found)) =>
@@ -69,36 +68,34 @@ impl Worker<'_> {
             },
             Member::Derived(_) => match self.machine.attribute(record, name).ok()? {
                 Value::Integer(value) => format!("{text} {value}"),
-                Value::Real(value) => format!("{text} {value}"),
-                Value::Logical(Some(value)) => format!("{text} {value}"),
-                _ => return None,
+                value if let Some(real) = value.real() => format!("{text} {real}"),
+                value => format!("{text} {}", value.logical()??),
             },
         })
     }
 
     #[inline(never)]
-    pub(super) fn type_rules(&mut self, place: &Place, id: TypeId, parameter: Parameter<'_>) {
-        if !self.checks_rules {
+    pub(super) fn type_rules(&mut self, place: &Place, id: TypeId, parameter: Parameter<'a>) {
+        if !self.setting.checks_rules {
             return;
         }
-        let value = self.machine.store.value(parameter);
-        for rule in self.machine.store.program.lineage(id).flat_map(|defined| &defined.rules) {
-            let outcome = value.clone().and_then(|value| self.machine.holds(&rule.code, value));
+        let value = self.machine.given(parameter);
+        for rule in self.machine.program.lineage(id).flat_map(|defined| &defined.rules) {
+            let outcome = value.and_then(|value| self.machine.holds(&rule.code, value));
             if self.is_broken(place.record, rule, outcome) {
-                let found = format!("a value in {}.{} that breaks it", place.owner, place.name);
-                self.broken(place.record, rule, None, found, &format!("{} {parameter}", place.name));
+                let found =
+                    format!("a value in {}.{} that breaks it", place.slot.owner_name, place.slot.text);
+                self.broken(place.record, rule, None, found, &format!("{} {parameter}", place.slot.text));
             }
         }
     }
 
     /// A rule about all the records of a class is broken by them all.
-    pub(super) fn global_rule(&mut self, class: ClassId, rule: &Rule) {
+    pub fn global_rule(&mut self, class: ClassId, rule: &Rule) {
         let (records, facts) = (self.records(), self.records().release.class(class));
-        let classes = records.release.subtypes(&[facts.upper]);
-        let is_one = |&record: &Number| records.class(record).is_some_and(|own| classes.contains(own));
-        let all: Vec<Number> = (0..records.count()).map(Number).filter(is_one).collect();
-        let outcome =
-            self.machine.holds(&rule.code, all.iter().copied().map(Value::Record).collect::<Vec<_>>().into());
+        let all = records.of_classes(records.release.subtypes(&[facts.upper]));
+        let all: Vec<Number> = all.filter(|&record| records.class(record).is_some()).collect();
+        let outcome = self.machine.holds(&rule.code, self.machine.population(&all));
         let found = format!(
             "a part in breaking it, as one of {}",
             counted(all.len() as u64, &format!("{} record", facts.name))

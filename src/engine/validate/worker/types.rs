@@ -3,25 +3,17 @@
 use std::ops::RangeInclusive;
 
 use idsieve_index::records::{Number, Parameter, Parameters};
-use idsieve_schema::program::{Program, Type, TypeId};
-use idsieve_schema::{ClassId, ClassSet};
+use idsieve_schema::ClassSet;
+use idsieve_schema::program::{Program, Slot, Type, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::findings::{Cause, Check, Demand, Words};
-use super::unique::spell;
-use super::worker::Worker;
+use super::{Cause, Check, Demand, Words, Worker};
 use crate::outcome::words::counted;
 
 /// An attribute of a record.
 pub(super) struct Place {
     pub record: Number,
-    /// The class or header entity that declares it.
-    pub owner: &'static str,
-    pub class: Option<ClassId>,
-    pub name: &'static str,
-    pub kind: &'static Type,
-    pub is_optional: bool,
-    pub is_derived: bool,
+    pub slot: &'static Slot,
     /// Whether faults of `schema` are wanted here.
     pub is_judged: bool,
 }
@@ -82,21 +74,33 @@ fn form(value: Parameter<'_>) -> String {
         Parameter::Binary(_) => "a binary value".into(),
         Parameter::Reference(_) => "a reference".into(),
         Parameter::List(_) => "a list".into(),
-        Parameter::Typed(name, _) => format!("a value marked as {:.60}", String::from_utf8_lossy(name)),
+        Parameter::Typed(typed) => format!("a value marked as {:.60}", String::from_utf8_lossy(typed.name())),
     }
 }
 
-impl Worker<'_> {
-    #[inline]
-    pub(super) fn attribute(&mut self, place: &Place, value: Parameter<'_>) {
+/// Most sets are a few references, which are quicker to compare than to sort.
+#[inline(always)]
+fn are_few_and_distinct(members: Parameters<'_>) -> bool {
+    let mut ids = [0; 8];
+    members.len() <= ids.len()
+        && members.enumerate().all(|(at, member)| {
+            let Parameter::Reference(id) = member else { return false };
+            ids[at] = id;
+            ids[..at].iter().all(|&earlier| earlier != id)
+        })
+}
+
+impl<'a> Worker<'a, '_> {
+    #[inline(always)]
+    pub(super) fn attribute(&mut self, place: &Place, value: Parameter<'a>) {
         match value {
-            Parameter::Derived if place.is_derived => {}
-            _ if place.is_derived => self.not_derived(place, value),
-            Parameter::Null if place.is_optional => {}
+            Parameter::Derived if place.slot.is_derived => {}
+            _ if place.slot.is_derived => self.not_derived(place, value),
+            Parameter::Null if place.slot.is_optional => {}
             Parameter::Null => {
-                self.fault(place, Cause::new("missing-value", format!("no {}", place.name)), None)
+                self.fault(place, Cause::new("missing-value", format!("no {}", place.slot.text)), None)
             }
-            _ => self.value(place, place.kind, value),
+            _ => self.value(place, place.slot.kind, value),
         }
     }
 
@@ -108,8 +112,9 @@ impl Worker<'_> {
 
     #[cold]
     fn fault_with(&mut self, place: &Place, cause: Cause, detail: &str) {
-        let Place { record, owner, class, name, kind, is_optional, is_judged, .. } = *place;
-        let program = self.machine.store.program;
+        let Place { record, slot, is_judged } = *place;
+        let Slot { owner_name: owner, owner: class, text: name, kind, is_optional, .. } = *slot;
+        let program = self.machine.program;
         let words = || {
             let optional = if is_optional { ", or $" } else { "" };
             Words {
@@ -130,7 +135,7 @@ impl Worker<'_> {
 
     #[cold]
     fn not_derived(&mut self, place: &Place, value: Parameter<'_>) {
-        let (name, class) = (place.name, self.records().class(place.record));
+        let (name, class) = (place.slot.text, self.records().class(place.record));
         let Some(owner) =
             class.filter(|_| place.is_judged).map(|class| self.records().release.class(class).name)
         else {
@@ -159,15 +164,16 @@ impl Worker<'_> {
             _ => None,
         };
         let is_said = matches!(value, Parameter::Null | Parameter::Derived | Parameter::Enumeration(_));
-        let cause = Cause { hint, ..Cause::new("wrong-type", format!("{} in {}", form(value), place.name)) };
+        let cause =
+            Cause { hint, ..Cause::new("wrong-type", format!("{} in {}", form(value), place.slot.text)) };
         self.fault(place, cause, Some(value).filter(|_| !is_said));
     }
 
     #[inline(always)]
-    fn value(&mut self, place: &Place, mut kind: &'static Type, value: Parameter<'_>) {
+    fn value(&mut self, place: &Place, mut kind: &'static Type, value: Parameter<'a>) {
         let mut id = None;
         if let Type::Defined(own) = *kind {
-            let defined = self.machine.store.program.defined(own);
+            let defined = self.machine.program.defined(own);
             if defined
                 .safe
                 .as_ref()
@@ -185,58 +191,67 @@ impl Worker<'_> {
             }
             (Type::Text(width), Parameter::Text(raw)) if *width.start() == 0 && raw.len() <= *width.end() => {
             }
+            (Type::Aggregate { .. }, Parameter::List(members)) => self.list(place, kind, members),
             _ => self.rare_value(place, (kind, id), value),
         }
     }
 
+    #[inline(never)]
+    fn list(&mut self, place: &Place, kind: &'static Type, members: Parameters<'a>) {
+        let (Type::Aggregate { size, is_distinct, of, .. }, count) = (kind, members.len()) else { return };
+        for member in members {
+            self.value(place, of, member);
+        }
+        if !size.contains(&count) {
+            self.wrong_size(place, size, members);
+        }
+        if *is_distinct && count > 1 && !are_few_and_distinct(members) {
+            self.distinct(place, members);
+        }
+    }
+
+    #[cold]
+    fn wrong_size(&mut self, place: &Place, size: &RangeInclusive<usize>, members: Parameters<'_>) {
+        let found = match members.len() {
+            0 => "an empty list",
+            count if count < *size.start() => "too few members",
+            _ => "too many members",
+        };
+        let cause = Cause::new("wrong-size", format!("{found} in {}", place.slot.text));
+        self.fault(place, cause, (members.len() > 0).then_some(Parameter::List(members)));
+    }
+
+    #[inline(never)]
     fn rare_value(
         &mut self,
         place: &Place,
         (kind, id): (&'static Type, Option<TypeId>),
-        value: Parameter<'_>,
+        value: Parameter<'a>,
     ) {
-        let program = self.machine.store.program;
+        let program = self.machine.program;
         let domain = || id.map(|id| &program.defined(id).domain);
         let is_one_of = |words: &[&str], word: &[u8]| {
             words.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes()))
         };
         match (kind, value) {
-            (Type::Aggregate { size, is_distinct, of, .. }, Parameter::List(members)) => {
-                let mut count = 0;
-                for member in members {
-                    self.value(place, of, member);
-                    count += 1;
-                }
-                if !size.contains(&count) {
-                    let found = if count < *size.start() { "too few" } else { "too many" };
-                    let found = if count == 0 { "an empty list".into() } else { format!("{found} members") };
-                    self.fault(
-                        place,
-                        Cause::new("wrong-size", format!("{found} in {}", place.name)),
-                        Some(value).filter(|_| count > 0),
-                    );
-                }
-                if *is_distinct && count > 1 {
-                    self.distinct(place, members);
-                }
-            }
             (Type::Select, Parameter::Reference(target)) if let Some(domain) = domain() => {
                 self.reference(place, &domain.classes, target)
             }
-            (Type::Select, Parameter::Typed(name, mut inner)) => {
-                let own = program.type_id(name);
+            (Type::Select, Parameter::Typed(typed)) => {
+                let own = program.type_id(typed.name());
                 if !own.zip(domain()).is_some_and(|(own, domain)| domain.has_type(own)) {
                     self.wrong_type(place, kind, value);
                 }
-                own.zip(inner.next())
-                    .into_iter()
-                    .for_each(|(own, inner)| self.value(place, &program.defined(own).itself, inner));
+                own.into_iter()
+                    .for_each(|own| self.value(place, &program.defined(own).itself, typed.value()));
             }
             (Type::Enumeration(words), Parameter::Enumeration(word)) if is_one_of(words, word) => {}
             (Type::Boolean, Parameter::Enumeration(word)) if is_one_of(&["T", "F"], word) => {}
             (Type::Logical, Parameter::Enumeration(word)) if is_one_of(&["T", "F", "U"], word) => {}
             // `syntax` has the fault.
             (Type::Real | Type::Number, Parameter::NotFinite(_)) => {}
+            (Type::Text(width), Parameter::Text(raw))
+                if width.contains(&raw.len()) && value.is_plain_text() => {}
             (Type::Text(width), Parameter::Text(_)) => {
                 self.width(place, width, value.text().unwrap_or_default().chars().count(), "character");
             }
@@ -247,11 +262,11 @@ impl Worker<'_> {
 
     fn width(&mut self, place: &Place, width: &RangeInclusive<usize>, length: usize, unit: &str) {
         if !width.contains(&length) {
-            let found = format!("{} in {}", counted(length as u64, unit), place.name);
+            let found = format!("{} in {}", counted(length as u64, unit), place.slot.text);
             let cause = format!(
                 "too {} {unit}s in {}",
                 if length < *width.start() { "few" } else { "many" },
-                place.name
+                place.slot.text
             );
             self.fault_with(place, Cause::new("wrong-width", cause), &found);
         }
@@ -259,18 +274,25 @@ impl Worker<'_> {
 
     #[inline(always)]
     fn reference(&mut self, place: &Place, classes: &ClassSet, id: u64) {
-        let Some(target) = self.records().find(id) else {
-            let cause =
-                Cause::new("dangling-reference", format!("a reference to no record in {}", place.name));
-            return self.fault(place, cause, Some(Parameter::Reference(id)));
-        };
-        self.owners.note(target, self.claim);
+        let Some(target) = self.records().find(id) else { return self.wrong_reference(place, id, None) };
+        self.setting.owners.note(target, self.claim);
         // A record of no known class has its own fault.
         if let Some(class) = self.records().class(target).filter(|&class| !classes.contains(class)) {
-            let found =
-                format!("a reference to an {} in {}", self.records().release.class(class).name, place.name);
-            self.fault(place, Cause::new("wrong-class", found), Some(Parameter::Reference(id)));
+            self.wrong_reference(place, id, Some(self.records().release.class(class).name));
         }
+    }
+
+    #[cold]
+    fn wrong_reference(&mut self, place: &Place, id: u64, class: Option<&str>) {
+        let cause = match class {
+            Some(class) => {
+                Cause::new("wrong-class", format!("a reference to an {class} in {}", place.slot.text))
+            }
+            None => {
+                Cause::new("dangling-reference", format!("a reference to no record in {}", place.slot.text))
+            }
+        };
+        self.fault(place, cause, Some(Parameter::Reference(id)));
     }
 
     fn distinct(&mut self, place: &Place, members: Parameters<'_>) {
@@ -279,7 +301,7 @@ impl Worker<'_> {
             Parameter::Reference(id) => id,
             _ => {
                 spelt.clear();
-                spell(member, spelt);
+                member.spell(spelt);
                 xxh3_64(spelt)
             }
         };
@@ -290,7 +312,7 @@ impl Worker<'_> {
             let member = { members }.find(|&member| key(member) == twice);
             self.fault(
                 place,
-                Cause::new("repeated-member", format!("the same member twice in {}", place.name)),
+                Cause::new("repeated-member", format!("the same member twice in {}", place.slot.text)),
                 member,
             );
         }

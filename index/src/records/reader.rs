@@ -1,0 +1,250 @@
+//! One thread's way to parsed records. Those of a stretch are parsed at once, and any other when it is asked for.
+//! All are kept until the reader ends, so that views of them are plain copies.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ops::Range;
+
+use bumpalo::Bump;
+use elsa::FrozenMap;
+use hashbrown::DefaultHashBuilder;
+use idsieve_schema::ClassId;
+use idsieve_schema::program::Member;
+
+use super::record::{Block, Parsed, Record};
+use super::text::Pages;
+use super::{Entry, Number, Records, scan};
+use crate::Error;
+use crate::error::CHANGED;
+
+/// About the most bytes of a stretch. With its tokens it fits in a core's cache.
+const STRETCH: u64 = 48 << 10;
+/// A record of more bytes outlives its reader: each of a relationship's many objects may ask for it.
+const LONG: u64 = 2 << 10;
+/// A reader that holds more should make way for a new one.
+const FULL: usize = 8 << 20;
+
+/// Why something could not be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Obstacle {
+    /// A reference leads to no record.
+    Dangling,
+    /// A record does not parse, or is of no known class.
+    Unread,
+    /// Statements are lost, so that an inverse may have more members than it seems.
+    Lost,
+    #[expect(missing_docs)]
+    WrongType,
+}
+
+struct Long {
+    parsed: Parsed,
+    /// [`Desk::clock`] when it was last asked for.
+    used: Cell<u64>,
+}
+
+/// What a name means for a class. A name is known by its address and length.
+pub(super) type Meanings<T> = RefCell<hashbrown::HashMap<(usize, u32, ClassId), T>>;
+
+/// The memory that one thread's readers use in turn.
+pub struct Desk<'r> {
+    records: &'r Records<'r>,
+    arena: Bump,
+    near: Parsed,
+    /// For each record of the stretch, the token of its parameters.
+    lists: Vec<Option<u32>>,
+    far: RefCell<(Pages, Parsed)>,
+    long: FrozenMap<Number, Box<Long>>,
+    /// The bytes of all readers so far.
+    clock: Cell<u64>,
+    /// That the text could not be read.
+    error: RefCell<Option<Error>>,
+    pub(super) members: Meanings<Option<Member>>,
+    pub(super) kinships: Meanings<bool>,
+}
+
+/// See [`Desk::reader`].
+pub struct Reader<'a> {
+    #[expect(missing_docs)]
+    pub records: &'a Records<'a>,
+    /// For whatever else is to live as long as the records.
+    pub arena: &'a Bump,
+    pub(super) desk: &'a Desk<'a>,
+    first: u32,
+    lists: &'a [Option<u32>],
+    near: &'a Block<'a>,
+    far: RefCell<HashMap<Number, Record<'a>, DefaultHashBuilder>>,
+    /// The bytes of the long records that it has parsed.
+    newly_long: Cell<usize>,
+    obstacle: Cell<Option<Obstacle>>,
+}
+
+impl<'r> Desk<'r> {
+    #[expect(missing_docs)]
+    pub fn new(records: &'r Records<'r>) -> Self {
+        let (arena, near, lists, far, long, clock, error, members, kinships) = Default::default();
+        Self { records, arena, near, lists, far, long, clock, error, members, kinships }
+    }
+
+    /// A reader that has parsed the first stretch of some records, which may be none.
+    pub fn reader(&mut self, records: Range<u32>) -> Result<Reader<'_>, Error> {
+        self.tidy();
+        let stretch = self.records.stretch(records, STRETCH);
+        self.lists.clear();
+        self.near.tokens.clear();
+        if !stretch.is_empty() {
+            self.parse(&stretch)?;
+        }
+        let (far, newly_long, obstacle) = Default::default();
+        let (near, lists) = (&*self.arena.alloc(self.near.block()), &self.lists[..]);
+        Ok(Reader {
+            records: self.records,
+            arena: &self.arena,
+            desk: self,
+            first: stretch.start,
+            lists,
+            near,
+            far,
+            newly_long,
+            obstacle,
+        })
+    }
+
+    /// Visits some items, with a new reader whenever one is full.
+    pub fn each<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut visit: impl for<'a> FnMut(&'a Reader<'a>, T),
+    ) -> Result<(), Error> {
+        let mut items = items.into_iter().peekable();
+        while items.peek().is_some() {
+            let reader = self.reader(0..0)?;
+            while let Some(item) = items.next_if(|_| !reader.is_full()) {
+                visit(&reader, item);
+            }
+            reader.finish()?;
+        }
+        Ok(())
+    }
+
+    /// A long record goes once four times its size has been read without it, so parsing it again costs little.
+    fn tidy(&mut self) {
+        if self.arena.allocated_bytes() > FULL / 2 {
+            *self.clock.get_mut() += self.arena.allocated_bytes() as u64;
+            self.arena = Bump::new();
+        }
+        self.arena.reset();
+        *self.clock.get_mut() += STRETCH;
+        let is_recent = |long: &Long| {
+            self.clock.get() - long.used.get() < 16 * STRETCH + 4 * long.parsed.text.len() as u64
+        };
+        self.long.as_mut().retain(|_, long| is_recent(long));
+    }
+
+    fn parse(&mut self, stretch: &Range<u32>) -> Result<(), Error> {
+        let records = self.records;
+        let (start, end) =
+            (records.offset(Number(stretch.start)), records.extent(Number(stretch.end - 1)).end);
+        records.text.read(start..end.min(start + scan::MAX_RECORD), &mut self.near.text)?;
+        for number in stretch.clone().map(Number) {
+            let mut parse = || {
+                self.near
+                    .parse((records.offset(number) - start) as usize)
+                    .ok_or_else(|| Error::format(CHANGED))
+            };
+            let list = if records.entry(number) == Entry::Broken { None } else { Some(parse()?) };
+            self.lists.push(list);
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// The records that are parsed already.
+    pub fn stretch(&self) -> Range<u32> {
+        self.first..self.first + self.lists.len() as u32
+    }
+
+    /// Whether it holds so much that it should make way for a new one.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.arena.allocated_bytes() + self.newly_long.get() > FULL
+    }
+
+    /// An error if the text could not be read at some point.
+    pub fn finish(&self) -> Result<(), Error> {
+        self.desk.clock.set(self.desk.clock.get() + self.newly_long.take() as u64);
+        self.desk.error.take().map_or(Ok(()), Err)
+    }
+
+    /// A record that is not broken, or a header entity that is not. `None` if the text cannot be read.
+    #[inline(always)]
+    pub fn record(&self, number: Number) -> Option<Record<'a>> {
+        match self.lists.get(number.0.wrapping_sub(self.first) as usize) {
+            Some(list) => list.map(|list| self.near.record(list)),
+            None => self.far_record(number),
+        }
+    }
+
+    /// The class of a record, as the file spells it.
+    pub fn keyword(&self, number: Number) -> String {
+        let (pages, parsed) = &mut *self.desk.far.borrow_mut();
+        self.load(number, pages, parsed)
+            .map(|()| String::from_utf8_lossy(parsed.keyword()).into())
+            .unwrap_or_default()
+    }
+
+    #[inline(never)]
+    fn far_record(&self, number: Number) -> Option<Record<'a>> {
+        if let Some(&known) = self.far.borrow().get(&number) {
+            return Some(known);
+        }
+        let (extent, desk) = (self.records.extent(number), self.desk);
+        let (pages, parsed) = &mut *desk.far.borrow_mut();
+        let block = if extent.end - extent.start <= LONG {
+            self.load(number, pages, parsed)?;
+            Block {
+                text: self.arena.alloc_slice_copy(&parsed.text),
+                tokens: self.arena.alloc_slice_copy(&parsed.tokens),
+            }
+        } else {
+            let long = desk.long.get(&number).or_else(|| {
+                let mut parsed = Parsed::default();
+                self.load(number, pages, &mut parsed)?;
+                self.newly_long.set(self.newly_long.get() + parsed.text.len());
+                Some(desk.long.insert(number, Box::new(Long { parsed, used: 0.into() })))
+            })?;
+            long.used.set(desk.clock.get());
+            long.parsed.block()
+        };
+        let record = self.arena.alloc(block).record(0);
+        self.far.borrow_mut().insert(number, record);
+        Some(record)
+    }
+
+    fn load(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
+        let Range { start, end } = self.records.extent(number);
+        parsed.tokens.clear();
+        let read = pages.read(self.records.text, start..end.min(start + scan::MAX_RECORD), &mut parsed.text);
+        let outcome = read.and_then(|()| parsed.parse(0).ok_or_else(|| Error::format(CHANGED)));
+        outcome.map(drop).map_err(|error| self.desk.error.replace(Some(error))).ok()
+    }
+
+    /// Keeps the first obstacle, and gives nothing.
+    #[cold]
+    pub fn meet<T>(&self, obstacle: Obstacle) -> Option<T> {
+        self.obstacle.set(self.obstacle.get().or(Some(obstacle)));
+        None
+    }
+
+    /// Whether [`Self::take_obstacle`] would give one.
+    pub fn has_obstacle(&self) -> bool {
+        self.obstacle.get().is_some()
+    }
+
+    /// The first obstacle that a [`super::Node`] has met since this was last asked.
+    #[inline]
+    pub fn take_obstacle(&self) -> Option<Obstacle> {
+        self.obstacle.take()
+    }
+}

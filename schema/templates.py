@@ -1,0 +1,86 @@
+"""The standard property and quantity sets, from buildingSMART's templates."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rust import literal, slice_of
+
+STEP_TOKEN = re.compile(r"'(?:[^']|'')*'|\([^()']*\)|[^,]+")
+QUANTITIES = {".Q_WEIGHT.": "MASS", ".Q_NUMBER.": "NUMERIC"}
+HOLDERS = {"OCCURRENCEDRIVEN": "Occurrences", "PERFORMANCEDRIVEN": "Occurrences", "TYPEDRIVENONLY": "Types"}
+
+# Where the templates differ from the published documentation, which buildingSMART's validation follows.
+MISNAMED = {"Indicates whether the object is intended to carry loads": "LoadBearing"}
+MIXED_CASE_IN_IFC4 = {
+    "PEnum_ActuatorApplication",
+    "PEnum_ControllerApplication",
+    "PEnum_LifeCyclePhase",
+    "PEnum_UnitaryControlElementApplication",
+}
+ANY_TANK_IN_IFC4 = {"Pset_TankTypePreformed", "Pset_TankTypeSectional"}
+# An implementers' agreement added this set to IFC2X3.
+VOID_LENGTHS, VOID_LABELS = ["Width", "Height", "Diameter", "Depth"], ["Shape", "System"]
+
+PredefinedTypes = Callable[[str], list[str]]
+
+
+def data_types(template: list[str]) -> str:
+    """Those that a property template allows; empty where it does not say."""
+    if template[4].startswith(".Q_"):
+        return f"IFC{QUANTITIES.get(template[4], template[4][3:-1])}MEASURE"
+    if template[4] in (".P_REFERENCEVALUE.", ".P_COMPLEX.") or len(template) < 12:
+        return ""
+    if template[4] == ".P_ENUMERATEDVALUE.":
+        return "IFCLABEL"
+    return " ".join(t.strip("'").upper() for t in template[5:7] if t.startswith("'Ifc"))
+
+
+def property_row(template: list[str], bodies: dict[str, str], is_ifc4: bool) -> str:
+    name = template[2][1:-1]
+    name = next((right for wrong, right in MISNAMED.items() if name.startswith(wrong)), name)
+    form = template[4][3:-1].removesuffix("VALUE").capitalize() if len(template) >= 12 else "Complex"
+    form = form if template[4] != "$" else "Unstated"
+    enumeration = bodies.get(template[7], "") if form == "Enumerated" else ""
+    values = re.findall(r"IFC\w+\('([^']*)'\)", enumeration)
+    values = [re.sub(r"\\X\\0A|\\X2\\000A\\X0\\", "", value).strip() for value in values]
+    if is_ifc4 and enumeration and enumeration.split("'")[1] in MIXED_CASE_IN_IFC4:
+        form = "EnumeratedInAnyCase"
+    return f"q({literal(name)}, F::{form}, {literal(data_types(template))}, {literal('|'.join(values))})"
+
+
+def narrowed(name: str, written: str, release: str, predefined_types: PredefinedTypes) -> Iterator[str]:
+    """Each class that a set is for, as `IFCFAN`, or with a predefined type as `IFCFAN/AXIAL`."""
+    for entry in written.strip("'").split(","):
+        if found := re.search(r"(Ifc\w+)(?:/(.*))?", entry):
+            owner, wanted = found[1], (found[2] or "").strip().upper()
+            known = predefined_types(owner)
+            if release == "IFC2X3":
+                # There only the set's name tells the predefined type.
+                suffix = name.upper().removeprefix(f"PSET_{owner[3:].upper()}")
+                wanted = next((v for v in known if v in (suffix, suffix.replace("ELECTRICAL", "ELECTRIC"))), "")
+            elif release == "IFC4_ADD2" and name in ANY_TANK_IN_IFC4:
+                wanted = ""
+            is_short = release == "IFC4_ADD2" and wanted and wanted not in known
+            longer = [value for value in known if is_short and value.startswith(wanted)]
+            yield from (f"{owner.upper()}/{value}".rstrip("/") for value in longer or [wanted])
+
+
+def property_sets(path: Path, predefined_types: PredefinedTypes) -> Iterator[str]:
+    release = path.stem.removeprefix("Pset_")
+    pattern = r"(?m)^(#\d+)= ?IFC(\w+TEMPLATE|PROPERTYENUMERATION)\((.*)\);"
+    found = re.findall(pattern, path.read_text(encoding="utf-8"))
+    bodies = {key: body for key, _, body in found}
+    rows = {}
+    for record in (STEP_TOKEN.findall(body) for _, kind, body in found if "SET" in kind):
+        name = record[2].strip("'")
+        applicable = sorted(set(narrowed(name, record[5], release, predefined_types)))
+        members = (STEP_TOKEN.findall(bodies[key]) for key in re.findall(r"#\d+", record[6]))
+        properties = slice_of(property_row(member, bodies, release == "IFC4_ADD2") for member in members)
+        holders = "Any" if release == "IFC2X3" else HOLDERS.get(record[4][:-1].partition("_")[2], "Any")
+        rows[name] = f"H::{holders}, {literal(','.join(applicable))}, {properties}"
+    if release == "IFC2X3":
+        typed = [(n, "IFCLENGTHMEASURE") for n in VOID_LENGTHS] + [(n, "IFCLABEL") for n in VOID_LABELS]
+        properties = slice_of(f'q("{name}", F::Single, "{kind}", "")' for name, kind in typed)
+        rows["Pset_ProvisionForVoid"] = f'H::Any, "IFCBUILDINGELEMENTPROXY", {properties}'
+    return (f"p({literal(name)}, {row})" for name, row in sorted(rows.items()))

@@ -1,0 +1,43 @@
+//! Names and types of representations.
+
+use idsieve_schema::agreements::{SHAPE_IDENTIFIERS, SHAPE_TYPES, TOPOLOGY_TYPES};
+
+use super::*;
+
+pub(super) const RULE: Rule = Rule {
+    id: "GEM004",
+    title: "Names and types of representations",
+    requires: "The identifier and the type of a representation are among those that the standard lists.",
+    why: "Readers choose what to show by these words.",
+    standing: Standing::Normative,
+    releases: EVERY_RELEASE,
+    subject: "IfcProduct",
+    about: About::Classes(&["IfcProduct"]),
+    logic: Logic::Each(judge),
+};
+
+const IDENTIFIER_KNOWN: Demand =
+    demand("identifier-known", "must have a standard RepresentationIdentifier", "");
+const TYPE_KNOWN: Demand = demand("type-known", "must have a standard RepresentationType", "");
+
+fn judge(product: Node<'_>, verdict: &mut Verdict) {
+    let release = product.reader.records.release;
+    for shape in representations(product) {
+        let types = match shape.class_name() {
+            "IfcShapeRepresentation" => SHAPE_TYPES.of(release),
+            "IfcTopologyRepresentation" => TOPOLOGY_TYPES.of(release),
+            _ => &[],
+        };
+        for (attribute, known, demand) in
+            [(IDENTIFIER, SHAPE_IDENTIFIERS.of(release), &IDENTIFIER_KNOWN), (TYPE, types, &TYPE_KNOWN)]
+        {
+            let is_unknown = |text: &&str| !text.is_empty() && !known.is_empty() && !known.contains(text);
+            if let Some(text) = shape.get(attribute).text().filter(is_unknown).map(String::from) {
+                verdict
+                    .fail(product, demand, text_of(shape, attribute))
+                    .detail(shape)
+                    .near_miss(move || closest(&text, known.iter().copied()));
+            }
+        }
+    }
+}

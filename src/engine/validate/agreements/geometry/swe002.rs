@@ -1,0 +1,47 @@
+//! Derived profiles do not mirror.
+
+use super::*;
+
+pub(super) const RULE: Rule = Rule {
+    id: "SWE002",
+    title: "Derived profiles do not mirror",
+    requires: "The operator of an IfcDerivedProfileDef does not mirror, and a tapered sweep has no mirrored profile.",
+    why: "Mirroring turns a solid inside out, unless the reader is told of it.",
+    standing: Standing::Normative,
+    releases: FROM_IFC4,
+    subject: "derived profile and tapered sweep",
+    about: About::Classes(&[
+        "IfcDerivedProfileDef",
+        "IfcExtrudedAreaSolidTapered",
+        "IfcRevolvedAreaSolidTapered",
+    ]),
+    logic: Logic::Each(judge),
+};
+
+const OPERATOR: Demand =
+    demand("operator", "must not mirror by its operator", "use an IfcMirroredProfileDef");
+const TAPERED: Demand = demand("tapered", "must as a tapered sweep have no mirrored profile", "");
+
+fn judge(subject: Node<'_>, verdict: &mut Verdict) {
+    if subject.class_name() == "IfcDerivedProfileDef" && mirrors(subject) {
+        verdict.fail(subject, &OPERATOR, "an operator that mirrors");
+    }
+    for attribute in ["SweptArea", "EndSweptArea"] {
+        if let Some(profile) = subject.get(attribute).node().filter(|&profile| mirrors(profile)) {
+            verdict.fail(subject, &TAPERED, format_args!("a mirrored {attribute}")).detail(profile);
+        }
+    }
+}
+
+/// Whether the determinant of a profile's operator is not positive. An axis that is left out never mirrors.
+fn mirrors(profile: Node<'_>) -> bool {
+    let Some(operator) = profile.get("Operator").node() else { return profile.is("IfcMirroredProfileDef") };
+    let axis = |name| {
+        let mut ratios = operator.get(name).get("DirectionRatios").members();
+        Some([ratios.next()?.number()?, ratios.next()?.number()?])
+    };
+    let turn = axis("Axis1").zip(axis("Axis2")).map_or(1.0, |(x, y)| x[0] * y[1] - x[1] * y[0]);
+    let scale = operator.get("Scale").number().unwrap_or(1.0);
+    profile.is("IfcMirroredProfileDef")
+        || turn * scale * operator.get("Scale2").number().unwrap_or(scale) <= 0.0
+}

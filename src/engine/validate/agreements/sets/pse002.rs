@@ -1,0 +1,29 @@
+//! Custom sets are not named like standard ones.
+
+use idsieve_compiler::is_reserved;
+
+use super::*;
+
+pub(super) const RULE: Rule = Rule {
+    id: "PSE002",
+    title: "Custom sets are not named like standard ones",
+    requires: "No other property set's name begins with 'pset', in any letter case.",
+    why: "It would be taken for a standard set.",
+    standing: Standing::Practice,
+    releases: EVERY_RELEASE,
+    subject: "IfcPropertySet",
+    about: About::Classes(&["IfcPropertySet"]),
+    logic: Logic::Each(judge),
+};
+
+const PREFIX: Demand =
+    demand("prefix", "must not begin with 'pset' in any form but 'Pset_'", "give it a prefix of your own");
+
+fn judge(set: Node<'_>, verdict: &mut Verdict) {
+    let looks_standard = |name: &&str| {
+        name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("pset")) && !is_reserved(name)
+    };
+    if let Some(name) = set.get("Name").text().filter(looks_standard) {
+        fail_name(verdict, set, name, &PREFIX);
+    }
+}

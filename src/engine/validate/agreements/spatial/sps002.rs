@@ -1,0 +1,29 @@
+//! The spatial breakdown.
+
+use idsieve_schema::agreements::SPATIAL_COMPOSITION;
+
+use super::*;
+
+pub(super) const RULE: Rule = Rule {
+    id: "SPS002",
+    title: "The spatial breakdown",
+    requires: "Each spatial element is part of a whole that suits it, such as a storey of a building or a road part of a road, and has only such parts.",
+    why: "Readers show and filter a model by this tree.",
+    standing: Standing::Normative,
+    releases: FROM_IFC4,
+    subject: "spatial element and project",
+    about: About::Classes(&["IfcSpatialElement", "IfcProject"]),
+    logic: Logic::Each(judge),
+};
+
+const WHOLE: Demand = demand("whole", "must be part of a whole that suits it", "");
+const PARTS: Demand = demand(
+    "parts",
+    "must have only the spatial parts that suit it",
+    "elements are contained, not aggregated",
+);
+
+fn judge(element: Node<'_>, verdict: &mut Verdict) {
+    expect_whole(verdict, element, SPATIAL_COMPOSITION, &WHOLE);
+    expect_parts(verdict, element, SPATIAL_COMPOSITION, &PARTS);
+}
