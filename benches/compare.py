@@ -21,6 +21,8 @@ from peer import Verdict
 PEERS = {"ifctester": "0.9.0", "ifcfast": "0.6.4"}
 # The validator's rules need pytest.
 VALIDATOR = ["ifcopenshell==0.9.0", "pytest"]
+# It checks no more than these.
+OF_THE_SCHEMA = ["--only", "syntax,schema,schema-rules", "--max-failures", "all"]
 
 
 def environment(folder: Path, wanted: list[str]) -> Path:
@@ -96,7 +98,7 @@ def main() -> None:
     wanted = [f"{name}=={PEERS[name]}" for name in peers]
     own = ["check", *files, "--max-failures", "0"]
     if not arguments.ids:
-        peers, wanted, own = ["ifcopenshell"], VALIDATOR, ["validate", *files, "--max-failures", "all"]
+        peers, wanted, own = ["ifcopenshell"], VALIDATOR, ["validate", *files, *OF_THE_SCHEMA]
     python = environment(arguments.venv, wanted)
     idsieve = arguments.idsieve or build() / "idsieve"
     commands = {"idsieve": [idsieve, *own, "--format", "json"]}

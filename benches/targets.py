@@ -32,6 +32,7 @@ RULES = {
     "handover": "real/probes/cobie-duplex-handover",
     **{name: f"bench/{name}-40" for name in ("mesh", "brep", "rail")},
 }
+OF_THE_SCHEMA = ["--only", "syntax,schema,schema-rules"]
 # The release that speed is held against.
 BASELINE = "b2fb864"
 
@@ -151,28 +152,22 @@ def nights(bench: Bench) -> None:
 def validation(bench: Bench) -> None:
     for name in ("mesh", "brep", "rail"):
         model = bench.grown(name)
-        base, done = in_turn(["wc", "-l", model], bench.command("validate", model), rounds=3)
+        commands = (bench.command("validate", model, *options) for options in (OF_THE_SCHEMA, ["--practice"]))
+        base, done, full = in_turn(["wc", "-l", model], *commands, rounds=3)
         row(f"validating {name}: time / wc", done.seconds / base.seconds, 50, note=f"{done.seconds:.1f} s")
         share = done.megabytes * 1e6 / model.stat().st_size
         row(f"validating {name}: memory / model", share, 0.5, note=f"{done.megabytes:.0f} MB")
+        note = f"{full.seconds:.1f} s and {full.megabytes:.0f} MB"
+        row(f"{name} with all 59 rules / without: time", full.seconds / done.seconds, 1.5, note=note)
 
 
 def validation_scale(bench: Bench) -> None:
-    small, large = in_turn(
-        *(bench.command("validate", bench.grown("rail", size)) for size in (1000, 10_000)), rounds=1
-    )
-    row(
-        "validating rail, 10 GB / 1 GB: time",
-        large.seconds / small.seconds,
-        12,
-        note=f"{large.seconds:.0f} s",
-    )
-    row(
-        "validating rail, 10 GB / 1 GB: memory",
-        large.megabytes / small.megabytes,
-        12,
-        note=f"{large.megabytes:.0f} MB",
-    )
+    for what, options in [("the schema", OF_THE_SCHEMA), ("all rules", ["--practice"])]:
+        commands = (bench.command("validate", bench.grown("rail", size), *options) for size in (1000, 10_000))
+        small, large = in_turn(*commands, rounds=1)
+        what = f"validating rail by {what}, 10 GB / 1 GB"
+        row(f"{what}: time", large.seconds / small.seconds, 12, note=f"{large.seconds:.0f} s")
+        row(f"{what}: memory", large.megabytes / small.megabytes, 12, note=f"{large.megabytes:.0f} MB")
 
 
 def extremes(bench: Bench) -> None:

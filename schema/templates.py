@@ -38,7 +38,9 @@ def data_types(template: list[str]) -> str:
 
 def property_row(template: list[str], bodies: dict[str, str], is_ifc4: bool) -> str:
     name = template[2][1:-1]
-    name = next((right for wrong, right in MISNAMED.items() if name.startswith(wrong)), name)
+    if right := next((right for wrong, right in MISNAMED.items() if name.startswith(wrong)), None):
+        # The template has lost its name, so all its fields are out of place.
+        return f'q("{right}", F::Single, "", "")'
     form = template[4][3:-1].removesuffix("VALUE").capitalize() if len(template) >= 12 else "Complex"
     form = form if template[4] != "$" else "Unstated"
     enumeration = bodies.get(template[7], "") if form == "Enumerated" else ""

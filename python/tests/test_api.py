@@ -154,11 +154,13 @@ def test_a_query_finds_what_the_command_finds():
 
 def test_validation(ids, ifc):
     report = idsieve.validate(ifc)
-    assert [(one.name, one.status) for one in report.specifications] == [
+    assert [(one.name, one.status) for one in report.specifications[:3]] == [
         ("syntax", "pass"),
         ("schema", "pass"),
         ("schema-rules", "fail"),
     ]
+    assert len(report.specifications) == 3 + 49
+    assert len(idsieve.validate(ifc, practice=True).specifications) == 3 + 59
     (cause,) = report.specifications[2].requirements[0].causes()
     assert [failure.id for failure in cause.failures()] == [14]
     assert idsieve.validate(ifc.read_bytes(), only=["syntax", "schema"])

@@ -327,7 +327,7 @@ def test_workers_validate(project, client):
     )
     summary = cluster.run(project / "night.toml", client)
     assert [model["status"] for model in summary["results"]] == ["fail"] * 7
-    assert [one["name"] for one in summary["results"][0]["specifications"]] == [
+    assert [one["name"] for one in summary["results"][0]["specifications"][:3]] == [
         "syntax",
         "schema",
         "schema-rules",

@@ -18,7 +18,7 @@ fn scanned(text: &Text, segment: u64) -> (Vec<u64>, Vec<[u64; 2]>) {
 libfuzzer_sys::fuzz_target!(init: threads::use_only_this_one(), |bytes: &[u8]| {
     let Ok(text) = Text::new(idsieve_index::Input::from_bytes(bytes.to_vec()), &|_, _| true) else { return };
     assert_eq!(scanned(&text, 701), scanned(&text, 1 << 20));
-    let checker = Checker::new([]).with_validation(Validation::default());
+    let checker = Checker::new([]).with_validation(Validation::default().with_practice());
     let report = checker.check(Input::from_bytes("input", bytes.to_vec())).unwrap();
     report.write(Format::Json, &ReportOptions::default(), &mut std::io::sink()).unwrap();
 });

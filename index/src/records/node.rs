@@ -180,10 +180,17 @@ impl<'a> Field<'a> {
         list.into_iter().flatten().chain(one).map(move |value| Self { value, ..self })
     }
 
-    /// The records that its members refer to.
+    /// The records that its members refer to. In a list, an id that a whole file has no record for is no member.
     #[inline]
     pub fn nodes(self) -> impl Iterator<Item = Node<'a>> + Clone {
-        self.members().filter_map(Self::node)
+        let (records, is_list) =
+            (self.reader.records, matches!(self.value.without_type(), Parameter::List(_)));
+        self.members().filter_map(move |member| match member.value {
+            Parameter::Reference(id) if is_list && !records.has_losses => {
+                member.reader.node(records.find(id)?)
+            }
+            _ => member.node(),
+        })
     }
 
     #[expect(missing_docs)]

@@ -7,7 +7,7 @@ use crate::fixture::*;
 /// Walls of which those with a number for a name are invalid.
 fn folder_with(names: &[&str]) -> Folder {
     let folder = Folder::new();
-    folder.write("m.ifc", valid(&walls(names)));
+    folder.write("m.ifc", housed(&walls(names)));
     folder.write("r.ids", for_walls(&attribute("Name", "a")));
     folder
 }
@@ -18,7 +18,7 @@ fn it_has_the_json_and_the_statuses_of_check() {
     let json = folder.run("validate m.ifc --format json", 1).json();
     let found = &json["results"][0]["specifications"];
     assert_eq!([0, 1, 2].map(|at| found[at]["name"].clone()), ["syntax", "schema", "schema-rules"]);
-    assert_eq!((&found[1]["applicable"], &found[1]["failed"]), (&2.into(), &1.into()));
+    assert_eq!((&found[1]["applicable"], &found[1]["failed"]), (&(2 + HOUSE).into(), &1.into()));
     assert_eq!(found[1]["requirements"][0]["failures"][0]["id"], 2);
     folder.run("validate m.ifc --only schema-rules,syntax", 0);
     assert_has(&folder.run("validate m.ifc --only schemas", 2).err, &["'schemas'", "schema-rules"]);
@@ -30,7 +30,7 @@ fn it_has_the_json_and_the_statuses_of_check() {
 #[test]
 fn every_format_lists_the_fault_and_bcf_selects_its_object() {
     let records = walls(&["'North'"]) + &owned(10, 1, "S", &single("Width", "IFCPOSITIVELENGTHMEASURE(0.)"));
-    let report = validate("", valid(&records).replace("'2;1'", "$"));
+    let report = validate(OF_THE_SCHEMA, valid(&records).replace("'2;1'", "$"));
     for name in ["text", "json", "ifctester-json", "html", "csv", "junit"] {
         assert_has(
             &text(&report, name.parse().unwrap()),
@@ -71,7 +71,8 @@ fn archives_and_streams_are_read_twice() {
         (valid(&walls(&["'b'", "7"])), zip::ZipWriter::new(std::io::Cursor::new(Vec::new())));
     archive.start_file("m.ifc", zip::write::SimpleFileOptions::default()).unwrap();
     archive.write_all(text.as_bytes()).unwrap();
-    let checker = checker(for_walls(&attribute("Name", "b"))).with_validation(Validation::default());
+    let checker = checker(for_walls(&attribute("Name", "b")))
+        .with_validation(Validation::only(OF_THE_SCHEMA.split(',')).unwrap());
     for bytes in [archive.finish().unwrap().into_inner(), text.into_bytes()] {
         let report = checker.check(idsieve::Input::from_reader("m", std::io::Cursor::new(bytes))).unwrap();
         assert_eq!(failing(&report), [vec![2], vec![], vec![2], vec![]]);
@@ -102,7 +103,7 @@ fn baselines_and_waivers_work_beside_those_of_an_ids() {
     // One fault is mended, and another attribute of another wall is now at fault.
     folder.write(
         "m.ifc",
-        valid(&walls(&["'a'", "'b'", "'a'"]).replace("#3=IFCWALL(@'a',$", "#3=IFCWALL(@'a',7")),
+        housed(&walls(&["'a'", "'b'", "'a'"]).replace("#3=IFCWALL(@'a',$", "#3=IFCWALL(@'a',7")),
     );
     assert_eq!(changes(1), [[0, 1, 1], [1, 1, 0]]);
     folder.write("w.toml", crate::changes::waiver(3, "").replace("Walls", "schema"));
@@ -119,10 +120,10 @@ fn a_batch_validates_with_or_without_rules() {
         );
         folder.run("batch night.toml", 0);
         assert_has(&folder.run("batch night.toml", 0).err, &["unchanged"]);
-        folder.write("m.ifc", valid(&(walls(&["'a'"]) + "#2=IFCDIRECTION((1,0));")));
+        folder.write("m.ifc", housed(&(walls(&["'a'"]) + "#2=IFCDIRECTION((1,0));")));
         folder.run("batch night.toml --fail-on new", 1);
         folder.run("batch night.toml --fail-on new", 0);
-        folder.write("m.ifc", valid(&walls(&["'a'"])));
+        folder.write("m.ifc", housed(&walls(&["'a'"])));
         folder.run("batch night.toml", 0);
         assert_eq!(totals(&folder)[..3], [0, 1, 0], "{}", summary(&folder));
         folder.write("m.ifc", valid(&walls(&["'O'Brien'"])));

@@ -1,5 +1,6 @@
 //! `validate`: whether a model is valid IFC.
 
+mod agreements;
 mod commands;
 mod public_data;
 mod rules;
@@ -9,6 +10,8 @@ mod syntax;
 use idsieve::{Checker, Report, Status, Validation};
 
 use crate::fixture::{input, model_in};
+
+const OF_THE_SCHEMA: &str = "syntax,schema,schema-rules";
 
 /// Like [`model_in`], with a whole header. The first record is on line 8.
 fn valid_in(schema: &str, records: &str) -> String {
@@ -20,9 +23,29 @@ fn valid(records: &str) -> String {
     valid_in("IFC4", records)
 }
 
+/// How many records [`housed`] adds.
+const HOUSE: u64 = 9;
+
+/// The walls among the records are put in a site of a project, as the normative rules demand.
+fn housed(records: &str) -> String {
+    let walls = records.lines().filter_map(|line| Some(line.split_once("=IFCWALL(")?.0));
+    valid(&format!(
+        "{records}
+        #901=IFCCARTESIANPOINT((0.,0.,0.));
+        #902=IFCAXIS2PLACEMENT3D(#901,$,$);
+        #903=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,$,#902,$);
+        #904=IFCPROJECT(@'P',$,$,$,$,(#903),$);
+        #905=IFCSITE(@$,$,$,$,$,$,$,$,$,$,$,$);
+        #906=IFCRELAGGREGATES(@$,$,#904,(#905));
+        #907=IFCRELCONTAINEDINSPATIALSTRUCTURE(@$,$,({}),#905);
+        #908=IFCGEOMETRICREPRESENTATIONSUBCONTEXT('Body','Model',*,*,*,*,#903,$,.MODEL_VIEW.,$);
+        #909=IFCMATERIAL('Unused',$,$);",
+        Vec::from_iter(walls).join(",")
+    ))
+}
+
 fn validate(only: &str, model: impl AsRef<[u8]>) -> Report {
-    let validation =
-        if only.is_empty() { Validation::default() } else { Validation::only(only.split(',')).unwrap() };
+    let validation = Validation::only(only.split(',')).unwrap();
     Checker::new([]).with_validation(validation).check(input("model.ifc", model)).unwrap()
 }
 

@@ -27,7 +27,12 @@ fn every_where_rule_is_compiled() {
     for (release, file) in Release::ALL.into_iter().zip(["IFC2X3", "IFC4_ADD2_TC1", "IFC4X3_ADD2"]) {
         let text = fs::read(shared.join(format!("standard/ifc/{file}.exp"))).unwrap();
         let (text, mut declared) = (String::from_utf8_lossy(&text), BTreeSet::new());
-        for declaration in text.split("\nEND_").filter_map(|declaration| declaration.split_once("WHERE")) {
+        let declarations = ["TYPE", "ENTITY", "RULE", "FUNCTION"].iter().fold(vec![&*text], |parts, kind| {
+            let end = format!("END_{kind};");
+            parts.into_iter().flat_map(|part| Vec::from_iter(part.split(&end))).collect()
+        });
+        for declaration in declarations.into_iter().filter_map(|declaration| declaration.split_once("WHERE"))
+        {
             let mut words = declaration
                 .0
                 .split(|c: char| !c.is_alphanumeric() && c != '_')
@@ -57,10 +62,10 @@ fn real_models_have_the_faults_that_ifcopenshell_finds() {
             .or_default()
             .extend((kind != "none").then(|| (kind == "schema", id.parse().unwrap_or(0))));
     }
-    assert_eq!(theirs.len(), 18);
+    assert_eq!(theirs.len(), 17);
     for (model, theirs) in theirs {
         let bytes = fs::read(shared.join("real").join(model)).unwrap();
-        let ours: BTreeSet<(bool, u64)> = faults(&validate("", &bytes))
+        let ours: BTreeSet<(bool, u64)> = faults(&validate(OF_THE_SCHEMA, &bytes))
             .iter()
             .map(|(id, words)| (!words.starts_with("broken-rule"), *id))
             .collect();

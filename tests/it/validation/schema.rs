@@ -69,16 +69,16 @@ fn with_fault(random: &mut fastrand::Rng, text: &str, by: &str) -> (String, u64)
 fn one_fault_of_each_kind_is_found_at_its_record() {
     for seed in 0..4 {
         let random = &mut fastrand::Rng::with_seed(seed);
-        assert_eq!(statuses(&validate("", with_fault(random, "", "").0)), [Status::Pass; 3]);
+        assert_eq!(statuses(&validate(OF_THE_SCHEMA, with_fault(random, "", "").0)), [Status::Pass; 3]);
         for (text, by, id, kind) in FAULTS {
             assert!(PIECE.contains(text), "{text}");
             let (model, base) = with_fault(random, text, by);
             assert_one_fault(&validate("syntax,schema", &model), base + id, &[kind]);
-            assert_eq!(validate("", &model).status(), Status::Fail, "{by}");
+            assert_eq!(validate(OF_THE_SCHEMA, &model).status(), Status::Fail, "{by}");
         }
         let (model, base) =
             with_fault(random, "#_11=", "#_15=IFCPROPERTYENUMERATION('Kind _',(IFCREAL(1.)),$);\n#_11=");
-        let twins = faults(&validate("", model));
+        let twins = faults(&validate(OF_THE_SCHEMA, model));
         assert!(
             twins
                 .iter()
@@ -93,20 +93,20 @@ fn an_inverse_may_be_required() {
     let placement =
         "#1=IFCCARTESIANPOINT((0.,0.));\n#2=IFCAXIS2PLACEMENT2D(#1,$);\n#3=IFCLOCALPLACEMENT($,#2);";
     assert_one_fault(
-        &validate("", valid_in("IFC2X3", placement)),
+        &validate(OF_THE_SCHEMA, valid_in("IFC2X3", placement)),
         3,
         &["PlacesObject", "exactly 1 IfcProduct", "no such"],
     );
-    assert_eq!(validate("", valid(placement)).status(), Status::Pass);
+    assert_eq!(validate(OF_THE_SCHEMA, valid(placement)).status(), Status::Pass);
 }
 
 #[test]
 fn widths_count_characters() {
     let named = |count| valid(&format!(r"#1=IFCORGANIZATION($,'\X2\{}\X0\',$,$,$);", "00E4".repeat(count)));
-    assert_eq!(validate("", named(255)).status(), Status::Pass);
-    assert_one_fault(&validate("", named(256)), 1, &["256 characters"]);
+    assert_eq!(validate(OF_THE_SCHEMA, named(255)).status(), Status::Pass);
+    assert_one_fault(&validate(OF_THE_SCHEMA, named(256)), 1, &["256 characters"]);
     assert_one_fault(
-        &validate("", valid("#1=IFCWALL('short',$,$,$,$,$,$,$,$);")),
+        &validate(OF_THE_SCHEMA, valid("#1=IFCWALL('short',$,$,$,$,$,$,$,$);")),
         1,
         &["exactly 22", "5 characters"],
     );
@@ -124,7 +124,7 @@ fn the_header_has_a_schema_too() {
         ("'IFC4'", "'AUTOMOTIVE_DESIGN'", "AUTOMOTIVE_DESIGN"),
         ("ENDSEC;\nDATA", "FILE_SCHEMA(('IFC4'));ENDSEC;\nDATA", "another place"),
     ] {
-        let report = validate("", text.replacen(from, to, 1));
+        let report = validate(OF_THE_SCHEMA, text.replacen(from, to, 1));
         assert_one_fault(&report, 0, &[words]);
         assert_eq!(report.status(), Status::Fail);
     }
@@ -134,7 +134,7 @@ fn the_header_has_a_schema_too() {
 #[test]
 fn a_draft_is_held_against_its_own_schema() {
     let kerb = "#1=IFCKERB(@$,$,$,$,$,$,.T.);";
-    let report = validate("", valid_in("IFC4X3_RC4", kerb));
+    let report = validate(OF_THE_SCHEMA, valid_in("IFC4X3_RC4", kerb));
     assert_eq!(report.status(), Status::Pass);
     crate::fixture::assert_has(
         &crate::fixture::text(&report, idsieve::Format::Text),

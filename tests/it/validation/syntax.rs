@@ -41,8 +41,10 @@ fn each_flaw_has_its_line_and_column_and_spoils_no_other_record() {
         ("#1=IFCDIRECTION(/* å */(1.,0.));", 20, "not ASCII"),
         ("#1=IFCBLOBTEXTURE(\"4F\");", 20, "unused bits"),
     ] {
-        let report =
-            validate("", valid(&format!("{record}\n{POINT}{}", walls(&["'a'"]).replace("#1=", "#10="))));
+        let report = validate(
+            OF_THE_SCHEMA,
+            valid(&format!("{record}\n{POINT}{}", walls(&["'a'"]).replace("#1=", "#10="))),
+        );
         assert_eq!(report.status(), Status::Fail, "{record}");
         let syntax = report.specifications().next().unwrap();
         assert_eq!((syntax.applicable(), syntax.failed()), (3, 1), "{record}");
@@ -82,16 +84,16 @@ fn the_file_as_a_whole_has_its_flaws_too() {
         (valid(&format!("#1=IFCPERSON('{}',$,$,$,$,$,$,$);", "a".repeat(32_768))), 1, "32,769"),
     ] {
         assert_one_fault(&validate("syntax", &flawed), id, &[words]);
-        assert_eq!(validate("", &flawed).status(), Status::Fail, "{flawed}");
+        assert_eq!(validate(OF_THE_SCHEMA, &flawed).status(), Status::Fail, "{flawed}");
     }
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_one_fault(&validate("", utf16), 0, &["UTF-16"]);
+    assert_one_fault(&validate(OF_THE_SCHEMA, utf16), 0, &["UTF-16"]);
 }
 
 #[test]
 fn what_does_not_parse_passes_no_later_check() {
     let text = valid("#1=IFCDIRECTION((1.,,0.));");
-    assert_eq!(statuses(&validate("", &text)), [Status::Fail, Status::Skipped, Status::Skipped]);
+    assert_eq!(statuses(&validate(OF_THE_SCHEMA, &text)), [Status::Fail, Status::Skipped, Status::Skipped]);
     assert_eq!(statuses(&validate("schema,schema-rules", &text)), [Status::Invalid; 2]);
 }
 

@@ -25,15 +25,16 @@ pub(super) fn expect_whole(
 }
 
 /// Where the table has an object as a whole, its parts must be among those that go with it.
-pub(super) fn expect_parts(
+pub(super) fn expect_parts<'a>(
     verdict: &mut Verdict,
-    whole: Node<'_>,
+    whole: Node<'a>,
+    mut parts: impl Iterator<Item = Node<'a>>,
     table: Composition,
     demand: &'static Demand,
 ) {
     let allowed = Vec::from_iter(table.iter().filter(|row| whole.is(row.1)).map(|row| row.0));
     let is_foreign = |part: &Node<'_>| !allowed.is_empty() && !part.is_any(&allowed);
-    if let Some(part) = whole.across("IsDecomposedBy", "RelatedObjects").find(is_foreign) {
+    if let Some(part) = parts.find(is_foreign) {
         verdict.fail(whole, demand, format_args!("an {} among its parts", part.class_name())).detail(part);
     }
 }

@@ -56,7 +56,7 @@ const MEANINGS: &[(&str, &str)] = &[
     ("IfcCompositeCurve.CurveContinuous 2x3:IfcCompositeCurve.WR41", "no segment but the last is DISCONTINUOUS"),
     ("IfcFace.HasOuterBound 2x3:IfcFace.WR1", "a face has at most one outer bound"),
     (".North2D", "TrueNorth has two components"),
-    ("IfcPerson.IdentifiablePerson IfcPerson.IdentifiablePersonName 2x3:IfcPerson.WR1", "a person has a name, or from IFC4 on an identification"),
+    ("IfcPerson.IdentifiablePerson 2x3:IfcPerson.WR1", "a person has a name, or from IFC4 on an identification"),
 ];
 
 /// What follows a rule's name: its meaning, or else what it is about.

@@ -19,5 +19,5 @@ pub(super) const RULE: Rule = Rule {
 const PARTS: Demand = demand("parts", "must have only IfcStairFlight, IfcSlab and IfcRailing as parts", "");
 
 fn judge(stair: Node<'_>, verdict: &mut Verdict) {
-    expect_parts(verdict, stair, STAIR_COMPOSITION, &PARTS);
+    expect_parts(verdict, stair, stair.across("IsDecomposedBy", "RelatedObjects"), STAIR_COMPOSITION, &PARTS);
 }

@@ -44,9 +44,10 @@ fn judge(project: Node<'_>, verdict: &mut Verdict) {
             BASES.iter().find(|base| base.0 == kind),
         );
         if due_base.is_some() && known.is_none() {
-            verdict
-                .fail(project, &NAME, format_args!("the {kind} {}", quoted(name)))
-                .detail(format_args!("{unit} may be {}", either(of_kind.map(|known| quoted(known.name)))));
+            verdict.fail(project, &NAME, format_args!("the {kind} {}", quoted(name))).detail(format_args!(
+                "{unit}; the standard has {}",
+                either(of_kind.map(|known| quoted(known.name)))
+            ));
         }
         let Some(base) = unit.get("ConversionFactor").get("UnitComponent").node() else { continue };
         if !base.is("IfcSIUnit") || due_base.is_some_and(|due| base.get("Name").word() != Some(due.1)) {

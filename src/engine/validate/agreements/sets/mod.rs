@@ -4,7 +4,7 @@ mod pse001;
 mod pse002;
 mod qty001;
 
-use idsieve_compiler::near_standard_set;
+use idsieve_compiler::{class_name, near_standard_set};
 use idsieve_schema::{Holders, Property, PropertySet};
 
 use super::*;
@@ -45,11 +45,9 @@ fn expect_standard(verdict: &mut Verdict, set: Node<'_>, prefix: &str) -> Option
     if let Some((holder, found)) =
         related.chain(set.inverse("DefinesType")).find_map(|holder| Some((holder, misfit(holder, standard)?)))
     {
-        let due = either(
-            standard
-                .applicable()
-                .map(|(class, kind)| kind.map_or(class.into(), |kind| format!("{class} {kind}"))),
-        );
+        let due = either(standard.applicable().map(|(class, kind)| {
+            kind.map_or(class_name(class).into(), |kind| format!("{} {kind}", class_name(class)))
+        }));
         verdict
             .fail(set, &HOLDER, format_args!("the name {name} on {found}"))
             .detail(format_args!("{holder}; it is for {due}"));

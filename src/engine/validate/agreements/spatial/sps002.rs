@@ -25,5 +25,11 @@ const PARTS: Demand = demand(
 
 fn judge(element: Node<'_>, verdict: &mut Verdict) {
     expect_whole(verdict, element, SPATIAL_COMPOSITION, &WHOLE);
-    expect_parts(verdict, element, SPATIAL_COMPOSITION, &PARTS);
+    // As in the service. A spatial part in a later relationship is still judged by its whole.
+    let judged = if element.is("IfcProject") { usize::MAX } else { 1 };
+    let relationships = element.inverse("IsDecomposedBy").take(judged);
+    let parts = relationships.flat_map(|relationship| relationship.get("RelatedObjects").nodes());
+    // The drafts have one class for the parts of any facility.
+    let is_draft_part = |part: &Node<'_>| part.class_name() == "IfcFacilityPart" && element.is("IfcFacility");
+    expect_parts(verdict, element, parts.filter(|part| !is_draft_part(part)), SPATIAL_COMPOSITION, &PARTS);
 }
