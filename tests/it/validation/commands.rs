@@ -21,7 +21,7 @@ fn it_has_the_json_and_the_statuses_of_check() {
     assert_eq!((&found[1]["applicable"], &found[1]["failed"]), (&(2 + HOUSE).into(), &1.into()));
     assert_eq!(found[1]["requirements"][0]["failures"][0]["id"], 2);
     folder.run("validate m.ifc --only schema-rules,syntax", 0);
-    assert_has(&folder.run("validate m.ifc --only schemas", 2).err, &["'schemas'", "schema-rules"]);
+    assert_has(&folder.run("validate m.ifc --only schemas", 2).err, &["'schemas'", "did you mean schema?"]);
     assert_has(&folder.run("validate m.ifc r.ids", 2).err, &["check --validate"]);
     assert_has(&folder.run("check m.ifc r.ids --only schema", 2).err, &["--validate"]);
     assert_eq!(folder.run("validate . --format json", 1).json()["results"].as_array().unwrap().len(), 2);
