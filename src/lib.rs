@@ -1,6 +1,6 @@
 //! Checks IFC models against buildingSMART IDS requirements.
 //!
-//! [`Rules`] is an IDS file. A [`Checker`] compiles rules once and checks any number of models; each check gives a
+//! [`Rules`] is an IDS file or a file of project rules. A [`Checker`] compiles rules once and checks any number of models; each check gives a
 //! [`Report`] to walk or to write in a [`Format`]. A [`Model`] is an index to keep or store, [`lint`] audits rules
 //! without a model, a [`Query`] searches a model, and [`Batch`] is the nightly run.
 //!
@@ -30,9 +30,10 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `files` | Paths as input, [`Model::store`] and [`Report::save`] |
+//! | `project-rules` | Project rules in TOML, beside IDS |
+//! | `files` | Paths as input, [`Model::store`] and [`Report::save`], with the one above |
 //! | `reports` | HTML, BCF, XLSX, CSV and IfcTester's JSON |
-//! | `batch` | [`Batch`], with the two above |
+//! | `batch` | [`Batch`], with all the above |
 //! | `cli` | The command, with all the above |
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command is the one user of some parts"))]

@@ -10,11 +10,22 @@ use crate::matcher::Matcher;
 
 /// The classes whose names a constraint allows.
 pub fn named(constraint: &Constraint, release: Release) -> ClassSet {
-    if let Some(names) = constraint.listed() {
-        return names.iter().filter_map(|name| release.class_id(name)).collect();
+    let own: ClassSet = match constraint.listed() {
+        Some(names) => names.iter().filter_map(|name| release.class_id(name)).collect(),
+        None => {
+            let matcher = Matcher::new(constraint);
+            release.classes().filter(|&class| matcher.matches(release.class(class).upper)).collect()
+        }
+    };
+    if !constraint.with_subclasses {
+        return own;
     }
-    let matcher = Matcher::new(constraint);
-    release.classes().filter(|&class| matcher.matches(release.class(class).upper)).collect()
+    release.classes().filter(|&class| release.ancestry(class).any(|above| own.contains(above))).collect()
+}
+
+/// The classes that a georeference is made of.
+pub fn georeferencing(release: Release) -> ClassSet {
+    release.subtypes(&["IFCCOORDINATEOPERATION", "IFCCOORDINATEREFERENCESYSTEM"])
 }
 
 /// The IFC2X3 names, given through a type, that a constraint allows.
@@ -137,6 +148,7 @@ pub(crate) fn carriers(facet: &Facet, release: Release) -> ClassSet {
         Facet::Property { .. } => facts(release).described,
         Facet::Classification { .. } => facts(release).classifiable,
         Facet::PartOf { .. } | Facet::Material { .. } => facts(release).objects,
+        Facet::Demand(_) => release.classes().collect(),
     }
 }
 

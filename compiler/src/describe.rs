@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use idsieve_schema::Release;
 
 use crate::classes;
-use crate::document::{Cardinality, Clause, Constraint, Entity, Facet, Relation, Specification};
+use crate::document::{
+    Cardinality, Clause, Constraint, Demand, Entity, Facet, Form, Relation, Specification,
+};
 use crate::pattern::Pattern;
 
 /// How to word rules.
@@ -52,6 +54,12 @@ impl Relation {
             Self::Nests => "nested in",
             Self::VoidsFills => "an opening or filling in",
         }
+    }
+
+    /// The same for any of some relations. None stands for all.
+    pub fn phrase_for_any(relations: &[Self]) -> String {
+        let phrases: Vec<&str> = relations.iter().map(|relation| relation.phrase()).collect();
+        if phrases.is_empty() { "part of".into() } else { phrases.join(" or ") }
     }
 }
 
@@ -128,6 +136,11 @@ impl Wording {
         let names = if listed.values.is_empty() { names } else { &listed };
         let classes = self.with(names, |name| class_name(name).into());
         let classes = if names.values.is_empty() { format!("object of a class {classes}") } else { classes };
+        let classes = match (entity.name.constraint.with_subclasses, names.single()) {
+            (true, Some("IFCOBJECTDEFINITION")) => "object or type".into(),
+            (true, _) => format!("{classes} (with subclasses)"),
+            (false, _) => classes,
+        };
         match &entity.predefined_type {
             Some(predefined) => {
                 format!("{classes} of predefined type {}", self.names(&predefined.constraint))
@@ -156,7 +169,7 @@ impl Wording {
         })
     }
 
-    /// A verb, "be" or "have", and what follows it.
+    /// A verb, "be" or "have", or else "not", and what follows it.
     fn predicate(self, facet: &Facet) -> (&'static str, String) {
         let allowed = self.allowed(facet);
         let valued = |words: &str| match (&allowed, facet.value()) {
@@ -172,8 +185,47 @@ impl Wording {
         };
         match facet {
             Facet::Entity(entity) => ("be", format!("an {}", self.entity(entity))),
-            Facet::PartOf { whole, relation } => {
-                ("be", format!("{} an {}", relation.map_or("part of", Relation::phrase), self.entity(whole)))
+            Facet::PartOf { whole, relations, having } => (
+                "be",
+                format!(
+                    "{} an {}",
+                    Relation::phrase_for_any(relations),
+                    self.that(self.entity(whole), having)
+                ),
+            ),
+            Facet::Demand(Demand::Forbid(all)) => {
+                let each = all.iter().map(|clause| self.predicate(&clause.facet));
+                (
+                    "not",
+                    each.map(|(verb, rest)| format!("{verb} {rest}")).collect::<Vec<_>>().join(" and also "),
+                )
+            }
+            Facet::Demand(Demand::Parent(parent)) => {
+                ("have", format!("an {} as its direct parent, and no other", self.entity(parent)))
+            }
+            Facet::Demand(Demand::Unique(field)) => {
+                ("not", format!("share its {} with another of them", field.name))
+            }
+            Facet::Demand(Demand::Listed(field, list)) => {
+                ("have", format!("its {} from the column '{}' of {}", field.name, list.column, list.file))
+            }
+            Facet::Demand(Demand::Compare(_, comparison)) => {
+                ("have", comparison.texts.join(&format!(" {} ", comparison.sign)))
+            }
+            Facet::Demand(Demand::Fact(fact, value)) => {
+                let noun = fact.names().1;
+                let article = if noun.starts_with(['a', 'e', 'o', 'A', 'E', 'I']) { "an" } else { "a" };
+                let words = match (value, &allowed) {
+                    (Some(value), Some(values)) if value.constraint.has_bounds() => {
+                        format!("{article} {noun} of {values}")
+                    }
+                    (Some(value), Some(values)) if value.constraint.values.is_empty() => {
+                        format!("{article} {noun} {values}")
+                    }
+                    (_, Some(values)) => format!("the {noun} {values}"),
+                    (_, None) => format!("{article} {noun}"),
+                };
+                ("have", words)
             }
             Facet::Attribute { name, .. } => {
                 let name = &name.constraint;
@@ -240,11 +292,25 @@ impl Wording {
 
     /// `IfcWall that has the attribute Name`.
     pub fn subject(self, specification: &Specification) -> String {
-        let (noun, rest) = match specification.applicability.split_first() {
-            Some((Clause { facet: Facet::Entity(entity), .. }, rest)) => (self.entity(entity), rest),
-            _ => ("object".into(), &specification.applicability[..]),
-        };
-        let conditions: Vec<String> = rest.iter().map(|clause| self.condition(&clause.facet)).collect();
+        match specification.applicability.split_first() {
+            _ if specification.form == Form::File => "model".into(),
+            Some((Clause { facet: Facet::Entity(entity), .. }, rest)) => self.that(self.entity(entity), rest),
+            _ => self.that("object".into(), &specification.applicability),
+        }
+    }
+
+    /// How many objects a specification that must select some wants: `at least one`, or `exactly 2`.
+    pub fn quota(self, specification: &Specification) -> String {
+        match &specification.count {
+            Some(count) if count.single().is_some() => format!("exactly {}", self.names(count)),
+            Some(count) => self.names(count),
+            None => "at least one".into(),
+        }
+    }
+
+    /// A noun with its conditions: `IfcWall that has the attribute Name`.
+    pub fn that(self, noun: String, conditions: &[Clause]) -> String {
+        let conditions: Vec<String> = conditions.iter().map(|clause| self.condition(&clause.facet)).collect();
         if conditions.is_empty() { noun } else { format!("{noun} that {}", conditions.join(" and ")) }
     }
 }

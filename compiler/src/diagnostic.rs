@@ -1,4 +1,4 @@
-//! What is wrong with an IDS file, and where.
+//! What is wrong with a file of rules, and where.
 
 use std::ops::Range;
 
@@ -70,6 +70,10 @@ codes! {
     NotInSet = "not-in-set",
     SetDataType = "set-data-type",
     SetNotApplicable = "set-not-applicable",
+    Toml = "toml",
+    UnknownKey = "unknown-key",
+    Comparison = "comparison",
+    CodeList = "code-list",
 }
 
 /// One finding.

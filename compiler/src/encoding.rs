@@ -1,4 +1,4 @@
-//! An XML file's bytes as text.
+//! The bytes of rules or of a code list as text.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 

@@ -1,4 +1,4 @@
-//! IDS text to a [`Plan`] and diagnostics. Internal to `idsieve`: this API may change.
+//! IDS and project rules to a [`Plan`] and diagnostics. Internal to `idsieve`: this API may change.
 //!
 //! [`Compiled::new`] reads any version of IDS into one [`Document`] and audits it against the IFC schemas.
 //! [`Plan::new`] lowers specifications to a graph of set operations for one release. This crate never sees a model.
@@ -29,7 +29,10 @@ mod literal;
 mod matcher;
 mod pattern;
 mod plan;
+#[cfg(feature = "project")]
+pub mod project;
 mod read;
+pub mod shorthand;
 mod write;
 mod xml;
 
@@ -45,7 +48,7 @@ pub use plan::*;
 /// The largest IDS file that is read.
 pub const MAX_IDS_SIZE: usize = 128 << 20;
 
-/// An IDS file, read and audited.
+/// A file of rules, read and audited.
 #[derive(Debug)]
 pub struct Compiled {
     /// The decoded text, which spans point into.
@@ -54,11 +57,13 @@ pub struct Compiled {
     pub document: Document,
     /// In the order of the file.
     pub diagnostics: Vec<Diagnostic>,
+    /// The files of codes that project rules name, each with a hash of its content.
+    pub lists: Vec<(String, u128)>,
     line_starts: Vec<usize>,
 }
 
 impl Compiled {
-    /// Reads and audits a file. With `strict`, whatever needs a repair is an error.
+    /// Reads and audits an IDS file. With `strict`, whatever needs a repair is an error.
     pub fn new(bytes: &[u8], strict: bool) -> Self {
         let mut findings = Findings::default();
         let mut text = String::new();
@@ -99,7 +104,7 @@ impl Compiled {
         let mut diagnostics = findings.all;
         diagnostics.sort_by_key(|finding| finding.span.start);
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        let mut compiled = Self { text, document, diagnostics: Vec::new(), line_starts };
+        let mut compiled = Self { text, document, diagnostics: Vec::new(), lists: Vec::new(), line_starts };
         for finding in &mut diagnostics {
             if strict && finding.is_repaired && !finding.is_error {
                 finding.is_error = true;

@@ -21,7 +21,7 @@ pub struct Matcher {
 }
 
 /// Equality of reals as IDS defines it. The last factor keeps a decimal that lies exactly on the edge inside.
-fn is_close(value: f64, wanted: f64) -> bool {
+pub(crate) fn is_close(value: f64, wanted: f64) -> bool {
     let tolerance = 1e-6 * wanted.abs() + 1e-6 + 4.0 * f64::EPSILON * wanted.abs().max(1e-6);
     value == wanted || wanted.is_finite() && (value - wanted).abs() <= tolerance
 }

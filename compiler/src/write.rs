@@ -98,7 +98,9 @@ impl Writer {
     fn clause(&mut self, clause: &Clause, is_requirement: bool) {
         let own = match &clause.facet {
             Facet::Property { data_type, .. } => ("dataType", data_type.as_deref()),
-            Facet::PartOf { relation, .. } => ("relation", relation.map(|relation| relation.name())),
+            Facet::PartOf { relations, .. } => {
+                ("relation", relations.first().map(|relation| relation.name()))
+            }
             _ => ("", None),
         };
         let has_cardinality = is_requirement && !matches!(clause.facet, Facet::Entity(_));
@@ -118,7 +120,7 @@ impl Writer {
                     writer.parameter("propertySet", set);
                     writer.parameter("baseName", name);
                 }
-                Facet::Classification { .. } | Facet::Material { .. } => {}
+                Facet::Classification { .. } | Facet::Material { .. } | Facet::Demand(_) => {}
             }
             if let Some(value) = clause.facet.value() {
                 writer.parameter("value", value);

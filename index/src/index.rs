@@ -23,6 +23,8 @@ pub struct Index {
     pub release: Release,
     /// What is known of the file as a whole.
     pub summary: Summary,
+    /// More of the same. An index of the first release has none.
+    pub particulars: Option<Particulars>,
     /// The classes whose records have rows.
     pub scope: ClassSet,
     /// One table for each class that has rows, in row order.
@@ -65,6 +67,27 @@ pub struct Summary {
     pub units: Vec<(String, String, f64)>,
     /// What was odd about the file.
     pub warnings: Vec<String>,
+}
+
+/// What only project rules ask of a file as a whole. Part of the stored format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Particulars {
+    /// `None` if the header does not parse.
+    pub header: Option<HeaderTexts>,
+    /// Whether the project may assign units that could not be read.
+    pub may_lack_units: bool,
+}
+
+/// The texts in the attributes of FILE_DESCRIPTION and FILE_NAME.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the names are those of ISO 10303-21")]
+pub struct HeaderTexts {
+    pub description: Vec<String>,
+    pub name: Vec<String>,
+    pub author: Vec<String>,
+    pub organization: Vec<String>,
+    pub originating_system: Vec<String>,
+    pub authorization: Vec<String>,
 }
 
 /// The rows of one class and their attributes.
@@ -195,6 +218,14 @@ impl Properties {
         self.owners_behind(self.holders.union(entries))
     }
 
+    /// Calls `visit` with each row that owns an entry, perhaps more than once.
+    pub fn for_each_owner(&self, entry: u32, mut visit: impl FnMut(Row)) {
+        let first_shared = self.shared.keys().min().unwrap_or(u32::MAX);
+        self.holders.for_each(entry, |holder| {
+            if holder < first_shared { visit(holder) } else { self.shared.for_each(holder, &mut visit) }
+        });
+    }
+
     /// The rows that own a set of a name.
     pub fn set_owners(&self, set: u32) -> RoaringBitmap {
         self.owners_behind(self.sets.lists.get(set))
@@ -247,6 +278,7 @@ impl Index {
         Self {
             release,
             summary,
+            particulars: None,
             scope,
             tables,
             predefined_types,
@@ -284,10 +316,15 @@ impl Index {
         self.doubts.iter().filter(|doubt| matches!(doubt.about, About::Record { .. }))
     }
 
+    /// The row after all others, which stands for the file as a whole.
+    pub fn file_row(&self) -> Row {
+        self.instance_ids.count()
+    }
+
     /// A row's class, as in `IfcWall`.
     pub fn class_name(&self, row: Row) -> &'static str {
         let label =
-            || self.labels.binary_search_by_key(&row, |label| label.0).map_or("", |at| self.labels[at].1);
+            || self.labels.binary_search_by_key(&row, |label| label.0).map_or("file", |at| self.labels[at].1);
         self.table(row).map_or_else(label, |table| self.release.class(table.class).name)
     }
 

@@ -42,7 +42,10 @@ pub use build::units::si_prefix;
 pub use doubt::{About, Doubt, Form};
 pub use error::Error;
 pub use gather::set_of;
-pub use index::{Classifications, Column, Index, Materials, Named, Properties, Row, Summary, Table};
+pub use index::{
+    Classifications, Column, HeaderTexts, Index, Materials, Named, Particulars, Properties, Row, Summary,
+    Table,
+};
 pub use postings::{Postings, range_set, reachable};
 pub use read::input::{Content, Input};
 pub use read::{Progress, ReadOptions, read};

@@ -249,5 +249,6 @@ def query(
     relation: str | None = None,
     count_properties: bool = False,
     count_values: str | None = None,
+    subclasses: bool = False,
 ) -> Selection: ...
 def run_command(arguments: Sequence[str]) -> int: ...

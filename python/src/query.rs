@@ -112,7 +112,7 @@ impl Selection {
 #[pyfunction]
 #[pyo3(signature = (
     model, *, ifc_class=None, predefined_type=None, property=None, attribute=None, classification=None, material=None,
-    part_of=None, relation=None, count_properties=false, count_values=None
+    part_of=None, relation=None, count_properties=false, count_values=None, subclasses=false
 ))]
 #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
 pub fn query(
@@ -127,8 +127,9 @@ pub fn query(
     relation: Option<String>,
     count_properties: bool,
     count_values: Option<String>,
+    subclasses: bool,
 ) -> PyResult<Selection> {
-    let mut query = names(&ifc_class).into_iter().fold(Query::new(), Query::class);
+    let mut query = names(&ifc_class).into_iter().fold(Query::new().subclasses(subclasses), Query::class);
     query = predefined_type.into_iter().fold(query, Query::predefined_type);
     query = names(&property).into_iter().fold(query, Query::property);
     query = names(&attribute).into_iter().fold(query, Query::attribute);

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::config::Config;
 use super::store::{entries, is_key, key, remove};
-use crate::engine::input::Input;
+use crate::engine::input::{Input, file_name};
 use crate::engine::model::Model;
 use crate::outcome::error::{Error, Result};
 
@@ -72,7 +72,8 @@ impl Cache {
 
     /// The index of a file's content, if it is there and sound.
     pub fn get(&self, source: &Source, name: &str) -> Option<Model> {
-        let model = Model::open(Input::from(self.path(source)).named(name)).ok()?;
+        let mut model = Model::open(Input::from(self.path(source)).named(name)).ok()?;
+        model.file_name = file_name(name);
         self.touch(source);
         Some(model)
     }

@@ -120,6 +120,7 @@ impl Batch {
                         let warnings = rules.grouped(|_| true);
                         fingerprint +=
                             &format!("{:?}", (name, xxh3_128(rules.compiled.text.as_bytes()), warnings));
+                        fingerprint.extend(rules.compiled.lists.iter().map(|list| format!("{list:?}")));
                         readable.push(rules.clone());
                     }
                     Err(error) => {

@@ -14,7 +14,7 @@ use crate::{Builtin, Checker, Format, ReportOptions, Rules, Validation};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// IDS files, models (.ifc, .ifczip), stored indexes and folders of them, in any order; `-` is standard input
+    /// IDS files, project rules, models (.ifc, .ifczip), stored indexes and folders of them, in any order; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Also check that each model is valid IFC, as `idsieve validate` does
@@ -197,6 +197,8 @@ fn check(
     };
     let rules: Vec<(String, Result<Rules>)> = sorted.rules.into_iter().map(load).collect();
     let readable = rules.iter().filter_map(|(_, rules)| rules.as_ref().ok().cloned());
+    let lists: Vec<PathBuf> = readable.clone().flat_map(|rules| rules.lists).collect();
+    arguments.output.iter().filter(|_| !lists.is_empty()).try_for_each(|path| output::probe(path, &lists))?;
     let checker =
         Checker::new(readable).with_builtins(builtins).skip_other_releases(arguments.skip_other_releases);
     let checker = validation.into_iter().fold(checker, Checker::with_validation);

@@ -18,7 +18,7 @@ use crate::{Checker, Rules};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// IDS files and at most one model or stored index, in any order
+    /// IDS files, project rules and at most one model or stored index, in any order
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Without a model, the release to plan for [default: the latest that the rules name]

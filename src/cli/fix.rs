@@ -32,6 +32,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     }
     let rules = Rules::audit(sort::input(&arguments.ids), false)?.checkable()?;
     let compiled = &rules.compiled;
+    if compiled.document.is_project {
+        return Err(Error::usage(format!(
+            "{}: project rules cannot be written as IDS; `idsieve lint` audits them",
+            rules.name
+        )));
+    }
     let xml = compiled.document.to_xml();
     let is_kept = |position: Option<usize>| {
         position.is_some_and(|at| compiled.document.specifications[at].is_verbatim())

@@ -19,7 +19,7 @@ const OF_A_KIND: u64 = 3;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// IDS files and folders of them; `-` is standard input
+    /// IDS files, project rules and folders of them; `-` is standard input
     #[arg(required = true, value_name = "IDS")]
     files: Vec<PathBuf>,
     /// Make every finding an error
@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                     counted(findings.len() as u64 - errors, "warning"),
                 ];
                 let repairs = findings.iter().filter(|finding| finding.repaired).count() as u64;
-                let fix = if repairs > 0 {
+                let fix = if repairs > 0 && !name.to_lowercase().ends_with(".toml") {
                     format!("; `idsieve fix` mends {}", count(repairs))
                 } else {
                     String::new()

@@ -35,7 +35,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Check every model against every IDS
+    /// Check every model against every IDS and file of project rules
     Check(check::Arguments),
     /// Check that each model is valid IFC: its syntax, its schema and buildingSMART's rules
     Validate(validate::Arguments),
@@ -47,7 +47,7 @@ enum Command {
     Query(query::Arguments),
     /// Print the optimised plan; with a model, the rows and time of each node
     Explain(explain::Arguments),
-    /// Audit IDS files without a model
+    /// Audit IDS files and project rules without a model
     Lint(lint::Arguments),
     /// Write valid IDS 1.0 from a draft or a faulty file
     Fix(fix::Arguments),

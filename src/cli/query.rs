@@ -53,9 +53,12 @@ pub(super) struct Arguments {
     next_help_heading = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)"
 )]
 struct Facets {
-    /// One of these classes, without their subclasses
+    /// One of these classes
     #[arg(long, value_delimiter = ',', value_name = "CLASS")]
     class: Vec<String>,
+    /// Or a subclass of one
+    #[arg(long, requires = "class")]
+    subclasses: bool,
     /// This predefined type
     #[arg(long, value_name = "NAME", requires = "class")]
     predefined_type: Option<String>,
@@ -74,8 +77,8 @@ struct Facets {
     /// A material with this name or category
     #[arg(long, value_name = "NAME")]
     material: Vec<String>,
-    /// Part of an object of this class, at any depth
-    #[arg(long, value_name = "CLASS")]
+    /// Part of such an object at any depth: a class, or facets as in '{ class = "IfcSpace", attribute = "Name=1" }'
+    #[arg(long, value_name = "WHOLE")]
     part_of: Vec<String>,
     /// The one relation that --part-of follows, such as IFCRELAGGREGATES
     #[arg(long, value_name = "NAME", requires = "part_of")]
@@ -98,6 +101,7 @@ impl Arguments {
     fn query(&self) -> Query {
         let Facets {
             class,
+            subclasses,
             predefined_type,
             property,
             value,
@@ -109,6 +113,7 @@ impl Arguments {
         } = self.facets.clone();
         let query = Query::of(facets::Facets {
             class,
+            subclasses,
             predefined_type,
             property,
             value,

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use idsieve_compiler::{Cardinality, INFO_FIELDS, Specification, Wording};
+use idsieve_compiler::{Cardinality, Form, INFO_FIELDS, Specification, Wording};
 
 use super::console;
 use crate::files::sort;
@@ -13,7 +13,7 @@ use crate::{Rules, Status};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An IDS file in any version; `-` is standard input
+    /// An IDS file in any version, or project rules; `-` is standard input
     ids: PathBuf,
 }
 
@@ -47,14 +47,18 @@ fn remark(page: &mut Page<'_>, indent: usize, label: &str, text: Option<&str>) -
 }
 
 fn sentences(page: &mut Page<'_>, number: usize, specification: &Specification) -> io::Result<()> {
-    let releases: Vec<_> = specification.releases.iter().map(|release| release.name()).collect();
+    let is_ids = specification.form == Form::Ids;
+    let releases = specification.releases.iter().filter(|_| is_ids).map(|release| release.name());
     let tags: Vec<&str> = specification.identifier.as_deref().into_iter().chain(releases).collect();
     page.blank()?;
     page.spans(
         0,
         &[
             (Style::Bold, &format!("{number}. {}", specification.name)),
-            (Style::Dim, &format!(" ({})", tags.join(", "))),
+            (
+                Style::Dim,
+                &if tags.is_empty() && !is_ids { String::new() } else { format!(" ({})", tags.join(", ")) },
+            ),
         ],
     )?;
     remark(page, 3, "", specification.description.as_deref())?;
@@ -62,13 +66,16 @@ fn sentences(page: &mut Page<'_>, number: usize, specification: &Specification) 
     if let Some(reason) = &specification.invalid {
         page.line(3, Style::Verdict(Status::Invalid), &format!("This cannot be checked: {reason}"))?;
     }
-    if specification.is_verbatim() {
+    if specification.is_verbatim() || !is_ids && specification.invalid.is_some() {
         return Ok(());
     }
     let subject = Wording::FULL.subject(specification);
     let sentence = match (specification.cardinality, specification.requirements.is_empty()) {
+        _ if specification.form == Form::File => "The model".into(),
         (Cardinality::Prohibited, _) => format!("The model must not have any {subject}."),
-        (Cardinality::Required, true) => format!("The model must have at least one {subject}."),
+        (Cardinality::Required, true) => {
+            format!("The model must have {} {subject}.", Wording::FULL.quota(specification))
+        }
         (Cardinality::Required, false) => {
             format!("The model must have at least one {subject}, and every one")
         }

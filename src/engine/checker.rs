@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::verdict;
 use crate::engine::builtin::Builtin;
-use crate::engine::execute::Execution;
+use crate::engine::execute::{Execution, facts};
 use crate::engine::input::Input;
 use crate::engine::model::{Model, Progress, SILENT};
 use crate::engine::rules::Rules;
@@ -35,7 +35,7 @@ pub struct Checker {
 }
 
 impl Checker {
-    /// A checker for some IDS files. Work that they have in common is done once.
+    /// A checker for some files of rules. Work that they have in common is done once.
     pub fn new(rules: impl IntoIterator<Item = Rules>) -> Self {
         Self { rules: rules.into_iter().collect(), ..Self::default() }
     }
@@ -201,7 +201,7 @@ impl Checker {
 
     pub(crate) fn execution(&self, model: &Model) -> Execution {
         let plan = self.plan_with(model.index.release, !model.index.doubts.is_empty());
-        Execution::new(model.index.clone(), plan.clone())
+        Execution::new(model.index.clone(), plan.clone(), model.file_name.clone())
     }
 
     /// Scope pushdown: what the reader must keep for these rules, and for the reports about them.
@@ -210,7 +210,7 @@ impl Checker {
         let mut scope = Scope::default();
         for specification in plan.specifications.iter().flatten() {
             scope.classes = scope.classes | specification.classes;
-            for facet in specification.facets() {
+            for (asked_of, facet) in &specification.reads {
                 match facet {
                     Node::Attribute(query, _) => {
                         for &(name, classes) in &query.columns {
@@ -225,12 +225,13 @@ impl Checker {
                         names => {
                             for name in names {
                                 let classes = scope.property_names.entry(loose_name(name)).or_default();
-                                *classes = *classes | specification.classes;
+                                *classes = *classes | *asked_of;
                             }
                         }
                     },
                     Node::Classification(..) => scope.classifications = true,
                     Node::Material(_) => scope.materials = true,
+                    Node::Fact(fact, _) => facts::extend_scope(fact, release, &mut scope),
                     _ => {}
                 }
             }

@@ -1,4 +1,4 @@
-//! Where a model or an IDS comes from.
+//! Where a model or a file of rules comes from.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -6,6 +6,15 @@ use std::path::{Path, PathBuf};
 use idsieve_index::Content;
 
 use crate::outcome::error::{Error, Result};
+
+/// What a model without a file is called, unless its name is between angle brackets.
+pub(crate) const STANDARD_INPUT: &str = "standard input";
+
+/// The last part of the name of an input, if that can be the name of a file.
+pub(crate) fn file_name(name: &str) -> Option<String> {
+    let is_nameless = name == STANDARD_INPUT || name.starts_with('<') && name.ends_with('>');
+    name.rsplit(['/', '\\']).next().filter(|_| !is_nameless).map(String::from)
+}
 
 /// A file, some bytes or a stream, with the name that reports and errors give it.
 ///
@@ -57,6 +66,23 @@ impl Input {
 
     pub(crate) fn path(&self) -> Option<&Path> {
         if let Origin::File(file) = &self.origin { Some(&file.path) } else { None }
+    }
+
+    /// A way to the files that it names, if it is a file itself.
+    pub(crate) fn neighbours(&self) -> impl Fn(&str) -> Option<Self> + use<> {
+        let file = if let Origin::File(file) = &self.origin { Some(file.clone()) } else { None };
+        move |name| {
+            let File { path, open } = file.as_ref()?;
+            Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), *open))
+        }
+    }
+
+    /// Its first bytes, up to one more than `limit`.
+    pub(crate) fn bytes(self, limit: usize) -> Result<Vec<u8>> {
+        let ((name, opened), mut bytes) = (self.open()?, Vec::new());
+        let read = opened.into_reader().take(limit as u64 + 1).read_to_end(&mut bytes);
+        read.map_err(|error| Error::io(&name, &error))?;
+        Ok(bytes)
     }
 
     pub(crate) fn open(self) -> Result<(String, idsieve_index::Input)> {

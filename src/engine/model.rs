@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use idsieve_index::{Content, Index, ReadOptions, Scope, Source, Stamp};
 use idsieve_schema::{ClassSet, Release};
 
-use crate::engine::input::Input;
+use crate::engine::input::{Input, file_name};
 use crate::outcome::error::{Error, ErrorKind, Result};
 
 /// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
@@ -23,6 +23,8 @@ pub struct Model {
     pub(crate) name: String,
     pub(crate) index: Arc<Index>,
     pub(crate) source: Option<Source>,
+    /// Without its folder. For a stored index it is that of the source.
+    pub(crate) file_name: Option<String>,
     /// Warnings that are not part of the index.
     stale: Option<String>,
 }
@@ -90,15 +92,21 @@ impl Model {
 
     fn read_with(input: Input, scope: &dyn Fn(Release) -> Scope, options: &ReadOptions<'_>) -> Result<Self> {
         let (name, opened) = input.open()?;
-        let read = match opened.content() {
-            Content::Index => Index::open(opened),
-            _ => idsieve_index::read(opened, scope, options).map(|index| (index, None)),
+        let is_stored = opened.content() == Content::Index;
+        let read = match is_stored {
+            true => Index::open(opened),
+            false => idsieve_index::read(opened, scope, options).map(|index| (index, None)),
         };
         let (index, source) = read.map_err(|error| Error::model(&name, error))?;
         let stale = source.as_ref().filter(|source| source.has_changed()).map(|source| {
             format!("its source {} has changed since it was indexed, so these results are for the old content; run `idsieve index` again", source.path)
         });
-        Ok(Self { name, index: Arc::new(index), source, stale })
+        let file_name = if is_stored {
+            source.as_ref().and_then(|source| file_name(&source.path))
+        } else {
+            file_name(&name)
+        };
+        Ok(Self { name, index: Arc::new(index), source, file_name, stale })
     }
 
     /// The file's name.

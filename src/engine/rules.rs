@@ -1,6 +1,6 @@
-//! An IDS file, and what its audit found.
+//! A file of rules, and what its audit found.
 
-use std::io::Read;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -12,7 +12,7 @@ use crate::engine::input::Input;
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::words;
 
-/// One IDS file, read and audited. Cloning is cheap.
+/// One IDS file or file of project rules, read and audited. Cloning is cheap.
 ///
 /// Drafts and small faults are repaired with a warning. A specification that cannot be checked is kept,
 /// and comes out as [`Status::Invalid`](crate::Status::Invalid).
@@ -20,10 +20,12 @@ use crate::outcome::words;
 pub struct Rules {
     pub(crate) name: String,
     pub(crate) compiled: Arc<Compiled>,
+    /// The code lists that it was read with.
+    pub(crate) lists: Vec<PathBuf>,
 }
 
 impl Rules {
-    /// Reads an IDS file in any version and any encoding.
+    /// Reads an IDS file in any version and any encoding, or project rules with the code lists beside them.
     pub fn load(input: impl Into<Input>) -> Result<Self> {
         Self::audit(input.into(), false)?.checkable()
     }
@@ -39,8 +41,10 @@ impl Rules {
     }
 
     pub(crate) fn audit(input: Input, strict: bool) -> Result<Self> {
-        let (name, opened) = input.open()?;
-        let instead = match opened.content() {
+        let neighbours = input.neighbours();
+        let (input, content) = input.sniff()?;
+        let name = input.name.clone();
+        let instead = match content {
             content if content.is_model() || content == Content::IfcXml => {
                 Some("this is a model or an archive, not an IDS file")
             }
@@ -50,13 +54,16 @@ impl Rules {
         if let Some(cause) = instead {
             return Err(Error::new(ErrorKind::Rules, name, cause));
         }
-        let mut bytes = Vec::new();
-        opened
-            .into_reader()
-            .take(MAX_IDS_SIZE as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| Error::io(&name, &error))?;
-        Ok(Self { name, compiled: Arc::new(Compiled::new(&bytes, strict)) })
+        let bytes = input.bytes(MAX_IDS_SIZE)?;
+        let is_toml =
+            name.to_lowercase().ends_with(".toml") && !matches!(content, Content::Ids | Content::Xml);
+        let compiled = match content == Content::ProjectRules || is_toml {
+            true => project_rules(&name, &bytes, strict, &neighbours)?,
+            false => Compiled::new(&bytes, strict),
+        };
+        let lists =
+            compiled.lists.iter().filter_map(|(list, _)| Some(neighbours(list)?.path()?.into())).collect();
+        Ok(Self { name, compiled: Arc::new(compiled), lists })
     }
 
     pub(crate) fn checkable(self) -> Result<Self> {
@@ -122,6 +129,28 @@ impl Rules {
     }
 }
 
+#[cfg(feature = "project-rules")]
+fn project_rules(
+    _: &str,
+    bytes: &[u8],
+    strict: bool,
+    neighbours: &dyn Fn(&str) -> Option<Input>,
+) -> Result<Compiled> {
+    use idsieve_compiler::project;
+    let fetch = |list: &str| {
+        let input =
+            neighbours(list).ok_or("the rules are not read from a file, so nothing lies beside them")?;
+        let cause = |error: Error| error.to_string().replacen(&format!("{list}: "), "", 1);
+        input.bytes(project::MAX_LIST_SIZE).map_err(cause)
+    };
+    Ok(project::read(bytes, strict, &fetch))
+}
+
+#[cfg(not(feature = "project-rules"))]
+fn project_rules(name: &str, _: &[u8], _: bool, _: &dyn Fn(&str) -> Option<Input>) -> Result<Compiled> {
+    Err(Error::new(ErrorKind::Rules, name, "project rules need the cargo feature `project-rules`"))
+}
+
 /// How much a [`Finding`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -137,7 +166,7 @@ pub enum Severity {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The IDS file.
+    /// The file of rules.
     pub file: String,
     /// Counted from 1.
     pub line: usize,
@@ -159,7 +188,7 @@ pub struct Finding {
     pub excerpt: String,
 }
 
-/// Audits an IDS file without a model. With `strict`, every finding is an error.
+/// Audits an IDS file or project rules without a model. With `strict`, every finding is an error.
 pub fn lint(input: impl Into<Input>, strict: bool) -> Result<Vec<Finding>> {
     Ok(Rules::audit(input.into(), false)?.findings(strict))
 }

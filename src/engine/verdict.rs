@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Cardinality, Compiled, Node, SpecificationPlan, Test, Wording};
-use idsieve_index::Index;
+use idsieve_compiler::{
+    Cardinality, Compiled, Constraint, Facet, Form, Matcher, Node, SpecificationPlan, Test, Wording,
+};
+use idsieve_index::{About, Datum, Doubt, Index};
 use roaring::RoaringBitmap;
 
 use super::diagnose;
 use super::execute::Execution;
+use super::execute::predicate::accepts;
 use super::execute::truth::{Reason, Truth, Unknown};
 use crate::outcome::cause::Group;
 use crate::outcome::requirement::{ClauseAt, Explain};
-use crate::outcome::{RequirementResult, Rows, SpecificationResult, State};
+use crate::outcome::{RequirementResult, Rows, SpecificationResult, State, words};
 
 /// The result of a specification, without any objects yet.
 pub(super) fn about(rules: &Arc<Compiled>, position: usize, state: State) -> SpecificationResult {
@@ -78,6 +81,18 @@ pub(super) fn planned(
     }
     let why_empty = || diagnose::empty_selection(execution, specification, plan);
     let state = match specification.cardinality {
+        _ if let Some(count) = &specification.count => match is_counted_right(index, count, selected) {
+            Some(true) => {
+                unknown = Unknown::default();
+                State::Judged
+            }
+            Some(false) => {
+                let at_least = if std::mem::take(&mut unknown).is_empty() { "" } else { "at least " };
+                let found = format!("the model has {at_least}{}", words::count(applicable.len()));
+                State::Missing(if selected.is_empty() { why_empty() } else { found })
+            }
+            None => State::Judged,
+        },
         Cardinality::Prohibited => {
             let explain = by_groups(diagnose::forbidden(index, applicable));
             requirements.push(requirement(
@@ -93,14 +108,36 @@ pub(super) fn planned(
         Cardinality::Optional if selected.is_empty() => State::Empty(why_empty()),
         _ => State::Judged,
     };
+    let note = match (specification.form, specification.requirements.first().zip(plan.requirements.first())) {
+        (Form::Ids, _) => left_out_by_patterns(execution, plan),
+        _ if matches!(state, State::Empty(_)) => Some("it selects nothing, so nothing was checked".into()),
+        (_, Some((clause, planned))) if let Facet::Demand(demand) = &clause.facet => {
+            let passes = execution.rows(plan.failed).is_empty();
+            passes.then(|| diagnose::demands::without_values(execution, demand, &planned.facet)).flatten()
+        }
+        _ => None,
+    };
     let result = SpecificationResult {
         failed: execution.rows(plan.failed).known.clone(),
-        notes: left_out_by_patterns(execution, plan).into_iter().collect(),
+        notes: note.into_iter().collect(),
         applicable: applicable.clone(),
         requirements,
         ..about(rules, position, state)
     };
     with_doubts(result, index, &unknown)
+}
+
+/// Whether the number of selected rows meets a test; `None` if that depends on what is unknown.
+fn is_counted_right(index: &Index, count: &Constraint, selected: &Truth) -> Option<bool> {
+    let (matcher, doubted) = (Matcher::new(count), selected.unknown.rows());
+    let stands_for_many = |doubt: &Doubt| {
+        matches!(doubt.about, About::Record { form: idsieve_index::Form::Other, .. })
+            && !doubt.rows.is_disjoint(&doubted)
+    };
+    let more = if index.unread().any(stands_for_many) { index.summary.records } else { doubted.len() };
+    let fewest = selected.known.len();
+    let mut each = (fewest..=fewest + more).map(|number| accepts(&matcher, Datum::Integer(number as i64)));
+    each.next().filter(|&first| each.all(|other| other == first))
 }
 
 /// Adds what is unknown of the selection and the requirements.
@@ -143,7 +180,7 @@ fn left_out_by_patterns(execution: &Execution, plan: &SpecificationPlan) -> Opti
     (left_out > 0).then(|| {
         format!(
             "{} not selected: one matching property meets the applicability, but IDS demands that of every matching set and property",
-            if left_out == 1 { "1 object is".into() } else { format!("{} objects are", crate::outcome::words::count(left_out)) }
+            if left_out == 1 { "1 object is".into() } else { format!("{} objects are", words::count(left_out)) }
         )
     })
 }

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use idsieve_index::Content;
 
-use crate::engine::input::Input;
+use crate::engine::input::{Input, STANDARD_INPUT};
 use crate::files::walk::{self, Interest};
 use crate::outcome::error::{Error, Result};
 
 /// A path, or `-` for standard input.
 pub(crate) fn input(path: &Path) -> Input {
-    if path == Path::new("-") { Input::from_reader("standard input", std::io::stdin()) } else { path.into() }
+    if path == Path::new("-") { Input::from_reader(STANDARD_INPUT, std::io::stdin()) } else { path.into() }
 }
 
 /// Each file's name, and the file or why it cannot be opened.
@@ -43,10 +43,10 @@ pub(crate) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
             let content = sniffed.as_ref().map_or(Content::Unknown, |(_, content)| *content);
             let is_rules = match content {
                 _ if is_folder && sniffed.is_ok() && !could_matter(&file, content) => continue,
-                Content::Ids => true,
+                Content::Ids | Content::ProjectRules => true,
                 Content::Step | Content::StepUtf16 | Content::Index | Content::Zip | Content::IfcXml => false,
                 Content::Xml => !has_ending(&file, &["ifc", "ifczip", "ifcxml"]),
-                _ => has_ending(&file, &["ids", "xml"]),
+                _ => has_ending(&file, &["ids", "xml", "toml"]),
             };
             if is_rules { &mut sorted.rules } else { &mut sorted.models }
                 .push((name, sniffed.map(|(input, _)| input)));
@@ -81,8 +81,22 @@ fn could_matter(file: &Path, content: Content) -> bool {
         || match content {
             Content::Zip => !has_ending(file, &["bcf", "bcfzip"]) && holds_one(),
             Content::Gzip => file.file_stem().is_some_and(|inner| has_ending(inner.as_ref(), &ENDINGS)),
+            Content::Unknown if has_ending(file, &["toml"]) => could_be_project_rules(file),
             Content::LfsPointer | Content::Unknown => has_ending(file, &["xml", "zip"]),
             Content::Xml | Content::Empty => false,
             _ => true,
         }
+}
+
+/// Configurations and waivers are TOML too. Rules that lack their key `rules` are still known by their tables.
+fn could_be_project_rules(file: &Path) -> bool {
+    const STARTS: [&str; 7] = ["rules=", "[[rule", "[rule]", "[file]", "[units]", "[georeference]", "[sets]"];
+    let is_telling = |line: &[u8]| {
+        let line: Vec<u8> =
+            line.iter().filter(|byte| byte.is_ascii_graphic()).map(u8::to_ascii_lowercase).collect();
+        STARTS.iter().any(|start| line.starts_with(start.as_bytes()))
+    };
+    Input::from(file)
+        .bytes(16 << 20)
+        .map_or(true, |bytes| bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling))
 }

@@ -79,7 +79,7 @@ impl Baseline {
                     is_partial: found["unknown"].as_u64() > Some(0),
                     ..Entry::default()
                 };
-                let is_missing = found["cardinality"] == "required" && found["applicable"] == 0;
+                let is_missing = found["cardinality"] == "required" && found["reason"].is_string();
                 let whole_model = |status: &str| {
                     Vec::from_iter((is_missing && found["status"] == status).then(String::new))
                 };

@@ -1,7 +1,7 @@
 //! What identifies a rule from one run to the next. Stored baselines depend on these keys, so they are made
 //! from what a rule says and never from how a report words it.
 
-use idsieve_compiler::{Clause, Facet, Parameter};
+use idsieve_compiler::{Clause, Demand, Facet, Parameter};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::outcome::{RequirementResult, SpecificationResult};
@@ -30,23 +30,45 @@ impl Hasher {
             self.list(constraint.patterns.iter().map(|pattern| pattern.source()));
             constraint.bounds.iter().for_each(|bound| self.list(bound));
             constraint.lengths.iter().for_each(|length| self.list(length.map(|length| length.to_string())));
+            if constraint.with_subclasses {
+                self.list(["subclasses"]);
+            }
         }
         self.0.update(&[0xFD]);
     }
 
     fn clause(&mut self, clause: &Clause) {
-        let (word, first, second) = match &clause.facet {
-            Facet::Entity(entity) => (None, Some(&entity.name), entity.predefined_type.as_ref()),
-            Facet::PartOf { whole, relation } => {
-                (relation.map(|found| found.name()), Some(&whole.name), whole.predefined_type.as_ref())
+        let (words, first, second) = match &clause.facet {
+            Facet::Entity(entity) | Facet::Demand(Demand::Parent(entity)) => {
+                (Vec::new(), Some(&entity.name), entity.predefined_type.as_ref())
             }
-            Facet::Classification { system, .. } => (None, system.as_ref(), None),
-            Facet::Attribute { name, .. } => (None, Some(name), None),
-            Facet::Property { set, name, data_type, .. } => (data_type.as_deref(), Some(set), Some(name)),
-            Facet::Material { .. } => (None, None, None),
+            Facet::PartOf { whole, relations, .. } => (
+                relations.iter().map(|found| found.name()).collect(),
+                Some(&whole.name),
+                whole.predefined_type.as_ref(),
+            ),
+            Facet::Classification { system, .. } => (Vec::new(), system.as_ref(), None),
+            Facet::Attribute { name, .. } => (Vec::new(), Some(name), None),
+            Facet::Property { set, name, data_type, .. } => {
+                (Vec::from_iter(data_type.as_deref()), Some(set), Some(name))
+            }
+            Facet::Demand(Demand::Fact(fact, _)) => (vec![fact.names().0], None, None),
+            // Neither the name of a list nor its codes: a failure is the same one when the next edition comes.
+            Facet::Material { .. } | Facet::Demand(_) => (Vec::new(), None, None),
         };
-        self.list([clause.facet.kind(), clause.cardinality.name()].into_iter().chain(word));
+        self.list([clause.facet.kind(), clause.cardinality.name()].into_iter().chain(words));
         [first, second, clause.facet.value()].into_iter().for_each(|parameter| self.parameter(parameter));
+        match &clause.facet {
+            Facet::PartOf { having: inner, .. } | Facet::Demand(Demand::Forbid(inner)) => {
+                inner.iter().for_each(|clause| self.clause(clause))
+            }
+            Facet::Demand(demand) => demand.fields().iter().for_each(|field| self.clause(&field.clause)),
+            _ => {}
+        }
+        if let Facet::Demand(Demand::Compare(_, comparison)) = &clause.facet {
+            let [left, right] = comparison.texts.each_ref().map(|side| side.replace(' ', ""));
+            self.list([&left, comparison.sign, &right]);
+        }
     }
 }
 

@@ -111,7 +111,10 @@ impl Snapshot {
             };
             self.requirements.push(Entry {
                 requirement: key::EXISTS.into(),
-                description: "must select at least one object".into(),
+                description: match specification.is_counted() {
+                    true => format!("must select {}", specification.quota()),
+                    false => "must select at least one object".into(),
+                },
                 failed: whole_model(specification.is_missing() && !specification.is_missing_waived()),
                 waived: whole_model(specification.is_missing_waived()),
                 ..entry.clone()

@@ -78,8 +78,19 @@ impl Cause {
         Failure { object: Object { index: &self.index, row }, found }
     }
 
+    /// Whether its one failure is the file as a whole, which needs no listing.
+    pub(crate) fn is_about_the_file(&self) -> bool {
+        let file = self.index.file_row();
+        self.group.each.is_none()
+            && self.group.rows.iter().eq([file])
+            && self.index.class_name(file) == "file"
+    }
+
     /// `8,912 have no Pset_WallCommon`.
     pub(crate) fn sentence(&self) -> String {
+        if self.is_about_the_file() {
+            return format!("it has {}", self.found());
+        }
         let (count, verb) = (words::count(self.count()), if self.count() == 1 { "has" } else { "have" });
         match self.group.class.zip(self.found().rsplit_once(" (")) {
             Some((class, (found, _))) => format!("{count} {class} {verb} {found}"),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Cardinality, Compiled, Specification};
+use idsieve_compiler::{Cardinality, Compiled, Form, Specification, Wording};
 use rayon::prelude::*;
 
 use super::Rows;
@@ -20,7 +20,7 @@ pub(crate) enum State {
     Doubtful(String),
     /// It selects nothing, and need not.
     Empty(String),
-    /// It selects nothing, but must.
+    /// It selects nothing, but must, or another number than it must.
     Missing(String),
     /// The same, and a waiver accepts that.
     MissingWaived(String),
@@ -68,7 +68,7 @@ impl SpecificationResult {
         matches!(self.state, State::Doubtful(_))
     }
 
-    /// Whether it is required and selects nothing, waived or not.
+    /// Whether the model fails it by the number of objects that it selects, waived or not.
     pub(crate) fn is_missing(&self) -> bool {
         matches!(self.state, State::Missing(_) | State::MissingWaived(_))
     }
@@ -93,6 +93,24 @@ impl SpecificationResult {
 
     pub(crate) fn source(&self) -> Option<&Specification> {
         self.origin.as_ref().map(|(rules, position)| &rules.document.specifications[*position])
+    }
+
+    /// `Every IfcWall`, which its requirements go on from.
+    pub(crate) fn heading(&self) -> String {
+        format!("{} {}", if self.is_about_the_file() { "The" } else { "Every" }, self.subject)
+    }
+
+    pub(crate) fn is_about_the_file(&self) -> bool {
+        self.source().is_some_and(|source| source.form == Form::File)
+    }
+
+    pub(crate) fn is_counted(&self) -> bool {
+        self.source().is_some_and(|source| source.count.is_some())
+    }
+
+    /// How many objects there must be: `at least one`.
+    pub(crate) fn quota(&self) -> String {
+        self.source().map_or("at least one".into(), |source| Wording::SHORT.quota(source))
     }
 
     pub(crate) fn cardinality(&self) -> Cardinality {
@@ -120,7 +138,7 @@ impl SpecificationResult {
         }
     }
 
-    /// Why it has no verdict, or why it selects nothing.
+    /// Why it has no verdict, or why it selects nothing or the wrong number.
     pub fn reason(&self) -> Option<&str> {
         use State::{Doubtful, Empty, Invalid, Judged, Missing, MissingWaived, Skipped};
         match &self.state {

@@ -227,8 +227,9 @@ fn naming(facet: &Facet) -> (&'static str, String, String) {
             ("Entity", "IFC Class / Predefined Type".into(), dotted(entity))
         }
         Facet::Entity(entity) => ("Entity", "IFC Class".into(), dotted(entity)),
-        Facet::PartOf { whole, relation } => {
-            ("PartOf", relation.map_or("", |found| found.name()).into(), dotted(whole))
+        Facet::Demand(_) => ("Project rule", facet.kind().into(), value),
+        Facet::PartOf { whole, relations, .. } => {
+            ("PartOf", relations.first().map_or("", |found| found.name()).into(), dotted(whole))
         }
         Facet::Classification { system, .. } => {
             let (label, value) = match (system.as_ref().map(text), facet.value()) {
@@ -257,8 +258,8 @@ fn metadata(clause: &Clause) -> Value {
     };
     let mut fields = match &clause.facet {
         Facet::Entity(own) => entity(own),
-        Facet::PartOf { whole, relation } => vec![
-            ("@relation", relation.map(|found| found.name().into())),
+        Facet::PartOf { whole, relations, .. } => vec![
+            ("@relation", relations.first().map(|found| found.name().into())),
             ("entity", Some(present(entity(whole)))),
         ],
         Facet::Classification { system, .. } => vec![("system", system.as_ref().map(restriction))],
@@ -270,7 +271,7 @@ fn metadata(clause: &Clause) -> Value {
                 ("@dataType", data_type.clone().map(Value::from)),
             ]
         }
-        Facet::Material { .. } => Vec::new(),
+        Facet::Material { .. } | Facet::Demand(_) => Vec::new(),
     };
     fields.extend([
         ("value", clause.facet.value().map(restriction)),

@@ -45,7 +45,11 @@ pub(super) fn rows(
                 let status = if specification.is_missing_waived() { "waived" } else { "fail" };
                 emit(row(&[
                     &start,
-                    &[status, &format!("there must be at least one {}", specification.subject), reason],
+                    &[
+                        status,
+                        &format!("there must be {} {}", specification.quota(), specification.subject),
+                        reason,
+                    ],
                 ]))?;
             }
             for requirement in &specification.requirements {

@@ -104,6 +104,11 @@ pub(super) fn score(specification: &SpecificationResult) -> String {
     let mut text = match specification.status() {
         Status::Invalid if specification.is_doubtful() => return "depends on what cannot be read".into(),
         Status::Invalid | Status::Skipped => return "not checked".into(),
+        _ if specification.is_counted() => format!("{total} in the model"),
+        _ if specification.is_about_the_file() => {
+            let met = specification.requirements.iter().filter(|found| found.passed() > 0).count();
+            format!("{met} of {} met", counted(specification.requirements.len() as u64, "demand"))
+        }
         _ if specification.applicable() == 0 => "nothing applies".into(),
         Status::Fail => format!("{} of {total} fail", count(specification.failed())),
         _ => format!("{} of {total} pass", count(specification.passed())),
@@ -285,14 +290,12 @@ pub(super) fn explain(
         return page.line(
             2,
             Style::Plain,
-            &format!("There must be at least one {}, but {reason}.", specification.subject),
+            &format!("There must be {} {}, but {reason}.", specification.quota(), specification.subject),
         );
     }
-    page.line(
-        2,
-        Style::Plain,
-        &format!("Every {} ({} in the model)", specification.subject, count(specification.applicable())),
-    )?;
+    let number = (!specification.is_about_the_file())
+        .then(|| format!(" ({} in the model)", count(specification.applicable())));
+    page.line(2, Style::Plain, &(specification.heading() + &number.unwrap_or_default()))?;
     let mut told = hashbrown::HashSet::new();
     for requirement in specification.requirements.iter().filter(|found| found.failed() + found.waived() > 0) {
         // Rules often repeat a requirement word for word.
@@ -343,6 +346,9 @@ fn cause(page: &mut Page<'_>, listed: &Listed, most_examples: usize) -> io::Resu
     }
     if let Some(hint) = cause.hint() {
         page.line(8, Style::Plain, &format!("hint: {hint}"))?;
+    }
+    if cause.is_about_the_file() {
+        return Ok(());
     }
     let mut shown = 0;
     for (failure, is_new) in listed.failures().take(most_examples) {

@@ -136,7 +136,11 @@ fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
         if specification.is_missing() || specification.status() == Status::Invalid {
             let title = format!(
                 "{name}: {}",
-                if specification.is_missing() { "nothing applies" } else { "not checked" }
+                match (specification.is_missing(), specification.is_counted()) {
+                    (true, true) => format!("there must be {}", specification.quota()),
+                    (true, false) => "nothing applies".into(),
+                    (false, _) => "not checked".into(),
+                }
             );
             topics.push(Topic {
                 is_closed: specification.is_missing_waived(),
@@ -164,8 +168,7 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
         .and_then(|clause| Wording::SHORT.allowed(&clause.facet));
     let found =
         cause.sentence() + &allowed.map(|allowed| format!("; allowed: {allowed}")).unwrap_or_default();
-    let mut description =
-        vec![format!("Every {} {}.", specification.subject, requirement.description), found];
+    let mut description = vec![format!("{} {}.", specification.heading(), requirement.description), found];
     description.extend(cause.hint().map(|hint| format!("Hint: {hint}")));
     description.extend(listed.waiver.as_ref().map(|reason| format!("Waived: {reason}")));
     description.extend(specification.origin.is_none().then(|| "This is a built-in check, not IDS.".into()));

@@ -15,6 +15,7 @@ mod layers;
 mod limits;
 mod naive;
 mod nights;
+mod project_rules;
 mod public_api;
 mod public_data;
 mod reading_ids;

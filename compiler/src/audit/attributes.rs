@@ -6,7 +6,7 @@ use super::Audit;
 use super::values::ValueType;
 use crate::classes;
 use crate::diagnostic::{Code, did_you_mean};
-use crate::document::{Constraint, Parameter};
+use crate::document::{Constraint, Facet, Field, Parameter};
 
 impl Audit<'_> {
     /// The attributes of the selected classes that a constraint names, in one release.
@@ -107,6 +107,31 @@ impl Audit<'_> {
         self.attribute_value(value, &types);
         if !is_drafts_only && self.findings.all[before..].iter().any(|finding| finding.is_error) {
             self.excuse_by_drafts(&name.constraint, value, before);
+        }
+    }
+
+    /// A field of project rules. An attribute must be able to hold a plain value, or a number.
+    pub(super) fn field(&mut self, field: &mut Field, is_number: bool) {
+        self.clause(&mut field.clause, false);
+        let Facet::Attribute { name, .. } = &field.clause.facet else { return };
+        let fits = |(kind, _): &ValueType| match kind {
+            Kind::Entity | Kind::Select | Kind::List => false,
+            Kind::Real | Kind::Number | Kind::Integer => true,
+            _ => !is_number,
+        };
+        let is_unfit = |releases: &[Release]| {
+            let types = self.types(&name.constraint, releases);
+            !types.is_empty() && !types.iter().any(fits)
+        };
+        if is_unfit(&Release::ALL) && is_unfit(&Release::EVERY) {
+            let lacking = if is_number { "a number" } else { "a text or a number" };
+            let message = format!("the attribute {} never holds {lacking}", field.name);
+            self.findings.error(
+                Code::UncheckableAttribute,
+                &name.span,
+                message,
+                "a property is written SET.NAME",
+            );
         }
     }
 

@@ -21,7 +21,7 @@ fn classes_of(releases: &'static [Release]) -> impl Iterator<Item = &'static str
     releases.iter().flat_map(|&release| release.classes().map(move |class| release.class(class).upper))
 }
 
-pub(super) fn selects_any(constraint: &Constraint) -> bool {
+pub(crate) fn selects_any(constraint: &Constraint) -> bool {
     match constraint.listed() {
         Some(names) => names.iter().any(|name| is_known(name)),
         None => Release::EVERY.iter().any(|&release| !classes::candidates(constraint, release).is_empty()),
@@ -129,7 +129,9 @@ impl Audit<'_> {
                     message,
                     format!("it selects nothing there; it is in {}", releases_with(name)),
                 );
-            } else if let Some(subclasses) = self.concrete_subclasses(name) {
+            } else if let Some(subclasses) =
+                self.concrete_subclasses(name).filter(|_| !constraint.with_subclasses)
+            {
                 let exception =
                     if Release::is_concrete_in_a_draft(name) { " outside draft releases" } else { "" };
                 let message = format!(

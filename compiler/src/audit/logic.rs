@@ -88,7 +88,7 @@ impl Audit<'_> {
         let is_unknown =
             || Release::EVERY.iter().all(|&release| classes::carriers(&clause.facet, release).is_empty());
         if self.entity.is_none()
-            || matches!(clause.facet, Facet::Attribute { .. })
+            || matches!(clause.facet, Facet::Attribute { .. } | Facet::Demand(_))
             || self.declared.iter().chain(&Release::EVERY).any(can_carry)
             || is_unknown()
         {

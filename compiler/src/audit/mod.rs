@@ -15,9 +15,10 @@ use std::cell::OnceCell;
 use idsieve_schema::{ClassSet, Kind, Release};
 
 use crate::classes;
-use crate::diagnostic::{Code, Findings, did_you_mean};
-use crate::document::{Clause, Constraint, Facet, Parameter, Specification};
+use crate::diagnostic::{Code, Diagnostic, Findings, did_you_mean};
+use crate::document::{Clause, Constraint, Demand, Facet, Form, Parameter, Specification};
 
+pub(crate) use entities::selects_any;
 pub use property_sets::{is_reserved, near_standard_set};
 
 struct Audit<'a> {
@@ -31,13 +32,13 @@ struct Audit<'a> {
 }
 
 pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings: &mut Findings) {
-    let declared = specification.releases.clone();
+    let (declared, before) = (specification.releases.clone(), findings.all.len());
     let mut audit = Audit { findings, declared, is_draft, entity: None, classes: Default::default() };
     for clause in &mut specification.applicability {
         audit.clause(clause, false);
         // An unknown class has been reported, and should not make every attribute unknown too.
         if let Facet::Entity(entity) = &clause.facet
-            && entities::selects_any(&entity.name.constraint)
+            && selects_any(&entity.name.constraint)
         {
             (audit.entity, audit.classes) = (Some(entity.name.constraint.clone()), Default::default());
         }
@@ -46,6 +47,30 @@ pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings:
         audit.clause(clause, true);
     }
     audit.logic(specification);
+    if specification.form != Form::Ids {
+        let own = findings.all.split_off(before);
+        findings.all.extend(own.into_iter().filter_map(for_project_rules));
+    }
+}
+
+/// Project rules name no release and no data type, and their reader has looked at the class names.
+fn for_project_rules(mut finding: Diagnostic) -> Option<Diagnostic> {
+    use Code::{
+        AbstractClass, BaseType, CannotFail, EmptyApplicability, NoDataType, NotInRelease, UnknownClass,
+    };
+    match finding.code {
+        AbstractClass | BaseType | CannotFail | EmptyApplicability | NoDataType | NotInRelease
+        | UnknownClass => {
+            return None;
+        }
+        Code::PatternAsValue => {
+            finding.help = "a value is compared letter for letter; a pattern follows ~".into()
+        }
+        // Nothing would be selected, or forbidden, and the rule would pass.
+        Code::UnknownAttribute | Code::EmptyValue => finding.is_error = true,
+        _ => {}
+    }
+    Some(finding)
 }
 
 impl Audit<'_> {
@@ -61,10 +86,26 @@ impl Audit<'_> {
         let span = &clause.span;
         match &mut clause.facet {
             Facet::Entity(entity) => self.entity(entity, is_requirement && !self.is_draft),
-            Facet::PartOf { whole, relation } => {
+            Facet::PartOf { whole, relations, having } => {
                 self.entity(whole, false);
-                self.whole(whole, *relation);
+                self.whole(whole, if let [only] = relations[..] { Some(only) } else { None });
+                if !having.is_empty() {
+                    let names = Some(whole.name.constraint.clone()).filter(selects_any);
+                    let outer =
+                        (std::mem::replace(&mut self.entity, names), std::mem::take(&mut self.classes));
+                    having.iter_mut().for_each(|clause| self.clause(clause, false));
+                    (self.entity, self.classes) = outer;
+                }
             }
+            Facet::Demand(Demand::Forbid(all)) => {
+                all.iter_mut().for_each(|clause| self.clause(clause, false))
+            }
+            Facet::Demand(Demand::Parent(_)) => {}
+            Facet::Demand(Demand::Unique(field) | Demand::Listed(field, _)) => self.field(field, false),
+            Facet::Demand(Demand::Compare(fields, _)) => {
+                fields.iter_mut().for_each(|field| self.field(field, true))
+            }
+            Facet::Demand(Demand::Fact(_, value)) => value.iter().for_each(|value| self.value(value, &[])),
             Facet::Attribute { name, value } => self.attribute(name, value.as_ref()),
             Facet::Classification { system, value } => {
                 system.iter().chain(&*value).for_each(|name| self.name(name))

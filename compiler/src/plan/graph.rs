@@ -14,6 +14,8 @@ pub(super) struct Graph {
     pub nodes: Vec<Node>,
     pub matchers: Vec<Matcher>,
     pub options: PlanOptions,
+    /// What the specification at hand reads so far.
+    pub reads: Vec<(ClassSet, Node)>,
     known_nodes: HashMap<Node, NodeId>,
     known_matchers: HashTable<(u64, MatcherId)>,
     hasher: DefaultHashBuilder,
@@ -27,6 +29,7 @@ impl Graph {
             nodes: Vec::new(),
             matchers: Vec::new(),
             options,
+            reads: Vec::new(),
             known_nodes,
             known_matchers,
             hasher,
@@ -63,7 +66,12 @@ impl Graph {
         match node {
             Node::Classes(classes) if classes.is_empty() => Node::Nothing,
             Node::Attribute(query, _) if query.columns.is_empty() => Node::Nothing,
-            Node::Occurrences(input) | Node::PartOf(_, input) | Node::Except(input, _)
+            Node::Occurrences(input)
+            | Node::PartOf(_, input)
+            | Node::Except(input, _)
+            | Node::Repeated(_, input)
+            | Node::Listed(_, _, input)
+            | Node::Holds(_, _, input)
                 if is_nothing(&input) =>
             {
                 Node::Nothing

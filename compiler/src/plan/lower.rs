@@ -7,13 +7,17 @@ use super::{
     AttributeQuery, Node, NodeId, PropertyQuery, RequirementPlan, SpecificationPlan, Strangers, Test,
 };
 use crate::classes;
-use crate::document::{Cardinality, Clause, Entity, Facet, Specification};
+use crate::document::{Cardinality, Clause, Entity, Facet, Form, Parameter, Specification};
 
 impl Graph {
     pub(super) fn specification(&mut self, specification: &Specification) -> SpecificationPlan {
-        let facets = specification.applicability.iter().map(|clause| &clause.facet);
+        if specification.form == Form::File {
+            return self.about_the_file(specification);
+        }
+        let (facets, form) =
+            (specification.applicability.iter().map(|clause| &clause.facet), specification.form);
         let classes = classes::selectable(facets.clone(), self.release);
-        let conditions: Vec<Node> = facets.clone().map(|facet| self.facet(facet, classes)).collect();
+        let conditions: Vec<Node> = facets.clone().map(|facet| self.facet(facet, classes, form)).collect();
         let conjuncts = std::iter::once(Node::Classes(classes))
             .chain(conditions.clone())
             .map(|node| self.add(node))
@@ -21,23 +25,34 @@ impl Graph {
         let entity = facets
             .into_iter()
             .find_map(|facet| if let Facet::Entity(entity) = facet { Some(entity) } else { None });
-        let strangers =
-            entity.map_or(Strangers::Objects, |entity| Strangers::Named(self.matcher(&entity.name)));
+        let strangers = entity.map_or(Strangers::Objects, |entity| self.strangers(&entity.name));
         let applicable = self.or_unread(Node::All(conjuncts), classes, strangers);
         let requirements: Vec<_> = specification
             .requirements
             .iter()
-            .map(|clause| self.requirement(clause, classes, applicable))
+            .map(|clause| self.requirement(clause, classes, applicable, form))
             .collect();
         let failed = match specification.cardinality {
             Cardinality::Prohibited => applicable,
             _ => self.add(Node::Any(requirements.iter().map(|requirement| requirement.failed).collect())),
         };
-        SpecificationPlan { classes, conditions, applicable, requirements, failed }
+        SpecificationPlan {
+            classes,
+            conditions,
+            applicable,
+            requirements,
+            failed,
+            reads: std::mem::take(&mut self.reads),
+        }
+    }
+
+    fn strangers(&mut self, names: &Parameter) -> Strangers {
+        let matcher = self.matcher(names);
+        if names.constraint.with_subclasses { Strangers::Below(matcher) } else { Strangers::Named(matcher) }
     }
 
     /// Adds a selection. Nothing is known of a record that is not read, so it may be selected if its class could be.
-    fn or_unread(&mut self, selection: Node, classes: ClassSet, strangers: Strangers) -> NodeId {
+    pub(super) fn or_unread(&mut self, selection: Node, classes: ClassSet, strangers: Strangers) -> NodeId {
         let selection = self.add(selection);
         if !self.options.with_unread {
             return selection;
@@ -46,8 +61,17 @@ impl Graph {
         self.add(Node::Any(vec![selection, unread]))
     }
 
-    fn requirement(&mut self, clause: &Clause, classes: ClassSet, applicable: NodeId) -> RequirementPlan {
-        let facet = self.facet(&clause.facet, classes);
+    pub(super) fn requirement(
+        &mut self,
+        clause: &Clause,
+        classes: ClassSet,
+        applicable: NodeId,
+        form: Form,
+    ) -> RequirementPlan {
+        if let Facet::Demand(demand) = &clause.facet {
+            return self.demand(demand, classes, applicable);
+        }
+        let facet = self.facet(&clause.facet, classes, form);
         // Failures are the applicable objects that are in `within`, and not in `unless`.
         let (within, unless) = match (clause.cardinality, facet.clone()) {
             (Cardinality::Required, facet) => (None, Some(facet)),
@@ -92,20 +116,23 @@ impl Graph {
     }
 
     /// The rows that meet a required facet. Only rows of `classes` need be right.
-    fn facet(&mut self, facet: &Facet, classes: ClassSet) -> Node {
+    pub(super) fn facet(&mut self, facet: &Facet, classes: ClassSet, form: Form) -> Node {
         let value = facet.value().map(|value| self.matcher(value));
-        match facet {
+        // Where a name matches several, IDS wants all of them to meet the facet, and a query any.
+        let test = |names: &[&Parameter]| match form == Form::Ids
+            || names.iter().all(|name| name.constraint.single().is_some())
+        {
+            true => Test::Satisfies,
+            false => Test::Matches,
+        };
+        let node = match facet {
             Facet::Entity(entity) => self.entity(entity, classes),
-            Facet::PartOf { whole, relation } => {
-                let objects = classes::facts(self.release).objects;
-                let (wholes, strangers) =
-                    (self.entity(whole, objects), Strangers::Named(self.matcher(&whole.name)));
-                let classes = classes::candidates(&whole.name.constraint, self.release) & objects;
-                Node::PartOf(*relation, self.or_unread(wholes, classes, strangers))
+            Facet::PartOf { whole, relations, having } => {
+                Node::PartOf(relations.clone(), self.wholes(whole, having))
             }
             Facet::Attribute { name, .. } => {
                 let columns = classes::attributes(&name.constraint, classes, self.release);
-                Node::Attribute(AttributeQuery { columns, value }, Test::Satisfies)
+                Node::Attribute(AttributeQuery { columns, value }, test(&[name]))
             }
             Facet::Property { set, name, data_type, .. } => {
                 let query = PropertyQuery {
@@ -114,13 +141,29 @@ impl Graph {
                     data_type: data_type.clone(),
                     value,
                 };
-                Node::Property(query, Test::Satisfies)
+                Node::Property(query, test(&[set, name]))
             }
             Facet::Classification { system, .. } => {
                 Node::Classification(system.as_ref().map(|system| self.matcher(system)), value)
             }
             Facet::Material { .. } => Node::Material(value),
+            Facet::Demand(_) => Node::Nothing,
+        };
+        self.reads.push((classes, node.clone()));
+        node
+    }
+
+    /// The objects of a class that meet some facets.
+    pub(super) fn wholes(&mut self, whole: &Entity, having: &[Clause]) -> NodeId {
+        let objects = classes::facts(self.release).objects;
+        let classes = classes::candidates(&whole.name.constraint, self.release) & objects;
+        let (mut wholes, strangers) = (self.entity(whole, objects), self.strangers(&whole.name));
+        if !having.is_empty() {
+            let facets: Vec<Node> =
+                having.iter().map(|clause| self.facet(&clause.facet, classes, Form::Rule)).collect();
+            wholes = Node::All(std::iter::once(wholes).chain(facets).map(|node| self.add(node)).collect());
         }
+        self.or_unread(wholes, classes, strangers)
     }
 
     fn entity(&mut self, entity: &Entity, within: ClassSet) -> Node {

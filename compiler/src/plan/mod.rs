@@ -1,12 +1,15 @@
 //! The plan: a graph of set operations over the rows of any model of one release.
 
+mod demands;
 mod graph;
 mod lower;
+
+use std::sync::Arc;
 
 use idsieve_schema::{ClassSet, Release};
 
 use crate::describe::Wording;
-use crate::document::{Relation, Specification};
+use crate::document::{CodeList, Comparison, Fact, Relation, Specification};
 use crate::matcher::Matcher;
 
 /// A node's position. A node comes after all its inputs.
@@ -56,6 +59,8 @@ pub enum Strangers {
     Objects,
     /// Those with a matching name.
     Named(MatcherId),
+    /// Both, since any object of an unknown class may be of a subclass.
+    Below(MatcherId),
 }
 
 /// How to compile.
@@ -88,8 +93,20 @@ pub enum Node {
     Classification(Option<MatcherId>, Option<MatcherId>),
     /// The rows with a matching material.
     Material(Option<MatcherId>),
-    /// The parts, at any depth, of the wholes in a set.
-    PartOf(Option<Relation>, NodeId),
+    /// The parts, at any depth, of the wholes in a set. No relations means all.
+    PartOf(Vec<Relation>, NodeId),
+    /// What the rows in a set directly aggregate, contain or nest.
+    Children(NodeId),
+    /// The rows of a set that share a field's value with another of them. A *field* is the node of the rows that have one.
+    Repeated(Box<Node>, NodeId),
+    /// The rows of a set that have a value in a field, and none that the list lacks.
+    Listed(Box<Node>, Arc<CodeList>, NodeId),
+    /// The rows of a set for whose numbers in some fields a comparison holds.
+    Holds(Vec<Node>, Arc<Comparison>, NodeId),
+    /// The one row that stands for the file.
+    File,
+    /// That row, if the file has a fact with a matching value.
+    Fact(Fact, Option<MatcherId>),
     /// The intersection.
     All(Vec<NodeId>),
     /// The union.
@@ -102,7 +119,12 @@ impl Node {
     /// The nodes that it is computed from.
     pub fn inputs(&self) -> Vec<NodeId> {
         match self {
-            Self::Occurrences(input) | Self::PartOf(_, input) => vec![*input],
+            Self::Occurrences(input)
+            | Self::PartOf(_, input)
+            | Self::Children(input)
+            | Self::Repeated(_, input)
+            | Self::Listed(_, _, input)
+            | Self::Holds(_, _, input) => vec![*input],
             Self::All(inputs) | Self::Any(inputs) => inputs.clone(),
             Self::Except(left, right) => vec![*left, *right],
             _ => Vec::new(),
@@ -123,13 +145,8 @@ pub struct SpecificationPlan {
     pub requirements: Vec<RequirementPlan>,
     /// The objects that fail any requirement.
     pub failed: NodeId,
-}
-
-impl SpecificationPlan {
-    /// The facets of the applicability, and then those of the requirements.
-    pub fn facets(&self) -> impl Iterator<Item = &Node> {
-        self.conditions.iter().chain(self.requirements.iter().map(|requirement| &requirement.facet))
-    }
+    /// Every facet and field in it, with the classes that it is asked of.
+    pub reads: Vec<(ClassSet, Node)>,
 }
 
 /// The nodes of one requirement.
@@ -213,6 +230,12 @@ impl Plan {
             inputs.iter().map(|&input| name(input)).collect::<Vec<_>>().join(word)
         };
         let verb = |test: &Test| format!("{test:?}").to_lowercase();
+        let field = |node: &Node| match node {
+            Node::Attribute(query, _) => query.columns.first().map_or("no attribute", |first| first.0).into(),
+            Node::Property(query, _) => format!("{} in {}", names(&query.name), names(&query.set)),
+            Node::Classification(system, _) => format!("code in{}", values(system)),
+            _ => String::new(),
+        };
         match &self.nodes[id.0] {
             Node::Nothing => "nothing".into(),
             Node::Classes(set) => format!("class {}", classes(set)),
@@ -241,9 +264,25 @@ impl Plan {
             }
             Node::Classification(system, code) => format!("classification{}{}", values(system), values(code)),
             Node::Material(label) => format!("material{}", values(label)),
-            Node::PartOf(relation, wholes) => {
-                format!("{} {}", relation.map_or("part of", Relation::phrase), name(*wholes))
+            Node::PartOf(relations, wholes) => {
+                format!("{} {}", Relation::phrase_for_any(relations), name(*wholes))
             }
+            Node::Children(parents) => format!("directly in {}", name(*parents)),
+            Node::Repeated(own, rows) => format!("{} whose {} repeats", name(*rows), field(own)),
+            Node::Listed(own, list, rows) => {
+                format!(
+                    "{} whose {} is among {} codes of {}",
+                    name(*rows),
+                    field(own),
+                    list.codes().len(),
+                    list.file
+                )
+            }
+            Node::Holds(_, comparison, rows) => {
+                format!("{} with {}", name(*rows), comparison.texts.join(&format!(" {} ", comparison.sign)))
+            }
+            Node::File => "the file".into(),
+            Node::Fact(fact, value) => format!("{}{}", fact.names().1, values(value)),
             Node::All(inputs) => joined(inputs, " AND "),
             Node::Any(inputs) => joined(inputs, " OR "),
             Node::Except(left, right) => joined(&[*left, *right], " AND NOT "),

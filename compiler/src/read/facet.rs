@@ -97,7 +97,11 @@ impl Reader<'_> {
     fn facet(&mut self, element: &Element, kind: &str) -> Option<Facet> {
         Some(match kind {
             "entity" => Facet::Entity(self.entity(element)?),
-            "partOf" => Facet::PartOf { relation: self.relation(element), whole: self.whole(element)? },
+            "partOf" => Facet::PartOf {
+                relations: Vec::from_iter(self.relation(element)),
+                whole: self.whole(element)?,
+                having: Vec::new(),
+            },
             "classification" => {
                 let [value, system] = self.parameters(element, [&["value"], &["system"]]);
                 if system.is_none() {

@@ -32,7 +32,7 @@ use self::units::Units;
 use crate::Error;
 use crate::arrays::Numbers;
 use crate::ids::IdMap;
-use crate::index::{Index, Named, Row};
+use crate::index::{Index, Named, Particulars, Row};
 use crate::postings::{Postings, pair};
 use crate::read::collected::Collected;
 use crate::read::layout::Layout;
@@ -163,6 +163,10 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         let unread = unread.iter().map(|found| found.doubt(&rows)).collect();
         let mut index = Index {
             summary: summary::build(header, &collected, &units, &gaps),
+            particulars: Some(Particulars {
+                header: (!header.faulty).then(|| header.texts.clone()),
+                may_lack_units: units.is_incomplete,
+            }),
             scope: layout.scope.classes,
             tables,
             doubts: [unread, doubts::of_suspects(&gaps, &rows), relations.doubts].concat(),

@@ -108,7 +108,7 @@ pub(super) struct Units<'a> {
     pub project: BTreeMap<String, Conversion>,
     pub projects: usize,
     /// Whether the project may assign units that could not be read.
-    is_incomplete: bool,
+    pub is_incomplete: bool,
 }
 
 impl<'a> Units<'a> {

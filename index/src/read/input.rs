@@ -28,6 +28,8 @@ pub enum Content {
     IfcXml,
     /// XML that looks like IDS.
     Ids,
+    /// TOML with the key `rules` at its top.
+    ProjectRules,
     /// Any other XML.
     Xml,
     /// The stand-in that Git LFS leaves for a file it has not fetched.
@@ -53,6 +55,7 @@ impl Content {
                 "this is ifcXML, which is not supported; export the model as .ifc (STEP) or .ifczip"
             }
             Self::Ids => "this is an IDS file, not a model; give an .ifc or .ifczip file",
+            Self::ProjectRules => "these are project rules, not a model; give an .ifc or .ifczip file",
             Self::Xml => "this is XML, not an IFC model; give an .ifc or .ifczip file",
             Self::LfsPointer => {
                 "this is a Git LFS pointer, not the file itself; run `git lfs pull` to fetch it"
@@ -181,6 +184,17 @@ fn xml_root(mut text: &[u8]) -> Option<&[u8]> {
     }
 }
 
+/// Whether `rules = 1` follows nothing but comments and other keys.
+fn has_key_rules(text: &[u8]) -> bool {
+    let lines = text.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
+    let lines = lines.filter(|line| !line.is_empty() && !line.starts_with(b"#"));
+    let mut pairs =
+        lines.map_while(|line| memchr::memchr(b'=', line).map(|at| (&line[..at], &line[at + 1..])));
+    pairs.any(|(key, value)| {
+        key.trim_ascii() == b"RULES" && value.trim_ascii().first().is_some_and(u8::is_ascii_digit)
+    })
+}
+
 pub(super) fn utf16(start: &[u8]) -> Option<&'static Encoding> {
     match start {
         [0xFF, 0xFE, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
@@ -221,6 +235,7 @@ pub(super) fn sniff(start: &[u8]) -> Content {
             Some(_) => Content::Xml,
             None => Content::Unknown,
         },
+        _ if has_key_rules(&text) => Content::ProjectRules,
         _ if first.starts_with(b"VERSION HTTPS://GIT-LFS") => Content::LfsPointer,
         _ if first.is_empty() && start.len() < START && !start.contains(&0) => Content::Empty,
         _ => Content::Unknown,

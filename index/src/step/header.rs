@@ -9,6 +9,7 @@ use super::split::statement_end;
 use super::statement::OUTSIDE_DATA;
 use super::text::string_end;
 use super::{comment_end, instance_id, skip_space};
+use crate::index::HeaderTexts;
 
 #[derive(Default)]
 pub(crate) struct Header {
@@ -16,6 +17,7 @@ pub(crate) struct Header {
     pub view: String,
     pub timestamp: String,
     pub exporter: String,
+    pub texts: HeaderTexts,
     /// Where the `DATA` statement begins.
     pub length: usize,
     /// Whether the header had to be searched because it does not parse.
@@ -89,11 +91,16 @@ impl Header {
         let first_text = |params: Items<'_>, position| -> String {
             params.at(position).members().find_map(Param::text).unwrap_or_default().into()
         };
+        let texts =
+            |position| params.at(position).members().filter_map(Param::text).map(String::from).collect();
         match keyword.to_ascii_uppercase().as_str() {
-            "FILE_DESCRIPTION" => self.view = first_text(params, 0),
+            "FILE_DESCRIPTION" => (self.view, self.texts.description) = (first_text(params, 0), texts(0)),
             "FILE_SCHEMA" => self.schema = first_text(params, 0),
             "FILE_NAME" => {
                 self.timestamp = first_text(params, 1);
+                let own = &mut self.texts;
+                [own.name, own.author, own.organization, own.originating_system, own.authorization] =
+                    [0, 2, 3, 5, 6].map(texts);
                 let mut programs = [5, 4].map(|position| first_text(params, position)).into_iter();
                 self.exporter = programs.find(|name| !name.trim().is_empty()).unwrap_or_default();
             }

@@ -26,6 +26,7 @@ const PREAMBLE: usize = 24;
 const BLOCK: usize = 1 << 20;
 
 const DOUBTS: &str = "doubts";
+const PARTICULARS: &str = "particulars";
 
 /// The table of contents, the same in versions 1 and 2. Bincode has no field names: any change here is a new version.
 #[derive(Serialize, Deserialize)]
@@ -60,6 +61,10 @@ impl Index {
         visit(&mut self.clone(), &mut |name, bytes| sections.push((name, bytes.clone())));
         let doubts = bincode::serde::encode_to_vec(&self.doubts, codec()).map_err(io::Error::other)?;
         sections.push((DOUBTS.into(), doubts.into()));
+        if let Some(particulars) = &self.particulars {
+            let bytes = bincode::serde::encode_to_vec(particulars, codec()).map_err(io::Error::other)?;
+            sections.push((PARTICULARS.into(), bytes.into()));
+        }
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
             |table: &Table| table.columns.iter().map(|column| column.attribute.clone()).collect();
@@ -177,6 +182,9 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
     }
     if version == 1 {
         return (!by_name.contains_key(DOUBTS)).then(|| (version_1::upgrade(index), contents.source));
+    }
+    if let Some(bytes) = by_name.get(PARTICULARS) {
+        index.particulars = Some(bincode::serde::decode_from_slice(bytes, codec()).ok()?.0);
     }
     (index.doubts, _) = bincode::serde::decode_from_slice(by_name.get(DOUBTS)?, codec()).ok()?;
     index.doubts.iter().all(|doubt| doubt.rows.max() < Some(row_count)).then_some((index, contents.source))

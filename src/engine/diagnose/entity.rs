@@ -51,7 +51,7 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
 }
 
 /// That the model has no object of a class, and which related classes it has.
-pub(super) fn absent(index: &Index, entity: &Entity) -> String {
+pub(super) fn absent(index: &Index, entity: &Entity, is_ids: bool) -> String {
     let (release, names) = (index.release, &entity.name.constraint);
     let classes = Wording::SHORT.entity(&Entity { name: entity.name.clone(), predefined_type: None });
     if classes::named(names, release).iter().any(|class| index.count(class) > 0) {
@@ -86,8 +86,13 @@ pub(super) fn absent(index: &Index, entity: &Entity) -> String {
         }
         true => format!("the model has no {classes}"),
         false => format!(
-            "the model has no {classes}, but it has {}; IDS matches classes exactly",
-            close.join(", ")
+            "the model has no {classes}, but it has {}; {}",
+            close.join(", "),
+            if is_ids {
+                "IDS matches classes exactly"
+            } else {
+                "a class is matched exactly, unless subclasses are asked for"
+            }
         ),
     }
 }

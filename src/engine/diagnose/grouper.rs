@@ -109,6 +109,16 @@ impl Grouper {
         self.take_mixed(&rows, others, Arc::new(each));
     }
 
+    /// Lets `deal` claim only some of the rows.
+    pub fn within(&mut self, rows: &RoaringBitmap, deal: impl FnOnce(&mut Self)) {
+        let others = &self.remaining - rows;
+        self.remaining &= rows;
+        if !self.remaining.is_empty() {
+            deal(self);
+        }
+        self.remaining |= others;
+    }
+
     /// Gives all unclaimed rows one cause.
     pub fn take_rest(&mut self, kind: &'static str, found: String, hint: Option<String>) {
         self.take(&self.remaining.clone(), |_| (kind, found, hint));

@@ -2,14 +2,18 @@
 
 mod associations;
 mod attribute;
+pub(crate) mod demands;
 mod entity;
+mod facts;
 mod grouper;
 mod part_of;
 mod property;
 pub(crate) mod unknown;
 pub(crate) mod value;
 
-use idsieve_compiler::{Cardinality, Clause, Facet, Node, Specification, SpecificationPlan, Wording};
+use idsieve_compiler::{
+    Cardinality, Clause, Demand, Facet, Form, Node, Specification, SpecificationPlan, Wording,
+};
 use idsieve_index::Index;
 use roaring::RoaringBitmap;
 
@@ -26,26 +30,42 @@ pub(crate) fn groups(
     failed: &RoaringBitmap,
 ) -> Vec<Group> {
     let mut grouper = Grouper::new(failed.clone());
-    let (index, cardinality) = (&execution.index, clause.cardinality);
-    match (&clause.facet, node) {
-        (Facet::Entity(entity), _) => entity::explain(&mut grouper, index, entity),
-        (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
-            attribute::explain(&mut grouper, execution, query, &name.constraint, cardinality)
+    explain(&mut grouper, execution, &clause.facet, clause.cardinality, node);
+    grouper.finish("other", "something else".into(), None)
+}
+
+fn explain(
+    grouper: &mut Grouper,
+    execution: &Execution,
+    facet: &Facet,
+    cardinality: Cardinality,
+    node: &Node,
+) {
+    let index = &execution.index;
+    match (facet, node) {
+        (Facet::Demand(Demand::Fact(fact, _)), Node::Fact(_, value)) => {
+            facts::explain(grouper, execution, fact, execution.matcher(*value))
         }
-        (Facet::PartOf { whole, .. }, Node::PartOf(relation, wholes)) => {
+        (Facet::Demand(demand), _) => demands::explain(grouper, execution, demand, node),
+        (Facet::Entity(entity), _) => entity::explain(grouper, index, entity),
+        (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
+            attribute::explain(grouper, execution, query, &name.constraint, cardinality)
+        }
+        (Facet::PartOf { whole, having, .. }, Node::PartOf(relations, wholes)) => {
             part_of::explain(
-                &mut grouper,
+                grouper,
                 index,
                 whole,
-                *relation,
+                having,
+                relations,
                 &execution.rows(*wholes).known,
                 cardinality,
             );
         }
-        (_, Node::Property(query, _)) => property::explain(&mut grouper, execution, query, cardinality),
+        (_, Node::Property(query, _)) => property::explain(grouper, execution, query, cardinality),
         (_, Node::Classification(system, code)) => {
             associations::classification(
-                &mut grouper,
+                grouper,
                 index,
                 execution.matcher(*system),
                 execution.matcher(*code),
@@ -53,11 +73,10 @@ pub(crate) fn groups(
             );
         }
         (_, Node::Material(label)) => {
-            associations::material(&mut grouper, index, execution.matcher(*label), cardinality)
+            associations::material(grouper, index, execution.matcher(*label), cardinality)
         }
         _ => {}
     }
-    grouper.finish("other", "something else".into(), None)
 }
 
 /// The objects of a prohibited specification, by class.
@@ -78,7 +97,7 @@ pub(crate) fn empty_selection(
     if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
         (rows.is_empty(), specification.applicability.first())
     {
-        return entity::absent(index, entity);
+        return entity::absent(index, entity, specification.form == Form::Ids);
     }
     for (clause, node) in specification.applicability.iter().zip(&plan.conditions) {
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };

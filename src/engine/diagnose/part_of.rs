@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Cardinality, Entity, Relation, Wording, classes};
+use idsieve_compiler::{Cardinality, Clause, Entity, Relation, Wording, classes};
 use idsieve_index::{Index, Row, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
@@ -11,12 +11,12 @@ use crate::engine::execute::part_of::graphs;
 use crate::outcome::object::Object;
 use crate::outcome::words;
 
-fn role(relation: Option<Relation>) -> &'static str {
-    match relation {
-        Some(Relation::Aggregates) | None => "whole",
-        Some(Relation::AssignsToGroup) => "group",
-        Some(Relation::Contained) => "container",
-        Some(Relation::Nests | Relation::VoidsFills) => "host",
+fn role(relations: &[Relation]) -> &'static str {
+    match relations {
+        [Relation::AssignsToGroup] => "group",
+        [Relation::Contained] => "container",
+        [Relation::Nests | Relation::VoidsFills] => "host",
+        _ => "whole",
     }
 }
 
@@ -24,11 +24,12 @@ pub(super) fn explain(
     grouper: &mut Grouper,
     index: &Arc<Index>,
     whole: &Entity,
-    relation: Option<Relation>,
+    having: &[Clause],
+    relations: &[Relation],
     wholes: &RoaringBitmap,
     cardinality: Cardinality,
 ) {
-    let (wanted, role) = (Wording::SHORT.entity(whole), role(relation));
+    let (wanted, role) = (Wording::SHORT.entity(whole), role(relations));
     if cardinality == Cardinality::Prohibited {
         return grouper.take_rest(
             "prohibited",
@@ -36,13 +37,19 @@ pub(super) fn explain(
             None,
         );
     }
-    let followed = graphs(index, relation);
-    if relation == Some(Relation::Contained) {
-        let contained = reachable(&followed, wholes);
-        let parts = reachable(
-            &[graphs(index, Some(Relation::Aggregates)), graphs(index, Some(Relation::Nests))].concat(),
-            &contained,
+    let followed = graphs(index, relations);
+    let named = classes::named(&whole.name.constraint, index.release);
+    if !having.is_empty() {
+        let wanted = Wording::SHORT.that("none".into(), having);
+        let found = format!(
+            "an {} above, but {wanted}",
+            Wording::SHORT.entity(&Entity { predefined_type: None, ..whole.clone() })
         );
+        grouper.take(&reachable(&followed, &index.rows_of(named)), |_| ("wrong-whole", found, None));
+    }
+    if relations == [Relation::Contained] {
+        let contained = reachable(&followed, wholes);
+        let parts = reachable(&graphs(index, &[Relation::Aggregates, Relation::Nests]), &contained);
         let hint = format!(
             "the assembly or host is contained in an {wanted}, but IDS does not count that for its parts; a partOf facet without a relation would"
         );
@@ -55,12 +62,11 @@ pub(super) fn explain(
         });
     }
     let indirectly =
-        if relation.is_some() { reachable(&graphs(index, None), wholes) } else { RoaringBitmap::new() };
+        if !relations.is_empty() { reachable(&graphs(index, &[]), wholes) } else { RoaringBitmap::new() };
     let other_relation =
         format!("an {wanted} lies above, but through another kind of relation than the rule names");
 
     // Wholes are told apart by class and, where the rule asks for one, by predefined type.
-    let named = classes::named(&whole.name.constraint, index.release);
     let parents = followed.iter().map(|graph| graph.keys()).union();
     let mut kinds: Vec<(Row, Option<u32>, RoaringBitmap)> = Vec::new();
     for table in &index.tables {

@@ -12,6 +12,7 @@ const OBJECTS: usize = 3;
 
 fn name(index: &Index, row: Row) -> Option<String> {
     match (index.unread().any(|doubt| doubt.rows.contains(row)), index.instance_id(row)) {
+        _ if row == index.file_row() => None,
         (false, _) => Some(Object { index, row }.to_string()),
         // An upgraded index may know only that some record is missing.
         (true, 0) => None,

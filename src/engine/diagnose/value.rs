@@ -9,7 +9,7 @@ use crate::engine::execute::predicate::accepts;
 use crate::outcome::object::Object;
 use crate::outcome::words;
 
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     if value != 0.0 && !(1e-6..1e15).contains(&value.abs()) {
         format!("{value:e}")
     } else {

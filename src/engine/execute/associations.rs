@@ -35,10 +35,13 @@ pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&
         system_slot(index, system).rows(rows)
     };
     let systems = matching(&all.systems.names, 0..all.systems.names.count(), system);
-    // What is not read may be in a system that the index does not have.
-    let others = (systems.is_empty() || system.is_none_or(|system| system.constraint.single().is_none()))
-        .then(|| Slot::new(index, is_about_classifications, RoaringBitmap::new).rows(RoaringBitmap::new()));
-    Truth::any(systems.iter().map(in_system).chain(others))
+    Truth::any(systems.iter().map(in_system).chain(in_other_systems(index, system, &systems)))
+}
+
+/// What is not read may be in a matching system beyond those that the index has.
+pub(super) fn in_other_systems(index: &Index, system: Option<&Matcher>, found: &[u32]) -> Option<Truth> {
+    (found.is_empty() || system.is_none_or(|system| system.constraint.single().is_none()))
+        .then(|| Slot::new(index, is_about_classifications, RoaringBitmap::new).rows(RoaringBitmap::new()))
 }
 
 fn with_own_material(index: &Index) -> RoaringBitmap {

@@ -15,7 +15,7 @@ fn in_column(execution: &Execution, column: &Column, query: &AttributeQuery, tes
     let mut doubted: BTreeMap<Reason, Vec<u32>> = BTreeMap::new();
     let passes = |code| {
         let datum = column.value(code);
-        execution.note_unit(matcher, datum);
+        execution.note_unit(matcher.is_some(), datum);
         match (test, judge_attribute(datum, matcher.filter(|_| test != Test::Exists))) {
             (_, Judgement::Unknown) => {
                 doubted.entry(why_unknown([datum], matcher)).or_default().push(code);

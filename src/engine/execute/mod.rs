@@ -2,6 +2,9 @@
 
 pub(crate) mod associations;
 mod attribute;
+pub(crate) mod demands;
+pub(crate) mod facts;
+pub(crate) mod field;
 pub(crate) mod inheritance;
 pub(crate) mod part_of;
 pub(crate) mod predicate;
@@ -15,12 +18,14 @@ use std::time::Duration;
 use idsieve_compiler::{Matcher, MatcherId, Node, NodeId, Pattern, Plan, Strangers};
 use idsieve_index::{About, Blobs, Datum, Form, Index, Real, Unit};
 use idsieve_schema::ClassSet;
+use roaring::RoaringBitmap;
 
 use self::truth::{Truth, Unknown};
 
 pub(crate) struct Execution {
     pub index: Arc<Index>,
     pub plan: Arc<Plan>,
+    pub file_name: Option<String>,
     /// Each node's rows, and the time it took with its inputs at hand.
     results: Vec<OnceLock<(Truth, Duration)>>,
     /// The types of unit that compared values have, and the project does not declare.
@@ -30,9 +35,9 @@ pub(crate) struct Execution {
 }
 
 impl Execution {
-    pub fn new(index: Arc<Index>, plan: Arc<Plan>) -> Self {
+    pub fn new(index: Arc<Index>, plan: Arc<Plan>, file_name: Option<String>) -> Self {
         let results = plan.nodes.iter().map(|_| OnceLock::new()).collect();
-        Self { index, plan, results, assumed_units: Mutex::default(), clock: Duration::default }
+        Self { index, plan, file_name, results, assumed_units: Mutex::default(), clock: Duration::default }
     }
 
     /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
@@ -91,7 +96,13 @@ impl Execution {
                 associations::classified(index, self.matcher(*system), self.matcher(*code))
             }
             Node::Material(label) => associations::made_of(index, self.matcher(*label)),
-            Node::PartOf(relation, wholes) => part_of::parts(index, *relation, input(*wholes)),
+            Node::PartOf(relations, wholes) => part_of::parts(index, relations, input(*wholes)),
+            Node::Children(parents) => part_of::children(index, input(*parents)),
+            Node::Repeated(field, rows) => demands::repeated(self, field, input(*rows)),
+            Node::Listed(field, list, rows) => demands::listed(self, field, list, input(*rows)),
+            Node::Holds(fields, comparison, rows) => demands::holds(self, fields, comparison, input(*rows)),
+            Node::File => RoaringBitmap::from([index.file_row()]).into(),
+            Node::Fact(fact, value) => facts::rows(self, fact, self.matcher(*value)),
             Node::Any(inputs) => Truth::any(inputs.iter().map(|&id| input(id))),
             Node::Except(left, right) => match input(*left) {
                 left if may_skip && left.is_empty() => Truth::default(),
@@ -118,6 +129,7 @@ impl Execution {
         unread(&self.index, classes, |name, form| match strangers {
             Strangers::Objects => form == Form::Object,
             Strangers::Named(matcher) => self.plan.matcher(matcher).matches(name),
+            Strangers::Below(matcher) => form == Form::Object || self.plan.matcher(matcher).matches(name),
         })
     }
 
@@ -127,7 +139,7 @@ impl Execution {
         let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();
         let unless_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
         match &self.plan.nodes[id.0] {
-            Node::Nothing | Node::Unread(..) => 0,
+            Node::Nothing | Node::Unread(..) | Node::File => 0,
             Node::Classes(classes) => in_classes(*classes),
             // As many as its classes, but dearer.
             Node::Attribute(query, _) => {
@@ -141,13 +153,13 @@ impl Execution {
                 inputs.iter().fold(0, |sum, &input| sum.saturating_add(self.estimate(input)))
             }
             Node::Except(left, _) => self.estimate(*left),
-            Node::Occurrences(_) | Node::PredefinedType(_) | Node::PartOf(..) => u64::MAX,
+            _ => u64::MAX,
         }
     }
 
     #[inline]
-    fn note_unit(&self, matcher: Option<&Matcher>, datum: Datum<'_>) {
-        if let (Some(_), Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (matcher, datum) {
+    fn note_unit(&self, is_compared: bool, datum: Datum<'_>) {
+        if let (true, Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (is_compared, datum) {
             let assumed = &mut self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner);
             if !assumed.contains(unit_type) {
                 assumed.insert(unit_type.into());

@@ -25,7 +25,7 @@ fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
     }
 }
 
-fn number(datum: Datum<'_>) -> Option<f64> {
+pub(crate) fn number(datum: Datum<'_>) -> Option<f64> {
     match datum {
         Datum::Integer(value) => Some(value as f64),
         Datum::Real(real) => Some(real.si),
@@ -46,7 +46,7 @@ pub(crate) fn accepts(matcher: &Matcher, datum: Datum<'_>) -> bool {
     admits(matcher, datum) && in_range(matcher, datum)
 }
 
-fn is_unconverted(datum: Datum<'_>) -> bool {
+pub(super) fn is_unconverted(datum: Datum<'_>) -> bool {
     matches!(datum, Datum::Real(real) if real.si.is_nan())
 }
 

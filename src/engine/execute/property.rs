@@ -34,7 +34,7 @@ pub(crate) fn with_set(index: &Index, set: u32) -> RoaringBitmap {
 }
 
 /// Whether a doubt is about properties whose set and name could pass these tests.
-fn could_be(about: &About, is_set: impl Fn(&str) -> bool, is_name: impl Fn(&str) -> bool) -> bool {
+pub(super) fn could_be(about: &About, is_set: impl Fn(&str) -> bool, is_name: impl Fn(&str) -> bool) -> bool {
     let About::Property { set, name } = about else { return false };
     set.as_deref().is_none_or(is_set) && name.as_deref().is_none_or(is_name)
 }
@@ -60,7 +60,7 @@ pub(crate) fn with_property(index: &Index, set: u32, column: u32) -> Truth {
 pub(crate) fn judge(execution: &Execution, query: &PropertyQuery, entry: u32) -> Judgement {
     let (value, matcher) = (execution.index.properties.value(entry), execution.matcher(query.value));
     if matcher.is_some() {
-        value.items().take(3).for_each(|item| execution.note_unit(matcher, item.datum));
+        value.items().take(3).for_each(|item| execution.note_unit(true, item.datum));
     }
     judge_property(value, query.data_type.as_deref(), matcher)
 }
@@ -92,7 +92,7 @@ fn in_column(execution: &Execution, query: &PropertyQuery, test: Test, set: u32,
 }
 
 /// The rows that may have a matching property for which the index has no column.
-fn beyond_the_index(execution: &Execution, query: &PropertyQuery) -> Truth {
+pub(super) fn beyond_the_index(execution: &Execution, query: &PropertyQuery) -> Truth {
     let [set, name] = [query.set, query.name].map(|id| execution.plan.matcher(id));
     let is_one_property = set.constraint.single().is_some() && name.constraint.single().is_some();
     if execution.index.doubts.is_empty() || is_one_property && !columns(execution, query).is_empty() {

@@ -5,7 +5,7 @@ pub(crate) mod selection;
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Code, Compiled, Facet, Node, Test};
+use idsieve_compiler::{Code, Compiled, Node, Test, shorthand};
 
 use self::facets::Facets;
 use self::selection::{Selection, tabulate};
@@ -52,10 +52,17 @@ impl Query {
         Self { facets, counted: Counted::Nothing }
     }
 
-    /// A class, without its subclasses. Of several, any one will do.
+    /// A class, by default without its subclasses. Of several, any one will do.
     #[must_use]
     pub fn class(mut self, text: impl Into<String>) -> Self {
         self.facets.class.push(text.into());
+        self
+    }
+
+    /// Whether the subclasses of [`Query::class`] count too.
+    #[must_use]
+    pub fn subclasses(mut self, count: bool) -> Self {
+        self.facets.subclasses = count;
         self
     }
 
@@ -94,7 +101,7 @@ impl Query {
         self
     }
 
-    /// The class of a whole, at any depth.
+    /// A whole at any depth: its class, or a selection of project rules such as `{ class = "IfcSpace", attribute = "Name=1" }`.
     #[must_use]
     pub fn part_of(mut self, text: impl Into<String>) -> Self {
         self.facets.part_of.push(text.into());
@@ -141,10 +148,11 @@ impl Query {
     fn compile(&self) -> Result<(Checker, Vec<String>)> {
         let counted = match &self.counted {
             Counted::Nothing => None,
-            Counted::Properties => Some(facets::property_names("*")?),
-            Counted::ValuesOf(property) => Some(facets::property_names(property)?),
+            Counted::Properties => Some("*"),
+            Counted::ValuesOf(property) => Some(property.as_str()),
         };
-        let counted = counted.map(|(set, name)| Facet::Property { set, name, data_type: None, value: None });
+        let counted =
+            counted.map(|text| shorthand::named_property(text, None)).transpose().map_err(Error::usage)?;
         let compiled = Compiled::of(self.facets.parse()?, counted.into_iter().collect());
         let mut warnings = Vec::new();
         for finding in &compiled.diagnostics {
@@ -154,7 +162,10 @@ impl Query {
                 _ => {}
             }
         }
-        Ok((Checker::new([Rules { name: "query".into(), compiled: Arc::new(compiled) }]), warnings))
+        Ok((
+            Checker::new([Rules { name: "query".into(), compiled: Arc::new(compiled), lists: Vec::new() }]),
+            warnings,
+        ))
     }
 
     fn select(&self, checker: &Checker, model: &Model, mut warnings: Vec<String>) -> Result<Selection> {

@@ -110,6 +110,8 @@ fn specification(found: &SpecificationResult, limit: u64) -> Json {
         "instructions": found.instructions(),
         "reason": found.reason(),
         "missing": found.is_missing(),
+        "quota": found.quota(),
+        "is_file": found.is_about_the_file(),
         "notes": found.notes(),
         "requirements": found.requirements.iter().map(|found| requirement(found, limit)).collect::<Json>(),
     })

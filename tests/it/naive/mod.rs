@@ -2,6 +2,7 @@
 //! That checker works on the generator's own structures, so it shares no code with the product.
 
 mod damage;
+mod project;
 mod rules;
 mod world;
 

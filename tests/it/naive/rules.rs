@@ -161,18 +161,10 @@ impl Facet {
                     material.is_some_and(|at| MATERIALS[at].1.iter().any(|name| matches(value, name))),
                 )
             }
-            Self::PartOf(class, relation) => {
-                let (mut above, mut stack) = (Vec::new(), vec![at]);
-                while let Some(part) = stack.pop() {
-                    for &(kind, whole) in &world.objects[part].wholes {
-                        if (relation.is_empty() || kind == relation) && !above.contains(&whole) {
-                            above.push(whole);
-                            stack.push(whole);
-                        }
-                    }
-                }
-                (true, above.iter().any(|&whole| matches(class, world.objects[whole].class)))
-            }
+            Self::PartOf(class, relation) => (
+                true,
+                world.above(at, relation).iter().any(|&whole| matches(class, world.objects[whole].class)),
+            ),
         };
         match cardinality {
             "required" => is_met,

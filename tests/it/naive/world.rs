@@ -108,6 +108,20 @@ impl World {
         self
     }
 
+    /// The wholes of an object at any depth, through one relation or, for the empty name, all.
+    pub fn above(&self, at: usize, relation: &str) -> Vec<usize> {
+        let (mut above, mut stack) = (Vec::new(), vec![at]);
+        while let Some(part) = stack.pop() {
+            for &(kind, whole) in &self.objects[part].wholes {
+                if (relation.is_empty() || kind == relation) && !above.contains(&whole) {
+                    above.push(whole);
+                    stack.push(whole);
+                }
+            }
+        }
+        above
+    }
+
     pub fn to_step(&self) -> String {
         let mut text = RESOURCES.to_owned();
         for (id, (system, code, parent)) in (910..).zip(REFERENCES) {

@@ -1,12 +1,15 @@
-//! One model for every version of IDS. It holds all that IDS 1.0 can say.
+//! One model for every version of IDS, and for project rules.
+
+mod demand;
 
 use std::collections::BTreeMap;
 
+pub use self::demand::*;
 use crate::diagnostic::Span;
 use crate::pattern::Pattern;
 use idsieve_schema::Release;
 
-/// An IDS file.
+/// An IDS file, or a file of project rules.
 #[derive(Clone, Debug, Default)]
 pub struct Document {
     /// Namespace declarations, for specifications that are written as they were.
@@ -17,6 +20,8 @@ pub struct Document {
     pub specifications: Vec<Specification>,
     pub(crate) comments: Vec<String>,
     pub(crate) is_draft: bool,
+    /// Whether it is project rules.
+    pub is_project: bool,
 }
 
 /// The elements of `<info>`, in schema order.
@@ -51,6 +56,18 @@ impl Cardinality {
     }
 }
 
+/// What a specification is written as.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    /// A specification of IDS.
+    #[default]
+    Ids,
+    /// A project rule. Its facets mean what those of a query do.
+    Rule,
+    /// A table of project rules about the file as a whole. Its requirements are [`Fact`]s.
+    File,
+}
+
 /// Which objects, and what they must have.
 #[derive(Clone, Debug, Default)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
@@ -64,6 +81,9 @@ pub struct Specification {
     pub applicability: Vec<Clause>,
     pub requirements: Vec<Clause>,
     pub requirements_description: Option<String>,
+    pub form: Form,
+    /// How many objects it must select.
+    pub count: Option<Constraint>,
     /// Why it cannot be checked.
     pub invalid: Option<String>,
     pub span: Span,
@@ -75,7 +95,7 @@ pub struct Specification {
 impl Specification {
     /// Whether its `ifcVersion` names a model's release, or one that the release answers to.
     pub fn is_written_for(&self, release: Release) -> bool {
-        self.releases.iter().any(|&declared| release.answers_to(declared))
+        self.form != Form::Ids || self.releases.iter().any(|&declared| release.answers_to(declared))
     }
 
     /// Whether it could not be read, so that it is written back as it was.
@@ -85,7 +105,7 @@ impl Specification {
 }
 
 /// A facet in its place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
 pub struct Clause {
     pub facet: Facet,
@@ -112,14 +132,33 @@ pub struct Entity {
 /// One thing that can be asked of an object.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
-#[expect(clippy::large_enum_variant, reason = "most facets are properties, the largest variant")]
 pub enum Facet {
     Entity(Entity),
-    PartOf { whole: Entity, relation: Option<Relation> },
-    Classification { system: Option<Parameter>, value: Option<Parameter> },
-    Attribute { name: Parameter, value: Option<Parameter> },
-    Property { set: Parameter, name: Parameter, data_type: Option<String>, value: Option<Parameter> },
-    Material { value: Option<Parameter> },
+    /// No `relations` means all. IDS has at most one, and asks nothing of the whole but its class and type.
+    PartOf {
+        whole: Entity,
+        relations: Vec<Relation>,
+        having: Vec<Clause>,
+    },
+    Classification {
+        system: Option<Parameter>,
+        value: Option<Parameter>,
+    },
+    Attribute {
+        name: Parameter,
+        value: Option<Parameter>,
+    },
+    Property {
+        set: Parameter,
+        name: Parameter,
+        data_type: Option<String>,
+        value: Option<Parameter>,
+    },
+    Material {
+        value: Option<Parameter>,
+    },
+    /// Only a requirement of project rules.
+    Demand(Demand),
 }
 
 /// The facets' element names, in schema order.
@@ -127,9 +166,9 @@ pub(crate) const FACETS: [&str; 6] =
     ["entity", "partOf", "classification", "attribute", "property", "material"];
 
 impl Facet {
-    /// The name of its XML element.
+    /// The name of its XML element, or its key in project rules.
     pub fn kind(&self) -> &'static str {
-        FACETS[self.order()]
+        if let Self::Demand(demand) = self { demand.kind() } else { FACETS[self.order()] }
     }
 
     pub(crate) fn order(&self) -> usize {
@@ -140,23 +179,25 @@ impl Facet {
             Self::Attribute { .. } => 3,
             Self::Property { .. } => 4,
             Self::Material { .. } => 5,
+            Self::Demand(_) => 6,
         }
     }
 
     /// The constraint on the value, for the facets that have one.
     pub fn value(&self) -> Option<&Parameter> {
         match self {
-            Self::Entity(_) | Self::PartOf { .. } => None,
             Self::Classification { value, .. }
             | Self::Attribute { value, .. }
             | Self::Property { value, .. }
-            | Self::Material { value } => value.as_ref(),
+            | Self::Material { value }
+            | Self::Demand(Demand::Fact(_, value)) => value.as_ref(),
+            Self::Entity(_) | Self::PartOf { .. } | Self::Demand(_) => None,
         }
     }
 }
 
 /// The relation that a partOf facet follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[expect(missing_docs, reason = "the names are those of IFC")]
 pub enum Relation {
     Aggregates,
@@ -229,6 +270,8 @@ pub struct Constraint {
     pub lengths: [Option<usize>; 3],
     /// Whether the base is xs:boolean, the one case in which patterns match something other than text.
     pub is_boolean: bool,
+    /// For class names: whether the subclasses of those count too.
+    pub with_subclasses: bool,
 }
 
 /// The elements that bound a value.

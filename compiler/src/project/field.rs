@@ -1,0 +1,44 @@
+//! A field: an attribute, `SET.NAME` or `classification:SYSTEM`.
+
+use super::selection::placed;
+use crate::diagnostic::Span;
+use crate::document::{Facet, Field, Parameter};
+use crate::shorthand;
+
+/// What stands between backticks is taken letter for letter. Elsewhere `*` is any text.
+pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
+    let written = written.trim();
+    if written.matches('`').count() % 2 == 1 {
+        return Err(format!("a backtick in '{written:.80}' is not closed"));
+    }
+    let outside = || written.split('`').step_by(2);
+    if outside().any(|part| part.contains(['=', '~', '<', '>'])) {
+        return Err(format!("'{written:.80}' has a test, but a field is only a name"));
+    }
+    // A dot outside the backticks parts the set from the name, whatever dots they hold.
+    let has_dot_outside = outside().any(|part| part.contains('.'));
+    let piece = |(position, part): (usize, &str)| {
+        if position % 2 == 1 && has_dot_outside { part.replace('.', r"\.") } else { part.into() }
+    };
+    let text: String = written.split('`').enumerate().map(piece).collect();
+    let name = |name: &str| -> Result<Parameter, String> {
+        match name.trim() {
+            "" => Err(format!("a name is missing in '{written:.80}'")),
+            _ if written.contains('`') => Ok(shorthand::exactly(name).into()),
+            name => shorthand::names(&[name]),
+        }
+    };
+    let system = text.split_once(':').filter(|(kind, _)| kind.trim().eq_ignore_ascii_case("classification"));
+    let (shown, facet) = match (system, shorthand::split_property(&text)) {
+        (Some((_, system)), _) => {
+            let system = system.trim().replace(r"\.", ".");
+            (format!("{system} code"), Facet::Classification { system: Some(name(&system)?), value: None })
+        }
+        (None, (Some(set), own)) => (
+            format!("{set}.{own}"),
+            Facet::Property { set: name(&set)?, name: name(&own)?, data_type: None, value: None },
+        ),
+        (None, (None, own)) => (own.clone(), Facet::Attribute { name: name(&own)?, value: None }),
+    };
+    Ok(Field { name: shown, clause: Box::new(placed(facet, span)) })
+}

@@ -1,0 +1,146 @@
+//! Code lists as people keep them: one column of a sheet, under a header that need not be the first row.
+
+mod csv;
+mod xlsx;
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::Fetch;
+use crate::diagnostic::did_you_mean;
+use crate::document::CodeList;
+
+/// The largest file of codes that is read.
+pub const MAX_LIST_SIZE: usize = 64 << 20;
+/// How many rows that are not empty are searched for the header.
+const HEADER_ROWS: usize = 100;
+
+#[derive(Clone)]
+pub(super) struct Fault {
+    pub message: String,
+    pub help: String,
+    pub is_about_column: bool,
+}
+
+fn fault(message: impl Into<String>, help: impl Into<String>) -> Fault {
+    Fault { message: message.into(), help: help.into(), is_about_column: false }
+}
+
+/// A file, a sheet and a column.
+type Place = (String, Option<String>, String);
+
+/// The lists of one file of rules. Each is fetched and read once.
+pub(super) struct Lists<'a> {
+    pub fetch: Fetch<'a>,
+    pub files: HashMap<String, Result<Vec<u8>, String>>,
+    pub read: HashMap<Place, Result<Arc<CodeList>, Fault>>,
+}
+
+impl Lists<'_> {
+    pub fn get(&mut self, file: &str, sheet: Option<String>, column: &str) -> Result<Arc<CodeList>, Fault> {
+        let bytes = self.files.entry(file.into()).or_insert_with(|| (self.fetch)(file));
+        let bytes = bytes.as_ref().map_err(|why| fault(why, "the path is relative to the rules"))?;
+        let read = |(_, sheet, _): &Place| {
+            let codes = codes(bytes, sheet.as_deref(), column)?;
+            if codes.is_empty() {
+                return Err(fault(format!("the column '{column}' has no codes"), "fill it, or name another"));
+            }
+            Ok(Arc::new(CodeList::new(file, column, codes)))
+        };
+        self.read.entry((file.into(), sheet, column.into())).or_insert_with_key(read).clone()
+    }
+
+    pub fn hashes(&self) -> Vec<(String, u128)> {
+        let hash = |(name, bytes): (&String, &Result<Vec<u8>, _>)| {
+            (name.clone(), bytes.as_deref().map_or(0, xxh3_128))
+        };
+        let mut hashes: Vec<_> = self.files.iter().map(hash).collect();
+        hashes.sort();
+        hashes
+    }
+}
+
+fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, Fault> {
+    match bytes {
+        _ if bytes.len() > MAX_LIST_SIZE => Err(fault(
+            "it is larger than the limit of 64 MiB for a code list",
+            "keep only the column of codes",
+        )),
+        [b'P', b'K', 3 | 5, 4 | 6, ..] => xlsx::codes(bytes, sheet, column),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(fault(
+            "this is an old .xls workbook, or one with a password",
+            "save it as .xlsx or .csv, without one",
+        )),
+        _ if sheet.is_some() => Err(fault("this is CSV, which has no sheets", "remove `sheet`")),
+        _ => csv::codes(bytes, column),
+    }
+}
+
+/// A cell's text without the space round it, which may be of a kind that cannot be seen.
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}'))
+}
+
+/// A header may be wrapped in its cell.
+fn is_header(cell: &str, column: &str) -> bool {
+    trimmed(cell).split_whitespace().eq(column.split_whitespace())
+}
+
+/// One of the first rows that are not empty.
+struct Row {
+    /// Counted from 1.
+    number: u64,
+    /// The cells that are not empty, each with its position.
+    cells: Vec<(usize, String)>,
+}
+
+/// The row of the header and the position of the column, if the rows have it.
+fn find_header<'a>(rows: &'a [Row], column: &str) -> Result<Option<(&'a Row, usize)>, Fault> {
+    let in_row = |row: &'a Row| {
+        row.cells.iter().filter(|(_, cell)| is_header(cell, column)).map(move |cell| (row, cell.0))
+    };
+    let mut found: Vec<_> = rows.iter().flat_map(in_row).collect();
+    // A title may be the same word, but it stands alone in its row.
+    if found.iter().any(|(row, _)| row.cells.len() > 1) {
+        found.retain(|(row, _)| row.cells.len() > 1);
+    }
+    match found.iter().find(|other| other.1 != found[0].1) {
+        Some(other) => {
+            let [first, second] = [&found[0], other]
+                .map(|(row, position)| format!("column {} of row {}", position + 1, row.number));
+            let message = format!("'{column}' stands in both {first} and {second}, so either could be meant");
+            Err(Fault { is_about_column: true, ..fault(message, "rename one of them") })
+        }
+        None => Ok(found.first().copied()),
+    }
+}
+
+fn no_column<'a>(rows: impl Iterator<Item = &'a Row> + Clone, column: &str) -> Fault {
+    let widest = rows.clone().min_by_key(|row| std::cmp::Reverse(row.cells.len()));
+    let headers = widest
+        .map(|row| row.cells.iter().take(12).map(|(_, cell)| format!("'{cell:.40}'")).collect::<Vec<_>>());
+    let otherwise = headers.map_or("the file is empty".into(), |headers| {
+        format!("its headers seem to be {}", headers.join(", "))
+    });
+    let help =
+        did_you_mean(column, rows.flat_map(|row| &row.cells).map(|(_, cell)| cell.as_str()), &otherwise);
+    Fault { is_about_column: true, ..fault(format!("it has no column '{column:.80}'"), help) }
+}
+
+/// Adds a cell below the header. `place` says where it is.
+fn add(codes: &mut Vec<String>, cell: &str, column: &str, place: impl Fn() -> String) -> Result<(), Fault> {
+    match trimmed(cell) {
+        // A list that was printed repeats its header.
+        code if code.is_empty() || is_header(code, column) => {}
+        code if code.contains(['\n', '\r']) => {
+            return Err(fault(
+                format!("{} has several lines, which may be one code or several", place()),
+                "give each code a row",
+            ));
+        }
+        code => codes.push(code.into()),
+    }
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! A `[[rule]]`: a selection and one demand.
+
+use std::sync::Arc;
+
+use super::{Reader, Value, comparison, field, specification};
+use crate::diagnostic::Code;
+use crate::document::{Cardinality, Clause, Demand, Facet, Field, Form, Specification};
+
+const DEMANDS: [&str; 7] = ["require", "forbid", "parent", "unique", "listed", "compare", "count"];
+const OTHER_KEYS: [&str; 5] = ["name", "select", "description", "instructions", "identifier"];
+
+impl Reader<'_> {
+    pub(super) fn rule(&mut self, value: &Value<'_>, number: usize) -> Specification {
+        let (span, before) = (value.span(), self.findings.all.len());
+        let mut rule = specification(&format!("Rule {number}"), Form::Rule, span.clone());
+        let Some(table) = self.table(value, "[[rule]], with its keys below") else { return rule };
+        self.only_keys(table, &[&OTHER_KEYS[..], &DEMANDS].concat(), "a rule");
+        // A key that is missing is most likely the misspelt one.
+        let has_known_keys = self.findings.all.len() == before;
+        let [name, description, instructions, identifier] =
+            ["name", "description", "instructions", "identifier"].map(|key| self.text(table.get(key)?));
+        let name = name.filter(|name| !name.trim().is_empty());
+        let mut demands: Vec<_> = DEMANDS.iter().filter_map(|&key| table.get_key_value(key)).collect();
+        demands.sort_by_key(|(key, _)| key.span().start);
+        for (is_missing, what, help) in [
+            (name.is_none(), "name", r#"add name = "…", by which reports and waivers know it"#.into()),
+            (
+                !table.contains_key("select"),
+                "selection",
+                r#"add one such as select = { class = "IfcWall" }"#.into(),
+            ),
+            (demands.is_empty(), "demand", format!("add one of {}", DEMANDS.join(", "))),
+        ] {
+            if is_missing && has_known_keys {
+                self.findings.error(Code::Missing, &span, format!("the rule has no {what}"), help);
+            }
+        }
+        if let [(first, _), (second, _), ..] = demands[..] {
+            let message = format!("a rule has one demand, and this has both {first} and {second}");
+            self.findings.error(Code::Repeated, &second.span(), message, "give each a [[rule]] of its own");
+        }
+        rule =
+            Specification { name: name.unwrap_or(rule.name), description, instructions, identifier, ..rule };
+        rule.applicability = table.get("select").map(|select| self.selection(select)).unwrap_or_default();
+        match demands.first().map(|&(key, value)| (&**key.get_ref(), value)) {
+            Some(("require", value)) => rule.requirements = self.selection(value),
+            Some(("count", value)) => {
+                let count = self.number_tests(
+                    value,
+                    |text| text.trim().parse::<u64>().is_ok(),
+                    r#""2", or [">=1", "<=3"]"#,
+                );
+                (rule.cardinality, rule.count) = (Cardinality::Required, Some(count.constraint));
+            }
+            Some((key, value)) => {
+                let clause = |demand| Clause { span: value.span(), ..Facet::Demand(demand).into() };
+                rule.requirements.extend(self.demand(key, value).map(clause));
+            }
+            None => {}
+        }
+        rule
+    }
+
+    fn demand(&mut self, key: &str, value: &Value<'_>) -> Option<Demand> {
+        match key {
+            "forbid" => Some(Demand::Forbid(self.selection(value))),
+            "parent" => self.classes(Some(value), true, &value.span()).map(Demand::Parent),
+            "unique" => self.field(value).map(Demand::Unique),
+            "listed" => self.listed(value),
+            _ => {
+                let help = "write two sides with < <= = >= or >; a name that holds an operator or a bracket goes in `backticks`";
+                let parsed = comparison::parse(&self.text(value)?, &value.span());
+                let (fields, comparison) = parsed
+                    .map_err(|fault| self.findings.error(Code::Comparison, &value.span(), fault, help))
+                    .ok()?;
+                Some(Demand::Compare(fields, Arc::new(comparison)))
+            }
+        }
+    }
+
+    fn field(&mut self, value: &Value<'_>) -> Option<Field> {
+        let help = "a field is an attribute such as Tag, a property as SET.NAME, or classification:SYSTEM";
+        let parsed = field::parse(&self.text(value)?, &value.span());
+        parsed.map_err(|fault| self.findings.error(Code::Literal, &value.span(), fault, help)).ok()
+    }
+
+    fn listed(&mut self, value: &Value<'_>) -> Option<Demand> {
+        const EXAMPLE: &str = r#"{ field = "Tag", file = "codes.xlsx", column = "Code" }"#;
+        let (table, before) = (self.table(value, EXAMPLE)?, self.findings.all.len());
+        self.only_keys(table, &["field", "file", "column", "sheet"], "listed");
+        let has_known_keys = self.findings.all.len() == before;
+        let [field, file, column] = ["field", "file", "column"].map(|key| {
+            if has_known_keys && !table.contains_key(key) {
+                self.findings.error(
+                    Code::Missing,
+                    &value.span(),
+                    format!("listed has no {key}"),
+                    format!("write it as {EXAMPLE}"),
+                );
+            }
+            table.get(key)
+        });
+        let (field, (file, column)) = (self.field(field?), (file?, column?));
+        let sheet = table.get("sheet").and_then(|sheet| self.text(sheet));
+        let (file_name, header) = (self.text(file)?, self.text(column)?);
+        match self.lists.get(&file_name, sheet, &header) {
+            Ok(list) => Some(Demand::Listed(field?, list)),
+            Err(fault) => {
+                let span = if fault.is_about_column { column.span() } else { file.span() };
+                self.findings.error(
+                    Code::CodeList,
+                    &span,
+                    format!("{file_name}: {}", fault.message),
+                    fault.help,
+                );
+                None
+            }
+        }
+    }
+}

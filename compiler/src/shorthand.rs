@@ -1,0 +1,126 @@
+//! Facets from short texts such as `Pset_WallCommon.FireRating=EI 60`, as queries and project rules write them.
+
+use crate::document::{Constraint, Entity, Facet, Parameter, Relation};
+use crate::pattern::Pattern;
+
+/// What is wrong with a text.
+type Result<T> = std::result::Result<T, String>;
+
+fn pattern(source: &str) -> Result<Constraint> {
+    let (pattern, _) =
+        Pattern::new(source).map_err(|cause| format!("the pattern '{source:.80}' is not valid: {cause}"))?;
+    Ok(Constraint { patterns: vec![pattern], ..Constraint::default() })
+}
+
+/// One value, whatever signs it holds.
+pub fn exactly(value: &str) -> Constraint {
+    Constraint { values: vec![value.into()], ..Constraint::default() }
+}
+
+/// The pattern that matches just this text.
+pub(crate) fn escaped(text: &str) -> String {
+    text.chars().flat_map(|c| r"\|.?*+(){}[]^".contains(c).then_some('\\').into_iter().chain([c])).collect()
+}
+
+/// Any of some names, in which `*` stands for any text.
+pub(crate) fn names(names: &[&str]) -> Result<Parameter> {
+    if !names.iter().any(|name| name.contains('*')) {
+        let values = names.iter().map(|&name| name.into()).collect();
+        return Ok(Constraint { values, ..Constraint::default() }.into());
+    }
+    let wild = |name: &&str| name.split('*').map(escaped).collect::<Vec<_>>().join(".*");
+    Ok(pattern(&names.iter().map(wild).collect::<Vec<_>>().join("|"))?.into())
+}
+
+fn no_inequality(text: &str) -> String {
+    format!("'{text:.80}': there is no test for 'not equal'")
+}
+
+/// `VALUE`, `=VALUE`, `~PATTERN`, `>N`, `>=N`, `<N` or `<=N`.
+pub(crate) fn test(text: &str) -> Result<Constraint> {
+    if text.starts_with("!=") || text.starts_with("<>") {
+        return Err(no_inequality(text));
+    }
+    let signs = [(">=", 0), ("<=", 2), (">", 1), ("<", 3)];
+    match signs.into_iter().find_map(|(sign, slot)| Some((slot, text.strip_prefix(sign)?))) {
+        Some((slot, value)) => Ok(Constraint {
+            bounds: std::array::from_fn(|own| (own == slot).then(|| value.trim().into())),
+            ..Constraint::default()
+        }),
+        None => text
+            .strip_prefix('~')
+            .map_or_else(|| Ok(exactly(text.strip_prefix('=').unwrap_or(text))), pattern),
+    }
+}
+
+/// The name, and the test that follows it.
+fn tested(text: &str) -> Result<(&str, Option<Parameter>)> {
+    let (name, rest) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
+    let constraint = match rest.strip_prefix('=') {
+        _ if name.ends_with('!') || rest.starts_with("<>") => return Err(no_inequality(text)),
+        _ if rest.is_empty() => None,
+        // Space after the sign is only layout where there is space before it too.
+        Some(value) if name.ends_with(' ') => Some(exactly(value.trim_start())),
+        _ => Some(test(rest)?),
+    };
+    Ok((name.trim(), constraint.map(Parameter::from)))
+}
+
+/// The set, if there is one, and the name in `SET.NAME`. A dot inside the set's name is written `\.`.
+pub(crate) fn split_property(text: &str) -> (Option<String>, String) {
+    let dot = text.match_indices('.').map(|(at, _)| at).find(|&at| !text[..at].ends_with('\\'));
+    let plain = |name: &str| name.replace(r"\.", ".");
+    (dot.map(|at| plain(&text[..at])), plain(&text[dot.map_or(0, |at| at + 1)..]))
+}
+
+/// The properties that `SET.NAME` or `NAME` stands for, with a test on their value.
+pub fn named_property(text: &str, value: Option<Parameter>) -> Result<Facet> {
+    let (set, name) = split_property(text);
+    Ok(Facet::Property {
+        set: names(&[set.as_deref().unwrap_or("*")])?,
+        name: names(&[&name])?,
+        data_type: None,
+        value,
+    })
+}
+
+/// `SET.NAME` or `NAME`, and perhaps a test.
+pub fn property(text: &str) -> Result<Facet> {
+    let (name, value) = tested(text)?;
+    named_property(name, value)
+}
+
+/// A name, and perhaps a test.
+pub fn attribute(text: &str) -> Result<Facet> {
+    let (name, value) = tested(text)?;
+    Ok(Facet::Attribute { name: names(&[name])?, value })
+}
+
+/// A system, and perhaps a test on the code.
+pub fn classification(text: &str) -> Result<Facet> {
+    let (system, value) = tested(text)?;
+    Ok(Facet::Classification { system: (!system.is_empty()).then(|| names(&[system])).transpose()?, value })
+}
+
+/// A name or a category.
+pub fn material(name: &str) -> Result<Facet> {
+    Ok(Facet::Material { value: (name != "*").then(|| names(&[name])).transpose()? })
+}
+
+/// Any of some classes, in any letter case.
+pub fn entity(classes: &[&str], with_subclasses: bool, predefined_type: Option<&str>) -> Result<Entity> {
+    let upper: Vec<String> = classes.iter().map(|class| class.trim().to_ascii_uppercase()).collect();
+    let mut name = names(&upper.iter().map(String::as_str).collect::<Vec<_>>())?;
+    name.constraint.with_subclasses = with_subclasses;
+    Ok(Entity { name, predefined_type: predefined_type.map(|name| names(&[name])).transpose()? })
+}
+
+/// A relation by its name in IFC.
+pub fn relation(name: &str) -> Result<Relation> {
+    Relation::named(name).ok_or_else(|| {
+        format!(
+            "there is no relation {name:.80}; choose from {}",
+            Relation::ALL.map(Relation::name).join(", ")
+        )
+    })
+}

@@ -1,0 +1,155 @@
+//! `unique`, `listed` and `compare`. Each distinct value is judged once.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+use idsieve_compiler::{CodeList, Comparison, Node};
+use idsieve_index::{Datum, Index, Row, set_of};
+use roaring::RoaringBitmap;
+
+use super::Execution;
+use super::field::{Place, Values};
+use super::predicate::number;
+use super::truth::{Truth, Unknown};
+
+/// The rows that are, or may be, in a set.
+pub(crate) fn possible(rows: &Truth) -> RoaringBitmap {
+    rows.unknown.rows() | &*rows.known
+}
+
+/// What equal values have in common, whatever their types. Reals keep 12 digits, which drops the noise of arithmetic.
+fn key(datum: Datum<'_>) -> Cow<'_, str> {
+    match datum {
+        Datum::Text(text) => text.into(),
+        Datum::Boolean(value) => value.to_string().into(),
+        Datum::Integer(value) => value.to_string().into(),
+        Datum::Real(real) if real.si.fract() == 0.0 => (real.si + 0.0).to_string().into(),
+        Datum::Real(real) => format!("{:.11e}", real.si).parse().unwrap_or(real.si).to_string().into(),
+        _ => "".into(),
+    }
+}
+
+/// For each distinct value, the position of the first that equals it.
+pub(crate) fn firsts(index: &Index, values: &Values<'_>) -> Vec<u32> {
+    let mut known = HashMap::with_capacity(values.distinct.len());
+    let first = |(position, &(place, datum)): (u32, &(Place, _))| {
+        let key = match place {
+            Place::Whole(entry) => format!(
+                "{:?}",
+                Vec::from_iter(index.properties.value(entry).items().map(|item| key(item.datum)))
+            )
+            .into(),
+            _ => key(datum),
+        };
+        *known.entry(key).or_insert(position)
+    };
+    (0..).zip(&values.distinct).map(first).collect()
+}
+
+/// The rows, of those that `counts`, that have a value in common with another of them.
+fn sharing(values: &Values<'_>, firsts: &[u32], counts: impl Fn(Row) -> bool) -> RoaringBitmap {
+    // By value: one row that has it, and whether another does.
+    let mut holders: Vec<(Option<Row>, bool)> = vec![(None, false); firsts.len()];
+    let counted = || values.held.iter().filter(|held| counts(held.row));
+    for held in counted() {
+        let (one, is_shared) = &mut holders[firsts[held.value as usize] as usize];
+        *is_shared |= *one.get_or_insert(held.row) != held.row;
+    }
+    set_of(
+        counted()
+            .filter(|held| holders[firsts[held.value as usize] as usize].1)
+            .map(|held| held.row)
+            .collect(),
+    )
+}
+
+pub(super) fn repeated(execution: &Execution, field: &Node, rows: &Truth) -> Truth {
+    let values = Values::of(execution, field, &possible(rows));
+    let firsts = firsts(&execution.index, &values);
+    let at_most = sharing(&values, &firsts, |_| true);
+    if rows.unknown.is_empty() && values.unknown.is_empty() {
+        return at_most.into();
+    }
+    // An unknown value may be that of any other row, if there is one.
+    let has_company = (values.rows_with(|_| true) | values.unknown.rows()).len() > 1;
+    let unknown = rows.unknown.map(|doubted| doubted & &at_most);
+    let unknown = if has_company { unknown.and(values.unknown.clone()) } else { unknown };
+    Truth::new(sharing(&values, &firsts, |row| rows.known.contains(row)), &unknown)
+}
+
+pub(crate) fn is_listed(list: &CodeList, datum: Datum<'_>) -> bool {
+    match datum {
+        Datum::Text(text) => list.has(text),
+        Datum::Boolean(value) => {
+            [value.to_string(), value.to_string().to_uppercase()].iter().any(|text| list.has(text))
+        }
+        Datum::Integer(value) if value.unsigned_abs() >= 1 << 53 => list.has(&value.to_string()),
+        _ => number(datum).is_some_and(|number| list.has_number(number)),
+    }
+}
+
+pub(super) fn listed(execution: &Execution, field: &Node, list: &CodeList, rows: &Truth) -> Truth {
+    let values = Values::of(execution, field, &possible(rows));
+    values.held.iter().for_each(|held| execution.note_unit(true, values.distinct[held.value as usize].1));
+    let are_listed: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_listed(list, datum)).collect();
+    let with =
+        |wanted| Truth::new(values.rows_with(|value| are_listed[value as usize] == wanted), &values.unknown);
+    with(true).except(&with(false))
+}
+
+/// What one row has in a field of a comparison.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Amount {
+    Nothing,
+    Number(f64),
+    /// Several numbers, or a value that is none.
+    Other,
+}
+
+/// A field of a comparison as a column, with an amount for each of `rows` in order.
+pub(crate) fn amounts(execution: &Execution, values: &Values<'_>, rows: &RoaringBitmap) -> Vec<Amount> {
+    let mut held: Vec<_> = values.held.iter().map(|held| (held.row, held.value)).collect();
+    held.sort_unstable();
+    let mut held = held.into_iter().peekable();
+    let amount = |row| {
+        let own = std::iter::from_fn(|| held.next_if(|(holder, _)| *holder == row));
+        own.map(|(_, value)| values.distinct[value as usize].1).fold(Amount::Nothing, |so_far, datum| {
+            execution.note_unit(true, datum);
+            let next = number(datum).map_or(Amount::Other, Amount::Number);
+            if so_far == Amount::Nothing || so_far == next { next } else { Amount::Other }
+        })
+    };
+    rows.iter().map(amount).collect()
+}
+
+impl Amount {
+    pub fn or_nan(self) -> f64 {
+        if let Self::Number(number) = self { number } else { f64::NAN }
+    }
+}
+
+pub(super) fn holds(execution: &Execution, fields: &[Node], comparison: &Comparison, rows: &Truth) -> Truth {
+    let rows = possible(rows);
+    let (mut columns, mut doubted, mut unknown) = (Vec::new(), Vec::new(), Unknown::default());
+    for field in fields {
+        let values = Values::of(execution, field, &rows);
+        columns.push(amounts(execution, &values, &rows));
+        doubted.push(values.unknown.rows());
+        unknown = unknown.and(values.unknown);
+    }
+    let (mut may_hold, mut stack) = (Vec::new(), Vec::new());
+    for (position, row) in rows.iter().enumerate() {
+        let lacking = columns.iter().zip(&doubted).filter(|(column, _)| column[position].or_nan().is_nan());
+        let could_have = |(column, doubted): (&Vec<Amount>, &RoaringBitmap)| {
+            column[position] == Amount::Nothing && doubted.contains(row)
+        };
+        let is_possible = match lacking.clone().next() {
+            None => {
+                comparison.holds(comparison.work_out(|field| columns[field][position].or_nan(), &mut stack))
+            }
+            Some(_) => lacking.into_iter().all(could_have),
+        };
+        may_hold.extend(is_possible.then_some(row));
+    }
+    Truth::from(set_of(may_hold)).except(&unknown.into())
+}
