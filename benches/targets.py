@@ -170,6 +170,26 @@ def validation_scale(bench: Bench) -> None:
         row(f"{what}: memory", large.megabytes / small.megabytes, 12, note=f"{large.megabytes:.0f} MB")
 
 
+def with_project_rules(bench: Bench, megabytes: int) -> Command:
+    codes = "".join(f"C-{number * 7919 % 100_000:05};Code {number}\n" for number in range(100_000))
+    (bench.work / "codes.csv").write_text(f"Code;Name\n{codes}")
+    rules = shutil.copy(ROOT / "benches/rail-10.toml", bench.work)
+    return bench.command("check", rules, bench.grown("rail", megabytes))
+
+
+def project_rules(bench: Bench) -> None:
+    ids, own = in_turn(bench.cold("rail"), with_project_rules(bench, 1000), rounds=bench.rounds)
+    note = f"{own.seconds:.2f} s and {own.megabytes:.0f} MB"
+    row("rail, ten project rules / rail-40: time", own.seconds / ids.seconds, 1.5, note=note)
+
+
+def project_rules_scale(bench: Bench) -> None:
+    small, large = in_turn(*(with_project_rules(bench, size) for size in (1000, 10_000)), rounds=3)
+    what = "ten project rules, 10 GB / 1 GB"
+    row(f"{what}: time", large.seconds / small.seconds, 12, note=f"{large.seconds:.1f} s")
+    row(f"{what}: memory", large.megabytes / small.megabytes, 12, note=f"{large.megabytes:.0f} MB")
+
+
 def extremes(bench: Bench) -> None:
     model = bench.work / "one-string.ifc"
     with model.open("w") as out:
@@ -308,9 +328,9 @@ def python(bench: Bench) -> None:
     )
 
 
-QUICK = [speed, real_models, cores, nights, validation, extremes, index, reports, shared_set, builtin, python]
+QUICK = [speed, real_models, cores, nights, validation, project_rules, extremes, index, reports, shared_set, builtin, python]
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in [*QUICK, batch, scale, validation_scale]
+    part.__name__: part for part in [*QUICK, batch, scale, validation_scale, project_rules_scale]
 }
 
 if __name__ == "__main__":

@@ -294,6 +294,7 @@ impl Wording {
     pub fn subject(self, specification: &Specification) -> String {
         match specification.applicability.split_first() {
             _ if specification.form == Form::File => "model".into(),
+            _ if specification.form == Form::Sets => "set of properties or quantities".into(),
             Some((Clause { facet: Facet::Entity(entity), .. }, rest)) => self.that(self.entity(entity), rest),
             _ => self.that("object".into(), &specification.applicability),
         }

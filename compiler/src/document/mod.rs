@@ -64,6 +64,8 @@ pub enum Form {
     Ids,
     /// A project rule. Its facets mean what those of a query do.
     Rule,
+    /// The table `[sets]`, which is a rule about every kind of set.
+    Sets,
     /// A table of project rules about the file as a whole. Its requirements are [`Fact`]s.
     File,
 }

@@ -94,7 +94,7 @@ impl Reader<'_> {
             found
                 .applicability
                 .push(clause(Facet::Entity(Entity { name, predefined_type: None }), value.span()));
-            found.form = Form::Rule;
+            found.form = Form::Sets;
         }
         found
     }

@@ -101,6 +101,7 @@ struct Culprit {
 fn culprits(
     index: &Index,
     values: &Values<'_>,
+    fewest_rows: usize,
     is_culprit: impl Fn(Datum<'_>) -> bool,
 ) -> Vec<(Culprit, Vec<Row>)> {
     let firsts = firsts(index, values);
@@ -117,7 +118,8 @@ fn culprits(
             same.iter().map(|held| held.1).collect::<Vec<_>>(),
         )
     };
-    let mut all: Vec<_> = held.chunk_by(|a, b| a.0 == b.0).map(culprit).collect();
+    let mut all: Vec<_> =
+        held.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= fewest_rows).map(culprit).collect();
     all.sort_unstable_by(|(a, of_a), (b, of_b)| {
         of_a[0].cmp(&of_b[0]).then_with(|| shown(index, "", a.place).cmp(&shown(index, "", b.place)))
     });
@@ -145,8 +147,7 @@ fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &V
             count(culprit.holders as u64)
         )
     };
-    let mut all = culprits(index, values, |_| true);
-    all.retain(|(culprit, _)| culprit.holders > 1);
+    let all = culprits(index, values, 2, |_| true);
     grouper.take_largest(as_sets(all), label, format!("various repeated values of {}", field.name), found);
 }
 
@@ -177,7 +178,7 @@ fn unlisted(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, list: &Cod
             if culprit.is_inherited { with_type_hint(index, rows, hint) } else { hint },
         )
     };
-    let all = as_sets(culprits(index, values, |datum| !is_listed(list, datum)));
+    let all = as_sets(culprits(index, values, 1, |datum| !is_listed(list, datum)));
     grouper.take_largest(
         all,
         label,
@@ -196,7 +197,8 @@ fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: 
         let is_numeral = text.is_some_and(|text| text.trim().replace(',', ".").parse::<f64>().is_ok());
         ("no-number", found(culprit), is_numeral.then(|| "the number is stored as text".into()))
     };
-    let all = as_sets(culprits(index, values, |datum| !matches!(datum, Datum::Real(_) | Datum::Integer(_))));
+    let all =
+        as_sets(culprits(index, values, 1, |datum| !matches!(datum, Datum::Real(_) | Datum::Integer(_))));
     grouper.take_largest(
         all,
         label,

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use idsieve_compiler::{CodeList, Comparison, Node};
 use idsieve_index::{Datum, Index, Row, set_of};
 use roaring::RoaringBitmap;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::Execution;
 use super::field::{Place, Values};
@@ -31,19 +32,25 @@ fn key(datum: Datum<'_>) -> Cow<'_, str> {
 
 /// For each distinct value, the position of the first that equals it.
 pub(crate) fn firsts(index: &Index, values: &Values<'_>) -> Vec<u32> {
-    let mut known = HashMap::with_capacity(values.distinct.len());
-    let first = |(position, &(place, datum)): (u32, &(Place, _))| {
-        let key = match place {
-            Place::Whole(entry) => format!(
-                "{:?}",
-                Vec::from_iter(index.properties.value(entry).items().map(|item| key(item.datum)))
-            )
-            .into(),
-            _ => key(datum),
-        };
-        *known.entry(key).or_insert(position)
+    let key_at = |position: u32| match values.distinct[position as usize] {
+        (Place::Whole(entry), _) => {
+            format!("{:?}", Vec::from_iter(index.properties.value(entry).items().map(|item| key(item.datum))))
+                .into()
+        }
+        (_, datum) => key(datum),
     };
-    (0..).zip(&values.distinct).map(first).collect()
+    // Sorting hashes reads memory in order, which a table of a million keys does not.
+    let mut firsts: Vec<u32> = (0..values.distinct.len() as u32).collect();
+    let hashed = |&position: &u32| xxh3_64(key_at(position).as_bytes()) << 32 | u64::from(position);
+    let mut hashed: Vec<u64> = firsts.iter().map(hashed).collect();
+    hashed.sort_unstable();
+    for same in hashed.chunk_by(|a, b| a >> 32 == b >> 32).filter(|same| same.len() > 1) {
+        let mut known = HashMap::new();
+        for position in same.iter().map(|&word| word as u32) {
+            firsts[position as usize] = *known.entry(key_at(position)).or_insert(position);
+        }
+    }
+    firsts
 }
 
 /// The rows, of those that `counts`, that have a value in common with another of them.

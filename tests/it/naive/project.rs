@@ -193,7 +193,19 @@ fn losing_a_record_that_others_refer_to_never_makes_a_project_rule_pass() {
     let (folder, mut undecided) = (Folder::new(), 0);
     for seed in 0..30 {
         let random = &mut Rng::with_seed(seed);
-        let (ifc, (rules, checker)) = (World::generate(random).to_step(), generate(random, &folder));
+        // The class of a lost record is inferred from the relations that name it, so those must fit the schema.
+        let mut world = World::generate(random);
+        let classes: Vec<&str> = world.objects.iter().map(|object| object.class).collect();
+        for object in &mut world.objects {
+            object.wholes.retain(|&(relation, whole)| match relation {
+                "IFCRELASSIGNSTOGROUP" => classes[whole] == "IFCGROUP",
+                "IFCRELCONTAINEDINSPATIALSTRUCTURE" => {
+                    classes[whole] == "IFCBUILDINGSTOREY" && ["IFCWALL", "IFCSLAB"].contains(&object.class)
+                }
+                _ => true,
+            });
+        }
+        let (ifc, (rules, checker)) = (world.to_step(), generate(random, &folder));
         let (checker, lines) = (checker(), Vec::from_iter(ifc.lines()));
         let sound = checker.check(input("model.ifc", &ifc)).unwrap();
         let is_referred_to = |line: &&&str| {

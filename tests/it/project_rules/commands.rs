@@ -123,7 +123,7 @@ fn a_batch_checks_again_when_a_list_changes() {
         "rules/r.toml",
         format!("rules = 1\n[file]\nname = 'road.ifc'\noriginating_system = '~.+'\n{listed}"),
     );
-    folder.write("night.toml", "[[check]]\nmodels = ['*.ifc']\nids = ['rules/*.toml']");
+    folder.write("night.toml", "output = 'out'\n[[check]]\nmodels = ['*.ifc']\nids = ['rules/*.toml']");
     for (list, status) in
         [("Name\nRoad 26", 0), ("Name\nRoad 27", 1), ("Nome\nRoad 26", 2), ("Name\nRoad 26\nRoad 27", 0)]
     {
