@@ -328,7 +328,20 @@ def python(bench: Bench) -> None:
     )
 
 
-QUICK = [speed, real_models, cores, nights, validation, project_rules, extremes, index, reports, shared_set, builtin, python]
+QUICK = [
+    speed,
+    real_models,
+    cores,
+    nights,
+    validation,
+    project_rules,
+    extremes,
+    index,
+    reports,
+    shared_set,
+    builtin,
+    python,
+]
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part for part in [*QUICK, batch, scale, validation_scale, project_rules_scale]
 }

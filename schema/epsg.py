@@ -24,7 +24,9 @@ SYSTEMS = "SELECT code, type, deprecated FROM crs_view WHERE auth_name = 'EPSG'"
 
 
 def runs(codes: list[int]) -> str:
-    groups = ([code for _, code in run] for _, run in groupby(enumerate(sorted(codes)), lambda p: p[1] - p[0]))
+    groups = (
+        [code for _, code in run] for _, run in groupby(enumerate(sorted(codes)), lambda p: p[1] - p[0])
+    )
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in groups)
 
 

@@ -210,7 +210,9 @@ def render(standard: Path, release: str) -> str:
     tables: dict[str, Iterable[str]] = {
         "CLASSES: &[Class]": classes(express),
         "DATA_TYPES: &[DataType]": data_types(express, unit_types(standard)).values(),
-        "PROPERTY_SETS: &[PropertySet]": property_sets(standard / "ifc" / templates, express.predefined_types),
+        "PROPERTY_SETS: &[PropertySet]": property_sets(
+            standard / "ifc" / templates, express.predefined_types
+        ),
     }
     if release == "ifc2x3":
         tables["ALIASES: &[Alias]"] = aliases
@@ -258,7 +260,10 @@ def main() -> int:
     stale = False
     standard = Path(sys.argv[1])
     texts = {f"{release}.rs": render(standard, release) for release in RELEASES}
-    texts |= {"drafts.rs": render_drafts(standard), "agreements.rs": render_agreements(standard / "validation")}
+    texts |= {
+        "drafts.rs": render_drafts(standard),
+        "agreements.rs": render_agreements(standard / "validation"),
+    }
     for name, text in (texts | render_programs(standard)).items():
         target = Path(__file__).parent / "src/generated" / name
         if "--check" not in sys.argv:

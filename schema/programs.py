@@ -1,4 +1,4 @@
-"""Compiles an EXPRESS schema to the lines that schema/src/program/ loads, which is where their words are explained."""
+"""Compiles an EXPRESS schema to the lines that schema/src/program/ loads and explains."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -124,7 +124,8 @@ class Schema:
 
         def unique(member: Member) -> str:
             assert member.value
-            return f"{member.name} {counted(self.role(declared.name, n.text).split()[1] for n in member.value.parts)}"
+            roles = (self.role(declared.name, part.text).split()[1] for part in member.value.parts)
+            return f"{member.name} {counted(roles)}"
 
         lists = [
             map(explicit, declared["EXPLICIT"]),
@@ -297,7 +298,8 @@ class Code:
         if is_call(left, "TYPEOF") and is_call(right, "TYPEOF") and node.text in ("=", "<>", ":=:", ":<>:"):
             return f"{'not ' * ('<>' in node.text)}alike {self.values([*left.parts, *right.parts])}"
         is_listed = node.text == "IN" and right.kind == "list"
-        return f"{'among' if is_listed else OPERATORS.get(node.text, node.text.lower())} {self.values(node.parts)}"
+        operator = "among" if is_listed else OPERATORS.get(node.text, node.text.lower())
+        return f"{operator} {self.values(node.parts)}"
 
     def call(self, node: Node) -> str:
         match node.text.upper(), node.parts:
@@ -327,4 +329,5 @@ class Code:
         ancestry = max((self.schema.ancestry(self.schema.find(name, "ENTITY")) for name in given), key=len)
         if any(len(given.get(own.name, [])) != len(own["EXPLICIT"]) for own in ancestry):
             raise Unsound(node)
-        return f"make {ancestry[-1].name} {counted(self.value(v) for own in ancestry for v in given.get(own.name, []))}"
+        values = (self.value(value) for own in ancestry for value in given.get(own.name, []))
+        return f"make {ancestry[-1].name} {counted(values)}"

@@ -60,7 +60,9 @@ def narrowed(name: str, written: str, release: str, predefined_types: Predefined
             if release == "IFC2X3":
                 # There only the set's name tells the predefined type.
                 suffix = name.upper().removeprefix(f"PSET_{owner[3:].upper()}")
-                wanted = next((v for v in known if v in (suffix, suffix.replace("ELECTRICAL", "ELECTRIC"))), "")
+                wanted = next(
+                    (v for v in known if v in (suffix, suffix.replace("ELECTRICAL", "ELECTRIC"))), ""
+                )
             elif release == "IFC4_ADD2" and name in ANY_TANK_IN_IFC4:
                 wanted = ""
             is_short = release == "IFC4_ADD2" and wanted and wanted not in known

@@ -77,7 +77,12 @@ def check(
     The options are those of `Checker`.
     """
     checker = Checker(
-        ids, builtin=builtin, strict=strict, skip_other_releases=skip_other_releases, validate=validate, practice=practice
+        ids,
+        builtin=builtin,
+        strict=strict,
+        skip_other_releases=skip_other_releases,
+        validate=validate,
+        practice=practice,
     )
     return checker.check(model)
 

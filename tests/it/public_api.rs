@@ -18,6 +18,7 @@ use serde::de::DeserializeOwned;
 
 use crate::fixture::corpus;
 
+type Callback<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
 type Fallible<T> = Result<T, Error>;
 
 macro_rules! implements {
@@ -102,7 +103,7 @@ fn the_functions_have_their_signatures() {
         Input::from_bytes => fn(String, Vec<u8>) -> Input,
         Input::from_reader => fn(String, io::Stdin) -> Input,
         Model::open => fn(Input) -> Fallible<Model>,
-        Model::open_with => fn(Input, &[&str], &(dyn Fn(u64, Option<u64>) -> bool + Sync)) -> Fallible<Model>,
+        Model::open_with => fn(Input, &[&str], Callback<'_>) -> Fallible<Model>,
         Model::store => fn(&Model, PathBuf) -> Fallible<()>,
         Model::name => fn(&Model) -> &str,
         Model::schema => fn(&Model) -> &str,

@@ -9,6 +9,7 @@ use crate::matcher::is_close;
 
 /// A requirement of project rules.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "it is kept in a facet, which is larger still")]
 pub enum Demand {
     /// Not to meet all of these.
     Forbid(Vec<Clause>),

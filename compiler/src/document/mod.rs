@@ -134,6 +134,7 @@ pub struct Entity {
 /// One thing that can be asked of an object.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names are those of IDS")]
+#[expect(clippy::large_enum_variant, reason = "most facets are properties, the largest variant")]
 pub enum Facet {
     Entity(Entity),
     /// No `relations` means all. IDS has at most one, and asks nothing of the whole but its class and type.

@@ -7,7 +7,7 @@ use crate::{
 };
 
 #[rustfmt::skip]
-#[expect(missing_docs, clippy::excessive_precision)]
+#[expect(missing_docs)]
 pub mod agreements;
 #[rustfmt::skip]
 pub mod drafts;

@@ -46,7 +46,7 @@ static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
         let slot = |(text, kind): &'static (_, _)| Slot {
             owner: None,
             owner_name,
-            text: *text,
+            text,
             is_optional: false,
             is_derived: false,
             kind,
