@@ -19,6 +19,22 @@ MIXED_CASE_IN_IFC4 = {
     "PEnum_UnitaryControlElementApplication",
 }
 ANY_TANK_IN_IFC4 = {"Pset_TankTypePreformed", "Pset_TankTypeSectional"}
+# Enumerations that IFC4's template takes from another property, and values that only its manual has.
+WRONG_IN_IFC4 = {
+    "Pset_ProtectiveDeviceTrippingUnitTimeAdjustment.I2TApplicability": (
+        "L_FUNCTION S_FUNCTION G_FUNCTION OTHER NOTKNOWN UNSET"
+    ),
+    "Pset_SystemFurnitureElementTypeWorkSurface.SupportType": "FREESTANDING SUPPORTED OTHER NOTKNOWN UNSET",
+}
+MORE_IN_IFC4 = {
+    "Pset_DistributionPortTypeCable.ConnectionType": "CRIMPCOAXIAL",
+    "Pset_ElectricalDeviceCommon.ConductorFunction": "L1 L2 L3",
+    "Pset_FireSuppressionTerminalTypeSprinkler.SprinklerType": "CUT-OFF",
+    "Pset_SanitaryTerminalTypeBath.BathType": "DOMESTICCORNER JACUZZI WHIRLPOOL",
+    "Pset_ShadingDeviceCommon.ShadingDeviceType": "USERDEFINED NOTDEFINED",
+    "Pset_SwitchingDeviceTypeSelectorSwitch.SelectorType": "BUTTONS SLIDE",
+    "Pset_ValveTypeFaucet.FaucetOperation": "QUATERTURN",
+}
 # An implementers' agreement added this set to IFC2X3.
 VOID_LENGTHS, VOID_LABELS = ["Width", "Height", "Diameter", "Depth"], ["Shape", "System"]
 
@@ -36,7 +52,7 @@ def data_types(template: list[str]) -> str:
     return " ".join(t.strip("'").upper() for t in template[5:7] if t.startswith("'Ifc"))
 
 
-def property_row(template: list[str], bodies: dict[str, str], is_ifc4: bool) -> str:
+def property_row(owner: str, template: list[str], bodies: dict[str, str], is_ifc4: bool) -> str:
     name = template[2][1:-1]
     if right := next((right for wrong, right in MISNAMED.items() if name.startswith(wrong)), None):
         # The template has lost its name, so all its fields are out of place.
@@ -46,6 +62,9 @@ def property_row(template: list[str], bodies: dict[str, str], is_ifc4: bool) -> 
     enumeration = bodies.get(template[7], "") if form == "Enumerated" else ""
     values = re.findall(r"IFC\w+\('([^']*)'\)", enumeration)
     values = [re.sub(r"\\X\\0A|\\X2\\000A\\X0\\", "", value).strip() for value in values]
+    if is_ifc4:
+        key = f"{owner}.{name}"
+        values = (WRONG_IN_IFC4.get(key, "").split() or values) + MORE_IN_IFC4.get(key, "").split()
     if is_ifc4 and enumeration and enumeration.split("'")[1] in MIXED_CASE_IN_IFC4:
         form = "EnumeratedInAnyCase"
     return f"q({literal(name)}, F::{form}, {literal(data_types(template))}, {literal('|'.join(values))})"
@@ -80,7 +99,9 @@ def property_sets(path: Path, predefined_types: PredefinedTypes) -> Iterator[str
         name = record[2].strip("'")
         applicable = sorted(set(narrowed(name, record[5], release, predefined_types)))
         members = (STEP_TOKEN.findall(bodies[key]) for key in re.findall(r"#\d+", record[6]))
-        properties = slice_of(property_row(member, bodies, release == "IFC4_ADD2") for member in members)
+        properties = slice_of(
+            property_row(name, member, bodies, release == "IFC4_ADD2") for member in members
+        )
         holders = "Any" if release == "IFC2X3" else HOLDERS.get(record[4][:-1].partition("_")[2], "Any")
         rows[name] = f"H::{holders}, {literal(','.join(applicable))}, {properties}"
     if release == "IFC2X3":

@@ -98,3 +98,56 @@ fn slips_in_the_templates_and_the_drafts_raise_no_alarm() {
         #5=IFCRELAGGREGATES(@$,$,#2,(#3));";
     assert_eq!(validate("SPS002", valid_in("IFC4X3_RC4", road)).status(), Status::Pass);
 }
+
+#[test]
+fn the_rarer_ways_to_meet_and_break_a_rule_are_seen() {
+    let alignment = |item: &str| {
+        format!(
+            "#1=IFCALIGNMENT(@$,$,$,$,#2,$);
+            #2=IFCPRODUCTDEFINITIONSHAPE($,$,(#3));
+            #3=IFCSHAPEREPRESENTATION($,'Axis','Curve2D',(#{item}));
+            #4=IFCOFFSETCURVEBYDISTANCES(#5,(),$);
+            #5=IFCOFFSETCURVEBYDISTANCES(#6,(),$);
+            #6=IFCCOMPOSITECURVE((#7),.F.);
+            #7=IFCCURVESEGMENT(.DISCONTINUOUS.,$,IFCLENGTHMEASURE(0.),IFCPARAMETERVALUE(0.),$);
+            #8=IFCCOMPOSITECURVE((#9),.F.);
+            #9=IFCCOMPOSITECURVESEGMENT(.DISCONTINUOUS.,.T.,#6);"
+        )
+    };
+    let systems = |second: &str| {
+        let one = |id: u32, text: &str| {
+            format!(
+                "#{id}1=IFCGEOMETRICREPRESENTATIONCONTEXT($,$,3,$,$,$);\n#{id}2=IFCPROJECTEDCRS('WKT',$,$,$,$,$,$);
+                #{id}3=IFCMAPCONVERSION(#{id}1,#{id}2,0.,0.,0.,$,$,$);\n#{id}4=IFCWELLKNOWNTEXT('{text}',#{id}2);\n"
+            )
+        };
+        one(1, "A") + &one(2, second)
+    };
+    let adjustment = |value: &str| {
+        let property = format!("IFCPROPERTYENUMERATEDVALUE('I2TApplicability',$,(IFCLABEL('{value}')),$)");
+        "#1=IFCPROTECTIVEDEVICETRIPPINGUNIT(@$,$,$,$,$,$,$);\n".to_owned()
+            + &owned(10, 1, "Pset_ProtectiveDeviceTrippingUnitTimeAdjustment", &property)
+    };
+    let styled = "#1=IFCDOOR(@$,$,$,$,$,$,$,$,$,.REVOLVING.,$);\n#2=IFCDOORSTYLE(@$,$,$,$,$,$,.REVOLVING.,.WOOD.,.F.,.F.);
+        #3=IFCRELDEFINESBYTYPE(@$,$,(#1),#2);";
+    let library = "#1=IFCPROJECT(@$,$,$,$,$,$,$);\n#2=IFCPROJECTLIBRARY(@$,$,$,$,$,(#3),$);
+        #3=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,$,$,$);";
+    for (rule, schema, records, status) in [
+        ("ALS012", "IFC4X3_ADD2", alignment("4"), Status::Fail),
+        ("ALS012", "IFC4X3_ADD2", alignment("8"), Status::Fail),
+        ("ALS015", "IFC4X3_ADD2", alignment("6"), Status::Pass),
+        ("ALS015", "IFC4X3_ADD2", alignment("8"), Status::Fail),
+        ("GRF001", "IFC4X3_ADD2", systems("A"), Status::Pass),
+        ("GRF001", "IFC4X3_ADD2", systems("B"), Status::Fail),
+        ("PSE001", "IFC4", adjustment("L_FUNCTION"), Status::Pass),
+        ("PSE001", "IFC4", adjustment("RANGE"), Status::Fail),
+        ("BLT001", "IFC4", styled.into(), Status::Pass),
+        ("GEM051", "IFC4", library.into(), Status::Fail),
+    ] {
+        assert_eq!(validate(rule, valid_in(schema, &records)).status(), status, "{rule}\n{records}");
+    }
+    let with_entity = |name: &str| {
+        validate("schema", valid("").replacen("ENDSEC", &format!("{name}(1);ENDSEC"), 1)).status()
+    };
+    assert_eq!(["!OWN", "OWN"].map(with_entity), [Status::Pass, Status::Fail]);
+}

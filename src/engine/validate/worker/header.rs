@@ -80,6 +80,17 @@ impl Worker<'_, '_> {
             );
         }
         for (position, &(number, name, is_whole)) in entities.iter().enumerate() {
+            if name == "header entity" && !self.machine.reader.keyword(number).starts_with('!') {
+                let description =
+                    "must have in its header only the entities of ISO 10303-21, and its own with a !".into();
+                self.findings.add(
+                    number,
+                    Demand { item: "known", ..demand },
+                    || Words { description, class: None },
+                    Cause::new("header", format!("the entity {:.60}", self.machine.reader.keyword(number))),
+                    "",
+                );
+            }
             let Some(own) = REQUIRED.iter().position(|required| required.0 == name) else { continue };
             if own != position
                 && (absent.is_empty() || entities[..position].iter().any(|earlier| earlier.1 == name))

@@ -15,11 +15,24 @@ pub(super) const RULE: Rule = Rule {
 };
 
 const MEASURE: Demand = demand("measure", "must give SegmentStart and SegmentLength as IfcLengthMeasure", "");
+/// The attributes that lead from a representation's item to the curves behind it.
+const WAYS: [&str; 7] =
+    ["BasisCurve", "BaseCurve", "ParentCurve", "Elements", "MappingSource", "MappedRepresentation", "Items"];
 
 fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
-    let curves =
-        items(alignment).map(|item| item.get("BasisCurve").node().unwrap_or(item)).flat_map(with_base_curves);
-    for segment in curves.flat_map(|curve| curve.get("Segments").nodes()) {
+    let (mut ahead, mut seen, mut segments) =
+        (Vec::from_iter(items(alignment)), hashbrown::HashSet::new(), Vec::new());
+    while let Some(item) = ahead.pop() {
+        if seen.insert(item.number) {
+            let own = item
+                .is("IfcCompositeCurve")
+                .then(|| Vec::from_iter(item.get("Segments").nodes()))
+                .unwrap_or_default();
+            ahead.extend(WAYS.iter().flat_map(|way| item.get(way).nodes()).chain(own.iter().copied()));
+            segments.extend(own);
+        }
+    }
+    for segment in segments {
         for attribute in ["SegmentStart", "SegmentLength"] {
             let value = segment.get(attribute);
             if value.is_set() && value.type_name() != Some("IFCLENGTHMEASURE") {

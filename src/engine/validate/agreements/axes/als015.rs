@@ -27,6 +27,11 @@ fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
                 .fail(alignment, &LENGTH, "a last segment with a length")
                 .detail(format_args!("{last} is {length} long"));
         }
+        if !last.has_attribute("SegmentLength") {
+            verdict
+                .fail(alignment, &LENGTH, format_args!("an {} as its last segment", last.class_name()))
+                .detail(last);
+        }
         if last.get("Transition").word() != Some("DISCONTINUOUS") {
             verdict
                 .fail(

@@ -27,7 +27,9 @@ fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> 
     // A library may do without, where the project has one.
     let has_any = owners.iter().any(|owner| owner.get("RepresentationContexts").members().next().is_some());
     for &owner in &owners {
-        if !has_any {
+        if !has_any
+            || owner.is("IfcProject") && owner.get("RepresentationContexts").members().next().is_none()
+        {
             verdict.fail(owner, &PRESENT, "none");
         }
         for context in owner.get("RepresentationContexts").nodes() {

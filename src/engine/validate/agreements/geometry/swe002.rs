@@ -24,7 +24,7 @@ const TAPERED: Demand = demand("tapered", "must as a tapered sweep have no mirro
 
 fn judge(subject: Node<'_>, verdict: &mut Verdict) {
     if subject.class_name() == "IfcDerivedProfileDef" && mirrors(subject) {
-        verdict.fail(subject, &OPERATOR, "an operator that mirrors");
+        verdict.fail(subject, &OPERATOR, "an operator that mirrors or flattens");
     }
     for attribute in ["SweptArea", "EndSweptArea"] {
         if let Some(profile) = subject.get(attribute).node().filter(|&profile| mirrors(profile)) {

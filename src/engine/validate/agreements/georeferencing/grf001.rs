@@ -41,8 +41,10 @@ fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> 
 fn are_equal<'a>(a: Node<'a>, b: Node<'a>, level: usize) -> bool {
     let slots = &a.reader.records.release.program().shape(a.class).slots;
     let mut names = slots.iter().map(|slot| slot.text).filter(|&name| name != "SourceCRS");
+    let definition = |system: Node<'a>| system.inverse("WellKnownText").next()?.get("WellKnownText").text();
     a == b
         || a.class == b.class
+            && definition(a) == definition(b)
             && level < MOST_LEVELS
             && names.all(|name| are_equal_values(a.get(name), b.get(name), level))
 }

@@ -19,7 +19,8 @@ fn expect_one_kind(
     [kind, own_kind]: [&'static str; 2],
     [user_defined, by_type]: [&'static Demand; 2],
 ) {
-    match (type_of_object(object), object.get(kind).word()) {
+    let own_type = type_of_object(object).filter(|own| own.is_any(&["IfcDoorType", "IfcWindowType"]));
+    match (own_type, object.get(kind).word()) {
         (Some(own), Some(_)) => {
             _ = verdict
                 .fail(object, by_type, value_of(object, kind))

@@ -50,12 +50,18 @@ fn judge(project: Node<'_>, verdict: &mut Verdict) {
             ));
         }
         let Some(base) = unit.get("ConversionFactor").get("UnitComponent").node() else { continue };
-        if !base.is("IfcSIUnit") || due_base.is_some_and(|due| base.get("Name").word() != Some(due.1)) {
+        let factor = unit.get("ConversionFactor").get("ValueComponent");
+        if factor.value.without_type().text().is_some() {
+            verdict
+                .fail(project, &FACTOR, format_args!("a text as the factor of {}", quoted(name)))
+                .detail(unit);
+        } else if !base.is("IfcSIUnit") || due_base.is_some_and(|due| base.get("Name").word() != Some(due.1))
+        {
             verdict
                 .fail(project, &BASE, format_args!("{} in terms of another unit", quoted(name)))
                 .detail(base);
         } else if let Some(due) = known.zip(prefix_factor(base)).map(|(known, prefix)| known.factor / prefix)
-            && let Some(factor) = unit.get("ConversionFactor").get("ValueComponent").number()
+            && let Some(factor) = factor.number()
             && (factor - due).abs() > TOLERANCE * factor.abs().max(due)
         {
             verdict

@@ -5,7 +5,7 @@ use super::*;
 pub(super) const RULE: Rule = Rule {
     id: "SPS007",
     title: "Spatial containment",
-    requires: "Grids, annotations and elements are in a spatial container, unless they are features or belong to another. Nothing else is in one.",
+    requires: "Grids, annotations and elements are in a spatial container, unless they are features or are aggregated into another. Nothing else is in one.",
     why: "What is in no container is missed by readers that go by storey or by facility part.",
     standing: Standing::Normative,
     releases: EVERY_RELEASE,
@@ -49,6 +49,10 @@ fn judge(product: Node<'_>, verdict: &mut Verdict) {
         false
     };
     if is_needed {
-        verdict.fail(product, &CONTAINED, "no spatial container");
+        verdict.fail(
+            product,
+            &CONTAINED,
+            if container.is_some() { "only a zone as container" } else { "no spatial container" },
+        );
     }
 }
