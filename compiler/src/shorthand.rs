@@ -61,6 +61,7 @@ fn tested(text: &str) -> Result<(&str, Option<Parameter>)> {
         _ if rest.is_empty() => None,
         // Space after the sign is only layout where there is space before it too.
         Some(value) if name.ends_with(' ') => Some(exactly(value.trim_start())),
+        _ if name.ends_with(' ') && rest.starts_with('~') => Some(pattern(rest[1..].trim_start())?),
         _ => Some(test(rest)?),
     };
     Ok((name.trim(), constraint.map(Parameter::from)))

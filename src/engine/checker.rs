@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::verdict;
 use crate::engine::builtin::Builtin;
-use crate::engine::execute::{Execution, facts};
+use crate::engine::execute::{Execution, georeference};
 use crate::engine::input::Input;
 use crate::engine::model::{Model, Progress, SILENT};
 use crate::engine::rules::Rules;
@@ -231,7 +231,9 @@ impl Checker {
                     },
                     Node::Classification(..) => scope.classifications = true,
                     Node::Material(_) => scope.materials = true,
-                    Node::Fact(fact, _) => facts::extend_scope(fact, release, &mut scope),
+                    Node::Fact(fact, _) if fact.is_georeference() => {
+                        georeference::extend_scope(release, &mut scope)
+                    }
                     _ => {}
                 }
             }

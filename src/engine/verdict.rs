@@ -111,9 +111,17 @@ pub(super) fn planned(
     let note = match (specification.form, specification.requirements.first().zip(plan.requirements.first())) {
         (Form::Ids, _) => left_out_by_patterns(execution, plan),
         _ if matches!(state, State::Empty(_)) => Some("it selects nothing, so nothing was checked".into()),
+        _ if specification.count.is_some() && matches!(state, State::Judged) && selected.is_empty() => {
+            let conditions = specification.applicability.iter().zip(&plan.conditions);
+            diagnose::dead_end(execution, index.rows_of(plan.classes), conditions)
+                .filter(|end| end.is_near_miss)
+                .map(|end| end.words)
+        }
         (_, Some((clause, planned))) if let Facet::Demand(demand) = &clause.facet => {
             let passes = execution.rows(plan.failed).is_empty();
-            passes.then(|| diagnose::demands::without_values(execution, demand, &planned.facet)).flatten()
+            passes
+                .then(|| diagnose::demands::hollow_pass(execution, demand, &planned.facet, applicable))
+                .flatten()
         }
         _ => None,
     };

@@ -46,6 +46,9 @@ pub(crate) fn audit(specification: &mut Specification, is_draft: bool, findings:
     for clause in &mut specification.requirements {
         audit.clause(clause, true);
     }
+    if let Some(count) = specification.count.clone().filter(Constraint::has_bounds) {
+        audit.range(&Parameter { span: specification.span.clone(), ..count.into() }, &[]);
+    }
     audit.logic(specification);
     if specification.form != Form::Ids {
         let own = findings.all.split_off(before);
@@ -65,6 +68,10 @@ fn for_project_rules(mut finding: Diagnostic) -> Option<Diagnostic> {
         }
         Code::PatternAsValue => {
             finding.help = "a value is compared letter for letter; a pattern follows ~".into()
+        }
+        Code::UnknownAttribute if finding.help.contains("property facet") => {
+            (finding.is_error, finding.help) =
+                (true, "a property is written SET.NAME, and selected by the key `property`".into())
         }
         // Nothing would be selected, or forbidden, and the rule would pass.
         Code::UnknownAttribute | Code::EmptyValue => finding.is_error = true,

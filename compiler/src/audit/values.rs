@@ -145,7 +145,7 @@ impl Audit<'_> {
         self.suspect_patterns(parameter);
     }
 
-    fn range(&mut self, Parameter { constraint, span, .. }: &Parameter, kinds: &[Kind]) {
+    pub(super) fn range(&mut self, Parameter { constraint, span, .. }: &Parameter, kinds: &[Kind]) {
         for text in constraint.bounds.iter().flatten() {
             let is_comparable =
                 |test: fn(Kind) -> bool| kinds.is_empty() || kinds.iter().any(|&kind| test(kind));

@@ -108,9 +108,12 @@ impl Reader<'_> {
             ("material", material),
         ];
         for (key, parse) in parsers {
-            for (text, span) in self.texts(table.get(key)) {
-                others.extend(self.sound(parse(&text), &span).map(|facet| placed(facet, &span)));
+            let texts = self.texts(table.get(key));
+            for (text, span) in &texts {
+                self.audit_text(text, span);
+                others.extend(self.sound(parse(text), span).map(|facet| placed(facet, span)));
             }
+            self.audit_list(key, &texts);
         }
         if let Some(wholes) = table.get("part_of") {
             let relations = self.relations(table);
@@ -119,6 +122,58 @@ impl Reader<'_> {
             }
         }
         Facets { entity: entity.map(|entity| Entity { predefined_type, ..entity }), others }
+    }
+
+    /// A slip in a test matches nothing, and what is forbidden would then pass.
+    fn audit_text(&mut self, text: &str, span: &Span) {
+        let (name, test) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
+        let is_numeral = |text: &str| crate::literal::number(&text.replace(',', ".")).is_some();
+        let (is_error, message, help) = match test.strip_prefix('=') {
+            _ if name.contains(['≥', '≤', '≠']) => {
+                (true, "has a sign that is no test", "write >= or <=, or use forbid")
+            }
+            _ if name.contains('`') => (
+                true,
+                "has backticks, which only a field takes",
+                r"write the name as it is, with \. for a dot in a set's",
+            ),
+            Some(rest) if rest.strip_prefix(['<', '>']).is_some_and(is_numeral) => {
+                (true, "has its signs the wrong way round", "write >= or <=")
+            }
+            Some(rest) if rest.starts_with('=') => {
+                (false, "asks for a value that begins with =", "write one = if that is not meant")
+            }
+            Some(rest) if rest.contains(',') && is_numeral(rest) => {
+                (false, "asks for a text, which no number matches", "write a point for decimals")
+            }
+            Some(rest) if rest.trim_end() != rest || rest.starts_with(' ') && !name.ends_with(' ') => (
+                false,
+                "asks for a value with space at its start or end",
+                "remove the space if that is not meant",
+            ),
+            _ => return,
+        };
+        self.findings.add(Code::Literal, [is_error, false], span, format!("'{text:.80}' {message}"), help);
+    }
+
+    /// A list of classes means any of them, so one of values may be taken to do so too.
+    fn audit_list(&mut self, key: &str, texts: &[(String, Span)]) {
+        let name = |text: &str| {
+            if key == "material" { Some(String::new()) } else { Some(text.split_once('=')?.0.to_owned()) }
+        };
+        let is_pair = |pair: &&[(String, Span)]| {
+            name(&pair[0].0).is_some_and(|own| !own.ends_with(['<', '>']) && Some(own) == name(&pair[1].0))
+        };
+        if let Some(pair) = texts.windows(2).find(is_pair) {
+            let message =
+                format!("an object must have both '{:.80}' and '{:.80}' to match", pair[0].0, pair[1].0);
+            self.findings.warn(
+                Code::Contradiction,
+                &pair[1].1,
+                message,
+                "for either of them, write one pattern such as ~A|B",
+            );
+        }
     }
 
     fn relations(&mut self, table: &DeTable<'_>) -> Vec<Relation> {

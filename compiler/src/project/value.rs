@@ -141,7 +141,7 @@ impl Reader<'_> {
         is_number: fn(&str) -> bool,
         example: &str,
     ) -> Parameter {
-        let parameter = self.tests(value, shorthand::test);
+        let (before, parameter) = (self.findings.all.len(), self.tests(value, shorthand::test));
         let Constraint { values, bounds, patterns, .. } = &parameter.constraint;
         let texts = values.iter().chain(bounds.iter().flatten()).map(String::as_str);
         if let Some(text) =
@@ -155,6 +155,11 @@ impl Reader<'_> {
                 help,
             );
         }
-        parameter
+        // The audit would only say the same again.
+        if self.findings.all.len() > before {
+            Parameter { span: value.span(), ..shorthand::exactly("0").into() }
+        } else {
+            parameter
+        }
     }
 }

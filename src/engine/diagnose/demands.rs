@@ -53,10 +53,20 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Dem
     }
 }
 
-/// That `unique` passes only because nothing has a value, which a misspelt name would bring about.
-pub(crate) fn without_values(execution: &Execution, demand: &Demand, node: &Node) -> Option<String> {
-    let (Demand::Unique(field), Node::Repeated(own, rows)) = (demand, node) else { return None };
-    let rows = &execution.rows(*rows).known;
+/// That a demand may pass only for a slip in the rule: `unique` finds no value, or `forbid` comes close.
+pub(crate) fn hollow_pass(
+    execution: &Execution,
+    demand: &Demand,
+    node: &Node,
+    rows: &RoaringBitmap,
+) -> Option<String> {
+    if let (Demand::Forbid(all), Node::All(inputs)) = (demand, node) {
+        let nodes = inputs.iter().map(|input| &execution.plan.nodes[input.0]);
+        return super::dead_end(execution, rows.clone(), all.iter().zip(nodes))
+            .filter(|end| end.is_near_miss)
+            .map(|end| end.words);
+    }
+    let (Demand::Unique(field), Node::Repeated(own, _)) = (demand, node) else { return None };
     if rows.is_empty() || !execution.evaluate(own).known.is_disjoint(rows) {
         return None;
     }

@@ -12,14 +12,16 @@ use crate::outcome::words::quoted;
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) {
     let (index, noun) = (&*execution.index, fact.names().1);
-    let mut wrong = found(execution, fact, matcher);
+    let mut wrong = found(execution, fact);
     wrong.retain(|&datum| judge_attribute(datum, matcher) == Judgement::WrongValue);
     let (Some(matcher), false) = (matcher, wrong.is_empty()) else {
         let hint = match fact {
             Fact::Georeference if index.release.class_id("IFCMAPCONVERSION").is_none() => {
                 Some("in IFC2X3 it is the set ePSet_MapConversion, on the project or the site")
             }
-            Fact::Georeference => Some("export it with an IfcMapConversion to an IfcProjectedCRS"),
+            Fact::Georeference => Some(
+                "it needs an IfcMapConversion with eastings and northings, from a context to an IfcProjectedCRS",
+            ),
             Fact::Height => Some("it is the VerticalDatum of the coordinate system"),
             _ => None,
         };

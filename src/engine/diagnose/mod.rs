@@ -93,34 +93,49 @@ pub(crate) fn empty_selection(
     plan: &SpecificationPlan,
 ) -> String {
     let index = &execution.index;
-    let mut rows = index.rows_of(plan.classes);
+    let rows = index.rows_of(plan.classes);
     if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
         (rows.is_empty(), specification.applicability.first())
     {
         return entity::absent(index, entity, specification.form == Form::Ids);
     }
-    for (clause, node) in specification.applicability.iter().zip(&plan.conditions) {
+    let conditions = specification.applicability.iter().zip(&plan.conditions);
+    dead_end(execution, rows, conditions)
+        .map_or("the model has no object that could meet the applicability".into(), |end| end.words)
+}
+
+/// The facet that none of some rows meets.
+pub(crate) struct DeadEnd {
+    pub words: String,
+    pub is_near_miss: bool,
+}
+
+pub(crate) fn dead_end<'a>(
+    execution: &Execution,
+    mut rows: RoaringBitmap,
+    conditions: impl Iterator<Item = (&'a Clause, &'a Node)>,
+) -> Option<DeadEnd> {
+    for (clause, node) in conditions {
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
         if narrowed.is_empty() {
             let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
-            let found = Cause::ranked(groups(execution, &clause, node, &rows), index);
+            let found = Cause::ranked(groups(execution, &clause, node, &rows), &execution.index);
             // A near miss says more than the largest group.
-            let shown = found
-                .iter()
-                .find(|cause| cause.hint().is_some())
-                .into_iter()
-                .chain(found.iter().filter(|cause| cause.hint().is_none()));
+            let near = found.iter().find(|cause| cause.hint().is_some());
+            let shown = near.into_iter().chain(found.iter().filter(|cause| cause.hint().is_none()));
             let shown = shown.take(2).map(|cause| {
                 cause.sentence() + &cause.hint().map(|hint| format!(" ({hint})")).unwrap_or_default()
             });
-            let condition = Wording::SHORT.condition(&clause.facet);
-            return format!(
-                "of {}, none {condition}: {}",
-                words::counted(rows.len(), "candidate"),
-                shown.collect::<Vec<_>>().join("; ")
-            );
+            let (candidates, condition) =
+                (words::counted(rows.len(), "candidate"), Wording::SHORT.condition(&clause.facet));
+            return Some(DeadEnd {
+                words: format!("of {candidates}, none {condition}: {}", shown.collect::<Vec<_>>().join("; ")),
+                is_near_miss: near
+                    .and_then(Cause::hint)
+                    .is_some_and(|hint| !hint.starts_with("it comes from")),
+            });
         }
         rows = narrowed;
     }
-    "the model has no object that could meet the applicability".into()
+    None
 }

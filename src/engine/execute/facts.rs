@@ -1,49 +1,18 @@
 //! What a model has as a whole: its name, header, units and georeference.
 
-use idsieve_compiler::{Fact, Matcher, classes};
-use idsieve_index::{About, Datum, HeaderTexts, Index, Scope};
-use idsieve_schema::{Release, loose_name};
+use idsieve_compiler::{Fact, Matcher};
+use idsieve_index::{Datum, HeaderTexts, Index, Real, Unit};
 use roaring::RoaringBitmap;
 
-use super::Execution;
 use super::predicate::{Judgement, judge_attribute, why_unknown};
-use super::property::could_be;
 use super::truth::{Truth, Unknown};
-
-const OPERATION: &str = "IFCCOORDINATEOPERATION";
-const SYSTEM: &str = "IFCCOORDINATEREFERENCESYSTEM";
-
-/// The class and the attribute that hold a fact of the georeference, and the set that does in IFC2X3, which lacks them.
-fn holder(fact: &Fact) -> Option<(&'static str, &'static str, &'static str)> {
-    Some(match fact {
-        Fact::Georeference => (OPERATION, "TargetCRS", "ePSet_MapConversion"),
-        Fact::Crs => (SYSTEM, "Name", "ePSet_ProjectedCRS"),
-        Fact::Height => (SYSTEM, "VerticalDatum", "ePSet_ProjectedCRS"),
-        Fact::Eastings => (OPERATION, "Eastings", "ePSet_MapConversion"),
-        Fact::Northings => (OPERATION, "Northings", "ePSet_MapConversion"),
-        _ => return None,
-    })
-}
-
-/// The property that stands for an attribute in IFC2X3.
-fn property_for(attribute: &str) -> &str {
-    if attribute == "TargetCRS" { "Eastings" } else { attribute }
-}
-
-pub(crate) fn extend_scope(fact: &Fact, release: Release, scope: &mut Scope) {
-    let Some((_, attribute, _)) = holder(fact) else { return };
-    scope.attributes.push((classes::georeferencing(release), attribute));
-    if release.class_id(OPERATION).is_none() {
-        let owners = scope.property_names.entry(loose_name(property_for(attribute))).or_default();
-        *owners = *owners | release.subtypes(&["IFCPROJECT", "IFCSITE"]);
-    }
-}
+use super::{Execution, georeference};
 
 /// The entries of FILE_DESCRIPTION, and the names in a `ViewDefinition [A, B]` among them.
 fn views(header: &HeaderTexts) -> impl Iterator<Item = &str> {
-    let names = header.description.iter().filter_map(|entry| {
-        let (keyword, rest) = entry.split_once('[')?;
-        keyword.trim().eq_ignore_ascii_case("ViewDefinition").then_some(rest.split(']').next()?)
+    let names = header.description.iter().flat_map(|entry| entry.split(']')).filter_map(|part| {
+        let (keyword, names) = part.split_once('[')?;
+        keyword.trim_end().to_ascii_lowercase().ends_with("viewdefinition").then_some(names)
     });
     header
         .description
@@ -69,79 +38,60 @@ fn of_the_header<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
         Fact::OriginatingSystem => &header.originating_system,
         _ => &header.authorization,
     };
-    texts.iter().map(|text| Datum::Text(text)).collect()
+    texts.iter().map(|text| Datum::Text(text.trim())).collect()
 }
 
-fn unit<'a>(index: &'a Index, unit_type: &str, matcher: Option<&Matcher>) -> Option<Datum<'a>> {
-    let is_named = |label: &String| matcher.is_some_and(|matcher| matcher.constraint.values.contains(label));
-    match index.summary.units.iter().find(|(own, ..)| own == unit_type) {
-        Some((_, label, factor)) if !factor.is_nan() || is_named(label) => Some(Datum::Text(label)),
-        Some(_) => Some(Datum::Unread("the project's unit has no known size")),
-        None => index
+/// The size in SI of what a label such as `mm²` stands for.
+fn metric_size(label: &str) -> Option<f64> {
+    let (length, power) = [("²", 2), ("³", 3), ("", 1)]
+        .into_iter()
+        .find_map(|(sign, power)| Some((label.strip_suffix(sign)?, power)))?;
+    let (_, size) = [("mm", 1e-3), ("cm", 1e-2), ("dm", 0.1), ("m", 1.0), ("km", 1e3)]
+        .into_iter()
+        .find(|own| own.0 == length)?;
+    Some(f64::powi(size, power))
+}
+
+fn unit<'a>(index: &'a Index, unit_type: &str) -> Option<Datum<'a>> {
+    let Some((_, label, factor)) = index.summary.units.iter().find(|(own, ..)| own == unit_type) else {
+        return index
             .particulars
             .as_ref()?
             .may_lack_units
-            .then_some(Datum::Unread("a unit of the project cannot be read")),
-    }
-}
-
-fn of_the_georeference<'a>(index: &'a Index, (class, attribute, set): (&str, &str, &str)) -> Vec<Datum<'a>> {
-    let release = index.release;
-    let is_one = |name: &String| match release.class_id(name) {
-        Some(own) => release.is_a(own, class),
-        None => Release::Ifc4x3.class_id(name).is_some_and(|own| Release::Ifc4x3.is_a(own, class)),
+            .then_some(Datum::Unread("a unit of the project cannot be read"));
     };
-    let unread = index
-        .unread()
-        .filter(|doubt| matches!(&doubt.about, About::Record { classes, .. } if classes.iter().any(is_one)));
-    let mut found: Vec<_> = unread.map(|doubt| Datum::Unread(&doubt.why)).collect();
-    found.extend(index.rows_of(release.subtypes(&[class])).iter().map(|row| index.attribute(row, attribute)));
-    if release.class_id(class).is_some() {
-        return found;
-    }
-    let (properties, name) = (&index.properties, property_for(attribute));
-    let owners = index.rows_of(release.subtypes(&["IFCPROJECT", "IFCSITE"]));
-    let is_set = |own: &str| own.eq_ignore_ascii_case(set);
-    let columns = properties
-        .sets
-        .names
-        .texts()
-        .filter(|(_, own)| is_set(own))
-        .flat_map(|(set, _)| properties.columns(set));
-    let entries = columns
-        .filter(|&column| properties.names.text(column) == name)
-        .flat_map(|column| properties.entries(column));
-    let entries = entries.filter(|&entry| !properties.owners([entry]).is_disjoint(&owners));
-    found.extend(entries.flat_map(|entry| properties.value(entry).items().map(|item| item.datum)));
-    let doubts = index.doubts.iter().filter(|doubt| {
-        could_be(&doubt.about, is_set, |own| own == name) && !doubt.rows.is_disjoint(&owners)
-    });
-    found.extend(doubts.map(|doubt| Datum::Unread(&doubt.why)));
-    found
+    Some(match metric_size(label) {
+        _ if factor.is_nan() => Datum::Unread("the project's unit has no known size"),
+        // A converted unit may have any name.
+        Some(size) if (factor / size - 1.0).abs() > 1e-9 => {
+            Datum::Real(Real { si: *factor, stored: *factor, unit: Unit::None })
+        }
+        _ => Datum::Text(label),
+    })
 }
 
 /// What the model has for a fact.
-pub(crate) fn found<'a>(execution: &'a Execution, fact: &Fact, matcher: Option<&Matcher>) -> Vec<Datum<'a>> {
+pub(crate) fn found<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>> {
     let index = &*execution.index;
-    match (fact, holder(fact)) {
-        (_, Some(holder)) => of_the_georeference(index, holder),
-        (Fact::Name, _) => {
+    match fact {
+        _ if fact.is_georeference() => georeference::found(index, fact),
+        Fact::Name => {
             let nameless = Datum::Unread("the model is not read from a file, so it has no name");
             vec![execution.file_name.as_deref().map_or(nameless, Datum::Text)]
         }
         // The header may write it in any letter case.
-        (Fact::Schema, _) => {
+        Fact::Schema => {
             let (written, release) = (index.summary.schema.trim(), index.release.name());
             vec![Datum::Text(if written.eq_ignore_ascii_case(release) { release } else { written })]
         }
-        (Fact::Unit(unit_type), _) => Vec::from_iter(unit(index, unit_type, matcher)),
+        Fact::Unit(unit_type) => Vec::from_iter(unit(index, unit_type)),
         _ => of_the_header(index, fact),
     }
 }
 
 /// Any one text of the header will do, but every part of the georeference must be right.
 pub(super) fn rows(execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) -> Truth {
-    let (found, file) = (found(execution, fact, matcher), RoaringBitmap::from([execution.index.file_row()]));
+    let (found, file) = (found(execution, fact), RoaringBitmap::from([execution.index.file_row()]));
     found.iter().for_each(|&datum| execution.note_unit(matcher.is_some(), datum));
     let mut each = found.iter().map(|&datum| match judge_attribute(datum, matcher) {
         Judgement::Accepted => file.clone().into(),

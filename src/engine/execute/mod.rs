@@ -5,6 +5,7 @@ mod attribute;
 pub(crate) mod demands;
 pub(crate) mod facts;
 pub(crate) mod field;
+pub(crate) mod georeference;
 pub(crate) mod inheritance;
 pub(crate) mod part_of;
 pub(crate) mod predicate;

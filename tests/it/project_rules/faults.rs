@@ -46,6 +46,10 @@ fn a_fault_in_a_rule_is_an_error_with_its_line() {
         ("forbid = { attribute = 'Name!=1' }", "no test for 'not equal'"),
         ("forbid = { attribute = 'Name=' }", "an empty value"),
         ("forbid = { property = 'S.P>0,5' }", "is no number"),
+        ("forbid = { property = 'S.P=>2' }", "the wrong way round"),
+        ("forbid = { property = 'S.P≥2' }", "a sign that is no test"),
+        ("forbid = { property = '`S`.P=2' }", "has backticks"),
+        ("count = ['>=3', '<=1']", "the range is empty"),
         ("forbid = { property = [] }", "the list is empty"),
         ("forbid = {}", "the selection is empty"),
         ("forbid = 'IfcWall'", "this must be a table"),
@@ -103,6 +107,27 @@ fn so_is_one_in_a_table_or_at_the_top() {
     ] {
         assert_has(&error(rules), &[said]);
     }
+}
+
+#[test]
+fn what_may_be_a_slip_in_forbid_is_told() {
+    for (facets, said) in [
+        ("property = 'S.P==A'", "begins with ="),
+        ("property = 'S.P=3,0'", "a point for decimals"),
+        ("property = 'S.P= A'", "space at its start"),
+        ("property = ['S.P=B', 'S.P=A']", "must have both"),
+        ("material = ['Asbestos', 'PVC']", "must have both"),
+        ("property = 'S.P=a'", "only in letter case"),
+        ("property = 's.p=A'", "names must match exactly"),
+    ] {
+        let report =
+            run(&rule(WALLS, &format!("forbid = {{ {facets} }}")), &model(&walls_with(&["IFCLABEL('A')"])));
+        assert_has(&text(&report, Format::Json), &[said]);
+    }
+    assert_eq!(failures(WALLS, "forbid = { attribute = 'Name ~ W.*' }", &walls(&["'W1'"])).0, [1]);
+    let (_, text) =
+        failures("select = { class = 'IfcWall', attribute = 'Name=w1' }", "count = 0", &walls(&["'W1'"]));
+    assert_has(&text, &["PASS", "only in letter case"]);
 }
 
 #[test]

@@ -73,8 +73,9 @@ fn an_object_needs_a_value_and_all_its_values_are_in_the_list() {
 fn csv_is_read_as_people_keep_it() {
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let latin = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<u8>>();
-    let lists: [Vec<u8>; 9] = [
+    let lists: [Vec<u8>; 10] = [
         "Köd\nÅ1\n1,5\n".into(),
+        "Name;KÖD\nRail, Köd, x;Å1\ny;1,5\n".into(),
         "\u{FEFF}Name,Köd\r\nx,Å1\r\n\"y, z\",\"1,5\"".into(),
         latin("Codes, edition 2;;\n;;\n\nName;Köd;Note\nx; Å1\u{A0};Köd nr\n;;\ny;1,5;\n"),
         utf16("\u{FEFF}Köd\tName\rÅ1\tx\r1,5\ty\r"),
@@ -102,7 +103,7 @@ fn a_number_in_a_workbook_is_the_code_that_excel_shows() {
             .unwrap()
             .write(8, 0, "x")
             .unwrap();
-        sheet.write_with_format(5, 1, 42, &Style::new().set_num_format("0000")).unwrap();
+        sheet.write_with_format(5, 1, 42, &Style::new().set_num_format("#0000")).unwrap();
         sheet.write_with_format(6, 1, 1.1, &Style::new().set_num_format("0.00")).unwrap();
     });
     let report =
@@ -119,10 +120,17 @@ fn a_number_in_a_workbook_is_the_code_that_excel_shows() {
 fn what_is_ambiguous_or_missing_is_an_error_that_says_why() {
     let date = ExcelDateTime::from_ymd(2026, 1, 2).unwrap();
     let styled = |format: &str| Style::new().set_num_format(format);
-    let lists: [(Vec<u8>, &str); 14] = [
+    let lists: [(Vec<u8>, &str); 18] = [
         ("Name;Kod\nx;1".into(), "line 5: lists/codes: it has no column 'Köd'; did you mean Kod?"),
         ("Name;Number\nx;1".into(), "its headers seem to be 'Name', 'Number'"),
         (Vec::new(), "the file is empty"),
+        ("Köd;Name\nA;\"Rail\nB;Sleeper\nC;\"Switch\"\nD;x".into(), "takes in the rows after it"),
+        ("Köd\n#N/A".into(), "line 2 holds the error #N/A"),
+        (workbook(1, |sheet| _ = sheet.write(2, 1, "Other").unwrap()), "may be a title"),
+        (
+            workbook(1, |sheet| _ = sheet.write_with_format(3, 1, 2.5, &styled("0")).unwrap()),
+            "either the number or what is shown",
+        ),
         ("Name;Köd\nx;".into(), "has no codes"),
         ("Köd;Köd\n1;2".into(), "both column 1 of row 1 and column 2 of row 1"),
         ("Name,Köd\n\nx,y,1".into(), "line 3 has more cells than the header"),

@@ -53,6 +53,10 @@ fn a_unit_must_be_declared_and_named() {
     assert_eq!(status("LENGTHUNIT = 'm'", &units), Status::Fail);
     assert_eq!(status("VOLUMEUNIT = '~.*'", &units), Status::Fail);
     assert_eq!(status("LENGTHUNIT = '~.*'", &units.replace("#92=", "#94=")), Status::Invalid);
+    let foot_called_metre = MILLIMETRES.replace("(#92)", "(#93)")
+        + "#93=IFCCONVERSIONBASEDUNIT($,.LENGTHUNIT.,'m',#94);\n#94=IFCMEASUREWITHUNIT(IFCLENGTHMEASURE(304.8),#92);";
+    assert_eq!(status("LENGTHUNIT = 'm'", &foot_called_metre), Status::Fail);
+    assert_eq!(status("LENGTHUNIT = 'm'", &foot_called_metre.replace("#94=", "#95=")), Status::Invalid);
     let twice = units.replace(".AREAUNIT.,$,.SQUARE_METRE.", ".LENGTHUNIT.,$,.METRE.");
     assert_eq!(status("LENGTHUNIT = '~.*'", &twice), Status::Invalid);
 }
@@ -86,7 +90,17 @@ fn each_key_of_georeference_can_pass_and_fail_in_every_release() {
     let status = |records: &str| run("[georeference]\ncrs = 'EPSG:3011'", &model(records)).status();
     assert_eq!(status(conversion.lines().next().unwrap()), Status::Fail);
     assert_eq!(status(&format!("{conversion}#4=IFCPROJECTEDCRS('EPSG:3021',$,$,$,$,$,$);")), Status::Fail);
-    assert_eq!(status(&conversion.replace("(#3,#1,", "(#3,#7,")), Status::Invalid);
+    for lost in ["(#3,#7,", "(#7,#1,"] {
+        assert_eq!(status(&conversion.replace("(#3,#1,", lost)), Status::Invalid);
+    }
+    assert_eq!(status(&conversion.replace("150000000.", "$")), Status::Fail);
+    let in_metres = MILLIMETRES.to_owned()
+        + &sets.concat()
+        + &owned(20, 90, "ePSet_ProjectedCRS", &single("MapUnit", "IFCLABEL('METRE')"));
+    assert_eq!(
+        run("[georeference]\neastings = 150000000", &model_in("IFC2X3", &in_metres)).status(),
+        Status::Pass
+    );
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! A column of CSV, in any common encoding and with any common separator.
 
+use std::cmp::Reverse;
+
 use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::{Fault, HEADER_ROWS, Row, add, fault, find_header, no_column, trimmed};
@@ -68,16 +70,17 @@ pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, Fault> {
     for (separator, (rows, widths)) in &tried {
         if let Some((row, position)) = find_header(rows, column)? {
             let width = widths[rows.partition_point(|other| other.number < row.number)];
-            headers.push((width, *separator, row.number, position));
+            headers.push((width > 1, Reverse(row.number), width, *separator, position));
         }
     }
-    let (width, separator, header_line, position) = headers
+    let (_, Reverse(header_line), width, separator, position) = headers
         .into_iter()
         .max()
         .ok_or_else(|| no_column(tried.iter().flat_map(|(_, (rows, _))| rows), column))?;
 
     let mut reader = reader(&text, if width > 1 { separator } else { NO_SEPARATOR });
     let (mut codes, mut record, mut last) = (Vec::new(), StringRecord::new(), (0, 0));
+    let is_row = |line: &str| line.split(char::from(separator)).count() == width;
     while reader.read_record(&mut record).map_err(|error| fault(error.to_string(), "save it again"))? {
         last = (line(&text, &record), record.position().map_or(0, |at| at.byte() as usize));
         let (cell, place) =
@@ -88,6 +91,16 @@ pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, Fault> {
             let message =
                 format!("{} has more cells than the header, so any of them may be the code", place());
             return Err(fault(message, "put a cell that holds the separator between quotes"));
+        } else if width > 1 && record.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row) {
+            return Err(fault(
+                format!("a quote on {} is never closed, or takes in the rows after it", place()),
+                "close or remove it",
+            ));
+        } else if ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"].contains(&cell) {
+            return Err(fault(
+                format!("{} holds the error {cell}", place()),
+                "mend the formula, and save the list anew",
+            ));
         } else if is_rounded(cell) {
             let message = format!("{} has {cell:.40}, which is a long number that has lost digits", place());
             return Err(fault(message, "format the column as text, enter the codes again, and save it anew"));

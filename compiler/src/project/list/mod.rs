@@ -83,9 +83,12 @@ fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}'))
 }
 
-/// A header may be wrapped in its cell.
+/// A header may be wrapped in its cell, and have any letter case.
 fn is_header(cell: &str, column: &str) -> bool {
-    trimmed(cell).split_whitespace().eq(column.split_whitespace())
+    let letters = |text| {
+        str::split_whitespace(text).flat_map(|word| word.chars().flat_map(char::to_lowercase).chain([' ']))
+    };
+    letters(trimmed(cell)).eq(letters(column))
 }
 
 /// One of the first rows that are not empty.

@@ -18,19 +18,22 @@ fn unreadable(error: impl std::fmt::Display) -> Fault {
 }
 
 fn shown(number: f64, format: &str) -> Text {
+    // Excel shows 15 digits, so the sum of 0.1 and 0.2 is 0.3.
+    let plain: f64 = format!("{number:.14e}").parse().unwrap_or(number);
     let (whole, decimals) = format.split_once('.').unwrap_or((format, ""));
-    let is_zeros = |part: &str| part.bytes().all(|byte| byte == b'0');
-    if number.abs() >= 1e15 {
-        Err("a number of over 15 digits, of which Excel keeps no more".into())
-    } else if !whole.is_empty() && is_zeros(whole) && is_zeros(decimals) && format.len() < 40 {
-        Ok(format!("{number:0width$.places$}", width = format.len(), places = decimals.len()))
-    } else if format.eq_ignore_ascii_case("general") || format.bytes().all(|byte| b"@#0,. ".contains(&byte)) {
-        // Excel shows 15 digits, so the sum of 0.1 and 0.2 is 0.3.
-        Ok(format!("{number:.14e}").parse().unwrap_or(number).to_string())
-    } else {
-        Err(format!(
-            "the number {number} in the format {format:.40}, so the code may be either the number or what is shown"
-        ))
+    let digits = whole.trim_start_matches('#');
+    let is_fixed =
+        format.len() < 40 && [digits, decimals].iter().all(|part| part.bytes().all(|byte| byte == b'0'));
+    let width = digits.len() + usize::from(number < 0.0) + format.len() - whole.len();
+    match is_fixed.then(|| format!("{plain:0width$.places$}", places = decimals.len())) {
+        _ if number.abs() >= 1e15 => Err("a number of over 15 digits, of which Excel keeps no more".into()),
+        _ if ["", "@", "#,##0"].contains(&format) || format.eq_ignore_ascii_case("general") => {
+            Ok(plain.to_string())
+        }
+        Some(text) if text.parse() == Ok(plain) => Ok(text),
+        _ => Err(format!(
+            "the number {plain} in the format {format:.40}, so the code may be either the number or what is shown"
+        )),
     }
 }
 
@@ -102,7 +105,19 @@ pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<V
     }
     let mut headers = Vec::new();
     for (name, rows) in &sheets {
-        headers.extend(find_header(rows, column)?.map(|(row, position)| (name, row.number, position)));
+        let Some((row, position)) = find_header(rows, column)? else { continue };
+        let next = rows.iter().find(|other| other.number > row.number);
+        if row.cells.len() == 1 && next.is_some_and(|next| next.cells.len() > 1) {
+            let message = format!(
+                "'{column}' stands alone in row {} of the sheet '{name}', above several columns, so it may be a title",
+                row.number
+            );
+            return Err(Fault {
+                is_about_column: true,
+                ..fault(message, "name the column by its header, and give every column one")
+            });
+        }
+        headers.push((name, row.number, position));
     }
     let (sheet, header_row, position) = match headers[..] {
         [] => return Err(no_column(sheets.iter().flat_map(|(_, rows)| rows), column)),

@@ -43,7 +43,7 @@ static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
 /// Their attributes as those of classes are given.
 static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
     REQUIRED.each_ref().map(|(owner_name, attributes)| {
-        let slot = |(text, kind): &'static (_, _)| Slot {
+        let slot = |(text, kind): &'static (&str, Type)| Slot {
             owner: None,
             owner_name,
             text,
