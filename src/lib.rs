@@ -32,7 +32,7 @@
 //! |---|---|
 //! | `project-rules` | Project rules in TOML, beside IDS |
 //! | `files` | Paths as input, [`Model::store`] and [`Report::save`], with the one above |
-//! | `reports` | HTML, BCF, XLSX, CSV and IfcTester's JSON |
+//! | `reports` | HTML, BCF, XLSX, CSV, GeoJSON and IfcTester's JSON |
 //! | `batch` | [`Batch`], with all the above |
 //! | `cli` | The command, with all the above |
 
@@ -61,6 +61,7 @@ pub use engine::rules::{Finding, Rules, Severity, lint};
 pub use engine::validate::Validation;
 pub use outcome::cause::{Cause, Failure};
 pub use outcome::error::{Error, ErrorKind};
+pub use outcome::location::Location;
 pub use outcome::object::Object;
 pub use outcome::report::{CheckResult, Report};
 pub use outcome::requirement::RequirementResult;

@@ -18,6 +18,7 @@ from idsieve._native import (
     Failure,
     FileError,
     Finding,
+    Location,
     Model,
     ModelError,
     Object,
@@ -41,6 +42,7 @@ __all__ = [
     "Failure",
     "FileError",
     "Finding",
+    "Location",
     "Model",
     "ModelError",
     "Object",
@@ -70,6 +72,7 @@ def check(
     skip_other_releases: bool = False,
     validate: bool | str | Sequence[str] | None = None,
     practice: bool = False,
+    locate: bool = False,
 ) -> Report:
     """Checks one model against one or more IDS files, each given as a path or as bytes.
 
@@ -83,13 +86,14 @@ def check(
         skip_other_releases=skip_other_releases,
         validate=validate,
         practice=practice,
+        locate=locate,
     )
     return checker.check(model)
 
 
-def validate(model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False) -> Report:
+def validate(model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False, locate: bool = False) -> Report:
     """Checks that a model is valid IFC.
 
     `only` names checks, such as "syntax" or "SPS007". `practice` adds the rules of industry practice.
     """
-    return Checker([], validate=True if only is None else only, practice=practice).check(model)
+    return Checker([], validate=True if only is None else only, practice=practice, locate=locate).check(model)

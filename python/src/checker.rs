@@ -45,17 +45,19 @@ pub fn names(given: &Option<Names>) -> Vec<&str> {
 
 /// Rules that are compiled once, to check any number of models.
 ///
-/// `ids` is a path or bytes, or a list of them. `builtin` names built-in checks, or is "all". With `strict`,
+/// `ids` is the path or bytes of an IDS or of project rules, or a list of them.
+/// `builtin` names built-in checks, or is "all". With `strict`,
 /// whatever needs a repair is an error. `skip_other_releases` skips specifications whose ifcVersion does not
 /// name the model's release. `validate` also checks that each model is valid IFC: it is True, or names the checks to run.
-/// `practice` adds buildingSMART's rules of industry practice to it.
+/// `practice` adds buildingSMART's rules of industry practice to it. With `locate`, failures have a `location`, HTML a plan
+/// and BCF a camera; the model's file must still be there when they are asked for.
 #[pyclass(frozen, module = "idsieve")]
 pub struct Checker(Arc<idsieve::Checker>);
 
 #[pymethods]
 impl Checker {
     #[new]
-    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None, practice=false))]
+    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None, practice=false, locate=false))]
     fn new(
         ids: &Bound<'_, PyAny>,
         builtin: Option<Names>,
@@ -63,6 +65,7 @@ impl Checker {
         skip_other_releases: bool,
         validate: Option<Validate>,
         practice: bool,
+        locate: bool,
     ) -> PyResult<Self> {
         let inputs = match input(ids, "<IDS bytes>") {
             Ok(one) => vec![one],
@@ -92,6 +95,7 @@ impl Checker {
             work::run(ids.py(), move |_| inputs.into_iter().map(load).collect::<Result<Vec<_>, _>>())?;
         let checker =
             idsieve::Checker::new(rules).with_builtins(builtins).skip_other_releases(skip_other_releases);
+        let checker = if locate { checker.with_locations() } else { checker };
         Ok(Self(Arc::new(validation.into_iter().fold(checker, idsieve::Checker::with_validation))))
     }
 

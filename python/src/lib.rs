@@ -4,6 +4,7 @@ mod batch;
 mod checker;
 mod columns;
 mod error;
+mod location;
 mod query;
 mod results;
 mod work;
@@ -24,6 +25,8 @@ mod _native {
     use crate::columns::Columns;
     #[pymodule_export]
     use crate::error::{Error, FileError, ModelError, RulesError, UsageError};
+    #[pymodule_export]
+    use crate::location::Location;
     #[pymodule_export]
     use crate::query::{Object, Selection, Tally, query};
     #[pymodule_export]

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 
 use crate::checker::{Model, Names, input, names};
 use crate::error::UsageError;
+use crate::location::Location;
 use crate::work;
 
 /// The objects that `query` found.
@@ -26,6 +27,8 @@ pub struct Object {
     type_name: Option<String>,
     /// The storey or facility part that it is in.
     place: Option<String>,
+    /// Where it is, if `locate` was asked for and the model says.
+    location: Option<Location>,
 }
 
 /// How many of the selected objects have a property, or one value of it.
@@ -62,16 +65,20 @@ impl Tally {
 impl Selection {
     /// The objects, by class and then in the order of the file.
     #[pyo3(signature = (limit=None))]
-    fn objects(&self, limit: Option<usize>) -> Vec<Object> {
-        let convert = |object: idsieve::Object<'_>| Object {
+    fn objects(&self, py: Python<'_>, limit: Option<usize>) -> PyResult<Vec<Object>> {
+        let convert = |(object, location): (idsieve::Object<'_>, Option<_>)| Object {
             ifc_class: object.class(),
             id: object.id(),
             global_id: object.global_id().map(String::from),
             name: object.name().map(String::from),
             type_name: object.type_name().map(String::from),
             place: object.place().map(String::from),
+            location: location.map(Location),
         };
-        self.0.objects().take(limit.unwrap_or(usize::MAX)).map(convert).collect()
+        let selection = self.0.clone();
+        work::run(py, move |goes_on| {
+            Ok(selection.located().take(limit.unwrap_or(usize::MAX)).take_while(|_| goes_on()).map(convert).collect())
+        })
     }
 
     /// The properties or the values that were counted.
@@ -112,7 +119,7 @@ impl Selection {
 #[pyfunction]
 #[pyo3(signature = (
     model, *, ifc_class=None, predefined_type=None, property=None, attribute=None, classification=None, material=None,
-    part_of=None, relation=None, count_properties=false, count_values=None, subclasses=false
+    part_of=None, relation=None, count_properties=false, count_values=None, subclasses=false, locate=false
 ))]
 #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
 pub fn query(
@@ -128,6 +135,7 @@ pub fn query(
     count_properties: bool,
     count_values: Option<String>,
     subclasses: bool,
+    locate: bool,
 ) -> PyResult<Selection> {
     let mut query = names(&ifc_class).into_iter().fold(Query::new().subclasses(subclasses), Query::class);
     query = predefined_type.into_iter().fold(query, Query::predefined_type);
@@ -137,6 +145,7 @@ pub fn query(
     query = names(&material).into_iter().fold(query, Query::material);
     query = names(&part_of).into_iter().fold(query, Query::part_of);
     query = relation.into_iter().fold(query, Query::relation);
+    query = if locate { query.with_locations() } else { query };
     let query = match (count_properties, count_values) {
         (true, Some(_)) => {
             return Err(UsageError::new_err("give count_properties or count_values, not both"));

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::columns::Columns;
 use crate::error::{UsageError, raise};
+use crate::location::Location;
 use crate::work;
 
 /// A number, or "all".
@@ -75,7 +76,7 @@ impl Report {
         work::run(py, move |_| report.save(path, &options))
     }
 
-    /// The bytes of a report: text, json, ifctester-json, html, bcf, xlsx, csv, junit or baseline.
+    /// The bytes of a report: text, json, ifctester-json, html, bcf, xlsx, csv, geojson, junit or baseline.
     #[pyo3(signature = (format, *, max_failures=None, bcf3=false))]
     fn render(
         &self,
@@ -253,7 +254,7 @@ impl Cause {
     /// Lists the failures, or the first `limit`. For millions, `Report.failures` is far cheaper.
     #[pyo3(signature = (limit=None))]
     fn failures(&self, py: Python<'_>, limit: Option<usize>) -> PyResult<Vec<Failure>> {
-        let convert = |idsieve::Failure { object, found, .. }: idsieve::Failure<'_>| Failure {
+        let convert = |idsieve::Failure { object, found, location, .. }: idsieve::Failure<'_>| Failure {
             ifc_class: object.class(),
             id: object.id(),
             global_id: object.global_id().map(String::from),
@@ -261,6 +262,7 @@ impl Cause {
             type_name: object.type_name().map(String::from),
             place: object.place().map(String::from),
             found: found.into(),
+            location: location.map(Location),
         };
         let cause = self.0.clone();
         work::run(py, move |goes_on| {
@@ -295,6 +297,8 @@ pub struct Failure {
     place: Option<String>,
     /// What it has, in place of what is required.
     found: String,
+    /// Where it is, if `locate` was asked for and the model says.
+    location: Option<Location>,
 }
 
 #[pymethods]

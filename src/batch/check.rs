@@ -10,7 +10,7 @@ use super::store::{self, Manifest, Marks};
 use super::{Batch, Receipt, RuleSet, cache};
 use crate::engine::checker::Checker;
 use crate::engine::input::Input;
-use crate::engine::model::{Model, SILENT};
+use crate::engine::model::{Again, Model, SILENT};
 use crate::history::baseline;
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::{CheckResult, Report, SpecificationResult};
@@ -43,6 +43,7 @@ impl Task<'_> {
         let (Batch { config, store, cache, .. }, model) = (self.batch, self.model);
         let (path, unreadable) = (config.path(model), |error| Error::io(model, &error));
         let (input, content) = Input::from(&path).named(model).sniff()?;
+        let again = Again::of(input.file());
         let last = self.earlier.first().and_then(|key| store.manifest(key));
         let size = fs::metadata(&path).map_err(unreadable)?.len();
         let may_be_known = size < WORTH_ONE_PASS
@@ -77,6 +78,7 @@ impl Task<'_> {
             None => {
                 let mut report = checker.check_rules(model, index.as_ref());
                 report.results.extend(validated.flatten());
+                checker.locate(&mut report, again, None);
                 report
             }
         };
@@ -139,6 +141,10 @@ impl Task<'_> {
         });
         let specifications = report.results.par_iter_mut().flat_map(|result| &mut result.specifications);
         specifications.for_each(SpecificationResult::keep_causes);
+        // Else each of the reports, which are written side by side, would read the model for itself.
+        let failing =
+            report.results.iter().find(|result| result.specifications.iter().any(|found| found.failed() > 0));
+        failing.and_then(|result| result.places.as_ref()?.plan());
         let manifest =
             Manifest { size: source.stamp.size, ..Manifest::new(&report, self.inputs(source), uses, marks) };
         store.put(key, &report, manifest, &config.reports, config).map_err(|error| {

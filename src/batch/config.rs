@@ -31,6 +31,8 @@ struct File {
     #[serde(default)]
     excel_csv: bool,
     #[serde(default)]
+    locate: bool,
+    #[serde(default)]
     strict: bool,
     #[serde(default)]
     skip_other_releases: bool,
@@ -91,6 +93,7 @@ pub(super) struct Config {
     pub reports: Vec<Format>,
     pub max_failures: u64,
     pub excel_csv: bool,
+    pub locates: bool,
     pub strict: bool,
     pub skip_other_releases: bool,
     /// By name: the path as the file gives it, with `/` between folders.
@@ -158,6 +161,7 @@ impl Config {
             reports: file.reports.iter().map(format).collect::<Result<_>>()?,
             max_failures: file.max_failures.as_ref().map_or(Ok(100), limit)?,
             excel_csv: file.excel_csv,
+            locates: file.locate,
             strict: file.strict,
             skip_other_releases: file.skip_other_releases,
             models: BTreeMap::new(),
@@ -167,6 +171,7 @@ impl Config {
             output,
             folder,
         };
+        config.locates |= config.reports.contains(&Format::GeoJson);
         if file.check.is_empty() {
             return Err(Error::new(
                 ErrorKind::Usage,

@@ -100,6 +100,7 @@ impl Batch {
             &config.reports,
             config.max_failures,
             config.excel_csv,
+            config.locates,
             config.strict,
             config.skip_other_releases,
         );
@@ -133,6 +134,7 @@ impl Batch {
                 .with_builtins(demands.builtins.clone())
                 .skip_other_releases(config.skip_other_releases);
             let checker = validation.into_iter().fold(checker, Checker::with_validation);
+            let checker = if config.locates { checker.with_locations() } else { checker };
             rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
         let (path, store, cache) = (path.as_ref().into(), Store::new(&config), Cache::new(&config));

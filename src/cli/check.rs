@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::{FailOn, console};
+use crate::engine::locate;
 use crate::files::output;
 use crate::files::sort;
 use crate::history::baseline::Baseline;
@@ -33,15 +34,21 @@ pub(super) struct Options {
     /// Also validate by buildingSMART's rules of industry practice
     #[arg(long)]
     practice: bool,
-    /// What to print: text, json, ifctester-json, html, csv, junit, bcf, xlsx or baseline
+    /// What to print: text, json, ifctester-json, html, csv, junit, bcf, xlsx, geojson or baseline
     #[arg(long, default_value = "text", value_name = "NAME")]
     pub format: Format,
-    /// Write a report in the format that the ending names: .html .json .ifctester.json .bcf .xlsx .csv .xml .txt .baseline
+    /// Write a report in the format that the ending names: .html .json .ifctester.json .bcf .xlsx .csv .geojson .xml .txt .baseline
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Failures to list for each requirement, or `all`; counts are always complete
     #[arg(long, value_name = "N", value_parser = super::limit)]
     max_failures: Option<u64>,
+    /// Say where each listed failure is, in every format; HTML, BCF and GeoJSON do by default
+    #[arg(long)]
+    locate: bool,
+    /// Read no geometry, in any format
+    #[arg(long, conflicts_with = "locate")]
+    no_locate: bool,
     /// Make every repair of an IDS file an error
     #[arg(long)]
     strict: bool,
@@ -66,6 +73,16 @@ pub(super) struct Options {
     /// Write CSV as Excel opens it in Sweden or Germany: with a byte-order mark and semicolons
     #[arg(long)]
     excel_csv: bool,
+}
+
+impl Options {
+    fn formats(&self) -> impl Iterator<Item = Format> {
+        self.output.iter().filter_map(|path| Format::for_path(path).ok()).chain([self.format])
+    }
+
+    fn locates(&self, format: Format) -> bool {
+        self.locate || format.shows_places() && !self.no_locate
+    }
 }
 
 pub(super) fn run(Arguments { files, validate, options }: Arguments) -> Result<u8> {
@@ -99,6 +116,9 @@ pub(super) fn run_on(
     for path in &arguments.output {
         Format::for_path(path)?;
         output::probe(path, &sorted.paths)?;
+    }
+    if arguments.no_locate && arguments.formats().any(|format| format == Format::GeoJson) {
+        return Err(Error::usage("GeoJSON needs locations; leave out --no-locate"));
     }
     let baseline = |path: &Path| {
         Baseline::parse(
@@ -139,20 +159,31 @@ pub(super) fn run_on(
         excel_csv: arguments.excel_csv,
         colour: false,
     };
-    for error in arguments
-        .output
-        .iter()
-        .filter_map(|path| contained(path.display(), || report.save(path, &options)).err())
-    {
+    let unlocated = report.is_located().then(|| {
+        let mut unlocated = report.clone();
+        unlocated.set_places(None);
+        unlocated
+    });
+    let report_for = |format| unlocated.as_ref().filter(|_| !arguments.locates(format)).unwrap_or(&report);
+    let save = |path: &PathBuf| report_for(Format::for_path(path)?).save(path, &options);
+    for error in arguments.output.iter().filter_map(|path| contained(path.display(), || save(path)).err()) {
         console::error(error);
         status = 2;
     }
     console::print(|page| {
         options.colour = page.colour;
-        report.write(arguments.format, &options, page.out)
+        report_for(arguments.format).write(arguments.format, &options, page.out)
     })?;
+    for results in report.results.chunk_by(|a, b| a.model == b.model) {
+        let fault = results.iter().find_map(|result| result.places.as_ref()?.fault());
+        let warning = fault.map(|why| locate::no_locations(&results[0].model, why));
+        warning
+            .filter(|own| results.iter().all(|result| !result.warnings.contains(own)))
+            .into_iter()
+            .for_each(console::warn);
+    }
     // The process ends here, and freeing a large report piece by piece takes a tenth of the run.
-    std::mem::forget(report);
+    std::mem::forget((report, unlocated));
     Ok(status)
 }
 
@@ -202,6 +233,11 @@ fn check(
     let checker =
         Checker::new(readable).with_builtins(builtins).skip_other_releases(arguments.skip_other_releases);
     let checker = validation.into_iter().fold(checker, Checker::with_validation);
+    let checker = if arguments.formats().any(|format| arguments.locates(format)) {
+        checker.with_locations()
+    } else {
+        checker
+    };
 
     let mut report = Report::default();
     for (model, input) in sorted.models {

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
@@ -12,8 +13,9 @@ use crate::files::sort;
 use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
+use crate::report::table::{LOCATION_COLUMNS, location_cells};
 use crate::report::text::{Page, Style};
-use crate::{Object, Query, Tally};
+use crate::{Location, Object, Query, Tally};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Printed {
@@ -38,6 +40,9 @@ pub(super) struct Arguments {
     /// Print the properties that the objects have, with data types and counts
     #[arg(long, group = "mode")]
     properties: bool,
+    /// Say where each object is: its box, map coordinates and station
+    #[arg(long, conflicts_with = "mode")]
+    locate: bool,
     /// What to print
     #[arg(long, default_value = "text", value_name = "NAME")]
     format: Printed,
@@ -126,6 +131,7 @@ impl Arguments {
         match &self.distinct {
             Some(property) => query.count_values(property),
             None if self.properties => query.count_properties(),
+            None if self.locate => query.with_locations(),
             None => query,
         }
     }
@@ -141,6 +147,19 @@ fn object_row(object: Object<'_>) -> Vec<Value> {
         json!(object.type_name()),
         json!(object.place()),
     ]
+}
+
+static FLAT: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    [&["class", "name", "global_id", "id", "type", "place"][..], &LOCATION_COLUMNS].concat()
+});
+
+fn located_row(object: Object<'_>, location: Option<Location>, format: Printed) -> Vec<Value> {
+    let cells = match format {
+        Printed::Json => vec![json!(location)],
+        Printed::Text => vec![json!(location.map(|location| location.to_string()))],
+        Printed::Csv => location_cells(location.as_ref()).map(Value::from).into(),
+    };
+    [object_row(object), cells].concat()
 }
 
 fn tally_row(tally: &Tally) -> Vec<Value> {
@@ -167,6 +186,24 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let table = match (&arguments.distinct, arguments.properties) {
         (Some(_), _) => tallies("values", &["count", "set", "property", "data_type", "value"]),
         (None, true) => tallies("properties", &["count", "set", "property", "data_type"]),
+        (None, false) if arguments.locate => Table {
+            name: "objects",
+            columns: if arguments.format == Printed::Csv {
+                &FLAT
+            } else {
+                &["class", "name", "global_id", "id", "type", "place", "location"]
+            },
+            rows: Box::new(|| {
+                Box::new(
+                    selection
+                        .located()
+                        .map(|(object, location)| located_row(object, location, arguments.format)),
+                )
+            }),
+            length: matches,
+            matches,
+            limit,
+        },
         (None, false) => Table {
             name: "objects",
             columns: &["class", "name", "global_id", "id", "type", "place"],

@@ -12,7 +12,8 @@ use super::verdict;
 use crate::engine::builtin::Builtin;
 use crate::engine::execute::{Execution, georeference};
 use crate::engine::input::Input;
-use crate::engine::model::{Model, Progress, SILENT};
+use crate::engine::locate;
+use crate::engine::model::{Again, Model, Progress, SILENT};
 use crate::engine::rules::Rules;
 use crate::engine::validate::Validation;
 use crate::outcome::error::{Error, ErrorKind, Result};
@@ -29,6 +30,7 @@ pub struct Checker {
     builtins: Vec<Builtin>,
     validation: Option<Validation>,
     skip_other_releases: bool,
+    locates: bool,
     unoptimised: bool,
     /// By release: for a sound model, and for one with records that are not read.
     plans: [[OnceLock<Arc<Plan>>; 2]; Release::COUNT],
@@ -55,6 +57,13 @@ impl Checker {
     #[must_use]
     pub fn with_validation(self, validation: Validation) -> Self {
         Self { validation: Some(validation), ..self }
+    }
+
+    /// Gives each failure that a report lists its [`Location`](crate::Location). The model's file is read again when a
+    /// report is written, so it must still be there; a stream is copied to a temporary file. No verdict depends on this.
+    #[must_use]
+    pub fn with_locations(self) -> Self {
+        Self { locates: true, ..self }
     }
 
     /// Skips specifications whose `ifcVersion` does not name the model's release. By default they are checked, with a warning.
@@ -84,19 +93,21 @@ impl Checker {
         if content.is_none_or(|content| content == Content::Index) {
             return Ok(self.check_model(&self.read(input, progress)?));
         }
+        let of_file = Again::of(input.file());
         let (name, text) = Self::text(input, progress)?;
         let validated = self.validate(&name, &text, progress)?;
-        let read = || {
-            self.read(
-                Input::opened(&name, text.input().map_err(|error| Error::model(&name, error))?),
-                progress,
-            )
-        };
-        let mut report = match self.has_rules().then(read) {
+        let read = || Model::of_text(&name, &text, &|release| self.scope(release), self.locates, progress);
+        let model = match self.has_rules().then(read) {
             Some(Err(error)) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            model => self.check_rules(&name, model.as_ref()),
+            model => model,
         };
+        let mut report = self.check_rules(&name, model.as_ref());
         report.results.extend(validated);
+        let again =
+            if text.is_copy() || matches!(of_file, Again::Lost(_)) { Again::Held(text) } else { of_file };
+        // Its own way back would keep the file open.
+        let model = model.and_then(Result::ok).map(|model| model.reached(again.clone()));
+        self.locate(&mut report, again, model.as_ref());
         Ok(report)
     }
 
@@ -108,7 +119,14 @@ impl Checker {
         report.results.extend(
             self.validation.iter().map(|_| CheckResult::unreadable(&model.name, VALIDATION, &refused)),
         );
+        self.locate(&mut report, model.again.clone(), Some(model));
         report
+    }
+
+    pub(crate) fn locate(&self, report: &mut Report, again: Again, model: Option<&Model>) {
+        if self.locates {
+            locate::attach(report, again, model);
+        }
     }
 
     pub(crate) fn validates(&self) -> bool {
@@ -120,10 +138,10 @@ impl Checker {
         !self.rules.is_empty() || !self.builtins.is_empty()
     }
 
-    pub(crate) fn text(input: Input, progress: Progress<'_>) -> Result<(String, Text)> {
+    pub(crate) fn text(input: Input, progress: Progress<'_>) -> Result<(String, Arc<Text>)> {
         let (name, opened) = input.open()?;
         let text = Text::new(opened, progress).map_err(|error| Error::model(&name, error))?;
-        Ok((name, text))
+        Ok((name, Arc::new(text)))
     }
 
     pub(crate) fn validate(
@@ -173,7 +191,12 @@ impl Checker {
     }
 
     pub(crate) fn read(&self, model: Input, progress: Progress<'_>) -> Result<Model> {
-        Model::read(model, &|release| self.scope(release), progress)
+        let (model, content) = model.sniff()?;
+        if self.locates && model.file().is_none() && content != Content::Index {
+            let (name, text) = Self::text(model, progress)?;
+            return Model::of_text(&name, &text, &|release| self.scope(release), true, progress);
+        }
+        Model::survey(model, &|release| self.scope(release), self.locates, progress)
     }
 
     /// The names that its results will have as their `ids`.
@@ -239,6 +262,9 @@ impl Checker {
             }
         }
         self.builtins.iter().for_each(|builtin| builtin.extend_scope(release, &mut scope));
+        if self.locates {
+            locate::extend_scope(release, &mut scope);
+        }
         scope
     }
 

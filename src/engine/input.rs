@@ -26,9 +26,9 @@ pub struct Input {
 
 /// A file, and the way to open it that the caller hands over.
 #[derive(Clone)]
-struct File {
-    path: PathBuf,
-    open: fn(&Path) -> io::Result<idsieve_index::Input>,
+pub(crate) struct File {
+    pub path: PathBuf,
+    pub open: fn(&Path) -> io::Result<idsieve_index::Input>,
 }
 
 enum Origin {
@@ -64,13 +64,17 @@ impl Input {
         Self { name: name.into(), ..self }
     }
 
+    pub(crate) fn file(&self) -> Option<&File> {
+        if let Origin::File(file) = &self.origin { Some(file) } else { None }
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
-        if let Origin::File(file) = &self.origin { Some(&file.path) } else { None }
+        self.file().map(|file| &*file.path)
     }
 
     /// A way to the files that it names, if it is a file itself.
     pub(crate) fn neighbours(&self) -> impl Fn(&str) -> Option<Self> + use<> {
-        let file = if let Origin::File(file) = &self.origin { Some(file.clone()) } else { None };
+        let file = self.file().cloned();
         move |name| {
             let File { path, open } = file.as_ref()?;
             Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), *open))
@@ -97,7 +101,7 @@ impl Input {
 
     /// Looks at the first bytes. A regular file is closed again, so that any number can be looked at.
     pub(crate) fn sniff(self) -> Result<(Self, Content)> {
-        let file = if let Origin::File(file) = &self.origin { Some(file.clone()) } else { None };
+        let file = self.file().cloned();
         let (name, opened) = self.open()?;
         let content = opened.content();
         let origin = file.filter(|_| opened.is_file()).map_or(Origin::Open(opened), Origin::File);

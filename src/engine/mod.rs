@@ -6,6 +6,7 @@ mod diagnose;
 pub(crate) mod execute;
 mod global_id;
 pub(crate) mod input;
+pub(crate) mod locate;
 pub(crate) mod model;
 pub(crate) mod query;
 pub(crate) mod rules;

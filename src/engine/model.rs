@@ -3,16 +3,59 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use idsieve_index::records::{Directory, Text};
 use idsieve_index::{Content, Index, ReadOptions, Scope, Source, Stamp};
 use idsieve_schema::{ClassSet, Release};
 
-use crate::engine::input::{Input, file_name};
+use crate::engine::input::{File, Input, file_name};
 use crate::outcome::error::{Error, ErrorKind, Result};
 
 /// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
 pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
 
 pub(crate) const SILENT: Progress<'static> = &|_, _| true;
+
+/// The way back to a model's text.
+#[derive(Clone)]
+pub(crate) enum Again {
+    /// A file, as it was.
+    File(File, Stamp),
+    Held(Arc<Text>),
+    /// There is none, for this reason.
+    Lost(String),
+}
+
+impl Again {
+    pub(crate) fn of(file: Option<&File>) -> Self {
+        let found = file.and_then(|file| Some(Self::File(file.clone(), Stamp::of_file(&file.path).ok()?)));
+        found.unwrap_or_else(|| Self::Lost("it was not read from a file".into()))
+    }
+
+    /// That of a stored index, which was read from `file`.
+    fn of_source(file: Option<File>, source: Option<&Source>, has_changed: bool) -> Self {
+        let Some((file, source)) = file.zip(source) else {
+            return Self::Lost("this index does not lead to its source".into());
+        };
+        match Self::of(Some(&File { path: (&source.path).into(), ..file })) {
+            _ if has_changed => Self::Lost(format!("its source {} has changed", source.path)),
+            Self::Lost(_) => Self::Lost(format!("its source {} is not there", source.path)),
+            found => found,
+        }
+    }
+
+    pub(crate) fn text(&self) -> Result<Arc<Text>, String> {
+        match self {
+            Self::File(file, stamp) if Stamp::of_file(&file.path).is_ok_and(|now| now == *stamp) => {
+                let opened =
+                    (file.open)(&file.path).map_err(|error| format!("it cannot be opened again: {error}"))?;
+                Text::new(opened, SILENT).map(Arc::new).map_err(|error| error.to_string())
+            }
+            Self::File(..) => Err("the file has changed since it was checked".into()),
+            Self::Held(text) => Ok(text.clone()),
+            Self::Lost(why) => Err(why.clone()),
+        }
+    }
+}
 
 /// The index of a model: everything but its bulk geometry. Cloning is cheap.
 ///
@@ -25,6 +68,9 @@ pub struct Model {
     pub(crate) source: Option<Source>,
     /// Without its folder. For a stored index it is that of the source.
     pub(crate) file_name: Option<String>,
+    pub(crate) again: Again,
+    /// Only if it was read for locating.
+    pub(crate) directory: Option<Arc<Directory>>,
     /// Warnings that are not part of the index.
     stale: Option<String>,
 }
@@ -90,7 +136,33 @@ impl Model {
         Self::read_with(input, scope, &ReadOptions { progress, ..ReadOptions::default() })
     }
 
+    /// Like [`Model::read`]. If it `locates`, it keeps what that takes, and the scope must too.
+    pub(crate) fn survey(
+        input: Input,
+        scope: &dyn Fn(Release) -> Scope,
+        locates: bool,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let directory = OnceLock::new();
+        let options =
+            ReadOptions { progress, directory: locates.then_some(&directory), ..ReadOptions::default() };
+        let model = Self::read_with(input, scope, &options)?;
+        Ok(Self { directory: directory.into_inner().map(Arc::new), ..model })
+    }
+
+    pub(crate) fn of_text(
+        name: &str,
+        text: &Arc<Text>,
+        scope: &dyn Fn(Release) -> Scope,
+        locates: bool,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let input = Input::opened(name, text.input().map_err(|error| Error::model(name, error))?);
+        Ok(Self::survey(input, scope, locates, progress)?.reached(Again::Held(text.clone())))
+    }
+
     fn read_with(input: Input, scope: &dyn Fn(Release) -> Scope, options: &ReadOptions<'_>) -> Result<Self> {
+        let (file, again) = (input.file().cloned(), Again::of(input.file()));
         let (name, opened) = input.open()?;
         let is_stored = opened.content() == Content::Index;
         let read = match is_stored {
@@ -106,7 +178,12 @@ impl Model {
         } else {
             file_name(&name)
         };
-        Ok(Self { name, index: Arc::new(index), source, file_name, stale })
+        let again = if is_stored { Again::of_source(file, source.as_ref(), stale.is_some()) } else { again };
+        Ok(Self { name, index: Arc::new(index), source, file_name, again, directory: None, stale })
+    }
+
+    pub(crate) fn reached(self, again: Again) -> Self {
+        Self { again, ..self }
     }
 
     /// The file's name.

@@ -47,6 +47,7 @@ pub(super) fn requirement(
         waived: Vec::new(),
         comparison: None,
         explain,
+        places: None,
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use idsieve_index::{Index, Row};
 use roaring::RoaringBitmap;
 
+use super::location::{Location, Places, located};
 use super::object::Object;
 use super::words;
 
@@ -27,6 +28,7 @@ pub(crate) struct Group {
 pub struct Cause {
     pub(crate) group: Group,
     index: Arc<Index>,
+    pub(crate) places: Option<Places>,
 }
 
 /// One object that fails one requirement.
@@ -36,6 +38,8 @@ pub struct Failure<'a> {
     pub object: Object<'a>,
     /// What it has, in place of what is required.
     pub found: std::borrow::Cow<'a, str>,
+    /// Where it is, if [`Checker::with_locations`](crate::Checker::with_locations) was asked for and the model says.
+    pub location: Option<Location>,
 }
 
 impl Cause {
@@ -45,7 +49,7 @@ impl Cause {
         groups.sort_by(|a, b| {
             b.rows.len().cmp(&a.rows.len()).then_with(|| (&a.found, &a.hint).cmp(&(&b.found, &b.hint)))
         });
-        groups.into_iter().map(|group| Self { group, index: index.clone() }).collect()
+        groups.into_iter().map(|group| Self { group, index: index.clone(), places: None }).collect()
     }
 
     /// A stable name for the kind of cause, such as `missing-set`.
@@ -70,12 +74,22 @@ impl Cause {
 
     /// The failures, by class and then in the order of the file.
     pub fn failures(&self) -> impl Iterator<Item = Failure<'_>> {
-        self.group.rows.iter().map(|row| self.failure(row))
+        self.failures_at(self.group.rows.iter())
     }
 
-    pub(crate) fn failure(&self, row: Row) -> Failure<'_> {
-        let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(row).into());
-        Failure { object: Object { index: &self.index, row }, found }
+    pub(crate) fn failures_at<'a>(
+        &'a self,
+        rows: impl Iterator<Item = Row> + 'a,
+    ) -> impl Iterator<Item = Failure<'a>> {
+        let objects = rows.map(|row| self.object(row));
+        located(self.places.as_ref(), objects, |object| *object).map(|(object, location)| {
+            let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(object.row).into());
+            Failure { object, found, location }
+        })
+    }
+
+    pub(crate) fn object(&self, row: Row) -> Object<'_> {
+        Object { index: &self.index, row }
     }
 
     /// Whether its one failure is the file as a whole, which needs no listing.

@@ -5,6 +5,7 @@
 pub(crate) mod cause;
 pub(crate) mod changes;
 pub(crate) mod error;
+pub(crate) mod location;
 pub(crate) mod object;
 pub(crate) mod report;
 pub(crate) mod requirement;

@@ -65,13 +65,13 @@ impl<'a> Object<'a> {
         Some(self.at(self.index.type_of(self.row)?))
     }
 
-    /// The GlobalId of what a viewer can show: for a piece of geometry or a property, that of its object.
-    pub(crate) fn selectable_id(&self) -> Option<&'a str> {
+    /// What a viewer can show: itself, or for a piece of geometry or a property its object.
+    pub(crate) fn owner(&self) -> Self {
         let is_object = self
             .index
             .table(self.row)
             .is_some_and(|table| self.index.release.is_a(table.class, "IFCOBJECTDEFINITION"));
-        self.index.parent_of(self.row).filter(|_| !is_object).map_or(*self, |row| self.at(row)).global_id()
+        self.index.parent_of(self.row).filter(|_| !is_object).map_or(*self, |row| self.at(row))
     }
 
     fn at(&self, row: Row) -> Self {

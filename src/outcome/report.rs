@@ -7,6 +7,7 @@ use idsieve_index::Index;
 
 use super::changes::KnownTopic;
 use super::error::Error;
+use super::location::Places;
 use super::specification::SpecificationResult;
 use super::status::Status;
 
@@ -38,6 +39,19 @@ impl Report {
         self.results.iter().flat_map(|result| &result.specifications)
     }
 
+    /// Gives all its failures locations, or takes them away.
+    pub(crate) fn set_places(&mut self, places: Option<&Places>) {
+        for result in &mut self.results {
+            result.places = places.cloned();
+            let requirements = result.specifications.iter_mut().flat_map(|found| &mut found.requirements);
+            requirements.for_each(|requirement| requirement.places = places.cloned());
+        }
+    }
+
+    pub(crate) fn is_located(&self) -> bool {
+        self.results.iter().any(|result| result.places.is_some())
+    }
+
     /// Adds another report's results, to write several models as one report.
     pub fn append(&mut self, other: Self) {
         self.results.extend(other.results);
@@ -59,6 +73,7 @@ pub struct CheckResult {
     pub(crate) rules: Option<Arc<Compiled>>,
     /// The BCF topics of earlier runs on the whole model, newest first.
     pub(crate) earlier_topics: Arc<[KnownTopic]>,
+    pub(crate) places: Option<Places>,
 }
 
 impl CheckResult {
@@ -74,6 +89,7 @@ impl CheckResult {
             index: None,
             rules: None,
             earlier_topics: Arc::default(),
+            places: None,
         }
     }
 

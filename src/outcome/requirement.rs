@@ -9,6 +9,7 @@ use roaring::RoaringBitmap;
 use super::Rows;
 use super::cause::{Cause, Group};
 use super::changes::Comparison;
+use super::location::Places;
 use super::status::Status;
 
 /// Deals failures out by cause. It is called only when a report asks.
@@ -44,6 +45,7 @@ pub struct RequirementResult {
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) explain: Explain,
+    pub(crate) places: Option<Places>,
 }
 
 impl RequirementResult {
@@ -52,7 +54,19 @@ impl RequirementResult {
         let (origin, failed, undecided, waived, comparison) = Default::default();
         let (key, description, explain) =
             (Some(key.into()), description.into(), Arc::new(|_: &RoaringBitmap| Vec::new()));
-        Self { description, origin, key, index, applicable, failed, undecided, waived, comparison, explain }
+        Self {
+            description,
+            origin,
+            key,
+            index,
+            applicable,
+            failed,
+            undecided,
+            waived,
+            comparison,
+            explain,
+            places: None,
+        }
     }
 
     pub(crate) fn clause(&self) -> Option<&Clause> {
@@ -104,6 +118,9 @@ impl RequirementResult {
     }
 
     pub(crate) fn causes_of(&self, rows: &RoaringBitmap) -> Vec<Cause> {
-        if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) }
+        let mut causes =
+            if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) };
+        causes.iter_mut().for_each(|cause| cause.places.clone_from(&self.places));
+        causes
     }
 }

@@ -1,19 +1,16 @@
-//! The BCF-XML report: a topic for each requirement and cause, with a viewpoint that selects its objects.
+//! The BCF-XML report: a topic for each requirement and cause, with a viewpoint that selects and frames its objects.
 
 use std::io::{self, Cursor, Write};
 
+use rayon::prelude::*;
 use zip::write::SimpleFileOptions;
 
 use super::topics::{self, Topic, file_name, guid};
+use super::view;
 use super::xml::{DECLARATION, escape, escape_lines};
 use crate::outcome::Report;
 use crate::outcome::words::{shorten, tidy_path};
 
-/// BCF 3.0 requires a camera. No geometry is read, so it looks at the origin; viewers can zoom to the selection.
-const CAMERA: &str = "<PerspectiveCamera><CameraViewPoint><X>50</X><Y>-50</Y><Z>50</Z></CameraViewPoint>\
-    <CameraDirection><X>-0.57735</X><Y>0.57735</Y><Z>-0.57735</Z></CameraDirection>\
-    <CameraUpVector><X>-0.40825</X><Y>0.40825</Y><Z>0.8165</Z></CameraUpVector>\
-    <FieldOfView>60</FieldOfView><AspectRatio>1.5</AspectRatio></PerspectiveCamera>";
 const EXTENSIONS: &str = "<Extensions><TopicTypes><TopicType>Error</TopicType></TopicTypes>\
     <TopicStatuses><TopicStatus>Open</TopicStatus><TopicStatus>Closed</TopicStatus></TopicStatuses>\
     <Users><User>idsieve</User></Users></Extensions>";
@@ -36,29 +33,50 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
             r#"<Version VersionId="2.1"><DetailedVersion>2.1</DetailedVersion></Version>"#,
         )?;
     }
-    for (model, topic) in topics::all(report, limit) {
-        archive.topic(model, topic)?;
+    let topics = topics::all(report, limit);
+    let plans: Vec<_> = topics
+        .iter()
+        .map(|(_, topic)| topic.places.as_ref().filter(|_| !topic.locations.is_empty())?.plan())
+        .collect();
+    let snapshots: Vec<_> = topics
+        .par_iter()
+        .zip(plans)
+        .map(|((_, topic), plan)| view::snapshot(plan?, &topic.locations))
+        .collect();
+    for ((model, topic), snapshot) in topics.into_iter().zip(snapshots) {
+        archive.topic(model, topic, snapshot)?;
     }
     out.write_all(archive.zip.finish()?.get_ref())
 }
 
 impl Archive {
+    fn start(&mut self, name: &str) -> io::Result<()> {
+        Ok(self
+            .zip
+            .start_file(name, SimpleFileOptions::default().last_modified_time(zip::DateTime::default()))?)
+    }
+
     fn file(&mut self, name: &str, xml: &str) -> io::Result<()> {
-        self.zip
-            .start_file(name, SimpleFileOptions::default().last_modified_time(zip::DateTime::default()))?;
+        self.start(name)?;
         writeln!(self.zip, "{DECLARATION}{xml}")
     }
 
-    fn topic(&mut self, model: &str, mut topic: Topic) -> io::Result<()> {
+    fn topic(&mut self, model: &str, mut topic: Topic, snapshot: Option<Vec<u8>>) -> io::Result<()> {
         let id = &topic.guid;
-        // An importer skips a viewpoint whose GUID it knows, so another selection needs another GUID.
+        // An importer skips a viewpoint whose GUID it knows, so another selection or camera needs another GUID.
         let mut selection: Vec<&str> = topic.global_ids.iter().map(String::as_str).collect();
         selection.sort_unstable();
-        let view = guid(&format!("viewpoint {id} {}", selection.join(" ")));
+        let framing = (!topic.locations.is_empty()).then(|| view::camera(&topic.locations, false));
+        let view = guid(&format!(
+            "viewpoint {id} {}{}",
+            selection.join(" "),
+            framing.as_deref().unwrap_or_default()
+        ));
         let file = format!("<File><Filename>{}</Filename></File>", escape(file_name(model)));
         let path = tidy_path(model);
         topic.description.extend(path.contains('/').then(|| format!("Model: {path}")));
-        let reference = "<Viewpoint>viewpoint.bcfv</Viewpoint>";
+        let picture = if snapshot.is_some() { "<Snapshot>snapshot.png</Snapshot>" } else { "" };
+        let reference = format!("<Viewpoint>viewpoint.bcfv</Viewpoint>{picture}");
         let (files, inside, after) = match (self.is_version_3, topic.global_ids.is_empty()) {
             (true, true) => (format!("<Files>{file}</Files>"), String::new(), String::new()),
             (true, false) => (
@@ -87,7 +105,16 @@ impl Archive {
         }
         let components: String =
             topic.global_ids.iter().map(|id| format!("<Component IfcGuid=\"{id}\"/>\n")).collect();
-        let camera = if self.is_version_3 { CAMERA } else { "" };
+        if let Some(png) = snapshot {
+            self.start(&format!("{id}/snapshot.png"))?;
+            self.zip.write_all(&png)?;
+        }
+        // BCF 3.0 requires a camera, even where there is nothing to point it at.
+        let camera = if self.is_version_3 {
+            view::camera(&topic.locations, true)
+        } else {
+            framing.unwrap_or_default()
+        };
         let viewpoint = format!(
             "<VisualizationInfo Guid=\"{view}\">\n<Components>\n<Selection>\n{components}</Selection>\n\
              <Visibility DefaultVisibility=\"true\"/>\n</Components>{camera}\n</VisualizationInfo>"

@@ -16,7 +16,7 @@ fn starts_formula(text: &str) -> bool {
 
 fn is_negative_number(text: &str) -> bool {
     text.strip_prefix('-').is_some_and(|rest| {
-        !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
     })
 }
 
@@ -86,8 +86,19 @@ impl<'a> CsvWriter<'a> {
 
 pub(super) fn write(report: &Report, limit: u64, is_for_excel: bool, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = if is_for_excel { CsvWriter::for_excel(out)? } else { CsvWriter::new(out) };
-    writer.row(table::COLUMNS)?;
-    table::rows(report, limit, &mut |row| writer.row(row))?;
+    let columns = table::columns(report);
+    writer.row(columns.iter().copied())?;
+    table::rows(
+        report,
+        limit,
+        &mut |row| match row[..columns.len()].split_at_checked(table::FIRST_NUMBER) {
+            Some((texts, numbers)) if is_for_excel => {
+                let numbers: Vec<String> = numbers.iter().map(|number| number.replace('.', ",")).collect();
+                writer.row(texts.iter().copied().chain(numbers.iter().map(String::as_str)))
+            }
+            _ => writer.row(row.into_iter().take(columns.len())),
+        },
+    )?;
     writer.finish()
 }
 

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::listing::{self, Listed};
 use crate::history::key;
 use crate::outcome::cause::Failure;
+use crate::outcome::location::Location;
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult};
 
 /// The `format` field of every JSON output. Fields may be added without changing it.
@@ -139,6 +140,8 @@ struct FailureRow<'a> {
     place: Option<&'a str>,
     found: std::borrow::Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<Option<Location>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     new: Option<bool>,
@@ -148,7 +151,7 @@ struct FailureRow<'a> {
 
 fn rows(listed: &[Listed], is_compared: bool) -> impl Iterator<Item = FailureRow<'_>> {
     listed.iter().enumerate().flat_map(move |(position, listed)| {
-        listed.failures().map(move |(Failure { object, found }, is_new)| FailureRow {
+        listed.failures().map(move |(Failure { object, found, location }, is_new)| FailureRow {
             class: object.class(),
             name: object.name(),
             global_id: object.global_id(),
@@ -156,6 +159,7 @@ fn rows(listed: &[Listed], is_compared: bool) -> impl Iterator<Item = FailureRow
             type_name: object.type_name(),
             place: object.place(),
             found,
+            location: listed.cause.places.is_some().then_some(location),
             cause: listed.waiver.is_none().then_some(position),
             new: is_compared.then_some(is_new),
             reason: listed.waiver.as_deref(),

@@ -1,9 +1,10 @@
 //! Which of a requirement's failures a report lists when it cannot list them all.
 
+use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use crate::outcome::RequirementResult;
 use crate::outcome::cause::{Cause, Failure};
+use crate::outcome::{Report, RequirementResult, SpecificationResult};
 
 /// A cause, and the failures of it that are listed.
 pub(super) struct Listed {
@@ -18,10 +19,15 @@ pub(super) struct Listed {
 impl Listed {
     /// Each failure, and whether it is new.
     pub fn failures(&self) -> impl Iterator<Item = (Failure<'_>, bool)> {
-        let new = self.new.iter().map(|row| (row, true));
-        let known =
-            self.cause.group.rows.iter().filter(|&row| !self.new.contains(row)).map(|row| (row, false));
-        new.chain(known).take(self.quota as usize).map(|(row, is_new)| (self.cause.failure(row), is_new))
+        self.cause.failures_at(self.rows()).map(|failure| {
+            let is_new = self.new.contains(failure.object.row);
+            (failure, is_new)
+        })
+    }
+
+    fn rows(&self) -> impl Iterator<Item = u32> {
+        let known = self.cause.group.rows.iter().filter(|&row| !self.new.contains(row));
+        self.new.iter().chain(known).take(self.quota as usize)
     }
 
     pub fn omitted(&self) -> u64 {
@@ -76,4 +82,28 @@ pub(super) fn all(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
     let mut listed = failing(requirement, limit);
     listed.extend(waived(requirement, limit));
     listed
+}
+
+/// The report with its causes found and its listed failures located, all side by side, for a format that would ask one by one.
+pub(super) fn prepared(report: &Report, limit: u64) -> Report {
+    const AT_ONCE: usize = 100_000;
+    let mut report = report.clone();
+    report
+        .results
+        .par_iter_mut()
+        .flat_map(|result| &mut result.specifications)
+        .for_each(SpecificationResult::keep_causes);
+    for result in &report.results {
+        let Some(places) = &result.places else { continue };
+        let listed = result
+            .specifications
+            .iter()
+            .flat_map(|found| &found.requirements)
+            .flat_map(|found| all(found, limit));
+        let ids = |listed: Listed| {
+            Vec::from_iter(listed.rows().take(AT_ONCE).map(|row| listed.cause.object(row).owner().id()))
+        };
+        places.locate(&Vec::from_iter(listed.flat_map(ids).take(AT_ONCE)));
+    }
+    report
 }

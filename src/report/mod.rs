@@ -7,15 +7,19 @@ pub(crate) mod clock;
 #[cfg(feature = "reports")]
 pub(crate) mod csv;
 #[cfg(feature = "reports")]
+mod geojson;
+#[cfg(feature = "reports")]
 pub(crate) mod html;
 #[cfg(feature = "reports")]
 mod ifctester;
 pub(crate) mod json;
 pub(crate) mod junit;
 mod listing;
-mod table;
+pub(crate) mod table;
 pub(crate) mod text;
 mod topics;
+#[cfg(feature = "reports")]
+mod view;
 #[cfg(feature = "reports")]
 mod xlsx;
 mod xml;
@@ -50,11 +54,13 @@ pub enum Format {
     Junit,
     /// Every failure by GlobalId, for a later run to compare with.
     Baseline,
+    /// A point for each failure, for a GIS. It needs [`Checker::with_locations`](crate::Checker::with_locations).
+    GeoJson,
 }
 
 impl Format {
     /// Each format, its name and its file endings. A longer ending comes before one that it contains.
-    const ALL: [(Self, &str, &[&str]); 9] = [
+    const ALL: [(Self, &str, &[&str]); 10] = [
         (Self::Text, "text", &["txt"]),
         (Self::IfcTesterJson, "ifctester-json", &["ifctester.json"]),
         (Self::Json, "json", &["json"]),
@@ -64,6 +70,7 @@ impl Format {
         (Self::Csv, "csv", &["csv"]),
         (Self::Junit, "junit", &["xml"]),
         (Self::Baseline, "baseline", &["baseline"]),
+        (Self::GeoJson, "geojson", &["geojson"]),
     ];
 
     /// The format that a file's ending names.
@@ -83,6 +90,11 @@ impl Format {
 
     pub(crate) fn ending(self) -> &'static str {
         Self::ALL.iter().find(|(format, ..)| *format == self).map_or("", |(_, _, endings)| endings[0])
+    }
+
+    /// Whether locations are much of its point.
+    pub(crate) fn shows_places(self) -> bool {
+        matches!(self, Self::Html | Self::Bcf | Self::GeoJson)
     }
 
     pub(crate) fn is_binary(self) -> bool {
@@ -123,6 +135,8 @@ impl Report {
     pub fn write(&self, format: Format, options: &ReportOptions, out: &mut dyn Write) -> io::Result<()> {
         let limit = |default| options.max_failures.unwrap_or(default);
         match format {
+            #[cfg(feature = "reports")]
+            Format::GeoJson => geojson::write(self, limit(10_000), out),
             Format::Text => text::write(self, options, out),
             Format::Json => json::write(self, limit(1000), out),
             #[cfg(feature = "reports")]
@@ -130,7 +144,7 @@ impl Report {
             #[cfg(feature = "reports")]
             Format::Html => html::write(self, options.max_failures, out),
             #[cfg(feature = "reports")]
-            Format::Bcf => bcf::write(self, limit(1000), options.bcf3, out),
+            Format::Bcf => bcf::write(&listing::prepared(self, limit(1000)), limit(1000), options.bcf3, out),
             #[cfg(feature = "reports")]
             Format::Xlsx => xlsx::write(self, limit(5000), out),
             #[cfg(feature = "reports")]

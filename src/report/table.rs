@@ -3,6 +3,7 @@
 use std::io;
 
 use super::listing;
+use crate::outcome::location::Location;
 use crate::outcome::words::count;
 use crate::outcome::{Report, RequirementResult, Status};
 
@@ -23,7 +24,28 @@ pub(super) const COLUMNS: [&str; 14] = [
     "change",
 ];
 
-pub(super) type Row<'a> = [&'a str; COLUMNS.len()];
+/// They follow the others, in a report with locations.
+pub(crate) const LOCATION_COLUMNS: [&str; 10] =
+    ["where", "alignment", "station", "offset", "x", "y", "z", "easting", "northing", "height"];
+/// The position of the first column that holds numbers.
+pub(super) const FIRST_NUMBER: usize = COLUMNS.len() + 2;
+
+/// It has room for all columns.
+pub(super) type Row<'a> = [&'a str; COLUMNS.len() + LOCATION_COLUMNS.len()];
+
+pub(super) fn columns(report: &Report) -> Vec<&'static str> {
+    COLUMNS.into_iter().chain(LOCATION_COLUMNS.into_iter().filter(|_| report.is_located())).collect()
+}
+
+pub(crate) fn location_cells(location: Option<&Location>) -> [String; LOCATION_COLUMNS.len()] {
+    let Some(location) = location else { return Default::default() };
+    let numbers = [location.station, location.offset].into_iter().chain(location.centre().map(Some));
+    let numbers = numbers
+        .chain((0..3).map(|axis| Some(location.map?[axis])))
+        .map(|number| number.map(|own| own.to_string()));
+    let mut cells = [location.along(), location.alignment.clone()].into_iter().chain(numbers);
+    std::array::from_fn(|_| cells.next().flatten().unwrap_or_default())
+}
 
 /// A row for each failure, and one for whatever else keeps the model from passing: no rows means no faults.
 pub(super) fn rows(
@@ -82,6 +104,7 @@ fn requirement_rows(
                 &[status, required, &failure.found],
                 &identity,
                 &[hint, if is_new { "new" } else { known }],
+                &location_cells(failure.location.as_ref()).each_ref().map(String::as_str),
             ]))?;
         }
         if listed.omitted() > 0 {

@@ -133,6 +133,7 @@ pub(super) fn identify(failure: &Failure<'_>, cause_found: &str) -> String {
     ] {
         text.extend(value.map(|value| format!("{before}{}{after}", shorten(value, 40))));
     }
+    text.extend(failure.location.as_ref().map(|location| format!(", at {location}")));
     if failure.found != cause_found {
         text += &format!(": {}", failure.found);
     }

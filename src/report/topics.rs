@@ -8,6 +8,7 @@ use super::listing::{self, Listed};
 use super::text::identify;
 use crate::history::key;
 use crate::outcome::changes::KnownTopic;
+use crate::outcome::location::{Location, Places};
 use crate::outcome::words::{self, shorten, tidy_path};
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
 
@@ -24,6 +25,9 @@ pub(super) struct Topic {
     pub title: String,
     pub description: Vec<String>,
     pub global_ids: Vec<String>,
+    /// Those of its objects, as far as they have one, and the model that they are in.
+    pub locations: Vec<Location>,
+    pub places: Option<Places>,
     pub is_closed: bool,
 }
 
@@ -198,10 +202,12 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
         description,
         global_ids: listed
             .failures()
-            .filter_map(|(failure, _)| failure.object.selectable_id().filter(is_valid))
+            .filter_map(|(failure, _)| failure.object.owner().global_id().filter(is_valid))
             .filter(|id| !specification.lists_only_failing || selected.insert(*id))
             .map(String::from)
             .collect(),
+        locations: listed.failures().filter_map(|(failure, _)| failure.location).collect(),
+        places: cause.places.clone(),
         is_closed: listed.waiver.is_some(),
         ..Topic::default()
     }

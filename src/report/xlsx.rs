@@ -99,22 +99,22 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
     let summary_rows = summary(workbook.add_worksheet(), report)?;
 
-    let (mut sheets, mut row) = (0, 0);
+    let (columns, mut sheets, mut row) = (table::columns(report), 0, 0);
     let next_sheet = |workbook: &mut Workbook, sheets: &mut usize| {
         *sheets += 1;
         let name = if *sheets == 1 { "Failures".into() } else { format!("Failures {sheets}") };
         header(
             workbook.add_worksheet_with_constant_memory()?,
             &name,
-            &table::COLUMNS,
-            &[18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9],
+            &columns,
+            &[18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9, 24, 18, 12, 9, 13, 13, 9, 13, 13, 9],
         )
     };
     let filter = |workbook: &mut Workbook, sheet, row| {
-        workbook.worksheet_from_index(sheet)?.autofilter(0, 0, row, table::COLUMNS.len() as u16 - 1).map(drop)
+        workbook.worksheet_from_index(sheet)?.autofilter(0, 0, row, columns.len() as u16 - 1).map(drop)
     };
     let mut room = Room::default();
-    room.take(&table::COLUMNS)?;
+    room.take(&columns)?;
     next_sheet(&mut workbook, &mut sheets)?;
     let mut add = |cells: table::Row<'_>| {
         if row == sheet_rows {
@@ -124,10 +124,15 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
         }
         row += 1;
         let sheet = workbook.worksheet_from_index(sheets)?;
-        (0..).zip(cells).try_for_each(|(column, cell)| text(sheet, row, column, cell))
+        (0..columns.len() as u16).zip(cells).try_for_each(|(column, cell)| match cell.parse::<f64>() {
+            Ok(number) if usize::from(column) >= table::FIRST_NUMBER => {
+                sheet.write_number(row, column, number).map(drop)
+            }
+            _ => text(sheet, row, column, cell),
+        })
     };
     table::rows(report, limit, &mut |cells| {
-        room.take(&cells)?;
+        room.take(&cells[..columns.len()])?;
         add(cells).map_err(io::Error::other)
     })?;
     filter(&mut workbook, sheets, row)?;

@@ -134,6 +134,12 @@ impl Batch {
             .map(|&number| (self.heads[number as usize], self.ends[number as usize]))
     }
 
+    /// Each statement's id and the position after it. The id means nothing unless it is a record of a known class.
+    #[inline]
+    pub fn extents(&self) -> impl Iterator<Item = (u64, usize)> {
+        self.heads.iter().zip(&self.ends).map(|(head, end)| (head.id, end.at() + 1))
+    }
+
     /// How many bytes held whole statements.
     pub fn covered(&self) -> usize {
         self.ends.last().map_or(0, |end| end.at() + 1)

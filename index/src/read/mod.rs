@@ -30,6 +30,7 @@ use self::pipeline::Source;
 use self::segment::Walking;
 use self::stitch::Stitcher;
 use crate::error::CHANGED;
+use crate::records::directory::Directory;
 use crate::source::HASHED_BLOCK;
 use crate::step::header::Header;
 use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
@@ -50,11 +51,19 @@ pub struct ReadOptions<'a> {
     pub progress: Progress<'a>,
     /// Gets the [hash](crate::Source::hash) of a plain file, which is then read only once. Any other input leaves it empty.
     pub hash: Option<&'a OnceLock<u128>>,
+    /// Gets the directory of the model's text. A stored index leaves it empty.
+    pub directory: Option<&'a OnceLock<Directory>>,
 }
 
 impl Default for ReadOptions<'_> {
     fn default() -> Self {
-        Self { chunk_size: HASHED_BLOCK, scanner: Scanner::Fastest, progress: &|_, _| true, hash: None }
+        Self {
+            chunk_size: HASHED_BLOCK,
+            scanner: Scanner::Fastest,
+            progress: &|_, _| true,
+            hash: None,
+            directory: None,
+        }
     }
 }
 
@@ -111,7 +120,7 @@ impl Reader<'_> {
             },
         })?;
         let layout = Layout::new(release, (self.scope)(release));
-        let (ReadOptions { chunk_size, scanner, progress, hash }, is_file) =
+        let (ReadOptions { chunk_size, scanner, progress, hash, directory }, is_file) =
             (*self.options, matches!(source, Source::File(_)));
         let walking = Walking {
             layout: &layout,
@@ -119,10 +128,15 @@ impl Reader<'_> {
             block: chunk_size.clamp(1, 64 << 20),
             data_start: if is_file { header.length as u64 } else { 0 },
             hashes: hash.is_some() && is_file && chunk_size == HASHED_BLOCK,
+            makes_directory: directory.is_some(),
         };
         let stitcher = Stitcher::new(walking, line_of(head, header.length));
-        let (collected, hashed) = pipeline::run(source, size, walking, stitcher, progress)?.finish()?;
+        let (mut collected, hashed) = pipeline::run(source, size, walking, stitcher, progress)?.finish()?;
         hash.zip(hashed).into_iter().for_each(|(slot, hash)| _ = slot.set(hash));
+        if let Some(slot) = directory {
+            let base = if is_file { 0 } else { header.length as u64 };
+            _ = slot.set(Directory::new(std::mem::take(&mut collected.blocks), base));
+        }
         build::build(header, collected)
     }
 }

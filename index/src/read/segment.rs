@@ -28,6 +28,7 @@ pub(super) struct Walking<'a> {
     /// Where the DATA statement begins.
     pub data_start: u64,
     pub hashes: bool,
+    pub makes_directory: bool,
 }
 
 pub(super) struct Segment<'a> {
@@ -78,6 +79,7 @@ impl<'a> Segment<'a> {
         let mut stage = Stage::Searching;
         for offset in self.range.clone().step_by(walking.block) {
             let length = (self.range.end - offset).min(walking.block as u64) as usize;
+            walker.end = walking.makes_directory.then_some(offset + length as u64);
             let block = walker.room(length);
             self.copy(offset, block)?;
             self.block_hashes.extend(walking.hashes.then(|| xxh3_128(block).to_le_bytes()));
@@ -85,8 +87,10 @@ impl<'a> Segment<'a> {
                 let start = self.search(offset, block, walking.data_start);
                 walker.skip(start.map_or(length, |(at, _)| at));
                 let Some((at, section)) = start else { continue };
-                (stage, walker.state) =
-                    (Stage::Walking(offset + at as u64, section), State::at_start_of(section));
+                (stage, walker.state) = (
+                    Stage::Walking(offset + at as u64, section),
+                    State::at_start_of(section, offset + at as u64),
+                );
             }
             if matches!(stage, Stage::GivenUp) || walker.walk(length, 0).is_err() {
                 stage = Stage::GivenUp;

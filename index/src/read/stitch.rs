@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::collected::Collected;
 use super::collector::Collector;
 use super::segment::{Bytes, Segment, Walking};
-use super::walker::{Fault, Scratch, Walker, line_breaks};
+use super::walker::{Fault, Scratch, Section, State, Walker, line_breaks};
 use crate::Error;
 use crate::read_at::read_at;
 
@@ -40,7 +40,8 @@ fn error(line_at_end: u64, fault: Fault) -> Error {
 
 impl<'a> Stitcher<'a> {
     pub fn new(walking: Walking<'a>, first_line: u64) -> Self {
-        let walker = Walker::new(walking.layout, walking.scanner, Scratch::default());
+        let mut walker = Walker::new(walking.layout, walking.scanner, Scratch::default());
+        walker.state = State::at_start_of(Section::Between, walking.data_start);
         Self {
             walking,
             walker,
@@ -92,6 +93,7 @@ impl<'a> Stitcher<'a> {
             let end = range.end.min(offset + self.walking.block as u64);
             let length = (end - offset) as usize;
             segment.copy(offset, self.walker.room(length))?;
+            self.walker.end = self.walking.makes_directory.then_some(end);
             self.walker.walk(length, if end == range.end { patience } else { 0 }).map_err(|fault| {
                 let line = match &segment.bytes {
                     Bytes::InFile(file) => line_in_file(file, end),

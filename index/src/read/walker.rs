@@ -8,6 +8,7 @@ use super::layout::Layout;
 use crate::Scanner;
 use crate::error::excerpt;
 use crate::ids::{IdSet, ids_in};
+use crate::records::directory;
 use crate::step::damage::{END_OF_FILE, first_damage};
 use crate::step::head::head;
 use crate::step::skip_space;
@@ -46,11 +47,13 @@ pub(super) struct State {
     /// Whether it is an unwanted record, outside any string or comment, so that inert bytes can be left out.
     /// Meshes are such records, often longer than a block, and this spares keeping them.
     pub is_passing_over: bool,
+    /// Where in the text it begins.
+    start: u64,
 }
 
 impl State {
-    pub fn at_start_of(section: Section) -> Self {
-        Self { section, ..Self::default() }
+    pub fn at_start_of(section: Section, start: u64) -> Self {
+        Self { section, start, ..Self::default() }
     }
 }
 
@@ -70,12 +73,23 @@ pub(super) struct Walker<'a> {
     pub state: State,
     pub defined: IdSet,
     pub collector: Collector<'a>,
+    /// Where in the text the bytes so far end, if a directory is made.
+    pub end: Option<u64>,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(layout: &'a Layout, scanner: Scanner, scratch: Scratch) -> Self {
         let (state, defined) = Default::default();
-        Self { layout, scanner, scratch, open: 0..0, state, defined, collector: Collector::new(layout) }
+        Self {
+            layout,
+            scanner,
+            scratch,
+            open: 0..0,
+            state,
+            defined,
+            collector: Collector::new(layout),
+            end: None,
+        }
     }
 
     /// The bytes since the last statement's end.
@@ -132,6 +146,13 @@ impl<'a> Walker<'a> {
         let covered = batch.covered();
         if let Some((at, message)) = [before, within].into_iter().flatten().min() {
             return Err(self.fault(at, message));
+        }
+        // Bytes are left out of the first statement alone, so all ends can be counted from the last byte.
+        if let Some(end) = self.end.filter(|_| covered > 0) {
+            let in_text = |at: usize| end - (length - at) as u64;
+            let statements = self.scratch.batch.extents().map(|(id, after)| (id, in_text(after)));
+            directory::note(&mut self.collector.blocks, self.state.start, statements);
+            self.state.start = in_text(covered);
         }
         self.open.start += covered;
         self.state.unfinished = if covered == 0 { self.open.len() } else { 0 };

@@ -1,5 +1,6 @@
 //! Any record by its id, geometry included: a table of a few bytes for each, from which one is parsed when asked for.
-//! The scan that makes the table tests every byte against ISO 10303-21.
+//! The scan that makes the table tests every byte against ISO 10303-21. Where only some records are wanted, a
+//! [`Directory`] and a [`Finder`] do without that scan.
 //!
 //! ```
 //! use idsieve_index::records::{Desk, Records, Text};
@@ -15,7 +16,9 @@
 //! # Ok::<(), idsieve_index::Error>(())
 //! ```
 
+pub(crate) mod directory;
 mod entry;
+mod finder;
 mod flaw;
 mod listing;
 mod node;
@@ -33,7 +36,9 @@ use std::ops::Range;
 use idsieve_schema::program::Role;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
+pub use self::directory::Directory;
 use self::entry::{Code, Other};
+pub use self::finder::{Entity, Finder, Value};
 pub use self::flaw::{Flaw, Position};
 pub use self::node::{Field, Node};
 pub use self::reader::{Desk, Obstacle, Reader};

@@ -25,6 +25,7 @@ enum Held {
 pub struct Text {
     held: Held,
     pub(super) was_utf16: bool,
+    is_copy: bool,
 }
 
 impl Held {
@@ -41,7 +42,7 @@ impl Held {
         let unwritten = |error| {
             let folder = std::env::temp_dir();
             Error::format(format_args!(
-                "it must be unpacked to be validated, but {} cannot take it: {error}",
+                "it must be unpacked to be read twice, but {} cannot take it: {error}",
                 folder.display()
             ))
         };
@@ -67,8 +68,12 @@ impl Text {
     /// Takes a plain file or bytes as they are. A stream or an archive is copied to a temporary file that has no name.
     pub fn new(input: Input, progress: Progress<'_>) -> Result<Self, Error> {
         match (input.content, input.data) {
-            (Content::Step, Data::File(file)) => Ok(Self { held: Held::file(file)?, was_utf16: false }),
-            (Content::Step, Data::Memory(bytes)) => Ok(Self { held: Held::Memory(bytes), was_utf16: false }),
+            (Content::Step, Data::File(file)) => {
+                Ok(Self { held: Held::file(file)?, was_utf16: false, is_copy: false })
+            }
+            (Content::Step, Data::Memory(bytes)) => {
+                Ok(Self { held: Held::Memory(bytes), was_utf16: false, is_copy: false })
+            }
             (content, data) => unpack::as_stream(content, data, &mut |stream| {
                 let (mut block, mut done) = (Vec::new(), 0);
                 let held = Held::copy_of(|write| {
@@ -79,7 +84,7 @@ impl Text {
                     }
                     Ok(())
                 })?;
-                Ok(Self { held, was_utf16: stream.was_utf16 })
+                Ok(Self { held, was_utf16: stream.was_utf16, is_copy: true })
             }),
         }
     }
@@ -95,6 +100,11 @@ impl Text {
             Held::Memory(bytes) => Data::Memory(bytes.clone()),
         };
         Ok(Input { content: Content::Step, data })
+    }
+
+    /// Whether it had to be unpacked or copied.
+    pub fn is_copy(&self) -> bool {
+        self.is_copy
     }
 
     /// In bytes.

@@ -318,6 +318,13 @@ impl<'a> Param<'a> {
     }
 }
 
+/// The bytes after a value and its comma; `None` after the last of a list.
+#[inline]
+pub(crate) fn after_value(bytes: &[u8]) -> Option<&[u8]> {
+    let end = value_end(bytes, skip_space(bytes, 0), &mut |_| ()).ok()?;
+    bytes.get(skip_space(bytes, end)..)?.strip_prefix(b",")
+}
+
 /// Values with commas between, up to a closing parenthesis.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Items<'a>(pub &'a [u8]);

@@ -13,7 +13,8 @@ use super::checker::Checker;
 use super::diagnose::{empty_selection, unknown};
 use super::execute::truth::Truth;
 use super::input::Input;
-use super::model::{Model, Progress, SILENT};
+use super::locate;
+use super::model::{Again, Model, Progress, SILENT};
 use super::rules::Rules;
 use crate::outcome::error::{Error, Result};
 
@@ -40,6 +41,7 @@ enum Counted {
 pub struct Query {
     facets: Facets,
     counted: Counted,
+    locates: bool,
 }
 
 impl Query {
@@ -49,7 +51,7 @@ impl Query {
     }
 
     pub(crate) fn of(facets: Facets) -> Self {
-        Self { facets, counted: Counted::Nothing }
+        Self { facets, ..Self::default() }
     }
 
     /// A class, by default without its subclasses. Of several, any one will do.
@@ -127,6 +129,12 @@ impl Query {
         Self { counted: Counted::ValuesOf(property.into()), ..self }
     }
 
+    /// Lets [`Selection::located`] say where the objects are.
+    #[must_use]
+    pub fn with_locations(self) -> Self {
+        Self { locates: true, ..self }
+    }
+
     /// Searches a model or a stored index, of which it reads only what it needs.
     pub fn run(&self, model: impl Into<Input>) -> Result<Selection> {
         self.run_with(model, SILENT)
@@ -162,10 +170,9 @@ impl Query {
                 _ => {}
             }
         }
-        Ok((
-            Checker::new([Rules { name: "query".into(), compiled: Arc::new(compiled), lists: Vec::new() }]),
-            warnings,
-        ))
+        let checker =
+            Checker::new([Rules { name: "query".into(), compiled: Arc::new(compiled), lists: Vec::new() }]);
+        Ok((if self.locates { checker.with_locations() } else { checker }, warnings))
     }
 
     fn select(&self, checker: &Checker, model: &Model, mut warnings: Vec<String>) -> Result<Selection> {
@@ -205,6 +212,10 @@ impl Query {
             _ => Vec::new(),
         };
         let reason = selected.is_empty().then(|| empty_selection(&execution, specification, plan));
-        Ok(Selection { index, rows: selected.known, tallies, warnings, reason })
+        if let (true, Again::Lost(why)) = (self.locates, &model.again) {
+            warnings.push(locate::no_locations(&model.name, why));
+        }
+        let places = self.locates.then(|| locate::places(model.again.clone(), Some(model)));
+        Ok(Selection { index, rows: selected.known, tallies, warnings, reason, places })
     }
 }

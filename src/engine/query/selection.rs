@@ -11,6 +11,7 @@ use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::{columns, slot};
 use crate::outcome::Rows;
+use crate::outcome::location::{Location, Places, located};
 use crate::outcome::object::Object;
 
 /// The objects that a [`Query`](crate::Query) selects.
@@ -21,6 +22,7 @@ pub struct Selection {
     pub(super) tallies: Vec<Tally>,
     pub(super) warnings: Vec<String>,
     pub(super) reason: Option<String>,
+    pub(super) places: Option<Places>,
 }
 
 /// How many of the selected objects have a property, or one value of it.
@@ -48,6 +50,11 @@ impl Selection {
     /// The objects, by class and then in the order of the file.
     pub fn objects(&self) -> impl Iterator<Item = Object<'_>> {
         self.rows.iter().map(|row| Object { index: &self.index, row })
+    }
+
+    /// The same, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
+    pub fn located(&self) -> impl Iterator<Item = (Object<'_>, Option<Location>)> {
+        located(self.places.as_ref(), self.objects(), |object| *object)
     }
 
     /// The properties or the values that the query asked to count. The most common values come first.

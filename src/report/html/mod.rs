@@ -1,4 +1,6 @@
-//! The HTML report: one file that works offline, and without scripts except for its search and copy buttons.
+//! The HTML report: one file that works offline, and without scripts except for its plan, search and copy buttons.
+
+mod plan;
 
 use std::io::{self, Write};
 
@@ -30,6 +32,7 @@ pub(crate) fn render(template: &'static str, context: &Json, out: &mut dyn Write
         ("base.html", include_str!("base.html")),
         ("style.css", include_str!("style.css")),
         ("script.js", include_str!("script.js")),
+        ("plan.js", include_str!("plan.js")),
         ("page.html", template),
     ];
     let page = templates.into_iter().try_for_each(|(name, source)| environment.add_template(name, source));
@@ -44,15 +47,17 @@ pub(super) fn write(report: &Report, limit: Option<u64>, out: &mut dyn Write) ->
         .filter(|found| found.failed() > 0)
         .count() as u64;
     let limit = limit.unwrap_or((OBJECTS / failing.max(1)).clamp(1, OBJECTS_PER_REQUIREMENT));
+    let report = &listing::prepared(report, limit);
     let first = report.results.first().map(|result| result.model.as_str()).unwrap_or_default();
     let models = report.results.chunk_by(|a, b| a.model == b.model).count() as u64;
+    let model = |results: &[CheckResult]| json!({"plan": plan::context(results, limit, models), "results": results.iter().map(|found| result(found, limit)).collect::<Json>()});
     let context = json!({
         "title": if models == 1 { first.rsplit(['/', '\\']).next().unwrap_or(first).into() } else { words::counted(models, "model") },
         "status": report.status(),
         "tally": tally(report.results.iter().flat_map(super::junit::cases)),
         "date": crate::report::clock::now().strftime("%Y-%m-%d %H:%M UTC").to_string(),
         "version": env!("CARGO_PKG_VERSION"),
-        "results": report.results.iter().map(|found| result(found, limit)).collect::<Json>(),
+        "models": report.results.chunk_by(|a, b| a.model == b.model).map(model).collect::<Json>(),
     });
     render(include_str!("report.html"), &context, out)
 }
@@ -145,7 +150,8 @@ fn cause(listed: &Listed) -> Json {
             type_name,
             place,
             cause.group.each.as_ref().map(|_| &failure.found),
-            is_new
+            is_new,
+            failure.location.as_ref().map(plan::mark)
         ])
     });
     json!({
@@ -155,6 +161,8 @@ fn cause(listed: &Listed) -> Json {
         "new": listed.new_count(),
         "mixed": cause.group.each.is_some(),
         "omitted": listed.omitted(),
+        "count": cause.count(),
+        "is_located": listed.failures().any(|(failure, _)| failure.location.is_some()),
         "objects": objects.collect::<Json>(),
     })
 }

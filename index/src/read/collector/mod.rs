@@ -17,6 +17,7 @@ use super::roles::{Link, Linking, Role};
 use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
 use crate::ids::{IdSet, References};
+use crate::records::directory::Block;
 use crate::step::end::End;
 use crate::step::head::PlainHead;
 use crate::step::params::{Param, Tape};
@@ -25,6 +26,7 @@ pub(crate) struct Collector<'a> {
     layout: &'a Layout,
     part: Part,
     pub counts: Vec<u32>,
+    pub blocks: Vec<Block>,
     flaws: Flaws,
     referenced: [References; ANY_TARGET + 1],
     /// By class: the position of its table plus one, or zero.
@@ -47,6 +49,7 @@ impl<'a> Collector<'a> {
             layout,
             part,
             counts,
+            blocks: Vec::new(),
             flaws,
             referenced,
             table_of,
@@ -63,7 +66,7 @@ impl<'a> Collector<'a> {
     pub fn finish(mut self, defined: &IdSet) -> Harvest {
         self.part.shrink();
         let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
-        Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward }
+        Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward, blocks: self.blocks }
     }
 
     /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.

@@ -1,0 +1,75 @@
+//! Shapes and lines seen from above, with few enough points for a page.
+
+use glam::{DVec2, DVec3};
+
+use super::path::Stop;
+
+/// A longer shape is drawn in slices, since it may be a road in a bend.
+const SLICE: f64 = 40.0;
+const MOST_SLICES: usize = 24;
+const MOST_CORNERS: usize = 16;
+
+/// By Andrew's monotone chain, and then without the corners that matter least.
+fn hull(points: &mut [DVec2]) -> Vec<[f64; 2]> {
+    points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |points: &mut dyn Iterator<Item = &DVec2>| {
+        let mut chain: Vec<DVec2> = Vec::new();
+        for &point in points {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(point - b) <= 0.0) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        chain
+    };
+    let mut corners = [half(&mut points.iter()), half(&mut points.iter().rev())].concat();
+    if corners.len() > 16 * MOST_CORNERS {
+        corners = corners.iter().copied().step_by(corners.len() / (8 * MOST_CORNERS)).collect();
+    }
+    loop {
+        let count = corners.len();
+        let area = |at: usize| {
+            (corners[at] - corners[(at + count - 1) % count])
+                .perp_dot(corners[(at + 1) % count] - corners[at])
+        };
+        match (0..count).map(|at| (area(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((area, at)) if count > MOST_CORNERS || count > 4 && area < 1e-3 => corners.remove(at),
+            _ => return corners.into_iter().map(Into::into).collect(),
+        };
+    }
+}
+
+pub(super) fn footprints(points: &[DVec3]) -> Vec<Vec<[f64; 2]>> {
+    let mut flat: Vec<DVec2> = points.iter().map(|point| point.truncate()).collect();
+    let [low, high] =
+        [DVec2::min, DVec2::max].map(|pick| flat.iter().copied().reduce(pick).unwrap_or_default());
+    let slices = (((high - low).max_element() / SLICE) as usize).min(flat.len() / 32).clamp(1, MOST_SLICES);
+    if slices == 1 {
+        return vec![hull(&mut flat)];
+    }
+    let axis = (high - low).max_position();
+    flat.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+    let (size, count) = (flat.len().div_ceil(slices), flat.len());
+    // The slices overlap, so that no gap shows between them.
+    (0..count)
+        .step_by(size)
+        .map(|first| hull(&mut flat[first..count.min(first + size + size / 4)].to_vec()))
+        .collect()
+}
+
+/// The stops without those that lie within a tolerance of the line between their neighbours, as x, y and distance.
+pub(super) fn simplified(stops: &[Stop], tolerance: f64) -> Vec<[f64; 3]> {
+    let mut kept: Vec<&Stop> = Vec::from_iter(stops.first());
+    for (stop, next) in stops.iter().zip(stops.iter().skip(1)).skip(1) {
+        let Some(last) = kept.last() else { break };
+        // An arc strays from its chord by an eighth of its length times its angle.
+        let angle = DVec2::from_angle(last.heading).angle_to(DVec2::from_angle(next.heading)).abs();
+        if (next.distance - last.distance) * angle / 8.0 > tolerance
+            || next.distance == stop.distance && stop.at.distance(next.at) > tolerance
+        {
+            kept.push(stop);
+        }
+    }
+    kept.into_iter().chain(stops.last()).map(|stop| [stop.at.x, stop.at.y, stop.distance]).collect()
+}

@@ -1,0 +1,142 @@
+//! Where objects are. It is worked out only for those that a report lists.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::object::Object;
+
+/// Where an object is. Lengths are metres, and what the model does not give is `None`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Location {
+    /// The lower corner of its box in the model's world coordinates, with openings not cut.
+    pub min: [f64; 3],
+    /// The upper corner.
+    pub max: [f64; 3],
+    /// The easting, northing and height of the box's centre.
+    pub map: Option<[f64; 3]>,
+    /// The name of the alignment that is nearest to the centre.
+    pub alignment: Option<String>,
+    /// The station on it.
+    pub station: Option<f64>,
+    /// The distance from it, with left positive.
+    pub offset: Option<f64>,
+    /// Which of [`Plan::alignments`] that is.
+    #[serde(skip)]
+    pub(crate) track: Option<usize>,
+}
+
+impl Location {
+    pub(crate) fn centre(&self) -> [f64; 3] {
+        std::array::from_fn(|axis| millimetres(f64::midpoint(self.min[axis], self.max[axis])))
+    }
+
+    /// `km 12+345, 3 m left`.
+    pub(crate) fn along(&self) -> Option<String> {
+        let (station, offset) = self.station.zip(self.offset)?;
+        let metres = station.abs().round() as u64;
+        let sign = if station < 0.0 && metres > 0 { "-" } else { "" };
+        let side = match if offset.abs() < 10.0 {
+            (offset.abs() * 10.0).round() / 10.0
+        } else {
+            offset.abs().round()
+        } {
+            0.0 => "on the line".into(),
+            distance => format!("{distance} m {}", if offset > 0.0 { "left" } else { "right" }),
+        };
+        Some(format!("km {sign}{}+{:03}, {side}", metres / 1000, metres % 1000))
+    }
+
+    /// On the map if it is, and else in the model.
+    pub(crate) fn coordinates(&self) -> String {
+        let tenths = |point: [f64; 3]| point.map(|length| (length * 10.0).round() / 10.0 + 0.0);
+        match (self.map.map(tenths), tenths(self.centre())) {
+            (Some([east, north, height]), _) => format!("E {east:.1} N {north:.1} H {height:.1}"),
+            (None, [x, y, z]) => format!("x {x:.1} y {y:.1} z {z:.1}"),
+        }
+    }
+}
+
+/// `km 12+345, 3 m left of 'Track 1', E 674000.5 N 6580001.0 H 1.5`.
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((along, alignment)) = self.along().zip(self.alignment.as_ref()) {
+            write!(out, "{along} of '{}', ", super::words::shorten(alignment, 40))?;
+        }
+        out.write_str(&self.coordinates())
+    }
+}
+
+pub(crate) fn millimetres(metres: f64) -> f64 {
+    (metres * 1e3).round() / 1e3 + 0.0
+}
+
+/// From this distance along an alignment on, stations count up or down from one.
+#[derive(Clone, Copy)]
+pub(crate) struct Equation {
+    pub distance: f64,
+    pub station: f64,
+    pub is_increasing: bool,
+}
+
+/// An alignment seen from above.
+pub(crate) struct Line {
+    pub name: String,
+    /// Each x, y and distance along it.
+    pub points: Vec<[f64; 3]>,
+    /// In order. The first holds before its distance too.
+    pub equations: Vec<Equation>,
+}
+
+/// What failures are drawn on.
+pub(crate) struct Plan {
+    pub alignments: Vec<Line>,
+    /// Footprints, as convex polygons.
+    pub outline: Vec<Vec<[f64; 2]>>,
+    /// The direction of the map's north in the model.
+    pub north: Option<[f64; 2]>,
+    /// What a reader should know of it.
+    pub notes: Vec<String>,
+}
+
+/// The coordinate system of [`Location::map`].
+#[derive(Clone, PartialEq)]
+pub(crate) struct System {
+    pub name: String,
+    /// Its unit in metres.
+    pub unit: f64,
+}
+
+/// The geometry of one model.
+pub(crate) trait Locate: Send + Sync {
+    /// By instance id.
+    fn locate(&self, ids: &[u64]) -> Vec<Option<Location>>;
+    /// `None` if there is a [`Locate::fault`].
+    fn plan(&self) -> Option<&Plan>;
+    fn system(&self) -> Option<System>;
+    /// Why nothing has a location, once that has been tried.
+    fn fault(&self) -> Option<&str>;
+}
+
+pub(crate) type Places = Arc<dyn Locate>;
+
+/// Gives items their objects' locations, in lots that grow, since a caller may take only the first few.
+pub(crate) fn located<'a, T: 'a>(
+    places: Option<&'a Places>,
+    mut items: impl Iterator<Item = T> + 'a,
+    object: impl Fn(&T) -> Object<'a> + 'a,
+) -> impl Iterator<Item = (T, Option<Location>)> + 'a {
+    let (mut size, mut ready) = (1, Vec::new().into_iter().zip(Vec::new()));
+    std::iter::from_fn(move || {
+        let Some(places) = places else { return Some((items.next()?, None)) };
+        if ready.len() == 0 {
+            size = (size * 4).min(1 << 14);
+            let lot: Vec<T> = items.by_ref().take(size).collect();
+            let ids: Vec<u64> = lot.iter().map(|item| object(item).owner().id()).collect();
+            ready = lot.into_iter().zip(if ids.is_empty() { Vec::new() } else { places.locate(&ids) });
+        }
+        ready.next()
+    })
+}
