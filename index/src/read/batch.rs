@@ -7,6 +7,7 @@ use crate::doubt::Form;
 use crate::ids::IdBatch;
 use crate::step::end::End;
 use crate::step::head::{Head, PlainHead, head};
+use crate::step::simd::{Simd, plain_heads};
 use crate::step::skip_space;
 use crate::step::split::{Scanner, split};
 use crate::step::statement::{Event, other_statement};
@@ -52,10 +53,9 @@ impl Batch {
         let mut number = 0usize;
         while number < ends.len() {
             let after = number.checked_sub(1).map_or(0, |before| ends[before].at() + 1);
-            #[cfg(target_arch = "x86_64")]
-            if let Some((simd, form)) = scanner.simd().zip(crate::step::avx2::Form::of(bytes, after)) {
+            if let Some(simd) = scanner.simd() {
                 let heads = &mut self.heads[number..];
-                let taken = simd.heads(bytes, after, &ends[number..], &form, layout.keywords, heads);
+                let taken = plain_heads(simd, bytes, after, &ends[number..], layout.keywords, heads);
                 simd.run(
                     #[inline(always)]
                     || self.note(number..number + taken, layout, counts),

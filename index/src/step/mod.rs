@@ -1,13 +1,12 @@
 //! The STEP physical file syntax (ISO 10303-21), from record ends down to string escapes.
 
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod avx2;
 pub(crate) mod cursor;
 pub(crate) mod damage;
 pub(crate) mod end;
 pub(crate) mod head;
 pub(crate) mod header;
 pub(crate) mod params;
+pub(crate) mod simd;
 pub(crate) mod split;
 pub(crate) mod statement;
 pub(crate) mod text;
@@ -64,15 +63,6 @@ fn eight_digits(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
-#[cfg(target_arch = "x86_64")]
-use avx2::first_apostrophe;
-
-/// The offset of the first apostrophe, or 32.
-#[cfg(not(target_arch = "x86_64"))]
-fn first_apostrophe(bytes: &[u8; 32]) -> usize {
-    memchr::memchr(b'\'', bytes).unwrap_or(32)
 }
 
 /// The number at `at` and the position after it; `None` if there is none or it exceeds 64 bits.

@@ -2,12 +2,13 @@
 //! hands it every statement that quote parity alone cannot decide.
 
 use super::end::End;
+use super::simd::{self, Native, Simd};
 use super::{comment_end, instance_id, skip_space, text::string_end};
 
 /// Which implementation finds record ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Scanner {
-    /// SIMD where the processor has AVX2, else portable.
+    /// SIMD where the processor has AVX2, NEON or that of WebAssembly, else portable.
     #[default]
     Fastest,
     /// The same on every processor.
@@ -15,9 +16,8 @@ pub enum Scanner {
 }
 
 impl Scanner {
-    #[cfg(target_arch = "x86_64")]
-    pub(crate) fn simd(self) -> Option<super::avx2::Avx2> {
-        super::avx2::Avx2::detect().filter(|_| self == Self::Fastest)
+    pub(crate) fn simd(self) -> Option<Native> {
+        Native::detect().filter(|_| self == Self::Fastest)
     }
 }
 
@@ -55,12 +55,10 @@ pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
 }
 
 /// Appends the end of every whole statement from `at`, which must be where one begins.
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Vec<End>) {
     loop {
-        #[cfg(target_arch = "x86_64")]
         if let Some(simd) = scanner.simd() {
-            let Some(hard) = simd.split(bytes, at, ends) else { return };
+            let Some(hard) = simd::split(simd, bytes, at, ends) else { return };
             at = hard;
         }
         let Some(end) = statement_end(bytes, at) else { return };
@@ -71,10 +69,7 @@ pub(crate) fn split(scanner: Scanner, bytes: &[u8], mut at: usize, ends: &mut Ve
 
 /// How many bytes at the start are not zero, and can neither end a statement or a line nor open a string or a comment.
 pub(crate) fn inert_length(bytes: &[u8]) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    let known = Scanner::Fastest.simd().map_or(0, |simd| simd.inert_blocks(bytes));
-    #[cfg(not(target_arch = "x86_64"))]
-    let known = 0;
+    let known = Scanner::Fastest.simd().map_or(0, |simd| simd::inert_blocks(simd, bytes));
     let rest = &bytes[known..bytes.len().min(if known > 0 { known + 64 } else { usize::MAX })];
     let rest = &rest[..memchr::memchr3(b';', b'\'', b'/', rest).unwrap_or(rest.len())];
     known + memchr::memchr3(b'=', b'\n', 0, rest).unwrap_or(rest.len())
@@ -99,7 +94,8 @@ mod tests {
 
     use super::*;
 
-    const PIECES: [&str; 17] = [
+    const PIECES: [&str; 18] = [
+        "§»½",
         "\0",
         ";",
         "'",
@@ -119,6 +115,12 @@ mod tests {
         "#22=IFCCARTESIANPOINT((0.,1.,2.));\n#23=IFCWALL('a;b',$,'c=d');",
     ];
 
+    #[test]
+    #[cfg(target_arch = "aarch64")]
+    fn arm_has_a_simd_scanner() {
+        assert!(Scanner::Fastest.simd().is_some());
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -131,6 +133,13 @@ mod tests {
                 ends
             });
             prop_assert_eq!(fastest, portable);
+        }
+
+        #[test]
+        fn inert_bytes_end_at_the_first_that_is_not(length in 0..300usize, byte: u8) {
+            let text = [vec![b'7'; length], vec![byte], vec![b'7'; 100], vec![b';']].concat();
+            let expected = if b";'/=\n\0".contains(&byte) { length } else { length + 101 };
+            prop_assert_eq!(inert_length(&text), expected);
         }
     }
 }

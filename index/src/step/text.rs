@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::first_apostrophe;
+use super::simd::first_apostrophe;
 
 fn is_line_break(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'

@@ -1,0 +1,189 @@
+//! Record ends by quote parity, 64 bytes at a time.
+
+use super::Simd;
+use crate::step::end::End;
+use crate::step::text::follows_shift;
+
+/// Appends the ends of plain records from `start`. Returns the start of the first statement that needs
+/// the portable scanner, if there is one: it has a comment, a `\S\'`, a `;` in a string, a zero
+/// byte, or other than one `=`.
+pub(crate) fn split(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
+    simd.run(
+        #[inline(always)]
+        || scan(simd, bytes, start, ends),
+    )
+}
+
+/// Up to 63 less than [`crate::step::split::inert_length`].
+pub(crate) fn inert_blocks(simd: impl Simd, bytes: &[u8]) -> usize {
+    simd.run(
+        #[inline(always)]
+        || {
+            let mut length = 0;
+            for block in bytes.as_chunks().0 {
+                if simd.any(Block::new(simd, block).marks(const { table(b"';=/\n") })) {
+                    break;
+                }
+                length += 64;
+            }
+            length
+        },
+    )
+}
+
+const fn table(mut bytes: &[u8]) -> [u8; 32] {
+    let mut table = [0; 32];
+    while let [byte, rest @ ..] = bytes {
+        (table[*byte as usize % 16], table[*byte as usize % 16 + 16], bytes) = (*byte, *byte, rest);
+    }
+    table
+}
+
+#[derive(Clone, Copy)]
+struct Block<S: Simd>(S, [S::Bytes; 2]);
+
+impl<S: Simd> Block<S> {
+    #[inline(always)]
+    fn new(simd: S, bytes: &[u8; 64]) -> Self {
+        Self(simd, [simd.load(&bytes.as_chunks().0[0]), simd.load(&bytes.as_chunks().0[1])])
+    }
+
+    /// Marks zeros and the bytes of a [`table`]. Those must differ in their low halves, so that one look-up finds them all.
+    #[inline(always)]
+    fn marks(self, table: [u8; 32]) -> [S::Bytes; 2] {
+        let (Self(simd, [low, high]), table) = (self, self.0.load(&table));
+        [simd.equal(low, simd.look_up(table, low)), simd.equal(high, simd.look_up(table, high))]
+    }
+
+    #[inline(always)]
+    fn among(self, table: [u8; 32]) -> u64 {
+        self.0.wide_mask(self.marks(table))
+    }
+
+    #[inline(always)]
+    fn equal(self, byte: u8) -> u64 {
+        let (Self(simd, [low, high]), byte) = (self, self.0.splat(byte));
+        simd.wide_mask([simd.equal(low, byte), simd.equal(high, byte)])
+    }
+}
+
+/// Blocks that are scanned in one way. A block has at most 32 ends, since each needs its `=`.
+const STRIP: usize = 8;
+const FOUND: usize = 2 * 32 * STRIP;
+
+/// Where a scan stands.
+#[derive(Clone, Copy)]
+struct Scan<S> {
+    simd: S,
+    at: usize,
+    /// All ones while inside a string, and between a record's `=` and its `;`.
+    in_string: u64,
+    in_record: u64,
+    count: usize,
+}
+
+/// Ends gather here first, so that two can be written for every block without a branch.
+type Found = [End; FOUND + 2];
+
+/// Those of the apostrophes in the block at `base` that follow `\S\`.
+#[cold]
+#[inline(never)]
+fn shifted(bytes: &[u8], base: usize, quotes: u64) -> u64 {
+    let set = (0..64).filter(|bit| quotes >> bit & 1 == 1 && follows_shift(bytes, base + bit));
+    set.fold(0, |all, bit| all | 1 << bit)
+}
+
+impl<S: Simd> Scan<S> {
+    /// Takes a block's ends up to the first byte that is hard, and tells whether there is none.
+    #[inline(always)]
+    fn take(&mut self, mut semicolons: u64, equals: u64, hard: u64, found: &mut Found) -> bool {
+        let records = self.simd.running_parity(semicolons | equals) ^ self.in_record;
+        let hard = hard | (semicolons & records) | (equals & !records);
+        self.in_record = ((records as i64) >> 63) as u64;
+        semicolons &= hard.wrapping_sub(1) & !hard;
+        let mut slot = self.count;
+        self.count += semicolons.count_ones() as usize;
+        loop {
+            for end in &mut found[slot % FOUND..][..2] {
+                *end = End(self.at as u32 + semicolons.trailing_zeros());
+                semicolons &= semicolons.wrapping_sub(1);
+            }
+            if semicolons == 0 {
+                self.at += 64;
+                return hard == 0;
+            }
+            slot += 2;
+        }
+    }
+
+    /// Scans up to the first block that may have a string or a comment, and gives the rest. `None` at a hard byte.
+    #[inline(always)]
+    fn without_text<'a>(&mut self, mut blocks: &'a [[u8; 64]], found: &mut Found) -> Option<&'a [[u8; 64]]> {
+        while let [block, rest @ ..] = blocks {
+            let block = Block::new(self.simd, block);
+            let special = block.among(const { table(b"';=/") });
+            if special == 0 {
+                self.at += 64;
+            } else {
+                let (semicolons, equals) = (block.equal(b';'), block.equal(b'='));
+                if special != semicolons | equals {
+                    break;
+                }
+                self.take(semicolons, equals, 0, found).then_some(())?;
+            }
+            blocks = rest;
+        }
+        Some(blocks)
+    }
+
+    /// Scans any blocks, and tells whether they touch a string. `None` at a hard byte.
+    #[inline(always)]
+    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
+        let mut after_escape =
+            u64::from(matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r')));
+        let mut all_strings = self.in_string;
+        for block in blocks {
+            let block = Block::new(self.simd, block);
+            let (quotes, semicolons, equals) = (block.equal(b'\''), block.equal(b';'), block.equal(b'='));
+            let (slashes, escapes) =
+                (block.among(const { table(b"/") }), block.among(const { table(b"\\\n\r") }));
+            let strings = self.simd.running_parity(quotes) ^ self.in_string;
+            // Only a zero is in both tables.
+            let mut hard = slashes & (escapes | !strings) | semicolons & strings;
+            let suspects = quotes & (2u64.wrapping_mul(escapes) + after_escape);
+            if suspects != 0 {
+                hard |= shifted(bytes, self.at, suspects);
+            }
+            (self.in_string, after_escape) = (((strings as i64) >> 63) as u64, escapes >> 63);
+            all_strings |= strings;
+            self.take(semicolons, equals & !strings, hard, found).then_some(())?;
+        }
+        Some(all_strings != 0)
+    }
+}
+
+#[inline(always)]
+fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
+    let (mut blocks, tail) = bytes[start..].as_chunks::<64>();
+    let mut last = [[b' '; 64]];
+    last[0][..tail.len()].copy_from_slice(tail);
+    let (known, mut found, mut last) = (ends.len(), [End(0); FOUND + 2], Some(&last[..]));
+    let (mut scan, mut has_text) = (Scan { simd, at: start, in_string: 0, in_record: 0, count: 0 }, false);
+    let is_hard = loop {
+        let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
+        let Some(strip) = strip else { break false };
+        // Text is expected until a whole strip has none: a branch that cannot be foreseen costs more than it saves.
+        let Some(rest) = (if has_text { Some(strip) } else { scan.without_text(strip, &mut found) }) else {
+            break true;
+        };
+        if !rest.is_empty() {
+            let Some(had_text) = scan.with_text(bytes, rest, &mut found) else { break true };
+            has_text = had_text;
+        }
+        if scan.count > FOUND / 2 {
+            ends.extend_from_slice(&found[..std::mem::take(&mut scan.count)]);
+        }
+    };
+    ends.extend_from_slice(&found[..scan.count]);
+    is_hard.then(|| ends[known..].last().map_or(start, |end| end.at() + 1))
+}
