@@ -256,16 +256,25 @@ def shared_set(bench: Bench) -> None:
 
 
 def reports(bench: Bench) -> None:
-    check, page = bench.check("rail-40", bench.grown("rail")), bench.work / "rail.html"
-    text, html = in_turn(check, [*check, "-o", page])
-    row("rail with an HTML report / without: time", html.seconds / text.seconds, 1.5)
-    row("the HTML report: MB", page.stat().st_size / 1e6, 10)
+    check = bench.cold("rail")
+    text, html = in_turn(check, [*check, "-o", bench.work / "rail.html", "--no-locate"], rounds=bench.rounds)
+    row("rail with an HTML report without a plan / no report: time", html.seconds / text.seconds, 1.5)
     table = bench.work / "rail.csv"
     with table.open("w") as out:
         full = run([*check, "--format", "csv", "--max-failures", "all"], to=out)
     note = f"{table.stat().st_size / 1e9:.1f} GB of CSV in {full.seconds:.0f} s"
     table.unlink()
     row("rail with a full CSV / without: memory", full.megabytes / text.megabytes, note=note)
+
+
+def plans(bench: Bench) -> None:
+    for name in RULES:
+        page = bench.work / f"{name}.html"
+        check = bench.cold(name, "-o", str(page))
+        plain, drawn = in_turn([*check, "--no-locate"], check, rounds=bench.rounds)
+        note = f"{drawn.seconds:.2f} s and {drawn.megabytes:.0f} MB"
+        row(f"{name}, HTML with its plan / without: time", drawn.seconds / plain.seconds, 2, note=note)
+        row(f"{name}, the page: MB", page.stat().st_size / 1e6, 10)
 
 
 def builtin(bench: Bench) -> None:
@@ -338,6 +347,7 @@ QUICK = [
     extremes,
     index,
     reports,
+    plans,
     shared_set,
     builtin,
     python,

@@ -91,6 +91,7 @@ pub(crate) struct Line {
 }
 
 /// What failures are drawn on.
+#[derive(Default)]
 pub(crate) struct Plan {
     pub alignments: Vec<Line>,
     /// Footprints, as convex polygons.

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 FLAGS = """headless disable-gpu disable-quic no-first-run
@@ -74,14 +75,33 @@ def test_the_filter_and_the_search(report):
 
 def test_drilling_down_and_copying_by_keyboard(report):
     assert shown(report, ".copy") == []
-    for _ in range(20):
+    for _ in range(40):
         ActionChains(report).send_keys(Keys.TAB).perform()
-        if "ContainmentLevel" in report.switch_to.active_element.text:
+        active = report.switch_to.active_element
+        if active.tag_name == "summary" and "ContainmentLevel" in active.text:
             break
-    ActionChains(report).send_keys(Keys.ENTER, Keys.TAB, Keys.ENTER).perform()
+    ActionChains(report).send_keys(Keys.ENTER, Keys.TAB, Keys.TAB, Keys.ENTER).perform()
     WebDriverWait(report, 10).until(lambda _: one(report, "#said").text.startswith("Copied"))
     one(report, "#search").send_keys(Keys.CONTROL, "v")
     assert one(report, "#search").get_attribute("value") == "0Road00000000000000053"
+
+
+def test_the_plan_is_filtered_and_a_mark_leads_to_its_row(report):
+    assert one(report, ".drawn").text == "All 4 failures are drawn."
+    choice = Select(one(report, ".choice"))
+    choice.select_by_index(next(at for at, option in enumerate(choice.options) if "25 mm" in option.text))
+    assert one(report, ".drawn").text == "The failure is drawn."
+    bars = report.find_elements("css selector", ".bars button:enabled")
+    assert [bar.get_attribute("title") for bar in bars] == ["From km 12+300: 1"]
+    # The one mark is now in the middle.
+    one(report, "canvas").click()
+    assert shown(report, "tr.chosen .copy") == ["0Road00000000000000020"]
+
+
+def test_a_plan_says_when_it_shows_only_the_listed_failures(page, idsieve):
+    idsieve("check", "road.ids", "road.ifc", "-o", "r.html", "--max-failures", "1")
+    page.get(Path("r.html").resolve().as_uri())
+    assert one(page, ".drawn").text.startswith("2 of 4 failures are drawn. Only the listed failures are")
 
 
 def test_print_opens_every_failure_and_a_phone_needs_no_scrolling(report):

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import zipfile
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def test_json_follows_its_schema(idsieve, waivers):
     Path("night.toml").write_text(
         "output = 'out'\n[[check]]\nmodels = ['road.ifc', 'no.ifc']\nids = ['*.ids']"
     )
-    options = ["--builtin", "all", "--waivers", waivers, "--baseline", "old.baseline"]
+    options = ["--builtin", "all", "--waivers", waivers, "--baseline", "old.baseline", "--locate"]
     for arguments in [["check", ".", "no.ifc"], ["check", ".", *options], ["batch", "night.toml"]]:
         jsonschema.validate(json.loads(idsieve(*arguments, "--format", "json", status=2)), closed(SCHEMA))
 
@@ -41,7 +42,9 @@ def test_bcf_is_valid_and_selects_the_objects(idsieve, shared, waivers, version)
     idsieve("check", *files, "-o", "r.bcf", "--bcf-version", version, status=2)
     schemas = {".bcf": "markup", ".bcfv": "visinfo", ".version": "version", ".xml": "extensions"}
     with zipfile.ZipFile("r.bcf") as archive:
-        for name in archive.namelist():
+        pictures = [name for name in archive.namelist() if name.endswith(".png")]
+        assert [archive.read(name)[1:4] for name in pictures] == [b"PNG"] * 3
+        for name in set(archive.namelist()) - set(pictures):
             schema = shared / f"standard/bcf/{version}/{schemas[Path(name).suffix]}.xsd"
             xmlschema.validate(archive.read(name).decode(), schema)
     with bcf.bcfxml.load(Path("r.bcf")) as opened:
@@ -64,6 +67,16 @@ def test_a_fixed_bcf_topic_is_valid_and_closed(idsieve, shared, version):
         topics = [handler.topic for handler in opened.topics.values()]
     assert [topic.topic_status for topic in topics].count("Closed") == 1
     assert all(topic.modified_date for topic in topics)
+
+
+def test_gdal_reads_geojson_in_its_coordinate_system(idsieve):
+    def summary():
+        idsieve("check", "road.ids", "road.ifc", "-o", "r.geojson")
+        return subprocess.check_output(["ogrinfo", "-so", "-al", "r.geojson"], text=True)
+
+    assert all(part in summary() for part in ("Feature Count: 4", "SWEREF99 TM", "Extent: (674030.0"))
+    Path("road.ifc").write_text(Path("road.ifc").read_text().replace("EPSG:3006", "Site grid"))
+    assert 'ENGCRS["Site grid"' in summary()
 
 
 def test_xlsx(idsieve):

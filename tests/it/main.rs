@@ -13,6 +13,7 @@ mod fixture;
 mod generator;
 mod layers;
 mod limits;
+mod locations;
 mod naive;
 mod nights;
 mod project_rules;

@@ -10,8 +10,8 @@ use std::str::FromStr;
 
 use idsieve::{
     Batch, BatchLock, Builtin, Cause, CheckResult, Checker, Error, ErrorKind, Failure, Finding, Format,
-    Input, Model, Object, Progress, Query, Receipt, Report, ReportOptions, RequirementResult, Rules,
-    Severity, SpecificationResult, Status, Validation,
+    Input, Location, Model, Object, Progress, Query, Receipt, Report, ReportOptions, RequirementResult,
+    Rules, Selection, Severity, SpecificationResult, Status, Validation,
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -67,6 +67,21 @@ fn validation_has_its_signatures() {
         Validation::with_practice => fn(Validation) -> Validation,
         Checker::with_validation => fn(Checker, Validation) -> Checker,
     }
+}
+
+#[test]
+fn locations_have_their_signatures() {
+    implements! { Location: [Clone + Debug + Display + PartialEq + Serialize + Send + Sync], }
+    signatures! {
+        Checker::with_locations => fn(Checker) -> Checker,
+        Query::with_locations => fn(Query) -> Query,
+        Query::subclasses => fn(Query, bool) -> Query,
+        |selection| selection.located().next() => fn(&Selection) -> Option<(Object<'_>, Option<Location>)>,
+        |found| found.location => fn(Failure<'_>) -> Option<Location>,
+        |own| (own.min, own.max, own.map) => fn(Location) -> ([f64; 3], [f64; 3], Option<[f64; 3]>),
+        |own| (own.alignment, own.station, own.offset) => fn(Location) -> (Option<String>, Option<f64>, Option<f64>),
+    }
+    assert_eq!(Format::GeoJson as u8, 9);
 }
 
 #[test]

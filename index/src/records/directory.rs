@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 /// A block ends at this size, and a longer record has one of its own.
-const BYTES: u64 = 2 << 10;
+const BYTES: u64 = 4 << 10;
 /// The ids of a block are less than this apart, so that few blocks can have a given id, whatever the file's order.
 const SPAN: u64 = 1024;
 

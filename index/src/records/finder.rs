@@ -5,36 +5,49 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 
 use bumpalo::Bump;
-use hashbrown::{DefaultHashBuilder, HashMap};
+use hashbrown::DefaultHashBuilder;
 use idsieve_schema::{ClassId, Release};
 
+use super::numbers::{after_numbers, number, rough_number};
 use super::{Directory, Text};
 use crate::Scanner;
 use crate::step::end::End;
-use crate::step::head::{Keywords, head, name_end};
+use crate::step::head::{Head, Keywords, PlainHead, head, name_end};
 use crate::step::params::{Items, Param, after_value};
+use crate::step::simd::plain_heads;
 use crate::step::split::split;
-use crate::step::{instance_id, leading_digits, skip_space, splat, word_at};
+use crate::step::{instance_id, skip_space};
 
 /// A finder that holds more should make way for a new one.
 const FULL: usize = 16 << 20;
 
-/// A record of a block: its id, and where its class and its parameters begin.
-#[derive(Clone, Copy)]
-struct Head {
-    id: u64,
-    keyword: [u32; 2],
-    open: u32,
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Loaded<'a> {
     bytes: &'a [u8],
-    heads: &'a [Head],
+    /// Those of known classes, by id.
+    heads: &'a [PlainHead],
 }
 
-/// What a name means for a class. A name is known by its address and length.
-type Meanings<T> = RefCell<HashMap<(usize, usize, ClassId), T>>;
+impl Loaded<'_> {
+    #[inline]
+    fn head(self, id: u64) -> Option<PlainHead> {
+        let (first, last) = (self.heads.first()?.id, self.heads.last()?.id);
+        // Ids tend to run on without gaps.
+        let guess = self.heads.get(id.checked_sub(first).filter(|_| id <= last)? as usize);
+        let searched = || self.heads.get(self.heads.binary_search_by_key(&id, |head| head.id).ok()?);
+        guess.filter(|head| head.id == id).or_else(searched).copied()
+    }
+}
+
+/// What names have lately meant for classes. A name is known by its address and length.
+struct Meanings<T>(Vec<Cell<Option<(Question, T)>>>);
+type Question = (usize, usize, ClassId);
+
+impl<T: Copy> Default for Meanings<T> {
+    fn default() -> Self {
+        Self(vec![Cell::new(None); 512])
+    }
+}
 
 /// One thread's way to records. It keeps what it has read in an arena.
 pub struct Finder<'a> {
@@ -44,7 +57,7 @@ pub struct Finder<'a> {
     arena: &'a Bump,
     loaded: RefCell<std::collections::HashMap<usize, Loaded<'a>, DefaultHashBuilder>>,
     last: Cell<Loaded<'a>>,
-    scratch: RefCell<(Vec<u8>, Vec<End>, Vec<Head>)>,
+    scratch: RefCell<(Vec<u8>, Vec<End>, Vec<PlainHead>)>,
     positions: Meanings<Option<usize>>,
     kinships: Meanings<bool>,
 }
@@ -79,7 +92,7 @@ impl Directory {
         let (mut items, mut results) = (items.into_iter().peekable(), Vec::new());
         while items.peek().is_some() {
             let (arena, (loaded, scratch, positions, kinships)) = (&Bump::new(), Default::default());
-            let last = Cell::new(Loaded { bytes: &[], heads: &[] });
+            let last = Cell::default();
             let finder =
                 Finder { text, directory: self, release, arena, loaded, last, scratch, positions, kinships };
             while let Some(item) = items.next_if(|_| arena.allocated_bytes() < FULL) {
@@ -94,14 +107,10 @@ impl<'a> Finder<'a> {
     /// The record with an id, if it is there and its class is known.
     #[inline]
     pub fn find(&'a self, id: u64) -> Option<Entity<'a>> {
-        let within = |block: Loaded<'a>| Some((block, *block.heads.iter().find(|head| head.id == id)?));
-        let last = Some(self.last.get())
-            .filter(|last| last.heads.first().is_some_and(|first| first.id.abs_diff(id) < 128));
-        let (block, Head { keyword: [start, end], open, .. }) = last
-            .and_then(within)
+        let within = |block: Loaded<'a>| Some((block, block.head(id)?));
+        let (block, PlainHead { class, open, .. }) = within(self.last.get())
             .or_else(|| self.directory.candidates(id).find_map(|at| within(self.load(at)?)))?;
         self.last.set(block);
-        let class = Keywords::of(self.release).class(&block.bytes[start as usize..end as usize])?;
         Some(Entity { finder: self, id, class, parameters: &block.bytes[open as usize + 1..] })
     }
 
@@ -112,17 +121,27 @@ impl<'a> Finder<'a> {
         let (block, (bytes, ends, heads)) = (self.directory.0[position], &mut *self.scratch.borrow_mut());
         self.text.read(block.offset..block.offset + u64::from(block.length), bytes).ok()?;
         ends.clear();
-        heads.clear();
         split(Scanner::Fastest, bytes, 0, ends);
-        let starts =
-            std::iter::once(0).chain(ends.iter().map(|end| end.at() + 1)).map(|at| skip_space(bytes, at));
-        heads.extend(starts.filter(|&at| bytes.get(at) == Some(&b'#')).filter_map(|at| head(bytes, at)).map(
-            |found| Head {
-                id: found.id,
-                keyword: [found.keyword.start as u32, found.keyword.end as u32],
-                open: found.open as u32,
-            },
-        ));
+        let keywords = Keywords::of(self.release);
+        heads.resize(ends.len(), PlainHead { id: 0, class: self.release.classes().next()?, open: 0 });
+        let (mut number, mut known) = (0, 0);
+        while number < ends.len() {
+            let start = if number == 0 { 0 } else { ends[number - 1].at() + 1 };
+            let (rest, out) = (&ends[number..], &mut heads[known..]);
+            let plain = Scanner::Fastest
+                .simd()
+                .map_or(0, |simd| plain_heads(simd, bytes, start, rest, keywords, out));
+            (number, known) = (number + plain.max(1), known + plain);
+            let hash =
+                Some(skip_space(bytes, start)).filter(|&at| plain == 0 && bytes.get(at) == Some(&b'#'));
+            let Some(Head { id, keyword, open }) = hash.and_then(|at| head(bytes, at)) else { continue };
+            if let Some(class) = keywords.class(&bytes[keyword]) {
+                heads[known] = PlainHead { id, class, open: open as u32 };
+                known += 1;
+            }
+        }
+        heads.truncate(known);
+        heads.sort_unstable_by_key(|head| head.id);
         let loaded =
             Loaded { bytes: self.arena.alloc_slice_copy(bytes), heads: self.arena.alloc_slice_copy(heads) };
         self.loaded.borrow_mut().insert(position, loaded);
@@ -133,7 +152,13 @@ impl<'a> Finder<'a> {
 impl<'a> Entity<'a> {
     #[inline]
     fn meaning<T: Copy>(self, known: &Meanings<T>, name: &'static str, find: impl FnOnce() -> T) -> T {
-        *known.borrow_mut().entry((name.as_ptr().addr(), name.len(), self.class)).or_insert_with(find)
+        let question = (name.as_ptr().addr(), name.len(), self.class);
+        let slot = &known.0[(question.0 + 31 * self.class.index()) % 512];
+        slot.get().filter(|own| own.0 == question).map(|own| own.1).unwrap_or_else(|| {
+            let found = find();
+            slot.set(Some((question, found)));
+            found
+        })
     }
 
     /// `IfcWall`.
@@ -154,50 +179,10 @@ impl<'a> Entity<'a> {
     pub fn get(self, name: &'static str) -> Value<'a> {
         let position =
             self.meaning(&self.finder.positions, name, || self.finder.release.position(self.class, name));
-        let bytes = position
-            .and_then(|position| (0..position).try_fold(self.parameters, |bytes, _| after_value(bytes)));
+        let next = |bytes, _| after_numbers(bytes).or_else(|| after_value(bytes));
+        let bytes = position.and_then(|position| (0..position).try_fold(self.parameters, next));
         Value::at(self.finder, bytes.unwrap_or_default())
     }
-}
-
-/// Passes a run of digits, and gives the value of each eight with the power of ten that they span.
-#[inline(always)]
-fn digits(bytes: &[u8], at: &mut usize, mut each: impl FnMut(f64, f64)) {
-    const POWERS: [f64; 9] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
-    loop {
-        let (value, count) = leading_digits(word_at(bytes, *at) ^ splat(b'0'));
-        *at += count;
-        each(if count == 0 { 0.0 } else { f64::from(value as u32) }, POWERS[count]);
-        if count < 8 {
-            return;
-        }
-    }
-}
-
-/// A number to some sixteen digits, and where it ends. Meshes are little else, and the last digit does not matter.
-#[inline(always)]
-fn quick_number(bytes: &[u8], start: usize) -> Option<(f64, usize)> {
-    let first = start + usize::from(matches!(bytes.get(start), Some(b'-' | b'+')));
-    let (mut at, mut number, mut scale) = (first, 0.0, 1.0);
-    digits(bytes, &mut at, |value, power| number = number * power + value);
-    if bytes.get(at) == Some(&b'.') {
-        at += 1;
-        digits(bytes, &mut at, |value, power| {
-            if scale < 1e100 {
-                (number, scale) = (number * power + value, scale * power);
-            }
-        });
-    }
-    number /= scale;
-    if matches!(bytes.get(at), Some(b'E' | b'e')) && at > first {
-        let (sign, mut exponent) = (bytes.get(at + 1), 0.0);
-        at += 1 + usize::from(matches!(sign, Some(b'-' | b'+')));
-        digits(bytes, &mut at, |value, power| exponent = exponent * power + value);
-        let power = 10f64.powi(exponent.min(400.0) as i32);
-        number = if sign == Some(&b'-') { number / power } else { number * power };
-    }
-    let is_number = at > first && number.is_finite() && bytes.get(at) != Some(&b'#');
-    is_number.then_some((if bytes[start] == b'-' { -number } else { number }, at))
 }
 
 impl<'a> Value<'a> {
@@ -258,6 +243,18 @@ impl<'a> Value<'a> {
         })
     }
 
+    /// Appends the ids that a list of references begins with.
+    #[inline]
+    pub fn add_ids(self, out: &mut Vec<u64>) {
+        let (bytes, mut at) = (self.bytes, 0);
+        while bytes.get(at) == Some(if at == 0 { &b'(' } else { &b',' }) {
+            at = skip_space(bytes, at + 1);
+            let Some((id, end)) = instance_id(bytes, at + 1).filter(|_| bytes[at] == b'#') else { return };
+            out.push(id);
+            at = skip_space(bytes, end);
+        }
+    }
+
     /// The records that its members refer to, as far as they are there.
     pub fn entities(self) -> impl Iterator<Item = Entity<'a>> + Clone {
         self.members().filter_map(Self::entity)
@@ -266,7 +263,7 @@ impl<'a> Value<'a> {
     /// A finite number.
     #[inline]
     pub fn number(self) -> Option<f64> {
-        quick_number(self.untyped().bytes, 0).map(|(number, _)| number)
+        number(self.untyped().bytes, 0).map(|(number, _)| number)
     }
 
     /// The text of a string, or the upper-case word of an enumeration or a logical.
@@ -280,7 +277,7 @@ impl<'a> Value<'a> {
     }
 
     /// Visits the first three numbers of each innermost list, with zeros for those that it lacks. `None` if
-    /// anything else than lists and finite numbers is met.
+    /// anything else than lists and finite numbers is met. In a list of lists, only eight decimals count.
     #[inline]
     pub fn triples(self, mut visit: impl FnMut([f64; 3])) -> Option<()> {
         let (bytes, mut at, mut depth) = (self.bytes.strip_prefix(b"(")?, 0, 1);
@@ -301,7 +298,8 @@ impl<'a> Value<'a> {
                 b',' | b' ' | b'\n' | b'\r' | b'\t' => at + 1,
                 b'/' => Some(skip_space(bytes, at)).filter(|&after| after > at)?,
                 _ => {
-                    let (number, end) = quick_number(bytes, at)?;
+                    let rough = if depth > 1 { rough_number(bytes, at) } else { None };
+                    let (number, end) = rough.or_else(|| number(bytes, at))?;
                     triple.get_mut(filled).into_iter().for_each(|slot| *slot = number);
                     filled += 1;
                     end

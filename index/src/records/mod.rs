@@ -22,6 +22,7 @@ mod finder;
 mod flaw;
 mod listing;
 mod node;
+mod numbers;
 mod parser;
 mod parts;
 mod reader;

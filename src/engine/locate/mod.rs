@@ -19,6 +19,7 @@ use self::site::Site;
 use crate::engine::execute::georeference;
 use crate::engine::model::{Again, Model, SILENT};
 use crate::outcome::Report;
+use crate::outcome::error::contained;
 use crate::outcome::location::{Locate, Location, Places, Plan, System};
 
 /// How many locations are kept for the next report.
@@ -45,6 +46,11 @@ fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
         let made = make();
         cell.get_or_init(|| made)
     })
+}
+
+/// Not even a fault of ours may cost the report its verdicts.
+fn unfailing<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    contained("its geometry cannot be read", || Ok(work())).map_err(|error| error.to_string())
 }
 
 pub(crate) fn places(again: Again, model: Option<&Model>) -> Places {
@@ -94,7 +100,7 @@ impl Locator {
     }
 
     fn open(&self) -> Option<(&Site, Arc<Text>)> {
-        let (site, again) = get_or_make(&self.site, || self.survey()).as_ref().ok()?;
+        let (site, again) = get_or_make(&self.site, || unfailing(|| self.survey())?).as_ref().ok()?;
         Some((site, again.text().ok()?))
     }
 }
@@ -110,7 +116,7 @@ impl Locate for Locator {
         new.sort_unstable();
         new.dedup();
         if let Some((site, text)) = (!new.is_empty()).then(|| self.open()).flatten() {
-            let locations = site.locate(&text, &new);
+            let locations = unfailing(|| site.locate(&text, &new)).unwrap_or_default();
             let mut known = known();
             let room = KEPT.saturating_sub(known.len());
             known.extend(new.iter().copied().zip(locations.iter().cloned()).take(room));
@@ -120,9 +126,11 @@ impl Locate for Locator {
     }
 
     fn plan(&self) -> Option<&Plan> {
-        self.plan
-            .get()
-            .or_else(|| self.open().map(|(site, text)| get_or_make(&self.plan, || site.plan(&text))))
+        self.plan.get().or_else(|| {
+            self.open().map(|(site, text)| {
+                get_or_make(&self.plan, || unfailing(|| site.plan(&text)).unwrap_or_default())
+            })
+        })
     }
 
     fn system(&self) -> Option<System> {

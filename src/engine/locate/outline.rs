@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::path::Stop;
 
 /// A longer shape is drawn in slices, since it may be a road in a bend.
-const SLICE: f64 = 40.0;
+const SLICE: f64 = 30.0;
 const MOST_SLICES: usize = 24;
 const MOST_CORNERS: usize = 16;
 
@@ -44,18 +44,14 @@ pub(super) fn footprints(points: &[DVec3]) -> Vec<Vec<[f64; 2]>> {
     let mut flat: Vec<DVec2> = points.iter().map(|point| point.truncate()).collect();
     let [low, high] =
         [DVec2::min, DVec2::max].map(|pick| flat.iter().copied().reduce(pick).unwrap_or_default());
-    let slices = (((high - low).max_element() / SLICE) as usize).min(flat.len() / 32).clamp(1, MOST_SLICES);
-    if slices == 1 {
-        return vec![hull(&mut flat)];
-    }
     let axis = (high - low).max_position();
-    flat.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
-    let (size, count) = (flat.len().div_ceil(slices), flat.len());
+    flat.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]).then(a[1 - axis].total_cmp(&b[1 - axis])));
+    flat.dedup();
+    let slices = (((high - low).max_element() / SLICE) as usize).min(flat.len() / 6).clamp(1, MOST_SLICES);
+    let (size, count) = (flat.len().div_ceil(slices).max(1), flat.len());
     // The slices overlap, so that no gap shows between them.
-    (0..count)
-        .step_by(size)
-        .map(|first| hull(&mut flat[first..count.min(first + size + size / 4)].to_vec()))
-        .collect()
+    let slice = |first: usize| hull(&mut flat[first..count.min(first + size + (size / 4).max(4))].to_vec());
+    (0..count).step_by(size).map(slice).collect()
 }
 
 /// The stops without those that lie within a tolerance of the line between their neighbours, as x, y and distance.

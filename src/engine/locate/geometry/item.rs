@@ -169,15 +169,16 @@ impl<'a> Geometry<'a> {
 
     fn faces(&self, faces: impl Iterator<Item = Entity<'a>>, out: &mut Vec<DVec3>) -> Option<()> {
         // Each point and edge is in several faces.
-        let mut seen = HashSet::new();
+        let (mut points, mut seen) = (Vec::new(), HashSet::new());
         for boundary in faces
             .flat_map(|face| face.get("Bounds").entities())
             .filter_map(|bound| bound.get("Bound").entity())
         {
             self.spend(10)?;
             if boundary.class() == "IfcPolyLoop" {
-                let new = boundary.get("Polygon").members().filter(|point| seen.insert(point.id()));
-                out.extend(new.filter_map(|point| self.point(point.entity()?)));
+                let before = points.len();
+                boundary.get("Polygon").add_ids(&mut points);
+                self.spend(points.len() - before)?;
             } else {
                 let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));
                 edges
@@ -186,6 +187,9 @@ impl<'a> Geometry<'a> {
                     .for_each(|edge| _ = self.edge(edge, out));
             }
         }
+        points.sort_unstable();
+        points.dedup();
+        out.extend(points.into_iter().filter_map(|id| self.point(self.finder.find(id)?)));
         Some(())
     }
 
