@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
-use std::{fs, io};
+use std::{env, fs, io};
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
     if path.is_file() {
@@ -25,5 +25,11 @@ fn main() -> io::Result<()> {
         hash_tree(Path::new(folder), &mut hasher)?;
     }
     println!("cargo::rustc-env=IDSIEVE_SOURCE_HASH={:016x}", hasher.finish());
+    // The main thread gets the stack that it has on other systems, and not Windows' 1 MB.
+    match (env::var("CARGO_CFG_TARGET_OS").as_deref(), env::var("CARGO_CFG_TARGET_ENV").as_deref()) {
+        (Ok("windows"), Ok("msvc")) => println!("cargo::rustc-link-arg-bins=/STACK:8388608"),
+        (Ok("windows"), _) => println!("cargo::rustc-link-arg-bins=-Wl,--stack,8388608"),
+        _ => {}
+    }
     Ok(())
 }

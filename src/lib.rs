@@ -47,6 +47,9 @@ mod engine;
 mod files;
 mod history;
 mod outcome;
+#[cfg(feature = "page")]
+#[doc(hidden)]
+pub mod page;
 mod report;
 
 #[cfg(feature = "batch")]

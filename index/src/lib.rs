@@ -24,15 +24,16 @@ mod dictionary;
 mod doubt;
 mod error;
 mod gather;
+mod handle;
 mod ids;
 mod index;
 mod postings;
 mod read;
-mod read_at;
 pub mod records;
 mod relation;
 mod scope;
 mod source;
+mod stamp;
 mod step;
 mod store;
 mod value;
@@ -42,6 +43,7 @@ pub use build::units::si_prefix;
 pub use doubt::{About, Doubt, Form};
 pub use error::Error;
 pub use gather::set_of;
+pub use handle::Hosted;
 pub use index::{
     Classifications, Column, HeaderTexts, Index, Materials, Named, Particulars, Properties, Row, Summary,
     Table,
@@ -51,7 +53,8 @@ pub use read::input::{Content, Input};
 pub use read::{Progress, ReadOptions, read};
 pub use relation::Relation;
 pub use scope::Scope;
-pub use source::{Source, Stamp};
+pub use source::Source;
+pub use stamp::Stamp;
 pub use step::split::Scanner;
 pub use store::FORMAT_VERSION;
 pub use value::{Datum, Item, PropertyValue, Real, Shape, Unit};

@@ -18,13 +18,13 @@ use crate::report::Format;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
-    output: PathBuf,
+    output: Spanned<String>,
     #[serde(default)]
     check: Vec<Spanned<Group>>,
-    cache: Option<PathBuf>,
+    cache: Option<Spanned<String>>,
     cache_limit: Option<Spanned<String>>,
     memory: Option<Spanned<String>>,
-    waivers: Option<String>,
+    waivers: Option<Spanned<String>>,
     #[serde(default)]
     reports: Vec<Spanned<String>>,
     max_failures: Option<Spanned<toml::Value>>,
@@ -151,13 +151,21 @@ impl Config {
             };
             limit.ok_or_else(|| faulty(written.span(), "max_failures must be a whole number, or \"all\""))
         };
-        let output = folder.join(&file.output);
+        let patterns = file.check.iter().flat_map(|group| [&group.get_ref().models, &group.get_ref().ids]);
+        for written in patterns.flatten().chain([&file.output]).chain(&file.cache).chain(&file.waivers) {
+            if let Some(cause) = toml_file::swallowed_backslash(written.get_ref()) {
+                return Err(faulty(written.span(), cause));
+            }
+        }
+        let output = toml_file::resolve(&folder, file.output.get_ref());
         let mut config = Self {
             title: path.file_name().unwrap_or_default().to_string_lossy().into(),
-            cache: file.cache.map_or_else(|| output.join("cache"), |cache| folder.join(cache)),
+            cache: file
+                .cache
+                .map_or_else(|| output.join("cache"), |cache| toml_file::resolve(&folder, cache.get_ref())),
             cache_limit: bytes(&file.cache_limit, 20_000_000_000)?,
             memory: bytes(&file.memory, 4_000_000_000)?,
-            waivers: file.waivers,
+            waivers: file.waivers.map(Spanned::into_inner),
             reports: file.reports.iter().map(format).collect::<Result<_>>()?,
             max_failures: file.max_failures.as_ref().map_or(Ok(100), limit)?,
             excel_csv: file.excel_csv,
@@ -263,7 +271,7 @@ impl Config {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.paths.get(name).cloned().unwrap_or_else(|| self.folder.join(name))
+        self.paths.get(name).cloned().unwrap_or_else(|| toml_file::resolve(&self.folder, name))
     }
 
     pub fn rule_files(&self) -> BTreeSet<String> {

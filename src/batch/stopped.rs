@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::night::{DASHBOARD, JUNIT, SUMMARY};
 use super::summary::{Summary, Totals};
-use crate::files::output;
+use crate::files::{output, toml_file};
 use crate::outcome::error::Error;
 use crate::outcome::{CheckResult, Report, Status};
 use crate::report::html::render;
@@ -19,10 +19,11 @@ use crate::report::{Format, ReportOptions};
 fn output_folder(config: &Path) -> Option<PathBuf> {
     let bytes = fs::read(config).ok()?;
     let text = encoding_rs::UTF_8.decode(&bytes).0;
-    let output = |text: &str| Some(PathBuf::from(text.parse::<toml::Table>().ok()?.get("output")?.as_str()?));
+    let output = |text: &str| Some(text.parse::<toml::Table>().ok()?.get("output")?.as_str()?.to_owned());
     let mut before_tables = text.split(['\r', '\n']).take_while(|line| !line.trim_start().starts_with("[["));
     let output = output(&text).or_else(|| before_tables.find_map(output))?;
-    Some(std::path::absolute(config).ok()?.parent()?.join(output))
+    let folder = toml_file::resolve(std::path::absolute(config).ok()?.parent()?, &output);
+    toml_file::swallowed_backslash(&output).is_none().then_some(folder)
 }
 
 pub(super) fn publish(config: &Path, message: &str) {

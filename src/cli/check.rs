@@ -4,13 +4,14 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::{FailOn, console};
+use crate::engine::delivery::Delivery;
 use crate::engine::locate;
 use crate::files::output;
 use crate::files::sort;
 use crate::history::baseline::Baseline;
 use crate::history::waivers::{Pairing, Waivers};
 use crate::outcome::error::{Error, Result, contained};
-use crate::outcome::{CheckResult, Report, Status};
+use crate::outcome::{Report, Status};
 use crate::{Builtin, Checker, Format, ReportOptions, Rules, Validation};
 
 #[derive(clap::Args)]
@@ -223,43 +224,20 @@ fn check(
             .for_each(console::error);
         return Err(Error::usage(message));
     }
-    let load = |(name, input): (String, Result<crate::Input>)| {
-        (name, input.and_then(|input| Rules::audit(input, arguments.strict)?.checkable()))
-    };
-    let rules: Vec<(String, Result<Rules>)> = sorted.rules.into_iter().map(load).collect();
-    let readable = rules.iter().filter_map(|(_, rules)| rules.as_ref().ok().cloned());
-    let lists: Vec<PathBuf> = readable.clone().flat_map(|rules| rules.lists).collect();
+    let delivery = Delivery::new(sorted.rules, arguments.strict);
+    let lists: Vec<PathBuf> = delivery.readable().flat_map(|rules| rules.lists).collect();
     arguments.output.iter().filter(|_| !lists.is_empty()).try_for_each(|path| output::probe(path, &lists))?;
-    let checker =
-        Checker::new(readable).with_builtins(builtins).skip_other_releases(arguments.skip_other_releases);
+    let checker = Checker::new(delivery.readable())
+        .with_builtins(builtins)
+        .skip_other_releases(arguments.skip_other_releases);
     let checker = validation.into_iter().fold(checker, Checker::with_validation);
     let checker = if arguments.formats().any(|format| arguments.locates(format)) {
         checker.with_locations()
     } else {
         checker
     };
-
-    let mut report = Report::default();
-    for (model, input) in sorted.models {
-        let mut results = match checker.rule_names().next() {
-            None => Vec::new(),
-            Some(_) => match input.and_then(|input| {
-                console::reading(&model, |progress| contained(&model, || checker.check_with(input, progress)))
-            }) {
-                Ok(checked) => checked.results,
-                Err(error) => {
-                    checker.rule_names().map(|ids| CheckResult::unreadable(&model, ids, &error)).collect()
-                }
-            },
-        };
-        for (position, (ids, rules)) in rules.iter().enumerate() {
-            if let Err(error) = rules {
-                results.insert(position, CheckResult::unreadable(&model, ids, error));
-            }
-        }
-        report.results.extend(results);
-    }
-    Ok(report)
+    let check = |name: &str, input| console::reading(name, |progress| checker.check_with(input, progress));
+    Ok(delivery.check(&checker, sorted.models, check))
 }
 
 /// Tells each warning and error once, however many results have it.

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use ::console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::engine::model::Progress;
@@ -11,8 +12,10 @@ use crate::outcome::Status;
 use crate::outcome::error::{Error, Result};
 use crate::report::text::{Page, Style};
 
-fn has_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal()
+fn has_colour(stream: Term) -> bool {
+    // On Windows, asking also turns the console's colours on.
+    stream.is_term()
+        && (!cfg!(windows) || stream.features().colors_supported())
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
@@ -20,7 +23,7 @@ fn has_colour(stream: &impl IsTerminal) -> bool {
 /// Writes to standard output. A reader that has gone away is no error.
 pub(super) fn print(fill: impl FnOnce(&mut Page<'_>) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
-    match fill(&mut Page::new(&mut out, has_colour(&io::stdout()))).and_then(|()| out.flush()) {
+    match fill(&mut Page::new(&mut out, has_colour(Term::stdout()))).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &error)),
         _ => Ok(()),
     }
@@ -29,7 +32,7 @@ pub(super) fn print(fill: impl FnOnce(&mut Page<'_>) -> io::Result<()>) -> Resul
 /// Writes a line to standard error. If that is closed there is nobody to tell.
 pub(super) fn tell(label: &str, style: Style, message: impl Display) {
     let mut line = Vec::new();
-    _ = Page::new(&mut line, has_colour(&io::stderr()))
+    _ = Page::new(&mut line, has_colour(Term::stderr()))
         .spans(0, &[(style, label), (Style::Plain, &message.to_string())]);
     _ = io::stderr().write_all(&line);
 }

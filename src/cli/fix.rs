@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::Rules;
+use crate::engine::mend::Mended;
 use crate::files::output;
 use crate::files::sort;
 use crate::outcome::error::{Error, Result};
@@ -23,46 +24,26 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
+    let ids = sort::one(&arguments.ids)?;
     if let Some(path) = &arguments.output {
         output::probe(path, &[])?;
         let refused = |_| {
             Error::usage(format!("{} is the input; name another file, or ask for --in-place", path.display()))
         };
-        output::probe(path, std::slice::from_ref(&arguments.ids)).map_err(refused)?;
+        output::probe(path, std::slice::from_ref(&ids)).map_err(refused)?;
     }
-    let rules = Rules::audit(sort::input(&arguments.ids), false)?.checkable()?;
-    let compiled = &rules.compiled;
-    if compiled.document.is_project {
-        return Err(Error::usage(format!(
-            "{}: project rules cannot be written as IDS; `idsieve lint` audits them",
-            rules.name
-        )));
-    }
-    let xml = compiled.document.to_xml();
-    let is_kept = |position: Option<usize>| {
-        position.is_some_and(|at| compiled.document.specifications[at].is_verbatim())
-    };
-    let is_mended =
-        |finding: &idsieve_compiler::Diagnostic| finding.is_repaired && !is_kept(finding.specification);
-    let open: Vec<_> =
-        compiled.diagnostics.iter().filter(|finding| finding.is_error && !is_mended(finding)).collect();
-    let mut lines: Vec<String> =
-        rules.grouped(is_mended).iter().map(|line| format!("repaired: {line}")).collect();
-    lines.extend(open.iter().map(|finding| {
-        format!("to decide: {}: {} [{}]", rules.name, compiled.sentence(finding), finding.code.name())
-    }));
+    let Mended { xml, repairs, repaired, open } = Mended::of(&Rules::audit(sort::input(&ids), false)?)?;
+    let mut lines = Vec::from_iter(repaired.iter().map(|line| format!("repaired: {line}")));
+    lines.extend(open.iter().map(|line| format!("to decide: {line}")));
 
-    match arguments.output.as_ref().or(arguments.in_place.then_some(&arguments.ids)) {
+    match arguments.output.as_ref().or(arguments.in_place.then_some(&ids)) {
         None => {
             console::print(|page| page.out.write_all(xml.as_bytes()))?;
             lines.iter().for_each(|line| console::tell("", Style::Plain, line));
         }
         Some(path) => {
             output::write(path, |out| out.write_all(xml.as_bytes()))?;
-            let repairs = counted(
-                compiled.diagnostics.iter().filter(|finding| is_mended(finding)).count() as u64,
-                "repair",
-            );
+            let repairs = counted(repairs, "repair");
             let left = if open.is_empty() {
                 String::new()
             } else {

@@ -23,9 +23,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    output::probe(&arguments.output, std::slice::from_ref(&arguments.model))?;
+    let path = sort::one(&arguments.model)?;
+    output::probe(&arguments.output, std::slice::from_ref(&path))?;
     let keep: Vec<&str> = arguments.keep.iter().map(String::as_str).collect();
-    let (input, content) = sort::input(&arguments.model).sniff()?;
+    let (input, content) = sort::input(&path).sniff()?;
     let name = input.name.clone();
     if content == idsieve_index::Content::Index {
         return Err(Error::usage(format!(

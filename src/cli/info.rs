@@ -3,7 +3,6 @@
 use std::io;
 use std::path::PathBuf;
 
-use idsieve_compiler::class_name;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
@@ -12,6 +11,7 @@ use crate::Model;
 use crate::files::sort;
 use crate::outcome::error::Result;
 use crate::outcome::words::count;
+use crate::report::contents::Contents;
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Page, Style};
 
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = sort::input(&arguments.model);
+    let input = sort::input(&sort::one(&arguments.model)?);
     let model = console::reading(&input.name.clone(), |progress| {
         Model::read(input, &|_| Scope::default(), progress)
     })?;
@@ -56,52 +56,23 @@ fn as_json(model: &Model) -> Value {
 }
 
 fn text(model: &Model, page: &mut Page<'_>) -> io::Result<()> {
-    let (summary, release) = (&model.index.summary, model.index.release.name());
+    let Contents { facts, units, objects, others } = Contents::of(&model.index, model.source.as_ref());
     page.line(0, Style::Bold, &model.name)?;
-    let facts = [
-        (
-            "Schema",
-            if summary.schema == release {
-                release.into()
-            } else {
-                format!("{}, read as {release}", summary.schema)
-            },
-        ),
-        ("Exporter", summary.exporter.clone()),
-        ("View", summary.view.clone()),
-        ("Written", summary.timestamp.clone()),
-        ("Records", count(summary.records)),
-        (
-            "Index of",
-            model
-                .source
-                .as_ref()
-                .map(|source| format!("{} ({} bytes)", source.path, count(source.stamp.size)))
-                .unwrap_or_default(),
-        ),
-    ];
-    for (label, value) in facts.iter().filter(|(_, value)| !value.is_empty()) {
+    for [label, value] in facts {
         page.line(2, Style::Plain, &format!("{label:9} {value}"))?;
     }
     page.blank()?;
-    page.line(0, Style::Bold, if summary.units.is_empty() { "Units: none declared" } else { "Units" })?;
-    let width = summary.units.iter().map(|(kind, ..)| kind.len()).max().unwrap_or(0);
-    for (kind, label, factor) in &summary.units {
-        let factor = if *factor == 1.0 { String::new() } else { format!(" (× {factor} in SI)") };
-        page.line(2, Style::Plain, &format!("{kind:width$}  {label}{factor}"))?;
+    page.line(0, Style::Bold, if units.is_empty() { "Units: none declared" } else { "Units" })?;
+    let width = units.iter().map(|[kind, _]| kind.len()).max().unwrap_or(0);
+    for [kind, unit] in units {
+        page.line(2, Style::Plain, &format!("{kind:width$}  {unit}"))?;
     }
-    let mut counts: Vec<_> = summary.counts.iter().collect();
-    counts.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-    let release = model.index.release;
-    let (objects, others): (Vec<_>, Vec<_>) = counts.into_iter().partition(|(name, _)| {
-        release.class_id(name).is_some_and(|class| release.is_a(class, "IFCOBJECTDEFINITION"))
-    });
-    let width = count(summary.records).len();
+    let width = count(model.records()).len();
     for (title, counts) in [("Objects and types", objects), ("Other records", others)] {
         page.blank()?;
         page.line(0, Style::Bold, title)?;
-        for (name, number) in counts {
-            page.line(2, Style::Plain, &format!("{:>width$}  {}", count(*number), class_name(name)))?;
+        for [class, number] in counts {
+            page.line(2, Style::Plain, &format!("{number:>width$}  {class}"))?;
         }
     }
     Ok(())

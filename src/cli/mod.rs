@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod completions;
 mod console;
 mod explain;
 mod fix;
@@ -14,7 +15,7 @@ mod validate;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Status;
 
@@ -55,6 +56,8 @@ enum Command {
     Show(show::Arguments),
     /// Check a whole project, and say what changed since the last run
     Batch(batch::Arguments),
+    /// Print the script with which a shell completes commands and options
+    Completions(completions::Arguments),
 }
 
 /// For commands that print text or JSON.
@@ -113,6 +116,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Fix(arguments) => fix::run(&arguments),
         Command::Show(arguments) => show::run(&arguments),
         Command::Batch(arguments) => batch::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments, Arguments::command()),
     });
     done.unwrap_or_else(|error| {
         console::error(&error);

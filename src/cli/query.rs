@@ -168,7 +168,7 @@ fn tally_row(tally: &Tally) -> Vec<Value> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = sort::input(&arguments.model);
+    let input = sort::input(&sort::one(&arguments.model)?);
     let selection =
         console::reading(&input.name.clone(), |progress| arguments.query().run_with(input, progress))?;
     selection.warnings().iter().for_each(console::warn);

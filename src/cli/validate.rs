@@ -8,6 +8,7 @@ use super::check::{self, Options};
 use super::console;
 use crate::Format;
 use crate::engine::validate::agreements::{self, NOT_COVERED, Rule, Standing};
+use crate::files::glob;
 use crate::files::sort::{self, Sorted};
 use crate::outcome::error::{Error, Result};
 use crate::report::text::{Page, Style};
@@ -36,6 +37,7 @@ pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> 
         return Ok(0);
     }
     let find = || {
+        let models = Vec::from_iter(models.iter().flat_map(|path| glob::expand(path)));
         let sorted = sort::sort(&models)?;
         // The IDS files in a folder were not asked for, but one that is named was.
         let is_named = |name: &String| {

@@ -1,9 +1,11 @@
 //! Where a model or a file of rules comes from.
 
 use std::io::{self, Read};
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use idsieve_index::Content;
+use idsieve_index::{Content, Stamp};
 
 use crate::outcome::error::{Error, Result};
 
@@ -24,11 +26,26 @@ pub struct Input {
     origin: Origin,
 }
 
-/// A file, and the way to open it that the caller hands over.
+/// The way to files, which the caller hands over.
+pub(crate) trait Files: Send + Sync + RefUnwindSafe {
+    fn open(&self, path: &Path) -> io::Result<idsieve_index::Input>;
+    fn stamp(&self, path: &Path) -> io::Result<Stamp>;
+}
+
 #[derive(Clone)]
 pub(crate) struct File {
     pub path: PathBuf,
-    pub open: fn(&Path) -> io::Result<idsieve_index::Input>,
+    pub among: Arc<dyn Files>,
+}
+
+impl File {
+    pub fn open(&self) -> io::Result<idsieve_index::Input> {
+        self.among.open(&self.path)
+    }
+
+    pub fn stamp(&self) -> io::Result<Stamp> {
+        self.among.stamp(&self.path)
+    }
 }
 
 enum Origin {
@@ -48,12 +65,8 @@ impl Input {
         Self { name: name.into(), origin: Origin::Stream(Box::new(reader)) }
     }
 
-    pub(crate) fn from_file(
-        name: String,
-        path: PathBuf,
-        open: fn(&Path) -> io::Result<idsieve_index::Input>,
-    ) -> Self {
-        Self { name, origin: Origin::File(File { path, open }) }
+    pub(crate) fn from_file(name: String, path: PathBuf, among: Arc<dyn Files>) -> Self {
+        Self { name, origin: Origin::File(File { path, among }) }
     }
 
     pub(crate) fn opened(name: &str, input: idsieve_index::Input) -> Self {
@@ -76,8 +89,8 @@ impl Input {
     pub(crate) fn neighbours(&self) -> impl Fn(&str) -> Option<Self> + use<> {
         let file = self.file().cloned();
         move |name| {
-            let File { path, open } = file.as_ref()?;
-            Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), *open))
+            let File { path, among } = file.as_ref()?;
+            Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), among.clone()))
         }
     }
 
@@ -91,7 +104,7 @@ impl Input {
 
     pub(crate) fn open(self) -> Result<(String, idsieve_index::Input)> {
         let opened = match self.origin {
-            Origin::File(file) => (file.open)(&file.path),
+            Origin::File(file) => file.open(),
             Origin::Open(input) => Ok(input),
             Origin::Stream(stream) => idsieve_index::Input::from_stream(stream),
         };

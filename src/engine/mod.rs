@@ -2,11 +2,13 @@
 
 pub(crate) mod builtin;
 pub(crate) mod checker;
+pub(crate) mod delivery;
 mod diagnose;
 pub(crate) mod execute;
 mod global_id;
 pub(crate) mod input;
 pub(crate) mod locate;
+pub(crate) mod mend;
 pub(crate) mod model;
 pub(crate) mod query;
 pub(crate) mod rules;

@@ -27,7 +27,7 @@ pub(crate) enum Again {
 
 impl Again {
     pub(crate) fn of(file: Option<&File>) -> Self {
-        let found = file.and_then(|file| Some(Self::File(file.clone(), Stamp::of_file(&file.path).ok()?)));
+        let found = file.and_then(|file| Some(Self::File(file.clone(), file.stamp().ok()?)));
         found.unwrap_or_else(|| Self::Lost("it was not read from a file".into()))
     }
 
@@ -45,9 +45,8 @@ impl Again {
 
     pub(crate) fn text(&self) -> Result<Arc<Text>, String> {
         match self {
-            Self::File(file, stamp) if Stamp::of_file(&file.path).is_ok_and(|now| now == *stamp) => {
-                let opened =
-                    (file.open)(&file.path).map_err(|error| format!("it cannot be opened again: {error}"))?;
+            Self::File(file, stamp) if file.stamp().is_ok_and(|now| now == *stamp) => {
+                let opened = file.open().map_err(|error| format!("it cannot be opened again: {error}"))?;
                 Text::new(opened, SILENT).map(Arc::new).map_err(|error| error.to_string())
             }
             Self::File(..) => Err("the file has changed since it was checked".into()),
@@ -157,7 +156,7 @@ impl Model {
         locates: bool,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        let input = Input::opened(name, text.input().map_err(|error| Error::model(name, error))?);
+        let input = Input::opened(name, text.input());
         Ok(Self::survey(input, scope, locates, progress)?.reached(Again::Held(text.clone())))
     }
 

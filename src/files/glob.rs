@@ -1,6 +1,6 @@
 //! Globs that ignore letter case, and how an accent is encoded, in any script.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -29,6 +29,28 @@ pub(crate) struct Glob {
 
 pub(crate) fn has_wildcard(text: &str) -> bool {
     text.contains(['*', '?', '['])
+}
+
+/// Whether an argument is a pattern that no shell has expanded. Windows leaves that to the program.
+pub(crate) fn is_pattern(path: &Path) -> bool {
+    let has_wildcard = |part: Component<'_>| matches!(part, Component::Normal(name) if name.as_encoded_bytes().iter().any(|byte| b"*?".contains(byte)));
+    path.components().any(has_wildcard) && path.symlink_metadata().is_err()
+}
+
+/// The files that an argument stands for. As on Windows, `[` is an ordinary character. A pattern that matches
+/// nothing is kept, so that opening it gives the error.
+pub(crate) fn expand(path: &Path) -> Vec<PathBuf> {
+    if !is_pattern(path) {
+        return vec![path.into()];
+    }
+    let is_plain = |folder: &&Path| !is_pattern(folder);
+    let folder = path.ancestors().find(is_plain).unwrap_or(Path::new(""));
+    let pattern = display_name(path.strip_prefix(folder).unwrap_or(path)).replace('[', "[[]");
+    let start = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    match Glob::new(&pattern).map(|glob| glob.find(start, &[])).unwrap_or_default() {
+        found if found.is_empty() => vec![path.into()],
+        found => found.iter().map(|relative| folder.join(relative)).collect(),
+    }
 }
 
 impl Glob {

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, PathPersistError};
 
 use crate::outcome::error::{Error, Result};
 
@@ -57,6 +57,31 @@ pub(crate) fn sync_folder(folder: &Path) {
     _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
+/// Windows cannot replace a file that a program such as Excel has open. The new one is then kept under another name.
+fn keep_beside(path: &Path, PathPersistError { error, path: mut temporary }: PathPersistError) -> io::Error {
+    const DENIED_OR_SHARED_OR_LOCKED: [i32; 3] = [5, 32, 33];
+    if !cfg!(windows) || !error.raw_os_error().is_some_and(|code| DENIED_OR_SHARED_OR_LOCKED.contains(&code))
+    {
+        return error;
+    }
+    let (cause, own) =
+        ("another program has it open, or it is read-only, so it is left as it was", target(path));
+    for number in 2..100 {
+        let mut name = own.file_stem().unwrap_or_default().to_owned();
+        name.push(format!(" ({number}).{}", own.extension().unwrap_or_default().display()));
+        match temporary.persist_noclobber(own.with_file_name(&name)) {
+            Ok(()) => {
+                return io::Error::other(format!(
+                    "{cause}; the new one is beside it as '{}'",
+                    name.display()
+                ));
+            }
+            Err(refused) => temporary = refused.path,
+        }
+    }
+    io::Error::other(format!("{cause}; close it and run again"))
+}
+
 /// Writes to a temporary file, and renames that once it is on the disk. A file that it replaces keeps its mode.
 pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let buffered = |file: &File| {
@@ -67,11 +92,13 @@ pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result
         true => File::options().write(true).open(path).and_then(|device| buffered(&device)),
         false => temporary_beside(&target(path)).and_then(|temporary| {
             buffered(temporary.as_file())?;
-            // Some file systems have no modes to set.
-            _ = fs::metadata(path).and_then(|old| temporary.as_file().set_permissions(old.permissions()));
+            // Some file systems have no modes to set, and Windows has none but read-only.
+            if cfg!(unix) {
+                _ = fs::metadata(path).and_then(|old| temporary.as_file().set_permissions(old.permissions()));
+            }
             temporary.as_file().sync_all()?;
             let folder = temporary.path().parent().map(Path::to_owned);
-            temporary.persist(target(path)).map_err(|refused| refused.error)?;
+            temporary.into_temp_path().persist(target(path)).map_err(|refused| keep_beside(path, refused))?;
             folder.as_deref().into_iter().for_each(sync_folder);
             Ok(())
         }),

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use idsieve_index::Content;
 
+use crate::engine::delivery::{Named, has_ending, is_rules};
 use crate::engine::input::{Input, STANDARD_INPUT};
+use crate::files::glob;
 use crate::files::walk::{self, Interest};
 use crate::outcome::error::{Error, Result};
 
@@ -14,24 +16,30 @@ pub(crate) fn input(path: &Path) -> Input {
     if path == Path::new("-") { Input::from_reader(STANDARD_INPUT, std::io::stdin()) } else { path.into() }
 }
 
-/// Each file's name, and the file or why it cannot be opened.
-#[derive(Default)]
-pub(crate) struct Sorted {
-    pub rules: Vec<(String, Result<Input>)>,
-    pub models: Vec<(String, Result<Input>)>,
-    pub paths: Vec<PathBuf>,
+/// The file that an argument stands for, where a command takes just one.
+pub(crate) fn one(argument: &Path) -> Result<PathBuf> {
+    <[_; 1]>::try_from(glob::expand(argument)).map(|[path]| path).map_err(|all| {
+        Error::usage(format!(
+            "{} matches {} files, but this command takes one",
+            argument.display(),
+            all.len()
+        ))
+    })
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+#[derive(Default)]
+pub(crate) struct Sorted {
+    pub rules: Vec<Named<Input>>,
+    pub models: Vec<Named<Input>>,
+    pub paths: Vec<PathBuf>,
 }
 
 pub(crate) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
     let mut sorted = Sorted::default();
     let mut seen = hashbrown::HashSet::new();
-    for path in paths {
+    for path in paths.iter().flat_map(|path| glob::expand(path)) {
         let is_folder = path.is_dir();
-        let files = if is_folder { walk::find(path, is_visible) } else { vec![path.clone()] };
+        let files = if is_folder { walk::find(&path, is_visible) } else { vec![path.clone()] };
         let mut is_used = false;
         for file in files {
             if !seen.insert(fs::canonicalize(&file).unwrap_or_else(|_| file.clone())) {
@@ -41,14 +49,10 @@ pub(crate) fn sort(paths: &[PathBuf]) -> Result<Sorted> {
             let input = input(&file);
             let (name, sniffed) = (input.name.clone(), input.sniff());
             let content = sniffed.as_ref().map_or(Content::Unknown, |(_, content)| *content);
-            let is_rules = match content {
-                _ if is_folder && sniffed.is_ok() && !could_matter(&file, content) => continue,
-                Content::Ids | Content::ProjectRules => true,
-                Content::Step | Content::StepUtf16 | Content::Index | Content::Zip | Content::IfcXml => false,
-                Content::Xml => !has_ending(&file, &["ifc", "ifczip", "ifcxml"]),
-                _ => has_ending(&file, &["ids", "xml", "toml"]),
-            };
-            if is_rules { &mut sorted.rules } else { &mut sorted.models }
+            if is_folder && sniffed.is_ok() && !could_matter(&file, content) {
+                continue;
+            }
+            if is_rules(&file, content) { &mut sorted.rules } else { &mut sorted.models }
                 .push((name, sniffed.map(|(input, _)| input)));
             sorted.paths.push(file);
             is_used = true;

@@ -1,6 +1,6 @@
 //! Reads the TOML files that people write by hand.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
@@ -49,4 +49,16 @@ pub(crate) fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
             .replace("expected u64", "expected a whole number");
         at_position(path, text, at, &format!("{cause}{help}"))
     })
+}
+
+/// Why a path cannot be meant as it is: in "models\road.ifc", TOML reads `\r` as one character.
+pub(crate) fn swallowed_backslash(path: &str) -> Option<&'static str> {
+    let cause = "between \"double quotes\" a backslash begins an escape; write paths with / or between 'single quotes'";
+    path.contains(['\u{8}', '\t', '\n', '\u{C}', '\r', '\u{1B}']).then_some(cause)
+}
+
+/// A path as it is written on any system. A name that really has a backslash in it stays.
+pub(crate) fn resolve(folder: &Path, written: &str) -> PathBuf {
+    let literal = folder.join(written);
+    if cfg!(windows) || literal.exists() { literal } else { folder.join(written.replace('\\', "/")) }
 }

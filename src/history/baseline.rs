@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -41,6 +42,13 @@ impl Baseline {
     /// Reads a baseline file, or a JSON report that lists every failure.
     pub fn parse(name: impl std::fmt::Display, bytes: &[u8]) -> Result<Self> {
         let faulty = |cause: String| Error::new(ErrorKind::Usage, &name, cause);
+        // What `>` leaves in Windows PowerShell.
+        let utf16 = bytes.strip_prefix(b"\xFF\xFE").map(|rest| {
+            String::from_utf16_lossy(&Vec::from_iter(
+                rest.as_chunks().0.iter().copied().map(u16::from_le_bytes),
+            ))
+        });
+        let bytes = utf16.as_ref().map_or(bytes, String::as_bytes);
         let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
         let fault = match serde_json::from_slice::<Self>(bytes) {
             Ok(baseline) if baseline.baseline == VERSION => return Ok(baseline),
@@ -112,10 +120,17 @@ impl Baseline {
             && report.results.iter().all(|result| result.model == report.results[0].model);
         let mut unmatched: Vec<&Snapshot> = self.models.iter().collect();
         let mut warnings = Vec::new();
+        let names: HashSet<String> = report.results.iter().map(|result| tidy_path(&result.model)).collect();
         for results in report.results.chunk_by_mut(|a, b| a.model == b.model) {
             let name = tidy_path(&results[0].model);
+            let is_same = |earlier: &&Snapshot| is_single || tidy_path(&earlier.model) == name;
+            // On Windows one file can be named in any letter case.
+            let is_respelt = |earlier: &&Snapshot| {
+                let earlier = tidy_path(&earlier.model);
+                earlier.to_lowercase() == name.to_lowercase() && !names.contains(&earlier)
+            };
             let position =
-                unmatched.iter().position(|earlier| is_single || tidy_path(&earlier.model) == name);
+                unmatched.iter().position(is_same).or_else(|| unmatched.iter().position(is_respelt));
             let earlier = position.map(|position| unmatched.remove(position));
             if earlier.is_none() && !self.models.is_empty() {
                 warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));

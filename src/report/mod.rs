@@ -4,6 +4,7 @@
 mod bcf;
 #[cfg(feature = "reports")]
 pub(crate) mod clock;
+pub(crate) mod contents;
 #[cfg(feature = "reports")]
 pub(crate) mod csv;
 #[cfg(feature = "reports")]
@@ -15,6 +16,7 @@ mod ifctester;
 pub(crate) mod json;
 pub(crate) mod junit;
 mod listing;
+pub(crate) mod sentences;
 pub(crate) mod table;
 pub(crate) mod text;
 mod topics;

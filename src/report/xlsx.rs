@@ -62,6 +62,10 @@ impl Room {
     const BUFFERED: usize = 16 << 10;
 
     fn take(&mut self, cells: &[&str]) -> io::Result<()> {
+        if cfg!(target_family = "wasm") {
+            // A browser has no such file, so there the rows stay in memory.
+            return Ok(());
+        }
         // At most: the markup round a cell, and an escape for any byte but a letter, a digit or a space.
         let escaped = |byte: u8| if byte.is_ascii_alphanumeric() || byte == b' ' { 1 } else { 7 };
         let size = cells
@@ -77,6 +81,16 @@ impl Room {
         self.pending = size;
         Ok(())
     }
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn long_sheet(workbook: &mut Workbook) -> Result<&mut Worksheet, XlsxError> {
+    workbook.add_worksheet_with_constant_memory()
+}
+
+#[cfg(target_family = "wasm")]
+fn long_sheet(workbook: &mut Workbook) -> Result<&mut Worksheet, XlsxError> {
+    Ok(workbook.add_worksheet())
 }
 
 fn header(sheet: &mut Worksheet, name: &str, columns: &[&str], widths: &[u8]) -> Result<(), XlsxError> {
@@ -104,7 +118,7 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
         *sheets += 1;
         let name = if *sheets == 1 { "Failures".into() } else { format!("Failures {sheets}") };
         header(
-            workbook.add_worksheet_with_constant_memory()?,
+            long_sheet(workbook)?,
             &name,
             &columns,
             &[18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9, 24, 18, 12, 9, 13, 13, 9, 13, 13, 9],

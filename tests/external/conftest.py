@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug/idsieve"
 
 
 @pytest.fixture
@@ -22,12 +23,11 @@ def shared():
 @pytest.fixture
 def idsieve(tmp_path, monkeypatch):
     """Runs the debug build in a folder that has the example in it."""
-    program = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug/idsieve"
     shutil.copytree(ROOT / "corpus/example", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=1):
-        done = subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
+        done = subprocess.run([PROGRAM, *arguments], capture_output=True, text=True, check=False)
         assert done.returncode == status, done.stderr
         return done.stdout
 

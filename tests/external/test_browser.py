@@ -1,29 +1,15 @@
-import os
-import shutil
 from pathlib import Path
 
 import pytest
-from selenium import webdriver
+from browser import assert_fits_a_phone, one, shown, start
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
-FLAGS = """headless disable-gpu disable-quic no-first-run
-    disable-background-networking disable-component-update disable-sync"""
-
 
 @pytest.fixture(scope="module")
 def chromium(tmp_path_factory):
-    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    assert browser and driver, "install chromium and chromium-driver"
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+    with start(tmp_path_factory.mktemp("profile")) as opened:
         yield opened
 
 
@@ -40,25 +26,6 @@ def report(page, idsieve):
     idsieve("check", "road.ids", "road.ifc", "-o", "r.html")
     page.get(Path("r.html").resolve().as_uri())
     return page
-
-
-def one(page, selector):
-    return page.find_element("css selector", selector)
-
-
-def shown(page, selector):
-    script = """return [...document.querySelectorAll(arguments[0])]
-        .filter((element) => element.checkVisibility()).map((element) => element.textContent.trim())"""
-    return page.execute_script(script, selector)
-
-
-def assert_fits_a_phone(page):
-    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    page.execute_script("document.querySelectorAll('details').forEach((details) => (details.open = true))")
-    width = page.execute_script("return document.documentElement.scrollWidth")
-    page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    assert width <= 360
 
 
 def test_the_filter_and_the_search(report):

@@ -7,13 +7,14 @@ use std::path::Path;
 use crate::fixture::files;
 
 /// Each folder of src/, and the others that it may use.
-const LAYERS: [(&str, &[&str]); 7] = [
+const LAYERS: [(&str, &[&str]); 8] = [
     ("outcome", &[]),
     ("engine", &["outcome"]),
     ("files", &["outcome", "engine"]),
     ("history", &["outcome", "files"]),
     ("report", &["outcome", "files", "history"]),
     ("batch", &["outcome", "engine", "files", "history", "report"]),
+    ("page", &["outcome", "engine", "report"]),
     ("cli", &["outcome", "engine", "files", "history", "report", "batch"]),
 ];
 

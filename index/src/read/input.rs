@@ -1,13 +1,15 @@
 //! Opens a file or a stream and tells by its content what it is.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 use crate::Error;
+use crate::handle::{Handle, Hosted};
 use crate::step::skip_space;
 
 /// How a stored index begins.
@@ -73,8 +75,8 @@ impl Content {
 }
 
 pub(crate) enum Data {
-    /// A regular file, at its start.
-    File(File),
+    /// A regular file.
+    File(Handle),
     Memory(Bytes),
     Stream(Box<dyn Read + Send>),
 }
@@ -82,7 +84,7 @@ pub(crate) enum Data {
 impl Data {
     pub fn into_reader(self) -> Box<dyn Read + Send> {
         match self {
-            Self::File(file) => Box::new(file),
+            Self::File(file) => Box::new(file.reader()),
             Self::Memory(bytes) => Box::new(Cursor::new(bytes)),
             Self::Stream(stream) => stream,
         }
@@ -107,13 +109,20 @@ pub struct Input {
 impl Input {
     /// Opens a file, a pipe or a device.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
+        let file = File::open(path)?;
         if !file.metadata()?.is_file() {
             return Self::from_stream(Box::new(file));
         }
-        let content = sniff(&read_start(&mut file)?);
-        file.rewind()?;
-        Ok(Self { content, data: Data::File(file) })
+        Self::of(file.into())
+    }
+
+    /// Takes a file that is not the operating system's.
+    pub fn hosted(file: Arc<dyn Hosted>) -> io::Result<Self> {
+        Self::of(Handle::Hosted(file))
+    }
+
+    fn of(file: Handle) -> io::Result<Self> {
+        Ok(Self { content: sniff(&read_start(&mut file.reader())?), data: Data::File(file) })
     }
 
     /// Takes a stream, such as standard input.

@@ -33,7 +33,7 @@ use crate::error::CHANGED;
 use crate::records::directory::Directory;
 use crate::source::HASHED_BLOCK;
 use crate::step::header::Header;
-use crate::{Error, Index, Scanner, Scope, Stamp, build, store};
+use crate::{Error, Index, Scanner, Scope, build, store};
 
 const MAX_HEADER: usize = 16 << 20;
 
@@ -77,11 +77,11 @@ pub fn read(
     match (input.content(), input.data) {
         (Content::Index, data) => Ok(store::open(data)?.0),
         (Content::Step, Data::File(file)) => {
-            let before = Stamp::of(&file.metadata()?);
-            let (header, head) = read_header(&mut &file)?;
+            let before = file.stamp()?;
+            let (header, head) = read_header(&mut file.reader())?;
             let source = Source::File(&file);
             let index = reader.data(&header, &head, source, Some(before.size));
-            let after = Stamp::of(&file.metadata()?);
+            let after = file.stamp()?;
             if (after.size, after.modified) != (before.size, before.modified) {
                 return Err(Error::format(CHANGED));
             }

@@ -1,7 +1,6 @@
 //! Threads take segments, walk them side by side, and hand them to the stitcher in file order.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::Read;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -10,13 +9,14 @@ use super::segment::{Bytes, Segment, Walking};
 use super::stitch::Stitcher;
 use super::walker::Scratch;
 use crate::Error;
+use crate::handle::Handle;
 
 /// Blocks in a segment, at most. More make its dictionaries worth more, and fewer hold less of a stream in memory.
 const OF_A_FILE: u64 = 64;
 const OF_A_STREAM: u64 = 4;
 
 pub(super) enum Source<'a, 's> {
-    File(&'a File),
+    File(&'a Handle),
     Stream(&'s mut (dyn Read + Send)),
 }
 

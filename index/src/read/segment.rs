@@ -1,6 +1,5 @@
 //! A few blocks of the file, which one thread walks and collects by itself from a guess at where a record begins.
 
-use std::fs::File;
 use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_128;
@@ -8,14 +7,14 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::collected::Harvest;
 use super::layout::Layout;
 use super::walker::{Scratch, Section, State, Walker, line_breaks};
+use crate::handle::Handle;
 use crate::ids::IdSet;
-use crate::read_at::read_at;
 use crate::step::split::{guess_start, inert_length};
 use crate::{Error, Scanner};
 
 pub(super) enum Bytes<'a> {
     /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
-    InFile(&'a File),
+    InFile(&'a Handle),
     Held(Vec<u8>),
 }
 
@@ -66,7 +65,7 @@ impl<'a> Segment<'a> {
 
     pub fn copy(&self, offset: u64, out: &mut [u8]) -> Result<(), Error> {
         match &self.bytes {
-            Bytes::InFile(file) => read_at(file, out, offset).map_err(Error::of_rereading),
+            Bytes::InFile(file) => file.read_at(out, offset).map_err(Error::of_rereading),
             Bytes::Held(bytes) => {
                 out.copy_from_slice(&bytes[(offset - self.range.start) as usize..][..out.len()]);
                 Ok(())

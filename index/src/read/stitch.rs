@@ -1,7 +1,6 @@
 //! Joins segments in file order. It walks only the records that lie across their borders, and any segment whose
 //! guess was wrong or that has a fault.
 
-use std::fs::File;
 use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_128;
@@ -11,7 +10,7 @@ use super::collector::Collector;
 use super::segment::{Bytes, Segment, Walking};
 use super::walker::{Fault, Scratch, Section, State, Walker, line_breaks};
 use crate::Error;
-use crate::read_at::read_at;
+use crate::handle::Handle;
 
 pub(super) struct Stitcher<'a> {
     walking: Walking<'a>,
@@ -22,14 +21,14 @@ pub(super) struct Stitcher<'a> {
     line: u64,
     block_hashes: Vec<[u8; 16]>,
     /// The file, and how far it has been taken.
-    file: Option<(&'a File, u64)>,
+    file: Option<(&'a Handle, u64)>,
 }
 
-fn line_in_file(file: &File, offset: u64) -> u64 {
+fn line_in_file(file: &Handle, offset: u64) -> u64 {
     const BLOCK: u64 = 1 << 20;
     let in_block = |start: u64| {
         let mut bytes = vec![0; BLOCK.min(offset - start) as usize];
-        read_at(file, &mut bytes, start).map_or(0, |()| line_breaks(&bytes))
+        file.read_at(&mut bytes, start).map_or(0, |()| line_breaks(&bytes))
     };
     1 + (0..offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
 }

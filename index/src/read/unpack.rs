@@ -20,7 +20,7 @@ type Take<'a, T> = &'a mut dyn FnMut(Stream<'_>) -> Result<T, Error>;
 
 pub(crate) fn as_stream<T>(content: Content, data: Data, take: Take<'_, T>) -> Result<T, Error> {
     match (content, data) {
-        (Content::Zip, Data::File(file)) => archive(file, take),
+        (Content::Zip, Data::File(file)) => archive(file.reader(), take),
         (Content::Zip, data) => archive(Cursor::new(data.into_bytes()?), take),
         (_, data) => stream(&mut data.into_reader(), None, take),
     }

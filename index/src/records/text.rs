@@ -1,15 +1,15 @@
 //! A model's text, which can be read at any place and any number of times.
 
-use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::Read;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bytes::Bytes;
 
 use crate::error::CHANGED;
+use crate::handle::{Handle, Hosted};
 use crate::read::input::{Content, Data, Input};
 use crate::read::unpack;
-use crate::read_at::read_at;
 use crate::{Error, Progress, Stamp};
 
 const PAGE: u64 = 8 << 10;
@@ -17,7 +17,7 @@ const PAGES: usize = 512;
 
 enum Held {
     /// Read, not mapped, so that resident memory stays small and a file that shrinks is an error.
-    File(File, Stamp),
+    File(Handle, Stamp),
     Memory(Bytes),
 }
 
@@ -28,16 +28,25 @@ pub struct Text {
     is_copy: bool,
 }
 
+/// Takes the next bytes of a copy.
+type Append<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Error>;
+
 impl Held {
-    fn file(file: File) -> Result<Self, Error> {
-        let stamp = Stamp::of(&file.metadata()?);
+    fn file(file: Handle) -> Result<Self, Error> {
+        let stamp = file.stamp()?;
         Ok(Self::File(file, stamp))
     }
 
-    #[cfg(feature = "spool")]
-    fn copy_of(
-        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error>,
+    fn copy_in(
+        scratch: Arc<dyn Hosted>,
+        fill: impl FnOnce(Append<'_>) -> Result<(), Error>,
     ) -> Result<Self, Error> {
+        fill(&mut |bytes| scratch.append(bytes).map_err(Error::format))?;
+        Self::file(Handle::Hosted(scratch))
+    }
+
+    #[cfg(feature = "spool")]
+    fn copy_of(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
         use std::io::Write;
         let unwritten = |error| {
             let folder = std::env::temp_dir();
@@ -48,13 +57,11 @@ impl Held {
         };
         let mut file = tempfile::tempfile().map_err(unwritten)?;
         fill(&mut |bytes| file.write_all(bytes).map_err(unwritten))?;
-        Self::file(file)
+        Self::file(file.into())
     }
 
     #[cfg(not(feature = "spool"))]
-    fn copy_of(
-        fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
+    fn copy_of(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
         let mut all = Vec::new();
         fill(&mut |bytes| {
             all.extend_from_slice(bytes);
@@ -67,6 +74,7 @@ impl Held {
 impl Text {
     /// Takes a plain file or bytes as they are. A stream or an archive is copied to a temporary file that has no name.
     pub fn new(input: Input, progress: Progress<'_>) -> Result<Self, Error> {
+        let host = if let Data::File(Handle::Hosted(file)) = &input.data { Some(file.clone()) } else { None };
         match (input.content, input.data) {
             (Content::Step, Data::File(file)) => {
                 Ok(Self { held: Held::file(file)?, was_utf16: false, is_copy: false })
@@ -76,30 +84,30 @@ impl Text {
             }
             (content, data) => unpack::as_stream(content, data, &mut |stream| {
                 let (mut block, mut done) = (Vec::new(), 0);
-                let held = Held::copy_of(|write| {
+                let fill = |write: Append<'_>| {
                     while (&mut *stream.bytes).take(1 << 20).read_to_end(&mut block)? > 0 {
                         write(&block)?;
                         done += block.len() as u64;
                         progress(done, stream.size).then(|| block.clear()).ok_or(Error::Cancelled)?;
                     }
                     Ok(())
-                })?;
+                };
+                let held = match &host {
+                    Some(host) => Held::copy_in(host.scratch(), fill)?,
+                    None => Held::copy_of(fill)?,
+                };
                 Ok(Self { held, was_utf16: stream.was_utf16, is_copy: true })
             }),
         }
     }
 
     /// The same text, for [`crate::read`].
-    pub fn input(&self) -> Result<Input, Error> {
+    pub fn input(&self) -> Input {
         let data = match &self.held {
-            Held::File(file, _) => {
-                let mut file = file.try_clone()?;
-                file.rewind()?;
-                Data::File(file)
-            }
+            Held::File(file, _) => Data::File(file.clone()),
             Held::Memory(bytes) => Data::Memory(bytes.clone()),
         };
-        Ok(Input { content: Content::Step, data })
+        Input { content: Content::Step, data }
     }
 
     /// Whether it had to be unpacked or copied.
@@ -118,7 +126,7 @@ impl Text {
     /// An error if the file has been written to since it was opened.
     pub fn verify(&self) -> Result<(), Error> {
         let Held::File(file, before) = &self.held else { return Ok(()) };
-        let now = Stamp::of(&file.metadata()?);
+        let now = file.stamp()?;
         ((now.size, now.modified) == (before.size, before.modified))
             .then_some(())
             .ok_or(Error::format(CHANGED))
@@ -129,7 +137,7 @@ impl Text {
         let start = range.start.min(self.size());
         out.resize((range.end.min(self.size()) - start) as usize, 0);
         match &self.held {
-            Held::File(file, _) => read_at(file, out, start).map_err(Error::of_rereading),
+            Held::File(file, _) => file.read_at(out, start).map_err(Error::of_rereading),
             Held::Memory(bytes) => {
                 let length = out.len();
                 out.copy_from_slice(&bytes[start as usize..][..length]);

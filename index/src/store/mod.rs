@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::arrays::{Blobs, Packed};
+use crate::handle::Handle;
 use crate::index::{Column, Index, Named, Summary, Table};
 use crate::postings::Postings;
 use crate::read::input::{Data, Input, MAGIC};
@@ -106,7 +107,7 @@ pub(crate) fn open(data: Data) -> Result<(Index, Option<Source>), Error> {
         #[allow(unsafe_code)]
         // SAFETY: an index is never changed in place: `idsieve index` replaces it by renaming, which leaves
         // this mapping on the old file. Every read of the mapping is bounds-checked.
-        Data::File(file) => Bytes::from_owner(unsafe { memmap2::Mmap::map(&file)? }),
+        Data::File(Handle::System(file)) => Bytes::from_owner(unsafe { memmap2::Mmap::map(&*file)? }),
         other => other.into_bytes()?,
     };
     if let Some(version) = bytes.get(8..).and_then(<[u8]>::first_chunk).map(|word| u32::from_le_bytes(*word))

@@ -24,6 +24,8 @@ const MOST_PARTS_OF_A_PLACE: u64 = 24;
 /// The outline is of at most so many elements, and of about so many bytes of the file.
 const OUTLINED: u64 = 5000;
 const OUTLINED_BYTES: u64 = 16 << 20;
+/// They come from at most so many places in the file, since in a browser or on a share each place costs a millisecond.
+const OUTLINED_PLACES: u64 = 500;
 /// The most points of all alignments in a plan, roughly.
 const LINE_POINTS: usize = 40_000;
 
@@ -44,6 +46,16 @@ fn spread(rows: &RoaringBitmap, most: u64) -> Vec<Row> {
         return rows.iter().collect();
     }
     (0..most).filter_map(|step| rows.select((step * (all - 1) / (most - 1).max(1)) as u32)).collect()
+}
+
+/// Like [`spread`], in runs of neighbours.
+fn spread_in_runs(rows: &RoaringBitmap, most: u64) -> RoaringBitmap {
+    if rows.len() <= most {
+        return rows.clone();
+    }
+    let length = most.div_ceil(OUTLINED_PLACES).max(1);
+    let run = |first: Row| rows.range(first..).take(length as usize);
+    spread(rows, most / length).into_iter().flat_map(run).collect()
 }
 
 fn corners(points: &[DVec3]) -> Option<[DVec3; 2]> {
@@ -210,8 +222,8 @@ impl Site {
             .rows_of(release.subtypes(&["IFCELEMENT"]) - release.subtypes(&["IFCFEATUREELEMENTSUBTRACTION"]));
         let affordable =
             u128::from(elements.len()) * u128::from(OUTLINED_BYTES) / u128::from(text.size().max(1));
-        let mut ids: Vec<u64> = spread(&elements, affordable.min(OUTLINED.into()) as u64)
-            .into_iter()
+        let mut ids: Vec<u64> = spread_in_runs(&elements, affordable.min(OUTLINED.into()) as u64)
+            .iter()
             .map(|row| index.instance_id(row))
             .collect();
         ids.sort_unstable();

@@ -1,0 +1,38 @@
+//! Valid IDS 1.0 from a draft or a faulty file.
+
+use idsieve_compiler::Diagnostic;
+
+use super::rules::Rules;
+use crate::outcome::error::{Error, Result};
+
+pub(crate) struct Mended {
+    pub xml: String,
+    pub repairs: u64,
+    /// A line for each kind of repair.
+    pub repaired: Vec<String>,
+    /// A line for each fault that is left as written, for a person to decide.
+    pub open: Vec<String>,
+}
+
+impl Mended {
+    pub fn of(rules: &Rules) -> Result<Self> {
+        let Rules { name, compiled, .. } = &rules.clone().checkable()?;
+        if compiled.document.is_project {
+            return Err(Error::usage(format!(
+                "{name}: project rules cannot be written as IDS; `idsieve lint` audits them"
+            )));
+        }
+        let is_kept = |at: usize| compiled.document.specifications[at].is_verbatim();
+        let is_mended =
+            |finding: &Diagnostic| finding.is_repaired && !finding.specification.is_some_and(is_kept);
+        let open = compiled.diagnostics.iter().filter(|finding| finding.is_error && !is_mended(finding));
+        Ok(Self {
+            xml: compiled.document.to_xml(),
+            repairs: compiled.diagnostics.iter().filter(|finding| is_mended(finding)).count() as u64,
+            repaired: rules.grouped(is_mended),
+            open: open
+                .map(|finding| format!("{name}: {} [{}]", compiled.sentence(finding), finding.code.name()))
+                .collect(),
+        })
+    }
+}

@@ -1,0 +1,99 @@
+//! Rules in plain language.
+
+use idsieve_compiler::{Cardinality, Document, Form, INFO_FIELDS, Specification, Wording};
+use serde::Serialize;
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Role {
+    Title,
+    /// The author's words about the file.
+    About,
+    /// A specification's number and name.
+    Heading,
+    /// The author's words about a specification.
+    Remark,
+    /// Why a specification cannot be checked.
+    Fault,
+    Subject,
+    Requirement,
+    /// The author's words about a requirement.
+    Instruction,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Line {
+    pub role: Role,
+    pub text: String,
+    /// After a heading: the identifier and the releases.
+    pub tags: Option<String>,
+}
+
+#[derive(Default)]
+struct Lines(Vec<Line>);
+
+/// `name` stands in for a title.
+pub(crate) fn of(name: &str, document: &Document) -> Vec<Line> {
+    let mut lines = Lines::default();
+    lines.add(Role::Title, document.info("title").filter(|title| !title.trim().is_empty()).unwrap_or(name));
+    for field in &INFO_FIELDS[1..] {
+        lines.quote(Role::About, &format!("{field}: "), document.info(field));
+    }
+    document.specifications.iter().zip(1..).for_each(|(found, number)| lines.specification(number, found));
+    lines.0
+}
+
+impl Lines {
+    fn add(&mut self, role: Role, text: impl Into<String>) {
+        self.0.push(Line { role, text: text.into(), tags: None });
+    }
+
+    fn quote(&mut self, role: Role, label: &str, text: Option<&str>) {
+        let lines = text.unwrap_or_default().lines().map(str::trim).filter(|line| !line.is_empty());
+        for (position, line) in lines.enumerate() {
+            self.add(role, format!("{}{line}", if position == 0 { label } else { "  " }));
+        }
+    }
+
+    fn specification(&mut self, number: usize, specification: &Specification) {
+        let is_ids = specification.form == Form::Ids;
+        let releases = specification.releases.iter().filter(|_| is_ids).map(|release| release.name());
+        let tags: Vec<&str> = specification.identifier.as_deref().into_iter().chain(releases).collect();
+        self.0.push(Line {
+            role: Role::Heading,
+            text: format!("{number}. {}", specification.name),
+            tags: (is_ids || !tags.is_empty()).then(|| format!(" ({})", tags.join(", "))),
+        });
+        self.quote(Role::Remark, "", specification.description.as_deref());
+        self.quote(Role::Remark, "Instructions: ", specification.instructions.as_deref());
+        if let Some(reason) = &specification.invalid {
+            self.add(Role::Fault, format!("This cannot be checked: {reason}"));
+        }
+        if specification.is_verbatim() || !is_ids && specification.invalid.is_some() {
+            return;
+        }
+        self.quote(Role::Remark, "", specification.requirements_description.as_deref());
+        self.add(Role::Subject, subject(specification));
+        for clause in &specification.requirements {
+            self.add(Role::Requirement, Wording::FULL.requirement(clause));
+            self.quote(Role::Instruction, "", clause.instructions.as_deref());
+            self.quote(Role::Instruction, "See ", clause.uri.as_deref());
+        }
+    }
+}
+
+fn subject(specification: &Specification) -> String {
+    let subject = Wording::FULL.subject(specification);
+    match (specification.cardinality, specification.requirements.is_empty()) {
+        _ if specification.form == Form::File => "The model".into(),
+        (Cardinality::Prohibited, _) => format!("The model must not have any {subject}."),
+        (Cardinality::Required, true) => {
+            format!("The model must have {} {subject}.", Wording::FULL.quota(specification))
+        }
+        (Cardinality::Required, false) => {
+            format!("The model must have at least one {subject}, and every one")
+        }
+        (Cardinality::Optional, true) => format!("The model may have any {subject}."),
+        (Cardinality::Optional, false) => format!("Every {subject}"),
+    }
+}
