@@ -91,7 +91,9 @@ def check(
     return checker.check(model)
 
 
-def validate(model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False, locate: bool = False) -> Report:
+def validate(
+    model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False, locate: bool = False
+) -> Report:
     """Checks that a model is valid IFC.
 
     `only` names checks, such as "syntax" or "SPS007". `practice` adds the rules of industry practice.

@@ -77,7 +77,12 @@ impl Selection {
         };
         let selection = self.0.clone();
         work::run(py, move |goes_on| {
-            Ok(selection.located().take(limit.unwrap_or(usize::MAX)).take_while(|_| goes_on()).map(convert).collect())
+            Ok(selection
+                .located()
+                .take(limit.unwrap_or(usize::MAX))
+                .take_while(|_| goes_on())
+                .map(convert)
+                .collect())
         })
     }
 

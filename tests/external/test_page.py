@@ -35,7 +35,9 @@ class Page:
         self.browser, self.downloads = browser, downloads
         downloads.mkdir()
         browser.set_window_size(1200, 900)
-        browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)})
+        browser.execute_cdp_cmd(
+            "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)}
+        )
         browser.get(PAGE.as_uri())
 
     def until(self, condition):
@@ -71,7 +73,11 @@ class Page:
 
     def saved(self, selector):
         self.one(selector).click()
-        (file,) = self.until(lambda: [f for f in self.downloads.glob("[!.]*") if f.suffix != ".crdownload" and f.stat().st_size])
+        (file,) = self.until(
+            lambda: [
+                f for f in self.downloads.glob("[!.]*") if f.suffix != ".crdownload" and f.stat().st_size
+            ]
+        )
         content = file.read_bytes()
         file.unlink()
         return file.name, content
@@ -92,7 +98,9 @@ class Page:
             if not Path(Path(file).name).exists():
                 os.symlink(file, Path(file).name)
         names = [Path(file).name for file in files if Path(file).suffix != ".csv"]
-        done = subprocess.run([PROGRAM, "check", "--format=json", *options, *names], capture_output=True, check=False)
+        done = subprocess.run(
+            [PROGRAM, "check", "--format=json", *options, *names], capture_output=True, check=False
+        )
         report = json.loads(self.report("json"))
         self.one("#clear").click()
         return report == json.loads(done.stdout)
@@ -110,7 +118,11 @@ def chromium(tmp_path_factory):
 def page(chromium, idsieve, tmp_path):
     yield Page(chromium, tmp_path / "downloads")
     events = [json.loads(entry["message"])["message"] for entry in chromium.get_log("performance")]
-    urls = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
+    urls = {
+        event["params"]["request"]["url"]
+        for event in events
+        if event["method"] == "Network.requestWillBeSent"
+    }
     assert {url for url in urls if not url.startswith("blob:")} == {PAGE.as_uri()}
     assert chromium.get_log("browser") == []
 
@@ -120,7 +132,9 @@ def large(tmp_path_factory):
     path = tmp_path_factory.mktemp("large") / "large.ifc"
     with path.open("w") as out:
         out.write(HEADER)
-        out.writelines(f"#{n}=IFCWALL('{n:022}',$,'Wall {n:040}',$,$,$,$,$,$);\n" for n in range(1, 2_000_000))
+        out.writelines(
+            f"#{n}=IFCWALL('{n:022}',$,'Wall {n:040}',$,$,$,$,$,$);\n" for n in range(1, 2_000_000)
+        )
         out.write("ENDSEC;END-ISO-10303-21;\n")
     yield path
     path.unlink()
@@ -152,7 +166,10 @@ def test_each_saved_report_is_the_commands(page, idsieve):
         return {name: name.endswith(".png") or undated(archive.read(name)) for name in archive.namelist()}
 
     def cells(content):
-        return [[[cell or None for cell in row] for row in sheet.values] for sheet in openpyxl.load_workbook(io.BytesIO(content))]
+        return [
+            [[cell or None for cell in row] for row in sheet.values]
+            for sheet in openpyxl.load_workbook(io.BytesIO(content))
+        ]
 
     for ending, read in [("html", undated), ("bcf", members), ("xlsx", cells), ("json", json.loads)]:
         name, content = page.saved(f"#save [value={ending}]")
@@ -161,7 +178,10 @@ def test_each_saved_report_is_the_commands(page, idsieve):
 
 
 def test_official_cases_and_traps(page, shared):
-    cases = [*sorted((shared / "cases/official").rglob("*.ids")), *sorted((shared / "cases/traps").rglob("*.ids"))]
+    cases = [
+        *sorted((shared / "cases/official").rglob("*.ids")),
+        *sorted((shared / "cases/traps").rglob("*.ids")),
+    ]
     assert len(cases) >= 322 + 39
     wrong = []
     for number, ids in enumerate(cases):
@@ -173,19 +193,29 @@ def test_official_cases_and_traps(page, shared):
 def test_real_probes(page, shared):
     with (shared / "real/expected.tsv").open() as table:
         pairs = {(row[1], row[0]) for row in list(csv.reader(table, delimiter="\t"))[1:]}
-    assert {str(probe.relative_to(shared / "real")) for probe in shared.glob("real/probes/*.ids")} <= {ids for ids, _ in pairs}
-    assert [pair for pair in sorted(pairs) if not page.agrees_with_the_command(*(shared / "real" / name for name in pair))] == []
+    assert {str(probe.relative_to(shared / "real")) for probe in shared.glob("real/probes/*.ids")} <= {
+        ids for ids, _ in pairs
+    }
+    assert [
+        pair
+        for pair in sorted(pairs)
+        if not page.agrees_with_the_command(*(shared / "real" / name for name in pair))
+    ] == []
 
 
 def test_validation_of_an_archive_and_of_a_model_with_faults(page):
-    Path("faulty.ifc").write_text(Path("road.ifc").read_text().replace(".T.", ".X.").replace("(#1,", "(#99999,"))
+    Path("faulty.ifc").write_text(
+        Path("road.ifc").read_text().replace(".T.", ".X.").replace("(#1,", "(#99999,")
+    )
     with zipfile.ZipFile("road.ifczip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write("road.ifc")
     page.one("#validate").click()
     assert page.run("road.ifczip").startswith("pass")
     page.one("#clear").click()
     page.one("#practice").click()
-    assert page.agrees_with_the_command("road.ids", "faulty.ifc", "road.ifczip", options=["--validate", "--practice"])
+    assert page.agrees_with_the_command(
+        "road.ids", "faulty.ifc", "road.ifczip", options=["--validate", "--practice"]
+    )
 
 
 def test_project_rules_find_their_code_list(page):
@@ -207,11 +237,21 @@ def test_project_rules_find_their_code_list(page):
 def test_an_ids_alone_is_told_audited_and_mended(page, idsieve):
     Path("draft.ids").write_text(Path("road.ids").read_text().replace("IFCCOURSE", "IfcCourse"))
     assert "Add a model" in page.run("draft.ids")
-    told = [line.strip().removeprefix("- ") for line in idsieve("show", "draft.ids", status=0).splitlines() if line]
-    assert page.shown("section > :is(.title, .about, .heading, .remark, .subject, .requirement, .instruction)") == told
+    told = [
+        line.strip().removeprefix("- ")
+        for line in idsieve("show", "draft.ids", status=0).splitlines()
+        if line
+    ]
+    assert (
+        page.shown("section > :is(.title, .about, .heading, .remark, .subject, .requirement, .instruction)")
+        == told
+    )
     findings = json.loads(idsieve("lint", "draft.ids", "--format=json", status=1))["results"][0]["findings"]
     assert findings and page.shown(".audit li b") == [finding["message"] for finding in findings]
-    assert page.saved(".mended button") == ("draft-mended.ids", idsieve("fix", "draft.ids", status=0).encode())
+    assert page.saved(".mended button") == (
+        "draft-mended.ids",
+        idsieve("fix", "draft.ids", status=0).encode(),
+    )
     assert_fits_a_phone(page.browser)
 
 
@@ -246,7 +286,9 @@ def test_a_file_that_has_changed_gives_no_verdict(page):
 def test_names_and_model_text_stay_text(page):
     markup = "<img src=x onerror=alert(1)>"
     Path(f"{markup}.ifc").write_text(Path("road.ifc").read_text().replace("Surface course", markup))
-    Path("marked.ids").write_text(Path("road.ids").read_text().replace("Courses", markup.replace("<", "&lt;")))
+    Path("marked.ids").write_text(
+        Path("road.ids").read_text().replace("Courses", markup.replace("<", "&lt;"))
+    )
     page.run(f"{markup}.ifc")
     assert page.shown("h2") == [f"{markup}.ifc"] and not page.shown("img")
     page.run("marked.ids")

@@ -76,10 +76,11 @@ fn locations_have_their_signatures() {
         Checker::with_locations => fn(Checker) -> Checker,
         Query::with_locations => fn(Query) -> Query,
         Query::subclasses => fn(Query, bool) -> Query,
-        |selection| selection.located().next() => fn(&Selection) -> Option<(Object<'_>, Option<Location>)>,
+        |selection| selection.located().next()?.1 => fn(&Selection) -> Option<Location>,
         |found| found.location => fn(Failure<'_>) -> Option<Location>,
-        |own| (own.min, own.max, own.map) => fn(Location) -> ([f64; 3], [f64; 3], Option<[f64; 3]>),
-        |own| (own.alignment, own.station, own.offset) => fn(Location) -> (Option<String>, Option<f64>, Option<f64>),
+        |own| [Some(own.min), Some(own.max), own.map] => fn(Location) -> [Option<[f64; 3]>; 3],
+        |own| own.alignment => fn(Location) -> Option<String>,
+        |own| [own.station, own.offset] => fn(Location) -> [Option<f64>; 2],
     }
     assert_eq!(Format::GeoJson as u8, 9);
 }

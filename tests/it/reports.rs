@@ -11,12 +11,14 @@ use crate::fixture::*;
 
 const ENDINGS: [&str; 9] = ["txt", "json", "ifctester.json", "html", "bcf", "xlsx", "csv", "xml", "baseline"];
 
-/// The name and the text of each file in an archive.
+/// The name and the text of each file in an archive. A picture has no text.
 fn members(bytes: Vec<u8>) -> Vec<(String, String)> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
     let member = |position| {
         let (mut file, mut text) = (archive.by_index(position).ok()?, String::new());
-        file.read_to_string(&mut text).unwrap();
+        if !file.name().unwrap().ends_with(".png") {
+            file.read_to_string(&mut text).unwrap();
+        }
         Some((file.name().unwrap().into_owned(), text))
     };
     (0..).map_while(member).collect()

@@ -43,7 +43,7 @@ fn a_rule_outside_the_scope_is_invalid_and_says_how_to_index() {
     assert_has(&folder.run("check points.ids road.idx", 2).err, &["--keep IFCCARTESIANPOINT"]);
     assert_has(&folder.run("query road.idx --class IfcCartesianPoint", 2).err, &["--keep"]);
     folder.run("index road.ifc -o road.idx --keep IFCCARTESIANPOINT", 0);
-    assert_has(&folder.run("check points.ids road.idx", 0).out, &["1 of 1 pass"]);
+    assert_has(&folder.run("check points.ids road.idx", 0).out, &["13 of 13 pass"]);
 }
 
 #[test]

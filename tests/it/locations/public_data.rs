@@ -52,7 +52,8 @@ fn every_segment_ends_within_a_centimetre_of_the_next() {
     let mut alignments = 0;
     for path in [files(&models, "ifc"), files(&models, "ifczip")].concat() {
         let selection = Query::new().class("IfcAlignment").with_locations().run(&path).unwrap();
-        let own = selection.located().map(|(_, location)| location.unwrap()).count();
+        assert!(selection.located().all(|(_, location)| location.is_some()), "{}", path.display());
+        let own = selection.located().count();
         if own > 0 {
             let page = plan_of(&path);
             assert_eq!(page.matches("&quot;equations&quot;").count(), own, "{}", path.display());

@@ -17,7 +17,7 @@ fn first_location(report: &Value) -> &Value {
 
 fn surface_course() -> Value {
     json!({
-        "min": [0.0, -3.5, -0.025], "max": [60.0, 3.5, 0.0], "map": [674_030.0, 6_580_000.0, 11.987],
+        "min": [0.0, -3.5, -0.025], "max": [60.0, 3.5, 0.0], "map": [674_030.0, 6_580_000.0, 11.988],
         "alignment": "A26-01", "station": 12_330.0, "offset": 0.0,
     })
 }

@@ -139,18 +139,25 @@ impl<'a> Geometry<'a> {
         })
     }
 
-    /// All the points of its list, unless it has too few faces to use them: then the list serves other meshes too.
+    /// The points that its faces use. Of a long list it takes all, which spares reading the faces, unless it has
+    /// too few faces to use them: then the list serves other meshes too.
     fn mesh(&self, mesh: Entity<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        const SHORT_LIST: usize = 32;
         let (list, triangles, faces) = (mesh.get("Coordinates"), mesh.get("CoordIndex"), mesh.get("Faces"));
         let known =
             self.shared.clouds.lock().unwrap_or_else(PoisonError::into_inner).get(&list.id()?).cloned();
         let read = if known.is_some() { Vec::new() } else { point_list(list)? };
         let most_corners = if faces.is_set() { 4 * faces.most_values() } else { triangles.most_values() };
-        if most_corners >= known.as_deref().unwrap_or(&read).len() {
+        let count = known.as_deref().unwrap_or(&read).len();
+        if count > SHORT_LIST && most_corners >= count {
             out.extend_from_slice(known.as_deref().unwrap_or(&read));
             return Some(());
         }
-        let points = self.cached(&self.shared.clouds, list.id()?, || Some(read.into()))?;
+        let points = match known {
+            Some(points) => points,
+            None if count <= SHORT_LIST => read.into(),
+            None => self.cached(&self.shared.clouds, list.id()?, || Some(read.into()))?,
+        };
         let renumbered: Vec<f64> = mesh.get("PnIndex").members().filter_map(Value::number).collect();
         for corner in faces
             .entities()

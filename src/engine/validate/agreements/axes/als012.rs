@@ -24,10 +24,11 @@ fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
         (Vec::from_iter(items(alignment)), hashbrown::HashSet::new(), Vec::new());
     while let Some(item) = ahead.pop() {
         if seen.insert(item.number) {
-            let own = item
-                .is("IfcCompositeCurve")
-                .then(|| Vec::from_iter(item.get("Segments").nodes()))
-                .unwrap_or_default();
+            let own = if item.is("IfcCompositeCurve") {
+                Vec::from_iter(item.get("Segments").nodes())
+            } else {
+                Vec::new()
+            };
             ahead.extend(WAYS.iter().flat_map(|way| item.get(way).nodes()).chain(own.iter().copied()));
             segments.extend(own);
         }
