@@ -11,6 +11,7 @@ import itertools
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable
@@ -277,6 +278,39 @@ def plans(bench: Bench) -> None:
         row(f"{name}, the page: MB", page.stat().st_size / 1e6, 10)
 
 
+def browser(bench: Bench) -> None:
+    if importlib.util.find_spec("selenium") is None or not (ROOT / "dist/idsieve.html").exists():
+        print("| The browser: not measured, since it needs selenium and `page/build` | | | |")
+        return
+    import in_browser
+
+    check = bench.cold("rail", "--threads", "1")
+    with in_browser.chromium() as opened:
+        rounds = []
+        for _ in range(min(bench.rounds, 5)):
+            opened.get("about:blank")
+            text, html = in_turn(check, [*check, "-o", bench.work / "rail.html"], rounds=1)
+            page = in_browser.check(opened, *check[2:4])
+            rounds.append((text.seconds, html.seconds, page.to_verdict, page.to_report))
+        plain, drawn, verdict, report = map(statistics.median, zip(*rounds, strict=True))
+        row(
+            "rail in the page, to the verdict / one thread: time", verdict / plain, 3, note=f"{verdict:.1f} s"
+        )
+        row("the same, both with the report and its plan", report / drawn, 3, note=f"{report:.1f} s")
+        for name in RULES:
+            run(bench.cold(name, "-o", str(bench.work / f"{name}.html")))
+            row(
+                f"{name}, loading the HTML report: seconds",
+                in_browser.load(opened, bench.work / f"{name}.html"),
+                2,
+            )
+    model = bench.grown("mesh", 5000)
+    with in_browser.chromium() as opened, in_browser.memory(opened) as samples:
+        page = in_browser.check(opened, SHARED / "bench/mesh-40.ids", model)
+    note = f"{samples[0]:.0f} MB before the page is opened; {page.to_report:.0f} s"
+    row("5 GB of mesh in the page: MB of the whole browser", max(samples), 1000, note=note)
+
+
 def builtin(bench: Bench) -> None:
     models = [bench.grown("heating", 100), bench.grown("heating")]
     small, large = in_turn(*(bench.command("check", "--builtin", "all", model) for model in models))
@@ -348,6 +382,7 @@ QUICK = [
     index,
     reports,
     plans,
+    browser,
     shared_set,
     builtin,
     python,

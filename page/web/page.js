@@ -128,6 +128,7 @@ function saved({ file, blob }) {
 
 // A file takes the place of an earlier one of its name. Two of one name that come together both stay.
 function add(files) {
+  if (!files.length) return;
   const added = [];
   for (const file of files) {
     const earlier = added.filter((other) => other.file.name === file.name).length;
@@ -147,7 +148,7 @@ function remove(position) {
 
 byId("choose").addEventListener("click", () => byId("input").click());
 byId("input").addEventListener("change", ({ target }) => {
-  if (target.files.length) add([...target.files]);
+  add([...target.files]);
   target.value = "";
 });
 byId("example").addEventListener("click", async () => {
@@ -169,15 +170,16 @@ byId("validate").addEventListener("change", run);
 byId("practice").addEventListener("change", run);
 byId("save").addEventListener("click", ({ target }) => target.value && !target.ariaBusy && save(target));
 
-// The report's frame would take a drop for itself, so a cover lies over the page while files are dragged.
-const hasFiles = (event) => event.dataTransfer.types.includes("Files");
-addEventListener("dragenter", (event) => hasFiles(event) && (byId("cover").hidden = false));
-addEventListener("message", ({ data }) => data === "dragenter" && (byId("cover").hidden = false));
-for (const ended of ["dragleave", "pointermove"]) byId("cover").addEventListener(ended, () => (byId("cover").hidden = true));
-addEventListener("dragover", (event) => event.preventDefault());
+const mark = (isOver) => document.body.classList.toggle("over", isOver);
+addEventListener("dragover", (event) => {
+  event.preventDefault();
+  mark(event.dataTransfer.types.includes("Files"));
+});
+addEventListener("dragleave", () => mark(false));
 addEventListener("drop", (event) => {
   event.preventDefault();
-  byId("cover").hidden = true;
-  if (event.dataTransfer.files.length) add([...event.dataTransfer.files]);
+  mark(false);
+  add([...event.dataTransfer.files]);
 });
+addEventListener("message", ({ source, data }) => source === frames[0] && add(data));
 run();

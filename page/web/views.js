@@ -86,10 +86,18 @@ function modelView({ name, error, warnings, contents }) {
   return element("section", "", heading, ...notices, element("div", "columns", about, ...counts));
 }
 
+// Runs in the report's frame, which would otherwise take a dropped file for itself.
+function passOnDrops() {
+  addEventListener("dragover", (event) => event.preventDefault());
+  addEventListener("drop", (event) => {
+    event.preventDefault();
+    parent.postMessage([...event.dataTransfer.files], "*");
+  });
+}
+
 // The report is the command's own page. Its frame may run that page's scripts, and nothing else.
 function reportView(html) {
   const frame = element("iframe");
   frame.setAttribute("sandbox", "allow-scripts");
-  const tellsOfDrags = `addEventListener("dragenter", (event) => event.dataTransfer.types.includes("Files") && parent.postMessage("dragenter", "*"))`;
-  return Object.assign(frame, { title: "The report", srcdoc: `${html}<script>${tellsOfDrags}<\/script>` });
+  return Object.assign(frame, { title: "The report", srcdoc: `${html}<script>(${passOnDrops})()<\/script>` });
 }

@@ -171,3 +171,28 @@ def test_validation(ids, ifc):
     assert idsieve.check(ids, idsieve.Model(ifc), validate="syntax").status == "error"
     with pytest.raises(idsieve.UsageError, match="schema-rules"):
         idsieve.validate(ifc, only="rules")
+
+
+def test_locations_are_given_when_asked(ids, ifc):
+    def first(report):
+        (failure,) = report.specifications[2].requirements[0].causes()[0].failures(limit=1)
+        return failure.location
+
+    assert first(idsieve.check(ids, ifc)) is None
+    for model in [ifc, ifc.read_bytes()]:
+        location = first(idsieve.check(ids, model, locate=True))
+        assert (location.alignment, location.station, location.offset) == ("A26-01", 12330, 0)
+    (course,) = idsieve.query(ifc, ifc_class="IfcCourse", locate=True).objects(1)
+    assert course.location.station == 12330
+
+
+def test_project_rules_and_subclasses(ifc, tmp_path):
+    (tmp_path / "codes.csv").write_text("Code\nSurface course\n")
+    (tmp_path / "rules.toml").write_text(
+        "rules = 1\n[[rule]]\nname = 'Listed'\nselect = { class = 'IfcCourse' }\n"
+        "listed = { field = 'Name', file = 'codes.csv', column = 'Code' }\n"
+    )
+    (found,) = idsieve.check(tmp_path / "rules.toml", ifc).specifications
+    assert (found.applicable, found.failed) == (4, 3)
+    counts = [len(idsieve.query(ifc, ifc_class="IfcBuiltElement", subclasses=each)) for each in (False, True)]
+    assert counts[0] == 0 and counts[1] >= 4

@@ -1,7 +1,8 @@
-"""Headless Chromium."""
+"""Headless Chromium, for the tests and for benches/in_browser.py."""
 
 import os
 import shutil
+from pathlib import Path
 
 from selenium import webdriver
 
@@ -9,7 +10,7 @@ FLAGS = """headless disable-gpu disable-quic no-first-run
     disable-background-networking disable-component-update disable-sync"""
 
 
-def start(profile, *flags, logs_requests=False):
+def start(profile: Path, *flags: str, logs_requests: bool = False) -> webdriver.Chrome:
     browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
     assert browser and driver, "install chromium and chromium-driver"
     options = webdriver.ChromeOptions()

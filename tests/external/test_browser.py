@@ -61,6 +61,7 @@ def test_the_plan_is_filtered_and_a_mark_leads_to_its_row(report):
     bars = report.find_elements("css selector", ".bars button:enabled")
     assert [bar.get_attribute("title") for bar in bars] == ["From km 12+300: 1"]
     # The one mark is now in the middle.
+    report.execute_script("document.querySelector('canvas').scrollIntoView({block: 'center'})")
     one(report, "canvas").click()
     assert shown(report, "tr.chosen .copy") == ["0Road00000000000000020"]
 

@@ -41,7 +41,7 @@ class Page:
         browser.get(PAGE.as_uri())
 
     def until(self, condition):
-        return WebDriverWait(self.browser, 120, 0.01).until(lambda _: condition())
+        return WebDriverWait(self.browser, 60, 0.01).until(lambda _: condition())
 
     def one(self, selector):
         return one(self.browser, selector)
@@ -64,9 +64,7 @@ class Page:
         data = {"items": [], "files": [str(Path(file).absolute()) for file in files], "dragOperationsMask": 1}
         box = self.browser.execute_script("return arguments[0].getBoundingClientRect()", self.one(where))
         at = {"x": box["x"] + 40, "y": box["y"] + 40, "data": data}
-        self.browser.execute_cdp_cmd("Input.dispatchDragEvent", {"type": "dragEnter", **at})
-        self.until(lambda: self.shown("#cover"))
-        for kind in ("dragOver", "dragOver", "drop"):
+        for kind in ("dragEnter", "dragOver", "drop"):
             self.browser.execute_cdp_cmd("Input.dispatchDragEvent", {"type": kind, **at})
         self.until(lambda: Path(files[0]).name in self.shown("#files .name"))
         return self.status()
@@ -246,7 +244,7 @@ def test_an_ids_alone_is_told_audited_and_mended(page, idsieve):
         page.shown("section > :is(.title, .about, .heading, .remark, .subject, .requirement, .instruction)")
         == told
     )
-    findings = json.loads(idsieve("lint", "draft.ids", "--format=json", status=1))["results"][0]["findings"]
+    findings = json.loads(idsieve("lint", "draft.ids", "--format=json", status=0))["results"][0]["findings"]
     assert findings and page.shown(".audit li b") == [finding["message"] for finding in findings]
     assert page.saved(".mended button") == (
         "draft-mended.ids",

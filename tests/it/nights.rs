@@ -127,7 +127,8 @@ fn a_waiver_keeps_to_its_files() {
         let checked = folder.run("check rules models --waivers w.toml --format json", 1);
         for err in [folder.run(NIGHT, 1).err, checked.err.clone()] {
             assert_eq!(
-                err.contains("matches both 'Names' in rules/a.ids and 'Tags' in rules/b.ids"),
+                err.replace(std::path::MAIN_SEPARATOR, "/")
+                    .contains("matches both 'Names' in rules/a.ids and 'Tags' in rules/b.ids"),
                 limits.is_empty(),
                 "{err}"
             );

@@ -59,7 +59,8 @@ fn the_file_is_known_by_its_content_and_other_toml_is_left_alone() {
     let json = folder.run("check . --format json", 2).json();
     let names: Vec<_> =
         json["results"].as_array().unwrap().iter().map(|result| result["ids"].as_str().unwrap()).collect();
-    assert_eq!(names, ["./forgot.toml", "./r.toml", "./renamed.txt", "./road.ids"]);
+    let in_folder = |name| format!(".{}{name}", std::path::MAIN_SEPARATOR);
+    assert_eq!(names, ["forgot.toml", "r.toml", "renamed.txt", "road.ids"].map(in_folder));
     assert_has(&folder.run("check night.toml road.ifc", 2).err, &["night.toml: line 1"]);
     assert_has(&folder.run("info r.toml", 2).err, &["project rules, not a model"]);
     assert_has(&folder.run("fix r.toml", 2).err, &["cannot be written as IDS"]);
