@@ -17,13 +17,14 @@ from browser import start
 
 # The page's own clock, from the choice of files to the verdict and to the report.
 STOPWATCH = """window.timed = new Promise((end) => {
+    const status = document.querySelector("#status");
     let start, verdict;
     addEventListener("change", () => (start = performance.now()), true);
     new MutationObserver(() => {
         const now = (performance.now() - start) / 1000;
         if (document.querySelector("#status .badge")) verdict ??= now;
-        if (document.body.dataset.state !== "working") end([verdict, now, document.querySelector("#status").textContent]);
-    }).observe(document.querySelector("#status"), { childList: true });
+        if (document.body.dataset.state !== "working") end([verdict, now, status.textContent]);
+    }).observe(status, { childList: true });
 })"""
 
 

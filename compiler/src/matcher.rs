@@ -62,7 +62,7 @@ impl Matcher {
             }
         };
         let has_length = || {
-            let length = text.chars().count();
+            let length = text.chars().count() as u64;
             exact.is_none_or(|n| length == n)
                 && min.is_none_or(|n| length >= n)
                 && max.is_none_or(|n| length <= n)

@@ -1,7 +1,7 @@
 // The files, the worker, and the state of the run. Any change to the files or the options begins a new run, so what
 // is shown is always about what is listed.
 const byId = (id) => document.getElementById(id);
-const KINDS = { model: "model", rules: "rules", list: "code list" };
+const KINDS = { model: "model", rules: "rules", list: "code list", unused: "a table that no rule names" };
 
 let chosen = [];
 let worker = null;
@@ -42,12 +42,11 @@ function reset() {
   byId("save").querySelectorAll("button").forEach((format) => (format.ariaBusy = null));
 }
 
-function listFiles(kinds = [], unused = []) {
+function listFiles(kinds = []) {
   const row = ({ name, file }, position) => {
     const control = button("Remove", () => remove(position), "quiet");
     control.ariaLabel = `Remove ${name}`;
-    const kind = unused.includes(name) ? "a code list that no rule names" : KINDS[kinds[position]];
-    const facts = [kind, size(file.size)].filter(Boolean).join(", ");
+    const facts = [KINDS[kinds[position]], size(file.size)].filter(Boolean).join(", ");
     return element("li", "", element("bdi", "name", name), element("span", "muted", facts), control);
   };
   const list = byId("files");
@@ -55,12 +54,14 @@ function listFiles(kinds = [], unused = []) {
   list.replaceChildren(...chosen.map(row));
   if (focused >= 0) (list.querySelectorAll("button")[focused] ?? byId("choose")).focus();
   byId("clear").hidden = !chosen.length;
+  byId("example").hidden = chosen.some(({ isExample }) => !isExample);
 }
 
 async function run() {
   reset();
   listFiles();
   byId("practice").disabled = !byId("validate").checked;
+  byId("practice").checked &&= byId("validate").checked;
   if (!chosen.length) return setState("empty");
   const own = turn;
   showProgress({});
@@ -91,7 +92,7 @@ function judged({ view }) {
 }
 
 function done({ view, html }) {
-  listFiles(view.kinds, view.unused);
+  listFiles(view.kinds);
   if (view.status) {
     byId("result").append(reportView(html));
     const models = chosen.filter((_, position) => view.kinds[position] === "model");
@@ -126,17 +127,34 @@ function saved({ file, blob }) {
   download(file, blob);
 }
 
-// A file takes the place of an earlier one of its name. Two of one name that come together both stay.
+// The browser tells no folders, but it refuses to read a file that has changed on disk since it was chosen.
+async function isReplacedBy(earlier, file) {
+  if (earlier.name !== file.name) return false;
+  const start = (own) => own.slice(0, 1 << 20).text().catch(() => null);
+  const [before, now] = await Promise.all([start(earlier), start(file)]);
+  return before === null || (before === now && earlier.size === file.size && earlier.lastModified === file.lastModified);
+}
+
+// A file takes the place of its earlier self. Another file of its name stays, so that none goes unchecked.
+let adding = Promise.resolve();
 function add(files) {
   if (!files.length) return;
-  const added = [];
-  for (const file of files) {
-    const earlier = added.filter((other) => other.file.name === file.name).length;
-    added.push({ file, name: earlier ? `(${earlier + 1})/${file.name}` : file.name });
-  }
-  const stays = ({ file, isExample }) => !isExample && !added.some((other) => other.file.name === file.name);
-  chosen = [...chosen.filter(stays), ...added];
-  run();
+  reset();
+  setState("working", "Working…");
+  adding = adding.then(async () => {
+    const gone = new Set();
+    for (const earlier of [...chosen]) {
+      const verdicts = await Promise.all(files.map((file) => isReplacedBy(earlier.file, file)));
+      if (earlier.isExample || verdicts.includes(true)) gone.add(earlier.file);
+    }
+    chosen = chosen.filter(({ file }) => !gone.has(file));
+    for (const file of files) {
+      let name = file.name;
+      for (let number = 2; chosen.some((other) => other.name === name); number++) name = `(${number})/${file.name}`;
+      chosen.push({ file, name });
+    }
+    run();
+  });
 }
 
 // What is left of the example is kept from then on, to be tried with the user's own files.

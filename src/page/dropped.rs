@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use idsieve_index::{Content, Hosted, Stamp};
@@ -11,16 +10,14 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::engine::delivery::{Named, has_ending, is_rules};
 use crate::engine::input::{Files, Input};
+use crate::engine::rules::Rules;
 
 struct File {
     name: String,
     bytes: Arc<dyn Hosted>,
-    is_list: AtomicBool,
-    /// The path by which rules have asked for a list.
+    /// The path by which rules have asked for it as a code list.
     asked_as: OnceLock<PathBuf>,
 }
-
-pub(super) struct Dropped(Vec<File>);
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -28,6 +25,8 @@ pub(super) enum Kind {
     Model,
     Rules,
     List,
+    /// A table that no rule names.
+    Unused,
 }
 
 #[derive(Default)]
@@ -38,70 +37,83 @@ pub(super) struct Sorted {
     pub kinds: Vec<Kind>,
 }
 
-/// What is neither rules nor a code list is taken for a model, so that it gives an error and is not passed over.
-fn kind(name: &Path, content: Content) -> Kind {
-    match content {
-        _ if is_rules(name, content) => Kind::Rules,
-        Content::Zip if has_ending(name, &["xlsx", "xlsm", "ods"]) => Kind::List,
-        Content::Unknown | Content::Empty if has_ending(name, &["csv", "tsv", "txt", "xls", "xlsx"]) => {
-            Kind::List
+/// What is neither rules nor a table is taken for a model, so that it gives an error and is not passed over.
+pub(super) fn sort(files: Vec<(String, Arc<dyn Hosted>)>) -> Sorted {
+    let all: Arc<[File]> =
+        files.into_iter().map(|(name, bytes)| File { name, bytes, asked_as: OnceLock::new() }).collect();
+    let input = |own: usize| {
+        Input::from_file(
+            all[own].name.clone(),
+            (&all[own].name).into(),
+            Arc::new(Beside { all: all.clone(), own }),
+        )
+    };
+    let content = |own| input(own).sniff().map_or(Content::Unknown, |(_, content)| content);
+    let contents = Vec::from_iter((0..all.len()).map(content));
+    let are_rules = Vec::from_iter(
+        all.iter().zip(&contents).map(|(file, &content)| is_rules(file.name.as_ref(), content)),
+    );
+    // Reading the rules shows which files are their code lists.
+    (0..all.len()).filter(|&own| are_rules[own]).for_each(|own| _ = Rules::audit(input(own), false));
+
+    let mut sorted = Sorted::default();
+    for (own, file) in all.iter().enumerate() {
+        let kind = match contents[own] {
+            _ if are_rules[own] => Kind::Rules,
+            Content::Step | Content::StepUtf16 | Content::Index => Kind::Model,
+            _ if file.asked_as.get().is_some() => Kind::List,
+            _ if has_ending(file.name.as_ref(), &["csv", "tsv", "xlsx"]) => Kind::Unused,
+            _ => Kind::Model,
+        };
+        match kind {
+            Kind::Model => sorted.models.push((file.name.clone(), Ok(input(own)))),
+            Kind::Rules => sorted.rules.push((file.name.clone(), Ok(input(own)))),
+            Kind::List | Kind::Unused => {}
         }
-        _ => Kind::Model,
+        sorted.kinds.push(kind);
     }
+    sorted
 }
 
-impl Dropped {
-    pub fn new(files: Vec<(String, Arc<dyn Hosted>)>) -> Self {
-        let file = |(name, bytes)| File { name, bytes, is_list: false.into(), asked_as: OnceLock::new() };
-        Self(files.into_iter().map(file).collect())
-    }
-
-    pub fn sort(self: &Arc<Self>) -> Sorted {
-        let mut sorted = Sorted::default();
-        for File { name, is_list, .. } in &self.0 {
-            let sniffed = Input::from_file(name.clone(), name.into(), self.clone()).sniff();
-            let kind =
-                kind(name.as_ref(), sniffed.as_ref().map_or(Content::Unknown, |(_, content)| *content));
-            let named = (name.clone(), sniffed.map(|(input, _)| input));
-            match kind {
-                Kind::Model => sorted.models.push(named),
-                Kind::Rules => sorted.rules.push(named),
-                Kind::List => is_list.store(true, Ordering::Relaxed),
-            }
-            sorted.kinds.push(kind);
-        }
-        sorted
-    }
-
-    pub fn unused_lists(&self) -> Vec<&str> {
-        let lists = self.0.iter().filter(|file| file.is_list.load(Ordering::Relaxed));
-        lists.filter(|file| file.asked_as.get().is_none()).map(|file| &*file.name).collect()
-    }
-
-    /// Rules name a code list with its folder, and maybe in another letter case.
-    fn find(&self, path: &Path) -> io::Result<&File> {
-        let fold = |name: &str| String::from_iter(name.to_lowercase().nfc());
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let exact = self.0.iter().find(|file| path == Path::new(&file.name));
-        let found = exact.or_else(|| self.0.iter().find(|file| fold(&file.name) == fold(&name)));
-        found.ok_or_else(|| io::Error::other("it is not among the files; add it to the page too"))
-    }
+/// The files as one of them sees them.
+struct Beside {
+    all: Arc<[File]>,
+    own: usize,
 }
 
-impl Files for Dropped {
-    fn open(&self, path: &Path) -> io::Result<idsieve_index::Input> {
-        let file = self.find(path)?;
+impl Beside {
+    fn own(&self, path: &Path) -> Option<&File> {
+        Some(&self.all[self.own]).filter(|own| path == Path::new(&own.name))
+    }
+
+    /// Rules name a code list with its folder, and maybe in another letter case. A wrong list could pass a model.
+    fn list(&self, path: &Path) -> Result<&File, &'static str> {
+        let fold = |path: &Path| {
+            String::from_iter(path.file_name().unwrap_or_default().to_string_lossy().to_lowercase().nfc())
+        };
         let asked: PathBuf = path.components().filter(|part| *part != Component::CurDir).collect();
-        if file.is_list.load(Ordering::Relaxed) && *file.asked_as.get_or_init(|| asked.clone()) != asked {
-            return Err(io::Error::other(
-                "the rules also name a list of this name in another folder, and the page cannot tell them apart; rename one",
-            ));
+        let found = Vec::from_iter(self.all.iter().filter(|file| fold(file.name.as_ref()) == fold(path)));
+        let is_asked_alike =
+            found.iter().filter(|file| *file.asked_as.get_or_init(|| asked.clone()) != asked).count() == 0;
+        match found[..] {
+            [] => Err("it is not among the files; add it to the page too"),
+            [list] if is_asked_alike => Ok(list),
+            _ => Err(
+                "several lists have this name, and the page cannot tell their folders; remove or rename one",
+            ),
         }
+    }
+}
+
+impl Files for Beside {
+    fn open(&self, path: &Path) -> io::Result<idsieve_index::Input> {
+        let file = self.own(path).map_or_else(|| self.list(path), Ok).map_err(io::Error::other)?;
         idsieve_index::Input::hosted(file.bytes.clone())
     }
 
-    /// The browser itself refuses to read a file that has changed.
+    /// The browser itself refuses to read a file that has changed. The source of an index is never found, since
+    /// nothing would tell whether it is unchanged.
     fn stamp(&self, path: &Path) -> io::Result<Stamp> {
-        Ok(Stamp { size: self.find(path)?.bytes.size(), ..Stamp::default() })
+        Ok(Stamp { size: self.own(path).ok_or(io::ErrorKind::NotFound)?.bytes.size(), ..Stamp::default() })
     }
 }

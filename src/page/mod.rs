@@ -9,7 +9,7 @@ pub use idsieve_index::Hosted;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
-use self::dropped::{Dropped, Sorted};
+use self::dropped::Sorted;
 use crate::engine::checker::Checker;
 use crate::engine::delivery::{Delivery, Named};
 use crate::engine::input::Input;
@@ -44,8 +44,7 @@ impl Run {
         validation: Option<Validation>,
         progress: Progress<'_>,
     ) -> Self {
-        let dropped = Arc::new(Dropped::new(files));
-        let Sorted { rules, models, kinds } = dropped.sort();
+        let Sorted { rules, models, kinds } = dropped::sort(files);
         let (mut view, reports) = if models.is_empty() {
             (json!({"rules": Value::from_iter(rules.into_iter().map(describe_rules))}), None)
         } else if rules.is_empty() && validation.is_none() {
@@ -59,7 +58,6 @@ impl Run {
             (json!({"status": plain.status(), "tally": tally}), Some(Reports { located, plain }))
         };
         view["kinds"] = json!(kinds);
-        view["unused"] = json!(dropped.unused_lists());
         Self { view, reports }
     }
 

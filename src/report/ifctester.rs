@@ -293,8 +293,7 @@ fn restriction(parameter: &Parameter) -> Value {
         ("pattern", patterns.iter().map(|pattern| pattern.source().into()).collect()),
     ];
     kinds.extend(BOUNDS.into_iter().zip(bounds.clone().map(Vec::from_iter)));
-    kinds
-        .extend(LENGTHS.into_iter().zip(lengths.map(|length| length.iter().map(usize::to_string).collect())));
+    kinds.extend(LENGTHS.into_iter().zip(lengths.map(|length| length.iter().map(u64::to_string).collect())));
     let mut restriction = Map::from_iter([("@base".to_owned(), format!("xs:{base}").into())]);
     for (kind, values) in kinds.into_iter().filter(|(_, values)| !values.is_empty()) {
         restriction

@@ -188,6 +188,20 @@ def test_official_cases_and_traps(page, shared):
     assert wrong == []
 
 
+def test_numbers_beyond_32_bits(page):
+    limit = '<xs:restriction base="xs:string"><xs:maxLength value="4294967296"/></xs:restriction>'
+    Path("long.ids").write_text(
+        re.sub(
+            "<xs:restriction.*?</xs:restriction>", limit, Path("road.ids").read_text(), count=1, flags=re.S
+        )
+    )
+    Path("long.ifc").write_text(
+        re.sub(r"#(\d+)", lambda found: f"#{int(found[1]) << 33}", Path("road.ifc").read_text())
+    )
+    assert limit in Path("long.ids").read_text()
+    assert page.agrees_with_the_command("long.ids", "long.ifc")
+
+
 def test_real_probes(page, shared):
     with (shared / "real/expected.tsv").open() as table:
         pairs = {(row[1], row[0]) for row in list(csv.reader(table, delimiter="\t"))[1:]}
@@ -226,10 +240,31 @@ def test_project_rules_find_their_code_list(page):
     assert [facts.split(",")[0] for facts in page.shown("#files .muted")] == [
         "rules",
         "model",
-        "a code list that no rule names",
+        "a table that no rule names",
         "code list",
     ]
     assert json.loads(page.report("json"))["results"][0]["specifications"][0]["failed"] == 3
+
+
+def test_files_of_one_name_are_not_taken_for_each_other(page):
+    Path("other").mkdir()
+    Path("rules.toml").write_text(RULES)
+    Path("codes.csv").write_text("Code\nSurface course\n")
+    Path("other/CODES.csv").write_text("Code\nSub-base\n")
+    assert page.run("rules.toml", "road.ifc", "codes.csv").startswith("fail")
+    assert not page.run("other/CODES.csv").startswith(("pass", "fail"))
+    assert "several lists have this name" in page.report("json").decode()
+    page.one("#clear").click()
+
+    mended = Path("road.ifc").read_text().replace("N 2", "N2")
+    Path("other/road.ifc").write_text(mended)
+    page.run("road.ids", "road.ifc")
+    assert "3 failed" in page.run("other/road.ifc")
+    assert "3 failed" in page.run("other/road.ifc")
+    Path("road.ifc").write_text(mended)
+    os.utime("road.ifc", (1e9, 1e9))
+    assert "2 failed" in page.run("road.ifc")
+    assert page.shown("#files .name") == ["road.ids", "(2)/road.ifc", "road.ifc"]
 
 
 def test_an_ids_alone_is_told_audited_and_mended(page, idsieve):
@@ -265,10 +300,10 @@ def test_dropping_a_model_and_then_rules_and_then_its_next_version(page):
 
 def test_a_broken_model_is_an_error_beside_the_others(page):
     Path("cut.ifc").write_bytes(Path("road.ifc").read_bytes()[:3000])
-    Path("notes.pdf").write_bytes(b"%PDF-1.7")
-    assert page.run("road.ids", "cut.ifc", "notes.pdf", "road.ifc").startswith("error")
+    Path("notes.txt").write_text("[[rule]]")
+    assert page.run("road.ids", "cut.ifc", "notes.txt", "road.ifc").startswith("error")
     notices = " ".join(page.in_report("p.notice"))
-    assert "cut.ifc: line" in notices and "notes.pdf: this is neither an IFC model" in notices
+    assert "cut.ifc: line" in notices and "notes.txt: this is neither an IFC model" in notices
     assert len(page.in_report(".spec .name")) == 6
 
 
@@ -305,6 +340,7 @@ def test_progress_and_cancel(page, large):
     assert not page.shown("iframe, #save")
     page.one("#again").click()
     assert page.shown("#cancel")
+    page.one("#clear").click()
     page.one("#example").click()
     page.until(lambda: page.shown("#files .name") == ["road.ids", "road.ifc"])
     assert page.status().startswith("fail Specifications: 2 failed")

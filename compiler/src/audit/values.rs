@@ -177,7 +177,7 @@ impl Audit<'_> {
             || is_crossed(min, below, false)
             || is_crossed(above, max, false)
             || is_crossed(above, below, false)
-            || exact.max(shortest) > Some(exact.into_iter().chain(longest).min().unwrap_or(usize::MAX))
+            || exact.max(shortest) > Some(exact.into_iter().chain(longest).min().unwrap_or(u64::MAX))
         {
             self.findings.error(
                 Code::EmptyRange,

@@ -270,7 +270,7 @@ pub struct Constraint {
     /// In the order of [`BOUNDS`].
     pub bounds: [Option<String>; 4],
     /// In the order of [`LENGTHS`].
-    pub lengths: [Option<usize>; 3],
+    pub lengths: [Option<u64>; 3],
     /// Whether the base is xs:boolean, the one case in which patterns match something other than text.
     pub is_boolean: bool,
     /// For class names: whether the subclasses of those count too.
