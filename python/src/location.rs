@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 /// Where an object is. Lengths are metres, and what the model does not give is None. `str()` says it in words.
-#[pyclass(frozen, skip_from_py_object, module = "idsieve")]
+#[pyclass(frozen, module = "idsieve")]
 #[derive(Clone)]
 pub struct Location(pub idsieve::Location);
 

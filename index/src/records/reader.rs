@@ -186,10 +186,10 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The class of a record, as the file spells it.
+    /// The class of a statement, as the file spells it. The rest of it need not parse.
     pub fn keyword(&self, number: Number) -> String {
         let (pages, parsed) = &mut *self.desk.far.borrow_mut();
-        self.load(number, pages, parsed)
+        self.read(number, pages, parsed)
             .map(|()| String::from_utf8_lossy(parsed.keyword()).into())
             .unwrap_or_default()
     }
@@ -222,12 +222,16 @@ impl<'a> Reader<'a> {
         Some(record)
     }
 
-    fn load(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
+    fn read(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
         let Range { start, end } = self.records.extent(number);
         parsed.tokens.clear();
         let read = pages.read(self.records.text, start..end.min(start + scan::MAX_RECORD), &mut parsed.text);
-        let outcome = read.and_then(|()| parsed.parse(0).ok_or_else(|| Error::format(CHANGED)));
-        outcome.map(drop).map_err(|error| self.desk.error.replace(Some(error))).ok()
+        read.map_err(|error| self.desk.error.replace(Some(error))).ok()
+    }
+
+    fn load(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
+        self.read(number, pages, parsed)?;
+        parsed.parse(0).map(drop).ok_or_else(|| self.desk.error.replace(Some(Error::format(CHANGED)))).ok()
     }
 
     /// Keeps the first obstacle, and gives nothing.

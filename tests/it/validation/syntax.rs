@@ -137,3 +137,10 @@ fn what_is_no_step_file_is_an_error() {
         &["m.ifc", "neither an IFC model"],
     );
 }
+
+#[test]
+fn a_header_entity_that_is_both_unknown_and_broken_is_a_finding() {
+    let report = validate(OF_THE_SCHEMA, valid(POINT).replacen("ENDSEC;", "NOTE('a'),'b');\nENDSEC;", 1));
+    assert_eq!(report.specifications().next().unwrap().status(), Status::Fail);
+    assert_has(&crate::fixture::text(&report, idsieve::Format::Json), &["the entity NOTE", "a semicolon"]);
+}
