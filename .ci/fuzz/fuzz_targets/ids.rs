@@ -1,6 +1,6 @@
 #![no_main]
 
-use idsieve_compiler::{Compiled, Plan, Wording};
+use idsieve_compiler::{Compiled, Plan, PlanOptions, Wording};
 use idsieve_schema::Release;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -11,7 +11,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Wording::SHORT.subject(specification);
         specification.requirements.iter().for_each(|clause| _ = Wording::FULL.requirement(clause));
     }
-    Plan::new(specifications, Release::ALL[bytes.len() % 3], true).live_nodes();
+    Plan::new(
+        specifications,
+        Release::ALL[bytes.len() % 3],
+        PlanOptions { optimise: true, with_unread: bytes.len().is_multiple_of(2) },
+    )
+    .live_nodes();
     if compiled.diagnostics.iter().all(|finding| !finding.is_error) {
         let fixed = compiled.document.to_xml();
         assert_eq!(
