@@ -21,7 +21,7 @@ def grow(ifc):
 
     def grown(courses):
         added = "".join(
-            f"#{n}=IFCCOURSE('1{n:021}',$,'Course {n}',$,$,$,$,$,$);\n" for n in range(100, 100 + courses)
+            f"#{n}=IFCCOURSE('1{n:021}',$,'Course {n}',$,$,$,$,$,$);\n" for n in range(1000, 1000 + courses)
         )
         return ifc.read_text().replace("ENDSEC;\nEND", added + "ENDSEC;\nEND")
 

@@ -57,10 +57,11 @@ def test_the_walk_down_to_a_failure(ids, ifc):
 
 def test_reports_are_those_of_the_command(ids, ifc, tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1800000000")
-    report = idsieve.check(ids, ifc)
+    report, located = idsieve.check(ids, ifc), idsieve.check(ids, ifc, locate=True)
     for name in ["text", "json", "ifctester-json", "html", "bcf", "xlsx", "csv", "junit", "baseline"]:
-        run = command("check", ids, ifc, "--format", name)
-        assert (run.returncode, run.stdout) == (1, report.render(name))
+        for flag, own in [("--no-locate", report), ("--locate", located)]:
+            run = command("check", ids, ifc, "--format", name, flag)
+            assert (run.returncode, run.stdout) == (1, own.render(name))
     report.save(tmp_path / "r.json", max_failures=1)
     saved = json.loads((tmp_path / "r.json").read_text())
     assert saved["results"][0]["specifications"][3]["requirements"][0]["omitted"] == 1
@@ -153,7 +154,8 @@ def test_a_query_finds_what_the_command_finds():
 
 
 def test_validation(ids, ifc):
-    report = idsieve.validate(ifc)
+    assert idsieve.validate(ifc)
+    report = idsieve.validate(ifc.read_bytes().replace(b"'Lakeside bypass'", b"$", 1))
     assert [(one.name, one.status) for one in report.specifications[:3]] == [
         ("syntax", "pass"),
         ("schema", "pass"),
@@ -162,7 +164,7 @@ def test_validation(ids, ifc):
     assert len(report.specifications) == 3 + 49
     assert len(idsieve.validate(ifc, practice=True).specifications) == 3 + 59
     (cause,) = report.specifications[2].requirements[0].causes()
-    assert [failure.id for failure in cause.failures()] == [14]
+    assert [failure.id for failure in cause.failures()] == [1]
     assert idsieve.validate(ifc.read_bytes(), only=["syntax", "schema"])
     assert [result.ids for result in idsieve.check(ids, ifc, validate=True).results] == [
         str(ids),

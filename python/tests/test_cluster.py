@@ -326,7 +326,7 @@ def test_workers_validate(project, client):
         "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nvalidate = true\n"
     )
     summary = cluster.run(project / "night.toml", client)
-    assert [model["status"] for model in summary["results"]] == ["fail"] * 7
+    assert [model["status"] for model in summary["results"]] == ["pass"] + ["fail"] * 6
     assert [one["name"] for one in summary["results"][0]["specifications"][:3]] == [
         "syntax",
         "schema",

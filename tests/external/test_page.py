@@ -54,14 +54,14 @@ class Page:
         return self.one("#status").get_attribute("textContent")
 
     def choose(self, *files):
-        self.one("#input").send_keys("\n".join(str(Path(file).absolute()) for file in files))
+        self.one("#input").send_keys("\n".join(str(Path(file).resolve()) for file in files))
 
     def run(self, *files):
         self.choose(*files)
         return self.status()
 
     def drop(self, where, *files):
-        data = {"items": [], "files": [str(Path(file).absolute()) for file in files], "dragOperationsMask": 1}
+        data = {"items": [], "files": [str(Path(file).resolve()) for file in files], "dragOperationsMask": 1}
         box = self.browser.execute_script("return arguments[0].getBoundingClientRect()", self.one(where))
         at = {"x": box["x"] + 40, "y": box["y"] + 40, "data": data}
         for kind in ("dragEnter", "dragOver", "drop"):
