@@ -1,12 +1,27 @@
 // Reading a file in slices. Each read is a slow call to another process, so slices grow while reading goes straight on,
 // and the latest are kept.
 const BLOCK = 64 << 10;
-const LONGEST_SLICE = 16 << 20;
-const KEPT_BYTES = 96 << 20;
+const LONGEST_SLICE = 32 << 20;
+const KEPT_BYTES = 80 << 20;
+const UNCOLLECTED_BYTES = 64 << 20;
 
 // The slices of all files, oldest first.
 const kept = [];
 let keptBytes = 0;
+
+// Chromium keeps a copy of each slice until it collects garbage, which in a busy worker it does only after a gigabyte.
+// Large buffers that are never touched take no memory, and make it collect now.
+let uncollected = 0;
+function collectAfter(length) {
+  uncollected += length;
+  if (uncollected < UNCOLLECTED_BYTES) return;
+  uncollected = 0;
+  try {
+    for (let count = 0; count < 2; count++) new ArrayBuffer(2 ** 30);
+  } catch {
+    // A refusal comes only after a collection too.
+  }
+}
 
 class Slices {
   #parts;
@@ -48,7 +63,10 @@ class Slices {
       const old = kept.shift();
       old.blocks.forEach((block) => old.owner.get(block) === old && old.owner.delete(block));
       keptBytes -= old.bytes.length;
+      // This frees it at once.
+      old.bytes.buffer.transfer?.(0);
     }
+    collectAfter(bytes.length);
     return slice;
   }
 }
