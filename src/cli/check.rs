@@ -160,11 +160,7 @@ pub(super) fn run_on(
         excel_csv: arguments.excel_csv,
         colour: false,
     };
-    let unlocated = report.is_located().then(|| {
-        let mut unlocated = report.clone();
-        unlocated.set_places(None);
-        unlocated
-    });
+    let unlocated = report.is_located().then(|| report.without_places());
     let report_for = |format| unlocated.as_ref().filter(|_| !arguments.locates(format)).unwrap_or(&report);
     let save = |path: &PathBuf| report_for(Format::for_path(path)?).save(path, &options);
     for error in arguments.output.iter().filter_map(|path| contained(path.display(), || save(path)).err()) {

@@ -39,6 +39,13 @@ impl Report {
         self.results.iter().flat_map(|result| &result.specifications)
     }
 
+    /// For the formats that show no places.
+    pub(crate) fn without_places(&self) -> Self {
+        let mut plain = self.clone();
+        plain.set_places(None);
+        plain
+    }
+
     /// Gives all its failures locations, or takes them away.
     pub(crate) fn set_places(&mut self, places: Option<&Places>) {
         for result in &mut self.results {

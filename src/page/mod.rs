@@ -28,13 +28,7 @@ pub type Progress<'a> = &'a (dyn Fn(&str, u64, Option<u64>) + Sync);
 /// One run on some files.
 pub struct Run {
     view: Value,
-    reports: Option<Reports>,
-}
-
-/// As in the command, only the formats that show places have them.
-struct Reports {
-    located: Report,
-    plain: Report,
+    report: Option<Report>,
 }
 
 impl Run {
@@ -45,20 +39,18 @@ impl Run {
         progress: Progress<'_>,
     ) -> Self {
         let Sorted { rules, models, kinds } = dropped::sort(files);
-        let (mut view, reports) = if models.is_empty() {
+        let (mut view, report) = if models.is_empty() {
             (json!({"rules": Value::from_iter(rules.into_iter().map(describe_rules))}), None)
         } else if rules.is_empty() && validation.is_none() {
             let described = models.into_iter().map(|model| describe_model(model, progress));
             (json!({"models": Value::from_iter(described)}), None)
         } else {
-            let located = check(rules, models, validation, progress);
-            let mut plain = located.clone();
-            plain.set_places(None);
-            let tally = text::tally(plain.results.iter().flat_map(junit::cases));
-            (json!({"status": plain.status(), "tally": tally}), Some(Reports { located, plain }))
+            let report = check(rules, models, validation, progress);
+            let tally = text::tally(report.results.iter().flat_map(junit::cases));
+            (json!({"status": report.status(), "tally": tally}), Some(report))
         };
         view["kinds"] = json!(kinds);
-        Self { view, reports }
+        Self { view, report }
     }
 
     /// What the page shows, as JSON.
@@ -69,8 +61,8 @@ impl Run {
     /// The report in the format that a file's ending names.
     pub fn report(&self, file: &str) -> Result<Vec<u8>, String> {
         let format = Format::for_path(Path::new(file)).map_err(|error| error.to_string())?;
-        let reports = self.reports.as_ref().ok_or("nothing was checked")?;
-        let report = if format.shows_places() { &reports.located } else { &reports.plain };
+        let located = self.report.as_ref().ok_or("nothing was checked")?;
+        let report = if format.shows_places() { located } else { &located.without_places() };
         let mut bytes = Vec::new();
         report.write(format, &ReportOptions::default(), &mut bytes).map_err(|error| error.to_string())?;
         Ok(bytes)
