@@ -73,6 +73,11 @@ pub(crate) fn partition_point(mut range: Range<u32>, is_before: impl Fn(u32) -> 
     range.start
 }
 
+/// Where each of some lists begins, if they are laid end to end.
+pub(crate) fn starts(lengths: impl Iterator<Item = usize>) -> Vec<u32> {
+    lengths.scan(0, |start, length| Some(std::mem::replace(start, *start + length as u32))).collect()
+}
+
 /// Byte strings laid end to end.
 #[derive(Clone, Default)]
 pub struct Blobs {
@@ -197,6 +202,11 @@ impl Numbers {
         (0..self.len()).map(|position| self.get(position))
     }
 
+    /// The lower halves, and the upper ones as far as the last that is not zero.
+    pub fn into_halves(self) -> [Vec<u32>; 2] {
+        [self.low, self.high]
+    }
+
     pub fn shrink(&mut self) {
         self.low.shrink_to_fit();
     }
@@ -215,6 +225,28 @@ impl FromIterator<u64> for Numbers {
         let mut all = Self::default();
         numbers.into_iter().for_each(|number| all.push(number));
         all
+    }
+}
+
+/// Byte strings in lots, numbered through all of them.
+pub(crate) struct Lots {
+    pub firsts: Vec<u32>,
+    pub lots: Vec<BlobsBuilder>,
+}
+
+impl Lots {
+    pub fn new(lots: Vec<BlobsBuilder>) -> Self {
+        Self { firsts: starts(lots.iter().map(|lot| lot.count() as usize)), lots }
+    }
+
+    pub fn count(&self) -> u32 {
+        self.firsts.last().zip(self.lots.last()).map_or(0, |(first, lot)| first + lot.count())
+    }
+
+    #[inline]
+    pub fn get(&self, number: u32) -> &[u8] {
+        let lot = self.firsts.partition_point(|&first| first <= number) - 1;
+        self.lots[lot].get(number - self.firsts[lot])
     }
 }
 
@@ -260,7 +292,8 @@ impl BlobsBuilder {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.count()).map(|position| self.get(position))
+        let mut start = 0;
+        self.ends.iter().map(move |end| &self.data[std::mem::replace(&mut start, end as usize)..end as usize])
     }
 
     #[inline]

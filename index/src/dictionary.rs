@@ -3,8 +3,9 @@
 use std::hash::{BuildHasher, Hasher};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use rayon::prelude::*;
 
-use crate::arrays::BlobsBuilder;
+use crate::arrays::{BlobsBuilder, Lots};
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
@@ -33,10 +34,6 @@ fn is_equal(a: &[u8], b: &[u8]) -> bool {
 }
 
 impl Dictionary {
-    pub fn with_capacity(capacity: usize) -> Self {
-        Self { table: HashTable::with_capacity(capacity), ..Self::default() }
-    }
-
     /// For keys that often repeat the one before.
     #[inline]
     pub fn code(&mut self, key: &[u8]) -> u32 {
@@ -67,5 +64,77 @@ impl Dictionary {
     pub fn shrink(&mut self) {
         self.table = HashTable::new();
         self.entries.shrink();
+    }
+}
+
+/// Numbers the strings of some lots as one [`Dictionary`] would, but in parallel. Gives the lots without their
+/// repeats, and the code of each string.
+pub(crate) fn merge(all: Lots) -> (Vec<BlobsBuilder>, Vec<u32>) {
+    let hasher = DefaultHashBuilder::default();
+    let (mut hashed, mut places) = (vec![0u64; all.count() as usize], Vec::new());
+    let mut rest = &mut hashed[..];
+    places.extend(all.lots.iter().filter_map(|lot| rest.split_off_mut(..lot.count() as usize)));
+    (places, &all.lots, &all.firsts).into_par_iter().for_each(|(places, lot, &first)| {
+        for ((place, key), number) in places.iter_mut().zip(lot.iter()).zip(first..) {
+            *place = hasher.hash_one(key) << 32 | u64::from(number);
+        }
+    });
+    hashed.par_sort_unstable();
+    let alike = hashed.par_chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1);
+    let repeats: Vec<(u32, u32)> = alike.flat_map_iter(|alike| repeats(&all, alike)).collect();
+    drop(hashed);
+
+    let mut codes = Vec::from_iter(0..all.count());
+    if repeats.is_empty() {
+        return (all.lots, codes);
+    }
+    repeats.into_iter().for_each(|(repeat, first)| codes[repeat as usize] = first);
+    let without_repeats = |(lot, first): (BlobsBuilder, u32)| {
+        let mut kept = BlobsBuilder::default();
+        let is_first = |(_, number): &(&[u8], u32)| codes[*number as usize] == *number;
+        lot.iter().zip(first..).filter(is_first).for_each(|(key, _)| _ = kept.push(key));
+        kept.shrink();
+        kept
+    };
+    let lots = (all.lots, all.firsts).into_par_iter().map(without_repeats).collect();
+    let mut count = 0;
+    for number in 0..codes.len() {
+        let first = codes[number] as usize;
+        codes[number] = if first == number { count } else { codes[first] };
+        count += u32::from(first == number);
+    }
+    (lots, codes)
+}
+
+/// Of some ascending numbers, in the lower halves of words: each whose string has been before, with its first number.
+fn repeats(all: &Lots, numbers: &[u64]) -> impl Iterator<Item = (u32, u32)> {
+    let mut firsts = Vec::new();
+    numbers.iter().map(|&word| word as u32).filter_map(move |number| {
+        let key = all.get(number);
+        let first = firsts.iter().find(|(known, _)| *known == key).map(|&(_, first)| (number, first));
+        firsts.extend(first.is_none().then_some((key, number)));
+        first
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merging_gives_the_codes_of_one_dictionary() {
+        // With this many, some different strings have the same 32 bits of hash.
+        for (count, modulus) in [(0, 1), (9, 1), (1000, 1000), (1000, 37), (400_000, 300_007)] {
+            let keys: Vec<String> = (0..count).map(|at: u64| (at * 7919 % modulus).to_string()).collect();
+            let lot = |keys: &[String]| {
+                let mut lot = BlobsBuilder::default();
+                keys.iter().for_each(|key| _ = lot.push(key.as_bytes()));
+                lot
+            };
+            let (lots, codes) = merge(Lots::new(keys.chunks(keys.len() / 7 + 1).map(lot).collect()));
+            let mut one = Dictionary::default();
+            assert!(keys.iter().map(|key| one.look_up(key.as_bytes())).eq(codes));
+            assert!(lots.iter().flat_map(BlobsBuilder::iter).eq(one.entries.iter()));
+        }
     }
 }

@@ -19,6 +19,15 @@ pub trait Hosted: Send + Sync + RefUnwindSafe {
     fn append(&self, bytes: &[u8]) -> io::Result<()>;
 }
 
+/// What the place of a read should be a multiple of. To one that is a few bytes past the file's own place in a
+/// page, as a fresh allocation is, AMD's Zen 3 copies five times as slowly.
+pub(crate) const ALIGNMENT: usize = 64;
+
+/// How many bytes of a buffer to leave out, so that a read after `kept` more of them is aligned.
+pub(crate) fn padding(buffer: &[u8], kept: usize) -> usize {
+    (buffer.as_ptr().addr() + kept).wrapping_neg() % ALIGNMENT
+}
+
 #[derive(Clone)]
 pub(crate) enum Handle {
     System(Arc<File>),

@@ -118,8 +118,8 @@ pub struct Column {
     /// Empty when there is one value, or one for each row.
     pub(crate) codes: Packed,
     pub(crate) values: Blobs,
-    /// Further values, each lot with its first code. A column that only reports read is left in the pieces that it
-    /// was collected in, and may have equal values. An index that can be stored has none such.
+    /// Further values, each lot with its first code. A long column is left in the pieces that it was collected in,
+    /// and if only reports read it, it may have equal values. An index that can be stored has none such.
     pub(crate) more: Vec<(u32, Blobs)>,
 }
 
@@ -143,6 +143,12 @@ impl Column {
             Some((first, values)) => values.get(code - first),
             None => self.values.get(code),
         })
+    }
+
+    /// The value of each code, in order.
+    pub fn values(&self) -> impl Iterator<Item = Datum<'_>> {
+        let lots = std::iter::once(&self.values).chain(self.more.iter().map(|(_, values)| values));
+        lots.flat_map(|values| (0..values.count()).map(|position| Datum::decode(values.get(position))))
     }
 
     /// The rows whose code is marked in `accepted`.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::Stamp;
-use crate::handle::Handle;
+use crate::handle::{ALIGNMENT, Handle, padding};
 
 pub(crate) const HASHED_BLOCK: usize = 256 << 10;
 
@@ -30,8 +30,11 @@ impl Source {
         const BLOCK: u64 = HASHED_BLOCK as u64;
         let file = Handle::from(File::open(path)?);
         let stamp = file.stamp()?;
-        let hashes = (0..stamp.size.div_ceil(BLOCK)).into_par_iter().map_init(Vec::new, |bytes, block| {
-            bytes.resize(BLOCK.min(stamp.size - block * BLOCK) as usize, 0);
+        let hashes = (0..stamp.size.div_ceil(BLOCK)).into_par_iter().map_init(Vec::new, |buffer, block| {
+            let length = BLOCK.min(stamp.size - block * BLOCK) as usize;
+            buffer.resize(length + ALIGNMENT, 0);
+            let start = padding(buffer, 0);
+            let bytes = &mut buffer[start..][..length];
             file.read_at(bytes, block * BLOCK).map(|()| xxh3_128(bytes).to_le_bytes())
         });
         let hash = xxh3_128(hashes.collect::<io::Result<Vec<_>>>()?.as_flattened());

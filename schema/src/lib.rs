@@ -33,6 +33,9 @@ pub use release::Release;
 pub struct ClassId(u16);
 
 impl ClassId {
+    /// Every release has it.
+    pub const FIRST: Self = Self(0);
+
     /// The position, for tables with an entry per class.
     pub fn index(self) -> usize {
         self.0.into()
@@ -266,11 +269,15 @@ impl Release {
 /// A name without letter case, spaces or punctuation. Names with one such form are near misses.
 pub fn loose_name(name: &str) -> String {
     if name.is_ascii() {
-        let mut loose = name.to_ascii_lowercase();
-        loose.retain(|c| c.is_ascii_alphanumeric());
-        return loose;
+        return loose_ascii(name.as_bytes()).collect();
     }
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The [`loose_name`] of a name that is all ASCII.
+#[inline]
+pub fn loose_ascii(name: &[u8]) -> impl Iterator<Item = char> {
+    name.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(|byte| byte.to_ascii_lowercase().into())
 }
 
 #[cfg(test)]

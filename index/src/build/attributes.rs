@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::values::{MISFIT_RECORD, with_datum};
-use crate::arrays::{BlobsBuilder, Packed};
-use crate::dictionary::Dictionary;
+use crate::arrays::{BlobsBuilder, Lots, Packed};
+use crate::dictionary::{Dictionary, merge};
 use crate::index::{Column, Row, Table};
 use crate::read::part::{MISFIT, OPAQUE, RawColumn, RawTable};
 use crate::step::params::{Items, Param};
@@ -48,17 +48,20 @@ pub(super) fn table(context: &Context<'_>, Pieces { class, rows, tables }: Piece
         let count: u32 = pieces.iter().map(|(_, raw)| raw.values.entries.count()).sum();
         let is_listed = attribute.name == "GlobalId";
         let is_merged = !is_listed && (count <= FEW_VALUES || layout.is_judged(class, attribute.name));
-        let piece =
-            |(rows, raw): (usize, RawColumn)| match is_merged || layout.scope.complete || !is_legible(&raw) {
-                true => decode(context, attribute, rows, raw),
-                false => Piece { rows, values: raw.values.entries, codes: raw.codes },
-            };
+        // Values that are merged must all be spelt in one way.
+        let decodes_all = layout.scope.complete
+            || is_merged && (count <= FEW_VALUES || !pieces.par_iter().all(|(_, raw)| is_legible(raw)));
+        let piece = |(rows, raw): (usize, RawColumn)| match decodes_all || !is_merged && !is_legible(&raw) {
+            true => decode(context, attribute, rows, raw),
+            false => Piece { rows, values: raw.values.entries, codes: raw.codes },
+        };
         let pieces: Vec<Piece> = pieces.into_par_iter().map(piece).collect();
         let (mut values, codes) = match is_listed {
             true => (pieces.into_iter().map(|piece| piece.values).collect(), Vec::new()),
             false => join(pieces, is_merged),
         };
-        if layout.scope.complete && values.len() > 1 {
+        values.retain(|lot| lot.count() > 0);
+        if values.len() > 1 && (layout.scope.complete || count <= FEW_VALUES) {
             values = vec![BlobsBuilder::concat(values)];
         }
         let mut lots = values.into_iter().scan(0, |first, values| {
@@ -87,32 +90,33 @@ fn is_legible(raw: &RawColumn) -> bool {
         && memchr::memchr_iter(b'\'', &keys.data).count() == apostrophes
 }
 
-/// The values, in one lot if equal ones are merged, and the rows' codes.
-fn join(pieces: Vec<Piece>, is_merged: bool) -> (Vec<BlobsBuilder>, Vec<u32>) {
-    let (total, rows) =
-        pieces.iter().fold((0, 0), |(total, rows), piece| (total + piece.values.count(), rows + piece.rows));
-    let mut distinct = is_merged.then(|| Dictionary::with_capacity(total as usize));
-    let (mut kept, mut first, mut codes) = (Vec::new(), 0, Vec::new());
-    let mut done = 0;
-    for piece in pieces {
-        let recode: Vec<u32> = match &mut distinct {
-            Some(distinct) => piece.values.iter().map(|value| distinct.look_up(value)).collect(),
-            None => (first..first + piece.values.count()).collect(),
-        };
-        if !codes.is_empty() || recode != [0] {
-            codes.reserve_exact(rows - codes.len());
-            codes.resize(done, 0);
-            codes.extend(piece.codes.iter().map(|&code| recode[code as usize]));
-            codes.resize(done + piece.rows, recode[0]);
+/// The values and the rows' codes.
+fn join(mut pieces: Vec<Piece>, is_merged: bool) -> (Vec<BlobsBuilder>, Vec<u32>) {
+    let rows: usize = pieces.iter().map(|piece| piece.rows).sum();
+    let all = Lots::new(pieces.iter_mut().map(|piece| std::mem::take(&mut piece.values)).collect());
+    let (firsts, total) = (all.firsts.clone(), all.count());
+    let (values, recode) = match is_merged {
+        true if total <= FEW_VALUES => {
+            let mut distinct = Dictionary::default();
+            let recode =
+                all.lots.iter().flat_map(BlobsBuilder::iter).map(|value| distinct.code(value)).collect();
+            (vec![distinct.entries], recode)
         }
-        (first, done) = (first + piece.values.count(), done + piece.rows);
-        kept.extend(distinct.is_none().then_some(piece.values));
-    }
-    let values = distinct.map_or(kept, |distinct| vec![distinct.entries]);
+        true => merge(all),
+        false => (all.lots, Vec::from_iter(0..total)),
+    };
     let count: u32 = values.iter().map(BlobsBuilder::count).sum();
-    let is_implied =
-        count == 1 || count as usize == rows && codes.iter().zip(0..).all(|(&code, row)| code == row);
-    (values, if is_implied { Vec::new() } else { codes })
+    // Values are numbered as rows meet them, so as many values as rows are in the rows' order.
+    if count == 1 || count as usize == rows {
+        return (values, Vec::new());
+    }
+    let mut codes = Vec::with_capacity(rows);
+    for (piece, first) in pieces.into_iter().zip(firsts) {
+        let (recode, end) = (&recode[first as usize..], codes.len() + piece.rows);
+        codes.extend(piece.codes.iter().map(|&code| recode[code as usize]));
+        codes.resize(end, recode[0]);
+    }
+    (values, codes)
 }
 
 fn decode(context: &Context<'_>, attribute: &Attribute, rows: usize, raw: RawColumn) -> Piece {

@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::property_value::Decoder;
-use super::sets::{Members, Property, RawItems, Sets};
-use crate::arrays::{BlobsBuilder, Packed};
+use super::sets::{Members, Property, Sets};
+use crate::arrays::{BlobsBuilder, Lots, Packed};
+use crate::cpu::largest_first;
 use crate::dictionary::Dictionary;
 use crate::index::{Named, Properties};
 use crate::postings::{PostingsBuilder, pair};
@@ -107,20 +108,26 @@ type Namesakes = Vec<(Names, Vec<Vec<u64>>)>;
 /// Values are numbered as the columns meet them, so the numbers do not depend on how the file was cut into parts.
 fn by_value(
     decoder: &mut Decoder<'_>,
-    (items, codes): (&RawItems, &[AtomicU32]),
+    (items, codes): (&Lots, &[AtomicU32]),
     mut columns: Namesakes,
 ) -> (BlobsBuilder, Vec<(Names, PostingsBuilder)>) {
     let (mut distinct, mut value) = (Dictionary::default(), Vec::new());
-    for fact in columns.iter_mut().flat_map(|(_, shares)| shares).flatten() {
-        let item = (*fact >> 32) as u32;
-        let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
-            value.clear();
-            decoder.encode(items.get(item), &mut value);
-            let code = distinct.look_up(&value);
-            codes[item as usize].store(code + 1, Relaxed);
-            code
-        });
-        *fact = pair(code, *fact as u32);
+    let item_of = |fact: &u64| (*fact >> 32) as u32;
+    for facts in columns.iter_mut().flat_map(|(_, shares)| shares).flat_map(|share| share.chunks_mut(32)) {
+        // The items of one name lie far apart. Touched together, they come from memory side by side.
+        let new = facts.iter().map(item_of).filter(|&item| codes[item as usize].load(Relaxed) == 0);
+        std::hint::black_box(new.fold(0, |all, item| all ^ items.get(item).last().unwrap_or(&0)));
+        for fact in facts {
+            let item = item_of(fact);
+            let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
+                value.clear();
+                decoder.encode(items.get(item), &mut value);
+                let code = distinct.look_up(&value);
+                codes[item as usize].store(code + 1, Relaxed);
+                code
+            });
+            *fact = pair(code, *fact as u32);
+        }
     }
     distinct.shrink();
     let columns = columns.into_par_iter().map(|(key, shares)| (key, PostingsBuilder::from_shares(shares)));
@@ -131,7 +138,7 @@ fn by_value(
 pub(super) fn lay_out(
     context: &Context<'_>,
     [set_names, property_names]: [Vec<String>; 2],
-    items: RawItems,
+    items: Lots,
     shares: Vec<Facts>,
 ) -> Properties {
     let (mut columns, mut holders, mut shared) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
@@ -144,8 +151,9 @@ pub(super) fn lay_out(
     columns.into_iter().for_each(|column| by_name.entry(column.0[0]).or_default().push(column));
     let of_names = || {
         let codes: Vec<AtomicU32> = (0..items.count()).map(|_| AtomicU32::new(0)).collect();
-        let names = Vec::from_iter(by_name.into_values()).into_par_iter().with_max_len(1);
-        names.map(|columns| by_value(&mut Decoder::new(context), (&items, &codes), columns)).unzip()
+        let size = |columns: &Namesakes| columns.iter().flat_map(|(_, shares)| shares).map(Vec::len).sum();
+        let of_name = |columns| by_value(&mut Decoder::new(context), (&items, &codes), columns);
+        largest_first(by_name.into_values(), size, of_name).into_iter().unzip()
     };
     let of_sets = Vec::from_iter(holders).into_par_iter().with_max_len(1).map(|([_, name], own)| {
         let mut list = PostingsBuilder::default();

@@ -26,10 +26,14 @@ impl LinkList {
             with_best_instructions(
                 #[inline(always)]
                 || {
+                    // One end of a relationship mostly stands for many links.
+                    let mut last = (0, from.get(0));
                     for at in 0..links.len() {
-                        if let (Some(from), Some(to)) =
-                            (from.get(links.from.get(at)), to.get(links.to.get(at)))
-                        {
+                        let id = links.from.get(at);
+                        if id != last.0 {
+                            last = (id, from.get(id));
+                        }
+                        if let (Some(from), Some(to)) = (last.1, to.get(links.to.get(at))) {
                             pairs.push(pair(from, to));
                         }
                     }

@@ -132,12 +132,12 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
 
     let ids: Vec<&Numbers> =
         placed.iter().flat_map(|pieces| &pieces.tables).map(|table| &table.ids).collect();
-    let of_ids = || {
-        rayon::join(
-            || IdMap::of_all(&ids),
-            || ids.iter().flat_map(|ids| ids.iter()).collect::<Numbers>().pack(),
-        )
+    let packed = || {
+        let mut all = Numbers::with_capacity(ids.iter().map(|ids| ids.len()).sum());
+        ids.iter().for_each(|ids| all.append(ids));
+        all.pack()
     };
+    let of_ids = || rayon::join(|| IdMap::of_all(&ids), packed);
     let ((rows, instance_ids), resources) = rayon::join(of_ids, || Resources::new(layout, raw_resources));
     let units = Units::new(&collected, &resources, &unread);
     let rows_of = |classes: ClassSet| {

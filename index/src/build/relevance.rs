@@ -31,8 +31,15 @@ impl<'a> Relevance<'a> {
             relevance.classes.push(*class);
             relevance.groups.resize(rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
         }
-        for row in types.iter().filter_map(|(of_type, _)| context.rows.get(of_type)) {
-            relevance.groups[row as usize] = KEEPS_ALL;
+        let mut last = None;
+        for links in &types.0 {
+            links.from.for_each(0..links.len(), |id| {
+                if last.replace(id) != Some(id)
+                    && let Some(row) = context.rows.get(id)
+                {
+                    relevance.groups[row as usize] = KEEPS_ALL;
+                }
+            });
         }
         relevance
     }

@@ -1,9 +1,13 @@
 //! The property sets of all parts, each with its name and its properties.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
+use super::doubts::Gaps;
 use super::{Context, ranked};
-use crate::arrays::{BlobsBuilder, Numbers};
+use crate::arrays::{BlobsBuilder, Lots, Numbers, starts};
+use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
 use crate::ids::IdMap;
 use crate::read::part::RawProperties;
@@ -24,46 +28,54 @@ pub(super) struct Sets {
     pub property_names: Vec<String>,
     /// By set.
     pub names: Vec<u32>,
-    /// The item of each property record, and the name of each item.
-    items: IdMap,
+    /// By item.
     item_names: Vec<u32>,
     pub parts: Vec<Members>,
     /// Each set that has a member that is missing or unread, and the first such member.
     pub incomplete: Vec<(u32, u64)>,
 }
 
-/// What the sets of one part list.
+/// The items that the sets of one part have.
 pub(super) struct Members {
-    pub sets: std::ops::Range<u32>,
+    pub sets: Range<u32>,
     ends: Vec<u32>,
-    ids: Numbers,
+    items: Vec<u32>,
     /// Predefined sets and their items, ascending.
     inline: Vec<(u32, u32)>,
 }
 
-impl Members {
-    #[inline(always)]
-    fn of(&self, set: u32) -> std::ops::Range<usize> {
-        let own = (set - self.sets.start) as usize;
-        own.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[own] as usize
-    }
+/// Replaces the members of some sets by their items, and leaves out those that are no wanted property.
+fn to_items(members: Numbers, ends: &mut [u32], items: &IdMap) -> Vec<u32> {
+    let [mut members, upper_halves] = members.into_halves();
+    let (all, upper_halves) = (&mut members[..], &upper_halves[..]);
+    let kept = with_best_instructions(
+        #[inline(always)]
+        move || {
+            let (mut start, mut kept) = (0, 0);
+            for end in ends {
+                for at in start..*end as usize {
+                    let upper = upper_halves.get(at).map_or(0, |&upper| u64::from(upper) << 32);
+                    let (item, is_wanted) = items.probe(upper | u64::from(all[at]));
+                    all[kept] = item;
+                    kept += usize::from(is_wanted);
+                }
+                start = std::mem::replace(end, kept as u32) as usize;
+            }
+            kept
+        },
+    );
+    members.truncate(kept);
+    members.shrink_to_fit();
+    members
 }
 
-/// The items as the file has them.
-pub(super) struct RawItems {
-    firsts: Vec<u32>,
-    parts: Vec<BlobsBuilder>,
-}
-
-impl RawItems {
-    pub fn count(&self) -> u32 {
-        self.firsts.last().zip(self.parts.last()).map_or(0, |(first, part)| first + part.count())
-    }
-
-    pub fn get(&self, item: u32) -> &[u8] {
-        let part = self.firsts.partition_point(|&first| first <= item) - 1;
-        self.parts[part].get(item - self.firsts[part])
-    }
+/// The sets of a part that have a member that is missing or unread, each with the first such.
+fn incomplete(part: &RawProperties, first_set: u32, gaps: &Gaps<'_>) -> impl Iterator<Item = (u32, u64)> {
+    let mut start = 0;
+    (first_set..).zip(&part.sets).filter_map(move |(set, &(_, end))| {
+        let own = std::mem::replace(&mut start, end as usize)..end as usize;
+        Some((set, own.map(|at| part.members.get(at)).find(|&id| gaps.has(id))?))
+    })
 }
 
 /// The distinct texts of all parts in order, and by part the position of each of its own.
@@ -81,14 +93,11 @@ fn merge_names(
     (names, codes)
 }
 
-fn firsts(counts: impl Iterator<Item = usize>) -> Vec<u32> {
-    counts.scan(0, |first, count| Some(std::mem::replace(first, *first + count as u32))).collect()
-}
-
 impl Sets {
-    pub fn new(context: &Context<'_>, parts: Vec<RawProperties>) -> (Self, RawItems) {
-        let first_items = firsts(parts.iter().map(|part| part.item_names.len()));
-        let first_sets = firsts(parts.iter().map(|part| part.sets.len()));
+    /// Also gives the items, as the file has them.
+    pub fn new(context: &Context<'_>, parts: Vec<RawProperties>) -> (Self, Lots) {
+        let first_items = starts(parts.iter().map(|part| part.item_names.len()));
+        let first_sets = starts(parts.iter().map(|part| part.sets.len()));
         let lists = |ids: fn(&RawProperties) -> &Numbers| parts.iter().map(ids).collect::<Vec<_>>();
         let of_properties = || {
             let (texts, ranks) = merge_names(&parts, |part| &part.names.entries);
@@ -109,11 +118,15 @@ impl Sets {
         };
         let ((property_names, item_names, items), (set_names, names, positions)) =
             rayon::join(of_properties, of_sets);
+        let in_doubt = parts.par_iter().zip(&first_sets).filter(|_| !context.gaps.is_empty());
+        let incomplete =
+            in_doubt.flat_map_iter(|(part, &first)| incomplete(part, first, context.gaps)).collect();
         let split = |(at, part): (usize, RawProperties)| {
+            let mut ends: Vec<u32> = part.sets.iter().map(|&(_, end)| end).collect();
             let members = Members {
                 sets: first_sets[at]..first_sets[at] + part.sets.len() as u32,
-                ends: part.sets.iter().map(|&(_, end)| end).collect(),
-                ids: part.members,
+                items: to_items(part.members, &mut ends, &items),
+                ends,
                 inline: part
                     .inline
                     .iter()
@@ -122,15 +135,9 @@ impl Sets {
             };
             (members, part.values)
         };
-        let (parts, values): (Vec<Members>, _) = parts.into_par_iter().enumerate().map(split).unzip();
-        let incomplete = parts.par_iter().filter(|_| !context.gaps.is_empty()).flat_map_iter(|part| {
-            part.sets.clone().filter_map(|set| {
-                Some((set, part.of(set).map(|at| part.ids.get(at)).find(|&id| context.gaps.has(id))?))
-            })
-        });
-        let incomplete = incomplete.collect();
-        let sets = Self { positions, set_names, property_names, names, items, item_names, parts, incomplete };
-        (sets, RawItems { firsts: first_items, parts: values })
+        let (parts, values) = parts.into_par_iter().with_max_len(1).enumerate().map(split).unzip();
+        let sets = Self { positions, set_names, property_names, names, item_names, parts, incomplete };
+        (sets, Lots::new(values))
     }
 
     pub fn part_of(&self, set: u32) -> &Members {
@@ -141,15 +148,11 @@ impl Sets {
     #[inline(always)]
     pub fn each_member(&self, part: &Members, set: u32, mut visit: impl FnMut(Property)) {
         let property = |item: u32| Property { name: self.item_names[item as usize], item };
-        part.ids.for_each(
-            part.of(set),
-            #[inline(always)]
-            |id| {
-                if let Some(item) = self.items.get(id) {
-                    visit(property(item));
-                }
-            },
-        );
+        let own = (set - part.sets.start) as usize;
+        let start = own.checked_sub(1).map_or(0, |before| part.ends[before]);
+        for &item in &part.items[start as usize..part.ends[own] as usize] {
+            visit(property(item));
+        }
         if !part.inline.is_empty() {
             let inline = &part.inline[part.inline.partition_point(|&(of, _)| of < set)..];
             inline.iter().take_while(|&&(of, _)| of == set).for_each(|&(_, item)| visit(property(item)));

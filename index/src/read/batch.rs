@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use idsieve_schema::ClassId;
+
 use super::layout::Layout;
 use crate::doubt::Form;
 use crate::ids::IdBatch;
@@ -46,8 +48,8 @@ impl Batch {
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
         split(scanner, bytes, 0, &mut ends);
-        if let Some(class) = layout.release.classes().next().filter(|_| self.heads.len() < ends.len()) {
-            self.heads.resize(ends.len(), PlainHead { id: 0, class, open: 0 });
+        if self.heads.len() < ends.len() {
+            self.heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
             self.wanted.resize(ends.len(), 0);
         }
         let mut number = 0usize;

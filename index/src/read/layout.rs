@@ -5,7 +5,7 @@ use idsieve_schema::{ClassId, Release};
 use super::roles::{Link, Linking, Meaning, Role, Roles, Target};
 use crate::relation::Relation;
 use crate::scope::Scope;
-use crate::step::head::Keywords;
+use crate::step::keywords::Keywords;
 
 /// Attributes that name an object in a report or give its predefined type.
 const IDENTITY: [&str; 9] = [

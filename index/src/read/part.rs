@@ -40,9 +40,8 @@ pub(crate) struct RawColumn {
     pub position: usize,
     /// GlobalIds all differ, so they are listed instead of looked up.
     pub is_listed: bool,
-    /// Whether no rule reads it. Equal values then need not have one code, which pays where most differ.
-    pub is_only_shown: bool,
-    /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`.
+    /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`. While most keys differ they
+    /// are not looked up, so equal ones may have several codes.
     pub values: Dictionary,
     /// Empty while every row has code 0, and in a listed column.
     pub codes: Vec<u32>,
@@ -57,7 +56,7 @@ impl RawColumn {
             self.values.entries.push(key);
             return;
         }
-        let most_differ = self.is_only_shown && self.values.entries.count() as usize > 32 + row / 2;
+        let most_differ = self.values.entries.count() as usize > 32 + row / 2;
         let code = if most_differ { self.values.entries.push(key) } else { self.values.code(key) };
         if code != 0 || !self.codes.is_empty() {
             self.codes.resize(row, 0);

@@ -12,7 +12,7 @@ use crate::Error;
 use crate::handle::Handle;
 
 /// Blocks in a segment, at most. More make its dictionaries worth more, and fewer hold less of a stream in memory.
-const OF_A_FILE: u64 = 64;
+const OF_A_FILE: u64 = 256;
 const OF_A_STREAM: u64 = 4;
 
 pub(super) enum Source<'a, 's> {

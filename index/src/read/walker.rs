@@ -7,6 +7,7 @@ use super::collector::Collector;
 use super::layout::Layout;
 use crate::Scanner;
 use crate::error::excerpt;
+use crate::handle::{ALIGNMENT, padding};
 use crate::ids::{IdSet, ids_in};
 use crate::records::directory;
 use crate::step::damage::{END_OF_FILE, first_damage};
@@ -104,16 +105,18 @@ impl<'a> Walker<'a> {
 
     /// Makes room for more bytes after the carry, which the caller fills.
     pub fn room(&mut self, length: usize) -> &mut [u8] {
-        let buffer = &mut self.scratch.buffer;
-        if self.open.start > 0 {
-            buffer.copy_within(self.open.clone(), 0);
+        let (buffer, kept) = (&mut self.scratch.buffer, self.open.len());
+        if buffer.len() < ALIGNMENT + kept + length {
+            buffer.resize(ALIGNMENT + kept + length, 0);
         }
-        let start = self.open.len();
-        self.open = 0..start + length;
-        if buffer.len() < self.open.end {
-            buffer.resize(self.open.end, 0);
+        // A long record is not moved for every block.
+        let stays = self.open.start < ALIGNMENT && kept > length;
+        let start = if stays { self.open.start } else { padding(buffer, kept) };
+        if start != self.open.start {
+            buffer.copy_within(self.open.clone(), start);
         }
-        &mut buffer[start..start + length]
+        self.open = start..start + kept + length;
+        &mut buffer[start + kept..self.open.end]
     }
 
     /// Takes every whole statement, now that `added` more bytes are there. An unfinished one of more than `patience`

@@ -12,7 +12,8 @@ use super::numbers::{after_numbers, number, rough_number};
 use super::{Directory, Text};
 use crate::Scanner;
 use crate::step::end::End;
-use crate::step::head::{Head, Keywords, PlainHead, head, name_end};
+use crate::step::head::{Head, PlainHead, head, name_end};
+use crate::step::keywords::Keywords;
 use crate::step::params::{Items, Param, after_value};
 use crate::step::simd::plain_heads;
 use crate::step::split::split;
@@ -123,7 +124,7 @@ impl<'a> Finder<'a> {
         ends.clear();
         split(Scanner::Fastest, bytes, 0, ends);
         let keywords = Keywords::of(self.release);
-        heads.resize(ends.len(), PlainHead { id: 0, class: self.release.classes().next()?, open: 0 });
+        heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
         let (mut number, mut known) = (0, 0);
         while number < ends.len() {
             let start = if number == 0 { 0 } else { ends[number - 1].at() + 1 };

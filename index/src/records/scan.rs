@@ -10,8 +10,8 @@ use super::parser::{Head, Kind, Parser, Stop, Token};
 use super::text::Text;
 use crate::Error;
 use crate::arrays::Numbers;
-use crate::step::head::Keywords;
 use crate::step::instance_id;
+use crate::step::keywords::Keywords;
 
 const WINDOW: u64 = 1 << 20;
 pub(super) const MAX_RECORD: u64 = 1900 << 20;

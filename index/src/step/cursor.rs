@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::text::{short_text_length, string_end};
-use super::{instance_id, leading_digits, splat};
+use super::{eight_digits, instance_id, non_digits, short_id, splat};
 
 /// A reference whose id has at most 32 bits, and what follows it.
 #[inline(always)]
@@ -14,17 +14,36 @@ fn short_reference(bytes: &[u8]) -> Option<(u32, &[u8])> {
         let (id, end) = instance_id(bytes, 1).filter(|_| bytes[0] == b'#')?;
         Some((id.try_into().ok()?, end))
     }
-    if let Some(window @ [b'#', b'0'..=b'9', ..]) = bytes.first_chunk::<12>() {
-        let (id, digits) = leading_digits(u64::from_le_bytes(*window[1..].first_chunk()?) ^ splat(b'0'));
-        match window[1 + digits..] {
-            [..b'0', ..] => return Some((id as u32, &bytes[1 + digits..])),
-            [ninth @ ..=b'9', ..b'0', ..] => {
-                return Some((id as u32 * 10 + u32::from(ninth - b'0'), &bytes[10..]));
-            }
-            _ => {}
-        }
+    bytes.first_chunk().and_then(short_id).or_else(|| any(bytes)).map(|(id, end)| (id, &bytes[end..]))
+}
+
+/// Appends the references that follow a member of a list, as long as they have its number of digits and differ from it
+/// only in the last eight. Where the next one begins is then known before this one is read, so they are read side by side.
+#[inline(always)]
+fn more_like<'a>(id: u32, digits: usize, mut rest: &'a [u8], out: &mut Vec<u32>) -> &'a [u8] {
+    let (mut lead, mut length) = if rest.get(1) == Some(&b' ') {
+        (u32::from_le_bytes(*b", #\0"), 3)
+    } else {
+        (u32::from_le_bytes(*b",#\0\0"), 2)
+    };
+    let mut base = 0;
+    if digits > 9 {
+        return rest;
+    } else if digits == 9 {
+        lead |= (u32::from(b'0') + id / 100_000_000) << (8 * length);
+        (base, length) = (id - id % 100_000_000, length + 1);
     }
-    any(bytes).map(|(id, end)| (id, &bytes[end..]))
+    let (mask, shift, end) = (u32::MAX >> (32 - 8 * length), 64 - 8 * digits.min(8), length + digits.min(8));
+    while let Some(window) = rest.first_chunk::<16>() {
+        let word = |at: usize| u64::from_le_bytes(window[at..at + 8].as_chunks().0[0]);
+        let values = (word(length) ^ splat(b'0')).wrapping_shl(shift as u32);
+        if word(0) as u32 & mask != lead || non_digits(values) != 0 || window[end] >= b'0' {
+            break;
+        }
+        out.push(base + eight_digits(values) as u32);
+        rest = &rest[end..];
+    }
+    rest
 }
 
 pub(crate) struct Cursor<'a> {
@@ -106,8 +125,11 @@ impl<'a> Cursor<'a> {
         let is_list = self.take(b'(').is_some();
         let mut rest = self.bytes.get(self.at..)?;
         loop {
-            let (id, after) = short_reference(rest)?;
+            let (id, mut after) = short_reference(rest)?;
             out.push(id);
+            if is_list && after.first() == Some(&b',') {
+                after = more_like(id, rest.len() - after.len() - 1, after, out);
+            }
             rest = match after {
                 _ if !is_list => after,
                 [b',', b' ', next @ ..] | [b',', next @ ..] => {
@@ -125,5 +147,39 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn close(&mut self, end: usize) -> Option<()> {
         self.take(b')').filter(|()| self.at == end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::step::params::Tape;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_list_is_read_as_the_general_parser_reads_it(
+            near in prop::sample::select(&[0, 95, 9_999_995, 99_999_995, 199_999_995, 999_999_995, 4_294_967_290u64][..]),
+            steps in prop::collection::vec(0..10u64, 1..12),
+            width in 0..12usize,
+            comma in prop::sample::select(&[",", ", "][..]),
+            damage in prop::option::of((any::<prop::sample::Index>(), prop::sample::select(&b"0,#) ./:A\xB0"[..]))),
+        ) {
+            let members: Vec<String> = steps.iter().map(|step| format!("#{:0width$}", near + step)).collect();
+            let mut text = format!("(({}))", members.join(comma)).into_bytes();
+            damage.iter().for_each(|(at, byte)| *at.get_mut(&mut text[1..]) = *byte);
+            text.extend([b';'; 20]);
+            let (mut cursor, mut ids, mut tape) = (Cursor::new(&text, 1), Vec::new(), Tape::default());
+            if cursor.references(&mut ids).is_some() && cursor.take(b')').is_some() {
+                prop_assert_eq!(tape.read(&text, 0), Ok(cursor.at));
+                prop_assert_eq!(tape.references, Vec::from_iter(ids.into_iter().map(u64::from)));
+            } else {
+                prop_assert!(damage.is_some() || near > 1 << 31);
+            }
+        }
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod damage;
 pub(crate) mod end;
 pub(crate) mod head;
 pub(crate) mod header;
+pub(crate) mod keywords;
 pub(crate) mod params;
 pub(crate) mod simd;
 pub(crate) mod split;
@@ -49,10 +50,16 @@ pub(crate) const fn splat(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
 }
 
+/// Zero if every byte of a word is at most 9. Otherwise its lowest bit is in the first byte that is not.
+#[inline(always)]
+fn non_digits(digits: u64) -> u64 {
+    (digits.wrapping_add(splat(0x76)) | digits) & splat(0x80)
+}
+
 /// The number that a word of digit values begins with, and its length. With no digits the number means nothing.
 #[inline(always)]
 pub(crate) fn leading_digits(digits: u64) -> (u64, usize) {
-    let count = ((digits.wrapping_add(splat(0x76)) | digits) & splat(0x80)).trailing_zeros() / 8;
+    let count = non_digits(digits).trailing_zeros() / 8;
     (eight_digits(digits.wrapping_shl(64 - 8 * count)), count as usize)
 }
 
@@ -63,6 +70,18 @@ fn eight_digits(digits: u64) -> u64 {
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The id of a reference of at most nine digits, and the length of that reference.
+#[inline(always)]
+fn short_id(window: &[u8; 12]) -> Option<(u32, usize)> {
+    let [b'#', b'0'..=b'9', ..] = window else { return None };
+    let (id, digits) = leading_digits(u64::from_le_bytes(*window[1..].first_chunk()?) ^ splat(b'0'));
+    match window[1 + digits..] {
+        [..b'0', ..] => Some((id as u32, 1 + digits)),
+        [ninth @ ..=b'9', ..b'0', ..] => Some((id as u32 * 10 + u32::from(ninth - b'0'), 10)),
+        _ => None,
+    }
 }
 
 /// The number at `at` and the position after it; `None` if there is none or it exceeds 64 bits.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::head::{keyword_end, name_end};
 use super::text::{decode, short_text_length, string_end};
-use super::{instance_id, leading_digits, skip_space, splat, word_at};
+use super::{instance_id, leading_digits, short_id, skip_space, splat, word_at};
 
 /// How deeply parentheses may nest. IFC needs four.
 const MAX_DEPTH: usize = 64;
@@ -52,16 +52,24 @@ impl Tape {
         }
         loop {
             let first_reference = self.references.len() as u32;
-            let end = match bytes.get(at..at + 48).and_then(|window| self.common_value(window)) {
-                Some(length) => at + length,
-                None => {
-                    at = skip_space(bytes, at);
-                    value_end(bytes, at, &mut |found| match found {
-                        Found::Reference(id) => self.references.push(id),
-                        Found::NonFinite => self.non_finite += 1,
-                    })?
+            if let Some(window) = bytes.get(at..).and_then(<[u8]>::first_chunk::<48>)
+                && let Some(length) = self.common_value(window)
+                && let after @ (b',' | b')') = window[length]
+            {
+                let (start, end_reference) = (at as u32, self.references.len() as u32);
+                self.spans.push(Span { start, end: start + length as u32, first_reference, end_reference });
+                if after == b')' {
+                    return Ok(at + length + 1);
                 }
-            };
+                at += length + 1 + usize::from(window[length + 1] == b' ');
+                continue;
+            }
+            self.references.truncate(first_reference as usize);
+            at = skip_space(bytes, at);
+            let end = value_end(bytes, at, &mut |found| match found {
+                Found::Reference(id) => self.references.push(id),
+                Found::NonFinite => self.non_finite += 1,
+            })?;
             let end_reference = self.references.len() as u32;
             self.spans.push(Span { start: at as u32, end: end as u32, first_reference, end_reference });
             at = if bytes.get(end) == Some(&b',') { end } else { skip_space(bytes, end) };
@@ -75,25 +83,20 @@ impl Tape {
 
     /// The length of a null, a short string, or a short reference by itself or in a list: nine parameters in ten.
     #[inline(always)]
-    fn common_value(&mut self, window: &[u8]) -> Option<usize> {
-        if window[0] == b'\'' {
-            return short_text_length(window);
-        }
+    fn common_value(&mut self, window: &[u8; 48]) -> Option<usize> {
         if window[0] == b'$' {
             return Some(1);
         }
+        if window[0] == b'\'' {
+            return short_text_length(window);
+        }
         let in_list = usize::from(window[0] == b'(');
-        let (id, digits) =
-            leading_digits(u64::from_le_bytes(*window[in_list + 1..].first_chunk()?) ^ splat(b'0'));
-        let end = in_list + 1 + digits;
-        if window[in_list] != b'#'
-            || digits == 0
-            || window[end] != b')' && (in_list == 1 || window[end] != b',')
-        {
+        let (id, end) = short_id(window[in_list..].first_chunk()?)?;
+        if in_list == 1 && window[1 + end] != b')' {
             return None;
         }
-        self.references.push(id);
-        Some(end + in_list)
+        self.references.push(id.into());
+        Some(end + 2 * in_list)
     }
 }
 

@@ -7,53 +7,72 @@ use std::ops::Range;
 const FEWEST: usize = 16;
 const MOST: usize = 1024;
 
-/// A text padded with zeros, and in the last word its length and a tag.
-#[derive(Clone, Copy)]
-pub(super) struct Key<const WORDS: usize>([u64; WORDS]);
+/// The longest text.
+const ROOM: usize = 64;
 
-impl<const WORDS: usize> Key<WORDS> {
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    /// Padded with zeros.
+    text: [u8; ROOM],
+    /// With the length plus one in its lowest byte.
+    tag: u64,
+    hash: usize,
+}
+
+impl Key {
     /// `None` if the text is too long, or too near the end of `bytes`.
     #[inline(always)]
     pub fn new(bytes: &[u8], text: Range<usize>, tag: u64) -> Option<Self> {
-        static MASKS: [[u8; 64]; 2] = [[0xFF; 64], [0; 64]];
-        let (room, length) = (8 * (WORDS - 1), text.end.wrapping_sub(text.start));
-        let window = bytes.get(text.start..text.start + room).filter(|_| length <= room)?.as_chunks().0;
-        let masks = MASKS.as_flattened()[64 - length..][..room].as_chunks().0;
-        let mut words = [tag << 8 | (length as u64 + 1); WORDS];
-        for at in 0..WORDS - 1 {
-            words[at] = u64::from_le_bytes(window[at]) & u64::from_le_bytes(masks[at]);
-        }
-        Some(Self(words))
+        static MASKS: [[u8; ROOM]; 2] = [[0xFF; ROOM], [0; ROOM]];
+        let length = text.end.wrapping_sub(text.start);
+        let window: &[u8; ROOM] = bytes.get(text.start..)?.first_chunk().filter(|_| length <= ROOM)?;
+        let masks: &[u8; ROOM] = MASKS.as_flattened()[ROOM - length..].first_chunk()?;
+        let tag = tag << 8 | (length as u64 + 1);
+        // Texts differ mostly near their ends. What follows a very short one counts too, and at worst makes a miss.
+        let word = |at: usize| u64::from_le_bytes(window[at..at + 8].as_chunks().0[0]);
+        let mixed = tag.rotate_left(40)
+            ^ word(0)
+            ^ word(length.saturating_sub(8)).rotate_left(13)
+            ^ word(length.saturating_sub(16)).rotate_left(26);
+        let hash = ((mixed ^ mixed >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize;
+        Some(Self { text: std::array::from_fn(|at| window[at] & masks[at]), tag, hash })
     }
+}
 
-    #[inline(always)]
-    fn hash(&self) -> usize {
-        let mixed = self.0.iter().fold(0u64, |mixed, word| mixed.rotate_left(13) ^ word);
-        ((mixed ^ mixed >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 52) as usize
-    }
+#[derive(Clone, Copy)]
+struct Slot<T> {
+    text: [u8; ROOM],
+    tag: u64,
+    value: T,
 }
 
 #[derive(Default)]
-pub(super) struct Memo<const WORDS: usize, T> {
-    slots: Vec<(Key<WORDS>, T)>,
+pub(super) struct Memo<T> {
+    slots: Vec<Slot<T>>,
     misses: usize,
 }
 
-impl<const WORDS: usize, T: Copy + Default> Memo<WORDS, T> {
+impl<T: Copy + Default> Memo<T> {
     #[inline(always)]
-    pub fn get(&self, key: &Key<WORDS>) -> Option<T> {
-        let (known, value) = self.slots.get(key.hash() & self.slots.len().wrapping_sub(1))?;
-        ((0..WORDS).fold(0, |differing, at| differing | known.0[at] ^ key.0[at]) == 0).then_some(*value)
+    pub fn get(&self, key: &Key) -> Option<T> {
+        let slot = self.slots.get(key.hash & self.slots.len().wrapping_sub(1))?;
+        (slot.tag == key.tag && slot.text == key.text).then_some(slot.value)
     }
 
-    #[inline]
-    pub fn set(&mut self, key: &Key<WORDS>, value: T) {
+    #[inline(always)]
+    pub fn set(&mut self, key: &Key, value: T) {
         self.misses += 1;
         if self.misses > self.slots.len() / 2 && self.slots.len() < MOST {
-            self.slots = vec![(Key([0; WORDS]), T::default()); (4 * self.slots.len()).max(FEWEST)];
+            self.grow();
         }
-        let slot = key.hash() & (self.slots.len() - 1);
-        self.slots[slot] = (*key, value);
+        let at = key.hash & (self.slots.len() - 1);
+        self.slots[at] = Slot { text: key.text, tag: key.tag, value };
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let empty = Slot { text: [0; ROOM], tag: 0, value: T::default() };
+        self.slots = vec![empty; (4 * self.slots.len()).max(FEWEST)];
     }
 }
 
@@ -63,15 +82,15 @@ mod tests {
 
     #[test]
     fn only_the_same_text_and_tag_are_remembered() {
-        let bytes = b"abc\0abd\0abc.............................";
-        let key = |text, tag| Key::<3>::new(bytes, text, tag).unwrap();
+        let bytes = &[&b"abc\0....abd\0....abc\0"[..], &[b'.'; 70]].concat();
+        let key = |text, tag| Key::new(bytes, text, tag).unwrap();
         let mut memo = Memo::default();
         memo.set(&key(0..3, 1), 7);
-        let asked = [(8..11, 1), (4..7, 1), (0..4, 1), (0..2, 1), (0..3, 2), (0..0, 0)];
+        let asked = [(16..19, 1), (8..11, 1), (0..4, 1), (0..2, 1), (0..3, 2), (0..0, 0)];
         assert_eq!(
             asked.map(|(text, tag)| memo.get(&key(text, tag))),
             [Some(7), None, None, None, None, None]
         );
-        assert!(Key::<3>::new(bytes, 0..17, 0).is_none() && Key::<3>::new(bytes, 30..31, 0).is_none());
+        assert!(Key::new(bytes, 0..65, 0).is_none() && Key::new(bytes, 30..31, 0).is_none());
     }
 }

@@ -4,7 +4,7 @@ mod memo;
 mod shortcuts;
 
 use hashbrown::HashMap;
-use idsieve_schema::{Attribute, ClassId, Kind, loose_name};
+use idsieve_schema::{Attribute, ClassId, Kind, loose_ascii, loose_name};
 
 use self::shortcuts::Memos;
 use super::batch::Batch;
@@ -39,6 +39,7 @@ pub(crate) struct Collector<'a> {
     seen_as: Vec<u32>,
     tape: Tape,
     key: Vec<u8>,
+    loose: String,
 }
 
 impl<'a> Collector<'a> {
@@ -59,6 +60,7 @@ impl<'a> Collector<'a> {
             seen_as,
             tape,
             key,
+            loose: String::new(),
         }
     }
 
@@ -189,7 +191,6 @@ impl<'a> Collector<'a> {
             let column = |position: usize| RawColumn {
                 position,
                 is_listed: attributes[position].name == "GlobalId",
-                is_only_shown: !self.layout.is_judged(record.class, attributes[position].name),
                 ..RawColumn::default()
             };
             let columns = self.layout.columns(record.class).map(column).collect();
@@ -221,14 +222,19 @@ impl<'a> Collector<'a> {
 
     /// The code of a property's name, if the scope has it.
     fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
-        let (scope, hard) = (&self.layout.scope, &mut self.hard_names);
-        let is_named =
-            || scope.property_names.contains_key(&loose_name(&Param::of(name).text().unwrap_or_default()));
+        let (scope, hard, loose) = (&self.layout.scope, &mut self.hard_names, &mut self.loose);
         let is_wanted = scope.all_properties
-            || if name.len() < 48 && name.is_ascii() && !name.contains(&b'\\') {
-                is_named()
-            } else {
-                *hard.entry_ref(name).or_insert_with(is_named)
+            || match name {
+                [b'\'', text @ .., b'\''] if text.len() < 64 && text.is_ascii() && !text.contains(&b'\\') => {
+                    loose.clear();
+                    loose.extend(loose_ascii(text));
+                    scope.property_names.contains_key(loose)
+                }
+                _ => *hard.entry_ref(name).or_insert_with(|| {
+                    scope
+                        .property_names
+                        .contains_key(&loose_name(&Param::of(name).text().unwrap_or_default()))
+                }),
             };
         is_wanted.then(|| self.part.properties.names.look_up(name))
     }

@@ -16,10 +16,10 @@ use crate::step::head::PlainHead;
 #[derive(Default)]
 pub(super) struct Memos {
     /// The code of a property's name, if that is wanted.
-    names: Memo<7, Option<u32>>,
-    set_names: Memo<7, u32>,
+    names: Memo<Option<u32>>,
+    set_names: Memo<u32>,
     /// By the parameters from the value on, tagged with the name and the class.
-    items: Memo<8, u32>,
+    items: Memo<u32>,
     /// What the last relationship had between its GlobalId and its ends.
     root: Vec<u8>,
     /// The references that are not kept.
@@ -68,7 +68,9 @@ impl Collector<'_> {
         let key = Key::new(bytes, name.clone(), 0);
         let name = key.and_then(|key| self.memos.names.get(&key)).unwrap_or_else(|| {
             let code = self.wanted_name(&bytes[name]);
-            key.iter().for_each(|key| self.memos.names.set(key, code));
+            if let Some(key) = &key {
+                self.memos.names.set(key, code);
+            }
             code
         });
         let Some(name) = name else { return Some(()) };
@@ -137,7 +139,9 @@ impl Collector<'_> {
         let key = Key::new(cursor.bytes, name.clone(), 0);
         let name = key.and_then(|key| self.memos.set_names.get(&key)).unwrap_or_else(|| {
             let code = properties.set_names.look_up(&cursor.bytes[name]);
-            key.iter().for_each(|key| self.memos.set_names.set(key, code));
+            if let Some(key) = &key {
+                self.memos.set_names.set(key, code);
+            }
             code
         });
         properties.set_ids.push(id);

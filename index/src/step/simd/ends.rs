@@ -10,7 +10,7 @@ use crate::step::text::follows_shift;
 pub(crate) fn split(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Option<usize> {
     simd.run(
         #[inline(always)]
-        || scan(simd, bytes, start, ends),
+        move || scan(simd, bytes, start, ends),
     )
 }
 
@@ -67,18 +67,20 @@ impl<S: Simd> Block<S> {
     }
 }
 
-/// Blocks that are scanned in one way. A block has at most 32 ends, since each needs its `=`.
+/// Blocks that are scanned in one way.
 const STRIP: usize = 8;
-const FOUND: usize = 2 * 32 * STRIP;
+/// Room for a strip of nothing but semicolons, after as many ends from earlier ones.
+const FOUND: usize = 2 * 64 * STRIP;
 
 /// Where a scan stands.
 #[derive(Clone, Copy)]
 struct Scan<S> {
     simd: S,
     at: usize,
-    /// All ones while inside a string, and between a record's `=` and its `;`.
+    /// All ones while inside a string.
     in_string: u64,
-    in_record: u64,
+    /// Whether it is between a record's `=` and its `;`.
+    in_record: bool,
     count: usize,
 }
 
@@ -94,13 +96,18 @@ fn shifted(bytes: &[u8], base: usize, quotes: u64) -> u64 {
 }
 
 impl<S: Simd> Scan<S> {
-    /// Takes a block's ends up to the first byte that is hard, and tells whether there is none.
+    /// Marks where the two signs do not take turns. Nothing after the first mark means anything.
     #[inline(always)]
-    fn take(&mut self, mut semicolons: u64, equals: u64, hard: u64, found: &mut Found) -> bool {
-        let records = self.simd.running_parity(semicolons | equals) ^ self.in_record;
-        let hard = hard | (semicolons & records) | (equals & !records);
-        self.in_record = ((records as i64) >> 63) as u64;
-        semicolons &= hard.wrapping_sub(1) & !hard;
+    fn out_of_turn(&mut self, semicolons: u64, equals: u64) -> u64 {
+        // The borrow runs from each `=` up to the next `;`.
+        let records;
+        (records, self.in_record) = semicolons.borrowing_sub(equals, self.in_record);
+        (semicolons | equals) & (records ^ equals)
+    }
+
+    /// Notes a block's ends, and goes on to the next.
+    #[inline(always)]
+    fn note(&mut self, mut semicolons: u64, found: &mut Found) {
         let mut slot = self.count;
         self.count += semicolons.count_ones() as usize;
         loop {
@@ -110,10 +117,26 @@ impl<S: Simd> Scan<S> {
             }
             if semicolons == 0 {
                 self.at += 64;
-                return hard == 0;
+                return;
             }
             slot += 2;
         }
+    }
+
+    /// Takes a block's ends up to the first byte that is hard, and tells whether there is none.
+    #[inline(always)]
+    fn take(&mut self, semicolons: u64, equals: u64, hard: u64, found: &mut Found) -> bool {
+        let hard = hard | self.out_of_turn(semicolons, equals);
+        self.note(semicolons & hard.wrapping_sub(1) & !hard, found);
+        hard == 0
+    }
+
+    /// Marks the bytes of a block that are in strings, from each opening apostrophe on.
+    #[inline(always)]
+    fn strings(&mut self, quotes: u64) -> u64 {
+        let strings = self.simd.running_parity(quotes) ^ self.in_string;
+        self.in_string = ((strings as i64) >> 63) as u64;
+        strings
     }
 
     /// Scans up to the first block that may have a string or a comment, and gives the rest. `None` at a hard byte.
@@ -136,25 +159,55 @@ impl<S: Simd> Scan<S> {
         Some(blocks)
     }
 
+    /// Whether an apostrophe that comes next could be the argument of an escape.
+    #[inline(always)]
+    fn is_after_escape(&self, bytes: &[u8]) -> bool {
+        matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r'))
+    }
+
+    /// Like [`Scan::with_text`] and a third faster, but for blocks without a backslash or a hard byte. With
+    /// `None` it has taken nothing.
+    #[inline(always)]
+    fn with_plain_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
+        let (simd, mut scan) = (self.simd, *self);
+        if self.in_string != 0 && self.is_after_escape(bytes) {
+            return None;
+        }
+        for block in blocks {
+            if simd.any(Block::new(simd, block).marks(const { table(b"\\") })) {
+                return None;
+            }
+        }
+        let (mut all_strings, mut hard) = (self.in_string, 0);
+        for block in blocks {
+            let block = Block::new(simd, block);
+            let (strings, semicolons) = (scan.strings(block.equal(b'\'')), block.equal(b';'));
+            hard |= block.equal(b'/') & !strings | semicolons & strings;
+            hard |= scan.out_of_turn(semicolons, block.equal(b'=') & !strings);
+            all_strings |= strings;
+            scan.note(semicolons, found);
+        }
+        (hard == 0).then(|| *self = scan).map(|()| all_strings != 0)
+    }
+
     /// Scans any blocks, and tells whether they touch a string. `None` at a hard byte.
     #[inline(always)]
     fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
-        let mut after_escape =
-            u64::from(matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r')));
+        let mut after_escape = u64::from(self.is_after_escape(bytes));
         let mut all_strings = self.in_string;
         for block in blocks {
             let block = Block::new(self.simd, block);
             let (quotes, semicolons, equals) = (block.equal(b'\''), block.equal(b';'), block.equal(b'='));
             let (slashes, escapes) =
                 (block.among(const { table(b"/") }), block.among(const { table(b"\\\n\r") }));
-            let strings = self.simd.running_parity(quotes) ^ self.in_string;
+            let strings = self.strings(quotes);
             // Only a zero is in both tables.
             let mut hard = slashes & (escapes | !strings) | semicolons & strings;
             let suspects = quotes & (2u64.wrapping_mul(escapes) + after_escape);
             if suspects != 0 {
                 hard |= shifted(bytes, self.at, suspects);
             }
-            (self.in_string, after_escape) = (((strings as i64) >> 63) as u64, escapes >> 63);
+            after_escape = escapes >> 63;
             all_strings |= strings;
             self.take(semicolons, equals & !strings, hard, found).then_some(())?;
         }
@@ -168,7 +221,8 @@ fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Opt
     let mut last = [[b' '; 64]];
     last[0][..tail.len()].copy_from_slice(tail);
     let (known, mut found, mut last) = (ends.len(), [End(0); FOUND + 2], Some(&last[..]));
-    let (mut scan, mut has_text) = (Scan { simd, at: start, in_string: 0, in_record: 0, count: 0 }, false);
+    let (mut scan, mut has_text) =
+        (Scan { simd, at: start, in_string: 0, in_record: false, count: 0 }, false);
     let is_hard = loop {
         let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
         let Some(strip) = strip else { break false };
@@ -177,7 +231,11 @@ fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Opt
             break true;
         };
         if !rest.is_empty() {
-            let Some(had_text) = scan.with_text(bytes, rest, &mut found) else { break true };
+            let had_text = match scan.with_plain_text(bytes, rest, &mut found) {
+                None => scan.with_text(bytes, rest, &mut found),
+                plain => plain,
+            };
+            let Some(had_text) = had_text else { break true };
             has_text = had_text;
         }
         if scan.count > FOUND / 2 {

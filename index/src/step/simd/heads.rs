@@ -2,11 +2,12 @@
 
 use super::Simd;
 use crate::step::end::End;
-use crate::step::head::{Keywords, PlainHead};
+use crate::step::head::PlainHead;
+use crate::step::keywords::Keywords;
 use crate::step::{eight_digits, instance_id, splat};
 
 /// Fills in the heads of the records from `start`, for as long as they begin like the first and are of a known
-/// class in upper case. Returns how many that was.
+/// class. Returns how many that was.
 #[inline]
 pub(crate) fn plain_heads(
     simd: impl Simd,
@@ -19,7 +20,7 @@ pub(crate) fn plain_heads(
     let Some(form) = Form::of(bytes, start) else { return 0 };
     simd.run(
         #[inline(always)]
-        || compare(simd, bytes, start, ends, &form, keywords, out),
+        move || compare(simd, bytes, start, ends, &form, keywords, out),
     )
 }
 
@@ -81,28 +82,17 @@ fn compare(
         let window = &bytes[start..start + 104];
         let bytes_at = |at: usize| &window[at..at + 32].as_chunks().0[0];
         let word = |at: usize| u64::from_le_bytes(window[at..at + 8].as_chunks().0[0]);
-        let name = simd.load(bytes_at(keyword));
-        let mut length = same(simd, name, open).trailing_zeros() as usize;
-        if length == 32 {
-            length += same(simd, simd.load(bytes_at(keyword + 32)), open).trailing_zeros() as usize;
-        }
-        if simd.mask(simd.close(simd.load(bytes_at(0)), expected, slack)) != u32::MAX
-            || !(7..64).contains(&length)
-        {
+        if simd.mask(simd.close(simd.load(bytes_at(0)), expected, slack)) != u32::MAX {
             return taken;
         }
-        let mut slot = Keywords::slot(word(keyword), word(keyword + length - 7));
-        let class = loop {
-            let Some((known, class)) = keywords.padded(slot) else { return taken };
-            // The name is padded with parentheses, so the same bytes up to the keyword's own mean the same length.
-            let matched = same(simd, name, simd.load(&known.as_chunks().0[0])).trailing_ones() as usize;
-            if matched > length
-                || matched == 32 && known[32..=length] == window[keyword + 32..=keyword + length]
-            {
-                break class;
-            }
-            slot += 1;
-        };
+        let name = simd.load(bytes_at(keyword));
+        let mut length = same(simd, name, open).trailing_zeros() as usize;
+        let (mut class, known) = keywords.guess(word(keyword), word(keyword + length.wrapping_sub(7) % 32));
+        // The name is padded with parentheses, so the same bytes up to the keyword's own mean the same length.
+        if same(simd, name, simd.load(known)).trailing_ones() as usize <= length {
+            let Some(found) = keywords.before_parenthesis(&window[keyword..]) else { return taken };
+            (class, length) = found;
+        }
         let id = base + eight_digits((word(digits) ^ splat(b'0')).wrapping_shl(shift));
         *out = PlainHead { id, class, open: (start + keyword + length) as u32 };
         start = end.at() + 1;

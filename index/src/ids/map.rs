@@ -1,0 +1,204 @@
+//! Finds an id's position in a list of ids, by its rank among them.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rayon::prelude::*;
+
+use super::{Directory, IdBatch, Words};
+use crate::arrays::{Numbers, starts};
+use crate::cpu::with_best_instructions;
+
+/// Sixty-four bits, and how many are set in all words before them.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Ranked {
+    bits: u64,
+    before: u32,
+}
+
+impl Ranked {
+    /// How many bits are set before one, and whether it is set itself.
+    #[inline(always)]
+    fn rank(self, bit: u64) -> (usize, bool) {
+        let below = self.bits & ((1 << (bit % 64)) - 1);
+        (self.before as usize + below.count_ones() as usize, self.bits >> (bit % 64) & 1 == 1)
+    }
+
+    /// Fills in `before`, and gives the number of all bits.
+    fn count(all: &mut [Self]) -> u32 {
+        all.iter_mut().fold(0, |before, own| {
+            own.before = before;
+            before + own.bits.count_ones()
+        })
+    }
+}
+
+/// A page has a bit for each word of 64 ids, and only the words in use are kept. So ids that lie far apart, as those
+/// of objects do among geometry, cost a word each.
+pub(crate) struct IdMap {
+    directory: Directory,
+    pages: Vec<Ranked>,
+    /// With an empty one at the end.
+    words: Vec<Ranked>,
+    /// Empty where rank is position, as in a file whose ids ascend.
+    positions: Vec<u32>,
+}
+
+impl IdMap {
+    pub fn new(ids: impl IntoIterator<Item = u64>) -> Self {
+        Self::of_all(&[&ids.into_iter().collect()])
+    }
+
+    /// Of some lists of distinct ids, laid end to end.
+    pub fn of_all(lists: &[&Numbers]) -> Self {
+        let (map, is_sorted) = Self::ranked(lists);
+        let firsts = starts(lists.iter().map(|ids| ids.len()));
+        if is_sorted { map } else { map.filled(lists, |list, at| firsts[list] + at as u32) }
+    }
+
+    /// Finds a value in place of a position. `value` is asked with a list and a place in it.
+    pub fn to_values(lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
+        Self::ranked(lists).0.filled(lists, value)
+    }
+
+    /// Of a list that may repeat ids: finds the first position of each. Also gives the positions of the repeats.
+    pub fn of_first_uses(ids: &Numbers) -> (Self, Vec<u32>) {
+        let (map, _) = Self::ranked(&[ids]);
+        let (mut positions, mut repeats) = (vec![u32::MAX; map.count() as usize], Vec::new());
+        for (position, rank) in (0..).zip(ids.iter().filter_map(|id| map.get(id))) {
+            match &mut positions[rank as usize] {
+                first @ &mut u32::MAX => *first = position,
+                _ => repeats.push(position),
+            }
+        }
+        (Self { positions, ..map }, repeats)
+    }
+
+    /// Also tells whether the ids ascend.
+    fn ranked(lists: &[&Numbers]) -> (Self, bool) {
+        let (found, is_sorted): (Vec<_>, Vec<bool>) = lists.par_iter().map(|ids| survey(ids)).unzip();
+        let (words, pages): (Vec<Words>, Vec<Words>) = found.into_iter().unzip();
+        let mut pages = pages.concat();
+        pages.sort_unstable_by_key(|(page, _)| *page);
+        let united = |same: &[(u64, u64)]| {
+            (same[0].0, Ranked { bits: same.iter().fold(0, |all, (_, bits)| all | bits), before: 0 })
+        };
+        let (numbers, mut pages): (Vec<u64>, Vec<Ranked>) =
+            pages.chunk_by(|a, b| a.0 == b.0).map(united).unzip();
+        let mut map = Self {
+            directory: Directory::of(&numbers),
+            words: vec![Ranked::default(); Ranked::count(&mut pages) as usize + 1],
+            pages,
+            positions: Vec::new(),
+        };
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                for (word, bits) in words.into_iter().flatten() {
+                    let (at, _) = map.word(word);
+                    map.words[at].bits |= bits;
+                }
+                Ranked::count(&mut map.words);
+            },
+        );
+        let borders =
+            lists.iter().filter(|ids| ids.len() > 0).flat_map(|ids| [ids.get(0), ids.get(ids.len() - 1)]);
+        (map, !is_sorted.contains(&false) && borders.is_sorted())
+    }
+
+    fn filled(self, lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
+        let values: Vec<AtomicU32> =
+            (0..self.count()).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(0)).collect();
+        lists.par_iter().with_max_len(1).enumerate().for_each(|(list, ids)| {
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    let (mut at, values) = (0, &values[..]);
+                    ids.for_each(
+                        0..ids.len(),
+                        #[inline(always)]
+                        |id| {
+                            values[self.rank(id).0].store(value(list, at), Ordering::Relaxed);
+                            at += 1;
+                        },
+                    );
+                },
+            );
+        });
+        Self { positions: values.into_iter().map(AtomicU32::into_inner).collect(), ..self }
+    }
+
+    pub fn count(&self) -> u32 {
+        self.words.last().map_or(0, |empty| empty.before)
+    }
+
+    /// A word's place, and whether it is in use.
+    #[inline(always)]
+    fn word(&self, word: u64) -> (usize, bool) {
+        self.directory.get(word / 64).map_or((0, false), |slot| self.pages[slot].rank(word))
+    }
+
+    #[inline(always)]
+    fn rank(&self, id: u64) -> (usize, bool) {
+        let (word, has_word) = self.word(id / 64);
+        let (rank, has_bit) = self.words[word].rank(id);
+        (rank, has_word & has_bit)
+    }
+
+    /// An id's position, and whether it has one. Unlike [`IdMap::get`], this needs no branch on that.
+    #[inline(always)]
+    pub fn probe(&self, id: u64) -> (u32, bool) {
+        let (rank, is_there) = self.rank(id);
+        (self.positions.get(rank).copied().unwrap_or(rank as u32), is_there)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: u64) -> Option<u32> {
+        let (position, is_there) = self.probe(id);
+        is_there.then_some(position)
+    }
+}
+
+/// The words and the pages of some ids, and whether they ascend.
+fn survey(ids: &Numbers) -> ((Words, Words), bool) {
+    let [mut words, mut pages]: [IdBatch; 2] = Default::default();
+    let (mut last, mut is_sorted) = (0, true);
+    ids.for_each(0..ids.len(), |id| {
+        words.insert(id);
+        (is_sorted, last) = (is_sorted & (last <= id), id);
+    });
+    let words = words.into_words();
+    words.iter().for_each(|&(word, _)| pages.insert(word));
+    ((words, pages.into_words()), is_sorted)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn positions_are_found_in_any_order(
+            ids in prop::collection::vec(prop_oneof![0..200u64, 0..20_000u64, 0..1u64 << 33, u64::MAX - 70..], 0..200),
+            is_sorted: bool,
+            length in 1..50usize,
+        ) {
+            let (mut ids, mut seen) = (ids, hashbrown::HashSet::new());
+            ids.retain(|&id| seen.insert(id));
+            if is_sorted {
+                ids.sort_unstable();
+            }
+            let lists: Vec<Numbers> = ids.chunks(length).map(|ids| ids.iter().copied().collect()).collect();
+            let map = IdMap::of_all(&Vec::from_iter(&lists));
+            prop_assert_eq!(map.count() as usize, ids.len());
+            for id in ids.iter().flat_map(|id| [0, 1, 64, 4096, 1 << 32].map(|bit| id ^ bit)).chain([0, u64::MAX]) {
+                prop_assert_eq!(map.get(id), ids.iter().position(|&own| own == id).map(|at| at as u32));
+            }
+        }
+    }
+}
