@@ -98,6 +98,16 @@ impl Blobs {
         self.data.get(range.start as usize..range.end as usize).unwrap_or_default()
     }
 
+    /// Visits where each string lies in the data, in order.
+    #[inline(always)]
+    pub(crate) fn for_each_range(&self, mut visit: impl FnMut(Range<usize>)) {
+        let mut start = 0;
+        for position in 0..self.count() {
+            let end = self.ends.get(position) as usize;
+            visit(std::mem::replace(&mut start, end)..end);
+        }
+    }
+
     /// The string at a position, as text.
     pub fn text(&self, position: u32) -> &str {
         str::from_utf8(self.get(position)).unwrap_or_default()
@@ -269,7 +279,10 @@ impl BlobsBuilder {
         let (mut rest, mut places) = (&mut whole.data[..], Vec::new());
         for one in &all {
             let start = (bytes - rest.len()) as u64;
-            one.ends.iter().for_each(|end| whole.ends.push(start + end));
+            match u32::try_from(bytes) {
+                Ok(_) => whole.ends.low.extend(one.ends.low.iter().map(|end| start as u32 + end)),
+                Err(_) => one.ends.iter().for_each(|end| whole.ends.push(start + end)),
+            }
             places.extend(rest.split_off_mut(..one.data.len()));
         }
         all.into_par_iter().zip(places).for_each(|(one, place)| place.copy_from_slice(&one.data));

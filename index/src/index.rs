@@ -145,10 +145,20 @@ impl Column {
         })
     }
 
-    /// The value of each code, in order.
-    pub fn values(&self) -> impl Iterator<Item = Datum<'_>> {
-        let lots = std::iter::once(&self.values).chain(self.more.iter().map(|(_, values)| values));
-        lots.flat_map(|values| (0..values.count()).map(|position| Datum::decode(values.get(position))))
+    /// What `judge` says of each code and its value, in order.
+    #[inline]
+    pub fn map_values<'a, T>(&'a self, mut judge: impl FnMut(u32, Datum<'a>) -> T) -> Vec<T> {
+        let mut all = Vec::with_capacity(self.distinct() as usize);
+        for values in std::iter::once(&self.values).chain(self.more.iter().map(|(_, values)| values)) {
+            // Most columns hold only texts and nulls, and then one test of the encoding serves them all.
+            let (bytes, texts) = (&values.data[..], str::from_utf8(&values.data).unwrap_or_default());
+            values.for_each_range(|range| {
+                let datum = texts.get(range.clone()).and_then(Datum::of_text);
+                let datum = datum.unwrap_or_else(|| Datum::decode(bytes.get(range).unwrap_or_default()));
+                all.push(judge(all.len() as u32, datum));
+            });
+        }
+        all
     }
 
     /// The rows whose code is marked in `accepted`.

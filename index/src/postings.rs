@@ -26,6 +26,10 @@ pub(crate) fn pair(key: u32, member: u32) -> u64 {
     u64::from(key) << 32 | u64::from(member)
 }
 
+pub(crate) fn split(pair: u64) -> (u32, u32) {
+    ((pair >> 32) as u32, pair as u32)
+}
+
 enum List<'a> {
     Plain(&'a [[u8; 4]]),
     Roaring(&'a [u8]),
@@ -79,8 +83,13 @@ impl Postings {
     }
 
     /// Calls `visit` with each member of a key's list.
-    pub fn for_each(&self, key: u32, mut visit: impl FnMut(u32)) {
-        match self.list(key, &mut 0) {
+    pub fn for_each(&self, key: u32, visit: impl FnMut(u32)) {
+        self.for_each_near(key, &mut 0, visit);
+    }
+
+    /// The same for one of many keys that mostly ascend. `near` begins as zero, and keeps the place between them.
+    pub(crate) fn for_each_near(&self, key: u32, near: &mut u32, mut visit: impl FnMut(u32)) {
+        match self.list(key, near) {
             List::Plain(members) => members.iter().for_each(|&member| visit(u32::from_le_bytes(member))),
             List::Roaring(bytes) => {
                 RoaringBitmap::deserialize_from(bytes).unwrap_or_default().iter().for_each(visit)

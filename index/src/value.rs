@@ -98,6 +98,13 @@ impl<'a> Datum<'a> {
         Self::try_decode(bytes).unwrap_or(Self::Null)
     }
 
+    /// Decodes a text, and nothing else, from bytes that are known to be UTF-8.
+    #[inline(always)]
+    pub(crate) fn of_text(encoded: &'a str) -> Option<Self> {
+        let as_written = || encoded.strip_prefix('\'')?.strip_suffix('\'');
+        encoded.strip_prefix(char::from(Self::TEXT)).or_else(as_written).map(Self::Text)
+    }
+
     #[inline]
     fn try_decode(bytes: &'a [u8]) -> Option<Self> {
         let (&tag, payload) = bytes.split_first()?;

@@ -1,5 +1,7 @@
 //! Classification references and the systems they belong to.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 use roaring::RoaringBitmap;
 
@@ -10,7 +12,7 @@ use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::Classifications;
 use crate::postings::{Postings, reachable};
-use crate::read::resources::Resources;
+use crate::read::resources::{Resource, Resources};
 
 const WHAT: &str = "a classification";
 
@@ -35,10 +37,30 @@ fn hierarchy(resources: &Resources<'_>) -> Vec<(u64, u64)> {
     links
 }
 
-pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classifications, Vec<Doubt>) {
+pub(super) fn build(context: &Context<'_>, links: LinkList) -> (Classifications, Vec<Doubt>) {
+    let classes = ["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"];
+    let references = context.resources.of(&classes);
+    let codes = || references.iter().map(code).collect();
+    let ((classifications, doubts), codes) =
+        rayon::join(|| without_codes(context, &references, links), codes);
+    (Classifications { codes, ..classifications }, doubts)
+}
+
+fn code<'a>(reference: &Resource<'a>) -> Cow<'a, [u8]> {
+    let texts =
+        [reference.text("Identification"), reference.text("ItemReference"), reference.text("NotationValue")];
+    match texts.into_iter().find(|text| !text.is_empty()).unwrap_or_default() {
+        Cow::Borrowed(text) => text.as_bytes().into(),
+        Cow::Owned(text) => text.into_bytes().into(),
+    }
+}
+
+fn without_codes(
+    context: &Context<'_>,
+    references: &[Resource<'_>],
+    mut links: LinkList,
+) -> (Classifications, Vec<Doubt>) {
     let Context { resources, rows, gaps, .. } = *context;
-    let references =
-        resources.of(&["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"]);
     let positions = IdMap::new(references.iter().map(|reference| reference.id));
     let hierarchy = hierarchy(resources);
     let system_classes = context.layout.release.subtypes(&["IFCCLASSIFICATION"]);
@@ -51,12 +73,13 @@ pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classificati
     let roots = (0..references.len() as u32).filter(|&position| is_system(position));
     let roots: Vec<_> = roots.map(|root| (root, references[root as usize].text("Name"))).collect();
     let (mut systems, mut last_root, mut stack) = (Vec::new(), vec![None; references.len()], Vec::new());
+    let mut near = 0;
     for (root, name) in &roots {
         stack.push(*root);
         while let Some(reference) = stack.pop() {
             if last_root[reference as usize].replace(*root) != Some(*root) {
                 systems.push((&**name, reference));
-                children.for_each(reference, |child| stack.push(child));
+                children.for_each_near(reference, &mut near, |child| stack.push(child));
             }
         }
     }
@@ -105,11 +128,8 @@ pub(super) fn build(context: &Context<'_>, mut links: LinkList) -> (Classificati
         doubter.add(&About::Classification, "a classification's parent or system", first, doubted);
     }
 
-    let code = ["Identification", "ItemReference", "NotationValue"];
-    let codes = references.iter().map(|found| {
-        let mut texts = code.iter().map(|attribute| found.text(attribute));
-        texts.find(|text| !text.is_empty()).unwrap_or_default()
-    });
-    let codes = codes.map(|code| code.into_owned()).collect();
-    (Classifications { systems: named(systems), codes, children, rows: assigned }, doubter.finish())
+    (
+        Classifications { systems: named(systems), children, rows: assigned, ..Default::default() },
+        doubter.finish(),
+    )
 }

@@ -6,6 +6,7 @@ mod doubts;
 mod facts;
 mod links;
 mod materials;
+mod owners;
 pub(crate) mod predefined_types;
 mod properties;
 mod property_value;
@@ -28,6 +29,7 @@ use self::attributes::Pieces;
 use self::doubts::{Gaps, Unread};
 use self::links::LinkList;
 use self::relevance::Relevance;
+use self::sets::Sets;
 use self::units::Units;
 use crate::Error;
 use crate::arrays::Numbers;
@@ -138,7 +140,10 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         all.pack()
     };
     let of_ids = || rayon::join(|| IdMap::of_all(&ids), packed);
-    let ((rows, instance_ids), resources) = rayon::join(of_ids, || Resources::new(layout, raw_resources));
+    let (((rows, instance_ids), resources), sets) = rayon::join(
+        || rayon::join(of_ids, || Resources::new(layout, raw_resources)),
+        || Sets::new(&gaps, raw_properties),
+    );
     let units = Units::new(&collected, &resources, &unread);
     let rows_of = |classes: ClassSet| {
         placed.iter().filter(move |pieces| classes.contains(pieces.class)).map(|pieces| pieces.rows.clone())
@@ -183,7 +188,7 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         rayon::join(|| classifications::build(context, classified), || materials::build(context, &made_of))
     };
     let (properties, (mut index, (classifications, materials))) = rayon::join(
-        || properties::build(context, raw_properties, owners, relevance),
+        || properties::build(context, sets, owners, relevance),
         || rayon::join(of_objects, associated),
     );
     index.doubts.extend([properties.1, classifications.1, materials.1].concat());

@@ -9,47 +9,17 @@ use super::Context;
 use super::doubts::Doubter;
 use super::facts::{Facts, lay_out};
 use super::links::LinkList;
+use super::owners::Owners;
 use super::relevance::Relevance;
 use super::sets::{Members, Property, Sets};
+use crate::arrays::{Lots, starts};
 use crate::cpu::with_best_instructions;
 use crate::doubt::{About, Doubt};
 use crate::index::{Properties, Row};
-use crate::postings::pair;
-use crate::read::part::RawProperties;
+use crate::postings::{pair, split};
 
 /// A set with more owners than this is stored once and joined, instead of copied to each owner.
 const FEW_OWNERS: usize = 4;
-
-fn split(pair: u64) -> (u32, u32) {
-    ((pair >> 32) as u32, pair as u32)
-}
-
-/// The owners of every set.
-struct Owners {
-    /// By set, and one more.
-    starts: Vec<u32>,
-    rows: Vec<Row>,
-}
-
-impl Owners {
-    fn new(pairs: Vec<Vec<u64>>, sets: usize) -> Self {
-        let mut starts = vec![0u32; sets + 2];
-        pairs.iter().flatten().for_each(|&pair| starts[split(pair).0 as usize + 2] += 1);
-        (2..starts.len()).for_each(|set| starts[set] += starts[set - 1]);
-        let mut rows = vec![0; starts[sets + 1] as usize];
-        for (set, row) in pairs.into_iter().flatten().map(split) {
-            let next = &mut starts[set as usize + 1];
-            rows[*next as usize] = row;
-            *next += 1;
-        }
-        Self { starts, rows }
-    }
-
-    #[inline]
-    fn of(&self, set: u32) -> &[Row] {
-        &self.rows[self.starts[set as usize] as usize..self.starts[set as usize + 1] as usize]
-    }
-}
 
 /// Names each override as the set that it overrides, and takes that set out of `owners` wherever it does.
 /// What is left of it goes to `facts`.
@@ -124,13 +94,11 @@ fn add_bundle(
 
 pub(super) fn build(
     context: &Context<'_>,
-    mut parts: Vec<RawProperties>,
+    (mut sets, items): (Sets, Lots),
     links: LinkList,
     relevance: Relevance<'_>,
 ) -> (Properties, Vec<Doubt>) {
-    let overrides: Vec<_> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.overrides)).collect();
-    let bundles: Vec<_> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.bundles)).collect();
-    let (mut sets, items) = Sets::new(context, parts);
+    let (overrides, bundles) = (std::mem::take(&mut sets.overrides), std::mem::take(&mut sets.bundles));
     let bases = overrides
         .iter()
         .filter_map(|&(own, base)| Some((sets.positions.get(own)?, sets.positions.get(base))));
@@ -151,22 +119,18 @@ pub(super) fn build(
         holder += 1;
     }
 
-    let owners = Owners::new(owners, sets.names.len());
+    let owners = Owners::by_part(&sets, owners);
     let keepers: Vec<u64> = sets.property_names.iter().map(|name| relevance.keepers(name)).collect();
-    let with_first_holder = |part: Members| {
-        let shared = part.sets.clone().filter(|&set| owners.of(set).len() > FEW_OWNERS).count() as u32;
-        holder += shared;
-        (part, holder - shared)
-    };
-    let parts: Vec<_> = std::mem::take(&mut sets.parts).into_iter().map(with_first_holder).collect();
-    let of_part = |(part, mut holder): (Members, u32)| {
+    let shared = |owners: &Owners| owners.iter().filter(|(_, rows)| rows.len() > FEW_OWNERS).count();
+    let first_holders = starts(owners.par_iter().map(shared).collect::<Vec<_>>().into_iter());
+    let parts = (std::mem::take(&mut sets.parts), owners, first_holders);
+    let of_part = |(part, owners, first_holder): (Members, Owners, u32)| {
+        let (sets, relevance, keepers) = (&sets, &relevance, &keepers[..]);
         with_best_instructions(
             #[inline(always)]
-            || {
-                let mut facts = Facts::default();
-                for (set, rows) in
-                    part.sets.clone().map(|set| (set, owners.of(set))).filter(|(_, rows)| !rows.is_empty())
-                {
+            move || {
+                let (mut facts, mut holder) = (Facts::default(), holder + first_holder);
+                for (set, rows) in owners.iter().filter(|(_, rows)| !rows.is_empty()) {
                     let (groups, shared) = (relevance.groups_of(rows), [holder]);
                     if rows.len() > FEW_OWNERS {
                         facts.shared.push(holder, rows.iter().copied());
@@ -174,7 +138,7 @@ pub(super) fn build(
                     }
                     let is_relevant = |property: Property| keepers[property.name as usize] & groups != 0;
                     facts.add(
-                        &sets,
+                        sets,
                         &part,
                         set,
                         if rows.len() > FEW_OWNERS { &shared } else { rows },
@@ -189,6 +153,6 @@ pub(super) fn build(
     let mut shares = vec![rare];
     shares.par_extend(parts.into_par_iter().with_max_len(1).map(of_part));
     let names = [&mut sets.set_names, &mut sets.property_names].map(std::mem::take);
-    drop((sets, owners, relevance));
+    drop((sets, relevance));
     (lay_out(context, names, items, shares), doubter.finish())
 }

@@ -105,9 +105,7 @@ fn encode<'a>(
     }
     let class = layout.classes[usize::from(u16::from_le_bytes(form))].meaning;
     let mut params = Items(params);
-    let params: [Param<'a>; 6] = std::array::from_fn(|_| {
-        if params.0.is_empty() { None } else { params.next() }.unwrap_or(Param::Null)
-    });
+    let params: [Param<'a>; 6] = std::array::from_fn(|_| params.next().unwrap_or(Param::Null));
     let at = |position: usize| params.get(position - 2).copied().unwrap_or(Param::Null);
     let get = |attribute: &str| class.position(attribute).map_or(Param::Null, at);
     match class.attributes[2].name {

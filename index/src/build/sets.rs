@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::doubts::Gaps;
-use super::{Context, ranked};
+use super::ranked;
 use crate::arrays::{BlobsBuilder, Lots, Numbers, starts};
 use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
@@ -33,6 +33,9 @@ pub(super) struct Sets {
     pub parts: Vec<Members>,
     /// Each set that has a member that is missing or unread, and the first such member.
     pub incomplete: Vec<(u32, u64)>,
+    /// Those of [`RawProperties`], from all parts.
+    pub overrides: Vec<(u64, u64)>,
+    pub bundles: Vec<[Vec<u64>; 2]>,
 }
 
 /// The items that the sets of one part have.
@@ -95,7 +98,9 @@ fn merge_names(
 
 impl Sets {
     /// Also gives the items, as the file has them.
-    pub fn new(context: &Context<'_>, parts: Vec<RawProperties>) -> (Self, Lots) {
+    pub fn new(gaps: &Gaps<'_>, mut parts: Vec<RawProperties>) -> (Self, Lots) {
+        let overrides = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.overrides)).collect();
+        let bundles = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.bundles)).collect();
         let first_items = starts(parts.iter().map(|part| part.item_names.len()));
         let first_sets = starts(parts.iter().map(|part| part.sets.len()));
         let lists = |ids: fn(&RawProperties) -> &Numbers| parts.iter().map(ids).collect::<Vec<_>>();
@@ -118,9 +123,8 @@ impl Sets {
         };
         let ((property_names, item_names, items), (set_names, names, positions)) =
             rayon::join(of_properties, of_sets);
-        let in_doubt = parts.par_iter().zip(&first_sets).filter(|_| !context.gaps.is_empty());
-        let incomplete =
-            in_doubt.flat_map_iter(|(part, &first)| incomplete(part, first, context.gaps)).collect();
+        let in_doubt = parts.par_iter().zip(&first_sets).filter(|_| !gaps.is_empty());
+        let incomplete = in_doubt.flat_map_iter(|(part, &first)| incomplete(part, first, gaps)).collect();
         let split = |(at, part): (usize, RawProperties)| {
             let mut ends: Vec<u32> = part.sets.iter().map(|&(_, end)| end).collect();
             let members = Members {
@@ -136,12 +140,26 @@ impl Sets {
             (members, part.values)
         };
         let (parts, values) = parts.into_par_iter().with_max_len(1).enumerate().map(split).unzip();
-        let sets = Self { positions, set_names, property_names, names, item_names, parts, incomplete };
+        let sets = Self {
+            positions,
+            set_names,
+            property_names,
+            names,
+            item_names,
+            parts,
+            incomplete,
+            overrides,
+            bundles,
+        };
         (sets, Lots::new(values))
     }
 
+    pub fn number_of_part(&self, set: u32) -> usize {
+        self.parts.partition_point(|part| part.sets.end <= set)
+    }
+
     pub fn part_of(&self, set: u32) -> &Members {
-        &self.parts[self.parts.partition_point(|part| part.sets.end <= set)]
+        &self.parts[self.number_of_part(set)]
     }
 
     /// Visits the properties of a set in a part, as far as their names are wanted.

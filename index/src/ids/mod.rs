@@ -51,6 +51,7 @@ impl IdBatch {
     fn into_words(mut self) -> Words {
         self.closed.extend(self.open);
         self.closed.retain(|(_, bits)| *bits != 0);
+        self.closed.shrink_to_fit();
         self.closed
     }
 
@@ -70,24 +71,21 @@ pub(crate) struct References {
 impl References {
     #[inline(always)]
     pub fn insert(&mut self, id: u64) {
-        self.extend(&[id]);
-    }
-
-    #[inline(always)]
-    pub fn extend(&mut self, ids: &[impl Copy + Into<u64>]) {
-        let mut open = &mut self.open[..];
-        for id in ids.iter().map(|&id| id.into()) {
-            let (word, bit, last) = (id / 64, 1 << (id % 64), open.len().wrapping_sub(1));
-            match open.get_mut(word as usize & last) {
-                Some((own, bits)) if *own == word => *bits |= bit,
-                _ => {
-                    self.open_word(word, bit);
-                    open = &mut self.open[..];
-                }
-            }
+        let (word, bit, last) = (id / 64, 1 << (id % 64), self.open.len().wrapping_sub(1));
+        match self.open.get_mut(word as usize & last) {
+            Some((own, bits)) if *own == word => *bits |= bit,
+            _ => self.open_word(word, bit),
         }
     }
 
+    #[inline(always)]
+    pub fn extend(&mut self, ids: &[u64]) {
+        for &id in ids {
+            self.insert(id);
+        }
+    }
+
+    #[cold]
     #[inline(never)]
     fn open_word(&mut self, word: u64, bit: u64) {
         if self.closed.len() >= self.open.len() && self.open.len() < 1024 {

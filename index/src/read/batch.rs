@@ -131,9 +131,8 @@ impl Batch {
 
     #[inline(always)]
     pub fn wanted(&self) -> impl Iterator<Item = (PlainHead, End)> {
-        self.wanted[..self.wanted_count]
-            .iter()
-            .map(|&number| (self.heads[number as usize], self.ends[number as usize]))
+        let (heads, ends) = (&self.heads[..self.ends.len()], &self.ends[..]);
+        self.wanted[..self.wanted_count].iter().map(|&number| (heads[number as usize], ends[number as usize]))
     }
 
     /// Each statement's id and the position after it. The id means nothing unless it is a record of a known class.

@@ -127,7 +127,8 @@ fn conform(record: &Record<'_>, attributes: &[&Attribute]) -> bool {
 #[inline]
 pub(crate) fn has_references_in_place(record: &Record<'_>, class: &ClassLayout) -> bool {
     let holds_records = |position: usize| {
-        !record.references(position).is_empty() || Param::of(record.raw(position)).members().next().is_none()
+        let raw = record.raw(position);
+        !record.references(position).is_empty() || raw == b"$" || Param::of(raw).members().next().is_none()
     };
     let holds_value = |position: usize| record.references(position).is_empty();
     let is_in_place = |(position, attribute): (usize, &&Attribute)| match attribute.kind {

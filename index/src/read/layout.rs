@@ -45,8 +45,18 @@ pub(crate) enum Shortcut {
         texts: u8,
     },
     /// After IfcRoot's attributes it has two ends, with at most one kind of link between them.
-    Relationship,
+    Relationship {
+        link: Option<PlainLink>,
+    },
     Enumeration,
+}
+
+/// The link between the two ends of a relationship.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct PlainLink {
+    /// Its [`Link::index`].
+    pub index: u8,
+    pub is_from_first: bool,
 }
 
 pub(crate) struct Layout {
@@ -154,7 +164,11 @@ impl ClassLayout {
                     && self.links.len() <= 1
                     && self.links.iter().all(is_plain) =>
             {
-                Shortcut::Relationship
+                let plain = |own: &Linking| PlainLink {
+                    index: own.link.index() as u8,
+                    is_from_first: own.from == Some(4),
+                };
+                Shortcut::Relationship { link: self.links.first().map(plain) }
             }
             _ => Shortcut::None,
         }

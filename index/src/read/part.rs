@@ -145,5 +145,6 @@ impl Part {
         links.chain([ids, set_ids, members]).for_each(Numbers::shrink);
         [values, &mut self.resources.params].into_iter().for_each(BlobsBuilder::shrink);
         sets.shrink_to_fit();
+        self.resources.records.shrink_to_fit();
     }
 }

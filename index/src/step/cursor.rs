@@ -6,21 +6,10 @@ use std::ops::Range;
 use super::text::{short_text_length, string_end};
 use super::{eight_digits, instance_id, non_digits, short_id, splat};
 
-/// A reference whose id has at most 32 bits, and what follows it.
-#[inline(always)]
-fn short_reference(bytes: &[u8]) -> Option<(u32, &[u8])> {
-    #[inline(never)]
-    fn any(bytes: &[u8]) -> Option<(u32, usize)> {
-        let (id, end) = instance_id(bytes, 1).filter(|_| bytes[0] == b'#')?;
-        Some((id.try_into().ok()?, end))
-    }
-    bytes.first_chunk().and_then(short_id).or_else(|| any(bytes)).map(|(id, end)| (id, &bytes[end..]))
-}
-
-/// Appends the references that follow a member of a list, as long as they have its number of digits and differ from it
+/// Takes the references that follow a member of a list, as long as they have its number of digits and differ from it
 /// only in the last eight. Where the next one begins is then known before this one is read, so they are read side by side.
-#[inline(always)]
-fn more_like<'a>(id: u32, digits: usize, mut rest: &'a [u8], out: &mut Vec<u32>) -> &'a [u8] {
+#[inline(never)]
+fn more_like(id: u32, digits: usize, mut rest: &[u8], mut take: impl FnMut(u32)) -> &[u8] {
     let (mut lead, mut length) = if rest.get(1) == Some(&b' ') {
         (u32::from_le_bytes(*b", #\0"), 3)
     } else {
@@ -40,31 +29,52 @@ fn more_like<'a>(id: u32, digits: usize, mut rest: &'a [u8], out: &mut Vec<u32>)
         if word(0) as u32 & mask != lead || non_digits(values) != 0 || window[end] >= b'0' {
             break;
         }
-        out.push(base + eight_digits(values) as u32);
+        take(base + eight_digits(values) as u32);
         rest = &rest[end..];
     }
     rest
 }
 
+/// The id and the length of a reference whose id has at most 32 bits. The length is zero if there is none.
+#[cold]
+#[inline(never)]
+fn any_reference(bytes: &[u8]) -> (u32, usize) {
+    let found = instance_id(bytes, 1).filter(|_| bytes[0] == b'#');
+    found.and_then(|(id, length)| Some((id.try_into().ok()?, length))).unwrap_or_default()
+}
+
+/// The length of a string or a null, if a comma follows.
+#[inline(never)]
+fn any_text(bytes: &[u8]) -> Option<usize> {
+    let length = match bytes.first()? {
+        b'$' => 1,
+        b'\'' => string_end(bytes, 0)?,
+        _ => return None,
+    };
+    (bytes.get(length) == Some(&b',')).then_some(length)
+}
+
+/// It stays in registers only as long as no call that is not inlined borrows it.
 pub(crate) struct Cursor<'a> {
     pub bytes: &'a [u8],
-    pub at: usize,
+    rest: &'a [u8],
 }
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn new(bytes: &'a [u8], at: usize) -> Self {
-        Self { bytes, at }
+        Self { bytes, rest: bytes.get(at..).unwrap_or_default() }
     }
 
     #[inline(always)]
-    fn next_is(&self, byte: u8) -> bool {
-        self.bytes.get(self.at) == Some(&byte)
+    pub fn at(&self) -> usize {
+        self.bytes.len() - self.rest.len()
     }
 
     #[inline(always)]
     fn take(&mut self, byte: u8) -> Option<()> {
-        self.next_is(byte).then(|| self.at += 1)
+        self.rest = self.rest.strip_prefix(&[byte])?;
+        Some(())
     }
 
     #[inline(always)]
@@ -77,76 +87,73 @@ impl<'a> Cursor<'a> {
     /// A string or a null, and the comma after it.
     #[inline(always)]
     pub fn text(&mut self) -> Option<Range<usize>> {
-        let start = self.at;
-        if let Some(window) = self.bytes.get(start..start + 48) {
-            let length = if window[0] == b'$' { Some(1) } else { short_text_length(window) };
-            if let Some(length) = length.filter(|&length| window[length] == b',') {
-                self.at += length + 1;
+        let start = self.at();
+        if let Some(window) = self.rest.first_chunk::<48>() {
+            let length = if window.starts_with(b"$,") { Some(1) } else { short_text_length(window) };
+            if let Some(length) = length {
+                self.rest = &self.rest[length + 1..];
                 _ = self.take(b' ');
                 return Some(start..start + length);
             }
         }
-        self.at = if self.next_is(b'$') {
-            start + 1
-        } else {
-            self.next_is(b'\'').then(|| string_end(self.bytes, start))??
-        };
-        let text = start..self.at;
-        self.comma().map(|()| text)
+        let length = any_text(self.rest)?;
+        self.rest = &self.rest[length..];
+        self.comma()?;
+        Some(start..start + length)
     }
 
     /// Steps over the bytes if they come next.
     #[inline(always)]
-    pub fn skip(&mut self, known: &[u8]) -> bool {
-        let is_next = self.bytes.get(self.at..self.at + known.len()) == Some(known);
-        self.at += if is_next { known.len() } else { 0 };
-        is_next
+    pub fn skip(&mut self, known: &[u8]) -> Option<()> {
+        self.rest = self.rest.strip_prefix(known)?;
+        Some(())
     }
 
+    /// Also gives the number of its digits.
     #[inline(always)]
-    fn reference(&mut self) -> Option<u64> {
-        let (id, rest) = short_reference(self.bytes.get(self.at..)?)?;
-        self.at = self.bytes.len() - rest.len();
-        Some(id.into())
+    fn reference(&mut self) -> Option<(u32, usize)> {
+        let (id, length) = match self.rest.first_chunk() {
+            Some(window) if let Some(short) = short_id(window) => short,
+            _ => any_reference(self.rest),
+        };
+        self.rest = self.rest.get(length..)?;
+        Some((id, length.checked_sub(1)?))
     }
 
-    /// The attributes of IfcRoot after the GlobalId. Gives the owner history and the name.
+    /// The attributes of IfcRoot after the GlobalId. Gives the name, and the owner history to `take`.
     #[inline(always)]
-    pub fn rest_of_root(&mut self) -> Option<(Option<u64>, Range<usize>)> {
-        let owner = if self.take(b'$').is_some() { None } else { Some(self.reference()?) };
+    pub fn rest_of_root(&mut self, take: impl FnOnce(u32)) -> Option<Range<usize>> {
+        if self.take(b'$').is_none() {
+            take(self.reference()?.0);
+        }
         self.comma()?;
         let name = self.text()?;
-        self.text().map(|_| (owner, name))
+        self.text()?;
+        Some(name)
     }
 
-    /// Appends one reference, or a list of one or more.
+    /// Gives `take` one reference, or a list of one or more.
     #[inline(always)]
-    pub fn references(&mut self, out: &mut Vec<u32>) -> Option<()> {
+    pub fn references(&mut self, mut take: impl FnMut(u32)) -> Option<()> {
         let is_list = self.take(b'(').is_some();
-        let mut rest = self.bytes.get(self.at..)?;
         loop {
-            let (id, mut after) = short_reference(rest)?;
-            out.push(id);
-            if is_list && after.first() == Some(&b',') {
-                after = more_like(id, rest.len() - after.len() - 1, after, out);
+            let (id, digits) = self.reference()?;
+            take(id);
+            if !is_list || self.take(b')').is_some() {
+                return Some(());
             }
-            rest = match after {
-                _ if !is_list => after,
-                [b',', b' ', next @ ..] | [b',', next @ ..] => {
-                    rest = next;
-                    continue;
-                }
-                _ => after.strip_prefix(b")")?,
-            };
-            self.at = self.bytes.len() - rest.len();
-            return Some(());
+            self.rest = more_like(id, digits, self.rest, &mut take);
+            if self.comma().is_none() {
+                return self.take(b')');
+            }
         }
     }
 
     /// The closing parenthesis, right before the semicolon at `end`.
     #[inline(always)]
     pub fn close(&mut self, end: usize) -> Option<()> {
-        self.take(b')').filter(|()| self.at == end)
+        self.take(b')')?;
+        (self.at() == end).then_some(())
     }
 }
 
@@ -174,8 +181,8 @@ mod tests {
             damage.iter().for_each(|(at, byte)| *at.get_mut(&mut text[1..]) = *byte);
             text.extend([b';'; 20]);
             let (mut cursor, mut ids, mut tape) = (Cursor::new(&text, 1), Vec::new(), Tape::default());
-            if cursor.references(&mut ids).is_some() && cursor.take(b')').is_some() {
-                prop_assert_eq!(tape.read(&text, 0), Ok(cursor.at));
+            if cursor.references(|id| ids.push(id)).is_some() && cursor.take(b')').is_some() {
+                prop_assert_eq!(tape.read(&text, 0), Ok(cursor.at()));
                 prop_assert_eq!(tape.references, Vec::from_iter(ids.into_iter().map(u64::from)));
             } else {
                 prop_assert!(damage.is_some() || near > 1 << 31);

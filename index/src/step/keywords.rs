@@ -26,7 +26,7 @@ struct Start([u8; 32]);
 
 /// Where to begin looking for a keyword, given the first and last eight bytes of it and its parenthesis.
 #[inline(always)]
-fn slot(first: u64, last: u64) -> usize {
+pub(super) fn first_slot(first: u64, last: u64) -> usize {
     ((first ^ last.rotate_left(13)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - SLOTS.ilog2())) as usize
 }
 
@@ -34,7 +34,7 @@ fn slot(first: u64, last: u64) -> usize {
 fn slots_for(keyword: &[u8]) -> impl Iterator<Item = usize> {
     let word =
         |at: usize| word_at(keyword, at) | if keyword.len() == at + 7 { u64::from(b'(') << 56 } else { 0 };
-    (slot(word(0), word(keyword.len().saturating_sub(7)))..).map(|slot| slot % SLOTS)
+    (first_slot(word(0), word(keyword.len().saturating_sub(7)))..).map(|slot| slot % SLOTS)
 }
 
 impl Keywords {
@@ -53,11 +53,10 @@ impl Keywords {
         })
     }
 
-    /// The class that nearly always has a keyword, given its first eight bytes and the last eight up to its
-    /// parenthesis. Also gives the start of that class's name, to hold against the keyword.
+    /// The class in a slot, and the start of its name.
     #[inline(always)]
-    pub(super) fn guess(&self, first: u64, last: u64) -> (ClassId, &[u8; 32]) {
-        let class = self.slots[slot(first, last)];
+    pub(super) fn at(&self, slot: usize) -> (ClassId, &[u8; 32]) {
+        let class = self.slots[slot % SLOTS];
         (class, &self.starts[class.index() % CLASSES].0)
     }
 

@@ -345,6 +345,7 @@ impl<'a> Iterator for Items<'a> {
     fn next(&mut self) -> Option<Param<'a>> {
         let bytes = self.0;
         let start = skip_space(bytes, 0);
+        bytes.get(start).filter(|&&first| first != b')')?;
         let end = value_end(bytes, start, &mut |_| ()).ok()?;
         let after = skip_space(bytes, end);
         self.0 = if bytes.get(after) == Some(&b',') { &bytes[after + 1..] } else { &[] };

@@ -31,12 +31,16 @@ fn next_apostrophe(bytes: &[u8], at: usize) -> Option<usize> {
     Some(at + near.or_else(|| memchr::memchr(b'\'', rest))?)
 }
 
-/// The length of the string that a window of 48 bytes begins with, if it is short and a comma follows.
+/// The length of the string that a window begins with, if it is short and a comma follows.
 #[inline(always)]
-pub(super) fn short_text_length(window: &[u8]) -> Option<usize> {
+pub(super) fn short_text_length(window: &[u8; 48]) -> Option<usize> {
+    if window[0] != b'\'' {
+        return None;
+    }
     let close = 1 + first_apostrophe(window[1..].first_chunk()?);
-    let is_plain = [window[0], window[close], window[close + 1]] == *b"'',"
-        && !matches!(window[close - 1], b'\\' | b'\n' | b'\r');
+    // After a backslash, or a line break that may follow one, the apostrophe could be the argument of an escape.
+    let is_plain =
+        window[close..].starts_with(b"',") && window[close - 1] >= b' ' && window[close - 1] != b'\\';
     is_plain.then_some(close + 1)
 }
 

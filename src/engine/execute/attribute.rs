@@ -13,7 +13,7 @@ fn in_column(execution: &Execution, column: &Column, query: &AttributeQuery, tes
     let matcher = execution.matcher(query.value);
     prepare(matcher, column.distinct());
     let mut doubted: BTreeMap<Reason, Vec<u32>> = BTreeMap::new();
-    let passes = |(code, datum)| {
+    let passes = |code, datum| {
         execution.note_unit(matcher.is_some(), datum);
         match (test, judge_attribute(datum, matcher.filter(|_| test != Test::Exists))) {
             (_, Judgement::Unknown) => {
@@ -25,7 +25,7 @@ fn in_column(execution: &Execution, column: &Column, query: &AttributeQuery, tes
             (Test::Violates, judgement) => judgement == Judgement::WrongValue,
         }
     };
-    let known = column.rows_with(&(0..).zip(column.values()).map(passes).collect::<Vec<_>>());
+    let known = column.rows_with(&column.map_values(passes));
     let rows = |(reason, codes): (Reason, Vec<u32>)| {
         let is_doubted = (0..column.distinct()).map(|code| codes.binary_search(&code).is_ok());
         (reason, column.rows_with(&is_doubted.collect::<Vec<_>>()))

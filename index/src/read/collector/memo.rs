@@ -69,6 +69,27 @@ impl<T: Copy + Default> Memo<T> {
         self.slots[at] = Slot { text: key.text, tag: key.tag, value };
     }
 
+    /// What a text came to before, or else what `work` makes of it.
+    #[inline(always)]
+    pub fn recall(&mut self, bytes: &[u8], text: Range<usize>, work: impl FnOnce(&[u8]) -> T) -> T {
+        if let Some(key) = Key::new(bytes, text.clone(), 0)
+            && let Some(value) = self.get(&key)
+        {
+            return value;
+        }
+        self.learn(bytes, text, work)
+    }
+
+    /// It makes the key again, so that a hit need not keep it in memory.
+    #[inline(never)]
+    fn learn(&mut self, bytes: &[u8], text: Range<usize>, work: impl FnOnce(&[u8]) -> T) -> T {
+        let value = work(&bytes[text.clone()]);
+        if let Some(key) = Key::new(bytes, text, 0) {
+            self.set(&key, value);
+        }
+        value
+    }
+
     #[cold]
     fn grow(&mut self) {
         let empty = Slot { text: [0; ROOM], tag: 0, value: T::default() };

@@ -2,11 +2,12 @@
 
 mod memo;
 mod shortcuts;
+mod wanted;
 
-use hashbrown::HashMap;
-use idsieve_schema::{Attribute, ClassId, Kind, loose_ascii, loose_name};
+use idsieve_schema::{Attribute, ClassId, Kind};
 
 use self::shortcuts::Memos;
+use self::wanted::Wanted;
 use super::batch::Batch;
 use super::collected::Harvest;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
@@ -32,19 +33,17 @@ pub(crate) struct Collector<'a> {
     /// By class: the position of its table plus one, or zero.
     table_of: Vec<u16>,
     memos: Memos,
-    /// Whether names that are long or take decoding are wanted.
-    hard_names: HashMap<Vec<u8>, bool>,
+    wanted: Wanted<'a>,
     /// The names and values that no shortcut took, and by their codes their items.
     seen: Dictionary,
     seen_as: Vec<u32>,
     tape: Tape,
     key: Vec<u8>,
-    loose: String,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let (part, flaws, referenced, memos, hard_names, seen, seen_as, tape, key) = Default::default();
+        let (part, flaws, referenced, memos, seen, seen_as, tape, key) = Default::default();
         let (counts, table_of) = (vec![0; layout.classes.len()], vec![0; layout.classes.len()]);
         Self {
             layout,
@@ -55,12 +54,11 @@ impl<'a> Collector<'a> {
             referenced,
             table_of,
             memos,
-            hard_names,
+            wanted: Wanted::new(&layout.scope),
             seen,
             seen_as,
             tape,
             key,
-            loose: String::new(),
         }
     }
 
@@ -77,15 +75,15 @@ impl<'a> Collector<'a> {
             let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
             self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
         }
-        let layout = self.layout;
+        let classes = &self.layout.classes[..];
         with_best_instructions(
             #[inline(always)]
-            || {
+            move || {
                 for (head, end) in batch.wanted() {
                     if head.open as usize >= limit {
                         break;
                     }
-                    if self.by_shortcut(bytes, head, end, &layout.classes[head.class.index()]).is_none() {
+                    if self.by_shortcut(bytes, head, end, &classes[head.class.index()]).is_none() {
                         self.any_record(bytes, head, end)?;
                     }
                 }
@@ -222,21 +220,7 @@ impl<'a> Collector<'a> {
 
     /// The code of a property's name, if the scope has it.
     fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
-        let (scope, hard, loose) = (&self.layout.scope, &mut self.hard_names, &mut self.loose);
-        let is_wanted = scope.all_properties
-            || match name {
-                [b'\'', text @ .., b'\''] if text.len() < 64 && text.is_ascii() && !text.contains(&b'\\') => {
-                    loose.clear();
-                    loose.extend(loose_ascii(text));
-                    scope.property_names.contains_key(loose)
-                }
-                _ => *hard.entry_ref(name).or_insert_with(|| {
-                    scope
-                        .property_names
-                        .contains_key(&loose_name(&Param::of(name).text().unwrap_or_default()))
-                }),
-            };
-        is_wanted.then(|| self.part.properties.names.look_up(name))
+        self.wanted.code(name, &mut self.part.properties.names)
     }
 
     fn property(&mut self, record: &Record<'_>, value: &[&[u8]]) {

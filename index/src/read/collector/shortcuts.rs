@@ -6,8 +6,7 @@ use std::ops::Range;
 use super::memo::{Key, Memo};
 use super::{Collector, form};
 use crate::ids::References;
-use crate::read::flaws::ROOT_ATTRIBUTES;
-use crate::read::layout::{ANY_TARGET, ClassLayout, Shortcut};
+use crate::read::layout::{ANY_TARGET, ClassLayout, PlainLink, Shortcut};
 use crate::read::roles::Role;
 use crate::step::cursor::Cursor;
 use crate::step::end::End;
@@ -29,10 +28,13 @@ pub(super) struct Memos {
 /// Appends an attribute's references, and notes them.
 #[inline(always)]
 fn references(cursor: &mut Cursor<'_>, ids: &mut Vec<u32>, referenced: &mut References) -> Option<()> {
-    let before = ids.len();
-    cursor.references(ids)?;
-    referenced.extend(&ids[before..]);
-    Some(())
+    cursor.references(
+        #[inline(always)]
+        |id| {
+            ids.push(id);
+            referenced.insert(id.into());
+        },
+    )
 }
 
 impl Collector<'_> {
@@ -49,7 +51,7 @@ impl Collector<'_> {
             Shortcut::None => None,
             Shortcut::Property => self.usual_property(head, end, class, cursor),
             Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
-            Shortcut::Relationship => self.usual_relationship(end, class, cursor),
+            Shortcut::Relationship { link } => self.usual_relationship(end, class, link, cursor),
             // Of an enumeration only the unit is wanted, and hardly any has one.
             Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
         }
@@ -65,17 +67,11 @@ impl Collector<'_> {
         mut cursor: Cursor<'_>,
     ) -> Option<()> {
         let (bytes, name) = (cursor.bytes, cursor.text()?);
-        let key = Key::new(bytes, name.clone(), 0);
-        let name = key.and_then(|key| self.memos.names.get(&key)).unwrap_or_else(|| {
-            let code = self.wanted_name(&bytes[name]);
-            if let Some(key) = &key {
-                self.memos.names.set(key, code);
-            }
-            code
-        });
+        let names = &mut self.part.properties.names;
+        let name = self.memos.names.recall(bytes, name, |name| self.wanted.code(name, names));
         let Some(name) = name else { return Some(()) };
         let description = cursor.text()?;
-        let key = Key::new(bytes, cursor.at..end.at(), u64::from(name) << 16 | head.class.index() as u64)?;
+        let key = Key::new(bytes, cursor.at()..end.at(), u64::from(name) << 16 | head.class.index() as u64)?;
         let item = match self.memos.items.get(&key) {
             Some(item) => item,
             None => {
@@ -122,28 +118,23 @@ impl Collector<'_> {
         mut cursor: Cursor<'_>,
     ) -> Option<()> {
         cursor.text()?;
-        let (owner, name) = cursor.rest_of_root()?;
-        (0..texts).try_for_each(|_| cursor.text().map(drop))?;
-        owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
+        let name = cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
+        for _ in 0..texts {
+            cursor.text()?;
+        }
         let (referenced, properties) =
             (&mut self.referenced[class.last_targets[1]], &mut self.part.properties);
         let members =
             if class.role == Role::None { &mut self.memos.spare[0] } else { properties.members.short() };
         let before = members.len();
-        let listed = references(&mut cursor, members, referenced).and_then(|()| cursor.close(end.at()));
-        if listed.is_none() || class.role == Role::None {
+        let is_whole =
+            references(&mut cursor, members, referenced).is_some() && cursor.close(end.at()).is_some();
+        if !is_whole || class.role == Role::None {
             members.truncate(before);
-            return listed;
+            return is_whole.then_some(());
         }
-        let members_end = members.len() as u32;
-        let key = Key::new(cursor.bytes, name.clone(), 0);
-        let name = key.and_then(|key| self.memos.set_names.get(&key)).unwrap_or_else(|| {
-            let code = properties.set_names.look_up(&cursor.bytes[name]);
-            if let Some(key) = &key {
-                self.memos.set_names.set(key, code);
-            }
-            code
-        });
+        let (members_end, bytes) = (members.len() as u32, cursor.bytes);
+        let name = self.memos.set_names.recall(bytes, name, |name| properties.set_names.look_up(name));
         properties.set_ids.push(id);
         properties.sets.push((name, members_end));
         Some(())
@@ -151,18 +142,23 @@ impl Collector<'_> {
 
     /// IfcRoot's attributes, and then two ends of which at most one has many.
     #[inline(always)]
-    fn usual_relationship(&mut self, end: End, class: &ClassLayout, mut cursor: Cursor<'_>) -> Option<()> {
+    fn usual_relationship(
+        &mut self,
+        end: End,
+        class: &ClassLayout,
+        link: Option<PlainLink>,
+        mut cursor: Cursor<'_>,
+    ) -> Option<()> {
         cursor.text()?;
-        let (start, root) = (cursor.at, &mut self.memos.root);
-        if root.is_empty() || !cursor.skip(root) {
-            let (owner, _) = cursor.rest_of_root()?;
-            owner.into_iter().for_each(|id| self.referenced[ANY_TARGET].insert(id));
+        let (start, root) = (cursor.at(), &mut self.memos.root);
+        if root.is_empty() || cursor.skip(root).is_none() {
+            cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
             root.clear();
-            root.extend_from_slice(&cursor.bytes[start..cursor.at]);
+            root.extend_from_slice(&cursor.bytes[start..cursor.at()]);
         }
-        let [first, second] = match class.links.first() {
-            Some(linking) => match &mut self.part.links[linking.link.index()] {
-                links if linking.from == Some(ROOT_ATTRIBUTES) => [links.from.short(), links.to.short()],
+        let [first, second] = match link {
+            Some(PlainLink { index, is_from_first }) => match &mut self.part.links[usize::from(index)] {
+                links if is_from_first => [links.from.short(), links.to.short()],
                 links => [links.to.short(), links.from.short()],
             },
             None => self.memos.spare.each_mut(),
@@ -172,10 +168,10 @@ impl Collector<'_> {
             && cursor.comma().is_some()
             && references(&mut cursor, second, &mut self.referenced[class.last_targets[1]]).is_some()
             && cursor.close(end.at()).is_some();
-        if !is_whole || class.links.is_empty() || first.len().min(second.len()) > before + 1 {
+        if !is_whole || link.is_none() || first.len().min(second.len()) > before + 1 {
             first.truncate(before);
             second.truncate(before);
-            return (is_whole && class.links.is_empty()).then_some(());
+            return (is_whole && link.is_none()).then_some(());
         }
         if first.len() != second.len() {
             let (one, many) = if first.len() < second.len() { (first, second) } else { (second, first) };

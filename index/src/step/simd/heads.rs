@@ -1,9 +1,11 @@
 //! Record heads by comparison with the one before.
 
+use idsieve_schema::ClassId;
+
 use super::Simd;
 use crate::step::end::End;
 use crate::step::head::PlainHead;
-use crate::step::keywords::Keywords;
+use crate::step::keywords::{Keywords, first_slot};
 use crate::step::{eight_digits, instance_id, splat};
 
 /// Fills in the heads of the records from `start`, for as long as they begin like the first and are of a known
@@ -87,12 +89,21 @@ fn compare(
         }
         let name = simd.load(bytes_at(keyword));
         let mut length = same(simd, name, open).trailing_zeros() as usize;
-        let (mut class, known) = keywords.guess(word(keyword), word(keyword + length.wrapping_sub(7) % 32));
-        // The name is padded with parentheses, so the same bytes up to the keyword's own mean the same length.
-        if same(simd, name, simd.load(known)).trailing_ones() as usize <= length {
-            let Some(found) = keywords.before_parenthesis(&window[keyword..]) else { return taken };
-            (class, length) = found;
-        }
+        let mut slot = first_slot(word(keyword), word(keyword + length.wrapping_sub(7) % 32));
+        let class = loop {
+            let (class, known) = keywords.at(slot);
+            // The name is padded with parentheses, so the same bytes up to the keyword's own mean the same length.
+            if same(simd, name, simd.load(known)).trailing_ones() as usize > length {
+                break class;
+            }
+            std::hint::cold_path();
+            if class == ClassId::FIRST {
+                let Some(found) = keywords.before_parenthesis(&window[keyword..]) else { return taken };
+                length = found.1;
+                break found.0;
+            }
+            slot += 1;
+        };
         let id = base + eight_digits((word(digits) ^ splat(b'0')).wrapping_shl(shift));
         *out = PlainHead { id, class, open: (start + keyword + length) as u32 };
         start = end.at() + 1;
