@@ -193,15 +193,6 @@ impl Numbers {
         &mut self.low
     }
 
-    /// Like `iter` over a range, but a tighter loop.
-    #[inline(always)]
-    pub fn for_each(&self, range: Range<usize>, mut visit: impl FnMut(u64)) {
-        let mut high = self.high.get(range.start..).unwrap_or_default().iter();
-        for &low in &self.low[range] {
-            visit(u64::from(low) | high.next().map_or(0, |&high| u64::from(high) << 32));
-        }
-    }
-
     #[inline(always)]
     pub fn get(&self, position: usize) -> u64 {
         u64::from(self.low[position]) | self.high.get(position).map_or(0, |&high| u64::from(high) << 32)
@@ -209,7 +200,12 @@ impl Numbers {
 
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = u64> + Clone {
-        (0..self.len()).map(|position| self.get(position))
+        let high = &self.high[..];
+        let whole = move |(at, &low): (usize, &u32)| match high.get(at) {
+            Some(&high) => u64::from(low) | u64::from(high) << 32,
+            None => low.into(),
+        };
+        self.low.iter().enumerate().map(whole)
     }
 
     /// The lower halves, and the upper ones as far as the last that is not zero.

@@ -22,26 +22,21 @@ impl LinkList {
     /// The links of each part as pairs of positions. A link with an end that was not kept is dropped.
     pub fn resolve_parts(&self, from: &IdMap, to: &IdMap) -> Vec<Vec<u64>> {
         let resolve = |links: &Links| {
-            let mut pairs = Vec::with_capacity(links.len());
             with_best_instructions(
                 #[inline(always)]
-                || {
-                    // One end of a relationship mostly stands for many links.
-                    let mut last = (0, from.get(0));
-                    for at in 0..links.len() {
-                        let id = links.from.get(at);
-                        if id != last.0 {
-                            last = (id, from.get(id));
-                        }
-                        if let (Some(from), Some(to)) = (last.1, to.get(links.to.get(at))) {
+                move || {
+                    let (mut pairs, mut from, mut to) =
+                        (Vec::with_capacity(links.len()), from.recent(), to.recent());
+                    for ids in links.iter() {
+                        if let ((from, true), (to, true)) = (from.probe(ids.0), to.probe(ids.1)) {
                             pairs.push(pair(from, to));
                         }
                     }
+                    pairs
                 },
-            );
-            pairs
+            )
         };
-        self.0.par_iter().map(resolve).collect()
+        self.0.par_iter().with_max_len(1).map(resolve).collect()
     }
 
     pub fn resolve(&self, from: &IdMap, to: &IdMap) -> Vec<u64> {

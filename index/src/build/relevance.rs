@@ -32,14 +32,10 @@ impl<'a> Relevance<'a> {
             relevance.groups.resize(rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
         }
         let mut last = None;
-        for links in &types.0 {
-            links.from.for_each(0..links.len(), |id| {
-                if last.replace(id) != Some(id)
-                    && let Some(row) = context.rows.get(id)
-                {
-                    relevance.groups[row as usize] = KEEPS_ALL;
-                }
-            });
+        for id in
+            types.0.iter().flat_map(|links| links.from.iter()).filter(|&id| last.replace(id) != Some(id))
+        {
+            context.rows.get(id).into_iter().for_each(|row| relevance.groups[row as usize] = KEEPS_ALL);
         }
         relevance
     }

@@ -54,7 +54,7 @@ fn to_items(members: Numbers, ends: &mut [u32], items: &IdMap) -> Vec<u32> {
     let kept = with_best_instructions(
         #[inline(always)]
         move || {
-            let (mut start, mut kept) = (0, 0);
+            let (mut start, mut kept, mut items) = (0, 0, items.recent());
             for end in ends {
                 for at in start..*end as usize {
                     let upper = upper_halves.get(at).map_or(0, |&upper| u64::from(upper) << 32);
@@ -110,8 +110,11 @@ impl Sets {
             for (part, ranks) in parts.iter().zip(ranks) {
                 names.extend(part.item_names.iter().map(|&name| ranks[name as usize]));
             }
-            let item = |part: usize, at: usize| first_items[part] + parts[part].items[at];
-            (texts, names, IdMap::to_values(&lists(|part| &part.ids), item))
+            let items_of = |part: usize| {
+                let (first, items) = (first_items[part], &parts[part].items[..]);
+                move |at: usize| first + items[at]
+            };
+            (texts, names, IdMap::to_values(&lists(|part| &part.ids), items_of))
         };
         let of_sets = || {
             let (texts, ranks) = merge_names(&parts, |part| &part.set_names.entries);

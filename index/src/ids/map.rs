@@ -38,7 +38,6 @@ impl Ranked {
 pub(crate) struct IdMap {
     directory: Directory,
     pages: Vec<Ranked>,
-    /// With an empty one at the end.
     words: Vec<Ranked>,
     /// Empty where rank is position, as in a file whose ids ascend.
     positions: Vec<u32>,
@@ -53,12 +52,16 @@ impl IdMap {
     pub fn of_all(lists: &[&Numbers]) -> Self {
         let (map, is_sorted) = Self::ranked(lists);
         let firsts = starts(lists.iter().map(|ids| ids.len()));
-        if is_sorted { map } else { map.filled(lists, |list, at| firsts[list] + at as u32) }
+        let positions_of = |list: usize| {
+            let first = firsts[list];
+            move |at| first + at as u32
+        };
+        if is_sorted { map } else { map.filled(lists, positions_of) }
     }
 
-    /// Finds a value in place of a position. `value` is asked with a list and a place in it.
-    pub fn to_values(lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
-        Self::ranked(lists).0.filled(lists, value)
+    /// Finds a value in place of a position. `values_of` gives those of a list, by their places in it.
+    pub fn to_values<V: Fn(usize) -> u32>(lists: &[&Numbers], values_of: impl Fn(usize) -> V + Sync) -> Self {
+        Self::ranked(lists).0.filled(lists, values_of)
     }
 
     /// Of a list that may repeat ids: finds the first position of each. Also gives the positions of the repeats.
@@ -87,7 +90,7 @@ impl IdMap {
             pages.chunk_by(|a, b| a.0 == b.0).map(united).unzip();
         let mut map = Self {
             directory: Directory::of(&numbers),
-            words: vec![Ranked::default(); Ranked::count(&mut pages) as usize + 1],
+            words: vec![Ranked::default(); Ranked::count(&mut pages) as usize],
             pages,
             positions: Vec::new(),
         };
@@ -95,8 +98,8 @@ impl IdMap {
             #[inline(always)]
             || {
                 for (word, bits) in words.into_iter().flatten() {
-                    let (at, _) = map.word(word);
-                    map.words[at].bits |= bits;
+                    let place = map.place(word).unwrap_or(0);
+                    map.words[place].bits |= bits;
                 }
                 Ranked::count(&mut map.words);
             },
@@ -106,22 +109,18 @@ impl IdMap {
         (map, !is_sorted.contains(&false) && borders.is_sorted())
     }
 
-    fn filled(self, lists: &[&Numbers], value: impl Fn(usize, usize) -> u32 + Sync) -> Self {
+    fn filled<V: Fn(usize) -> u32>(self, lists: &[&Numbers], values_of: impl Fn(usize) -> V + Sync) -> Self {
         let values: Vec<AtomicU32> =
             (0..self.count()).into_par_iter().with_min_len(1 << 16).map(|_| AtomicU32::new(0)).collect();
         lists.par_iter().with_max_len(1).enumerate().for_each(|(list, ids)| {
+            let value = values_of(list);
             with_best_instructions(
                 #[inline(always)]
                 || {
-                    let (mut at, values) = (0, &values[..]);
-                    ids.for_each(
-                        0..ids.len(),
-                        #[inline(always)]
-                        |id| {
-                            values[self.rank(id).0].store(value(list, at), Ordering::Relaxed);
-                            at += 1;
-                        },
-                    );
+                    let (mut ranks, values) = (self.recent(), &values[..]);
+                    for (at, id) in ids.iter().enumerate() {
+                        values[ranks.probe(id).0 as usize].store(value(at), Ordering::Relaxed);
+                    }
                 },
             );
         });
@@ -129,33 +128,56 @@ impl IdMap {
     }
 
     pub fn count(&self) -> u32 {
-        self.words.last().map_or(0, |empty| empty.before)
+        self.words.last().map_or(0, |last| last.before + { last.bits }.count_ones())
     }
 
-    /// A word's place, and whether it is in use.
+    /// A word's place, if it is in use.
     #[inline(always)]
-    fn word(&self, word: u64) -> (usize, bool) {
-        self.directory.get(word / 64).map_or((0, false), |slot| self.pages[slot].rank(word))
+    fn place(&self, word: u64) -> Option<usize> {
+        let (place, is_used) = self.pages[self.directory.get(word / 64)?].rank(word);
+        is_used.then_some(place)
     }
 
     #[inline(always)]
-    fn rank(&self, id: u64) -> (usize, bool) {
-        let (word, has_word) = self.word(id / 64);
-        let (rank, has_bit) = self.words[word].rank(id);
-        (rank, has_word & has_bit)
-    }
-
-    /// An id's position, and whether it has one. Unlike [`IdMap::get`], this needs no branch on that.
-    #[inline(always)]
-    pub fn probe(&self, id: u64) -> (u32, bool) {
-        let (rank, is_there) = self.rank(id);
-        (self.positions.get(rank).copied().unwrap_or(rank as u32), is_there)
+    fn word(&self, word: u64) -> Ranked {
+        self.place(word).map_or_else(Ranked::default, |place| self.words[place])
     }
 
     #[inline(always)]
     pub fn get(&self, id: u64) -> Option<u32> {
-        let (position, is_there) = self.probe(id);
-        is_there.then_some(position)
+        let (rank, is_there) = self.word(id / 64).rank(id);
+        is_there.then(|| position(&self.positions, rank))
+    }
+
+    #[inline(always)]
+    pub fn recent(&self) -> Recent<'_> {
+        Recent { map: self, positions: &self.positions, words: [(u64::MAX, Ranked::default()); 128] }
+    }
+}
+
+#[inline(always)]
+fn position(positions: &[u32], rank: usize) -> u32 {
+    positions.get(rank).copied().unwrap_or(rank as u32)
+}
+
+/// For looking up many ids. It remembers the words that were asked for lately, as most will be again.
+pub(crate) struct Recent<'a> {
+    map: &'a IdMap,
+    positions: &'a [u32],
+    words: [(u64, Ranked); 128],
+}
+
+impl Recent<'_> {
+    /// An id's position, and whether it has one. There is no branch on that, which could not be foreseen.
+    #[inline(always)]
+    pub fn probe(&mut self, id: u64) -> (u32, bool) {
+        let (word, count) = (id / 64, self.words.len());
+        let slot = &mut self.words[word as usize % count];
+        if slot.0 != word {
+            *slot = (word, self.map.word(word));
+        }
+        let (rank, is_there) = slot.1.rank(id);
+        (position(self.positions, rank), is_there)
     }
 }
 
@@ -163,10 +185,10 @@ impl IdMap {
 fn survey(ids: &Numbers) -> ((Words, Words), bool) {
     let [mut words, mut pages]: [IdBatch; 2] = Default::default();
     let (mut last, mut is_sorted) = (0, true);
-    ids.for_each(0..ids.len(), |id| {
+    for id in ids.iter() {
         words.insert(id);
         (is_sorted, last) = (is_sorted & (last <= id), id);
-    });
+    }
     let words = words.into_words();
     words.iter().for_each(|&(word, _)| pages.insert(word));
     ((words, pages.into_words()), is_sorted)
@@ -196,8 +218,10 @@ mod tests {
             let lists: Vec<Numbers> = ids.chunks(length).map(|ids| ids.iter().copied().collect()).collect();
             let map = IdMap::of_all(&Vec::from_iter(&lists));
             prop_assert_eq!(map.count() as usize, ids.len());
+            let mut recent = map.recent();
             for id in ids.iter().flat_map(|id| [0, 1, 64, 4096, 1 << 32].map(|bit| id ^ bit)).chain([0, u64::MAX]) {
-                prop_assert_eq!(map.get(id), ids.iter().position(|&own| own == id).map(|at| at as u32));
+                let (expected, probed) = (ids.iter().position(|&own| own == id).map(|at| at as u32), recent.probe(id));
+                prop_assert_eq!([map.get(id), probed.1.then_some(probed.0)], [expected; 2]);
             }
         }
     }

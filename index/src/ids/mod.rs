@@ -33,15 +33,25 @@ impl IdBatch {
         slot.1 |= bit;
     }
 
-    /// Like `insert`, but a repeated id gets a word of its own, where [`IdSet::add`] finds it.
+    /// Like `insert` for each, but a repeated id gets a word of its own, where [`IdSet::add`] finds it.
     #[inline(always)]
-    pub fn define(&mut self, id: u64) {
-        let (word, bit) = (id / 64, 1 << (id % 64));
-        let slot = &mut self.open[(word % 64) as usize];
-        if slot.0 != word || slot.1 & bit != 0 {
-            self.closed.push(std::mem::replace(slot, (word, 0)));
+    pub fn define(&mut self, ids: impl IntoIterator<Item = u64>) {
+        // Most ids are in the word of the one before, which therefore stays in a register.
+        let (mut word, mut bits) = self.open[0];
+        for id in ids {
+            let bit = 1 << (id % 64);
+            if id / 64 != word || bits & bit != 0 {
+                self.open[(word % 64) as usize].1 = bits;
+                word = id / 64;
+                let slot = &mut self.open[(word % 64) as usize];
+                if slot.0 != word || slot.1 & bit != 0 {
+                    self.closed.push(std::mem::replace(slot, (word, 0)));
+                }
+                bits = slot.1;
+            }
+            bits |= bit;
         }
-        slot.1 |= bit;
+        self.open[(word % 64) as usize].1 = bits;
     }
 
     fn words(&self) -> impl Iterator<Item = (u64, u64)> {

@@ -98,7 +98,7 @@ impl Batch {
             self.note(number..number + 1, layout, counts);
             return Some(());
         }
-        self.defined.define(id);
+        self.defined.define([id]);
         let params = &bytes[skip_space(bytes, open + 1).min(end.at())..end.at()];
         let has_global_id =
             matches!(params, [b'\'', rest @ ..] if rest.iter().position(|&b| b == b'\'') == Some(22));
@@ -119,8 +119,9 @@ impl Batch {
     fn note(&mut self, numbers: Range<usize>, layout: &Layout, counts: &mut [u32]) {
         let (wanted, mut count) = (&mut self.wanted[..], self.wanted_count);
         let is_wanted = &layout.is_wanted[..counts.len()];
-        for (head, number) in self.heads[numbers.clone()].iter().zip(numbers.start as u32..) {
-            self.defined.define(head.id);
+        let heads = &self.heads[numbers.clone()];
+        self.defined.define(heads.iter().map(|head| head.id));
+        for (head, number) in heads.iter().zip(numbers.start as u32..) {
             counts[head.class.index()] += 1;
             // Written in any case, which spares a branch that cannot be foreseen.
             wanted[count] = number;

@@ -137,7 +137,8 @@ impl Reader<'_> {
             let base = if is_file { 0 } else { header.length as u64 };
             _ = slot.set(Directory::new(std::mem::take(&mut collected.blocks), base));
         }
-        build::build(header, collected)
+        // On a thread of the pool, the build can use the memory that reading has freed there.
+        rayon::scope(|_| build::build(header, collected))
     }
 }
 

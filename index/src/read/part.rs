@@ -40,6 +40,8 @@ pub(crate) struct RawColumn {
     pub position: usize,
     /// GlobalIds all differ, so they are listed instead of looked up.
     pub is_listed: bool,
+    /// Whether it has some rows, all null. Another null then changes nothing.
+    pub has_only_nulls: bool,
     /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`. While most keys differ they
     /// are not looked up, so equal ones may have several codes.
     pub values: Dictionary,
@@ -56,6 +58,7 @@ impl RawColumn {
             self.values.entries.push(key);
             return;
         }
+        self.has_only_nulls = key == b"$" && (row == 0 || self.has_only_nulls);
         let most_differ = self.values.entries.count() as usize > 32 + row / 2;
         let code = if most_differ { self.values.entries.push(key) } else { self.values.code(key) };
         if code != 0 || !self.codes.is_empty() {

@@ -115,6 +115,14 @@ mod tests {
         "#22=IFCCARTESIANPOINT((0.,1.,2.));\n#23=IFCWALL('a;b',$,'c=d');",
     ];
 
+    fn ends_by_both(text: &[u8]) -> [Vec<End>; 2] {
+        [Scanner::Fastest, Scanner::Portable].map(|scanner| {
+            let mut ends = Vec::new();
+            split(scanner, text, 0, &mut ends);
+            ends
+        })
+    }
+
     #[test]
     #[cfg(target_arch = "aarch64")]
     fn arm_has_a_simd_scanner() {
@@ -126,12 +134,22 @@ mod tests {
 
         #[test]
         fn scanners_agree_on_any_text(pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..120)) {
-            let text = pieces.concat();
-            let [fastest, portable] = [Scanner::Fastest, Scanner::Portable].map(|scanner| {
-                let mut ends = Vec::new();
-                split(scanner, text.as_bytes(), 0, &mut ends);
-                ends
-            });
+            let [fastest, portable] = ends_by_both(pieces.concat().as_bytes());
+            prop_assert_eq!(fastest, portable);
+        }
+
+        #[test]
+        fn scanners_agree_on_a_few_odd_pieces_among_many_records(
+            odd in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&PIECES[..17])), 0..4),
+            runs in prop::collection::vec((0..4usize, 1..40usize), 1..8),
+        ) {
+            let records = ["#1=IFCA((0.,1.));\n", "#2=IFCB('a/b=c','it''s',$);", r"#3=IFCC('\S\'','\X0\');", ";"];
+            let mut text = runs.iter().map(|&(kind, count)| records[kind].repeat(count)).collect::<String>().into_bytes();
+            for (at, piece) in odd {
+                let at = at.index(text.len());
+                text.splice(at..at, piece.bytes());
+            }
+            let [fastest, portable] = ends_by_both(&text);
             prop_assert_eq!(fastest, portable);
         }
 

@@ -203,6 +203,7 @@ impl<'a> Collector<'a> {
             let raw = record.raw(column.position);
             let key = match (raw[0], class.meaning.own_unit) {
                 _ if column.position >= trusted => MISFIT,
+                (b'$', _) if column.has_only_nulls => continue,
                 (b'#', _) => {
                     let target = record.references(column.position).first().copied();
                     if target != column.targets.last().map(|&(_, id)| id) {

@@ -79,9 +79,19 @@ struct Scan<S> {
     at: usize,
     /// All ones while inside a string.
     in_string: u64,
-    /// Whether it is between a record's `=` and its `;`.
-    in_record: bool,
+    /// One between a record's `=` and its `;`, and else zero.
+    in_record: u64,
     count: usize,
+}
+
+/// What is expected of the next strip. A branch that cannot be foreseen costs more than it saves, so text is expected
+/// until a whole strip has none.
+#[derive(Clone, Copy, PartialEq)]
+enum Text {
+    None,
+    Plain,
+    /// For this many more strips after the next.
+    Escaped(u8),
 }
 
 /// Ends gather here first, so that two can be written for every block without a branch.
@@ -100,8 +110,8 @@ impl<S: Simd> Scan<S> {
     #[inline(always)]
     fn out_of_turn(&mut self, semicolons: u64, equals: u64) -> u64 {
         // The borrow runs from each `=` up to the next `;`.
-        let records;
-        (records, self.in_record) = semicolons.borrowing_sub(equals, self.in_record);
+        let records = semicolons.wrapping_sub(equals).wrapping_sub(self.in_record);
+        self.in_record = records >> 63;
         (semicolons | equals) & (records ^ equals)
     }
 
@@ -165,36 +175,40 @@ impl<S: Simd> Scan<S> {
         matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r'))
     }
 
-    /// Like [`Scan::with_text`] and a third faster, but for blocks without a backslash or a hard byte. With
-    /// `None` it has taken nothing.
+    /// Like [`Scan::with_text`] and faster, but for blocks without a backslash or a hard byte. With `None` it has taken
+    /// nothing.
     #[inline(always)]
-    fn with_plain_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
+    fn with_plain_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<Text> {
         let (simd, mut scan) = (self.simd, *self);
         if self.in_string != 0 && self.is_after_escape(bytes) {
             return None;
         }
+        let (mut all_strings, mut all_slashes, mut hard) = (self.in_string, 0, 0);
         for block in blocks {
+            let block = Block::new(simd, block);
+            let (strings, semicolons) = (scan.strings(block.equal(b'\'')), block.equal(b';'));
+            let slashes = block.among(const { table(b"/\\") });
+            hard |= slashes & !strings | semicolons & strings;
+            hard |= scan.out_of_turn(semicolons, block.equal(b'=') & !strings);
+            (all_strings, all_slashes) = (all_strings | strings, all_slashes | slashes);
+            scan.note(semicolons, found);
+        }
+        if hard != 0 {
+            return None;
+        }
+        for block in if all_slashes == 0 { &[] } else { blocks } {
             if simd.any(Block::new(simd, block).marks(const { table(b"\\") })) {
                 return None;
             }
         }
-        let (mut all_strings, mut hard) = (self.in_string, 0);
-        for block in blocks {
-            let block = Block::new(simd, block);
-            let (strings, semicolons) = (scan.strings(block.equal(b'\'')), block.equal(b';'));
-            hard |= block.equal(b'/') & !strings | semicolons & strings;
-            hard |= scan.out_of_turn(semicolons, block.equal(b'=') & !strings);
-            all_strings |= strings;
-            scan.note(semicolons, found);
-        }
-        (hard == 0).then(|| *self = scan).map(|()| all_strings != 0)
+        *self = scan;
+        Some(if all_strings == 0 { Text::None } else { Text::Plain })
     }
 
-    /// Scans any blocks, and tells whether they touch a string. `None` at a hard byte.
+    /// Scans any blocks. `None` at a hard byte.
     #[inline(always)]
-    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<bool> {
+    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<()> {
         let mut after_escape = u64::from(self.is_after_escape(bytes));
-        let mut all_strings = self.in_string;
         for block in blocks {
             let block = Block::new(self.simd, block);
             let (quotes, semicolons, equals) = (block.equal(b'\''), block.equal(b';'), block.equal(b'='));
@@ -208,10 +222,29 @@ impl<S: Simd> Scan<S> {
                 hard |= shifted(bytes, self.at, suspects);
             }
             after_escape = escapes >> 63;
-            all_strings |= strings;
             self.take(semicolons, equals & !strings, hard, found).then_some(())?;
         }
-        Some(all_strings != 0)
+        Some(())
+    }
+
+    /// Scans a strip in the fastest way that it allows, and tells what to expect of the next. `None` at a hard byte.
+    #[inline(always)]
+    fn strip(
+        &mut self,
+        bytes: &[u8],
+        blocks: &[[u8; 64]],
+        expected: Text,
+        found: &mut Found,
+    ) -> Option<Text> {
+        let rest = if expected == Text::None { self.without_text(blocks, found)? } else { blocks };
+        let next = match expected {
+            _ if rest.is_empty() => return Some(Text::None),
+            Text::Escaped(more) => more.checked_sub(1).map_or(Text::Plain, Text::Escaped),
+            _ if let Some(next) = self.with_plain_text(bytes, rest, found) => return Some(next),
+            _ => Text::Escaped(7),
+        };
+        self.with_text(bytes, rest, found)?;
+        Some(next)
     }
 }
 
@@ -221,23 +254,13 @@ fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Opt
     let mut last = [[b' '; 64]];
     last[0][..tail.len()].copy_from_slice(tail);
     let (known, mut found, mut last) = (ends.len(), [End(0); FOUND + 2], Some(&last[..]));
-    let (mut scan, mut has_text) =
-        (Scan { simd, at: start, in_string: 0, in_record: false, count: 0 }, false);
+    let mut scan = Scan { simd, at: start, in_string: 0, in_record: 0, count: 0 };
+    let mut expected = Text::None;
     let is_hard = loop {
         let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
         let Some(strip) = strip else { break false };
-        // Text is expected until a whole strip has none: a branch that cannot be foreseen costs more than it saves.
-        let Some(rest) = (if has_text { Some(strip) } else { scan.without_text(strip, &mut found) }) else {
-            break true;
-        };
-        if !rest.is_empty() {
-            let had_text = match scan.with_plain_text(bytes, rest, &mut found) {
-                None => scan.with_text(bytes, rest, &mut found),
-                plain => plain,
-            };
-            let Some(had_text) = had_text else { break true };
-            has_text = had_text;
-        }
+        let Some(next) = scan.strip(bytes, strip, expected, &mut found) else { break true };
+        expected = next;
         if scan.count > FOUND / 2 {
             ends.extend_from_slice(&found[..std::mem::take(&mut scan.count)]);
         }
