@@ -1,7 +1,8 @@
 """The standard property and quantity sets, from buildingSMART's templates."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from rust import literal, slice_of
@@ -52,11 +53,29 @@ def data_types(template: list[str]) -> str:
     return " ".join(t.strip("'").upper() for t in template[5:7] if t.startswith("'Ifc"))
 
 
-def property_row(owner: str, template: list[str], bodies: dict[str, str], is_ifc4: bool) -> str:
+@dataclass
+class Property:
+    name: str
+    form: str
+    data_types: str = ""
+    values: str = ""
+
+
+def packed(properties: Iterable[Property]) -> str:
+    """The texts of a set's properties as one literal, and then the form of each with the lengths of its texts."""
+    texts, rows = "", []
+    for own in properties:
+        lengths = ", ".join(str(len(text.encode())) for text in (own.name, own.data_types, own.values))
+        texts += own.name + own.data_types + own.values
+        rows.append(f"q(F::{own.form}, [{lengths}])")
+    return f"{literal(texts)}, {slice_of(rows)}"
+
+
+def property_row(owner: str, template: list[str], bodies: dict[str, str], is_ifc4: bool) -> Property:
     name = template[2][1:-1]
     if right := next((right for wrong, right in MISNAMED.items() if name.startswith(wrong)), None):
         # The template has lost its name, so all its fields are out of place.
-        return f'q("{right}", F::Single, "", "")'
+        return Property(right, "Single")
     form = template[4][3:-1].removesuffix("VALUE").capitalize() if len(template) >= 12 else "Complex"
     form = form if template[4] != "$" else "Unstated"
     enumeration = bodies.get(template[7], "") if form == "Enumerated" else ""
@@ -67,7 +86,7 @@ def property_row(owner: str, template: list[str], bodies: dict[str, str], is_ifc
         values = (WRONG_IN_IFC4.get(key, "").split() or values) + MORE_IN_IFC4.get(key, "").split()
     if is_ifc4 and enumeration and enumeration.split("'")[1] in MIXED_CASE_IN_IFC4:
         form = "EnumeratedInAnyCase"
-    return f"q({literal(name)}, F::{form}, {literal(data_types(template))}, {literal('|'.join(values))})"
+    return Property(name, form, data_types(template), "|".join(values))
 
 
 def narrowed(name: str, written: str, release: str, predefined_types: PredefinedTypes) -> Iterator[str]:
@@ -99,13 +118,11 @@ def property_sets(path: Path, predefined_types: PredefinedTypes) -> Iterator[str
         name = record[2].strip("'")
         applicable = sorted(set(narrowed(name, record[5], release, predefined_types)))
         members = (STEP_TOKEN.findall(bodies[key]) for key in re.findall(r"#\d+", record[6]))
-        properties = slice_of(
-            property_row(name, member, bodies, release == "IFC4_ADD2") for member in members
-        )
+        properties = packed(property_row(name, member, bodies, release == "IFC4_ADD2") for member in members)
         holders = "Any" if release == "IFC2X3" else HOLDERS.get(record[4][:-1].partition("_")[2], "Any")
         rows[name] = f"H::{holders}, {literal(','.join(applicable))}, {properties}"
     if release == "IFC2X3":
         typed = [(n, "IFCLENGTHMEASURE") for n in VOID_LENGTHS] + [(n, "IFCLABEL") for n in VOID_LABELS]
-        properties = slice_of(f'q("{name}", F::Single, "{kind}", "")' for name, kind in typed)
+        properties = packed(Property(name, "Single", kind) for name, kind in typed)
         rows["Pset_ProvisionForVoid"] = f'H::Any, "IFCBUILDINGELEMENTPROXY", {properties}'
     return (f"p({literal(name)}, {row})" for name, row in sorted(rows.items()))

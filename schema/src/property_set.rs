@@ -8,11 +8,33 @@ pub struct PropertySet {
     #[expect(missing_docs)]
     pub holders: Holders,
     pub(crate) applicable: &'static str,
-    #[expect(missing_docs)]
-    pub properties: &'static [Property],
+    /// Those of all members, end to end. A pointer to each would have to be fixed whenever the program starts.
+    pub(crate) texts: &'static str,
+    pub(crate) members: &'static [Member],
+}
+
+/// A [`Property`], with the lengths of its three texts.
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub form: Form,
+    pub lengths: [u16; 3],
 }
 
 impl PropertySet {
+    #[expect(missing_docs)]
+    #[inline]
+    pub fn properties(&self) -> impl Iterator<Item = Property> + Clone + use<> {
+        let (texts, mut end) = (self.texts, 0);
+        self.members.iter().map(move |&Member { form, lengths }| {
+            let [name, data_types, values] = lengths.map(|length| {
+                let start = end;
+                end += usize::from(length);
+                texts.get(start..end).unwrap_or_default()
+            });
+            Property { name, form, data_types, values }
+        })
+    }
+
     /// Each class that it is for, in upper case, and the predefined type if it demands one.
     pub fn applicable(&self) -> impl Iterator<Item = (&'static str, Option<&'static str>)> + Clone + use<> {
         let entries = self.applicable.split(',').filter(|entry| !entry.is_empty());
@@ -38,7 +60,7 @@ pub enum Holders {
 }
 
 /// A property or a quantity of a standard set.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Property {
     #[expect(missing_docs)]
     pub name: &'static str,

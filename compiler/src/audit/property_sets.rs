@@ -76,7 +76,7 @@ impl Audit<'_> {
         span: &Span,
     ) {
         let set_name = found[0].1.name;
-        let members = || found.iter().flat_map(|(_, set)| set.properties);
+        let members = || found.iter().flat_map(|(_, set)| set.properties());
         let matcher = Matcher::new(&name.constraint);
         let matching: Vec<_> = members().filter(|property| matcher.matches(property.name)).collect();
         let types = || matching.iter().flat_map(|property| property.data_types.split(' '));

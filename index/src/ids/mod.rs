@@ -58,11 +58,10 @@ impl IdBatch {
         self.closed.iter().chain(&self.open).copied().filter(|(_, bits)| *bits != 0)
     }
 
-    fn into_words(mut self) -> Words {
-        self.closed.extend(self.open);
-        self.closed.retain(|(_, bits)| *bits != 0);
-        self.closed.shrink_to_fit();
-        self.closed
+    fn into_words(self) -> Words {
+        let mut words = Vec::with_capacity(self.words().count());
+        words.extend(self.words());
+        words
     }
 
     pub fn clear(&mut self) {

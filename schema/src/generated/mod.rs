@@ -2,9 +2,8 @@
 
 use crate::Kind::*;
 use crate::draft::{Changes, Difference, DraftClass};
-use crate::{
-    Alias, Attribute, Class, DataType, Form as F, Holders as H, Kind, Property, PropertySet, Release, Rename,
-};
+use crate::property_set::Member;
+use crate::{Alias, Attribute, Class, DataType, Form as F, Holders as H, Kind, PropertySet, Release, Rename};
 
 #[rustfmt::skip]
 #[expect(missing_docs)]
@@ -47,12 +46,12 @@ const fn t(name: Str, kind: Kind, unit_type: Str, values: Str) -> DataType {
     DataType { name, kind, unit_type, values }
 }
 
-const fn p(name: Str, holders: H, applicable: Str, properties: &'static [Property]) -> PropertySet {
-    PropertySet { name, holders, applicable, properties }
+const fn p(name: Str, holders: H, applicable: Str, texts: Str, members: &'static [Member]) -> PropertySet {
+    PropertySet { name, holders, applicable, texts, members }
 }
 
-const fn q(name: Str, form: F, data_types: Str, values: Str) -> Property {
-    Property { name, form, data_types, values }
+const fn q(form: F, lengths: [u16; 3]) -> Member {
+    Member { form, lengths }
 }
 
 const fn m(name: Str, occurrence: Str, type_class: Str) -> Alias {

@@ -101,13 +101,13 @@ fn expect_member(
     verdict: &mut Verdict,
     [set, member]: [Node<'_>; 2],
     standard: &'static PropertySet,
-) -> Option<&'static Property> {
+) -> Option<Property> {
     let name = member.get("Name").text().unwrap_or_default();
-    let Some(due) = standard.properties.iter().find(|known| known.name == name) else {
+    let Some(due) = standard.properties().find(|known| known.name == name) else {
         let (found, name) = (format!("{} in {}", quoted(name), standard.name), name.to_owned());
         verdict
             .fail(set, &MEMBER, found)
-            .near_miss(move || closest(&name, standard.properties.iter().map(|known| known.name)));
+            .near_miss(move || closest(&name, standard.properties().map(|known| known.name)));
         return None;
     };
     if let Some(class) = due.form.class().filter(|class| !member.is(class)) {
