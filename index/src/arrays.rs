@@ -57,9 +57,28 @@ impl Packed {
         }
     }
 
+    /// The first position in a range of ascending integers whose own is not less than `key`.
+    pub(crate) fn partition_point(&self, range: Range<u32>, key: u32) -> u32 {
+        match self.0.split_first_chunk::<8>() {
+            // Any long list of rows has this width.
+            Some(([4, ..], bytes))
+                if let Some(own) = bytes.as_chunks().0.get(range.start as usize..range.end as usize) =>
+            {
+                range.start + own.partition_point(|&own| u32::from_le_bytes(own) < key) as u32
+            }
+            _ => partition_point(range, |position| self.get(position) < key.into()),
+        }
+    }
+
     /// Reads the array as the ends of consecutive ranges.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn range(&self, position: u32) -> Range<u64> {
+        if let Some(([4, ..], bytes)) = self.0.split_first_chunk::<8>()
+            && let Some(&[start, end]) =
+                bytes.as_chunks().0.get((position as usize).wrapping_sub(1)..).and_then(<[_]>::first_chunk)
+        {
+            return u32::from_le_bytes(start).into()..u32::from_le_bytes(end).into();
+        }
         position.checked_sub(1).map_or(0, |before| self.get(before))..self.get(position)
     }
 }
@@ -92,7 +111,7 @@ impl Blobs {
         self.ends.count()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, position: u32) -> &[u8] {
         let range = self.ends.range(position);
         self.data.get(range.start as usize..range.end as usize).unwrap_or_default()
@@ -213,10 +232,6 @@ impl Numbers {
         [self.low, self.high]
     }
 
-    pub fn shrink(&mut self) {
-        self.low.shrink_to_fit();
-    }
-
     pub fn pack(&self) -> Packed {
         if self.high.is_empty() {
             Packed::new(&self.low)
@@ -285,11 +300,6 @@ impl BlobsBuilder {
         whole
     }
 
-    pub fn shrink(&mut self) {
-        self.ends.shrink();
-        self.data.shrink_to_fit();
-    }
-
     pub fn count(&self) -> u32 {
         self.ends.len() as u32
     }
@@ -320,5 +330,47 @@ impl BlobsBuilder {
 
     pub fn finish(self) -> Blobs {
         Blobs { ends: self.ends.pack(), data: self.data.into() }
+    }
+}
+
+/// An array that is being filled.
+pub(crate) trait Growing {
+    /// Makes room for so many times what it has, if that is much.
+    fn expect(&mut self, times: usize);
+    fn shrink(&mut self);
+}
+
+impl<T> Growing for Vec<T> {
+    fn expect(&mut self, times: usize) {
+        if size_of_val(&self[..]) * times >= 64 << 10 {
+            // It is only a guess, so it may fail.
+            _ = self.try_reserve_exact(self.len() * times.saturating_sub(1));
+        }
+    }
+
+    fn shrink(&mut self) {
+        self.shrink_to_fit();
+    }
+}
+
+impl Growing for Numbers {
+    fn expect(&mut self, times: usize) {
+        self.low.expect(times);
+    }
+
+    fn shrink(&mut self) {
+        self.low.shrink();
+    }
+}
+
+impl Growing for BlobsBuilder {
+    fn expect(&mut self, times: usize) {
+        self.ends.expect(times);
+        self.data.expect(times);
+    }
+
+    fn shrink(&mut self) {
+        self.ends.shrink();
+        self.data.shrink();
     }
 }

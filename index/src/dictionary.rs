@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
-use crate::arrays::{BlobsBuilder, Lots};
+use crate::arrays::{BlobsBuilder, Growing, Lots};
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
@@ -61,9 +61,8 @@ impl Dictionary {
     }
 
     /// Keeps the entries alone. Nothing may be looked up afterwards.
-    pub fn shrink(&mut self) {
+    pub fn close(&mut self) {
         self.table = HashTable::new();
-        self.entries.shrink();
     }
 }
 

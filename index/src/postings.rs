@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use roaring::RoaringBitmap;
 
-use crate::arrays::{Blobs, BlobsBuilder, Packed, partition_point};
+use crate::arrays::{Blobs, BlobsBuilder, Packed};
 use crate::gather::{Gather, set_of};
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
@@ -48,38 +48,38 @@ impl Postings {
         })
     }
 
-    /// A key's position, if the keys from `near` up to it are consecutive.
-    #[inline]
-    fn guess(&self, key: u32, near: u32) -> Option<u32> {
-        let guess = near.wrapping_add(key.wrapping_sub(self.keys.get(near) as u32));
-        (self.keys.get(guess) == u64::from(key)).then_some(guess)
-    }
-
     /// `near` is where the last key was. Keys are mostly asked for in order, so the search widens from there.
+    #[inline(always)]
     fn list(&self, key: u32, near: &mut u32) -> List<'_> {
-        let is_before = |position| self.keys.get(position) < key.into();
-        let position = match self.keys.count() {
+        let (count, at_near) = (self.keys.count(), self.keys.get(*near) as u32);
+        // Where it is if the keys from `near` up to it are consecutive.
+        let guess = near.wrapping_add(key.wrapping_sub(at_near));
+        let position = match count {
             0 => Some(key),
-            count if let Some(guess) = self.guess(key, *near).filter(|&guess| guess < count) => {
+            _ if guess < count && self.keys.get(guess) == u64::from(key) => {
                 *near = guess;
                 Some(guess)
             }
-            count => {
-                let (mut range, mut stride) = (0..count, 2u32);
-                while *near > 0 && *near < count && is_before(*near) {
-                    (range.start, *near, stride) =
-                        (*near, near.saturating_add(stride), stride.saturating_mul(2));
-                    range.end = count.min(*near);
-                }
-                *near = partition_point(range, is_before);
-                Some(*near).filter(|&position| position < count && self.keys.get(position) == u64::from(key))
-            }
+            _ => self.search(key, near),
         };
         match position.and_then(|position| self.lists.get(position).split_first()) {
             Some((&PLAIN, bytes)) => List::Plain(bytes.as_chunks().0),
             Some((_, bytes)) => List::Roaring(bytes),
             None => List::Plain(&[]),
         }
+    }
+
+    #[inline(never)]
+    fn search(&self, key: u32, near: &mut u32) -> Option<u32> {
+        let is_before = |position| self.keys.get(position) < key.into();
+        let count = self.keys.count();
+        let (mut range, mut stride) = (0..count, 2u32);
+        while *near > 0 && *near < count && is_before(*near) {
+            (range.start, *near, stride) = (*near, near.saturating_add(stride), stride.saturating_mul(2));
+            range.end = count.min(*near);
+        }
+        *near = self.keys.partition_point(range, key);
+        Some(*near).filter(|&position| position < count && self.keys.get(position) == u64::from(key))
     }
 
     /// Calls `visit` with each member of a key's list.

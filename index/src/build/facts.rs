@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Context;
 use super::property_value::Decoder;
 use super::sets::{Members, Property, Sets};
-use crate::arrays::{BlobsBuilder, Lots, Packed};
+use crate::arrays::{BlobsBuilder, Growing, Lots, Packed};
 use crate::cpu::largest_first;
 use crate::dictionary::Dictionary;
 use crate::index::{Named, Properties};
@@ -116,7 +116,10 @@ fn by_value(
     for facts in columns.iter_mut().flat_map(|(_, shares)| shares).flat_map(|share| share.chunks_mut(32)) {
         // The items of one name lie far apart. Touched together, they come from memory side by side.
         let new = facts.iter().map(item_of).filter(|&item| codes[item as usize].load(Relaxed) == 0);
-        std::hint::black_box(new.fold(0, |all, item| all ^ items.get(item).last().unwrap_or(&0)));
+        let keys = new.map(|item| items.get(item));
+        std::hint::black_box(
+            keys.fold(0, |all, key| all ^ key.first().unwrap_or(&0) ^ key.last().unwrap_or(&0)),
+        );
         for fact in facts {
             let item = item_of(fact);
             let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
@@ -129,7 +132,8 @@ fn by_value(
             *fact = pair(code, *fact as u32);
         }
     }
-    distinct.shrink();
+    distinct.close();
+    distinct.entries.shrink();
     let columns = columns.into_par_iter().map(|(key, shares)| (key, PostingsBuilder::from_shares(shares)));
     (distinct.entries, columns.collect())
 }

@@ -39,8 +39,10 @@ impl<'a> Columns<'a> {
     }
 }
 
-fn effective<'a>(index: &'a Index, columns: Columns<'a>, row: Row) -> Names<'a> {
-    let of_type = index.type_of(row).and_then(|row| Some(Columns::of(index.table(row)?).own_type(row)));
+/// `all` are the columns of each table.
+fn effective<'a>(index: &Index, all: &[Columns<'a>], columns: Columns<'a>, row: Row) -> Names<'a> {
+    let table_of = |row| all.get(index.tables.partition_point(|table| table.rows.end <= row));
+    let of_type = index.type_of(row).and_then(|row| Some(table_of(row)?.own_type(row)));
     match of_type.transpose()? {
         Some([Some("USERDEFINED"), None]) => Ok([Some("USERDEFINED"), columns.own_type(row)?[1]]),
         Some(names @ [Some(word), _]) if word != "NOTDEFINED" => Ok(names),
@@ -51,8 +53,8 @@ fn effective<'a>(index: &'a Index, columns: Columns<'a>, row: Row) -> Names<'a> 
 /// Fills in the predefined types of an index that is otherwise complete, and the doubts about them.
 pub(crate) fn add(index: &mut Index) {
     let [mut rows, mut unknown]: [BTreeMap<&str, Vec<Row>>; 2] = Default::default();
-    for table in &index.tables {
-        let columns = Columns::of(table);
+    let all: Vec<_> = index.tables.iter().map(Columns::of).collect();
+    for (table, &columns) in index.tables.iter().zip(&all) {
         if columns.predefined.is_none() && table.rows.start >= index.type_of.count() {
             continue;
         }
@@ -63,7 +65,7 @@ pub(crate) fn add(index: &mut Index) {
         while start < table.rows.end {
             let first = key(start);
             let end = (start + 1..table.rows.end).find(|&row| key(row) != first).unwrap_or(table.rows.end);
-            match effective(index, columns, start) {
+            match effective(index, &all, columns, start) {
                 Ok([word, custom]) => {
                     for name in [word, custom.filter(|_| custom != word)].into_iter().flatten() {
                         rows.entry(name).or_default().extend(start..end);

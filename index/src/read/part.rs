@@ -4,7 +4,7 @@
 use idsieve_schema::ClassId;
 
 use super::roles::Link;
-use crate::arrays::{BlobsBuilder, Numbers};
+use crate::arrays::{BlobsBuilder, Growing, Numbers};
 use crate::dictionary::Dictionary;
 
 /// The key of an attribute whose record does not fit its class.
@@ -123,31 +123,43 @@ pub(crate) struct RawProperties {
 /// Units, materials and classifications, as text.
 #[derive(Default)]
 pub(crate) struct RawResources {
-    pub records: Vec<(u64, ClassId)>,
+    pub ids: Numbers,
+    /// The class of each, and the position of its first parameter.
+    pub records: Vec<(ClassId, u32)>,
     /// One for each attribute of each record's class.
     pub params: BlobsBuilder,
 }
 
 impl Part {
+    /// Makes room for so many times what it has. Arrays that grow step by step are copied each time.
+    pub fn expect(&mut self, times: usize) {
+        self.each_array(&mut |array| array.expect(times));
+    }
+
     /// Gives back what was only needed for adding more.
     pub fn shrink(&mut self) {
+        let columns = self.tables.iter_mut().flat_map(|(_, table)| &mut table.columns);
+        let names = [&mut self.properties.names, &mut self.properties.set_names];
+        columns.map(|column| &mut column.values).chain(names).for_each(Dictionary::close);
+        self.each_array(&mut |array| array.shrink());
+    }
+
+    fn each_array(&mut self, visit: &mut dyn FnMut(&mut dyn Growing)) {
         for (_, table) in &mut self.tables {
-            table.ids.shrink();
-            for column in &mut table.columns {
-                column.values.shrink();
-                column.codes.shrink_to_fit();
-                column.targets.shrink_to_fit();
+            visit(&mut table.ids);
+            for RawColumn { values, codes, targets, .. } in &mut table.columns {
+                [&mut values.entries as &mut dyn Growing, codes, targets].into_iter().for_each(&mut *visit);
             }
         }
-        let RawProperties {
-            names, set_names, item_names, items, ids, set_ids, members, values, sets, ..
-        } = &mut self.properties;
-        [names, set_names].into_iter().for_each(Dictionary::shrink);
-        [item_names, items].into_iter().for_each(Vec::shrink_to_fit);
-        let links = self.links.iter_mut().flat_map(|links| [&mut links.from, &mut links.to]);
-        links.chain([ids, set_ids, members]).for_each(Numbers::shrink);
-        [values, &mut self.resources.params].into_iter().for_each(BlobsBuilder::shrink);
-        sets.shrink_to_fit();
-        self.resources.records.shrink_to_fit();
+        for Links { from, to } in &mut self.links {
+            visit(from);
+            visit(to);
+        }
+        let RawProperties { item_names, items, ids, set_ids, members, values, sets, .. } =
+            &mut self.properties;
+        let RawResources { ids: resources, records, params } = &mut self.resources;
+        let all: [&mut dyn Growing; _] =
+            [item_names, items, ids, set_ids, members, values, sets, resources, records, params];
+        all.into_iter().for_each(visit);
     }
 }

@@ -143,7 +143,7 @@ impl<'a> Pipeline<'a, '_> {
         // Segments shrink towards the end, so that the threads finish together, but each part has its cost.
         let (start, block) = (supply.next, self.walking.block as u64);
         let left = self.size.map_or(u64::MAX, |size| size.saturating_sub(start));
-        let fewest = (start / block / (64 * self.threads)).clamp(1, self.most_blocks.min(8));
+        let fewest = (start / block / (64 * self.threads)).clamp(1, self.most_blocks.min(4));
         let wanted = block * (left / block / (2 * self.threads)).clamp(fewest, self.most_blocks);
         let (bytes, length) = match &mut supply.source {
             Source::File(file) => (Bytes::InFile(file), wanted.min(left)),

@@ -2,19 +2,21 @@
 
 use std::borrow::Cow;
 
-use idsieve_schema::{ClassId, ClassSet};
+use idsieve_schema::{ClassId, ClassSet, Release};
 
 use super::layout::Layout;
 use super::part::RawResources;
-use crate::arrays::BlobsBuilder;
+use super::roles::Meaning;
+use crate::arrays::{BlobsBuilder, Numbers, starts};
 use crate::ids::IdMap;
 use crate::step::params::Param;
+use crate::step::text::decode;
 
 pub(crate) struct Resources<'a> {
     layout: &'a Layout,
-    /// Each with the position of its first parameter.
-    records: Vec<(u64, ClassId, u32)>,
-    params: BlobsBuilder,
+    parts: Vec<RawResources>,
+    /// By part: the position of its first record.
+    firsts: Vec<u32>,
     positions: IdMap,
 }
 
@@ -22,51 +24,65 @@ pub(crate) struct Resources<'a> {
 pub(crate) struct Resource<'a> {
     pub id: u64,
     pub class: ClassId,
+    release: Release,
     first_param: u32,
-    all: &'a Resources<'a>,
+    meaning: &'static Meaning,
+    params: &'a BlobsBuilder,
 }
 
 impl<'a> Resources<'a> {
     pub fn new(layout: &'a Layout, parts: Vec<RawResources>) -> Self {
-        let (mut records, mut next) =
-            (Vec::with_capacity(parts.iter().map(|part| part.records.len()).sum()), 0);
-        for &(id, class) in parts.iter().flat_map(|part| &part.records) {
-            records.push((id, class, next));
-            next += layout.classes[class.index()].meaning.attributes.len() as u32;
+        let ids: Vec<&Numbers> = parts.iter().map(|part| &part.ids).collect();
+        Self {
+            layout,
+            firsts: starts(ids.iter().map(|ids| ids.len())),
+            positions: IdMap::of_all(&ids),
+            parts,
         }
-        let params = BlobsBuilder::concat(parts.into_iter().map(|part| part.params).collect());
-        Self { layout, positions: IdMap::new(records.iter().map(|record| record.0)), records, params }
     }
 
-    fn resource(&self, &(id, class, first_param): &(u64, ClassId, u32)) -> Resource<'_> {
-        Resource { id, class, first_param, all: self }
+    fn resource<'p>(&self, part: &'p RawResources, at: usize) -> Resource<'p> {
+        let ((class, first_param), Layout { release, classes, .. }) = (part.records[at], self.layout);
+        let meaning = classes[class.index()].meaning;
+        Resource {
+            id: part.ids.get(at),
+            class,
+            release: *release,
+            first_param,
+            meaning,
+            params: &part.params,
+        }
     }
 
     pub fn get(&self, id: u64) -> Option<Resource<'_>> {
-        self.positions.get(id).map(|position| self.resource(&self.records[position as usize]))
+        let position = self.positions.get(id)?;
+        let part = self.firsts.partition_point(|&first| first <= position) - 1;
+        Some(self.resource(&self.parts[part], (position - self.firsts[part]) as usize))
     }
 
     /// The records of the named classes and their subclasses, in file order.
     pub fn of(&self, classes: &[&str]) -> Vec<Resource<'_>> {
         let classes: ClassSet = self.layout.release.subtypes(classes);
-        self.records
-            .iter()
-            .filter(|record| classes.contains(record.1))
-            .map(|record| self.resource(record))
-            .collect()
+        let records = self.parts.iter().flat_map(|part| &part.records);
+        let mut all = Vec::with_capacity(records.filter(|(class, _)| classes.contains(*class)).count());
+        for part in &self.parts {
+            let own = (0..part.records.len()).filter(|&at| classes.contains(part.records[at].0));
+            all.extend(own.map(|at| self.resource(part, at)));
+        }
+        all
     }
 }
 
 impl<'a> Resource<'a> {
     pub fn is_a(&self, class: &str) -> bool {
-        self.all.layout.release.is_a(self.class, class)
+        self.release.is_a(self.class, class)
     }
 
     /// An attribute as the file has it; null where the class lacks it.
-    #[inline]
+    #[inline(always)]
     pub fn raw(&self, attribute: &str) -> &'a [u8] {
-        let position = self.all.layout.classes[self.class.index()].meaning.position(attribute);
-        position.map_or(b"$", |position| self.all.params.get(self.first_param + position as u32))
+        let position = self.meaning.position(attribute);
+        position.map_or(b"$", |position| self.params.get(self.first_param + position as u32))
     }
 
     #[inline]
@@ -80,6 +96,10 @@ impl<'a> Resource<'a> {
     /// The text of an attribute; empty where it has none.
     #[inline]
     pub fn text(&self, attribute: &str) -> Cow<'a, str> {
-        self.get(attribute).text().unwrap_or_default()
+        match self.raw(attribute) {
+            b"$" => Cow::default(),
+            [b'\'', text @ .., b'\''] => decode(text),
+            raw => Param::of(raw).text().unwrap_or_default(),
+        }
     }
 }

@@ -203,12 +203,19 @@ const MENTIONS: [(&[&str], &[&str], Target); 17] = [
 #[derive(Default)]
 pub(crate) struct Meaning {
     pub attributes: Vec<&'static Attribute>,
+    /// The [`name_bit`] of each, which rules out most other names at once.
+    name_bits: u64,
     /// The attribute that leads to the unit of the record's own measures.
     pub own_unit: Option<usize>,
     pub links: Vec<Linking>,
     /// Positions of attributes, and what their references lead to.
     pub mentions: Vec<(usize, Target)>,
     pub role: Role,
+}
+
+#[inline(always)]
+fn name_bit(name: &str) -> u64 {
+    1 << ((name.len() * 5 + usize::from(name.bytes().next().unwrap_or(0))) % 64)
 }
 
 /// The meaning of every class of a release.
@@ -231,8 +238,11 @@ impl Roles {
 }
 
 impl Meaning {
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, attribute: &str) -> Option<usize> {
+        if self.name_bits & name_bit(attribute) == 0 {
+            return None;
+        }
         self.attributes.iter().position(|candidate| candidate.name == attribute)
     }
 
@@ -245,7 +255,9 @@ impl Meaning {
     fn of(release: Release, class: ClassId) -> Self {
         let ancestry: Vec<&str> = release.ancestry(class).map(|class| release.class(class).upper).collect();
         let is_a = |names: &[&str]| names.iter().any(|name| ancestry.contains(name));
-        let mut meaning = Self { attributes: release.attributes(class), ..Self::default() };
+        let attributes = release.attributes(class);
+        let name_bits = attributes.iter().fold(0, |all, own| all | name_bit(own.name));
+        let mut meaning = Self { attributes, name_bits, ..Self::default() };
         meaning.own_unit =
             meaning.position(if is_a(&["IFCPHYSICALSIMPLEQUANTITY"]) { "Unit" } else { "TargetCRS" });
 

@@ -12,6 +12,9 @@ use crate::ids::IdSet;
 use crate::step::split::{guess_start, inert_length};
 use crate::{Error, Scanner};
 
+/// The first of so many equal stretches of a segment tells how much room the rest needs.
+const SAMPLE: usize = 16;
+
 pub(super) enum Bytes<'a> {
     /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
     InFile(&'a Handle),
@@ -76,7 +79,11 @@ impl<'a> Segment<'a> {
     pub fn walk(&mut self, walking: Walking<'_>, scratch: &mut Scratch) -> Result<(), Error> {
         let mut walker = Walker::new(walking.layout, walking.scanner, std::mem::take(scratch));
         let mut stage = Stage::Searching;
-        for offset in self.range.clone().step_by(walking.block) {
+        let sampled = (self.range.end - self.range.start) as usize / walking.block / SAMPLE;
+        for (number, offset) in self.range.clone().step_by(walking.block).enumerate() {
+            if number == sampled {
+                walker.collector.expect(SAMPLE + SAMPLE / 8);
+            }
             let length = (self.range.end - offset).min(walking.block as u64) as usize;
             walker.end = walking.makes_directory.then_some(offset + length as u64);
             let block = walker.room(length);

@@ -106,9 +106,12 @@ impl<'a> Walker<'a> {
     /// Makes room for more bytes after the carry, which the caller fills.
     pub fn room(&mut self, length: usize) -> &mut [u8] {
         let (buffer, kept) = (&mut self.scratch.buffer, self.open.len());
-        if buffer.len() < ALIGNMENT + kept + length {
-            buffer.resize(ALIGNMENT + kept + length, 0);
+        let needed = ALIGNMENT + kept + length;
+        if buffer.capacity() < needed {
+            // Doubling would waste a block for the sake of a short carry.
+            buffer.reserve_exact(needed + needed / 4 - buffer.len());
         }
+        buffer.resize(needed.max(buffer.len()), 0);
         // A long record is not moved for every block.
         let stays = self.open.start < ALIGNMENT && kept > length;
         let start = if stays { self.open.start } else { padding(buffer, kept) };

@@ -62,6 +62,11 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// Tells that about so many times the records so far will come in all.
+    pub fn expect(&mut self, times: usize) {
+        self.part.expect(times);
+    }
+
     /// `defined` are the ids that are known to have a record.
     pub fn finish(mut self, defined: &IdSet) -> Harvest {
         self.part.shrink();
@@ -143,7 +148,8 @@ impl<'a> Collector<'a> {
             Role::Enumeration if record.references(2).is_empty() => {}
             Role::Unit | Role::Material | Role::Classification | Role::Enumeration => {
                 let resources = &mut self.part.resources;
-                resources.records.push((record.id, record.class));
+                resources.ids.push(record.id);
+                resources.records.push((record.class, resources.params.count()));
                 (0..class.meaning.attributes.len()).for_each(|at| _ = resources.params.push(record.raw(at)));
             }
             Role::Property => self.property(record, &[&form(record.class), record.raw_from(2)]),
