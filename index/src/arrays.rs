@@ -97,6 +97,11 @@ pub(crate) fn starts(lengths: impl Iterator<Item = usize>) -> Vec<u32> {
     lengths.scan(0, |start, length| Some(std::mem::replace(start, *start + length as u32))).collect()
 }
 
+/// Cuts an array into consecutive shares, for threads to fill.
+pub(crate) fn shares<T>(mut all: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.filter_map(|length| all.split_off_mut(..length)).collect()
+}
+
 /// Byte strings laid end to end.
 #[derive(Clone, Default)]
 pub struct Blobs {
@@ -287,15 +292,15 @@ impl BlobsBuilder {
         let (count, bytes) =
             all.iter().fold((0, 0), |(count, bytes), one| (count + one.count(), bytes + one.data.len()));
         let mut whole = Self { data: vec![0; bytes], ..Self::with_capacity(count, 0) };
-        let (mut rest, mut places) = (&mut whole.data[..], Vec::new());
+        let mut start = 0;
         for one in &all {
-            let start = (bytes - rest.len()) as u64;
             match u32::try_from(bytes) {
                 Ok(_) => whole.ends.low.extend(one.ends.low.iter().map(|end| start as u32 + end)),
                 Err(_) => one.ends.iter().for_each(|end| whole.ends.push(start + end)),
             }
-            places.extend(rest.split_off_mut(..one.data.len()));
+            start += one.data.len() as u64;
         }
+        let places = shares(&mut whole.data, all.iter().map(|one| one.data.len()));
         all.into_par_iter().zip(places).for_each(|(one, place)| place.copy_from_slice(&one.data));
         whole
     }
@@ -315,7 +320,7 @@ impl BlobsBuilder {
         self.ends.iter().map(move |end| &self.data[std::mem::replace(&mut start, end as usize)..end as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, blob: &[u8]) -> u32 {
         self.data.extend_from_slice(blob);
         self.close()

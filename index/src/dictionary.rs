@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
-use crate::arrays::{BlobsBuilder, Growing, Lots};
+use crate::arrays::{BlobsBuilder, Growing, Lots, shares};
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
@@ -35,7 +35,7 @@ fn is_equal(a: &[u8], b: &[u8]) -> bool {
 
 impl Dictionary {
     /// For keys that often repeat the one before.
-    #[inline]
+    #[inline(always)]
     pub fn code(&mut self, key: &[u8]) -> u32 {
         if self.table.is_empty() || !is_equal(self.entries.get(self.recent), key) {
             self.recent = self.look_up(key);
@@ -70,9 +70,8 @@ impl Dictionary {
 /// repeats, and the code of each string.
 pub(crate) fn merge(all: Lots) -> (Vec<BlobsBuilder>, Vec<u32>) {
     let hasher = DefaultHashBuilder::default();
-    let (mut hashed, mut places) = (vec![0u64; all.count() as usize], Vec::new());
-    let mut rest = &mut hashed[..];
-    places.extend(all.lots.iter().filter_map(|lot| rest.split_off_mut(..lot.count() as usize)));
+    let mut hashed = vec![0u64; all.count() as usize];
+    let places = shares(&mut hashed, all.lots.iter().map(|lot| lot.count() as usize));
     (places, &all.lots, &all.firsts).into_par_iter().for_each(|(places, lot, &first)| {
         for ((place, key), number) in places.iter_mut().zip(lot.iter()).zip(first..) {
             *place = hasher.hash_one(key) << 32 | u64::from(number);

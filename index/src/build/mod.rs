@@ -139,8 +139,13 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         ids.iter().for_each(|ids| all.append(ids));
         all.pack()
     };
-    let of_ids = || rayon::join(|| IdMap::of_all(&ids), packed);
-    let (((rows, instance_ids), resources), sets) = rayon::join(
+    let of_rows = || {
+        let classes: Vec<_> = placed.iter().map(|pieces| (pieces.class, pieces.rows.clone())).collect();
+        let rows = IdMap::of_all(&ids);
+        (Relevance::new(layout, &rows, &classes, &relation_links[Relation::Type as usize]), rows)
+    };
+    let of_ids = || rayon::join(of_rows, packed);
+    let ((((relevance, rows), instance_ids), resources), sets) = rayon::join(
         || rayon::join(of_ids, || Resources::new(layout, raw_resources)),
         || Sets::new(&gaps, raw_properties),
     );
@@ -159,8 +164,6 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         objects: rows_of(layout.roles.objects).next_back().map_or(0, |rows| rows.end),
         openings: &openings,
     };
-    let classes: Vec<_> = placed.iter().map(|pieces| (pieces.class, pieces.rows.clone())).collect();
-    let relevance = Relevance::new(context, &classes, &relation_links[Relation::Type as usize]);
     let tables =
         || placed.into_par_iter().with_max_len(1).map(|pieces| attributes::table(context, pieces)).collect();
     let of_objects = || {

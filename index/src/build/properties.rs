@@ -53,14 +53,12 @@ fn apply_overrides(
 fn doubt_owners(
     context: &Context<'_>,
     sets: &Sets,
-    links: &LinkList,
+    faulty: LinkList,
     owners: &[Vec<u64>],
     doubter: &mut Doubter<'_>,
 ) {
-    if owners.iter().map(Vec::len).sum::<usize>() < links.len() {
-        let is_set = |id, _| sets.positions.get(id).is_some();
-        doubter.add_links(&About::ANY_PROPERTY, "a property set", links.iter(), context.rows, is_set);
-    }
+    let is_set = |id, _| sets.positions.get(id).is_some();
+    doubter.add_links(&About::ANY_PROPERTY, "a property set", faulty.iter(), context.rows, is_set);
     for (set, row) in owners.iter().filter(|_| !sets.incomplete.is_empty()).flatten().map(|&pair| split(pair))
     {
         let Some(member) = sets.lost_member(set) else { continue };
@@ -96,7 +94,7 @@ pub(super) fn build(
     context: &Context<'_>,
     (mut sets, items): (Sets, Lots),
     links: LinkList,
-    relevance: Relevance<'_>,
+    relevance: Relevance,
 ) -> (Properties, Vec<Doubt>) {
     let (overrides, bundles) = (std::mem::take(&mut sets.overrides), std::mem::take(&mut sets.bundles));
     let bases = overrides
@@ -106,10 +104,9 @@ pub(super) fn build(
     for &(own, base) in &bases {
         sets.names[own as usize] = sets.names[base.unwrap_or(own) as usize];
     }
-    let mut owners = links.resolve_parts(&sets.positions, context.rows);
+    let (mut owners, faulty) = links.into_resolved(&sets.positions, context.rows);
     let (mut doubter, mut rare) = (Doubter::new(context.gaps), Facts::default());
-    doubt_owners(context, &sets, &links, &owners, &mut doubter);
-    drop(links);
+    doubt_owners(context, &sets, faulty, &owners, &mut doubter);
     if !bases.is_empty() {
         apply_overrides(&sets, &bases.into_iter().collect(), &mut owners, &mut rare);
     }
@@ -120,7 +117,8 @@ pub(super) fn build(
     }
 
     let owners = Owners::by_part(&sets, owners);
-    let keepers: Vec<u64> = sets.property_names.iter().map(|name| relevance.keepers(name)).collect();
+    let keepers: Vec<u64> =
+        sets.property_names.iter().map(|name| relevance.keepers(&context.layout.scope, name)).collect();
     let shared = |owners: &Owners| owners.iter().filter(|(_, rows)| rows.len() > FEW_OWNERS).count();
     let first_holders = starts(owners.par_iter().map(shared).collect::<Vec<_>>().into_iter());
     let parts = (std::mem::take(&mut sets.parts), owners, first_holders);

@@ -4,38 +4,39 @@ use std::ops::Range;
 
 use idsieve_schema::{ClassId, ClassSet, loose_name};
 
-use super::Context;
 use super::links::LinkList;
+use crate::ids::IdMap;
 use crate::index::Row;
+use crate::read::layout::Layout;
+use crate::scope::Scope;
 
 /// The group of the rows that keep every property.
 const KEEPS_ALL: u8 = 63;
 
 /// Classes are dealt into groups, so that a word holds a set of them. Two in one group only keep more than they need.
-pub(super) struct Relevance<'a> {
-    context: &'a Context<'a>,
+pub(super) struct Relevance {
     classes: Vec<ClassId>,
     /// By row.
     groups: Vec<u8>,
 }
 
-impl<'a> Relevance<'a> {
+impl Relevance {
     /// Types keep all, since any class may inherit from them, and so do the rows whose class is unknown.
-    pub fn new(context: &'a Context<'a>, tables: &[(ClassId, Range<Row>)], types: &LinkList) -> Self {
-        let mut relevance = Self { context, classes: Vec::new(), groups: Vec::new() };
-        if context.layout.scope.all_properties || context.layout.scope.property_names.is_empty() {
+    pub fn new(layout: &Layout, rows: &IdMap, tables: &[(ClassId, Range<Row>)], types: &LinkList) -> Self {
+        let mut relevance = Self { classes: Vec::new(), groups: Vec::new() };
+        if layout.scope.all_properties || layout.scope.property_names.is_empty() {
             return relevance;
         }
-        for (position, (class, rows)) in tables.iter().enumerate() {
-            let is_unknown = Some(*class) == context.layout.unread_class;
+        for (position, (class, own)) in tables.iter().enumerate() {
+            let is_unknown = Some(*class) == layout.unread_class;
             relevance.classes.push(*class);
-            relevance.groups.resize(rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
+            relevance.groups.resize(own.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
         }
         let mut last = None;
         for id in
             types.0.iter().flat_map(|links| links.from.iter()).filter(|&id| last.replace(id) != Some(id))
         {
-            context.rows.get(id).into_iter().for_each(|row| relevance.groups[row as usize] = KEEPS_ALL);
+            rows.get(id).into_iter().for_each(|row| relevance.groups[row as usize] = KEEPS_ALL);
         }
         relevance
     }
@@ -46,8 +47,8 @@ impl<'a> Relevance<'a> {
     }
 
     /// The groups that keep the properties of a name.
-    pub fn keepers(&self, name: &str) -> u64 {
-        let names = &self.context.layout.scope.property_names;
+    pub fn keepers(&self, scope: &Scope, name: &str) -> u64 {
+        let names = &scope.property_names;
         let wanted = if self.groups.is_empty() { None } else { names.get(&loose_name(name)) };
         let is_keeper =
             |(_, class): &(usize, &ClassId)| wanted.is_none_or(|all: &ClassSet| all.contains(**class));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::doubts::Gaps;
 use super::ranked;
-use crate::arrays::{BlobsBuilder, Lots, Numbers, starts};
+use crate::arrays::{BlobsBuilder, Lots, Numbers, shares, starts};
 use crate::cpu::with_best_instructions;
 use crate::dictionary::Dictionary;
 use crate::ids::IdMap;
@@ -81,19 +81,24 @@ fn incomplete(part: &RawProperties, first_set: u32, gaps: &Gaps<'_>) -> impl Ite
     })
 }
 
-/// The distinct texts of all parts in order, and by part the position of each of its own.
-fn merge_names(
-    parts: &[RawProperties],
-    of: fn(&RawProperties) -> &BlobsBuilder,
-) -> (Vec<String>, Vec<Vec<u32>>) {
+/// The distinct names of all parts in order, and the position of each that the parts use, end to end. `of` gives a
+/// part's names, and the codes of those that it uses.
+fn merge_names<'a, Codes: ExactSizeIterator<Item = u32>>(
+    parts: &'a [RawProperties],
+    of: fn(&'a RawProperties) -> (&'a BlobsBuilder, Codes),
+) -> (Vec<String>, Vec<u32>) {
     let mut keys = Dictionary::default();
-    let mut codes: Vec<Vec<u32>> =
-        parts.iter().map(|part| of(part).iter().map(|key| keys.look_up(key)).collect()).collect();
+    let codes: Vec<Vec<u32>> =
+        parts.iter().map(|part| of(part).0.iter().map(|key| keys.look_up(key)).collect()).collect();
     let texts: Vec<String> =
         keys.entries.iter().map(|key| Param::of(key).text().unwrap_or_default().into()).collect();
     let (names, ranks) = ranked(&texts);
-    codes.iter_mut().flatten().for_each(|code| *code = ranks[*code as usize]);
-    (names, codes)
+    let lengths = parts.iter().map(|part| of(part).1.len());
+    let mut used = vec![0; lengths.clone().sum()];
+    (parts, codes, shares(&mut used, lengths)).into_par_iter().for_each(|(part, codes, used)| {
+        used.iter_mut().zip(of(part).1).for_each(|(used, own)| *used = ranks[codes[own as usize] as usize]);
+    });
+    (names, used)
 }
 
 impl Sets {
@@ -105,11 +110,8 @@ impl Sets {
         let first_sets = starts(parts.iter().map(|part| part.sets.len()));
         let lists = |ids: fn(&RawProperties) -> &Numbers| parts.iter().map(ids).collect::<Vec<_>>();
         let of_properties = || {
-            let (texts, ranks) = merge_names(&parts, |part| &part.names.entries);
-            let mut names = Vec::with_capacity(parts.iter().map(|part| part.item_names.len()).sum());
-            for (part, ranks) in parts.iter().zip(ranks) {
-                names.extend(part.item_names.iter().map(|&name| ranks[name as usize]));
-            }
+            let (texts, names) =
+                merge_names(&parts, |part| (&part.names.entries, part.item_names.iter().copied()));
             let items_of = |part: usize| {
                 let (first, items) = (first_items[part], &parts[part].items[..]);
                 move |at: usize| first + items[at]
@@ -117,11 +119,9 @@ impl Sets {
             (texts, names, IdMap::to_values(&lists(|part| &part.ids), items_of))
         };
         let of_sets = || {
-            let (texts, ranks) = merge_names(&parts, |part| &part.set_names.entries);
-            let mut names = Vec::with_capacity(parts.iter().map(|part| part.sets.len()).sum());
-            for (part, ranks) in parts.iter().zip(ranks) {
-                names.extend(part.sets.iter().map(|&(name, _)| ranks[name as usize]));
-            }
+            let (texts, names) = merge_names(&parts, |part| {
+                (&part.set_names.entries, part.sets.iter().map(|&(name, _)| name))
+            });
             (texts, names, IdMap::of_all(&lists(|part| &part.set_ids)))
         };
         let ((property_names, item_names, items), (set_names, names, positions)) =

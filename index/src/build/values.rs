@@ -29,11 +29,10 @@ pub(super) fn with_datum(
         (Param::Number(digits), _) => {
             let unit_type = data_type.map_or("", |data_type| data_type.unit_type);
             let is_count = data_type.is_some_and(|data_type| data_type.name == "IFCCOUNTMEASURE");
-            match whole_number(digits) {
-                Some(whole) if (kind == Kind::Integer || is_count) && unit_type.is_empty() => {
-                    Datum::Integer(whole)
-                }
-                _ => Datum::Real(units.measure(digits, unit_type, own_unit)),
+            let may_be_whole = (kind == Kind::Integer || is_count) && unit_type.is_empty();
+            match may_be_whole.then(|| whole_number(digits)).flatten() {
+                Some(whole) => Datum::Integer(whole),
+                None => Datum::Real(units.measure(digits, unit_type, own_unit)),
             }
         }
         (Param::NotANumber, _) => Datum::NotANumber,

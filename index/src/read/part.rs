@@ -52,7 +52,7 @@ pub(crate) struct RawColumn {
 }
 
 impl RawColumn {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, row: usize, key: &[u8]) {
         if self.is_listed {
             self.values.entries.push(key);

@@ -81,7 +81,7 @@ impl Tape {
         }
     }
 
-    /// The length of a null, a short string, or a short reference by itself or in a list: nine parameters in ten.
+    /// The length of a null, a short string or number, or a short reference by itself or in a list.
     #[inline(always)]
     fn common_value(&mut self, window: &[u8; 48]) -> Option<usize> {
         if window[0] == b'$' {
@@ -89,6 +89,9 @@ impl Tape {
         }
         if window[0] == b'\'' {
             return short_text_length(window);
+        }
+        if window[0] > b'(' {
+            return short_number_length(window);
         }
         let in_list = usize::from(window[0] == b'(');
         let (id, end) = short_id(window[in_list..].first_chunk()?)?;
@@ -98,6 +101,18 @@ impl Tape {
         self.references.push(id.into());
         Some(end + 2 * in_list)
     }
+}
+
+/// The length of the number that a window begins with, by itself or in one of IFC's types.
+#[inline(always)]
+fn short_number_length(window: &[u8; 48]) -> Option<usize> {
+    let length = if window.starts_with(b"IFC") {
+        let open = Some(keyword_end(window, 0)).filter(|&open| window.get(open) == Some(&b'('))?;
+        number_end(window, open + 1).filter(|&close| window.get(close) == Some(&b')'))? + 1
+    } else {
+        number_end(window, 0)?
+    };
+    (length + 1 < window.len()).then_some(length)
 }
 
 /// The position after the value at `at`. Loops instead of recursing, so nesting cannot overflow the stack.
@@ -402,6 +417,25 @@ mod tests {
             let value = Items(&record.as_bytes()[1..]).at(0);
             assert!(matches!(value, Param::Typed(found, _) if found == name));
             assert_eq!(value.number(), Some(2.0));
+        }
+    }
+
+    #[test]
+    fn values_are_read_alike_near_the_end_of_the_text_and_far_from_it() {
+        let values = "$ * 'a' 'it''s' '\\S\\'' #1 #123456789 #1234567890 (#1) (#1,#2) (#1 # 1 -1.5E-3 .5 5. .T. 1.E - 1.#INF \
+            IFCREAL(1.) IFCREAL(1.#INF) IFCREAL(1.,2.) IFCREAL() IFCREAL( IFCREAL IFC(1) IFCLABEL('a') inf 12#3";
+        let long =
+            (25..50).flat_map(|digits| ["7".repeat(digits), format!("IFCREAL({})", "7".repeat(digits - 9))]);
+        for value in values.split(' ').map(String::from).chain(long) {
+            for record in [format!("({value})"), format!("({value}, {value} ,$)")] {
+                let [near, far] = [0, 100].map(|padding| {
+                    let mut tape = Tape::default();
+                    let end = tape.read(format!("{record};{:padding$}", "").as_bytes(), 0).ok()?;
+                    let spans = tape.spans.iter().map(|own| (own.start, own.end, own.end_reference));
+                    Some((end, Vec::from_iter(spans), tape.references, tape.non_finite))
+                });
+                assert_eq!(near, far, "{record}");
+            }
         }
     }
 
