@@ -269,10 +269,13 @@ impl Lots {
         self.firsts.last().zip(self.lots.last()).map_or(0, |(first, lot)| first + lot.count())
     }
 
-    #[inline]
-    pub fn get(&self, number: u32) -> &[u8] {
-        let lot = self.firsts.partition_point(|&first| first <= number) - 1;
-        self.lots[lot].get(number - self.firsts[lot])
+    /// `near` begins as zero, and keeps the lot from one string to the next.
+    #[inline(always)]
+    pub fn get(&self, number: u32, near: &mut usize) -> &[u8] {
+        if number.wrapping_sub(self.firsts[*near]) >= self.lots[*near].count() {
+            *near = self.firsts.partition_point(|&first| first <= number) - 1;
+        }
+        self.lots[*near].get(number - self.firsts[*near])
     }
 }
 

@@ -108,7 +108,7 @@ pub(crate) fn merge(all: Lots) -> (Vec<BlobsBuilder>, Vec<u32>) {
 fn repeats(all: &Lots, numbers: &[u64]) -> impl Iterator<Item = (u32, u32)> {
     let mut firsts = Vec::new();
     numbers.iter().map(|&word| word as u32).filter_map(move |number| {
-        let key = all.get(number);
+        let key = all.get(number, &mut 0);
         let first = firsts.iter().find(|(known, _)| *known == key).map(|&(_, first)| (number, first));
         firsts.extend(first.is_none().then_some((key, number)));
         first

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
+use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::doubts::Doubter;
 use super::links::LinkList;
 use super::{Context, named};
+use crate::arrays::BlobsBuilder;
 use crate::doubt::{About, Doubt};
 use crate::ids::IdMap;
 use crate::index::Classifications;
@@ -40,19 +42,21 @@ fn hierarchy(resources: &Resources<'_>) -> Vec<(u64, u64)> {
 pub(super) fn build(context: &Context<'_>, links: LinkList) -> (Classifications, Vec<Doubt>) {
     let classes = ["IFCCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE", "IFCCLASSIFICATIONNOTATIONFACET"];
     let references = context.resources.of(&classes);
-    let codes = || references.iter().map(code).collect();
+    let codes_of = |references: &[Resource<'_>]| {
+        let mut codes = BlobsBuilder::default();
+        references.iter().for_each(|reference| _ = codes.push(code(reference).as_bytes()));
+        codes
+    };
+    let codes = || BlobsBuilder::concat(references.par_chunks(1 << 12).map(codes_of).collect()).finish();
     let ((classifications, doubts), codes) =
         rayon::join(|| without_codes(context, &references, links), codes);
     (Classifications { codes, ..classifications }, doubts)
 }
 
-fn code<'a>(reference: &Resource<'a>) -> Cow<'a, [u8]> {
+fn code<'a>(reference: &Resource<'a>) -> Cow<'a, str> {
     let texts =
         [reference.text("Identification"), reference.text("ItemReference"), reference.text("NotationValue")];
-    match texts.into_iter().find(|text| !text.is_empty()).unwrap_or_default() {
-        Cow::Borrowed(text) => text.as_bytes().into(),
-        Cow::Owned(text) => text.into_bytes().into(),
-    }
+    texts.into_iter().find(|text| !text.is_empty()).unwrap_or_default()
 }
 
 fn without_codes(
@@ -70,7 +74,7 @@ fn without_codes(
     let children = Postings::from_pairs(below);
 
     // References that no system leads down to are left without one.
-    let roots = (0..references.len() as u32).filter(|&position| is_system(position));
+    let roots = (0..references.len() as u32).into_par_iter().filter(|&position| is_system(position));
     let roots: Vec<_> = roots.map(|root| (root, references[root as usize].text("Name"))).collect();
     let (mut systems, mut last_root, mut stack) = (Vec::new(), vec![None; references.len()], Vec::new());
     let mut near = 0;

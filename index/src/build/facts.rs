@@ -112,19 +112,22 @@ fn by_value(
     mut columns: Namesakes,
 ) -> (BlobsBuilder, Vec<(Names, PostingsBuilder)>) {
     let (mut distinct, mut value) = (Dictionary::default(), Vec::new());
+    let mut near = 0;
     let item_of = |fact: &u64| (*fact >> 32) as u32;
     for facts in columns.iter_mut().flat_map(|(_, shares)| shares).flat_map(|share| share.chunks_mut(32)) {
         // The items of one name lie far apart. Touched together, they come from memory side by side.
-        let new = facts.iter().map(item_of).filter(|&item| codes[item as usize].load(Relaxed) == 0);
-        let keys = new.map(|item| items.get(item));
-        std::hint::black_box(
-            keys.fold(0, |all, key| all ^ key.first().unwrap_or(&0) ^ key.last().unwrap_or(&0)),
-        );
+        let mut touched = 0;
+        for item in facts.iter().map(item_of) {
+            let key = items.get(item, &mut near);
+            touched ^= u32::from(key.first().unwrap_or(&0) ^ key.last().unwrap_or(&0))
+                ^ codes[item as usize].load(Relaxed);
+        }
+        std::hint::black_box(touched);
         for fact in facts {
             let item = item_of(fact);
             let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
                 value.clear();
-                decoder.encode(items.get(item), &mut value);
+                decoder.encode(items.get(item, &mut near), &mut value);
                 let code = distinct.look_up(&value);
                 codes[item as usize].store(code + 1, Relaxed);
                 code
