@@ -13,7 +13,7 @@ use crate::arrays::{BlobsBuilder, Growing, Lots, Packed};
 use crate::cpu::largest_first;
 use crate::dictionary::Dictionary;
 use crate::index::{Named, Properties};
-use crate::postings::{PostingsBuilder, pair};
+use crate::postings::{PostingsBuilder, pair, split};
 
 /// A property's name, and its set's.
 type Names = [u32; 2];
@@ -111,29 +111,17 @@ fn by_value(
     (items, codes): (&Lots, &[AtomicU32]),
     mut columns: Namesakes,
 ) -> (BlobsBuilder, Vec<(Names, PostingsBuilder)>) {
-    let (mut distinct, mut value) = (Dictionary::default(), Vec::new());
-    let mut near = 0;
-    let item_of = |fact: &u64| (*fact >> 32) as u32;
-    for facts in columns.iter_mut().flat_map(|(_, shares)| shares).flat_map(|share| share.chunks_mut(32)) {
-        // The items of one name lie far apart. Touched together, they come from memory side by side.
-        let mut touched = 0;
-        for item in facts.iter().map(item_of) {
-            let key = items.get(item, &mut near);
-            touched ^= u32::from(key.first().unwrap_or(&0) ^ key.last().unwrap_or(&0))
-                ^ codes[item as usize].load(Relaxed);
-        }
-        std::hint::black_box(touched);
-        for fact in facts {
-            let item = item_of(fact);
-            let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
-                value.clear();
-                decoder.encode(items.get(item, &mut near), &mut value);
-                let code = distinct.look_up(&value);
-                codes[item as usize].store(code + 1, Relaxed);
-                code
-            });
-            *fact = pair(code, *fact as u32);
-        }
+    let (mut distinct, mut value, mut near) = (Dictionary::default(), Vec::new(), 0);
+    for fact in columns.iter_mut().flat_map(|(_, shares)| shares).flatten() {
+        let (item, holder) = split(*fact);
+        let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
+            value.clear();
+            decoder.encode(items.get(item, &mut near), &mut value);
+            let code = distinct.look_up(&value);
+            codes[item as usize].store(code + 1, Relaxed);
+            code
+        });
+        *fact = pair(code, holder);
     }
     distinct.close();
     distinct.entries.shrink();

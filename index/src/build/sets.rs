@@ -142,7 +142,8 @@ impl Sets {
             };
             (members, part.values)
         };
-        let (parts, values) = parts.into_par_iter().with_max_len(1).enumerate().map(split).unzip();
+        let (parts, values): (_, Vec<Vec<_>>) =
+            parts.into_par_iter().with_max_len(1).enumerate().map(split).unzip();
         let sets = Self {
             positions,
             set_names,
@@ -154,7 +155,7 @@ impl Sets {
             overrides,
             bundles,
         };
-        (sets, Lots::new(values))
+        (sets, Lots::new(values.into_iter().flatten().collect()))
     }
 
     pub fn number_of_part(&self, set: u32) -> usize {

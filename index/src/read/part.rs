@@ -4,7 +4,7 @@
 use idsieve_schema::ClassId;
 
 use super::roles::Link;
-use crate::arrays::{BlobsBuilder, Growing, Numbers};
+use crate::arrays::{BlobsBuilder, Growing, Numbers, starts};
 use crate::dictionary::Dictionary;
 
 /// The key of an attribute whose record does not fit its class.
@@ -101,9 +101,11 @@ impl Links {
 pub(crate) struct RawProperties {
     /// Those that are wanted.
     pub names: Dictionary,
-    /// By item: its code in `names`, and a [`ValueForm`] with parameters.
+    /// By item: its code in `names`. These ascend once the part is closed.
     pub item_names: Vec<u32>,
-    pub values: BlobsBuilder,
+    /// By name: each of its items as a [`ValueForm`] with parameters. They are decoded name by name, which would
+    /// take twice as long if they lay scattered.
+    pub values: Vec<BlobsBuilder>,
     /// By property record.
     pub ids: Numbers,
     pub items: Vec<u32>,
@@ -118,6 +120,34 @@ pub(crate) struct RawProperties {
     pub overrides: Vec<(u64, u64)>,
     /// Each relationship that gives many sets to many owners: the sets, and the owners.
     pub bundles: Vec<[Vec<u64>; 2]>,
+}
+
+impl RawProperties {
+    #[inline]
+    pub fn add_item(&mut self, name: u32, value: &[&[u8]]) -> u32 {
+        if self.values.len() <= name as usize {
+            self.values.resize_with(name as usize + 1, Default::default);
+        }
+        let values = &mut self.values[name as usize];
+        value.iter().for_each(|bytes| values.data.extend_from_slice(bytes));
+        values.close();
+        self.item_names.push(name);
+        self.item_names.len() as u32 - 1
+    }
+
+    /// Numbers the items anew, in the order of `values`.
+    fn sort_items(&mut self) {
+        let mut next = starts(self.values.iter().map(|values| values.count() as usize));
+        let number = |&name: &u32| {
+            next[name as usize] += 1;
+            next[name as usize] - 1
+        };
+        let numbers: Vec<u32> = self.item_names.iter().map(number).collect();
+        self.items.iter_mut().for_each(|item| *item = numbers[*item as usize]);
+        self.inline.iter_mut().for_each(|(_, item)| *item = numbers[*item as usize]);
+        self.item_names.clear();
+        (0..).zip(next).for_each(|(name, end)| self.item_names.resize(end as usize, name));
+    }
 }
 
 /// Units, materials and classifications, as text.
@@ -136,8 +166,9 @@ impl Part {
         self.each_array(&mut |array| array.expect(times));
     }
 
-    /// Gives back what was only needed for adding more.
-    pub fn shrink(&mut self) {
+    /// Gives back what was only needed for adding more. Nothing may be added afterwards.
+    pub fn close(&mut self) {
+        self.properties.sort_items();
         let columns = self.tables.iter_mut().flat_map(|(_, table)| &mut table.columns);
         let names = [&mut self.properties.names, &mut self.properties.set_names];
         columns.map(|column| &mut column.values).chain(names).for_each(Dictionary::close);
@@ -159,7 +190,8 @@ impl Part {
             &mut self.properties;
         let RawResources { ids: resources, records, params } = &mut self.resources;
         let all: [&mut dyn Growing; _] =
-            [item_names, items, ids, set_ids, members, values, sets, resources, records, params];
+            [item_names, items, ids, set_ids, members, sets, resources, records, params];
+        values.iter_mut().for_each(|values| visit(values));
         all.into_iter().for_each(visit);
     }
 }

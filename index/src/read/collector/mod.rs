@@ -69,7 +69,7 @@ impl<'a> Collector<'a> {
 
     /// `defined` are the ids that are known to have a record.
     pub fn finish(mut self, defined: &IdSet) -> Harvest {
-        self.part.shrink();
+        self.part.close();
         let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
         Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward, blocks: self.blocks }
     }
@@ -242,8 +242,7 @@ impl<'a> Collector<'a> {
         let key = joined(&mut self.key, &name.to_le_bytes(), value);
         let code = self.seen.look_up(key) as usize;
         if code == self.seen_as.len() {
-            self.part.properties.item_names.push(name);
-            self.seen_as.push(self.part.properties.values.push(&key[size_of_val(&name)..]));
+            self.seen_as.push(self.part.properties.add_item(name, value));
         }
         Some(self.seen_as[code])
     }

@@ -103,9 +103,7 @@ impl Collector<'_> {
             return None;
         }
         self.referenced[ANY_TARGET].extend(&tape.references);
-        properties.item_names.push(name);
-        properties.values.data.extend_from_slice(&form(head.class));
-        Some(properties.values.push(&bytes[params.start + 1..params.end]))
+        Some(properties.add_item(name, &[&form(head.class), &bytes[params.start + 1..params.end]]))
     }
 
     #[inline(always)]
