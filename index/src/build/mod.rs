@@ -32,7 +32,7 @@ use self::relevance::Relevance;
 use self::sets::Sets;
 use self::units::Units;
 use crate::Error;
-use crate::arrays::Numbers;
+use crate::arrays::{Numbers, Packed};
 use crate::ids::IdMap;
 use crate::index::{Index, Named, Particulars, Row};
 use crate::postings::{Postings, pair};
@@ -94,8 +94,8 @@ fn place(layout: &Layout, parts: &mut [Part], unread: &[Unread]) -> Vec<Pieces> 
     tables.into_iter().map(pieces).collect()
 }
 
-pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, Error> {
-    let (layout, mut parts) = (collected.layout, std::mem::take(&mut collected.parts));
+/// Rows, holders and items are all numbered with 32 bits.
+fn refuse_too_many(parts: &[Part], collected: &Collected<'_>) -> Result<(), Error> {
     let size = |part: &Part| {
         let rows: usize = part.tables.iter().map(|(_, table)| table.ids.len()).sum();
         let properties = &part.properties;
@@ -113,6 +113,18 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
             "the model has more than 4 billion objects and properties, which is the limit",
         ));
     }
+    Ok(())
+}
+
+fn instance_ids(lists: &[&Numbers]) -> Packed {
+    let mut all = Numbers::with_capacity(lists.iter().map(|ids| ids.len()).sum());
+    lists.iter().for_each(|ids| all.append(ids));
+    all.pack()
+}
+
+pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, Error> {
+    let (layout, mut parts) = (collected.layout, std::mem::take(&mut collected.parts));
+    refuse_too_many(&parts, &collected)?;
     let gaps = Gaps::new(&collected);
     let unread = Unread::all(&collected, &gaps);
     let placed = place(layout, &mut parts, &unread);
@@ -134,21 +146,14 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
 
     let ids: Vec<&Numbers> =
         placed.iter().flat_map(|pieces| &pieces.tables).map(|table| &table.ids).collect();
-    let packed = || {
-        let mut all = Numbers::with_capacity(ids.iter().map(|ids| ids.len()).sum());
-        ids.iter().for_each(|ids| all.append(ids));
-        all.pack()
-    };
     let of_rows = || {
         let classes: Vec<_> = placed.iter().map(|pieces| (pieces.class, pieces.rows.clone())).collect();
         let rows = IdMap::of_all(&ids);
         (Relevance::new(layout, &rows, &classes, &relation_links[Relation::Type as usize]), rows)
     };
-    let of_ids = || rayon::join(of_rows, packed);
-    let ((((relevance, rows), instance_ids), resources), sets) = rayon::join(
-        || rayon::join(of_ids, || Resources::new(layout, raw_resources)),
-        || Sets::new(&gaps, raw_properties),
-    );
+    let of_others = || rayon::join(|| instance_ids(&ids), || Resources::new(layout, raw_resources));
+    let (sets, ((relevance, rows), (instance_ids, resources))) =
+        rayon::join(|| Sets::new(&gaps, raw_properties), || rayon::join(of_rows, of_others));
     let units = Units::new(&collected, &resources, &unread);
     let rows_of = |classes: ClassSet| {
         placed.iter().filter(move |pieces| classes.contains(pieces.class)).map(|pieces| pieces.rows.clone())
