@@ -5,6 +5,7 @@ use std::fs;
 use idsieve_index::{Content, Source};
 use idsieve_schema::Release;
 use rayon::prelude::*;
+use tempfile::TempDir;
 
 use super::store::{self, Manifest, Marks};
 use super::{Batch, Receipt, RuleSet, cache};
@@ -83,8 +84,11 @@ impl Task<'_> {
             }
         };
         let put = || indexed.filter(|_| is_read == Some(true)).map(|index| cache.put(&source, index));
-        let (judged, cached) = rayon::join(|| self.judge(report, &source, &key(&source)), put);
-        judged?;
+        let (draft, cached) = rayon::join(|| self.judge(report, &source), put);
+        // The result comes last: once it is there, no later night would make an index that a kill has cost.
+        draft.and_then(|draft| store.put(&key(&source), draft)).map_err(|error| {
+            Error::new(ErrorKind::Io, model, format_args!("its reports could not be made: {error}"))
+        })?;
         let work = match cached {
             None if checker.validates() && content != Content::Index => "validated",
             None => "checked from its index",
@@ -124,8 +128,8 @@ impl Task<'_> {
         store::key(&[self.model, &source.hash.to_string(), &self.rules.fingerprint, lineage])
     }
 
-    /// Checks the model, compares it with the earlier results, and stores the result.
-    fn judge(&self, check: impl FnOnce() -> Report + Send, source: &Source, key: &str) -> Result<()> {
+    /// Checks the model, compares it with the earlier results, and writes the result.
+    fn judge(&self, check: impl FnOnce() -> Report + Send, source: &Source) -> Result<TempDir> {
         let (Batch { config, store, waivers, .. }, Self { model, rules, earlier, .. }) = (self.batch, self);
         let snapshots = || earlier.iter().filter_map(|key| store.snapshot(key)).collect();
         let (mut report, snapshots): (_, Vec<_>) = rayon::join(check, snapshots);
@@ -147,8 +151,6 @@ impl Task<'_> {
         failing.and_then(|result| result.places.as_ref()?.plan());
         let manifest =
             Manifest { size: source.stamp.size, ..Manifest::new(&report, self.inputs(source), uses, marks) };
-        store.put(key, &report, manifest, &config.reports, config).map_err(|error| {
-            Error::new(ErrorKind::Io, model, format_args!("its reports could not be made: {error}"))
-        })
+        store.draft(&report, manifest, &config.reports, config)
     }
 }

@@ -262,13 +262,8 @@ impl Batch {
         // A further report may be just what could not be written.
         let put = |formats| {
             contained(model, || {
-                self.store.put(
-                    &key,
-                    &report,
-                    Manifest::new(&report, String::new(), Uses::new(), None),
-                    formats,
-                    &self.config,
-                )
+                let manifest = Manifest::new(&report, String::new(), Uses::new(), None);
+                self.store.put(&key, self.store.draft(&report, manifest, formats, &self.config)?)
             })
         };
         put(&self.config.reports).or_else(|_| put(&[]))?;

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::config::Config;
@@ -145,15 +146,15 @@ impl Store {
             .then(|| Baseline::parse(key, &bytes).ok()?.models.pop())?
     }
 
-    pub fn put(
+    /// Writes a result's files where no run looks for them, until [`Store::put`] names them.
+    pub fn draft(
         &self,
-        key: &str,
         report: &Report,
         manifest: Manifest,
         formats: &[Format],
         config: &Config,
-    ) -> Result<()> {
-        let write = || -> io::Result<()> {
+    ) -> Result<TempDir> {
+        let write = || -> io::Result<TempDir> {
             let temporary = tempfile::Builder::new()
                 .prefix(crate::files::output::TEMPORARY_PREFIX)
                 .tempdir_in(&self.results)?;
@@ -179,16 +180,23 @@ impl Store {
                 &folder.join(MANIFEST),
                 format!("{}\n{manifest}", xxh3_64(manifest.as_bytes())).as_bytes(),
             )?;
-            // Another worker may have finished the same task meanwhile.
-            if self.has(key) {
-                return Ok(());
-            }
-            remove(&self.results.join(key));
-            fs::rename(folder, self.results.join(key))?;
-            crate::files::output::sync_folder(&self.results);
-            Ok(())
+            Ok(temporary)
         };
-        write().map_err(|error| Error::io(format_args!("cannot write to {}", self.results.display()), &error))
+        write().map_err(|error| self.cannot_write(&error))
+    }
+
+    pub fn put(&self, key: &str, draft: TempDir) -> Result<()> {
+        // Another worker may have finished the same task meanwhile.
+        if !self.has(key) {
+            remove(&self.results.join(key));
+            fs::rename(draft.path(), self.results.join(key)).map_err(|error| self.cannot_write(&error))?;
+            crate::files::output::sync_folder(&self.results);
+        }
+        Ok(())
+    }
+
+    fn cannot_write(&self, error: &io::Error) -> Error {
+        Error::io(format_args!("cannot write to {}", self.results.display()), error)
     }
 
     pub fn keep_only(&self, keys: &BTreeSet<&String>) {
