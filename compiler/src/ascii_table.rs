@@ -75,16 +75,17 @@ impl AsciiTable {
     /// `None` where the answer depends on a character that is not ASCII.
     #[inline]
     pub fn matches(&self, text: &str) -> Option<bool> {
-        let (mut state, mut rest) = (0, text.as_bytes());
-        while Some(state) != self.dead {
+        let (mut state, dead) = (0, self.dead.unwrap_or(NOT_ASCII));
+        for &byte in text.as_bytes() {
             // Most bytes leave the state as it is, and those need not wait for the look-up before them.
-            let next = |byte: u8| self.next[usize::from(state)][usize::from(byte)];
-            let Some(at) = rest.iter().position(|&byte| next(byte) != state) else {
-                return Some(self.accepts[usize::from(state)]);
-            };
-            (state, rest) = (Some(next(rest[at])).filter(|&state| state != NOT_ASCII)?, &rest[at + 1..]);
+            match self.next[usize::from(state)][usize::from(byte)] {
+                next if next == state => {}
+                NOT_ASCII => return None,
+                next if next == dead => return Some(false),
+                next => state = next,
+            }
         }
-        Some(false)
+        Some(self.accepts[usize::from(state)])
     }
 }
 

@@ -65,8 +65,8 @@ fn without_codes(
     mut links: LinkList,
 ) -> (Classifications, Vec<Doubt>) {
     let Context { resources, rows, gaps, .. } = *context;
-    let positions = IdMap::new(references.iter().map(|reference| reference.id));
-    let hierarchy = hierarchy(resources);
+    let positions = || IdMap::new(references.iter().map(|reference| reference.id));
+    let (positions, hierarchy) = rayon::join(positions, || hierarchy(resources));
     let system_classes = context.layout.release.subtypes(&["IFCCLASSIFICATION"]);
     let is_system = |position: u32| system_classes.contains(references[position as usize].class);
     let mut below = hierarchy.iter().copied().collect::<LinkList>().resolve(&positions, &positions);

@@ -151,7 +151,8 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         let rows = IdMap::of_all(&ids);
         (Relevance::new(layout, &rows, &classes, &relation_links[Relation::Type as usize]), rows)
     };
-    let of_others = || rayon::join(|| instance_ids(&ids), || Resources::new(layout, raw_resources));
+    let of_others =
+        || rayon::join(|| instance_ids(&ids), || Resources::new(layout, &collected.counts, raw_resources));
     let (sets, ((relevance, rows), (instance_ids, resources))) =
         rayon::join(|| Sets::new(&gaps, raw_properties), || rayon::join(of_rows, of_others));
     let units = Units::new(&collected, &resources, &unread);

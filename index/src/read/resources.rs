@@ -6,7 +6,7 @@ use idsieve_schema::{ClassId, ClassSet, Release};
 
 use super::layout::Layout;
 use super::part::RawResources;
-use super::roles::Meaning;
+use super::roles::{Meaning, Role};
 use crate::arrays::{BlobsBuilder, Numbers, starts};
 use crate::ids::IdMap;
 use crate::step::params::Param;
@@ -15,6 +15,8 @@ use crate::step::text::decode;
 pub(crate) struct Resources<'a> {
     layout: &'a Layout,
     parts: Vec<RawResources>,
+    /// By class: how many records the file has, kept or not.
+    counts: &'a [u64],
     /// By part: the position of its first record.
     firsts: Vec<u32>,
     positions: IdMap,
@@ -31,10 +33,11 @@ pub(crate) struct Resource<'a> {
 }
 
 impl<'a> Resources<'a> {
-    pub fn new(layout: &'a Layout, parts: Vec<RawResources>) -> Self {
+    pub fn new(layout: &'a Layout, counts: &'a [u64], parts: Vec<RawResources>) -> Self {
         let ids: Vec<&Numbers> = parts.iter().map(|part| &part.ids).collect();
         Self {
             layout,
+            counts,
             firsts: starts(ids.iter().map(|ids| ids.len())),
             positions: IdMap::of_all(&ids),
             parts,
@@ -63,9 +66,13 @@ impl<'a> Resources<'a> {
     /// The records of the named classes and their subclasses, in file order.
     pub fn of(&self, classes: &[&str]) -> Vec<Resource<'_>> {
         let classes: ClassSet = self.layout.release.subtypes(classes);
-        let records = self.parts.iter().flat_map(|part| &part.records);
-        let mut all = Vec::with_capacity(records.filter(|(class, _)| classes.contains(*class)).count());
+        let kept = classes.iter().filter(|class| self.layout.classes[class.index()].role != Role::None);
+        let most = kept.map(|class| self.counts[class.index()] as usize).sum();
+        let mut all = Vec::with_capacity(most);
         for part in &self.parts {
+            if all.len() == most {
+                break;
+            }
             let own = (0..part.records.len()).filter(|&at| classes.contains(part.records[at].0));
             all.extend(own.map(|at| self.resource(part, at)));
         }

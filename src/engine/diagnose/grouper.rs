@@ -83,7 +83,17 @@ impl Grouper {
             if self.remaining.is_empty() {
                 break;
             }
-            let claimed = if rows.is_empty() { continue } else { self.claim(&rows) };
+            // Where nearly every row has a value of its own, most candidates are single rows that cannot get a label.
+            let least =
+                largest.first_key_value().filter(|_| largest.len() == self.room).map(|(rank, _)| *rank);
+            let claimed = match rows.min() {
+                None => continue,
+                Some(row) if rows.len() == 1 && least > Some((1, Reverse(row))) => {
+                    rest.extend(self.remaining.remove(row).then_some((row, key)));
+                    continue;
+                }
+                Some(_) => self.claim(&rows),
+            };
             let Some(first) = claimed.min() else { continue };
             largest.insert((claimed.len(), Reverse(first)), (key, claimed));
             if largest.len() > self.room
