@@ -29,8 +29,7 @@ fn run(index: &Arc<Index>) -> Verdict {
     let mut by_name: BTreeMap<&str, Vec<Row>> = BTreeMap::new();
     for table in index.tables_of(index.release.subtypes(&SETS)) {
         let Some(column) = table.column("Name") else { continue };
-        let custom: Vec<_> =
-            column.map_values(|_, value| value.text().filter(is_custom));
+        let custom: Vec<_> = column.map_values(|_, value| value.text().filter(is_custom));
         for row in table.rows.clone() {
             if let Some(Some(name)) = custom.get(column.code(row) as usize) {
                 by_name.entry(name).or_default().push(row);
