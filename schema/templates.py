@@ -62,7 +62,7 @@ class Property:
 
 
 def packed(properties: Iterable[Property]) -> str:
-    """The texts of a set's properties as one literal, and then the form of each with the lengths of its texts."""
+    """The texts of a set's properties as one literal, then each one's form and the lengths of its texts."""
     texts, rows = "", []
     for own in properties:
         lengths = ", ".join(str(len(text.encode())) for text in (own.name, own.data_types, own.values))
