@@ -64,9 +64,8 @@ pub(super) fn table(context: &Context<'_>, Pieces { class, rows, tables }: Piece
         if values.len() > 1 && (layout.scope.complete || count <= FEW_VALUES) {
             values = vec![BlobsBuilder::concat(values)];
         }
-        let mut lots = values.into_iter().scan(0, |first, values| {
-            Some((std::mem::replace(first, *first + values.count()), values.finish()))
-        });
+        let Lots { firsts, lots } = Lots::new(values);
+        let mut lots = firsts.into_iter().zip(lots.into_iter().map(BlobsBuilder::finish));
         Column {
             attribute: attribute.name.into(),
             rows: rows.clone(),

@@ -103,8 +103,8 @@ pub(crate) struct RawProperties {
     pub names: Dictionary,
     /// By item: its code in `names`. These ascend once the part is closed.
     pub item_names: Vec<u32>,
-    /// By name: each of its items as a [`ValueForm`] with parameters. They are decoded name by name, which would
-    /// take twice as long if they lay scattered.
+    /// By name: each of its items as a [`ValueForm`] with parameters. They are decoded name by name, which is
+    /// slower where they lie scattered.
     pub values: Vec<BlobsBuilder>,
     /// By property record.
     pub ids: Numbers,
