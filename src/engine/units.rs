@@ -1,6 +1,6 @@
 //! The sizes of units, from their records.
 
-use idsieve_index::records::{Node, Reader};
+use idsieve_index::records::{Node, RecordReader};
 use idsieve_index::si_prefix;
 
 /// A longer chain of conversions is a cycle.
@@ -30,12 +30,12 @@ pub(crate) fn si_factor(mut unit: Node<'_>) -> Option<f64> {
 }
 
 /// The project's unit of a type such as `LENGTHUNIT`.
-pub(crate) fn project_unit<'a>(model: &'a Reader<'a>, unit_type: &str) -> Option<Node<'a>> {
+pub(crate) fn project_unit<'a>(model: &'a RecordReader<'a>, unit_type: &str) -> Option<Node<'a>> {
     let mut units = model.all("IfcProject").next()?.get("UnitsInContext").get("Units").nodes();
     units.find(|unit| unit.get("UnitType").word() == Some(unit_type))
 }
 
 /// In metres.
-pub(crate) fn length_unit<'a>(model: &'a Reader<'a>) -> Option<f64> {
+pub(crate) fn length_unit<'a>(model: &'a RecordReader<'a>) -> Option<f64> {
     si_factor(project_unit(model, "LENGTHUNIT")?)
 }

@@ -5,14 +5,14 @@ mod shared {
 }
 
 use idsieve::{Checker, Format, Input, ReportOptions, Validation};
-use idsieve_index::records::{Number, Options, Records, Text};
+use idsieve_index::records::{RecordIndex, Options, Records, Text};
 use shared::threads;
 
 /// Where each record begins, and the line and column of each flaw.
 fn scanned(text: &Text, segment: u64) -> (Vec<u64>, Vec<[u64; 2]>) {
     let records = Records::read(text, &Options { segment, ..Options::default() }).unwrap();
     let flaws = records.flaws().unwrap().map(|(.., at)| [at.line, at.column]).collect();
-    ((0..records.count()).map(|at| records.extent(Number(at)).start).collect(), flaws)
+    ((0..records.count()).map(|at| records.extent(RecordIndex(at)).start).collect(), flaws)
 }
 
 libfuzzer_sys::fuzz_target!(init: threads::use_only_this_one(), |bytes: &[u8]| {

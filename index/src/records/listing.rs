@@ -4,7 +4,7 @@ use idsieve_schema::ClassId;
 use rayon::prelude::*;
 
 use super::entry::Other;
-use super::{Desk, Entry, Number, Records};
+use super::{Entry, ParseCache, RecordIndex, Records};
 use crate::arrays::{BlobsBuilder, Numbers, Packed};
 use crate::index::{Column, Index, Row, Summary, Table};
 use crate::{Datum, Error};
@@ -14,7 +14,7 @@ const SHOWN: [&str; 2] = ["GlobalId", "Name"];
 impl Records<'_> {
     /// Gives the index, and the row of each of `listed`. That ascends, and has with each the one that it belongs to,
     /// which must be listed too. The first rows are the records; the rest are no part of any count.
-    pub fn listing(&self, listed: &[(Number, Option<Number>)]) -> Result<(Index, Vec<Row>), Error> {
+    pub fn listing(&self, listed: &[(RecordIndex, Option<RecordIndex>)]) -> Result<(Index, Vec<Row>), Error> {
         let unclassed = self.classes.len();
         let group = |at: usize| self.codes[at].class().unwrap_or(unclassed);
         let mut next: Vec<Row> = self.census.iter().map(|(count, _)| *count).chain([0]).collect();
@@ -29,7 +29,7 @@ impl Records<'_> {
         }
         rows.extend(listed[rows.len()..].iter().map(|own| own.0.0));
 
-        let mut by_row: Vec<(Row, Number)> =
+        let mut by_row: Vec<(Row, RecordIndex)> =
             rows.iter().zip(listed).map(|(&row, own)| (row, own.0)).collect();
         by_row.par_sort_unstable();
         let table = |&class: &ClassId| {
@@ -43,7 +43,7 @@ impl Records<'_> {
         let owned = || rows.iter().zip(listed).filter_map(|(&row, own)| Some((row as usize, own.1?)));
         let mut parents = vec![0; owned().map(|(row, _)| row + 1).max().unwrap_or(0)];
         owned().for_each(|(row, owner)| parents[row] = row_of(owner));
-        let label = |&(row, number): &(Row, Number)| match number.0.checked_sub(self.count()) {
+        let label = |&(row, number): &(Row, RecordIndex)| match number.0.checked_sub(self.count()) {
             None if self.entry(number) == Entry::Complex => (row, "complex instance"),
             None => (row, "record"),
             Some(other) => (row, self.others.get(other as usize).map_or(Other::FILE, |other| other.name)),
@@ -67,22 +67,25 @@ impl Records<'_> {
         &self,
         class: ClassId,
         rows: &std::ops::Range<Row>,
-        listed: &[(Row, Number)],
+        listed: &[(Row, RecordIndex)],
     ) -> Result<Vec<Column>, Error> {
         let shown = SHOWN
             .into_iter()
             .filter(|name| !listed.is_empty() && self.release.position(class, name).is_some());
         let shown: Vec<&'static str> = shown.collect();
-        let values_of = |listed: &[(Row, Number)]| {
+        let values_of = |listed: &[(Row, RecordIndex)]| {
             let mut columns: Vec<_> = shown.iter().map(|_| BlobsBuilder::default()).collect();
-            Desk::new(self).each(listed.iter().filter(|_| !shown.is_empty()), |reader, &(_, number)| {
-                let node = reader.node(number);
-                for (name, values) in shown.iter().zip(&mut columns) {
-                    let text = node.and_then(|node| node.get(name).text());
-                    text.map_or(Datum::Null, Datum::Text).encode(&mut values.data);
-                    values.close();
-                }
-            })?;
+            ParseCache::new(self).each(
+                listed.iter().filter(|_| !shown.is_empty()),
+                |reader, &(_, number)| {
+                    let node = reader.node(number);
+                    for (name, values) in shown.iter().zip(&mut columns) {
+                        let text = node.and_then(|node| node.get(name).text());
+                        text.map_or(Datum::Null, Datum::Text).encode(&mut values.data);
+                        values.close();
+                    }
+                },
+            )?;
             Ok(columns)
         };
         let mut lots = listed.par_chunks(1 << 14).map(values_of).collect::<Result<Vec<_>, Error>>()?;

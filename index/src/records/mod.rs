@@ -3,14 +3,14 @@
 //! [`Directory`] and a [`Finder`] do without that scan.
 //!
 //! ```
-//! use idsieve_index::records::{Desk, Records, Text};
+//! use idsieve_index::records::{ParseCache, Records, Text};
 //!
 //! let model = "ISO-10303-21; HEADER; FILE_SCHEMA(('IFC4')); ENDSEC; DATA;
 //!     #7=IFCCARTESIANPOINT((1.,2.)); ENDSEC; END-ISO-10303-21;";
 //! let text = Text::new(idsieve_index::Input::from_bytes(model), &|_, _| true)?;
 //! let records = Records::read(&text, &Default::default())?;
-//! let mut desk = Desk::new(&records);
-//! let reader = desk.reader(0..0)?;
+//! let mut cache = ParseCache::new(&records);
+//! let reader = cache.reader(0..0)?;
 //! let point = reader.node(records.find(7).unwrap()).unwrap();
 //! assert_eq!(point.get("Coordinates").to_string(), "(1.,2.)");
 //! # Ok::<(), idsieve_index::Error>(())
@@ -42,7 +42,7 @@ use self::entry::{Code, Other};
 pub use self::finder::{Entity, Finder, Value};
 pub use self::flaw::{Flaw, Position};
 pub use self::node::{Field, Node};
-pub use self::reader::{Desk, Obstacle, Reader};
+pub use self::reader::{Obstacle, ParseCache, RecordReader};
 pub use self::record::{Parameter, Parameters, Record, Typed};
 use self::scan::{Local, Part};
 pub use self::text::Text;
@@ -53,7 +53,7 @@ use crate::{Error, Progress};
 
 /// A record's position in the file. After the records come the header's entities, and the flawed text that is neither.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Number(pub u32);
+pub struct RecordIndex(pub u32);
 
 /// What a record is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,7 +105,7 @@ pub struct Records<'a> {
     numbers: IdMap,
     users: Users,
     /// By offset.
-    flaws: Vec<(u64, Number, Flaw)>,
+    flaws: Vec<(u64, RecordIndex, Flaw)>,
 }
 
 impl<'a> Records<'a> {
@@ -145,8 +145,8 @@ impl<'a> Records<'a> {
             return Err(Error::format("the model has more than 2 billion records, which is the limit"));
         }
         let number = |local| match local {
-            Local::Record(at) => Number(at),
-            Local::Other(at) => Number(count as u32 + at),
+            Local::Record(at) => RecordIndex(at),
+            Local::Other(at) => RecordIndex(count as u32 + at),
         };
         let mut flaws: Vec<_> =
             flaws.into_iter().map(|(offset, local, flaw)| (offset, number(local), flaw)).collect();
@@ -155,7 +155,7 @@ impl<'a> Records<'a> {
             let repeats;
             (numbers, repeats) = IdMap::of_first_uses(&ids);
             flaws.extend(
-                repeats.into_iter().map(|at| (offsets.get(at as usize), Number(at), Flaw::RepeatedId)),
+                repeats.into_iter().map(|at| (offsets.get(at as usize), RecordIndex(at), Flaw::RepeatedId)),
             );
         }
         flaws.sort_by_key(|&(offset, ..)| offset);
@@ -186,19 +186,19 @@ impl<'a> Records<'a> {
 
     /// The first record with an id.
     #[inline]
-    pub fn find(&self, id: u64) -> Option<Number> {
-        self.numbers.get(id).map(Number)
+    pub fn find(&self, id: u64) -> Option<RecordIndex> {
+        self.numbers.get(id).map(RecordIndex)
     }
 
     /// The number after a record's `#`.
     #[inline]
-    pub fn id(&self, record: Number) -> u64 {
+    pub fn id(&self, record: RecordIndex) -> u64 {
         self.ids.get(record.0 as usize)
     }
 
     #[expect(missing_docs)]
     #[inline]
-    pub fn entry(&self, record: Number) -> Entry {
+    pub fn entry(&self, record: RecordIndex) -> Entry {
         let code = self.codes[record.0 as usize];
         match code.class() {
             _ if code.is_broken() => Entry::Broken,
@@ -210,14 +210,14 @@ impl<'a> Records<'a> {
 
     /// The class of a record that can be parsed.
     #[inline]
-    pub fn class(&self, record: Number) -> Option<ClassId> {
+    pub fn class(&self, record: RecordIndex) -> Option<ClassId> {
         let code = self.codes.get(record.0 as usize).filter(|code| !code.is_broken())?;
         Some(self.classes[code.class()?])
     }
 
     /// The bytes from a statement's start to the next record.
     #[inline]
-    pub fn extent(&self, Number(at): Number) -> Range<u64> {
+    pub fn extent(&self, RecordIndex(at): RecordIndex) -> Range<u64> {
         match (at + 1).checked_sub(self.count()) {
             None => self.offsets.get(at as usize)..self.offsets.get(at as usize + 1),
             Some(0) => self.offsets.get(at as usize)..self.text.size(),
@@ -226,19 +226,19 @@ impl<'a> Records<'a> {
     }
 
     /// Each entity of the header with its name, and whether it can be parsed.
-    pub fn header(&self) -> impl Iterator<Item = (Number, &'static str, bool)> {
-        let all = (self.count()..).map(Number).zip(&self.others);
+    pub fn header(&self) -> impl Iterator<Item = (RecordIndex, &'static str, bool)> {
+        let all = (self.count()..).map(RecordIndex).zip(&self.others);
         all.filter(|(_, other)| other.name != Other::FILE)
             .map(|(number, other)| (number, other.name, other.is_entity))
     }
 
     /// A number that stands for the file as a whole.
-    pub fn whole(&self) -> Number {
-        Number(self.count() + self.others.len() as u32)
+    pub fn whole(&self) -> RecordIndex {
+        RecordIndex(self.count() + self.others.len() as u32)
     }
 
     #[inline]
-    fn offset(&self, record: Number) -> u64 {
+    fn offset(&self, record: RecordIndex) -> u64 {
         self.offsets.get(record.0 as usize)
     }
 
@@ -247,8 +247,8 @@ impl<'a> Records<'a> {
         if records.is_empty() {
             return records;
         }
-        let (first, limit) = (records.start, self.offset(Number(records.start)) + bytes);
-        first..partition_point(records, |at| self.extent(Number(at)).end <= limit).max(first + 1)
+        let (first, limit) = (records.start, self.offset(RecordIndex(records.start)) + bytes);
+        first..partition_point(records, |at| self.extent(RecordIndex(at)).end <= limit).max(first + 1)
     }
 
     /// All records, in stretches of about so many bytes.
@@ -259,7 +259,7 @@ impl<'a> Records<'a> {
 
     /// The size of a record's first parameter, if the table has it.
     #[inline]
-    pub fn first_size(&self, record: Number) -> Option<usize> {
+    pub fn first_size(&self, record: RecordIndex) -> Option<usize> {
         self.codes.get(record.0 as usize)?.first_size()
     }
 
@@ -269,7 +269,7 @@ impl<'a> Records<'a> {
     }
 
     /// Those records, in the order of the file.
-    pub fn of_classes(&self, classes: ClassSet) -> impl Iterator<Item = Number> + use<'_, 'a> {
+    pub fn of_classes(&self, classes: ClassSet) -> impl Iterator<Item = RecordIndex> + use<'_, 'a> {
         let ranges = classes
             .iter()
             .map(|class| self.census[class.index()].1.clone())
@@ -278,7 +278,7 @@ impl<'a> Records<'a> {
         let is_one = move |&at: &u32| {
             self.codes[at as usize].class().is_some_and(|class| classes.contains(self.classes[class]))
         };
-        range.filter(is_one).map(Number)
+        range.filter(is_one).map(RecordIndex)
     }
 
     /// Whether a role was to be followed.
@@ -289,23 +289,23 @@ impl<'a> Records<'a> {
 
     /// Each record that refers to one in any role that was to be followed, with the position of that role.
     #[inline]
-    pub fn all_users(&self, record: Number) -> impl Iterator<Item = (Number, usize)> {
-        self.users.of(record.0).iter().map(|found| (Number(found.user), found.position.into()))
+    pub fn all_users(&self, record: RecordIndex) -> impl Iterator<Item = (RecordIndex, usize)> {
+        self.users.of(record.0).iter().map(|found| (RecordIndex(found.user), found.position.into()))
     }
 
     /// The records that refer to one in a role that was to be followed, each once and in order.
     #[inline]
     pub fn users<'s, 'r>(
         &'s self,
-        record: Number,
+        record: RecordIndex,
         role: &'r Role,
-    ) -> impl Iterator<Item = Number> + use<'s, 'r, 'a> {
-        let all = self.users.at(record.0, role.position).iter().map(|found| Number(found.user));
+    ) -> impl Iterator<Item = RecordIndex> + use<'s, 'r, 'a> {
+        let all = self.users.at(record.0, role.position).iter().map(|found| RecordIndex(found.user));
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
     }
 
     /// Every departure from the syntax, in the order of the file. A statement has at most one of each kind.
-    pub fn flaws(&self) -> Result<impl Iterator<Item = (Number, Flaw, Position)>, Error> {
+    pub fn flaws(&self) -> Result<impl Iterator<Item = (RecordIndex, Flaw, Position)>, Error> {
         let offsets: Vec<u64> = self.flaws.iter().map(|flaw| flaw.0).collect();
         let positions = flaw::positions(self.text, &offsets)?;
         Ok(self.flaws.iter().zip(positions).map(|(&(_, number, flaw), position)| (number, flaw, position)))

@@ -1,6 +1,6 @@
 //! Records by class and attribute name: `wall.get("ObjectPlacement").get("PlacementRelTo").node()`.
 //!
-//! No step fails. One that cannot be taken gives nothing, and the [`Reader`] keeps the obstacle, so that a caller asks
+//! No step fails. One that cannot be taken gives nothing, and the [`RecordReader`] keeps the obstacle, so that a caller asks
 //! once at the end whether its result can be trusted.
 
 use std::borrow::Cow;
@@ -9,16 +9,16 @@ use std::fmt;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::Member;
 
-use super::reader::{Meanings, Obstacle, Reader};
-use super::{Number, Parameter};
+use super::reader::{Meanings, Obstacle, RecordReader};
+use super::{Parameter, RecordIndex};
 
 /// A record of a known class.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     #[expect(missing_docs)]
-    pub reader: &'a Reader<'a>,
+    pub reader: &'a RecordReader<'a>,
     #[expect(missing_docs)]
-    pub number: Number,
+    pub number: RecordIndex,
     #[expect(missing_docs)]
     pub class: ClassId,
 }
@@ -26,15 +26,15 @@ pub struct Node<'a> {
 /// The value of an attribute, or a part of one.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
-    reader: &'a Reader<'a>,
+    reader: &'a RecordReader<'a>,
     #[expect(missing_docs)]
     pub value: Parameter<'a>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RecordReader<'a> {
     #[expect(missing_docs)]
     #[inline]
-    pub fn node(&'a self, number: Number) -> Option<Node<'a>> {
+    pub fn node(&'a self, number: RecordIndex) -> Option<Node<'a>> {
         let class = self.records.class(number).or_else(|| self.meet(Obstacle::Unread))?;
         Some(Node { reader: self, number, class })
     }
@@ -54,7 +54,7 @@ impl<'a> Node<'a> {
 
     #[inline]
     fn member(self, name: &'static str) -> Option<Member> {
-        self.meaning(&self.reader.desk.members, name, || {
+        self.meaning(&self.reader.cache.members, name, || {
             let program = self.reader.records.release.program();
             program.shape(self.class).member(program.name_of(name)?)
         })
@@ -75,7 +75,7 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn is(self, class: &'static str) -> bool {
         let release = self.reader.records.release;
-        self.meaning(&self.reader.desk.kinships, class, || {
+        self.meaning(&self.reader.cache.kinships, class, || {
             release.is_a(self.class, &class.to_ascii_uppercase())
         })
     }

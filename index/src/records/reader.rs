@@ -13,7 +13,7 @@ use idsieve_schema::program::Member;
 
 use super::record::{Block, Parsed, Record};
 use super::text::Pages;
-use super::{Entry, Number, Records, scan};
+use super::{Entry, RecordIndex, Records, scan};
 use crate::Error;
 use crate::error::CHANGED;
 
@@ -39,7 +39,7 @@ pub enum Obstacle {
 
 struct Long {
     parsed: Parsed,
-    /// [`Desk::clock`] when it was last asked for.
+    /// [`ParseCache::clock`] when it was last asked for.
     used: Cell<u64>,
 }
 
@@ -47,14 +47,14 @@ struct Long {
 pub(super) type Meanings<T> = RefCell<hashbrown::HashMap<(usize, u32, ClassId), T>>;
 
 /// The memory that one thread's readers use in turn.
-pub struct Desk<'r> {
+pub struct ParseCache<'r> {
     records: &'r Records<'r>,
     arena: Bump,
     near: Parsed,
     /// For each record of the stretch, the token of its parameters.
     lists: Vec<Option<u32>>,
     far: RefCell<(Pages, Parsed)>,
-    long: FrozenMap<Number, Box<Long>>,
+    long: FrozenMap<RecordIndex, Box<Long>>,
     /// The bytes of all readers so far.
     clock: Cell<u64>,
     /// That the text could not be read.
@@ -63,23 +63,23 @@ pub struct Desk<'r> {
     pub(super) kinships: Meanings<bool>,
 }
 
-/// See [`Desk::reader`].
-pub struct Reader<'a> {
+/// See [`ParseCache::reader`].
+pub struct RecordReader<'a> {
     #[expect(missing_docs)]
     pub records: &'a Records<'a>,
     /// For whatever else is to live as long as the records.
     pub arena: &'a Bump,
-    pub(super) desk: &'a Desk<'a>,
+    pub(super) cache: &'a ParseCache<'a>,
     first: u32,
     lists: &'a [Option<u32>],
     near: &'a Block<'a>,
-    far: RefCell<HashMap<Number, Record<'a>, DefaultHashBuilder>>,
+    far: RefCell<HashMap<RecordIndex, Record<'a>, DefaultHashBuilder>>,
     /// The bytes of the long records that it has parsed.
     newly_long: Cell<usize>,
     obstacle: Cell<Option<Obstacle>>,
 }
 
-impl<'r> Desk<'r> {
+impl<'r> ParseCache<'r> {
     #[expect(missing_docs)]
     pub fn new(records: &'r Records<'r>) -> Self {
         let (arena, near, lists, far, long, clock, error, members, kinships) = Default::default();
@@ -87,7 +87,7 @@ impl<'r> Desk<'r> {
     }
 
     /// A reader that has parsed the first stretch of some records, which may be none.
-    pub fn reader(&mut self, records: Range<u32>) -> Result<Reader<'_>, Error> {
+    pub fn reader(&mut self, records: Range<u32>) -> Result<RecordReader<'_>, Error> {
         self.tidy();
         let stretch = self.records.stretch(records, STRETCH);
         self.lists.clear();
@@ -97,10 +97,10 @@ impl<'r> Desk<'r> {
         }
         let (far, newly_long, obstacle) = Default::default();
         let (near, lists) = (&*self.arena.alloc(self.near.block()), &self.lists[..]);
-        Ok(Reader {
+        Ok(RecordReader {
             records: self.records,
             arena: &self.arena,
-            desk: self,
+            cache: self,
             first: stretch.start,
             lists,
             near,
@@ -114,7 +114,7 @@ impl<'r> Desk<'r> {
     pub fn each<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
-        mut visit: impl for<'a> FnMut(&'a Reader<'a>, T),
+        mut visit: impl for<'a> FnMut(&'a RecordReader<'a>, T),
     ) -> Result<(), Error> {
         let mut items = items.into_iter().peekable();
         while items.peek().is_some() {
@@ -144,9 +144,9 @@ impl<'r> Desk<'r> {
     fn parse(&mut self, stretch: &Range<u32>) -> Result<(), Error> {
         let records = self.records;
         let (start, end) =
-            (records.offset(Number(stretch.start)), records.extent(Number(stretch.end - 1)).end);
+            (records.offset(RecordIndex(stretch.start)), records.extent(RecordIndex(stretch.end - 1)).end);
         records.text.read(start..end.min(start + scan::MAX_RECORD), &mut self.near.text)?;
-        for number in stretch.clone().map(Number) {
+        for number in stretch.clone().map(RecordIndex) {
             let mut parse = || {
                 self.near
                     .parse((records.offset(number) - start) as usize)
@@ -159,7 +159,7 @@ impl<'r> Desk<'r> {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RecordReader<'a> {
     /// The records that are parsed already.
     pub fn stretch(&self) -> Range<u32> {
         self.first..self.first + self.lists.len() as u32
@@ -173,13 +173,13 @@ impl<'a> Reader<'a> {
 
     /// An error if the text could not be read at some point.
     pub fn finish(&self) -> Result<(), Error> {
-        self.desk.clock.set(self.desk.clock.get() + self.newly_long.take() as u64);
-        self.desk.error.take().map_or(Ok(()), Err)
+        self.cache.clock.set(self.cache.clock.get() + self.newly_long.take() as u64);
+        self.cache.error.take().map_or(Ok(()), Err)
     }
 
     /// A record that is not broken, or a header entity that is not. `None` if the text cannot be read.
     #[inline(always)]
-    pub fn record(&self, number: Number) -> Option<Record<'a>> {
+    pub fn record(&self, number: RecordIndex) -> Option<Record<'a>> {
         match self.lists.get(number.0.wrapping_sub(self.first) as usize) {
             Some(list) => list.map(|list| self.near.record(list)),
             None => self.far_record(number),
@@ -187,20 +187,20 @@ impl<'a> Reader<'a> {
     }
 
     /// The class of a statement, as the file spells it. The rest of it need not parse.
-    pub fn keyword(&self, number: Number) -> String {
-        let (pages, parsed) = &mut *self.desk.far.borrow_mut();
+    pub fn keyword(&self, number: RecordIndex) -> String {
+        let (pages, parsed) = &mut *self.cache.far.borrow_mut();
         self.read(number, pages, parsed)
             .map(|()| String::from_utf8_lossy(parsed.keyword()).into())
             .unwrap_or_default()
     }
 
     #[inline(never)]
-    fn far_record(&self, number: Number) -> Option<Record<'a>> {
+    fn far_record(&self, number: RecordIndex) -> Option<Record<'a>> {
         if let Some(&known) = self.far.borrow().get(&number) {
             return Some(known);
         }
-        let (extent, desk) = (self.records.extent(number), self.desk);
-        let (pages, parsed) = &mut *desk.far.borrow_mut();
+        let (extent, cache) = (self.records.extent(number), self.cache);
+        let (pages, parsed) = &mut *cache.far.borrow_mut();
         let block = if extent.end - extent.start <= LONG {
             self.load(number, pages, parsed)?;
             Block {
@@ -208,13 +208,13 @@ impl<'a> Reader<'a> {
                 tokens: self.arena.alloc_slice_copy(&parsed.tokens),
             }
         } else {
-            let long = desk.long.get(&number).or_else(|| {
+            let long = cache.long.get(&number).or_else(|| {
                 let mut parsed = Parsed::default();
                 self.load(number, pages, &mut parsed)?;
                 self.newly_long.set(self.newly_long.get() + parsed.text.len());
-                Some(desk.long.insert(number, Box::new(Long { parsed, used: 0.into() })))
+                Some(cache.long.insert(number, Box::new(Long { parsed, used: 0.into() })))
             })?;
-            long.used.set(desk.clock.get());
+            long.used.set(cache.clock.get());
             long.parsed.block()
         };
         let record = self.arena.alloc(block).record(0);
@@ -222,16 +222,16 @@ impl<'a> Reader<'a> {
         Some(record)
     }
 
-    fn read(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
+    fn read(&self, number: RecordIndex, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
         let Range { start, end } = self.records.extent(number);
         parsed.tokens.clear();
         let read = pages.read(self.records.text, start..end.min(start + scan::MAX_RECORD), &mut parsed.text);
-        read.map_err(|error| self.desk.error.replace(Some(error))).ok()
+        read.map_err(|error| self.cache.error.replace(Some(error))).ok()
     }
 
-    fn load(&self, number: Number, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
+    fn load(&self, number: RecordIndex, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
         self.read(number, pages, parsed)?;
-        parsed.parse(0).map(drop).ok_or_else(|| self.desk.error.replace(Some(Error::format(CHANGED)))).ok()
+        parsed.parse(0).map(drop).ok_or_else(|| self.cache.error.replace(Some(Error::format(CHANGED)))).ok()
     }
 
     /// Keeps the first obstacle, and gives nothing.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{Display, Write};
 
-use idsieve_index::records::Number;
+use idsieve_index::records::RecordIndex;
 use idsieve_schema::ClassId;
 
 use super::stop::Stop;
@@ -66,7 +66,7 @@ impl Cause {
 #[derive(Default)]
 pub(super) struct Cases {
     /// With where its text ends.
-    pub records: Vec<(Number, usize)>,
+    pub records: Vec<(RecordIndex, usize)>,
     pub details: String,
     /// What was probably meant.
     pub near_miss: Option<&'static str>,
@@ -74,7 +74,7 @@ pub(super) struct Cases {
 
 impl Cases {
     /// `detail` may be empty.
-    pub fn add(&mut self, record: Number, detail: impl Display) {
+    pub fn add(&mut self, record: RecordIndex, detail: impl Display) {
         if self.records.last().is_none_or(|last| last.0 != record) {
             _ = write!(self.details, "{detail}");
             self.records.push((record, self.details.len()));
@@ -89,7 +89,7 @@ pub(super) struct Faults {
 
 /// The records for which a check has no outcome, for one reason.
 pub(super) struct Unchecked {
-    pub records: Vec<Number>,
+    pub records: Vec<RecordIndex>,
     /// The rule that was the first to have none, if it was one rule.
     pub first_rule: Option<[&'static str; 2]>,
 }
@@ -105,7 +105,7 @@ impl Findings {
     #[cold]
     pub fn add(
         &mut self,
-        record: Number,
+        record: RecordIndex,
         demand: Demand,
         words: impl FnOnce() -> Words,
         cause: Cause,
@@ -128,7 +128,7 @@ impl Findings {
     #[cold]
     pub fn leave_unchecked(
         &mut self,
-        record: Number,
+        record: RecordIndex,
         check: Check,
         why: Stop,
         rule: Option<[&'static str; 2]>,
@@ -161,7 +161,7 @@ impl Findings {
     }
 
     /// Every record that is named, some more than once.
-    pub fn records(&self) -> impl Iterator<Item = Number> {
+    pub fn records(&self) -> impl Iterator<Item = RecordIndex> {
         let faulty =
             self.faults.values().flat_map(|faults| faults.causes.values()).flat_map(|cases| &cases.records);
         faulty

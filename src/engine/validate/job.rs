@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use idsieve_index::Error;
-use idsieve_index::records::{Desk, Number, Records};
+use idsieve_index::records::{ParseCache, RecordIndex, Records};
 use rayon::prelude::*;
 
 use super::express::Settled;
@@ -26,7 +26,7 @@ enum Task<'a> {
     Header,
     GlobalRule(usize),
     Records(Range<u32>),
-    Repeats(&'a [(Key, Number)]),
+    Repeats(&'a [(Key, RecordIndex)]),
 }
 
 impl Job<'_> {
@@ -47,15 +47,16 @@ impl Job<'_> {
         Ok(findings)
     }
 
-    /// Lets each thread keep one desk and take tasks in order.
+    /// Lets each thread keep one cache and take tasks in order.
     fn share(&self, tasks: &[Task<'_>]) -> Result<Vec<Gathered>, Error> {
         let next = AtomicUsize::new(0);
         let of_thread = |_| {
-            let (mut desk, mut settled, mut done) = (Desk::new(self.records), Settled::default(), Vec::new());
+            let (mut cache, mut settled, mut done) =
+                (ParseCache::new(self.records), Settled::default(), Vec::new());
             while let Some(position) =
                 Some(next.fetch_add(1, Relaxed)).filter(|&position| position < tasks.len())
             {
-                let gathered = self.perform(&tasks[position], &mut desk, &mut settled);
+                let gathered = self.perform(&tasks[position], &mut cache, &mut settled);
                 done.push((position, gathered.inspect_err(|_| next.store(tasks.len(), Relaxed))?));
             }
             Ok(done)
@@ -71,7 +72,7 @@ impl Job<'_> {
     fn perform(
         &self,
         task: &Task<'_>,
-        desk: &mut Desk<'_>,
+        cache: &mut ParseCache<'_>,
         settled: &mut Settled,
     ) -> Result<Gathered, Error> {
         let mut gathered = Gathered::default();
@@ -81,7 +82,7 @@ impl Job<'_> {
             Task::Header | Task::GlobalRule(_) => 0..1,
         };
         while !steps.is_empty() {
-            let reader = desk.reader(if let Task::Records(_) = task { steps.clone() } else { 0..0 })?;
+            let reader = cache.reader(if let Task::Records(_) = task { steps.clone() } else { 0..0 })?;
             let mut worker = Worker::new(&reader, &self.setting, settled, &mut gathered);
             match task {
                 Task::Header => steps.by_ref().for_each(|_| worker.header()),
@@ -91,7 +92,7 @@ impl Job<'_> {
                 }
                 Task::Records(_) => {
                     for number in steps.by_ref().take(reader.stretch().len()) {
-                        worker.record(Number(number));
+                        worker.record(RecordIndex(number));
                         if reader.is_full() {
                             break;
                         }
@@ -107,7 +108,9 @@ impl Job<'_> {
         }
         gathered.unique_keys.shrink_to_fit();
         match task {
-            Task::Records(numbers) if !(self.goes_on)(self.records.extent(Number(numbers.end - 1)).end) => {
+            Task::Records(numbers)
+                if !(self.goes_on)(self.records.extent(RecordIndex(numbers.end - 1)).end) =>
+            {
                 Err(Error::Cancelled)
             }
             _ => Ok(gathered),

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use idsieve_index::records::{Number, Parameter, Reader, Records};
+use idsieve_index::records::{Parameter, RecordIndex, RecordReader, Records};
 use idsieve_schema::{ClassId, ClassSet};
 
 /// What belongs to an object. An owner history or a unit serves them all, so naming one would mislead.
@@ -55,7 +55,7 @@ impl Owners {
     }
 
     #[inline]
-    pub fn claim(&self, record: Number, class: ClassId) -> Claim {
+    pub fn claim(&self, record: RecordIndex, class: ClassId) -> Claim {
         match self.parts.contains(class) && !self.styles.contains(class) {
             true => Claim(BY_A_PART | record.0),
             false if self.objects.contains(class) => Claim(record.0),
@@ -64,7 +64,7 @@ impl Owners {
     }
 
     #[inline]
-    pub fn note(&self, target: Number, Claim(claim): Claim) {
+    pub fn note(&self, target: RecordIndex, Claim(claim): Claim) {
         let best = &self.claims[target.0 as usize];
         if claim < best.load(Relaxed) {
             best.fetch_min(claim, Relaxed);
@@ -72,10 +72,10 @@ impl Owners {
     }
 
     /// One of the objects that a record belongs to. An object belongs to none.
-    pub fn of<'a>(&self, mut record: Number, reader: &'a Reader<'a>) -> Option<Number> {
+    pub fn of<'a>(&self, mut record: RecordIndex, reader: &'a RecordReader<'a>) -> Option<RecordIndex> {
         let records = reader.records;
         let is_object =
-            |record: &Number| records.class(*record).is_some_and(|class| self.objects.contains(class));
+            |record: &RecordIndex| records.class(*record).is_some_and(|class| self.objects.contains(class));
         let referred = |value: Parameter<'_>| records.find(value.first_reference()?);
         for _ in 0..MAX_STEPS {
             record = match records.class(record).filter(|&class| self.parts.contains(class))? {
@@ -83,7 +83,7 @@ impl Owners {
                     reader.record(record)?.parameters().skip(4).filter_map(referred).find(is_object)?
                 }
                 class if self.styles.contains(class) => referred(reader.node(record)?.get("Item").value)?,
-                _ => Number(
+                _ => RecordIndex(
                     Some(self.claims[record.0 as usize].load(Relaxed)).filter(|&claim| claim != u32::MAX)?
                         & !BY_A_PART,
                 ),

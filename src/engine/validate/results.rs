@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_index::records::{Desk, Number, Records};
+use idsieve_index::records::{ParseCache, RecordIndex, Records};
 use idsieve_index::{Error, Index, Row, range_set, set_of};
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
@@ -19,18 +19,18 @@ use crate::outcome::{RequirementResult, SpecificationResult, State};
 /// The rows of the records that findings name.
 pub(super) struct Listing {
     pub index: Arc<Index>,
-    rows: Vec<(Number, Row)>,
-    whole: Number,
+    rows: Vec<(RecordIndex, Row)>,
+    whole: RecordIndex,
 }
 
 impl Listing {
     /// Gives rows to the records that findings name, and to the objects that they belong to.
     pub fn new(records: &Records<'_>, owners: Owners, findings: &Findings) -> Result<Self, Error> {
         let named = set_of(findings.records().chain([records.whole()]).map(|record| record.0).collect());
-        let named: Vec<Number> = named.iter().map(Number).collect();
-        let with_owners = |named: &[Number]| {
+        let named: Vec<RecordIndex> = named.iter().map(RecordIndex).collect();
+        let with_owners = |named: &[RecordIndex]| {
             let mut owned = Vec::with_capacity(named.len());
-            Desk::new(records)
+            ParseCache::new(records)
                 .each(named, |reader, &record| owned.push((record, owners.of(record, reader))))?;
             Ok(owned)
         };
@@ -38,7 +38,7 @@ impl Listing {
             named.par_chunks(1 << 15).map(with_owners).collect::<Result<Vec<_>, Error>>()?.concat();
         drop((owners, named));
         let objects = set_of(listed.iter().filter_map(|(_, owner)| Some(owner.as_ref()?.0)).collect());
-        listed.extend(objects.iter().map(|object| (Number(object), None)));
+        listed.extend(objects.iter().map(|object| (RecordIndex(object), None)));
         listed.par_sort_unstable();
         listed.dedup();
         let (index, rows) = records.listing(&listed)?;
@@ -46,7 +46,7 @@ impl Listing {
         Ok(Self { index: Arc::new(index), rows, whole: records.whole() })
     }
 
-    fn row(&self, record: Number) -> Row {
+    fn row(&self, record: RecordIndex) -> Row {
         self.rows[self.rows.partition_point(|listed| listed.0 < record)].1
     }
 

@@ -1,5 +1,5 @@
 use idsieve::Status;
-use idsieve_index::records::{Number, Options, Records, Text};
+use idsieve_index::records::{Options, RecordIndex, Records, Text};
 
 use super::*;
 use crate::fixture::{assert_has, walls};
@@ -110,7 +110,10 @@ fn no_size_of_segment_changes_what_is_found() {
         let text = Text::new(idsieve_index::Input::from_bytes(text.to_vec()), &|_, _| true).unwrap();
         let records = Records::read(&text, &Options { segment, ..Options::default() }).unwrap();
         let flaws = records.flaws().unwrap().map(|(number, flaw, at)| (number, flaw, at.line, at.column));
-        (Vec::from_iter(flaws), Vec::from_iter((0..records.count()).map(|at| records.extent(Number(at)))))
+        (
+            Vec::from_iter(flaws),
+            Vec::from_iter((0..records.count()).map(|at| records.extent(RecordIndex(at)))),
+        )
     };
     let sound = valid(&(walls(&["'a;\n#5=b'"; 12]) + "/*;\n#6=IFCWALL('*/\n" + POINT));
     let mut random = fastrand::Rng::with_seed(15);

@@ -20,7 +20,7 @@ mod words;
 // The rules share these names.
 use idsieve_compiler::closest;
 use idsieve_index::Error;
-use idsieve_index::records::{Desk, Entry, Node, Number, Reader, Records};
+use idsieve_index::records::{Entry, Node, ParseCache, RecordIndex, RecordReader, Records};
 use idsieve_schema::Release;
 use idsieve_schema::program::Role;
 
@@ -130,13 +130,16 @@ impl Chosen {
 
     /// Runs the rules that look at the model once. No rule passes a model in which a subject may be hidden.
     pub fn judge_model(&self, records: &Records<'_>, findings: &mut Findings) -> Result<(), Error> {
-        let is_hidden = |&record: &Number| matches!(records.entry(record), Entry::Broken | Entry::Complex);
-        let hidden =
-            (0..records.count()).map(Number).find(is_hidden).or(records.has_losses.then(|| records.whole()));
-        let (mut desk, mut verdict) = (Desk::new(records), Verdict::default());
+        let is_hidden =
+            |&record: &RecordIndex| matches!(records.entry(record), Entry::Broken | Entry::Complex);
+        let hidden = (0..records.count())
+            .map(RecordIndex)
+            .find(is_hidden)
+            .or(records.has_losses.then(|| records.whole()));
+        let (mut cache, mut verdict) = (ParseCache::new(records), Verdict::default());
         for rule in &self.rules {
             if let Logic::Once(judge) = rule.logic {
-                let reader = desk.reader(0..0)?;
+                let reader = cache.reader(0..0)?;
                 judge(&reader, &mut verdict)?;
                 verdict.close(rule, &reader, records.whole(), findings);
                 reader.finish()?;

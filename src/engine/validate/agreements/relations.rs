@@ -1,9 +1,9 @@
 //! Relations between objects, as each release has them.
 
-use idsieve_index::records::{Node, Reader};
+use idsieve_index::records::{Node, RecordReader};
 
 /// The number of records of a class and its subclasses. The name is in upper case.
-pub(super) fn count(model: &Reader<'_>, class: &str) -> u32 {
+pub(super) fn count(model: &RecordReader<'_>, class: &str) -> u32 {
     model.records.count_of(model.records.release.subtypes(&[class]))
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use idsieve_index::Error;
-use idsieve_index::records::{Node, Number, Reader};
+use idsieve_index::records::{Node, RecordIndex, RecordReader};
 use idsieve_schema::{ClassSet, Release};
 
 use crate::engine::validate::findings::{self, Cause, Check, Findings, Words};
@@ -41,7 +41,7 @@ pub(super) enum About {
 pub(super) enum Logic {
     /// For each record that the rule is about.
     Each(fn(Node<'_>, &mut Verdict)),
-    Once(for<'a> fn(&'a Reader<'a>, &mut Verdict) -> Result<(), Error>),
+    Once(for<'a> fn(&'a RecordReader<'a>, &mut Verdict) -> Result<(), Error>),
 }
 
 impl Rule {
@@ -74,7 +74,7 @@ pub(super) const fn demand(key: &'static str, text: &'static str, hint: &'static
 }
 
 pub(super) struct Fault {
-    record: Number,
+    record: RecordIndex,
     demand: &'static Demand,
     cause: Cause,
     detail: String,
@@ -114,8 +114,8 @@ impl Verdict {
     /// The same for the header, or the model as a whole.
     pub(super) fn fail_at(
         &mut self,
-        reader: &Reader<'_>,
-        record: Number,
+        reader: &RecordReader<'_>,
+        record: RecordIndex,
         demand: &'static Demand,
         found: impl Display,
     ) -> &mut Fault {
@@ -138,8 +138,8 @@ impl Verdict {
     pub(super) fn close(
         &mut self,
         rule: &Rule,
-        reader: &Reader<'_>,
-        subject: Number,
+        reader: &RecordReader<'_>,
+        subject: RecordIndex,
         findings: &mut Findings,
     ) {
         if let Some(obstacle) = reader.take_obstacle() {

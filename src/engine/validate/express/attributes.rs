@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-use idsieve_index::records::{Number, Parameter, Parameters};
+use idsieve_index::records::{Parameter, Parameters, RecordIndex};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Expression, Member, Name, Role, Statement, Unary};
 
@@ -13,37 +13,37 @@ use super::{Machine, Outcome, Question, Stop};
 /// The lists that have been made of attributes, by record and position: a loop may ask for one in every turn.
 #[derive(Default)]
 pub(super) struct Lists<'a> {
-    last: Option<((Number, usize), Value<'a>)>,
-    long: HashMap<(Number, usize), Value<'a>>,
+    last: Option<((RecordIndex, usize), Value<'a>)>,
+    long: HashMap<(RecordIndex, usize), Value<'a>>,
 }
 
 const LONG: usize = 8;
 
 impl<'a> Machine<'a, '_> {
     #[inline(always)]
-    pub(super) fn class(&self, record: Number) -> Outcome<ClassId> {
+    pub(super) fn class(&self, record: RecordIndex) -> Outcome<ClassId> {
         self.records.class(record).map_or_else(|| self.stop(Stop::Unread), Ok)
     }
 
     #[inline(always)]
-    pub(super) fn member(&self, record: Number, name: Name) -> Outcome<Option<Member>> {
+    pub(super) fn member(&self, record: RecordIndex, name: Name) -> Outcome<Option<Member>> {
         Ok(self.program.shape(self.class(record)?).member(name))
     }
 
     #[inline(always)]
-    fn parameter(&self, record: Number, position: usize) -> Outcome<Parameter<'a>> {
+    fn parameter(&self, record: RecordIndex, position: usize) -> Outcome<Parameter<'a>> {
         self.reader.record(record).map_or_else(|| self.stop(Stop::Unread), |record| Ok(record.at(position)))
     }
 
     #[inline]
-    pub(super) fn users(&self, record: Number, role: &Role) -> Outcome<Value<'a>> {
+    pub(super) fn users(&self, record: RecordIndex, role: &Role) -> Outcome<Value<'a>> {
         let list = self.list(1, self.count_users(record, role)?);
         self.records.users(record, role).for_each(|user| list.push(user.into()));
         Ok(Value::List(list))
     }
 
     #[inline]
-    fn count_users(&self, record: Number, role: &Role) -> Outcome<usize> {
+    fn count_users(&self, record: RecordIndex, role: &Role) -> Outcome<usize> {
         if self.records.has_losses {
             self.stop(Stop::Lost)
         } else {
@@ -90,7 +90,7 @@ impl<'a> Machine<'a, '_> {
 
     /// The size of a record's list or inverse, which is counted without making its values.
     #[inline(always)]
-    pub(super) fn size_of(&self, record: Number, name: Name) -> Outcome<Option<usize>> {
+    pub(super) fn size_of(&self, record: RecordIndex, name: Name) -> Outcome<Option<usize>> {
         Ok(match self.member(record, name)? {
             Some(Member::Explicit(0)) if let Some(size) = self.records.first_size(record) => Some(size),
             Some(Member::Explicit(position))
@@ -121,7 +121,7 @@ impl<'a> Machine<'a, '_> {
 
     /// One that a short record lacks is unset.
     #[inline(always)]
-    pub(super) fn explicit(&mut self, record: Number, position: usize) -> Outcome<Value<'a>> {
+    pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> Outcome<Value<'a>> {
         let key = (record, position);
         if let Some((_, list)) = self.lists.last.filter(|last| last.0 == key) {
             return Ok(list);
@@ -133,7 +133,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn remembered(&mut self, key: (Number, usize), members: Parameters<'a>) -> Outcome<Value<'a>> {
+    fn remembered(&mut self, key: (RecordIndex, usize), members: Parameters<'a>) -> Outcome<Value<'a>> {
         let is_long = members.len() > LONG;
         let list = match is_long.then(|| self.lists.long.get(&key)).flatten() {
             Some(&known) => known,

@@ -13,7 +13,7 @@ pub(super) mod value;
 use std::cell::Cell;
 
 use hashbrown::{HashMap, HashSet};
-use idsieve_index::records::{Number, Parameter, Reader, Records};
+use idsieve_index::records::{Parameter, RecordIndex, RecordReader, Records};
 use idsieve_schema::program::{Code, Member, Name, Program, Statement};
 
 use self::value::{Aggregate, Logical, Value};
@@ -32,8 +32,8 @@ type Outcome<T> = Result<T, Stopped>;
 /// What depends on records alone.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Question {
-    Derived(Name, Number),
-    Call(u16, [Option<Number>; 2]),
+    Derived(Name, RecordIndex),
+    Call(u16, [Option<RecordIndex>; 2]),
 }
 
 type Answers<'a> = HashMap<Question, Result<Value<'a>, Stop>>;
@@ -43,7 +43,7 @@ type Answers<'a> = HashMap<Question, Result<Value<'a>, Stop>>;
 pub(super) struct Settled(Answers<'static>);
 
 pub(super) struct Machine<'a, 's> {
-    pub reader: &'a Reader<'a>,
+    pub reader: &'a RecordReader<'a>,
     pub records: &'a Records<'a>,
     pub program: &'static Program,
     /// The last text that a rule put into a set a second time.
@@ -66,7 +66,7 @@ pub(super) struct Machine<'a, 's> {
 }
 
 impl<'a, 's> Machine<'a, 's> {
-    pub fn new(reader: &'a Reader<'a>, lasting: &'s mut Settled) -> Self {
+    pub fn new(reader: &'a RecordReader<'a>, lasting: &'s mut Settled) -> Self {
         let (records, program) = (reader.records, reader.records.release.program());
         let recent = vec![None; (records.count() as usize).next_power_of_two().min(MOST_REMEMBERED)];
         let (repeated, variables, base, this, depth, steps, settled, too_deep, lists, hashes) =
@@ -106,7 +106,7 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     /// An attribute of a record, for a message.
-    pub fn attribute(&mut self, record: Number, name: Name) -> Result<Value<'a>, Stop> {
+    pub fn attribute(&mut self, record: RecordIndex, name: Name) -> Result<Value<'a>, Stop> {
         self.settle(|machine| machine.get(record.into(), name))
     }
 
@@ -116,7 +116,7 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     /// Some records, for a global rule.
-    pub fn population(&self, records: &[Number]) -> Value<'a> {
+    pub fn population(&self, records: &[RecordIndex]) -> Value<'a> {
         self.list_of(records.iter().map(|&record| record.into()))
     }
 

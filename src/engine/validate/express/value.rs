@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use idsieve_index::records::Number;
+use idsieve_index::records::RecordIndex;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Binary, Symbol, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
@@ -45,8 +45,8 @@ pub(crate) struct Wide(u64);
 
 impl Wide {
     #[inline(always)]
-    pub fn number(self) -> Number {
-        Number(self.0 as u32)
+    pub fn number(self) -> RecordIndex {
+        RecordIndex(self.0 as u32)
     }
 }
 
@@ -109,9 +109,9 @@ impl From<f64> for Value<'_> {
     }
 }
 
-impl From<Number> for Value<'_> {
+impl From<RecordIndex> for Value<'_> {
     #[inline(always)]
-    fn from(record: Number) -> Self {
+    fn from(record: RecordIndex) -> Self {
         Self::Record(Wide(record.0.into()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use idsieve_index::records::{Number, Parameter};
+use idsieve_index::records::{Parameter, RecordIndex};
 use idsieve_schema::Release;
 use idsieve_schema::program::{Slot, Type};
 
@@ -111,7 +111,7 @@ impl Worker<'_, '_> {
         }
     }
 
-    fn header_entity(&mut self, record: Number, owner: &'static str, slots: &'static [Slot]) {
+    fn header_entity(&mut self, record: RecordIndex, owner: &'static str, slots: &'static [Slot]) {
         let Some(entity) = self.machine.reader.record(record) else { return };
         if !self.has_count(record, entity, (owner, None), slots.len()) {
             return;

@@ -6,7 +6,7 @@ mod rules;
 mod types;
 pub(super) mod unique;
 
-use idsieve_index::records::{Entry, Node, Number, Reader, Record, Records};
+use idsieve_index::records::{Entry, Node, Record, RecordIndex, RecordReader, Records};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::Inverse;
 
@@ -48,7 +48,7 @@ pub(super) struct Worker<'a, 's> {
 
 impl<'a, 's> Worker<'a, 's> {
     pub fn new(
-        reader: &'a Reader<'a>,
+        reader: &'a RecordReader<'a>,
         setting: &'s Setting<'s>,
         settled: &'s mut Settled,
         gathered: &'s mut Gathered,
@@ -72,12 +72,12 @@ impl<'a, 's> Worker<'a, 's> {
         self.machine.records
     }
 
-    fn leave_unread(&mut self, record: Number, check: Check) {
+    fn leave_unread(&mut self, record: RecordIndex, check: Check) {
         self.findings.leave_unchecked(record, check, Stop::Unread, None);
     }
 
     #[inline]
-    pub fn record(&mut self, number: Number) {
+    pub fn record(&mut self, number: RecordIndex) {
         let class = match self.records().entry(number) {
             Entry::Of(class) => class,
             other => return self.without_class(number, other),
@@ -112,7 +112,7 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     #[cold]
-    fn without_class(&mut self, number: Number, entry: Entry) {
+    fn without_class(&mut self, number: RecordIndex, entry: Entry) {
         self.leave_unread(number, Check::SchemaRules);
         if entry == Entry::Broken {
             self.leave_unread(number, Check::Schema);
@@ -133,7 +133,7 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     #[cold]
-    fn wrong_class(&mut self, number: Number, cause: Cause) {
+    fn wrong_class(&mut self, number: RecordIndex, cause: Cause) {
         let release = self.records().release.name();
         let words = || Words {
             description: format!("must be of one class that {release} has and that is not abstract"),
@@ -151,7 +151,7 @@ impl<'a, 's> Worker<'a, 's> {
     #[inline]
     fn has_count(
         &mut self,
-        number: Number,
+        number: RecordIndex,
         record: Record<'_>,
         (owner, class): (&'static str, Option<ClassId>),
         wanted: usize,
@@ -175,7 +175,7 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     #[inline]
-    fn inverse(&mut self, number: Number, inverse: &Inverse) {
+    fn inverse(&mut self, number: RecordIndex, inverse: &Inverse) {
         let count = self.records().users(number, &inverse.role).count();
         if !inverse.size.contains(&count) {
             self.wrong_inverse(number, inverse, count);
@@ -183,7 +183,7 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     #[cold]
-    fn wrong_inverse(&mut self, number: Number, inverse: &Inverse, count: usize) {
+    fn wrong_inverse(&mut self, number: RecordIndex, inverse: &Inverse, count: usize) {
         let (records, program, role) = (self.records(), self.machine.program, &inverse.role);
         if count < *inverse.size.start() && records.has_losses {
             return self.findings.leave_unchecked(number, Check::Schema, Stop::Lost, None);

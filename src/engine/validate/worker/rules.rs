@@ -1,6 +1,6 @@
 //! `schema-rules`: runs the WHERE rules of entities and types and the global rules, and says what broke one.
 
-use idsieve_index::records::{Number, Parameter};
+use idsieve_index::records::{Parameter, RecordIndex};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Member, Name, Rule, TypeId};
 
@@ -13,7 +13,7 @@ use crate::outcome::words::{counted, quoted};
 impl<'a> Worker<'a, '_> {
     /// Whether an outcome breaks the rule. One that is no outcome is noted.
     #[inline]
-    fn is_broken(&mut self, record: Number, rule: &Rule, outcome: Result<Logical, Stop>) -> bool {
+    fn is_broken(&mut self, record: RecordIndex, rule: &Rule, outcome: Result<Logical, Stop>) -> bool {
         if let Err(why) = outcome {
             self.findings.leave_unchecked(record, Check::SchemaRules, why, Some([rule.owner, rule.label]));
         }
@@ -21,7 +21,14 @@ impl<'a> Worker<'a, '_> {
     }
 
     #[cold]
-    fn broken(&mut self, record: Number, rule: &Rule, class: Option<ClassId>, found: String, detail: &str) {
+    fn broken(
+        &mut self,
+        record: RecordIndex,
+        rule: &Rule,
+        class: Option<ClassId>,
+        found: String,
+        detail: &str,
+    ) {
         let (program, owner, label) = (self.machine.program, rule.owner, rule.label);
         let words =
             || Words { description: format!("must meet {owner}.{label}{}", meaning(program, rule)), class };
@@ -30,7 +37,7 @@ impl<'a> Worker<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn entity_rule(&mut self, record: Number, rule: &Rule) {
+    pub(super) fn entity_rule(&mut self, record: RecordIndex, rule: &Rule) {
         let outcome = self.machine.holds(&rule.code, record.into());
         if self.is_broken(record, rule, outcome) {
             self.broken_by_record(record, rule);
@@ -38,7 +45,7 @@ impl<'a> Worker<'a, '_> {
     }
 
     #[cold]
-    fn broken_by_record(&mut self, record: Number, rule: &Rule) {
+    fn broken_by_record(&mut self, record: RecordIndex, rule: &Rule) {
         let repeated = self.machine.repeated.take();
         let mut facts: Vec<String> = rule.reads.iter().filter_map(|&name| self.fact(record, name)).collect();
         if let Some(Value::Text(text)) = repeated {
@@ -49,7 +56,7 @@ impl<'a> Worker<'a, '_> {
     }
 
     /// What a record has in an attribute: `Depth -1.`.
-    fn fact(&mut self, record: Number, name: Name) -> Option<String> {
+    fn fact(&mut self, record: RecordIndex, name: Name) -> Option<String> {
         let (records, program) = (self.records(), self.machine.program);
         let text = program.name(name);
         Some(match program.shape(records.class(record)?).member(name)? {
@@ -94,7 +101,7 @@ impl<'a> Worker<'a, '_> {
     pub fn global_rule(&mut self, class: ClassId, rule: &Rule) {
         let (records, facts) = (self.records(), self.records().release.class(class));
         let all = records.of_classes(records.release.subtypes(&[facts.upper]));
-        let all: Vec<Number> = all.filter(|&record| records.class(record).is_some()).collect();
+        let all: Vec<RecordIndex> = all.filter(|&record| records.class(record).is_some()).collect();
         let outcome = self.machine.holds(&rule.code, self.machine.population(&all));
         let found = format!(
             "a part in breaking it, as one of {}",

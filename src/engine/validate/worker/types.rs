@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use idsieve_index::records::{Number, Parameter, Parameters};
+use idsieve_index::records::{Parameter, Parameters, RecordIndex};
 use idsieve_schema::ClassSet;
 use idsieve_schema::program::{Program, Slot, Type, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
@@ -12,7 +12,7 @@ use crate::outcome::words::counted;
 
 /// An attribute of a record.
 pub(super) struct Place {
-    pub record: Number,
+    pub record: RecordIndex,
     pub slot: &'static Slot,
     /// Whether faults of `schema` are wanted here.
     pub is_judged: bool,

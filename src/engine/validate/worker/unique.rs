@@ -1,6 +1,6 @@
 //! `schema`: UNIQUE. Records are compared by 88 bits of a hash of their values.
 
-use idsieve_index::records::{Number, Parameter, Record};
+use idsieve_index::records::{Parameter, Record, RecordIndex};
 use idsieve_schema::program::Shape;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
@@ -9,10 +9,10 @@ use super::{Cause, Check, Demand, Words, Worker};
 
 /// The hash, with the rule's position in its shape in the last byte, and the record.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Key(u64, u32, Number);
+pub(crate) struct Key(u64, u32, RecordIndex);
 
 /// Each record that shares its key, with another that has it.
-pub(crate) fn repeats(parts: Vec<Vec<Key>>) -> Vec<(Key, Number)> {
+pub(crate) fn repeats(parts: Vec<Vec<Key>>) -> Vec<(Key, RecordIndex)> {
     let mut keys = Vec::with_capacity(parts.iter().map(Vec::len).sum());
     parts.into_iter().for_each(|part| keys.extend(part));
     keys.par_sort_unstable();
@@ -27,7 +27,7 @@ pub(crate) fn repeats(parts: Vec<Vec<Key>>) -> Vec<(Key, Number)> {
 impl Worker<'_, '_> {
     /// Where a value is missing, the rule says nothing.
     #[inline]
-    pub(super) fn note_keys(&mut self, number: Number, record: Record<'_>, shape: &Shape) {
+    pub(super) fn note_keys(&mut self, number: RecordIndex, record: Record<'_>, shape: &Shape) {
         for (unique, position) in shape.uniques.iter().zip(0..) {
             let values = unique.positions.iter().map(|&position| record.at(position));
             if !values.clone().any(|value| matches!(value, Parameter::Null | Parameter::Derived)) {
@@ -41,7 +41,7 @@ impl Worker<'_, '_> {
     }
 
     /// Reports the first of some repeats, and those after it that are of the same class and rule. Tells how many that was.
-    pub fn repeats(&mut self, repeats: &[(Key, Number)]) -> usize {
+    pub fn repeats(&mut self, repeats: &[(Key, RecordIndex)]) -> usize {
         let (records, reader, Key(_, position, first)) = (self.records(), self.machine.reader, repeats[0].0);
         let Some(class) = records.class(first) else { return 1 };
         let shape = self.machine.program.shape(class);
@@ -57,7 +57,7 @@ impl Worker<'_, '_> {
             Cause::new("not-unique", format!("the same {names} as another")),
         );
         let cases = self.findings.cases(demand, words, cause);
-        let is_alike = |(Key(_, own, number), _): &&(Key, Number)| {
+        let is_alike = |(Key(_, own, number), _): &&(Key, RecordIndex)| {
             own % 256 == position % 256 && records.class(*number) == Some(class)
         };
         let mut done = 0;

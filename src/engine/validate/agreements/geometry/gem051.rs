@@ -18,7 +18,7 @@ const PRESENT: Demand = demand("present", "must have a representation context", 
 const GEOMETRIC: Demand = demand("geometric", "must have only geometric contexts", "");
 const KIND: Demand = demand("kind", "must have contexts of type 'Model', 'Plan' or 'NotDefined'", "");
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     let owners = Vec::from_iter(model.all(if model.records.release == Release::Ifc2x3 {
         "IfcProject"
     } else {

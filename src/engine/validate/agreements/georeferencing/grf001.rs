@@ -19,7 +19,7 @@ pub(super) const RULE: Rule = Rule {
 const SAME: Demand = demand("same", "must have the same coordinate operation as the other contexts", "");
 const MOST_LEVELS: usize = 8;
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     let mut contexts = model
         .all("IfcGeometricRepresentationContext")
         .filter(|own| !own.is("IfcGeometricRepresentationSubContext"));

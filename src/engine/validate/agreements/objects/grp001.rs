@@ -19,7 +19,7 @@ pub(super) const RULE: Rule = Rule {
 
 const CYCLE: Demand = demand("cycle", "must not be a member of itself, directly or indirectly", "");
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     let groups = Vec::from_iter(model.all("IfcGroup"));
     let position = |group: Node<'a>| {
         groups.binary_search_by_key(&group.number, |own| own.number).ok().map(NodeIndex::new)

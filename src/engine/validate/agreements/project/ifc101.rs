@@ -20,7 +20,7 @@ const RELEASE: Demand = demand(
     "export it again in one of those; a new name alone does not convert it",
 );
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     let records = model.records;
     if !Release::ALL.iter().any(|release| release.name().eq_ignore_ascii_case(&records.schema)) {
         verdict.fail_at(

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use idsieve_index::records::{Desk, Number, Obstacle, Records};
+use idsieve_index::records::{Obstacle, ParseCache, RecordIndex, Records};
 use idsieve_schema::ClassSet;
 use idsieve_schema::program::Role;
 use rayon::prelude::*;
@@ -44,21 +44,21 @@ fn resources(release: Release) -> ClassSet {
 struct Uses {
     first: u32,
     ends: Vec<u32>,
-    used: Vec<Number>,
+    used: Vec<RecordIndex>,
 }
 
 fn uses(records: &Records<'_>, attached: &[Vec<&Role>], mut left: Range<u32>) -> Result<Uses, Error> {
-    let (mut uses, mut desk) =
-        (Uses { first: left.start, ends: vec![0], used: Vec::new() }, Desk::new(records));
+    let (mut uses, mut cache) =
+        (Uses { first: left.start, ends: vec![0], used: Vec::new() }, ParseCache::new(records));
     // Both ends of such a relationship must be used in their own right.
     let dead_ends = records.release.subtypes(&["IFCRESOURCELEVELRELATIONSHIP"]);
     while !left.is_empty() {
-        let reader = desk.reader(left.clone())?;
-        for number in reader.stretch().map(Number) {
+        let reader = cache.reader(left.clone())?;
+        for number in reader.stretch().map(RecordIndex) {
             if let Some((class, record)) =
                 records.class(number).filter(|&class| !dead_ends.contains(class)).zip(reader.record(number))
             {
-                let is_attached = |&(user, position): &(Number, usize)| {
+                let is_attached = |&(user, position): &(RecordIndex, usize)| {
                     let has_role = |role: &&Role| {
                         role.position == position
                             && records.class(user).is_some_and(|own| role.classes.contains(own))
@@ -76,7 +76,7 @@ fn uses(records: &Records<'_>, attached: &[Vec<&Role>], mut left: Range<u32>) ->
     Ok(uses)
 }
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     let (records, resources) = (model.records, resources(model.records.release));
     let attachments = Vec::from_iter(
         records
@@ -97,11 +97,12 @@ fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> 
         .into_par_iter()
         .map(|stretch| uses(records, &attached, stretch))
         .collect::<Result<Vec<_>, _>>()?;
-    let is_resource = |number: &Number| records.class(*number).is_some_and(|class| resources.contains(class));
+    let is_resource =
+        |number: &RecordIndex| records.class(*number).is_some_and(|class| resources.contains(class));
     let (mut is_used, mut waiting, mut near) = (vec![false; records.count() as usize], Vec::new(), 0);
-    for root in (0..records.count()).map(Number).filter(|number| !is_resource(number)) {
+    for root in (0..records.count()).map(RecordIndex).filter(|number| !is_resource(number)) {
         waiting.push(root);
-        while let Some(Number(at)) = waiting.pop() {
+        while let Some(RecordIndex(at)) = waiting.pop() {
             if at.wrapping_sub(all[near].first) as usize >= all[near].ends.len() - 1 {
                 near = all.partition_point(|uses| uses.first <= at) - 1;
             }
@@ -114,11 +115,12 @@ fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> 
         }
     }
     drop(all);
-    if (0..records.count()).any(|at| records.class(Number(at)).is_none()) {
+    if (0..records.count()).any(|at| records.class(RecordIndex(at)).is_none()) {
         model.meet::<()>(Obstacle::Unread);
     }
-    for unused in
-        (0..records.count()).map(Number).filter(|number| !is_used[number.0 as usize] && is_resource(number))
+    for unused in (0..records.count())
+        .map(RecordIndex)
+        .filter(|number| !is_used[number.0 as usize] && is_resource(number))
     {
         model.node(unused).into_iter().for_each(|unused| _ = verdict.fail(unused, &USED, "no use"));
     }

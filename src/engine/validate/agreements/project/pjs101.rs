@@ -16,7 +16,7 @@ pub(super) const RULE: Rule = Rule {
 
 const ONE: Demand = demand("one", "must have exactly one IfcProject", "");
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     match count(model, "IFCPROJECT") {
         1 => {}
         count => _ = verdict.fail_at(model, model.records.whole(), &ONE, format_args!("{count} projects")),

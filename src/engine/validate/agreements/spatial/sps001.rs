@@ -21,7 +21,7 @@ const BUILDINGS: Demand = demand("buildings", "must have at least one IfcBuildin
 const WHOLE: Demand =
     demand("whole", "must have its buildings as parts of the site, or of the project if there is none", "");
 
-fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
     if !is_coordination_view(model) {
         return Ok(());
     }
@@ -46,7 +46,7 @@ fn judge<'a>(model: &'a Reader<'a>, verdict: &mut Verdict) -> Result<(), Error> 
     Ok(())
 }
 
-fn is_coordination_view(model: &Reader<'_>) -> bool {
+fn is_coordination_view(model: &RecordReader<'_>) -> bool {
     let description =
         model.records.header().find(|&(_, name, is_whole)| is_whole && name == "FILE_DESCRIPTION");
     let Some(Parameter::List(lines)) = description.and_then(|(number, ..)| Some(model.record(number)?.at(0)))
