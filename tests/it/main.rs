@@ -24,6 +24,7 @@ mod reading_ids;
 mod reading_models;
 mod reports;
 mod scanning;
+mod snapshots;
 mod stored_index;
 mod unknown;
 mod validation;

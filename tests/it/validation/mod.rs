@@ -2,6 +2,7 @@
 
 mod agreements;
 mod commands;
+mod each_rule;
 mod public_data;
 mod rules;
 mod schema;
