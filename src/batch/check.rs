@@ -148,7 +148,7 @@ impl Task<'_> {
         // Else each of the reports, which are written side by side, would read the model for itself.
         let failing =
             report.results.iter().find(|result| result.specifications.iter().any(|found| found.failed() > 0));
-        failing.and_then(|result| result.places.as_ref()?.plan());
+        failing.and_then(|result| result.locator.as_ref()?.drawing());
         let manifest =
             Manifest { size: source.stamp.size, ..Manifest::new(&report, self.inputs(source), uses, marks) };
         store.draft(&report, manifest, &config.reports, config)

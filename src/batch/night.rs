@@ -21,7 +21,7 @@ use crate::outcome::changes::Changes;
 use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted};
 use crate::report::json::{FORMAT, Streamed, pretty};
-use crate::report::text::{Page, Style, tally};
+use crate::report::text::{Style, TextWriter, tally};
 use crate::report::{Format, junit};
 
 /// How many earlier results of a model are kept while something in it cannot be checked.
@@ -187,7 +187,7 @@ impl<'a> Night<'a> {
         pretty(self, out)
     }
 
-    pub fn write_text(&self, page: &mut Page<'_>) -> io::Result<()> {
+    pub fn write_text(&self, page: &mut TextWriter<'_>) -> io::Result<()> {
         let totals = &self.totals;
         let statuses = self.tally();
         page.verdict(

@@ -82,7 +82,7 @@ impl Options {
     }
 
     fn locates(&self, format: Format) -> bool {
-        self.locate || format.shows_places() && !self.no_locate
+        self.locate || format.shows_locations() && !self.no_locate
     }
 }
 
@@ -160,7 +160,7 @@ pub(super) fn run_on(
         excel_csv: arguments.excel_csv,
         colour: false,
     };
-    let unlocated = report.is_located().then(|| report.without_places());
+    let unlocated = report.is_located().then(|| report.without_locations());
     let report_for = |format| unlocated.as_ref().filter(|_| !arguments.locates(format)).unwrap_or(&report);
     let save = |path: &PathBuf| report_for(Format::for_path(path)?).save(path, &options);
     for error in arguments.output.iter().filter_map(|path| contained(path.display(), || save(path)).err()) {
@@ -172,7 +172,7 @@ pub(super) fn run_on(
         report_for(arguments.format).write(arguments.format, &options, page.out)
     })?;
     for results in report.results.chunk_by(|a, b| a.model == b.model) {
-        let fault = results.iter().find_map(|result| result.places.as_ref()?.fault());
+        let fault = results.iter().find_map(|result| result.locator.as_ref()?.fault());
         let warning = fault.map(|why| locate::no_locations(&results[0].model, why));
         warning
             .filter(|own| results.iter().all(|result| !result.warnings.contains(own)))

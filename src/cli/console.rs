@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use crate::engine::model::Progress;
 use crate::outcome::Status;
 use crate::outcome::error::{Error, Result};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 
 fn has_colour(stream: Term) -> bool {
     // On Windows, asking also turns the console's colours on.
@@ -21,9 +21,9 @@ fn has_colour(stream: Term) -> bool {
 }
 
 /// Writes to standard output. A reader that has gone away is no error.
-pub(super) fn print(fill: impl FnOnce(&mut Page<'_>) -> io::Result<()>) -> Result<()> {
+pub(super) fn print(fill: impl FnOnce(&mut TextWriter<'_>) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
-    match fill(&mut Page::new(&mut out, has_colour(Term::stdout()))).and_then(|()| out.flush()) {
+    match fill(&mut TextWriter::new(&mut out, has_colour(Term::stdout()))).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", &error)),
         _ => Ok(()),
     }
@@ -32,7 +32,7 @@ pub(super) fn print(fill: impl FnOnce(&mut Page<'_>) -> io::Result<()>) -> Resul
 /// Writes a line to standard error. If that is closed there is nobody to tell.
 pub(super) fn tell(label: &str, style: Style, message: impl Display) {
     let mut line = Vec::new();
-    _ = Page::new(&mut line, has_colour(Term::stderr()))
+    _ = TextWriter::new(&mut line, has_colour(Term::stderr()))
         .spans(0, &[(style, label), (Style::Plain, &message.to_string())]);
     _ = io::stderr().write_all(&line);
 }

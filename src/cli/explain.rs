@@ -13,7 +13,7 @@ use crate::engine::execute::Execution;
 use crate::files::sort;
 use crate::outcome::error::{Error, Result};
 use crate::outcome::words::{count, counted};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 use crate::{Checker, Rules};
 
 #[derive(clap::Args)]
@@ -97,7 +97,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
 }
 
 fn write(
-    page: &mut Page<'_>,
+    page: &mut TextWriter<'_>,
     checker: &Checker,
     plan: &Plan,
     execution: Option<&Execution>,

@@ -13,7 +13,7 @@ use crate::outcome::error::Result;
 use crate::outcome::words::count;
 use crate::report::contents::Contents;
 use crate::report::json::{FORMAT, pretty};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -55,7 +55,7 @@ fn as_json(model: &Model) -> Value {
     })
 }
 
-fn text(model: &Model, page: &mut Page<'_>) -> io::Result<()> {
+fn text(model: &Model, page: &mut TextWriter<'_>) -> io::Result<()> {
     let Contents { facts, units, objects, others } = Contents::of(&model.index, model.source.as_ref());
     page.line(0, Style::Bold, &model.name)?;
     for [label, value] in facts {

@@ -11,7 +11,7 @@ use crate::files::{glob, sort};
 use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted};
 use crate::report::json::{FORMAT, pretty};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 use crate::{Finding, Rules, Severity, Status};
 
 /// How many warnings of one kind the text shows for a file.
@@ -94,7 +94,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     Ok(status.exit_status())
 }
 
-fn text(page: &mut Page<'_>, findings: &[Finding], shows_all: bool) -> io::Result<()> {
+fn text(page: &mut TextWriter<'_>, findings: &[Finding], shows_all: bool) -> io::Result<()> {
     let mut totals: HashMap<_, u64> = HashMap::new();
     let is_grouped =
         |finding: &Finding| !shows_all && (finding.repaired || finding.severity == Severity::Warning);

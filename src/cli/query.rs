@@ -14,7 +14,7 @@ use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
 use crate::report::table::{LOCATION_COLUMNS, location_cells};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 use crate::{Location, Object, Query, Tally};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -116,7 +116,7 @@ impl Arguments {
             part_of,
             relation,
         } = self.facets.clone();
-        let query = Query::of(facets::Facets {
+        let query = Query::with_facets(facets::QueryFacets {
             class,
             subclasses,
             predefined_type,
@@ -242,7 +242,7 @@ impl Table<'_> {
         std::iter::once(header).chain(self.listed().map(|row| row.iter().map(cell).collect()))
     }
 
-    fn text(&self, page: &mut Page<'_>) -> io::Result<()> {
+    fn text(&self, page: &mut TextWriter<'_>) -> io::Result<()> {
         let mut widths = vec![0; self.columns.len()];
         for line in self.lines().take(1000) {
             widths
@@ -267,7 +267,7 @@ impl Table<'_> {
         page.line(0, Style::Dim, &format!("{} selected{more}", counted(self.matches, "object")))
     }
 
-    fn csv(&self, page: &mut Page<'_>) -> io::Result<()> {
+    fn csv(&self, page: &mut TextWriter<'_>) -> io::Result<()> {
         let mut writer = crate::report::csv::CsvWriter::new(page.out);
         self.lines().try_for_each(|line| writer.row(line.iter().map(String::as_str)))?;
         writer.finish()

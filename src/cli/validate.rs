@@ -11,7 +11,7 @@ use crate::engine::validate::agreements::{self, NOT_COVERED, Rule, Standing};
 use crate::files::glob;
 use crate::files::sort::{self, Sorted};
 use crate::outcome::error::{Error, Result};
-use crate::report::text::{Page, Style};
+use crate::report::text::{Style, TextWriter};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -72,7 +72,7 @@ fn list_as_json(rules: &[&Rule]) -> serde_json::Value {
     })
 }
 
-fn list_as_text(rules: &[&Rule], page: &mut Page<'_>) -> std::io::Result<()> {
+fn list_as_text(rules: &[&Rule], page: &mut TextWriter<'_>) -> std::io::Result<()> {
     page.line(
         0,
         Style::Plain,

@@ -278,7 +278,7 @@ impl Checker {
     ) -> SpecificationResult {
         let specification = &rules.compiled.document.specifications[position];
         let release = model.index.release;
-        let unchecked = |state| verdict::about(&rules.compiled, position, state);
+        let unchecked = |state| verdict::without_objects(&rules.compiled, position, state);
         let Some(plan) = &execution.plan.specifications[in_plan] else {
             return unchecked(State::Invalid(specification.invalid.clone().unwrap_or_default()));
         };
@@ -287,7 +287,7 @@ impl Checker {
         }
         match model.out_of_scope(plan.classes) {
             Some(reason) => unchecked(State::Invalid(reason)),
-            None => verdict::planned(&rules.compiled, position, plan, execution),
+            None => verdict::specification(&rules.compiled, position, plan, execution),
         }
     }
 

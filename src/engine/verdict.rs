@@ -17,7 +17,7 @@ use crate::outcome::requirement::{ClauseAt, Explain};
 use crate::outcome::{RequirementResult, Rows, SpecificationResult, State, words};
 
 /// The result of a specification, without any objects yet.
-pub(super) fn about(rules: &Arc<Compiled>, position: usize, state: State) -> SpecificationResult {
+pub(super) fn without_objects(rules: &Arc<Compiled>, position: usize, state: State) -> SpecificationResult {
     let specification = &rules.document.specifications[position];
     SpecificationResult {
         name: specification.name.clone(),
@@ -47,7 +47,7 @@ pub(super) fn requirement(
         waived: Vec::new(),
         comparison: None,
         explain,
-        places: None,
+        locator: None,
     }
 }
 
@@ -58,7 +58,7 @@ pub(super) fn by_groups(groups: Vec<Group>) -> Explain {
     })
 }
 
-pub(super) fn planned(
+pub(super) fn specification(
     rules: &Arc<Compiled>,
     position: usize,
     plan: &SpecificationPlan,
@@ -131,7 +131,7 @@ pub(super) fn planned(
         notes: note.into_iter().collect(),
         applicable: applicable.clone(),
         requirements,
-        ..about(rules, position, state)
+        ..without_objects(rules, position, state)
     };
     with_doubts(result, index, &unknown)
 }

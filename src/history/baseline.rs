@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::snapshot::{Entry, Snapshot};
 use super::{difference, key};
-use crate::outcome::changes::{Change, Changes, Comparison, KnownTopic};
+use crate::outcome::changes::{BaselineComparison, Change, Changes, KnownTopic};
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::object;
 use crate::outcome::words::tidy_path;
@@ -160,7 +160,7 @@ fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
             let has_failed = entry.failed.iter().chain(&entry.waived).any(|run| run.1 > 0);
             if has_failed && found.requirements.iter().all(|own| own.key.as_ref() != Some(&entry.requirement))
             {
-                let met = RequirementResult::met(
+                let met = RequirementResult::without_failures(
                     &entry.requirement,
                     &entry.description,
                     index.clone(),
@@ -205,7 +205,7 @@ pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: Opt
             changes.push(difference.changes);
             let new = difference.new.iter().filter_map(|position| rows.get(position as usize)).collect();
             requirement.comparison =
-                Some(Comparison { changes: difference.changes, new, fixed: difference.fixed });
+                Some(BaselineComparison { changes: difference.changes, new, fixed: difference.fixed });
         }
         specification.changes = Some(changes.into_iter().sum::<Changes>());
     }

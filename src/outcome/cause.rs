@@ -5,7 +5,7 @@ use std::sync::Arc;
 use idsieve_index::{Index, Row};
 use roaring::RoaringBitmap;
 
-use super::location::{Location, Places, located};
+use super::location::{Location, SharedLocator, located};
 use super::object::Object;
 use super::words;
 
@@ -28,7 +28,7 @@ pub(crate) struct Group {
 pub struct Cause {
     pub(crate) group: Group,
     index: Arc<Index>,
-    pub(crate) places: Option<Places>,
+    pub(crate) locator: Option<SharedLocator>,
 }
 
 /// One object that fails one requirement.
@@ -49,7 +49,7 @@ impl Cause {
         groups.sort_by(|a, b| {
             b.rows.len().cmp(&a.rows.len()).then_with(|| (&a.found, &a.hint).cmp(&(&b.found, &b.hint)))
         });
-        groups.into_iter().map(|group| Self { group, index: index.clone(), places: None }).collect()
+        groups.into_iter().map(|group| Self { group, index: index.clone(), locator: None }).collect()
     }
 
     /// A stable name for the kind of cause, such as `missing-set`.
@@ -82,7 +82,7 @@ impl Cause {
         rows: impl Iterator<Item = Row> + 'a,
     ) -> impl Iterator<Item = Failure<'a>> {
         let objects = rows.map(|row| self.object(row));
-        located(self.places.as_ref(), objects, |object| *object).map(|(object, location)| {
+        located(self.locator.as_ref(), objects, |object| *object).map(|(object, location)| {
             let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(object.row).into());
             Failure { object, found, location }
         })

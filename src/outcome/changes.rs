@@ -30,7 +30,7 @@ impl std::fmt::Display for Changes {
 
 /// How one requirement differs from the baseline.
 #[derive(Clone)]
-pub(crate) struct Comparison {
+pub(crate) struct BaselineComparison {
     pub changes: Changes,
     pub new: RoaringBitmap,
     /// GlobalIds, or the keys of objects without one.

@@ -23,7 +23,7 @@ pub struct Location {
     pub station: Option<f64>,
     /// The distance from it, with left positive.
     pub offset: Option<f64>,
-    /// Which of [`Plan::alignments`] that is.
+    /// Which of [`Drawing::alignments`] that is.
     #[serde(skip)]
     pub(crate) track: Option<usize>,
 }
@@ -75,25 +75,25 @@ pub(crate) fn millimetres(metres: f64) -> f64 {
 
 /// From this distance along an alignment on, stations count up or down from one.
 #[derive(Clone, Copy)]
-pub(crate) struct Equation {
+pub(crate) struct StationEquation {
     pub distance: f64,
     pub station: f64,
     pub is_increasing: bool,
 }
 
 /// An alignment seen from above.
-pub(crate) struct Line {
+pub(crate) struct AlignmentLine {
     pub name: String,
     /// Each x, y and distance along it.
     pub points: Vec<[f64; 3]>,
     /// In order. The first holds before its distance too.
-    pub equations: Vec<Equation>,
+    pub equations: Vec<StationEquation>,
 }
 
 /// What failures are drawn on.
 #[derive(Default)]
-pub(crate) struct Plan {
-    pub alignments: Vec<Line>,
+pub(crate) struct Drawing {
+    pub alignments: Vec<AlignmentLine>,
     /// Footprints, as convex polygons.
     pub outline: Vec<Vec<[f64; 2]>>,
     /// The direction of the map's north in the model.
@@ -104,7 +104,7 @@ pub(crate) struct Plan {
 
 /// The coordinate system of [`Location::map`].
 #[derive(Clone, PartialEq)]
-pub(crate) struct System {
+pub(crate) struct MapSystem {
     pub name: String,
     /// Its unit in metres.
     pub unit: f64,
@@ -115,28 +115,28 @@ pub(crate) trait Locate: Send + Sync {
     /// By instance id.
     fn locate(&self, ids: &[u64]) -> Vec<Option<Location>>;
     /// `None` if there is a [`Locate::fault`].
-    fn plan(&self) -> Option<&Plan>;
-    fn system(&self) -> Option<System>;
+    fn drawing(&self) -> Option<&Drawing>;
+    fn system(&self) -> Option<MapSystem>;
     /// Why nothing has a location, once that has been tried.
     fn fault(&self) -> Option<&str>;
 }
 
-pub(crate) type Places = Arc<dyn Locate>;
+pub(crate) type SharedLocator = Arc<dyn Locate>;
 
 /// Gives items their objects' locations, in lots that grow, since a caller may take only the first few.
 pub(crate) fn located<'a, T: 'a>(
-    places: Option<&'a Places>,
+    locator: Option<&'a SharedLocator>,
     mut items: impl Iterator<Item = T> + 'a,
     object: impl Fn(&T) -> Object<'a> + 'a,
 ) -> impl Iterator<Item = (T, Option<Location>)> + 'a {
     let (mut size, mut ready) = (1, Vec::new().into_iter().zip(Vec::new()));
     std::iter::from_fn(move || {
-        let Some(places) = places else { return Some((items.next()?, None)) };
+        let Some(locator) = locator else { return Some((items.next()?, None)) };
         if ready.len() == 0 {
             size = (size * 4).min(1 << 14);
             let lot: Vec<T> = items.by_ref().take(size).collect();
             let ids: Vec<u64> = lot.iter().map(|item| object(item).owner().id()).collect();
-            ready = lot.into_iter().zip(if ids.is_empty() { Vec::new() } else { places.locate(&ids) });
+            ready = lot.into_iter().zip(if ids.is_empty() { Vec::new() } else { locator.locate(&ids) });
         }
         ready.next()
     })

@@ -7,7 +7,7 @@ use idsieve_index::Index;
 
 use super::changes::KnownTopic;
 use super::error::Error;
-use super::location::Places;
+use super::location::SharedLocator;
 use super::specification::SpecificationResult;
 use super::status::Status;
 
@@ -40,23 +40,23 @@ impl Report {
     }
 
     /// For the formats that show no places.
-    pub(crate) fn without_places(&self) -> Self {
+    pub(crate) fn without_locations(&self) -> Self {
         let mut plain = self.clone();
-        plain.set_places(None);
+        plain.set_locator(None);
         plain
     }
 
     /// Gives all its failures locations, or takes them away.
-    pub(crate) fn set_places(&mut self, places: Option<&Places>) {
+    pub(crate) fn set_locator(&mut self, locator: Option<&SharedLocator>) {
         for result in &mut self.results {
-            result.places = places.cloned();
+            result.locator = locator.cloned();
             let requirements = result.specifications.iter_mut().flat_map(|found| &mut found.requirements);
-            requirements.for_each(|requirement| requirement.places = places.cloned());
+            requirements.for_each(|requirement| requirement.locator = locator.cloned());
         }
     }
 
     pub(crate) fn is_located(&self) -> bool {
-        self.results.iter().any(|result| result.places.is_some())
+        self.results.iter().any(|result| result.locator.is_some())
     }
 
     /// Adds another report's results, to write several models as one report.
@@ -80,7 +80,7 @@ pub struct CheckResult {
     pub(crate) rules: Option<Arc<Compiled>>,
     /// The BCF topics of earlier runs on the whole model, newest first.
     pub(crate) earlier_topics: Arc<[KnownTopic]>,
-    pub(crate) places: Option<Places>,
+    pub(crate) locator: Option<SharedLocator>,
 }
 
 impl CheckResult {
@@ -96,7 +96,7 @@ impl CheckResult {
             index: None,
             rules: None,
             earlier_topics: Arc::default(),
-            places: None,
+            locator: None,
         }
     }
 

@@ -8,8 +8,8 @@ use roaring::RoaringBitmap;
 
 use super::Rows;
 use super::cause::{Cause, Group};
-use super::changes::Comparison;
-use super::location::Places;
+use super::changes::BaselineComparison;
+use super::location::SharedLocator;
 use super::status::Status;
 
 /// Deals failures out by cause. It is called only when a report asks.
@@ -43,9 +43,9 @@ pub struct RequirementResult {
     pub(crate) undecided: RoaringBitmap,
     /// Failures that are accepted, under each waiver's reason.
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
-    pub(crate) comparison: Option<Comparison>,
+    pub(crate) comparison: Option<BaselineComparison>,
     pub(crate) explain: Explain,
-    pub(crate) places: Option<Places>,
+    pub(crate) locator: Option<SharedLocator>,
 }
 
 impl RequirementResult {
@@ -65,7 +65,7 @@ impl RequirementResult {
             waived,
             comparison,
             explain,
-            places: None,
+            locator: None,
         }
     }
 
@@ -120,7 +120,7 @@ impl RequirementResult {
     pub(crate) fn causes_of(&self, rows: &RoaringBitmap) -> Vec<Cause> {
         let mut causes =
             if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) };
-        causes.iter_mut().for_each(|cause| cause.places.clone_from(&self.places));
+        causes.iter_mut().for_each(|cause| cause.locator.clone_from(&self.locator));
         causes
     }
 }

@@ -62,7 +62,7 @@ impl Run {
     pub fn report(&self, file: &str) -> Result<Vec<u8>, String> {
         let format = Format::for_path(Path::new(file)).map_err(|error| error.to_string())?;
         let located = self.report.as_ref().ok_or("nothing was checked")?;
-        let report = if format.shows_places() { located } else { &located.without_places() };
+        let report = if format.shows_locations() { located } else { &located.without_locations() };
         let mut bytes = Vec::new();
         report.write(format, &ReportOptions::default(), &mut bytes).map_err(|error| error.to_string())?;
         Ok(bytes)
@@ -97,7 +97,7 @@ fn describe_rules((name, input): Named<Input>) -> Value {
             json!({
                 "name": name,
                 "findings": rules.findings(false),
-                "lines": rules.compiled.fatal().is_none().then(|| sentences::of(&name, &rules.compiled.document)),
+                "lines": rules.compiled.fatal().is_none().then(|| sentences::lines(&name, &rules.compiled.document)),
                 "mended": mended.map(|mended| json!({"xml": mended.xml, "repairs": mended.repairs, "open": mended.open.len()})),
             })
         }

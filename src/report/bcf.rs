@@ -36,7 +36,7 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
     let topics = topics::all(report, limit);
     let plans: Vec<_> = topics
         .iter()
-        .map(|(_, topic)| topic.places.as_ref().filter(|_| !topic.locations.is_empty())?.plan())
+        .map(|(_, topic)| topic.locator.as_ref().filter(|_| !topic.locations.is_empty())?.drawing())
         .collect();
     let snapshots: Vec<_> = topics
         .par_iter()

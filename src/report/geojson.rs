@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::listing;
-use crate::outcome::location::{System, millimetres};
+use crate::outcome::location::{MapSystem, millimetres};
 use crate::outcome::{CheckResult, Report};
 
 /// In the form of 2008, which GDAL and QGIS read. Without one they would take the numbers for degrees.
-fn crs(system: Option<&System>) -> Value {
+fn crs(system: Option<&MapSystem>) -> Value {
     let code = system
         .and_then(|own| own.name.to_ascii_uppercase().strip_prefix("EPSG:")?.trim().parse::<u32>().ok());
     let local = system.map_or("model coordinates", |own| &own.name).replace(['"', '[', ']'], " ");
@@ -19,8 +19,8 @@ fn crs(system: Option<&System>) -> Value {
     json!({"type": "name", "properties": {"name": name}})
 }
 
-fn system(result: &CheckResult) -> Option<System> {
-    result.places.as_ref()?.system()
+fn system(result: &CheckResult) -> Option<MapSystem> {
+    result.locator.as_ref()?.system()
 }
 
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {

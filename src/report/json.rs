@@ -159,7 +159,7 @@ fn rows(listed: &[Listed], is_compared: bool) -> impl Iterator<Item = FailureRow
             type_name: object.type_name(),
             place: object.place(),
             found,
-            location: listed.cause.places.is_some().then_some(location),
+            location: listed.cause.locator.is_some().then_some(location),
             cause: listed.waiver.is_none().then_some(position),
             new: is_compared.then_some(is_new),
             reason: listed.waiver.as_deref(),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::text::{Page, explain, score};
+use super::text::{TextWriter, explain, score};
 use super::xml::{DECLARATION, escape, escape_lines};
 use crate::outcome::{CheckResult, Report, SpecificationResult, Status};
 
@@ -88,7 +88,7 @@ pub(crate) fn suites(report: &Report, limit: u64, out: &mut dyn Write) -> io::Re
             let reason = specification.reason().unwrap_or_default();
             let details = || {
                 let mut text = Vec::new();
-                explain(&mut Page::new(&mut text, false), specification, Some(limit))
+                explain(&mut TextWriter::new(&mut text, false), specification, Some(limit))
                     .map(|()| escape_lines(&String::from_utf8_lossy(&text)))
             };
             match specification.status() {

@@ -94,7 +94,7 @@ pub(super) fn prepared(report: &Report, limit: u64) -> Report {
         .flat_map(|result| &mut result.specifications)
         .for_each(SpecificationResult::keep_causes);
     for result in &report.results {
-        let Some(places) = &result.places else { continue };
+        let Some(locator) = &result.locator else { continue };
         let listed = result
             .specifications
             .iter()
@@ -103,7 +103,7 @@ pub(super) fn prepared(report: &Report, limit: u64) -> Report {
         let ids = |listed: Listed| {
             Vec::from_iter(listed.rows().take(AT_ONCE).map(|row| listed.cause.object(row).owner().id()))
         };
-        places.locate(&Vec::from_iter(listed.flat_map(ids).take(AT_ONCE)));
+        locator.locate(&Vec::from_iter(listed.flat_map(ids).take(AT_ONCE)));
     }
     report
 }

@@ -95,7 +95,7 @@ impl Format {
     }
 
     /// Whether locations are much of its point.
-    pub(crate) fn shows_places(self) -> bool {
+    pub(crate) fn shows_locations(self) -> bool {
         matches!(self, Self::Html | Self::Bcf | Self::GeoJson)
     }
 

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Role {
+pub(crate) enum LineRole {
     Title,
     /// The author's words about the file.
     About,
@@ -22,33 +22,36 @@ pub(crate) enum Role {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Line {
-    pub role: Role,
+pub(crate) struct RuleLine {
+    pub role: LineRole,
     pub text: String,
     /// After a heading: the identifier and the releases.
     pub tags: Option<String>,
 }
 
 #[derive(Default)]
-struct Lines(Vec<Line>);
+struct RuleLines(Vec<RuleLine>);
 
 /// `name` stands in for a title.
-pub(crate) fn of(name: &str, document: &Document) -> Vec<Line> {
-    let mut lines = Lines::default();
-    lines.add(Role::Title, document.info("title").filter(|title| !title.trim().is_empty()).unwrap_or(name));
+pub(crate) fn lines(name: &str, document: &Document) -> Vec<RuleLine> {
+    let mut lines = RuleLines::default();
+    lines.add(
+        LineRole::Title,
+        document.info("title").filter(|title| !title.trim().is_empty()).unwrap_or(name),
+    );
     for field in &INFO_FIELDS[1..] {
-        lines.quote(Role::About, &format!("{field}: "), document.info(field));
+        lines.quote(LineRole::About, &format!("{field}: "), document.info(field));
     }
     document.specifications.iter().zip(1..).for_each(|(found, number)| lines.specification(number, found));
     lines.0
 }
 
-impl Lines {
-    fn add(&mut self, role: Role, text: impl Into<String>) {
-        self.0.push(Line { role, text: text.into(), tags: None });
+impl RuleLines {
+    fn add(&mut self, role: LineRole, text: impl Into<String>) {
+        self.0.push(RuleLine { role, text: text.into(), tags: None });
     }
 
-    fn quote(&mut self, role: Role, label: &str, text: Option<&str>) {
+    fn quote(&mut self, role: LineRole, label: &str, text: Option<&str>) {
         let lines = text.unwrap_or_default().lines().map(str::trim).filter(|line| !line.is_empty());
         for (position, line) in lines.enumerate() {
             self.add(role, format!("{}{line}", if position == 0 { label } else { "  " }));
@@ -59,25 +62,25 @@ impl Lines {
         let is_ids = specification.form == Form::Ids;
         let releases = specification.releases.iter().filter(|_| is_ids).map(|release| release.name());
         let tags: Vec<&str> = specification.identifier.as_deref().into_iter().chain(releases).collect();
-        self.0.push(Line {
-            role: Role::Heading,
+        self.0.push(RuleLine {
+            role: LineRole::Heading,
             text: format!("{number}. {}", specification.name),
             tags: (is_ids || !tags.is_empty()).then(|| format!(" ({})", tags.join(", "))),
         });
-        self.quote(Role::Remark, "", specification.description.as_deref());
-        self.quote(Role::Remark, "Instructions: ", specification.instructions.as_deref());
+        self.quote(LineRole::Remark, "", specification.description.as_deref());
+        self.quote(LineRole::Remark, "Instructions: ", specification.instructions.as_deref());
         if let Some(reason) = &specification.invalid {
-            self.add(Role::Fault, format!("This cannot be checked: {reason}"));
+            self.add(LineRole::Fault, format!("This cannot be checked: {reason}"));
         }
         if specification.is_verbatim() || !is_ids && specification.invalid.is_some() {
             return;
         }
-        self.quote(Role::Remark, "", specification.requirements_description.as_deref());
-        self.add(Role::Subject, subject(specification));
+        self.quote(LineRole::Remark, "", specification.requirements_description.as_deref());
+        self.add(LineRole::Subject, subject(specification));
         for clause in &specification.requirements {
-            self.add(Role::Requirement, Wording::FULL.requirement(clause));
-            self.quote(Role::Instruction, "", clause.instructions.as_deref());
-            self.quote(Role::Instruction, "See ", clause.uri.as_deref());
+            self.add(LineRole::Requirement, Wording::FULL.requirement(clause));
+            self.quote(LineRole::Instruction, "", clause.instructions.as_deref());
+            self.quote(LineRole::Instruction, "See ", clause.uri.as_deref());
         }
     }
 }

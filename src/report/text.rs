@@ -16,7 +16,7 @@ const CAUSES: usize = 3;
 const EXAMPLES: usize = 2;
 
 /// Writes lines that are safe for a terminal.
-pub(crate) struct Page<'a> {
+pub(crate) struct TextWriter<'a> {
     pub out: &'a mut dyn Write,
     pub colour: bool,
     lines: usize,
@@ -30,7 +30,7 @@ pub(crate) enum Style {
     Verdict(Status),
 }
 
-impl<'a> Page<'a> {
+impl<'a> TextWriter<'a> {
     pub fn new(out: &'a mut dyn Write, colour: bool) -> Self {
         Self { out, colour, lines: 0 }
     }
@@ -141,7 +141,7 @@ pub(super) fn identify(failure: &Failure<'_>, cause_found: &str) -> String {
 }
 
 pub(super) fn write(report: &Report, options: &ReportOptions, out: &mut dyn Write) -> io::Result<()> {
-    let mut page = Page::new(out, options.colour);
+    let mut page = TextWriter::new(out, options.colour);
     let failing = report.results.iter().filter(|result| result.status() > Status::Pass).count();
     for (position, result) in report.results.iter().enumerate() {
         if position > 0 {
@@ -163,7 +163,7 @@ pub(super) fn write(report: &Report, options: &ReportOptions, out: &mut dyn Writ
     Ok(())
 }
 
-fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
+fn summary(page: &mut TextWriter<'_>, result: &CheckResult) -> io::Result<()> {
     let rules = result.own_rules().unwrap_or(&result.ids);
     let pair = format!("{} against {rules}", result.model);
     if let Some(error) = &result.error {
@@ -223,7 +223,12 @@ fn summary(page: &mut Page<'_>, result: &CheckResult) -> io::Result<()> {
     Ok(())
 }
 
-fn details(page: &mut Page<'_>, result: &CheckResult, limit: Option<u64>, lines: usize) -> io::Result<()> {
+fn details(
+    page: &mut TextWriter<'_>,
+    result: &CheckResult,
+    limit: Option<u64>,
+    lines: usize,
+) -> io::Result<()> {
     let mut shown: Vec<_> = result
         .specifications
         .iter()
@@ -268,7 +273,7 @@ fn details(page: &mut Page<'_>, result: &CheckResult, limit: Option<u64>, lines:
 
 /// Everything about one specification. `limit` is per requirement; without it only the top causes are shown.
 pub(super) fn explain(
-    page: &mut Page<'_>,
+    page: &mut TextWriter<'_>,
     specification: &SpecificationResult,
     limit: Option<u64>,
 ) -> io::Result<()> {
@@ -307,7 +312,7 @@ pub(super) fn explain(
     Ok(())
 }
 
-fn causes(page: &mut Page<'_>, requirement: &RequirementResult, limit: Option<u64>) -> io::Result<()> {
+fn causes(page: &mut TextWriter<'_>, requirement: &RequirementResult, limit: Option<u64>) -> io::Result<()> {
     page.spans(2, &[(Style::Plain, "- "), (Style::Bold, &requirement.description)])?;
     let remarks =
         requirement.clause().into_iter().flat_map(|clause| [&clause.instructions, &clause.uri]).flatten();
@@ -339,7 +344,7 @@ fn causes(page: &mut Page<'_>, requirement: &RequirementResult, limit: Option<u6
     Ok(())
 }
 
-fn cause(page: &mut Page<'_>, listed: &Listed, most_examples: usize) -> io::Result<()> {
+fn cause(page: &mut TextWriter<'_>, listed: &Listed, most_examples: usize) -> io::Result<()> {
     let cause = &listed.cause;
     match &listed.waiver {
         Some(reason) => page.line(6, Style::Plain, &format!("{} (waived: {reason})", cause.sentence()))?,

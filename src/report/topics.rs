@@ -8,7 +8,7 @@ use super::listing::{self, Listed};
 use super::text::identify;
 use crate::history::key;
 use crate::outcome::changes::KnownTopic;
-use crate::outcome::location::{Location, Places};
+use crate::outcome::location::{Location, SharedLocator};
 use crate::outcome::words::{self, shorten, tidy_path};
 use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
 
@@ -27,7 +27,7 @@ pub(super) struct Topic {
     pub global_ids: Vec<String>,
     /// Those of its objects, as far as they have one, and the model that they are in.
     pub locations: Vec<Location>,
-    pub places: Option<Places>,
+    pub locator: Option<SharedLocator>,
     pub is_closed: bool,
 }
 
@@ -207,7 +207,7 @@ fn topic(specification: &SpecificationResult, requirement: &RequirementResult, l
             .map(String::from)
             .collect(),
         locations: listed.failures().filter_map(|(failure, _)| failure.location).collect(),
-        places: cause.places.clone(),
+        locator: cause.locator.clone(),
         is_closed: listed.waiver.is_some(),
         ..Topic::default()
     }

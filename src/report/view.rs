@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
-use crate::outcome::location::{Location, Plan, millimetres};
+use crate::outcome::location::{Drawing, Location, millimetres};
 
 const SIZE: [u32; 2] = [600, 400];
 /// In degrees. BCF 2.1 allows no more.
@@ -83,7 +83,7 @@ impl Picture {
 }
 
 /// A PNG of the plan round some objects.
-pub(super) fn snapshot(plan: &Plan, locations: &[Location]) -> Option<Vec<u8>> {
+pub(super) fn snapshot(plan: &Drawing, locations: &[Location]) -> Option<Vec<u8>> {
     let [low, high] = all_corners(locations)?.map(DVec3::truncate);
     // A single object is shown with enough round it to tell where it is.
     let span = (high - low) * 1.25 + 16.0;

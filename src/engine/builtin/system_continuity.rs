@@ -65,7 +65,7 @@ fn run(index: &Arc<Index>) -> Verdict {
         );
     }
     let mut grouper = Grouper::new(set_of(loose.iter().flat_map(|(_, piece)| piece).copied().collect()));
-    grouper.room = 500;
+    grouper.max_groups = 500;
     let shared = index.clone();
     let found = move |(system, first): (Row, Row)| {
         // No instance ids here: BCF topics are identified by this text, and ids change with every export.

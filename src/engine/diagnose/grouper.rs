@@ -16,7 +16,7 @@ pub(crate) struct Grouper {
     pub remaining: RoaringBitmap,
     groups: Vec<Group>,
     /// How many candidates of [`Grouper::take_largest`] get a group of their own.
-    pub room: usize,
+    pub max_groups: usize,
 }
 
 /// A cause's kind, what was found, and a hint.
@@ -24,7 +24,7 @@ pub(crate) type Label = (&'static str, String, Option<String>);
 
 impl Grouper {
     pub fn new(failed: RoaringBitmap) -> Self {
-        Self { remaining: failed, groups: Vec::new(), room: MAX_VALUES }
+        Self { remaining: failed, groups: Vec::new(), max_groups: MAX_VALUES }
     }
 
     fn claim(&mut self, rows: &RoaringBitmap) -> RoaringBitmap {
@@ -85,7 +85,7 @@ impl Grouper {
             }
             // Where nearly every row has a value of its own, most candidates are single rows that cannot get a label.
             let least =
-                largest.first_key_value().filter(|_| largest.len() == self.room).map(|(rank, _)| *rank);
+                largest.first_key_value().filter(|_| largest.len() == self.max_groups).map(|(rank, _)| *rank);
             let claimed = match rows.min() {
                 None => continue,
                 Some(row) if rows.len() == 1 && least > Some((1, Reverse(row))) => {
@@ -96,7 +96,7 @@ impl Grouper {
             };
             let Some(first) = claimed.min() else { continue };
             largest.insert((claimed.len(), Reverse(first)), (key, claimed));
-            if largest.len() > self.room
+            if largest.len() > self.max_groups
                 && let Some((_, (key, rows))) = largest.pop_first()
             {
                 rest.extend(rows.iter().map(|row| (row, key)));

@@ -88,7 +88,7 @@ impl<'a> Values<'a> {
     }
 
     fn attribute(&mut self, index: &'a Index, query: &AttributeQuery, rows: &RoaringBitmap) {
-        self.unknown = Unknown::of(index.unread());
+        self.unknown = Unknown::from_doubts(index.unread());
         for (position, table) in
             (0..).zip(&index.tables).filter(|(_, table)| rows.range_cardinality(table.rows.clone()) > 0)
         {

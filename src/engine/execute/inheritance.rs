@@ -9,13 +9,13 @@ use super::truth::{Truth, Unknown};
 
 /// The rows with a doubt that `concerns` accepts, and those of which nothing is known.
 pub(super) fn doubted(index: &Index, concerns: impl Fn(&About) -> bool) -> Unknown {
-    Unknown::of(index.doubts.iter().filter(|doubt| concerns(&doubt.about)).chain(index.unread()))
+    Unknown::from_doubts(index.doubts.iter().filter(|doubt| concerns(&doubt.about)).chain(index.unread()))
 }
 
 /// The occurrences of some types. A row whose type is unknown may be one.
 pub(super) fn occurrences(index: &Index, types: &Truth) -> Truth {
     let untyped = index.doubts.iter().filter(|doubt| doubt.about == About::Relation(Relation::Type));
-    types.step(|types| index.occurrences(types)).or_unknown(&Unknown::of(untyped))
+    types.step(|types| index.occurrences(types)).or_unknown(&Unknown::from_doubts(untyped))
 }
 
 /// One slot that a row fills itself or inherits: a property, a classification in one system, or the material.

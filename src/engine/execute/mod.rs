@@ -89,7 +89,9 @@ impl Execution {
             Node::Occurrences(types) => inheritance::occurrences(index, input(*types)),
             Node::PredefinedType(name) => Truth::new(
                 index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
-                &Unknown::of(index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType)),
+                &Unknown::from_doubts(
+                    index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType),
+                ),
             ),
             Node::Attribute(query, test) => attribute::rows(self, query, *test),
             Node::Property(query, test) => property::rows(self, query, *test),
@@ -171,7 +173,7 @@ impl Execution {
 
 /// The records that are not read and could be of one of `classes`, or of a class that the release lacks and `counts`.
 pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, Form) -> bool) -> Unknown {
-    Unknown::of(index.unread().filter(|doubt| {
+    Unknown::from_doubts(index.unread().filter(|doubt| {
         let About::Record { classes: names, form } = &doubt.about else { return false };
         names.iter().any(|name| match index.release.class_id(name) {
             Some(class) => classes.contains(class),

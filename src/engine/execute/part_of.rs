@@ -27,7 +27,7 @@ pub(crate) fn graphs<'a>(index: &'a Index, wanted: &[Named]) -> Vec<&'a Postings
 
 /// The rows that have an unknown whole in these relations.
 fn orphans(index: &Index, relations: &[Relation]) -> Unknown {
-    Unknown::of(index.doubts.iter().filter(|doubt| match &doubt.about {
+    Unknown::from_doubts(index.doubts.iter().filter(|doubt| match &doubt.about {
         About::Relation(relation) => relations.contains(relation),
         about => matches!(about, About::Record { form: Form::Missing, .. }),
     }))

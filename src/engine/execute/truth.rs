@@ -21,7 +21,7 @@ pub(crate) enum Reason {
 pub(crate) struct Unknown(Vec<(Reason, RoaringBitmap)>);
 
 impl Unknown {
-    pub fn of<'a>(doubts: impl IntoIterator<Item = &'a Doubt>) -> Self {
+    pub fn from_doubts<'a>(doubts: impl IntoIterator<Item = &'a Doubt>) -> Self {
         doubts.into_iter().map(|doubt| (Reason::Model(doubt.why.clone()), doubt.rows.clone())).collect()
     }
 

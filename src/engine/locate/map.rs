@@ -6,12 +6,12 @@ use idsieve_index::{Datum, Index, si_prefix};
 use idsieve_schema::epsg;
 
 use crate::engine::execute::georeference::{self, OPERATION, SYSTEM};
-use crate::outcome::location::System;
+use crate::outcome::location::MapSystem;
 
 pub(super) struct Map {
     /// From metres to metres.
     pub conversion: DAffine3,
-    pub system: System,
+    pub system: MapSystem,
 }
 
 /// The size in metres of a unit of length.
@@ -87,6 +87,8 @@ impl Map {
             * DAffine3::from_rotation_z(axis.to_angle())
             * DAffine3::from_scale(factors * scale);
         let unit = epsg::system(name.trim()).and_then(|system| system.unit).unwrap_or(1.0);
-        conversion.is_finite().then(|| Self { conversion, system: System { name: name.trim().into(), unit } })
+        conversion
+            .is_finite()
+            .then(|| Self { conversion, system: MapSystem { name: name.trim().into(), unit } })
     }
 }

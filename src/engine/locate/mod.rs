@@ -20,7 +20,7 @@ use crate::engine::execute::georeference;
 use crate::engine::model::{Again, Model, SILENT};
 use crate::outcome::Report;
 use crate::outcome::error::contained;
-use crate::outcome::location::{Locate, Location, Places, Plan, System};
+use crate::outcome::location::{Drawing, Locate, Location, MapSystem, SharedLocator};
 
 /// How many locations are kept for the next report.
 const KEPT: usize = 300_000;
@@ -36,7 +36,7 @@ struct Locator {
     /// The model, if it was read with a directory and the scope for locating.
     surveyed: Option<Model>,
     site: OnceLock<Result<(Site, Again), String>>,
-    plan: OnceLock<Plan>,
+    plan: OnceLock<Drawing>,
     known: Mutex<HashMap<u64, Option<Location>>>,
 }
 
@@ -53,7 +53,7 @@ fn unfailing<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     contained("its geometry cannot be read", || Ok(work())).map_err(|error| error.to_string())
 }
 
-pub(crate) fn places(again: Again, model: Option<&Model>) -> Places {
+pub(crate) fn places(again: Again, model: Option<&Model>) -> SharedLocator {
     let surveyed = model.filter(|model| model.directory.is_some()).cloned();
     Arc::new(Locator {
         again,
@@ -73,7 +73,7 @@ pub(crate) fn attach(report: &mut Report, again: Again, model: Option<&Model>) {
             .filter(|result| result.specifications.iter().any(|found| found.failed() > 0));
         failing.for_each(|result| result.warnings.push(no_locations(&result.model, why)));
     }
-    report.set_places(Some(&places(again, model)));
+    report.set_locator(Some(&places(again, model)));
 }
 
 pub(crate) fn no_locations(model: &str, why: &str) -> String {
@@ -125,7 +125,7 @@ impl Locate for Locator {
         ids.iter().map(|id| found.get(id).cloned().flatten()).collect()
     }
 
-    fn plan(&self) -> Option<&Plan> {
+    fn drawing(&self) -> Option<&Drawing> {
         self.plan.get().or_else(|| {
             self.open().map(|(site, text)| {
                 get_or_make(&self.plan, || unfailing(|| site.plan(&text)).unwrap_or_default())
@@ -133,7 +133,7 @@ impl Locate for Locator {
         })
     }
 
-    fn system(&self) -> Option<System> {
+    fn system(&self) -> Option<MapSystem> {
         self.open()?.0.system()
     }
 

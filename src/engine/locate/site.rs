@@ -13,7 +13,7 @@ use super::geometry::{Geometry, Shared};
 use super::map::Map;
 use super::outline::{footprints, simplified};
 use super::tracks::{Nested, Track, Tracks};
-use crate::outcome::location::{Line, Location, Plan, System, millimetres};
+use crate::outcome::location::{AlignmentLine, Drawing, Location, MapSystem, millimetres};
 use crate::outcome::words::count;
 
 const PARTS: [Relation; 3] = [Relation::Aggregates, Relation::Nests, Relation::Contains];
@@ -212,11 +212,11 @@ impl Site {
         })
     }
 
-    pub fn system(&self) -> Option<System> {
+    pub fn system(&self) -> Option<MapSystem> {
         self.map.as_ref().map(|map| map.system.clone())
     }
 
-    pub fn plan(&self, text: &Text) -> Plan {
+    pub fn plan(&self, text: &Text) -> Drawing {
         let (index, release) = (&self.index, self.index.release);
         let elements = index
             .rows_of(release.subtypes(&["IFCELEMENT"]) - release.subtypes(&["IFCFEATUREELEMENTSUBTRACTION"]));
@@ -247,18 +247,19 @@ impl Site {
             }));
         }
         let lines = |tolerance| {
-            let line = |track: &Track| Line {
+            let line = |track: &Track| AlignmentLine {
                 name: track.name.clone(),
                 points: simplified(&track.layouts.path.stops, tolerance),
                 equations: track.equations.clone(),
             };
             Vec::from_iter(self.tracks.all.iter().map(line))
         };
-        let is_small =
-            |lines: &Vec<Line>| lines.iter().map(|line| line.points.len()).sum::<usize>() <= LINE_POINTS;
+        let is_small = |lines: &Vec<AlignmentLine>| {
+            lines.iter().map(|line| line.points.len()).sum::<usize>() <= LINE_POINTS
+        };
         let north =
             |map: &Map| map.conversion.inverse().transform_vector3(DVec3::Y).truncate().try_normalize();
-        Plan {
+        Drawing {
             alignments: [0.02, 0.3].into_iter().map(lines).find(is_small).unwrap_or_else(|| lines(3.0)),
             outline: outline.into_iter().flatten().flatten().filter(|corners| corners.len() > 1).collect(),
             north: self.map.as_ref().and_then(north).map(DVec2::into),

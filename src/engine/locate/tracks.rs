@@ -9,7 +9,7 @@ use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::geometry::{Geometry, Layouts};
 use super::path::Stop;
-use crate::outcome::location::Equation;
+use crate::outcome::location::StationEquation;
 
 const STATIONING: &str = "Pset_Stationing";
 const PROPERTIES: [&str; 2] = ["Station", "HasIncreasingStation"];
@@ -36,7 +36,7 @@ pub(super) struct Track {
     pub id: u64,
     pub name: String,
     pub layouts: Layouts,
-    pub equations: Vec<Equation>,
+    pub equations: Vec<StationEquation>,
 }
 
 impl Track {
@@ -265,7 +265,7 @@ impl Tracks {
             };
             if let Some((track, distance)) = place {
                 let is_increasing = senses.get(&row) != Some(&Datum::Boolean(false));
-                self.all[track].equations.push(Equation { distance, station, is_increasing });
+                self.all[track].equations.push(StationEquation { distance, station, is_increasing });
             }
         }
         self.all

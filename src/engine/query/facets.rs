@@ -5,7 +5,7 @@ use idsieve_compiler::{Facet, Relation, shorthand};
 use crate::outcome::error::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Facets {
+pub(crate) struct QueryFacets {
     pub class: Vec<String>,
     pub subclasses: bool,
     pub predefined_type: Option<String>,
@@ -28,7 +28,7 @@ fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, String> {
     Ok(Facet::PartOf { whole, relations: Vec::from_iter(relation), having: Vec::new() })
 }
 
-impl Facets {
+impl QueryFacets {
     pub fn parse(&self) -> Result<Vec<Facet>> {
         self.all().map_err(|fault| match fault.contains("'not equal'") {
             true => Error::usage(format!("{fault}; --distinct shows every value")),

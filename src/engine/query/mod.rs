@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use idsieve_compiler::{Code, Compiled, Node, Test, shorthand};
 
-use self::facets::Facets;
+use self::facets::QueryFacets;
 use self::selection::{Selection, tabulate};
 use super::checker::Checker;
 use super::diagnose::{empty_selection, unknown};
@@ -39,7 +39,7 @@ enum Counted {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Query {
-    facets: Facets,
+    facets: QueryFacets,
     counted: Counted,
     locates: bool,
 }
@@ -50,7 +50,7 @@ impl Query {
         Self::default()
     }
 
-    pub(crate) fn of(facets: Facets) -> Self {
+    pub(crate) fn with_facets(facets: QueryFacets) -> Self {
         Self { facets, ..Self::default() }
     }
 
@@ -215,7 +215,7 @@ impl Query {
         if let (true, Again::Lost(why)) = (self.locates, &model.again) {
             warnings.push(locate::no_locations(&model.name, why));
         }
-        let places = self.locates.then(|| locate::places(model.again.clone(), Some(model)));
-        Ok(Selection { index, rows: selected.known, tallies, warnings, reason, places })
+        let locator = self.locates.then(|| locate::places(model.again.clone(), Some(model)));
+        Ok(Selection { index, rows: selected.known, tallies, warnings, reason, locator })
     }
 }

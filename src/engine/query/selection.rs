@@ -11,7 +11,7 @@ use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::{columns, slot};
 use crate::outcome::Rows;
-use crate::outcome::location::{Location, Places, located};
+use crate::outcome::location::{Location, SharedLocator, located};
 use crate::outcome::object::Object;
 
 /// The objects that a [`Query`](crate::Query) selects.
@@ -22,7 +22,7 @@ pub struct Selection {
     pub(super) tallies: Vec<Tally>,
     pub(super) warnings: Vec<String>,
     pub(super) reason: Option<String>,
-    pub(super) places: Option<Places>,
+    pub(super) locator: Option<SharedLocator>,
 }
 
 /// How many of the selected objects have a property, or one value of it.
@@ -54,7 +54,7 @@ impl Selection {
 
     /// The same, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
     pub fn located(&self) -> impl Iterator<Item = (Object<'_>, Option<Location>)> {
-        located(self.places.as_ref(), self.objects(), |object| *object)
+        located(self.locator.as_ref(), self.objects(), |object| *object)
     }
 
     /// The properties or the values that the query asked to count. The most common values come first.

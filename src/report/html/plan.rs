@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use crate::outcome::CheckResult;
-use crate::outcome::location::{Line, Location};
+use crate::outcome::location::{AlignmentLine, Location};
 use crate::outcome::words::shorten;
 use crate::report::listing;
 
@@ -34,7 +34,7 @@ pub(super) fn mark(location: &Location) -> Json {
     json!([numbers, location.along().unwrap_or_else(|| location.coordinates()), location.to_string()])
 }
 
-fn line(line: &Line) -> Json {
+fn line(line: &AlignmentLine) -> Json {
     let equations = line
         .equations
         .iter()
@@ -44,7 +44,7 @@ fn line(line: &Line) -> Json {
 
 /// Null if nothing is listed, or locations were not asked for. `models` is how many share the page.
 pub(super) fn context(results: &[CheckResult], limit: u64, models: u64) -> Json {
-    let Some(places) = results.iter().find_map(|result| result.places.as_ref()) else { return Json::Null };
+    let Some(locator) = results.iter().find_map(|result| result.locator.as_ref()) else { return Json::Null };
     let requirements =
         results.iter().flat_map(|result| &result.specifications).flat_map(|found| &found.requirements);
     let mut listed = requirements
@@ -55,8 +55,8 @@ pub(super) fn context(results: &[CheckResult], limit: u64, models: u64) -> Json 
         return Json::Null;
     }
     let is_any_placed = listed.any(|listed| listed.failures().any(|(failure, _)| failure.location.is_some()));
-    let Some(plan) = is_any_placed.then(|| places.plan()).flatten() else {
-        return json!({"fault": places.fault().unwrap_or("none of the listed failures has a place in the model")});
+    let Some(plan) = is_any_placed.then(|| locator.drawing()).flatten() else {
+        return json!({"fault": locator.fault().unwrap_or("none of the listed failures has a place in the model")});
     };
     let corners: usize = plan.outline.iter().map(Vec::len).sum();
     let (stride, mut last) = (1 + corners * models as usize / CORNERS, [0; 2]);
