@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::{Plain, console};
 use crate::Model;
+use crate::engine::contents::ModelContents;
 use crate::files::sort;
 use crate::outcome::error::Result;
 use crate::outcome::words::count;
-use crate::report::contents::Contents;
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Style, TextWriter};
 
@@ -56,7 +56,8 @@ fn as_json(model: &Model) -> Value {
 }
 
 fn text(model: &Model, page: &mut TextWriter<'_>) -> io::Result<()> {
-    let Contents { facts, units, objects, others } = Contents::of(&model.index, model.source.as_ref());
+    let ModelContents { facts, units, objects, others } =
+        ModelContents::new(&model.index, model.source.as_ref());
     page.line(0, Style::Bold, &model.name)?;
     for [label, value] in facts {
         page.line(2, Style::Plain, &format!("{label:9} {value}"))?;

@@ -315,7 +315,7 @@ fn result(
     CheckResult {
         warnings,
         specifications,
-        index: Some(model.index.clone()),
+        evidence: Some(super::evidence::for_model(&model.index)),
         ..CheckResult::new(&model.name, ids)
     }
 }

@@ -2,8 +2,10 @@
 
 pub(crate) mod builtin;
 pub(crate) mod checker;
+pub(crate) mod contents;
 pub(crate) mod delivery;
 mod diagnose;
+mod evidence;
 pub(crate) mod execute;
 mod global_id;
 pub(crate) mod input;

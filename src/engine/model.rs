@@ -225,3 +225,14 @@ impl Model {
         ))
     }
 }
+
+impl Error {
+    /// The error for a model that the index crate could not read.
+    pub(crate) fn model(file: impl std::fmt::Display, error: idsieve_index::Error) -> Self {
+        match error {
+            idsieve_index::Error::Io(error) => Self::io(file, &error),
+            idsieve_index::Error::Cancelled => Self::new(ErrorKind::Cancelled, file, error),
+            _ => Self::new(ErrorKind::Model, file, error),
+        }
+    }
+}

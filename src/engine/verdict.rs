@@ -9,11 +9,11 @@ use idsieve_index::{About, Datum, Doubt, Index};
 use roaring::RoaringBitmap;
 
 use super::diagnose;
+use super::evidence::{self, CauseGroup, FindCauses};
 use super::execute::Execution;
 use super::execute::predicate::accepts;
 use super::execute::truth::{Reason, Truth, Unknown};
-use crate::outcome::cause::Group;
-use crate::outcome::requirement::{ClauseAt, Explain};
+use crate::outcome::requirement::ClauseAt;
 use crate::outcome::{RequirementResult, Rows, SpecificationResult, State, words};
 
 /// The result of a specification, without any objects yet.
@@ -34,27 +34,20 @@ pub(super) fn requirement(
     index: &Arc<Index>,
     applicable: &Rows,
     failed: &Truth,
-    explain: Explain,
+    find_causes: FindCauses,
 ) -> RequirementResult {
+    let evidence = evidence::for_requirement(index, find_causes);
     RequirementResult {
-        description,
-        origin: None,
-        key: None,
-        index: index.clone(),
-        applicable: applicable.clone(),
         failed: failed.known.clone(),
         undecided: failed.unknown.rows(),
-        waived: Vec::new(),
-        comparison: None,
-        explain,
-        locator: None,
+        ..RequirementResult::new(description, evidence, applicable.clone())
     }
 }
 
 /// Explains failures whose causes have been worked out already.
-pub(super) fn by_groups(groups: Vec<Group>) -> Explain {
-    Arc::new(move |rows| {
-        groups.iter().map(|group| Group { rows: &group.rows & rows, ..group.clone() }).collect()
+pub(super) fn by_groups(groups: Vec<CauseGroup>) -> FindCauses {
+    Box::new(move |rows| {
+        groups.iter().map(|group| CauseGroup { rows: &group.rows & rows, ..group.clone() }).collect()
     })
 }
 
@@ -73,7 +66,7 @@ pub(super) fn specification(
         let (failed, description) = (execution.rows(planned.failed), Wording::SHORT.requirement(at.get()));
         let (origin, execution, facet) = (Some(at.clone()), execution.clone(), planned.facet.clone());
         let explain =
-            Arc::new(move |rows: &RoaringBitmap| diagnose::groups(&execution, at.get(), &facet, rows));
+            Box::new(move |rows: &RoaringBitmap| diagnose::groups(&execution, at.get(), &facet, rows));
         requirements.push(RequirementResult {
             origin,
             ..requirement(description, index, applicable, failed, explain)

@@ -148,7 +148,7 @@ impl Baseline {
 
 /// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
 fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
-    let Some(index) = &result.index else { return };
+    let Some(evidence) = &result.evidence else { return };
     for found in
         result.specifications.iter_mut().filter(|found| found.lists_only_failing && found.is_decided())
     {
@@ -160,12 +160,9 @@ fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
             let has_failed = entry.failed.iter().chain(&entry.waived).any(|run| run.1 > 0);
             if has_failed && found.requirements.iter().all(|own| own.key.as_ref() != Some(&entry.requirement))
             {
-                let met = RequirementResult::without_failures(
-                    &entry.requirement,
-                    &entry.description,
-                    index.clone(),
-                    found.applicable.clone(),
-                );
+                let applicable = found.applicable.clone();
+                let mut met = RequirementResult::new(entry.description.clone(), evidence.clone(), applicable);
+                met.key = Some(entry.requirement.clone());
                 found.requirements.push(met);
             }
         }

@@ -1,7 +1,5 @@
 //! The failures of one model in a form that outlives its instance ids.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
@@ -54,7 +52,7 @@ impl Snapshot {
         let mut rows = Vec::new();
         // Validation has an index of its own, and rows mean something only within one.
         let same_index = |a: &CheckResult, b: &CheckResult| {
-            a.index.as_ref().map(Arc::as_ptr) == b.index.as_ref().map(Arc::as_ptr)
+            a.evidence.as_ref().map(|a| a.numbering()) == b.evidence.as_ref().map(|b| b.numbering())
         };
         let groups: Vec<_> = results.chunk_by(same_index).collect();
         let positions: Vec<_> =
@@ -79,10 +77,10 @@ impl Snapshot {
         rows.iter()
             .zip(self.objects.count()..)
             .for_each(|(&row, position)| positions[row as usize] = position);
-        if let Some(index) = results[0].index.as_deref() {
+        if let Some(evidence) = results[0].evidence.as_deref() {
             let keys_of = |rows: &[u32]| {
                 let mut keys = Keys::default();
-                rows.iter().for_each(|&row| keys.push(&Object { index, row }.key()));
+                rows.iter().for_each(|&row| keys.push(&Object { evidence, row }.key()));
                 keys
             };
             self.objects.append(&rows.par_chunks(1 << 14).map(keys_of).collect::<Vec<_>>());

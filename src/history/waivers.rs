@@ -243,10 +243,11 @@ impl Waiver {
                 specification.notes.push(format!("waived: {}", self.reason));
             }
             used.extend((specification.is_missing() || !rows.is_empty()).then(|| EVERY.to_owned()));
-        } else if let Some(index) = specification.requirements.first().map(|requirement| &*requirement.index)
+        } else if let Some(evidence) =
+            specification.requirements.first().map(|requirement| &*requirement.evidence)
         {
             for row in specification.failed.iter() {
-                let object = Object { index, row };
+                let object = Object { evidence, row };
                 let key = object.key();
                 if self.global_ids.contains(&*key) {
                     used.insert(key.into_owned());

@@ -2,32 +2,56 @@
 
 use std::sync::Arc;
 
-use idsieve_index::{Index, Row};
 use roaring::RoaringBitmap;
 
+use super::evidence::Evidence;
 use super::location::{Location, SharedLocator, located};
 use super::object::Object;
-use super::words;
+use super::{Row, words};
 
-/// What one row has, in a group whose rows differ.
-pub(crate) type Each = Arc<dyn Fn(Row) -> String + Send + Sync>;
+/// The kind of cause for a value that the rule does not allow.
+pub(crate) const WRONG_VALUE: &str = "wrong-value";
+/// The kind of cause for a value that is null or empty.
+pub(crate) const NO_VALUE: &str = "no-value";
 
-#[derive(Clone)]
-pub(crate) struct Group {
+/// What is wrong with some failing objects.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Diagnosis {
     pub kind: &'static str,
     pub found: String,
-    /// Where the rows are grouped by class, which `found` then ends with in parentheses.
-    pub class: Option<&'static str>,
     pub hint: Option<String>,
-    pub rows: RoaringBitmap,
-    pub each: Option<Each>,
+    /// Whether the hint is about the fault itself. A hint that only names the type to edit is no near miss.
+    pub is_near_miss: bool,
+    /// Where failures are grouped by class: the class, and `found` without the class.
+    by_class: Option<(&'static str, String)>,
+}
+
+impl Diagnosis {
+    pub fn new(kind: &'static str, found: String, hint: Option<String>) -> Self {
+        Self { kind, found, is_near_miss: hint.is_some(), hint, by_class: None }
+    }
+
+    /// Adds advice on where to edit to the hint. Such advice does not make the fault a near miss.
+    pub fn with_advice(self, advice: String) -> Self {
+        let hint = self.hint.map(|hint| format!("{hint}; {advice}"));
+        Self { hint: hint.or(Some(advice)), ..self }
+    }
+
+    /// Names the class that all the failing objects have, if one is given.
+    pub fn for_class(self, class: Option<&'static str>) -> Self {
+        let Some(class) = class else { return self };
+        Self { found: format!("{} ({class})", self.found), by_class: Some((class, self.found)), ..self }
+    }
 }
 
 /// Failures of one requirement that have the same cause.
 #[derive(Clone)]
 pub struct Cause {
-    pub(crate) group: Group,
-    index: Arc<Index>,
+    pub(crate) diagnosis: Diagnosis,
+    pub(crate) rows: RoaringBitmap,
+    /// Whether the rows differ in what they have, so that each failure has a text of its own.
+    pub(crate) is_mixed: bool,
+    pub(crate) evidence: Arc<dyn Evidence>,
     pub(crate) locator: Option<SharedLocator>,
 }
 
@@ -36,78 +60,66 @@ pub struct Cause {
 pub struct Failure<'a> {
     /// The object.
     pub object: Object<'a>,
-    /// What it has, in place of what is required.
+    /// What the object has, in place of what is required.
     pub found: std::borrow::Cow<'a, str>,
-    /// Where it is, if [`Checker::with_locations`](crate::Checker::with_locations) was asked for and the model says.
+    /// Where the object is, if [`Checker::with_locations`](crate::Checker::with_locations) was asked for and the model says.
     pub location: Option<Location>,
 }
 
 impl Cause {
-    /// Largest first. Ties go by text, so the order is the same from a model and from its stored index.
-    pub(crate) fn ranked(mut groups: Vec<Group>, index: &Arc<Index>) -> Vec<Self> {
-        groups.retain(|group| !group.rows.is_empty());
-        groups.sort_by(|a, b| {
-            b.rows.len().cmp(&a.rows.len()).then_with(|| (&a.found, &a.hint).cmp(&(&b.found, &b.hint)))
-        });
-        groups.into_iter().map(|group| Self { group, index: index.clone(), locator: None }).collect()
-    }
-
     /// A stable name for the kind of cause, such as `missing-set`.
     pub fn kind(&self) -> &'static str {
-        self.group.kind
+        self.diagnosis.kind
     }
 
     /// What the objects have: `no Pset_WallCommon`, or `FireRating 'EI 60'`.
     pub fn found(&self) -> &str {
-        &self.group.found
+        &self.diagnosis.found
     }
 
-    /// A near miss, or where one edit mends them all.
+    /// A near miss, or the place where one edit mends all the failures.
     pub fn hint(&self) -> Option<&str> {
-        self.group.hint.as_deref()
+        self.diagnosis.hint.as_deref()
     }
 
     /// The number of objects.
     pub fn count(&self) -> u64 {
-        self.group.rows.len()
+        self.rows.len()
     }
 
     /// The failures, by class and then in the order of the file.
     pub fn failures(&self) -> impl Iterator<Item = Failure<'_>> {
-        self.failures_at(self.group.rows.iter())
+        self.failures_at(self.rows.iter())
     }
 
     pub(crate) fn failures_at<'a>(
         &'a self,
         rows: impl Iterator<Item = Row> + 'a,
     ) -> impl Iterator<Item = Failure<'a>> {
-        let objects = rows.map(|row| self.object(row));
-        located(self.locator.as_ref(), objects, |object| *object).map(|(object, location)| {
-            let found = self.group.each.as_ref().map_or(self.found().into(), |each| each(object.row).into());
+        located(self.locator.as_ref(), rows.map(|row| self.object(row))).map(|(object, location)| {
+            let found = self.evidence.found(object.row).map_or(self.found().into(), Into::into);
             Failure { object, found, location }
         })
     }
 
     pub(crate) fn object(&self, row: Row) -> Object<'_> {
-        Object { index: &self.index, row }
+        Object { evidence: &*self.evidence, row }
     }
 
-    /// Whether its one failure is the file as a whole, which needs no listing.
+    /// Whether the only failure is the file as a whole, which needs no listing.
     pub(crate) fn is_about_the_file(&self) -> bool {
-        let file = self.index.file_row();
-        self.group.each.is_none()
-            && self.group.rows.iter().eq([file])
-            && self.index.class_name(file) == "file"
+        !self.is_mixed && self.count() == 1 && self.rows.iter().all(|row| self.evidence.is_file(row))
     }
 
-    /// `8,912 have no Pset_WallCommon`.
+    /// The cause with its count: `8,912 have no Pset_WallCommon`.
     pub(crate) fn sentence(&self) -> String {
         if self.is_about_the_file() {
             return format!("it has {}", self.found());
         }
-        let (count, verb) = (words::count(self.count()), if self.count() == 1 { "has" } else { "have" });
-        match self.group.class.zip(self.found().rsplit_once(" (")) {
-            Some((class, (found, _))) => format!("{count} {class} {verb} {found}"),
+        let count = words::count(self.count());
+        let verb = if self.count() == 1 { "has" } else { "have" };
+        match &self.diagnosis.by_class {
+            Some((class, found)) => format!("{count} {class} {verb} {found}"),
             None => format!("{count} {verb} {}", self.found()),
         }
     }

@@ -47,14 +47,6 @@ impl Error {
         let text = error.to_string();
         Self::new(ErrorKind::Io, file, text.split(" (os error").next().unwrap_or_default())
     }
-
-    pub(crate) fn model(file: impl fmt::Display, error: idsieve_index::Error) -> Self {
-        match error {
-            idsieve_index::Error::Io(error) => Self::io(file, &error),
-            idsieve_index::Error::Cancelled => Self::new(ErrorKind::Cancelled, file, error),
-            _ => Self::new(ErrorKind::Model, file, error),
-        }
-    }
 }
 
 /// Turns a panic in the work on one file into that file's error, so that it is neither a verdict nor the end of the others.

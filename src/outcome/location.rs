@@ -123,20 +123,20 @@ pub(crate) trait Locate: Send + Sync {
 
 pub(crate) type SharedLocator = Arc<dyn Locate>;
 
-/// Gives items their objects' locations, in lots that grow, since a caller may take only the first few.
-pub(crate) fn located<'a, T: 'a>(
+/// Pairs objects with their locations. The batches grow from a small one, since a caller may take only the first few.
+pub(crate) fn located<'a>(
     locator: Option<&'a SharedLocator>,
-    mut items: impl Iterator<Item = T> + 'a,
-    object: impl Fn(&T) -> Object<'a> + 'a,
-) -> impl Iterator<Item = (T, Option<Location>)> + 'a {
-    let (mut size, mut ready) = (1, Vec::new().into_iter().zip(Vec::new()));
+    mut objects: impl Iterator<Item = Object<'a>> + 'a,
+) -> impl Iterator<Item = (Object<'a>, Option<Location>)> + 'a {
+    let mut batch_size = 1;
+    let mut ready = Vec::new().into_iter().zip(Vec::new());
     std::iter::from_fn(move || {
-        let Some(locator) = locator else { return Some((items.next()?, None)) };
+        let Some(locator) = locator else { return Some((objects.next()?, None)) };
         if ready.len() == 0 {
-            size = (size * 4).min(1 << 14);
-            let lot: Vec<T> = items.by_ref().take(size).collect();
-            let ids: Vec<u64> = lot.iter().map(|item| object(item).owner().id()).collect();
-            ready = lot.into_iter().zip(if ids.is_empty() { Vec::new() } else { locator.locate(&ids) });
+            batch_size = (batch_size * 4).min(1 << 14);
+            let batch: Vec<_> = objects.by_ref().take(batch_size).collect();
+            let ids: Vec<u64> = batch.iter().map(|object| object.owner().id()).collect();
+            ready = batch.into_iter().zip(if ids.is_empty() { Vec::new() } else { locator.locate(&ids) });
         }
         ready.next()
     })

@@ -3,82 +3,61 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use idsieve_index::{Index, Row};
-
-use crate::outcome::words;
+use super::Row;
+use super::evidence::Evidence;
 
 /// An object in a model.
 #[derive(Clone, Copy)]
 pub struct Object<'a> {
-    pub(crate) index: &'a Index,
+    pub(crate) evidence: &'a dyn Evidence,
     pub(crate) row: Row,
 }
 
 impl<'a> Object<'a> {
-    /// Its class, as in `IfcWall`.
+    /// The object's class, as in `IfcWall`.
     pub fn class(&self) -> &'static str {
-        self.index.class_name(self.row)
+        self.evidence.class(self.row)
     }
 
     /// The number after `#` in the file. It is 0 for a fault in the header or between records.
     pub fn id(&self) -> u64 {
-        self.index.instance_id(self.row)
+        self.evidence.instance_id(self.row)
     }
 
-    /// Its GlobalId. Resources such as materials have none.
+    /// The object's GlobalId. Resources such as materials have none.
     pub fn global_id(&self) -> Option<&'a str> {
         self.text("GlobalId")
     }
 
-    /// Its name.
+    /// The object's name.
     pub fn name(&self) -> Option<&'a str> {
         self.text("Name")
     }
 
-    /// The name of its type object.
+    /// The name of the object's type.
     pub fn type_name(&self) -> Option<&'a str> {
         self.type_object()?.name()
     }
 
-    /// The name of the storey or facility part that it is in, or else of the nearest spatial element.
+    /// The name of the storey or facility part that holds the object, or else of the nearest spatial element.
     pub fn place(&self) -> Option<&'a str> {
-        let (index, mut nearest) = (self.index, None);
-        // Bounded, because a faulty model can have cycles.
-        for row in std::iter::successors(index.parent_of(self.row), |&row| index.parent_of(row)).take(32) {
-            let table = index.table(row)?;
-            if index.release.is_a(table.class, "IFCSPATIALSTRUCTUREELEMENT") {
-                let name = self.at(row).name();
-                if index.release.class(table.class).upper != "IFCSPACE" && name.is_some() {
-                    return name;
-                }
-                nearest = nearest.or(name);
-            }
-        }
-        nearest
+        self.evidence.place(self.row)
     }
 
     pub(crate) fn text(&self, attribute: &str) -> Option<&'a str> {
-        self.index.attribute(self.row, attribute).text()
+        self.evidence.text(self.row, attribute)
     }
 
     pub(crate) fn type_object(&self) -> Option<Self> {
-        Some(self.at(self.index.type_of(self.row)?))
+        Some(Self { row: self.evidence.type_object(self.row)?, ..*self })
     }
 
-    /// What a viewer can show: itself, or for a piece of geometry or a property its object.
+    /// The object that a viewer can show: this object, or the one that this piece of geometry or property belongs to.
     pub(crate) fn owner(&self) -> Self {
-        let is_object = self
-            .index
-            .table(self.row)
-            .is_some_and(|table| self.index.release.is_a(table.class, "IFCOBJECTDEFINITION"));
-        self.index.parent_of(self.row).filter(|_| !is_object).map_or(*self, |row| self.at(row))
+        Self { row: self.evidence.owner(self.row), ..*self }
     }
 
-    fn at(&self, row: Row) -> Self {
-        Self { index: self.index, row }
-    }
-
-    /// What identifies it from one export to the next. Part of the baseline format.
+    /// The key that identifies the object from one export to the next. It is part of the baseline format.
     pub(crate) fn key(&self) -> Cow<'a, str> {
         self.global_id().map_or_else(|| key(self.class(), self.name(), self.id()).into(), Cow::from)
     }
@@ -99,11 +78,10 @@ fn key(class: &str, name: Option<&str>, id: u64) -> String {
 /// `IfcWall 'North' (#12)`.
 impl fmt::Display for Object<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.name().map(|name| format!(" '{}'", words::shorten(name, 60))).unwrap_or_default();
-        match self.id() {
-            // The header's entities have no id.
-            0 if self.index.table(self.row).is_none() => formatter.write_str(self.class()),
-            id => write!(formatter, "{}{name} (#{id})", self.class()),
-        }
+        formatter.write_str(&self.evidence.label(self.row))
     }
 }
+
+// An object only reads facts of the model, and those never change.
+impl std::panic::UnwindSafe for Object<'_> {}
+impl std::panic::RefUnwindSafe for Object<'_> {}

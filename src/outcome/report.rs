@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use idsieve_compiler::Compiled;
-use idsieve_index::Index;
 
 use super::changes::KnownTopic;
 use super::error::Error;
+use super::evidence::Evidence;
 use super::location::SharedLocator;
 use super::specification::SpecificationResult;
 use super::status::Status;
@@ -75,7 +75,8 @@ pub struct CheckResult {
     pub(crate) error: Option<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) specifications: Vec<SpecificationResult>,
-    pub(crate) index: Option<Arc<Index>>,
+    /// A model that could not be read has no evidence.
+    pub(crate) evidence: Option<Arc<dyn Evidence>>,
     /// The built-in checks have none.
     pub(crate) rules: Option<Arc<Compiled>>,
     /// The BCF topics of earlier runs on the whole model, newest first.
@@ -93,7 +94,7 @@ impl CheckResult {
             error: None,
             warnings: Vec::new(),
             specifications: Vec::new(),
-            index: None,
+            evidence: None,
             rules: None,
             earlier_topics: Arc::default(),
             locator: None,
@@ -145,6 +146,11 @@ impl CheckResult {
             (None, _) if self.error.is_none() => Some("the built-in checks (not IDS)"),
             _ => None,
         }
+    }
+
+    /// The schema, as the model's header names it.
+    pub(crate) fn schema(&self) -> Option<&str> {
+        Some(self.evidence.as_ref()?.schema())
     }
 
     pub(crate) fn info(&self, field: &str) -> Option<&str> {

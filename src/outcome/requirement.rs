@@ -3,17 +3,14 @@
 use std::sync::Arc;
 
 use idsieve_compiler::{Clause, Compiled};
-use idsieve_index::Index;
 use roaring::RoaringBitmap;
 
 use super::Rows;
-use super::cause::{Cause, Group};
+use super::cause::Cause;
 use super::changes::BaselineComparison;
+use super::evidence::Evidence;
 use super::location::SharedLocator;
 use super::status::Status;
-
-/// Deals failures out by cause. It is called only when a report asks.
-pub(crate) type Explain = Arc<dyn Fn(&RoaringBitmap) -> Vec<Group> + Send + Sync>;
 
 /// Where a requirement is written.
 #[derive(Clone)]
@@ -36,7 +33,6 @@ pub struct RequirementResult {
     pub(crate) origin: Option<ClauseAt>,
     /// What baselines know it by, where that is neither its facet nor its position.
     pub(crate) key: Option<String>,
-    pub(crate) index: Arc<Index>,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
     /// Those of which too little is known to tell.
@@ -44,27 +40,26 @@ pub struct RequirementResult {
     /// Failures that are accepted, under each waiver's reason.
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
     pub(crate) comparison: Option<BaselineComparison>,
-    pub(crate) explain: Explain,
+    pub(crate) evidence: Arc<dyn Evidence>,
+    /// The causes that were found ahead of the reports, and the failed rows that they explain.
+    pub(crate) kept_causes: Option<(Rows, Arc<[Cause]>)>,
     pub(crate) locator: Option<SharedLocator>,
 }
 
 impl RequirementResult {
-    /// One that every row meets.
-    pub(crate) fn met(key: &str, description: &str, index: Arc<Index>, applicable: Rows) -> Self {
-        let (origin, failed, undecided, waived, comparison) = Default::default();
-        let (key, description, explain) =
-            (Some(key.into()), description.into(), Arc::new(|_: &RoaringBitmap| Vec::new()));
+    /// A requirement that every applicable row meets.
+    pub(crate) fn new(description: String, evidence: Arc<dyn Evidence>, applicable: Rows) -> Self {
         Self {
             description,
-            origin,
-            key,
-            index,
+            origin: None,
+            key: None,
             applicable,
-            failed,
-            undecided,
-            waived,
-            comparison,
-            explain,
+            failed: Rows::default(),
+            undecided: RoaringBitmap::new(),
+            waived: Vec::new(),
+            comparison: None,
+            evidence,
+            kept_causes: None,
             locator: None,
         }
     }
@@ -110,16 +105,16 @@ impl RequirementResult {
     /// Finds the causes now, and keeps them for every report that asks.
     pub(crate) fn keep_causes(&mut self) {
         if !self.failed.is_empty() {
-            let (failed, explain) = (self.failed.clone(), self.explain.clone());
-            let groups = explain(&failed);
-            self.explain =
-                Arc::new(move |rows| if *rows == *failed { groups.clone() } else { explain(rows) });
+            self.kept_causes = Some((self.failed.clone(), self.causes().into()));
         }
     }
 
     pub(crate) fn causes_of(&self, rows: &RoaringBitmap) -> Vec<Cause> {
-        let mut causes =
-            if rows.is_empty() { Vec::new() } else { Cause::ranked((self.explain)(rows), &self.index) };
+        let mut causes = match &self.kept_causes {
+            _ if rows.is_empty() => Vec::new(),
+            Some((explained, causes)) if **explained == *rows => causes.to_vec(),
+            _ => self.evidence.causes(rows),
+        };
         causes.iter_mut().for_each(|cause| cause.locator.clone_from(&self.locator));
         causes
     }

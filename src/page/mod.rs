@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use self::dropped::Sorted;
 use crate::engine::checker::Checker;
+use crate::engine::contents::ModelContents;
 use crate::engine::delivery::{Delivery, Named};
 use crate::engine::input::Input;
 use crate::engine::mend::Mended;
@@ -19,7 +20,6 @@ use crate::engine::rules::Rules;
 use crate::engine::validate::Validation;
 use crate::outcome::Report;
 use crate::outcome::error::Result;
-use crate::report::contents::Contents;
 use crate::report::{Format, ReportOptions, junit, sentences, text};
 
 /// Told a model's name, the bytes read so far and, where known, the total.
@@ -110,7 +110,7 @@ fn describe_model((name, input): Named<Input>, progress: Progress<'_>) -> Value 
         Ok(model) => json!({
             "name": name,
             "warnings": model.warnings(),
-            "contents": Contents::of(&model.index, model.source.as_ref()),
+            "contents": ModelContents::new(&model.index, model.source.as_ref()),
         }),
         Err(error) => json!({"name": name, "error": error.to_string()}),
     }

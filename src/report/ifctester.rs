@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use hashbrown::HashMap;
 use idsieve_compiler::{BOUNDS, Cardinality, Clause, Constraint, Entity, Facet, LENGTHS, Parameter, Wording};
-use idsieve_index::{Index, Row};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
 
 use super::json::{Streamed, object, pretty};
 use super::listing::{self, Listed};
+use crate::outcome::evidence::Evidence;
 use crate::outcome::object::Object;
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+use crate::outcome::{CheckResult, Report, RequirementResult, Row, SpecificationResult, Status};
 
 /// One document for one result, as IfcTester writes; a list of them for several.
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
@@ -45,7 +45,7 @@ fn holds(requirement: &RequirementResult) -> bool {
 struct Document<'a>(&'a CheckResult, u64);
 
 struct Context<'a> {
-    index: Option<&'a Index>,
+    evidence: Option<&'a dyn Evidence>,
     predefined_types: HashMap<Row, &'a str>,
     limit: u64,
 }
@@ -53,15 +53,9 @@ struct Context<'a> {
 impl Serialize for Document<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (result, specifications) = (self.0, &self.0.specifications);
-        let mut context =
-            Context { index: result.index.as_deref(), predefined_types: HashMap::new(), limit: self.1 };
-        for types in context.index.iter().map(|index| &index.predefined_types) {
-            let (custom, others): (Vec<_>, Vec<_>) =
-                types.names.texts().partition(|(_, name)| *name == "USERDEFINED");
-            for (key, name) in custom.into_iter().chain(others) {
-                types.lists.for_each(key, |row| _ = context.predefined_types.insert(row, name));
-            }
-        }
+        let evidence = result.evidence.as_deref();
+        let predefined_types = evidence.map(Evidence::predefined_types).unwrap_or_default();
+        let context = Context { evidence, predefined_types, limit: self.1 };
         let total = specifications.len() as u64;
         let passed = specifications.iter().filter(|found| found.status() <= Status::Pass).count() as u64;
         let all_requirements = || specifications.iter().flat_map(requirements);
@@ -119,7 +113,7 @@ impl Context<'_> {
 
     fn entities(&self, rows: impl Iterator<Item = Row>) -> impl Iterator<Item = Value> {
         rows.take(self.limit as usize)
-            .filter_map(|row| Some(self.entity(Object { index: self.index?, row }, None)))
+            .filter_map(|row| Some(self.entity(Object { evidence: self.evidence?, row }, None)))
     }
 }
 
@@ -147,7 +141,7 @@ impl Serialize for With<'_, &SpecificationResult> {
             "instructions": found.instructions().unwrap_or_default(),
             "status": found.status() <= Status::Pass,
             "is_skipped": found.status() <= Status::Pass && found.cardinality() == Cardinality::Optional && checked == 0,
-            "is_ifc_version": found.source().zip(context.index).is_none_or(|(source, index)| source.is_written_for(index.release)),
+            "is_ifc_version": found.source().zip(context.evidence).is_none_or(|(source, evidence)| source.is_written_for(evidence.release())),
             "total_applicable": applicable,
             "total_applicable_pass": passed,
             "total_applicable_fail": failed,

@@ -65,7 +65,7 @@ impl Serialize for Part<&CheckResult> {
             "model": result.model,
             "ids": result.ids,
             "title": result.info("title"),
-            "schema": result.index.as_ref().map(|index| &index.summary.schema),
+            "schema": result.schema(),
             "status": result.status(),
             "error": result.error,
             "warnings": result.warnings,

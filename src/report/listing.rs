@@ -26,7 +26,7 @@ impl Listed {
     }
 
     fn rows(&self) -> impl Iterator<Item = u32> {
-        let known = self.cause.group.rows.iter().filter(|&row| !self.new.contains(row));
+        let known = self.cause.rows.iter().filter(|&row| !self.new.contains(row));
         self.new.iter().chain(known).take(self.quota as usize)
     }
 
@@ -61,7 +61,7 @@ pub(super) fn failing(requirement: &RequirementResult, limit: u64) -> Vec<Listed
         let new = requirement
             .comparison
             .as_ref()
-            .map(|comparison| &comparison.new & &cause.group.rows)
+            .map(|comparison| &comparison.new & &cause.rows)
             .unwrap_or_default();
         Listed { cause, waiver: None, new, quota: 0 }
     };

@@ -4,7 +4,6 @@
 mod bcf;
 #[cfg(feature = "reports")]
 pub(crate) mod clock;
-pub(crate) mod contents;
 #[cfg(feature = "reports")]
 pub(crate) mod csv;
 #[cfg(feature = "reports")]

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use super::listing::{self, Listed};
 use super::text::identify;
 use crate::history::key;
+use crate::outcome::cause::WRONG_VALUE;
 use crate::outcome::changes::KnownTopic;
 use crate::outcome::location::{Location, SharedLocator};
 use crate::outcome::words::{self, shorten, tidy_path};
@@ -168,7 +169,7 @@ fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
 fn topic(specification: &SpecificationResult, requirement: &RequirementResult, listed: &Listed) -> Topic {
     let (cause, clause) = (&listed.cause, requirement.clause());
     let allowed = clause
-        .filter(|_| cause.kind() == "wrong-value")
+        .filter(|_| cause.kind() == WRONG_VALUE)
         .and_then(|clause| Wording::SHORT.allowed(&clause.facet));
     let found =
         cause.sentence() + &allowed.map(|allowed| format!("; allowed: {allowed}")).unwrap_or_default();

@@ -6,12 +6,12 @@ use idsieve_index::{Datum, Form, Index, Relation, Scope};
 use idsieve_schema::Release;
 use roaring::{MultiOps, RoaringBitmap};
 
+use crate::engine::evidence::CauseGroup;
 use crate::engine::execute::part_of::cut_off;
 use crate::engine::execute::truth::{Reason, Truth, Unknown};
 use crate::engine::execute::unread;
 use crate::engine::verdict;
 use crate::outcome::SpecificationResult;
-use crate::outcome::cause::Group;
 
 pub(super) struct Check {
     pub name: &'static str,
@@ -32,7 +32,7 @@ pub(super) struct Needs {
 pub(super) struct Demand {
     pub description: &'static str,
     pub applicable: RoaringBitmap,
-    pub groups: Vec<Group>,
+    pub groups: Vec<CauseGroup>,
 }
 
 /// What a built-in check found. Notes are about what it could not judge.

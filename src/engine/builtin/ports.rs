@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 use idsieve_index::{Index, Relation, Row, set_of};
 
 use super::check::{Demand, Verdict, rows_of};
-use crate::outcome::cause::Group;
-use crate::outcome::object::Object;
+use crate::engine::evidence::{CauseGroup, object_label};
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words;
 
 /// Each connection that has two ports, with those ports.
@@ -63,7 +63,7 @@ pub(super) fn by_attribute(
             let side = |row| {
                 let host = hosts
                     .get(&row)
-                    .map(|&row| format!(" of {}", Object { index: &index, row }))
+                    .map(|&row| format!(" of {}", object_label(&index, row)))
                     .unwrap_or_default();
                 format!(
                     "{} at port #{}{host}",
@@ -79,13 +79,10 @@ pub(super) fn by_attribute(
                 .collect::<Vec<_>>()
                 .join(" joined to ")
         };
-        Group {
-            kind,
-            found: format!("{a} joined to {b}"),
-            class: None,
-            hint: None,
+        CauseGroup {
+            diagnosis: Diagnosis::new(kind, format!("{a} joined to {b}"), None),
             rows: set_of(rows),
-            each: Some(Arc::new(each)),
+            describe_row: Some(Arc::new(each)),
         }
     };
     let note = undefined.min().map(|row| {

@@ -9,6 +9,7 @@ use idsieve_schema::Release;
 
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use crate::engine::diagnose::Grouper;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words::quoted;
 
 const SETS: [&str; 4] =
@@ -42,8 +43,8 @@ fn run(index: &Arc<Index>) -> Verdict {
     let found = move |row| format!("the name {}", quoted(&name(&shared, row)));
     let label = |row, _: &_| {
         let standard = near_standard_set(index.release, &name(index, row));
-        (
-            "reserved-name",
+Diagnosis::new(
+"reserved-name",
             found(row),
             Some(
                 standard

@@ -10,6 +10,8 @@ use roaring::RoaringBitmap;
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use super::ports::{connections, hosts};
 use crate::engine::diagnose::Grouper;
+use crate::engine::evidence::{self, object_label};
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::object::Object;
 use crate::outcome::words;
 
@@ -66,10 +68,10 @@ fn run(index: &Arc<Index>) -> Verdict {
     }
     let mut grouper = Grouper::new(set_of(loose.iter().flat_map(|(_, piece)| piece).copied().collect()));
     grouper.max_groups = 500;
-    let shared = index.clone();
+    let shared = evidence::for_model(index);
     let found = move |(system, first): (Row, Row)| {
         // No instance ids here: BCF topics are identified by this text, and ids change with every export.
-        let [system, first] = [system, first].map(|row| Object { index: &shared, row });
+        let [system, first] = [system, first].map(|row| Object { evidence: &*shared, row });
         let [system_name, name] =
             [system, first].map(|object| words::quoted(object.name().unwrap_or_default()));
         format!(
@@ -79,7 +81,7 @@ fn run(index: &Arc<Index>) -> Verdict {
         )
     };
     let label = |key: (Row, Row), _: &_| {
-        ("cut-off", found(key), (!with_ports.contains(key.1)).then(|| "it has no ports".into()))
+        Diagnosis::new("cut-off", found(key), (!with_ports.contains(key.1)).then(|| "it has no ports".into()))
     };
     let candidates = loose.into_iter().map(|(key, piece)| (key, set_of(piece)));
     grouper.take_largest(
@@ -92,7 +94,7 @@ fn run(index: &Arc<Index>) -> Verdict {
         format!(
             "{} not judged, for having no ports; the first is {}",
             words::counted(portless.len() as u64, "system"),
-            Object { index, row }
+            object_label(index, row)
         )
     });
     let groups = grouper.finish("cut-off", "no path to the rest of their system".into(), None);

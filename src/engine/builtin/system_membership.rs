@@ -6,6 +6,7 @@ use idsieve_index::{Index, Relation, Row, reachable};
 
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use crate::engine::diagnose::Grouper;
+use crate::outcome::cause::Diagnosis;
 
 pub(super) const CHECK: Check = Check {
     name: "system-membership",
@@ -23,8 +24,8 @@ fn run(index: &Arc<Index>) -> Verdict {
     let groups = index.relation(Relation::Groups);
     let mut outside = Grouper::new(&elements - reachable(&[groups], &systems));
     outside.take(&groups.union(groups.keys()), |_| {
-        (
-            "missing-system",
+Diagnosis::new(
+"missing-system",
             "a group, but no system".into(),
             Some("make the group an IfcSystem or a subtype".into()),
         )

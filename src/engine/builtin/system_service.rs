@@ -6,6 +6,7 @@ use idsieve_index::{Index, Relation, reachable};
 
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use crate::engine::diagnose::Grouper;
+use crate::outcome::cause::Diagnosis;
 
 pub(super) const CHECK: Check = Check {
     name: "system-service",
@@ -32,7 +33,7 @@ fn run(index: &Arc<Index>) -> Verdict {
     let serving = served_by.step(&(reachable(&[aggregates], &facilities) | facilities)) & systems;
     let mut grouper = Grouper::new(&applicable - reachable(&[groups, aggregates, nests], &serving) - serving);
     grouper.take(&served_by.union(served_by.keys()), |_| {
-        ("no-service", "a link to a spatial element that is in no building or facility".into(), None)
+Diagnosis::new("no-service", "a link to a spatial element that is in no building or facility".into(), None)
     });
     let hint = "link it with IfcRelServicesBuildings, or in IFC4X3 with IfcRelReferencedInSpatialStructure";
     let groups = grouper.finish("no-service", "no building or facility to serve".into(), Some(hint.into()));

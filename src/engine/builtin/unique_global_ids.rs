@@ -8,8 +8,8 @@ use rayon::slice::ParallelSliceMut;
 
 use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use crate::engine::global_id;
-use crate::outcome::cause::Group;
-use crate::outcome::object::Object;
+use crate::engine::evidence::{CauseGroup, object_label};
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words::quoted;
 
 pub(super) const CHECK: Check = Check {
@@ -40,26 +40,20 @@ fn run(index: &Arc<Index>) -> Verdict {
     }
     let applicable = rows_of(index, &["IFCROOT"]);
     let (first, second) = (index.clone(), index.clone());
-    let repeated = Group {
-        kind: "repeated-global-id",
-        found: "a GlobalId that another record has too".into(),
-        class: None,
-        hint: Some("copied objects need new GlobalIds".into()),
+    let repeated = CauseGroup {
+        diagnosis: Diagnosis::new("repeated-global-id", "a GlobalId that another record has too".into(), Some("copied objects need new GlobalIds".into())),
         rows: set_of(twins.keys().copied().collect()),
-        each: Some(Arc::new(move |row| {
+        describe_row: Some(Arc::new(move |row| {
             format!(
                 "the GlobalId of {}",
-                Object { index: &first, row: twins.get(&row).copied().unwrap_or(row) }
+                object_label(&first, twins.get(&row).copied().unwrap_or(row))
             )
         })),
     };
-    let malformed = Group {
-        kind: "malformed-global-id",
-        found: "a malformed GlobalId".into(),
-        class: None,
-        hint: Some(global_id::FORM.into()),
+    let malformed = CauseGroup {
+        diagnosis: Diagnosis::new("malformed-global-id", "a malformed GlobalId".into(), Some(global_id::FORM.into())),
         rows: set_of(malformed),
-        each: Some(Arc::new(move |row| {
+        describe_row: Some(Arc::new(move |row| {
             second
                 .attribute(row, "GlobalId")
                 .text()

@@ -10,6 +10,7 @@ use super::grouper::Grouper;
 use super::value::{near_miss, with_type_hint};
 use crate::engine::execute::associations::{material_slot, system_slot};
 use crate::engine::execute::matching;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words::quoted;
 
 /// A system, one of its references, and whether the rows have it from their type.
@@ -63,7 +64,7 @@ pub(super) fn classification(
             near_miss(Datum::Text(own), code).or(prefix)
         });
         let kind = if is_prohibited { "prohibited" } else { "wrong-value" };
-        (kind, reference_text(index, key), if key.2 { with_type_hint(index, rows, hint) } else { hint })
+        with_type_hint(Diagnosis::new(kind, reference_text(index, key), hint), index, rows, key.2)
     };
     let shared = index.clone();
     grouper.take_largest(candidates, label, "various codes".into(), move |key| reference_text(&shared, key));
@@ -82,7 +83,7 @@ pub(super) fn classification(
     };
     grouper.take_largest(
         candidates,
-        |key, _| ("wrong-system", found(key), hint(key)),
+        |key, _| Diagnosis::new("wrong-system", found(key), hint(key)),
         "classifications in other systems".into(),
         found.clone(),
     );
@@ -114,11 +115,8 @@ pub(super) fn material(
         let hint = label
             .filter(|_| !is_prohibited)
             .and_then(|label| names.find_map(|name| near_miss(Datum::Text(name), label)));
-        (
-            if is_prohibited { "prohibited" } else { "wrong-value" },
-            found(key),
-            if key.1 { with_type_hint(index, rows, hint) } else { hint },
-        )
+        let kind = if is_prohibited { "prohibited" } else { "wrong-value" };
+        with_type_hint(Diagnosis::new(kind, found(key), hint), index, rows, key.1)
     };
     grouper.take_largest(candidates, describe, "various materials".into(), found.clone());
     grouper.take_rest("missing-material", "no material".into(), None);

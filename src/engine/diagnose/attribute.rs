@@ -11,6 +11,7 @@ use super::grouper::{Grouper, MAX_VALUES};
 use super::value::{near_miss, show};
 use crate::engine::execute::Execution;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
+use crate::outcome::cause::Diagnosis;
 
 fn found(index: &Index, row: Row, name: &str) -> String {
     let attribute = index
@@ -52,7 +53,7 @@ pub(super) fn explain(
                     "no-value"
                 };
                 let hint = matcher.filter(|_| !is_prohibited).and_then(|matcher| near_miss(datum, matcher));
-                grouper.take(&rows, |_| (kind, found(index, first, name), hint));
+                grouper.take(&rows, |_| Diagnosis::new(kind, found(index, first, name), hint));
             }
         }
         let shared = index.clone();

@@ -12,11 +12,12 @@ use roaring::RoaringBitmap;
 use super::entity;
 use super::grouper::Grouper;
 use super::value::{joined, number, show, with_type_hint};
+use crate::engine::evidence::object_label;
 use crate::engine::execute::Execution;
 use crate::engine::execute::demands::{Amount, amounts, firsts, is_listed};
 use crate::engine::execute::field::{Place, Values};
 use crate::engine::execute::part_of::directly_in;
-use crate::outcome::object::Object;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words::{count, quoted};
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Demand, node: &Node) {
@@ -71,7 +72,10 @@ pub(crate) fn hollow_pass(
         return None;
     }
     let groups = super::groups(execution, &field.clause, own, rows);
-    let hint = groups.iter().filter(|group| group.kind != "no-value").find_map(|group| group.hint.as_ref());
+    let hint = groups
+        .iter()
+        .filter(|group| group.diagnosis.kind != crate::outcome::cause::NO_VALUE)
+        .find_map(|group| group.diagnosis.hint.as_ref());
     let hint = hint.map(|hint| format!(" ({hint})")).unwrap_or_default();
     Some(format!("none of them has a value for {}, so nothing was compared{hint}", field.name))
 }
@@ -83,7 +87,7 @@ fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &Node) {
         for table in index.tables.iter().filter(|table| others.range_cardinality(table.rows.clone()) > 0) {
             let found = format!("an {} as parent", index.release.class(table.class).name);
             grouper.take(&directly_in(index, &(range_set(table.rows.clone()) & others)), |_| {
-                ("wrong-parent", found, None)
+                Diagnosis::new("wrong-parent", found, None)
             });
         }
     }
@@ -143,11 +147,15 @@ fn as_sets(culprits: Vec<(Culprit, Vec<Row>)>) -> impl Iterator<Item = (Culprit,
 fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &Values<'_>) {
     let label = |culprit: Culprit, rows: &RoaringBitmap| {
         let first = rows.min().and_then(|row| index.type_of(row)).filter(|_| culprit.is_inherited);
-        let hint =
-            first.map(|row| format!("it comes from the type {}; give each its own", Object { index, row }));
+        let hint = first
+            .map(|row| format!("it comes from the type {}; give each its own", object_label(index, row)));
         let all = format!("{} objects have it in all", count(culprit.holders as u64));
         let hint = hint.or((rows.len() < culprit.holders as u64).then_some(all));
-        ("repeated-value", format!("the same {}", shown(index, &field.name, culprit.place)), hint)
+        Diagnosis::new(
+            "repeated-value",
+            format!("the same {}", shown(index, &field.name, culprit.place)),
+            hint,
+        )
     };
     let (shared, name) = (index.clone(), field.name.clone());
     let found = move |culprit: Culprit| {
@@ -182,10 +190,11 @@ fn unlisted(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, list: &Cod
     let found = move |culprit: Culprit| shown(&shared, &name, culprit.place);
     let label = |culprit: Culprit, rows: &RoaringBitmap| {
         let hint = nearest_code(list, culprit.place.item(index).datum);
-        (
-            "unlisted-value",
-            found(culprit),
-            if culprit.is_inherited { with_type_hint(index, rows, hint) } else { hint },
+        with_type_hint(
+            Diagnosis::new("unlisted-value", found(culprit), hint),
+            index,
+            rows,
+            culprit.is_inherited,
         )
     };
     let all = as_sets(culprits(index, values, 1, |datum| !is_listed(list, datum)));
@@ -205,7 +214,7 @@ fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: 
     let label = |culprit: Culprit, _: &RoaringBitmap| {
         let text = culprit.place.item(index).datum.text();
         let is_numeral = text.is_some_and(|text| text.trim().replace(',', ".").parse::<f64>().is_ok());
-        ("no-number", found(culprit), is_numeral.then(|| "the number is stored as text".into()))
+        Diagnosis::new("no-number", found(culprit), is_numeral.then(|| "the number is stored as text".into()))
     };
     let all =
         as_sets(culprits(index, values, 1, |datum| !matches!(datum, Datum::Real(_) | Datum::Integer(_))));
@@ -262,7 +271,7 @@ fn compared(
     };
     let in_order: BTreeMap<Row, _> =
         by_sides.into_iter().map(|(sides, rows)| (rows[0], (sides, set_of(rows)))).collect();
-    let label = |sides, _: &RoaringBitmap| ("wrong-relation", found(sides), None);
+    let label = |sides, _: &RoaringBitmap| Diagnosis::new("wrong-relation", found(sides), None);
     grouper.take_largest(
         in_order.into_values(),
         label,

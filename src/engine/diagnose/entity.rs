@@ -8,6 +8,7 @@ use idsieve_schema::ClassId;
 
 use super::grouper::Grouper;
 use super::value::near_miss;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words;
 
 pub(super) fn by_class(
@@ -19,7 +20,7 @@ pub(super) fn by_class(
     for table in &index.tables {
         if grouper.remaining.range_cardinality(table.rows.clone()) > 0 {
             let found = format!("the class {}", index.release.class(table.class).name);
-            grouper.take(&range_set(table.rows.clone()), |_| (kind, found, hint(table.class)));
+            grouper.take(&range_set(table.rows.clone()), |_| Diagnosis::new(kind, found, hint(table.class)));
         }
     }
 }
@@ -38,11 +39,17 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
             format!("the predefined type {}", words::quoted(shared.predefined_types.names.text(key)))
         };
         let label = |key, _: &_| {
-            ("wrong-predefined-type", found(key), near_miss(Datum::Text(types.names.text(key)), &matcher))
+            Diagnosis::new(
+                "wrong-predefined-type",
+                found(key),
+                near_miss(Datum::Text(types.names.text(key)), &matcher),
+            )
         };
         let candidates = keys.into_iter().map(|key| (key, types.lists.get(key) & &right_class));
         grouper.take_largest(candidates, label, "various predefined types".into(), found.clone());
-        grouper.take(&right_class, |_| ("wrong-predefined-type", "no predefined type".into(), None));
+        grouper.take(&right_class, |_| {
+            Diagnosis::new("wrong-predefined-type", "no predefined type".into(), None)
+        });
     }
     let is_subclass = |class| release.ancestry(class).any(|ancestor| named.contains(ancestor));
     by_class(grouper, index, "wrong-class", |class| {

@@ -1,4 +1,4 @@
-//! Deals a set of failures out into groups. The first group to claim a row keeps it.
+//! Splits a set of failures into groups with one cause each. The first group to claim a row keeps it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -7,28 +7,31 @@ use std::sync::Arc;
 use idsieve_index::{Row, set_of};
 use roaring::RoaringBitmap;
 
-use crate::outcome::cause::{Each, Group};
+use crate::engine::evidence::{CauseGroup, DescribeRow};
+use crate::outcome::cause::Diagnosis;
 
-/// How many distinct values get a group of their own. The rest share one.
+/// How many distinct values get a group of their own. The other values share one group.
 pub(super) const MAX_VALUES: usize = 20;
 
+/// Up to this many rows are claimed faster one by one than as a set.
+const FEW_ROWS: u64 = 16;
+
 pub(crate) struct Grouper {
+    /// The failed rows that no group has claimed.
     pub remaining: RoaringBitmap,
-    groups: Vec<Group>,
+    groups: Vec<CauseGroup>,
     /// How many candidates of [`Grouper::take_largest`] get a group of their own.
     pub max_groups: usize,
 }
-
-/// A cause's kind, what was found, and a hint.
-pub(crate) type Label = (&'static str, String, Option<String>);
 
 impl Grouper {
     pub fn new(failed: RoaringBitmap) -> Self {
         Self { remaining: failed, groups: Vec::new(), max_groups: MAX_VALUES }
     }
 
+    /// Removes `rows` from the remaining rows, and returns those that were there.
     fn claim(&mut self, rows: &RoaringBitmap) -> RoaringBitmap {
-        if rows.len() <= 16 {
+        if rows.len() <= FEW_ROWS {
             return rows.iter().filter(|&row| self.remaining.remove(row)).collect();
         }
         let claimed = &self.remaining & rows;
@@ -36,66 +39,59 @@ impl Grouper {
         claimed
     }
 
-    fn add(&mut self, rows: RoaringBitmap, (kind, found, hint): Label, each: Option<Each>) {
-        match self
-            .groups
-            .iter_mut()
-            .find(|group| (group.kind, &group.found, &group.hint) == (kind, &found, &hint) && each.is_none())
-        {
+    fn add(&mut self, rows: RoaringBitmap, diagnosis: Diagnosis) {
+        match self.groups.iter_mut().find(|group| group.diagnosis == diagnosis) {
             Some(same) => same.rows |= rows,
-            None => self.groups.push(Group { kind, found, class: None, hint, rows, each }),
+            None => self.groups.push(CauseGroup { diagnosis, rows, describe_row: None }),
         }
     }
 
     /// Gives the unclaimed ones of `rows` a cause.
-    pub fn take(&mut self, rows: &RoaringBitmap, label: impl FnOnce(&RoaringBitmap) -> Label) {
+    pub fn take(&mut self, rows: &RoaringBitmap, diagnose: impl FnOnce(&RoaringBitmap) -> Diagnosis) {
         let claimed = self.claim(rows);
         if !claimed.is_empty() {
-            let label = label(&claimed);
-            self.add(claimed, label, None);
+            let diagnosis = diagnose(&claimed);
+            self.add(claimed, diagnosis);
         }
     }
 
-    /// Gives the unclaimed ones of `rows` one cause, in which each says what it has.
-    pub fn take_mixed(&mut self, rows: &RoaringBitmap, found: String, each: Each) {
-        let claimed = self.claim(rows);
-        if let Some(first) = claimed.min() {
-            self.add(
-                claimed,
-                ("other-values", found, Some(format!("for example {}", each(first)))),
-                Some(each),
-            );
+    /// Gives the unclaimed ones of `rows` one cause, in which each row has a text of its own.
+    pub fn take_mixed(&mut self, rows: &RoaringBitmap, found: String, describe_row: DescribeRow) {
+        let rows = self.claim(rows);
+        if let Some(first) = rows.min() {
+            let hint = format!("for example {}", describe_row(first));
+            let diagnosis = Diagnosis::new("other-values", found, Some(hint));
+            self.groups.push(CauseGroup { diagnosis, rows, describe_row: Some(describe_row) });
         }
     }
 
-    /// Takes any number of candidate groups. The largest get a label; the rest become one group called `others`,
-    /// whose rows are described by `found` when a report lists them.
+    /// Takes any number of candidate groups, each a key and its rows. The largest candidates get a diagnosis. The rest
+    /// become one group called `others`, whose rows are described by `describe` when a report lists them.
     pub fn take_largest<K: Copy + Send + Sync + 'static>(
         &mut self,
         candidates: impl Iterator<Item = (K, RoaringBitmap)>,
-        label: impl Fn(K, &RoaringBitmap) -> Label,
+        diagnose: impl Fn(K, &RoaringBitmap) -> Diagnosis,
         others: String,
-        found: impl Fn(K) -> String + Send + Sync + 'static,
+        describe: impl Fn(K) -> String + Send + Sync + 'static,
     ) {
-        let mut largest: BTreeMap<(u64, Reverse<Row>), (K, RoaringBitmap)> = BTreeMap::new();
+        // A candidate ranks higher with more rows, and then with an earlier first row.
+        let rank = |rows: &RoaringBitmap| rows.min().map(|first| (rows.len(), Reverse(first)));
+        let mut largest = BTreeMap::new();
         let mut rest: Vec<(Row, K)> = Vec::new();
         for (key, rows) in candidates {
             if self.remaining.is_empty() {
                 break;
             }
-            // Where nearly every row has a value of its own, most candidates are single rows that cannot get a label.
-            let least =
-                largest.first_key_value().filter(|_| largest.len() == self.max_groups).map(|(rank, _)| *rank);
-            let claimed = match rows.min() {
-                None => continue,
-                Some(row) if rows.len() == 1 && least > Some((1, Reverse(row))) => {
-                    rest.extend(self.remaining.remove(row).then_some((row, key)));
-                    continue;
-                }
-                Some(_) => self.claim(&rows),
-            };
-            let Some(first) = claimed.min() else { continue };
-            largest.insert((claimed.len(), Reverse(first)), (key, claimed));
+            // Claiming can only lower a rank, so a candidate below all that are kept needs no set of claimed rows.
+            let lowest = largest.keys().next().filter(|_| largest.len() == self.max_groups);
+            if rows.len() <= FEW_ROWS && lowest > Some(&rank(&rows)) {
+                rest.extend(rows.iter().filter(|&row| self.remaining.remove(row)).map(|row| (row, key)));
+                continue;
+            }
+            let claimed = self.claim(&rows);
+            if !claimed.is_empty() {
+                largest.insert(rank(&claimed), (key, claimed));
+            }
             if largest.len() > self.max_groups
                 && let Some((_, (key, rows))) = largest.pop_first()
             {
@@ -106,36 +102,37 @@ impl Grouper {
             if rows.len() == 1 && !rest.is_empty() {
                 rest.extend(rows.iter().map(|row| (row, key)));
             } else {
-                let label = label(key, &rows);
-                self.add(rows, label, None);
+                let diagnosis = diagnose(key, &rows);
+                self.add(rows, diagnosis);
             }
         }
         rest.sort_unstable_by_key(|(row, _)| *row);
         let rows = set_of(rest.iter().map(|(row, _)| *row).collect());
         self.remaining |= &rows;
-        let each = move |row| {
-            rest.binary_search_by_key(&row, |(row, _)| *row).map(|at| found(rest[at].1)).unwrap_or_default()
+        let describe_row = move |row| {
+            let position = rest.binary_search_by_key(&row, |(row, _)| *row);
+            position.map(|position| describe(rest[position].1)).unwrap_or_default()
         };
-        self.take_mixed(&rows, others, Arc::new(each));
+        self.take_mixed(&rows, others, Arc::new(describe_row));
     }
 
-    /// Lets `deal` claim only some of the rows.
-    pub fn within(&mut self, rows: &RoaringBitmap, deal: impl FnOnce(&mut Self)) {
+    /// Runs `take_groups`, which can then claim only rows that are among `rows`.
+    pub fn within(&mut self, rows: &RoaringBitmap, take_groups: impl FnOnce(&mut Self)) {
         let others = &self.remaining - rows;
         self.remaining &= rows;
         if !self.remaining.is_empty() {
-            deal(self);
+            take_groups(self);
         }
         self.remaining |= others;
     }
 
     /// Gives all unclaimed rows one cause.
     pub fn take_rest(&mut self, kind: &'static str, found: String, hint: Option<String>) {
-        self.take(&self.remaining.clone(), |_| (kind, found, hint));
+        self.take(&self.remaining.clone(), |_| Diagnosis::new(kind, found, hint));
     }
 
-    /// The groups, after one last cause for whatever is unclaimed.
-    pub fn finish(mut self, kind: &'static str, found: String, hint: Option<String>) -> Vec<Group> {
+    /// Gives all unclaimed rows one last cause, and returns the groups.
+    pub fn finish(mut self, kind: &'static str, found: String, hint: Option<String>) -> Vec<CauseGroup> {
         self.take_rest(kind, found, hint);
         self.groups
     }

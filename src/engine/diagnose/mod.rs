@@ -18,8 +18,8 @@ use idsieve_index::Index;
 use roaring::RoaringBitmap;
 
 pub(crate) use self::grouper::Grouper;
+use crate::engine::evidence::{CauseGroup, ranked_causes};
 use crate::engine::execute::Execution;
-use crate::outcome::cause::{Cause, Group};
 use crate::outcome::words;
 
 /// Why `failed` do not meet a clause, of which `node` is the facet.
@@ -28,7 +28,7 @@ pub(crate) fn groups(
     clause: &Clause,
     node: &Node,
     failed: &RoaringBitmap,
-) -> Vec<Group> {
+) -> Vec<CauseGroup> {
     let mut grouper = Grouper::new(failed.clone());
     explain(&mut grouper, execution, &clause.facet, clause.cardinality, node);
     grouper.finish("other", "something else".into(), None)
@@ -80,7 +80,7 @@ fn explain(
 }
 
 /// The objects of a prohibited specification, by class.
-pub(crate) fn forbidden(index: &Index, rows: &RoaringBitmap) -> Vec<Group> {
+pub(crate) fn forbidden(index: &Index, rows: &RoaringBitmap) -> Vec<CauseGroup> {
     let mut grouper = Grouper::new(rows.clone());
     entity::by_class(&mut grouper, index, "prohibited", |_| None);
     grouper.finish("prohibited", "a place in the model".into(), None)
@@ -119,7 +119,7 @@ pub(crate) fn dead_end<'a>(
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
         if narrowed.is_empty() {
             let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
-            let found = Cause::ranked(groups(execution, &clause, node, &rows), &execution.index);
+            let found = ranked_causes(&execution.index, groups(execution, &clause, node, &rows));
             // A near miss says more than the largest group.
             let near = found.iter().find(|cause| cause.hint().is_some());
             let shown = near.into_iter().chain(found.iter().filter(|cause| cause.hint().is_none()));
@@ -130,9 +130,7 @@ pub(crate) fn dead_end<'a>(
                 (words::counted(rows.len(), "candidate"), Wording::SHORT.condition(&clause.facet));
             return Some(DeadEnd {
                 words: format!("of {candidates}, none {condition}: {}", shown.collect::<Vec<_>>().join("; ")),
-                is_near_miss: near
-                    .and_then(Cause::hint)
-                    .is_some_and(|hint| !hint.starts_with("it comes from")),
+                is_near_miss: near.is_some_and(|cause| cause.diagnosis.is_near_miss),
             });
         }
         rows = narrowed;

@@ -7,8 +7,9 @@ use idsieve_index::{Index, Row, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::grouper::Grouper;
+use crate::engine::evidence::object_label;
 use crate::engine::execute::part_of::graphs;
-use crate::outcome::object::Object;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words;
 
 fn role(relations: &[Relation]) -> &'static str {
@@ -45,7 +46,9 @@ pub(super) fn explain(
             "an {} above, but {wanted}",
             Wording::SHORT.entity(&Entity { predefined_type: None, ..whole.clone() })
         );
-        grouper.take(&reachable(&followed, &index.rows_of(named)), |_| ("wrong-whole", found, None));
+        grouper.take(&reachable(&followed, &index.rows_of(named)), |_| {
+            Diagnosis::new("wrong-whole", found, None)
+        });
     }
     if relations == [Relation::Contained] {
         let contained = reachable(&followed, wholes);
@@ -54,7 +57,7 @@ pub(super) fn explain(
             "the assembly or host is contained in an {wanted}, but IDS does not count that for its parts; a partOf facet without a relation would"
         );
         grouper.take(&parts, |_| {
-            (
+            Diagnosis::new(
                 "contained-through-assembly",
                 "a container only through an assembly or a host".into(),
                 Some(hint),
@@ -104,14 +107,17 @@ pub(super) fn explain(
             .and_then(|row| index.parent_of(row))
             .filter(|&parent| index.table(parent).map(|table| table.class) == class)
         {
-            Some(row) if class.is_some_and(|class| named.contains(class)) => {
-                Some(format!("change the predefined type of the {role}, such as {}", Object { index, row }))
-            }
+            Some(row) if class.is_some_and(|class| named.contains(class)) => Some(format!(
+                "change the predefined type of the {role}, such as {}",
+                object_label(index, row)
+            )),
             _ => rows.is_subset(&indirectly).then(|| other_relation.clone()),
         };
-        ("wrong-whole", found(key), hint)
+        Diagnosis::new("wrong-whole", found(key), hint)
     };
     grouper.take_largest(candidates, label, format!("various other {role}s"), found.clone());
-    grouper.take(&indirectly, |_| ("other-relation", format!("no {role}"), Some(other_relation.clone())));
+    grouper.take(&indirectly, |_| {
+        Diagnosis::new("other-relation", format!("no {role}"), Some(other_relation.clone()))
+    });
     grouper.take_rest("missing-whole", format!("no {role}"), None);
 }

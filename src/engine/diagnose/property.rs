@@ -5,11 +5,12 @@ use idsieve_index::{Index, Shape};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
 
-use super::grouper::{Grouper, Label};
+use super::grouper::Grouper;
 use super::value::{joined, near_miss, show, with_type_hint};
 use crate::engine::execute::Execution;
 use crate::engine::execute::predicate::{Judgement, judge_property};
 use crate::engine::execute::property::{columns, judge, sets, slot, with_property, with_set};
+use crate::outcome::cause::Diagnosis;
 
 /// The data types that a quantity can have. Its class decides which.
 const QUANTITY_TYPES: [&str; 7] = [
@@ -88,10 +89,11 @@ pub(super) fn explain(
             Cardinality::Prohibited => ("prohibited", None),
             _ => fault(execution, query, culprit),
         };
-        (
-            kind,
-            culprit.found(index, names_set),
-            if culprit.is_inherited { with_type_hint(index, rows, hint) } else { hint },
+        with_type_hint(
+            Diagnosis::new(kind, culprit.found(index, names_set), hint),
+            index,
+            rows,
+            culprit.is_inherited,
         )
     };
     let shared = index.clone();
@@ -156,7 +158,7 @@ fn absent(
         .collect();
     similar.sort_by_key(|(set, _)| matching_sets.binary_search(set).is_err());
     for &(found_set, column) in similar.iter().take(100) {
-        let label = |_: &RoaringBitmap| -> Label {
+        let label = |_: &RoaringBitmap| -> Diagnosis {
             let (set_name, own_name) = (properties.sets.names.text(found_set), properties.names.text(column));
             let is_same_set = set.values.iter().any(|wanted| loose_name(wanted) == loose_name(set_name));
             let hint = match matching_sets.binary_search(&found_set) {
@@ -168,7 +170,7 @@ fn absent(
                 }
                 Err(_) => format!("'{own_name}' is in the set '{set_name}' instead: move or copy it"),
             };
-            ("misplaced-property", missing.clone(), Some(hint))
+            Diagnosis::new("misplaced-property", missing.clone(), Some(hint))
         };
         grouper.take(&with_property(index, found_set, column).known, label);
     }
@@ -188,13 +190,18 @@ fn absent(
     let found = move |set| {
         format!("the set {}, but no property {names} in it", shared.properties.sets.names.text(set))
     };
-    grouper.take_largest(lacking, |set, _| ("missing-property", found(set), None), missing, found.clone());
+    grouper.take_largest(
+        lacking,
+        |set, _| Diagnosis::new("missing-property", found(set), None),
+        missing,
+        found.clone(),
+    );
 
     let absent = format!("no property set {}", wording.names(set));
     let wanted: Vec<String> = set.values.iter().map(|name| loose_name(name)).collect();
     for (key, close) in properties.sets.names.texts().filter(|(_, name)| wanted.contains(&loose_name(name))) {
         grouper.take(&with_set(index, key), |_| {
-            (
+            Diagnosis::new(
                 "missing-set",
                 absent.clone(),
                 Some(format!("there is a set '{close}', but names must match exactly")),

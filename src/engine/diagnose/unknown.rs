@@ -2,8 +2,8 @@
 
 use idsieve_index::{Index, Row};
 
+use crate::engine::evidence::object_label;
 use crate::engine::execute::truth::{Reason, Unknown};
-use crate::outcome::object::Object;
 use crate::outcome::words;
 
 /// How many reasons are given, and how many objects for each.
@@ -13,7 +13,7 @@ const OBJECTS: usize = 3;
 fn name(index: &Index, row: Row) -> Option<String> {
     match (index.unread().any(|doubt| doubt.rows.contains(row)), index.instance_id(row)) {
         _ if row == index.file_row() => None,
-        (false, _) => Some(Object { index, row }.to_string()),
+        (false, _) => Some(object_label(index, row)),
         // An upgraded index may know only that some record is missing.
         (true, 0) => None,
         (true, id) => Some(format!("#{id}")),

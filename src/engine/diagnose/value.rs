@@ -5,8 +5,9 @@ use idsieve_index::{Datum, Index, PropertyValue, Real, Shape, Unit};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
 
+use crate::engine::evidence::object_label;
 use crate::engine::execute::predicate::accepts;
-use crate::outcome::object::Object;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words;
 
 pub(super) fn number(value: f64) -> String {
@@ -100,20 +101,21 @@ pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
     }
 }
 
-/// Says which types some occurrences get a value from, and adds that to another hint.
+/// Adds to the hint which types the value comes from, if the failing rows inherit it.
 pub(super) fn with_type_hint(
+    diagnosis: Diagnosis,
     index: &Index,
-    occurrences: &RoaringBitmap,
-    hint: Option<String>,
-) -> Option<String> {
-    let types: RoaringBitmap = occurrences.iter().filter_map(|row| index.type_of(row)).collect();
-    let first = Object { index, row: types.min()? };
-    let inherited = match (types.len(), occurrences.len()) {
+    rows: &RoaringBitmap,
+    is_inherited: bool,
+) -> Diagnosis {
+    let types: RoaringBitmap =
+        rows.iter().take_while(|_| is_inherited).filter_map(|row| index.type_of(row)).collect();
+    let Some(first) = types.min().map(|row| object_label(index, row)) else { return diagnosis };
+    diagnosis.with_advice(match (types.len(), rows.len()) {
         (1, 1) => format!("it comes from the type {first}, so edit it there"),
         (1, _) => format!("it comes from the type {first}, so one edit there mends them all"),
         (count, _) => {
             format!("it comes from {} types, such as {first}, so edit it there", words::count(count))
         }
-    };
-    Some(hint.map_or_else(|| inherited.clone(), |hint| format!("{hint}; {inherited}")))
+    })
 }

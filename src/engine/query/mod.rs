@@ -216,6 +216,13 @@ impl Query {
             warnings.push(locate::no_locations(&model.name, why));
         }
         let locator = self.locates.then(|| locate::places(model.again.clone(), Some(model)));
-        Ok(Selection { index, rows: selected.known, tallies, warnings, reason, locator })
+        Ok(Selection {
+            evidence: super::evidence::for_model(&index),
+            rows: selected.known,
+            tallies,
+            warnings,
+            reason,
+            locator,
+        })
     }
 }

@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use idsieve_compiler::PropertyQuery;
-use idsieve_index::Index;
 use roaring::RoaringBitmap;
 
 use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::{columns, slot};
 use crate::outcome::Rows;
+use crate::outcome::evidence::Evidence;
 use crate::outcome::location::{Location, SharedLocator, located};
 use crate::outcome::object::Object;
 
 /// The objects that a [`Query`](crate::Query) selects.
 #[derive(Clone)]
 pub struct Selection {
-    pub(super) index: Arc<Index>,
+    pub(super) evidence: Arc<dyn Evidence>,
     pub(super) rows: Rows,
     pub(super) tallies: Vec<Tally>,
     pub(super) warnings: Vec<String>,
@@ -49,12 +49,12 @@ impl Selection {
 
     /// The objects, by class and then in the order of the file.
     pub fn objects(&self) -> impl Iterator<Item = Object<'_>> {
-        self.rows.iter().map(|row| Object { index: &self.index, row })
+        self.rows.iter().map(|row| Object { evidence: &*self.evidence, row })
     }
 
     /// The same, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
     pub fn located(&self) -> impl Iterator<Item = (Object<'_>, Option<Location>)> {
-        located(self.locator.as_ref(), self.objects(), |object| *object)
+        located(self.locator.as_ref(), self.objects())
     }
 
     /// The properties or the values that the query asked to count. The most common values come first.

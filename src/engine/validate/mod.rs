@@ -140,6 +140,7 @@ impl Validation {
         };
         let about_records = specifications.iter_mut().find(|found| found.name != Check::Syntax.name());
         about_records.into_iter().for_each(|found| found.notes.extend(note.clone()));
-        Ok(CheckResult { specifications, index: Some(listing.index), ..CheckResult::new(name, VALIDATION) })
+        let evidence = Some(super::evidence::for_model(&listing.index));
+        Ok(CheckResult { specifications, evidence, ..CheckResult::new(name, VALIDATION) })
     }
 }

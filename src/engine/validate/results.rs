@@ -10,9 +10,9 @@ use roaring::{MultiOps, RoaringBitmap};
 use super::agreements::{self, Rule};
 use super::findings::{Cases, Cause, Check, Demand, Faults, Findings};
 use super::owners::Owners;
+use crate::engine::evidence::{CauseGroup, object_label};
 use crate::engine::verdict;
-use crate::outcome::cause::Group;
-use crate::outcome::object::Object;
+use crate::outcome::cause::Diagnosis;
 use crate::outcome::words::counted;
 use crate::outcome::{RequirementResult, SpecificationResult, State};
 
@@ -56,7 +56,7 @@ impl Listing {
         Cause { kind, found, class, hint }: Cause,
         cases: Cases,
         taken: &mut RoaringBitmap,
-    ) -> Group {
+    ) -> CauseGroup {
         let starts = std::iter::once(0).chain(cases.records.iter().map(|case| case.1));
         let by_row =
             cases.records.iter().zip(starts).map(|(&(record, end), start)| (self.row(record), start..end));
@@ -69,18 +69,17 @@ impl Listing {
         let each = move |row: Row| {
             let own = &details[by_row[by_row.partition_point(|case| case.0 < row)].1.clone()];
             let mut text = if own.is_empty() { general.clone() } else { own.into() };
-            if let Some(owner) = index.parent_of(row).map(|row| Object { index: &index, row }) {
-                text += &format!("; it belongs to {owner} {}", owner.global_id().unwrap_or_default());
+            if let Some(owner) = index.parent_of(row) {
+                let global_id = index.attribute(owner, "GlobalId").text().unwrap_or_default();
+                text += &format!("; it belongs to {} {global_id}", object_label(&index, owner));
             }
             text
         };
-        Group {
-            kind,
-            found: class.map_or(found.clone(), |class| format!("{found} ({class})")),
-            class,
-            hint: cases.near_miss.map(|meant| format!("did you mean {meant}?")).or(hint.map(String::from)),
+        let hint = cases.near_miss.map(|meant| format!("did you mean {meant}?")).or(hint.map(String::from));
+        CauseGroup {
+            diagnosis: Diagnosis::new(kind, found, hint).for_class(class),
             rows,
-            each: (!is_alike).then(|| Arc::new(each) as _),
+            describe_row: (!is_alike).then(|| Arc::new(each) as _),
         }
     }
 
@@ -112,7 +111,7 @@ impl Listing {
         let (mut rows, mut reasons) = (Vec::new(), Vec::new());
         for ((_, why), unchecked) in findings.unchecked.iter().filter(|(reason, _)| reason.0 == check) {
             rows.push(set_of(unchecked.records.iter().map(|&record| self.row(record)).collect()));
-            let first = Object { index: &self.index, row: self.row(unchecked.records[0]) };
+            let first = object_label(&self.index, self.row(unchecked.records[0]));
             let rule =
                 unchecked.first_rule.map(|[owner, label]| format!("{owner}.{label} on ")).unwrap_or_default();
             let count = counted(rows[rows.len() - 1].len(), "record");

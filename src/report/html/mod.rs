@@ -71,9 +71,7 @@ fn result(result: &CheckResult, limit: u64) -> Json {
     let specifications = &result.specifications;
     let applicable = specifications.iter().map(|found| &*found.applicable).union();
     let failed = specifications.iter().map(|found| &*found.failed).union();
-    let tables = result.index.iter().flat_map(|index| {
-        index.tables.iter().map(|table| (index.release.class(table.class).name, &table.rows))
-    });
+    let tables = result.evidence.iter().flat_map(|evidence| evidence.classes());
     let mut classes: Vec<_> = tables
         .map(|(name, rows)| (name, [&applicable, &failed].map(|set| set.range_cardinality(rows.clone()))))
         .collect();
@@ -90,7 +88,7 @@ fn result(result: &CheckResult, limit: u64) -> Json {
         "title": result.info("title"),
         "description": result.info("description"),
         "own_rules": result.own_rules(),
-        "schema": result.index.as_ref().map(|index| &index.summary.schema),
+        "schema": result.schema(),
         "status": result.status(),
         "error": result.error,
         "warnings": result.warnings,
@@ -149,7 +147,7 @@ fn cause(listed: &Listed) -> Json {
             object.id(),
             type_name,
             place,
-            cause.group.each.as_ref().map(|_| &failure.found),
+            cause.is_mixed.then_some(&failure.found),
             is_new,
             failure.location.as_ref().map(plan::mark)
         ])
@@ -159,7 +157,7 @@ fn cause(listed: &Listed) -> Json {
         "hint": cause.hint(),
         "waiver": listed.waiver,
         "new": listed.new_count(),
-        "mixed": cause.group.each.is_some(),
+        "mixed": cause.is_mixed,
         "omitted": listed.omitted(),
         "count": cause.count(),
         "is_located": listed.failures().any(|(failure, _)| failure.location.is_some()),

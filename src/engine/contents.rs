@@ -8,7 +8,7 @@ use crate::outcome::words::count;
 
 /// Each list has a label and a value for each line.
 #[derive(Serialize)]
-pub(crate) struct Contents {
+pub(crate) struct ModelContents {
     pub facts: Vec<[String; 2]>,
     pub units: Vec<[String; 2]>,
     /// Classes and their counts, the commonest first.
@@ -16,8 +16,8 @@ pub(crate) struct Contents {
     pub others: Vec<[String; 2]>,
 }
 
-impl Contents {
-    pub fn of(index: &Index, source: Option<&Source>) -> Self {
+impl ModelContents {
+    pub fn new(index: &Index, source: Option<&Source>) -> Self {
         let (summary, release) = (&index.summary, index.release);
         let schema = match release.name() {
             name if name == summary.schema => name.into(),
