@@ -43,7 +43,6 @@ mod batch;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod engine;
-#[cfg(feature = "files")]
 mod files;
 mod history;
 mod outcome;

@@ -9,9 +9,9 @@ use tempfile::TempDir;
 
 use super::store::{self, Manifest, Marks};
 use super::{Batch, Receipt, RuleSet, cache};
-use crate::engine::checker::Checker;
 use crate::engine::input::Input;
-use crate::engine::model::{Again, Model, SILENT};
+use crate::engine::model::{Model, SILENT};
+use crate::engine::source_handle::SourceHandle;
 use crate::history::baseline;
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::{CheckResult, Report, SpecificationResult};
@@ -44,7 +44,7 @@ impl Task<'_> {
         let (Batch { config, store, cache, .. }, model) = (self.batch, self.model);
         let (path, unreadable) = (config.path(model), |error| Error::io(model, &error));
         let (input, content) = Input::from(&path).named(model).sniff()?;
-        let again = Again::of(input.file());
+        let source_handle = SourceHandle::new(input.file());
         let last = self.earlier.first().and_then(|key| store.manifest(key));
         let size = fs::metadata(&path).map_err(unreadable)?.len();
         let may_be_known = size < WORTH_ONE_PASS
@@ -76,12 +76,7 @@ impl Task<'_> {
             (checker.validates() && content != Content::Index).then(|| self.validate(&source)).transpose()?;
         let report = || match indexed.filter(|_| content == Content::Index) {
             Some(stored) => checker.check_model(stored),
-            None => {
-                let mut report = checker.check_rules(model, index.as_ref());
-                report.results.extend(validated.flatten());
-                checker.locate(&mut report, again, None);
-                report
-            }
+            None => checker.report(model, index.as_ref(), validated.flatten(), source_handle),
         };
         let put = || indexed.filter(|_| is_read == Some(true)).map(|index| cache.put(&source, index));
         let (draft, cached) = rayon::join(|| self.judge(report, &source), put);
@@ -110,16 +105,14 @@ impl Task<'_> {
             return (Ok(cached), false);
         }
         let scope = |release| cache::scope(release, selected(release) | kept);
-        (Model::hashed(input, known.cloned(), &scope, SILENT), content != Content::Index)
+        (Model::read_and_hash(input, known.cloned(), &scope, SILENT), content != Content::Index)
     }
 
     fn validate(&self, source: &Source) -> Result<Option<CheckResult>> {
-        let path = self.batch.config.path(self.model);
-        let (name, text) = Checker::text(Input::from(&path).named(self.model), SILENT)?;
-        let result = self.rules.checker.validate(&name, &text, SILENT)?;
-        let changed =
-            || Error::new(ErrorKind::Model, name, "the file was changed while it was being read; try again");
-        source.is_untouched(&path).then_some(result).ok_or_else(changed)
+        let input = Input::from(self.batch.config.path(self.model)).named(self.model);
+        let file = input.file();
+        let result = self.rules.checker.validate(self.model, &*input.text(SILENT)?, SILENT)?;
+        file.map_or(Ok(()), |file| file.verify(self.model, source.stamp)).map(|()| result)
     }
 
     /// A hash of all that decides the verdicts.

@@ -27,7 +27,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = sort::input(&sort::one(&arguments.model)?);
     let model = console::reading(&input.name.clone(), |progress| {
-        Model::read(input, &|_| Scope::default(), progress)
+        Model::read(input, &|_| Scope::default(), false, progress)
     })?;
     model.warnings().iter().for_each(console::warn);
     console::print(|page| match arguments.format {

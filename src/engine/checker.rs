@@ -8,14 +8,14 @@ use idsieve_index::{Content, Scope};
 use idsieve_schema::{Release, loose_name};
 use rayon::prelude::*;
 
-use super::verdict;
-use crate::engine::builtin::Builtin;
-use crate::engine::execute::{Execution, georeference};
-use crate::engine::input::Input;
-use crate::engine::locate;
-use crate::engine::model::{Again, Model, Progress, SILENT};
-use crate::engine::rules::Rules;
-use crate::engine::validate::Validation;
+use super::builtin::Builtin;
+use super::execute::{Execution, georeference};
+use super::input::Input;
+use super::model::{Model, Progress, SILENT};
+use super::rules::Rules;
+use super::source_handle::SourceHandle;
+use super::validate::Validation;
+use super::{locate, verdict};
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::report::{BUILTIN_RULES, VALIDATION};
 use crate::outcome::words;
@@ -86,62 +86,66 @@ impl Checker {
 
     /// Like [`Checker::check`], and reports progress while it reads.
     pub fn check_with(&self, model: impl Into<Input>, progress: Progress<'_>) -> Result<Report> {
-        let (input, content) = match self.validation {
-            Some(_) => model.into().sniff().map(|(input, content)| (input, Some(content)))?,
-            None => (model.into(), None),
-        };
-        if content.is_none_or(|content| content == Content::Index) {
+        let (input, content) = model.into().sniff()?;
+        if !self.validates() || content == Content::Index {
             return Ok(self.check_model(&self.read(input, progress)?));
         }
-        let of_file = Again::of(input.file());
-        let (name, text) = Self::text(input, progress)?;
+        let name = input.name.clone();
+        let file = SourceHandle::new(input.file());
+        let text = input.text(progress)?;
         let validated = self.validate(&name, &text, progress)?;
-        let read = || Model::of_text(&name, &text, &|release| self.scope(release), self.locates, progress);
+        let read = || Model::from_text(&name, &text, &|release| self.scope(release), self.locates, progress);
         let model = match self.has_rules().then(read) {
             Some(Err(error)) if error.kind() == ErrorKind::Cancelled => return Err(error),
             model => model,
         };
-        let mut report = self.check_rules(&name, model.as_ref());
-        report.results.extend(validated);
-        let again =
-            if text.is_copy() || matches!(of_file, Again::Lost(_)) { Again::Held(text) } else { of_file };
-        // Its own way back would keep the file open.
-        let model = model.and_then(Result::ok).map(|model| model.reached(again.clone()));
-        self.locate(&mut report, again, model.as_ref());
-        Ok(report)
+        let must_hold_text = text.is_copy() || matches!(file, SourceHandle::Lost(_));
+        let source_handle = if must_hold_text { SourceHandle::Held(text) } else { file };
+        Ok(self.report(&name, model.as_ref(), validated, source_handle))
     }
 
     /// Checks a model that is already indexed.
     pub fn check_model(&self, model: &Model) -> Report {
-        let mut report = self.check_index(model);
         let why = "an index cannot be validated, since it has neither the file's text nor its geometry; give the model itself";
-        let refused = Error::new(ErrorKind::Model, &model.name, why);
-        report.results.extend(
-            self.validation.iter().map(|_| CheckResult::unreadable(&model.name, VALIDATION, &refused)),
-        );
-        self.locate(&mut report, model.again.clone(), Some(model));
-        report
+        let refusal = Error::new(ErrorKind::Model, &model.name, why);
+        let validated = self.validates().then(|| CheckResult::unreadable(&model.name, VALIDATION, &refusal));
+        self.report(&model.name, Some(&Ok(model.clone())), validated, model.source_handle.clone())
     }
 
-    pub(crate) fn locate(&self, report: &mut Report, again: Again, model: Option<&Model>) {
-        if self.locates {
-            locate::attach(report, again, model);
+    /// Checks the rules on `model`, adds the result of validation, and attaches locations. A model that cannot be
+    /// indexed can still be validated, so its error becomes a result. Without rules no `model` is needed.
+    pub(crate) fn report(
+        &self,
+        name: &str,
+        model: Option<&Result<Model>>,
+        validated: Option<CheckResult>,
+        source_handle: SourceHandle,
+    ) -> Report {
+        let mut report = Report::default();
+        match model {
+            Some(Ok(model)) => report = self.check_index(model),
+            Some(Err(error)) => {
+                report.results.extend(self.rule_names().map(|ids| CheckResult::unreadable(name, ids, error)))
+            }
+            None => {}
         }
+        report.results.extend(validated);
+        if self.locates {
+            // The model's own handle may hold the text, which would keep the file open as long as the report lives.
+            let model =
+                model.and_then(|model| Some(model.clone().ok()?.with_source_handle(source_handle.clone())));
+            locate::attach(&mut report, source_handle, model.as_ref());
+        }
+        report
     }
 
     pub(crate) fn validates(&self) -> bool {
         self.validation.is_some()
     }
 
-    /// Whether it has anything to check on an index.
+    /// Whether there is anything to check on an index.
     pub(crate) fn has_rules(&self) -> bool {
         !self.rules.is_empty() || !self.builtins.is_empty()
-    }
-
-    pub(crate) fn text(input: Input, progress: Progress<'_>) -> Result<(String, Arc<Text>)> {
-        let (name, opened) = input.open()?;
-        let text = Text::new(opened, progress).map_err(|error| Error::model(&name, error))?;
-        Ok((name, Arc::new(text)))
     }
 
     pub(crate) fn validate(
@@ -151,17 +155,6 @@ impl Checker {
         progress: Progress<'_>,
     ) -> Result<Option<CheckResult>> {
         self.validation.as_ref().map(|validation| validation.run(name, text, progress)).transpose()
-    }
-
-    /// All results but validation's. A model that cannot be indexed can still be validated, so here that is a result.
-    pub(crate) fn check_rules(&self, name: &str, model: Option<&Result<Model>>) -> Report {
-        match model {
-            Some(Ok(model)) => self.check_index(model),
-            Some(Err(error)) => Report {
-                results: self.names_of_rules().map(|ids| CheckResult::unreadable(name, ids, error)).collect(),
-            },
-            None => Report::default(),
-        }
     }
 
     fn check_index(&self, model: &Model) -> Report {
@@ -190,21 +183,22 @@ impl Checker {
         Report { results }
     }
 
-    pub(crate) fn read(&self, model: Input, progress: Progress<'_>) -> Result<Model> {
-        let (model, content) = model.sniff()?;
-        if self.locates && model.file().is_none() && content != Content::Index {
-            let (name, text) = Self::text(model, progress)?;
-            return Model::of_text(&name, &text, &|release| self.scope(release), true, progress);
+    /// Reads as much of a model as the rules need.
+    pub(crate) fn read(&self, input: Input, progress: Progress<'_>) -> Result<Model> {
+        let (input, content) = input.sniff()?;
+        let scope = |release| self.scope(release);
+        if self.locates && input.file().is_none() && content != Content::Index {
+            return Model::read_keeping_text(input, &scope, progress);
         }
-        Model::survey(model, &|release| self.scope(release), self.locates, progress)
+        Model::read(input, &scope, self.locates, progress)
     }
 
-    /// The names that its results will have as their `ids`.
-    pub(crate) fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.names_of_rules().chain(self.validates().then_some(VALIDATION))
+    /// The `ids` of each result that a model will have.
+    pub(crate) fn result_names(&self) -> impl Iterator<Item = &str> {
+        self.rule_names().chain(self.validates().then_some(VALIDATION))
     }
 
-    fn names_of_rules(&self) -> impl Iterator<Item = &str> {
+    fn rule_names(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().map(Rules::name).chain((!self.builtins.is_empty()).then_some(BUILTIN_RULES))
     }
 

@@ -52,13 +52,14 @@ impl Delivery {
     ) -> Report {
         let mut report = Report::default();
         for (model, input) in models {
-            let mut results = match checker.rule_names().next() {
+            let mut results = match checker.result_names().next() {
                 None => Vec::new(),
                 Some(_) => match input.and_then(|input| contained(&model, || check(&model, input))) {
                     Ok(checked) => checked.results,
-                    Err(error) => {
-                        checker.rule_names().map(|ids| CheckResult::unreadable(&model, ids, &error)).collect()
-                    }
+                    Err(error) => checker
+                        .result_names()
+                        .map(|ids| CheckResult::unreadable(&model, ids, &error))
+                        .collect(),
                 },
             };
             for (position, (ids, rules)) in self.rules.iter().enumerate() {

@@ -1,21 +1,74 @@
-//! Where a model or a file of rules comes from.
+//! Where a model or a file of rules comes from, and the one trait through which the engine reaches files.
 
 use std::io::{self, Read};
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use idsieve_index::{Content, Stamp};
+use idsieve_index::records::Text;
+use idsieve_index::{Content, Input as OpenInput, Progress, Source, Stamp};
 
-use crate::outcome::error::{Error, Result};
+use crate::outcome::error::{Error, ErrorKind, Result};
 
-/// What a model without a file is called, unless its name is between angle brackets.
 pub(crate) const STANDARD_INPUT: &str = "standard input";
 
-/// The last part of the name of an input, if that can be the name of a file.
+/// The last part of an input's name. Standard input, and a name between angle brackets, stand for no file.
 pub(crate) fn file_name(name: &str) -> Option<String> {
     let is_nameless = name == STANDARD_INPUT || name.starts_with('<') && name.ends_with('>');
     name.rsplit(['/', '\\']).next().filter(|_| !is_nameless).map(String::from)
+}
+
+/// All that the engine may ask of a file system. The defaults suit a host that has only the files it was given.
+pub(crate) trait FileAccess: Send + Sync + RefUnwindSafe {
+    fn open(&self, path: &Path) -> io::Result<OpenInput>;
+
+    fn stamp(&self, path: &Path) -> io::Result<Stamp>;
+
+    /// Describes a file as the source of an index. The file is hashed unless `hash` is given.
+    fn source(&self, _path: &Path, _stamp: Stamp, _hash: Option<u128>) -> io::Result<Source> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Whether the source of a stored index is there with other content.
+    fn is_stale(&self, _source: &Source) -> bool {
+        false
+    }
+
+    /// Copies a stream, so that the stream can be read twice.
+    fn spool(&self, stream: OpenInput, _progress: Progress<'_>) -> Result<Spooled, idsieve_index::Error> {
+        let mut bytes = Vec::new();
+        stream.into_reader().read_to_end(&mut bytes)?;
+        let bytes = Arc::<[u8]>::from(bytes);
+        Ok(Spooled { whole: OpenInput::from_bytes(bytes.clone()), copy: Ok(OpenInput::from_bytes(bytes)) })
+    }
+}
+
+/// A stream after an attempt to copy it.
+pub(crate) struct Spooled {
+    /// Every byte of the stream, even if the copy failed halfway.
+    pub whole: OpenInput,
+    /// The same bytes again, or why there was no room for them.
+    pub copy: Result<OpenInput, String>,
+}
+
+/// A path, and the means to open it.
+#[derive(Clone)]
+pub(crate) struct InputFile {
+    pub path: PathBuf,
+    pub access: Arc<dyn FileAccess>,
+}
+
+impl InputFile {
+    pub fn stamp(&self) -> io::Result<Stamp> {
+        self.access.stamp(&self.path)
+    }
+
+    /// An error about the model `name`, if the file has been touched since it had this stamp.
+    pub fn verify(&self, name: &str, stamp: Stamp) -> Result<()> {
+        let cause = "the file was changed while it was being read; try again";
+        let is_same = self.stamp().is_ok_and(|now| now == stamp);
+        if is_same { Ok(()) } else { Err(Error::new(ErrorKind::Model, name, cause)) }
+    }
 }
 
 /// A file, some bytes or a stream, with the name that reports and errors give it.
@@ -23,101 +76,78 @@ pub(crate) fn file_name(name: &str) -> Option<String> {
 /// Paths convert to this, so most functions take a path directly.
 pub struct Input {
     pub(crate) name: String,
-    origin: Origin,
+    pub(crate) origin: InputOrigin,
+    /// Bytes and streams need this too: they may be a stored index, which names the file of its source.
+    pub(crate) access: Arc<dyn FileAccess>,
 }
 
-/// The way to files, which the caller hands over.
-pub(crate) trait Files: Send + Sync + RefUnwindSafe {
-    fn open(&self, path: &Path) -> io::Result<idsieve_index::Input>;
-    fn stamp(&self, path: &Path) -> io::Result<Stamp>;
-}
-
-#[derive(Clone)]
-pub(crate) struct File {
-    pub path: PathBuf,
-    pub among: Arc<dyn Files>,
-}
-
-impl File {
-    pub fn open(&self) -> io::Result<idsieve_index::Input> {
-        self.among.open(&self.path)
-    }
-
-    pub fn stamp(&self) -> io::Result<Stamp> {
-        self.among.stamp(&self.path)
-    }
-}
-
-enum Origin {
-    File(File),
-    Open(idsieve_index::Input),
+pub(crate) enum InputOrigin {
+    File(PathBuf),
+    Bytes(OpenInput),
     Stream(Box<dyn Read + Send>),
+    /// A stream or a pipe whose first bytes have been looked at.
+    OpenStream(OpenInput),
 }
 
 impl Input {
-    /// Bytes in memory.
-    pub fn from_bytes(name: impl Into<String>, bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
-        Self { name: name.into(), origin: Origin::Open(idsieve_index::Input::from_bytes(bytes)) }
-    }
-
-    /// A stream, such as standard input.
-    pub fn from_reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
-        Self { name: name.into(), origin: Origin::Stream(Box::new(reader)) }
-    }
-
-    pub(crate) fn from_file(name: String, path: PathBuf, among: Arc<dyn Files>) -> Self {
-        Self { name, origin: Origin::File(File { path, among }) }
-    }
-
-    pub(crate) fn opened(name: &str, input: idsieve_index::Input) -> Self {
-        Self { name: name.into(), origin: Origin::Open(input) }
+    pub(crate) fn from_file(name: String, path: PathBuf, access: Arc<dyn FileAccess>) -> Self {
+        Self { name, origin: InputOrigin::File(path), access }
     }
 
     pub(crate) fn named(self, name: &str) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    pub(crate) fn file(&self) -> Option<&File> {
-        if let Origin::File(file) = &self.origin { Some(file) } else { None }
+    pub(crate) fn file(&self) -> Option<InputFile> {
+        let InputOrigin::File(path) = &self.origin else { return None };
+        Some(InputFile { path: path.clone(), access: self.access.clone() })
     }
 
-    pub(crate) fn path(&self) -> Option<&Path> {
-        self.file().map(|file| &*file.path)
-    }
-
-    /// A way to the files that it names, if it is a file itself.
+    /// Finds the files that this one names by a relative path. Only a file has such neighbours.
     pub(crate) fn neighbours(&self) -> impl Fn(&str) -> Option<Self> + use<> {
-        let file = self.file().cloned();
+        let file = self.file();
         move |name| {
-            let File { path, among } = file.as_ref()?;
-            Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), among.clone()))
+            let InputFile { path, access } = file.as_ref()?;
+            Some(Self::from_file(name.into(), path.parent()?.join(name.replace('\\', "/")), access.clone()))
         }
     }
 
-    /// Its first bytes, up to one more than `limit`.
-    pub(crate) fn bytes(self, limit: usize) -> Result<Vec<u8>> {
-        let ((name, opened), mut bytes) = (self.open()?, Vec::new());
-        let read = opened.into_reader().take(limit as u64 + 1).read_to_end(&mut bytes);
-        read.map_err(|error| Error::io(&name, &error))?;
-        Ok(bytes)
-    }
-
-    pub(crate) fn open(self) -> Result<(String, idsieve_index::Input)> {
+    pub(crate) fn open(self) -> Result<OpenInput> {
         let opened = match self.origin {
-            Origin::File(file) => file.open(),
-            Origin::Open(input) => Ok(input),
-            Origin::Stream(stream) => idsieve_index::Input::from_stream(stream),
+            InputOrigin::File(path) => self.access.open(&path),
+            InputOrigin::Bytes(opened) | InputOrigin::OpenStream(opened) => Ok(opened),
+            InputOrigin::Stream(stream) => OpenInput::from_stream(stream),
         };
-        let opened = opened.map_err(|error| Error::io(&self.name, &error))?;
-        Ok((self.name, opened))
+        opened.map_err(|error| Error::io(&self.name, &error))
     }
 
-    /// Looks at the first bytes. A regular file is closed again, so that any number can be looked at.
+    /// The first bytes, up to one more than `limit`.
+    pub(crate) fn bytes(self, limit: usize) -> Result<Vec<u8>> {
+        let name = self.name.clone();
+        let mut bytes = Vec::new();
+        let read = self.open()?.into_reader().take((limit as u64).saturating_add(1)).read_to_end(&mut bytes);
+        read.map(|_| bytes).map_err(|error| Error::io(name, &error))
+    }
+
+    /// The STEP text, which can be read any number of times.
+    pub(crate) fn text(self, progress: Progress<'_>) -> Result<Arc<Text>> {
+        let name = self.name.clone();
+        Text::new(self.open()?, progress).map(Arc::new).map_err(|error| Error::model(name, error))
+    }
+
+    /// Tells the content by the first bytes. A regular file is closed again, so that any number can be looked at.
     pub(crate) fn sniff(self) -> Result<(Self, Content)> {
-        let file = self.file().cloned();
-        let (name, opened) = self.open()?;
+        let name = self.name.clone();
+        let access = self.access.clone();
+        let file = self.file();
+        let is_bytes = matches!(self.origin, InputOrigin::Bytes(_));
+        let opened = self.open()?;
         let content = opened.content();
-        let origin = file.filter(|_| opened.is_file()).map_or(Origin::Open(opened), Origin::File);
-        Ok((Self { name, origin }, content))
+        let origin = match file {
+            Some(file) if OpenInput::is_file(&opened) => InputOrigin::File(file.path),
+            _ if is_bytes => InputOrigin::Bytes(opened),
+            _ => InputOrigin::OpenStream(opened),
+        };
+        Ok((Self { name, origin, access }, content))
     }
 }

@@ -14,6 +14,7 @@ pub(crate) mod mend;
 pub(crate) mod model;
 pub(crate) mod query;
 pub(crate) mod rules;
+pub(crate) mod source_handle;
 mod units;
 pub(crate) mod validate;
 mod verdict;

@@ -1,13 +1,13 @@
 //! A model's index, in memory or stored.
 
-use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use idsieve_index::records::{Directory, Text};
-use idsieve_index::{Content, Index, ReadOptions, Scope, Source, Stamp};
+use idsieve_index::{Content, Index, Input as OpenInput, ReadOptions, Scope, Source};
 use idsieve_schema::{ClassSet, Release};
 
-use crate::engine::input::{File, Input, file_name};
+use super::input::{Input, InputOrigin, Spooled, file_name};
+use super::source_handle::SourceHandle;
 use crate::outcome::error::{Error, ErrorKind, Result};
 
 /// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
@@ -15,46 +15,8 @@ pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
 
 pub(crate) const SILENT: Progress<'static> = &|_, _| true;
 
-/// The way back to a model's text.
-#[derive(Clone)]
-pub(crate) enum Again {
-    /// A file, as it was.
-    File(File, Stamp),
-    Held(Arc<Text>),
-    /// There is none, for this reason.
-    Lost(String),
-}
-
-impl Again {
-    pub(crate) fn of(file: Option<&File>) -> Self {
-        let found = file.and_then(|file| Some(Self::File(file.clone(), file.stamp().ok()?)));
-        found.unwrap_or_else(|| Self::Lost("it was not read from a file".into()))
-    }
-
-    /// That of a stored index, which was read from `file`.
-    fn of_source(file: Option<File>, source: Option<&Source>, has_changed: bool) -> Self {
-        let Some((file, source)) = file.zip(source) else {
-            return Self::Lost("this index does not lead to its source".into());
-        };
-        match Self::of(Some(&File { path: (&source.path).into(), ..file })) {
-            _ if has_changed => Self::Lost(format!("its source {} has changed", source.path)),
-            Self::Lost(_) => Self::Lost(format!("its source {} is not there", source.path)),
-            found => found,
-        }
-    }
-
-    pub(crate) fn text(&self) -> Result<Arc<Text>, String> {
-        match self {
-            Self::File(file, stamp) if file.stamp().is_ok_and(|now| now == *stamp) => {
-                let opened = file.open().map_err(|error| format!("it cannot be opened again: {error}"))?;
-                Text::new(opened, SILENT).map(Arc::new).map_err(|error| error.to_string())
-            }
-            Self::File(..) => Err("the file has changed since it was checked".into()),
-            Self::Held(text) => Ok(text.clone()),
-            Self::Lost(why) => Err(why.clone()),
-        }
-    }
-}
+/// Says what to keep of a model, once its header has told the release.
+type ScopeFor<'a> = &'a dyn Fn(Release) -> Scope;
 
 /// The index of a model: everything but its bulk geometry. Cloning is cheap.
 ///
@@ -64,14 +26,15 @@ impl Again {
 pub struct Model {
     pub(crate) name: String,
     pub(crate) index: Arc<Index>,
+    /// The file that the index was made from, if that file was hashed.
     pub(crate) source: Option<Source>,
-    /// Without its folder. For a stored index it is that of the source.
+    /// The file's name without its folder. A stored index has the name of its source.
     pub(crate) file_name: Option<String>,
-    pub(crate) again: Again,
-    /// Only if it was read for locating.
+    pub(crate) source_handle: SourceHandle,
+    /// Where each record is in the text. Only a model that was read for locating has this.
     pub(crate) directory: Option<Arc<Directory>>,
-    /// Warnings that are not part of the index.
-    stale: Option<String>,
+    /// Whether this is a stored index whose source has changed since.
+    is_stale: bool,
 }
 
 impl Model {
@@ -92,97 +55,126 @@ impl Model {
         let extra = |release: Release| {
             if keep.contains(&"ALL") { release.classes().collect() } else { release.subtypes(&keep) }
         };
-        Self::hashed(input.into(), None, &|release| Scope::complete(release, extra(release)), progress)
+        Self::read_and_hash(input.into(), None, &|release| Scope::complete(release, extra(release)), progress)
     }
 
-    /// Reads a model and notes its file as the source. `known` is that file as it was hashed just before, if it was.
-    pub(crate) fn hashed(
+    /// Reads a model and notes its file as the source. `hashed` spares the hashing, if the caller has just done that.
+    pub(crate) fn read_and_hash(
         input: Input,
-        known: Option<Source>,
-        scope: &dyn Fn(Release) -> Scope,
+        hashed: Option<Source>,
+        scope: ScopeFor<'_>,
         progress: Progress<'_>,
     ) -> Result<Self> {
         let (input, content) = input.sniff()?;
-        let Some(path) = input.path().filter(|_| content != Content::Index).map(Path::to_owned) else {
-            return Self::read(input, scope, progress);
+        let Some(file) = input.file().filter(|_| content != Content::Index) else {
+            return Self::read(input, scope, false, progress);
         };
-        let (name, hash) = (input.name.clone(), OnceLock::new());
+        let name = input.name.clone();
         let unreadable = |error| Error::io(&name, &error);
-        let stamp = Stamp::of_file(&path).map_err(unreadable)?;
-        let options = ReadOptions { progress, hash: known.is_none().then_some(&hash), ..Default::default() };
-        let model = Self::read_with(input, scope, &options)?;
-        let source = match (known, hash.get()) {
-            (Some(known), _) => known,
-            (None, Some(&hash)) => Source::new(&path, stamp, hash).map_err(unreadable)?,
-            (None, None) => Source { stamp, ..Source::of(&path).map_err(unreadable)? },
-        };
-        if !source.is_untouched(&path) {
-            return Err(Error::new(
-                ErrorKind::Model,
-                name,
-                "the file was changed while it was being read; try again",
-            ));
-        }
-        Ok(Self { source: Some(source), ..model })
+        let stamp = file.stamp().map_err(unreadable)?;
+        let hash = OnceLock::new();
+        let options = ReadOptions { progress, hash: hashed.is_none().then_some(&hash), ..Default::default() };
+        let model = Self::build(&name, input.open()?, scope, options, false)?;
+        let source = hashed.map_or_else(|| file.access.source(&file.path, stamp, hash.get().copied()), Ok);
+        let source = source.map_err(unreadable)?;
+        file.verify(&name, source.stamp)?;
+        Ok(Self { source: Some(source), source_handle: SourceHandle::File(file, stamp), ..model })
     }
 
-    /// Reads what `scope` asks for. Only a model with a complete scope may leave this crate.
+    /// Reads what `scope` asks for, or opens a stored index. Only a model with a complete scope may leave this crate.
+    /// If the read `locates`, the scope too must have what locating needs.
     pub(crate) fn read(
         input: Input,
-        scope: &dyn Fn(Release) -> Scope,
-        progress: Progress<'_>,
-    ) -> Result<Self> {
-        Self::read_with(input, scope, &ReadOptions { progress, ..ReadOptions::default() })
-    }
-
-    /// Like [`Model::read`]. If it `locates`, it keeps what that takes, and the scope must too.
-    pub(crate) fn survey(
-        input: Input,
-        scope: &dyn Fn(Release) -> Scope,
+        scope: ScopeFor<'_>,
         locates: bool,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        let directory = OnceLock::new();
-        let options =
-            ReadOptions { progress, directory: locates.then_some(&directory), ..ReadOptions::default() };
-        let model = Self::read_with(input, scope, &options)?;
-        Ok(Self { directory: directory.into_inner().map(Arc::new), ..model })
+        let name = input.name.clone();
+        let access = input.access.clone();
+        let file = input.file();
+        let source_handle = SourceHandle::new(input.file());
+        let opened = input.open()?;
+        if opened.content() != Content::Index {
+            let options = ReadOptions { progress, ..ReadOptions::default() };
+            return Ok(Self { source_handle, ..Self::build(&name, opened, scope, options, locates)? });
+        }
+        let (index, source) = Index::open(opened).map_err(|error| Error::model(&name, error))?;
+        let is_stale = source.as_ref().is_some_and(|source| access.is_stale(source));
+        Ok(Self {
+            file_name: source.as_ref().and_then(|source| file_name(&source.path)),
+            source_handle: SourceHandle::for_index(file, source.as_ref(), is_stale),
+            source,
+            is_stale,
+            ..Self::new(&name, index)
+        })
     }
 
-    pub(crate) fn of_text(
+    /// Like [`Model::read`], for text that is open already. The model keeps the text.
+    pub(crate) fn from_text(
         name: &str,
         text: &Arc<Text>,
-        scope: &dyn Fn(Release) -> Scope,
+        scope: ScopeFor<'_>,
         locates: bool,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        let input = Input::opened(name, text.input());
-        Ok(Self::survey(input, scope, locates, progress)?.reached(Again::Held(text.clone())))
+        let model =
+            Self::build(name, text.input(), scope, ReadOptions { progress, ..Default::default() }, locates)?;
+        Ok(Self { source_handle: SourceHandle::Held(text.clone()), ..model })
     }
 
-    fn read_with(input: Input, scope: &dyn Fn(Release) -> Scope, options: &ReadOptions<'_>) -> Result<Self> {
-        let (file, again) = (input.file().cloned(), Again::of(input.file()));
-        let (name, opened) = input.open()?;
-        let is_stored = opened.content() == Content::Index;
-        let read = match is_stored {
-            true => Index::open(opened),
-            false => idsieve_index::read(opened, scope, options).map(|index| (index, None)),
+    /// Reads a model for locating, from a sniffed input that cannot be opened again. A stream for whose copy there is
+    /// no room loses only its locations.
+    pub(crate) fn read_keeping_text(
+        input: Input,
+        scope: ScopeFor<'_>,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let name = &input.name.clone();
+        let Spooled { whole, copy } = match input.origin {
+            InputOrigin::OpenStream(stream) if stream.content().is_model() => {
+                input.access.spool(stream, progress).map_err(|error| Error::model(name, error))?
+            }
+            _ => return Self::from_text(name, &input.text(progress)?, scope, true, progress),
         };
-        let (index, source) = read.map_err(|error| Error::model(&name, error))?;
-        let stale = source.as_ref().filter(|source| source.has_changed()).map(|source| {
-            format!("its source {} has changed since it was indexed, so these results are for the old content; run `idsieve index` again", source.path)
-        });
-        let file_name = if is_stored {
-            source.as_ref().and_then(|source| file_name(&source.path))
-        } else {
-            file_name(&name)
+        let why = match copy.map(|copy| Text::new(copy, progress)) {
+            Ok(Ok(text)) => return Self::from_text(name, &Arc::new(text), scope, true, progress),
+            Ok(Err(error @ idsieve_index::Error::Cancelled)) => return Err(Error::model(name, error)),
+            Ok(Err(error)) => error.to_string(),
+            Err(why) => why,
         };
-        let again = if is_stored { Again::of_source(file, source.as_ref(), stale.is_some()) } else { again };
-        Ok(Self { name, index: Arc::new(index), source, file_name, again, directory: None, stale })
+        let model = Self::build(name, whole, scope, ReadOptions { progress, ..Default::default() }, false)?;
+        Ok(Self { source_handle: SourceHandle::Lost(why), ..model })
     }
 
-    pub(crate) fn reached(self, again: Again) -> Self {
-        Self { again, ..self }
+    /// Builds the index of a STEP file or an archive.
+    fn build(
+        name: &str,
+        opened: OpenInput,
+        scope: ScopeFor<'_>,
+        options: ReadOptions<'_>,
+        locates: bool,
+    ) -> Result<Self> {
+        let directory = OnceLock::new();
+        let options = ReadOptions { directory: locates.then_some(&directory), ..options };
+        let index =
+            idsieve_index::read(opened, scope, &options).map_err(|error| Error::model(name, error))?;
+        Ok(Self { directory: directory.into_inner().map(Arc::new), ..Self::new(name, index) })
+    }
+
+    fn new(name: &str, index: Index) -> Self {
+        Self {
+            name: name.into(),
+            index: Arc::new(index),
+            source: None,
+            file_name: file_name(name),
+            source_handle: SourceHandle::new(None),
+            directory: None,
+            is_stale: false,
+        }
+    }
+
+    pub(crate) fn with_source_handle(self, source_handle: SourceHandle) -> Self {
+        Self { source_handle, ..self }
     }
 
     /// The file's name.
@@ -202,14 +194,14 @@ impl Model {
 
     /// What was odd about the file. Each warning begins with the file's name.
     pub fn warnings(&self) -> Vec<String> {
-        self.stale
-            .iter()
-            .chain(&self.index.summary.warnings)
-            .map(|warning| format!("{}: {warning}", self.name))
-            .collect()
+        let stale = self.source.as_ref().filter(|_| self.is_stale).map(|source| {
+            format!("its source {} has changed since it was indexed, so these results are for the old content; run `idsieve index` again", source.path)
+        });
+        let warnings = stale.iter().chain(&self.index.summary.warnings);
+        warnings.map(|warning| format!("{}: {warning}", self.name)).collect()
     }
 
-    /// Those of `classes` that the model has but the index does not.
+    /// The classes among `classes` of which the model has records that the index did not keep.
     pub(crate) fn lacking(&self, classes: ClassSet) -> ClassSet {
         (classes - self.index.scope).iter().filter(|&class| self.index.count(class) > 0).collect()
     }

@@ -62,7 +62,7 @@ impl Rules {
             false => Compiled::new(&bytes, strict),
         };
         let lists =
-            compiled.lists.iter().filter_map(|(list, _)| Some(neighbours(list)?.path()?.into())).collect();
+            compiled.lists.iter().filter_map(|(list, _)| Some(neighbours(list)?.file()?.path)).collect();
         Ok(Self { name, compiled: Arc::new(compiled), lists })
     }
 

@@ -1,9 +1,10 @@
 //! Globs that ignore letter case, and how an accent is encoded, in any script.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::system::is_pattern;
 use super::walk::{self, Interest, display_name};
 use crate::outcome::words::tidy_path;
 
@@ -29,12 +30,6 @@ pub(crate) struct Glob {
 
 pub(crate) fn has_wildcard(text: &str) -> bool {
     text.contains(['*', '?', '['])
-}
-
-/// Whether an argument is a pattern that no shell has expanded. Windows leaves that to the program.
-pub(crate) fn is_pattern(path: &Path) -> bool {
-    let has_wildcard = |part: Component<'_>| matches!(part, Component::Normal(name) if name.as_encoded_bytes().iter().any(|byte| b"*?".contains(byte)));
-    path.components().any(has_wildcard) && path.symlink_metadata().is_err()
 }
 
 /// The files that an argument stands for. As on Windows, `[` is an ordinary character. A pattern that matches

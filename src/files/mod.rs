@@ -1,9 +1,15 @@
-//! Finding, opening and writing files, once.
+//! Finding, opening and writing files.
 
+#[cfg(feature = "files")]
 pub(crate) mod glob;
+#[cfg(feature = "files")]
 pub(crate) mod output;
-mod paths;
 #[cfg(feature = "cli")]
 pub(crate) mod sort;
+#[cfg(feature = "files")]
+mod spool;
+pub(crate) mod system;
+#[cfg(feature = "files")]
 pub(crate) mod toml_file;
+#[cfg(feature = "files")]
 pub(crate) mod walk;

@@ -9,7 +9,7 @@ use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::engine::delivery::{Named, has_ending, is_rules};
-use crate::engine::input::{Files, Input};
+use crate::engine::input::{FileAccess, Input};
 use crate::engine::rules::Rules;
 
 struct File {
@@ -105,7 +105,7 @@ impl Beside {
     }
 }
 
-impl Files for Beside {
+impl FileAccess for Beside {
     fn open(&self, path: &Path) -> io::Result<idsieve_index::Input> {
         let file = self.own(path).map_or_else(|| self.list(path), Ok).map_err(io::Error::other)?;
         idsieve_index::Input::hosted(file.bytes.clone())

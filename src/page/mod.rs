@@ -106,7 +106,8 @@ fn describe_rules((name, input): Named<Input>) -> Value {
 }
 
 fn describe_model((name, input): Named<Input>, progress: Progress<'_>) -> Value {
-    match input.and_then(|input| Model::read(input, &|_| Scope::default(), &of_model(&name, progress))) {
+    match input.and_then(|input| Model::read(input, &|_| Scope::default(), false, &of_model(&name, progress)))
+    {
         Ok(model) => json!({
             "name": name,
             "warnings": model.warnings(),

@@ -3,19 +3,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
+
+use regex_automata::meta::Regex;
 
 use crate::fixture::files;
 
 /// Each folder of src/, and the others that it may use.
-const LAYERS: [(&str, &[&str]); 8] = [
+const LAYERS: [(&str, &[&str]); 9] = [
     ("outcome", &[]),
     ("engine", &["outcome"]),
     ("files", &["outcome", "engine"]),
     ("history", &["outcome", "files"]),
     ("report", &["outcome", "files", "history"]),
-    ("batch", &["outcome", "engine", "files", "history", "report"]),
-    ("page", &["outcome", "engine", "report"]),
-    ("cli", &["outcome", "engine", "files", "history", "report", "batch"]),
+    ("batch", &["outcome", "engine", "files", "history", "report", "run"]),
+    ("run", &["outcome", "engine", "files", "history", "report"]),
+    ("page", &["outcome", "engine", "files", "report", "run"]),
+    ("cli", &["outcome", "engine", "files", "history", "report", "run", "batch"]),
 ];
 
 type Module = Vec<String>;
@@ -28,14 +32,14 @@ fn modules(source: &str) -> BTreeMap<Module, String> {
         let parts = parts.iter().map(|part| part.to_str().unwrap().to_owned());
         let text = fs::read_to_string(path).unwrap();
         let code = text
-            .split("#[cfg(test)]")
+            .split("#[cfg(test)]\nmod tests {")
             .next()
             .unwrap()
             .lines()
             .filter(|line| !line.trim_start().starts_with("//"));
         (parts.filter(|part| part != "mod" && part != "lib").collect(), code.collect::<Vec<_>>().join("\n"))
     };
-    files(&root, "rs").iter().map(|path| module(path)).collect()
+    files(&root, "rs").iter().filter(|path| !path.ends_with("tests.rs")).map(|path| module(path)).collect()
 }
 
 /// The modules that one names by a path from `crate` or `super`.
@@ -75,10 +79,105 @@ fn dependencies_between_folders_run_one_way() {
             });
             assert!(is_allowed, "{own:?} uses {other:?}");
         }
-        let is_pure = ["outcome", "engine"].contains(folder);
-        for outside in ["std::fs", "Instant", "SystemTime", "std::env", "jiff", "println!"] {
-            assert!(!is_pure || !all[own].contains(outside), "{own:?} uses {outside}");
-        }
+    }
+}
+
+/// Ways to the disk through the index crate, as sequences of tokens. A path that is renamed with `as` counts too.
+const INDEX_REACHES_THE_DISK: [&str; 6] =
+    [": : of_file", "Source : : of", "Source : : new", "has_changed", "is_untouched", "Input : : open"];
+
+/// The methods of `Path` that ask the file system.
+const PATH_REACHES_THE_DISK: [&str; 10] = [
+    "exists",
+    "try_exists",
+    "is_file",
+    "is_dir",
+    "is_symlink",
+    "metadata",
+    "symlink_metadata",
+    "canonicalize",
+    "read_dir",
+    "read_link",
+];
+
+/// Other ways to files, the clock, the environment or the terminal.
+const REACHES_OUTSIDE: [&str; 16] = [
+    "fs",
+    "absolute (",
+    "tempfile",
+    "walkdir",
+    "Source as",
+    "Path as",
+    "PathBuf as",
+    "Instant",
+    "SystemTime",
+    "jiff",
+    "env : :",
+    ": : env",
+    "process : :",
+    "stdin",
+    "println",
+    "eprintln",
+];
+
+/// The words and signs of some code with a space round each, and without its strings and comments.
+fn tokens(code: &str) -> String {
+    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r##"//.*|r#"(?s:.*?)"#|\br"[^"]*"|"(?:[^"\\]|\\(?s:.))*"|'(?:[^'\\]|\\.)'|\w+|\S"##)
+            .unwrap()
+    });
+    let all = TOKEN.find_iter(code).map(|found| &code[found.range()]);
+    all.filter(|token| !token.starts_with("//") && !token.contains('"'))
+        .fold(" ".into(), |all, token| all + token + " ")
+}
+
+/// The ways to the world outside that some code takes.
+fn ways_outside(code: &str) -> Vec<String> {
+    let of_paths = PATH_REACHES_THE_DISK.iter().flat_map(|method| {
+        [format!(". {method} ( )"), format!("Path : : {method}"), format!("PathBuf : : {method}")]
+    });
+    let others = INDEX_REACHES_THE_DISK.into_iter().chain(REACHES_OUTSIDE).map(String::from);
+    let tokens = tokens(code).replace("OpenInput", "Input");
+    of_paths.chain(others).filter(|way| tokens.contains(&format!(" {way} "))).collect()
+}
+
+#[test]
+fn the_engine_reaches_files_only_through_the_trait_that_it_is_handed() {
+    let all = modules("src");
+    let pure =
+        all.iter().filter(|(own, _)| own.first().is_some_and(|top| top == "engine" || top == "outcome"));
+    for (own, code) in pure {
+        assert_eq!(ways_outside(code), [""; 0], "in {own:?}");
+    }
+}
+
+#[test]
+fn every_spelling_of_a_way_to_the_disk_is_seen() {
+    for code in [
+        "std::fs::read(path)",
+        "use std::{fs, io};",
+        "use std::{\n    fs::File,\n};",
+        "use std::fs as disk;",
+        "let quote = '\"'; fs::read(path); let other = '\"';",
+        "if path\n    .exists() {}",
+        "paths.filter(|path| path.is_dir())",
+        "paths.map(Path::canonicalize)",
+        "std::path::absolute(path)",
+        "Stamp::of_file(&path)",
+        "paths.map(Source::of)",
+        "source.is_untouched(&path)",
+        "idsieve_index::Input::open(path)",
+        "OpenInput::open(path)",
+        "use idsieve_index::Source as Origin;",
+        "use std::{env, io}; env::temp_dir()",
+    ] {
+        assert!(!ways_outside(code).is_empty(), "{code}");
+    }
+    assert!(ways_outside("self.exists(owner, \"std::fs\"); offs // fs::read").is_empty());
+    // If the index crate renames one of these, the list must follow.
+    let seen = ways_outside(&modules("src")[&vec!["files".to_owned(), "system".to_owned()]]);
+    for way in INDEX_REACHES_THE_DISK.iter().filter(|&&way| way != "is_untouched") {
+        assert!(seen.iter().any(|own| own == way), "files/system.rs does not use {way}");
     }
 }
 

@@ -17,7 +17,8 @@ use idsieve_schema::Release;
 
 use self::site::Site;
 use crate::engine::execute::georeference;
-use crate::engine::model::{Again, Model, SILENT};
+use crate::engine::model::{Model, SILENT};
+use crate::engine::source_handle::SourceHandle;
 use crate::outcome::Report;
 use crate::outcome::error::contained;
 use crate::outcome::location::{Drawing, Locate, Location, MapSystem, SharedLocator};
@@ -32,10 +33,10 @@ pub(crate) fn extend_scope(release: Release, scope: &mut Scope) {
 }
 
 struct Locator {
-    again: Again,
+    again: SourceHandle,
     /// The model, if it was read with a directory and the scope for locating.
     surveyed: Option<Model>,
-    site: OnceLock<Result<(Site, Again), String>>,
+    site: OnceLock<Result<(Site, SourceHandle), String>>,
     plan: OnceLock<Drawing>,
     known: Mutex<HashMap<u64, Option<Location>>>,
 }
@@ -53,7 +54,7 @@ fn unfailing<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     contained("its geometry cannot be read", || Ok(work())).map_err(|error| error.to_string())
 }
 
-pub(crate) fn places(again: Again, model: Option<&Model>) -> SharedLocator {
+pub(crate) fn places(again: SourceHandle, model: Option<&Model>) -> SharedLocator {
     let surveyed = model.filter(|model| model.directory.is_some()).cloned();
     Arc::new(Locator {
         again,
@@ -65,8 +66,8 @@ pub(crate) fn places(again: Again, model: Option<&Model>) -> SharedLocator {
 }
 
 /// Gives one model's results their locations, or the reason that there are none.
-pub(crate) fn attach(report: &mut Report, again: Again, model: Option<&Model>) {
-    if let Again::Lost(why) = &again {
+pub(crate) fn attach(report: &mut Report, again: SourceHandle, model: Option<&Model>) {
+    if let SourceHandle::Lost(why) = &again {
         let failing = report
             .results
             .iter_mut()
@@ -81,7 +82,7 @@ pub(crate) fn no_locations(model: &str, why: &str) -> String {
 }
 
 impl Locator {
-    fn survey(&self) -> Result<(Site, Again), String> {
+    fn survey(&self) -> Result<(Site, SourceHandle), String> {
         let text = self.again.text()?;
         let scope = |release| {
             let mut scope = Scope::default();
@@ -90,13 +91,13 @@ impl Locator {
         };
         let model = match &self.surveyed {
             Some(model) => model.clone(),
-            None => Model::of_text("it cannot be read", &text, &scope, true, SILENT)
+            None => Model::from_text("it cannot be read", &text, &scope, true, SILENT)
                 .map_err(|error| error.to_string())?,
         };
         let directory = model.directory.ok_or("it cannot be read")?;
         let site = Site::new(model.index, directory, &text);
         // A plain file is opened each time, so that a report on many models holds none open.
-        Ok((site, if text.is_copy() { Again::Held(text) } else { self.again.clone() }))
+        Ok((site, if text.is_copy() { SourceHandle::Held(text) } else { self.again.clone() }))
     }
 
     fn open(&self) -> Option<(&Site, Arc<Text>)> {

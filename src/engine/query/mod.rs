@@ -14,8 +14,9 @@ use super::diagnose::{empty_selection, unknown};
 use super::execute::truth::Truth;
 use super::input::Input;
 use super::locate;
-use super::model::{Again, Model, Progress, SILENT};
+use super::model::{Model, Progress, SILENT};
 use super::rules::Rules;
+use super::source_handle::SourceHandle;
 use crate::outcome::error::{Error, Result};
 
 /// What to count among the selected objects.
@@ -212,10 +213,10 @@ impl Query {
             _ => Vec::new(),
         };
         let reason = selected.is_empty().then(|| empty_selection(&execution, specification, plan));
-        if let (true, Again::Lost(why)) = (self.locates, &model.again) {
+        if let (true, SourceHandle::Lost(why)) = (self.locates, &model.source_handle) {
             warnings.push(locate::no_locations(&model.name, why));
         }
-        let locator = self.locates.then(|| locate::places(model.again.clone(), Some(model)));
+        let locator = self.locates.then(|| locate::places(model.source_handle.clone(), Some(model)));
         Ok(Selection {
             evidence: super::evidence::for_model(&index),
             rows: selected.known,

@@ -139,3 +139,28 @@ fn damage_to_any_record_of_geometry_changes_no_verdict() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_stream_without_room_for_its_copy_loses_only_its_plan() {
+    let folder = Folder::new();
+    let padding = format!("/*{}*/\n", " ".repeat(1000)).repeat(5000);
+    folder.write("long.ifc", folder.read("road.ifc").replace("#70=", &format!("{padding}#70=")));
+    fs::create_dir(folder.path("scratch")).unwrap();
+    // With 4,000 blocks, the temporary folder takes the first part of the stream but not all of it.
+    for (blocks, scratch, has_plan) in
+        [("unlimited", "scratch", true), ("unlimited", "absent", false), ("4000", "scratch", false)]
+    {
+        let script =
+            format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" check road.ids - -o r.html <long.ifc");
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_idsieve")]).current_dir(folder.path(""));
+        let output = command.env("TMPDIR", folder.path(scratch)).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(1), "{err}");
+        assert_eq!(out, folder.run("check road.ids long.ifc", 1).out.replace("long.ifc", "standard input"));
+        assert_eq!(folder.read("r.html").contains("km 12+330"), has_plan);
+        assert_eq!(err.contains("there are no locations, since it must be copied"), !has_plan, "{err}");
+        assert_eq!(fs::read_dir(folder.path("scratch")).unwrap().count(), 0);
+    }
+}
