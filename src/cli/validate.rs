@@ -7,7 +7,8 @@ use serde_json::json;
 use super::check::{self, Options};
 use super::console;
 use crate::Format;
-use crate::engine::validate::agreements::{self, NOT_COVERED, Rule, Standing};
+use crate::engine::checks::Check;
+use crate::engine::validate::agreements::{self, Agreement, NOT_COVERED, Standing};
 use crate::files::glob;
 use crate::files::sort::{self, Sorted};
 use crate::outcome::error::{Error, Result};
@@ -28,7 +29,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> {
     if list {
         let mut rules = Vec::from_iter(agreements::all());
-        rules.sort_by_key(|rule| rule.id);
+        rules.sort_by_key(|rule| rule.name);
         match options.format {
             Format::Text => console::print(|page| list_as_text(&rules, page))?,
             Format::Json => console::print(|page| writeln!(page.out, "{:#}", list_as_json(&rules)))?,
@@ -56,23 +57,23 @@ pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> 
     check::run_on(find, true, &options)
 }
 
-fn kind(rule: &Rule) -> &'static str {
-    if rule.standing == Standing::Normative { "normative" } else { "practice" }
+fn kind(rule: &Check<Agreement>) -> &'static str {
+    if rule.logic.standing == Standing::Normative { "normative" } else { "practice" }
 }
 
-fn releases(rule: &Rule) -> Vec<&'static str> {
-    rule.releases.iter().map(|release| release.name()).collect()
+fn releases(rule: &Check<Agreement>) -> Vec<&'static str> {
+    rule.logic.releases.iter().map(|release| release.name()).collect()
 }
 
-fn list_as_json(rules: &[&Rule]) -> serde_json::Value {
-    let covered = |rule: &&Rule| json!({"id": rule.id, "title": rule.title, "kind": kind(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
+fn list_as_json(rules: &[&Check<Agreement>]) -> serde_json::Value {
+    let covered = |rule: &&Check<Agreement>| json!({"id": rule.name, "title": rule.title, "kind": kind(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
     json!({
         "rules": Vec::from_iter(rules.iter().map(covered)),
         "not_covered": NOT_COVERED.map(|(id, title)| json!({"id": id, "title": title})),
     })
 }
 
-fn list_as_text(rules: &[&Rule], page: &mut TextWriter<'_>) -> std::io::Result<()> {
+fn list_as_text(rules: &[&Check<Agreement>], page: &mut TextWriter<'_>) -> std::io::Result<()> {
     page.line(
         0,
         Style::Plain,
@@ -82,7 +83,7 @@ fn list_as_text(rules: &[&Rule], page: &mut TextWriter<'_>) -> std::io::Result<(
     for rule in rules {
         page.blank()?;
         let facts = format!("  ({}; {})", kind(rule), releases(rule).join(", "));
-        page.spans(0, &[(Style::Bold, &format!("{} {}", rule.id, rule.title)), (Style::Dim, &facts)])?;
+        page.spans(0, &[(Style::Bold, &format!("{} {}", rule.name, rule.title)), (Style::Dim, &facts)])?;
         page.line(2, Style::Plain, rule.requires)?;
         page.line(2, Style::Dim, rule.why)?;
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod builtin;
 pub(crate) mod checker;
+pub(crate) mod checks;
 pub(crate) mod contents;
 pub(crate) mod delivery;
 mod diagnose;

@@ -1,25 +1,25 @@
 //! A network whose flow meets itself cannot be traced or calculated.
 
-use std::sync::Arc;
+use super::*;
 
-use idsieve_index::{Index, Relation};
-
-use super::check::{Check, Needs, Verdict};
-use super::ports::by_attribute;
-
-pub(super) const CHECK: Check = Check {
+pub(super) const CHECK: Check<OnIndex> = Check {
     name: "port-directions",
-    description: "Each connection joins a SOURCE to a SINK; SOURCEANDSINK fits either.",
-    needs: Needs {
+    title: "",
+    requires: "Each connection joins a SOURCE to a SINK; SOURCEANDSINK fits either.",
+    why: "",
+    subject: "connection between two ports",
+    logic: OnIndex {
         classes: &["IFCPORT", "IFCRELCONNECTSPORTS"],
         relations: &[Relation::Connects],
         attributes: &["FlowDirection"],
+        judge,
     },
-    run,
 };
 
-fn run(index: &Arc<Index>) -> Verdict {
-    by_attribute(index, "FlowDirection", "port-direction", "must join a SOURCE to a SINK", |a, b| {
+const DIRECTION: Requirement = requirement("port-direction", "must join a SOURCE to a SINK");
+
+fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
+    ports::judge_connections(index, findings, &DIRECTION, "FlowDirection", |a, b| {
         a != b || a == "SOURCEANDSINK"
-    })
+    });
 }

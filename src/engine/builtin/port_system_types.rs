@@ -1,23 +1,23 @@
 //! A connection between two media is usually a pipe snapped to the wrong neighbour.
 
-use std::sync::Arc;
+use super::*;
 
-use idsieve_index::{Index, Relation};
-
-use super::check::{Check, Needs, Verdict};
-use super::ports::by_attribute;
-
-pub(super) const CHECK: Check = Check {
+pub(super) const CHECK: Check<OnIndex> = Check {
     name: "port-system-types",
-    description: "Connected ports whose SystemType is set have the same one.",
-    needs: Needs {
+    title: "",
+    requires: "Connected ports whose SystemType is set have the same one.",
+    why: "",
+    subject: "connection between two ports",
+    logic: OnIndex {
         classes: &["IFCPORT", "IFCRELCONNECTSPORTS"],
         relations: &[Relation::Connects],
         attributes: &["SystemType"],
+        judge,
     },
-    run,
 };
 
-fn run(index: &Arc<Index>) -> Verdict {
-    by_attribute(index, "SystemType", "port-system-type", "must join ports of one SystemType", |a, b| a == b)
+const ONE_TYPE: Requirement = requirement("port-system-type", "must join ports of one SystemType");
+
+fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
+    ports::judge_connections(index, findings, &ONE_TYPE, "SystemType", |a, b| a == b);
 }

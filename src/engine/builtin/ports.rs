@@ -1,15 +1,10 @@
 //! What the checks on ports share.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use hashbrown::HashMap;
-use idsieve_index::{Index, Relation, Row, set_of};
 
-use super::check::{Demand, Verdict, rows_of};
-use crate::engine::evidence::{CauseGroup, object_label};
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words;
+use super::*;
 
 /// Each connection that has two ports, with those ports.
 pub(super) fn connections(index: &Index) -> Vec<(Row, [Row; 2])> {
@@ -24,7 +19,8 @@ pub(super) fn connections(index: &Index) -> Vec<(Row, [Row; 2])> {
 
 /// The element that each port is on, by either of the two relations that can say so.
 pub(super) fn hosts(index: &Index) -> HashMap<Row, Row> {
-    let (ports, mut hosts) = (rows_of(index, &["IFCPORT"]), HashMap::new());
+    let ports = rows_of(index, &["IFCPORT"]);
+    let mut hosts = HashMap::new();
     for graph in [index.relation(Relation::Nests), index.relation(Relation::Ports)] {
         for host in graph.keys() {
             graph.for_each(host, |port| _ = ports.contains(port).then(|| hosts.insert(port, host)));
@@ -36,14 +32,14 @@ pub(super) fn hosts(index: &Index) -> HashMap<Row, Row> {
     hosts
 }
 
-/// Judges each connection by one attribute of its two ports.
-pub(super) fn by_attribute(
+/// Fails each connection whose two ports have values in `attribute` that do not fit together.
+pub(super) fn judge_connections(
     index: &Arc<Index>,
+    findings: &mut Findings<Row>,
+    requirement: &Requirement,
     attribute: &'static str,
-    kind: &'static str,
-    description: &'static str,
     fits: impl Fn(&str, &str) -> bool,
-) -> Verdict {
+) {
     let applicable = rows_of(index, &["IFCRELCONNECTSPORTS"]);
     let value = |port| index.attribute(port, attribute).text().filter(|word| *word != "NOTDEFINED");
     let mut undefined = applicable.clone();
@@ -56,46 +52,27 @@ pub(super) fn by_attribute(
             }
         }
     }
-    let hosts = Arc::new(if clashes.is_empty() { HashMap::new() } else { hosts(index) });
-    let group = |([a, b], rows): ([&str; 2], Vec<Row>)| {
-        let (index, hosts) = (index.clone(), hosts.clone());
-        let each = move |connection| {
-            let side = |row| {
-                let host = hosts
-                    .get(&row)
-                    .map(|&row| format!(" of {}", object_label(&index, row)))
-                    .unwrap_or_default();
-                format!(
-                    "{} at port #{}{host}",
-                    index.attribute(row, attribute).text().unwrap_or_default(),
-                    index.instance_id(row)
-                )
+    let describe = {
+        let index = index.clone();
+        let hosts = if clashes.is_empty() { HashMap::new() } else { hosts(&index) };
+        Arc::new(move |connection| {
+            let describe_port = |port| {
+                let value = index.attribute(port, attribute).text().unwrap_or_default();
+                let host = hosts.get(&port).map(|&row| format!(" of {}", object_label(&index, row)));
+                format!("{value} at port #{}{}", index.instance_id(port), host.unwrap_or_default())
             };
-            index
-                .relation(Relation::Connects)
-                .get(connection)
-                .iter()
-                .map(side)
-                .collect::<Vec<_>>()
-                .join(" joined to ")
-        };
-        CauseGroup {
-            diagnosis: Diagnosis::new(kind, format!("{a} joined to {b}"), None),
-            rows: set_of(rows),
-            describe_row: Some(Arc::new(each)),
-        }
+            let ports = index.relation(Relation::Connects).get(connection);
+            Vec::from_iter(ports.iter().map(describe_port)).join(" joined to ")
+        })
     };
-    let note = undefined.min().map(|row| {
-        format!(
-            "{} not judged, for a port without a {attribute}; the first is #{}",
-            words::counted(undefined.len(), "connection"),
-            index.instance_id(row)
-        )
-    });
-    let groups = clashes.into_iter().map(group).collect();
-    Verdict {
-        subject: "connection between two ports",
-        demands: vec![Demand { description, applicable, groups }],
-        notes: note.into_iter().collect(),
+    let group = |([a, b], rows): ([&str; 2], _)| {
+        requirement.group(format!("{a} joined to {b}"), set_of(rows), Some(describe.clone()))
+    };
+    findings.add_rows(requirement, applicable, clashes.into_iter().map(group).collect());
+    if let Some(first) = undefined.min().map(|row| index.instance_id(row)) {
+        let count = counted(undefined.len(), "connection");
+        findings
+            .notes
+            .push(format!("{count} not judged, for a port without a {attribute}; the first is #{first}"));
     }
 }

@@ -1,30 +1,30 @@
 //! A piece that is cut off from its system is not connected, or is in the wrong system.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
-use idsieve_index::{Index, Relation, Row, set_of};
-use roaring::RoaringBitmap;
 
-use super::check::{Check, Demand, Needs, Verdict, rows_of};
 use super::ports::{connections, hosts};
-use crate::engine::diagnose::Grouper;
-use crate::engine::evidence::{self, object_label};
-use crate::outcome::cause::Diagnosis;
+use super::*;
+use crate::engine::evidence;
 use crate::outcome::object::Object;
-use crate::outcome::words;
 
-pub(super) const CHECK: Check = Check {
+pub(super) const CHECK: Check<OnIndex> = Check {
     name: "system-continuity",
-    description: "A system's members form one network through their ports.",
-    needs: Needs {
+    title: "",
+    requires: "A system's members form one network through their ports.",
+    why: "",
+    subject: "member of a system that has ports",
+    logic: OnIndex {
         classes: &["IFCDISTRIBUTIONELEMENT", "IFCSYSTEM", "IFCPORT", "IFCRELCONNECTSPORTS"],
         relations: &[Relation::Groups, Relation::Nests, Relation::Ports, Relation::Connects],
         attributes: &[],
+        judge,
     },
-    run,
 };
+
+const CONNECTED: Requirement =
+    requirement("cut-off", "must be connected to the largest network of its system");
 
 /// The connected pieces among some members, largest first.
 fn pieces(members: &RoaringBitmap, neighbours: &HashMap<Row, Vec<Row>>) -> Vec<Vec<Row>> {
@@ -43,7 +43,7 @@ fn pieces(members: &RoaringBitmap, neighbours: &HashMap<Row, Vec<Row>>) -> Vec<V
     pieces
 }
 
-fn run(index: &Arc<Index>) -> Verdict {
+fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
     let hosts = hosts(index);
     let with_ports = set_of(hosts.values().copied().collect());
     let networked = rows_of(index, &["IFCDISTRIBUTIONELEMENT"]) | &with_ports;
@@ -54,7 +54,10 @@ fn run(index: &Arc<Index>) -> Verdict {
             neighbours.entry(b).or_default().push(a);
         }
     }
-    let (mut applicable, mut portless, mut loose) = (Vec::new(), Vec::new(), Vec::new());
+    let mut applicable = Vec::new();
+    let mut portless = Vec::new();
+    // Each piece but the largest of its system, known by the system and its first member.
+    let mut loose = Vec::new();
     for system in rows_of(index, &["IFCSYSTEM"]) - rows_of(index, &["IFCZONE"]) {
         let members = index.relation(Relation::Groups).get(system) & &networked;
         if members.is_disjoint(&with_ports) {
@@ -68,44 +71,28 @@ fn run(index: &Arc<Index>) -> Verdict {
     }
     let mut grouper = Grouper::new(set_of(loose.iter().flat_map(|(_, piece)| piece).copied().collect()));
     grouper.max_groups = 500;
-    let shared = evidence::for_model(index);
+    let model = evidence::for_model(index);
     let found = move |(system, first): (Row, Row)| {
         // No instance ids here: BCF topics are identified by this text, and ids change with every export.
-        let [system, first] = [system, first].map(|row| Object { evidence: &*shared, row });
-        let [system_name, name] =
-            [system, first].map(|object| words::quoted(object.name().unwrap_or_default()));
+        let [system, first] = [system, first].map(|row| Object { evidence: &*model, row });
+        let [system_name, name] = [system, first].map(|object| quoted(object.name().unwrap_or_default()));
         format!(
             "no path to the rest of the system {system_name}, in the piece with {} {name} ({})",
             first.class(),
             first.key()
         )
     };
-    let label = |key: (Row, Row), _: &_| {
-        Diagnosis::new("cut-off", found(key), (!with_ports.contains(key.1)).then(|| "it has no ports".into()))
+    let diagnose = |(system, first): (Row, Row), _: &_| {
+        let hint = (!with_ports.contains(first)).then(|| "it has no ports".into());
+        Diagnosis::new(CONNECTED.key, found((system, first)), hint)
     };
     let candidates = loose.into_iter().map(|(key, piece)| (key, set_of(piece)));
-    grouper.take_largest(
-        candidates,
-        label,
-        "no path to the rest of their system, in further pieces".into(),
-        found.clone(),
-    );
-    let note = portless.first().map(|&row| {
-        format!(
-            "{} not judged, for having no ports; the first is {}",
-            words::counted(portless.len() as u64, "system"),
-            object_label(index, row)
-        )
-    });
-    let groups = grouper.finish("cut-off", "no path to the rest of their system".into(), None);
-    let demand = Demand {
-        description: "must be connected to the largest network of its system",
-        applicable: set_of(applicable),
-        groups,
-    };
-    Verdict {
-        subject: "member of a system that has ports",
-        demands: vec![demand],
-        notes: note.into_iter().collect(),
+    let others = "no path to the rest of their system, in further pieces";
+    grouper.take_largest(candidates, diagnose, others.into(), found.clone());
+    let groups = CONNECTED.finish(grouper, "no path to the rest of their system");
+    findings.add_rows(&CONNECTED, set_of(applicable), groups);
+    if let Some(first) = portless.first().map(|&row| object_label(index, row)) {
+        let count = counted(portless.len() as u64, "system");
+        findings.notes.push(format!("{count} not judged, for having no ports; the first is {first}"));
     }
 }

@@ -1,29 +1,33 @@
 //! A system that serves nothing is lost when a facility is handed over.
 
-use std::sync::Arc;
+use idsieve_index::reachable;
 
-use idsieve_index::{Index, Relation, reachable};
+use super::*;
 
-use super::check::{Check, Demand, Needs, Verdict, rows_of};
-use crate::engine::diagnose::Grouper;
-use crate::outcome::cause::Diagnosis;
-
-pub(super) const CHECK: Check = Check {
+pub(super) const CHECK: Check<OnIndex> = Check {
     name: "system-service",
-    description: "Every distribution system, or a system above it, serves a building or a facility.",
-    needs: Needs {
+    title: "",
+    requires: "Every distribution system, or a system above it, serves a building or a facility.",
+    why: "",
+    subject: "distribution system",
+    logic: OnIndex {
         classes: &["IFCDISTRIBUTIONELEMENT", "IFCSYSTEM"],
         relations: &[Relation::Groups, Relation::Aggregates, Relation::Nests, Relation::ServedBy],
         attributes: &[],
+        judge,
     },
-    run,
 };
 
-fn run(index: &Arc<Index>) -> Verdict {
+const SERVES: Requirement =
+    requirement("no-service", "must serve a building or a facility, itself or through a system above it")
+        .hint("link it with IfcRelServicesBuildings, or in IFC4X3 with IfcRelReferencedInSpatialStructure");
+
+fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
     let [groups, aggregates, nests, served_by] =
         [Relation::Groups, Relation::Aggregates, Relation::Nests, Relation::ServedBy]
             .map(|kind| index.relation(kind));
-    let (systems, elements) = (rows_of(index, &["IFCSYSTEM"]), rows_of(index, &["IFCDISTRIBUTIONELEMENT"]));
+    let systems = rows_of(index, &["IFCSYSTEM"]);
+    let elements = rows_of(index, &["IFCDISTRIBUTIONELEMENT"]);
     // IFC2X3 has no IfcDistributionSystem, and later models often use the plain class too.
     let plain = index.rows_of(index.release.class_id("IFCSYSTEM").into_iter().collect());
     let mut applicable = rows_of(index, &["IFCDISTRIBUTIONSYSTEM"]);
@@ -33,14 +37,11 @@ fn run(index: &Arc<Index>) -> Verdict {
     let serving = served_by.step(&(reachable(&[aggregates], &facilities) | facilities)) & systems;
     let mut grouper = Grouper::new(&applicable - reachable(&[groups, aggregates, nests], &serving) - serving);
     grouper.take(&served_by.union(served_by.keys()), |_| {
-Diagnosis::new("no-service", "a link to a spatial element that is in no building or facility".into(), None)
+        Diagnosis::new(
+            SERVES.key,
+            "a link to a spatial element that is in no building or facility".into(),
+            None,
+        )
     });
-    let hint = "link it with IfcRelServicesBuildings, or in IFC4X3 with IfcRelReferencedInSpatialStructure";
-    let groups = grouper.finish("no-service", "no building or facility to serve".into(), Some(hint.into()));
-    let demand = Demand {
-        description: "must serve a building or a facility, itself or through a system above it",
-        applicable,
-        groups,
-    };
-    Verdict { subject: "distribution system", demands: vec![demand], notes: Vec::new() }
+    findings.add_rows(&SERVES, applicable, SERVES.finish(grouper, "no building or facility to serve"));
 }

@@ -1,72 +1,61 @@
 //! Viewers, BCF and baselines all find an object by its GlobalId.
 
-use std::sync::Arc;
-
 use hashbrown::HashMap;
-use idsieve_index::{Index, set_of};
 use rayon::slice::ParallelSliceMut;
 
-use super::check::{Check, Demand, Needs, Verdict, rows_of};
+use super::*;
 use crate::engine::global_id;
-use crate::engine::evidence::{CauseGroup, object_label};
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words::quoted;
 
-pub(super) const CHECK: Check = Check {
+pub(super) const CHECK: Check<OnIndex> = Check {
     name: "unique-global-ids",
-    description: "Each GlobalId is well formed and used once.",
-    needs: Needs { classes: &["IFCROOT"], relations: &[], attributes: &["GlobalId"] },
-    run,
+    title: "",
+    requires: "Each GlobalId is well formed and used once.",
+    why: "",
+    subject: "object, relationship and property set",
+    logic: OnIndex { classes: &["IFCROOT"], relations: &[], attributes: &["GlobalId"], judge },
 };
 
-fn run(index: &Arc<Index>) -> Verdict {
-    let (mut sound, mut malformed) = (Vec::new(), Vec::new());
+const WELL_FORMED: Requirement =
+    requirement("malformed-global-id", "must have a well-formed GlobalId").hint(global_id::FORM);
+const UNIQUE: Requirement = requirement("repeated-global-id", "must have a GlobalId of its own")
+    .hint("copied objects need new GlobalIds");
+
+fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
+    // The bits of a GlobalId are kept in two halves, since the alignment of a u128 would waste a quarter of the memory.
+    let mut decoded = Vec::new();
+    let mut malformed = Vec::new();
     for table in index.tables_of(index.release.subtypes(&["IFCROOT"])) {
         let Some(column) = table.column("GlobalId") else { continue };
         for row in table.rows.clone() {
             match column.value(column.code(row)).text().and_then(global_id::decode) {
-                Some(bits) => sound.push(((bits >> 64) as u64, bits as u64, row)),
+                Some(bits) => decoded.push((((bits >> 64) as u64, bits as u64), row)),
                 None => malformed.push(row),
             }
         }
     }
-    sound.par_sort_unstable();
-    // Each repeated row, and another row with its GlobalId.
-    let mut twins = HashMap::new();
-    for same in sound.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|same| same.len() > 1) {
-        twins.extend(
-            same.iter().enumerate().map(|(position, found)| (found.2, same[usize::from(position == 0)].2)),
-        );
-    }
     let applicable = rows_of(index, &["IFCROOT"]);
-    let (first, second) = (index.clone(), index.clone());
-    let repeated = CauseGroup {
-        diagnosis: Diagnosis::new("repeated-global-id", "a GlobalId that another record has too".into(), Some("copied objects need new GlobalIds".into())),
-        rows: set_of(twins.keys().copied().collect()),
-        describe_row: Some(Arc::new(move |row| {
-            format!(
-                "the GlobalId of {}",
-                object_label(&first, twins.get(&row).copied().unwrap_or(row))
-            )
-        })),
+    let shared_index = index.clone();
+    let describe = move |row| match shared_index.attribute(row, "GlobalId").text() {
+        Some(text) => format!("the GlobalId {}", quoted(text)),
+        None => "no GlobalId".into(),
     };
-    let malformed = CauseGroup {
-        diagnosis: Diagnosis::new("malformed-global-id", "a malformed GlobalId".into(), Some(global_id::FORM.into())),
-        rows: set_of(malformed),
-        describe_row: Some(Arc::new(move |row| {
-            second
-                .attribute(row, "GlobalId")
-                .text()
-                .map_or("no GlobalId".into(), |text| format!("the GlobalId {}", quoted(text)))
-        })),
+    let malformed = WELL_FORMED.group("a malformed GlobalId", set_of(malformed), Some(Arc::new(describe)));
+    findings.add_rows(&WELL_FORMED, applicable.clone(), vec![malformed]);
+
+    decoded.par_sort_unstable();
+    // Each row with a repeated GlobalId, and another row that has the same.
+    let mut twins = HashMap::new();
+    for equal in decoded.chunk_by(|(a, _), (b, _)| a == b) {
+        if let [(_, first), (_, second), ..] = *equal {
+            twins.insert(first, second);
+            twins.extend(equal[1..].iter().map(|&(_, later)| (later, first)));
+        }
+    }
+    let repeated = set_of(twins.keys().copied().collect());
+    let index = index.clone();
+    let describe = move |row| {
+        format!("the GlobalId of {}", object_label(&index, twins.get(&row).copied().unwrap_or(row)))
     };
-    let demands = vec![
-        Demand {
-            description: "must have a well-formed GlobalId",
-            applicable: applicable.clone(),
-            groups: vec![malformed],
-        },
-        Demand { description: "must have a GlobalId of its own", applicable, groups: vec![repeated] },
-    ];
-    Verdict { subject: "object, relationship and property set", demands, notes: Vec::new() }
+    let repeated = UNIQUE.group("a GlobalId that another record has too", repeated, Some(Arc::new(describe)));
+    findings.add_rows(&UNIQUE, applicable, vec![repeated]);
 }

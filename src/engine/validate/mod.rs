@@ -1,57 +1,85 @@
-//! Whether a model is valid IFC. The scan that lists its records tests the syntax; then threads take the records in
-//! stretches, and parse each again to hold it against its class, its WHERE rules and buildingSMART's agreements.
+//! Whether a model is valid IFC. A strict scan lists the records and finds the faults that `syntax.rs` reports. Threads
+//! then parse each record again, and hold it against its class, its WHERE rules and buildingSMART's `agreements/`.
+//!
+//! A WHERE rule becomes a row in the report in these steps:
+//!
+//! 1. `schema/programs.py` compiles the rule's EXPRESS, and `schema/src/program/` loads it as a tree of expressions.
+//! 2. `schedule.rs` hands a stretch of records to a thread, whose `Worker::check_record` looks up the rules of each class.
+//! 3. `worker/where_rules.rs` has the `Machine` of `express/` evaluate the rule. Where the answer is FALSE, it adds the
+//!    record to the `Findings` of `schema-rules`, with the rule as the requirement and the record's values as the detail.
+//! 4. `results.rs` gives the record a row in a small `Index`, and `owners.rs` finds the object that the record belongs to.
+//! 5. `engine/checks/result.rs` makes a `SpecificationResult` of the findings, and `report/` prints each of its failures.
 
 pub(crate) mod agreements;
 mod express;
-mod findings;
-mod job;
 mod owners;
 mod results;
-mod stop;
+mod schedule;
 mod syntax;
 mod worker;
 
 use idsieve_compiler::closest;
 use idsieve_index::Error as ReadError;
-use idsieve_index::records::{Options, Records, Text};
+use idsieve_index::records::{Options, RecordIndex, Records, Text};
 use idsieve_schema::Release;
 
-use self::agreements::{Chosen, Standing};
-use self::findings::{Check, Findings};
-use self::job::Job;
-use self::owners::Owners;
-use self::results::Listing;
-use self::worker::Setting;
+use self::agreements::{ActiveAgreements, Standing};
+use self::owners::OwnerLinks;
+use self::results::RecordRows;
+use self::worker::RecordChecks;
+use crate::engine::checks::{Check, Findings};
+use crate::engine::evidence;
 use crate::engine::model::Progress;
 use crate::outcome::CheckResult;
 use crate::outcome::error::{Error, Result};
 use crate::outcome::report::VALIDATION;
+
+type RecordFindings = Findings<RecordIndex>;
+
+const SYNTAX: &str = "syntax";
+const SCHEMA: &str = "schema";
+const SCHEMA_RULES: &str = "schema-rules";
+
+/// The checks whose requirements come from the standard itself. The scan and the `Worker` are their logic.
+const SCHEMA_CHECKS: [Check<()>; 3] = [
+    schema_check(SYNTAX, "The file is written as ISO 10303-21 demands."),
+    schema_check(SCHEMA, "Each record has the attributes, types and references that its class demands."),
+    schema_check(SCHEMA_RULES, "The WHERE rules and the global rules of the schema hold."),
+];
+
+const fn schema_check(name: &'static str, requires: &'static str) -> Check<()> {
+    Check { name, title: "", requires, why: "", subject: "record", logic: () }
+}
 
 /// Which checks of a model's validity to run. The default is `syntax`, `schema`, `schema-rules` and buildingSMART's normative rules.
 ///
 /// Give it to [`Checker::with_validation`](crate::Checker::with_validation).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Validation {
-    checks: Vec<Check>,
+    /// The names of the checks, in the order of a report.
+    checks: Vec<&'static str>,
 }
 
 impl Default for Validation {
     fn default() -> Self {
-        Self::of(Check::OF_THE_SCHEMA.into_iter().chain(rules(Standing::Normative)))
+        Self::new(
+            SCHEMA_CHECKS.map(|check| check.name).into_iter().chain(agreement_names(Standing::Normative)),
+        )
     }
 }
 
-fn rules(standing: Standing) -> impl Iterator<Item = Check> {
-    agreements::all().filter(move |rule| rule.standing == standing).map(|rule| Check::Agreement(rule.id))
+fn agreement_names(standing: Standing) -> impl Iterator<Item = &'static str> {
+    agreements::all().filter(move |check| check.logic.standing == standing).map(|check| check.name)
 }
 
-fn named(name: &str) -> Result<Check> {
+/// Finds the name of a check in any letter case.
+fn find_check(name: &str) -> Result<&'static str> {
     let all = Validation::default().with_practice().checks;
-    if let Some(&check) = all.iter().find(|check| check.name().eq_ignore_ascii_case(name)) {
+    if let Some(check) = all.iter().find(|check| check.eq_ignore_ascii_case(name)) {
         return Ok(check);
     }
     let is_uncovered = agreements::NOT_COVERED.iter().any(|(id, _)| id.eq_ignore_ascii_case(name));
-    let hint = match closest(name, all.iter().map(|check| check.name())) {
+    let hint = match closest(name, all.iter().copied()) {
         _ if is_uncovered => "that rule of buildingSMART's needs a geometry kernel".into(),
         Some(near) => format!("did you mean {near}?"),
         None => "choose from syntax, schema, schema-rules and the ids of buildingSMART's rules".into(),
@@ -62,27 +90,28 @@ fn named(name: &str) -> Result<Check> {
 }
 
 impl Validation {
-    fn of(checks: impl IntoIterator<Item = Check>) -> Self {
+    fn new(checks: impl IntoIterator<Item = &'static str>) -> Self {
         let mut checks = Vec::from_iter(checks);
-        checks.sort_unstable();
+        let rank = |name| SCHEMA_CHECKS.iter().position(|check| check.name == name).unwrap_or(usize::MAX);
+        checks.sort_unstable_by_key(|&name| (rank(name), name));
         checks.dedup();
         Self { checks }
     }
 
     /// Just the checks with these names, such as `schema` or `SPS007`.
     pub fn only<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        let checks = names.into_iter().map(|name| named(name.trim())).collect::<Result<Vec<_>>>()?;
+        let checks = names.into_iter().map(|name| find_check(name.trim())).collect::<Result<Vec<_>>>()?;
         if checks.is_empty() {
             Err(Error::usage("no validation check was named"))
         } else {
-            Ok(Self::of(checks))
+            Ok(Self::new(checks))
         }
     }
 
     /// Adds buildingSMART's rules of industry practice, which a valid model may break.
     #[must_use]
     pub fn with_practice(self) -> Self {
-        Self::of(self.checks.into_iter().chain(rules(Standing::Practice)))
+        Self::new(self.checks.into_iter().chain(agreement_names(Standing::Practice)))
     }
 
     pub(crate) fn run(&self, name: &str, text: &Text, progress: Progress<'_>) -> Result<CheckResult> {
@@ -91,56 +120,70 @@ impl Validation {
     }
 
     fn result(&self, name: &str, text: &Text, progress: Progress<'_>) -> Result<CheckResult, ReadError> {
-        // The scan counts as the first quarter.
-        let (size, reads_records) = (text.size(), self.checks != [Check::Syntax]);
-        let scanned = |done, total| progress(if reads_records { done / 4 } else { done }, total);
-        let is_chosen = |id| self.checks.contains(&Check::Agreement(id));
-        let followed = |release: Release| match reads_records {
-            true => release
-                .program()
-                .followed
-                .iter()
-                .copied()
-                .chain(agreements::followed(release, is_chosen))
-                .collect(),
+        let parses_records = self.checks != [SYNTAX];
+        // Where records are parsed again, the scan counts as the first quarter of the work.
+        let scan_progress = |done, total| progress(if parses_records { done / 4 } else { done }, total);
+        let parse_progress = |done: u64| progress(text.size() / 4 + done / 4 * 3, Some(text.size()));
+        let followed = |release: Release| match parses_records {
+            true => {
+                [&release.program().followed[..], &agreements::followed_roles(release, &self.checks)].concat()
+            }
             false => Vec::new(),
         };
-        let records =
-            &Records::read(text, &Options { followed: &followed, progress: &scanned, ..Options::default() })?;
-        let (owners, mut findings) = (Owners::new(records), Findings::default());
-        if self.checks.contains(&Check::Syntax) {
-            syntax::check(records, &mut findings)?;
-        }
+        let records = &Records::read(
+            text,
+            &Options { followed: &followed, progress: &scan_progress, ..Options::default() },
+        )?;
         let is_ifc = Release::for_schema(&records.schema).is_some();
-        if reads_records {
-            let agreements = &Chosen::new(records.release, |id| {
-                is_chosen(id) && (is_ifc || id == agreements::OF_ANY_FILE)
-            });
-            let [checks_schema, checks_rules] =
-                [Check::Schema, Check::SchemaRules].map(|check| self.checks.contains(&check));
-            let setting = Setting { owners: &owners, checks_schema, checks_rules, agreements };
-            let goes_on = &|done: u64| progress(size / 4 + done / 4 * 3, Some(size));
-            findings.append(Job { records, setting, goes_on }.run(is_ifc)?);
-            agreements.judge_model(records, &mut findings)?;
-        }
-        let listing = Listing::new(records, owners, &findings)?;
-        let obstacle =
-            "the header names no release of IFC, so there is no schema to hold the records against";
-        let mut specifications =
-            listing.specifications(&self.checks, findings, (!is_ifc).then_some(obstacle));
-        let release = records.release.name();
-        let note = match (records.schema.eq_ignore_ascii_case(release), records.release.is_draft()) {
-            (false, _) => {
-                is_ifc.then(|| format!("the records are held against {release}, the nearest release"))
+        let owners = OwnerLinks::new(records);
+
+        let mut findings = Vec::from_iter(self.checks.iter().map(|name| Findings::new(name)));
+        for findings in &mut findings {
+            if findings.check == SYNTAX {
+                syntax::report_flaws(records, findings)?;
+            } else if !is_ifc && findings.check != agreements::NEEDS_NO_SCHEMA {
+                findings.refusal = Some(
+                    "the header names no release of IFC, so there is no schema to hold the records against",
+                );
             }
-            (true, true) => Some(format!(
-                "{release} is a draft; the records are held against all of that draft's own schema, with nothing left out"
-            )),
-            (true, false) => None,
-        };
-        let about_records = specifications.iter_mut().find(|found| found.name != Check::Syntax.name());
-        about_records.into_iter().for_each(|found| found.notes.extend(note.clone()));
-        let evidence = Some(super::evidence::for_model(&listing.index));
+        }
+        if parses_records {
+            let checks = RecordChecks {
+                records,
+                owners: &owners,
+                checks_schema: self.checks.contains(&SCHEMA),
+                checks_rules: self.checks.contains(&SCHEMA_RULES),
+                agreements: ActiveAgreements::new(records.release, &self.checks, is_ifc),
+            };
+            schedule::check_records(&checks, is_ifc, &parse_progress, &mut findings)?;
+            merge(&mut findings, checks.agreements.judge_model(records)?);
+        }
+        if let Some(first) = findings.iter_mut().find(|findings| findings.check != SYNTAX) {
+            first.notes.extend(release_note(records).filter(|_| is_ifc));
+        }
+        let rows = RecordRows::new(records, owners, &findings)?;
+        let specifications = rows.results(findings);
+        let evidence = Some(evidence::for_model(&rows.index));
         Ok(CheckResult { specifications, evidence, ..CheckResult::new(name, VALIDATION) })
     }
+}
+
+/// Appends the findings of a part of the work to those of the same checks. Checks that were not asked for are dropped.
+fn merge(all: &mut [RecordFindings], part: impl IntoIterator<Item = RecordFindings>) {
+    for later in part {
+        if let Some(findings) = all.iter_mut().find(|findings| findings.check == later.check) {
+            findings.append(later);
+        }
+    }
+}
+
+/// Says which schema the records were held against, unless the header names a published release.
+fn release_note(records: &Records<'_>) -> Option<String> {
+    let release = records.release.name();
+    if !records.schema.eq_ignore_ascii_case(release) {
+        return Some(format!("the records are held against {release}, the nearest release"));
+    }
+    records.release.is_draft().then(|| {
+        format!("{release} is a draft; the records are held against all of that draft's own schema, with nothing left out")
+    })
 }

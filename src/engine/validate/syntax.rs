@@ -1,78 +1,65 @@
-//! `syntax`: words for each way to break ISO 10303-21.
+//! The check `syntax`: puts the flaws that the strict scan has found into words.
 
 use idsieve_index::Error;
 use idsieve_index::records::{Flaw, Position, Records};
 
-use super::findings::{Cause, Check, Demand, Findings, Words};
+use super::RecordFindings;
+use crate::engine::checks::{FindingCause, Requirement, requirement};
 
-/// Its name, what is demanded, what was found, and what to do.
-fn words(flaw: Flaw) -> (&'static str, &'static str, String, Option<&'static str>) {
-    const ASCII: &str = "must be written in ASCII";
-    const FORM: &str = "must be a whole statement in its place";
-    const NUMBERS: &str = "must write numbers as 12, 12. or 1.2E1";
-    let (item, description, found, hint) = match flaw {
-        Flaw::Encoding => ("ascii", ASCII, "a byte order mark, or UTF-16", "save the file as plain ASCII"),
-        Flaw::RawAccent => ("ascii", ASCII, "a character that is not ASCII", r"write ä as \X2\00E4\X0\"),
-        Flaw::Control => {
-            ("control", "must have no control characters", "a control character", r"write a tab as \X\09")
-        }
+const ASCII: Requirement = requirement("ascii", "must be written in ASCII");
+const CONTROL: Requirement = requirement("control", "must have no control characters");
+const ESCAPE: Requirement = requirement("escape", "must use a backslash only for an escape");
+const LENGTH: Requirement = requirement("length", "must have no text of more than 32,769 bytes");
+const CASE: Requirement = requirement("case", "must write classes, types and enumerations in upper case");
+const NUMERAL: Requirement = requirement("numeral", "must write numbers as 12, 12. or 1.2E1");
+const FINITE: Requirement = requirement("finite", "must have only finite numbers");
+const ID: Requirement = requirement("id", "must have an id of its own, from #1 up");
+const FORM: Requirement = requirement("form", "must be a whole statement in its place");
+
+/// The requirement that a flaw breaks, with a hint for that flaw, and what the record has.
+fn describe(flaw: Flaw) -> (Requirement, String) {
+    let (requirement, found) = match flaw {
+        Flaw::Encoding => (ASCII.hint("save the file as plain ASCII"), "a byte order mark, or UTF-16"),
+        Flaw::RawAccent => (ASCII.hint(r"write ä as \X2\00E4\X0\"), "a character that is not ASCII"),
+        Flaw::Control => (CONTROL.hint(r"write a tab as \X\09"), "a control character"),
         Flaw::Escape => (
-            "escape",
-            "must use a backslash only for an escape",
+            ESCAPE.hint(r"write a backslash as \\, and hexadecimal digits in upper case"),
             "a backslash that starts no escape",
-            r"write a backslash as \\, and hexadecimal digits in upper case",
         ),
-        Flaw::LongString => ("length", "must have no text of more than 32,769 bytes", "a longer text", ""),
-        Flaw::LowerCase => {
-            ("case", "must write classes, types and enumerations in upper case", "lower case", "")
-        }
+        Flaw::LongString => (LENGTH, "a longer text"),
+        Flaw::LowerCase => (CASE, "lower case"),
         Flaw::Numeral => (
-            "numeral",
-            NUMBERS,
+            NUMERAL.hint("a real has a digit before its point, and its point before a capital E"),
             "a number in another form",
-            "a real has a digit before its point, and its point before a capital E",
         ),
         Flaw::NotFinite => (
-            "finite",
-            "must have only finite numbers",
+            FINITE.hint("the exporter has divided by zero, or written a value that was never set"),
             "an infinite or undefined number",
-            "the exporter has divided by zero, or written a value that was never set",
         ),
-        Flaw::ZeroId => ("id", "must have an id of its own, from #1 up", "the id #0", ""),
-        Flaw::RepeatedId => (
-            "id",
-            "must have an id of its own, from #1 up",
-            "the id of an earlier record",
-            "references to it are taken to mean the earlier one",
-        ),
-        Flaw::Zeros => {
-            ("form", FORM, "zero bytes", "a broken copy leaves those; copy or export the file again")
+        Flaw::ZeroId => (ID, "the id #0"),
+        Flaw::RepeatedId => {
+            (ID.hint("references to it are taken to mean the earlier one"), "the id of an earlier record")
         }
+        Flaw::Zeros => (FORM.hint("a broken copy leaves those; copy or export the file again"), "zero bytes"),
         Flaw::Truncated => (
-            "form",
-            FORM,
+            FORM.hint("it is truncated; copy or export it again"),
             "the end of the file, without END-ISO-10303-21;",
-            "it is truncated; copy or export it again",
         ),
         Flaw::Misplaced(what) | Flaw::Expected(what) => {
-            return ("form", FORM, format!("something else in place of {what}"), None);
+            return (FORM, format!("something else in place of {what}"));
         }
     };
-    (item, description, found.into(), Some(hint).filter(|hint| !hint.is_empty()))
+    (requirement, found.into())
 }
 
-pub(super) fn check(records: &Records<'_>, findings: &mut Findings) -> Result<(), Error> {
+pub(super) fn report_flaws(records: &Records<'_>, findings: &mut RecordFindings) -> Result<(), Error> {
     for (record, flaw, Position { line, column, excerpt }) in records.flaws()? {
-        let (item, description, found, hint) = words(flaw);
+        let (requirement, found) = describe(flaw);
         let excerpt =
             if excerpt == "``" || flaw == Flaw::Zeros { String::new() } else { format!(", at {excerpt}") };
-        findings.add(
-            record,
-            Demand { check: Check::Syntax, owner: "syntax", item },
-            || Words { description: description.into(), class: None },
-            Cause { hint, ..Cause::new("syntax", found.as_str()) },
-            format_args!("{found} on line {line}, column {column}{excerpt}"),
-        );
+        findings
+            .add(record, &requirement, FindingCause { kind: "syntax", ..requirement.cause(&found) })
+            .in_full(format_args!("{found} on line {line}, column {column}{excerpt}"));
     }
     Ok(())
 }

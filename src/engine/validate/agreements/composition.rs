@@ -1,40 +1,51 @@
-//! Holds wholes and parts against a table of those that belong together.
+//! Holds wholes and parts against the classes that belong together.
 
-use idsieve_index::records::Node;
 use idsieve_schema::agreements::Composition;
 
-use super::rule::{Demand, Verdict};
+use super::*;
 
-/// Where the table has an object as a part, it must be part of one of the wholes that go with it.
-pub(super) fn expect_whole(
-    verdict: &mut Verdict,
-    part: Node<'_>,
-    table: Composition,
-    demand: &'static Demand,
+/// The classes of whole that a table allows for a part. The list is empty if the table says nothing of the part.
+pub(super) fn allowed_wholes(table: Composition, part: Node<'_>) -> Vec<&'static str> {
+    table.iter().filter(|(part_class, _)| part.is(part_class)).map(|&(_, whole_class)| whole_class).collect()
+}
+
+/// The classes of part that a table allows for a whole. The list is empty if the table says nothing of the whole.
+pub(super) fn allowed_parts(table: Composition, whole: Node<'_>) -> Vec<&'static str> {
+    table.iter().filter(|(_, whole_class)| whole.is(whole_class)).map(|&(part_class, _)| part_class).collect()
+}
+
+/// Fails a part unless it has a whole, and all its wholes are of allowed classes. An empty list demands nothing.
+pub(super) fn expect_whole<'a>(
+    findings: &mut RecordFindings,
+    part: Node<'a>,
+    wholes: impl Iterator<Item = Node<'a>>,
+    allowed: &[&'static str],
+    requirement: &Requirement,
 ) {
-    let allowed = Vec::from_iter(table.iter().filter(|row| part.is(row.0)).map(|row| row.1));
-    let mut wholes = part.across("Decomposes", "RelatingObject").peekable();
+    let mut wholes = wholes.peekable();
     if allowed.is_empty() {
         return;
     }
     if wholes.peek().is_none() {
-        verdict.fail(part, demand, "no whole that it is part of");
-    } else if let Some(whole) = wholes.find(|whole| !whole.is_any(&allowed)) {
-        verdict.fail(part, demand, format_args!("an {} as its whole", whole.class_name())).detail(whole);
+        findings.fail(part, requirement, "no whole that it is part of");
+    } else if let Some(whole) = wholes.find(|whole| !whole.is_any(allowed)) {
+        findings
+            .fail(part, requirement, format_args!("an {} as its whole", whole.class_name()))
+            .detail(whole);
     }
 }
 
-/// Where the table has an object as a whole, its parts must be among those that go with it.
+/// Fails a whole unless all its parts are of allowed classes. An empty list demands nothing.
 pub(super) fn expect_parts<'a>(
-    verdict: &mut Verdict,
+    findings: &mut RecordFindings,
     whole: Node<'a>,
     mut parts: impl Iterator<Item = Node<'a>>,
-    table: Composition,
-    demand: &'static Demand,
+    allowed: &[&'static str],
+    requirement: &Requirement,
 ) {
-    let allowed = Vec::from_iter(table.iter().filter(|row| whole.is(row.1)).map(|row| row.0));
-    let is_foreign = |part: &Node<'_>| !allowed.is_empty() && !part.is_any(&allowed);
-    if let Some(part) = parts.find(is_foreign) {
-        verdict.fail(whole, demand, format_args!("an {} among its parts", part.class_name())).detail(part);
+    if let Some(part) = parts.find(|part| !allowed.is_empty() && !part.is_any(allowed)) {
+        findings
+            .fail(whole, requirement, format_args!("an {} among its parts", part.class_name()))
+            .detail(part);
     }
 }

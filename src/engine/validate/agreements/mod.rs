@@ -1,8 +1,10 @@
 //! The rules that buildingSMART's validation service adds to the schema: agreements among implementers, and good practice.
 //!
-//! A rule is one file in the folder of its family, and an entry in that folder's list. It reads records by attribute name,
-//! and need not ask whether they could be read: where one could not, its subject is left without a verdict.
+//! Each rule is a `Check<Agreement>` in the folder of its family; `engine/checks/` says how to add one. A rule reads records
+//! by attribute name, and need not ask whether they could be read: the reader remembers any step that could not be taken,
+//! and the subject is then left unjudged.
 
+mod agreement;
 mod axes;
 mod composition;
 mod geometry;
@@ -11,37 +13,36 @@ mod layouts;
 mod objects;
 mod project;
 mod relations;
-mod rule;
 mod sets;
 mod shapes;
 mod spatial;
 mod words;
 
-// The rules share these names.
+// The files of the rules take these names with `use super::*`.
 use idsieve_compiler::closest;
 use idsieve_index::Error;
 use idsieve_index::records::{Entry, Node, ParseCache, RecordIndex, RecordReader, Records};
 use idsieve_schema::Release;
 use idsieve_schema::program::Role;
 
+use self::agreement::Judge::{EachRecord, Once};
+use self::agreement::Subjects::{Classes, ClassesBy, WholeModel};
+pub(crate) use self::agreement::{Agreement, Standing};
+use self::agreement::{RecordJudge, normative, practice};
 use self::composition::*;
 use self::relations::*;
-use self::rule::{About, Demand, Logic, demand};
-pub(crate) use self::rule::{Rule, Standing, Verdict};
 use self::shapes::*;
 use self::words::*;
-use super::findings::{Check, Findings};
-use super::stop::Stop;
+use super::RecordFindings;
+use crate::engine::checks::{Blocker, Check, Findings, Requirement, requirement};
 use crate::outcome::words::quoted;
 
 const EVERY_RELEASE: &[Release] = &Release::ALL;
 const FROM_IFC4: &[Release] = &[Release::Ifc4, Release::Ifc4x3];
 const ONLY_4X3: &[Release] = &[Release::Ifc4x3];
-/// A segment that is no longer than this has no length.
-const NO_LENGTH: f64 = 1e-12;
 
-/// The one rule that needs no schema.
-pub(super) const OF_ANY_FILE: &str = "IFC101";
+/// The one rule that also runs on a file whose schema is not IFC.
+pub(super) const NEEDS_NO_SCHEMA: &str = "IFC101";
 
 /// The service's other rules, which need a geometry kernel.
 pub(crate) const NOT_COVERED: [(&str, &str); 10] = [
@@ -57,7 +58,7 @@ pub(crate) const NOT_COVERED: [(&str, &str); 10] = [
     ("SWE001", "Profiles do not cross themselves"),
 ];
 
-/// The inverse attributes that rules may ask for.
+/// The inverse attributes that rules may ask for. The scan keeps only the references that some inverse needs.
 #[rustfmt::skip]
 const INVERSES: &[&str] = &[
     "AdheresToElement", "ContainedInStructure", "Declares", "Decomposes", "DefinesOccurrence", "DefinesType", "HasAssignments",
@@ -65,89 +66,89 @@ const INVERSES: &[&str] = &[
     "VoidsElements", "WellKnownText",
 ];
 
-pub(crate) fn all() -> impl Iterator<Item = &'static Rule> {
-    [
-        axes::RULES,
-        geometry::RULES,
-        georeferencing::RULES,
-        layouts::RULES,
-        objects::RULES,
-        project::RULES,
-        sets::RULES,
-        spatial::RULES,
-    ]
-    .into_iter()
-    .flatten()
+const FAMILIES: &[&[Check<Agreement>]] = &[
+    axes::CHECKS,
+    geometry::CHECKS,
+    georeferencing::CHECKS,
+    layouts::CHECKS,
+    objects::CHECKS,
+    project::CHECKS,
+    sets::CHECKS,
+    spatial::CHECKS,
+];
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Check<Agreement>> {
+    FAMILIES.iter().copied().flatten()
 }
 
-pub(super) fn find(id: &str) -> Option<&'static Rule> {
-    all().find(|rule| rule.id == id)
-}
-
-/// The roles that some rules follow backwards.
-pub(super) fn followed(
-    release: Release,
-    is_chosen: impl Fn(&'static str) -> bool,
-) -> impl Iterator<Item = Role> {
-    let mut names = Vec::from(if all().any(|rule| is_chosen(rule.id)) { INVERSES } else { &[] });
-    names.extend(project::ifc106::ATTACHMENTS.iter().filter(|_| is_chosen("IFC106")));
+/// The attributes that the rules among `chosen` follow backwards.
+pub(super) fn followed_roles(release: Release, chosen: &[&str]) -> Vec<Role> {
+    let mut names = Vec::from(if all().any(|check| chosen.contains(&check.name)) { INVERSES } else { &[] });
+    if chosen.contains(&project::ifc106::CHECK.name) {
+        names.extend(project::ifc106::ATTACHMENTS);
+    }
     let program = release.program();
-    program
-        .inverses()
-        .filter(move |inverse| names.contains(&program.name(inverse.name)))
-        .map(|inverse| inverse.role)
+    let followed = program.inverses().filter(|inverse| names.contains(&program.name(inverse.name)));
+    followed.map(|inverse| inverse.role).collect()
 }
 
-/// The rules of one run.
-pub(super) struct Chosen {
-    rules: Vec<&'static Rule>,
-    /// Those that judge the records of each class one by one.
-    by_class: Vec<Vec<&'static Rule>>,
+/// The rules that were asked for and that are for the model's release.
+pub(super) struct ActiveAgreements {
+    checks: Vec<&'static Check<Agreement>>,
+    /// For each class, the rules that judge its records one by one, each with its position in `checks`.
+    by_class: Vec<Vec<(usize, RecordJudge)>>,
 }
 
-impl Chosen {
-    pub fn new(release: Release, is_chosen: impl Fn(&'static str) -> bool) -> Self {
-        let rules = Vec::from_iter(all().filter(|rule| is_chosen(rule.id) && rule.is_for(release)));
+impl ActiveAgreements {
+    pub fn new(release: Release, chosen: &[&str], is_ifc: bool) -> Self {
+        let can_run = |check: &Check<Agreement>| {
+            check.logic.is_for(release) && (is_ifc || check.name == NEEDS_NO_SCHEMA)
+        };
+        let checks = Vec::from_iter(all().filter(|check| chosen.contains(&check.name) && can_run(check)));
         let mut by_class = vec![Vec::new(); release.classes().len()];
-        for &rule in rules.iter().filter(|rule| matches!(rule.logic, Logic::Each(_))) {
-            rule.classes(release)
-                .unwrap_or_default()
-                .iter()
-                .for_each(|class| by_class[class.index()].push(rule));
+        for (position, check) in checks.iter().enumerate() {
+            if let EachRecord(judge) = check.logic.judge {
+                let classes = check.logic.classes(release).unwrap_or_default();
+                classes.iter().for_each(|class| by_class[class.index()].push((position, judge)));
+            }
         }
-        Self { rules, by_class }
+        Self { checks, by_class }
+    }
+
+    /// A collector for each rule, in the order that `judge_record` expects.
+    pub fn empty_findings(&self) -> Vec<RecordFindings> {
+        self.checks.iter().map(|check| Findings::new(check.name)).collect()
     }
 
     #[inline]
-    pub fn judge(&self, subject: Node<'_>, verdict: &mut Verdict, findings: &mut Findings) {
-        for rule in &self.by_class[subject.class.index()] {
-            if let Logic::Each(judge) = rule.logic {
-                judge(subject, verdict);
-                verdict.close(rule, subject.reader, subject.number, findings);
-            }
+    pub fn judge_record(&self, record: Node<'_>, findings: &mut [RecordFindings]) {
+        for &(position, judge) in &self.by_class[record.class.index()] {
+            let findings = &mut findings[position];
+            judge(record, findings);
+            findings.note_obstacle(record.reader, record.number);
         }
     }
 
-    /// Runs the rules that look at the model once. No rule passes a model in which a subject may be hidden.
-    pub fn judge_model(&self, records: &Records<'_>, findings: &mut Findings) -> Result<(), Error> {
-        let is_hidden =
+    /// Runs the rules that look at the model once. Also, no rule passes a model with a record of unreadable class,
+    /// since that record may be one of its subjects.
+    pub fn judge_model(&self, records: &Records<'_>) -> Result<Vec<RecordFindings>, Error> {
+        let is_unreadable =
             |&record: &RecordIndex| matches!(records.entry(record), Entry::Broken | Entry::Complex);
-        let hidden = (0..records.count())
-            .map(RecordIndex)
-            .find(is_hidden)
-            .or(records.has_losses.then(|| records.whole()));
-        let (mut cache, mut verdict) = (ParseCache::new(records), Verdict::default());
-        for rule in &self.rules {
-            if let Logic::Once(judge) = rule.logic {
+        let unreadable = (0..records.count()).map(RecordIndex).find(is_unreadable);
+        let unreadable = unreadable.or(records.has_losses.then(|| records.whole()));
+        let mut cache = ParseCache::new(records);
+        let mut all_findings = self.empty_findings();
+        for (check, findings) in self.checks.iter().zip(&mut all_findings) {
+            if let Once(judge) = check.logic.judge {
                 let reader = cache.reader(0..0)?;
-                judge(&reader, &mut verdict)?;
-                verdict.close(rule, &reader, records.whole(), findings);
+                judge(&reader, findings)?;
+                findings.note_obstacle(&reader, records.whole());
                 reader.finish()?;
             }
-            if let Some(record) = hidden.filter(|_| rule.id != OF_ANY_FILE) {
-                findings.leave_unchecked(record, Check::Agreement(rule.id), Stop::Unread, None);
+            if let Some(record) = unreadable.filter(|_| check.name != NEEDS_NO_SCHEMA) {
+                findings.leave_unjudged(record, Blocker::Unread, None);
             }
         }
-        Ok(())
+        Ok(all_findings)
     }
 }

@@ -3,36 +3,46 @@
 use idsieve_index::records::{Node, RecordReader};
 
 /// The number of records of a class and its subclasses. The name is in upper case.
-pub(super) fn count(model: &RecordReader<'_>, class: &str) -> u32 {
+pub(super) fn count_records(model: &RecordReader<'_>, class: &str) -> u32 {
     model.records.count_of(model.records.release.subtypes(&[class]))
 }
 
-/// IFC2X3 has aggregates and nests in one inverse.
-fn above<'a>(object: Node<'a>, class: &'static str) -> impl Iterator<Item = Node<'a>> {
-    let relationships =
-        object.inverse("Decomposes").chain(object.inverse("Nests")).filter(move |own| own.is(class));
+/// The wholes that an object is part of. In IFC2X3, they include the hosts that it is nested in.
+pub(super) fn wholes(part: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    part.across("Decomposes", "RelatingObject")
+}
+
+/// The parts of an object. In IFC2X3, they include the objects that it nests.
+pub(super) fn parts(whole: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    whole.across("IsDecomposedBy", "RelatedObjects")
+}
+
+/// The objects above this one by just one class of relationship, in any release.
+fn parents_by<'a>(object: Node<'a>, class: &'static str) -> impl Iterator<Item = Node<'a>> {
+    let relationships = object.inverse("Decomposes").chain(object.inverse("Nests"));
+    let relationships = relationships.filter(move |relationship| relationship.is(class));
     relationships.filter_map(|relationship| relationship.get("RelatingObject").node())
 }
 
-pub(super) fn aggregating(part: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    above(part, "IfcRelAggregates")
+pub(super) fn aggregating_wholes(part: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    parents_by(part, "IfcRelAggregates")
 }
 
-pub(super) fn nesting(object: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    above(object, "IfcRelNests")
+pub(super) fn nesting_hosts(object: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    parents_by(object, "IfcRelNests")
 }
 
 pub(super) fn container(product: Node<'_>) -> Option<Node<'_>> {
     product.across("ContainedInStructure", "RelatingStructure").next()
 }
 
-/// From IFC4 on.
-pub(super) fn type_of_object(object: Node<'_>) -> Option<Node<'_>> {
+/// The type of an object. IFC2X3 lacks this inverse, so there an object has none.
+pub(super) fn type_object(object: Node<'_>) -> Option<Node<'_>> {
     object.across("IsTypedBy", "RelatingType").next()
 }
 
 /// The attribute that says what a USERDEFINED object or type is.
-pub(super) fn name_of_kind(object: Node<'_>) -> Option<&'static str> {
+pub(super) fn user_defined_attribute(object: Node<'_>) -> Option<&'static str> {
     ["ObjectType", "ElementType", "ProcessType", "ResourceType"]
         .into_iter()
         .find(|name| object.has_attribute(name))

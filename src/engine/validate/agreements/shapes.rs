@@ -1,9 +1,6 @@
 //! The way from a product to its geometry, and the demands that several rules make of it.
 
-use idsieve_index::records::Node;
-
-use super::rule::{Demand, Verdict, demand};
-use super::words::text_of;
+use super::*;
 
 pub(super) const IDENTIFIER: &str = "RepresentationIdentifier";
 pub(super) const TYPE: &str = "RepresentationType";
@@ -16,53 +13,88 @@ pub(super) fn items(product: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     representations(product).flat_map(|shape| shape.get("Items").nodes())
 }
 
-/// Fails a product unless an attribute of its representation is one of some texts.
+/// Fails a product unless an attribute of its representation is one of the allowed texts.
 pub(super) fn expect_text(
-    verdict: &mut Verdict,
+    findings: &mut RecordFindings,
     [product, shape]: [Node<'_>; 2],
     attribute: &'static str,
     allowed: &[&str],
-    demand: &'static Demand,
+    requirement: &Requirement,
 ) {
     if !shape.get(attribute).text().is_some_and(|text| allowed.contains(&text)) {
-        verdict
-            .fail(product, demand, format_args!("a representation with {}", text_of(shape, attribute)))
+        findings
+            .fail(
+                product,
+                requirement,
+                format_args!("a representation with {}", describe_text(shape, attribute)),
+            )
             .detail(shape);
     }
 }
 
-/// Fails a product unless each item of its representation is of just one of some classes.
+/// Fails a product unless each item of its representation is of exactly one of the allowed classes.
 pub(super) fn expect_items(
-    verdict: &mut Verdict,
+    findings: &mut RecordFindings,
     [product, shape]: [Node<'_>; 2],
     allowed: &[&str],
-    demand: &'static Demand,
+    requirement: &Requirement,
 ) {
     if let Some(item) = shape.get("Items").nodes().find(|item| !allowed.contains(&item.class_name())) {
-        verdict.fail(product, demand, format_args!("an {} among its items", item.class_name())).detail(item);
+        findings
+            .fail(product, requirement, format_args!("an {} among its items", item.class_name()))
+            .detail(item);
     }
 }
 
-/// A composite curve, and then those that it is based on.
+const AXIS: Requirement = requirement("axis", "must have the RepresentationIdentifier 'Axis'");
+
+/// Fails a part of an alignment unless each of its representations is an 'Axis' of one type, made of the allowed items.
+pub(super) fn expect_axis(
+    findings: &mut RecordFindings,
+    product: Node<'_>,
+    (representation_type, type_requirement): (&str, &Requirement),
+    (item_classes, item_requirement): (&[&str], &Requirement),
+) {
+    for shape in representations(product) {
+        expect_text(findings, [product, shape], IDENTIFIER, &["Axis"], &AXIS);
+        expect_text(findings, [product, shape], TYPE, &[representation_type], type_requirement);
+        expect_items(findings, [product, shape], item_classes, item_requirement);
+    }
+}
+
+/// Fails a line whose last segment has a length in `attribute`, beyond what rounding leaves.
+pub(super) fn expect_no_length(
+    findings: &mut RecordFindings,
+    [line, last]: [Node<'_>; 2],
+    attribute: &'static str,
+    requirement: &Requirement,
+) {
+    if let Some(length) = last.get(attribute).number().filter(|length| length.abs() > 1e-12) {
+        findings
+            .fail(line, requirement, "a last segment with a length")
+            .detail(format_args!("{last} is {length} long"));
+    }
+}
+
+/// A composite curve, and then the curves that it is based on.
 pub(super) fn with_base_curves(curve: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     // A reference curve is based on a gradient curve, and that on a flat one. More would be a cycle.
     let chain = std::iter::successors(Some(curve), |curve| curve.get("BaseCurve").node()).take(4);
     chain.filter(|curve| curve.is("IfcCompositeCurve"))
 }
 
-const ONE_CLASS: Demand =
-    demand("segment-classes", "must have composite curves whose segments are all of one class", "");
-const CURVE_SEGMENTS: Demand = demand(
+const ONE_CLASS: Requirement =
+    requirement("segment-classes", "must have composite curves whose segments are all of one class");
+const CURVE_SEGMENTS: Requirement = requirement(
     "curve-segments",
     "must have only IfcCurveSegment in an IfcGradientCurve or an IfcSegmentedReferenceCurve",
-    "",
 );
 
-pub(super) fn expect_consistent_segments(verdict: &mut Verdict, product: Node<'_>, curve: Node<'_>) {
+pub(super) fn expect_consistent_segments(findings: &mut RecordFindings, product: Node<'_>, curve: Node<'_>) {
     let mut segments = curve.get("Segments").nodes();
-    let is_spatial = curve.is_any(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]);
-    if let Some(other) = segments.clone().find(|segment| is_spatial && !segment.is("IfcCurveSegment")) {
-        verdict
+    let is_3d = curve.is_any(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]);
+    if let Some(other) = segments.clone().find(|segment| is_3d && !segment.is("IfcCurveSegment")) {
+        findings
             .fail(
                 product,
                 &CURVE_SEGMENTS,
@@ -73,7 +105,7 @@ pub(super) fn expect_consistent_segments(verdict: &mut Verdict, product: Node<'_
     if let Some(first) = segments.next()
         && let Some(other) = segments.find(|segment| segment.class != first.class)
     {
-        verdict
+        findings
             .fail(
                 product,
                 &ONE_CLASS,

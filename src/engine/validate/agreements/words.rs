@@ -6,29 +6,29 @@ use idsieve_index::records::{Field, Node};
 
 use crate::outcome::words::quoted;
 
-/// `Name 'x'`, or `no Name`.
-pub(super) fn text_of(node: Node<'_>, attribute: &'static str) -> String {
+/// Words an attribute that is a text, as in `Name 'x'` or `no Name`.
+pub(super) fn describe_text(node: Node<'_>, attribute: &'static str) -> String {
     node.get(attribute)
         .text()
         .map_or(format!("no {attribute}"), |text| format!("{attribute} {}", quoted(text)))
 }
 
-/// `Transition .CONTINUOUS.`, or `no Transition`.
-pub(super) fn value_of(node: Node<'_>, attribute: &'static str) -> String {
+/// Words any attribute as STEP writes it, as in `Transition .CONTINUOUS.` or `no Transition`.
+pub(super) fn describe_value(node: Node<'_>, attribute: &'static str) -> String {
     let value = node.get(attribute);
     if value.is_set() { format!("{attribute} {value}") } else { format!("no {attribute}") }
 }
 
 /// The type that a value is marked with.
-pub(super) fn type_of(value: Field<'_>) -> &str {
+pub(super) fn describe_type(value: Field<'_>) -> &str {
     value.type_name().unwrap_or("a value without a type")
 }
 
-/// `a, b or c`, and no more than eight.
-pub(super) fn either(all: impl IntoIterator<Item = impl Display>) -> String {
-    let all = Vec::from_iter(all.into_iter().map(|one| one.to_string()));
-    match all.split_last() {
-        _ if all.len() > 8 => all[..8].join(", ") + ", …",
+/// Lists at most eight choices, as in `a, b or c`.
+pub(super) fn one_of(choices: impl IntoIterator<Item = impl Display>) -> String {
+    let choices = Vec::from_iter(choices.into_iter().map(|choice| choice.to_string()));
+    match choices.split_last() {
+        _ if choices.len() > 8 => choices[..8].join(", ") + ", …",
         Some((last, [])) => last.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
         None => "nothing".into(),

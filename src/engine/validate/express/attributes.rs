@@ -1,4 +1,4 @@
-//! The attributes of instances, as values.
+//! Reads the explicit, derived and inverse attributes of records as values of EXPRESS.
 
 use std::borrow::Cow;
 
@@ -7,90 +7,93 @@ use idsieve_index::records::{Parameter, Parameters, RecordIndex};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Expression, Member, Name, Role, Statement, Unary};
 
-use super::value::Value;
-use super::{Machine, Outcome, Question, Stop};
+use super::value::ExpressValue;
+use super::{Blocker, Evaluated, Machine, PureCall};
 
-/// The lists that have been made of attributes, by record and position: a loop may ask for one in every turn.
+/// The lists that have been made of attributes, by record and position. A loop may ask for the same list in every turn.
 #[derive(Default)]
-pub(super) struct Lists<'a> {
-    last: Option<((RecordIndex, usize), Value<'a>)>,
-    long: HashMap<(RecordIndex, usize), Value<'a>>,
+pub(super) struct ListCache<'a> {
+    last: Option<((RecordIndex, usize), ExpressValue<'a>)>,
+    long: HashMap<(RecordIndex, usize), ExpressValue<'a>>,
 }
 
-const LONG: usize = 8;
+/// A list with more members stays in the cache for as long as the machine lives.
+const LONG_LIST: usize = 8;
 
 impl<'a> Machine<'a, '_> {
     #[inline(always)]
-    pub(super) fn class(&self, record: RecordIndex) -> Outcome<ClassId> {
-        self.records.class(record).map_or_else(|| self.stop(Stop::Unread), Ok)
+    pub(super) fn class(&self, record: RecordIndex) -> Evaluated<ClassId> {
+        self.records.class(record).map_or_else(|| self.stop(Blocker::Unread), Ok)
     }
 
     #[inline(always)]
-    pub(super) fn member(&self, record: RecordIndex, name: Name) -> Outcome<Option<Member>> {
+    pub(super) fn member(&self, record: RecordIndex, name: Name) -> Evaluated<Option<Member>> {
         Ok(self.program.shape(self.class(record)?).member(name))
     }
 
     #[inline(always)]
-    fn parameter(&self, record: RecordIndex, position: usize) -> Outcome<Parameter<'a>> {
-        self.reader.record(record).map_or_else(|| self.stop(Stop::Unread), |record| Ok(record.at(position)))
+    fn parameter(&self, record: RecordIndex, position: usize) -> Evaluated<Parameter<'a>> {
+        self.reader
+            .record(record)
+            .map_or_else(|| self.stop(Blocker::Unread), |record| Ok(record.at(position)))
     }
 
     #[inline]
-    pub(super) fn users(&self, record: RecordIndex, role: &Role) -> Outcome<Value<'a>> {
-        let list = self.list(1, self.count_users(record, role)?);
+    pub(super) fn users(&self, record: RecordIndex, role: &Role) -> Evaluated<ExpressValue<'a>> {
+        let list = self.new_list(1, self.count_users(record, role)?);
         self.records.users(record, role).for_each(|user| list.push(user.into()));
-        Ok(Value::List(list))
+        Ok(ExpressValue::List(list))
     }
 
     #[inline]
-    fn count_users(&self, record: RecordIndex, role: &Role) -> Outcome<usize> {
+    fn count_users(&self, record: RecordIndex, role: &Role) -> Evaluated<usize> {
         if self.records.has_losses {
-            self.stop(Stop::Lost)
+            self.stop(Blocker::Lost)
         } else {
             Ok(self.records.users(record, role).count())
         }
     }
 
-    /// An attribute of an instance. What has no such attribute gives an unset value.
+    /// An attribute of an instance. A value that has no such attribute gives an unset value.
     #[inline(never)]
-    pub(super) fn get(&mut self, of: Value<'a>, name: Name) -> Outcome<Value<'a>> {
-        let Value::Record(record) = of else { return self.get_made(of, name) };
-        let record = record.number();
+    pub(super) fn get(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<ExpressValue<'a>> {
+        let ExpressValue::Record(record) = instance else { return self.get_constructed(instance, name) };
+        let record = record.index();
         match self.member(record, name)? {
             Some(Member::Explicit(position)) => self.explicit(record, position),
             Some(Member::Derived(code)) => {
-                // The dimensions of a point are asked for more than anything else.
+                // A shortcut for an attribute that is just the size of a list: rules ask for a point's Dim all the time.
                 if let [Statement::Return(Expression::Unary(Unary::Size | Unary::HighIndex, list))] =
                     &code.body[..]
                     && let Expression::Get(list, owner) = &**list
                     && matches!(**owner, Expression::This)
                     && let Some(size) = self.size_of(record, *list)?
                 {
-                    return Ok(Value::Integer(size as i64));
+                    return Ok(ExpressValue::Integer(size as i64));
                 }
-                self.answer(Question::Derived(name, record))
+                self.remembered(PureCall::Derived(name, record))
             }
             Some(Member::Inverse(inverse)) => match self.users(record, &inverse.role)? {
-                Value::List(users) if inverse.is_single => Ok(users.at(1).unwrap_or_default()),
+                ExpressValue::List(users) if inverse.is_single => Ok(users.at(1).unwrap_or_default()),
                 users => Ok(users),
             },
-            None => Ok(Value::Unset),
+            None => Ok(ExpressValue::Unset),
         }
     }
 
     #[inline(never)]
-    fn get_made(&mut self, of: Value<'a>, name: Name) -> Outcome<Value<'a>> {
-        let Value::Made(instance) = of else { return Ok(Value::Unset) };
-        match self.program.shape(instance.class).member(name) {
-            Some(Member::Explicit(position)) => Ok(instance.attributes[position]),
-            Some(Member::Derived(code)) => self.run(code, of, 0),
-            _ => Ok(Value::Unset),
+    fn get_constructed(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<ExpressValue<'a>> {
+        let ExpressValue::Constructed(constructed) = instance else { return Ok(ExpressValue::Unset) };
+        match self.program.shape(constructed.class).member(name) {
+            Some(Member::Explicit(position)) => Ok(constructed.attributes[position]),
+            Some(Member::Derived(code)) => self.run(code, instance, 0),
+            _ => Ok(ExpressValue::Unset),
         }
     }
 
     /// The size of a record's list or inverse, which is counted without making its values.
     #[inline(always)]
-    pub(super) fn size_of(&self, record: RecordIndex, name: Name) -> Outcome<Option<usize>> {
+    pub(super) fn size_of(&self, record: RecordIndex, name: Name) -> Evaluated<Option<usize>> {
         Ok(match self.member(record, name)? {
             Some(Member::Explicit(0)) if let Some(size) = self.records.first_size(record) => Some(size),
             Some(Member::Explicit(position))
@@ -105,38 +108,42 @@ impl<'a> Machine<'a, '_> {
         })
     }
 
-    /// Whether an attribute is set. A record's own value need not be made to tell.
+    /// Whether an attribute is set. For an explicit attribute of a record, this makes no value.
     #[inline(always)]
-    pub(super) fn exists(&mut self, of: Value<'a>, name: Name) -> Outcome<bool> {
-        if let Value::Record(record) = of
-            && let Some(Member::Explicit(position)) = self.member(record.number(), name)?
+    pub(super) fn exists(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<bool> {
+        if let ExpressValue::Record(record) = instance
+            && let Some(Member::Explicit(position)) = self.member(record.index(), name)?
         {
             return Ok(!matches!(
-                self.parameter(record.number(), position)?,
+                self.parameter(record.index(), position)?,
                 Parameter::Null | Parameter::Derived
             ));
         }
-        Ok(self.get(of, name)?.is_set())
+        Ok(self.get(instance, name)?.is_set())
     }
 
-    /// One that a short record lacks is unset.
+    /// An explicit attribute. If the record is too short to have the attribute, it is unset.
     #[inline(always)]
-    pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> Outcome<Value<'a>> {
+    pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> Evaluated<ExpressValue<'a>> {
         let key = (record, position);
         if let Some((_, list)) = self.lists.last.filter(|last| last.0 == key) {
             return Ok(list);
         }
         match self.parameter(record, position)? {
-            Parameter::List(members) => self.remembered(key, members),
+            Parameter::List(members) => self.cached_list(key, members),
             parameter => self.value_of(parameter),
         }
     }
 
     #[inline(never)]
-    fn remembered(&mut self, key: (RecordIndex, usize), members: Parameters<'a>) -> Outcome<Value<'a>> {
-        let is_long = members.len() > LONG;
+    fn cached_list(
+        &mut self,
+        key: (RecordIndex, usize),
+        members: Parameters<'a>,
+    ) -> Evaluated<ExpressValue<'a>> {
+        let is_long = members.len() > LONG_LIST;
         let list = match is_long.then(|| self.lists.long.get(&key)).flatten() {
-            Some(&known) => known,
+            Some(&cached) => cached,
             None => self.values_of(members)?,
         };
         if is_long {
@@ -147,52 +154,56 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn value_of(&self, parameter: Parameter<'a>) -> Outcome<Value<'a>> {
+    pub(super) fn value_of(&self, parameter: Parameter<'a>) -> Evaluated<ExpressValue<'a>> {
         match parameter {
-            Parameter::Null | Parameter::Derived => Ok(Value::Unset),
+            Parameter::Null | Parameter::Derived => Ok(ExpressValue::Unset),
             Parameter::Reference(id) => {
-                self.records.find(id).map_or_else(|| self.stop(Stop::Dangling), |found| Ok(found.into()))
+                self.records.find(id).map_or_else(|| self.stop(Blocker::Dangling), |target| Ok(target.into()))
             }
             _ => self.rare_value_of(parameter),
         }
     }
 
     #[inline(never)]
-    fn rare_value_of(&self, parameter: Parameter<'a>) -> Outcome<Value<'a>> {
+    fn rare_value_of(&self, parameter: Parameter<'a>) -> Evaluated<ExpressValue<'a>> {
         let arena = self.reader.arena;
         Ok(match parameter {
             Parameter::Integer(_) | Parameter::Real(_) | Parameter::NotFinite(_) => {
-                match self.typed(parameter.number().filter(|number| number.is_finite()))? {
+                match self.well_typed(parameter.number().filter(|number| number.is_finite()))? {
                     whole if matches!(parameter, Parameter::Integer(_)) && whole.abs() < 9e15 => {
-                        Value::Integer(whole as i64)
+                        ExpressValue::Integer(whole as i64)
                     }
                     real => real.into(),
                 }
             }
-            Parameter::Text(_) => Value::Text(arena.alloc(match parameter.utf8().unwrap_or_default() {
-                Cow::Borrowed(text) => text,
-                Cow::Owned(text) => arena.alloc_slice_copy(&text),
-            })),
-            Parameter::Enumeration(b"T" | b"t") => Value::True,
-            Parameter::Enumeration(b"F" | b"f") => Value::False,
-            Parameter::Enumeration(b"U" | b"u") => Value::Unknown,
+            Parameter::Text(_) => {
+                ExpressValue::Text(arena.alloc(match parameter.utf8().unwrap_or_default() {
+                    Cow::Borrowed(text) => text,
+                    Cow::Owned(text) => arena.alloc_slice_copy(&text),
+                }))
+            }
+            Parameter::Enumeration(b"T" | b"t") => ExpressValue::True,
+            Parameter::Enumeration(b"F" | b"f") => ExpressValue::False,
+            Parameter::Enumeration(b"U" | b"u") => ExpressValue::Unknown,
             Parameter::Enumeration(word) => self.program.symbol(word).into(),
-            Parameter::Binary(_) => Value::Bits(parameter.bits() as i64),
+            Parameter::Binary(_) => ExpressValue::Bits(parameter.bits() as i64),
             Parameter::List(members) => self.values_of(members)?,
             Parameter::Typed(typed) => {
-                let value = self.value_of(typed.value())?.plain();
-                Value::Typed(arena.alloc((self.typed(self.program.type_id(typed.name()))?, value)))
+                let value = self.value_of(typed.value())?.untyped();
+                ExpressValue::Typed(
+                    arena.alloc((self.well_typed(self.program.type_id(typed.name()))?, value)),
+                )
             }
             _ => self.value_of(parameter)?,
         })
     }
 
     #[inline(always)]
-    fn values_of(&self, members: Parameters<'a>) -> Outcome<Value<'a>> {
-        let list = self.list(1, members.len());
+    fn values_of(&self, members: Parameters<'a>) -> Evaluated<ExpressValue<'a>> {
+        let list = self.new_list(1, members.len());
         for member in members {
             list.push(self.value_of(member)?);
         }
-        Ok(Value::List(list))
+        Ok(ExpressValue::List(list))
     }
 }

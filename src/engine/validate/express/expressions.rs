@@ -1,159 +1,173 @@
-//! The values of expressions.
+//! Evaluates expressions. The common ones are inlined and the rare ones are not, so that the stack frames stay small.
 
 use std::cmp::Ordering;
 
 use idsieve_schema::program::{Binary, Expression, Test, Unary};
 
-use super::value::{Aggregate, Instance, Logical, Value};
-use super::{Machine, Outcome, Stop, Stopped};
+use super::value::{Aggregate, ExpressValue, Instance, Logical};
+use super::{Blocker, Evaluated, Machine, Stopped};
 
 impl<'a> Machine<'a, '_> {
-    /// A value that may be kept.
+    /// Evaluates to a value that the caller may keep. A list is then shared, and must be copied before it is changed.
     #[inline(always)]
-    pub(super) fn value(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
-        let value = self.glance(expression)?;
-        if let Value::List(list) = value {
-            list.is_own.set(false);
+    pub(super) fn value(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+        let value = self.peek(expression)?;
+        if let ExpressValue::List(list) = value {
+            list.is_unshared.set(false);
         }
         Ok(value)
     }
 
-    /// A value that is used at once, so that a variable's list stays its own.
+    /// Evaluates to a value that the caller uses at once, so that a variable may still change its list in place.
     #[inline(always)]
-    fn glance(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+    fn peek(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
         match expression {
-            Expression::Variable(variable) => Ok(self.variables[self.base + variable]),
-            Expression::Integer(value) => Ok(Value::Integer(*value)),
-            Expression::Get(name, of) => {
-                let of = self.instance(of)?;
-                self.get(of, *name)
+            Expression::Variable(variable) => Ok(self.variables[self.frame + variable]),
+            Expression::Integer(value) => Ok(ExpressValue::Integer(*value)),
+            Expression::Get(name, operand) => {
+                let operand = self.instance(operand)?;
+                self.get(operand, *name)
             }
-            _ => self.composed(expression),
+            _ => self.compound(expression),
         }
     }
 
+    /// Evaluates an expression that is most often SELF or a variable.
     #[inline(always)]
-    fn instance(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+    fn instance(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
         match expression {
             Expression::This => Ok(self.this),
-            Expression::Variable(variable) => Ok(self.variables[self.base + variable]),
-            _ => self.composed(expression),
+            Expression::Variable(variable) => Ok(self.variables[self.frame + variable]),
+            _ => self.compound(expression),
         }
     }
 
     #[inline(never)]
-    fn composed(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+    fn compound(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
         match expression {
             Expression::This => Ok(self.this),
             Expression::Real(value) => Ok((*value).into()),
             Expression::Symbol(symbol) => Ok(Some(*symbol).into()),
             Expression::Logical(value) => Ok((*value).into()),
-            Expression::Variable(_) | Expression::Integer(_) | Expression::Get(..) => self.glance(expression),
+            Expression::Variable(_) | Expression::Integer(_) | Expression::Get(..) => self.peek(expression),
             Expression::Test(..) | Expression::Is(..) | Expression::Unary(Unary::Not | Unary::Exists, _) => {
-                self.truth(expression).map(Value::from)
+                self.truth(expression).map(ExpressValue::from)
             }
-            Expression::Unary(operation, of) => self.of_one(*operation, of),
-            Expression::Binary(Binary::Else, operands) => self.either(operands),
+            Expression::Unary(operation, operand) => self.evaluate_unary(*operation, operand),
+            Expression::Binary(Binary::Else, operands) => self.first_that_is_set(operands),
             Expression::Binary(operation, operands) => {
                 let first = if *operation == Binary::Fill {
                     self.value(&operands[0])
                 } else {
-                    self.glance(&operands[0])
-                };
-                let (first, second) = (first?, self.value(&operands[1])?);
+                    self.peek(&operands[0])
+                }?;
+                let second = self.value(&operands[1])?;
                 self.binary(*operation, first, second)
             }
-            Expression::As(domain, of) => {
-                let value = self.instance(of)?;
-                Ok(if self.is_in(value, domain)? { value } else { Value::Unset })
+            Expression::As(domain, operand) => {
+                let value = self.instance(operand)?;
+                Ok(if self.is_in(value, domain)? { value } else { ExpressValue::Unset })
             }
             Expression::Count(variable, operands) => self.count(*variable, operands),
-            Expression::Call(function, arguments) => self.call_with(*function, arguments),
-            _ => self.rare(expression),
+            Expression::Call(function, arguments) => self.evaluate_function(*function, arguments),
+            _ => self.rare_compound(expression),
         }
     }
 
     #[inline(never)]
-    fn of_one(&mut self, operation: Unary, of: &Expression) -> Outcome<Value<'a>> {
-        let value = match (operation, of) {
+    fn evaluate_unary(&mut self, operation: Unary, operand: &Expression) -> Evaluated<ExpressValue<'a>> {
+        let value = match (operation, operand) {
             (Unary::Size | Unary::HighIndex, Expression::Get(name, owner)) => {
                 let owner = self.instance(owner)?;
-                if let Value::Record(record) = owner
-                    && let Some(size) = self.size_of(record.number(), *name)?
+                if let ExpressValue::Record(record) = owner
+                    && let Some(size) = self.size_of(record.index(), *name)?
                 {
-                    return Ok(Value::Integer(size as i64));
+                    return Ok(ExpressValue::Integer(size as i64));
                 }
                 self.get(owner, *name)?
             }
-            _ => self.glance(of)?,
+            _ => self.peek(operand)?,
         };
         self.unary(operation, value)
     }
 
     #[inline(never)]
-    fn either(&mut self, [first, second]: &[Expression; 2]) -> Outcome<Value<'a>> {
+    fn first_that_is_set(&mut self, [first, second]: &[Expression; 2]) -> Evaluated<ExpressValue<'a>> {
         match self.value(first)? {
-            Value::Unset => self.value(second),
+            ExpressValue::Unset => self.value(second),
             first => Ok(first),
         }
     }
 
     #[inline(never)]
-    fn call_with(&mut self, function: usize, arguments: &[Expression]) -> Outcome<Value<'a>> {
-        let before = self.variables.len();
+    fn evaluate_function(
+        &mut self,
+        function: usize,
+        arguments: &[Expression],
+    ) -> Evaluated<ExpressValue<'a>> {
+        let frame = self.variables.len();
         for argument in arguments {
-            let value = self.value(argument).inspect_err(|_| self.variables.truncate(before))?;
+            let value = self.value(argument).inspect_err(|_| self.variables.truncate(frame))?;
             self.variables.push(value);
         }
         self.call(function, arguments.len())
     }
 
     #[inline(never)]
-    fn rare(&mut self, expression: &Expression) -> Outcome<Value<'a>> {
+    fn rare_compound(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
         let arena = self.reader.arena;
         Ok(match expression {
-            Expression::Text(text) => Value::Text(arena.alloc(&*arena.alloc_slice_copy(text.as_bytes()))),
+            Expression::Text(text) => {
+                ExpressValue::Text(arena.alloc(&*arena.alloc_slice_copy(text.as_bytes())))
+            }
             Expression::List(members) => {
-                let list = self.list(1, members.len());
+                let list = self.new_list(1, members.len());
                 for member in members {
                     list.push(self.value(member)?);
                 }
-                Value::List(list)
+                ExpressValue::List(list)
             }
             Expression::Make(class, given) => {
                 let attributes =
                     arena.alloc_slice_try_fill_iter(given.iter().map(|given| self.value(given)))?;
-                Value::Made(arena.alloc(Instance { class: *class, attributes }))
+                ExpressValue::Constructed(arena.alloc(Instance { class: *class, attributes }))
             }
-            Expression::Kinds(domains, of) => {
-                let value = self.glance(of)?;
+            Expression::Kinds(domains, operand) => {
+                let value = self.peek(operand)?;
                 let count = |count, domain| Ok(count + i64::from(self.is_in(value, domain)?));
-                Value::Integer(domains.iter().try_fold(0, count)?)
+                ExpressValue::Integer(domains.iter().try_fold(0, count)?)
             }
-            Expression::Users(role, of) if let Value::Record(record) = self.instance(of)? => {
-                self.users(record.number(), role)?
+            Expression::Users(role, operand)
+                if let ExpressValue::Record(record) = self.instance(operand)? =>
+            {
+                self.users(record.index(), role)?
             }
             Expression::Query(variable, operands) if let Some(source) = self.source(&operands[0])? => {
-                let chosen = self.list(1, source.size.get());
-                self.query(*variable, source, &operands[1], |member| chosen.push(member))?;
-                Value::List(chosen)
+                let matching = self.new_list(1, source.size.get());
+                self.query(*variable, source, &operands[1], |member| matching.push(member))?;
+                ExpressValue::List(matching)
             }
-            _ => Value::Unset,
+            _ => ExpressValue::Unset,
         })
     }
 
     #[inline(never)]
-    fn count(&mut self, variable: usize, [source, condition]: &[Expression; 2]) -> Outcome<Value<'a>> {
-        let (mut count, Some(source)) = (0, self.source(source)?) else { return Ok(Value::Unset) };
+    fn count(
+        &mut self,
+        variable: usize,
+        [source, condition]: &[Expression; 2],
+    ) -> Evaluated<ExpressValue<'a>> {
+        let Some(source) = self.source(source)? else { return Ok(ExpressValue::Unset) };
+        let mut count = 0;
         self.query(variable, source, condition, |_| count += 1)?;
-        Ok(Value::Integer(count))
+        Ok(ExpressValue::Integer(count))
     }
 
-    /// `None` if the aggregate is unset.
+    /// The aggregate that a QUERY goes through, or `None` if it is unset.
     #[inline(always)]
-    fn source(&mut self, expression: &Expression) -> Outcome<Option<&'a Aggregate<'a>>> {
-        let source = self.glance(expression)?;
-        self.typed(source.aggregate())
+    fn source(&mut self, expression: &Expression) -> Evaluated<Option<&'a Aggregate<'a>>> {
+        let source = self.peek(expression)?;
+        self.well_typed(source.aggregate())
     }
 
     /// Visits the members that meet a condition.
@@ -163,11 +177,11 @@ impl<'a> Machine<'a, '_> {
         variable: usize,
         source: &Aggregate<'a>,
         condition: &Expression,
-        mut visit: impl FnMut(Value<'a>),
-    ) -> Outcome<()> {
-        self.step(source.size.get())?;
+        mut visit: impl FnMut(ExpressValue<'a>),
+    ) -> Evaluated<()> {
+        self.spend_steps(source.size.get())?;
         for member in source.members() {
-            self.variables[self.base + variable] = member;
+            self.variables[self.frame + variable] = member;
             if self.truth(condition)? == Some(true) {
                 visit(member);
             }
@@ -175,24 +189,25 @@ impl<'a> Machine<'a, '_> {
         Ok(())
     }
 
-    pub(super) fn is_label(&mut self, value: Value<'a>, label: &Expression) -> Outcome<bool> {
+    pub(super) fn is_label(&mut self, value: ExpressValue<'a>, label: &Expression) -> Evaluated<bool> {
         Ok(if let Expression::Text(word) = label {
             value.is_word(word)
         } else {
-            value.is_same(self.glance(label)?)
+            value.is_same(self.peek(label)?)
         })
     }
 
+    /// Evaluates a condition.
     #[inline(always)]
-    pub(super) fn truth(&mut self, expression: &Expression) -> Outcome<Logical> {
+    pub(super) fn truth(&mut self, expression: &Expression) -> Evaluated<Logical> {
         match expression {
-            Expression::Unary(Unary::Not, of) => Ok(self.plain_truth(of)?.map(|value| !value)),
-            _ => self.plain_truth(expression),
+            Expression::Unary(Unary::Not, operand) => Ok(self.truth_of_test(operand)?.map(|value| !value)),
+            _ => self.truth_of_test(expression),
         }
     }
 
     #[inline(never)]
-    fn plain_truth(&mut self, expression: &Expression) -> Outcome<Logical> {
+    fn truth_of_test(&mut self, expression: &Expression) -> Evaluated<Logical> {
         match expression {
             Expression::Test(test @ (Test::And | Test::Or), operands) => {
                 let deciding = Some(*test == Test::Or);
@@ -209,7 +224,8 @@ impl<'a> Machine<'a, '_> {
                 operands,
             ) => self.rare_test(*test, operands),
             Expression::Test(test, operands) => {
-                let (first, second) = (self.glance(&operands[0])?, self.glance(&operands[1])?);
+                let first = self.peek(&operands[0])?;
+                let second = self.peek(&operands[1])?;
                 if *test == Test::Equal {
                     return self.equal(first, second, 0);
                 }
@@ -219,53 +235,56 @@ impl<'a> Machine<'a, '_> {
                     Test::Greater => order.is_gt(),
                     _ => order.is_ge(),
                 };
-                Ok(self.typed(first.compare(second))?.map(holds))
+                Ok(self.well_typed(first.compare(second))?.map(holds))
             }
             Expression::Unary(Unary::Not, _) => self.truth(expression),
-            Expression::Unary(Unary::Exists, of) => Ok(Some(match &**of {
+            Expression::Unary(Unary::Exists, operand) => Ok(Some(match &**operand {
                 Expression::Get(name, owner) => {
                     let owner = self.instance(owner)?;
                     self.exists(owner, *name)?
                 }
-                _ => self.instance(of)?.is_set(),
+                _ => self.instance(operand)?.is_set(),
             })),
-            Expression::Is(domain, of) => {
-                let value = self.glance(of)?;
+            Expression::Is(domain, operand) => {
+                let value = self.peek(operand)?;
                 self.is_in(value, domain).map(Some)
             }
-            _ => self.composed(expression).and_then(|value| self.typed(value.logical())),
+            _ => self.compound(expression).and_then(|value| self.well_typed(value.logical())),
         }
     }
 
-    /// The second side of AND and OR decides by itself, even where the first has no outcome.
+    /// The second side of AND and OR decides by itself, even where the first side has stopped.
     #[cold]
-    fn decided_by(&mut self, second: &Expression, deciding: Logical) -> Outcome<Logical> {
-        let why = self.stop.get();
-        if why == Stop::TooDeep {
+    fn decided_by(&mut self, second: &Expression, deciding: Logical) -> Evaluated<Logical> {
+        let blocker = self.blocker.get();
+        if blocker == Blocker::TooDeep {
             return Err(Stopped);
         }
         match self.truth(second) {
             Ok(second) if second == deciding => Ok(second),
-            Err(Stopped) if self.stop.get() == Stop::TooDeep => Err(Stopped),
-            _ => self.stop(why),
+            Err(Stopped) if self.blocker.get() == Blocker::TooDeep => Err(Stopped),
+            _ => self.stop(blocker),
         }
     }
 
     #[inline(never)]
-    fn rare_test(&mut self, test: Test, [first, second]: &[Expression; 2]) -> Outcome<Logical> {
+    fn rare_test(&mut self, test: Test, [first, second]: &[Expression; 2]) -> Evaluated<Logical> {
         if test == Test::Xor {
             return Ok(self.truth(first)?.zip(self.truth(second)?).map(|(first, second)| first != second));
         }
-        let first = self.glance(first)?;
+        let first = self.peek(first)?;
         if let (Test::Among, Expression::List(labels)) = (test, second) {
             let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
             return labels.iter().try_fold(false, any).map(|is_found| first.is_set().then_some(is_found));
         }
-        let second = self.glance(second)?;
+        let second = self.peek(second)?;
         match test {
             Test::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
             Test::Alike => self.are_alike(first, second).map(Some),
-            _ => Ok(self.typed(second.aggregate())?.filter(|_| first.is_set()).map(|list| list.has(first))),
+            _ => Ok(self
+                .well_typed(second.aggregate())?
+                .filter(|_| first.is_set())
+                .map(|list| list.has(first))),
         }
     }
 }

@@ -1,7 +1,10 @@
-//! Runs the rules that the schema's generator has compiled, in EXPRESS's three-valued logic.
+//! An interpreter for the EXPRESS that `schema/src/program/` has loaded, in three-valued logic.
 //!
-//! A derived attribute or a call that depends on records alone is remembered. Where such calls nest too deeply for the
-//! stack, the innermost is worked out first and the rule is run again. So a chain of any length is followed, and a
+//! `worker/where_rules.rs` calls [`Machine::evaluate_rule`] and reports the answer. From there, `expressions.rs` walks the
+//! rule's tree, `attributes.rs` reads the records, `operations.rs` has the operators, and `statements.rs` runs functions.
+//!
+//! The result of a derived attribute, or of a function of records alone, is remembered. Where such calls nest too deeply
+//! for the stack, the innermost is evaluated first and the rule is run again. So a chain of any length is followed, and a
 //! cycle shows as a call that waits for itself.
 
 mod attributes;
@@ -16,262 +19,276 @@ use hashbrown::{HashMap, HashSet};
 use idsieve_index::records::{Parameter, RecordIndex, RecordReader, Records};
 use idsieve_schema::program::{Code, Member, Name, Program, Statement};
 
-use self::value::{Aggregate, Logical, Value};
-use super::stop::Stop;
+use self::value::{Aggregate, ExpressValue, Logical};
+use crate::engine::checks::Blocker;
 
 const MAX_DEPTH: usize = 12;
 /// A step is a turn of a loop, or a member that is copied.
-const STEPS: usize = 100_000_000;
-const MOST_REMEMBERED: usize = 1 << 10;
+const MAX_STEPS: usize = 100_000_000;
+const MAX_RECENT: usize = 1 << 10;
 
-/// That there is no outcome. The machine has the reason, so that an outcome is no larger than its value.
+/// Evaluation has stopped without a value. The reason is in `Machine::blocker`, so that a result is no larger than a value.
 pub(crate) struct Stopped;
 
-type Outcome<T> = Result<T, Stopped>;
+type Evaluated<T> = Result<T, Stopped>;
 
-/// What depends on records alone.
+/// A call whose result depends on records alone, and so can be remembered.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Question {
+enum PureCall {
     Derived(Name, RecordIndex),
-    Call(u16, [Option<RecordIndex>; 2]),
+    /// The position of a function in the schema, and its arguments.
+    Function(u16, [Option<RecordIndex>; 2]),
 }
 
-type Answers<'a> = HashMap<Question, Result<Value<'a>, Stop>>;
+type CallResults<'a> = HashMap<PureCall, Result<ExpressValue<'a>, Blocker>>;
 
-/// The answers that one thread has worked out along chains, so that its next machine need not go to their ends again.
+/// The results that one thread has found along deep chains, so that its next machine need not follow those chains again.
 #[derive(Default)]
-pub(super) struct Settled(Answers<'static>);
+pub(super) struct ThreadMemo(CallResults<'static>);
 
+/// Evaluates rules on the records of one reader, in whose arena its values live.
 pub(super) struct Machine<'a, 's> {
     pub reader: &'a RecordReader<'a>,
     pub records: &'a Records<'a>,
     pub program: &'static Program,
-    /// The last text that a rule put into a set a second time.
-    pub repeated: Option<Value<'a>>,
-    stop: Cell<Stop>,
-    /// The variables of all running code, and where those of the innermost begin.
-    variables: Vec<Value<'a>>,
-    base: usize,
-    this: Value<'a>,
+    /// The last text that the rule put into a set a second time. A report names that text as the fault.
+    pub repeated_text: Option<ExpressValue<'a>>,
+    /// The reason for the last [`Stopped`].
+    blocker: Cell<Blocker>,
+    /// The variables of all running code. Those of the innermost call begin at `frame`.
+    variables: Vec<ExpressValue<'a>>,
+    frame: usize,
+    /// EXPRESS's SELF.
+    this: ExpressValue<'a>,
     depth: usize,
-    steps: usize,
-    /// Recent answers, and those that a rule is waiting for and that must not be forgotten.
-    recent: Vec<Option<(Question, Value<'a>)>>,
-    settled: Answers<'a>,
-    lasting: &'s mut Settled,
-    too_deep: Option<Question>,
-    lists: attributes::Lists<'a>,
-    /// Of the members of large sets, with the address of the set.
-    hashes: HashSet<(usize, u64)>,
+    steps_left: usize,
+    /// A cache of results, in which a new call replaces an old one with the same hash.
+    recent: Vec<Option<(PureCall, ExpressValue<'a>)>>,
+    /// The results that a deep chain waits for, which must not be replaced.
+    settled: CallResults<'a>,
+    thread_memo: &'s mut ThreadMemo,
+    /// The call at which the stack became too deep.
+    too_deep: Option<PureCall>,
+    lists: attributes::ListCache<'a>,
+    /// The hash of each member of a large set, with the address of the set.
+    member_hashes: HashSet<(usize, u64)>,
 }
 
 impl<'a, 's> Machine<'a, 's> {
-    pub fn new(reader: &'a RecordReader<'a>, lasting: &'s mut Settled) -> Self {
-        let (records, program) = (reader.records, reader.records.release.program());
-        let recent = vec![None; (records.count() as usize).next_power_of_two().min(MOST_REMEMBERED)];
-        let (repeated, variables, base, this, depth, steps, settled, too_deep, lists, hashes) =
-            Default::default();
-        let stop = Stop::Unread.into();
+    pub fn new(reader: &'a RecordReader<'a>, thread_memo: &'s mut ThreadMemo) -> Self {
         Self {
             reader,
-            records,
-            program,
-            repeated,
-            stop,
-            variables,
-            base,
-            this,
-            depth,
-            steps,
-            recent,
-            settled,
-            lasting,
-            too_deep,
-            lists,
-            hashes,
+            records: reader.records,
+            program: reader.records.release.program(),
+            repeated_text: None,
+            blocker: Cell::new(Blocker::Unread),
+            variables: Vec::new(),
+            frame: 0,
+            this: ExpressValue::Unset,
+            depth: 0,
+            steps_left: 0,
+            recent: vec![None; (reader.records.count() as usize).next_power_of_two().min(MAX_RECENT)],
+            settled: HashMap::new(),
+            thread_memo,
+            too_deep: None,
+            lists: attributes::ListCache::default(),
+            member_hashes: HashSet::new(),
         }
     }
 
-    /// What a rule says of a value. Only `Some(false)` breaks it.
+    /// Evaluates a WHERE rule with `this` as SELF. Only `Some(false)` breaks the rule.
     #[inline(always)]
-    pub fn holds(&mut self, code: &Code, this: Value<'a>) -> Result<Logical, Stop> {
-        self.repeated = None;
-        self.settle(|machine| match &code.body[..] {
+    pub fn evaluate_rule(&mut self, code: &Code, this: ExpressValue<'a>) -> Result<Logical, Blocker> {
+        self.repeated_text = None;
+        self.with_retries(|machine| match &code.body[..] {
             [Statement::Return(condition)] if code.variables == 0 => {
                 machine.this = this;
                 machine.truth(condition)
             }
-            _ => machine.run(code, this, 0).and_then(|value| machine.typed(value.logical())),
+            _ => machine.run(code, this, 0).and_then(|value| machine.well_typed(value.logical())),
         })
     }
 
-    /// An attribute of a record, for a message.
-    pub fn attribute(&mut self, record: RecordIndex, name: Name) -> Result<Value<'a>, Stop> {
-        self.settle(|machine| machine.get(record.into(), name))
+    /// Gives an attribute of a record, for a message.
+    pub fn evaluate_attribute(
+        &mut self,
+        record: RecordIndex,
+        name: Name,
+    ) -> Result<ExpressValue<'a>, Blocker> {
+        self.with_retries(|machine| machine.get(record.into(), name))
     }
 
-    /// A parameter, for the rules of its type.
-    pub fn given(&mut self, parameter: Parameter<'a>) -> Result<Value<'a>, Stop> {
-        self.settle(|machine| machine.value_of(parameter))
+    /// Makes a value of a parameter, as SELF for the rules of its type.
+    pub fn evaluate_parameter(&mut self, parameter: Parameter<'a>) -> Result<ExpressValue<'a>, Blocker> {
+        self.with_retries(|machine| machine.value_of(parameter))
     }
 
-    /// Some records, for a global rule.
-    pub fn population(&self, records: &[RecordIndex]) -> Value<'a> {
+    /// Makes a list of records, as SELF for a global rule.
+    pub fn population(&self, records: &[RecordIndex]) -> ExpressValue<'a> {
         self.list_of(records.iter().map(|&record| record.into()))
     }
 
+    /// Does `work` again and again, until no call in it is too deep.
     #[inline(always)]
-    fn settle<T>(&mut self, work: impl Fn(&mut Self) -> Outcome<T>) -> Result<T, Stop> {
+    fn with_retries<T>(&mut self, work: impl Fn(&mut Self) -> Evaluated<T>) -> Result<T, Blocker> {
         loop {
-            self.steps = STEPS;
-            match work(self).map_err(|Stopped| self.stop.get()) {
-                Err(Stop::TooDeep) => self.settle_inner_questions(),
-                outcome => return outcome,
+            self.steps_left = MAX_STEPS;
+            match work(self).map_err(|Stopped| self.blocker.get()) {
+                Err(Blocker::TooDeep) => self.settle_deep_calls(),
+                result => return result,
             }
         }
     }
 
+    /// Evaluates the call that was too deep, and before it each call that is too deep for that one.
     #[cold]
-    fn settle_inner_questions(&mut self) {
-        let (mut waiting, mut asked) = (Vec::new(), HashSet::new());
+    fn settle_deep_calls(&mut self) {
+        let mut waiting = Vec::new();
+        let mut seen = HashSet::new();
         loop {
             match self.too_deep.take() {
-                Some(question) if asked.insert(question) => waiting.push(question),
-                Some(question) => self.keep(question, Err(Stop::Cycle)),
+                Some(call) if seen.insert(call) => waiting.push(call),
+                Some(call) => self.settle(call, Err(Blocker::Cycle)),
                 None => {}
             }
-            let Some(&question) = waiting.last() else { return };
-            self.steps = STEPS;
-            let outcome = self.work_out(question).map_err(|Stopped| self.stop.get());
-            if !matches!(outcome, Err(Stop::TooDeep)) {
-                self.keep(question, outcome);
+            let Some(&call) = waiting.last() else { return };
+            self.steps_left = MAX_STEPS;
+            let result = self.evaluate_call(call).map_err(|Stopped| self.blocker.get());
+            if !matches!(result, Err(Blocker::TooDeep)) {
+                self.settle(call, result);
                 waiting.pop();
             }
         }
     }
 
-    fn keep(&mut self, question: Question, outcome: Result<Value<'a>, Stop>) {
-        self.lasting.0.extend(outcome.map(Value::detached).transpose().map(|outcome| (question, outcome)));
-        self.settled.insert(question, outcome);
+    fn settle(&mut self, call: PureCall, result: Result<ExpressValue<'a>, Blocker>) {
+        self.thread_memo
+            .0
+            .extend(result.map(ExpressValue::detached).transpose().map(|result| (call, result)));
+        self.settled.insert(call, result);
     }
 
     #[cold]
-    fn stop<T>(&self, why: Stop) -> Outcome<T> {
-        self.stop.set(why);
+    fn stop<T>(&self, blocker: Blocker) -> Evaluated<T> {
+        self.blocker.set(blocker);
         Err(Stopped)
     }
 
-    /// `None` stands for a value of the wrong type.
+    /// Stops at `None`, which the conversions of a value give where its type is wrong.
     #[inline(always)]
-    fn typed<T>(&self, value: Option<T>) -> Outcome<T> {
-        value.map_or_else(|| self.stop(Stop::WrongType), Ok)
+    fn well_typed<T>(&self, value: Option<T>) -> Evaluated<T> {
+        value.map_or_else(|| self.stop(Blocker::WrongType), Ok)
     }
 
     #[inline(always)]
-    fn step(&mut self, count: usize) -> Outcome<()> {
-        self.steps = self.steps.checked_sub(count).map_or_else(|| self.stop(Stop::TooLong), Ok)?;
+    fn spend_steps(&mut self, count: usize) -> Evaluated<()> {
+        self.steps_left =
+            self.steps_left.checked_sub(count).map_or_else(|| self.stop(Blocker::TooLong), Ok)?;
         Ok(())
     }
 
-    /// An empty aggregate.
+    /// An empty aggregate with room for `capacity` members.
     #[inline(always)]
-    fn list(&self, first: i64, room: usize) -> &'a Aggregate<'a> {
-        let room =
-            Cell::from_mut(self.reader.arena.alloc_slice_fill_copy(room, Value::Unset)).as_slice_of_cells();
+    fn new_list(&self, first: i64, capacity: usize) -> &'a Aggregate<'a> {
+        let cells = Cell::from_mut(self.reader.arena.alloc_slice_fill_copy(capacity, ExpressValue::Unset))
+            .as_slice_of_cells();
         self.reader.arena.alloc(Aggregate {
             first,
-            room,
+            cells,
             size: 0.into(),
-            is_own: false.into(),
+            is_unshared: false.into(),
             hashed: 0.into(),
         })
     }
 
-    fn list_of(&self, members: impl Iterator<Item = Value<'a>> + Clone) -> Value<'a> {
-        let list = self.list(1, members.clone().count());
+    fn list_of(&self, members: impl Iterator<Item = ExpressValue<'a>> + Clone) -> ExpressValue<'a> {
+        let list = self.new_list(1, members.clone().count());
         members.for_each(|member| list.push(member));
-        Value::List(list)
+        ExpressValue::List(list)
     }
 
-    /// A copy with room for some more.
-    fn copy(&mut self, old: &Aggregate<'a>, first: i64, more: usize) -> Outcome<&'a Aggregate<'a>> {
-        self.step(old.size.get() + more)?;
-        let new = self.list(first, old.size.get() + more);
+    /// A copy with room for `more` further members.
+    fn copy_list(&mut self, old: &Aggregate<'a>, first: i64, more: usize) -> Evaluated<&'a Aggregate<'a>> {
+        self.spend_steps(old.size.get() + more)?;
+        let new = self.new_list(first, old.size.get() + more);
         old.members().for_each(|member| new.push(member));
         Ok(new)
     }
 
     #[inline(always)]
-    fn answer(&mut self, question: Question) -> Outcome<Value<'a>> {
-        let mixed = match question {
-            Question::Derived(name, record) => record.0.wrapping_add(u32::from(name.0) * 977),
-            Question::Call(function, records) => {
-                records.iter().flatten().fold(u32::from(function) * 331, |mixed, record| {
-                    mixed.wrapping_mul(31).wrapping_add(record.0)
-                })
-            }
+    fn remembered(&mut self, call: PureCall) -> Evaluated<ExpressValue<'a>> {
+        let hash = match call {
+            PureCall::Derived(name, record) => record.0.wrapping_add(u32::from(name.0) * 977),
+            PureCall::Function(function, records) => records
+                .iter()
+                .flatten()
+                .fold(u32::from(function) * 331, |hash, record| hash.wrapping_mul(31).wrapping_add(record.0)),
         };
-        let slot = mixed as usize & (self.recent.len() - 1);
+        let slot = hash as usize & (self.recent.len() - 1);
         match &self.recent[slot] {
-            Some((known, value)) if *known == question => Ok(*value),
-            _ => self.answer_anew(question, slot),
+            Some((cached, value)) if *cached == call => Ok(*value),
+            _ => self.remember(call, slot),
         }
     }
 
     #[inline(never)]
-    fn answer_anew(&mut self, question: Question, slot: usize) -> Outcome<Value<'a>> {
-        let lasting = || self.lasting.0.get(&question)?.map(Value::detached).transpose();
-        if let Some(outcome) = self.settled.get(&question).copied().or_else(lasting) {
-            return outcome.or_else(|why| self.stop(why));
+    fn remember(&mut self, call: PureCall, slot: usize) -> Evaluated<ExpressValue<'a>> {
+        let from_thread = || self.thread_memo.0.get(&call)?.map(ExpressValue::detached).transpose();
+        if let Some(result) = self.settled.get(&call).copied().or_else(from_thread) {
+            return result.or_else(|blocker| self.stop(blocker));
         }
         if self.depth >= MAX_DEPTH {
-            self.too_deep = Some(question);
-            return self.stop(Stop::TooDeep);
+            self.too_deep = Some(call);
+            return self.stop(Blocker::TooDeep);
         }
-        let value = self.work_out(question)?;
-        self.recent[slot] = Some((question, value));
+        let value = self.evaluate_call(call)?;
+        self.recent[slot] = Some((call, value));
         Ok(value)
     }
 
-    fn work_out(&mut self, question: Question) -> Outcome<Value<'a>> {
-        match question {
-            Question::Derived(name, record) => match self.member(record, name)? {
+    fn evaluate_call(&mut self, call: PureCall) -> Evaluated<ExpressValue<'a>> {
+        match call {
+            PureCall::Derived(name, record) => match self.member(record, name)? {
                 Some(Member::Derived(code)) => self.run(code, record.into(), 0),
-                _ => Ok(Value::Unset),
+                _ => Ok(ExpressValue::Unset),
             },
-            Question::Call(function, records) => {
-                self.variables.extend(records.map(|record| record.map_or(Value::Unset, Value::from)));
-                self.run(&self.program.functions[usize::from(function)], Value::Unset, 2)
+            PureCall::Function(function, records) => {
+                self.variables
+                    .extend(records.map(|record| record.map_or(ExpressValue::Unset, ExpressValue::from)));
+                self.run(&self.program.functions[usize::from(function)], ExpressValue::Unset, 2)
             }
         }
     }
 
-    /// Calls a function with the last `count` variables.
-    fn call(&mut self, function: usize, count: usize) -> Outcome<Value<'a>> {
-        let base = self.variables.len() - count;
+    /// Calls a function whose arguments are the last `count` variables. A call on at most two records is remembered.
+    fn call(&mut self, function: usize, count: usize) -> Evaluated<ExpressValue<'a>> {
+        let frame = self.variables.len() - count;
         let mut records = [None; 2];
-        for (position, argument) in self.variables[base..].iter().enumerate() {
+        for (position, argument) in self.variables[frame..].iter().enumerate() {
             match (argument, records.get_mut(position)) {
-                (Value::Record(record), Some(slot)) => *slot = Some(record.number()),
-                (Value::Unset, Some(_)) => {}
-                _ => return self.run(&self.program.functions[function], Value::Unset, count),
+                (ExpressValue::Record(record), Some(slot)) => *slot = Some(record.index()),
+                (ExpressValue::Unset, Some(_)) => {}
+                _ => return self.run(&self.program.functions[function], ExpressValue::Unset, count),
             }
         }
-        self.variables.truncate(base);
-        self.answer(Question::Call(function as u16, records))
+        self.variables.truncate(frame);
+        self.remembered(PureCall::Function(function as u16, records))
     }
 
-    /// Runs code whose first variables are the last `given`.
+    /// Runs code in a new frame, whose first variables are the last `given` variables.
     #[inline]
-    fn run(&mut self, code: &Code, this: Value<'a>, given: usize) -> Outcome<Value<'a>> {
-        let base = self.variables.len() - given;
-        self.variables.resize(base + code.variables, Value::Unset);
-        let outer = (std::mem::replace(&mut self.base, base), std::mem::replace(&mut self.this, this));
+    fn run(&mut self, code: &Code, this: ExpressValue<'a>, given: usize) -> Evaluated<ExpressValue<'a>> {
+        let frame = self.variables.len() - given;
+        self.variables.resize(frame + code.variables, ExpressValue::Unset);
+        let outer_frame = std::mem::replace(&mut self.frame, frame);
+        let outer_this = std::mem::replace(&mut self.this, this);
         self.depth += 1;
-        let outcome = if self.depth > 3 * MAX_DEPTH { self.stop(Stop::Cycle) } else { self.body(&code.body) };
+        let result =
+            if self.depth > 3 * MAX_DEPTH { self.stop(Blocker::Cycle) } else { self.body(&code.body) };
         self.depth -= 1;
-        (self.base, self.this) = outer;
-        self.variables.truncate(base);
-        outcome
+        self.frame = outer_frame;
+        self.this = outer_this;
+        self.variables.truncate(frame);
+        result
     }
 }

@@ -1,33 +1,37 @@
-//! The statements of functions.
+//! Runs the statements of the schema's functions.
 
 use idsieve_schema::program::{Expression, Member, Statement, Step};
 
-use super::value::{Aggregate, Instance, Value};
-use super::{Machine, Outcome, Stop};
+use super::value::{Aggregate, ExpressValue, Instance};
+use super::{Blocker, Evaluated, Machine};
 
 enum Flow<'a> {
     Next,
     Escape,
-    Return(Value<'a>),
+    Return(ExpressValue<'a>),
 }
 
 impl<'a> Machine<'a, '_> {
     #[inline]
-    pub(super) fn body(&mut self, statements: &[Statement]) -> Outcome<Value<'a>> {
+    pub(super) fn body(&mut self, statements: &[Statement]) -> Evaluated<ExpressValue<'a>> {
         match statements {
             [Statement::Return(value)] => self.value(value),
-            _ => Ok(if let Flow::Return(value) = self.block(statements)? { value } else { Value::Unset }),
+            _ => Ok(if let Flow::Return(value) = self.block(statements)? {
+                value
+            } else {
+                ExpressValue::Unset
+            }),
         }
     }
 
-    fn block(&mut self, statements: &[Statement]) -> Outcome<Flow<'a>> {
+    fn block(&mut self, statements: &[Statement]) -> Evaluated<Flow<'a>> {
         for statement in statements {
             let flow = match statement {
                 Statement::Let(variable, path, value) => {
                     let value = self.value(value)?;
                     let value =
                         if path.is_empty() { value } else { self.changed_variable(*variable, path, value)? };
-                    self.variables[self.base + variable] = value;
+                    self.variables[self.frame + variable] = value;
                     continue;
                 }
                 Statement::Insert(variable, member) => {
@@ -43,14 +47,14 @@ impl<'a> Machine<'a, '_> {
                 Statement::For(variable, bounds, body) => self.repeat(*variable, bounds, body)?,
                 Statement::Case(selector, branches, default) => {
                     let selector = self.value(selector)?;
-                    let mut chosen = default;
+                    let mut taken = default;
                     for (label, branch) in branches {
                         if self.is_label(selector, label)? {
-                            chosen = branch;
+                            taken = branch;
                             break;
                         }
                     }
-                    self.block(chosen)?
+                    self.block(taken)?
                 }
                 Statement::Return(value) => Flow::Return(self.value(value)?),
                 Statement::Escape => Flow::Escape,
@@ -67,13 +71,13 @@ impl<'a> Machine<'a, '_> {
         variable: usize,
         [first, last]: &[Expression; 2],
         body: &[Statement],
-    ) -> Outcome<Flow<'a>> {
-        let (Some(first), Some(last)) = (self.index(first)?, self.index(last)?) else {
+    ) -> Evaluated<Flow<'a>> {
+        let Some((first, last)) = self.index(first)?.zip(self.index(last)?) else {
             return Ok(Flow::Next);
         };
         for index in first..=last {
-            self.step(1)?;
-            self.variables[self.base + variable] = Value::Integer(index);
+            self.spend_steps(1)?;
+            self.variables[self.frame + variable] = ExpressValue::Integer(index);
             match self.block(body)? {
                 Flow::Next => {}
                 Flow::Escape => break,
@@ -83,76 +87,90 @@ impl<'a> Machine<'a, '_> {
         Ok(Flow::Next)
     }
 
-    fn index(&mut self, expression: &Expression) -> Outcome<Option<i64>> {
-        self.value(expression).and_then(|value| self.typed(value.integer()))
+    fn index(&mut self, expression: &Expression) -> Evaluated<Option<i64>> {
+        self.value(expression).and_then(|value| self.well_typed(value.integer()))
     }
 
-    /// A variable's list, as one that it may change and add to.
-    fn own(&mut self, list: &'a Aggregate<'a>) -> Outcome<&'a Aggregate<'a>> {
-        if list.is_own.get() && list.size.get() < list.room.len() {
+    /// Gives a list that the variable may change and add to: the same list if it is unshared and has room, or else a copy.
+    fn unshared(&mut self, list: &'a Aggregate<'a>) -> Evaluated<&'a Aggregate<'a>> {
+        if list.is_unshared.get() && list.size.get() < list.cells.len() {
             return Ok(list);
         }
-        let own = self.copy(list, list.first, list.size.get().max(4))?;
-        own.is_own.set(true);
-        Ok(own)
+        let unshared = self.copy_list(list, list.first, list.size.get().max(4))?;
+        unshared.is_unshared.set(true);
+        Ok(unshared)
     }
 
-    fn insert_into(&mut self, variable: usize, member: &Expression) -> Outcome<()> {
-        self.variables[self.base + variable] =
-            match (self.value(member)?, self.variables[self.base + variable]) {
-                (Value::Unset, _) | (_, Value::Unset) => Value::Unset,
-                (member, Value::List(set)) => {
-                    let set = self.own(set)?;
-                    if !self.insert(set, member) && matches!(member, Value::Text(_)) {
-                        self.repeated = Some(member);
+    fn insert_into(&mut self, variable: usize, member: &Expression) -> Evaluated<()> {
+        self.variables[self.frame + variable] =
+            match (self.value(member)?, self.variables[self.frame + variable]) {
+                (ExpressValue::Unset, _) | (_, ExpressValue::Unset) => ExpressValue::Unset,
+                (member, ExpressValue::List(set)) => {
+                    let set = self.unshared(set)?;
+                    if !self.insert(set, member) && matches!(member, ExpressValue::Text(_)) {
+                        self.repeated_text = Some(member);
                     }
-                    Value::List(set)
+                    ExpressValue::List(set)
                 }
-                _ => return self.stop(Stop::WrongType),
+                _ => return self.stop(Blocker::WrongType),
             };
         Ok(())
     }
 
     #[inline(never)]
-    fn changed_variable(&mut self, variable: usize, path: &[Step], value: Value<'a>) -> Outcome<Value<'a>> {
-        match self.variables[self.base + variable] {
-            Value::List(list) => self.own(list).and_then(|own| self.changed(Value::List(own), path, value)),
+    fn changed_variable(
+        &mut self,
+        variable: usize,
+        path: &[Step],
+        value: ExpressValue<'a>,
+    ) -> Evaluated<ExpressValue<'a>> {
+        match self.variables[self.frame + variable] {
+            ExpressValue::List(list) => self
+                .unshared(list)
+                .and_then(|unshared| self.changed(ExpressValue::List(unshared), path, value)),
             whole => self.changed(whole, path, value),
         }
     }
 
-    /// All that is on the way is copied, but for a variable's own list.
-    fn changed(&mut self, whole: Value<'a>, path: &[Step], value: Value<'a>) -> Outcome<Value<'a>> {
-        let (arena, Some((step, rest))) = (self.reader.arena, path.split_first()) else { return Ok(value) };
+    /// Gives `whole` with `value` at the end of `path`. Everything along the path is copied, except an unshared list.
+    fn changed(
+        &mut self,
+        whole: ExpressValue<'a>,
+        path: &[Step],
+        value: ExpressValue<'a>,
+    ) -> Evaluated<ExpressValue<'a>> {
+        let Some((step, rest)) = path.split_first() else { return Ok(value) };
+        let arena = self.reader.arena;
         match (step, whole, self.class_of(whole)?) {
-            (_, Value::Unset, _) => Ok(whole),
+            (_, ExpressValue::Unset, _) => Ok(whole),
             (Step::Attribute(name), _, Some(class)) => {
                 let shape = self.program.shape(class);
                 let Some(Member::Explicit(position)) = shape.member(*name) else {
-                    return self.stop(Stop::WrongType);
+                    return self.stop(Blocker::WrongType);
                 };
                 let attributes = match whole {
-                    Value::Record(record) => arena.alloc_slice_try_fill_with(shape.slots.len(), |at| {
-                        self.explicit(record.number(), at)
-                    })?,
-                    Value::Made(instance) => arena.alloc_slice_copy(instance.attributes),
-                    _ => return self.stop(Stop::WrongType),
+                    ExpressValue::Record(record) => arena
+                        .alloc_slice_try_fill_with(shape.slots.len(), |at| {
+                            self.explicit(record.index(), at)
+                        })?,
+                    ExpressValue::Constructed(instance) => arena.alloc_slice_copy(instance.attributes),
+                    _ => return self.stop(Blocker::WrongType),
                 };
                 attributes[position] = self.changed(attributes[position], rest, value)?;
-                Ok(Value::Made(arena.alloc(Instance { class, attributes })))
+                Ok(ExpressValue::Constructed(arena.alloc(Instance { class, attributes })))
             }
-            (Step::Index(index), Value::List(list), _) => {
-                let list = if list.is_own.get() { list } else { self.copy(list, list.first, 1)? };
+            (Step::Index(index), ExpressValue::List(list), _) => {
+                let list = if list.is_unshared.get() { list } else { self.copy_list(list, list.first, 1)? };
                 let position = self.index(index)?.and_then(|index| list.position(index));
-                let position = self.typed(position.filter(|&position| position <= list.size.get()))?;
+                let position = self.well_typed(position.filter(|&position| position <= list.size.get()))?;
                 if position == list.size.get() {
-                    list.push(Value::Unset);
+                    list.push(ExpressValue::Unset);
                 }
-                list.room[position].set(self.changed(list.room[position].get(), rest, value)?);
+                list.cells[position].set(self.changed(list.cells[position].get(), rest, value)?);
                 list.hashed.set(0);
-                Ok(Value::List(list))
+                Ok(ExpressValue::List(list))
             }
-            _ => self.stop(Stop::WrongType),
+            _ => self.stop(Blocker::WrongType),
         }
     }
 }

@@ -8,44 +8,44 @@ use idsieve_schema::ClassId;
 use idsieve_schema::program::{Binary, Symbol, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
 
-/// `None` is UNKNOWN.
+/// EXPRESS's LOGICAL, in which `None` is UNKNOWN.
 pub(crate) type Logical = Option<bool>;
 
 #[derive(Clone, Copy, Default)]
-pub(crate) enum Value<'a> {
+pub(crate) enum ExpressValue<'a> {
     #[default]
     Unset,
     False,
     True,
     Unknown,
     Integer(i64),
-    Real(Real),
+    Real(RealBits),
     Text(&'a &'a [u8]),
     /// A [`Symbol`], or [`NO_SYMBOL`].
     Symbol(u64),
     /// A binary, of which rules read only the length.
     Bits(i64),
-    Record(Wide),
-    Made(&'a Instance<'a>),
+    Record(WideRecordIndex),
+    Constructed(&'a Instance<'a>),
     List(&'a Aggregate<'a>),
     /// A value that the file gives with its type.
-    Typed(&'a (TypeId, Value<'a>)),
+    Typed(&'a (TypeId, ExpressValue<'a>)),
 }
 
-/// A word that no enumeration has.
+/// Stands for a word that no enumeration has.
 const NO_SYMBOL: u64 = u64::MAX;
 
 /// The bits of an `f64`.
 #[derive(Clone, Copy)]
-pub(crate) struct Real(u64);
+pub(crate) struct RealBits(u64);
 
-/// A record's number as a whole word.
+/// A record's index, widened to a whole word like every other payload.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Wide(u64);
+pub(crate) struct WideRecordIndex(u64);
 
-impl Wide {
+impl WideRecordIndex {
     #[inline(always)]
-    pub fn number(self) -> RecordIndex {
+    pub fn index(self) -> RecordIndex {
         RecordIndex(self.0 as u32)
     }
 }
@@ -53,28 +53,28 @@ impl Wide {
 /// An instance that a function has made or changed.
 pub(crate) struct Instance<'a> {
     pub class: ClassId,
-    pub attributes: &'a [Value<'a>],
+    pub attributes: &'a [ExpressValue<'a>],
 }
 
 pub(crate) struct Aggregate<'a> {
     /// The index of the first member.
     pub first: i64,
     /// The members, and room for more.
-    pub room: &'a [Cell<Value<'a>>],
+    pub cells: &'a [Cell<ExpressValue<'a>>],
     pub size: Cell<usize>,
-    /// Whether just one variable holds it, which may then change it in place.
-    pub is_own: Cell<bool>,
-    /// How many of the members have their hashes with the machine.
+    /// Whether just one variable holds the aggregate, and so may change it in place.
+    pub is_unshared: Cell<bool>,
+    /// How many of the members are in `Machine::member_hashes`.
     pub hashed: Cell<usize>,
 }
 
 impl<'a> Aggregate<'a> {
     #[inline(always)]
-    pub fn members(&self) -> impl ExactSizeIterator<Item = Value<'a>> + use<'a> {
-        self.room[..self.size.get()].iter().map(Cell::get)
+    pub fn members(&self) -> impl ExactSizeIterator<Item = ExpressValue<'a>> + use<'a> {
+        self.cells[..self.size.get()].iter().map(Cell::get)
     }
 
-    pub fn has(&self, value: Value<'a>) -> bool {
+    pub fn has(&self, value: ExpressValue<'a>) -> bool {
         self.members().any(|member| member.is_same(value))
     }
 
@@ -84,49 +84,49 @@ impl<'a> Aggregate<'a> {
     }
 
     #[inline(always)]
-    pub fn at(&self, index: i64) -> Option<Value<'a>> {
-        self.position(index).filter(|&at| at < self.size.get()).map(|at| self.room[at].get())
+    pub fn at(&self, index: i64) -> Option<ExpressValue<'a>> {
+        self.position(index).filter(|&at| at < self.size.get()).map(|at| self.cells[at].get())
     }
 
-    /// There must be room.
+    /// The caller must have left room for the member.
     #[inline(always)]
-    pub fn push(&self, member: Value<'a>) {
-        self.room[self.size.replace(self.size.get() + 1)].set(member);
+    pub fn push(&self, member: ExpressValue<'a>) {
+        self.cells[self.size.replace(self.size.get() + 1)].set(member);
     }
 }
 
-impl From<Logical> for Value<'_> {
+impl From<Logical> for ExpressValue<'_> {
     #[inline(always)]
     fn from(logical: Logical) -> Self {
         logical.map_or(Self::Unknown, |value| if value { Self::True } else { Self::False })
     }
 }
 
-impl From<f64> for Value<'_> {
+impl From<f64> for ExpressValue<'_> {
     #[inline(always)]
     fn from(real: f64) -> Self {
-        Self::Real(Real(real.to_bits()))
+        Self::Real(RealBits(real.to_bits()))
     }
 }
 
-impl From<RecordIndex> for Value<'_> {
+impl From<RecordIndex> for ExpressValue<'_> {
     #[inline(always)]
     fn from(record: RecordIndex) -> Self {
-        Self::Record(Wide(record.0.into()))
+        Self::Record(WideRecordIndex(record.0.into()))
     }
 }
 
-impl From<Option<Symbol>> for Value<'_> {
+impl From<Option<Symbol>> for ExpressValue<'_> {
     fn from(symbol: Option<Symbol>) -> Self {
         Self::Symbol(symbol.map_or(NO_SYMBOL, |symbol| symbol.0.into()))
     }
 }
 
-/// Where one of these gives `None`, the value is of the wrong type.
-impl<'a> Value<'a> {
-    /// Without its type.
+/// The conversions give `None` for a value of the wrong type, and `Some(None)` for an unset value.
+impl<'a> ExpressValue<'a> {
+    /// The value without the type that the file marks it with.
     #[inline(always)]
-    pub fn plain(self) -> Self {
+    pub fn untyped(self) -> Self {
         if let Self::Typed(&(_, inner)) = self { inner } else { self }
     }
 
@@ -135,23 +135,23 @@ impl<'a> Value<'a> {
         !matches!(self, Self::Unset)
     }
 
-    /// The same value for another arena, unless it has parts in this one.
-    pub fn detached<'b>(self) -> Option<Value<'b>> {
+    /// The same value for use with another arena, or `None` if the value has parts in this arena.
+    pub fn detached<'b>(self) -> Option<ExpressValue<'b>> {
         Some(match self {
-            Self::Unset => Value::Unset,
-            Self::False => Value::False,
-            Self::True => Value::True,
-            Self::Unknown => Value::Unknown,
-            Self::Integer(value) => Value::Integer(value),
-            Self::Real(value) => Value::Real(value),
-            Self::Record(record) => Value::Record(record),
+            Self::Unset => ExpressValue::Unset,
+            Self::False => ExpressValue::False,
+            Self::True => ExpressValue::True,
+            Self::Unknown => ExpressValue::Unknown,
+            Self::Integer(value) => ExpressValue::Integer(value),
+            Self::Real(value) => ExpressValue::Real(value),
+            Self::Record(record) => ExpressValue::Record(record),
             _ => return None,
         })
     }
 
     #[inline(always)]
     pub fn logical(self) -> Option<Logical> {
-        match self.plain() {
+        match self.untyped() {
             Self::True => Some(Some(true)),
             Self::False => Some(Some(false)),
             Self::Unknown | Self::Unset => Some(None),
@@ -161,7 +161,7 @@ impl<'a> Value<'a> {
 
     #[inline(always)]
     pub fn integer(self) -> Option<Option<i64>> {
-        match self.plain() {
+        match self.untyped() {
             Self::Integer(value) => Some(Some(value)),
             Self::Unset => Some(None),
             _ => None,
@@ -170,7 +170,7 @@ impl<'a> Value<'a> {
 
     #[inline(always)]
     pub fn aggregate(self) -> Option<Option<&'a Aggregate<'a>>> {
-        match self.plain() {
+        match self.untyped() {
             Self::List(list) => Some(Some(list)),
             Self::Unset => Some(None),
             _ => None,
@@ -181,29 +181,29 @@ impl<'a> Value<'a> {
     pub fn real(self) -> Option<f64> {
         match self {
             Self::Integer(value) => Some(value as f64),
-            Self::Real(Real(bits)) => Some(f64::from_bits(bits)),
+            Self::Real(RealBits(bits)) => Some(f64::from_bits(bits)),
             _ => None,
         }
     }
 
     pub fn hash(self) -> u64 {
-        match self.plain() {
+        match self.untyped() {
             Self::Text(text) => xxh3_64(text),
-            Self::Record(Wide(number)) => number,
+            Self::Record(WideRecordIndex(index)) => index,
             _ => 0,
         }
     }
 
-    /// Equal, where instances are equal only to themselves.
+    /// EXPRESS's `:=:`, by which an instance is equal only to itself.
     #[inline]
     pub fn is_same(self, other: Self) -> bool {
-        match (self.plain(), other.plain()) {
+        match (self.untyped(), other.untyped()) {
             (Self::Integer(a), Self::Integer(b)) => a == b,
             (Self::Record(a), Self::Record(b)) => a == b,
             (Self::Symbol(a), Self::Symbol(b)) => a == b && a != NO_SYMBOL,
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::True, Self::True) | (Self::False, Self::False) | (Self::Unknown, Self::Unknown) => true,
-            (Self::Made(a), Self::Made(b)) => std::ptr::eq(a, b),
+            (Self::Constructed(a), Self::Constructed(b)) => std::ptr::eq(a, b),
             (Self::List(a), Self::List(b)) => Self::are_same(a, b),
             (a, b) => a.real().is_some() && a.real() == b.real(),
         }
@@ -214,14 +214,14 @@ impl<'a> Value<'a> {
         a.size == b.size && a.members().zip(b.members()).all(|(a, b)| a.is_same(b))
     }
 
-    /// Whether it is a word that a rule spells out. Like buildingSMART's own validation, this ignores the case of texts.
+    /// Whether the value is a word that a rule spells out. Like buildingSMART's own validation, this ignores the case of texts.
     pub fn is_word(self, word: &str) -> bool {
-        matches!(self.plain(), Self::Text(text) if text.eq_ignore_ascii_case(word.as_bytes()))
+        matches!(self.untyped(), Self::Text(text) if text.eq_ignore_ascii_case(word.as_bytes()))
     }
 
     #[inline(always)]
     pub fn compare(self, other: Self) -> Option<Option<Ordering>> {
-        match (self.plain(), other.plain()) {
+        match (self.untyped(), other.untyped()) {
             (Self::Integer(a), Self::Integer(b)) => Some(Some(a.cmp(&b))),
             (Self::Unset, _) | (_, Self::Unset) => Some(None),
             (a, b) => a.real()?.partial_cmp(&b.real()?).map(Some),

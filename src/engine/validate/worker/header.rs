@@ -1,4 +1,4 @@
-//! `schema`: the entities of the header, as ISO 10303-21 defines them.
+//! The part of the check `schema` that holds the entities of the header against ISO 10303-21.
 
 use std::sync::LazyLock;
 
@@ -6,13 +6,15 @@ use idsieve_index::records::{Parameter, RecordIndex};
 use idsieve_schema::Release;
 use idsieve_schema::program::{Slot, Type};
 
-use super::types::Place;
-use super::{Cause, Check, Demand, Words, Worker};
+use super::Worker;
+use super::types::AttributeSite;
+use crate::engine::checks::{Blocker, FindingCause};
 
-type Entity = (&'static str, Vec<(&'static str, Type)>);
+/// The name of an entity, and the name and type of each of its attributes.
+type HeaderEntity = (&'static str, Vec<(&'static str, Type)>);
 
-/// The three that every header begins with, in their order.
-static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
+/// The three entities that every header begins with, in their order.
+static REQUIRED: LazyLock<[HeaderEntity; 3]> = LazyLock::new(|| {
     let text = |width| Type::Text(0..=width);
     let texts = |width, is_distinct| Type::Aggregate {
         size: 1..=usize::MAX,
@@ -20,7 +22,7 @@ static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
         is_distinct,
         of: text(width).into(),
     };
-    let of_file = [
+    let file_name = [
         "name",
         "time_stamp",
         "author",
@@ -34,13 +36,13 @@ static REQUIRED: LazyLock<[Entity; 3]> = LazyLock::new(|| {
         ("FILE_DESCRIPTION", vec![("description", texts(256, false)), ("implementation_level", text(256))]),
         (
             "FILE_NAME",
-            of_file.map(|name| (name, if is_list(name) { texts(256, false) } else { text(256) })).into(),
+            file_name.map(|name| (name, if is_list(name) { texts(256, false) } else { text(256) })).into(),
         ),
         ("FILE_SCHEMA", vec![("schema_identifiers", texts(1024, true))]),
     ]
 });
 
-/// Their attributes as those of classes are given.
+/// The attributes of those entities in the form that a class has them, so that the same code checks their types.
 static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
     REQUIRED.each_ref().map(|(owner_name, attributes)| {
         let slot = |(text, kind): &'static (&str, Type)| Slot {
@@ -56,85 +58,68 @@ static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
 });
 
 impl Worker<'_, '_> {
-    pub fn header(&mut self) {
-        let records = self.records();
-        let entities: Vec<_> = records.header().collect();
-        let order = || Words {
-            description: "must begin its header with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, once each"
-                .into(),
-            class: None,
-        };
-        let demand = Demand { check: Check::Schema, owner: "header", item: "entities" };
-        let absent = REQUIRED
-            .iter()
-            .map(|required| required.0)
-            .filter(|name| entities.iter().all(|own| own.1 != *name));
-        let absent: Vec<&str> = absent.collect();
+    pub fn check_header(&mut self) {
+        const ORDER: &str =
+            "must begin its header with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, once each";
+        const KNOWN: &str = "must have in its header only the entities of ISO 10303-21, and its own with a !";
+        let entities = Vec::from_iter(self.records().header());
+        let first_position = |name: &str| entities.iter().position(|&(_, entity, _)| entity == name);
+        let absent = Vec::from_iter(
+            REQUIRED.iter().map(|&(name, _)| name).filter(|name| first_position(name).is_none()),
+        );
         if !absent.is_empty() {
-            self.findings.add(
-                records.whole(),
-                demand,
-                order,
-                Cause::new("header", format!("no {}", absent.join(" or "))),
-                "",
-            );
+            let found = format!("no {}", absent.join(" or "));
+            self.report_header(self.records().whole(), ["header", "entities"], ORDER, found);
         }
-        for (position, &(number, name, is_whole)) in entities.iter().enumerate() {
-            if name == "header entity" && !self.machine.reader.keyword(number).starts_with('!') {
-                let description =
-                    "must have in its header only the entities of ISO 10303-21, and its own with a !".into();
-                self.findings.add(
-                    number,
-                    Demand { item: "known", ..demand },
-                    || Words { description, class: None },
-                    Cause::new("header", format!("the entity {:.60}", self.machine.reader.keyword(number))),
-                    "",
-                );
+        for (position, &(record, name, is_whole)) in entities.iter().enumerate() {
+            // The scan gives this name to every entity that ISO 10303-21 does not define.
+            if name == "header entity" && !self.machine.reader.keyword(record).starts_with('!') {
+                let found = format!("the entity {:.60}", self.machine.reader.keyword(record));
+                self.report_header(record, ["header", "known"], KNOWN, found);
             }
-            let Some(own) = REQUIRED.iter().position(|required| required.0 == name) else { continue };
-            if own != position
-                && (absent.is_empty() || entities[..position].iter().any(|earlier| earlier.1 == name))
-            {
-                self.findings.add(
-                    number,
-                    demand,
-                    order,
-                    Cause::new("header", "one of them in another place"),
-                    "",
+            let Some(due_position) = REQUIRED.iter().position(|&(required, _)| required == name) else {
+                continue;
+            };
+            // An absent entity shifts the others, so then only a repeated entity counts as misplaced.
+            if position != due_position && (absent.is_empty() || first_position(name) != Some(position)) {
+                self.report_header(
+                    record,
+                    ["header", "entities"],
+                    ORDER,
+                    "one of them in another place".into(),
                 );
             }
             if is_whole {
-                self.header_entity(number, name, &SLOTS[own])
+                self.check_header_entity(record, name, &SLOTS[due_position]);
             } else {
-                self.leave_unread(number, Check::Schema)
+                self.output.schema.leave_unjudged(record, Blocker::Unread, None);
             }
         }
     }
 
-    fn header_entity(&mut self, record: RecordIndex, owner: &'static str, slots: &'static [Slot]) {
+    fn check_header_entity(&mut self, record: RecordIndex, name: &'static str, slots: &'static [Slot]) {
         let Some(entity) = self.machine.reader.record(record) else { return };
-        if !self.has_count(record, entity, (owner, None), slots.len()) {
+        if !self.check_attribute_count(record, entity, name, None, slots.len()) {
             return;
         }
         for (slot, value) in slots.iter().zip(entity.parameters()) {
-            self.attribute(&Place { record, slot, is_judged: true }, value);
+            self.check_attribute(&AttributeSite { record, slot, reports_types: true }, value);
         }
-        let (named, release) = (&self.records().schema, self.records().release);
-        let is_one = !matches!(entity.at(0), Parameter::List(names) if names.len() > 1);
-        if owner == "FILE_SCHEMA" && !(is_one && named.eq_ignore_ascii_case(release.name())) {
+        let records = self.records();
+        let names_several = matches!(entity.at(0), Parameter::List(schemas) if schemas.len() > 1);
+        if name == "FILE_SCHEMA"
+            && (names_several || !records.schema.eq_ignore_ascii_case(records.release.name()))
+        {
             let published = Release::ALL.map(Release::name).join(", ");
-            self.findings.add(
-                record,
-                Demand { check: Check::Schema, owner, item: "release" },
-                || Words {
-                    description: format!(
-                        "must name in FILE_SCHEMA one release of IFC: {published} or a draft"
-                    ),
-                    class: None,
-                },
-                Cause::new("header", format!("the schema {}", entity.at(0))),
-                "",
-            );
+            let text = format!("must name in FILE_SCHEMA one release of IFC: {published} or a draft");
+            self.report_header(record, [name, "release"], &text, format!("the schema {}", entity.at(0)));
         }
+    }
+
+    fn report_header(&mut self, record: RecordIndex, key: [&'static str; 2], text: &str, found: String) {
+        self.output
+            .schema
+            .requirement(key, None, || text.into())
+            .add(record, FindingCause::new("header", found));
     }
 }

@@ -1,4 +1,4 @@
-//! What the WHERE rules that models break most demand, in plain words. The words decide nothing.
+//! Plain words for the WHERE rules that models break most often. The words are for reports only, and decide nothing.
 
 use idsieve_schema::Release;
 use idsieve_schema::program::{Program, Rule};
@@ -59,9 +59,9 @@ const MEANINGS: &[(&str, &str)] = &[
     ("IfcPerson.IdentifiablePerson 2x3:IfcPerson.WR1", "a person has a name, or from IFC4 on an identification"),
 ];
 
-/// What follows a rule's name: its meaning, or else what it is about.
+/// The words that follow a rule's name in a report: its meaning, or else the attributes that it reads.
 pub(super) fn meaning(program: &Program, rule: &Rule) -> String {
-    let is_it = |name: &str| match name.strip_prefix("2x3:") {
+    let names_the_rule = |name: &str| match name.strip_prefix("2x3:") {
         Some(_) if program.release != Release::Ifc2x3 => false,
         stripped => match stripped.unwrap_or(name).split_once('.') {
             Some((owner, label)) => label == rule.label && (owner.is_empty() || owner == rule.owner),
@@ -69,7 +69,7 @@ pub(super) fn meaning(program: &Program, rule: &Rule) -> String {
         },
     };
     let reads: Vec<&str> = rule.reads.iter().map(|&name| program.name(name)).collect();
-    match (MEANINGS.iter().find(|(names, _)| names.split(' ').any(is_it)), &reads[..]) {
+    match (MEANINGS.iter().find(|(names, _)| names.split(' ').any(names_the_rule)), &reads[..]) {
         (Some((_, meaning)), _) => format!(": {meaning}"),
         (None, [kind, custom])
             if !rule.symbols.is_empty() && rule.symbols.iter().all(|&word| word == "USERDEFINED") =>

@@ -1,69 +1,67 @@
-//! Takes each record of a stretch through the checks, on one thread.
+//! Takes each record of a task through the checks, on one thread. `Worker::check_record` is the place to start reading.
 
 mod header;
 mod meanings;
-mod rules;
 mod types;
 pub(super) mod unique;
+mod where_rules;
 
 use idsieve_index::records::{Entry, Node, Record, RecordIndex, RecordReader, Records};
-use idsieve_schema::ClassId;
 use idsieve_schema::program::Inverse;
+use idsieve_schema::{ClassId, Release};
 
-use self::types::{Place, amount};
-use self::unique::Key;
-use super::agreements::{Chosen, Verdict};
-use super::express::{Machine, Settled};
-use super::findings::{Cause, Check, Demand, Findings, Words};
-use super::owners::{Claim, Owners};
-use super::stop::Stop;
+use self::types::{AttributeSite, amount};
+use self::unique::UniqueKey;
+use super::RecordFindings;
+use super::agreements::ActiveAgreements;
+use super::express::{Machine, ThreadMemo};
+use super::owners::{OwnerClaim, OwnerLinks};
+use crate::engine::checks::{Blocker, FindingCause};
 use crate::outcome::words::counted;
 
-/// What all threads have in common.
-pub(super) struct Setting<'a> {
-    pub owners: &'a Owners,
+/// The records, and the checks that they are held against. All threads share this.
+pub(super) struct RecordChecks<'a> {
+    pub records: &'a Records<'a>,
+    pub owners: &'a OwnerLinks,
     pub checks_schema: bool,
     pub checks_rules: bool,
-    pub agreements: &'a Chosen,
+    pub agreements: ActiveAgreements,
 }
 
-#[derive(Default)]
-pub(super) struct Gathered {
-    pub findings: Findings,
-    pub unique_keys: Vec<Key>,
+/// What one task has found.
+pub(super) struct TaskOutput {
+    pub schema: RecordFindings,
+    pub schema_rules: RecordFindings,
+    /// The findings of each active agreement.
+    pub agreements: Vec<RecordFindings>,
+    pub unique_keys: Vec<UniqueKey>,
 }
 
 pub(super) struct Worker<'a, 's> {
     machine: Machine<'a, 's>,
-    setting: &'s Setting<'s>,
-    findings: &'s mut Findings,
-    unique_keys: &'s mut Vec<Key>,
-    verdict: Verdict,
-    /// That of the current record on those that it refers to.
-    claim: Claim,
-    /// Memory to use again.
-    keys: Vec<u64>,
-    spelt: Vec<u8>,
+    checks: &'s RecordChecks<'s>,
+    output: &'s mut TaskOutput,
+    /// The owner that this record passes on to the records it references, so that a fault in geometry can name its product.
+    claim: OwnerClaim,
+    /// Buffers that are used again for each record: the hashes of a set's members, and the bytes that are hashed.
+    member_hashes: Vec<u64>,
+    hash_input: Vec<u8>,
 }
 
 impl<'a, 's> Worker<'a, 's> {
     pub fn new(
         reader: &'a RecordReader<'a>,
-        setting: &'s Setting<'s>,
-        settled: &'s mut Settled,
-        gathered: &'s mut Gathered,
+        checks: &'s RecordChecks<'s>,
+        memo: &'s mut ThreadMemo,
+        output: &'s mut TaskOutput,
     ) -> Self {
-        let (Gathered { findings, unique_keys }, (verdict, claim, keys, spelt)) =
-            (gathered, Default::default());
         Self {
-            machine: Machine::new(reader, settled),
-            setting,
-            findings,
-            unique_keys,
-            verdict,
-            claim,
-            keys,
-            spelt,
+            machine: Machine::new(reader, memo),
+            checks,
+            output,
+            claim: OwnerClaim::NONE,
+            member_hashes: Vec::new(),
+            hash_input: Vec::new(),
         }
     }
 
@@ -72,147 +70,115 @@ impl<'a, 's> Worker<'a, 's> {
         self.machine.records
     }
 
-    fn leave_unread(&mut self, record: RecordIndex, check: Check) {
-        self.findings.leave_unchecked(record, check, Stop::Unread, None);
-    }
-
     #[inline]
-    pub fn record(&mut self, number: RecordIndex) {
-        let class = match self.records().entry(number) {
+    pub fn check_record(&mut self, record: RecordIndex) {
+        let class = match self.records().entry(record) {
             Entry::Of(class) => class,
-            other => return self.without_class(number, other),
+            other => return self.report_classless(record, other),
         };
-        let Some(record) = self.machine.reader.record(number) else { return };
-        let (shape, setting) = (self.machine.program.shape(class), self.setting);
-        // The places of a record with too few or too many attributes cannot be trusted.
-        let is_judged = setting.checks_schema
-            && self.has_count(number, record, (shape.name, Some(class)), shape.slots.len());
-        self.claim = setting.owners.claim(number, class);
-        for (slot, value) in shape.slots.iter().zip(record.parameters()) {
-            self.attribute(&Place { record: number, slot, is_judged }, value);
+        let Some(parsed) = self.machine.reader.record(record) else { return };
+        let shape = self.machine.program.shape(class);
+        let checks = self.checks;
+        // In a record with too few or too many attributes, a value may belong to another attribute than it seems to.
+        let reports_types = checks.checks_schema
+            && self.check_attribute_count(record, parsed, shape.name, Some(class), shape.slots.len());
+        self.claim = checks.owners.claim_of(record, class);
+        // This walk is needed without `schema` too: it links records to their owners, and runs the WHERE rules of types.
+        for (slot, value) in shape.slots.iter().zip(parsed.parameters()) {
+            self.check_attribute(&AttributeSite { record, slot, reports_types }, value);
         }
-        if setting.checks_schema {
+        if checks.checks_schema {
             if shape.is_abstract {
-                self.wrong_class(
-                    number,
-                    Cause::new("abstract-class", format!("the abstract class {}", shape.name)),
-                );
+                let found = format!("the abstract class {}", shape.name);
+                self.report_class(record, FindingCause::new("abstract-class", found));
             }
-            shape.bounded.iter().for_each(|inverse| self.inverse(number, inverse));
-            self.note_keys(number, record, shape);
+            shape.bounded.iter().for_each(|inverse| self.check_inverse(record, inverse));
+            self.note_unique_keys(record, parsed, shape);
         }
-        if setting.checks_rules {
-            shape.rules.iter().for_each(|rule| self.entity_rule(number, rule));
+        if checks.checks_rules {
+            shape.rules.iter().for_each(|rule| self.check_entity_rule(record, rule));
         }
-        setting.agreements.judge(
-            Node { reader: self.machine.reader, number, class },
-            &mut self.verdict,
-            self.findings,
-        );
+        let node = Node { reader: self.machine.reader, number: record, class };
+        checks.agreements.judge_record(node, &mut self.output.agreements);
     }
 
     #[cold]
-    fn without_class(&mut self, number: RecordIndex, entry: Entry) {
-        self.leave_unread(number, Check::SchemaRules);
+    fn report_classless(&mut self, record: RecordIndex, entry: Entry) {
+        self.output.schema_rules.leave_unjudged(record, Blocker::Unread, None);
         if entry == Entry::Broken {
-            self.leave_unread(number, Check::Schema);
+            self.output.schema.leave_unjudged(record, Blocker::Unread, None);
         } else if entry == Entry::Complex {
-            self.wrong_class(
-                number,
-                Cause::new("complex-instance", "several classes, as a complex instance"),
+            self.report_class(
+                record,
+                FindingCause::new("complex-instance", "several classes, as a complex instance"),
             );
         } else {
-            let name = self.machine.reader.keyword(number).to_ascii_uppercase();
-            let hint =
-                idsieve_schema::Release::any_class(&name).map(|_| "another release of IFC has this class");
-            self.wrong_class(
-                number,
-                Cause { hint, ..Cause::new("unknown-class", format!("the unknown class {name:.80}")) },
-            );
+            let name = self.machine.reader.keyword(record).to_ascii_uppercase();
+            let hint = Release::any_class(&name).map(|_| "another release of IFC has this class");
+            let cause = FindingCause::new("unknown-class", format!("the unknown class {name:.80}"));
+            self.report_class(record, FindingCause { hint, ..cause });
         }
     }
 
     #[cold]
-    fn wrong_class(&mut self, number: RecordIndex, cause: Cause) {
+    fn report_class(&mut self, record: RecordIndex, cause: FindingCause) {
         let release = self.records().release.name();
-        let words = || Words {
-            description: format!("must be of one class that {release} has and that is not abstract"),
-            class: None,
-        };
-        self.findings.add(
-            number,
-            Demand { check: Check::Schema, owner: "record", item: "class" },
-            words,
-            cause,
-            "",
-        );
+        let text = || format!("must be of one class that {release} has and that is not abstract");
+        self.output.schema.requirement(["record", "class"], None, text).add(record, cause);
     }
 
+    /// Tells whether the count is right. An entity of the header has a name but no `class`.
     #[inline]
-    fn has_count(
+    fn check_attribute_count(
         &mut self,
-        number: RecordIndex,
-        record: Record<'_>,
-        (owner, class): (&'static str, Option<ClassId>),
-        wanted: usize,
+        record: RecordIndex,
+        parsed: Record<'_>,
+        entity: &'static str,
+        class: Option<ClassId>,
+        expected: usize,
     ) -> bool {
-        let count = record.parameters().len();
-        if count != wanted {
-            let words = || Words {
-                description: format!("must have the {} of {owner}", counted(wanted as u64, "attribute")),
-                class,
-            };
-            let cause = Cause::new("attribute-count", counted(count as u64, "attribute"));
-            self.findings.add(
-                number,
-                Demand { check: Check::Schema, owner, item: "attributes" },
-                words,
-                cause,
-                "",
-            );
+        let count = parsed.parameters().len();
+        if count != expected {
+            let text = || format!("must have the {} of {entity}", counted(expected as u64, "attribute"));
+            let cause = FindingCause::new("attribute-count", counted(count as u64, "attribute"));
+            self.output.schema.requirement([entity, "attributes"], class, text).add(record, cause);
         }
-        count == wanted
+        count == expected
     }
 
+    /// Checks that as many records refer to this one as an inverse attribute demands.
     #[inline]
-    fn inverse(&mut self, number: RecordIndex, inverse: &Inverse) {
-        let count = self.records().users(number, &inverse.role).count();
+    fn check_inverse(&mut self, record: RecordIndex, inverse: &Inverse) {
+        let count = self.records().users(record, &inverse.role).count();
         if !inverse.size.contains(&count) {
-            self.wrong_inverse(number, inverse, count);
+            self.report_inverse(record, inverse, count);
         }
     }
 
     #[cold]
-    fn wrong_inverse(&mut self, number: RecordIndex, inverse: &Inverse, count: usize) {
-        let (records, program, role) = (self.records(), self.machine.program, &inverse.role);
-        if count < *inverse.size.start() && records.has_losses {
-            return self.findings.leave_unchecked(number, Check::Schema, Stop::Lost, None);
+    fn report_inverse(&mut self, record: RecordIndex, inverse: &Inverse, count: usize) {
+        let Machine { records, program, .. } = self.machine;
+        let is_too_few = count < *inverse.size.start();
+        if is_too_few && records.has_losses {
+            return self.output.schema.leave_unjudged(record, Blocker::Lost, None);
         }
+        let role = &inverse.role;
         let [owner, user] = [inverse.owner, role.class].map(|class| records.release.class(class).name);
-        let (item, attribute) =
-            (program.name(inverse.name), program.shape(role.class).slots[role.position].text);
-        let description =
-            || format!("must meet {owner}.{item}: {} {user} has it in {attribute}", amount(&inverse.size));
-        let users: Vec<String> =
-            records.users(number, role).take(4).map(|user| format!("#{}", records.id(user))).collect();
-        let (found, detail) = match count {
-            0 => (format!("no such {user}"), String::new()),
-            _ => (
-                format!("too {} such {user}", if count < *inverse.size.start() { "few" } else { "many" }),
-                format!(
-                    "{count} such {user}: {}{}",
-                    users.join(", "),
-                    if count > users.len() { ", …" } else { "" }
-                ),
-            ),
-        };
-        let words = || Words { description: description(), class: Some(inverse.owner) };
-        self.findings.add(
-            number,
-            Demand { check: Check::Schema, owner, item },
-            words,
-            Cause::new("inverse-count", found),
-            detail,
-        );
+        let name = program.name(inverse.name);
+        let attribute = program.shape(role.class).slots[role.position].text;
+        let text =
+            || format!("must meet {owner}.{name}: {} {user} has it in {attribute}", amount(&inverse.size));
+        let requirement = self.output.schema.requirement([owner, name], Some(inverse.owner), text);
+        if count == 0 {
+            requirement.add(record, FindingCause::new("inverse-count", format!("no such {user}")));
+            return;
+        }
+        let ids =
+            Vec::from_iter(records.users(record, role).take(4).map(|user| format!("#{}", records.id(user))));
+        let more = if count > ids.len() { ", …" } else { "" };
+        let found = format!("too {} such {user}", if is_too_few { "few" } else { "many" });
+        requirement
+            .add(record, FindingCause::new("inverse-count", found))
+            .in_full(format_args!("{count} such {user}: {}{more}", ids.join(", ")));
     }
 }

@@ -1,5 +1,8 @@
-//! `schema`: whether each value is of its attribute's type. The rules of named types are run on the way.
+//! The part of the check `schema` that tests whether each value is of its attribute's type.
+//!
+//! A value of a named type also goes to `where_rules.rs`, for the WHERE rules of that type.
 
+use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use idsieve_index::records::{Parameter, Parameters, RecordIndex};
@@ -7,21 +10,27 @@ use idsieve_schema::ClassSet;
 use idsieve_schema::program::{Program, Slot, Type, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Cause, Check, Demand, Words, Worker};
+use super::Worker;
+use crate::engine::checks::{FailedCase, FindingCause};
 use crate::outcome::words::counted;
 
-/// An attribute of a record.
-pub(super) struct Place {
+/// The attribute of a record in which a value stands.
+pub(super) struct AttributeSite {
     pub record: RecordIndex,
     pub slot: &'static Slot,
-    /// Whether faults of `schema` are wanted here.
-    pub is_judged: bool,
+    /// Whether a value of the wrong type is reported here.
+    pub reports_types: bool,
 }
 
-/// `at least 2`, or `3 to 4`.
+impl AttributeSite {
+    fn cause(&self, kind: &'static str, found: impl Display) -> FindingCause {
+        FindingCause::new(kind, format!("{found} in {}", self.slot.text))
+    }
+}
+
+/// Words a range, as in `at least 2` or `3 to 4`.
 pub(super) fn amount(range: &RangeInclusive<usize>) -> String {
     match (*range.start(), *range.end()) {
-        (0, usize::MAX) => "any number of".into(),
         (low, usize::MAX) => format!("at least {low}"),
         (low, high) if low == high => format!("exactly {low}"),
         (0, high) => format!("at most {high}"),
@@ -29,7 +38,8 @@ pub(super) fn amount(range: &RangeInclusive<usize>) -> String {
     }
 }
 
-fn describe(program: &Program, kind: &Type) -> String {
+/// Says what a value of the type must be.
+fn describe_type(program: &Program, kind: &Type) -> String {
     let sized = |what: &str, range: &RangeInclusive<usize>, unit: &str| match *range.end() {
         usize::MAX => what.into(),
         _ => format!("{what} of {} {unit}", amount(range)),
@@ -47,23 +57,26 @@ fn describe(program: &Program, kind: &Type) -> String {
         Type::Select => "a reference or a typed value that its select allows".into(),
         Type::Entity(class, _) => format!("a reference to an {}", program.release.class(*class).name),
         Type::Defined(id) => {
-            format!("{} ({})", describe(program, &program.defined(*id).underlying), program.defined(*id).name)
+            format!(
+                "{} ({})",
+                describe_type(program, &program.defined(*id).underlying),
+                program.defined(*id).name
+            )
         }
-        Type::Aggregate { size, is_set, is_distinct, of } => {
-            let form = if *is_set {
-                "set"
-            } else if *is_distinct {
-                "list without repeats"
-            } else {
-                "list"
+        Type::Aggregate { size, is_set, is_distinct, of: member_type } => {
+            let aggregate = match (is_set, is_distinct) {
+                (true, _) => "set",
+                (false, true) => "list without repeats",
+                (false, false) => "list",
             };
-            format!("a {form} of {}, each {}", amount(size).trim_end_matches(" of"), describe(program, of))
+            let size = if *size == (0..=usize::MAX) { "any number".into() } else { amount(size) };
+            format!("a {aggregate} of {size}, each {}", describe_type(program, member_type))
         }
     }
 }
 
-/// What sort of value it is.
-fn form(value: Parameter<'_>) -> String {
+/// Says what sort of value a parameter is.
+fn describe_value(value: Parameter<'_>) -> String {
     match value {
         Parameter::Null => "$".into(),
         Parameter::Derived => "*".into(),
@@ -92,69 +105,42 @@ fn are_few_and_distinct(members: Parameters<'_>) -> bool {
 
 impl<'a> Worker<'a, '_> {
     #[inline(always)]
-    pub(super) fn attribute(&mut self, place: &Place, value: Parameter<'a>) {
+    pub(super) fn check_attribute(&mut self, site: &AttributeSite, value: Parameter<'a>) {
         match value {
-            Parameter::Derived if place.slot.is_derived => {}
-            _ if place.slot.is_derived => self.not_derived(place, value),
-            Parameter::Null if place.slot.is_optional => {}
+            Parameter::Derived if site.slot.is_derived => {}
+            _ if site.slot.is_derived => self.report_not_derived(site, value),
+            Parameter::Null if site.slot.is_optional => {}
             Parameter::Null => {
-                self.fault(place, Cause::new("missing-value", format!("no {}", place.slot.text)), None)
+                self.report(site, FindingCause::new("missing-value", format!("no {}", site.slot.text)));
             }
-            _ => self.value(place, place.slot.kind, value),
+            _ => self.check_value(site, site.slot.kind, value),
         }
     }
 
     #[cold]
-    fn fault(&mut self, place: &Place, cause: Cause, value: Option<Parameter<'_>>) {
-        let detail = value.map(|value| format!("{}: {value}", cause.found));
-        self.fault_with(place, cause, &detail.unwrap_or_default());
-    }
-
-    #[cold]
-    fn fault_with(&mut self, place: &Place, cause: Cause, detail: &str) {
-        let Place { record, slot, is_judged } = *place;
-        let Slot { owner_name: owner, owner: class, text: name, kind, is_optional, .. } = *slot;
-        let program = self.machine.program;
-        let words = || {
-            let optional = if is_optional { ", or $" } else { "" };
-            Words {
-                description: format!("must have in {owner}.{name} {}{optional}", describe(program, kind)),
-                class,
-            }
-        };
-        if is_judged {
-            self.findings.add(
-                record,
-                Demand { check: Check::Schema, owner, item: name },
-                words,
-                cause,
-                detail,
-            );
+    fn report(&mut self, site: &AttributeSite, cause: FindingCause) -> FailedCase<'_, RecordIndex> {
+        if !site.reports_types {
+            return FailedCase::default();
         }
+        let Slot { owner_name: owner, owner: class, text: name, kind, is_optional, .. } = *site.slot;
+        let optional = if is_optional { ", or $" } else { "" };
+        let text =
+            || format!("must have in {owner}.{name} {}{optional}", describe_type(self.machine.program, kind));
+        self.output.schema.requirement([owner, name], class, text).add(site.record, cause)
     }
 
     #[cold]
-    fn not_derived(&mut self, place: &Place, value: Parameter<'_>) {
-        let (name, class) = (place.slot.text, self.records().class(place.record));
-        let Some(owner) =
-            class.filter(|_| place.is_judged).map(|class| self.records().release.class(class).name)
-        else {
-            return;
-        };
-        self.findings.add(
-            place.record,
-            Demand { check: Check::Schema, owner, item: name },
-            || Words {
-                description: format!("must have * in {owner}.{name}, which that class derives"),
-                class,
-            },
-            Cause::new("not-derived", format!("{} in {name}", form(value))),
-            "",
-        );
+    fn report_not_derived(&mut self, site: &AttributeSite, value: Parameter<'_>) {
+        let Some(class) = self.records().class(site.record).filter(|_| site.reports_types) else { return };
+        let owner = self.records().release.class(class).name;
+        let name = site.slot.text;
+        let text = || format!("must have * in {owner}.{name}, which that class derives");
+        let cause = site.cause("not-derived", describe_value(value));
+        self.output.schema.requirement([owner, name], Some(class), text).add(site.record, cause);
     }
 
     #[cold]
-    fn wrong_type(&mut self, place: &Place, kind: &Type, value: Parameter<'_>) {
+    fn report_type(&mut self, site: &AttributeSite, kind: &Type, value: Parameter<'_>) {
         let hint = match (kind, value) {
             (Type::Real, Parameter::Integer(_)) => Some("a real number needs its point, as in 1."),
             (
@@ -163,158 +149,163 @@ impl<'a> Worker<'a, '_> {
             ) => Some("here a value needs its type, as in IFCLABEL('x')"),
             _ => None,
         };
-        let is_said = matches!(value, Parameter::Null | Parameter::Derived | Parameter::Enumeration(_));
-        let cause =
-            Cause { hint, ..Cause::new("wrong-type", format!("{} in {}", form(value), place.slot.text)) };
-        self.fault(place, cause, Some(value).filter(|_| !is_said));
+        let failure =
+            self.report(site, FindingCause { hint, ..site.cause("wrong-type", describe_value(value)) });
+        // For these values, the cause has said all that there is to say.
+        if !matches!(value, Parameter::Null | Parameter::Derived | Parameter::Enumeration(_)) {
+            failure.detail(value);
+        }
     }
 
+    /// Handles the commonest values, and leaves the rest to `check_rare_value` so that this function stays small.
     #[inline(always)]
-    fn value(&mut self, place: &Place, mut kind: &'static Type, value: Parameter<'a>) {
-        let mut id = None;
-        if let Type::Defined(own) = *kind {
-            let defined = self.machine.program.defined(own);
-            if defined
-                .safe
-                .as_ref()
-                .is_some_and(|safe| value.number().is_none_or(|number| !safe.contains(&number)))
+    fn check_value(&mut self, site: &AttributeSite, mut kind: &'static Type, value: Parameter<'a>) {
+        let mut named_type = None;
+        if let Type::Defined(id) = *kind {
+            let defined = self.machine.program.defined(id);
+            // A number in the safe range meets all rules of the type, so they need not run.
+            if let Some(safe) = &defined.safe
+                && value.number().is_none_or(|number| !safe.contains(&number))
             {
-                self.type_rules(place, own, value);
+                self.check_type_rules(site, id, value);
             }
-            (id, kind) = (Some(own), &defined.underlying);
+            named_type = Some(id);
+            kind = &defined.underlying;
         }
         match (kind, value) {
             (Type::Real | Type::Number, Parameter::Real(_))
             | (Type::Integer | Type::Number, Parameter::Integer(_)) => {}
             (Type::Entity(_, classes), Parameter::Reference(target)) => {
-                self.reference(place, classes, target)
+                self.check_reference(site, classes, target)
             }
             (Type::Text(width), Parameter::Text(raw)) if *width.start() == 0 && raw.len() <= *width.end() => {
             }
-            (Type::Aggregate { .. }, Parameter::List(members)) => self.list(place, kind, members),
-            _ => self.rare_value(place, (kind, id), value),
+            (Type::Aggregate { .. }, Parameter::List(members)) => self.check_list(site, kind, members),
+            _ => self.check_rare_value(site, kind, named_type, value),
         }
     }
 
     #[inline(never)]
-    fn list(&mut self, place: &Place, kind: &'static Type, members: Parameters<'a>) {
-        let (Type::Aggregate { size, is_distinct, of, .. }, count) = (kind, members.len()) else { return };
+    fn check_list(&mut self, site: &AttributeSite, kind: &'static Type, members: Parameters<'a>) {
+        let Type::Aggregate { size, is_distinct, of: member_type, .. } = kind else { return };
+        let count = members.len();
         for member in members {
-            self.value(place, of, member);
+            self.check_value(site, member_type, member);
         }
         if !size.contains(&count) {
-            self.wrong_size(place, size, members);
+            self.report_size(site, size, members);
         }
         if *is_distinct && count > 1 && !are_few_and_distinct(members) {
-            self.distinct(place, members);
+            self.check_distinct(site, members);
         }
     }
 
     #[cold]
-    fn wrong_size(&mut self, place: &Place, size: &RangeInclusive<usize>, members: Parameters<'_>) {
+    fn report_size(&mut self, site: &AttributeSite, size: &RangeInclusive<usize>, members: Parameters<'_>) {
         let found = match members.len() {
             0 => "an empty list",
             count if count < *size.start() => "too few members",
             _ => "too many members",
         };
-        let cause = Cause::new("wrong-size", format!("{found} in {}", place.slot.text));
-        self.fault(place, cause, (members.len() > 0).then_some(Parameter::List(members)));
+        let failure = self.report(site, site.cause("wrong-size", found));
+        if members.len() > 0 {
+            failure.detail(Parameter::List(members));
+        }
     }
 
     #[inline(never)]
-    fn rare_value(
+    fn check_rare_value(
         &mut self,
-        place: &Place,
-        (kind, id): (&'static Type, Option<TypeId>),
+        site: &AttributeSite,
+        kind: &'static Type,
+        named_type: Option<TypeId>,
         value: Parameter<'a>,
     ) {
         let program = self.machine.program;
-        let domain = || id.map(|id| &program.defined(id).domain);
+        let domain = || named_type.map(|id| &program.defined(id).domain);
         let is_one_of = |words: &[&str], word: &[u8]| {
             words.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes()))
         };
         match (kind, value) {
             (Type::Select, Parameter::Reference(target)) if let Some(domain) = domain() => {
-                self.reference(place, &domain.classes, target)
+                self.check_reference(site, &domain.classes, target)
             }
             (Type::Select, Parameter::Typed(typed)) => {
-                let own = program.type_id(typed.name());
-                if !own.zip(domain()).is_some_and(|(own, domain)| domain.has_type(own)) {
-                    self.wrong_type(place, kind, value);
+                let marked = program.type_id(typed.name());
+                if !marked.zip(domain()).is_some_and(|(marked, domain)| domain.has_type(marked)) {
+                    self.report_type(site, kind, value);
                 }
-                own.into_iter()
-                    .for_each(|own| self.value(place, &program.defined(own).itself, typed.value()));
+                if let Some(marked) = marked {
+                    self.check_value(site, &program.defined(marked).itself, typed.value());
+                }
             }
             (Type::Enumeration(words), Parameter::Enumeration(word)) if is_one_of(words, word) => {}
             (Type::Boolean, Parameter::Enumeration(word)) if is_one_of(&["T", "F"], word) => {}
             (Type::Logical, Parameter::Enumeration(word)) if is_one_of(&["T", "F", "U"], word) => {}
-            // `syntax` has the fault.
+            // The check `syntax` reports such a number.
             (Type::Real | Type::Number, Parameter::NotFinite(_)) => {}
             (Type::Text(width), Parameter::Text(raw))
                 if width.contains(&raw.len()) && value.is_plain_text() => {}
             (Type::Text(width), Parameter::Text(_)) => {
-                self.width(place, width, value.text().unwrap_or_default().chars().count(), "character");
+                self.check_width(site, width, value.text().unwrap_or_default().chars().count(), "character");
             }
-            (Type::Binary(width), Parameter::Binary(_)) => self.width(place, width, value.bits(), "bit"),
-            _ => self.wrong_type(place, kind, value),
+            (Type::Binary(width), Parameter::Binary(_)) => self.check_width(site, width, value.bits(), "bit"),
+            _ => self.report_type(site, kind, value),
         }
     }
 
-    fn width(&mut self, place: &Place, width: &RangeInclusive<usize>, length: usize, unit: &str) {
+    fn check_width(
+        &mut self,
+        site: &AttributeSite,
+        width: &RangeInclusive<usize>,
+        length: usize,
+        unit: &str,
+    ) {
         if !width.contains(&length) {
-            let found = format!("{} in {}", counted(length as u64, unit), place.slot.text);
-            let cause = format!(
-                "too {} {unit}s in {}",
-                if length < *width.start() { "few" } else { "many" },
-                place.slot.text
-            );
-            self.fault_with(place, Cause::new("wrong-width", cause), &found);
+            let found = format!("too {} {unit}s", if length < *width.start() { "few" } else { "many" });
+            self.report(site, site.cause("wrong-width", found)).in_full(format_args!(
+                "{} in {}",
+                counted(length as u64, unit),
+                site.slot.text
+            ));
         }
     }
 
     #[inline(always)]
-    fn reference(&mut self, place: &Place, classes: &ClassSet, id: u64) {
-        let Some(target) = self.records().find(id) else { return self.wrong_reference(place, id, None) };
-        self.setting.owners.note(target, self.claim);
-        // A record of no known class has its own fault.
+    fn check_reference(&mut self, site: &AttributeSite, classes: &ClassSet, id: u64) {
+        let Some(target) = self.records().find(id) else { return self.report_reference(site, id, None) };
+        self.checks.owners.note_reference(target, self.claim);
+        // A target of no known class is reported by itself, and not at each reference to it.
         if let Some(class) = self.records().class(target).filter(|&class| !classes.contains(class)) {
-            self.wrong_reference(place, id, Some(self.records().release.class(class).name));
+            self.report_reference(site, id, Some(self.records().release.class(class).name));
         }
     }
 
     #[cold]
-    fn wrong_reference(&mut self, place: &Place, id: u64, class: Option<&str>) {
+    fn report_reference(&mut self, site: &AttributeSite, id: u64, class: Option<&str>) {
         let cause = match class {
-            Some(class) => {
-                Cause::new("wrong-class", format!("a reference to an {class} in {}", place.slot.text))
-            }
-            None => {
-                Cause::new("dangling-reference", format!("a reference to no record in {}", place.slot.text))
-            }
+            Some(class) => site.cause("wrong-class", format_args!("a reference to an {class}")),
+            None => site.cause("dangling-reference", "a reference to no record"),
         };
-        self.fault(place, cause, Some(Parameter::Reference(id)));
+        self.report(site, cause).detail(Parameter::Reference(id));
     }
 
-    fn distinct(&mut self, place: &Place, members: Parameters<'_>) {
-        let spelt = &mut self.spelt;
-        let mut key = |member: Parameter<'_>| match member {
+    fn check_distinct(&mut self, site: &AttributeSite, mut members: Parameters<'_>) {
+        let mut hash = |member: Parameter<'_>| match member {
             Parameter::Reference(id) => id,
             _ => {
-                spelt.clear();
-                member.spell(spelt);
-                xxh3_64(spelt)
+                self.hash_input.clear();
+                member.spell(&mut self.hash_input);
+                xxh3_64(&self.hash_input)
             }
         };
-        self.keys.clear();
-        self.keys.extend(members.map(&mut key));
-        self.keys.sort_unstable();
-        if let Some(&[twice, _]) = self.keys.array_windows().find(|[a, b]| a == b) {
-            let member = { members }.find(|&member| key(member) == twice);
-            self.fault(
-                place,
-                Cause::new("repeated-member", format!("the same member twice in {}", place.slot.text)),
-                member,
-            );
+        self.member_hashes.clear();
+        self.member_hashes.extend(members.map(&mut hash));
+        self.member_hashes.sort_unstable();
+        if let Some(&[repeated, _]) = self.member_hashes.array_windows().find(|[a, b]| a == b)
+            && let Some(member) = members.find(|&member| hash(member) == repeated)
+        {
+            self.report(site, site.cause("repeated-member", "the same member twice")).detail(member);
         }
     }
 }

@@ -1,78 +1,94 @@
-//! `schema`: UNIQUE. Records are compared by 88 bits of a hash of their values.
+//! The UNIQUE rules of the check `schema`. Records are compared by 88 bits of a hash of their values.
 
 use idsieve_index::records::{Parameter, Record, RecordIndex};
 use idsieve_schema::program::Shape;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::{Cause, Check, Demand, Words, Worker};
+use super::Worker;
+use crate::engine::checks::FindingCause;
+use crate::engine::validate::express::Machine;
 
-/// The hash, with the rule's position in its shape in the last byte, and the record.
+/// The values that one record has for one UNIQUE rule. It is packed into 16 bytes, since every object has one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Key(u64, u32, RecordIndex);
+pub(crate) struct UniqueKey {
+    hash: u64,
+    /// 24 more bits of the hash, and in the lowest byte the position of the rule among those of the record's class.
+    hash_and_rule: u32,
+    record: RecordIndex,
+}
 
-/// Each record that shares its key, with another that has it.
-pub(crate) fn repeats(parts: Vec<Vec<Key>>) -> Vec<(Key, RecordIndex)> {
-    let mut keys = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| keys.extend(part));
+impl UniqueKey {
+    fn rule_position(self) -> usize {
+        self.hash_and_rule as usize % 256
+    }
+}
+
+/// A key, and another record that has the same values.
+pub(crate) type RepeatedKey = (UniqueKey, RecordIndex);
+
+/// Finds the keys that several records share, in the order of the records.
+pub(crate) fn repeated_keys(keys_by_task: Vec<Vec<UniqueKey>>) -> Vec<RepeatedKey> {
+    let mut keys = Vec::with_capacity(keys_by_task.iter().map(Vec::len).sum());
+    keys_by_task.into_iter().for_each(|task_keys| keys.extend(task_keys));
     keys.par_sort_unstable();
-    let groups = keys.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|same| same.len() > 1);
-    let with_another = |same: &[Key], position: usize| (same[position], same[usize::from(position == 0)].2);
-    let mut repeats: Vec<_> =
-        groups.flat_map(|same| (0..same.len()).map(move |at| with_another(same, at))).collect();
-    repeats.par_sort_unstable_by_key(|(key, _)| (key.2, key.1));
+    let mut repeats = Vec::new();
+    for equal in keys.chunk_by(|a, b| a.hash == b.hash && a.hash_and_rule == b.hash_and_rule) {
+        if let [first, second, ..] = equal {
+            repeats.push((*first, second.record));
+            repeats.extend(equal[1..].iter().map(|&later| (later, first.record)));
+        }
+    }
+    repeats.par_sort_unstable_by_key(|(key, _)| (key.record, key.hash_and_rule));
     repeats
 }
 
 impl Worker<'_, '_> {
-    /// Where a value is missing, the rule says nothing.
+    /// A record that lacks one of a rule's values gets no key, since the rule says nothing of such a record.
     #[inline]
-    pub(super) fn note_keys(&mut self, number: RecordIndex, record: Record<'_>, shape: &Shape) {
-        for (unique, position) in shape.uniques.iter().zip(0..) {
-            let values = unique.positions.iter().map(|&position| record.at(position));
+    pub(super) fn note_unique_keys(&mut self, record: RecordIndex, parsed: Record<'_>, shape: &Shape) {
+        for (rule, rule_position) in shape.uniques.iter().zip(0..) {
+            let values = rule.positions.iter().map(|&position| parsed.at(position));
             if !values.clone().any(|value| matches!(value, Parameter::Null | Parameter::Derived)) {
-                self.spelt.clear();
-                self.spelt.extend(unique.owner.index().to_le_bytes());
-                values.for_each(|value| value.spell(&mut self.spelt));
-                let hash = xxh3_128(&self.spelt);
-                self.unique_keys.push(Key(hash as u64, ((hash >> 64) as u32) << 8 | position, number));
+                self.hash_input.clear();
+                self.hash_input.extend(rule.owner.index().to_le_bytes());
+                values.for_each(|value| value.spell(&mut self.hash_input));
+                let hash = xxh3_128(&self.hash_input);
+                let hash_and_rule = ((hash >> 64) as u32) << 8 | rule_position;
+                self.output.unique_keys.push(UniqueKey { hash: hash as u64, hash_and_rule, record });
             }
         }
     }
 
-    /// Reports the first of some repeats, and those after it that are of the same class and rule. Tells how many that was.
-    pub fn repeats(&mut self, repeats: &[(Key, RecordIndex)]) -> usize {
-        let (records, reader, Key(_, position, first)) = (self.records(), self.machine.reader, repeats[0].0);
-        let Some(class) = records.class(first) else { return 1 };
-        let shape = self.machine.program.shape(class);
-        let unique = shape.uniques[position as usize % 256];
-        let names = Vec::from_iter(unique.positions.iter().map(|&at| shape.slots[at].text)).join(" and ");
-        let owner = records.release.class(unique.owner).name;
-        let words = || Words {
-            description: format!("must meet {owner}.{}: no two have the same {names}", unique.label),
-            class: Some(unique.owner),
+    /// Reports the first of `repeats`, and those after it that have the same class and rule. Returns how many that was.
+    pub fn report_repeats(&mut self, repeats: &[RepeatedKey]) -> usize {
+        let Machine { reader, records, program, .. } = self.machine;
+        let (first, _) = repeats[0];
+        let Some(class) = records.class(first.record) else { return 1 };
+        let shape = program.shape(class);
+        let rule = shape.uniques[first.rule_position()];
+        let names = Vec::from_iter(rule.positions.iter().map(|&at| shape.slots[at].text)).join(" and ");
+        let owner = records.release.class(rule.owner).name;
+        let text = || format!("must meet {owner}.{}: no two have the same {names}", rule.label);
+        let requirement = self.output.schema.requirement([owner, rule.label], Some(rule.owner), text);
+        let cases =
+            requirement.cases(FindingCause::new("not-unique", format!("the same {names} as another")));
+        let is_like_first = |(key, _): &&RepeatedKey| {
+            key.rule_position() == first.rule_position() && records.class(key.record) == Some(class)
         };
-        let (demand, cause) = (
-            Demand { check: Check::Schema, owner, item: unique.label },
-            Cause::new("not-unique", format!("the same {names} as another")),
-        );
-        let cases = self.findings.cases(demand, words, cause);
-        let is_alike = |(Key(_, own, number), _): &&(Key, RecordIndex)| {
-            own % 256 == position % 256 && records.class(*number) == Some(class)
-        };
-        let mut done = 0;
-        for &(Key(.., number), other) in repeats.iter().take(1 << 10).take_while(is_alike) {
+        let mut reported = 0;
+        for &(key, other) in repeats.iter().take(1 << 10).take_while(is_like_first) {
             let values = std::fmt::from_fn(|out| {
-                let mut values = reader
-                    .record(number)
-                    .into_iter()
-                    .flat_map(|record| unique.positions.iter().map(move |&at| record.at(at)));
+                let Some(parsed) = reader.record(key.record) else { return Ok(()) };
+                let mut values = rule.positions.iter().map(|&at| parsed.at(at));
                 values.next().iter().try_for_each(|first| write!(out, "{first}"))?;
                 values.try_for_each(|value| write!(out, " and {value}"))
             });
-            cases.add(number, format_args!("the same {names} as #{}: {values}", records.id(other)));
-            done += 1;
+            cases
+                .add(key.record)
+                .in_full(format_args!("the same {names} as #{}: {values}", records.id(other)));
+            reported += 1;
         }
-        done
+        reported
     }
 }

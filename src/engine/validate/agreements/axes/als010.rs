@@ -3,26 +3,24 @@
 use super::*;
 use crate::outcome::words::counted;
 
-pub(super) const RULE: Rule = Rule {
-    id: "ALS010",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "ALS010",
     title: "Items of an alignment segment",
     requires: "The representation of an alignment segment has one item, or two for a Helmert curve.",
     why: "A Helmert curve is two spirals; any other segment is one curve.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcAlignmentSegment",
-    about: About::Classes(&["IfcAlignmentSegment"]),
-    logic: Logic::Each(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcAlignmentSegment"]), EachRecord(judge)),
 };
 
-const ITEMS: Demand = demand("items", "must have 1 item in its representation, or 2 for a HELMERTCURVE", "");
+const ITEMS: Requirement =
+    requirement("items", "must have 1 item in its representation, or 2 for a HELMERTCURVE");
 
-fn judge(segment: Node<'_>, verdict: &mut Verdict) {
+fn judge(segment: Node<'_>, findings: &mut RecordFindings) {
     for shape in representations(segment) {
         let kind = segment.get("DesignParameters").get("PredefinedType").word().unwrap_or("untyped");
         let count = shape.get("Items").members().count();
         if count != if kind == "HELMERTCURVE" { 2 } else { 1 } {
-            verdict
+            findings
                 .fail(segment, &ITEMS, format_args!("{} for a {kind} segment", counted(count as u64, "item")))
                 .detail(shape);
         }

@@ -2,43 +2,41 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "ALS012",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "ALS012",
     title: "Curve segments are measured in lengths",
     requires: "Each curve segment of an alignment gives its start and its length as an IfcLengthMeasure.",
     why: "Stations are lengths, and a curve's parameter is not.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcAlignment",
-    about: About::Classes(&["IfcAlignment"]),
-    logic: Logic::Each(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcAlignment"]), EachRecord(judge)),
 };
 
-const MEASURE: Demand = demand("measure", "must give SegmentStart and SegmentLength as IfcLengthMeasure", "");
+const MEASURE: Requirement =
+    requirement("measure", "must give SegmentStart and SegmentLength as IfcLengthMeasure");
 /// The attributes that lead from a representation's item to the curves behind it.
-const WAYS: [&str; 7] =
+const LINKS: [&str; 7] =
     ["BasisCurve", "BaseCurve", "ParentCurve", "Elements", "MappingSource", "MappedRepresentation", "Items"];
 
-fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
-    let (mut ahead, mut seen, mut segments) =
-        (Vec::from_iter(items(alignment)), hashbrown::HashSet::new(), Vec::new());
-    while let Some(item) = ahead.pop() {
+fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
+    let mut waiting = Vec::from_iter(items(alignment));
+    let mut seen = hashbrown::HashSet::new();
+    let mut segments = Vec::new();
+    while let Some(item) = waiting.pop() {
         if seen.insert(item.number) {
-            let own = if item.is("IfcCompositeCurve") {
-                Vec::from_iter(item.get("Segments").nodes())
-            } else {
-                Vec::new()
-            };
-            ahead.extend(WAYS.iter().flat_map(|way| item.get(way).nodes()).chain(own.iter().copied()));
-            segments.extend(own);
+            let earlier_segments = segments.len();
+            if item.is("IfcCompositeCurve") {
+                segments.extend(item.get("Segments").nodes());
+            }
+            waiting.extend(LINKS.iter().flat_map(|link| item.get(link).nodes()));
+            waiting.extend(&segments[earlier_segments..]);
         }
     }
     for segment in segments {
         for attribute in ["SegmentStart", "SegmentLength"] {
             let value = segment.get(attribute);
             if value.is_set() && value.type_name() != Some("IFCLENGTHMEASURE") {
-                verdict
-                    .fail(alignment, &MEASURE, format_args!("{} in a {attribute}", type_of(value)))
+                findings
+                    .fail(alignment, &MEASURE, format_args!("{} in a {attribute}", describe_type(value)))
                     .detail(segment);
             }
         }

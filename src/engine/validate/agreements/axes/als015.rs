@@ -2,42 +2,35 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "ALS015",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "ALS015",
     title: "Curves end with an empty segment",
     requires: "The last segment of each of an alignment's curves has length 0 and is DISCONTINUOUS.",
     why: "It states where the line ends, and that nothing follows.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcAlignment",
-    about: About::Classes(&["IfcAlignment"]),
-    logic: Logic::Each(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcAlignment"]), EachRecord(judge)),
 };
 
-const LENGTH: Demand =
-    demand("length", "must end each curve with a segment of length 0", "append one at the end point");
-const TRANSITION: Demand =
-    demand("transition", "must end each curve with a segment that is DISCONTINUOUS", "");
+const LENGTH: Requirement = requirement("length", "must end each curve with a segment of length 0")
+    .hint("append one at the end point");
+const TRANSITION: Requirement =
+    requirement("transition", "must end each curve with a segment that is DISCONTINUOUS");
 
-fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
+fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     let curves = items(alignment).filter(|item| item.is("IfcCompositeCurve"));
     for last in curves.filter_map(|curve| curve.get("Segments").members().last()?.node()) {
-        if let Some(length) = last.get("SegmentLength").number().filter(|length| length.abs() > NO_LENGTH) {
-            verdict
-                .fail(alignment, &LENGTH, "a last segment with a length")
-                .detail(format_args!("{last} is {length} long"));
-        }
+        expect_no_length(findings, [alignment, last], "SegmentLength", &LENGTH);
         if !last.has_attribute("SegmentLength") {
-            verdict
+            findings
                 .fail(alignment, &LENGTH, format_args!("an {} as its last segment", last.class_name()))
                 .detail(last);
         }
         if last.get("Transition").word() != Some("DISCONTINUOUS") {
-            verdict
+            findings
                 .fail(
                     alignment,
                     &TRANSITION,
-                    format_args!("a last segment with {}", value_of(last, "Transition")),
+                    format_args!("a last segment with {}", describe_value(last, "Transition")),
                 )
                 .detail(last);
         }

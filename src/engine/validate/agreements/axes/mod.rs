@@ -12,14 +12,14 @@ mod als015;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] = &[
-    als004::RULE,
-    als005::RULE,
-    als006::RULE,
-    als007::RULE,
-    als008::RULE,
-    als010::RULE,
-    als011::RULE,
-    als012::RULE,
-    als015::RULE,
+pub(super) const CHECKS: &[Check<Agreement>] = &[
+    als004::CHECK,
+    als005::CHECK,
+    als006::CHECK,
+    als007::CHECK,
+    als008::CHECK,
+    als010::CHECK,
+    als011::CHECK,
+    als012::CHECK,
+    als015::CHECK,
 ];

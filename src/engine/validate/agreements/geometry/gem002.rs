@@ -2,37 +2,34 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "GEM002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "GEM002",
     title: "Geometry of spaces",
     requires: "A space has a 'Body' that is a swept solid, a clipping, a Brep or a tessellation. With a Brep it also has a 'FootPrint'.",
     why: "Areas and volumes are taken from it.",
-    standing: Standing::Normative,
-    releases: EVERY_RELEASE,
     subject: "IfcSpace",
-    about: About::Classes(&["IfcSpace"]),
-    logic: Logic::Each(judge),
+    logic: normative(EVERY_RELEASE, Classes(&["IfcSpace"]), EachRecord(judge)),
 };
 
-const BODY: Demand =
-    demand("body", "must have a 'Body' of type SweptSolid, Clipping, Brep or Tessellation", "");
-const FOOTPRINT: Demand = demand("footprint", "must have a 'FootPrint' where its body is a Brep", "");
+const BODY: Requirement =
+    requirement("body", "must have a 'Body' of type SweptSolid, Clipping, Brep or Tessellation");
+const FOOTPRINT: Requirement = requirement("footprint", "must have a 'FootPrint' where its body is a Brep");
 
-fn judge(space: Node<'_>, verdict: &mut Verdict) {
+fn judge(space: Node<'_>, findings: &mut RecordFindings) {
     let named = |name| representations(space).filter(move |shape| shape.get(IDENTIFIER).text() == Some(name));
     let has_body = |kinds: &[&str]| {
         named("Body").any(|body| body.get(TYPE).text().is_some_and(|kind| kinds.contains(&kind)))
     };
     if !has_body(&["SweptSolid", "Clipping", "Brep", "Tessellation"]) {
-        verdict.fail(
+        findings.fail(
             space,
             &BODY,
             named("Body")
                 .next()
-                .map_or("no body".into(), |body| format!("a body with {}", text_of(body, TYPE))),
+                .map_or("no body".into(), |body| format!("a body with {}", describe_text(body, TYPE))),
         );
     }
     if has_body(&["Brep"]) && named("FootPrint").next().is_none() {
-        verdict.fail(space, &FOOTPRINT, "a Brep, but no footprint");
+        findings.fail(space, &FOOTPRINT, "a Brep, but no footprint");
     }
 }

@@ -4,23 +4,20 @@ use idsieve_schema::agreements::{SHAPE_IDENTIFIERS, SHAPE_TYPES, TOPOLOGY_TYPES}
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "GEM004",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "GEM004",
     title: "Names and types of representations",
     requires: "The identifier and the type of a representation are among those that the standard lists.",
     why: "Readers choose what to show by these words.",
-    standing: Standing::Normative,
-    releases: EVERY_RELEASE,
     subject: "IfcProduct",
-    about: About::Classes(&["IfcProduct"]),
-    logic: Logic::Each(judge),
+    logic: normative(EVERY_RELEASE, Classes(&["IfcProduct"]), EachRecord(judge)),
 };
 
-const IDENTIFIER_KNOWN: Demand =
-    demand("identifier-known", "must have a standard RepresentationIdentifier", "");
-const TYPE_KNOWN: Demand = demand("type-known", "must have a standard RepresentationType", "");
+const IDENTIFIER_KNOWN: Requirement =
+    requirement("identifier-known", "must have a standard RepresentationIdentifier");
+const TYPE_KNOWN: Requirement = requirement("type-known", "must have a standard RepresentationType");
 
-fn judge(product: Node<'_>, verdict: &mut Verdict) {
+fn judge(product: Node<'_>, findings: &mut RecordFindings) {
     let release = product.reader.records.release;
     for shape in representations(product) {
         let types = match shape.class_name() {
@@ -28,15 +25,15 @@ fn judge(product: Node<'_>, verdict: &mut Verdict) {
             "IfcTopologyRepresentation" => TOPOLOGY_TYPES.of(release),
             _ => &[],
         };
-        for (attribute, known, demand) in
+        for (attribute, known, requirement) in
             [(IDENTIFIER, SHAPE_IDENTIFIERS.of(release), &IDENTIFIER_KNOWN), (TYPE, types, &TYPE_KNOWN)]
         {
             let is_unknown = |text: &&str| !text.is_empty() && !known.is_empty() && !known.contains(text);
-            if let Some(text) = shape.get(attribute).text().filter(is_unknown).map(String::from) {
-                verdict
-                    .fail(product, demand, text_of(shape, attribute))
+            if let Some(text) = shape.get(attribute).text().filter(is_unknown) {
+                findings
+                    .fail(product, requirement, describe_text(shape, attribute))
                     .detail(shape)
-                    .near_miss(move || closest(&text, known.iter().copied()));
+                    .near_miss(|| closest(text, known.iter().copied()));
             }
         }
     }

@@ -2,23 +2,20 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "GEM011",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "GEM011",
     title: "Segments of composite curves",
     requires: "The segments of a composite curve are of one class, which in a gradient or reference curve is IfcCurveSegment.",
     why: "The two classes of segment are placed and trimmed in different ways.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcProduct",
-    about: About::Classes(&["IfcProduct"]),
-    logic: Logic::Each(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcProduct"]), EachRecord(judge)),
 };
 
-fn judge(product: Node<'_>, verdict: &mut Verdict) {
-    // ALS011 is the same for alignments.
+fn judge(product: Node<'_>, findings: &mut RecordFindings) {
+    // ALS011 demands the same of alignments.
     if !product.is("IfcAlignment") {
         items(product)
             .filter(|item| item.is("IfcCompositeCurve"))
-            .for_each(|curve| expect_consistent_segments(verdict, product, curve));
+            .for_each(|curve| expect_consistent_segments(findings, product, curve));
     }
 }

@@ -12,14 +12,14 @@ mod swe002;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] = &[
-    bbx001::RULE,
-    gem002::RULE,
-    gem003::RULE,
-    gem004::RULE,
-    gem011::RULE,
-    gem051::RULE,
-    gem052::RULE,
-    mpd001::RULE,
-    swe002::RULE,
+pub(super) const CHECKS: &[Check<Agreement>] = &[
+    bbx001::CHECK,
+    gem002::CHECK,
+    gem003::CHECK,
+    gem004::CHECK,
+    gem011::CHECK,
+    gem051::CHECK,
+    gem052::CHECK,
+    mpd001::CHECK,
+    swe002::CHECK,
 ];

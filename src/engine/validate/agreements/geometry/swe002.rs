@@ -2,33 +2,30 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "SWE002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "SWE002",
     title: "Derived profiles do not mirror",
     requires: "The operator of an IfcDerivedProfileDef does not mirror, and a tapered sweep has no mirrored profile.",
     why: "Mirroring turns a solid inside out, unless the reader is told of it.",
-    standing: Standing::Normative,
-    releases: FROM_IFC4,
     subject: "derived profile and tapered sweep",
-    about: About::Classes(&[
-        "IfcDerivedProfileDef",
-        "IfcExtrudedAreaSolidTapered",
-        "IfcRevolvedAreaSolidTapered",
-    ]),
-    logic: Logic::Each(judge),
+    logic: normative(
+        FROM_IFC4,
+        Classes(&["IfcDerivedProfileDef", "IfcExtrudedAreaSolidTapered", "IfcRevolvedAreaSolidTapered"]),
+        EachRecord(judge),
+    ),
 };
 
-const OPERATOR: Demand =
-    demand("operator", "must not mirror by its operator", "use an IfcMirroredProfileDef");
-const TAPERED: Demand = demand("tapered", "must as a tapered sweep have no mirrored profile", "");
+const OPERATOR: Requirement =
+    requirement("operator", "must not mirror by its operator").hint("use an IfcMirroredProfileDef");
+const TAPERED: Requirement = requirement("tapered", "must as a tapered sweep have no mirrored profile");
 
-fn judge(subject: Node<'_>, verdict: &mut Verdict) {
+fn judge(subject: Node<'_>, findings: &mut RecordFindings) {
     if subject.class_name() == "IfcDerivedProfileDef" && mirrors(subject) {
-        verdict.fail(subject, &OPERATOR, "an operator that mirrors or flattens");
+        findings.fail(subject, &OPERATOR, "an operator that mirrors or flattens");
     }
     for attribute in ["SweptArea", "EndSweptArea"] {
         if let Some(profile) = subject.get(attribute).node().filter(|&profile| mirrors(profile)) {
-            verdict.fail(subject, &TAPERED, format_args!("a mirrored {attribute}")).detail(profile);
+            findings.fail(subject, &TAPERED, format_args!("a mirrored {attribute}")).detail(profile);
         }
     }
 }
@@ -40,8 +37,8 @@ fn mirrors(profile: Node<'_>) -> bool {
         let mut ratios = operator.get(name).get("DirectionRatios").members();
         Some([ratios.next()?.number()?, ratios.next()?.number()?])
     };
-    let turn = axis("Axis1").zip(axis("Axis2")).map_or(1.0, |(x, y)| x[0] * y[1] - x[1] * y[0]);
+    let determinant = axis("Axis1").zip(axis("Axis2")).map_or(1.0, |(x, y)| x[0] * y[1] - x[1] * y[0]);
     let scale = operator.get("Scale").number().unwrap_or(1.0);
     profile.is("IfcMirroredProfileDef")
-        || turn * scale * operator.get("Scale2").number().unwrap_or(scale) <= 0.0
+        || determinant * scale * operator.get("Scale2").number().unwrap_or(scale) <= 0.0
 }

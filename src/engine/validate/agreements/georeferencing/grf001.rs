@@ -4,25 +4,24 @@ use idsieve_index::records::{Field, Parameter};
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "GRF001",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "GRF001",
     title: "One georeference for all contexts",
     requires: "All geometric contexts have the same coordinate operation, or none has any.",
     why: "The plan and the model would otherwise lie in different places on the map.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcGeometricRepresentationContext",
-    about: About::Classes(&["IfcGeometricRepresentationContext"]),
-    logic: Logic::Once(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcGeometricRepresentationContext"]), Once(judge)),
 };
 
-const SAME: Demand = demand("same", "must have the same coordinate operation as the other contexts", "");
-const MOST_LEVELS: usize = 8;
+const SAME: Requirement =
+    requirement("same", "must have the same coordinate operation as the other contexts");
+/// Records that are nested more deeply count as different, so that a cycle ends.
+const MAX_LEVELS: usize = 8;
 
-fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
     let mut contexts = model
         .all("IfcGeometricRepresentationContext")
-        .filter(|own| !own.is("IfcGeometricRepresentationSubContext"));
+        .filter(|context| !context.is("IfcGeometricRepresentationSubContext"));
     let operation = |context: Node<'a>| context.inverse("HasCoordinateOperation").next();
     let Some(first) = contexts.next() else { return Ok(()) };
     for context in contexts {
@@ -32,12 +31,12 @@ fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), E
             (None, Some(_)) => "an operation, though the first context has none",
             _ => continue,
         };
-        verdict.fail(context, &SAME, found).detail(first);
+        findings.fail(context, &SAME, found).detail(first);
     }
     Ok(())
 }
 
-/// By their values, but for an operation's source.
+/// Compares two records by their values. The source of an operation is its context, and so is left out.
 fn are_equal<'a>(a: Node<'a>, b: Node<'a>, level: usize) -> bool {
     let slots = &a.reader.records.release.program().shape(a.class).slots;
     let mut names = slots.iter().map(|slot| slot.text).filter(|&name| name != "SourceCRS");
@@ -45,7 +44,7 @@ fn are_equal<'a>(a: Node<'a>, b: Node<'a>, level: usize) -> bool {
     a == b
         || a.class == b.class
             && definition(a) == definition(b)
-            && level < MOST_LEVELS
+            && level < MAX_LEVELS
             && names.all(|name| are_equal_values(a.get(name), b.get(name), level))
 }
 
@@ -54,9 +53,9 @@ fn are_equal_values<'a>(a: Field<'a>, b: Field<'a>, level: usize) -> bool {
         return a.node().zip(b.node()).is_some_and(|(a, b)| are_equal(a, b, level + 1));
     }
     let [a, b] = [a, b].map(|field| {
-        let mut spelt = Vec::new();
-        field.value.spell(&mut spelt);
-        spelt
+        let mut bytes = Vec::new();
+        field.value.spell(&mut bytes);
+        bytes
     });
     a == b
 }

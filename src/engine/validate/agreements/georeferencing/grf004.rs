@@ -4,25 +4,20 @@ use idsieve_schema::epsg::{self, Kind};
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "GRF004",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "GRF004",
     title: "EPSG codes exist",
     requires: "A name or a datum that begins with 'EPSG:' is the code of a current coordinate reference system.",
     why: "Readers look the system up by it.",
-    standing: Standing::Normative,
-    releases: FROM_IFC4,
     subject: "IfcCoordinateReferenceSystem",
-    about: About::Classes(&["IfcCoordinateReferenceSystem"]),
-    logic: Logic::Each(judge),
+    logic: normative(FROM_IFC4, Classes(&["IfcCoordinateReferenceSystem"]), EachRecord(judge)),
 };
 
-const CODE: Demand = demand(
-    "code",
-    "must have after 'EPSG:' the code of a current reference system",
-    "write it as EPSG:3006; for a datum too, give the code of a system",
-);
+const CODE: Requirement =
+    requirement("code", "must have after 'EPSG:' the code of a current reference system")
+        .hint("write it as EPSG:3006; for a datum too, give the code of a system");
 
-fn judge(system: Node<'_>, verdict: &mut Verdict) {
+fn judge(system: Node<'_>, findings: &mut RecordFindings) {
     for attribute in ["Name", "GeodeticDatum", "VerticalDatum"] {
         let fault =
             match system.get(attribute).text().filter(|text| text.starts_with("EPSG:")).map(epsg::system) {
@@ -30,6 +25,6 @@ fn judge(system: Node<'_>, verdict: &mut Verdict) {
                 Some(Some(known)) if known.kind == Kind::Withdrawn => "withdrawn",
                 _ => continue,
             };
-        verdict.fail(system, &CODE, format_args!("the {fault} {}", text_of(system, attribute)));
+        findings.fail(system, &CODE, format_args!("the {fault} {}", describe_text(system, attribute)));
     }
 }

@@ -10,5 +10,12 @@ mod grf008;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] =
-    &[grf001::RULE, grf003::RULE, grf004::RULE, grf005::RULE, grf006::RULE, grf007::RULE, grf008::RULE];
+pub(super) const CHECKS: &[Check<Agreement>] = &[
+    grf001::CHECK,
+    grf003::CHECK,
+    grf004::CHECK,
+    grf005::CHECK,
+    grf006::CHECK,
+    grf007::CHECK,
+    grf008::CHECK,
+];

@@ -2,50 +2,38 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "ALB002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "ALB002",
     title: "Parts of alignments and layouts",
     requires: "An alignment has only alignments as parts. A layout nests only segments, with design parameters of its own kind.",
     why: "A reader walks this structure to rebuild the line.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "alignment and layout",
-    about: About::Classes(&[
-        "IfcAlignment",
-        "IfcAlignmentHorizontal",
-        "IfcAlignmentVertical",
-        "IfcAlignmentCant",
-    ]),
-    logic: Logic::Each(judge),
+    logic: normative(
+        ONLY_4X3,
+        Classes(&["IfcAlignment", "IfcAlignmentHorizontal", "IfcAlignmentVertical", "IfcAlignmentCant"]),
+        EachRecord(judge),
+    ),
 };
 
-const PARTS: Demand = demand(
-    "parts",
-    "must have only IfcAlignment as parts",
-    "layouts and referents are nested, not aggregated",
-);
-const SEGMENTS: Demand = demand("segments", "must nest only IfcAlignmentSegment", "");
-const PARAMETERS: Demand =
-    demand("parameters", "must have segments whose design parameters are of the kind of the layout", "");
+const PARTS: Requirement = requirement("parts", "must have only IfcAlignment as parts")
+    .hint("layouts and referents are nested, not aggregated");
+const SEGMENTS: Requirement = requirement("segments", "must nest only IfcAlignmentSegment");
+const PARAMETERS: Requirement =
+    requirement("parameters", "must have segments whose design parameters are of the kind of the layout");
 
-fn judge(whole: Node<'_>, verdict: &mut Verdict) {
-    let Some(kind) = Layout::of(whole) else {
-        if let Some(part) =
-            whole.across("IsDecomposedBy", "RelatedObjects").find(|part| !part.is("IfcAlignment"))
-        {
-            verdict
-                .fail(whole, &PARTS, format_args!("an {} among its parts", part.class_name()))
-                .detail(part);
-        }
-        return;
+fn judge(whole: Node<'_>, findings: &mut RecordFindings) {
+    let Some(kind) = LayoutKind::of(whole) else {
+        return expect_parts(findings, whole, parts(whole), &["IfcAlignment"], &PARTS);
     };
     for segment in nested(whole) {
         if !segment.is("IfcAlignmentSegment") {
-            verdict.fail(whole, &SEGMENTS, format_args!("a nested {}", segment.class_name())).detail(segment);
+            findings
+                .fail(whole, &SEGMENTS, format_args!("a nested {}", segment.class_name()))
+                .detail(segment);
         } else if let Some(other) =
-            segment.get("DesignParameters").node().filter(|own| !own.is(kind.parameters))
+            segment.get("DesignParameters").node().filter(|design| !design.is(kind.parameters))
         {
-            verdict
+            findings
                 .fail(whole, &PARAMETERS, format_args!("a segment with an {}", other.class_name()))
                 .detail(segment);
         }

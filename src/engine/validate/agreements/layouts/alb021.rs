@@ -2,25 +2,21 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "ALB021",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "ALB021",
     title: "Layouts and curves agree",
     requires: "An alignment with both layouts and geometry has the kind of curve that its layouts call for.",
     why: "Otherwise the drawn line has other heights or cant than the designed one.",
-    standing: Standing::Normative,
-    releases: ONLY_4X3,
     subject: "IfcAlignment",
-    about: About::Classes(&["IfcAlignment"]),
-    logic: Logic::Each(judge),
+    logic: normative(ONLY_4X3, Classes(&["IfcAlignment"]), EachRecord(judge)),
 };
 
-const CURVE: Demand = demand(
+const CURVE: Requirement = requirement(
     "curve",
     "must have an IfcCompositeCurve for a horizontal layout alone, an IfcGradientCurve with a vertical one, and an IfcSegmentedReferenceCurve with cant",
-    "",
 );
 
-fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
+fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     let [horizontal, vertical, cant] = count_layouts(alignment).map(|count| count > 0);
     for shape in representations(alignment).filter(|_| horizontal || vertical || cant) {
         let is_axis = shape.get(IDENTIFIER).text() == Some("Axis");
@@ -32,7 +28,7 @@ fn judge(alignment: Node<'_>, verdict: &mut Verdict) {
                 "IfcCompositeCurve" if is_axis && (vertical || cant) => "a vertical or cant layout",
                 _ => continue,
             };
-            verdict
+            findings
                 .fail(alignment, &CURVE, format_args!("an {}, but {conflict}", curve.class_name()))
                 .detail(curve);
         }

@@ -15,39 +15,40 @@ mod alb032;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] = &[
-    alb002::RULE,
-    alb003::RULE,
-    alb004::RULE,
-    alb010::RULE,
-    alb012::RULE,
-    alb015::RULE,
-    alb021::RULE,
-    alb022::RULE,
-    alb023::RULE,
-    alb030::RULE,
-    alb031::RULE,
-    alb032::RULE,
+pub(super) const CHECKS: &[Check<Agreement>] = &[
+    alb002::CHECK,
+    alb003::CHECK,
+    alb004::CHECK,
+    alb010::CHECK,
+    alb012::CHECK,
+    alb015::CHECK,
+    alb021::CHECK,
+    alb022::CHECK,
+    alb023::CHECK,
+    alb030::CHECK,
+    alb031::CHECK,
+    alb032::CHECK,
 ];
 
-/// A kind of layout.
-struct Layout {
+const LAYOUTS: &[&str] = &[KINDS[0].class, KINDS[1].class, KINDS[2].class];
+
+struct LayoutKind {
     class: &'static str,
-    /// The class of its segments' design parameters, and their attribute for the length.
+    /// The class of the design parameters of the layout's segments, and their attribute for the length.
     parameters: &'static str,
     length: &'static str,
-    /// The class of the curve that draws it.
+    /// The class of the curve that draws the layout.
     curve: &'static str,
 }
 
 #[rustfmt::skip]
-const KINDS: [Layout; 3] = [
-    Layout { class: "IfcAlignmentHorizontal", parameters: "IfcAlignmentHorizontalSegment", length: "SegmentLength", curve: "IfcCompositeCurve" },
-    Layout { class: "IfcAlignmentVertical", parameters: "IfcAlignmentVerticalSegment", length: "HorizontalLength", curve: "IfcGradientCurve" },
-    Layout { class: "IfcAlignmentCant", parameters: "IfcAlignmentCantSegment", length: "HorizontalLength", curve: "IfcSegmentedReferenceCurve" },
+const KINDS: [LayoutKind; 3] = [
+    LayoutKind { class: "IfcAlignmentHorizontal", parameters: "IfcAlignmentHorizontalSegment", length: "SegmentLength", curve: "IfcCompositeCurve" },
+    LayoutKind { class: "IfcAlignmentVertical", parameters: "IfcAlignmentVerticalSegment", length: "HorizontalLength", curve: "IfcGradientCurve" },
+    LayoutKind { class: "IfcAlignmentCant", parameters: "IfcAlignmentCantSegment", length: "HorizontalLength", curve: "IfcSegmentedReferenceCurve" },
 ];
 
-impl Layout {
+impl LayoutKind {
     fn of(layout: Node<'_>) -> Option<&'static Self> {
         KINDS.iter().find(|kind| layout.is(kind.class))
     }
@@ -58,49 +59,52 @@ fn nested(host: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 }
 
 /// The design parameters of a layout's segments.
-fn parameters(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+fn design_parameters(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     nested(layout).filter_map(|segment| segment.get("DesignParameters").node())
 }
 
-/// The same, once for each curve segment that they take.
-fn due_curves(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    parameters(layout).flat_map(|own| {
-        std::iter::repeat_n(own, if own.get("PredefinedType").word() == Some("HELMERTCURVE") { 2 } else { 1 })
+/// The design parameters that each curve segment should draw. A Helmert curve takes two curve segments.
+fn designs_to_draw(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    design_parameters(layout).flat_map(|design| {
+        let is_helmert = design.get("PredefinedType").word() == Some("HELMERTCURVE");
+        std::iter::repeat_n(design, if is_helmert { 2 } else { 1 })
     })
 }
 
 /// The curves that draw a layout among the geometry of its alignment.
 fn curves_in_alignment(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let curves =
-        nesting(layout).filter(|host| host.is("IfcAlignment")).flat_map(items).flat_map(with_base_curves);
-    curves.filter(move |curve| Layout::of(layout).is_some_and(|kind| curve.class_name() == kind.curve))
+    let curves = nesting_hosts(layout)
+        .filter(|host| host.is("IfcAlignment"))
+        .flat_map(items)
+        .flat_map(with_base_curves);
+    curves.filter(move |curve| LayoutKind::of(layout).is_some_and(|kind| curve.class_name() == kind.curve))
 }
 
-/// Horizontal, vertical and cant.
+/// Counts the horizontal, the vertical and the cant layouts.
 fn count_layouts(alignment: Node<'_>) -> [usize; 3] {
     KINDS.each_ref().map(|kind| nested(alignment).filter(|layout| layout.is(kind.class)).count())
 }
 
 fn is_parent(alignment: Node<'_>) -> bool {
-    alignment.across("IsDecomposedBy", "RelatedObjects").any(|part| part.is("IfcAlignment"))
+    parts(alignment).any(|part| part.is("IfcAlignment"))
 }
 
 fn is_child(alignment: Node<'_>) -> bool {
-    aggregating(alignment).any(|whole| whole.is("IfcAlignment"))
+    aggregating_wholes(alignment).any(|whole| whole.is("IfcAlignment"))
 }
 
-/// An alignment that nests nothing has geometry alone, which is allowed.
+/// `allowed` lists results of `count_layouts`. An alignment that nests nothing has geometry alone, which is allowed.
 fn expect_layouts(
-    verdict: &mut Verdict,
+    findings: &mut RecordFindings,
     alignment: Node<'_>,
     allowed: &[[usize; 3]],
-    demand: &'static Demand,
+    requirement: &Requirement,
 ) {
     let counts @ [horizontal, vertical, cant] = count_layouts(alignment);
     if nested(alignment).next().is_some() && !allowed.contains(&counts) {
-        verdict.fail(
+        findings.fail(
             alignment,
-            demand,
+            requirement,
             format_args!("{horizontal} horizontal, {vertical} vertical and {cant} cant layouts"),
         );
     }

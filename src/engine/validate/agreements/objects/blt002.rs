@@ -2,32 +2,25 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "BLT002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "BLT002",
     title: "How windows are divided",
     requires: "A window or its type has a UserDefinedPartitioningType only where its PartitioningType is USERDEFINED. A window with a type leaves its PartitioningType to that.",
     why: "Otherwise it says two things at once.",
-    standing: Standing::Normative,
-    releases: FROM_IFC4,
     subject: "window and window type",
-    about: About::Classes(&["IfcWindow", "IfcWindowType"]),
-    logic: Logic::Each(judge),
+    logic: normative(FROM_IFC4, Classes(&["IfcWindow", "IfcWindowType"]), EachRecord(judge)),
 };
 
-const USER_DEFINED: Demand = demand(
+const USER_DEFINED: Requirement = requirement(
     "user-defined",
     "must have the PartitioningType USERDEFINED where it has a UserDefinedPartitioningType",
-    "",
 );
-const BY_TYPE: Demand = demand(
-    "by-type",
-    "must have no PartitioningType where it has a type",
-    "write $ there, and give it in the type",
-);
+const BY_TYPE: Requirement = requirement("by-type", "must have no PartitioningType where it has a type")
+    .hint("write $ there, and give it in the type");
 
-fn judge(window: Node<'_>, verdict: &mut Verdict) {
+fn judge(window: Node<'_>, findings: &mut RecordFindings) {
     expect_one_kind(
-        verdict,
+        findings,
         window,
         ["PartitioningType", "UserDefinedPartitioningType"],
         [&USER_DEFINED, &BY_TYPE],

@@ -4,20 +4,18 @@ use idsieve_schema::agreements::STAIR_COMPOSITION;
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "BLT003",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "BLT003",
     title: "Parts of stairs",
     requires: "The parts of a stair are flights, slabs and railings.",
     why: "Those are what readers expect to find in one.",
-    standing: Standing::Practice,
-    releases: EVERY_RELEASE,
     subject: "IfcStair",
-    about: About::Classes(&["IfcStair"]),
-    logic: Logic::Each(judge),
+    logic: practice(EVERY_RELEASE, Classes(&["IfcStair"]), EachRecord(judge)),
 };
 
-const PARTS: Demand = demand("parts", "must have only IfcStairFlight, IfcSlab and IfcRailing as parts", "");
+const PARTS: Requirement =
+    requirement("parts", "must have only IfcStairFlight, IfcSlab and IfcRailing as parts");
 
-fn judge(stair: Node<'_>, verdict: &mut Verdict) {
-    expect_parts(verdict, stair, stair.across("IsDecomposedBy", "RelatedObjects"), STAIR_COMPOSITION, &PARTS);
+fn judge(stair: Node<'_>, findings: &mut RecordFindings) {
+    expect_parts(findings, stair, parts(stair), &allowed_parts(STAIR_COMPOSITION, stair), &PARTS);
 }

@@ -9,28 +9,28 @@ mod ojt001;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] =
-    &[blt001::RULE, blt002::RULE, blt003::RULE, grp001::RULE, ojp001::RULE, ojt001::RULE];
+pub(super) const CHECKS: &[Check<Agreement>] =
+    &[blt001::CHECK, blt002::CHECK, blt003::CHECK, grp001::CHECK, ojp001::CHECK, ojt001::CHECK];
 
-/// For an attribute with an enumeration, and the one that goes with its value USERDEFINED.
+/// Holds a door or a window to one statement of its kind. `enumeration` is the attribute that may be USERDEFINED, and
+/// `custom` the attribute that then names the kind.
 fn expect_one_kind(
-    verdict: &mut Verdict,
+    findings: &mut RecordFindings,
     object: Node<'_>,
-    [kind, own_kind]: [&'static str; 2],
-    [user_defined, by_type]: [&'static Demand; 2],
+    [enumeration, custom]: [&'static str; 2],
+    [user_defined, by_type]: [&Requirement; 2],
 ) {
-    let own_type = type_of_object(object).filter(|own| own.is_any(&["IfcDoorType", "IfcWindowType"]));
-    match (own_type, object.get(kind).word()) {
-        (Some(own), Some(_)) => {
-            _ = verdict
-                .fail(object, by_type, value_of(object, kind))
-                .detail(format_args!("its type is {own}"))
+    let object_type =
+        type_object(object).filter(|object_type| object_type.is_any(&["IfcDoorType", "IfcWindowType"]));
+    let has_custom = || object.get(custom).text().is_some_and(|text| !text.is_empty());
+    match (object_type, object.get(enumeration).word()) {
+        (Some(object_type), Some(_)) => {
+            let found = describe_value(object, enumeration);
+            findings.fail(object, by_type, found).detail(format_args!("its type is {object_type}"));
         }
-        (None, word)
-            if word != Some("USERDEFINED")
-                && object.get(own_kind).text().is_some_and(|text| !text.is_empty()) =>
-        {
-            verdict.fail(object, user_defined, value_of(object, kind)).detail(text_of(object, own_kind));
+        (None, kind) if kind != Some("USERDEFINED") && has_custom() => {
+            let found = describe_value(object, enumeration);
+            findings.fail(object, user_defined, found).detail(describe_text(object, custom));
         }
         _ => {}
     }

@@ -2,34 +2,33 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "OJT001",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "OJT001",
     title: "Predefined types",
     requires: "An object or a type that is USERDEFINED names what it is. An object whose type has a predefined type has none of its own.",
     why: "Each object then has one kind, which can be found.",
-    standing: Standing::Normative,
-    releases: FROM_IFC4,
     subject: "object and type",
-    about: About::Classes(&["IfcObject", "IfcTypeObject"]),
-    logic: Logic::Each(judge),
+    logic: normative(FROM_IFC4, Classes(&["IfcObject", "IfcTypeObject"]), EachRecord(judge)),
 };
 
-const NAMED: Demand = demand("named", "must name its kind where its PredefinedType is USERDEFINED", "");
-const BY_TYPE: Demand =
-    demand("by-type", "must have no PredefinedType where its type has one", "write $ there");
+const NAMED: Requirement = requirement("named", "must name its kind where its PredefinedType is USERDEFINED");
+const BY_TYPE: Requirement =
+    requirement("by-type", "must have no PredefinedType where its type has one").hint("write $ there");
 
-fn judge(object: Node<'_>, verdict: &mut Verdict) {
+fn judge(object: Node<'_>, findings: &mut RecordFindings) {
     let Some(kind) = object.get("PredefinedType").word() else { return };
-    if let Some(own) = type_of_object(object) {
+    if let Some(object_type) = type_object(object) {
         if let Some(inherited) =
-            own.get("PredefinedType").word().filter(|&inherited| inherited != "NOTDEFINED")
+            object_type.get("PredefinedType").word().filter(|&inherited| inherited != "NOTDEFINED")
         {
-            verdict.fail(object, &BY_TYPE, format_args!("{kind}, and a type with {inherited}")).detail(own);
+            findings
+                .fail(object, &BY_TYPE, format_args!("{kind}, and a type with {inherited}"))
+                .detail(object_type);
         }
     } else if kind == "USERDEFINED"
-        && let Some(attribute) = name_of_kind(object)
+        && let Some(attribute) = user_defined_attribute(object)
         && object.get(attribute).text().is_none_or(|name| name.trim().is_empty())
     {
-        verdict.fail(object, &NAMED, format_args!("no {attribute}"));
+        findings.fail(object, &NAMED, format_args!("no {attribute}"));
     }
 }

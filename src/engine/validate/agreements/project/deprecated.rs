@@ -2,15 +2,15 @@
 
 use idsieve_schema::Release;
 
-type Names = &'static [&'static str];
+type NameList = &'static [&'static str];
 
 pub(super) struct Deprecated {
-    /// Without their subclasses.
-    pub classes: Names,
-    /// Of a class and its subclasses.
-    pub attributes: &'static [(&'static str, Names)],
-    /// A class, once at most, with an attribute and its values.
-    pub values: &'static [(&'static str, &'static str, Names)],
+    /// Deprecated classes. Their subclasses are not deprecated by this.
+    pub classes: NameList,
+    /// A class, with the attributes that are deprecated in it and in its subclasses.
+    pub attributes: &'static [(&'static str, NameList)],
+    /// A class, with an attribute and its deprecated values. A class is listed at most once.
+    pub values: &'static [(&'static str, &'static str, NameList)],
 }
 
 pub(super) fn deprecated(release: Release) -> &'static Deprecated {

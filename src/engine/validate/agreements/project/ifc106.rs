@@ -2,32 +2,25 @@
 
 use std::ops::Range;
 
-use idsieve_index::records::{Obstacle, ParseCache, RecordIndex, Records};
+use idsieve_index::records::Obstacle;
 use idsieve_schema::ClassSet;
-use idsieve_schema::program::Role;
 use rayon::prelude::*;
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "IFC106",
+pub(crate) const CHECK: Check<Agreement> = Check {
+    name: "IFC106",
     title: "Nothing unused",
     requires: "Each record without a GlobalId is used, directly or through others, by one that has one.",
     why: "What nothing uses is shown by no reader, and only makes the file larger.",
-    standing: Standing::Practice,
-    releases: EVERY_RELEASE,
     subject: "record without a GlobalId",
-    about: About::Chosen(resources),
-    logic: Logic::Once(judge),
+    logic: practice(EVERY_RELEASE, ClassesBy(resources), Once(judge)),
 };
 
-const USED: Demand = demand(
-    "used",
-    "must be used by an object, a type, a set or a relationship",
-    "purge it before the export",
-);
+const USED: Requirement = requirement("used", "must be used by an object, a type, a set or a relationship")
+    .hint("purge it before the export");
 
-/// A record also uses those that are attached to it in these ways.
+/// Besides the records that it references, a record uses those in these inverse attributes.
 #[rustfmt::skip]
 pub(crate) const ATTACHMENTS: &[&str] = &[
     "StyledByItem", "HasCoordinateOperation", "LayerAssignments", "LayerAssignment", "HasSubContexts", "HasProperties", "HasRepresentation",
@@ -40,89 +33,105 @@ fn resources(release: Release) -> ClassSet {
     release.classes().collect::<ClassSet>() - release.subtypes(&["IFCROOT"])
 }
 
-/// The resources that each record of a stretch uses.
-struct Uses {
-    first: u32,
-    ends: Vec<u32>,
+/// The records that each record of one stretch uses.
+struct UsedRecords {
+    first_record: u32,
+    /// The record `first_record + n` uses `used[bounds[n]..bounds[n + 1]]`.
+    bounds: Vec<u32>,
     used: Vec<RecordIndex>,
 }
 
-fn uses(records: &Records<'_>, attached: &[Vec<&Role>], mut left: Range<u32>) -> Result<Uses, Error> {
-    let (mut uses, mut cache) =
-        (Uses { first: left.start, ends: vec![0], used: Vec::new() }, ParseCache::new(records));
-    // Both ends of such a relationship must be used in their own right.
-    let dead_ends = records.release.subtypes(&["IFCRESOURCELEVELRELATIONSHIP"]);
-    while !left.is_empty() {
-        let reader = cache.reader(left.clone())?;
-        for number in reader.stretch().map(RecordIndex) {
-            if let Some((class, record)) =
-                records.class(number).filter(|&class| !dead_ends.contains(class)).zip(reader.record(number))
-            {
-                let is_attached = |&(user, position): &(RecordIndex, usize)| {
-                    let has_role = |role: &&Role| {
-                        role.position == position
-                            && records.class(user).is_some_and(|own| role.classes.contains(own))
+impl UsedRecords {
+    /// `attachments` has, for each class, the attributes by which other records attach themselves to its records.
+    fn read(
+        records: &Records<'_>,
+        attachments: &[Vec<&Role>],
+        mut stretch: Range<u32>,
+    ) -> Result<Self, Error> {
+        let mut all = Self { first_record: stretch.start, bounds: vec![0], used: Vec::new() };
+        let mut cache = ParseCache::new(records);
+        // Both ends of such a relationship must be used in their own right.
+        let dead_ends = records.release.subtypes(&["IFCRESOURCELEVELRELATIONSHIP"]);
+        while !stretch.is_empty() {
+            let reader = cache.reader(stretch.clone())?;
+            for record in reader.stretch().map(RecordIndex) {
+                let class = records.class(record).filter(|&class| !dead_ends.contains(class));
+                if let Some((class, parsed)) = class.zip(reader.record(record)) {
+                    let is_attached = |&(user, position): &(RecordIndex, usize)| {
+                        attachments[class.index()].iter().any(|role| {
+                            role.position == position
+                                && records.class(user).is_some_and(|class| role.classes.contains(class))
+                        })
                     };
-                    attached[class.index()].iter().any(has_role)
-                };
-                uses.used.extend(record.references().filter_map(|id| records.find(id)));
-                uses.used.extend(records.all_users(number).filter(is_attached).map(|(user, _)| user));
+                    all.used.extend(parsed.references().filter_map(|id| records.find(id)));
+                    all.used.extend(records.all_users(record).filter(is_attached).map(|(user, _)| user));
+                }
+                all.bounds.push(all.used.len() as u32);
             }
-            uses.ends.push(uses.used.len() as u32);
+            stretch.start = reader.stretch().end;
         }
-        left.start = reader.stretch().end;
+        all.used.shrink_to_fit();
+        Ok(all)
     }
-    uses.used.shrink_to_fit();
-    Ok(uses)
+
+    /// Gives `None` for a record of another stretch.
+    fn used_by(&self, record: RecordIndex) -> Option<&[RecordIndex]> {
+        let position = record.0.checked_sub(self.first_record)? as usize;
+        let end = *self.bounds.get(position + 1)?;
+        Some(&self.used[self.bounds[position] as usize..end as usize])
+    }
 }
 
-fn judge<'a>(model: &'a RecordReader<'a>, verdict: &mut Verdict) -> Result<(), Error> {
-    let (records, resources) = (model.records, resources(model.records.release));
-    let attachments = Vec::from_iter(
-        records
-            .release
-            .program()
-            .inverses()
-            .filter(|inverse| ATTACHMENTS.contains(&records.release.program().name(inverse.name))),
+fn attachments_by_class(release: Release) -> Vec<Vec<&'static Role>> {
+    let program = release.program();
+    let inverses = Vec::from_iter(
+        program.inverses().filter(|inverse| ATTACHMENTS.contains(&program.name(inverse.name))),
     );
     let roles_of = |class| {
-        let own = attachments
-            .iter()
-            .filter(|inverse| records.release.ancestry(class).any(|ancestor| ancestor == inverse.owner));
-        own.map(|inverse| &inverse.role).collect()
+        let inherited =
+            inverses.iter().filter(|inverse| release.ancestry(class).any(|owner| owner == inverse.owner));
+        inherited.map(|inverse| &inverse.role).collect()
     };
-    let attached: Vec<Vec<&Role>> = records.release.classes().map(roles_of).collect();
-    let stretches = Vec::from_iter(records.stretches(4 << 20));
-    let all = stretches
-        .into_par_iter()
-        .map(|stretch| uses(records, &attached, stretch))
-        .collect::<Result<Vec<_>, _>>()?;
+    release.classes().map(roles_of).collect()
+}
+
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+    let records = model.records;
+    let attachments = attachments_by_class(records.release);
+    let stretches = Vec::from_iter(records.stretches(4 << 20)).into_par_iter();
+    let stretches = stretches.map(|stretch| UsedRecords::read(records, &attachments, stretch));
+    let stretches = stretches.collect::<Result<Vec<_>, _>>()?;
+
+    let resources = resources(records.release);
     let is_resource =
-        |number: &RecordIndex| records.class(*number).is_some_and(|class| resources.contains(class));
-    let (mut is_used, mut waiting, mut near) = (vec![false; records.count() as usize], Vec::new(), 0);
-    for root in (0..records.count()).map(RecordIndex).filter(|number| !is_resource(number)) {
+        |record: &RecordIndex| records.class(*record).is_some_and(|class| resources.contains(class));
+    let all_records = (0..records.count()).map(RecordIndex);
+    let mut is_used = vec![false; records.count() as usize];
+    let mut waiting = Vec::new();
+    // Most references stay within a stretch, so the last stretch is tried before any search.
+    let mut last = 0;
+    for root in all_records.clone().filter(|record| !is_resource(record)) {
         waiting.push(root);
-        while let Some(RecordIndex(at)) = waiting.pop() {
-            if at.wrapping_sub(all[near].first) as usize >= all[near].ends.len() - 1 {
-                near = all.partition_point(|uses| uses.first <= at) - 1;
+        while let Some(record) = waiting.pop() {
+            let used = stretches[last].used_by(record).or_else(|| {
+                last = stretches.partition_point(|stretch| stretch.first_record <= record.0) - 1;
+                stretches[last].used_by(record)
+            });
+            for next in used.unwrap_or_default() {
+                if !std::mem::replace(&mut is_used[next.0 as usize], true) && is_resource(next) {
+                    waiting.push(*next);
+                }
             }
-            let (Uses { ends, used, .. }, own) = (&all[near], (at - all[near].first) as usize);
-            let used = used[ends[own] as usize..ends[own + 1] as usize].iter();
-            waiting.extend(
-                used.filter(|next| !std::mem::replace(&mut is_used[next.0 as usize], true))
-                    .filter(|next| is_resource(next)),
-            );
         }
     }
-    drop(all);
-    if (0..records.count()).any(|at| records.class(RecordIndex(at)).is_none()) {
+    drop(stretches);
+    // A record of no known class might use anything, so then no record is known to be unused.
+    if all_records.clone().any(|record| records.class(record).is_none()) {
         model.meet::<()>(Obstacle::Unread);
     }
-    for unused in (0..records.count())
-        .map(RecordIndex)
-        .filter(|number| !is_used[number.0 as usize] && is_resource(number))
-    {
-        model.node(unused).into_iter().for_each(|unused| _ = verdict.fail(unused, &USED, "no use"));
-    }
+    let unused = all_records.filter(|record| !is_used[record.0 as usize] && is_resource(record));
+    unused
+        .filter_map(|record| model.node(record))
+        .for_each(|record| _ = findings.fail(record, &USED, "no use"));
     Ok(())
 }

@@ -11,5 +11,12 @@ mod pjs101;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] =
-    &[ifc101::RULE, ifc102::RULE, ifc106::RULE, pjs001::RULE, pjs002::RULE, pjs003::RULE, pjs101::RULE];
+pub(super) const CHECKS: &[Check<Agreement>] = &[
+    ifc101::CHECK,
+    ifc102::CHECK,
+    ifc106::CHECK,
+    pjs001::CHECK,
+    pjs002::CHECK,
+    pjs003::CHECK,
+    pjs101::CHECK,
+];

@@ -5,22 +5,19 @@ use idsieve_schema::agreements::CONVERSIONS;
 use super::*;
 use crate::engine::units::prefix_factor;
 
-pub(super) const RULE: Rule = Rule {
-    id: "PJS001",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "PJS001",
     title: "Converted units",
     requires: "A unit of the project that is defined by conversion has a standard name, and that name's factor to the right SI unit.",
     why: "Some readers go by the name and others by the factor.",
-    standing: Standing::Normative,
-    releases: EVERY_RELEASE,
     subject: "IfcProject",
-    about: About::Classes(&["IfcProject"]),
-    logic: Logic::Each(judge),
+    logic: normative(EVERY_RELEASE, Classes(&["IfcProject"]), EachRecord(judge)),
 };
 
-const NAME: Demand =
-    demand("name", "must give a converted length, area, volume or angle a standard name", "");
-const BASE: Demand = demand("base", "must convert each unit to the SI unit of its kind", "");
-const FACTOR: Demand = demand("factor", "must give each converted unit its standard factor", "");
+const NAME: Requirement =
+    requirement("name", "must give a converted length, area, volume or angle a standard name");
+const BASE: Requirement = requirement("base", "must convert each unit to the SI unit of its kind");
+const FACTOR: Requirement = requirement("factor", "must give each converted unit its standard factor");
 const TOLERANCE: f64 = 1e-6;
 const BASES: [(&str, &str); 4] = [
     ("LENGTHUNIT", "METRE"),
@@ -29,7 +26,7 @@ const BASES: [(&str, &str); 4] = [
     ("PLANEANGLEUNIT", "RADIAN"),
 ];
 
-fn judge(project: Node<'_>, verdict: &mut Verdict) {
+fn judge(project: Node<'_>, findings: &mut RecordFindings) {
     for unit in project
         .get("UnitsInContext")
         .get("Units")
@@ -44,27 +41,27 @@ fn judge(project: Node<'_>, verdict: &mut Verdict) {
             BASES.iter().find(|base| base.0 == kind),
         );
         if due_base.is_some() && known.is_none() {
-            verdict.fail(project, &NAME, format_args!("the {kind} {}", quoted(name))).detail(format_args!(
+            findings.fail(project, &NAME, format_args!("the {kind} {}", quoted(name))).detail(format_args!(
                 "{unit}; the standard has {}",
-                either(of_kind.map(|known| quoted(known.name)))
+                one_of(of_kind.map(|known| quoted(known.name)))
             ));
         }
         let Some(base) = unit.get("ConversionFactor").get("UnitComponent").node() else { continue };
         let factor = unit.get("ConversionFactor").get("ValueComponent");
         if factor.value.without_type().text().is_some() {
-            verdict
+            findings
                 .fail(project, &FACTOR, format_args!("a text as the factor of {}", quoted(name)))
                 .detail(unit);
         } else if !base.is("IfcSIUnit") || due_base.is_some_and(|due| base.get("Name").word() != Some(due.1))
         {
-            verdict
+            findings
                 .fail(project, &BASE, format_args!("{} in terms of another unit", quoted(name)))
                 .detail(base);
         } else if let Some(due) = known.zip(prefix_factor(base)).map(|(known, prefix)| known.factor / prefix)
             && let Some(factor) = factor.number()
             && (factor - due).abs() > TOLERANCE * factor.abs().max(due)
         {
-            verdict
+            findings
                 .fail(
                     project,
                     &FACTOR,

@@ -4,30 +4,24 @@ use idsieve_schema::agreements::DECLARED_CLASSES;
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "PJS002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "PJS002",
     title: "What a project declares",
     requires: "A project declares only types, templates, libraries, groups, actors, processes, controls and resources.",
     why: "Things with a place belong in the spatial structure.",
-    standing: Standing::Normative,
-    releases: FROM_IFC4,
     subject: "IfcProject",
-    about: About::Classes(&["IfcProject"]),
-    logic: Logic::Each(judge),
+    logic: normative(FROM_IFC4, Classes(&["IfcProject"]), EachRecord(judge)),
 };
 
-const DECLARED: Demand = demand(
-    "declared",
-    "must declare nothing that has a place",
-    "contain it in a spatial element, or aggregate it",
-);
+const DECLARED: Requirement = requirement("declared", "must declare nothing that has a place")
+    .hint("contain it in a spatial element, or aggregate it");
 
-fn judge(project: Node<'_>, verdict: &mut Verdict) {
+fn judge(project: Node<'_>, findings: &mut RecordFindings) {
     let allowed = DECLARED_CLASSES.of(project.reader.records.release);
     if let Some(other) =
         project.across("Declares", "RelatedDefinitions").find(|declared| !declared.is_any(allowed))
     {
-        verdict
+        findings
             .fail(project, &DECLARED, format_args!("an {} among its declarations", other.class_name()))
             .detail(other);
     }

@@ -4,26 +4,23 @@ use idsieve_compiler::is_reserved;
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "PSE002",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "PSE002",
     title: "Custom sets are not named like standard ones",
     requires: "No other property set's name begins with 'pset', in any letter case.",
     why: "It would be taken for a standard set.",
-    standing: Standing::Practice,
-    releases: EVERY_RELEASE,
     subject: "IfcPropertySet",
-    about: About::Classes(&["IfcPropertySet"]),
-    logic: Logic::Each(judge),
+    logic: practice(EVERY_RELEASE, Classes(&["IfcPropertySet"]), EachRecord(judge)),
 };
 
-const PREFIX: Demand =
-    demand("prefix", "must not begin with 'pset' in any form but 'Pset_'", "give it a prefix of your own");
+const PREFIX: Requirement = requirement("prefix", "must not begin with 'pset' in any form but 'Pset_'")
+    .hint("give it a prefix of your own");
 
-fn judge(set: Node<'_>, verdict: &mut Verdict) {
+fn judge(set: Node<'_>, findings: &mut RecordFindings) {
     let looks_standard = |name: &&str| {
         name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("pset")) && !is_reserved(name)
     };
     if let Some(name) = set.get("Name").text().filter(looks_standard) {
-        fail_name(verdict, set, name, &PREFIX);
+        fail_name(findings, set, name, &PREFIX);
     }
 }

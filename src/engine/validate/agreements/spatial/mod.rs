@@ -9,5 +9,5 @@ mod sps008;
 
 use super::*;
 
-pub(super) const RULES: &[Rule] =
-    &[sps001::RULE, sps002::RULE, sps003::RULE, sps005::RULE, sps007::RULE, sps008::RULE];
+pub(super) const CHECKS: &[Check<Agreement>] =
+    &[sps001::CHECK, sps002::CHECK, sps003::CHECK, sps005::CHECK, sps007::CHECK, sps008::CHECK];

@@ -2,23 +2,20 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "SPS005",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "SPS005",
     title: "One place in the tree",
     requires: "Each element is either contained, or a part, or nested, or adheres to an element, or voids one.",
     why: "It then appears in the tree of the model just once.",
-    standing: Standing::Normative,
-    releases: EVERY_RELEASE,
     subject: "IfcElement",
-    about: About::Classes(&["IfcElement"]),
-    logic: Logic::Each(judge),
+    logic: normative(EVERY_RELEASE, Classes(&["IfcElement"]), EachRecord(judge)),
 };
 
-const ONE_PLACE: Demand = demand(
+const ONE_PLACE: Requirement = requirement(
     "one-place",
     "must be in just one way contained in, part of, nested in, adhering to or voiding another",
-    "",
 );
+/// Each inverse attribute that gives an element a place, with the words for that place.
 const WAYS: [(&str, &str); 5] = [
     ("ContainedInStructure", "a container"),
     ("Decomposes", "a whole"),
@@ -27,12 +24,12 @@ const WAYS: [(&str, &str); 5] = [
     ("VoidsElements", "an element that it voids"),
 ];
 
-fn judge(element: Node<'_>, verdict: &mut Verdict) {
-    let mut ways = WAYS.iter().filter(|way| element.inverse(way.0).next().is_some());
+fn judge(element: Node<'_>, findings: &mut RecordFindings) {
+    let mut ways = WAYS.iter().filter(|(inverse, _)| element.inverse(inverse).next().is_some());
     match (ways.next(), ways.next()) {
-        (None, _) => _ = verdict.fail(element, &ONE_PLACE, "none of these"),
-        (Some(first), Some(second)) => {
-            _ = verdict.fail(element, &ONE_PLACE, format_args!("both {} and {}", first.1, second.1))
+        (None, _) => _ = findings.fail(element, &ONE_PLACE, "none of these"),
+        (Some((_, first)), Some((_, second))) => {
+            _ = findings.fail(element, &ONE_PLACE, format_args!("both {first} and {second}"))
         }
         _ => {}
     }

@@ -2,31 +2,25 @@
 
 use super::*;
 
-pub(super) const RULE: Rule = Rule {
-    id: "SPS008",
+pub(super) const CHECK: Check<Agreement> = Check {
+    name: "SPS008",
     title: "Containers have no shape",
     requires: "Storeys, and from IFC4 on sites, bridges, marine facilities, railways and roads, have no geometry of their own.",
     why: "Their shape is that of what they contain; terrain is an IfcGeographicElement.",
-    standing: Standing::Practice,
-    releases: EVERY_RELEASE,
     subject: "storey, site and facility",
-    about: About::Classes(&[
-        "IfcBuildingStorey",
-        "IfcSite",
-        "IfcBridge",
-        "IfcMarineFacility",
-        "IfcRailway",
-        "IfcRoad",
-    ]),
-    logic: Logic::Each(judge),
+    logic: practice(
+        EVERY_RELEASE,
+        Classes(&["IfcBuildingStorey", "IfcSite", "IfcBridge", "IfcMarineFacility", "IfcRailway", "IfcRoad"]),
+        EachRecord(judge),
+    ),
 };
 
-const NO_SHAPE: Demand =
-    demand("no-shape", "must have no representation", "give the geometry to an element in it");
+const NO_SHAPE: Requirement =
+    requirement("no-shape", "must have no representation").hint("give the geometry to an element in it");
 
-fn judge(container: Node<'_>, verdict: &mut Verdict) {
+fn judge(container: Node<'_>, findings: &mut RecordFindings) {
     let is_terrain = container.is("IfcSite") && container.reader.records.release == Release::Ifc2x3;
     if !is_terrain && container.get("Representation").is_set() {
-        verdict.fail(container, &NO_SHAPE, "a representation");
+        findings.fail(container, &NO_SHAPE, "a representation");
     }
 }

@@ -1,0 +1,108 @@
+//! What a `Check` needs in order to be one of buildingSMART's rules, and how such a rule reports a record.
+
+use std::fmt::Display;
+
+use idsieve_index::Error;
+use idsieve_index::records::{Node, RecordIndex, RecordReader};
+use idsieve_schema::{ClassSet, Release};
+
+use crate::engine::checks::{FailedCase, FindingCause, Requirement};
+use crate::engine::validate::RecordFindings;
+
+/// When one of buildingSMART's rules runs, and on what.
+pub(crate) struct Agreement {
+    pub standing: Standing,
+    /// The releases that the rule is for. A draft counts as the release that it belongs with.
+    pub releases: &'static [Release],
+    subjects: Subjects,
+    pub(super) judge: Judge,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// A model that breaks the rule is not valid.
+    Normative,
+    /// The rule is advice.
+    Practice,
+}
+
+/// The records that a rule is about.
+pub(super) enum Subjects {
+    /// The records of these classes and their subclasses.
+    Classes(&'static [&'static str]),
+    /// The records of just the classes that a function gives for the release.
+    ClassesBy(fn(Release) -> ClassSet),
+    WholeModel,
+}
+
+pub(super) type RecordJudge = fn(Node<'_>, &mut RecordFindings);
+
+pub(super) enum Judge {
+    /// Called for each subject, by the thread that has just parsed the record.
+    EachRecord(RecordJudge),
+    /// Called once for the model, after all records have been seen.
+    Once(for<'a> fn(&'a RecordReader<'a>, &mut RecordFindings) -> Result<(), Error>),
+}
+
+pub(super) const fn normative(releases: &'static [Release], subjects: Subjects, judge: Judge) -> Agreement {
+    Agreement { standing: Standing::Normative, releases, subjects, judge }
+}
+
+pub(super) const fn practice(releases: &'static [Release], subjects: Subjects, judge: Judge) -> Agreement {
+    Agreement { standing: Standing::Practice, releases, subjects, judge }
+}
+
+impl Agreement {
+    pub fn is_for(&self, release: Release) -> bool {
+        self.releases.contains(&release.generation())
+    }
+
+    /// The classes of the subjects, or `None` for a rule about the model as a whole.
+    pub fn classes(&self, release: Release) -> Option<ClassSet> {
+        let with_subclasses = |all, class: &&str| all | release.subtypes(&[&class.to_ascii_uppercase()]);
+        match self.subjects {
+            Subjects::Classes(classes) => Some(classes.iter().fold(ClassSet::default(), with_subclasses)),
+            Subjects::ClassesBy(classes_in) => Some(classes_in(release)),
+            Subjects::WholeModel => None,
+        }
+    }
+}
+
+/// A failure counts only if all that the rule has read so far could be read. Otherwise the subject is left unjudged.
+impl RecordFindings {
+    /// `found` is what the record "has". Reports group failures by `found` and by class.
+    #[cold]
+    pub(super) fn fail(
+        &mut self,
+        record: Node<'_>,
+        requirement: &Requirement,
+        found: impl Display,
+    ) -> FailedCase<'_, RecordIndex> {
+        let cause = FindingCause { class: Some(record.class_name()), ..requirement.cause(found.to_string()) };
+        if record.reader.has_obstacle() {
+            FailedCase::default()
+        } else {
+            self.add(record.number, requirement, cause)
+        }
+    }
+
+    /// Fails the model as a whole.
+    pub(super) fn fail_model(
+        &mut self,
+        model: &RecordReader<'_>,
+        requirement: &Requirement,
+        found: impl Display,
+    ) {
+        if !model.has_obstacle() {
+            self.add(model.records.whole(), requirement, requirement.cause(found.to_string()));
+        }
+    }
+
+    /// Leaves a subject unjudged if the rule that has just run could not read something.
+    #[inline]
+    pub(super) fn note_obstacle(&mut self, reader: &RecordReader<'_>, subject: RecordIndex) {
+        if let Some(obstacle) = reader.take_obstacle() {
+            self.leave_unjudged(subject, obstacle.into(), None);
+        }
+    }
+}
