@@ -29,9 +29,8 @@ pub(super) fn expect_whole<'a>(
     if wholes.peek().is_none() {
         findings.fail(part, requirement, "no whole that it is part of");
     } else if let Some(whole) = wholes.find(|whole| !whole.is_any(allowed)) {
-        findings
-            .fail(part, requirement, format_args!("an {} as its whole", whole.class_name()))
-            .detail(whole);
+        let found = format_args!("an {} as its whole", whole.class_name());
+        findings.fail(part, requirement, found).detail(whole);
     }
 }
 
@@ -44,8 +43,7 @@ pub(super) fn expect_parts<'a>(
     requirement: &Requirement,
 ) {
     if let Some(part) = parts.find(|part| !allowed.is_empty() && !part.is_any(allowed)) {
-        findings
-            .fail(whole, requirement, format_args!("an {} among its parts", part.class_name()))
-            .detail(part);
+        let found = format_args!("an {} among its parts", part.class_name());
+        findings.fail(whole, requirement, found).detail(part);
     }
 }

@@ -22,13 +22,8 @@ pub(super) fn expect_text(
     requirement: &Requirement,
 ) {
     if !shape.get(attribute).text().is_some_and(|text| allowed.contains(&text)) {
-        findings
-            .fail(
-                product,
-                requirement,
-                format_args!("a representation with {}", describe_text(shape, attribute)),
-            )
-            .detail(shape);
+        let found = format_args!("a representation with {}", describe_text(shape, attribute));
+        findings.fail(product, requirement, found).detail(shape);
     }
 }
 
@@ -40,9 +35,8 @@ pub(super) fn expect_items(
     requirement: &Requirement,
 ) {
     if let Some(item) = shape.get("Items").nodes().find(|item| !allowed.contains(&item.class_name())) {
-        findings
-            .fail(product, requirement, format_args!("an {} among its items", item.class_name()))
-            .detail(item);
+        let found = format_args!("an {} among its items", item.class_name());
+        findings.fail(product, requirement, found).detail(item);
     }
 }
 
@@ -78,7 +72,7 @@ pub(super) fn expect_no_length(
 
 /// A composite curve, and then the curves that it is based on.
 pub(super) fn with_base_curves(curve: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    // A reference curve is based on a gradient curve, and that on a flat one. More would be a cycle.
+    // A reference curve is based on a gradient curve, which is based on a flat curve. A longer chain is a cycle.
     let chain = std::iter::successors(Some(curve), |curve| curve.get("BaseCurve").node()).take(4);
     chain.filter(|curve| curve.is("IfcCompositeCurve"))
 }
@@ -94,23 +88,13 @@ pub(super) fn expect_consistent_segments(findings: &mut RecordFindings, product:
     let mut segments = curve.get("Segments").nodes();
     let is_3d = curve.is_any(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]);
     if let Some(other) = segments.clone().find(|segment| is_3d && !segment.is("IfcCurveSegment")) {
-        findings
-            .fail(
-                product,
-                &CURVE_SEGMENTS,
-                format_args!("an {} in an {}", other.class_name(), curve.class_name()),
-            )
-            .detail(other);
+        let found = format_args!("an {} in an {}", other.class_name(), curve.class_name());
+        findings.fail(product, &CURVE_SEGMENTS, found).detail(other);
     }
     if let Some(first) = segments.next()
         && let Some(other) = segments.find(|segment| segment.class != first.class)
     {
-        findings
-            .fail(
-                product,
-                &ONE_CLASS,
-                format_args!("a curve with both {} and {}", first.class_name(), other.class_name()),
-            )
-            .detail(curve);
+        let found = format_args!("a curve with both {} and {}", first.class_name(), other.class_name());
+        findings.fail(product, &ONE_CLASS, found).detail(curve);
     }
 }

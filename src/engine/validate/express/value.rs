@@ -237,7 +237,8 @@ impl<'a> ExpressValue<'a> {
             (Binary::Modulo, Self::Integer(a), Self::Integer(b)) => a.checked_rem_euclid(b),
             _ => None,
         };
-        let (a, b) = (self.real()?, other.real()?);
+        let a = self.real()?;
+        let b = other.real()?;
         whole.map(Self::Integer).or_else(|| match operation {
             Binary::Add => Some((a + b).into()),
             Binary::Subtract => Some((a - b).into()),

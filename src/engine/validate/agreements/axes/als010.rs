@@ -20,9 +20,8 @@ fn judge(segment: Node<'_>, findings: &mut RecordFindings) {
         let kind = segment.get("DesignParameters").get("PredefinedType").word().unwrap_or("untyped");
         let count = shape.get("Items").members().count();
         if count != if kind == "HELMERTCURVE" { 2 } else { 1 } {
-            findings
-                .fail(segment, &ITEMS, format_args!("{} for a {kind} segment", counted(count as u64, "item")))
-                .detail(shape);
+            let found = format_args!("{} for a {kind} segment", counted(count as u64, "item"));
+            findings.fail(segment, &ITEMS, found).detail(shape);
         }
     }
 }

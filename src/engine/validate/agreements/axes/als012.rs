@@ -35,9 +35,8 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
         for attribute in ["SegmentStart", "SegmentLength"] {
             let value = segment.get(attribute);
             if value.is_set() && value.type_name() != Some("IFCLENGTHMEASURE") {
-                findings
-                    .fail(alignment, &MEASURE, format_args!("{} in a {attribute}", describe_type(value)))
-                    .detail(segment);
+                let found = format_args!("{} in a {attribute}", describe_type(value));
+                findings.fail(alignment, &MEASURE, found).detail(segment);
             }
         }
     }

@@ -21,18 +21,12 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     for last in curves.filter_map(|curve| curve.get("Segments").members().last()?.node()) {
         expect_no_length(findings, [alignment, last], "SegmentLength", &LENGTH);
         if !last.has_attribute("SegmentLength") {
-            findings
-                .fail(alignment, &LENGTH, format_args!("an {} as its last segment", last.class_name()))
-                .detail(last);
+            let found = format_args!("an {} as its last segment", last.class_name());
+            findings.fail(alignment, &LENGTH, found).detail(last);
         }
         if last.get("Transition").word() != Some("DISCONTINUOUS") {
-            findings
-                .fail(
-                    alignment,
-                    &TRANSITION,
-                    format_args!("a last segment with {}", describe_value(last, "Transition")),
-                )
-                .detail(last);
+            let found = format_args!("a last segment with {}", describe_value(last, "Transition"));
+            findings.fail(alignment, &TRANSITION, found).detail(last);
         }
     }
 }

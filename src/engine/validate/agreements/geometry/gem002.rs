@@ -21,13 +21,10 @@ fn judge(space: Node<'_>, findings: &mut RecordFindings) {
         named("Body").any(|body| body.get(TYPE).text().is_some_and(|kind| kinds.contains(&kind)))
     };
     if !has_body(&["SweptSolid", "Clipping", "Brep", "Tessellation"]) {
-        findings.fail(
-            space,
-            &BODY,
-            named("Body")
-                .next()
-                .map_or("no body".into(), |body| format!("a body with {}", describe_text(body, TYPE))),
-        );
+        let found = named("Body")
+            .next()
+            .map_or("no body".into(), |body| format!("a body with {}", describe_text(body, TYPE)));
+        findings.fail(space, &BODY, found);
     }
     if has_body(&["Brep"]) && named("FootPrint").next().is_none() {
         findings.fail(space, &FOOTPRINT, "a Brep, but no footprint");

@@ -30,13 +30,8 @@ fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Resu
                 findings.fail(owner, &GEOMETRIC, format_args!("an {}", context.class_name())).detail(context);
             }
             if !matches!(context.get("ContextType").text(), Some("Model" | "Plan" | "NotDefined")) {
-                findings
-                    .fail(
-                        owner,
-                        &KIND,
-                        format_args!("a context with {}", describe_text(context, "ContextType")),
-                    )
-                    .detail(context);
+                let found = format_args!("a context with {}", describe_text(context, "ContextType"));
+                findings.fail(owner, &KIND, found).detail(context);
             }
         }
     }

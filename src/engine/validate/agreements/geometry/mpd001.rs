@@ -23,32 +23,22 @@ fn judge(shape: Node<'_>, findings: &mut RecordFindings) {
             [shape, source].map(|shape| shape.get(IDENTIFIER).text())
             && identifier != mapped_identifier
         {
-            findings
-                .fail(
-                    shape,
-                    &NAME,
-                    format_args!(
-                        "the identifier {}, but a source with {}",
-                        quoted(identifier),
-                        quoted(mapped_identifier)
-                    ),
-                )
-                .detail(source);
+            let found = format_args!(
+                "the identifier {}, but a source with {}",
+                quoted(identifier),
+                quoted(mapped_identifier)
+            );
+            findings.fail(shape, &NAME, found).detail(source);
         }
         if let Some(kind) = source.get(TYPE).text()
             && *first_kind.get_or_insert(kind) != kind
         {
-            findings
-                .fail(
-                    shape,
-                    &KIND,
-                    format_args!(
-                        "sources of both {} and {}",
-                        quoted(first_kind.unwrap_or_default()),
-                        quoted(kind)
-                    ),
-                )
-                .detail(source);
+            let found = format_args!(
+                "sources of both {} and {}",
+                quoted(first_kind.unwrap_or_default()),
+                quoted(kind)
+            );
+            findings.fail(shape, &KIND, found).detail(source);
         }
     }
 }

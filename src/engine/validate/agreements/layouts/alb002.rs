@@ -27,15 +27,13 @@ fn judge(whole: Node<'_>, findings: &mut RecordFindings) {
     };
     for segment in nested(whole) {
         if !segment.is("IfcAlignmentSegment") {
-            findings
-                .fail(whole, &SEGMENTS, format_args!("a nested {}", segment.class_name()))
-                .detail(segment);
+            let found = format_args!("a nested {}", segment.class_name());
+            findings.fail(whole, &SEGMENTS, found).detail(segment);
         } else if let Some(other) =
             segment.get("DesignParameters").node().filter(|design| !design.is(kind.parameters))
         {
-            findings
-                .fail(whole, &PARAMETERS, format_args!("a segment with an {}", other.class_name()))
-                .detail(segment);
+            let found = format_args!("a segment with an {}", other.class_name());
+            findings.fail(whole, &PARAMETERS, found).detail(segment);
         }
     }
 }

@@ -28,9 +28,8 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
                 "IfcCompositeCurve" if is_axis && (vertical || cant) => "a vertical or cant layout",
                 _ => continue,
             };
-            findings
-                .fail(alignment, &CURVE, format_args!("an {}, but {conflict}", curve.class_name()))
-                .detail(curve);
+            let found = format_args!("an {}, but {conflict}", curve.class_name());
+            findings.fail(alignment, &CURVE, found).detail(curve);
         }
     }
 }

@@ -52,9 +52,8 @@ fn compare<'a>(
         let Some((kind, curve)) = kind.zip(drawn.get("ParentCurve").node()) else { continue };
         if !curves_for(kind).contains(&curve.class_name()) {
             let detail = format_args!("{drawn} needs an {}", one_of(curves_for(kind)));
-            findings
-                .fail(subject, &KIND, format_args!("an {} for a {kind} segment", curve.class_name()))
-                .detail(detail);
+            let found = format_args!("an {} for a {kind} segment", curve.class_name());
+            findings.fail(subject, &KIND, found).detail(detail);
         }
     }
 }

@@ -102,10 +102,7 @@ fn expect_layouts(
 ) {
     let counts @ [horizontal, vertical, cant] = count_layouts(alignment);
     if nested(alignment).next().is_some() && !allowed.contains(&counts) {
-        findings.fail(
-            alignment,
-            requirement,
-            format_args!("{horizontal} horizontal, {vertical} vertical and {cant} cant layouts"),
-        );
+        let found = format_args!("{horizontal} horizontal, {vertical} vertical and {cant} cant layouts");
+        findings.fail(alignment, requirement, found);
     }
 }

@@ -21,9 +21,8 @@ fn judge(object: Node<'_>, findings: &mut RecordFindings) {
         if let Some(inherited) =
             object_type.get("PredefinedType").word().filter(|&inherited| inherited != "NOTDEFINED")
         {
-            findings
-                .fail(object, &BY_TYPE, format_args!("{kind}, and a type with {inherited}"))
-                .detail(object_type);
+            let found = format_args!("{kind}, and a type with {inherited}");
+            findings.fail(object, &BY_TYPE, found).detail(object_type);
         }
     } else if kind == "USERDEFINED"
         && let Some(attribute) = user_defined_attribute(object)

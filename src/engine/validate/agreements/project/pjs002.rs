@@ -21,8 +21,7 @@ fn judge(project: Node<'_>, findings: &mut RecordFindings) {
     if let Some(other) =
         project.across("Declares", "RelatedDefinitions").find(|declared| !declared.is_any(allowed))
     {
-        findings
-            .fail(project, &DECLARED, format_args!("an {} among its declarations", other.class_name()))
-            .detail(other);
+        let found = format_args!("an {} among its declarations", other.class_name());
+        findings.fail(project, &DECLARED, found).detail(other);
     }
 }

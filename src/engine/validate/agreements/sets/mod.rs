@@ -114,17 +114,9 @@ fn expect_member(
         return None;
     };
     if let Some(class) = definition.form.class().filter(|class| !member.is(class)) {
-        findings
-            .fail(
-                set,
-                &MEMBER_CLASS,
-                format_args!(
-                    "an {} for {}.{name}, in place of an {class}",
-                    member.class_name(),
-                    standard.name
-                ),
-            )
-            .detail(member);
+        let found =
+            format_args!("an {} for {}.{name}, in place of an {class}", member.class_name(), standard.name);
+        findings.fail(set, &MEMBER_CLASS, found).detail(member);
         return None;
     }
     Some(definition)

@@ -28,17 +28,12 @@ fn judge(set: Node<'_>, findings: &mut RecordFindings) {
             && !definition.data_types.is_empty()
             && !definition.data_types.split(' ').any(|known| known == describe_type(value))
         {
-            findings
-                .fail(
-                    set,
-                    &DATA_TYPE,
-                    format_args!(
-                        "{} in {name}, in place of {}",
-                        describe_type(value),
-                        one_of(definition.data_types.split(' '))
-                    ),
-                )
-                .detail(property);
+            let found = format_args!(
+                "{} in {name}, in place of {}",
+                describe_type(value),
+                one_of(definition.data_types.split(' '))
+            );
+            findings.fail(set, &DATA_TYPE, found).detail(property);
         }
         let is_known = |text: &str| {
             definition.values().any(|known| {

@@ -43,10 +43,7 @@ fn judge(product: Node<'_>, findings: &mut RecordFindings) {
         false
     };
     if lacks_container {
-        findings.fail(
-            product,
-            &CONTAINED,
-            if container.is_some() { "only a zone as container" } else { "no spatial container" },
-        );
+        let found = if container.is_some() { "only a zone as container" } else { "no spatial container" };
+        findings.fail(product, &CONTAINED, found);
     }
 }
