@@ -1,12 +1,11 @@
-//! From the plan's sets of rows to results.
+//! Turns the plan's sets of rows into results.
 
 use std::sync::Arc;
 
 use idsieve_compiler::{
-    Cardinality, Compiled, Constraint, Facet, Form, Matcher, Node, SpecificationPlan, Test, Wording,
+    Cardinality, Clause, Compiled, Constraint, Facet, Form, Matcher, Node, SpecificationPlan, Test, Wording,
 };
 use idsieve_index::{About, Datum, Doubt, Index};
-use roaring::RoaringBitmap;
 
 use super::diagnose;
 use super::evidence::{self, CauseGroup, FindCauses};
@@ -51,31 +50,34 @@ pub(super) fn by_groups(groups: Vec<CauseGroup>) -> FindCauses {
     })
 }
 
+/// Runs the plan of one specification, and gives its verdict.
 pub(super) fn specification(
     rules: &Arc<Compiled>,
     position: usize,
     plan: &SpecificationPlan,
     execution: &Arc<Execution>,
 ) -> SpecificationResult {
-    let (specification, index) = (&rules.document.specifications[position], &execution.index);
+    let specification = &rules.document.specifications[position];
+    let index = &execution.index;
     let selected = execution.rows(plan.applicable);
-    let (applicable, mut unknown) = (&selected.known, selected.unknown.clone());
+    let applicable = &selected.known;
+    let mut unknown = selected.unknown.clone();
     let mut requirements = Vec::new();
     for (number, planned) in plan.requirements.iter().enumerate() {
-        let at = ClauseAt { rules: rules.clone(), specification: position, requirement: number };
-        let (failed, description) = (execution.rows(planned.failed), Wording::SHORT.requirement(at.get()));
-        let (origin, execution, facet) = (Some(at.clone()), execution.clone(), planned.facet.clone());
-        let explain =
-            Box::new(move |rows: &RoaringBitmap| diagnose::groups(&execution, at.get(), &facet, rows));
-        requirements.push(RequirementResult {
-            origin,
-            ..requirement(description, index, applicable, failed, explain)
-        });
+        let clause = ClauseAt { rules: rules.clone(), specification: position, requirement: number };
+        let description = Wording::SHORT.requirement(clause.get());
+        let failed = execution.rows(planned.failed);
+        let origin = Some(clause.clone());
+        let execution = execution.clone();
+        let facet = planned.facet.clone();
+        let find_causes = Box::new(move |rows: &_| diagnose::groups(&execution, clause.get(), &facet, rows));
+        let result = requirement(description, index, applicable, failed, find_causes);
+        requirements.push(RequirementResult { origin, ..result });
         unknown = unknown.and(failed.unknown.clone());
     }
     let why_empty = || diagnose::empty_selection(execution, specification, plan);
     let state = match specification.cardinality {
-        _ if let Some(count) = &specification.count => match is_counted_right(index, count, selected) {
+        _ if let Some(count) = &specification.count => match meets_count(index, count, selected) {
             Some(true) => {
                 unknown = Unknown::default();
                 State::Judged
@@ -88,14 +90,9 @@ pub(super) fn specification(
             None => State::Judged,
         },
         Cardinality::Prohibited => {
-            let explain = by_groups(diagnose::forbidden(index, applicable));
-            requirements.push(requirement(
-                "must not be in the model".into(),
-                index,
-                applicable,
-                selected,
-                explain,
-            ));
+            let causes = by_groups(diagnose::forbidden(index, applicable));
+            let description = "must not be in the model".into();
+            requirements.push(requirement(description, index, applicable, selected, causes));
             State::Judged
         }
         Cardinality::Required if selected.is_empty() => State::Missing(why_empty()),
@@ -107,15 +104,12 @@ pub(super) fn specification(
         _ if matches!(state, State::Empty(_)) => Some("it selects nothing, so nothing was checked".into()),
         _ if specification.count.is_some() && matches!(state, State::Judged) && selected.is_empty() => {
             let conditions = specification.applicability.iter().zip(&plan.conditions);
-            diagnose::dead_end(execution, index.rows_of(plan.classes), conditions)
-                .filter(|end| end.is_near_miss)
-                .map(|end| end.words)
+            diagnose::near_miss(execution, index.rows_of(plan.classes), conditions)
         }
-        (_, Some((clause, planned))) if let Facet::Demand(demand) = &clause.facet => {
-            let passes = execution.rows(plan.failed).is_empty();
-            passes
-                .then(|| diagnose::demands::hollow_pass(execution, demand, &planned.facet, applicable))
-                .flatten()
+        (_, Some((Clause { facet: Facet::Demand(demand), .. }, planned)))
+            if execution.rows(plan.failed).is_empty() =>
+        {
+            diagnose::demands::suspicious_pass(execution, demand, &planned.facet, applicable)
         }
         _ => None,
     };
@@ -130,21 +124,23 @@ pub(super) fn specification(
 }
 
 /// Whether the number of selected rows meets a test; `None` if that depends on what is unknown.
-fn is_counted_right(index: &Index, count: &Constraint, selected: &Truth) -> Option<bool> {
-    let (matcher, doubted) = (Matcher::new(count), selected.unknown.rows());
+fn meets_count(index: &Index, count: &Constraint, selected: &Truth) -> Option<bool> {
+    let matcher = Matcher::new(count);
+    let doubted = selected.unknown.rows();
     let stands_for_many = |doubt: &Doubt| {
         matches!(doubt.about, About::Record { form: idsieve_index::Form::Other, .. })
             && !doubt.rows.is_disjoint(&doubted)
     };
     let more = if index.unread().any(stands_for_many) { index.summary.records } else { doubted.len() };
     let fewest = selected.known.len();
-    let mut each = (fewest..=fewest + more).map(|number| accepts(&matcher, Datum::Integer(number as i64)));
-    each.next().filter(|&first| each.all(|other| other == first))
+    let mut verdicts =
+        (fewest..=fewest + more).map(|number| accepts(&matcher, Datum::Integer(number as i64)));
+    verdicts.next().filter(|&first| verdicts.all(|other| other == first))
 }
 
-/// Adds what is unknown of the selection and the requirements.
+/// Adds to a result what is unknown about its selection and its requirements.
 pub(super) fn with_doubts(
-    result: SpecificationResult,
+    mut result: SpecificationResult,
     index: &Index,
     unknown: &Unknown,
 ) -> SpecificationResult {
@@ -153,19 +149,17 @@ pub(super) fn with_doubts(
     }
     let doubt = diagnose::unknown::describe(index, unknown);
     if unknown.parts().iter().any(|(reason, _)| matches!(reason, Reason::Rule(_))) {
-        let (applicable, failed, requirements) = Default::default();
-        return SpecificationResult {
-            state: State::Invalid(doubt),
-            applicable,
-            failed,
-            requirements,
-            ..result
-        };
+        result.state = State::Invalid(doubt);
+        result.applicable = Rows::default();
+        result.failed = Rows::default();
+        result.requirements.clear();
+        return result;
     }
     let undecided = Arc::new(unknown.rows() - &*result.failed);
     SpecificationResult { state: State::Doubtful(doubt), undecided, ..result }
 }
 
+/// A note on the objects that a pattern leaves out.
 /// In an applicability, a pattern demands that every matching set and property meets the facet.
 fn left_out_by_patterns(execution: &Execution, plan: &SpecificationPlan) -> Option<String> {
     let is_pattern = |node: &Node| {

@@ -8,16 +8,16 @@ use idsieve_index::{Column, Datum, Index, Row, Table, set_of};
 use roaring::RoaringBitmap;
 
 use super::grouper::{Grouper, MAX_VALUES};
-use super::value::{near_miss, show};
+use super::value::{near_miss, rejected, show};
 use crate::engine::execute::Execution;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
-use crate::outcome::cause::Diagnosis;
+use crate::outcome::cause::{Diagnosis, NO_VALUE};
 
-fn found(index: &Index, row: Row, name: &str) -> String {
-    let attribute = index
-        .table(row)
-        .and_then(|table| index.release.attributes(table.class).into_iter().find(|found| found.name == name));
-    format!("{name} {}", show(index.attribute(row, name), attribute.map_or("", |found| found.data_type)))
+fn describe(index: &Index, row: Row, name: &str) -> String {
+    let mut attributes = index.table(row).into_iter().flat_map(|table| index.release.attributes(table.class));
+    let data_type =
+        attributes.find(|attribute| attribute.name == name).map_or("", |attribute| attribute.data_type);
+    format!("{name} {}", show(index.attribute(row, name), data_type))
 }
 
 pub(super) fn explain(
@@ -27,10 +27,11 @@ pub(super) fn explain(
     names: &Constraint,
     cardinality: Cardinality,
 ) {
-    let (index, matcher) = (&execution.index, execution.matcher(query.value));
+    let index = &execution.index;
+    let matcher = execution.matcher(query.value);
     let is_prohibited = cardinality == Cardinality::Prohibited;
     // A null is no finding of its own, and with several names neither is an empty value.
-    let is_culprit = |datum: Datum<'_>| match judge_attribute(datum, matcher) {
+    let is_at_fault = |datum: Datum<'_>| match judge_attribute(datum, matcher) {
         Judgement::Unknown => false,
         _ if datum == Datum::Null => false,
         judgement if is_prohibited => matcher.is_none() || judgement == Judgement::Accepted,
@@ -41,46 +42,38 @@ pub(super) fn explain(
         let mut others = RoaringBitmap::new();
         for table in index.tables_of(classes) {
             let Some(column) = table.column(name) else { continue };
-            let (largest, rest) = by_value(table, column, &grouper.remaining, is_culprit);
+            let (largest, rest) = by_value(table, column, &grouper.remaining, is_at_fault);
             others |= rest;
             for (first, rows) in largest {
                 let datum = column.value(column.code(first));
-                let kind = if is_prohibited {
-                    "prohibited"
-                } else if datum.is_value() {
-                    "wrong-value"
-                } else {
-                    "no-value"
-                };
-                let hint = matcher.filter(|_| !is_prohibited).and_then(|matcher| near_miss(datum, matcher));
-                grouper.take(&rows, |_| Diagnosis::new(kind, found(index, first, name), hint));
+                let found = describe(index, first, name);
+                grouper.take(&rows, |_| match is_prohibited || datum.is_value() {
+                    true => rejected(found, is_prohibited, || near_miss(datum, matcher?)),
+                    false => Diagnosis::new(NO_VALUE, found, None),
+                });
             }
         }
         let shared = index.clone();
-        grouper.take_mixed(
-            &others,
-            format!("various values of {name}"),
-            Arc::new(move |row| found(&shared, row, name)),
-        );
+        let describe_row = Arc::new(move |row| describe(&shared, row, name));
+        grouper.take_mixed(&others, format!("various values of {name}"), describe_row);
     }
-    let hint = query
-        .columns
-        .is_empty()
-        .then(|| format!("these classes have no such attribute in {}", index.release.name()));
+    let no_column = || format!("these classes have no such attribute in {}", index.release.name());
+    let hint = query.columns.is_empty().then(no_column);
     grouper.take_rest("missing-attribute", format!("no {}", Wording::SHORT.names(names)), hint);
 }
 
-/// The failed rows of a table whose value is a culprit: the most common values, each with its first row, and the rest.
+/// The failed rows of a table whose value is at fault. Returns the first row and all rows of each of the most common
+/// values, and then the rows of all other values.
 fn by_value(
     table: &Table,
     column: &Column,
     failed: &RoaringBitmap,
-    is_culprit: impl Fn(Datum<'_>) -> bool,
+    is_at_fault: impl Fn(Datum<'_>) -> bool,
 ) -> (Vec<(Row, RoaringBitmap)>, RoaringBitmap) {
-    if column.distinct() == 1 && !is_culprit(column.value(0)) {
+    if column.distinct() == 1 && !is_at_fault(column.value(0)) {
         return Default::default();
     }
-    // By code: how many rows have it, and the first of them.
+    // For each value of the column: how many rows have the value, and the first of those rows.
     let mut tallies = vec![(0u32, Reverse(0)); column.distinct() as usize];
     for row in failed.range(table.rows.clone()) {
         if let Some(tally) = tallies.get_mut(column.code(row) as usize) {
@@ -88,7 +81,7 @@ fn by_value(
         }
     }
     for (tally, code) in tallies.iter_mut().zip(0..).filter(|(tally, _)| tally.0 > 0) {
-        tally.0 *= u32::from(is_culprit(column.value(code)));
+        tally.0 *= u32::from(is_at_fault(column.value(code)));
     }
     let fewest = if tallies.iter().filter(|tally| tally.0 > 0).count() > MAX_VALUES { 2 } else { 1 };
     let mut largest: Vec<_> = tallies.iter().copied().filter(|tally| tally.0 >= fewest).collect();
@@ -100,7 +93,7 @@ fn by_value(
     for row in failed.range(table.rows.clone()) {
         let code = column.code(row);
         if tallies.get(code as usize).is_some_and(|tally| tally.0 > 0) {
-            lists[codes.iter().position(|&own| own == code).unwrap_or(codes.len())].push(row);
+            lists[codes.iter().position(|&common| common == code).unwrap_or(codes.len())].push(row);
         }
     }
     let mut lists = lists.into_iter().map(set_of);

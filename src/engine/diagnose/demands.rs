@@ -13,11 +13,11 @@ use super::entity;
 use super::grouper::Grouper;
 use super::value::{joined, number, show, with_type_hint};
 use crate::engine::evidence::object_label;
-use crate::engine::execute::Execution;
-use crate::engine::execute::demands::{Amount, amounts, firsts, is_listed};
-use crate::engine::execute::field::{Place, Values};
+use crate::engine::execute::demands::{Amount, amounts, first_equals, is_listed};
+use crate::engine::execute::field::{FieldValues, Holding, ValueAddress};
 use crate::engine::execute::part_of::directly_in;
-use crate::outcome::cause::Diagnosis;
+use crate::engine::execute::{Execution, predicate};
+use crate::outcome::cause::{Diagnosis, NO_VALUE};
 use crate::outcome::words::{count, quoted};
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Demand, node: &Node) {
@@ -26,36 +26,32 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Dem
             Some((Clause { facet: Facet::Entity(_), .. }, _)) | None => {
                 entity::by_class(grouper, &execution.index, "prohibited", |_| None)
             }
-            Some((last, node)) => super::explain(
-                grouper,
-                execution,
-                &last.facet,
-                Cardinality::Prohibited,
-                &execution.plan.nodes[node.0],
-            ),
+            Some((last, node)) => {
+                let node = &execution.plan.nodes[node.0];
+                super::explain(grouper, execution, &last.facet, Cardinality::Prohibited, node)
+            }
         },
         (Demand::Parent(_), Node::Except(_, others)) => {
             parent(grouper, execution, &execution.plan.nodes[others.0])
         }
-        (Demand::Unique(field), Node::Repeated(own, rows)) => repeated(
-            grouper,
-            &execution.index,
-            field,
-            &Values::of(execution, own, &execution.rows(*rows).known),
-        ),
-        (Demand::Listed(field, list), Node::Listed(own, ..)) => {
-            unlisted(grouper, &execution.index, field, list, &Values::of(execution, own, &grouper.remaining));
-            super::explain(grouper, execution, &field.clause.facet, Cardinality::Required, own);
+        (Demand::Unique(field), Node::Repeated(input, rows)) => {
+            let values = FieldValues::read(execution, input, &execution.rows(*rows).known);
+            repeated(grouper, &execution.index, field, &values)
         }
-        (Demand::Compare(fields, comparison), Node::Holds(own, ..)) => {
-            compared(grouper, execution, fields, own, comparison)
+        (Demand::Listed(field, list), Node::Listed(input, ..)) => {
+            let values = FieldValues::read(execution, input, &grouper.remaining);
+            unlisted(grouper, &execution.index, field, list, &values);
+            super::explain(grouper, execution, &field.clause.facet, Cardinality::Required, input);
+        }
+        (Demand::Compare(fields, comparison), Node::Holds(input, ..)) => {
+            compared(grouper, execution, fields, input, comparison)
         }
         _ => {}
     }
 }
 
-/// That a demand may pass only for a slip in the rule: `unique` finds no value, or `forbid` comes close.
-pub(crate) fn hollow_pass(
+/// A note if a demand may pass only because of a slip in the rule: `unique` finds no value, or `forbid` comes close.
+pub(crate) fn suspicious_pass(
     execution: &Execution,
     demand: &Demand,
     node: &Node,
@@ -63,21 +59,20 @@ pub(crate) fn hollow_pass(
 ) -> Option<String> {
     if let (Demand::Forbid(all), Node::All(inputs)) = (demand, node) {
         let nodes = inputs.iter().map(|input| &execution.plan.nodes[input.0]);
-        return super::dead_end(execution, rows.clone(), all.iter().zip(nodes))
-            .filter(|end| end.is_near_miss)
-            .map(|end| end.words);
+        return super::near_miss(execution, rows.clone(), all.iter().zip(nodes));
     }
-    let (Demand::Unique(field), Node::Repeated(own, _)) = (demand, node) else { return None };
-    if rows.is_empty() || !execution.evaluate(own).known.is_disjoint(rows) {
+    let (Demand::Unique(field), Node::Repeated(input, _)) = (demand, node) else { return None };
+    if rows.is_empty() || !execution.evaluate(input).known.is_disjoint(rows) {
         return None;
     }
-    let groups = super::groups(execution, &field.clause, own, rows);
-    let hint = groups
-        .iter()
-        .filter(|group| group.diagnosis.kind != crate::outcome::cause::NO_VALUE)
-        .find_map(|group| group.diagnosis.hint.as_ref());
-    let hint = hint.map(|hint| format!(" ({hint})")).unwrap_or_default();
-    Some(format!("none of them has a value for {}, so nothing was compared{hint}", field.name))
+    let groups = super::groups(execution, &field.clause, input, rows);
+    let diagnoses = groups.iter().map(|group| &group.diagnosis);
+    let hint =
+        diagnoses.filter(|diagnosis| diagnosis.kind != NO_VALUE).find_map(|other| other.hint.as_deref());
+    Some(super::with_hint(
+        format!("none of them has a value for {}, so nothing was compared", field.name),
+        hint,
+    ))
 }
 
 fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &Node) {
@@ -86,87 +81,83 @@ fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &Node) {
         let others = &*execution.rows(*others).known;
         for table in index.tables.iter().filter(|table| others.range_cardinality(table.rows.clone()) > 0) {
             let found = format!("an {} as parent", index.release.class(table.class).name);
-            grouper.take(&directly_in(index, &(range_set(table.rows.clone()) & others)), |_| {
-                Diagnosis::new("wrong-parent", found, None)
-            });
+            let children = directly_in(index, &(range_set(table.rows.clone()) & others));
+            grouper.take(&children, |_| Diagnosis::new("wrong-parent", found, None));
         }
     }
     grouper.take_rest("missing-parent", "no parent".into(), None);
 }
 
-fn shown(index: &Index, name: &str, place: Place) -> String {
-    let item = place.item(index);
-    match place {
-        Place::Whole(entry) => format!("{name} {}", joined(index.properties.value(entry), show)),
+fn describe_value(index: &Index, name: &str, address: ValueAddress) -> String {
+    let item = address.item(index);
+    match address {
+        ValueAddress::Whole(entry) => format!("{name} {}", joined(index.properties.value(entry), show)),
         _ => format!("{name} {}", show(item.datum, item.data_type)),
     }
 }
 
-/// One value, and how many of the rows have it.
+/// One value for which rows fail.
 #[derive(Clone, Copy)]
-struct Culprit {
-    place: Place,
-    holders: usize,
-    /// Whether all of them have it from their type.
+struct FailingValue {
+    address: ValueAddress,
+    /// How many rows have the value.
+    holders: u64,
+    /// Whether all those rows have the value from their type.
     is_inherited: bool,
 }
 
-/// The values that `is_culprit` accepts, each with its rows. The order is the same from any index of a model.
-fn culprits(
+/// The values at fault that at least `fewest_rows` rows have, each with its rows. The order is the same from any
+/// index of a model.
+fn failing_values(
     index: &Index,
-    values: &Values<'_>,
+    values: &FieldValues<'_>,
     fewest_rows: usize,
-    is_culprit: impl Fn(Datum<'_>) -> bool,
-) -> Vec<(Culprit, Vec<Row>)> {
-    let firsts = firsts(index, values);
-    let are_culprits: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_culprit(datum)).collect();
-    let held = values.held.iter().filter(|held| are_culprits[held.value as usize]);
-    let mut held: Vec<_> =
-        held.map(|held| (firsts[held.value as usize], held.row, held.is_inherited, held.value)).collect();
-    held.sort_unstable();
-    held.dedup_by_key(|&mut (first, row, ..)| (first, row));
-    let culprit = |same: &[(u32, Row, bool, u32)]| {
-        let (place, is_inherited) = (values.distinct[same[0].3 as usize].0, same.iter().all(|held| held.2));
-        (
-            Culprit { place, holders: same.len(), is_inherited },
-            same.iter().map(|held| held.1).collect::<Vec<_>>(),
-        )
+    is_at_fault: impl Fn(Datum<'_>) -> bool,
+) -> impl Iterator<Item = (FailingValue, RoaringBitmap)> {
+    let first_equals = first_equals(index, values);
+    let are_at_fault: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_at_fault(datum)).collect();
+    let held = values.held.iter().filter(|held| are_at_fault[held.value as usize]);
+    let mut held = Vec::from_iter(held.map(|&held| (first_equals[held.value as usize], held)));
+    held.sort_unstable_by_key(|&(first, held)| (first, held.row, held.is_inherited, held.value));
+    held.dedup_by_key(|&mut (first, held)| (first, held.row));
+    let with_rows = |same: &[(u32, Holding)]| {
+        let (address, _) = values.distinct[same[0].1.value as usize];
+        let is_inherited = same.iter().all(|(_, held)| held.is_inherited);
+        let rows = Vec::from_iter(same.iter().map(|(_, held)| held.row));
+        (FailingValue { address, holders: same.len() as u64, is_inherited }, rows)
     };
     let mut all: Vec<_> =
-        held.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= fewest_rows).map(culprit).collect();
-    all.sort_unstable_by(|(a, of_a), (b, of_b)| {
-        of_a[0].cmp(&of_b[0]).then_with(|| shown(index, "", a.place).cmp(&shown(index, "", b.place)))
+        held.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= fewest_rows).map(with_rows).collect();
+    let text = |value: &FailingValue| describe_value(index, "", value.address);
+    all.sort_unstable_by(|(a, rows_a), (b, rows_b)| {
+        rows_a[0].cmp(&rows_b[0]).then_with(|| text(a).cmp(&text(b)))
     });
-    all
+    all.into_iter().map(|(value, rows)| (value, set_of(rows)))
 }
 
-fn as_sets(culprits: Vec<(Culprit, Vec<Row>)>) -> impl Iterator<Item = (Culprit, RoaringBitmap)> {
-    culprits.into_iter().map(|(culprit, rows)| (culprit, set_of(rows)))
+/// A function that gives the field's name and one of its values, and that a cause can keep.
+fn describer(index: &Arc<Index>, field: &Field) -> impl Fn(FailingValue) -> String + Clone + use<> {
+    let index = index.clone();
+    let name = field.name.clone();
+    move |value| describe_value(&index, &name, value.address)
 }
 
-fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &Values<'_>) {
-    let label = |culprit: Culprit, rows: &RoaringBitmap| {
-        let first = rows.min().and_then(|row| index.type_of(row)).filter(|_| culprit.is_inherited);
-        let hint = first
-            .map(|row| format!("it comes from the type {}; give each its own", object_label(index, row)));
-        let all = format!("{} objects have it in all", count(culprit.holders as u64));
-        let hint = hint.or((rows.len() < culprit.holders as u64).then_some(all));
-        Diagnosis::new(
-            "repeated-value",
-            format!("the same {}", shown(index, &field.name, culprit.place)),
-            hint,
-        )
+fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &FieldValues<'_>) {
+    let describe = describer(index, field);
+    let diagnose = |value: FailingValue, rows: &RoaringBitmap| {
+        let type_row = rows.min().and_then(|row| index.type_of(row)).filter(|_| value.is_inherited);
+        let hint = match type_row.map(|row| object_label(index, row)) {
+            Some(label) => Some(format!("it comes from the type {label}; give each its own")),
+            None => (rows.len() < value.holders)
+                .then(|| format!("{} objects have it in all", count(value.holders))),
+        };
+        Diagnosis::new("repeated-value", format!("the same {}", describe(value)), hint)
     };
-    let (shared, name) = (index.clone(), field.name.clone());
-    let found = move |culprit: Culprit| {
-        format!(
-            "{}, which {} objects share",
-            shown(&shared, &name, culprit.place),
-            count(culprit.holders as u64)
-        )
-    };
-    let all = culprits(index, values, 2, |_| true);
-    grouper.take_largest(as_sets(all), label, format!("various repeated values of {}", field.name), found);
+    let describe = describe.clone();
+    let with_count =
+        move |value| format!("{}, which {} objects share", describe(value), count(value.holders));
+    let others = format!("various repeated values of {}", field.name);
+    grouper.take_largest(failing_values(index, values, 2, |_| true), diagnose, others, with_count);
 }
 
 fn nearest_code(list: &CodeList, datum: Datum<'_>) -> Option<String> {
@@ -185,45 +176,37 @@ fn nearest_code(list: &CodeList, datum: Datum<'_>) -> Option<String> {
     Some(format!("the nearest code in the list is {}{difference}", quoted(nearest)))
 }
 
-fn unlisted(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, list: &CodeList, values: &Values<'_>) {
-    let (shared, name) = (index.clone(), field.name.clone());
-    let found = move |culprit: Culprit| shown(&shared, &name, culprit.place);
-    let label = |culprit: Culprit, rows: &RoaringBitmap| {
-        let hint = nearest_code(list, culprit.place.item(index).datum);
-        with_type_hint(
-            Diagnosis::new("unlisted-value", found(culprit), hint),
-            index,
-            rows,
-            culprit.is_inherited,
-        )
+fn unlisted(
+    grouper: &mut Grouper,
+    index: &Arc<Index>,
+    field: &Field,
+    list: &CodeList,
+    values: &FieldValues<'_>,
+) {
+    let describe = describer(index, field);
+    let diagnose = |value: FailingValue, rows: &RoaringBitmap| {
+        let hint = nearest_code(list, value.address.item(index).datum);
+        let diagnosis = Diagnosis::new("unlisted-value", describe(value), hint);
+        with_type_hint(diagnosis, index, rows, value.is_inherited)
     };
-    let all = as_sets(culprits(index, values, 1, |datum| !is_listed(list, datum)));
-    grouper.take_largest(
-        all,
-        label,
-        format!("various values of {} that are not in the list", field.name),
-        found.clone(),
-    );
+    let candidates = failing_values(index, values, 1, |datum| !is_listed(list, datum));
+    let others = format!("various values of {} that are not in the list", field.name);
+    grouper.take_largest(candidates, diagnose, others, describe.clone());
 }
 
-/// A field has values, but not one number.
-fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &Values<'_>) {
-    let (shared, name) = (index.clone(), field.name.clone());
-    let found =
-        move |culprit: Culprit| format!("{}, which is no number", shown(&shared, &name, culprit.place));
-    let label = |culprit: Culprit, _: &RoaringBitmap| {
-        let text = culprit.place.item(index).datum.text();
+/// Groups the rows that have values in a field, but not exactly one number.
+fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &FieldValues<'_>) {
+    let describe = describer(index, field);
+    let describe = move |value| describe(value) + ", which is no number";
+    let diagnose = |value: FailingValue, _: &RoaringBitmap| {
+        let text = value.address.item(index).datum.text();
         let is_numeral = text.is_some_and(|text| text.trim().replace(',', ".").parse::<f64>().is_ok());
-        Diagnosis::new("no-number", found(culprit), is_numeral.then(|| "the number is stored as text".into()))
+        let hint = is_numeral.then(|| "the number is stored as text".into());
+        Diagnosis::new("no-number", describe(value), hint)
     };
-    let all =
-        as_sets(culprits(index, values, 1, |datum| !matches!(datum, Datum::Real(_) | Datum::Integer(_))));
-    grouper.take_largest(
-        all,
-        label,
-        format!("various values of {} that are no numbers", field.name),
-        found.clone(),
-    );
+    let candidates = failing_values(index, values, 1, |datum| predicate::number(datum).is_none());
+    let others = format!("various values of {} that are no numbers", field.name);
+    grouper.take_largest(candidates, diagnose, others, describe.clone());
     grouper.take_rest("no-number", format!("several numbers in {}", field.name), None);
 }
 
@@ -234,14 +217,14 @@ fn compared(
     nodes: &[Node],
     comparison: &Arc<Comparison>,
 ) {
-    let (failed, mut columns) = (grouper.remaining.clone(), Vec::new());
+    let failed = grouper.remaining.clone();
+    let mut columns = Vec::new();
     for (field, node) in fields.iter().zip(nodes) {
-        let values = Values::of(execution, node, &failed);
+        let values = FieldValues::read(execution, node, &failed);
         let column = amounts(execution, &values, &failed);
         let with = |wanted| {
-            set_of(
-                failed.iter().zip(&column).filter(|(_, own)| **own == wanted).map(|(row, _)| row).collect(),
-            )
+            let rows = failed.iter().zip(&column).filter(|(_, amount)| **amount == wanted);
+            set_of(rows.map(|(row, _)| row).collect())
         };
         grouper.within(&with(Amount::Other), |grouper| no_numbers(grouper, &execution.index, field, &values));
         grouper.within(&(with(Amount::Nothing) - values.unknown.rows()), |grouper| {
@@ -249,33 +232,25 @@ fn compared(
         });
         columns.push(column);
     }
-    let (mut by_sides, mut stack) = (HashMap::<_, Vec<Row>>::new(), Vec::new());
+    let mut by_sides = HashMap::<_, Vec<Row>>::new();
+    let mut stack = Vec::new();
     for (position, row) in failed.iter().enumerate().filter(|(_, row)| grouper.remaining.contains(*row)) {
         let sides = comparison.work_out(|field| columns[field][position].or_nan(), &mut stack);
         by_sides.entry(sides.map(|side| side.value.to_bits())).or_default().push(row);
     }
     let shared = comparison.clone();
-    let found = move |sides: [u64; 2]| {
+    let describe = move |sides: [u64; 2]| {
         let has_field = |side: &usize| shared.sides[*side].iter().any(|step| matches!(step, Step::Field(_)));
+        let rounded = |value: f64| number(format!("{value:.11e}").parse().unwrap_or(value));
         let words = |side: usize| match f64::from_bits(sides[side]) {
-            value if value.is_finite() => {
-                format!(
-                    "{} = {}",
-                    shared.texts[side],
-                    number(format!("{value:.11e}").parse().unwrap_or(value))
-                )
-            }
+            value if value.is_finite() => format!("{} = {}", shared.texts[side], rounded(value)),
             _ => format!("a division by zero in {}", shared.texts[side]),
         };
         (0..2).filter(has_field).map(words).collect::<Vec<_>>().join(" and ")
     };
     let in_order: BTreeMap<Row, _> =
         by_sides.into_iter().map(|(sides, rows)| (rows[0], (sides, set_of(rows)))).collect();
-    let label = |sides, _: &RoaringBitmap| Diagnosis::new("wrong-relation", found(sides), None);
-    grouper.take_largest(
-        in_order.into_values(),
-        label,
-        "various numbers for which it does not hold".into(),
-        found.clone(),
-    );
+    let diagnose = |sides, _: &RoaringBitmap| Diagnosis::new("wrong-relation", describe(sides), None);
+    let others = "various numbers for which it does not hold".into();
+    grouper.take_largest(in_order.into_values(), diagnose, others, describe.clone());
 }

@@ -11,6 +11,7 @@ use super::value::near_miss;
 use crate::outcome::cause::Diagnosis;
 use crate::outcome::words;
 
+/// Groups the remaining rows by their class.
 pub(super) fn by_class(
     grouper: &mut Grouper,
     index: &Index,
@@ -29,27 +30,22 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
     let release = index.release;
     let named = classes::named(&entity.name.constraint, release);
     if let Some(predefined) = &entity.predefined_type {
-        let (right_class, types) = (index.rows_of(named), &index.predefined_types);
+        let right_class = index.rows_of(named);
+        let types = &index.predefined_types;
         let matcher = Matcher::new(&predefined.constraint);
         // A user-defined type is listed under both its names, and the custom one says more.
         let mut keys: Vec<u32> = (0..types.names.count()).collect();
         keys.sort_by_key(|&key| types.names.text(key) == "USERDEFINED");
         let shared = index.clone();
-        let found = move |key| {
+        let describe = move |key| {
             format!("the predefined type {}", words::quoted(shared.predefined_types.names.text(key)))
         };
-        let label = |key, _: &_| {
-            Diagnosis::new(
-                "wrong-predefined-type",
-                found(key),
-                near_miss(Datum::Text(types.names.text(key)), &matcher),
-            )
-        };
+        let kind = "wrong-predefined-type";
+        let hint = |key| near_miss(Datum::Text(types.names.text(key)), &matcher);
+        let diagnose = |key, _: &_| Diagnosis::new(kind, describe(key), hint(key));
         let candidates = keys.into_iter().map(|key| (key, types.lists.get(key) & &right_class));
-        grouper.take_largest(candidates, label, "various predefined types".into(), found.clone());
-        grouper.take(&right_class, |_| {
-            Diagnosis::new("wrong-predefined-type", "no predefined type".into(), None)
-        });
+        grouper.take_largest(candidates, diagnose, "various predefined types".into(), describe.clone());
+        grouper.take(&right_class, |_| Diagnosis::new(kind, "no predefined type".into(), None));
     }
     let is_subclass = |class| release.ancestry(class).any(|ancestor| named.contains(ancestor));
     by_class(grouper, index, "wrong-class", |class| {
@@ -57,49 +53,38 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
     });
 }
 
-/// That the model has no object of a class, and which related classes it has.
+/// Says that the model has no object of a class, and which related classes it has.
 pub(super) fn absent(index: &Index, entity: &Entity, is_ids: bool) -> String {
-    let (release, names) = (index.release, &entity.name.constraint);
-    let classes = Wording::SHORT.entity(&Entity { name: entity.name.clone(), predefined_type: None });
-    if classes::named(names, release).iter().any(|class| index.count(class) > 0) {
-        return format!(
-            "in {}, an {classes} cannot meet the other facets of the applicability",
-            release.name()
-        );
-    }
+    let release = index.release;
+    let names = &entity.name.constraint;
     let named = classes::named(names, release);
+    let classes = Wording::SHORT.entity(&Entity { name: entity.name.clone(), predefined_type: None });
+    let schema = release.name();
+    if named.iter().any(|class| index.count(class) > 0) {
+        return format!("in {schema}, an {classes} cannot meet the other facets of the applicability");
+    }
+    let is_subclass = |class| release.ancestry(class).any(|ancestor| named.contains(ancestor));
+    let is_variant = |longer: &str, shorter: &str| {
+        matches!(longer.strip_prefix(shorter), Some("TYPE" | "STYLE" | "STANDARDCASE" | "ELEMENTEDCASE"))
+    };
     let is_close = |upper: &str| {
-        let is_subclass = release
-            .class_id(upper)
-            .is_some_and(|class| release.ancestry(class).any(|ancestor| named.contains(ancestor)));
-        let is_variant = |a: &str, b: &str| {
-            a.strip_prefix(b)
-                .is_some_and(|rest| ["TYPE", "STYLE", "STANDARDCASE", "ELEMENTEDCASE"].contains(&rest))
-        };
-        is_subclass || names.values.iter().any(|name| is_variant(name, upper) || is_variant(upper, name))
+        release.class_id(upper).is_some_and(is_subclass)
+            || names.values.iter().any(|name| is_variant(name, upper) || is_variant(upper, name))
     };
     let mut close: Vec<_> = index.summary.counts.iter().filter(|(name, _)| is_close(name)).collect();
     close.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-    let close: Vec<String> = close
-        .iter()
-        .take(3)
-        .map(|(name, count)| format!("{} {}", words::count(*count), class_name(name)))
-        .collect();
-    match close.is_empty() {
-        true if named.is_empty()
-            && release.aliases().iter().all(|alias| !names.values.iter().any(|name| name == alias.name)) =>
-        {
-            format!("the model has no {classes}: {} has no such class", release.name())
+    let close =
+        close.iter().take(3).map(|(name, count)| format!("{} {}", words::count(*count), class_name(name)));
+    let is_alias = |name: &String| release.aliases().iter().any(|alias| alias.name == name);
+    let advice = match is_ids {
+        true => "IDS matches classes exactly",
+        false => "a class is matched exactly, unless subclasses are asked for",
+    };
+    match Vec::from_iter(close).as_slice() {
+        [] if named.is_empty() && !names.values.iter().any(is_alias) => {
+            format!("the model has no {classes}: {schema} has no such class")
         }
-        true => format!("the model has no {classes}"),
-        false => format!(
-            "the model has no {classes}, but it has {}; {}",
-            close.join(", "),
-            if is_ids {
-                "IDS matches classes exactly"
-            } else {
-                "a class is matched exactly, unless subclasses are asked for"
-            }
-        ),
+        [] => format!("the model has no {classes}"),
+        close => format!("the model has no {classes}, but it has {}; {advice}", close.join(", ")),
     }
 }

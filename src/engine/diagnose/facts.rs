@@ -1,18 +1,19 @@
 //! What a model has in place of a fact that project rules demand.
 
 use idsieve_compiler::{Fact, Matcher};
-use idsieve_index::Datum;
 
 use super::grouper::Grouper;
 use super::value::{near_miss, show};
 use crate::engine::execute::Execution;
-use crate::engine::execute::facts::found;
+use crate::engine::execute::facts::values;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
+use crate::outcome::cause::{NO_VALUE, WRONG_VALUE};
 use crate::outcome::words::quoted;
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) {
-    let (index, noun) = (&*execution.index, fact.names().1);
-    let mut wrong = found(execution, fact);
+    let index = &*execution.index;
+    let (_, noun) = fact.names();
+    let mut wrong = values(execution, fact);
     wrong.retain(|&datum| judge_attribute(datum, matcher) == Judgement::WrongValue);
     let (Some(matcher), false) = (matcher, wrong.is_empty()) else {
         let hint = match fact {
@@ -25,7 +26,7 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact,
             Fact::Height => Some("it is the VerticalDatum of the coordinate system"),
             _ => None,
         };
-        return grouper.take_rest("no-value", format!("no {noun}"), hint.map(String::from));
+        return grouper.take_rest(NO_VALUE, format!("no {noun}"), hint.map(String::from));
     };
     let in_header =
         index.particulars.iter().flat_map(|particulars| &particulars.header).flat_map(|header| &header.name);
@@ -33,9 +34,8 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact,
     let renamed =
         renamed.map(|name| format!("its header calls it {}, so it may have been renamed", quoted(name)));
     let hint = wrong.iter().filter_map(|&datum| near_miss(datum, matcher)).chain(renamed).next();
-    let mut shown: Vec<String> =
-        wrong.iter().map(|&datum: &Datum<'_>| show(datum, "IFCLENGTHMEASURE")).collect();
+    let mut shown = Vec::from_iter(wrong.iter().map(|&datum| show(datum, "IFCLENGTHMEASURE")));
     shown.dedup();
     shown.truncate(if *fact == Fact::View { 1 } else { 5 });
-    grouper.take_rest("wrong-value", format!("the {noun} {}", shown.join(" and ")), hint);
+    grouper.take_rest(WRONG_VALUE, format!("the {noun} {}", shown.join(" and ")), hint);
 }

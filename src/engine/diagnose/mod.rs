@@ -22,7 +22,7 @@ use crate::engine::evidence::{CauseGroup, ranked_causes};
 use crate::engine::execute::Execution;
 use crate::outcome::words;
 
-/// Why `failed` do not meet a clause, of which `node` is the facet.
+/// Groups the rows that fail a clause by cause. `node` is the clause's facet in the plan.
 pub(crate) fn groups(
     execution: &Execution,
     clause: &Clause,
@@ -42,6 +42,7 @@ fn explain(
     node: &Node,
 ) {
     let index = &execution.index;
+    let is_prohibited = cardinality == Cardinality::Prohibited;
     match (facet, node) {
         (Facet::Demand(Demand::Fact(fact, _)), Node::Fact(_, value)) => {
             facts::explain(grouper, execution, fact, execution.matcher(*value))
@@ -51,29 +52,19 @@ fn explain(
         (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
             attribute::explain(grouper, execution, query, &name.constraint, cardinality)
         }
+        (Facet::PartOf { whole, .. }, Node::PartOf(relations, _)) if is_prohibited => {
+            part_of::prohibited(grouper, whole, relations)
+        }
         (Facet::PartOf { whole, having, .. }, Node::PartOf(relations, wholes)) => {
-            part_of::explain(
-                grouper,
-                index,
-                whole,
-                having,
-                relations,
-                &execution.rows(*wholes).known,
-                cardinality,
-            );
+            part_of::explain(grouper, index, whole, having, relations, &execution.rows(*wholes).known)
         }
         (_, Node::Property(query, _)) => property::explain(grouper, execution, query, cardinality),
         (_, Node::Classification(system, code)) => {
-            associations::classification(
-                grouper,
-                index,
-                execution.matcher(*system),
-                execution.matcher(*code),
-                cardinality,
-            );
+            let [system, code] = [system, code].map(|id| execution.matcher(*id));
+            associations::classification(grouper, index, system, code, is_prohibited)
         }
-        (_, Node::Material(label)) => {
-            associations::material(grouper, index, execution.matcher(*label), cardinality)
+        (_, Node::Material(name)) => {
+            associations::material(grouper, index, execution.matcher(*name), is_prohibited)
         }
         _ => {}
     }
@@ -86,7 +77,7 @@ pub(crate) fn forbidden(index: &Index, rows: &RoaringBitmap) -> Vec<CauseGroup> 
     grouper.finish("prohibited", "a place in the model".into(), None)
 }
 
-/// Which facet of an applicability left no objects, and what came close.
+/// Says which facet of an applicability left no objects, and what came close.
 pub(crate) fn empty_selection(
     execution: &Execution,
     specification: &Specification,
@@ -101,16 +92,26 @@ pub(crate) fn empty_selection(
     }
     let conditions = specification.applicability.iter().zip(&plan.conditions);
     dead_end(execution, rows, conditions)
-        .map_or("the model has no object that could meet the applicability".into(), |end| end.words)
+        .map_or("the model has no object that could meet the applicability".into(), |end| end.sentence)
 }
 
-/// The facet that none of some rows meets.
-pub(crate) struct DeadEnd {
-    pub words: String,
-    pub is_near_miss: bool,
+/// The first facet of a selection that leaves no rows.
+struct DeadEnd {
+    /// Names the facet, and says what the candidates have instead.
+    sentence: String,
+    is_near_miss: bool,
 }
 
-pub(crate) fn dead_end<'a>(
+/// Says which facet leaves none of `rows`, but only if something came close to meeting that facet.
+pub(crate) fn near_miss<'a>(
+    execution: &Execution,
+    rows: RoaringBitmap,
+    conditions: impl Iterator<Item = (&'a Clause, &'a Node)>,
+) -> Option<String> {
+    dead_end(execution, rows, conditions).filter(|end| end.is_near_miss).map(|end| end.sentence)
+}
+
+fn dead_end<'a>(
     execution: &Execution,
     mut rows: RoaringBitmap,
     conditions: impl Iterator<Item = (&'a Clause, &'a Node)>,
@@ -119,21 +120,23 @@ pub(crate) fn dead_end<'a>(
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
         if narrowed.is_empty() {
             let clause = Clause { cardinality: Cardinality::Required, ..clause.clone() };
-            let found = ranked_causes(&execution.index, groups(execution, &clause, node, &rows));
-            // A near miss says more than the largest group.
-            let near = found.iter().find(|cause| cause.hint().is_some());
-            let shown = near.into_iter().chain(found.iter().filter(|cause| cause.hint().is_none()));
-            let shown = shown.take(2).map(|cause| {
-                cause.sentence() + &cause.hint().map(|hint| format!(" ({hint})")).unwrap_or_default()
-            });
-            let (candidates, condition) =
-                (words::counted(rows.len(), "candidate"), Wording::SHORT.condition(&clause.facet));
+            let causes = ranked_causes(&execution.index, groups(execution, &clause, node, &rows));
+            // A cause with a hint says more than the largest cause.
+            let hinted = causes.iter().find(|cause| cause.hint().is_some());
+            let shown = hinted.into_iter().chain(causes.iter().filter(|cause| cause.hint().is_none()));
+            let shown = Vec::from_iter(shown.take(2).map(|cause| with_hint(cause.sentence(), cause.hint())));
+            let candidates = words::counted(rows.len(), "candidate");
+            let condition = Wording::SHORT.condition(&clause.facet);
             return Some(DeadEnd {
-                words: format!("of {candidates}, none {condition}: {}", shown.collect::<Vec<_>>().join("; ")),
-                is_near_miss: near.is_some_and(|cause| cause.diagnosis.is_near_miss),
+                sentence: format!("of {candidates}, none {condition}: {}", shown.join("; ")),
+                is_near_miss: hinted.is_some_and(|cause| cause.diagnosis.is_near_miss),
             });
         }
         rows = narrowed;
     }
     None
+}
+
+fn with_hint(sentence: String, hint: Option<&str>) -> String {
+    sentence + &hint.map(|hint| format!(" ({hint})")).unwrap_or_default()
 }

@@ -6,7 +6,7 @@ use crate::engine::evidence::object_label;
 use crate::engine::execute::truth::{Reason, Unknown};
 use crate::outcome::words;
 
-/// How many reasons are given, and how many objects for each.
+/// How many reasons are given, and how many objects are named for each reason.
 const REASONS: usize = 5;
 const OBJECTS: usize = 3;
 
@@ -20,7 +20,7 @@ fn name(index: &Index, row: Row) -> Option<String> {
     }
 }
 
-/// `for IfcWall 'North' (#12) and 3 more, a property set is not in the file (#21)`.
+/// Says what is unknown: `for IfcWall 'North' (#12) and 3 more, a property set is not in the file (#21)`.
 pub(crate) fn describe(index: &Index, unknown: &Unknown) -> String {
     let mut parts: Vec<_> = unknown.parts().iter().collect();
     parts.sort_by_key(|(reason, rows)| (matches!(reason, Reason::Model(_)), std::cmp::Reverse(rows.len())));

@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 
 use crate::engine::evidence::object_label;
 use crate::engine::execute::predicate::accepts;
-use crate::outcome::cause::Diagnosis;
+use crate::outcome::cause::{Diagnosis, WRONG_VALUE};
 use crate::outcome::words;
 
 pub(super) fn number(value: f64) -> String {
@@ -33,6 +33,7 @@ pub(crate) fn plain(datum: Datum<'_>) -> String {
     }
 }
 
+/// A value as a cause names it: text in quotes, and measures with their units.
 pub(super) fn show(datum: Datum<'_>, data_type: &str) -> String {
     match datum {
         Datum::Null => "without a value".into(),
@@ -68,7 +69,7 @@ pub(crate) fn joined(value: PropertyValue<'_>, write: impl Fn(Datum<'_>, &str) -
     }
 }
 
-/// How a rejected value is close to an accepted one.
+/// A hint for a rejected value that is close to an accepted one.
 pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
     let constraint = &matcher.constraint;
     // Any length in millimetres passes a minimum in metres, which says nothing about the rule's unit.
@@ -98,6 +99,18 @@ pub(super) fn near_miss(datum: Datum<'_>, matcher: &Matcher) -> Option<String> {
         }
         Datum::Real(_) | Datum::Integer(_) | Datum::Boolean(_) if !constraint.patterns.is_empty() => Some("patterns match only text".into()),
         _ => None,
+    }
+}
+
+/// The diagnosis for a value that is prohibited, or else wrong. Only a wrong value gets a hint.
+pub(super) fn rejected(
+    found: String,
+    is_prohibited: bool,
+    hint: impl FnOnce() -> Option<String>,
+) -> Diagnosis {
+    match is_prohibited {
+        true => Diagnosis::new("prohibited", found, None),
+        false => Diagnosis::new(WRONG_VALUE, found, hint()),
     }
 }
 

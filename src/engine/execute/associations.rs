@@ -4,7 +4,7 @@ use idsieve_compiler::Matcher;
 use idsieve_index::{About, Index, reachable};
 use roaring::RoaringBitmap;
 
-use super::inheritance::Slot;
+use super::inheritance::{Inheritable, unread_values};
 use super::matching;
 use super::truth::Truth;
 
@@ -13,9 +13,9 @@ fn is_about_classifications(about: &About) -> bool {
 }
 
 /// The classification in one system.
-pub(crate) fn system_slot(index: &Index, system: u32) -> Slot<'_> {
+pub(crate) fn inheritable_classification(index: &Index, system: u32) -> Inheritable<'_> {
     let all = &index.classifications;
-    Slot::new(index, is_about_classifications, move || all.rows.step(&all.systems.lists.get(system)))
+    Inheritable::new(index, is_about_classifications, move || all.rows.step(&all.systems.lists.get(system)))
 }
 
 pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&Matcher>) -> Truth {
@@ -32,24 +32,24 @@ pub(super) fn classified(index: &Index, system: Option<&Matcher>, code: Option<&
                 all.rows.step(&(reachable(&[&all.children], &named) | named))
             }
         };
-        system_slot(index, system).rows(rows)
+        inheritable_classification(index, system).rows(rows)
     };
     let systems = matching(&all.systems.names, 0..all.systems.names.count(), system);
-    Truth::any(systems.iter().map(in_system).chain(in_other_systems(index, system, &systems)))
+    Truth::any(systems.iter().map(in_system).chain(unread_systems(index, system, &systems)))
 }
 
-/// What is not read may be in a matching system beyond those that the index has.
-pub(super) fn in_other_systems(index: &Index, system: Option<&Matcher>, found: &[u32]) -> Option<Truth> {
-    (found.is_empty() || system.is_none_or(|system| system.constraint.single().is_none()))
-        .then(|| Slot::new(index, is_about_classifications, RoaringBitmap::new).rows(RoaringBitmap::new()))
+/// The rows with an unread classification, if that could be in a matching system besides the `indexed` ones.
+pub(super) fn unread_systems(index: &Index, system: Option<&Matcher>, indexed: &[u32]) -> Option<Truth> {
+    (indexed.is_empty() || system.is_none_or(|system| system.constraint.single().is_none()))
+        .then(|| unread_values(index, is_about_classifications))
 }
 
 fn with_own_material(index: &Index) -> RoaringBitmap {
     index.materials.rows.union(index.materials.rows.keys())
 }
 
-pub(crate) fn material_slot(index: &Index) -> Slot<'_> {
-    Slot::new(index, |about| *about == About::Material, move || with_own_material(index))
+pub(crate) fn inheritable_material(index: &Index) -> Inheritable<'_> {
+    Inheritable::new(index, |about| *about == About::Material, move || with_own_material(index))
 }
 
 pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> Truth {
@@ -62,5 +62,5 @@ pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> Truth {
             all.rows.step(&(reachable(&[&all.composites], &named) | named))
         }
     };
-    material_slot(index).rows(rows)
+    inheritable_material(index).rows(rows)
 }

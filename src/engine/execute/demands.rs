@@ -1,4 +1,4 @@
-//! `unique`, `listed` and `compare`. Each distinct value is judged once.
+//! The demands `unique`, `listed` and `compare` of project rules. Each distinct value is judged once.
 
 use std::borrow::Cow;
 
@@ -9,17 +9,17 @@ use roaring::RoaringBitmap;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Execution;
-use super::field::{Place, Values};
+use super::field::{FieldValues, ValueAddress};
 use super::predicate::number;
 use super::truth::{Truth, Unknown};
 
 /// The rows that are, or may be, in a set.
-pub(crate) fn possible(rows: &Truth) -> RoaringBitmap {
+fn possible(rows: &Truth) -> RoaringBitmap {
     rows.unknown.rows() | &*rows.known
 }
 
-/// What equal values have in common, whatever their types. Reals keep 12 digits, which drops the noise of arithmetic.
-fn key(datum: Datum<'_>) -> Cow<'_, str> {
+/// A text that is the same for equal values, whatever their types. Reals keep 12 digits, which drops the noise of arithmetic.
+fn equality_key(datum: Datum<'_>) -> Cow<'_, str> {
     match datum {
         Datum::Text(text) => text.into(),
         Datum::Boolean(value) => value.to_string().into(),
@@ -30,50 +30,46 @@ fn key(datum: Datum<'_>) -> Cow<'_, str> {
     }
 }
 
-/// For each distinct value, the position of the first that equals it.
-pub(crate) fn firsts(index: &Index, values: &Values<'_>) -> Vec<u32> {
+/// For each distinct value, the position of the first value that equals it.
+pub(crate) fn first_equals(index: &Index, values: &FieldValues<'_>) -> Vec<u32> {
     let key_at = |position: u32| match values.distinct[position as usize] {
-        (Place::Whole(entry), _) => {
-            format!("{:?}", Vec::from_iter(index.properties.value(entry).items().map(|item| key(item.datum))))
-                .into()
+        (ValueAddress::Whole(entry), _) => {
+            let items = index.properties.value(entry).items();
+            format!("{:?}", Vec::from_iter(items.map(|item| equality_key(item.datum)))).into()
         }
-        (_, datum) => key(datum),
+        (_, datum) => equality_key(datum),
     };
     // Sorting hashes reads memory in order, which a table of a million keys does not.
-    let mut firsts: Vec<u32> = (0..values.distinct.len() as u32).collect();
+    let mut first_equals: Vec<u32> = (0..values.distinct.len() as u32).collect();
     let hashed = |&position: &u32| xxh3_64(key_at(position).as_bytes()) << 32 | u64::from(position);
-    let mut hashed: Vec<u64> = firsts.iter().map(hashed).collect();
+    let mut hashed: Vec<u64> = first_equals.iter().map(hashed).collect();
     hashed.sort_unstable();
     for same in hashed.chunk_by(|a, b| a >> 32 == b >> 32).filter(|same| same.len() > 1) {
         let mut known = HashMap::new();
         for position in same.iter().map(|&word| word as u32) {
-            firsts[position as usize] = *known.entry(key_at(position)).or_insert(position);
+            first_equals[position as usize] = *known.entry(key_at(position)).or_insert(position);
         }
     }
-    firsts
+    first_equals
 }
 
-/// The rows, of those that `counts`, that have a value in common with another of them.
-fn sharing(values: &Values<'_>, firsts: &[u32], counts: impl Fn(Row) -> bool) -> RoaringBitmap {
-    // By value: one row that has it, and whether another does.
-    let mut holders: Vec<(Option<Row>, bool)> = vec![(None, false); firsts.len()];
+/// The rows that share a value with another row. Only rows that `counts` accepts take part.
+fn sharing(values: &FieldValues<'_>, first_equals: &[u32], counts: impl Fn(Row) -> bool) -> RoaringBitmap {
+    // For each value: one row that has the value, and whether another row has it too.
+    let mut holders: Vec<(Option<Row>, bool)> = vec![(None, false); first_equals.len()];
     let counted = || values.held.iter().filter(|held| counts(held.row));
     for held in counted() {
-        let (one, is_shared) = &mut holders[firsts[held.value as usize] as usize];
+        let (one, is_shared) = &mut holders[first_equals[held.value as usize] as usize];
         *is_shared |= *one.get_or_insert(held.row) != held.row;
     }
-    set_of(
-        counted()
-            .filter(|held| holders[firsts[held.value as usize] as usize].1)
-            .map(|held| held.row)
-            .collect(),
-    )
+    let shared = counted().filter(|held| holders[first_equals[held.value as usize] as usize].1);
+    set_of(shared.map(|held| held.row).collect())
 }
 
 pub(super) fn repeated(execution: &Execution, field: &Node, rows: &Truth) -> Truth {
-    let values = Values::of(execution, field, &possible(rows));
-    let firsts = firsts(&execution.index, &values);
-    let at_most = sharing(&values, &firsts, |_| true);
+    let values = FieldValues::read(execution, field, &possible(rows));
+    let first_equals = first_equals(&execution.index, &values);
+    let at_most = sharing(&values, &first_equals, |_| true);
     if rows.unknown.is_empty() && values.unknown.is_empty() {
         return at_most.into();
     }
@@ -81,7 +77,7 @@ pub(super) fn repeated(execution: &Execution, field: &Node, rows: &Truth) -> Tru
     let has_company = (values.rows_with(|_| true) | values.unknown.rows()).len() > 1;
     let unknown = rows.unknown.map(|doubted| doubted & &at_most);
     let unknown = if has_company { unknown.and(values.unknown.clone()) } else { unknown };
-    Truth::new(sharing(&values, &firsts, |row| rows.known.contains(row)), &unknown)
+    Truth::new(sharing(&values, &first_equals, |row| rows.known.contains(row)), &unknown)
 }
 
 pub(crate) fn is_listed(list: &CodeList, datum: Datum<'_>) -> bool {
@@ -96,7 +92,7 @@ pub(crate) fn is_listed(list: &CodeList, datum: Datum<'_>) -> bool {
 }
 
 pub(super) fn listed(execution: &Execution, field: &Node, list: &CodeList, rows: &Truth) -> Truth {
-    let values = Values::of(execution, field, &possible(rows));
+    let values = FieldValues::read(execution, field, &possible(rows));
     values.held.iter().for_each(|held| execution.note_unit(true, values.distinct[held.value as usize].1));
     let are_listed: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_listed(list, datum)).collect();
     let with =
@@ -109,18 +105,18 @@ pub(super) fn listed(execution: &Execution, field: &Node, list: &CodeList, rows:
 pub(crate) enum Amount {
     Nothing,
     Number(f64),
-    /// Several numbers, or a value that is none.
+    /// Several numbers, or a value that is no number.
     Other,
 }
 
 /// A field of a comparison as a column, with an amount for each of `rows` in order.
-pub(crate) fn amounts(execution: &Execution, values: &Values<'_>, rows: &RoaringBitmap) -> Vec<Amount> {
+pub(crate) fn amounts(execution: &Execution, values: &FieldValues<'_>, rows: &RoaringBitmap) -> Vec<Amount> {
     let mut held: Vec<_> = values.held.iter().map(|held| (held.row, held.value)).collect();
     held.sort_unstable();
     let mut held = held.into_iter().peekable();
     let amount = |row| {
-        let own = std::iter::from_fn(|| held.next_if(|(holder, _)| *holder == row));
-        own.map(|(_, value)| values.distinct[value as usize].1).fold(Amount::Nothing, |so_far, datum| {
+        let of_row = std::iter::from_fn(|| held.next_if(|(holder, _)| *holder == row));
+        of_row.map(|(_, value)| values.distinct[value as usize].1).fold(Amount::Nothing, |so_far, datum| {
             execution.note_unit(true, datum);
             let next = number(datum).map_or(Amount::Other, Amount::Number);
             if so_far == Amount::Nothing || so_far == next { next } else { Amount::Other }
@@ -137,14 +133,17 @@ impl Amount {
 
 pub(super) fn holds(execution: &Execution, fields: &[Node], comparison: &Comparison, rows: &Truth) -> Truth {
     let rows = possible(rows);
-    let (mut columns, mut doubted, mut unknown) = (Vec::new(), Vec::new(), Unknown::default());
+    let mut columns = Vec::new();
+    let mut doubted = Vec::new();
+    let mut unknown = Unknown::default();
     for field in fields {
-        let values = Values::of(execution, field, &rows);
+        let values = FieldValues::read(execution, field, &rows);
         columns.push(amounts(execution, &values, &rows));
         doubted.push(values.unknown.rows());
         unknown = unknown.and(values.unknown);
     }
-    let (mut may_hold, mut stack) = (Vec::new(), Vec::new());
+    let mut may_hold = Vec::new();
+    let mut stack = Vec::new();
     for (position, row) in rows.iter().enumerate() {
         let lacking = columns.iter().zip(&doubted).filter(|(column, _)| column[position].or_nan().is_nan());
         let could_have = |(column, doubted): (&Vec<Amount>, &RoaringBitmap)| {

@@ -14,23 +14,15 @@ fn views(header: &HeaderTexts) -> impl Iterator<Item = &str> {
         let (keyword, names) = part.split_once('[')?;
         keyword.trim_end().to_ascii_lowercase().ends_with("viewdefinition").then_some(names)
     });
-    header
-        .description
-        .iter()
-        .map(String::as_str)
-        .chain(names.flat_map(|names| names.split(',')).map(str::trim))
+    let names = names.flat_map(|names| names.split(',')).map(str::trim);
+    header.description.iter().map(String::as_str).chain(names)
 }
 
-fn of_the_header<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
-    let header = match index.particulars.as_ref().map(|particulars| &particulars.header) {
-        Some(Some(header)) => header,
-        Some(None) => return vec![Datum::Unread("the header does not parse")],
-        None => {
-            return vec![Datum::Unread(
-                "this index was stored without the header; run `idsieve index` again",
-            )];
-        }
+fn header_values<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
+    let Some(particulars) = &index.particulars else {
+        return vec![Datum::Unread("this index was stored without the header; run `idsieve index` again")];
     };
+    let Some(header) = &particulars.header else { return vec![Datum::Unread("the header does not parse")] };
     let texts = match fact {
         Fact::View => return views(header).map(Datum::Text).collect(),
         Fact::Author => &header.author,
@@ -70,8 +62,8 @@ fn unit<'a>(index: &'a Index, unit_type: &str) -> Option<Datum<'a>> {
     })
 }
 
-/// What the model has for a fact.
-pub(crate) fn found<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>> {
+/// The values that the model has for a fact.
+pub(crate) fn values<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>> {
     let index = &*execution.index;
     match fact {
         _ if fact.is_georeference() => georeference::found(index, fact),
@@ -79,27 +71,29 @@ pub(crate) fn found<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>>
             let nameless = Datum::Unread("the model is not read from a file, so it has no name");
             vec![execution.file_name.as_deref().map_or(nameless, Datum::Text)]
         }
-        // The header may write it in any letter case.
+        // The header may write the schema in any letter case.
         Fact::Schema => {
-            let (written, release) = (index.summary.schema.trim(), index.release.name());
+            let written = index.summary.schema.trim();
+            let release = index.release.name();
             vec![Datum::Text(if written.eq_ignore_ascii_case(release) { release } else { written })]
         }
         Fact::Unit(unit_type) => Vec::from_iter(unit(index, unit_type)),
-        _ => of_the_header(index, fact),
+        _ => header_values(index, fact),
     }
 }
 
 /// Any one text of the header will do, but every part of the georeference must be right.
 pub(super) fn rows(execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) -> Truth {
-    let (found, file) = (found(execution, fact), RoaringBitmap::from([execution.index.file_row()]));
-    found.iter().for_each(|&datum| execution.note_unit(matcher.is_some(), datum));
-    let mut each = found.iter().map(|&datum| match judge_attribute(datum, matcher) {
+    let values = values(execution, fact);
+    let file = RoaringBitmap::from([execution.index.file_row()]);
+    values.iter().for_each(|&datum| execution.note_unit(matcher.is_some(), datum));
+    let verdicts = values.iter().map(|&datum| match judge_attribute(datum, matcher) {
         Judgement::Accepted => file.clone().into(),
         Judgement::Unknown => Unknown::from_iter([(why_unknown([datum], matcher), file.clone())]).into(),
         _ => Truth::default(),
     });
     match fact.is_georeference() {
-        true => each.next().map(|first| each.fold(first, |all, next| all.and(&next))).unwrap_or_default(),
-        false => Truth::any(each),
+        true => verdicts.reduce(|all, next| all.and(&next)).unwrap_or_default(),
+        false => Truth::any(verdicts),
     }
 }

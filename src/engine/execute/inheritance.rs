@@ -7,33 +7,41 @@ use roaring::RoaringBitmap;
 
 use super::truth::{Truth, Unknown};
 
-/// The rows with a doubt that `concerns` accepts, and those of which nothing is known.
-pub(super) fn doubted(index: &Index, concerns: impl Fn(&About) -> bool) -> Unknown {
-    Unknown::from_doubts(index.doubts.iter().filter(|doubt| concerns(&doubt.about)).chain(index.unread()))
-}
-
 /// The occurrences of some types. A row whose type is unknown may be one.
 pub(super) fn occurrences(index: &Index, types: &Truth) -> Truth {
     let untyped = index.doubts.iter().filter(|doubt| doubt.about == About::Relation(Relation::Type));
     types.step(|types| index.occurrences(types)).or_unknown(&Unknown::from_doubts(untyped))
 }
 
-/// One slot that a row fills itself or inherits: a property, a classification in one system, or the material.
-pub(crate) struct Slot<'a> {
+/// Some rows and their occurrences, for what a type passes on even to an occurrence with values of its own.
+pub(crate) fn with_occurrences(index: &Index, owners: RoaringBitmap) -> RoaringBitmap {
+    index.occurrences(&owners) | owners
+}
+
+/// Unknown for the rows that may have, or inherit, a value that was not read. `concerns` picks the doubts that count.
+pub(super) fn unread_values(index: &Index, concerns: impl Fn(&About) -> bool) -> Truth {
+    Inheritable::new(index, concerns, RoaringBitmap::new).rows(RoaringBitmap::new())
+}
+
+/// Something that a row has itself or inherits: a property, a classification in one system, or the material.
+pub(crate) struct Inheritable<'a> {
     index: &'a Index,
-    /// The rows that may fill it with anything.
+    /// The rows that may have any value, because something about them could not be read.
     doubted: Unknown,
-    /// The rows that fill it themselves, even with a null, and so inherit nothing.
+    /// The rows that have a value of their own, even a null, and so inherit nothing.
     overriding: LazyCell<RoaringBitmap, Box<dyn FnOnce() -> RoaringBitmap + 'a>>,
 }
 
-impl<'a> Slot<'a> {
+impl<'a> Inheritable<'a> {
+    /// `concerns` picks the doubts of the index that are about this property, classification or material.
     pub fn new(
         index: &'a Index,
         concerns: impl Fn(&About) -> bool,
         overriding: impl FnOnce() -> RoaringBitmap + 'a,
     ) -> Self {
-        Self { index, doubted: doubted(index, concerns), overriding: LazyCell::new(Box::new(overriding)) }
+        let doubts = index.doubts.iter().filter(|doubt| concerns(&doubt.about));
+        let doubted = Unknown::from_doubts(doubts.chain(index.unread()));
+        Self { index, doubted, overriding: LazyCell::new(Box::new(overriding)) }
     }
 
     fn inherited(&self, owners: &Truth) -> Truth {
@@ -41,11 +49,7 @@ impl<'a> Slot<'a> {
         if heirs.is_empty() {
             return heirs;
         }
-        let heirs = Truth::new(
-            &*heirs.known - &*self.overriding,
-            &heirs.unknown.map(|rows| rows - &*self.overriding),
-        );
-        heirs.except(&self.doubted.clone().into())
+        heirs.step(|rows| rows - &*self.overriding).except(&self.doubted.clone().into())
     }
 
     /// The rows that are known to inherit what `owners` have.
@@ -54,6 +58,16 @@ impl<'a> Slot<'a> {
             return RoaringBitmap::new();
         }
         std::sync::Arc::unwrap_or_clone(self.inherited(&owners.clone().into()).known)
+    }
+
+    /// The owners of a value and then its heirs, each under `key` and a flag that is true for the heirs.
+    pub fn owners_and_heirs<K: Copy>(
+        &self,
+        key: K,
+        owners: RoaringBitmap,
+    ) -> [((K, bool), RoaringBitmap); 2] {
+        let heirs = self.heirs(&owners);
+        [((key, false), owners), ((key, true), heirs)]
     }
 
     /// The rows that have what `owners` have, of their own or from their type.

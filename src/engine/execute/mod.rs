@@ -23,15 +23,16 @@ use roaring::RoaringBitmap;
 
 use self::truth::{Truth, Unknown};
 
+/// One plan on one index, with the nodes that have been computed so far.
 pub(crate) struct Execution {
     pub index: Arc<Index>,
     pub plan: Arc<Plan>,
     pub file_name: Option<String>,
-    /// Each node's rows, and the time it took with its inputs at hand.
+    /// Each node's rows, and the time that the node took without its inputs.
     results: Vec<OnceLock<(Truth, Duration)>>,
-    /// The types of unit that compared values have, and the project does not declare.
+    /// The unit types that compared values need but the project does not declare.
     assumed_units: Mutex<BTreeSet<String>>,
-    /// The time since any fixed moment. It stands still unless the caller wants the nodes timed.
+    /// Gives the time since some fixed moment. The default clock stands still, so nodes are not timed.
     pub clock: fn() -> Duration,
 }
 
@@ -44,7 +45,8 @@ impl Execution {
     /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
     pub fn rows(&self, id: NodeId) -> &Truth {
         let compute = || {
-            let (start, mut waited) = ((self.clock)(), Duration::ZERO);
+            let start = (self.clock)();
+            let mut waited = Duration::ZERO;
             let rows = self.compute(&self.plan.nodes[id.0], &mut waited);
             (rows, (self.clock)().saturating_sub(start + waited))
         };
@@ -56,12 +58,12 @@ impl Execution {
         self.compute(node, &mut Duration::default())
     }
 
-    /// The size and time of a node, if it has been needed.
+    /// The number of rows and the time of a node, if the node has been computed.
     pub fn measured(&self, id: NodeId) -> Option<(u64, Duration)> {
         self.results[id.0].get().map(|(rows, time)| (rows.known.len(), *time))
     }
 
-    /// That SI was assumed for compared values, if it was.
+    /// A warning if SI was assumed for any compared value.
     pub fn warning(&self) -> Option<String> {
         let assumed =
             Vec::from_iter(self.assumed_units.lock().unwrap_or_else(PoisonError::into_inner).clone());
@@ -140,17 +142,17 @@ impl Execution {
     fn estimate(&self, id: NodeId) -> u64 {
         let index = &*self.index;
         let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();
-        let unless_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
+        let all_or_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
         match &self.plan.nodes[id.0] {
             Node::Nothing | Node::Unread(..) | Node::File => 0,
             Node::Classes(classes) => in_classes(*classes),
-            // As many as its classes, but dearer.
+            // An attribute has as many rows as its classes, but costs more, so it goes after them.
             Node::Attribute(query, _) => {
                 query.columns.iter().map(|(_, classes)| in_classes(*classes)).sum::<u64>() + 1
             }
-            Node::Property(query, _) => unless_none(property::columns(self, query).len() as u32),
-            Node::Classification(..) => unless_none(index.classifications.rows.keys().len() as u32),
-            Node::Material(_) => unless_none(index.materials.rows.keys().len() as u32),
+            Node::Property(query, _) => all_or_none(property::columns(self, query).len() as u32),
+            Node::Classification(..) => all_or_none(index.classifications.rows.keys().len() as u32),
+            Node::Material(_) => all_or_none(index.materials.rows.keys().len() as u32),
             Node::All(inputs) => inputs.iter().map(|&input| self.estimate(input)).min().unwrap_or(0),
             Node::Any(inputs) => {
                 inputs.iter().fold(0, |sum, &input| sum.saturating_add(self.estimate(input)))
@@ -160,6 +162,7 @@ impl Execution {
         }
     }
 
+    /// Remembers a compared value whose unit is assumed, for [`Execution::warning`].
     #[inline]
     fn note_unit(&self, is_compared: bool, datum: Datum<'_>) {
         if let (true, Datum::Real(Real { unit: Unit::Assumed(unit_type), .. })) = (is_compared, datum) {
@@ -171,7 +174,7 @@ impl Execution {
     }
 }
 
-/// The records that are not read and could be of one of `classes`, or of a class that the release lacks and `counts`.
+/// The unread records that could be of one of `classes`. `counts` decides for a class that the release lacks.
 pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, Form) -> bool) -> Unknown {
     Unknown::from_doubts(index.unread().filter(|doubt| {
         let About::Record { classes: names, form } = &doubt.about else { return false };
@@ -182,7 +185,7 @@ pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, For
     }))
 }
 
-/// Readies a matcher's patterns, if it is about to meet many values.
+/// Prepares a matcher's patterns for speed, if the matcher is about to test many values.
 fn prepare(matcher: Option<&Matcher>, values: u32) {
     if let Some(matcher) = matcher.filter(|_| values > 10_000) {
         matcher.constraint.patterns.iter().for_each(Pattern::prepare_for_many);

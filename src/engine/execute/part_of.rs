@@ -1,27 +1,28 @@
 //! The partOf facet, and direct parents.
 
-use idsieve_compiler::Relation as Named;
+use idsieve_compiler::Relation as NamedRelation;
 use idsieve_index::{About, Form, Index, Postings, Relation, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::truth::{Truth, Unknown};
 
-/// What makes a row the parent of another.
-pub(crate) const PARENTHOOD: [Relation; 3] = [Relation::Aggregates, Relation::Contains, Relation::Nests];
+/// The relations that make one row the parent of another.
+const PARENTHOOD: [Relation; 3] = [Relation::Aggregates, Relation::Contains, Relation::Nests];
 
-fn relations(wanted: &[Named]) -> Vec<Relation> {
-    let of = |named| match named {
-        Named::Aggregates => Relation::Aggregates,
-        Named::AssignsToGroup => Relation::Groups,
-        Named::Contained => Relation::Contains,
-        Named::Nests => Relation::Nests,
-        Named::VoidsFills => Relation::VoidsFills,
+fn relations(wanted: &[NamedRelation]) -> Vec<Relation> {
+    let in_index = |named| match named {
+        NamedRelation::Aggregates => Relation::Aggregates,
+        NamedRelation::AssignsToGroup => Relation::Groups,
+        NamedRelation::Contained => Relation::Contains,
+        NamedRelation::Nests => Relation::Nests,
+        NamedRelation::VoidsFills => Relation::VoidsFills,
     };
-    Named::ALL.into_iter().filter(|named| wanted.is_empty() || wanted.contains(named)).map(of).collect()
+    let is_wanted = |named: &NamedRelation| wanted.is_empty() || wanted.contains(named);
+    NamedRelation::ALL.into_iter().filter(is_wanted).map(in_index).collect()
 }
 
 /// The links that a partOf facet follows.
-pub(crate) fn graphs<'a>(index: &'a Index, wanted: &[Named]) -> Vec<&'a Postings> {
+pub(crate) fn graphs<'a>(index: &'a Index, wanted: &[NamedRelation]) -> Vec<&'a Postings> {
     relations(wanted).into_iter().map(|relation| index.relation(relation)).collect()
 }
 
@@ -39,7 +40,7 @@ pub(crate) fn cut_off(index: &Index, relations: &[Relation]) -> Unknown {
     orphans(index, relations).map(|rows| reachable(&graphs, rows) | rows)
 }
 
-pub(super) fn parts(index: &Index, wanted: &[Named], wholes: &Truth) -> Truth {
+pub(super) fn parts(index: &Index, wanted: &[NamedRelation], wholes: &Truth) -> Truth {
     if wholes.is_empty() {
         return Truth::default();
     }

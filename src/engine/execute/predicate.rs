@@ -14,7 +14,7 @@ pub(crate) enum Judgement {
     Unknown,
 }
 
-/// All of the constraint but its range.
+/// Whether a value meets every part of the constraint except its range.
 fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
     match datum {
         Datum::Text(text) => matcher.admits_text(text),
@@ -86,13 +86,10 @@ pub(crate) fn judge_attribute(datum: Datum<'_>, matcher: Option<&Matcher>) -> Ju
     match matcher {
         _ if matches!(datum, Datum::Unread(_)) => Judgement::Unknown,
         _ if !datum.is_value() => Judgement::NoValue,
-        Some(matcher) if !accepts(matcher, datum) => {
-            if might_admit(matcher, datum) {
-                Judgement::Unknown
-            } else {
-                Judgement::WrongValue
-            }
-        }
+        Some(matcher) if !accepts(matcher, datum) => match might_admit(matcher, datum) {
+            true => Judgement::Unknown,
+            false => Judgement::WrongValue,
+        },
         _ => Judgement::Accepted,
     }
 }
@@ -113,7 +110,7 @@ pub(crate) fn judge_property(
     }
     let Some(matcher) = matcher else { return Judgement::Accepted };
     let shape = value.shape();
-    // The two columns of a table have different types, and the rule is about the column of its own.
+    // The two columns of a table have different types, and the rule is about the column of the rule's type.
     let counts = |item: &Item<'_>| if shape == Shape::Table { has_type(item) } else { item.datum.is_value() };
     let mut counted = value.items().filter(counts).map(|item| item.datum);
     let is_accepted = if shape == Shape::Bounded {

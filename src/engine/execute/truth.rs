@@ -12,11 +12,11 @@ use crate::outcome::Rows;
 pub(crate) enum Reason {
     /// The model does not say, or not in a form that is read.
     Model(String),
-    /// The rule cannot be held against the value. That voids it, whatever else fails.
+    /// The rule cannot be held against the value. This makes the rule invalid, whatever else fails.
     Rule(String),
 }
 
-/// The rows for which a fact is unknown, by reason. A row may have several. No set is empty.
+/// The rows for which a fact is unknown, by reason. A row may have several reasons. No set is empty.
 #[derive(Clone, Default)]
 pub(crate) struct Unknown(Vec<(Reason, RoaringBitmap)>);
 
@@ -67,8 +67,8 @@ impl FromIterator<(Reason, RoaringBitmap)> for Unknown {
     }
 }
 
-/// The rows for which a fact is true, and apart from them those for which it is unknown. On a sound model there
-/// are none of the latter, and each operation is the plain one on bitmaps.
+/// The rows for which a fact is true, and the other rows for which the fact is unknown. On a sound model nothing
+/// is unknown, and each operation is the plain one on bitmaps.
 #[derive(Clone, Default)]
 pub(crate) struct Truth {
     pub known: Rows,
@@ -88,12 +88,12 @@ impl From<Unknown> for Truth {
 }
 
 impl Truth {
-    /// True for `known`, and else unknown for `unknown`.
+    /// A fact that is true for `known`, and unknown for the other rows of `unknown`.
     pub fn new(known: RoaringBitmap, unknown: &Unknown) -> Self {
         Self { unknown: unknown.map(|rows| rows - &known), known: Arc::new(known) }
     }
 
-    /// Whether it is false for every row.
+    /// Whether the fact is false for every row.
     pub fn is_empty(&self) -> bool {
         self.known.is_empty() && self.unknown.is_empty()
     }
@@ -133,7 +133,7 @@ impl Truth {
         Self::new(follow(&self.known), &self.unknown.map(follow))
     }
 
-    /// Unknown for `doubted`, except where it is true.
+    /// Makes the fact unknown for `doubted`, except where the fact is true.
     #[must_use]
     pub fn or_unknown(self, doubted: &Unknown) -> Self {
         Self { unknown: self.unknown.and(doubted.map(|rows| rows - &*self.known)), known: self.known }

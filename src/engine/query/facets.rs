@@ -4,6 +4,7 @@ use idsieve_compiler::{Facet, Relation, shorthand};
 
 use crate::outcome::error::{Error, Result};
 
+/// Each field has the texts that the option of the same name was given.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct QueryFacets {
     pub class: Vec<String>,
@@ -30,13 +31,13 @@ fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, String> {
 
 impl QueryFacets {
     pub fn parse(&self) -> Result<Vec<Facet>> {
-        self.all().map_err(|fault| match fault.contains("'not equal'") {
+        self.parse_all().map_err(|fault| match fault.contains("'not equal'") {
             true => Error::usage(format!("{fault}; --distinct shows every value")),
             false => Error::usage(fault),
         })
     }
 
-    fn all(&self) -> Result<Vec<Facet>, String> {
+    fn parse_all(&self) -> Result<Vec<Facet>, String> {
         let relation = self.relation.as_deref().map(shorthand::relation).transpose()?;
         if self.class.is_empty() && (self.predefined_type.is_some() || self.subclasses)
             || self.part_of.is_empty() && relation.is_some()

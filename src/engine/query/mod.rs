@@ -55,7 +55,7 @@ impl Query {
         Self { facets, ..Self::default() }
     }
 
-    /// A class, by default without its subclasses. Of several, any one will do.
+    /// A class, by default without its subclasses. An object may have any one of several classes.
     #[must_use]
     pub fn class(mut self, text: impl Into<String>) -> Self {
         self.facets.class.push(text.into());
@@ -177,7 +177,8 @@ impl Query {
     }
 
     fn select(&self, checker: &Checker, model: &Model, mut warnings: Vec<String>) -> Result<Selection> {
-        let (execution, index) = (checker.execution(model), model.index.clone());
+        let execution = checker.execution(model);
+        let index = &model.index;
         let (Some(specification), Some(Some(plan))) =
             (checker.specifications().next(), execution.plan.specifications.first())
         else {
@@ -200,11 +201,8 @@ impl Query {
 
         warnings.extend(model.warnings());
         if !selected.unknown.is_empty() {
-            warnings.push(format!(
-                "{}: more may match: {}",
-                model.name,
-                unknown::describe(&index, &selected.unknown)
-            ));
+            let doubt = unknown::describe(index, &selected.unknown);
+            warnings.push(format!("{}: more may match: {doubt}", model.name));
         }
         let tallies = match plan.requirements.first().map(|requirement| &requirement.facet) {
             Some(Node::Property(query, _)) => {
@@ -218,7 +216,7 @@ impl Query {
         }
         let locator = self.locates.then(|| locate::places(model.source_handle.clone(), Some(model)));
         Ok(Selection {
-            evidence: super::evidence::for_model(&index),
+            evidence: super::evidence::for_model(index),
             rows: selected.known,
             tallies,
             warnings,

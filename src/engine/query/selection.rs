@@ -8,7 +8,7 @@ use roaring::RoaringBitmap;
 
 use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
-use crate::engine::execute::property::{columns, slot};
+use crate::engine::execute::property::columns;
 use crate::outcome::Rows;
 use crate::outcome::evidence::Evidence;
 use crate::outcome::location::{Location, SharedLocator, located};
@@ -29,15 +29,15 @@ pub struct Selection {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tally {
-    /// The number of objects, which have it themselves or from their types.
+    /// The number of objects that have the property, themselves or from their types.
     pub count: u64,
     /// The name of the set.
     pub set: String,
     /// The name of the property.
     pub property: String,
-    /// As in `IFCLABEL`; empty for a null.
+    /// The data type, as in `IFCLABEL`. It is empty for a null.
     pub data_type: String,
-    /// As a rule would have to write it, if values were asked for.
+    /// The value as a rule would have to write it, if values were asked for.
     pub value: Option<String>,
 }
 
@@ -52,7 +52,7 @@ impl Selection {
         self.rows.iter().map(|row| Object { evidence: &*self.evidence, row })
     }
 
-    /// The same, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
+    /// The objects, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
     pub fn located(&self) -> impl Iterator<Item = (Object<'_>, Option<Location>)> {
         located(self.locator.as_ref(), self.objects())
     }
@@ -73,6 +73,7 @@ impl Selection {
     }
 }
 
+/// Counts the rows that have each matching property, by data type and perhaps by value.
 pub(super) fn tabulate(
     execution: &Execution,
     query: &PropertyQuery,
@@ -81,22 +82,21 @@ pub(super) fn tabulate(
 ) -> Vec<Tally> {
     let properties = &execution.index.properties;
     let mut tallies = Vec::new();
-    for (set, column) in columns(execution, query) {
+    for column in columns(execution, query) {
         let mut groups: BTreeMap<(&str, Option<String>), Vec<u32>> = BTreeMap::new();
-        for entry in properties.entries(column) {
+        for entry in properties.entries(column.column) {
             let value = properties.value(entry);
             let data_type =
                 value.items().map(|item| item.data_type).find(|name| !name.is_empty()).unwrap_or_default();
-            groups
-                .entry((data_type, by_value.then(|| joined(value, |datum, _| plain(datum)))))
-                .or_default()
-                .push(entry);
+            let text = by_value.then(|| joined(value, |datum, _| plain(datum)));
+            groups.entry((data_type, text)).or_default().push(entry);
         }
-        let slot = slot(&execution.index, set, column);
+        let inheritable = column.inheritable(&execution.index);
+        let [set, property] = column.names(&execution.index);
         tallies.extend(groups.into_iter().map(|((data_type, value), entries)| Tally {
-            count: slot.rows(properties.owners(entries)).known.intersection_len(rows),
-            set: properties.sets.names.text(set).into(),
-            property: properties.names.text(column).into(),
+            count: inheritable.rows(properties.owners(entries)).known.intersection_len(rows),
+            set: set.into(),
+            property: property.into(),
             data_type: data_type.into(),
             value,
         }));
