@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::outcome::words::count;
 
-/// Each list has a label and a value for each line.
+/// A summary of a model, for `idsieve info` and the page. Each list has a label and a value for each line.
 #[derive(Serialize)]
 pub(crate) struct ModelContents {
     pub facts: Vec<[String; 2]>,
@@ -18,7 +18,8 @@ pub(crate) struct ModelContents {
 
 impl ModelContents {
     pub fn new(index: &Index, source: Option<&Source>) -> Self {
-        let (summary, release) = (&index.summary, index.release);
+        let summary = &index.summary;
+        let release = index.release;
         let schema = match release.name() {
             name if name == summary.schema => name.into(),
             name => format!("{}, read as {name}", summary.schema),
@@ -42,8 +43,8 @@ impl ModelContents {
             release.class_id(name).is_some_and(|class| release.is_a(class, "IFCOBJECTDEFINITION"))
         };
         let [objects, others] = [true, false].map(|wanted| {
-            let own = counts.iter().filter(|(name, _)| is_object(name) == wanted);
-            own.map(|(name, number)| [class_name(name).to_string(), count(*number)]).collect()
+            let classes = counts.iter().filter(|(name, _)| is_object(name) == wanted);
+            classes.map(|(name, number)| [class_name(name).to_string(), count(*number)]).collect()
         });
         Self {
             facts: facts.map(|(label, value)| [label.into(), value]).collect(),

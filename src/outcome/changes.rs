@@ -33,11 +33,11 @@ impl std::fmt::Display for Changes {
 pub(crate) struct BaselineComparison {
     pub changes: Changes,
     pub new: RoaringBitmap,
-    /// GlobalIds, or the keys of objects without one.
+    /// The GlobalIds of the fixed objects, or the keys of objects without a GlobalId.
     pub fixed: Vec<String>,
 }
 
-/// What it takes to close a BCF topic once its cause is gone.
+/// What a later run needs in order to close a BCF topic whose cause is gone.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct KnownTopic {
     pub guid: String,
@@ -53,7 +53,7 @@ pub(crate) struct Change {
     pub requirement: String,
     #[serde(flatten)]
     pub changes: Changes,
-    /// GlobalIds, up to `max_failures`.
+    /// The GlobalIds of the objects, up to `max_failures`.
     pub new_objects: Vec<String>,
     pub fixed_objects: Vec<String>,
 }

@@ -1,3 +1,5 @@
+//! The error type of the library.
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{fmt, io};
 
@@ -49,15 +51,12 @@ impl Error {
     }
 }
 
-/// Turns a panic in the work on one file into that file's error, so that it is neither a verdict nor the end of the others.
+/// Turns a panic in the work on one file into that file's error, so that the panic neither counts as a verdict nor
+/// stops the work on other files.
 pub(crate) fn contained<T>(file: impl fmt::Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        let cause = cause.unwrap_or("a panic");
-        Err(Error::new(
-            ErrorKind::Internal,
-            file,
-            format_args!("a fault in idsieve stopped the work: {cause}"),
-        ))
+        let message = format!("a fault in idsieve stopped the work: {}", cause.unwrap_or("a panic"));
+        Err(Error::new(ErrorKind::Internal, file, message))
     })
 }

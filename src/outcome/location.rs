@@ -1,4 +1,4 @@
-//! Where objects are. It is worked out only for those that a report lists.
+//! Where objects are. A location is worked out only for an object that a report lists.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use super::object::Object;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Location {
-    /// The lower corner of its box in the model's world coordinates, with openings not cut.
+    /// The lower corner of the object's box in the model's world coordinates, with openings not cut.
     pub min: [f64; 3],
     /// The upper corner.
     pub max: [f64; 3],
@@ -19,11 +19,11 @@ pub struct Location {
     pub map: Option<[f64; 3]>,
     /// The name of the alignment that is nearest to the centre.
     pub alignment: Option<String>,
-    /// The station on it.
+    /// The station on that alignment.
     pub station: Option<f64>,
-    /// The distance from it, with left positive.
+    /// The distance from that alignment, with left positive.
     pub offset: Option<f64>,
-    /// Which of [`Drawing::alignments`] that is.
+    /// The position of that alignment in [`Drawing::alignments`].
     #[serde(skip)]
     pub(crate) track: Option<usize>,
 }
@@ -33,23 +33,20 @@ impl Location {
         std::array::from_fn(|axis| millimetres(f64::midpoint(self.min[axis], self.max[axis])))
     }
 
-    /// `km 12+345, 3 m left`.
+    /// The station and the offset in words: `km 12+345, 3 m left`.
     pub(crate) fn along(&self) -> Option<String> {
         let (station, offset) = self.station.zip(self.offset)?;
         let metres = station.abs().round() as u64;
         let sign = if station < 0.0 && metres > 0 { "-" } else { "" };
-        let side = match if offset.abs() < 10.0 {
-            (offset.abs() * 10.0).round() / 10.0
-        } else {
-            offset.abs().round()
-        } {
+        let steps_per_metre = if offset.abs() < 10.0 { 10.0 } else { 1.0 };
+        let side = match (offset.abs() * steps_per_metre).round() / steps_per_metre {
             0.0 => "on the line".into(),
             distance => format!("{distance} m {}", if offset > 0.0 { "left" } else { "right" }),
         };
         Some(format!("km {sign}{}+{:03}, {side}", metres / 1000, metres % 1000))
     }
 
-    /// On the map if it is, and else in the model.
+    /// The centre in words: in map coordinates if the model has them, and else in model coordinates.
     pub(crate) fn coordinates(&self) -> String {
         let tenths = |point: [f64; 3]| point.map(|length| (length * 10.0).round() / 10.0 + 0.0);
         match (self.map.map(tenths), tenths(self.centre())) {
@@ -69,11 +66,12 @@ impl fmt::Display for Location {
     }
 }
 
+/// Rounds a length in metres to whole millimetres.
 pub(crate) fn millimetres(metres: f64) -> f64 {
     (metres * 1e3).round() / 1e3 + 0.0
 }
 
-/// From this distance along an alignment on, stations count up or down from one.
+/// From `distance` along an alignment onwards, stations count up or down from `station`.
 #[derive(Clone, Copy)]
 pub(crate) struct StationEquation {
     pub distance: f64,
@@ -84,13 +82,13 @@ pub(crate) struct StationEquation {
 /// An alignment seen from above.
 pub(crate) struct AlignmentLine {
     pub name: String,
-    /// Each x, y and distance along it.
+    /// For each point: x, y and the distance along the alignment.
     pub points: Vec<[f64; 3]>,
-    /// In order. The first holds before its distance too.
+    /// The equations in order of distance. The first equation also holds before its own distance.
     pub equations: Vec<StationEquation>,
 }
 
-/// What failures are drawn on.
+/// The model seen from above, on which failures are marked.
 #[derive(Default)]
 pub(crate) struct Drawing {
     pub alignments: Vec<AlignmentLine>,
@@ -98,7 +96,7 @@ pub(crate) struct Drawing {
     pub outline: Vec<Vec<[f64; 2]>>,
     /// The direction of the map's north in the model.
     pub north: Option<[f64; 2]>,
-    /// What a reader should know of it.
+    /// What a reader should know about the drawing.
     pub notes: Vec<String>,
 }
 
@@ -106,18 +104,18 @@ pub(crate) struct Drawing {
 #[derive(Clone, PartialEq)]
 pub(crate) struct MapSystem {
     pub name: String,
-    /// Its unit in metres.
+    /// The size of the system's unit in metres.
     pub unit: f64,
 }
 
-/// The geometry of one model.
+/// Reads one model's geometry when a report asks for it. The engine implements this trait.
 pub(crate) trait Locate: Send + Sync {
-    /// By instance id.
+    /// The location of each object, given by its instance id.
     fn locate(&self, ids: &[u64]) -> Vec<Option<Location>>;
-    /// `None` if there is a [`Locate::fault`].
+    /// The drawing, unless there is a [`Locate::fault`].
     fn drawing(&self) -> Option<&Drawing>;
     fn system(&self) -> Option<MapSystem>;
-    /// Why nothing has a location, once that has been tried.
+    /// Why nothing has a location, once locating has been tried.
     fn fault(&self) -> Option<&str>;
 }
 

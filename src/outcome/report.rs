@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use idsieve_compiler::Compiled;
 
-use super::changes::KnownTopic;
+use super::changes::{Changes, KnownTopic};
 use super::error::Error;
 use super::evidence::Evidence;
 use super::location::SharedLocator;
+use super::requirement::RequirementResult;
 use super::specification::SpecificationResult;
 use super::status::Status;
 
 /// What results call the built-in checks in place of an IDS file.
 pub(crate) const BUILTIN_RULES: &str = "built-in checks";
 
-/// And what they call validation.
+/// What results call validation in place of an IDS file.
 pub(crate) const VALIDATION: &str = "validation";
 
 /// The results of some models against some IDS files.
@@ -39,20 +40,25 @@ impl Report {
         self.results.iter().flat_map(|result| &result.specifications)
     }
 
-    /// For the formats that show no places.
+    /// A copy for the formats that show no locations.
     pub(crate) fn without_locations(&self) -> Self {
         let mut plain = self.clone();
         plain.set_locator(None);
         plain
     }
 
-    /// Gives all its failures locations, or takes them away.
+    /// Gives all failures their locations, or takes the locations away.
     pub(crate) fn set_locator(&mut self, locator: Option<&SharedLocator>) {
         for result in &mut self.results {
             result.locator = locator.cloned();
-            let requirements = result.specifications.iter_mut().flat_map(|found| &mut found.requirements);
+            let requirements = result.specifications.iter_mut().flat_map(|result| &mut result.requirements);
             requirements.for_each(|requirement| requirement.locator = locator.cloned());
         }
+    }
+
+    /// The results of each model in turn.
+    pub(crate) fn by_model(&self) -> impl Iterator<Item = &[CheckResult]> {
+        self.results.chunk_by(|a, b| a.model == b.model)
     }
 
     pub(crate) fn is_located(&self) -> bool {
@@ -77,7 +83,7 @@ pub struct CheckResult {
     pub(crate) specifications: Vec<SpecificationResult>,
     /// A model that could not be read has no evidence.
     pub(crate) evidence: Option<Arc<dyn Evidence>>,
-    /// The built-in checks have none.
+    /// The compiled IDS file or project rules. Built-in checks and validation have none.
     pub(crate) rules: Option<Arc<Compiled>>,
     /// The BCF topics of earlier runs on the whole model, newest first.
     pub(crate) earlier_topics: Arc<[KnownTopic]>,
@@ -85,7 +91,7 @@ pub struct CheckResult {
 }
 
 impl CheckResult {
-    /// A result with nothing in it yet.
+    /// A result without any specification yet.
     pub(crate) fn new(model: &str, ids: &str) -> Self {
         Self {
             model: model.into(),
@@ -110,7 +116,7 @@ impl CheckResult {
         &self.model
     }
 
-    /// What tells the model from others, and stays the same from one delivery to the next.
+    /// The name that identifies the model from one delivery to the next.
     pub(crate) fn identity(&self) -> &str {
         self.lineage.as_deref().unwrap_or(&self.model)
     }
@@ -120,13 +126,10 @@ impl CheckResult {
         &self.ids
     }
 
-    /// The worst status of its specifications.
+    /// The worst status of the specifications.
     pub fn status(&self) -> Status {
-        if self.error.is_some() {
-            Status::Error
-        } else {
-            Status::worst(self.specifications.iter().map(SpecificationResult::status))
-        }
+        let statuses = self.specifications.iter().map(SpecificationResult::status);
+        if self.error.is_some() { Status::Error } else { Status::worst(statuses) }
     }
 
     /// What was repaired or odd in either file.
@@ -134,12 +137,12 @@ impl CheckResult {
         &self.warnings
     }
 
-    /// In document order.
+    /// The specifications, in document order.
     pub fn specifications(&self) -> &[SpecificationResult] {
         &self.specifications
     }
 
-    /// What it was checked against, where that is no file.
+    /// Names what the model was checked against, where that is not a file.
     pub(crate) fn own_rules(&self) -> Option<&'static str> {
         match (&self.rules, &*self.ids) {
             (None, VALIDATION) => Some("the IFC standard"),
@@ -151,6 +154,17 @@ impl CheckResult {
     /// The schema, as the model's header names it.
     pub(crate) fn schema(&self) -> Option<&str> {
         Some(self.evidence.as_ref()?.schema())
+    }
+
+    /// The requirements of all specifications.
+    pub(crate) fn requirements(&self) -> impl Iterator<Item = &RequirementResult> {
+        self.specifications.iter().flat_map(|specification| &specification.requirements)
+    }
+
+    /// The changes in all specifications, if any was compared with a baseline.
+    pub(crate) fn changes(&self) -> Option<Changes> {
+        let mut changes = self.specifications.iter().filter_map(|result| result.changes).peekable();
+        changes.peek().is_some().then(|| changes.sum())
     }
 
     pub(crate) fn info(&self, field: &str) -> Option<&str> {

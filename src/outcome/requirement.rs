@@ -31,11 +31,11 @@ impl ClauseAt {
 pub struct RequirementResult {
     pub(crate) description: String,
     pub(crate) origin: Option<ClauseAt>,
-    /// What baselines know it by, where that is neither its facet nor its position.
+    /// The key for baselines, where neither a facet nor a position identifies the requirement.
     pub(crate) key: Option<String>,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
-    /// Those of which too little is known to tell.
+    /// The rows of which too little is known to give a verdict.
     pub(crate) undecided: RoaringBitmap,
     /// Failures that are accepted, under each waiver's reason.
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
@@ -68,12 +68,20 @@ impl RequirementResult {
         self.origin.as_ref().map(ClauseAt::get)
     }
 
+    pub(crate) fn instructions(&self) -> Option<&str> {
+        self.clause()?.instructions.as_deref()
+    }
+
+    pub(crate) fn uri(&self) -> Option<&str> {
+        self.clause()?.uri.as_deref()
+    }
+
     /// What is required, in words: `must have the attribute Name`.
     pub fn description(&self) -> &str {
         &self.description
     }
 
-    /// The number of objects that fail it and are not waived.
+    /// The number of objects that fail the requirement and are not waived.
     pub fn failed(&self) -> u64 {
         self.failed.len()
     }

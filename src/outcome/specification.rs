@@ -10,19 +10,19 @@ use super::changes::Changes;
 use super::requirement::RequirementResult;
 use super::status::Status;
 
-/// How far the check of a specification got. Texts say why.
+/// How far the check of a specification got. Each text gives the reason.
 #[derive(Clone, Default)]
 pub(crate) enum State {
-    /// Everything that it selects was judged.
+    /// Every selected object was judged.
     #[default]
     Judged,
-    /// The objects named here could fail or be selected, but too little is known to tell.
+    /// The objects that the text names could fail or be selected, but too little is known to tell.
     Doubtful(String),
-    /// It selects nothing, and need not.
+    /// Nothing is selected, and the specification allows that.
     Empty(String),
-    /// It selects nothing, but must, or another number than it must.
+    /// The number of selected objects, perhaps zero, is not the number that is required.
     Missing(String),
-    /// The same, and a waiver accepts that.
+    /// Like `Missing`, but a waiver accepts the number.
     MissingWaived(String),
     Invalid(String),
     Skipped(String),
@@ -32,23 +32,23 @@ pub(crate) enum State {
 #[derive(Clone, Default)]
 pub struct SpecificationResult {
     pub(crate) name: String,
-    /// Where the name is a mere id.
+    /// A title, where the name is only an id such as `SPS007`.
     pub(crate) title: Option<&'static str>,
     pub(crate) description: Option<String>,
-    /// Which objects it is about: `IfcWall that has …`.
+    /// Which objects are selected: `IfcWall that has …`.
     pub(crate) subject: String,
-    /// The rules that it is in, and its position there. A built-in check has none.
+    /// The rules that hold the specification, and its position there. A built-in check has no origin.
     pub(crate) origin: Option<(Arc<Compiled>, usize)>,
     pub(crate) state: State,
     pub(crate) notes: Vec<String>,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
-    /// Objects all of whose failures are waived.
+    /// The number of objects all of whose failures are waived.
     pub(crate) waived: u64,
     /// The doubtful objects that do not fail for sure.
     pub(crate) undecided: Rows,
     pub(crate) requirements: Vec<RequirementResult>,
-    /// Whether it has too many requirements to list those that are met, as validation has.
+    /// Whether the requirements that are met are left out, as in validation, which has too many to list.
     pub(crate) lists_only_failing: bool,
     pub(crate) changes: Option<Changes>,
 }
@@ -59,7 +59,7 @@ impl SpecificationResult {
         self.requirements.par_iter_mut().with_max_len(1).for_each(RequirementResult::keep_causes);
     }
 
-    /// Whether its failures are those of a verdict, which a later run can be compared with.
+    /// Whether there is a verdict, so that a later run can be compared with the failures.
     pub(crate) fn is_decided(&self) -> bool {
         matches!(self.status(), Status::Pass | Status::Fail)
     }
@@ -68,7 +68,7 @@ impl SpecificationResult {
         matches!(self.state, State::Doubtful(_))
     }
 
-    /// Whether the model fails it by the number of objects that it selects, waived or not.
+    /// Whether the number of selected objects is wrong, waived or not.
     pub(crate) fn is_missing(&self) -> bool {
         matches!(self.state, State::Missing(_) | State::MissingWaived(_))
     }
@@ -86,7 +86,7 @@ impl SpecificationResult {
         notes
     }
 
-    /// Its name, and its title if it has one.
+    /// The name, and the title if there is one.
     pub(crate) fn label(&self) -> String {
         self.title.map_or_else(|| self.name.clone(), |title| format!("{} {title}", self.name))
     }
@@ -95,7 +95,7 @@ impl SpecificationResult {
         self.origin.as_ref().map(|(rules, position)| &rules.document.specifications[*position])
     }
 
-    /// `Every IfcWall`, which its requirements go on from.
+    /// The start of the sentence that each requirement ends: `Every IfcWall`.
     pub(crate) fn heading(&self) -> String {
         format!("{} {}", if self.is_about_the_file() { "The" } else { "Every" }, self.subject)
     }
@@ -121,12 +121,12 @@ impl SpecificationResult {
         self.source()?.instructions.as_deref()
     }
 
-    /// Its name.
+    /// The specification's name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its verdict.
+    /// The specification's verdict.
     pub fn status(&self) -> Status {
         match self.state {
             State::Skipped(_) => Status::Skipped,
@@ -138,7 +138,7 @@ impl SpecificationResult {
         }
     }
 
-    /// Why it has no verdict, or why it selects nothing or the wrong number.
+    /// Why there is no verdict, or why nothing or the wrong number of objects is selected.
     pub fn reason(&self) -> Option<&str> {
         use State::{Doubtful, Empty, Invalid, Judged, Missing, MissingWaived, Skipped};
         match &self.state {
@@ -150,7 +150,7 @@ impl SpecificationResult {
         }
     }
 
-    /// The number of objects that it selects.
+    /// The number of objects that the specification selects.
     pub fn applicable(&self) -> u64 {
         self.applicable.len()
     }
@@ -175,7 +175,7 @@ impl SpecificationResult {
         self.undecided.len()
     }
 
-    /// In document order. A prohibited specification has one: that its objects are not in the model.
+    /// The requirements, in document order. A prohibited specification has one: that its objects are not in the model.
     /// Validation lists only those that fail, or that failed in the baseline.
     pub fn requirements(&self) -> &[RequirementResult] {
         &self.requirements

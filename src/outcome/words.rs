@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// `8,912`.
+/// A number with its thousands marked: `8,912`.
 pub(crate) fn count(number: u64) -> String {
     let digits = number.to_string();
     let groups: Vec<&str> =
@@ -10,12 +10,12 @@ pub(crate) fn count(number: u64) -> String {
     groups.join(",")
 }
 
-/// `1 model` or `2 models`.
+/// A number with its noun: `1 model` or `2 models`.
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
-/// Characters that XML forbids, that steer a terminal, or that reorder the text around them.
+/// Whether a character is forbidden in XML, steers a terminal, or reorders the text around it.
 fn is_unsafe(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
@@ -26,14 +26,10 @@ pub(crate) fn clean(text: &str) -> Cow<'_, str> {
     if text.bytes().all(|byte| (b' '..0x7F).contains(&byte)) || !text.contains(is_unsafe) {
         return text.into();
     }
-    let safe = |c: char| {
-        if c.is_ascii_whitespace() {
-            ' '
-        } else if is_unsafe(c) {
-            char::REPLACEMENT_CHARACTER
-        } else {
-            c
-        }
+    let safe = |character: char| match character {
+        _ if character.is_ascii_whitespace() => ' ',
+        _ if is_unsafe(character) => char::REPLACEMENT_CHARACTER,
+        _ => character,
     };
     text.chars().map(safe).collect()
 }

@@ -23,26 +23,21 @@ struct Archive {
 
 pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut dyn Write) -> io::Result<()> {
     let zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut archive = Archive { zip, is_version_3, date: crate::report::clock::now().to_string() };
+    let mut archive = Archive { zip, is_version_3, date: super::clock::now().to_string() };
     if is_version_3 {
         archive.file("bcf.version", r#"<Version VersionId="3.0"/>"#)?;
         archive.file("extensions.xml", EXTENSIONS)?;
     } else {
-        archive.file(
-            "bcf.version",
-            r#"<Version VersionId="2.1"><DetailedVersion>2.1</DetailedVersion></Version>"#,
-        )?;
+        let version = r#"<Version VersionId="2.1"><DetailedVersion>2.1</DetailedVersion></Version>"#;
+        archive.file("bcf.version", version)?;
     }
     let topics = topics::all(report, limit);
-    let plans: Vec<_> = topics
-        .iter()
-        .map(|(_, topic)| topic.locator.as_ref().filter(|_| !topic.locations.is_empty())?.drawing())
-        .collect();
-    let snapshots: Vec<_> = topics
-        .par_iter()
-        .zip(plans)
-        .map(|((_, topic), plan)| view::snapshot(plan?, &topic.locations))
-        .collect();
+    let locators =
+        topics.iter().map(|(_, topic)| topic.locator.as_ref().filter(|_| !topic.locations.is_empty()));
+    let drawings = Vec::from_iter(locators.map(|locator| locator?.drawing()));
+    let pictures = topics.par_iter().zip(drawings);
+    let snapshots: Vec<_> =
+        pictures.map(|((_, topic), drawing)| view::snapshot(drawing?, &topic.locations)).collect();
     for ((model, topic), snapshot) in topics.into_iter().zip(snapshots) {
         archive.topic(model, topic, snapshot)?;
     }
@@ -51,9 +46,8 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
 
 impl Archive {
     fn start(&mut self, name: &str) -> io::Result<()> {
-        Ok(self
-            .zip
-            .start_file(name, SimpleFileOptions::default().last_modified_time(zip::DateTime::default()))?)
+        let options = SimpleFileOptions::default().last_modified_time(zip::DateTime::default());
+        Ok(self.zip.start_file(name, options)?)
     }
 
     fn file(&mut self, name: &str, xml: &str) -> io::Result<()> {
@@ -66,35 +60,31 @@ impl Archive {
         // An importer skips a viewpoint whose GUID it knows, so another selection or camera needs another GUID.
         let mut selection: Vec<&str> = topic.global_ids.iter().map(String::as_str).collect();
         selection.sort_unstable();
-        let framing = (!topic.locations.is_empty()).then(|| view::camera(&topic.locations, false));
-        let view = guid(&format!(
-            "viewpoint {id} {}{}",
-            selection.join(" "),
-            framing.as_deref().unwrap_or_default()
-        ));
+        let framing = match topic.locations.as_slice() {
+            [] => String::new(),
+            locations => view::camera(locations, false),
+        };
+        let view = guid(&format!("viewpoint {id} {}{framing}", selection.join(" ")));
         let file = format!("<File><Filename>{}</Filename></File>", escape(file_name(model)));
         let path = tidy_path(model);
         topic.description.extend(path.contains('/').then(|| format!("Model: {path}")));
         let picture = if snapshot.is_some() { "<Snapshot>snapshot.png</Snapshot>" } else { "" };
         let reference = format!("<Viewpoint>viewpoint.bcfv</Viewpoint>{picture}");
-        let (files, inside, after) = match (self.is_version_3, topic.global_ids.is_empty()) {
-            (true, true) => (format!("<Files>{file}</Files>"), String::new(), String::new()),
-            (true, false) => (
-                format!("<Files>{file}</Files>"),
-                format!(r#"<Viewpoints><ViewPoint Guid="{view}">{reference}</ViewPoint></Viewpoints>"#),
-                String::new(),
+        let files = if self.is_version_3 { format!("<Files>{file}</Files>") } else { file };
+        // BCF 3.0 names the viewpoint inside the topic's element, and BCF 2.1 after that element.
+        let end = match self.is_version_3 {
+            _ if topic.global_ids.is_empty() => "\n</Topic>".into(),
+            true => format!(
+                "<Viewpoints><ViewPoint Guid=\"{view}\">{reference}</ViewPoint></Viewpoints>\n</Topic>"
             ),
-            (false, true) => (file, String::new(), String::new()),
-            (false, false) => {
-                (file, String::new(), format!(r#"<Viewpoints Guid="{view}">{reference}</Viewpoints>"#))
-            }
+            false => format!("\n</Topic><Viewpoints Guid=\"{view}\">{reference}</Viewpoints>"),
         };
         // Without a later ModifiedDate, an importer leaves a topic that it knows as it is.
         let date = &self.date;
         let markup = format!(
             "<Markup>\n<Header>{files}</Header>\n<Topic Guid=\"{id}\" TopicType=\"Error\" TopicStatus=\"{}\">\n<Title>{}</Title>\n\
              <CreationDate>{date}</CreationDate>\n<CreationAuthor>idsieve</CreationAuthor>\n\
-             <ModifiedDate>{date}</ModifiedDate>\n<ModifiedAuthor>idsieve</ModifiedAuthor>\n<Description>{}</Description>{inside}\n</Topic>{after}\n</Markup>",
+             <ModifiedDate>{date}</ModifiedDate>\n<ModifiedAuthor>idsieve</ModifiedAuthor>\n<Description>{}</Description>{end}\n</Markup>",
             if topic.is_closed { "Closed" } else { "Open" },
             escape(&shorten(&topic.title, 200)),
             escape_lines(&topic.description.join("\n")),
@@ -110,11 +100,7 @@ impl Archive {
             self.zip.write_all(&png)?;
         }
         // BCF 3.0 requires a camera, even where there is nothing to point it at.
-        let camera = if self.is_version_3 {
-            view::camera(&topic.locations, true)
-        } else {
-            framing.unwrap_or_default()
-        };
+        let camera = if self.is_version_3 { view::camera(&topic.locations, true) } else { framing };
         let viewpoint = format!(
             "<VisualizationInfo Guid=\"{view}\">\n<Components>\n<Selection>\n{components}</Selection>\n\
              <Visibility DefaultVisibility=\"true\"/>\n</Components>{camera}\n</VisualizationInfo>"

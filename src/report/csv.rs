@@ -7,12 +7,7 @@ use super::table;
 use crate::outcome::Report;
 use crate::outcome::words::clean;
 
-const SIGNS: [char; 4] = ['=', '+', '-', '@'];
-
-/// Whether a cell that begins with this text could be run.
-fn starts_formula(text: &str) -> bool {
-    text.trim_start().starts_with(SIGNS)
-}
+const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
 
 fn is_negative_number(text: &str) -> bool {
     text.strip_prefix('-').is_some_and(|rest| {
@@ -26,14 +21,14 @@ fn is_negative_number(text: &str) -> bool {
 /// after each of `separators`. Tabs and line breaks have become spaces.
 fn cell<'t>(text: &'t str, separators: &[char], may_be_number: bool) -> Cow<'t, str> {
     let text = clean(text);
-    if !text.contains(SIGNS) || may_be_number && is_negative_number(&text) {
+    if !text.contains(FORMULA_SIGNS) || may_be_number && is_negative_number(&text) {
         return text;
     }
     let mut guarded = String::with_capacity(text.len() + 1);
     for (position, part) in text.split_inclusive(separators).enumerate() {
         // That program takes quotes at the start of its cell away.
         let start = part.trim_start_matches(|c: char| position > 0 && (c == '"' || c.is_whitespace()));
-        if starts_formula(start) {
+        if start.trim_start().starts_with(FORMULA_SIGNS) {
             guarded.push('\'');
         }
         guarded.push_str(part);
@@ -55,10 +50,8 @@ impl<'a> CsvWriter<'a> {
     /// Excel needs a byte-order mark to read UTF-8, and splits at semicolons where the comma is the decimal sign.
     pub fn for_excel(out: &'a mut dyn Write) -> io::Result<Self> {
         out.write_all("\u{FEFF}".as_bytes())?;
-        Ok(Self {
-            writer: csv::WriterBuilder::new().delimiter(b';').from_writer(out),
-            separators: &[';', ','],
-        })
+        let writer = csv::WriterBuilder::new().delimiter(b';').from_writer(out);
+        Ok(Self { writer, separators: &[';', ','] })
     }
 
     pub fn row<'c>(&mut self, cells: impl IntoIterator<Item = &'c str>) -> io::Result<()> {

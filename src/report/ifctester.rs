@@ -8,14 +8,15 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
 
 use super::json::{Streamed, object, pretty};
-use super::listing::{self, Listed};
+use super::listing::{self, ListedCause};
+use crate::outcome::cause::Failure;
 use crate::outcome::evidence::Evidence;
 use crate::outcome::object::Object;
 use crate::outcome::{CheckResult, Report, RequirementResult, Row, SpecificationResult, Status};
 
 /// One document for one result, as IfcTester writes; a list of them for several.
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
-    let document = |result| Document(result, limit);
+    let document = |result| ResultDocument(result, limit);
     match report.results.as_slice() {
         [only] => pretty(&document(only), out),
         several => pretty(&Streamed(|| several.iter().map(document)), out),
@@ -31,46 +32,43 @@ fn requirements(specification: &SpecificationResult) -> &[RequirementResult] {
     if specification.cardinality() == Cardinality::Prohibited { &[] } else { &specification.requirements }
 }
 
-/// All checks, and those that failed.
-fn checks(specification: &SpecificationResult) -> (u64, u64) {
-    requirements(specification)
-        .iter()
-        .fold((0, 0), |(all, failed), found| (all + found.applicable.len(), failed + found.failed()))
+/// IfcTester counts one check for each pair of a requirement and an applicable object. Returns all and the failed.
+fn checks<'a>(requirements: impl IntoIterator<Item = &'a RequirementResult>) -> (u64, u64) {
+    let add =
+        |(all, failed), result: &RequirementResult| (all + result.applicable.len(), failed + result.failed());
+    requirements.into_iter().fold((0, 0), add)
 }
 
-fn holds(requirement: &RequirementResult) -> bool {
-    requirement.failed() == 0
-}
+/// One result, and how many objects to list for each of its requirements.
+struct ResultDocument<'a>(&'a CheckResult, u64);
 
-struct Document<'a>(&'a CheckResult, u64);
-
-struct Context<'a> {
+/// What all parts of one document need in order to list objects.
+struct EntityLister<'a> {
     evidence: Option<&'a dyn Evidence>,
     predefined_types: HashMap<Row, &'a str>,
     limit: u64,
 }
 
-impl Serialize for Document<'_> {
+impl Serialize for ResultDocument<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (result, specifications) = (self.0, &self.0.specifications);
+        let ResultDocument(result, limit) = *self;
+        let specifications = &result.specifications;
         let evidence = result.evidence.as_deref();
         let predefined_types = evidence.map(Evidence::predefined_types).unwrap_or_default();
-        let context = Context { evidence, predefined_types, limit: self.1 };
+        let context = EntityLister { evidence, predefined_types, limit };
         let total = specifications.len() as u64;
-        let passed = specifications.iter().filter(|found| found.status() <= Status::Pass).count() as u64;
-        let all_requirements = || specifications.iter().flat_map(requirements);
-        let (demanded, held) = (
-            all_requirements().count() as u64,
-            all_requirements().filter(|found| holds(found)).count() as u64,
-        );
-        let (checked, failed) = specifications.iter().map(checks).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        let passed = specifications.iter().filter(|result| result.status() <= Status::Pass).count() as u64;
+        let requirements = specifications.iter().flat_map(requirements);
+        let demanded = requirements.clone().count() as u64;
+        let held = requirements.clone().filter(|requirement| requirement.failed() == 0).count() as u64;
+        let (checked, failed) = checks(requirements);
         object!(serializer, {
             "hide_skipped": false,
             "title": result.info("title").unwrap_or("Untitled"),
-            "date": crate::report::clock::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            "date": super::clock::now().strftime("%Y-%m-%d %H:%M:%S").to_string(),
             "filepath": result.model,
-            "filename": result.model.rsplit(['/', '\\']).next(),
-            "specifications": Streamed(|| specifications.iter().map(|found| With(found, &context))),
+            "filename": super::topics::file_name(&result.model),
+            "specifications": Streamed(|| specifications.iter().map(|result| InContext(result, &context))),
             "status": result.status() <= Status::Pass,
             "total_specifications": total,
             "total_specifications_pass": passed,
@@ -88,9 +86,9 @@ impl Serialize for Document<'_> {
     }
 }
 
-struct With<'a, T>(T, &'a Context<'a>);
+struct InContext<'a, T>(T, &'a EntityLister<'a>);
 
-impl Context<'_> {
+impl EntityLister<'_> {
     fn entity(&self, object: Object<'_>, reason: Option<String>) -> Value {
         let record = |object: Object<'_>| {
             format!("#{}={}('{}')", object.id(), object.class(), object.global_id().unwrap_or_default())
@@ -117,78 +115,71 @@ impl Context<'_> {
     }
 }
 
-impl Serialize for With<'_, &SpecificationResult> {
+impl Serialize for InContext<'_, &SpecificationResult> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let With(found, context) = *self;
-        let (applicable, (checked, failed_checks)) = (found.applicable(), checks(found));
+        let InContext(result, context) = *self;
+        let applicable = result.applicable();
+        let (checked, failed_checks) = checks(requirements(result));
         // IfcTester fails a prohibited specification without failing its objects.
-        let failed = if found.cardinality() == Cardinality::Prohibited { 0 } else { found.failed() };
-        let passed = applicable - failed - found.undecided.intersection_len(&found.applicable);
-        let conditions = found
-            .source()
-            .iter()
-            .flat_map(|source| &source.applicability)
-            .map(|clause| Wording::SHORT.condition(&clause.facet))
-            .collect::<Vec<_>>();
-        let description = found
-            .reason()
-            .filter(|_| !found.is_decided())
-            .map(|reason| format!("Not checked: {reason}"))
-            .or(found.description.clone());
+        let failed = if result.cardinality() == Cardinality::Prohibited { 0 } else { result.failed() };
+        let passed = applicable - failed - result.undecided.intersection_len(&result.applicable);
+        let clauses = result.source().into_iter().flat_map(|source| &source.applicability);
+        let conditions = clauses.map(|clause| Wording::SHORT.condition(&clause.facet));
+        let obstacle = result.reason().filter(|_| !result.is_decided());
+        let description =
+            obstacle.map(|reason| format!("Not checked: {reason}")).or(result.description.clone());
         object!(serializer, {
-            "name": found.name,
+            "name": result.name,
             "description": description.unwrap_or_default(),
-            "instructions": found.instructions().unwrap_or_default(),
-            "status": found.status() <= Status::Pass,
-            "is_skipped": found.status() <= Status::Pass && found.cardinality() == Cardinality::Optional && checked == 0,
-            "is_ifc_version": found.source().zip(context.evidence).is_none_or(|(source, evidence)| source.is_written_for(evidence.release())),
+            "instructions": result.instructions().unwrap_or_default(),
+            "status": result.status() <= Status::Pass,
+            "is_skipped": result.status() <= Status::Pass && result.cardinality() == Cardinality::Optional && checked == 0,
+            "is_ifc_version": result.source().zip(context.evidence).is_none_or(|(source, evidence)| source.is_written_for(evidence.release())),
             "total_applicable": applicable,
             "total_applicable_pass": passed,
             "total_applicable_fail": failed,
-            "applicable_entities": Streamed(|| context.entities(found.applicable.iter())),
+            "applicable_entities": Streamed(|| context.entities(result.applicable.iter())),
             "percent_applicable_pass": percent(passed, applicable),
             "total_checks": checked,
             "total_checks_pass": checked - failed_checks,
             "total_checks_fail": failed_checks,
             "percent_checks_pass": percent(checked - failed_checks, checked),
-            "cardinality": found.cardinality().name(),
-            "applicability": conditions.iter().map(|condition| format!("Each object that {condition}")).collect::<Vec<_>>(),
-            "requirements": Streamed(|| requirements(found).iter().map(|requirement| With(requirement, context))),
+            "cardinality": result.cardinality().name(),
+            "applicability": conditions.map(|condition| format!("Each object that {condition}")).collect::<Vec<_>>(),
+            "requirements": Streamed(|| requirements(result).iter().map(|requirement| InContext(requirement, context))),
         })
     }
 }
 
-impl Serialize for With<'_, &RequirementResult> {
+impl Serialize for InContext<'_, &RequirementResult> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let With(found, context) = *self;
-        let (applicable, failed) = (found.applicable.len(), found.failed());
-        let (facet_type, label, value) =
-            found.clause().map_or(("Builtin", String::new(), String::new()), |clause| naming(&clause.facet));
-        let listed = listing::failing(found, context.limit);
-        let failures = || {
-            listed
-                .iter()
-                .flat_map(Listed::failures)
-                .map(|(failure, _)| context.entity(failure.object, Some(format!("It has {}", failure.found))))
-        };
-        let passing = &*found.applicable - &*found.failed;
+        let InContext(result, context) = *self;
+        let applicable = result.applicable.len();
+        let failed = result.failed();
+        let (facet_type, label, value) = result
+            .clause()
+            .map_or(("Builtin", String::new(), String::new()), |clause| facet_names(&clause.facet));
+        let listed = listing::failing(result, context.limit);
+        let entity =
+            |failure: Failure<'_>| context.entity(failure.object, Some(format!("It has {}", failure.found)));
+        let failures = || listed.iter().flat_map(ListedCause::failures).map(|(failure, _)| entity(failure));
+        let passing = &*result.applicable - &*result.failed;
         let mut map = serializer.serialize_map(None)?;
         let head = json!({
             "facet_type": facet_type,
-            "metadata": found.clause().map_or(json!({}), metadata),
+            "metadata": result.clause().map_or(json!({}), metadata),
             "label": label,
             "value": value,
-            "description": format!("It {}", found.description),
-            "status": holds(found),
+            "description": format!("It {}", result.description),
+            "status": failed == 0,
             "total_applicable": applicable,
             "total_pass": applicable - failed,
             "total_fail": failed,
             "percent_pass": percent(applicable - failed, applicable),
         });
-        head.as_object()
-            .into_iter()
-            .flatten()
-            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        for (key, value) in head.as_object().into_iter().flatten() {
+            map.serialize_entry(key, value)?;
+        }
         map.serialize_entry("passed_entities", &Streamed(|| context.entities(passing.iter())))?;
         map.serialize_entry("failed_entities", &Streamed(failures))?;
         if passing.len().max(failed) > context.limit {
@@ -200,20 +191,13 @@ impl Serialize for With<'_, &RequirementResult> {
 }
 
 /// A facet's `facet_type`, `label` and `value`.
-fn naming(facet: &Facet) -> (&'static str, String, String) {
-    let text = |parameter: &Parameter| {
-        parameter
-            .constraint
-            .single()
-            .map_or_else(|| Wording::SHORT.values(&parameter.constraint), String::from)
+fn facet_names(facet: &Facet) -> (&'static str, String, String) {
+    let text = |Parameter { constraint, .. }: &Parameter| {
+        constraint.single().map_or_else(|| Wording::SHORT.values(constraint), String::from)
     };
-    let dotted = |entity: &Entity| {
-        [Some(&entity.name), entity.predefined_type.as_ref()]
-            .into_iter()
-            .flatten()
-            .map(text)
-            .collect::<Vec<_>>()
-            .join(".")
+    let dotted = |entity: &Entity| match &entity.predefined_type {
+        Some(predefined) => format!("{}.{}", text(&entity.name), text(predefined)),
+        None => text(&entity.name),
     };
     let value = facet.value().map(text).unwrap_or_default();
     match facet {
@@ -223,7 +207,7 @@ fn naming(facet: &Facet) -> (&'static str, String, String) {
         Facet::Entity(entity) => ("Entity", "IFC Class".into(), dotted(entity)),
         Facet::Demand(_) => ("Project rule", facet.kind().into(), value),
         Facet::PartOf { whole, relations, .. } => {
-            ("PartOf", relations.first().map_or("", |found| found.name()).into(), dotted(whole))
+            ("PartOf", relations.first().map_or("", |relation| relation.name()).into(), dotted(whole))
         }
         Facet::Classification { system, .. } => {
             let (label, value) = match (system.as_ref().map(text), facet.value()) {
@@ -251,28 +235,24 @@ fn metadata(clause: &Clause) -> Value {
         ]
     };
     let mut fields = match &clause.facet {
-        Facet::Entity(own) => entity(own),
+        Facet::Entity(class) => entity(class),
         Facet::PartOf { whole, relations, .. } => vec![
-            ("@relation", relations.first().map(|found| found.name().into())),
+            ("@relation", relations.first().map(|relation| relation.name().into())),
             ("entity", Some(present(entity(whole)))),
         ],
         Facet::Classification { system, .. } => vec![("system", system.as_ref().map(restriction))],
         Facet::Attribute { name, .. } => vec![("name", Some(restriction(name)))],
-        Facet::Property { set, name, data_type, .. } => {
-            vec![
-                ("propertySet", Some(restriction(set))),
-                ("baseName", Some(restriction(name))),
-                ("@dataType", data_type.clone().map(Value::from)),
-            ]
-        }
+        Facet::Property { set, name, data_type, .. } => vec![
+            ("propertySet", Some(restriction(set))),
+            ("baseName", Some(restriction(name))),
+            ("@dataType", data_type.clone().map(Value::from)),
+        ],
         Facet::Material { .. } | Facet::Demand(_) => Vec::new(),
     };
+    let has_cardinality = !matches!(clause.facet, Facet::Entity(_));
     fields.extend([
         ("value", clause.facet.value().map(restriction)),
-        (
-            "@cardinality",
-            (!matches!(clause.facet, Facet::Entity(_))).then(|| clause.cardinality.name().into()),
-        ),
+        ("@cardinality", has_cardinality.then(|| clause.cardinality.name().into())),
         ("@uri", clause.uri.clone().map(Value::from)),
         ("@instructions", clause.instructions.clone().map(Value::from)),
     ]);

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
-use super::listing::{self, Listed};
+use super::listing::{self, ListedCause};
 use crate::history::key;
 use crate::outcome::cause::Failure;
 use crate::outcome::location::Location;
@@ -42,25 +42,25 @@ pub(crate) fn pretty(value: &impl Serialize, out: &mut dyn Write) -> io::Result<
 }
 
 /// A part of the report, and how many failures to list for each requirement.
-struct Part<T>(T, u64);
+struct Limited<T>(T, u64);
 
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {
-    pretty(&Part(report, limit), out)
+    pretty(&Limited(report, limit), out)
 }
 
-impl Serialize for Part<&Report> {
+impl Serialize for Limited<&Report> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         object!(serializer, {
             "format": FORMAT,
             "status": self.0.status(),
-            "results": Streamed(|| self.0.results.iter().map(|result| Part(result, self.1))),
+            "results": Streamed(|| self.0.results.iter().map(|result| Limited(result, self.1))),
         })
     }
 }
 
-impl Serialize for Part<&CheckResult> {
+impl Serialize for Limited<&CheckResult> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let result = self.0;
+        let Limited(result, limit) = *self;
         object!(serializer, {
             "model": result.model,
             "ids": result.ids,
@@ -69,50 +69,52 @@ impl Serialize for Part<&CheckResult> {
             "status": result.status(),
             "error": result.error,
             "warnings": result.warnings,
-            "specifications": Streamed(|| result.specifications.iter().map(|found| Part(found, self.1))),
+            "specifications": Streamed(|| result.specifications.iter().map(|specification| Limited(specification, limit))),
         })
     }
 }
 
-impl Serialize for Part<&SpecificationResult> {
+impl Serialize for Limited<&SpecificationResult> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let found = self.0;
+        let Limited(specification, limit) = *self;
         object!(serializer, {
-            "name": found.name,
-            "identifier": found.source().and_then(|source| source.identifier.as_ref()),
-            "description": found.description,
-            "instructions": found.instructions(),
-            "builtin": found.origin.is_none(),
-            "cardinality": found.cardinality().name(),
-            "applicability": found.subject,
-            "key": key::applicability(found),
-            "status": found.status(),
-            "reason": found.reason(),
-            "notes": found.notes(),
-            "applicable": found.applicable(),
-            "passed": found.passed(),
-            "failed": found.failed(),
-            "waived": found.waived,
-            "unknown": found.unknown(),
-            "changes": found.changes,
-            "requirements": Streamed(|| found.requirements.iter().enumerate().map(|numbered| Part(numbered, self.1))),
+            "name": specification.name,
+            "identifier": specification.source().and_then(|source| source.identifier.as_ref()),
+            "description": specification.description,
+            "instructions": specification.instructions(),
+            "builtin": specification.origin.is_none(),
+            "cardinality": specification.cardinality().name(),
+            "applicability": specification.subject,
+            "key": key::applicability(specification),
+            "status": specification.status(),
+            "reason": specification.reason(),
+            "notes": specification.notes(),
+            "applicable": specification.applicable(),
+            "passed": specification.passed(),
+            "failed": specification.failed(),
+            "waived": specification.waived,
+            "unknown": specification.unknown(),
+            "changes": specification.changes,
+            "requirements": Streamed(|| specification.requirements.iter().enumerate().map(|numbered| Limited(numbered, limit))),
         })
     }
 }
 
-impl Serialize for Part<(usize, &RequirementResult)> {
+impl Serialize for Limited<(usize, &RequirementResult)> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Part((position, requirement), limit) = *self;
-        let (clause, comparison) = (requirement.clause(), requirement.comparison.as_ref());
-        let (failing, waived) = (listing::failing(requirement, limit), listing::waived(requirement, limit));
-        let cause = |Listed { cause, .. }: &Listed| json!({"kind": cause.kind(), "count": cause.count(), "found": cause.found(), "hint": cause.hint()});
+        let Limited((position, requirement), limit) = *self;
+        let clause = requirement.clause();
+        let comparison = requirement.comparison.as_ref();
+        let failing = listing::failing(requirement, limit);
+        let waived = listing::waived(requirement, limit);
+        let cause = |ListedCause { cause, .. }: &ListedCause| json!({"kind": cause.kind(), "count": cause.count(), "found": cause.found(), "hint": cause.hint()});
         let fixed = comparison.map_or(&[][..], |comparison| &comparison.fixed);
         object!(serializer, {
             "description": requirement.description,
             "facet": clause.map(|clause| clause.facet.kind()),
             "cardinality": clause.map(|clause| clause.cardinality.name()),
-            "instructions": clause.and_then(|clause| clause.instructions.as_ref()),
-            "uri": clause.and_then(|clause| clause.uri.as_ref()),
+            "instructions": requirement.instructions(),
+            "uri": requirement.uri(),
             "key": key::requirement(requirement, position),
             "status": requirement.status(),
             "passed": requirement.passed(),
@@ -121,9 +123,9 @@ impl Serialize for Part<(usize, &RequirementResult)> {
             "changes": comparison.map(|comparison| comparison.changes),
             "causes": Streamed(|| failing.iter().map(cause)),
             "failures": Streamed(|| rows(&failing, comparison.is_some())),
-            "omitted": failing.iter().map(Listed::omitted).sum::<u64>(),
+            "omitted": failing.iter().map(ListedCause::omitted).sum::<u64>(),
             "waived_failures": Streamed(|| rows(&waived, false)),
-            "waived_omitted": waived.iter().map(Listed::omitted).sum::<u64>(),
+            "waived_omitted": waived.iter().map(ListedCause::omitted).sum::<u64>(),
             "fixed": fixed[..fixed.len().min(limit as usize)],
         })
     }
@@ -149,7 +151,7 @@ struct FailureRow<'a> {
     reason: Option<&'a str>,
 }
 
-fn rows(listed: &[Listed], is_compared: bool) -> impl Iterator<Item = FailureRow<'_>> {
+fn rows(listed: &[ListedCause], is_compared: bool) -> impl Iterator<Item = FailureRow<'_>> {
     listed.iter().enumerate().flat_map(move |(position, listed)| {
         listed.failures().map(move |(Failure { object, found, location }, is_new)| FailureRow {
             class: object.class(),

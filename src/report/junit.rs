@@ -10,17 +10,15 @@ use crate::outcome::{CheckResult, Report, SpecificationResult, Status};
 
 /// The status of each test case of a result.
 pub(crate) fn cases(result: &CheckResult) -> impl Iterator<Item = Status> + Clone {
-    result
-        .specifications
-        .iter()
-        .map(SpecificationResult::status)
-        .chain(result.error.as_ref().map(|_| Status::Error))
+    let statuses = result.specifications.iter().map(SpecificationResult::status);
+    statuses.chain(result.error.as_ref().map(|_| Status::Error))
 }
 
 fn totals(cases: impl Iterator<Item = Status> + Clone) -> String {
     let count = |wanted: &[Status]| cases.clone().filter(|status| wanted.contains(status)).count();
-    let (failures, errors, skipped) =
-        (count(&[Status::Fail]), count(&[Status::Invalid, Status::Error]), count(&[Status::Skipped]));
+    let failures = count(&[Status::Fail]);
+    let errors = count(&[Status::Invalid, Status::Error]);
+    let skipped = count(&[Status::Skipped]);
     format!(r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}""#, cases.count())
 }
 
@@ -28,7 +26,7 @@ pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Res
     document(report.results.iter().flat_map(cases), out, |out| suites(report, limit, out))
 }
 
-/// The root element round some suites.
+/// Writes the root element around some suites.
 pub(crate) fn document(
     cases: impl Iterator<Item = Status> + Clone,
     out: &mut dyn Write,
@@ -42,8 +40,8 @@ pub(crate) fn document(
 /// GitLab keeps one test of each suite, class and name, so a name that comes again gets a number: `Walls (2)`.
 /// The number passes over the names that other specifications have, which therefore never change.
 fn test_names(result: &CheckResult) -> Vec<String> {
-    let names: Vec<String> = result.specifications.iter().map(|found| escape(&found.name)).collect();
-    let own: HashSet<&String> = names.iter().collect();
+    let names: Vec<String> = result.specifications.iter().map(|result| escape(&result.name)).collect();
+    let taken: HashSet<&String> = names.iter().collect();
     let mut last = HashMap::new();
     let unique = |name| {
         let number = last.entry(name).or_insert(0_u64);
@@ -53,7 +51,7 @@ fn test_names(result: &CheckResult) -> Vec<String> {
                 return String::clone(name);
             }
             let numbered = format!("{name} ({number})");
-            if !own.contains(&numbered) {
+            if !taken.contains(&numbered) {
                 return numbered;
             }
         }
@@ -70,39 +68,39 @@ pub(crate) fn suites(report: &Report, limit: u64, out: &mut dyn Write) -> io::Re
     let mut used = HashSet::new();
     for result in &report.results {
         let pair = escape(&format!("{} against {}", result.model, result.ids));
-        let (mut suite, mut number) = (pair.clone(), 1);
+        let mut suite = pair.clone();
+        let mut number = 1;
         while !used.insert(suite.clone()) {
             number += 1;
             suite = format!("{pair} ({number})");
         }
         writeln!(out, r#"  <testsuite name="{suite}" {}>"#, totals(cases(result)))?;
         if let Some(error) = &result.error {
+            let error = explained("error", error);
             writeln!(
                 out,
-                r#"    <testcase classname="{suite}" name="the files can be read">{}</testcase>"#,
-                explained("error", error)
+                r#"    <testcase classname="{suite}" name="the files can be read">{error}</testcase>"#
             )?;
         }
         for (specification, name) in result.specifications.iter().zip(test_names(result)) {
-            write!(out, r#"    <testcase classname="{suite}" name="{name}">"#)?;
             let reason = specification.reason().unwrap_or_default();
             let details = || {
                 let mut text = Vec::new();
                 explain(&mut TextWriter::new(&mut text, false), specification, Some(limit))
                     .map(|()| escape_lines(&String::from_utf8_lossy(&text)))
             };
-            match specification.status() {
+            let body = match specification.status() {
                 Status::Fail => {
-                    write!(out, r#"<failure message="{}">{}</failure>"#, score(specification), details()?)?
+                    format!(r#"<failure message="{}">{}</failure>"#, score(specification), details()?)
                 }
-                Status::Skipped => write!(out, "{}", explained("skipped", reason))?,
+                Status::Skipped => explained("skipped", reason),
                 Status::Pass if specification.waived > 0 => {
-                    write!(out, "<system-out>{}</system-out>", details()?)?
+                    format!("<system-out>{}</system-out>", details()?)
                 }
-                Status::Pass => {}
-                Status::Invalid | Status::Error => write!(out, "{}", explained("error", reason))?,
-            }
-            writeln!(out, "</testcase>")?;
+                Status::Pass => String::new(),
+                Status::Invalid | Status::Error => explained("error", reason),
+            };
+            writeln!(out, r#"    <testcase classname="{suite}" name="{name}">{body}</testcase>"#)?;
         }
         if !result.warnings.is_empty() {
             writeln!(out, "    <system-err>{}</system-err>", escape_lines(&result.warnings.join("\n")))?;

@@ -6,17 +6,18 @@ use roaring::RoaringBitmap;
 use crate::outcome::cause::{Cause, Failure};
 use crate::outcome::{Report, RequirementResult, SpecificationResult};
 
-/// A cause, and the failures of it that are listed.
-pub(super) struct Listed {
+/// A cause, and which of its failures are listed.
+pub(super) struct ListedCause {
     pub cause: Cause,
     /// For a waived cause, the waiver's reason.
     pub waiver: Option<String>,
-    /// Those that the baseline lacks. They come first.
+    /// The failures that the baseline lacks. They are listed first.
     new: RoaringBitmap,
+    /// How many failures are listed.
     quota: u64,
 }
 
-impl Listed {
+impl ListedCause {
     /// Each failure, and whether it is new.
     pub fn failures(&self) -> impl Iterator<Item = (Failure<'_>, bool)> {
         self.cause.failures_at(self.rows()).map(|failure| {
@@ -30,6 +31,16 @@ impl Listed {
         self.new.iter().chain(known).take(self.quota as usize)
     }
 
+    /// The word for the failures in a table.
+    pub fn status(&self) -> &'static str {
+        if self.waiver.is_some() { "waived" } else { "fail" }
+    }
+
+    /// The hint for a table. A waiver's reason takes its place.
+    pub fn hint(&self) -> Option<&str> {
+        self.waiver.as_deref().or(self.cause.hint())
+    }
+
     pub fn omitted(&self) -> u64 {
         self.cause.count() - self.quota
     }
@@ -40,10 +51,10 @@ impl Listed {
 }
 
 /// Shares `limit` out so that every cause has examples, and new failures go before known ones.
-fn share(mut listed: Vec<Listed>, mut limit: u64) -> Vec<Listed> {
-    let wants: [fn(&Listed) -> u64; 2] = [Listed::new_count, |listed| listed.cause.count()];
+fn share(mut listed: Vec<ListedCause>, mut limit: u64) -> Vec<ListedCause> {
+    let wants: [fn(&ListedCause) -> u64; 2] = [ListedCause::new_count, |listed| listed.cause.count()];
     for want in wants {
-        let mut order: Vec<&mut Listed> =
+        let mut order: Vec<&mut ListedCause> =
             listed.iter_mut().filter(|listed| want(listed) > listed.quota).collect();
         order.reverse();
         order.sort_by_key(|listed| want(listed) - listed.quota);
@@ -56,51 +67,43 @@ fn share(mut listed: Vec<Listed>, mut limit: u64) -> Vec<Listed> {
     listed
 }
 
-pub(super) fn failing(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
-    let listed = |cause: Cause| {
-        let new = requirement
-            .comparison
-            .as_ref()
-            .map(|comparison| &comparison.new & &cause.rows)
-            .unwrap_or_default();
-        Listed { cause, waiver: None, new, quota: 0 }
+pub(super) fn failing(requirement: &RequirementResult, limit: u64) -> Vec<ListedCause> {
+    let new = requirement.comparison.as_ref().map(|comparison| &comparison.new);
+    let listed = |cause: Cause| ListedCause {
+        new: new.map(|new| new & &cause.rows).unwrap_or_default(),
+        cause,
+        waiver: None,
+        quota: 0,
     };
     share(requirement.causes().into_iter().map(listed).collect(), limit)
 }
 
-pub(super) fn waived(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
-    let of = |(reason, rows): &(String, RoaringBitmap)| -> Vec<Listed> {
+pub(super) fn waived(requirement: &RequirementResult, limit: u64) -> Vec<ListedCause> {
+    let listed = requirement.waived.iter().flat_map(|(reason, rows)| {
         let listed =
-            |cause| Listed { cause, waiver: Some(reason.clone()), new: RoaringBitmap::new(), quota: 0 };
-        requirement.causes_of(rows).into_iter().map(listed).collect()
-    };
-    share(requirement.waived.iter().flat_map(of).collect(), limit)
+            |cause| ListedCause { cause, waiver: Some(reason.clone()), new: RoaringBitmap::new(), quota: 0 };
+        requirement.causes_of(rows).into_iter().map(listed)
+    });
+    share(listed.collect(), limit)
 }
 
 /// The failing causes, then the waived ones.
-pub(super) fn all(requirement: &RequirementResult, limit: u64) -> Vec<Listed> {
+pub(super) fn all(requirement: &RequirementResult, limit: u64) -> Vec<ListedCause> {
     let mut listed = failing(requirement, limit);
     listed.extend(waived(requirement, limit));
     listed
 }
 
-/// The report with its causes found and its listed failures located, all side by side, for a format that would ask one by one.
+/// Finds all causes and locates the listed failures in parallel, for a format that would otherwise ask one by one.
 pub(super) fn prepared(report: &Report, limit: u64) -> Report {
     const AT_ONCE: usize = 100_000;
     let mut report = report.clone();
-    report
-        .results
-        .par_iter_mut()
-        .flat_map(|result| &mut result.specifications)
-        .for_each(SpecificationResult::keep_causes);
+    let specifications = report.results.par_iter_mut().flat_map(|result| &mut result.specifications);
+    specifications.for_each(SpecificationResult::keep_causes);
     for result in &report.results {
         let Some(locator) = &result.locator else { continue };
-        let listed = result
-            .specifications
-            .iter()
-            .flat_map(|found| &found.requirements)
-            .flat_map(|found| all(found, limit));
-        let ids = |listed: Listed| {
+        let listed = result.requirements().flat_map(|requirement| all(requirement, limit));
+        let ids = |listed: ListedCause| {
             Vec::from_iter(listed.rows().take(AT_ONCE).map(|row| listed.cause.object(row).owner().id()))
         };
         locator.locate(&Vec::from_iter(listed.flat_map(ids).take(AT_ONCE)));

@@ -1,4 +1,4 @@
-//! Reports. Each format is one file; what they share is which failures get listed.
+//! Reports. Each format has one file. The formats share `listing`, which chooses the failures to list.
 
 #[cfg(feature = "reports")]
 mod bcf;
@@ -76,16 +76,13 @@ impl Format {
 
     /// The format that a file's ending names.
     pub fn for_path(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().to_string_lossy().to_lowercase();
-        let found = Self::ALL
-            .iter()
-            .find(|(_, _, endings)| endings.iter().any(|ending| name.ends_with(&format!(".{ending}"))));
-        found.map(|(format, ..)| *format).ok_or_else(|| {
+        let path = path.as_ref().to_string_lossy();
+        let name = path.to_lowercase();
+        let has_ending = |ending: &&str| name.ends_with(&format!(".{ending}"));
+        let entry = Self::ALL.iter().find(|(_, _, endings)| endings.iter().any(has_ending));
+        entry.map(|(format, ..)| *format).ok_or_else(|| {
             let endings = Self::ALL.map(|(_, _, endings)| endings[0]).join(", .");
-            Error::usage(format!(
-                "{}: the file's ending names no report format; use .{endings}",
-                path.as_ref().display()
-            ))
+            Error::usage(format!("{path}: the file's ending names no report format; use .{endings}"))
         })
     }
 
@@ -93,7 +90,7 @@ impl Format {
         Self::ALL.iter().find(|(format, ..)| *format == self).map_or("", |(_, _, endings)| endings[0])
     }
 
-    /// Whether locations are much of its point.
+    /// Whether the format shows locations even if they were not asked for.
     pub(crate) fn shows_locations(self) -> bool {
         matches!(self, Self::Html | Self::Bcf | Self::GeoJson)
     }
@@ -107,12 +104,10 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = Self::ALL.iter().find(|(_, own, _)| own.eq_ignore_ascii_case(name));
-        found.map(|(format, ..)| *format).ok_or_else(|| {
-            Error::usage(format!(
-                "there is no format '{name}'; choose from {}",
-                Self::ALL.map(|(_, name, _)| name).join(", ")
-            ))
+        let entry = Self::ALL.iter().find(|(_, known, _)| known.eq_ignore_ascii_case(name));
+        entry.map(|(format, ..)| *format).ok_or_else(|| {
+            let names = Self::ALL.map(|(_, name, _)| name).join(", ");
+            Error::usage(format!("there is no format '{name}'; choose from {names}"))
         })
     }
 }
@@ -163,16 +158,12 @@ impl Report {
     /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
     #[cfg(feature = "files")]
     pub fn save(&self, path: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
-        let format = Format::for_path(&path)?;
-        if format == Format::Baseline
-            && self.status() == crate::outcome::Status::Error
-            && path.as_ref().is_file()
-        {
-            return Err(Error::usage(format!(
-                "{} is left as it was, because a file could not be read",
-                path.as_ref().display()
-            )));
+        let path = path.as_ref();
+        let format = Format::for_path(path)?;
+        if format == Format::Baseline && self.status() == crate::outcome::Status::Error && path.is_file() {
+            let path = path.display();
+            return Err(Error::usage(format!("{path} is left as it was, because a file could not be read")));
         }
-        crate::files::output::write(path.as_ref(), |out| self.write(format, options, out))
+        crate::files::output::write(path, |out| self.write(format, options, out))
     }
 }

@@ -32,7 +32,7 @@ pub(crate) struct RuleLine {
 #[derive(Default)]
 struct RuleLines(Vec<RuleLine>);
 
-/// `name` stands in for a title.
+/// The lines that describe a file of rules. `name` stands in for a missing title.
 pub(crate) fn lines(name: &str, document: &Document) -> Vec<RuleLine> {
     let mut lines = RuleLines::default();
     lines.add(
@@ -42,7 +42,11 @@ pub(crate) fn lines(name: &str, document: &Document) -> Vec<RuleLine> {
     for field in &INFO_FIELDS[1..] {
         lines.quote(LineRole::About, &format!("{field}: "), document.info(field));
     }
-    document.specifications.iter().zip(1..).for_each(|(found, number)| lines.specification(number, found));
+    document
+        .specifications
+        .iter()
+        .zip(1..)
+        .for_each(|(specification, number)| lines.specification(number, specification));
     lines.0
 }
 

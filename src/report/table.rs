@@ -24,14 +24,14 @@ pub(super) const COLUMNS: [&str; 14] = [
     "change",
 ];
 
-/// They follow the others, in a report with locations.
+/// These columns follow the others in a report with locations.
 pub(crate) const LOCATION_COLUMNS: [&str; 10] =
     ["where", "alignment", "station", "offset", "x", "y", "z", "easting", "northing", "height"];
 /// The position of the first column that holds numbers.
 pub(super) const FIRST_NUMBER: usize = COLUMNS.len() + 2;
 
-/// It has room for all columns.
-pub(super) type Row<'a> = [&'a str; COLUMNS.len() + LOCATION_COLUMNS.len()];
+/// One row, with room for all columns.
+pub(super) type Cells<'a> = [&'a str; COLUMNS.len() + LOCATION_COLUMNS.len()];
 
 pub(super) fn columns(report: &Report) -> Vec<&'static str> {
     COLUMNS.into_iter().chain(LOCATION_COLUMNS.into_iter().filter(|_| report.is_located())).collect()
@@ -42,7 +42,7 @@ pub(crate) fn location_cells(location: Option<&Location>) -> [String; LOCATION_C
     let numbers = [location.station, location.offset].into_iter().chain(location.centre().map(Some));
     let numbers = numbers
         .chain((0..3).map(|axis| Some(location.map?[axis])))
-        .map(|number| number.map(|own| own.to_string()));
+        .map(|number| number.as_ref().map(f64::to_string));
     let mut cells = [location.along(), location.alignment.clone()].into_iter().chain(numbers);
     std::array::from_fn(|_| cells.next().flatten().unwrap_or_default())
 }
@@ -51,7 +51,7 @@ pub(crate) fn location_cells(location: Option<&Location>) -> [String; LOCATION_C
 pub(super) fn rows(
     report: &Report,
     limit: u64,
-    emit: &mut dyn FnMut(Row<'_>) -> io::Result<()>,
+    emit: &mut dyn FnMut(Cells<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
     for result in &report.results {
         let start = [result.model.as_str(), &result.ids];
@@ -65,14 +65,8 @@ pub(super) fn rows(
                 emit(row(&[&start, &["invalid", "", reason]]))?;
             } else if specification.is_missing() {
                 let status = if specification.is_missing_waived() { "waived" } else { "fail" };
-                emit(row(&[
-                    &start,
-                    &[
-                        status,
-                        &format!("there must be {} {}", specification.quota(), specification.subject),
-                        reason,
-                    ],
-                ]))?;
+                let required = format!("there must be {} {}", specification.quota(), specification.subject);
+                emit(row(&[&start, &[status, &required, reason]]))?;
             }
             for requirement in &specification.requirements {
                 requirement_rows(&start, requirement, limit, emit)?;
@@ -86,12 +80,10 @@ fn requirement_rows(
     start: &[&str],
     requirement: &RequirementResult,
     limit: u64,
-    emit: &mut dyn FnMut(Row<'_>) -> io::Result<()>,
+    emit: &mut dyn FnMut(Cells<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
     let required = requirement.description.as_str();
     for listed in listing::all(requirement, limit) {
-        let status = if listed.waiver.is_some() { "waived" } else { "fail" };
-        let hint = listed.waiver.as_deref().or(listed.cause.hint()).unwrap_or_default();
         let known = if requirement.comparison.is_some() && listed.waiver.is_none() { "open" } else { "" };
         for (failure, is_new) in listed.failures() {
             let object = failure.object;
@@ -101,25 +93,23 @@ fn requirement_rows(
             let identity = [object.class(), name, global_id, &object.id().to_string(), type_name, place];
             emit(row(&[
                 start,
-                &[status, required, &failure.found],
+                &[listed.status(), required, &failure.found],
                 &identity,
-                &[hint, if is_new { "new" } else { known }],
+                &[listed.hint().unwrap_or_default(), if is_new { "new" } else { known }],
                 &location_cells(failure.location.as_ref()).each_ref().map(String::as_str),
             ]))?;
         }
         if listed.omitted() > 0 {
-            let left = format!(
-                "{} more with {} (--max-failures all lists them)",
-                count(listed.omitted()),
-                listed.cause.found()
-            );
+            let omitted = count(listed.omitted());
+            let left =
+                format!("{omitted} more with {} (--max-failures all lists them)", listed.cause.found());
             emit(row(&[start, &["omitted", required, &left]]))?;
         }
     }
     Ok(())
 }
 
-fn row<'a>(parts: &[&[&'a str]]) -> Row<'a> {
+fn row<'a>(parts: &[&[&'a str]]) -> Cells<'a> {
     let mut cells = parts.iter().flat_map(|part| part.iter().copied());
     std::array::from_fn(|_| cells.next().unwrap_or_default())
 }

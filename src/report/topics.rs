@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use idsieve_compiler::Wording;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
-use super::listing::{self, Listed};
+use super::listing::{self, ListedCause};
 use super::text::identify;
 use crate::history::key;
 use crate::outcome::cause::WRONG_VALUE;
@@ -26,7 +26,7 @@ pub(super) struct Topic {
     pub title: String,
     pub description: Vec<String>,
     pub global_ids: Vec<String>,
-    /// Those of its objects, as far as they have one, and the model that they are in.
+    /// The locations of those of the topic's objects that have one.
     pub locations: Vec<Location>,
     pub locator: Option<SharedLocator>,
     pub is_closed: bool,
@@ -37,7 +37,7 @@ pub(super) struct Topic {
 struct Guids(HashSet<String>);
 
 impl Guids {
-    /// `identity` is what makes it the same topic in the next run: nothing that counts objects or numbers them.
+    /// `identity` makes a topic the same topic in the next run, so it must hold no counts or instance ids.
     /// Trackers hold these GUIDs, so what goes into them must not change.
     fn give(&mut self, model: &str, identity: &str) -> String {
         let mut id = guid(&format!("{model}\n{identity}"));
@@ -49,7 +49,7 @@ impl Guids {
     }
 }
 
-/// A UUID of version 8, the one for hashes of one's own choice.
+/// A UUID of version 8, which allows any hash function.
 pub(super) fn guid(identity: &str) -> String {
     let bits = xxh3_128(identity.as_bytes()) & !(0xF << 76 | 0x3 << 62) | 0x8 << 76 | 0x2 << 62;
     let hex = format!("{bits:032x}");
@@ -65,29 +65,29 @@ fn scope(model: &str, kind: &str, name: &str) -> String {
     format!("{:016x}", xxh3_64(format!("{model}\n{kind}\n{name}").as_bytes()))
 }
 
-fn rule(specification: &SpecificationResult, position: usize, requirement: &RequirementResult) -> String {
-    let (applicability, requirement) =
-        (key::applicability(specification), key::requirement(requirement, position));
+/// The text that identifies a requirement from one run to the next.
+fn rule_key(specification: &SpecificationResult, position: usize, requirement: &RequirementResult) -> String {
+    let applicability = key::applicability(specification);
+    let requirement = key::requirement(requirement, position);
     format!("{}\n{applicability}\n{requirement}", specification.name)
 }
 
 /// The topics that a later run of one model may have to close: those of this run, then earlier ones.
 pub(super) fn known(results: &[CheckResult]) -> Vec<KnownTopic> {
     let mut guids = Guids::default();
-    let own = results.iter().flat_map(|result| topics(result, 0, &mut guids));
-    let mut known: Vec<_> = own
-        .map(|topic| KnownTopic {
-            guid: topic.guid,
-            scope: topic.scope,
-            title: shorten(&topic.summary, 200).into(),
-        })
-        .collect();
-    known
-        .extend(earlier(results).filter(|known| guids.0.insert(known.guid.clone())).take(HANDED_ON).cloned());
+    let current = results.iter().flat_map(|result| topics(result, 0, &mut guids));
+    let remember = |topic: Topic| KnownTopic {
+        guid: topic.guid,
+        scope: topic.scope,
+        title: shorten(&topic.summary, 200).into(),
+    };
+    let mut known = Vec::from_iter(current.map(remember));
+    let gone = earlier(results).filter(|topic| guids.0.insert(topic.guid.clone()));
+    known.extend(gone.take(HANDED_ON).cloned());
     known
 }
 
-/// The topics of the baseline of one model. Its GUIDs name files in the archive, so only true ones are taken.
+/// The topics of the baseline of one model. GUIDs name files in the archive, so only well-formed GUIDs are taken.
 fn earlier(results: &[CheckResult]) -> impl Iterator<Item = &KnownTopic> {
     results.iter().take(1).flat_map(|result| &*result.earlier_topics).filter(|known| {
         known.guid.split('-').map(str::len).eq([8, 4, 4, 4, 12])
@@ -108,14 +108,14 @@ fn checked_in_full(results: &[CheckResult]) -> HashMap<String, bool> {
             note("specification", &specification.name, specification.is_decided());
             let is_whole = specification.is_decided() && !specification.is_doubtful();
             for (position, requirement) in specification.requirements.iter().enumerate() {
-                note("requirement", &rule(specification, position, requirement), is_whole);
+                note("requirement", &rule_key(specification, position, requirement), is_whole);
             }
         }
     }
     checked
 }
 
-/// What one result has to report, open or waived.
+/// The topics of one result, open or waived.
 fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
     let model = tidy_path(result.identity());
     let notice = |guids: &mut Guids, title: String, scope: String, reason: Option<&str>| Topic {
@@ -129,69 +129,57 @@ fn topics(result: &CheckResult, limit: u64, guids: &mut Guids) -> Vec<Topic> {
     let mut topics = Vec::new();
     if let Some(error) = &result.error {
         let ids = file_name(&result.ids);
-        topics.push(notice(
-            guids,
-            format!("Not checked against {ids}"),
-            scope(&model, "ids", ids),
-            Some(error),
-        ));
+        let title = format!("Not checked against {ids}");
+        topics.push(notice(guids, title, scope(&model, "ids", ids), Some(error)));
     }
     for specification in &result.specifications {
         let name = &specification.name;
         if specification.is_missing() || specification.status() == Status::Invalid {
-            let title = format!(
-                "{name}: {}",
-                match (specification.is_missing(), specification.is_counted()) {
-                    (true, true) => format!("there must be {}", specification.quota()),
-                    (true, false) => "nothing applies".into(),
-                    (false, _) => "not checked".into(),
-                }
-            );
+            let title = match (specification.is_missing(), specification.is_counted()) {
+                (true, true) => format!("{name}: there must be {}", specification.quota()),
+                (true, false) => format!("{name}: nothing applies"),
+                (false, _) => format!("{name}: not checked"),
+            };
             topics.push(Topic {
                 is_closed: specification.is_missing_waived(),
                 ..notice(guids, title, scope(&model, "specification", name), specification.reason())
             });
         }
         for (position, requirement) in specification.requirements.iter().enumerate() {
-            let rule = rule(specification, position, requirement);
-            topics.extend(listing::all(requirement, limit).iter().map(|listed| Topic {
-                // A cause that is waived whole keeps its topic, and so closes it.
-                guid:
-                    guids.give(&model, &format!("{rule}\n{}\n{}", listed.cause.kind(), listed.cause.found())),
-                scope: scope(&model, "requirement", &rule),
-                ..topic(specification, requirement, listed)
-            }));
+            let rule = rule_key(specification, position, requirement);
+            for listed in listing::all(requirement, limit) {
+                // A cause that is waived whole keeps its topic, and so closes that topic.
+                let identity = format!("{rule}\n{}\n{}", listed.cause.kind(), listed.cause.found());
+                let guid = guids.give(&model, &identity);
+                let scope = scope(&model, "requirement", &rule);
+                topics.push(Topic { guid, scope, ..topic(specification, requirement, &listed) });
+            }
         }
     }
     topics
 }
 
-fn topic(specification: &SpecificationResult, requirement: &RequirementResult, listed: &Listed) -> Topic {
-    let (cause, clause) = (&listed.cause, requirement.clause());
-    let allowed = clause
-        .filter(|_| cause.kind() == WRONG_VALUE)
-        .and_then(|clause| Wording::SHORT.allowed(&clause.facet));
+fn topic(
+    specification: &SpecificationResult,
+    requirement: &RequirementResult,
+    listed: &ListedCause,
+) -> Topic {
+    let cause = &listed.cause;
+    let clause = requirement.clause().filter(|_| cause.kind() == WRONG_VALUE);
+    let allowed = clause.and_then(|clause| Wording::SHORT.allowed(&clause.facet));
     let found =
         cause.sentence() + &allowed.map(|allowed| format!("; allowed: {allowed}")).unwrap_or_default();
     let mut description = vec![format!("{} {}.", specification.heading(), requirement.description), found];
     description.extend(cause.hint().map(|hint| format!("Hint: {hint}")));
     description.extend(listed.waiver.as_ref().map(|reason| format!("Waived: {reason}")));
     description.extend(specification.origin.is_none().then(|| "This is a built-in check, not IDS.".into()));
-    let remarks =
-        clause.into_iter().flat_map(|clause| [clause.instructions.as_deref(), clause.uri.as_deref()]);
-    description.extend(
-        [specification.description.as_deref(), specification.instructions()]
-            .into_iter()
-            .chain(remarks)
-            .flatten()
-            .map(String::from),
-    );
+    let remarks = [specification.description.as_deref(), specification.instructions()];
+    let remarks = remarks.into_iter().chain([requirement.instructions(), requirement.uri()]);
+    description.extend(remarks.flatten().map(String::from));
     description.extend(listed.failures().take(5).map(|(failure, _)| identify(&failure, cause.found())));
     if listed.omitted() > 0 {
-        description.push(format!(
-            "The viewpoint leaves out {}; --max-failures all selects them.",
-            words::counted(listed.omitted(), "object")
-        ));
+        let omitted = words::counted(listed.omitted(), "object");
+        description.push(format!("The viewpoint leaves out {omitted}; --max-failures all selects them."));
     }
     let mut selected = HashSet::new();
     let is_valid = |id: &&str| {
@@ -219,11 +207,9 @@ pub(super) fn all(report: &Report, limit: u64) -> Vec<(&str, Topic)> {
     let mut all = Vec::new();
     let mut guids = Guids::default();
     for result in &report.results {
-        for topic in topics(result, limit, &mut guids) {
-            all.push((result.model(), topic));
-        }
+        all.extend(topics(result, limit, &mut guids).into_iter().map(|topic| (result.model(), topic)));
     }
-    for results in report.results.chunk_by(|a, b| a.model == b.model) {
+    for results in report.by_model() {
         let checked = checked_in_full(results);
         for known in earlier(results).filter(|known| checked.get(&known.scope) == Some(&true)) {
             if guids.0.insert(known.guid.clone()) {

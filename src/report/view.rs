@@ -6,20 +6,21 @@ use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Stroke, Transform};
 use crate::outcome::location::{Drawing, Location, millimetres};
 
 const SIZE: [u32; 2] = [600, 400];
-/// In degrees. BCF 2.1 allows no more.
+/// The angle in degrees. BCF 2.1 allows no wider one.
 const FIELD_OF_VIEW: f64 = 60.0;
 
-fn corners(points: impl Iterator<Item = DVec3>) -> Option<[DVec3; 2]> {
+/// The lower and upper corner of the box around some points.
+fn bounds(points: impl Iterator<Item = DVec3>) -> Option<[DVec3; 2]> {
     points.map(|point| [point; 2]).reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
 }
 
-fn all_corners(locations: &[Location]) -> Option<[DVec3; 2]> {
-    corners(locations.iter().flat_map(|location| [location.min, location.max]).map(DVec3::from))
+fn location_bounds(locations: &[Location]) -> Option<[DVec3; 2]> {
+    bounds(locations.iter().flat_map(|location| [location.min, location.max]).map(DVec3::from))
 }
 
-/// A camera that has all the objects in view, from above and from the south-east. Without any it looks at the origin.
+/// A camera that has all the objects in view, from above and from the south-east. Without objects it looks at the origin.
 pub(super) fn camera(locations: &[Location], is_version_3: bool) -> String {
-    let [low, high] = all_corners(locations).unwrap_or([DVec3::splat(-25.0), DVec3::splat(25.0)]);
+    let [low, high] = location_bounds(locations).unwrap_or([DVec3::splat(-25.0), DVec3::splat(25.0)]);
     let direction = DVec3::new(-1.0, 1.0, -1.0).normalize();
     let distance = (low.distance(high) / 2.0).max(1.0) * 1.1 / (FIELD_OF_VIEW / 2.0).to_radians().sin();
     let element = |name: &str, vector: DVec3| {
@@ -38,7 +39,7 @@ pub(super) fn camera(locations: &[Location], is_version_3: bool) -> String {
 struct Picture {
     pixels: Pixmap,
     centre: DVec2,
-    /// Pixels to a metre.
+    /// Pixels per metre.
     scale: f64,
 }
 
@@ -53,7 +54,7 @@ impl Picture {
         let is_in_view = |[low, high]: [DVec3; 2]| {
             high.x > 0.0 && high.y > 0.0 && low.x < SIZE[0].into() && low.y < SIZE[1].into()
         };
-        if corners(points.clone().map(|point| point.extend(0.0))).is_some_and(is_in_view) {
+        if bounds(points.clone().map(|point| point.extend(0.0))).is_some_and(is_in_view) {
             points.next().into_iter().for_each(|first| path.move_to(first.x as f32, first.y as f32));
             points.for_each(|point| path.line_to(point.x as f32, point.y as f32));
             if is_closed {
@@ -72,29 +73,25 @@ impl Picture {
         if let Some(colour) = fill {
             self.pixels.fill_path(&path, &paint(colour), FillRule::Winding, Transform::identity(), None);
         }
-        self.pixels.stroke_path(
-            &path,
-            &paint(line),
-            &Stroke { width, ..Stroke::default() },
-            Transform::identity(),
-            None,
-        );
+        let stroke = Stroke { width, ..Stroke::default() };
+        self.pixels.stroke_path(&path, &paint(line), &stroke, Transform::identity(), None);
     }
 }
 
-/// A PNG of the plan round some objects.
-pub(super) fn snapshot(plan: &Drawing, locations: &[Location]) -> Option<Vec<u8>> {
-    let [low, high] = all_corners(locations)?.map(DVec3::truncate);
-    // A single object is shown with enough round it to tell where it is.
+/// A PNG of the drawing around some objects.
+pub(super) fn snapshot(drawing: &Drawing, locations: &[Location]) -> Option<Vec<u8>> {
+    let [low, high] = location_bounds(locations)?.map(DVec3::truncate);
+    // A single object is shown with enough around it to tell where it is.
     let span = (high - low) * 1.25 + 16.0;
     let scale = (DVec2::from(SIZE.map(f64::from)) / span).min_element();
     let mut picture = Picture { pixels: Pixmap::new(SIZE[0], SIZE[1])?, centre: low.midpoint(high), scale };
     picture.pixels.fill(Color::WHITE);
     let [mut outline, mut lines, mut boxes, mut marks] = std::array::from_fn(|_| PathBuilder::new());
-    plan.outline
+    drawing
+        .outline
         .iter()
         .for_each(|corners| picture.add(&mut outline, corners.iter().copied().map(DVec2::from), true));
-    for piece in plan.alignments.iter().flat_map(|line| line.points.windows(2)) {
+    for piece in drawing.alignments.iter().flat_map(|line| line.points.windows(2)) {
         picture.add(&mut lines, piece.iter().map(|&[x, y, _]| DVec2::new(x, y)), false);
     }
     for Location { min: [left, bottom, _], max: [right, top, _], .. } in locations {

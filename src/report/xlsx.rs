@@ -14,6 +14,8 @@ const SHEET_ROWS: u32 = 1_048_575;
 /// Excel's limit for a cell is 32,767 UTF-16 units.
 const CELL_CHARACTERS: usize = 16_000;
 
+const FAILURE_WIDTHS: [u8; 24] =
+    [18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9, 24, 18, 12, 9, 13, 13, 9, 13, 13, 9];
 const SUMMARY: [&str; 9] =
     ["model", "ids", "specification", "status", "applicable", "passed", "failed", "waived", "note"];
 
@@ -24,7 +26,7 @@ pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Res
         Ok(Err(XlsxError::TempFileError(_, error))) => return Err(no_room(error)),
         Ok(Err(XlsxError::IoError(error))) => return Err(error),
         Ok(Err(error)) => return Err(io::Error::other(error)),
-        // Another program can take the room after `Room` has found it.
+        // Another program can take the room after `TempSpace` has found it.
         Err(payload) => match payload.downcast_ref::<String>().and_then(|message| os_error(message)) {
             Some(error) => return Err(no_room(error)),
             None => panic::resume_unwind(payload),
@@ -33,30 +35,30 @@ pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Res
     out.write_all(&bytes)
 }
 
-/// The system's error in the message of a panic over one.
+/// The system's error that a panic's message quotes.
 fn os_error(message: &str) -> Option<io::Error> {
     let (code, _) = message.split_once("Os { code: ")?.1.split_once(',')?;
     code.parse().ok().map(io::Error::from_raw_os_error)
 }
 
 fn no_room(cause: io::Error) -> io::Error {
-    let (folder, variable) = (std::env::temp_dir(), if cfg!(windows) { "TMP" } else { "TMPDIR" });
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
     io::Error::other(format!(
         "the temporary folder {} cannot hold the workbook's rows; make room there, or set {variable} to another: {cause}",
-        folder.display()
+        std::env::temp_dir().display()
     ))
 }
 
-/// Rows wait in a temporary file, and rust_xlsxwriter panics if it cannot write them. So the room is tried first.
+/// Rows wait in a temporary file, and rust_xlsxwriter panics if it cannot write them. So the space is tested first.
 #[derive(Default)]
-struct Room {
-    /// Bytes that were found free and are not spoken for.
+struct TempSpace {
+    /// Bytes that were found free and that no row has taken.
     left: usize,
     /// The size of the last row, which is written only when the next begins.
     pending: usize,
 }
 
-impl Room {
+impl TempSpace {
     const STEP: usize = 256 << 10;
     /// More than the writer keeps in its buffer.
     const BUFFERED: usize = 16 << 10;
@@ -66,12 +68,11 @@ impl Room {
             // A browser has no such file, so there the rows stay in memory.
             return Ok(());
         }
-        // At most: the markup round a cell, and an escape for any byte but a letter, a digit or a space.
+        // An upper bound: the markup around a cell, and an escape for any byte but a letter, a digit or a space.
         let escaped = |byte: u8| if byte.is_ascii_alphanumeric() || byte == b' ' { 1 } else { 7 };
-        let size = cells
-            .iter()
-            .map(|cell| 100 + cell.bytes().take(4 * CELL_CHARACTERS).map(escaped).sum::<usize>())
-            .sum();
+        let cell_size =
+            |cell: &&str| 100 + cell.bytes().take(4 * CELL_CHARACTERS).map(escaped).sum::<usize>();
+        let size = cells.iter().map(cell_size).sum();
         if size > self.left {
             self.left = size + Self::STEP;
             let trial = vec![0; self.left + self.pending + Self::BUFFERED];
@@ -102,35 +103,32 @@ fn header(sheet: &mut Worksheet, name: &str, columns: &[&str], widths: &[u8]) ->
     Ok(())
 }
 
-/// Always a string cell, so never a formula.
+/// Writes a string cell, which can never be a formula.
 fn text(sheet: &mut Worksheet, row: u32, column: u16, text: &str) -> Result<(), XlsxError> {
     sheet.write_string(row, column, shorten(&clean(text), CELL_CHARACTERS)).map(drop)
 }
 
 fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
-    let created = ExcelDateTime::from_timestamp(crate::report::clock::now().as_second())?;
+    let created = ExcelDateTime::from_timestamp(super::clock::now().as_second())?;
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
     let summary_rows = summary(workbook.add_worksheet(), report)?;
 
-    let (columns, mut sheets, mut row) = (table::columns(report), 0, 0);
+    let columns = table::columns(report);
+    let mut sheets = 0;
+    let mut row = 0;
     let next_sheet = |workbook: &mut Workbook, sheets: &mut usize| {
         *sheets += 1;
         let name = if *sheets == 1 { "Failures".into() } else { format!("Failures {sheets}") };
-        header(
-            long_sheet(workbook)?,
-            &name,
-            &columns,
-            &[18, 18, 32, 9, 56, 44, 20, 30, 26, 10, 22, 20, 50, 9, 24, 18, 12, 9, 13, 13, 9, 13, 13, 9],
-        )
+        header(long_sheet(workbook)?, &name, &columns, &FAILURE_WIDTHS)
     };
     let filter = |workbook: &mut Workbook, sheet, row| {
         workbook.worksheet_from_index(sheet)?.autofilter(0, 0, row, columns.len() as u16 - 1).map(drop)
     };
-    let mut room = Room::default();
+    let mut room = TempSpace::default();
     room.take(&columns)?;
     next_sheet(&mut workbook, &mut sheets)?;
-    let mut add = |cells: table::Row<'_>| {
+    let mut add = |cells: table::Cells<'_>| {
         if row == sheet_rows {
             filter(&mut workbook, sheets, row)?;
             next_sheet(&mut workbook, &mut sheets)?;
@@ -151,16 +149,14 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
     })?;
     filter(&mut workbook, sheets, row)?;
     if sheets > 1 {
-        let note = format!(
-            "An Excel sheet holds {} failures, so they run over {sheets} sheets.",
-            words::count(sheet_rows.into())
-        );
+        let capacity = words::count(sheet_rows.into());
+        let note = format!("An Excel sheet holds {capacity} failures, so they run over {sheets} sheets.");
         text(workbook.worksheet_from_index(0)?, summary_rows + 2, 0, &note)?;
     }
     workbook.save_to_buffer()
 }
 
-/// Returns its last row.
+/// Writes the summary sheet, and returns its last row.
 fn summary(sheet: &mut Worksheet, report: &Report) -> Result<u32, XlsxError> {
     header(sheet, "Summary", &SUMMARY, &[24, 24, 48, 10, 12, 12, 12, 10, 80])?;
     let mut row = 0;
@@ -172,30 +168,27 @@ fn summary(sheet: &mut Worksheet, report: &Report) -> Result<u32, XlsxError> {
             Status::Fail => 0xB4_23_18,
             _ => 0x93_5F_00,
         };
-        sheet.write_string_with_format(
-            row,
-            3,
-            status.name(),
-            &Format::new().set_bold().set_font_color(Color::RGB(colour)),
-        )?;
-        (4..)
-            .zip(counts)
-            .try_for_each(|(column, &count)| sheet.write_number(row, column, count as f64).map(drop))?;
+        let format = Format::new().set_bold().set_font_color(Color::RGB(colour));
+        sheet.write_string_with_format(row, 3, status.name(), &format)?;
+        for (column, &count) in (4..).zip(counts) {
+            sheet.write_number(row, column, count as f64)?;
+        }
         text(sheet, row, 8, note)
     };
     for result in &report.results {
         if let Some(error) = &result.error {
             add([&result.model, &result.ids, ""], Status::Error, &[], error)?;
         }
-        for found in &result.specifications {
-            let note: Vec<&str> =
-                found.reason().into_iter().chain(found.notes.iter().map(String::as_str)).collect();
-            add(
-                [&result.model, &result.ids, &found.name],
-                found.status(),
-                &[found.applicable(), found.passed(), found.failed(), found.waived],
-                &note.join("; "),
-            )?;
+        for specification in &result.specifications {
+            let notes = specification.notes.iter().map(String::as_str);
+            let note = Vec::from_iter(specification.reason().into_iter().chain(notes)).join("; ");
+            let counts = [
+                specification.applicable(),
+                specification.passed(),
+                specification.failed(),
+                specification.waived,
+            ];
+            add([&result.model, &result.ids, &specification.name], specification.status(), &counts, &note)?;
         }
     }
     sheet.autofilter(0, 0, row, SUMMARY.len() as u16 - 1)?;

@@ -137,3 +137,29 @@ impl Grouper {
         self.groups
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_largest_candidates_get_a_group_in_any_order() {
+        let mut candidates = vec![('a', 0..2), ('b', 2..7), ('c', 7..8), ('d', 8..11), ('e', 11..14)];
+        for _ in 0..candidates.len() {
+            candidates.rotate_left(1);
+            let mut grouper = Grouper { max_groups: 2, ..Grouper::new((1..15).collect()) };
+            let sets = candidates.iter().map(|(key, rows)| (*key, rows.clone().collect()));
+            let diagnose = |key: char, _: &_| Diagnosis::new("kind", key.into(), None);
+            grouper.take_largest(sets, diagnose, "others".into(), String::from);
+            let groups = grouper.finish("kind", "unclaimed".into(), None);
+            let shown = groups
+                .iter()
+                .map(|group| format!("{} {:?}", group.diagnosis.found, Vec::from_iter(&group.rows)));
+            assert_eq!(
+                Vec::from_iter(shown),
+                ["d [8, 9, 10]", "b [2, 3, 4, 5, 6]", "others [1, 7, 11, 12, 13]", "unclaimed [14]"]
+            );
+            assert_eq!([1, 7, 12].map(&**groups[2].describe_row.as_ref().unwrap()), ["a", "c", "e"]);
+        }
+    }
+}
