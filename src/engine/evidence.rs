@@ -9,8 +9,7 @@ use idsieve_schema::Release;
 use roaring::RoaringBitmap;
 
 use crate::outcome::cause::{Cause, Diagnosis};
-use crate::outcome::evidence::Evidence;
-use crate::outcome::words;
+use crate::outcome::{Evidence, words};
 
 /// Says what one row has, in a group whose rows differ.
 pub(crate) type DescribeRow = Arc<dyn Fn(Row) -> String + Send + Sync>;

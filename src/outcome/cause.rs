@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
-use super::evidence::Evidence;
 use super::location::{Location, SharedLocator, located};
 use super::object::Object;
-use super::{Row, words};
+use super::{Evidence, Row, words};
 
 /// The kind of cause for a value that the rule does not allow.
 pub(crate) const WRONG_VALUE: &str = "wrong-value";

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::Row;
-use super::evidence::Evidence;
+use super::{Evidence, Row};
 
 /// An object in a model.
 #[derive(Clone, Copy)]

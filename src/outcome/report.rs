@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use idsieve_compiler::Compiled;
 
+use super::Evidence;
 use super::changes::{Changes, KnownTopic};
 use super::error::Error;
-use super::evidence::Evidence;
 use super::location::SharedLocator;
 use super::requirement::RequirementResult;
 use super::specification::SpecificationResult;

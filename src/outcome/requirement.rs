@@ -5,12 +5,11 @@ use std::sync::Arc;
 use idsieve_compiler::{Clause, Compiled};
 use roaring::RoaringBitmap;
 
-use super::Rows;
 use super::cause::Cause;
 use super::changes::BaselineComparison;
-use super::evidence::Evidence;
 use super::location::SharedLocator;
 use super::status::Status;
+use super::{Evidence, Rows};
 
 /// Where a requirement is written.
 #[derive(Clone)]

@@ -9,10 +9,9 @@ use roaring::RoaringBitmap;
 use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::columns;
-use crate::outcome::Rows;
-use crate::outcome::evidence::Evidence;
 use crate::outcome::location::{Location, SharedLocator, located};
 use crate::outcome::object::Object;
+use crate::outcome::{Evidence, Rows};
 
 /// The objects that a [`Query`](crate::Query) selects.
 #[derive(Clone)]
