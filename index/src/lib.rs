@@ -1,8 +1,14 @@
-//! IFC bytes to a columnar bitmap [`Index`]. Internal to `idsieve`: this API may change.
+//! IFC bytes to records, to what IFC means by them, and to a columnar [`Index`]. Internal to `idsieve`: this API may change.
 //!
-//! [`read`] scans an [`Input`] in parallel and keeps what a [`Scope`] asks for. Kept records get dense
-//! [`Row`] numbers, and everything else in the index is a set of rows or a column over them.
-//! [`records`] gives any record instead, geometry included.
+//! The folders are layers, and each uses only those before it:
+//!
+//! 1. `support`: arrays, sets of ids and SIMD instructions, which know nothing of IFC.
+//! 2. `syntax`: files and archives, the scanner that finds records, and the one grammar of their parameters.
+//! 3. [`records`]: the one view of any record, by id and attribute name.
+//! 4. [`meaning`]: units, georeference, placements, alignments and shapes.
+//! 5. `columns`: [`read`] scans an [`Input`] in parallel and keeps what a [`Scope`] asks for. Kept records get dense
+//!    [`Row`] numbers, and everything else in the index is a set of rows or a column over them.
+//!
 //! This crate knows the IFC schemas and nothing of IDS.
 //!
 //! ```
@@ -17,44 +23,29 @@
 //! # Ok::<(), idsieve_index::Error>(())
 //! ```
 
-mod arrays;
-mod build;
-mod cpu;
-mod dictionary;
-mod doubt;
-mod error;
-mod gather;
-mod handle;
-mod ids;
-mod index;
-mod postings;
-mod read;
+mod columns;
+pub mod meaning;
 pub mod records;
-mod relation;
-mod scope;
-mod source;
-mod stamp;
-mod step;
-mod store;
-mod value;
+mod support;
+mod syntax;
 
-pub use arrays::{Blobs, Packed};
-pub use build::units::si_prefix;
-pub use doubt::{About, Doubt, Form};
-pub use error::Error;
-pub use gather::set_of;
-pub use handle::Hosted;
-pub use index::{
-    Classifications, Column, HeaderTexts, Index, Materials, Named, Particulars, Properties, Row, Summary,
-    Table,
+pub use columns::doubt::{About, Doubt, Form};
+pub use columns::gather::set_of;
+pub use columns::georeference::GeoreferenceSet;
+pub use columns::index::{
+    Classifications, Column, Index, Materials, Named, Particulars, Properties, Row, Summary, Table,
 };
-pub use postings::{Postings, range_set, reachable};
-pub use read::input::{Content, Input};
-pub use read::{Progress, ReadOptions, read};
-pub use relation::Relation;
-pub use scope::Scope;
-pub use source::Source;
-pub use stamp::Stamp;
-pub use step::split::Scanner;
-pub use store::FORMAT_VERSION;
-pub use value::{Datum, Item, PropertyValue, Real, Shape, Unit};
+pub use columns::load::{ReadOptions, read};
+pub use columns::postings::{Postings, range_set, reachable};
+pub use columns::relation::Relation;
+pub use columns::scope::Scope;
+pub use columns::value::{Datum, Item, PropertyValue, Real, Shape, Unit};
+pub use support::arrays::{Blobs, Packed};
+pub use support::error::{Error, Progress};
+pub use syntax::containers::content::Content;
+pub use syntax::containers::handle::Hosted;
+pub use syntax::containers::input::Input;
+pub use syntax::containers::source::Source;
+pub use syntax::containers::stamp::Stamp;
+pub use syntax::header::HeaderTexts;
+pub use syntax::scanner::split::Scanner;

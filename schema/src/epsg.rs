@@ -25,7 +25,11 @@ pub struct System {
 /// Finds a system by a name such as `EPSG:3006`.
 pub fn system(name: &str) -> Option<System> {
     let digits = name.strip_prefix("EPSG:").filter(|digits| !digits.starts_with(['0', '+']))?;
-    let code: u32 = digits.parse().ok()?;
+    with_code(digits.parse().ok()?)
+}
+
+/// Finds a system by its code.
+pub fn with_code(code: u32) -> Option<System> {
     let has_code = |run: &str| {
         let (first, last) = run.split_once('-').unwrap_or((run, run));
         first.parse().ok().zip(last.parse().ok()).is_some_and(|(first, last)| (first..=last).contains(&code))
@@ -43,6 +47,24 @@ pub fn system(name: &str) -> Option<System> {
     })
 }
 
+/// The numbers that follow a code in the table of plane systems.
+fn plane_facts(code: u32) -> Vec<i32> {
+    let rest = include_str!("generated/epsg_planes.txt").split_once(&format!("\n{code} "));
+    let line = rest.and_then(|(_, rest)| rest.lines().next()).unwrap_or_default();
+    line.split(' ').filter_map(|number| number.parse().ok()).collect()
+}
+
+/// The code of a compound system's plane system. Any other code is given back.
+pub fn without_heights(code: u32) -> u32 {
+    if let [plane] = plane_facts(code)[..] { plane as u32 } else { code }
+}
+
+/// The box round a projected system's area of use, on its own map and in metres: west, south, east and north.
+pub fn area_of_use(code: u32) -> Option<[f64; 4]> {
+    let kilometres: [i32; 4] = plane_facts(without_heights(code)).try_into().ok()?;
+    Some(kilometres.map(|edge| f64::from(edge) * 1e3))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -55,5 +77,14 @@ mod tests {
         assert_eq!(facts("EPSG:5613"), Some((Kind::Vertical, None)));
         assert_eq!(facts("EPSG:2222"), Some((Kind::Horizontal, Some(0.3048))));
         assert_eq!(["EPSG:1234", "EPSG:03006", "EPSG: 3006", "3006"].map(facts), [None; 4]);
+    }
+
+    #[test]
+    fn a_compound_system_has_the_area_of_its_plane_system() {
+        assert_eq!([5845, 3006, 1234].map(without_heights), [3006, 3006, 1234]);
+        let [west, south, east, north] = area_of_use(5845).unwrap();
+        assert!((west..east).contains(&674_000.0) && (south..north).contains(&6_580_000.0));
+        assert!(east - west < 1.5e6 && north - south < 2e6);
+        assert_eq!([4326, 5613, 1234].map(area_of_use), [None; 3]);
     }
 }

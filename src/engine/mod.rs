@@ -16,6 +16,5 @@ pub(crate) mod model;
 pub(crate) mod query;
 pub(crate) mod rules;
 pub(crate) mod source_handle;
-mod units;
 pub(crate) mod validate;
 mod verdict;

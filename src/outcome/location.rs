@@ -71,21 +71,14 @@ pub(crate) fn millimetres(metres: f64) -> f64 {
     (metres * 1e3).round() / 1e3 + 0.0
 }
 
-/// From `distance` along an alignment onwards, stations count up or down from `station`.
-#[derive(Clone, Copy)]
-pub(crate) struct StationEquation {
-    pub distance: f64,
-    pub station: f64,
-    pub is_increasing: bool,
-}
-
 /// An alignment seen from above.
 pub(crate) struct AlignmentLine {
     pub name: String,
     /// For each point: x, y and the distance along the alignment.
     pub points: Vec<[f64; 3]>,
-    /// The equations in order of distance. The first equation also holds before its own distance.
-    pub equations: Vec<StationEquation>,
+    /// For each station equation, in order: the distance from which it holds, the station there, and 1 if stations count
+    /// up or -1 if they count down. The first equation also holds before its own distance.
+    pub equations: Vec<(f64, f64, i8)>,
 }
 
 /// The model seen from above, on which failures are marked.

@@ -1,7 +1,23 @@
 //! Where to look for a record, without a table of them all: the ids that each few kilobytes of the file hold.
-//! The reader notes them as it passes, which costs next to nothing where [`super::Records`] would take a second scan.
+//! The reader notes them as it passes, which costs next to nothing where a table would take a second scan.
 
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+
+use bumpalo::Bump;
+use hashbrown::DefaultHashBuilder;
+use idsieve_schema::{ClassId, Release};
 use rayon::prelude::*;
+
+use crate::support::error::Error;
+use crate::syntax::containers::text::Text;
+use crate::syntax::grammar::parameter::{Record, TokenView};
+use crate::syntax::grammar::parser::Token;
+use crate::syntax::scanner::end::End;
+use crate::syntax::scanner::head::PlainHead;
+use crate::syntax::scanner::keywords::Keywords;
+use crate::syntax::scanner::known_heads::known_heads;
+use crate::syntax::scanner::split::{Scanner, split};
 
 /// A block ends at this size, and a longer record has one of its own.
 const BYTES: u64 = 4 << 10;
@@ -10,10 +26,10 @@ const SPAN: u64 = 1024;
 
 /// Whole statements that follow each other.
 #[derive(Clone, Copy)]
-pub(crate) struct Block {
+pub(crate) struct DirectoryBlock {
     lowest: u64,
-    pub(super) offset: u64,
-    pub(super) length: u32,
+    offset: u64,
+    length: u32,
     /// The highest id less the lowest.
     span: u32,
 }
@@ -21,14 +37,14 @@ pub(crate) struct Block {
 /// Adds statements, each given by its id and the offset of its end. The first begins at `start`.
 #[inline]
 pub(crate) fn note(
-    blocks: &mut Vec<Block>,
+    blocks: &mut Vec<DirectoryBlock>,
     mut start: u64,
     mut statements: impl Iterator<Item = (u64, u64)>,
 ) {
     let Some((first, mut end)) = statements.next() else { return };
     let (mut lowest, mut highest) = (first, first);
     let mut close = |lowest: u64, highest: u64, start: u64, end: u64| {
-        blocks.push(Block {
+        blocks.push(DirectoryBlock {
             lowest,
             offset: start,
             length: (end - start).min(u32::MAX.into()) as u32,
@@ -46,11 +62,11 @@ pub(crate) fn note(
 }
 
 /// The blocks of a text, by their ids.
-pub struct Directory(pub(super) Vec<Block>);
+pub struct Directory(Vec<DirectoryBlock>);
 
 impl Directory {
     /// `base` is where in the text the offsets count from.
-    pub(crate) fn new(mut blocks: Vec<Block>, base: u64) -> Self {
+    pub(crate) fn new(mut blocks: Vec<DirectoryBlock>, base: u64) -> Self {
         blocks.iter_mut().for_each(|block| block.offset += base);
         if !blocks.is_sorted_by_key(|block| block.lowest) {
             blocks.par_sort_by_key(|block| block.lowest);
@@ -60,10 +76,131 @@ impl Directory {
 
     /// The positions of the blocks that may have an id.
     #[inline]
-    pub(super) fn candidates(&self, id: u64) -> impl Iterator<Item = usize> {
+    fn candidates(&self, id: u64) -> impl Iterator<Item = usize> {
         let before = (0..self.0.partition_point(|block| block.lowest <= id)).rev();
         before
             .take_while(move |&at| id - self.0[at].lowest < SPAN)
             .filter(move |&at| id - self.0[at].lowest <= self.0[at].span.into())
+    }
+}
+
+/// A block that has been read, and the heads of its records of known classes.
+#[derive(Clone, Copy, Default)]
+struct LoadedBlock<'a> {
+    bytes: &'a [u8],
+    /// By id.
+    heads: &'a [PlainHead],
+    /// By head: the record's position among the [`FoundRecords`] plus one, or zero if it has not been parsed.
+    parsed: &'a [Cell<u32>],
+}
+
+impl LoadedBlock<'_> {
+    #[inline]
+    fn position_of(self, id: u64) -> Option<usize> {
+        let (first, last) = (self.heads.first()?.id, self.heads.last()?.id);
+        // Ids tend to run on without gaps.
+        let guess = id.checked_sub(first).filter(|_| id <= last)? as usize;
+        match self.heads.get(guess) {
+            Some(head) if head.id == id => Some(guess),
+            _ => self.heads.binary_search_by_key(&id, |head| head.id).ok(),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Buffers {
+    ends: Vec<End>,
+    heads: Vec<PlainHead>,
+    tokens: Vec<Token>,
+}
+
+/// The records that one reader has found through a directory, numbered in the order that it found them.
+#[derive(Default)]
+pub(super) struct FoundRecords<'a> {
+    records: RefCell<Vec<(u64, Record<'a>)>>,
+    /// By position in the directory.
+    blocks: RefCell<HashMap<usize, LoadedBlock<'a>, DefaultHashBuilder>>,
+    last_block: Cell<LoadedBlock<'a>>,
+    buffers: RefCell<Buffers>,
+}
+
+impl<'a> FoundRecords<'a> {
+    /// The id and the parameters of the record with a number.
+    #[inline]
+    pub fn get(&self, number: u32) -> Option<(u64, Record<'a>)> {
+        self.records.borrow().get(number as usize).copied()
+    }
+
+    /// The number and the class of the record with an id, if it is there and its class is known.
+    #[inline]
+    pub fn find(
+        &self,
+        id: u64,
+        directory: &Directory,
+        text: &Text,
+        release: Release,
+        arena: &'a Bump,
+    ) -> Result<Option<(u32, ClassId)>, Error> {
+        let mut position = self.last_block.get().position_of(id);
+        if position.is_none() {
+            for candidate in directory.candidates(id) {
+                self.last_block.set(self.load(candidate, directory, text, release, arena)?);
+                position = self.last_block.get().position_of(id);
+                if position.is_some() {
+                    break;
+                }
+            }
+        }
+        let Some(position) = position else { return Ok(None) };
+        let block = self.last_block.get();
+        let head = block.heads[position];
+        if block.parsed[position].get() == 0 {
+            let tokens = &mut self.buffers.borrow_mut().tokens;
+            let tokens = TokenView::of_list(block.bytes, head.open as usize, tokens, true).tokens;
+            let view = arena.alloc(TokenView { text: block.bytes, tokens: arena.alloc_slice_copy(tokens) });
+            let mut records = self.records.borrow_mut();
+            records.push((id, view.record(0)));
+            block.parsed[position].set(records.len() as u32);
+        }
+        Ok(Some((block.parsed[position].get() - 1, head.class)))
+    }
+
+    fn load(
+        &self,
+        position: usize,
+        directory: &Directory,
+        text: &Text,
+        release: Release,
+        arena: &'a Bump,
+    ) -> Result<LoadedBlock<'a>, Error> {
+        if let Some(&loaded) = self.blocks.borrow().get(&position) {
+            return Ok(loaded);
+        }
+        let block = directory.0[position];
+        let bytes = arena.alloc_slice_fill_copy(block.length as usize, 0);
+        text.read_at(bytes, block.offset)?;
+        let Buffers { ends, heads, .. } = &mut *self.buffers.borrow_mut();
+        ends.clear();
+        split(Scanner::Fastest, bytes, 0, ends);
+        heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
+        let mut statement = 0;
+        let mut count = 0;
+        while statement < ends.len() {
+            let taken = known_heads(
+                Scanner::Fastest,
+                bytes,
+                ends,
+                statement,
+                Keywords::of(release),
+                &mut heads[count..],
+            );
+            statement += taken.max(1);
+            count += taken;
+        }
+        let heads = arena.alloc_slice_copy(&heads[..count]);
+        heads.sort_unstable_by_key(|head| head.id);
+        let loaded = LoadedBlock { bytes, heads, parsed: arena.alloc_slice_fill_default(count) };
+        self.blocks.borrow_mut().insert(position, loaded);
+        Ok(loaded)
     }
 }

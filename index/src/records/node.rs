@@ -9,17 +9,19 @@ use std::fmt;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::Member;
 
-use super::reader::{Meanings, Obstacle, RecordReader};
-use super::{Parameter, RecordIndex};
+use super::reader::{NameCache, Obstacle, RecordReader};
+use super::table::RecordIndex;
+use crate::syntax::grammar::parameter::{Parameter, Parameters, TokenView};
+use crate::syntax::shortcuts::number_lists;
 
 /// A record of a known class.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    #[expect(missing_docs)]
+    /// The reader that it came from.
     pub reader: &'a RecordReader<'a>,
-    #[expect(missing_docs)]
+    /// Its position among the records.
     pub number: RecordIndex,
-    #[expect(missing_docs)]
+    /// Its class.
     pub class: ClassId,
 }
 
@@ -27,19 +29,25 @@ pub struct Node<'a> {
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     reader: &'a RecordReader<'a>,
-    #[expect(missing_docs)]
+    /// The value as the file has it.
     pub value: Parameter<'a>,
 }
 
 impl<'a> RecordReader<'a> {
-    #[expect(missing_docs)]
+    /// The record at a position in the table.
     #[inline]
     pub fn node(&'a self, number: RecordIndex) -> Option<Node<'a>> {
         let class = self.records.class(number).or_else(|| self.meet(Obstacle::Unread))?;
         Some(Node { reader: self, number, class })
     }
 
-    /// The records of a class and its subclasses. Going through them all reads the whole table.
+    /// The record with an id.
+    #[inline]
+    pub fn find(&'a self, id: u64) -> Option<Node<'a>> {
+        self.look_up(id).map(|(number, class)| Node { reader: self, number, class })
+    }
+
+    /// The records in the table of a class and its subclasses. Going through them all reads the whole table.
     pub fn all(&'a self, class: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
         let classes = self.records.release.subtypes(&[&class.to_ascii_uppercase()]);
         self.records.of_classes(classes).filter_map(|number| self.node(number))
@@ -48,13 +56,13 @@ impl<'a> RecordReader<'a> {
 
 impl<'a> Node<'a> {
     #[inline(always)]
-    fn meaning<T: Copy>(self, known: &Meanings<T>, name: &'static str, find: impl FnOnce() -> T) -> T {
+    fn cached<T: Copy>(self, known: &NameCache<T>, name: &'static str, find: impl FnOnce() -> T) -> T {
         *known.borrow_mut().entry((name.as_ptr().addr(), name.len() as u32, self.class)).or_insert_with(find)
     }
 
     #[inline]
     fn member(self, name: &'static str) -> Option<Member> {
-        self.meaning(&self.reader.cache.members, name, || {
+        self.cached(&self.reader.cache.members, name, || {
             let program = self.reader.records.release.program();
             program.shape(self.class).member(program.name_of(name)?)
         })
@@ -62,7 +70,7 @@ impl<'a> Node<'a> {
 
     /// The number after its `#`.
     pub fn id(self) -> u64 {
-        self.reader.records.id(self.number)
+        self.reader.id(self.number)
     }
 
     /// `IfcWall`.
@@ -75,12 +83,12 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn is(self, class: &'static str) -> bool {
         let release = self.reader.records.release;
-        self.meaning(&self.reader.cache.kinships, class, || {
+        self.cached(&self.reader.cache.is_subclass, class, || {
             release.is_a(self.class, &class.to_ascii_uppercase())
         })
     }
 
-    #[expect(missing_docs)]
+    /// Whether it is of any of some classes or their subclasses.
     pub fn is_any(self, classes: &[&'static str]) -> bool {
         classes.iter().any(|class| self.is(class))
     }
@@ -93,15 +101,16 @@ impl<'a> Node<'a> {
     /// An explicit attribute; null where the class lacks it.
     #[inline]
     pub fn get(self, name: &'static str) -> Field<'a> {
-        let value = match self.member(name) {
-            Some(Member::Explicit(position)) => {
-                let own =
-                    self.reader.record(self.number).and_then(|record| record.parameters().nth(position));
-                own.or_else(|| self.reader.meet(Obstacle::Unread))
-            }
-            _ => None,
-        };
-        Field { reader: self.reader, value: value.unwrap_or(Parameter::Null) }
+        let reader = self.reader;
+        let position = self.cached(&reader.cache.positions, name, || {
+            let release = reader.records.release;
+            release.position(self.class, name).filter(|_| !release.is_derived(self.class, name))
+        });
+        let value = position.and_then(|position| {
+            let parameter = reader.record(self.number).and_then(|record| record.parameters().nth(position));
+            parameter.or_else(|| reader.meet(Obstacle::Unread))
+        });
+        Field { reader, value: value.unwrap_or(Parameter::Null) }
     }
 
     /// The members of an inverse attribute, which must be among those that were followed; none where the class lacks it.
@@ -151,17 +160,22 @@ impl<'a> Field<'a> {
         if self.is_set() { self.reader.meet(Obstacle::WrongType) } else { None }
     }
 
-    #[expect(missing_docs)]
+    /// Whether it is neither null nor derived.
     #[inline]
     pub fn is_set(self) -> bool {
-        !matches!(self.value, Parameter::Null | Parameter::Derived)
+        self.value.is_set()
+    }
+
+    /// The id that it refers to, whether a record has that id or not.
+    #[inline]
+    pub fn id(self) -> Option<u64> {
+        self.value.reference()
     }
 
     /// The record that it refers to.
     #[inline]
     pub fn node(self) -> Option<Node<'a>> {
-        let Parameter::Reference(id) = self.value else { return self.lacking() };
-        self.reader.node(self.reader.records.find(id).or_else(|| self.reader.meet(Obstacle::Dangling))?)
+        self.reader.find(self.id().or_else(|| self.lacking())?)
     }
 
     /// An attribute of that record.
@@ -174,10 +188,57 @@ impl<'a> Field<'a> {
     #[inline]
     pub fn members(self) -> impl Iterator<Item = Self> + Clone {
         let (list, one) = match self.value.without_type() {
+            Parameter::List(members)
+                if members.len() == 0
+                    && let Some(list) = members.skipped() =>
+            {
+                (Some(self.parse_skipped(list)), None)
+            }
             Parameter::List(members) => (Some(members), None),
             _ => (None, self.is_set().then_some(self.value)),
         };
         list.into_iter().flatten().chain(one).map(move |value| Self { value, ..self })
+    }
+
+    #[cold]
+    fn parse_skipped(self, text: &'a [u8]) -> Parameters<'a> {
+        let arena = self.reader.arena;
+        let tokens = arena.alloc_slice_copy(TokenView::of_list(text, 0, &mut Vec::new(), false).tokens);
+        arena.alloc(TokenView { text, tokens }).values()
+    }
+
+    /// The text of a list of lists of numbers whose members the parser has skipped.
+    fn skipped(self) -> Option<&'a [u8]> {
+        if let Parameter::List(members) = self.value { members.skipped() } else { None }
+    }
+
+    /// The first three numbers of a list, with zeros for those that it lacks.
+    #[inline]
+    pub fn point(self) -> Option<[f64; 3]> {
+        let Parameter::List(numbers) = self.value else { return self.lacking() };
+        let mut point = [0.0; 3];
+        for (coordinate, value) in point.iter_mut().zip(numbers) {
+            *coordinate = Self { value, ..self }.number()?;
+        }
+        (numbers.len() > 0).then_some(point)
+    }
+
+    /// The points of a list of lists. Through a directory, a coordinate may be cut off after its eighth decimal.
+    pub fn points<P: From<[f64; 3]>>(self) -> Option<Vec<P>> {
+        let mut points = Vec::new();
+        match self.skipped().and_then(|list| number_lists::points(list, &mut points)) {
+            Some(()) => Some(points),
+            None if self.is_set() => self.members().map(|member| member.point().map(P::from)).collect(),
+            None => None,
+        }
+    }
+
+    /// How many values a list has, counting each member of an inner list, without reading any of them.
+    pub fn count_values(self) -> usize {
+        match self.skipped() {
+            Some(list) => 1 + memchr::memchr_iter(b',', list).count(),
+            None => self.members().map(|member| member.members().count()).sum(),
+        }
     }
 
     /// The records that its members refer to. In a list, an id that a whole file has no record for is no member.
@@ -193,7 +254,7 @@ impl<'a> Field<'a> {
         })
     }
 
-    #[expect(missing_docs)]
+    /// What a string says.
     #[inline]
     pub fn text(self) -> Option<&'a str> {
         let bytes = match self.value.without_type().utf8().or_else(|| self.lacking())? {
@@ -210,9 +271,24 @@ impl<'a> Field<'a> {
         self.capitals(word)
     }
 
+    /// Whether it is one value of an enumeration or a logical.
+    pub fn is_word(self, word: &str) -> bool {
+        self.text_or_word() == word
+    }
+
+    /// What a string says, or the word of an enumeration, since exporters mix these up. It is empty for any other value.
+    pub fn text_or_word(self) -> Cow<'a, str> {
+        self.value.text_or_word().unwrap_or_default()
+    }
+
     /// The type that it is marked with, in upper case: `IFCLABEL`.
     pub fn type_name(self) -> Option<&'a str> {
         if let Parameter::Typed(typed) = self.value { self.capitals(typed.name()) } else { None }
+    }
+
+    /// Whether it is marked with a type, given in upper case.
+    pub fn is_typed(self, name: &str) -> bool {
+        self.type_name() == Some(name)
     }
 
     fn capitals(self, mut word: &'a [u8]) -> Option<&'a str> {

@@ -11,11 +11,11 @@ use hashbrown::DefaultHashBuilder;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::Member;
 
-use super::record::{Block, Parsed, Record};
-use super::text::Pages;
-use super::{Entry, RecordIndex, Records, scan};
-use crate::Error;
-use crate::error::CHANGED;
+use super::directory::FoundRecords;
+use super::table::{Entry, MAX_RECORD, RecordIndex, Records};
+use crate::support::error::{CHANGED, Error};
+use crate::syntax::containers::text::Pages;
+use crate::syntax::grammar::parameter::{ParsedText, Record, TokenView};
 
 /// About the most bytes of a stretch. With its tokens it fits in a core's cache.
 const STRETCH: u64 = 48 << 10;
@@ -33,57 +33,70 @@ pub enum Obstacle {
     Unread,
     /// Statements are lost, so that an inverse may have more members than it seems.
     Lost,
-    #[expect(missing_docs)]
+    /// A value is not of the kind that was asked for.
     WrongType,
 }
 
-struct Long {
-    parsed: Parsed,
+struct LongRecord {
+    parsed: ParsedText,
     /// [`ParseCache::clock`] when it was last asked for.
     used: Cell<u64>,
 }
 
 /// What a name means for a class. A name is known by its address and length.
-pub(super) type Meanings<T> = RefCell<hashbrown::HashMap<(usize, u32, ClassId), T>>;
+pub(super) type NameCache<T> = RefCell<hashbrown::HashMap<(usize, u32, ClassId), T>>;
 
 /// The memory that one thread's readers use in turn.
 pub struct ParseCache<'r> {
     records: &'r Records<'r>,
     arena: Bump,
-    near: Parsed,
+    near: ParsedText,
     /// For each record of the stretch, the token of its parameters.
     lists: Vec<Option<u32>>,
-    far: RefCell<(Pages, Parsed)>,
-    long: FrozenMap<RecordIndex, Box<Long>>,
+    far: RefCell<(Pages, ParsedText)>,
+    long: FrozenMap<RecordIndex, Box<LongRecord>>,
     /// The bytes of all readers so far.
     clock: Cell<u64>,
     /// That the text could not be read.
     error: RefCell<Option<Error>>,
-    pub(super) members: Meanings<Option<Member>>,
-    pub(super) kinships: Meanings<bool>,
+    pub(super) positions: NameCache<Option<usize>>,
+    pub(super) members: NameCache<Option<Member>>,
+    pub(super) is_subclass: NameCache<bool>,
 }
 
 /// See [`ParseCache::reader`].
 pub struct RecordReader<'a> {
-    #[expect(missing_docs)]
+    /// The records that it reads.
     pub records: &'a Records<'a>,
     /// For whatever else is to live as long as the records.
     pub arena: &'a Bump,
     pub(super) cache: &'a ParseCache<'a>,
     first: u32,
     lists: &'a [Option<u32>],
-    near: &'a Block<'a>,
+    near: &'a TokenView<'a>,
     far: RefCell<HashMap<RecordIndex, Record<'a>, DefaultHashBuilder>>,
+    found: FoundRecords<'a>,
     /// The bytes of the long records that it has parsed.
     newly_long: Cell<usize>,
     obstacle: Cell<Option<Obstacle>>,
 }
 
 impl<'r> ParseCache<'r> {
-    #[expect(missing_docs)]
+    /// An empty cache.
     pub fn new(records: &'r Records<'r>) -> Self {
-        let (arena, near, lists, far, long, clock, error, members, kinships) = Default::default();
-        Self { records, arena, near, lists, far, long, clock, error, members, kinships }
+        Self {
+            records,
+            arena: Bump::new(),
+            near: ParsedText::default(),
+            lists: Vec::new(),
+            far: RefCell::default(),
+            long: FrozenMap::new(),
+            clock: Cell::new(0),
+            error: RefCell::new(None),
+            positions: NameCache::default(),
+            members: NameCache::default(),
+            is_subclass: NameCache::default(),
+        }
     }
 
     /// A reader that has parsed the first stretch of some records, which may be none.
@@ -95,18 +108,17 @@ impl<'r> ParseCache<'r> {
         if !stretch.is_empty() {
             self.parse(&stretch)?;
         }
-        let (far, newly_long, obstacle) = Default::default();
-        let (near, lists) = (&*self.arena.alloc(self.near.block()), &self.lists[..]);
         Ok(RecordReader {
             records: self.records,
             arena: &self.arena,
             cache: self,
             first: stretch.start,
-            lists,
-            near,
-            far,
-            newly_long,
-            obstacle,
+            lists: &self.lists,
+            near: self.arena.alloc(self.near.view()),
+            far: RefCell::default(),
+            found: FoundRecords::default(),
+            newly_long: Cell::new(0),
+            obstacle: Cell::new(None),
         })
     }
 
@@ -127,7 +139,8 @@ impl<'r> ParseCache<'r> {
         Ok(())
     }
 
-    /// A long record goes once four times its size has been read without it, so parsing it again costs little.
+    /// Frees what the last reader held. A long record is evicted after four times its length has been read without
+    /// using it, which bounds the cost of parsing it again.
     fn tidy(&mut self) {
         if self.arena.allocated_bytes() > FULL / 2 {
             *self.clock.get_mut() += self.arena.allocated_bytes() as u64;
@@ -135,7 +148,7 @@ impl<'r> ParseCache<'r> {
         }
         self.arena.reset();
         *self.clock.get_mut() += STRETCH;
-        let is_recent = |long: &Long| {
+        let is_recent = |long: &LongRecord| {
             self.clock.get() - long.used.get() < 16 * STRETCH + 4 * long.parsed.text.len() as u64
         };
         self.long.as_mut().retain(|_, long| is_recent(long));
@@ -145,14 +158,14 @@ impl<'r> ParseCache<'r> {
         let records = self.records;
         let (start, end) =
             (records.offset(RecordIndex(stretch.start)), records.extent(RecordIndex(stretch.end - 1)).end);
-        records.text.read(start..end.min(start + scan::MAX_RECORD), &mut self.near.text)?;
-        for number in stretch.clone().map(RecordIndex) {
+        records.text.read(start..end.min(start + MAX_RECORD), &mut self.near.text)?;
+        for index in stretch.clone().map(RecordIndex) {
             let mut parse = || {
                 self.near
-                    .parse((records.offset(number) - start) as usize)
+                    .parse((records.offset(index) - start) as usize)
                     .ok_or_else(|| Error::format(CHANGED))
             };
-            let list = if records.entry(number) == Entry::Broken { None } else { Some(parse()?) };
+            let list = if records.entry(index) == Entry::Broken { None } else { Some(parse()?) };
             self.lists.push(list);
         }
         Ok(())
@@ -179,58 +192,78 @@ impl<'a> RecordReader<'a> {
 
     /// A record that is not broken, or a header entity that is not. `None` if the text cannot be read.
     #[inline(always)]
-    pub fn record(&self, number: RecordIndex) -> Option<Record<'a>> {
-        match self.lists.get(number.0.wrapping_sub(self.first) as usize) {
+    pub fn record(&self, index: RecordIndex) -> Option<Record<'a>> {
+        match self.lists.get(index.0.wrapping_sub(self.first) as usize) {
             Some(list) => list.map(|list| self.near.record(list)),
-            None => self.far_record(number),
+            None if self.records.directory.is_some() => Some(self.found.get(index.0)?.1),
+            None => self.far_record(index),
         }
     }
 
+    /// The number after a record's `#`.
+    #[inline]
+    pub(super) fn id(&self, index: RecordIndex) -> u64 {
+        self.found.get(index.0).map_or_else(|| self.records.id(index), |(id, _)| id)
+    }
+
+    /// The index and the class of the record with an id.
+    #[inline]
+    pub(super) fn look_up(&self, id: u64) -> Option<(RecordIndex, ClassId)> {
+        let records = self.records;
+        let Some(directory) = records.directory else {
+            let index = records.find(id).or_else(|| self.meet(Obstacle::Dangling))?;
+            return Some((index, records.class(index).or_else(|| self.meet(Obstacle::Unread))?));
+        };
+        let found = self.found.find(id, directory, records.text, records.release, self.arena);
+        let found = found.map_err(|error| self.cache.error.replace(Some(error))).ok().flatten();
+        found.map(|(number, class)| (RecordIndex(number), class)).or_else(|| self.meet(Obstacle::Dangling))
+    }
+
     /// The class of a statement, as the file spells it. The rest of it need not parse.
-    pub fn keyword(&self, number: RecordIndex) -> String {
+    pub fn keyword(&self, index: RecordIndex) -> String {
         let (pages, parsed) = &mut *self.cache.far.borrow_mut();
-        self.read(number, pages, parsed)
+        self.read(index, pages, parsed)
             .map(|()| String::from_utf8_lossy(parsed.keyword()).into())
             .unwrap_or_default()
     }
 
     #[inline(never)]
-    fn far_record(&self, number: RecordIndex) -> Option<Record<'a>> {
-        if let Some(&known) = self.far.borrow().get(&number) {
+    fn far_record(&self, index: RecordIndex) -> Option<Record<'a>> {
+        if let Some(&known) = self.far.borrow().get(&index) {
             return Some(known);
         }
-        let (extent, cache) = (self.records.extent(number), self.cache);
+        let (extent, cache) = (self.records.extent(index), self.cache);
         let (pages, parsed) = &mut *cache.far.borrow_mut();
-        let block = if extent.end - extent.start <= LONG {
-            self.load(number, pages, parsed)?;
-            Block {
+        let view = if extent.end - extent.start <= LONG {
+            self.load(index, pages, parsed)?;
+            TokenView {
                 text: self.arena.alloc_slice_copy(&parsed.text),
                 tokens: self.arena.alloc_slice_copy(&parsed.tokens),
             }
         } else {
-            let long = cache.long.get(&number).or_else(|| {
-                let mut parsed = Parsed::default();
-                self.load(number, pages, &mut parsed)?;
+            let long = cache.long.get(&index).or_else(|| {
+                let mut parsed = ParsedText::default();
+                self.load(index, pages, &mut parsed)?;
                 self.newly_long.set(self.newly_long.get() + parsed.text.len());
-                Some(cache.long.insert(number, Box::new(Long { parsed, used: 0.into() })))
+                Some(cache.long.insert(index, Box::new(LongRecord { parsed, used: 0.into() })))
             })?;
             long.used.set(cache.clock.get());
-            long.parsed.block()
+            long.parsed.view()
         };
-        let record = self.arena.alloc(block).record(0);
-        self.far.borrow_mut().insert(number, record);
+        let record = self.arena.alloc(view).record(0);
+        self.far.borrow_mut().insert(index, record);
         Some(record)
     }
 
-    fn read(&self, number: RecordIndex, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
-        let Range { start, end } = self.records.extent(number);
+    fn read(&self, index: RecordIndex, pages: &mut Pages, parsed: &mut ParsedText) -> Option<()> {
+        let Range { start, end } = self.records.extent(index);
         parsed.tokens.clear();
-        let read = pages.read(self.records.text, start..end.min(start + scan::MAX_RECORD), &mut parsed.text);
+        let read = pages.read(self.records.text, start..end.min(start + MAX_RECORD), &mut parsed.text);
         read.map_err(|error| self.cache.error.replace(Some(error))).ok()
     }
 
-    fn load(&self, number: RecordIndex, pages: &mut Pages, parsed: &mut Parsed) -> Option<()> {
-        self.read(number, pages, parsed)?;
+    fn load(&self, index: RecordIndex, pages: &mut Pages, parsed: &mut ParsedText) -> Option<()> {
+        self.read(index, pages, parsed)?;
         parsed.parse(0).map(drop).ok_or_else(|| self.cache.error.replace(Some(Error::format(CHANGED)))).ok()
     }
 

@@ -1,34 +1,21 @@
 //! A model's coordinate system and map conversion. IFC2X3 has no classes for them, and keeps them in two sets.
 
 use idsieve_compiler::{Fact, classes};
-use idsieve_index::{About, Datum, Index, Real, Scope, Unit};
+use idsieve_index::{About, Datum, GeoreferenceSet, Index, Scope};
 use idsieve_schema::{Release, loose_name};
 
 use super::predicate::number;
-use super::property::could_be;
 
 /// A class, and the set that stands for it in IFC2X3.
 #[derive(Clone, Copy)]
-pub(crate) struct Holder(&'static str, &'static str);
+struct Holder(&'static str, GeoreferenceSet);
 
-pub(crate) const OPERATION: Holder = Holder("IFCCOORDINATEOPERATION", "ePSet_MapConversion");
-pub(crate) const SYSTEM: Holder = Holder("IFCCOORDINATEREFERENCESYSTEM", "ePSet_ProjectedCRS");
+const OPERATION: Holder = Holder("IFCCOORDINATEOPERATION", GeoreferenceSet::MapConversion);
+const SYSTEM: Holder = Holder("IFCCOORDINATEREFERENCESYSTEM", GeoreferenceSet::ProjectedCrs);
 
 const ATTRIBUTES: [&str; 6] = ["SourceCRS", "TargetCRS", "Eastings", "Northings", "Name", "VerticalDatum"];
-const PROPERTIES: [&str; 9] = [
-    "Eastings",
-    "Northings",
-    "OrthogonalHeight",
-    "XAxisAbscissa",
-    "XAxisOrdinate",
-    "Scale",
-    "Name",
-    "VerticalDatum",
-    "MapUnit",
-];
-const OWNERS: [&str; 2] = ["IFCPROJECT", "IFCSITE"];
 
-pub(crate) fn is_in_sets(release: Release) -> bool {
+fn is_in_sets(release: Release) -> bool {
     release.class_id(OPERATION.0).is_none()
 }
 
@@ -36,36 +23,14 @@ pub(crate) fn extend_scope(release: Release, scope: &mut Scope) {
     let classes = classes::georeferencing(release);
     scope.classes = scope.classes | classes;
     scope.attributes.extend(ATTRIBUTES.map(|name| (classes, name)));
-    for name in PROPERTIES.into_iter().filter(|_| is_in_sets(release)) {
+    for name in GeoreferenceSet::PROPERTIES.into_iter().filter(|_| is_in_sets(release)) {
         let owners = scope.property_names.entry(loose_name(name)).or_default();
-        *owners = *owners | release.subtypes(&OWNERS);
+        *owners = *owners | release.subtypes(&GeoreferenceSet::OWNERS);
     }
 }
 
-/// The values of a property in one of the two sets.
-pub(crate) fn in_sets<'a>(index: &'a Index, Holder(_, set): Holder, name: &str) -> Vec<Datum<'a>> {
-    let (properties, owners) = (&index.properties, index.rows_of(index.release.subtypes(&OWNERS)));
-    let is_set = |own: &str| own.eq_ignore_ascii_case(set);
-    let sets = properties.sets.names.texts().filter(|(_, own)| is_set(own));
-    let columns = sets
-        .flat_map(|(set, _)| properties.columns(set))
-        .filter(|&column| properties.names.text(column) == name);
-    let entries = columns.flat_map(|column| properties.entries(column));
-    let entries = entries.filter(|&entry| !properties.owners([entry]).is_disjoint(&owners));
-    let doubts = index.doubts.iter().filter(|doubt| !doubt.rows.is_disjoint(&owners));
-    let doubts = doubts.filter(|doubt| could_be(&doubt.about, is_set, |own| own == name));
-    let values = entries.flat_map(|entry| properties.value(entry).items().map(|item| item.datum));
-    values.chain(doubts.map(|doubt| Datum::Unread(&doubt.why))).collect()
-}
-
-/// Whether the sets of IFC2X3 say that the map is in metres, whatever the project's unit.
-pub(crate) fn is_map_in_metres(index: &Index) -> bool {
-    let is_metre = |text: &str| ["m", "metre", "meter"].iter().any(|own| text.eq_ignore_ascii_case(own));
-    in_sets(index, SYSTEM, "MapUnit").iter().any(|unit| unit.text().is_some_and(is_metre))
-}
-
 /// An attribute of every record of a class, where they may be records that are not read.
-fn values<'a>(index: &'a Index, holder @ Holder(class, _): Holder, attribute: &str) -> Vec<Datum<'a>> {
+fn values<'a>(index: &'a Index, Holder(class, set): Holder, attribute: &str) -> Vec<Datum<'a>> {
     let is_one =
         |name: &String| Release::Ifc4x3.class_id(name).is_some_and(|own| Release::Ifc4x3.is_a(own, class));
     let is_doubted =
@@ -74,20 +39,14 @@ fn values<'a>(index: &'a Index, holder @ Holder(class, _): Holder, attribute: &s
         index.unread().filter(|doubt| is_doubted(&doubt.about)).map(|doubt| Datum::Unread(&doubt.why));
     let rows = index.rows_of(index.release.subtypes(&[class]));
     let mut found = Vec::from_iter(unread.chain(rows.iter().map(|row| index.attribute(row, attribute))));
-    if is_in_sets(index.release) {
-        found.extend(in_sets(index, holder, attribute));
-    }
+    found.extend(index.georeference_property(set, attribute));
     found
 }
 
 fn coordinates<'a>(index: &'a Index, attribute: &str) -> Vec<Datum<'a>> {
     let is_rigid = !index.rows_of(index.release.subtypes(&["IFCRIGIDOPERATION"])).is_empty();
-    let is_in_metres = is_in_sets(index.release) && is_map_in_metres(index);
     let read = |datum| match datum {
         Datum::Null if is_rigid => Datum::Unread("the coordinates of an IfcRigidOperation are not read"),
-        Datum::Real(real) if is_in_metres => {
-            Datum::Real(Real { si: real.stored, unit: Unit::Declared("m"), ..real })
-        }
         other => other,
     };
     values(index, OPERATION, attribute).into_iter().map(read).collect()

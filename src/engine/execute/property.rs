@@ -32,7 +32,7 @@ impl PropertyColumn {
     /// How the property is inherited, for verdicts, causes and queries alike. A row's own value, even a null, hides its type's.
     pub fn inheritable(self, index: &Index) -> Inheritable<'_> {
         let [set, name] = self.names(index);
-        let concerns = |about: &About| could_be(about, |text| text == set, |text| text == name);
+        let concerns = |about: &About| about.could_be_property(|text| text == set, |text| text == name);
         Inheritable::new(index, concerns, move || self.owners(index))
     }
 
@@ -62,12 +62,6 @@ pub(crate) fn columns(execution: &Execution, query: &PropertyQuery) -> Vec<Prope
 /// The rows that have a set of this name, of their own or from their type.
 pub(crate) fn with_set(index: &Index, set: u32) -> RoaringBitmap {
     with_occurrences(index, index.properties.set_owners(set))
-}
-
-/// Whether a doubt is about properties whose set and name could pass these tests.
-pub(super) fn could_be(about: &About, is_set: impl Fn(&str) -> bool, is_name: impl Fn(&str) -> bool) -> bool {
-    let About::Property { set, name } = about else { return false };
-    set.as_deref().is_none_or(is_set) && name.as_deref().is_none_or(is_name)
 }
 
 pub(crate) fn judge(execution: &Execution, query: &PropertyQuery, entry: u32) -> Judgement {
@@ -114,7 +108,8 @@ pub(super) fn unread_properties(execution: &Execution, query: &PropertyQuery) ->
     if execution.index.doubts.is_empty() || is_one_property && !columns(execution, query).is_empty() {
         return Truth::default();
     }
-    let concerns = |about: &About| could_be(about, |text| set.matches(text), |text| name.matches(text));
+    let concerns =
+        |about: &About| about.could_be_property(|text| set.matches(text), |text| name.matches(text));
     unread_values(&execution.index, concerns)
 }
 

@@ -1,12 +1,9 @@
 //! Where objects are: a box from placement and shape, map coordinates, and a station. There is no geometry kernel: a
 //! shape is a cloud of points that spans it. Nothing here is asked before a report lists an object, so no verdict depends on it.
 
-mod geometry;
-mod map;
 mod outline;
-mod path;
+mod referents;
 mod site;
-mod tracks;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -29,7 +26,7 @@ const KEPT: usize = 300_000;
 /// What the index must have for locating.
 pub(crate) fn extend_scope(release: Release, scope: &mut Scope) {
     georeference::extend_scope(release, scope);
-    tracks::extend_scope(release, scope);
+    referents::extend_scope(release, scope);
 }
 
 struct Locator {

@@ -1,8 +1,7 @@
 //! Shapes and lines seen from above, with few enough points for a page.
 
 use glam::{DVec2, DVec3};
-
-use super::path::Stop;
+use idsieve_index::meaning::PathPoint;
 
 /// A longer shape is drawn in slices, since it may be a road in a bend.
 const SLICE: f64 = 30.0;
@@ -54,18 +53,18 @@ pub(super) fn footprints(points: &[DVec3]) -> Vec<Vec<[f64; 2]>> {
     (0..count).step_by(size).map(slice).collect()
 }
 
-/// The stops without those that lie within a tolerance of the line between their neighbours, as x, y and distance.
-pub(super) fn simplified(stops: &[Stop], tolerance: f64) -> Vec<[f64; 3]> {
-    let mut kept: Vec<&Stop> = Vec::from_iter(stops.first());
-    for (stop, next) in stops.iter().zip(stops.iter().skip(1)).skip(1) {
+/// The points without those that lie within a tolerance of the line between their neighbours, as x, y and distance.
+pub(super) fn simplified(points: &[PathPoint], tolerance: f64) -> Vec<[f64; 3]> {
+    let mut kept: Vec<&PathPoint> = Vec::from_iter(points.first());
+    for (point, next) in points.iter().zip(points.iter().skip(1)).skip(1) {
         let Some(last) = kept.last() else { break };
         // An arc strays from its chord by an eighth of its length times its angle.
         let angle = DVec2::from_angle(last.heading).angle_to(DVec2::from_angle(next.heading)).abs();
         if (next.distance - last.distance) * angle / 8.0 > tolerance
-            || next.distance == stop.distance && stop.at.distance(next.at) > tolerance
+            || next.distance == point.distance && point.at.distance(next.at) > tolerance
         {
-            kept.push(stop);
+            kept.push(point);
         }
     }
-    kept.into_iter().chain(stops.last()).map(|stop| [stop.at.x, stop.at.y, stop.distance]).collect()
+    kept.into_iter().chain(points.last()).map(|point| [point.at.x, point.at.y, point.distance]).collect()
 }

@@ -2,17 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use hashbrown::HashMap;
-use idsieve_index::records::{Directory, Entity, Finder, Text};
+use idsieve_index::meaning::alignments::{Alignment, Alignments, Nesting};
+use idsieve_index::meaning::georeference::{MapConversion, plane_code};
+use idsieve_index::meaning::{Geometry, SharedGeometry};
+use idsieve_index::records::{Directory, Node, ParseCache, RecordReader, Records, Text};
 use idsieve_index::{Index, Relation, Row};
+use idsieve_schema::epsg;
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::geometry::{Geometry, Shared};
-use super::map::Map;
 use super::outline::{footprints, simplified};
-use super::tracks::{Nested, Track, Tracks};
+use super::referents;
 use crate::outcome::location::{AlignmentLine, Drawing, Location, MapSystem, millimetres};
 use crate::outcome::words::count;
 
@@ -29,12 +31,29 @@ const OUTLINED_PLACES: u64 = 500;
 /// The most points of all alignments in a plan, roughly.
 const LINE_POINTS: usize = 40_000;
 
+/// The way from the model's world to its map.
+struct Map {
+    /// From metres to metres.
+    conversion: DAffine3,
+    system: MapSystem,
+}
+
+impl Map {
+    fn new(conversion: MapConversion, length_unit: f64) -> Option<Self> {
+        let unit = plane_code(&conversion.system).and_then(|code| epsg::with_code(code)?.unit).unwrap_or(1.0);
+        Some(Self {
+            conversion: conversion.transform(length_unit)?,
+            system: MapSystem { name: conversion.system, unit },
+        })
+    }
+}
+
 pub(super) struct Site {
     index: Arc<Index>,
     directory: Arc<Directory>,
-    shared: Arc<Shared>,
+    shared: Arc<SharedGeometry>,
     map: Option<Map>,
-    tracks: Tracks,
+    alignments: Alignments,
     /// The row of each object that has parts.
     wholes: OnceLock<HashMap<u64, Row>>,
 }
@@ -64,78 +83,82 @@ fn corners(points: &[DVec3]) -> Option<[DVec3; 2]> {
     Some(points.iter().fold([first; 2], |[low, high], &point| [low.min(point), high.max(point)]))
 }
 
+/// Visits the records with some ids in parallel. Neighbours share a reader, since they share much of their geometry.
+/// It gives nothing if the text cannot be read.
+fn map_records<R: Send>(
+    records: &Records<'_>,
+    ids: &[u64],
+    visit: impl for<'a> Fn(Node<'a>) -> Option<R> + Sync,
+) -> Vec<Option<R>> {
+    let of_chunk = |ids: &[u64]| {
+        let mut results = Vec::new();
+        let each =
+            ParseCache::new(records).each(ids, |reader, &id| results.push(reader.find(id).and_then(&visit)));
+        each.ok().map(|()| results)
+    };
+    let size = ids.len().div_ceil(8 * rayon::current_num_threads()).clamp(1, 512);
+    let chunks: Option<Vec<_>> = ids.par_chunks(size).with_max_len(1).map(of_chunk).collect();
+    chunks.into_iter().flatten().flatten().collect()
+}
+
+fn ids_of(index: &Index, class: &str) -> Vec<u64> {
+    index.rows_of(index.release.subtypes(&[class])).iter().map(|row| index.instance_id(row)).collect()
+}
+
+/// That of the three-dimensional context, if several contexts have one.
+fn map_conversion<'a>(index: &Index, reader: &'a RecordReader<'a>) -> Option<MapConversion> {
+    let operations =
+        ids_of(index, "IFCCOORDINATEOPERATION").into_iter().take(100).filter_map(|id| reader.find(id));
+    let is_flat = |operation: &Node<'_>| {
+        operation.get("SourceCRS").get("CoordinateSpaceDimension").number() != Some(3.0)
+    };
+    operations.min_by_key(is_flat).map(MapConversion::read).or_else(|| index.map_conversion_in_sets())
+}
+
+fn alignments(index: &Index, records: &Records<'_>, shared: &Arc<SharedGeometry>) -> Alignments {
+    let ids = ids_of(index, "IFCALIGNMENT");
+    if ids.is_empty() {
+        return Alignments::new(Vec::new());
+    }
+    let nesting = Nesting::new(
+        map_records(records, &ids_of(index, "IFCRELNESTS"), Nesting::read).into_iter().flatten(),
+    );
+    let all = map_records(records, &ids, |record| {
+        Alignment::read(record, &Geometry::new(record.reader, shared), &nesting)
+    });
+    let mut alignments = Alignments::new(all.into_iter().flatten().collect());
+    _ = ParseCache::new(records).each([referents::all(index, shared.length_unit)], |reader, referents| {
+        alignments.add_referents(&referents, &nesting, || Geometry::new(reader, shared));
+    });
+    alignments
+}
+
 impl Site {
     pub fn new(index: Arc<Index>, directory: Arc<Directory>, text: &Text) -> Self {
-        let unit = |name: &str| index.summary.units.iter().find(|own| own.0 == name).map_or(1.0, |own| own.2);
-        let mut shared = Shared::new(unit("LENGTHUNIT"), unit("PLANEANGLEUNIT"));
-        let (length_unit, tracks) = (shared.length_unit, Tracks::new(Vec::new()));
-        let mut site = Self {
-            index: index.clone(),
-            directory,
-            shared: Arc::default(),
-            map: None,
-            tracks,
-            wholes: OnceLock::new(),
-        };
-        let ids = |class| {
-            Vec::from_iter(
-                index.rows_of(index.release.subtypes(&[class])).iter().map(|row| index.instance_id(row)),
-            )
-        };
-        let axes = site.each(text, &ids("IFCGRID"), |finder, id| {
-            let grid = finder.find(id)?;
-            Some(
-                ["UAxes", "VAxes", "WAxes"]
-                    .into_iter()
-                    .flat_map(|name| grid.get(name).members())
-                    .filter_map(|axis| Some((axis.id()?, id)))
-                    .collect::<Vec<_>>(),
-            )
+        let records = &Records::through(&directory, text, index.release);
+        let [length_unit, angle_unit] = ["LENGTHUNIT", "PLANEANGLEUNIT"]
+            .map(|unit_type| index.project_unit(unit_type).map_or(1.0, |(_, size)| size));
+        let mut shared = SharedGeometry::new(length_unit, angle_unit);
+        let mut cache = ParseCache::new(records);
+        let mut conversion = None;
+        // What cannot be read has no location, and that is all that comes of it.
+        _ = cache.each(ids_of(&index, "IFCGRID"), |reader, id| {
+            reader.find(id).into_iter().for_each(|grid| shared.add_grid(grid))
         });
-        shared.grids = axes.into_iter().flatten().flatten().collect();
-        site.shared = Arc::new(shared);
-        site.map = site.each(text, &[0], |finder, _| Map::of(&index, finder, length_unit)).pop().flatten();
-        let alignments = ids("IFCALIGNMENT");
-        if alignments.is_empty() {
-            return site;
-        }
-        let mut nested = Nested::new();
-        let nests = site.each(text, &ids("IFCRELNESTS"), |finder, id| {
-            let nests = finder.find(id)?;
-            let host = nests
-                .get("RelatingObject")
-                .entity()
-                .filter(|host| host.class().starts_with("IfcAlignment"))?;
-            Some((host.id, Vec::from_iter(nests.get("RelatedObjects").members().filter_map(|own| own.id()))))
-        });
-        nests.into_iter().flatten().for_each(|(host, own)| nested.entry(host).or_default().extend(own));
-        let track = |&id: &u64| {
-            site.each(text, &[id], |finder, id| {
-                Track::of(finder.find(id)?, &Geometry::new(finder, &site.shared), &nested, length_unit)
-            })
-        };
-        let mut tracks = Tracks::new(alignments.par_iter().flat_map_iter(track).flatten().collect());
-        site.directory.map((text, index.release), [()], |finder, ()| {
-            tracks.add_stations(&index, || Geometry::new(finder, &site.shared), &nested, length_unit)
-        });
-        Self { tracks, ..site }
+        _ = cache.each([()], |reader, ()| conversion = map_conversion(&index, reader));
+        let map = conversion.and_then(|conversion| Map::new(conversion, shared.length_unit));
+        let shared = Arc::new(shared);
+        let alignments = alignments(&index, records, &shared);
+        drop(cache);
+        Self { index, directory, shared, map, alignments, wholes: OnceLock::new() }
     }
 
-    /// Neighbours share a finder, since they share much of their geometry.
-    fn each<R: Send>(
-        &self,
-        text: &Text,
-        ids: &[u64],
-        visit: impl for<'a> Fn(&'a Finder<'a>, u64) -> R + Sync,
-    ) -> Vec<R> {
-        let size = ids.len().div_ceil(8 * rayon::current_num_threads()).clamp(1, 512);
-        let of_lot =
-            |ids: &[u64]| self.directory.map((text, self.index.release), ids.iter().copied(), &visit);
-        ids.par_chunks(size).with_max_len(1).flat_map_iter(of_lot).collect()
+    fn records<'a>(&'a self, text: &'a Text) -> Records<'a> {
+        Records::through(&self.directory, text, self.index.release)
     }
 
     /// The points of a product's own shape, in the world and in metres.
-    fn body<'a>(&self, geometry: &Geometry<'a>, product: Entity<'a>) -> Option<Vec<DVec3>> {
+    fn body<'a>(&self, geometry: &Geometry<'a>, product: Node<'a>) -> Option<Vec<DVec3>> {
         let (placement, mut points) =
             (geometry.placement(product.get("ObjectPlacement"))?, geometry.shape(product));
         points
@@ -145,16 +168,10 @@ impl Site {
     }
 
     /// `above` are the wholes that led here, and `parts` is how many objects it may still look at.
-    fn bounds<'a>(
-        &self,
-        finder: &'a Finder<'a>,
-        id: u64,
-        above: &mut Vec<u64>,
-        parts: u64,
-    ) -> Option<[DVec3; 2]> {
-        let (object, geometry) = (finder.find(id)?, Geometry::new(finder, &self.shared));
+    fn bounds(&self, object: Node<'_>, above: &mut Vec<u64>, parts: u64) -> Option<[DVec3; 2]> {
+        let geometry = Geometry::new(object.reader, &self.shared);
         // A vertical segment's own shape is drawn over the distance, and not in the world.
-        if let Some(points) = self.tracks.points(id) {
+        if let Some(points) = self.alignments.points(object.id()) {
             return corners(&points);
         }
         let has_shape = object.get("Representation").is_set();
@@ -165,41 +182,38 @@ impl Site {
             // Exporters leave at the origin whatever they do not place.
             corners(&[point]).filter(|_| !has_shape && point != DVec3::ZERO)
         };
-        own.or_else(|| self.of_parts(finder, object, above, parts)).or_else(placed)
+        own.or_else(|| self.of_parts(object, above, parts)).or_else(placed)
     }
 
-    fn of_parts<'a>(
-        &self,
-        finder: &'a Finder<'a>,
-        whole: Entity<'a>,
-        above: &mut Vec<u64>,
-        most: u64,
-    ) -> Option<[DVec3; 2]> {
+    fn of_parts(&self, whole: Node<'_>, above: &mut Vec<u64>, most: u64) -> Option<[DVec3; 2]> {
         let index = &self.index;
         let rows = || PARTS.map(|relation| index.relation(relation).keys()).union();
         let wholes =
             self.wholes.get_or_init(|| rows().iter().map(|row| (index.instance_id(row), row)).collect());
-        let row = *wholes.get(&whole.id).filter(|_| above.len() < 16 && !above.contains(&whole.id))?;
+        let row = *wholes.get(&whole.id()).filter(|_| above.len() < 16 && !above.contains(&whole.id()))?;
         let is_large = u64::from(index.file_row()) > MOST_PARTS && !whole.is("IfcElement");
         let most = if is_large { most.min(MOST_PARTS_OF_A_PLACE) } else { most };
         let parts = spread(&PARTS.map(|relation| index.relation(relation).get(row)).union(), most);
         // Those that have no parts themselves leave their share to those that do.
         let is_whole = |row: &&Row| wholes.contains_key(&index.instance_id(**row));
         let share = (most - parts.len() as u64) / parts.iter().filter(is_whole).count().max(1) as u64;
-        above.push(whole.id);
+        above.push(whole.id());
         let boxes: Vec<_> = parts
             .iter()
-            .filter_map(|&part| self.bounds(finder, index.instance_id(part), above, share.max(1)))
+            .filter_map(|&part| self.bounds(whole.reader.find(index.instance_id(part))?, above, share.max(1)))
             .collect();
         above.pop();
         corners(boxes.as_flattened())
     }
 
     pub fn locate(&self, text: &Text, ids: &[u64]) -> Vec<Option<Location>> {
-        self.each(text, ids, |finder, id| {
-            let [low, high] = self.bounds(finder, id, &mut Vec::new(), MOST_PARTS)?;
+        map_records(&self.records(text), ids, |object| {
+            let [low, high] = self.bounds(object, &mut Vec::new(), MOST_PARTS)?;
             let (centre, rounded) = (low.midpoint(high), |point: DVec3| point.to_array().map(millimetres));
-            let foot = self.tracks.foot(centre.truncate()).map(|foot| (foot, &self.tracks.all[foot.track]));
+            let foot = self
+                .alignments
+                .foot(centre.truncate())
+                .map(|foot| (foot, &self.alignments.all[foot.alignment]));
             Some(Location {
                 min: rounded(low),
                 max: rounded(high),
@@ -207,7 +221,7 @@ impl Site {
                 alignment: foot.map(|(_, track)| track.name.clone()),
                 station: foot.map(|(foot, track)| millimetres(track.station(foot.distance))),
                 offset: foot.map(|(foot, _)| millimetres(foot.offset)),
-                track: foot.map(|(foot, _)| foot.track),
+                track: foot.map(|(foot, _)| foot.alignment),
             })
         })
     }
@@ -227,8 +241,8 @@ impl Site {
             .map(|row| index.instance_id(row))
             .collect();
         ids.sort_unstable();
-        let outline = self.each(text, &ids, |finder, id| {
-            let points = self.body(&Geometry::new(finder, &self.shared), finder.find(id)?)?;
+        let outline = map_records(&self.records(text), &ids, |element| {
+            let points = self.body(&Geometry::new(element.reader, &self.shared), element)?;
             corners(&points).map(|_| footprints(&points))
         });
         let mut notes = Vec::new();
@@ -239,7 +253,7 @@ impl Site {
                 count(elements.len())
             ));
         }
-        for track in &self.tracks.all {
+        for track in &self.alignments.all {
             let widest = track.layouts.gaps.iter().max_by(|a, b| a.1.total_cmp(&b.1));
             notes.extend(widest.map(|&(distance, gap)| {
                 let (gaps, station) = (track.layouts.gaps.len(), track.station(distance));
@@ -247,12 +261,18 @@ impl Site {
             }));
         }
         let lines = |tolerance| {
-            let line = |track: &Track| AlignmentLine {
+            let line = |track: &Alignment| AlignmentLine {
                 name: track.name.clone(),
-                points: simplified(&track.layouts.path.stops, tolerance),
-                equations: track.equations.clone(),
+                points: simplified(&track.layouts.path.points, tolerance),
+                equations: track
+                    .equations
+                    .iter()
+                    .map(|equation| {
+                        (equation.distance, equation.station, if equation.is_increasing { 1 } else { -1 })
+                    })
+                    .collect(),
             };
-            Vec::from_iter(self.tracks.all.iter().map(line))
+            Vec::from_iter(self.alignments.all.iter().map(line))
         };
         let is_small = |lines: &Vec<AlignmentLine>| {
             lines.iter().map(|line| line.points.len()).sum::<usize>() <= LINE_POINTS

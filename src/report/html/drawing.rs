@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use crate::outcome::CheckResult;
-use crate::outcome::location::{AlignmentLine, Location, StationEquation};
+use crate::outcome::location::{AlignmentLine, Location};
 use crate::outcome::words::shorten;
 use crate::report::listing;
 
@@ -35,11 +35,7 @@ pub(super) fn mark(location: &Location) -> Json {
 }
 
 fn line(line: &AlignmentLine) -> Json {
-    let equation = |equation: &StationEquation| {
-        json!([equation.distance, equation.station, if equation.is_increasing { 1 } else { -1 }])
-    };
-    let equations: Json = line.equations.iter().map(equation).collect();
-    json!({"name": shorten(&line.name, 60), "points": differences(&line.points, &mut [0; 3]), "equations": equations})
+    json!({"name": shorten(&line.name, 60), "points": differences(&line.points, &mut [0; 3]), "equations": line.equations})
 }
 
 /// The data of the drawing, or null if nothing is listed, or locations were not asked for. `models` is how many models share the page.

@@ -1,9 +1,10 @@
 //! The map conversion scales units.
 
-use idsieve_schema::epsg;
+use idsieve_index::meaning::georeference::{MapConversion, MapUnit};
+use idsieve_index::meaning::units::ProjectUnits;
+use idsieve_index::records::Obstacle;
 
 use super::*;
-use crate::engine::units::{length_unit, si_factor};
 
 pub(super) const CHECK: Check<Agreement> = Check {
     name: "GRF005",
@@ -20,11 +21,16 @@ const SCALE: Requirement =
 const TOLERANCE: f64 = 1e-9;
 
 fn judge(conversion: Node<'_>, findings: &mut RecordFindings) {
-    let Some(map) = conversion.get("TargetCRS").node() else { return };
-    let by_code = map.get("Name").text().and_then(epsg::system).and_then(|system| system.unit);
-    let Some(map_unit) = by_code.or_else(|| si_factor(map.get("MapUnit").node()?)) else { return };
-    let due = length_unit(conversion.reader).unwrap_or(1.0) / map_unit;
-    if (conversion.get("Scale").number().unwrap_or(1.0) / due - 1.0).abs() > TOLERANCE {
+    let project_unit =
+        conversion.reader.all("IfcProject").find_map(ProjectUnits::read).unwrap_or_default().length();
+    let due = match MapConversion::read(conversion).map_unit(project_unit) {
+        // The scale cannot be held against a unit that was only guessed from it.
+        MapUnit::MetreByScale | MapUnit::OfProject => return,
+        unit => project_unit / unit.size().map_or(project_unit, |size| size.factor()),
+    };
+    if due.is_nan() {
+        conversion.reader.meet::<()>(Obstacle::WrongType);
+    } else if (conversion.get("Scale").number().unwrap_or(1.0) / due - 1.0).abs() > TOLERANCE {
         findings.fail(
             conversion,
             &SCALE,

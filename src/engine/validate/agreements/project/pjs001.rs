@@ -1,9 +1,9 @@
 //! Converted units.
 
+use idsieve_index::meaning::units::prefix_exponent;
 use idsieve_schema::agreements::CONVERSIONS;
 
 use super::*;
-use crate::engine::units::prefix_factor;
 
 pub(super) const CHECK: Check<Agreement> = Check {
     name: "PJS001",
@@ -57,7 +57,8 @@ fn judge(project: Node<'_>, findings: &mut RecordFindings) {
             findings
                 .fail(project, &BASE, format_args!("{} in terms of another unit", quoted(name)))
                 .detail(base);
-        } else if let Some(due) = known.zip(prefix_factor(base)).map(|(known, prefix)| known.factor / prefix)
+        } else if let Some(due) =
+            known.zip(prefix_exponent(base)).map(|(known, exponent)| known.factor / 10f64.powi(exponent))
             && let Some(factor) = factor.number()
             && (factor - due).abs() > TOLERANCE * factor.abs().max(due)
         {

@@ -1,0 +1,63 @@
+//! Links between rows.
+
+use rayon::prelude::*;
+
+use super::Context;
+use super::doubts::Doubter;
+use super::links::LinkList;
+use crate::columns::doubt::{About, Doubt};
+use crate::columns::postings::Postings;
+use crate::columns::relation::Relation;
+use crate::support::arrays::Packed;
+
+const COUNT: usize = Relation::ALL.len();
+
+pub(super) struct Relations {
+    pub postings: [Postings; COUNT],
+    pub type_of: Packed,
+    pub parent_of: Packed,
+    pub doubts: Vec<Doubt>,
+}
+
+pub(super) fn build(context: &Context<'_>, links: [LinkList; COUNT]) -> Relations {
+    let Context { rows, objects, gaps, .. } = *context;
+    let mut doubter = Doubter::new(gaps);
+    let pairs = Relation::ALL.map(|relation| {
+        let links = &links[relation as usize];
+        let mut pairs = links.resolve(rows, rows);
+        // Whether a record of another class has a row depends on the scope, and no verdict may.
+        let is_source = |row: u32| row < objects || relation == Relation::Connects;
+        pairs.retain(|&pair| is_source((pair >> 32) as u32));
+        if pairs.len() < links.len() {
+            let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
+            let is_sound = |id, _| rows.get(id).is_some_and(is_source);
+            doubter.add_links(&About::Relation(relation), what, links.iter(), rows, is_sound);
+        }
+        pairs
+    });
+    // Any opening without a host may be the one that such a reference was meant for.
+    let voids = &links[Relation::VoidsFills as usize];
+    if let Some((_, opening)) = voids.iter().find(|&(_, to)| gaps.is_missing(to)) {
+        let hosted: hashbrown::HashSet<u64> = voids.iter().map(|(_, to)| to).collect();
+        let filled =
+            voids.iter().filter(|(from, _)| !hosted.contains(from)).filter_map(|(from, _)| rows.get(from));
+        let openings = filled.filter(|row| context.openings.iter().any(|rows| rows.contains(row)));
+        doubter.add(&About::Relation(Relation::VoidsFills), "an opening", opening, openings);
+    }
+    drop(links);
+    let first_source = |relations: &[Relation]| {
+        let mut sources = vec![0u32; objects as usize];
+        for &pair in relations.iter().flat_map(|&relation| &pairs[relation as usize]) {
+            if let Some(source @ 0) = sources.get_mut(pair as u32 as usize) {
+                *source = (pair >> 32) as u32 + 1;
+            }
+        }
+        Packed::new(&sources)
+    };
+    let type_of = first_source(&[Relation::Type]);
+    let parent_of =
+        first_source(&[Relation::Contains, Relation::Aggregates, Relation::Nests, Relation::VoidsFills]);
+    let mut postings = pairs.into_par_iter().map(Postings::from_pairs).collect::<Vec<_>>().into_iter();
+    let postings = std::array::from_fn(|_| postings.next().unwrap_or_default());
+    Relations { postings, type_of, parent_of, doubts: doubter.finish() }
+}

@@ -1,0 +1,62 @@
+//! Which properties are kept for which rows: a rule about doors need not have the walls' fire ratings.
+
+use std::ops::Range;
+
+use idsieve_schema::{ClassId, ClassSet, loose_name};
+
+use super::links::LinkList;
+use crate::columns::index::Row;
+use crate::columns::read::layout::Layout;
+use crate::columns::scope::Scope;
+use crate::support::ids::IdMap;
+
+/// The group of the rows that keep every property.
+const KEEPS_ALL: u8 = 63;
+
+/// Classes are dealt into groups, so that a word holds a set of them. Two in one group only keep more than they need.
+pub(super) struct Relevance {
+    classes: Vec<ClassId>,
+    /// By row.
+    groups: Vec<u8>,
+}
+
+impl Relevance {
+    /// Types keep all, since any class may inherit from them, and so do the rows whose class is unknown.
+    pub fn new(layout: &Layout, rows: &IdMap, tables: &[(ClassId, Range<Row>)], types: &LinkList) -> Self {
+        let mut relevance = Self { classes: Vec::new(), groups: Vec::new() };
+        if layout.scope.all_properties || layout.scope.property_names.is_empty() {
+            return relevance;
+        }
+        for (position, (class, own)) in tables.iter().enumerate() {
+            let is_unknown = Some(*class) == layout.unread_class;
+            relevance.classes.push(*class);
+            relevance.groups.resize(own.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
+        }
+        let mut last = None;
+        for id in
+            types.0.iter().flat_map(|links| links.from.iter()).filter(|&id| last.replace(id) != Some(id))
+        {
+            rows.get(id).into_iter().for_each(|row| relevance.groups[row as usize] = KEEPS_ALL);
+        }
+        relevance
+    }
+
+    #[inline]
+    pub fn groups_of(&self, rows: &[Row]) -> u64 {
+        rows.iter().fold(0, |all, &row| all | 1 << self.groups.get(row as usize).unwrap_or(&KEEPS_ALL))
+    }
+
+    /// The groups that keep the properties of a name.
+    pub fn keepers(&self, scope: &Scope, name: &str) -> u64 {
+        let names = &scope.property_names;
+        let wanted = if self.groups.is_empty() { None } else { names.get(&loose_name(name)) };
+        let is_keeper =
+            |(_, class): &(usize, &ClassId)| wanted.is_none_or(|all: &ClassSet| all.contains(**class));
+        let keepers = self.classes.iter().enumerate().filter(is_keeper);
+        keepers.fold(1 << KEEPS_ALL, |all, (position, _)| all | 1 << group(position))
+    }
+}
+
+fn group(position: usize) -> u8 {
+    (position % usize::from(KEEPS_ALL)) as u8
+}

@@ -1,0 +1,108 @@
+//! Counts and warnings about the file as a whole.
+
+use std::collections::BTreeMap;
+
+use super::doubts::Gaps;
+use super::units::Units;
+use crate::columns::index::Summary;
+use crate::columns::read::collected::Collected;
+use crate::columns::read::flaws::{Name, Tally};
+use crate::syntax::header::Header;
+
+/// How many examples a warning names.
+const EXAMPLES: usize = 5;
+/// What complex instances are counted as.
+pub(crate) const COMPLEX: &str = "(complex instance)";
+
+pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
+    let release = collected.layout.release;
+    let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
+    for (name, strangers) in &collected.flaws.strangers {
+        let name = if let Name::Unknown(name) = name { name } else { COMPLEX };
+        *unknown.entry(name.into()).or_default() += strangers.tally.count;
+    }
+    let unknown = Vec::from_iter(unknown);
+    let known = release.classes().map(|class| (release.class(class).upper, collected.counts[class.index()]));
+    let mut counts: Vec<_> = known.filter(|(_, n)| *n > 0).map(|(name, n)| (name.to_owned(), n)).collect();
+    counts.extend(unknown.iter().cloned());
+    counts.sort();
+
+    let mut warnings = Vec::new();
+    if header.faulty {
+        warnings.push(
+            "the header does not parse, perhaps for a lone apostrophe; only its schema was read".into(),
+        );
+    }
+    if !release.name().eq_ignore_ascii_case(header.schema.trim()) {
+        warnings.push(format!("the schema {} is read as {}", header.schema, release.name()));
+    }
+    if units.projects > 1 {
+        warnings.push(format!(
+            "the model has {} IfcProject records; the units of the first are used",
+            units.projects
+        ));
+    }
+    let mut warn = |count: u64, one: &str, many: &str, kinds: usize, examples: Vec<String>| {
+        if count > 0 {
+            let more = if kinds > examples.len() { ", …" } else { "" };
+            warnings.push(format!(
+                "{count} {}: {}{more}",
+                if count == 1 { one } else { many },
+                examples.join(", ")
+            ));
+        }
+    };
+    warn(
+        unknown.iter().map(|(_, count)| count).sum(),
+        &format!("record is of a class unknown in {}", release.name()),
+        &format!("records are of classes unknown in {}", release.name()),
+        unknown.len(),
+        unknown.iter().take(EXAMPLES).map(|(name, count)| format!("{name} ({count})")).collect(),
+    );
+    let miscounted = &collected.flaws.miscounted;
+    warn(
+        miscounted.values().map(|tally| tally.count).sum(),
+        "record has the wrong number of attributes",
+        "records have the wrong number of attributes",
+        miscounted.len(),
+        miscounted
+            .iter()
+            .take(EXAMPLES)
+            .map(|(&class, Tally { count, first })| {
+                format!("{} ({count}, first #{first})", release.class(class).upper)
+            })
+            .collect(),
+    );
+    warn(
+        gaps.dangling.len() as u64,
+        "dangling reference, to an id that no record has",
+        "dangling references, to ids that no record has",
+        gaps.dangling.len(),
+        gaps.dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
+    );
+    match collected.flaws.non_finite {
+        0 => {}
+        1 => {
+            warnings.push("1 number is infinite or undefined, such as 1.#INF, and counts as no value".into())
+        }
+        count => warnings.push(format!(
+            "{count} numbers are infinite or undefined, such as 1.#INF, and count as no value"
+        )),
+    }
+
+    Summary {
+        schema: header.schema.clone(),
+        view: header.view.clone(),
+        timestamp: header.timestamp.clone(),
+        exporter: header.exporter.clone(),
+        records: counts.iter().map(|(_, count)| count).sum(),
+        counts,
+        units: units
+            .project
+            .by_type
+            .iter()
+            .map(|(name, unit)| (name.clone(), unit.label.to_string(), unit.factor()))
+            .collect(),
+        warnings,
+    }
+}

@@ -1,0 +1,107 @@
+//! The georeference of an IFC2X3 model. That release has no classes for it, and keeps it in two property sets.
+
+use super::index::Index;
+use super::value::{Datum, Real, Unit};
+use crate::meaning::georeference::{MapConversion, label_of_length, length_unit};
+use crate::meaning::units::UnitSize;
+
+/// The names that exporters give as the property MapUnit, in lower case, and their sizes in metres.
+const UNIT_NAMES: [(&[&str], f64); 4] = [
+    (&["m", "metre", "meter"], 1.0),
+    (&["mm", "millimetre", "millimeter"], 1e-3),
+    (&["ft", "foot"], 0.3048),
+    (&["us survey foot"], 1200.0 / 3937.0),
+];
+
+/// A property set that stands for a class of later releases.
+#[derive(Clone, Copy)]
+pub enum GeoreferenceSet {
+    /// ePSet_MapConversion.
+    MapConversion,
+    /// ePSet_ProjectedCRS.
+    ProjectedCrs,
+}
+
+impl GeoreferenceSet {
+    /// The classes that may own the sets.
+    pub const OWNERS: [&str; 2] = ["IFCPROJECT", "IFCSITE"];
+    /// The properties of both sets that are read.
+    #[rustfmt::skip]
+    pub const PROPERTIES: [&str; 9] = [
+        "Eastings", "Northings", "OrthogonalHeight", "XAxisAbscissa", "XAxisOrdinate", "Scale", "Name", "VerticalDatum", "MapUnit",
+    ];
+}
+
+impl Index {
+    /// The values of a property in one of the two sets, with eastings and northings converted from the map's unit.
+    /// A release that has classes for its georeference has none.
+    pub fn georeference_property(&self, set: GeoreferenceSet, name: &str) -> Vec<Datum<'_>> {
+        let mut values = self.values_in_set(set, name);
+        if let ("Eastings" | "Northings", Some(conversion)) = (name, self.map_conversion_in_sets()) {
+            let project_unit = self.length_unit();
+            let metres = conversion.map_unit(project_unit).size().map_or(project_unit, |size| size.factor());
+            for value in &mut values {
+                if let Some(stored) = value.stored_number() {
+                    let unit = Unit::Declared(label_of_length(metres));
+                    *value = Datum::Real(Real { si: length_unit(metres).to_si(stored), stored, unit });
+                }
+            }
+        }
+        values
+    }
+
+    /// The map conversion that the two sets give. Of several values, the first counts.
+    pub fn map_conversion_in_sets(&self) -> Option<MapConversion> {
+        let of_conversion = |name| self.values_in_set(GeoreferenceSet::MapConversion, name).first().copied();
+        let of_system = |name| self.values_in_set(GeoreferenceSet::ProjectedCrs, name).first().copied();
+        let unit_name =
+            of_system("MapUnit").and_then(Datum::text).map(str::to_ascii_lowercase).unwrap_or_default();
+        let is_unread = |value| matches!(value, Some(Datum::Unread(_)));
+        let declared_unit = match (
+            UNIT_NAMES.iter().find(|(names, _)| names.contains(&unit_name.trim())),
+            of_conversion("Eastings")?,
+        ) {
+            (Some(&(_, metres)), _) => Some(length_unit(metres)),
+            _ if [of_system("MapUnit"), of_system("Name"), of_conversion("Scale")]
+                .into_iter()
+                .any(is_unread) =>
+            {
+                Some(UnitSize::unknown())
+            }
+            // The property has a unit of its own.
+            (_, Datum::Real(Real { si, stored, unit: Unit::Declared(label) }))
+                if stored != 0.0
+                    && Some(label) != self.project_unit("LENGTHUNIT").map(|(label, _)| label) =>
+            {
+                Some(length_unit(si / stored))
+            }
+            _ => None,
+        };
+        let system = of_system("Name").and_then(Datum::text).unwrap_or_default();
+        Some(MapConversion::new(system, declared_unit, |name| of_conversion(name)?.stored_number()))
+    }
+
+    fn values_in_set(&self, set: GeoreferenceSet, name: &str) -> Vec<Datum<'_>> {
+        if self.release.class_id("IFCCOORDINATEOPERATION").is_some() {
+            return Vec::new();
+        }
+        let set_name = match set {
+            GeoreferenceSet::MapConversion => "ePSet_MapConversion",
+            GeoreferenceSet::ProjectedCrs => "ePSet_ProjectedCRS",
+        };
+        let is_set = |candidate: &str| candidate.eq_ignore_ascii_case(set_name);
+        let properties = &self.properties;
+        let owners = self.rows_of(self.release.subtypes(&GeoreferenceSet::OWNERS));
+        let sets = properties.sets.names.texts().filter(|(_, candidate)| is_set(candidate));
+        let columns = sets
+            .flat_map(|(set, _)| properties.columns(set))
+            .filter(|&column| properties.names.text(column) == name);
+        let entries = columns.flat_map(|column| properties.entries(column));
+        let entries = entries.filter(|&entry| !properties.owners([entry]).is_disjoint(&owners));
+        let values = entries.flat_map(|entry| properties.value(entry).items().map(|item| item.datum));
+        let doubts = self.doubts.iter().filter(|doubt| !doubt.rows.is_disjoint(&owners));
+        let doubts =
+            doubts.filter(|doubt| doubt.about.could_be_property(is_set, |candidate| candidate == name));
+        values.chain(doubts.map(|doubt| Datum::Unread(&doubt.why))).collect()
+    }
+}

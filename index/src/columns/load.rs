@@ -1,0 +1,50 @@
+//! The way from an input to its index: a model is read and built, and a stored index is opened.
+
+use std::io::Read;
+
+use idsieve_schema::Release;
+
+use super::index::Index;
+pub use super::read::ReadOptions;
+use super::read::layout::Layout;
+use super::read::pipeline::ByteSource;
+use super::scope::Scope;
+use super::{build, read, store};
+use crate::support::error::{CHANGED, Error};
+use crate::syntax::containers::content::Content;
+use crate::syntax::containers::input::{Data, Input};
+use crate::syntax::containers::unpack;
+use crate::syntax::header::{Header, read_header};
+
+/// Indexes a model, or opens a stored index. `scope` is asked once the model's release is known.
+pub fn read(
+    input: Input,
+    scope: &dyn Fn(Release) -> Scope,
+    options: &ReadOptions<'_>,
+) -> Result<Index, Error> {
+    let index = |header: &Header, head: &[u8], source: ByteSource<'_, '_>, size: Option<u64>| {
+        let release = header.release(head)?;
+        let layout = Layout::new(release, scope(release), options.takes_shortcuts);
+        let collected = read::collect(&layout, header, head, source, size, options)?;
+        // On a thread of the pool, the build can use the memory that reading has freed there.
+        rayon::scope(|_| build::build(header, collected))
+    };
+    match (input.content(), input.data) {
+        (Content::Index, data) => Ok(store::open(data)?.0),
+        (Content::Step, Data::File(file)) => {
+            let before = file.stamp()?;
+            let (header, head) = read_header(&mut file.reader())?;
+            let index = index(&header, &head, ByteSource::File(&file), Some(before.size));
+            let after = file.stamp()?;
+            if (after.size, after.modified) != (before.size, before.modified) {
+                return Err(Error::format(CHANGED));
+            }
+            index
+        }
+        (content, data) => unpack::as_stream(content, data, &mut |text| {
+            let (header, head) = read_header(text.bytes)?;
+            let mut rest = (&head[header.length..]).chain(text.bytes);
+            index(&header, &head, ByteSource::Stream(&mut rest), text.size)
+        }),
+    }
+}

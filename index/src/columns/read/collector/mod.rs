@@ -1,0 +1,306 @@
+//! Takes the wanted records of a stretch of the file into a [`Part`].
+
+mod associated;
+mod memo;
+mod shortcuts;
+mod wanted;
+
+use idsieve_schema::{Attribute, ClassId, Kind};
+
+use self::shortcuts::Memos;
+use self::wanted::Wanted;
+use super::batch::Batch;
+use super::collected::Harvest;
+use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
+use super::layout::{ANY_TARGET, ClassLayout, Layout};
+use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
+use super::record::{RecordBuffers, WantedRecord};
+use crate::columns::roles::{Link, Linking, Role};
+use crate::records::directory::DirectoryBlock;
+use crate::support::dictionary::Dictionary;
+use crate::support::ids::{IdSet, References};
+use crate::support::simd::with_best_instructions;
+use crate::syntax::grammar::parameter::Parameter;
+use crate::syntax::scanner::end::End;
+use crate::syntax::scanner::head::PlainHead;
+
+pub(crate) struct Collector<'a> {
+    layout: &'a Layout,
+    part: Part,
+    pub counts: Vec<u32>,
+    pub blocks: Vec<DirectoryBlock>,
+    flaws: Flaws,
+    referenced: [References; ANY_TARGET + 1],
+    /// By class: the position of its table plus one, or zero.
+    table_of: Vec<u16>,
+    memos: Memos,
+    wanted: Wanted<'a>,
+    /// The names and values that no shortcut took, and by their codes their items.
+    seen: Dictionary,
+    seen_as: Vec<u32>,
+    buffers: RecordBuffers,
+    key: Vec<u8>,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        Self {
+            layout,
+            part: Part::default(),
+            counts: vec![0; layout.classes.len()],
+            blocks: Vec::new(),
+            flaws: Flaws::default(),
+            referenced: Default::default(),
+            table_of: vec![0; layout.classes.len()],
+            memos: Memos::default(),
+            wanted: Wanted::new(&layout.scope),
+            seen: Dictionary::default(),
+            seen_as: Vec::new(),
+            buffers: RecordBuffers::default(),
+            key: Vec::new(),
+        }
+    }
+
+    /// Tells that about so many times the records so far will come in all.
+    pub fn expect(&mut self, times: usize) {
+        self.part.expect(times);
+    }
+
+    /// `defined` are the ids that are known to have a record.
+    pub fn finish(mut self, defined: &IdSet) -> Harvest {
+        self.part.close();
+        let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
+        Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward, blocks: self.blocks }
+    }
+
+    /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
+    pub fn absorb(&mut self, bytes: &[u8], batch: &Batch, limit: usize) -> Result<(), (usize, String)> {
+        for stranger in batch.strangers.iter().take_while(|stranger| stranger.params.start < limit) {
+            let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
+            self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
+        }
+        let classes = &self.layout.classes[..];
+        with_best_instructions(
+            #[inline(always)]
+            move || {
+                for (head, end) in batch.wanted() {
+                    if head.open as usize >= limit {
+                        break;
+                    }
+                    if self.by_shortcut(bytes, head, end, &classes[head.class.index()]).is_none() {
+                        self.any_record(bytes, head, end)?;
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn any_record(&mut self, bytes: &[u8], head: PlainHead, end: End) -> Result<(), (usize, String)> {
+        let layout = self.layout;
+        let mut buffers = std::mem::take(&mut self.buffers);
+        let record = WantedRecord::parse(bytes, head, end, &mut buffers, layout.release)?;
+        let class = &layout.classes[record.class.index()];
+        // A property that is not wanted is not looked at, however it is written.
+        let is_wanted = |this: &mut Self| {
+            this.wanted_name(record.source(0)).is_some() || !record.references(0).is_empty()
+        };
+        if class.has_rows || class.role != Role::Property || is_wanted(self) {
+            self.take(&record, class);
+        }
+        self.buffers = buffers;
+        Ok(())
+    }
+
+    fn take(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
+        self.flaws.non_finite += u64::from(record.non_finite);
+        self.referenced[ANY_TARGET].extend(record.all_references);
+        for &(position, target) in &class.mentions {
+            self.referenced[target as usize].extend(record.references(position));
+        }
+        let fits = record.parameter_count() == class.meaning.attributes.len()
+            || Some(record.class) == self.layout.unread_class
+            || self.flaws.is_readable(self.layout.release, record, class.meaning);
+        if class.has_rows {
+            self.row(record, class, fits);
+        }
+        if fits && has_references_in_place(record, class) {
+            self.sound_record(record, class);
+        } else {
+            self.misfit(record, class);
+        }
+    }
+
+    fn sound_record(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
+        for &Linking { link, from, to } in &class.links {
+            let own = [record.id];
+            match [from, to].map(|end| end.map_or(&own[..], |position| record.references(position))) {
+                [from, to] if from.len().min(to.len()) <= 1 => self.part.links[link.index()].add(from, to),
+                [sets, owners] if link == Link::Properties => {
+                    self.part.properties.bundles.push([sets.into(), owners.into()])
+                }
+                // No other relationship may have many at both ends.
+                _ => return self.misfit(record, class),
+            }
+        }
+        match class.role {
+            Role::None if !class.meaning.is_map_conversion => {}
+            Role::Enumeration if record.references(2).is_empty() => {}
+            Role::None | Role::Unit | Role::Enumeration => {
+                let keyword = self.layout.release.class(record.class).upper;
+                let text =
+                    [format!("#{}={keyword}(", record.id).as_bytes(), record.source_from(0), b";"].concat();
+                self.part.unit_records.push((record.id, record.class, text));
+            }
+            Role::Material => self.part.materials.add(record, class.meaning, self.layout.release),
+            Role::Classification => self.part.classifications.add(record, class.meaning, self.layout.release),
+            Role::Property => self.property(record, &[&form(record.class), record.source_from(2)]),
+            Role::Set { name, members } => {
+                add_set(&mut self.part, record.id, record.source(name), record.references(members))
+            }
+            Role::PredefinedSet => self.predefined_set(record, class, record.source(2), ROOT_ATTRIBUTES),
+            Role::NamelessSet => {
+                let name = format!("'{}'", self.layout.release.class(record.class).name);
+                self.predefined_set(record, class, name.as_bytes(), 0);
+            }
+            Role::Override { set, members } => {
+                self.part
+                    .properties
+                    .overrides
+                    .extend(record.references(set).iter().map(|&set| (record.id, set)));
+                add_set(&mut self.part, record.id, b"$", record.references(members));
+            }
+        }
+    }
+
+    /// A link from the record itself, which is no set, type or whole, puts whatever it may concern in doubt.
+    #[cold]
+    fn misfit(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
+        let is_short = record.parameter_count() < class.meaning.attributes.len();
+        for &Linking { link, to, .. } in &class.links {
+            let concerned = match to {
+                None => &[record.id],
+                Some(position) if is_short || record.references(position).is_empty() => &[ANY_RECORD],
+                Some(_) => record.all_references,
+            };
+            self.part.links[link.index()].add(&[record.id], concerned);
+        }
+        match class.role {
+            Role::Property if record.source(0).starts_with(b"'") => self.property(record, &[&MISFIT_VALUE]),
+            _ => self.flaws.unread.push(record.id),
+        }
+    }
+
+    fn row(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, fits: bool) {
+        let (position, attributes) = (&mut self.table_of[record.class.index()], &class.meaning.attributes);
+        if *position == 0 {
+            let column = |position: usize| RawColumn {
+                position,
+                is_listed: attributes[position].name == "GlobalId",
+                ..RawColumn::default()
+            };
+            let columns = self.layout.columns(record.class).map(column).collect();
+            self.part.tables.push((record.class, RawTable { columns, ..RawTable::default() }));
+            *position = self.part.tables.len() as u16;
+        }
+        let table = &mut self.part.tables[usize::from(*position) - 1].1;
+        let row = table.ids.len();
+        table.ids.push(record.id);
+        let trusted = if fits { usize::MAX } else { trusted_attributes(record, class.meaning) };
+        for column in &mut table.columns {
+            let raw = record.source(column.position);
+            let key = match (raw[0], class.meaning.own_unit) {
+                _ if column.position >= trusted => MISFIT,
+                (b'$', _) if column.has_only_nulls => continue,
+                (b'#', _) => {
+                    let target = record.references(column.position).first().copied();
+                    if target != column.targets.last().map(|&(_, id)| id) {
+                        column.targets.extend(target.map(|id| (row as u32, id)));
+                    }
+                    OPAQUE
+                }
+                (b'(', _) if record.get(column.position).members().next().is_some() => b"(#0)",
+                (b'\'' | b'$', _) => raw,
+                _ if class.meaning.is_map_conversion => {
+                    joined(&mut self.key, raw, &[format!(",#{}", record.id).as_bytes()])
+                }
+                (_, None) => raw,
+                (_, Some(unit)) => joined(&mut self.key, &[], &[raw, b",", record.source(unit)]),
+            };
+            column.push(row, key);
+        }
+    }
+
+    /// The code of a property's name, if the scope has it.
+    fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
+        self.wanted.code(name, &mut self.part.properties.names)
+    }
+
+    fn property(&mut self, record: &WantedRecord<'_>, value: &[&[u8]]) {
+        if let Some(item) = self.item(record.source(0), value) {
+            self.part.properties.ids.push(record.id);
+            self.part.properties.items.push(item);
+        }
+    }
+
+    fn item(&mut self, name: &[u8], value: &[&[u8]]) -> Option<u32> {
+        let name = self.wanted_name(name)?;
+        let key = joined(&mut self.key, &name.to_le_bytes(), value);
+        let code = self.seen.look_up(key) as usize;
+        if code == self.seen_as.len() {
+            self.seen_as.push(self.part.properties.add_item(name, value));
+        }
+        Some(self.seen_as[code])
+    }
+
+    /// A set whose attributes, from the `first` on, are its properties.
+    fn predefined_set(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, name: &[u8], first: usize) {
+        let set = self.part.properties.sets.len() as u32;
+        add_set(&mut self.part, record.id, name, &[]);
+        for (position, attribute) in class.meaning.attributes.iter().enumerate().skip(first) {
+            let raw = record.source(position);
+            let value: &[&[u8]] = match (attribute.kind, record.get(position)) {
+                (Kind::Entity | Kind::List, _) | (Kind::Select, Parameter::Reference(_)) => continue,
+                (_, Parameter::Null | Parameter::Derived | Parameter::Typed(_)) => {
+                    &[&SINGLE_VALUE, raw, b")"]
+                }
+                _ => &[&SINGLE_VALUE, data_type(attribute).as_bytes(), b"(", raw, b"))"],
+            };
+            let item = self.item(format!("'{}'", attribute.name).as_bytes(), value);
+            self.part.properties.inline.extend(item.map(|item| (set, item)));
+        }
+    }
+}
+
+fn form(class: ClassId) -> [u8; 2] {
+    (class.index() as u16).to_le_bytes()
+}
+
+#[inline(always)]
+fn add_set(part: &mut Part, id: u64, name: &[u8], members: &[u64]) {
+    let properties = &mut part.properties;
+    properties.set_ids.push(id);
+    properties.members.extend(members);
+    properties.sets.push((properties.set_names.look_up(name), properties.members.len() as u32));
+}
+
+/// The data type of an attribute as a property. IFC2X3 declares some with a bare EXPRESS type.
+fn data_type(attribute: &Attribute) -> &'static str {
+    match (attribute.data_type, attribute.kind) {
+        ("", Kind::Boolean) => "IFCBOOLEAN",
+        ("", Kind::Logical) => "IFCLOGICAL",
+        ("", Kind::Integer) => "IFCINTEGER",
+        ("", Kind::Text) => "IFCLABEL",
+        ("", _) => "IFCREAL",
+        (declared, _) => declared,
+    }
+}
+
+#[inline]
+fn joined<'k>(key: &'k mut Vec<u8>, prefix: &[u8], parts: &[&[u8]]) -> &'k [u8] {
+    key.clear();
+    key.extend_from_slice(prefix);
+    parts.iter().for_each(|part| key.extend_from_slice(part));
+    key
+}

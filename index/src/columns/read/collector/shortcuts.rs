@@ -1,0 +1,188 @@
+//! Takes properties, sets and relationships that are written as usual, without the general parser. Where a shortcut
+//! gives `None` it has kept nothing but references, which the general way would note as well.
+
+use std::ops::Range;
+
+use super::memo::{Key, Memo};
+use super::{Collector, form};
+use crate::columns::read::layout::{ANY_TARGET, ClassLayout, PlainLink, Shortcut};
+use crate::columns::roles::Role;
+use crate::support::ids::References;
+use crate::syntax::grammar::parser::{TokenKind, parse_list};
+use crate::syntax::scanner::end::End;
+use crate::syntax::scanner::head::PlainHead;
+use crate::syntax::shortcuts::cursor::Cursor;
+
+#[derive(Default)]
+pub(super) struct Memos {
+    /// The code of a property's name, if that is wanted.
+    names: Memo<Option<u32>>,
+    set_names: Memo<u32>,
+    /// By the parameters from the value on, tagged with the name and the class.
+    items: Memo<u32>,
+    /// What the last relationship had between its GlobalId and its ends.
+    root: Vec<u8>,
+    /// The references that are not kept.
+    spare: [Vec<u32>; 2],
+}
+
+/// Appends an attribute's references, and notes them.
+#[inline(always)]
+fn references(cursor: &mut Cursor<'_>, ids: &mut Vec<u32>, referenced: &mut References) -> Option<()> {
+    cursor.references(
+        #[inline(always)]
+        |id| {
+            ids.push(id);
+            referenced.insert(id.into());
+        },
+    )
+}
+
+impl Collector<'_> {
+    #[inline(always)]
+    pub(super) fn by_shortcut(
+        &mut self,
+        bytes: &[u8],
+        head: PlainHead,
+        end: End,
+        class: &ClassLayout,
+    ) -> Option<()> {
+        let cursor = Cursor::new(bytes, head.open as usize + 1);
+        match class.shortcut {
+            Shortcut::None => None,
+            Shortcut::Property => self.usual_property(head, end, class, cursor),
+            Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
+            Shortcut::Relationship { link } => self.usual_relationship(end, class, link, cursor),
+            // Of an enumeration only the unit is wanted, and hardly any has one.
+            Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
+        }
+    }
+
+    /// A property is not parsed if its name is not wanted, or if the same value has been before.
+    #[inline(always)]
+    fn usual_property(
+        &mut self,
+        head: PlainHead,
+        end: End,
+        class: &ClassLayout,
+        mut cursor: Cursor<'_>,
+    ) -> Option<()> {
+        let (bytes, name) = (cursor.bytes, cursor.text()?);
+        let names = &mut self.part.properties.names;
+        let name = self.memos.names.recall(bytes, name, |name| self.wanted.code(name, names));
+        let Some(name) = name else { return Some(()) };
+        let description = cursor.text()?;
+        let key = Key::new(bytes, cursor.at()..end.at(), u64::from(name) << 16 | head.class.index() as u64)?;
+        let item = match self.memos.items.get(&key) {
+            Some(item) => item,
+            None => {
+                let item = self.new_item(bytes, description.end..end.at(), head, class, name)?;
+                self.memos.items.set(&key, item);
+                item
+            }
+        };
+        self.part.properties.ids.push(head.id);
+        self.part.properties.items.push(item);
+        Some(())
+    }
+
+    /// `params` begin with the comma before the value.
+    fn new_item(
+        &mut self,
+        bytes: &[u8],
+        params: Range<usize>,
+        head: PlainHead,
+        class: &ClassLayout,
+        name: u32,
+    ) -> Option<u32> {
+        let tokens = &mut self.buffers.tokens;
+        tokens.clear();
+        let fits = parse_list(bytes, params.start, tokens, false) == Ok(params.end)
+            && tokens[0].value as usize + 2 == class.meaning.attributes.len();
+        if !fits {
+            return None;
+        }
+        for token in &tokens[1..] {
+            match token.kind {
+                TokenKind::Reference => self.referenced[ANY_TARGET].insert(token.id(bytes)),
+                // These are counted for each record, so the next record with this value cannot be skipped.
+                TokenKind::NotFinite => return None,
+                _ => {}
+            }
+        }
+        let properties = &mut self.part.properties;
+        Some(properties.add_item(name, &[&form(head.class), &bytes[params.start + 1..params.end]]))
+    }
+
+    #[inline(always)]
+    fn usual_set(
+        &mut self,
+        id: u64,
+        end: End,
+        class: &ClassLayout,
+        texts: u8,
+        mut cursor: Cursor<'_>,
+    ) -> Option<()> {
+        cursor.text()?;
+        let name = cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
+        for _ in 0..texts {
+            cursor.text()?;
+        }
+        let (referenced, properties) =
+            (&mut self.referenced[class.last_targets[1]], &mut self.part.properties);
+        let members =
+            if class.role == Role::None { &mut self.memos.spare[0] } else { properties.members.short() };
+        let before = members.len();
+        let is_whole =
+            references(&mut cursor, members, referenced).is_some() && cursor.close(end.at()).is_some();
+        if !is_whole || class.role == Role::None {
+            members.truncate(before);
+            return is_whole.then_some(());
+        }
+        let (members_end, bytes) = (members.len() as u32, cursor.bytes);
+        let name = self.memos.set_names.recall(bytes, name, |name| properties.set_names.look_up(name));
+        properties.set_ids.push(id);
+        properties.sets.push((name, members_end));
+        Some(())
+    }
+
+    /// IfcRoot's attributes, and then two ends of which at most one has many.
+    #[inline(always)]
+    fn usual_relationship(
+        &mut self,
+        end: End,
+        class: &ClassLayout,
+        link: Option<PlainLink>,
+        mut cursor: Cursor<'_>,
+    ) -> Option<()> {
+        cursor.text()?;
+        let (start, root) = (cursor.at(), &mut self.memos.root);
+        if root.is_empty() || cursor.skip(root).is_none() {
+            cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
+            root.clear();
+            root.extend_from_slice(&cursor.bytes[start..cursor.at()]);
+        }
+        let [first, second] = match link {
+            Some(PlainLink { index, is_from_first }) => match &mut self.part.links[usize::from(index)] {
+                links if is_from_first => [links.from.short(), links.to.short()],
+                links => [links.to.short(), links.from.short()],
+            },
+            None => self.memos.spare.each_mut(),
+        };
+        let before = first.len();
+        let is_whole = references(&mut cursor, first, &mut self.referenced[class.last_targets[0]]).is_some()
+            && cursor.comma().is_some()
+            && references(&mut cursor, second, &mut self.referenced[class.last_targets[1]]).is_some()
+            && cursor.close(end.at()).is_some();
+        if !is_whole || link.is_none() || first.len().min(second.len()) > before + 1 {
+            first.truncate(before);
+            second.truncate(before);
+            return (is_whole && link.is_none()).then_some(());
+        }
+        if first.len() != second.len() {
+            let (one, many) = if first.len() < second.len() { (first, second) } else { (second, first) };
+            one.resize(many.len(), one[before]);
+        }
+        Some(())
+    }
+}

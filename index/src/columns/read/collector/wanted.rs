@@ -1,0 +1,39 @@
+//! Decides from a property's name, as the file has it, whether the scope asks for it.
+
+use hashbrown::HashMap;
+use idsieve_schema::{loose_ascii, loose_name};
+
+use crate::columns::scope::Scope;
+use crate::support::dictionary::Dictionary;
+use crate::syntax::grammar::parameter::text_of_source;
+
+pub(super) struct Wanted<'a> {
+    scope: &'a Scope,
+    /// The answers for names that are long or take decoding.
+    hard: HashMap<Vec<u8>, bool>,
+    loose: String,
+}
+
+impl<'a> Wanted<'a> {
+    pub fn new(scope: &'a Scope) -> Self {
+        Self { scope, hard: HashMap::new(), loose: String::new() }
+    }
+
+    /// The code of a name among `names`, if it is wanted.
+    pub fn code(&mut self, name: &[u8], names: &mut Dictionary) -> Option<u32> {
+        (self.scope.all_properties || self.is_named(name)).then(|| names.look_up(name))
+    }
+
+    fn is_named(&mut self, name: &[u8]) -> bool {
+        let named = &self.scope.property_names;
+        match name {
+            [b'\'', text @ .., b'\''] if text.len() < 64 && text.is_ascii() && !text.contains(&b'\\') => {
+                self.loose.clear();
+                self.loose.extend(loose_ascii(text));
+                named.contains_key(&self.loose)
+            }
+            _ => *(self.hard.entry_ref(name))
+                .or_insert_with(|| named.contains_key(&loose_name(&text_of_source(name)))),
+        }
+    }
+}

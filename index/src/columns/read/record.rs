@@ -1,0 +1,125 @@
+//! A wanted record, parsed, with its parameters and references by position.
+
+use idsieve_schema::{ClassId, Release};
+
+use crate::support::error::excerpt;
+use crate::syntax::bytes::skip_space;
+use crate::syntax::grammar::flaw::Flaw;
+use crate::syntax::grammar::parameter::{Parameter, TokenView};
+use crate::syntax::grammar::parser::{Token, TokenKind, parse_list};
+use crate::syntax::scanner::end::End;
+use crate::syntax::scanner::head::PlainHead;
+
+/// The memory that one record after another is parsed into.
+#[derive(Default)]
+pub(crate) struct RecordBuffers {
+    pub tokens: Vec<Token>,
+    references: Vec<u64>,
+    starts: Vec<ParameterStart>,
+}
+
+/// Where a parameter begins among the record's tokens and among its references.
+#[derive(Clone, Copy)]
+struct ParameterStart {
+    token: u32,
+    reference: u32,
+}
+
+pub(crate) struct WantedRecord<'a> {
+    pub id: u64,
+    pub class: ClassId,
+    /// Its text ends with the record's closing parenthesis.
+    view: TokenView<'a>,
+    /// By parameter, and one more.
+    starts: &'a [ParameterStart],
+    pub all_references: &'a [u64],
+    /// How many numbers are written as not finite, such as `1.#INF`.
+    pub non_finite: u32,
+}
+
+impl<'a> WantedRecord<'a> {
+    /// Gives the position and the cause if the record does not parse.
+    #[inline]
+    pub fn parse(
+        bytes: &'a [u8],
+        head: PlainHead,
+        end: End,
+        buffers: &'a mut RecordBuffers,
+        release: Release,
+    ) -> Result<Self, (usize, String)> {
+        let RecordBuffers { tokens, references, starts } = buffers;
+        tokens.clear();
+        let statement = &bytes[..=end.at()];
+        let close = match parse_list(bytes, head.open as usize, tokens, false) {
+            Ok(close) if skip_space(statement, close) == end.at() => close,
+            other => {
+                let (at, expected) = match other {
+                    Err((at, Flaw::Expected(what))) => (at, what),
+                    Ok(at) | Err((at, _)) => {
+                        (skip_space(statement, at), "the semicolon that ends the record")
+                    }
+                };
+                let at = at.min(end.at());
+                let (keyword, found) = (release.class(head.class).upper, excerpt(&statement[at..]));
+                return Err((
+                    at,
+                    format!(
+                        "record #{}={keyword} does not parse: expected {expected}, found {found}",
+                        head.id
+                    ),
+                ));
+            }
+        };
+        references.clear();
+        starts.clear();
+        let mut next_parameter = 1;
+        let mut non_finite = 0;
+        for (position, token) in (1..).zip(&tokens[1..]) {
+            if position == next_parameter {
+                starts.push(ParameterStart { token: position, reference: references.len() as u32 });
+                next_parameter = token.next_sibling(position);
+            }
+            if token.kind == TokenKind::Reference {
+                references.push(token.id(bytes));
+            }
+            non_finite += u32::from(token.kind == TokenKind::NotFinite);
+        }
+        starts.push(ParameterStart { token: next_parameter, reference: references.len() as u32 });
+        let view = TokenView { text: &bytes[..close], tokens };
+        Ok(Self { id: head.id, class: head.class, view, starts, all_references: references, non_finite })
+    }
+
+    pub fn parameter_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    fn token(&self, position: usize) -> Option<u32> {
+        (position < self.parameter_count()).then(|| self.starts[position].token)
+    }
+
+    /// A parameter; null where the record is too short.
+    #[inline]
+    pub fn get(&self, position: usize) -> Parameter<'_> {
+        self.token(position).map_or(Parameter::Null, |token| self.view.value(token))
+    }
+
+    /// The text of a parameter; `$` where the record is too short.
+    #[inline(always)]
+    pub fn source(&self, position: usize) -> &'a [u8] {
+        self.token(position).map_or(b"$", |token| self.view.source(token))
+    }
+
+    /// The text of the parameters from a position on, with the closing parenthesis.
+    pub fn source_from(&self, position: usize) -> &'a [u8] {
+        self.token(position)
+            .map_or(b")", |token| &self.view.text[self.view.tokens[token as usize].start as usize..])
+    }
+
+    /// The references in a parameter, at any depth.
+    #[inline]
+    pub fn references(&self, position: usize) -> &'a [u64] {
+        let Some([start, end, ..]) = self.starts.get(position..) else { return &[] };
+        &self.all_references[start.reference as usize..end.reference as usize]
+    }
+}

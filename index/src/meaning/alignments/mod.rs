@@ -1,0 +1,154 @@
+//! A model's alignments in world coordinates and metres, with their stations.
+
+mod curves;
+mod layouts;
+mod nearest;
+mod stations;
+
+use hashbrown::HashMap;
+
+pub use self::layouts::Layouts;
+use self::nearest::AlignmentTree;
+pub use self::nearest::Foot;
+pub use self::stations::{Referent, StationEquation};
+use crate::meaning::geometry::*;
+use crate::meaning::path::PathPoint;
+
+/// The ids that each alignment and each of its layouts nests, in order.
+#[derive(Default)]
+pub struct Nesting(HashMap<u64, Vec<u64>>);
+
+impl Nesting {
+    /// The id of an IfcRelNests's host and those of its members, if the host is an alignment or a part of one.
+    pub fn read(relationship: Node<'_>) -> Option<(u64, Vec<u64>)> {
+        let host = relationship
+            .get("RelatingObject")
+            .node()
+            .filter(|host| host.class_name().starts_with("IfcAlignment"))?;
+        Some((host.id(), relationship.get("RelatedObjects").members().filter_map(Field::id).collect()))
+    }
+
+    /// Joins what [`Nesting::read`] gave for each relationship.
+    pub fn new(relationships: impl Iterator<Item = (u64, Vec<u64>)>) -> Self {
+        let mut nesting = Self::default();
+        relationships.for_each(|(host, members)| nesting.0.entry(host).or_default().extend(members));
+        nesting
+    }
+
+    fn members(&self, host: u64) -> &[u64] {
+        self.0.get(&host).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// An alignment in world coordinates and metres.
+pub struct Alignment {
+    id: u64,
+    /// Its Name, or else its id.
+    pub name: String,
+    /// Its course.
+    pub layouts: Layouts,
+    /// In the order of their distances. The first holds before its distance too.
+    pub equations: Vec<StationEquation>,
+}
+
+impl Alignment {
+    /// Reads an IfcAlignment from its layouts, which is what stations are reckoned on, or else from its curve.
+    pub fn read<'a>(alignment: Node<'a>, geometry: &Geometry<'a>, nesting: &Nesting) -> Option<Self> {
+        let inside = |id: u64| nesting.members(id).iter().map(|&member| geometry.reader.find(member));
+        let layout = |class| inside(alignment.id()).flatten().find(|own| own.class_name() == class);
+        let segments = |layout: Option<Node<'a>>| {
+            let (listed, id) =
+                layout.map(|own| (own.get("Segments").members().map(|own| own.node()), own.id()))?;
+            let all = listed.chain(inside(id)).collect::<Option<Vec<_>>>()?;
+            Some(Vec::from_iter(all.into_iter().filter(|own| !own.is("IfcReferent"))))
+        };
+        let [horizontal, vertical, cant] =
+            ["IfcAlignmentHorizontal", "IfcAlignmentVertical", "IfcAlignmentCant"].map(layout);
+        let designed = || {
+            let [vertical, cants] = [vertical, cant].map(|layout| segments(layout).unwrap_or_default());
+            let gauge = cant.and_then(|own| own.get("RailHeadDistance").number()).unwrap_or(f64::NAN);
+            let start = horizontal?.get("StartDistAlong").number().unwrap_or(0.0);
+            geometry.layouts(start, [&segments(horizontal)?, &vertical], (&cants, gauge))
+        };
+        let drawn = || {
+            let items = alignment
+                .get("Representation")
+                .get("Representations")
+                .nodes()
+                .flat_map(|own| own.get("Items").nodes());
+            let paths = alignment
+                .get("Axis")
+                .node()
+                .into_iter()
+                .chain(items)
+                .filter_map(|curve| geometry.path(curve));
+            Some(Layouts {
+                path: (*paths.min_by_key(|path| path.heights.is_empty())?).clone(),
+                ..Layouts::default()
+            })
+        };
+        let mut layouts = designed()
+            .or_else(|| geometry.of_alignment_curve(alignment.get("Axis").node()?))
+            .or_else(drawn)?;
+        let whole = [layouts.path.start(), layouts.path.end()];
+        let ids = [Some(alignment), horizontal, vertical, cant].into_iter().flatten().map(|own| own.id());
+        layouts.stretches.extend(ids.map(|id| (id, whole)));
+        into_the_world(
+            &mut layouts,
+            geometry.placement(alignment.get("ObjectPlacement"))?,
+            geometry.shared.length_unit,
+        )?;
+        let name = Some(alignment.get("Name").text_or_word()).filter(|name| !name.is_empty());
+        Some(Self {
+            id: alignment.id(),
+            name: name.map_or_else(|| format!("#{}", alignment.id()), String::from),
+            layouts,
+            equations: Vec::new(),
+        })
+    }
+}
+
+fn into_the_world(layouts: &mut Layouts, placement: DAffine3, unit: f64) -> Option<()> {
+    let turn = placement.x_axis.truncate().to_angle();
+    for point in &mut layouts.path.points {
+        let at = placement.transform_point3(point.at.extend(0.0)).truncate() * unit;
+        *point = PathPoint { distance: point.distance * unit, at, heading: point.heading + turn };
+    }
+    let heights = &mut layouts.path.heights;
+    heights.extend(heights.is_empty().then_some(DVec2::ZERO));
+    heights.iter_mut().for_each(|height| *height = (*height + DVec2::Y * placement.translation.z) * unit);
+    layouts.stretches.iter_mut().for_each(|(_, ends)| *ends = ends.map(|end| end * unit));
+    layouts.gaps.iter_mut().for_each(|(distance, _)| *distance *= unit);
+    layouts
+        .path
+        .points
+        .iter()
+        .all(|point| point.at.abs().max_element() < 1e12 && point.at.is_finite())
+        .then_some(())
+}
+
+/// All alignments of a model.
+pub struct Alignments {
+    /// In the order of the file.
+    pub all: Vec<Alignment>,
+    tree: AlignmentTree,
+    /// By the id of an alignment, a layout or a segment: its alignment's position, and the distances that it lies between.
+    stretches: HashMap<u64, (usize, [f64; 2])>,
+}
+
+impl Alignments {
+    /// They have no station equations yet: see [`Alignments::add_referents`].
+    pub fn new(all: Vec<Alignment>) -> Self {
+        let mut stretches = HashMap::new();
+        for (position, alignment) in all.iter().enumerate() {
+            stretches.extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (position, ends))));
+        }
+        Self { tree: AlignmentTree::new(all.iter().map(|alignment| &alignment.layouts.path)), all, stretches }
+    }
+
+    /// The points of an alignment, a layout or a segment.
+    pub fn points(&self, id: u64) -> Option<Vec<DVec3>> {
+        let &(position, [from, to]) = self.stretches.get(&id)?;
+        Some(self.all[position].layouts.path.points_between(from, to).collect())
+    }
+}

@@ -1,0 +1,105 @@
+//! The place on any alignment that is nearest to a point, seen from above.
+
+use hashbrown::HashSet;
+use rstar::primitives::CachedEnvelope;
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
+
+use super::Alignments;
+use crate::meaning::geometry::{DVec2, Path};
+use crate::meaning::path::PathPoint;
+
+/// How many straight pieces the tree has in one leaf.
+const PIECES_PER_LEAF: usize = 32;
+
+/// The foot of the perpendicular from a point to an alignment.
+#[derive(Clone, Copy)]
+pub struct Foot {
+    /// The alignment's position among [`Alignments::all`].
+    pub alignment: usize,
+    /// Along the alignment.
+    pub distance: f64,
+    /// From the alignment to the point, with left positive.
+    pub offset: f64,
+    squared_offset: f64,
+}
+
+/// Consecutive points of one alignment.
+struct Leaf {
+    alignment: usize,
+    points: Vec<PathPoint>,
+}
+
+impl Leaf {
+    fn foot(&self, point: DVec2) -> Option<Foot> {
+        let on_piece = |[start, end]: &[PathPoint; 2]| {
+            let piece = end.at - start.at;
+            let from_start = point - start.at;
+            let share = (from_start.dot(piece) / piece.length_squared()).clamp(0.0, 1.0);
+            let squared_offset = from_start.distance_squared(piece * share);
+            (end.distance > start.distance && squared_offset.is_finite()).then(|| Foot {
+                alignment: self.alignment,
+                distance: start.distance + (end.distance - start.distance) * share,
+                offset: squared_offset.sqrt().copysign(piece.perp_dot(from_start)),
+                squared_offset,
+            })
+        };
+        self.points
+            .array_windows()
+            .filter_map(on_piece)
+            .min_by(|a, b| a.squared_offset.total_cmp(&b.squared_offset))
+    }
+}
+
+impl RTreeObject for Leaf {
+    type Envelope = AABB<[f64; 2]>;
+
+    fn envelope(&self) -> Self::Envelope {
+        let corner = |pick: fn(DVec2, DVec2) -> DVec2| {
+            self.points.iter().map(|point| point.at).reduce(pick).unwrap_or_default().into()
+        };
+        AABB::from_corners(corner(DVec2::min), corner(DVec2::max))
+    }
+}
+
+impl PointDistance for Leaf {
+    fn distance_2(&self, point: &[f64; 2]) -> f64 {
+        self.foot((*point).into()).map_or(f64::MAX, |foot| foot.squared_offset)
+    }
+}
+
+pub(super) struct AlignmentTree(RTree<CachedEnvelope<Leaf>>);
+
+impl AlignmentTree {
+    /// Of several paths on one line, as the vertical variants of an alignment are, only the first is in the tree.
+    pub fn new<'a>(paths: impl Iterator<Item = &'a Path>) -> Self {
+        let mut leaves = Vec::new();
+        let mut lines = HashSet::new();
+        for (alignment, Path { points, .. }) in paths.enumerate() {
+            let line =
+                [0, points.len() / 2, points.len() - 1].map(|at| points[at].at.to_array().map(f64::to_bits));
+            if lines.insert(line) {
+                let leaf = |first| Leaf {
+                    alignment,
+                    points: points[first..points.len().min(first + PIECES_PER_LEAF + 1)].into(),
+                };
+                leaves.extend((0..points.len()).step_by(PIECES_PER_LEAF).map(leaf).map(CachedEnvelope::new));
+            }
+        }
+        Self(RTree::bulk_load(leaves))
+    }
+}
+
+impl Alignments {
+    /// The nearest place to a point. Beyond an alignment's end, it is on the line that runs straight on.
+    pub fn foot(&self, point: DVec2) -> Option<Foot> {
+        let foot = self.tree.0.nearest_neighbor(point.to_array())?.foot(point)?;
+        let path = &self.all[foot.alignment].layouts.path;
+        if foot.distance > path.start() && foot.distance < path.end() {
+            return Some(foot);
+        }
+        let end = path.frame(foot.distance)?;
+        let left = end.y_axis.truncate();
+        let from_end = point - end.translation.truncate();
+        Some(Foot { distance: foot.distance - from_end.dot(left.perp()), offset: from_end.dot(left), ..foot })
+    }
+}

@@ -1,0 +1,151 @@
+//! What placements, alignments and shapes have in common: the limits on one object's work, what all threads have
+//! worked out already, and the reading of points and directions. Lengths are in the model's own unit.
+
+use std::cell::Cell;
+pub(super) use std::sync::Arc;
+use std::sync::{Mutex, PoisonError};
+
+pub(super) use glam::{DAffine3, DVec2, DVec3};
+use hashbrown::HashMap;
+
+pub(super) use super::path::{Path, SegmentStart};
+use crate::records::RecordReader;
+pub(super) use crate::records::{Field, Node};
+
+/// Deeper nesting is a cycle.
+const DEEPEST: u32 = 64;
+/// How many steps and points one object may take. Shapes that reuse each other can be far larger than their file.
+const EFFORT: i64 = 30_000_000;
+
+/// Results by the id of their record.
+#[derive(Default)]
+pub(super) struct GeometryCache<T>(Mutex<HashMap<u64, T>>);
+
+impl<T: Clone> GeometryCache<T> {
+    pub fn get(&self, id: u64) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&id).cloned()
+    }
+}
+
+/// What all threads know of a model's geometry.
+#[derive(Default)]
+pub struct SharedGeometry {
+    /// The model's unit of length, in metres.
+    pub length_unit: f64,
+    /// Its unit of angle, in radians.
+    pub(super) angle_unit: f64,
+    /// The id of each grid axis's grid.
+    pub(super) grids: HashMap<u64, u64>,
+    /// The points of representation maps, and of lists that several meshes use.
+    pub(super) clouds: GeometryCache<Arc<[DVec3]>>,
+    pub(super) paths: GeometryCache<Arc<Path>>,
+}
+
+impl SharedGeometry {
+    /// For a model whose units are so many metres and radians.
+    pub fn new(length_unit: f64, angle_unit: f64) -> Self {
+        Self { length_unit, angle_unit, ..Self::default() }
+    }
+
+    /// Notes the axes of an IfcGrid, so that objects can be placed on them.
+    pub fn add_grid(&mut self, grid: Node<'_>) {
+        let axes = ["UAxes", "VAxes", "WAxes"].into_iter().flat_map(|name| grid.get(name).members());
+        self.grids.extend(axes.filter_map(|axis| Some((axis.id()?, grid.id()))));
+    }
+}
+
+/// The work on one object's geometry. It is bounded, however the records refer to each other.
+pub struct Geometry<'a> {
+    pub(super) reader: &'a RecordReader<'a>,
+    pub(super) shared: Arc<SharedGeometry>,
+    depth: Cell<u32>,
+    /// Below zero once a limit is met, and then there is no result.
+    effort: Cell<i64>,
+}
+
+/// The unit vector of an IfcDirection.
+pub(super) fn direction(value: Field<'_>) -> Option<DVec3> {
+    DVec3::from(value.get("DirectionRatios").point()?).try_normalize()
+}
+
+/// The offsets of a distance expression: along its curve, to the left and up.
+pub(super) fn linear_offsets(expression: Node<'_>) -> DVec3 {
+    ["OffsetLongitudinal", "OffsetLateral", "OffsetVertical"]
+        .map(|name| expression.get(name).number().unwrap_or(0.0))
+        .into()
+}
+
+pub(super) fn transform(points: &mut [DVec3], by: DAffine3) {
+    points.iter_mut().for_each(|point| *point = by.transform_point3(*point));
+}
+
+/// A frame whose z is `axis`, with x as near to `reference` as it can be.
+pub(super) fn frame(origin: DVec3, axis: DVec3, reference: DVec3) -> DAffine3 {
+    let x = [reference, DVec3::X, DVec3::Y].into_iter().find_map(|own| {
+        Some(own.reject_from_normalized(axis)).filter(|across| across.length() > 1e-9)?.try_normalize()
+    });
+    let x = x.unwrap_or(DVec3::X);
+    DAffine3::from_cols(x, axis.cross(x), axis, origin)
+}
+
+impl<'a> Geometry<'a> {
+    /// Begins the work on an object.
+    pub fn new(reader: &'a RecordReader<'a>, shared: &Arc<SharedGeometry>) -> Self {
+        Self { reader, shared: shared.clone(), depth: 0.into(), effort: EFFORT.into() }
+    }
+
+    /// Whether a limit has been met, so that no result can be trusted.
+    pub fn is_exhausted(&self) -> bool {
+        self.effort.get() < 0
+    }
+
+    pub(super) fn spend(&self, steps: usize) -> Option<()> {
+        self.effort.set(self.effort.get().saturating_sub(steps as i64));
+        (!self.is_exhausted()).then_some(())
+    }
+
+    /// Every step that may come back to itself goes through here.
+    pub(super) fn deeper<T>(&self, step: impl FnOnce() -> Option<T>) -> Option<T> {
+        self.spend(if self.depth.get() < DEEPEST { 10 } else { EFFORT as usize })?;
+        self.depth.set(self.depth.get() + 1);
+        let result = step();
+        self.depth.set(self.depth.get() - 1);
+        result
+    }
+
+    pub(super) fn cached<T: Clone>(
+        &self,
+        cache: &GeometryCache<T>,
+        id: u64,
+        make: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        cache.get(id).or_else(|| {
+            let made = self.deeper(make).filter(|_| !self.is_exhausted())?;
+            cache.0.lock().unwrap_or_else(PoisonError::into_inner).insert(id, made.clone());
+            Some(made)
+        })
+    }
+
+    /// Adds what `fill` gives, moved.
+    pub(super) fn moved(
+        &self,
+        out: &mut Vec<DVec3>,
+        by: DAffine3,
+        fill: impl FnOnce(&mut Vec<DVec3>) -> Option<()>,
+    ) -> Option<()> {
+        let first = out.len();
+        let filled = fill(out).and_then(|()| self.spend(out.len() - first));
+        out.truncate(if filled.is_some() { out.len() } else { first });
+        transform(&mut out[first..], by);
+        filled
+    }
+
+    /// The start of a segment that is traced to within 2 mm.
+    pub(super) fn start(&self, at: DVec2, heading: f64) -> SegmentStart {
+        SegmentStart { at, heading, tolerance: 0.002 / self.shared.length_unit }
+    }
+
+    pub(super) fn angle(&self, value: Field<'_>) -> Option<f64> {
+        Some(value.number()? * self.shared.angle_unit)
+    }
+}

@@ -1,0 +1,154 @@
+//! From the model's world to the map. IDS, project rules, validation and locations all use this one reading.
+
+use glam::{DAffine3, DVec2, DVec3};
+use idsieve_schema::epsg;
+
+use super::units::{UNDEFINED, UnitResolver, UnitSize};
+use crate::records::Node;
+
+/// How far outside its area of use a point may lie and still tell the map's unit, in metres.
+const NEAR_THE_AREA: f64 = 50e3;
+
+/// A coordinate operation as the file has it.
+#[derive(Clone)]
+pub struct MapConversion {
+    /// The name of the map's coordinate system.
+    pub system: String,
+    /// The system's MapUnit.
+    declared_unit: Option<UnitSize>,
+    /// Eastings and northings, in the map's unit.
+    origin: Option<DVec2>,
+    height: f64,
+    x_axis: DVec2,
+    scale: f64,
+    factors: DVec3,
+}
+
+/// The unit of a map's coordinates, by what tells it.
+pub enum MapUnit {
+    /// The coordinate system has a MapUnit, or an EPSG code.
+    OfSystem(UnitSize),
+    /// The system has an EPSG code, but only the project's unit puts the origin in the area of that code.
+    OfProjectByArea,
+    /// The system does not tell, but the scale converts the project's unit to metres.
+    MetreByScale,
+    /// Nothing tells.
+    OfProject,
+}
+
+impl MapUnit {
+    /// Its size. `None` stands for the project's unit of length.
+    pub fn size(self) -> Option<UnitSize> {
+        match self {
+            Self::OfSystem(size) => Some(size),
+            Self::MetreByScale => Some(length_unit(1.0)),
+            Self::OfProjectByArea | Self::OfProject => None,
+        }
+    }
+}
+
+/// A unit of so many metres.
+pub(crate) fn length_unit(metres: f64) -> UnitSize {
+    UnitSize::new(label_of_length(metres), metres)
+}
+
+/// What to write after a number in a unit of so many metres.
+pub(crate) fn label_of_length(metres: f64) -> &'static str {
+    let usual = [("m", 1.0), ("mm", 1e-3), ("cm", 1e-2), ("ft", 0.3048), ("US ft", 1200.0 / 3937.0)];
+    let other = if metres.is_nan() { UNDEFINED } else { "map units" };
+    usual.into_iter().find(|(_, size)| (metres / size - 1.0).abs() < 1e-9).map_or(other, |(label, _)| label)
+}
+
+/// The EPSG code of the plane system in a name such as `EPSG:3006`, `epsg:5845` or `EPSG:2056,EPSG:5728`.
+pub fn plane_code(name: &str) -> Option<u32> {
+    let name = name.to_ascii_uppercase();
+    let codes = name.split("EPSG").skip(1).filter_map(|rest| {
+        rest.trim_start_matches([':', ' ']).split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    });
+    codes
+        .map(epsg::without_heights)
+        .find(|&code| epsg::with_code(code).is_some_and(|system| system.unit.is_some()))
+}
+
+/// How far a point in metres lies outside the area of use of an EPSG system. `None` if the area is not known.
+pub fn distance_from_area(code: u32, point: DVec2) -> Option<f64> {
+    let [west, south, east, north] = epsg::area_of_use(code)?;
+    Some(point.distance(point.max(DVec2::new(west, south)).min(DVec2::new(east, north))))
+}
+
+fn is_near(a: f64, b: f64) -> bool {
+    (a / b - 1.0).abs() < 0.01
+}
+
+impl MapConversion {
+    /// `number` gives the attributes of IfcMapConversion by name, as the file has them.
+    pub fn new(
+        system: &str,
+        declared_unit: Option<UnitSize>,
+        number: impl Fn(&'static str) -> Option<f64>,
+    ) -> Self {
+        Self {
+            system: system.trim().into(),
+            declared_unit,
+            origin: number("Eastings").zip(number("Northings")).map(DVec2::from),
+            height: number("OrthogonalHeight").unwrap_or(0.0),
+            x_axis: number("XAxisAbscissa").zip(number("XAxisOrdinate")).map_or(DVec2::X, DVec2::from),
+            scale: number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0),
+            factors: ["FactorX", "FactorY", "FactorZ"].map(|name| number(name).unwrap_or(1.0)).into(),
+        }
+    }
+
+    /// Reads an IfcMapConversion, or an IfcRigidOperation.
+    pub fn read(operation: Node<'_>) -> Self {
+        let target = operation.get("TargetCRS");
+        let unit = target.get("MapUnit");
+        let declared_unit = match target.node() {
+            Some(system) if system.is("IfcCoordinateReferenceSystem") => {
+                unit.is_set().then(|| UnitResolver::default().resolve(unit.node()))
+            }
+            _ => target.is_set().then(UnitSize::unknown),
+        };
+        let first = operation.get("FirstCoordinate");
+        let of_rigid_operation = |name| match name {
+            "Eastings" if first.type_name() != Some("IFCPLANEANGLEMEASURE") => first.number(),
+            "Northings" => operation.get("SecondCoordinate").number(),
+            "OrthogonalHeight" => operation.get("Height").number(),
+            _ => None,
+        };
+        let number = |name| operation.get(name).number().or_else(|| of_rigid_operation(name));
+        Self::new(&target.get("Name").text_or_word(), declared_unit, number)
+    }
+
+    /// The unit of the map. `project_unit` is the project's unit of length in metres, or NaN if that is unknown.
+    pub fn map_unit(&self, project_unit: f64) -> MapUnit {
+        if let Some(unit) = &self.declared_unit {
+            return MapUnit::OfSystem(unit.clone());
+        }
+        let Some((code, code_unit)) =
+            plane_code(&self.system).and_then(|code| Some((code, epsg::with_code(code)?.unit?)))
+        else {
+            let converts_to_metres = is_near(self.scale, project_unit) && project_unit != 1.0;
+            return if converts_to_metres { MapUnit::MetreByScale } else { MapUnit::OfProject };
+        };
+        let distance = |unit: f64| distance_from_area(code, self.origin? * unit);
+        let only_project_unit_fits = distance(code_unit).is_some_and(|distance| distance > NEAR_THE_AREA)
+            && (project_unit.is_nan()
+                || distance(project_unit).is_some_and(|distance| distance <= NEAR_THE_AREA));
+        if only_project_unit_fits {
+            MapUnit::OfProjectByArea
+        } else {
+            MapUnit::OfSystem(length_unit(code_unit))
+        }
+    }
+
+    /// From the model's world to the map, both in metres.
+    pub fn transform(&self, project_unit: f64) -> Option<DAffine3> {
+        let map_unit = self.map_unit(project_unit).size().map_or(project_unit, |size| size.factor());
+        // The scale is to hold the ratio of the units too, but many exporters leave that out.
+        let scale = if is_near(self.scale, 1.0) { self.scale } else { self.scale * map_unit / project_unit };
+        let transform = DAffine3::from_translation(self.origin?.extend(self.height) * map_unit)
+            * DAffine3::from_rotation_z(self.x_axis.to_angle())
+            * DAffine3::from_scale(self.factors * scale);
+        transform.is_finite().then_some(transform)
+    }
+}

@@ -1,0 +1,200 @@
+//! Curves as points in order.
+
+use std::f64::consts::TAU;
+
+use crate::meaning::geometry::*;
+
+/// Points round a whole circle. Its box is then at most half a percent too small.
+pub(crate) const ROUND: f64 = 32.0;
+
+/// The points of an ellipse round the origin, from an angle on.
+pub(crate) fn arc(radii: DVec2, from: f64, sweep: f64) -> impl Iterator<Item = DVec3> {
+    let steps = (sweep.abs() / TAU * ROUND).ceil().clamp(4.0, ROUND);
+    (0..=steps as u32)
+        .map(move |step| (DVec2::from_angle(from + sweep * f64::from(step) / steps) * radii).extend(0.0))
+}
+
+/// The angle from one to another in a sense. Equal ones make a whole turn.
+fn sweep(from: f64, to: f64, is_forward: bool) -> f64 {
+    let sign = if is_forward { 1.0 } else { -1.0 };
+    sign * Some((sign * (to - from)).rem_euclid(TAU)).filter(|&angle| angle > 1e-9).unwrap_or(TAU)
+}
+
+fn through_three([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
+    let (normal, [to_b, to_c]) = ((b - a).cross(c - a), [b - a, c - a]);
+    let to_centre = (to_c.length_squared() * normal.cross(to_b) + to_b.length_squared() * to_c.cross(normal))
+        / (2.0 * normal.length_squared());
+    // Points in a line have no centre.
+    if !to_centre.is_finite() || to_centre.length() > 1e6 * to_c.length().max(to_b.length()) {
+        return out.extend([a, b, c]);
+    }
+    let plane = frame(a + to_centre, normal.normalize(), -to_centre);
+    let end = plane.inverse().transform_point3(c).truncate().to_angle();
+    out.extend(
+        arc(DVec2::splat(to_centre.length()), 0.0, sweep(0.0, end, true))
+            .map(|point| plane.transform_point3(point)),
+    );
+}
+
+/// A circle or an ellipse.
+pub(crate) struct Conic {
+    position: DAffine3,
+    radii: DVec2,
+}
+
+impl Conic {
+    pub fn angle_of(&self, point: DVec3) -> f64 {
+        (self.position.inverse().transform_point3(point).truncate() / self.radii).to_angle()
+    }
+
+    pub fn between(&self, from: f64, to: f64, is_forward: bool) -> impl Iterator<Item = DVec3> {
+        arc(self.radii, from, sweep(from, to, is_forward)).map(|point| self.position.transform_point3(point))
+    }
+}
+
+pub(crate) fn point_list(list: Field<'_>) -> Option<Vec<DVec3>> {
+    list.get("CoordList").points()
+}
+
+/// The point that an index counted from 1 names.
+pub(crate) fn indexed(points: &[DVec3], index: f64) -> Option<DVec3> {
+    points.get((index as usize).checked_sub(1)?).copied()
+}
+
+impl<'a> Geometry<'a> {
+    pub(crate) fn curve_points(&self, curve: Field<'a>) -> Option<Vec<DVec3>> {
+        let mut points = Vec::new();
+        self.curve(curve.node()?, &mut points).map(|()| points)
+    }
+
+    pub(crate) fn conic(&self, curve: Node<'a>) -> Option<Conic> {
+        let radius = |name| curve.get(name).number().or_else(|| curve.get("Radius").number());
+        Some(Conic {
+            radii: DVec2::new(radius("SemiAxis1")?, radius("SemiAxis2")?),
+            position: self.position(curve.get("Position"))?,
+        })
+    }
+
+    pub(crate) fn on_line(&self, line: Node<'a>, parameter: f64) -> Option<DVec3> {
+        let way =
+            direction(line.get("Dir").get("Orientation"))? * line.get("Dir").get("Magnitude").number()?;
+        Some(self.point(line.get("Pnt").node()?)? + parameter * way)
+    }
+
+    pub(crate) fn curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let first = out.len();
+        self.deeper(|| self.any_curve(curve, out))?;
+        self.spend(out.len() - first)
+    }
+
+    fn any_curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        match curve.class_name() {
+            "IfcPolyline" => {
+                for point in curve.get("Points").members() {
+                    out.push(self.point(point.node()?)?);
+                }
+            }
+            "IfcIndexedPolyCurve" => self.indexed_curve(curve, out)?,
+            "IfcCircle" | "IfcEllipse" => out.extend(self.conic(curve)?.between(0.0, 0.0, true)),
+            "IfcLine" => out.extend([self.on_line(curve, 0.0)?, self.on_line(curve, 1.0)?]),
+            "IfcTrimmedCurve" => self.trimmed(curve, out)?,
+            "IfcOffsetCurve2D" | "IfcOffsetCurve3D" => self.curve(curve.get("BasisCurve").node()?, out)?,
+            _ if curve.is("IfcBSplineCurve") => self.spline(curve, out)?,
+            _ if self.is_measured(curve) => {
+                let path = self.path(curve)?;
+                out.extend(path.points_between(path.start(), path.end()));
+            }
+            _ => {
+                for segment in curve.is("IfcCompositeCurve").then(|| curve.get("Segments"))?.members() {
+                    let (segment, first) = (segment.node()?, out.len());
+                    self.curve(segment.get("ParentCurve").node()?, out)?;
+                    if segment.get("SameSense").is_word("F") {
+                        out[first..].reverse();
+                    }
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn indexed_curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let points = point_list(curve.get("Points"))?;
+        self.spend(points.len())?;
+        if !curve.get("Segments").is_set() {
+            out.extend(&points);
+        }
+        for segment in curve.get("Segments").members() {
+            let own = segment
+                .members()
+                .map(|index| indexed(&points, index.number()?))
+                .collect::<Option<Vec<_>>>()?;
+            match own[..] {
+                [a, b, c] if segment.is_typed("IFCARCINDEX") => through_three([a, b, c], out),
+                _ => out.extend(own),
+            }
+        }
+        Some(())
+    }
+
+    fn trimmed(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let basis = curve.get("BasisCurve").node()?;
+        // A point is safer than a parameter, whose unit exporters get wrong.
+        let ends = ["Trim1", "Trim2"].map(|name| {
+            let point = curve.get(name).nodes().find_map(|point| self.point(point));
+            (point, curve.get(name).members().find_map(Field::number))
+        });
+        if basis.class_name() == "IfcLine" {
+            let [from, to] = ends.map(|(point, parameter)| point.or_else(|| self.on_line(basis, parameter?)));
+            out.extend([from?, to?]);
+        } else if basis.is("IfcConic") {
+            let conic = self.conic(basis)?;
+            let is_in_degrees = ends
+                .iter()
+                .any(|end| end.1.is_some_and(|own| (own * self.shared.angle_unit).abs() > 2.0 * TAU));
+            let unit = if is_in_degrees { TAU / 360.0 } else { self.shared.angle_unit };
+            let [from, to] = ends.map(|(point, parameter)| {
+                point.map(|own| conic.angle_of(own)).or(parameter.map(|own| own * unit))
+            });
+            out.extend(conic.between(from?, to?, !curve.get("SenseAgreement").is_word("F")));
+        } else {
+            self.curve(basis, out)?;
+        }
+        Some(())
+    }
+
+    /// By de Boor's algorithm. Without sound knots, the control points span it.
+    fn spline(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let numbers = |name| curve.get(name).members().filter_map(Field::number);
+        let controls = curve
+            .get("ControlPointsList")
+            .members()
+            .map(|point| self.point(point.node()?))
+            .collect::<Option<Vec<_>>>()?;
+        let repeated = |(knot, times): (f64, f64)| std::iter::repeat_n(knot, times.min(32.0) as usize);
+        let knots: Vec<f64> =
+            numbers("Knots").zip(numbers("KnotMultiplicities")).flat_map(repeated).collect();
+        let degree = curve.get("Degree").number()?.min(32.0) as usize;
+        if degree == 0 || controls.len() <= degree || knots.len() != controls.len() + degree + 1 {
+            out.extend(controls);
+            return Some(());
+        }
+        let weights = numbers("WeightsData").chain(std::iter::repeat(1.0));
+        let weighted: Vec<_> =
+            controls.iter().zip(weights).map(|(point, weight)| point.extend(1.0) * weight).collect();
+        for span in (degree..controls.len()).filter(|&span| knots[span] < knots[span + 1]) {
+            for parameter in (0..=4)
+                .map(|quarter| knots[span] + (knots[span + 1] - knots[span]) * f64::from(quarter) / 4.0)
+            {
+                let mut own = weighted[span - degree..=span].to_vec();
+                for (round, at) in
+                    (1..=degree).flat_map(|round| (round..=degree).rev().map(move |at| (round, at)))
+                {
+                    let (low, high) = (knots[span - degree + at], knots[span + 1 + at - round]);
+                    own[at] = own[at - 1].lerp(own[at], (parameter - low) / (high - low));
+                }
+                out.push(own[degree].truncate() / own[degree].w);
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,238 @@
+//! The shape of a product: the items of its best representation, as points that span them.
+
+mod curve;
+mod profile;
+mod sweep;
+
+use std::f64::consts::TAU;
+
+use hashbrown::HashSet;
+
+use self::curve::{arc, indexed, point_list};
+use crate::meaning::geometry::*;
+
+/// The representations that best show where an object is, in order. Any other comes after them.
+const IDENTIFIERS: [&str; 7] = ["Body", "Body-Fallback", "Facetation", "Surface", "Box", "Reference", "Axis"];
+/// A map that has more points keeps only its outermost ones.
+const FEW: usize = 100;
+
+fn corners(low: DVec3, high: DVec3) -> impl Iterator<Item = DVec3> {
+    (0..8).map(move |bits| {
+        DVec3::select(glam::BVec3::new(bits & 1 == 0, bits & 2 == 0, bits & 4 == 0), low, high)
+    })
+}
+
+/// The points that reach furthest in some eighty directions. However they are turned, their box is within 2% of that of all.
+fn outermost(points: Vec<DVec3>) -> Vec<DVec3> {
+    if points.len() <= FEW {
+        return points;
+    }
+    let half_turn = (0..8).map(|step| DVec2::from_angle(TAU * f64::from(step) / 16.0));
+    let axes = half_turn.flat_map(|DVec2 { x, y }| {
+        [[x, y, 0.0], [x, 0.0, y], [0.0, x, y], [x, y, 1.0], [x, y, -1.0]].map(DVec3::from)
+    });
+    let ends = |axis: DVec3| {
+        let start = [(f64::INFINITY, 0), (f64::NEG_INFINITY, 0)];
+        let reaches = points.iter().map(|point| point.dot(axis)).zip(0..);
+        reaches.fold(start, |[low, high], own| {
+            [if own.0 < low.0 { own } else { low }, if own.0 > high.0 { own } else { high }]
+        })
+    };
+    let mut kept: Vec<usize> = axes.flat_map(ends).map(|(_, position)| position).collect();
+    kept.sort_unstable();
+    kept.dedup();
+    kept.into_iter().map(|position| points[position]).collect()
+}
+
+impl<'a> Geometry<'a> {
+    /// In the product's own coordinates. It is empty if no representation can be read.
+    pub fn shape(&self, product: Node<'a>) -> Vec<DVec3> {
+        let rank = |representation: Node<'a>| {
+            let own = representation.get("RepresentationIdentifier").text().unwrap_or_default();
+            (
+                IDENTIFIERS
+                    .iter()
+                    .position(|known| known.eq_ignore_ascii_case(&own))
+                    .unwrap_or(IDENTIFIERS.len()),
+                representation,
+            )
+        };
+        let mut all: Vec<_> =
+            product.get("Representation").get("Representations").nodes().map(rank).collect();
+        all.sort_by_key(|(rank, _)| *rank);
+        let mut points = Vec::new();
+        for equals in all.chunk_by(|a, b| a.0 == b.0) {
+            equals
+                .iter()
+                .for_each(|(_, representation)| self.items(representation.get("Items"), &mut points));
+            if !points.is_empty() {
+                break;
+            }
+        }
+        points
+    }
+
+    /// An item that cannot be read is left out, since the others still say where the object is.
+    fn items(&self, items: Field<'a>, out: &mut Vec<DVec3>) {
+        for item in items.nodes() {
+            let first = out.len();
+            if self.deeper(|| self.item(item, out)).and_then(|()| self.spend(out.len() - first)).is_none() {
+                out.truncate(first);
+            }
+        }
+    }
+
+    fn item(&self, mut item: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        // Booleans come in chains of thousands.
+        while let Some(operand) = item.get("FirstOperand").node() {
+            item = self.spend(100).map(|()| operand)?;
+        }
+        let size = |name| item.get(name).number();
+        match item.class_name() {
+            "IfcMappedItem" => {
+                let (cloud, by) =
+                    (self.map(item.get("MappingSource").node()?)?, self.operator(item.get("MappingTarget"))?);
+                out.extend(cloud.iter().map(|&point| by.transform_point3(point)));
+            }
+            "IfcCsgSolid" => self.items(item.get("TreeRootExpression"), out),
+            "IfcGeometricSet" | "IfcGeometricCurveSet" => self.items(item.get("Elements"), out),
+            "IfcShellBasedSurfaceModel" => self.items(item.get("SbsmBoundary"), out),
+            "IfcFaceBasedSurfaceModel" => self.items(item.get("FbsmFaces"), out),
+            "IfcAnnotationFillArea" => self.items(item.get("OuterBoundary"), out),
+            "IfcCurveBoundedPlane" => {
+                let plane = self.position(item.get("BasisSurface").get("Position"))?;
+                self.moved(out, plane, |out| self.curve(item.get("OuterBoundary").node()?, out))?;
+            }
+            "IfcBoundingBox" => {
+                let corner = self.point(item.get("Corner").node()?)?;
+                out.extend(corners(corner, corner + DVec3::new(size("XDim")?, size("YDim")?, size("ZDim")?)));
+            }
+            _ if item.is("IfcTessellatedFaceSet") => self.mesh(item, out)?,
+            _ if item.is("IfcManifoldSolidBrep") => self.items(item.get("Outer"), out),
+            _ if item.is("IfcConnectedFaceSet") => self.faces(item.get("CfsFaces").nodes(), out)?,
+            _ if item.is("IfcFace") => self.faces(std::iter::once(item), out)?,
+            _ if item.is("IfcEdge") => self.edge(item, out)?,
+            _ if item.is("IfcPoint") || item.is("IfcVertex") => out.push(self.point(item)?),
+            _ if item.is("IfcCurve") || item.class_name() == "IfcCurveSegment" => self.curve(item, out)?,
+            _ if item.is("IfcCartesianPointList") => out.extend(item.get("CoordList").points::<DVec3>()?),
+            _ if item.is("IfcTextLiteral") => out.push(self.position(item.get("Placement"))?.translation),
+            _ if item.is("IfcBSplineSurface") => out.extend(
+                item.get("ControlPointsList")
+                    .members()
+                    .flat_map(Field::nodes)
+                    .filter_map(|point| self.point(point)),
+            ),
+            _ if item.is("IfcCsgPrimitive3D") => {
+                self.moved(out, self.position(item.get("Position"))?, |out| primitive(item, out))?
+            }
+            _ => self.moved(out, self.position(item.get("Position"))?, |out| self.sweep(item, out))?,
+        }
+        Some(())
+    }
+
+    fn map(&self, map: Node<'a>) -> Option<Arc<[DVec3]>> {
+        self.cached(&self.shared.clouds, map.id(), || {
+            let mut points = Vec::new();
+            self.items(map.get("MappedRepresentation").get("Items"), &mut points);
+            transform(&mut points, self.position(map.get("MappingOrigin"))?);
+            Some(outermost(points).into())
+        })
+    }
+
+    /// The points that its faces use. Of a long list it takes all, which spares reading the faces, unless it has
+    /// too few faces to use them: then the list serves other meshes too.
+    fn mesh(&self, mesh: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        const SHORT_LIST: usize = 32;
+        let (list, triangles, faces) = (mesh.get("Coordinates"), mesh.get("CoordIndex"), mesh.get("Faces"));
+        let known = self.shared.clouds.get(list.id()?);
+        let read = if known.is_some() { Vec::new() } else { point_list(list)? };
+        let most_corners = if faces.is_set() { 4 * faces.count_values() } else { triangles.count_values() };
+        let count = known.as_deref().unwrap_or(&read).len();
+        if count > SHORT_LIST && most_corners >= count {
+            out.extend_from_slice(known.as_deref().unwrap_or(&read));
+            return Some(());
+        }
+        let points = match known {
+            Some(points) => points,
+            None if count <= SHORT_LIST => read.into(),
+            None => self.cached(&self.shared.clouds, list.id()?, || Some(read.into()))?,
+        };
+        let renumbered: Vec<f64> = mesh.get("PnIndex").members().filter_map(Field::number).collect();
+        for corner in faces
+            .nodes()
+            .map(|face| face.get("CoordIndex"))
+            .chain(triangles.members())
+            .flat_map(Field::members)
+        {
+            let index = corner.number()?;
+            out.push(indexed(
+                &points,
+                renumbered.get((index as usize).wrapping_sub(1)).copied().unwrap_or(index),
+            )?);
+        }
+        Some(())
+    }
+
+    fn faces(&self, faces: impl Iterator<Item = Node<'a>>, out: &mut Vec<DVec3>) -> Option<()> {
+        // Each point and edge is in several faces.
+        let (mut points, mut seen) = (Vec::new(), HashSet::new());
+        for boundary in
+            faces.flat_map(|face| face.get("Bounds").nodes()).filter_map(|bound| bound.get("Bound").node())
+        {
+            self.spend(10)?;
+            if boundary.class_name() == "IfcPolyLoop" {
+                let before = points.len();
+                points.extend(boundary.get("Polygon").members().map_while(Field::id));
+                self.spend(points.len() - before)?;
+            } else {
+                let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));
+                edges
+                    .filter(|edge| seen.insert(edge.id()))
+                    .filter_map(Field::node)
+                    .for_each(|edge| _ = self.edge(edge, out));
+            }
+        }
+        points.sort_unstable();
+        points.dedup();
+        out.extend(points.into_iter().filter_map(|id| self.point(self.reader.find(id)?)));
+        Some(())
+    }
+
+    fn edge(&self, edge: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let edge = edge.get("EdgeElement").node().unwrap_or(edge);
+        let [start, end] = ["EdgeStart", "EdgeEnd"].map(|name| self.point(edge.get(name).node()?));
+        let (start, end) = start.zip(end)?;
+        out.extend([start, end]);
+        match edge.get("EdgeGeometry").node() {
+            Some(curve) if curve.is("IfcConic") => {
+                let conic = self.conic(curve)?;
+                out.extend(conic.between(
+                    conic.angle_of(start),
+                    conic.angle_of(end),
+                    !edge.get("SameSense").is_word("F"),
+                ));
+            }
+            Some(curve) if curve.is("IfcBoundedCurve") => self.curve(curve, out)?,
+            _ => {}
+        }
+        Some(())
+    }
+}
+
+fn primitive(solid: Node<'_>, out: &mut Vec<DVec3>) -> Option<()> {
+    let size = |name| solid.get(name).number();
+    let height = size("Height").or(size("ZLength"));
+    match (size("Radius").or(size("BottomRadius")), height) {
+        (Some(radius), Some(height)) => {
+            out.extend(arc(DVec2::splat(radius), 0.0, TAU).flat_map(|point| [point, point.with_z(height)]))
+        }
+        (Some(radius), None) => out.extend(
+            arc(DVec2::splat(radius), 0.0, TAU)
+                .flat_map(|DVec3 { x, y, .. }| [[x, y, 0.0], [x, 0.0, y], [0.0, x, y]].map(DVec3::from)),
+        ),
+        (None, _) => {
+            out.extend(corners(DVec3::ZERO, DVec3::new(size("XLength")?, size("YLength")?, height?)))
+        }
+    }
+    Some(())
+}

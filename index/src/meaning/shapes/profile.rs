@@ -1,0 +1,89 @@
+//! Profiles as points in their plane that span them.
+
+use std::f64::consts::TAU;
+
+use super::curve::arc;
+use crate::meaning::geometry::*;
+
+/// The names that the parameterised profiles give to their width and their depth.
+const WIDTHS: [&str; 7] =
+    ["XDim", "OverallWidth", "BottomFlangeWidth", "TopFlangeWidth", "FlangeWidth", "Width", "BaseWidth2"];
+const DEPTHS: [&str; 4] = ["YDim", "OverallDepth", "Depth", "OverallHeight"];
+
+fn rectangle(width: f64, depth: f64) -> [DVec3; 4] {
+    [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]].map(|[x, y]| DVec3::new(x * width, y * depth, 0.0))
+}
+
+/// Each is centred on its own box.
+fn parameterised(profile: Node<'_>) -> Option<Vec<DVec3>> {
+    let size = |name| profile.get(name).number();
+    let largest = |names: &[&'static str]| names.iter().filter_map(|name| size(name)).reduce(f64::max);
+    Some(match profile.class_name() {
+        _ if profile.is("IfcCircleProfileDef") => arc(DVec2::splat(size("Radius")?), 0.0, TAU).collect(),
+        "IfcEllipseProfileDef" => arc(DVec2::new(size("SemiAxis1")?, size("SemiAxis2")?), 0.0, TAU).collect(),
+        "IfcTrapeziumProfileDef" => {
+            let ([a, b, _, d], top) = (rectangle(size("BottomXDim")?, size("YDim")?), size("TopXDim")?);
+            let corner = d + DVec3::X * size("TopXOffset")?;
+            vec![a, b, corner + DVec3::X * top, corner]
+        }
+        "IfcZShapeProfileDef" => {
+            rectangle(2.0 * size("FlangeWidth")? - size("WebThickness")?, size("Depth")?).into()
+        }
+        _ => rectangle(largest(&WIDTHS).or(size("Depth"))?, largest(&DEPTHS)?).into(),
+    })
+}
+
+impl<'a> Geometry<'a> {
+    pub(crate) fn profile(&self, value: Field<'a>) -> Option<Vec<DVec3>> {
+        let profile = value.node()?;
+        let moved = |mut points: Vec<DVec3>, by| {
+            transform(&mut points, by);
+            points
+        };
+        self.deeper(|| match profile.class_name() {
+            "IfcArbitraryClosedProfileDef" | "IfcArbitraryProfileDefWithVoids" => {
+                self.curve_points(profile.get("OuterCurve"))
+            }
+            "IfcArbitraryOpenProfileDef" => self.curve_points(profile.get("Curve")),
+            "IfcCenterLineProfileDef" => {
+                let (line, half) =
+                    (self.curve_points(profile.get("Curve"))?, profile.get("Thickness").number()? / 2.0);
+                let sides = |pair: &[DVec3]| {
+                    let across = DVec3::Z.cross(pair[1] - pair[0]).normalize_or_zero() * half;
+                    [pair[0] + across, pair[0] - across, pair[1] + across, pair[1] - across]
+                };
+                Some(line.windows(2).flat_map(sides).collect())
+            }
+            "IfcCompositeProfileDef" => {
+                let parts = profile
+                    .get("Profiles")
+                    .members()
+                    .map(|part| self.profile(part))
+                    .collect::<Option<Vec<_>>>()?;
+                Some(parts.concat()).filter(|all| self.spend(all.len()).is_some())
+            }
+            "IfcMirroredProfileDef" => Some(moved(
+                self.profile(profile.get("ParentProfile"))?,
+                DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)),
+            )),
+            "IfcDerivedProfileDef" => Some(moved(
+                self.profile(profile.get("ParentProfile"))?,
+                self.operator(profile.get("Operator"))?,
+            )),
+            "IfcOpenCrossProfileDef" => {
+                let mut points = vec![
+                    profile.get("OffsetPoint").node().and_then(|point| self.point(point)).unwrap_or_default(),
+                ];
+                let is_level = profile.get("HorizontalWidths").is_word("T");
+                for (width, slope) in profile.get("Widths").members().zip(profile.get("Slopes").members()) {
+                    let way = DVec2::from_angle(self.angle(slope)?);
+                    let way = if is_level { way / way.x.abs() } else { way } * width.number()?;
+                    // It runs from left to right.
+                    points.push(*points.last()? + DVec3::new(-way.x, way.y, 0.0));
+                }
+                Some(points)
+            }
+            _ => Some(moved(parameterised(profile)?, self.position(profile.get("Position"))?)),
+        })
+    }
+}

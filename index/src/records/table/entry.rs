@@ -1,0 +1,64 @@
+//! What the table of records holds of each statement.
+
+use std::ops::Range;
+
+use idsieve_schema::ClassId;
+
+/// A record's class, whether it can be parsed, and the size of its first parameter where that is a short list.
+/// Rules ask for the dimensions of every point, which are then known without reading it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Code(u16);
+
+impl Code {
+    pub const UNKNOWN: Self = Self(0x3FE);
+    pub const COMPLEX: Self = Self(0x3FF);
+    const CLASS: u16 = 0x3FF;
+    const BROKEN: u16 = 0x8000;
+
+    pub fn of(class: ClassId) -> Self {
+        Self(class.index() as u16)
+    }
+
+    #[must_use]
+    pub fn broken(self) -> Self {
+        Self(self.0 | Self::BROKEN)
+    }
+
+    #[must_use]
+    #[inline]
+    pub fn with_first_size(self, size: u32) -> Self {
+        if size < 32 { Self(self.0 | (size as u16) << 10) } else { self }
+    }
+
+    #[inline]
+    pub fn first_size(self) -> Option<usize> {
+        Some(usize::from(self.0 >> 10 & 31)).filter(|&size| size > 0)
+    }
+
+    pub fn is_complex(self) -> bool {
+        self.0 & Self::CLASS == Self::COMPLEX.0
+    }
+
+    #[inline]
+    pub fn is_broken(self) -> bool {
+        self.0 & Self::BROKEN != 0
+    }
+
+    /// The position of its class in the release, broken or not.
+    #[inline]
+    pub fn class(self) -> Option<usize> {
+        Some(self.0 & Self::CLASS).filter(|&code| code < Self::UNKNOWN.0).map(usize::from)
+    }
+}
+
+/// A header entity, or a flawed stretch that is no record.
+pub(crate) struct Other {
+    pub range: Range<u64>,
+    pub name: &'static str,
+    /// Whether it is a header entity that can be parsed.
+    pub is_entity: bool,
+}
+
+impl Other {
+    pub const FILE: &str = "file";
+}

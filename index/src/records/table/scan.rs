@@ -1,0 +1,295 @@
+//! Goes through a stretch of statements, lists them, and goes on after those that cannot be read.
+
+use std::ops::Range;
+
+use idsieve_schema::Release;
+
+use super::MAX_RECORD;
+use super::entry::{Code, Other};
+use crate::support::arrays::Numbers;
+use crate::support::error::Error;
+use crate::syntax::bytes::instance_id;
+use crate::syntax::containers::text::Text;
+use crate::syntax::grammar::flaw::Flaw;
+use crate::syntax::grammar::parser::{FlawAt, Parser, StatementHead, Token, TokenKind};
+use crate::syntax::scanner::keywords::Keywords;
+
+const WINDOW: u64 = 1 << 20;
+/// A stop this near the end of a window may be for want of more bytes.
+const LOOK_AHEAD: usize = 256;
+
+/// What the statements so far have led to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Section {
+    #[default]
+    Start,
+    BeforeHeader,
+    Header,
+    BeforeData,
+    Data,
+    AfterData,
+    Ended,
+    /// Whatever follows the end has been reported.
+    Beyond,
+}
+
+impl Section {
+    fn expected(self) -> &'static str {
+        match self {
+            Self::Start => "ISO-10303-21;",
+            Self::BeforeHeader => "HEADER;",
+            Self::Header => "a header entity or ENDSEC;",
+            Self::BeforeData => "DATA;",
+            Self::Data => "a record or ENDSEC;",
+            Self::AfterData => "DATA; or END-ISO-10303-21;",
+            Self::Ended | Self::Beyond => "nothing after END-ISO-10303-21;",
+        }
+    }
+
+    /// The section after a statement that is no record, and whether that may stand here.
+    fn after(self, word: &[u8], has_parameters: bool) -> (Self, bool) {
+        match (&word.to_ascii_uppercase()[..], has_parameters) {
+            (b"ISO-10303-21", false) if self == Self::Start => (Self::BeforeHeader, true),
+            (b"HEADER", false) if matches!(self, Self::Start | Self::BeforeHeader) => {
+                (Self::Header, self != Self::Start)
+            }
+            (b"ENDSEC", false) if self == Self::Header => (Self::BeforeData, true),
+            (b"ENDSEC", false) if self == Self::Data => (Self::AfterData, true),
+            (b"DATA", _) => (Self::Data, matches!(self, Self::BeforeData | Self::AfterData)),
+            (b"END-ISO-10303-21", false) => (Self::Ended, self == Self::AfterData),
+            (_, true) if matches!(self, Self::Start | Self::BeforeHeader) => (Self::Header, false),
+            (word, _) => (self, has_parameters && self == Self::Header && !word.contains(&b'-')),
+        }
+    }
+}
+
+/// A statement by its position among a part's records, or among its others.
+#[derive(Clone, Copy)]
+pub(super) enum Local {
+    Record(u32),
+    Other(u32),
+}
+
+/// The references that are followed backwards: to an id, from a record and a position in it.
+#[derive(Default)]
+pub(super) struct Uses {
+    pub ids: Numbers,
+    pub users: Vec<u32>,
+    pub positions: Vec<u8>,
+}
+
+/// The statements of one stretch.
+#[derive(Default)]
+pub(super) struct Part {
+    /// From after a statement to after another.
+    pub range: Range<u64>,
+    pub section: Section,
+    pub ids: Numbers,
+    pub codes: Vec<Code>,
+    pub offsets: Numbers,
+    pub others: Vec<Other>,
+    pub uses: Uses,
+    /// Each class that it has records of, with their number and the range from the first to the last.
+    pub census: Vec<(usize, (u32, Range<u32>))>,
+    pub flaws: Vec<(Local, u64, Flaw)>,
+}
+
+pub(super) struct TableScanner<'a> {
+    pub text: &'a Text,
+    /// Without one, the scan ends before the first record.
+    pub release: Option<Release>,
+    /// By class: a bit for each position whose references are kept.
+    pub followed: &'a [u64],
+}
+
+/// Where the next statement seems to begin, at or after `from`: after a semicolon or a line break.
+fn resume(bytes: &[u8], from: usize, is_boundary: bool) -> Option<usize> {
+    const WORDS: [&[u8]; 6] =
+        [b"ENDSEC;", b"DATA;", b"HEADER;", b"END-ISO-10303-21", b"FILE_", b"ISO-10303-21;"];
+    let begins = |at: &usize| match bytes[*at..bytes.len().min(at + LOOK_AHEAD / 2)].trim_ascii_start() {
+        rest @ [b'#', ..] => {
+            instance_id(rest, 1).is_some_and(|(_, end)| rest[end..].trim_ascii_start().starts_with(b"="))
+        }
+        rest => WORDS.iter().any(|word| rest.starts_with(word)),
+    };
+    let after_breaks = memchr::memchr2_iter(b';', b'\n', &bytes[from..]).map(|at| from + at + 1);
+    is_boundary.then_some(from).into_iter().chain(after_breaks).find(begins)
+}
+
+impl TableScanner<'_> {
+    /// Takes the statements from `range.start`, until one ends at or beyond `range.end`.
+    pub fn scan(&self, range: Range<u64>, section: Section) -> Result<Part, Error> {
+        let mut part = Part { range: range.start..range.start, section, ..Part::default() };
+        let (mut bytes, mut length) = (Vec::new(), WINDOW.min(range.end.saturating_sub(range.start) + 4096));
+        loop {
+            let start = part.range.end;
+            self.text.read(start..start + length, &mut bytes)?;
+            if self.window(&bytes, range.end, &mut part) {
+                part.take_census(self.followed.len());
+                return Ok(part);
+            }
+            if part.range.end == start && length == MAX_RECORD {
+                let message =
+                    format_args!("the statement at byte {start} is longer than the limit of 1900 MiB");
+                return Err(Error::format(message));
+            }
+            length = (2 * (start + length - part.range.end)).clamp(WINDOW, MAX_RECORD);
+        }
+    }
+
+    /// Takes the whole statements of a window that begins where the part ends. Tells whether the scan is done.
+    fn window(&self, bytes: &[u8], until: u64, part: &mut Part) -> bool {
+        let (base, keywords) = (part.range.end, self.release.map(Keywords::of));
+        let is_last = base + bytes.len() as u64 == self.text.size();
+        let (mut tokens, mut flaws) = (Vec::new(), Vec::new());
+        while part.range.end < until && part.section != Section::Beyond {
+            tokens.clear();
+            let mut parser = Parser::new(bytes, &mut tokens, &mut flaws);
+            let start = parser.space((part.range.end - base) as usize);
+            let parsed = if start < bytes.len() { parser.statement(start) } else { Ok(start) };
+            let head = StatementHead { start, ..parser.head };
+            let end = match parsed {
+                Ok(end) if start < end || is_last => Some(end),
+                Ok(_) => None,
+                Err(stop) => recover(bytes, is_last, &head, tokens.last(), stop, &mut flaws),
+            };
+            let Some(end) = end else { return false };
+            if let Some(id) = head.id.filter(|_| part.section != Section::Ended) {
+                let Some(keywords) = keywords else { return true };
+                if std::mem::replace(&mut part.section, Section::Data) != Section::Data {
+                    flaws.push((start, Flaw::Misplaced("DATA; before the first record")));
+                }
+                let code = match &bytes[head.keyword] {
+                    [] => Code::COMPLEX,
+                    keyword => keywords.class(keyword).map_or(Code::UNKNOWN, Code::of),
+                };
+                let number = part.codes.len() as u32;
+                if let Some(class) = code.class().filter(|&class| parsed.is_ok() && self.followed[class] != 0)
+                {
+                    part.uses.add(number, self.followed[class], bytes, &tokens);
+                }
+                part.ids.push(id);
+                part.offsets.push(base + start as u64);
+                part.codes.push(match tokens.get(1) {
+                    _ if parsed.is_err() => code.broken(),
+                    Some(first) if first.kind == TokenKind::List => code.with_first_size(first.value),
+                    _ => code,
+                });
+                part.flaws
+                    .extend(flaws.iter().map(|&(at, flaw)| (Local::Record(number), base + at as u64, flaw)));
+            } else {
+                let other = part.other(bytes, &head, parsed.is_ok(), !tokens.is_empty(), &mut flaws);
+                let number = Local::Other(part.others.len() as u32);
+                part.flaws.extend(flaws.iter().map(|&(at, flaw)| (number, base + at as u64, flaw)));
+                let range = base + start as u64..base + end as u64;
+                part.others.extend(other.map(|(name, is_entity)| Other { range, name, is_entity }));
+            }
+            part.range.end = base + end as u64;
+            if start == end || self.release.is_none() && part.section == Section::Data {
+                return true;
+            }
+        }
+        true
+    }
+}
+
+/// Notes why a statement cannot be read, and gives the place to go on from. `None` if more bytes are needed to tell.
+#[cold]
+fn recover(
+    bytes: &[u8],
+    is_last: bool,
+    head: &StatementHead,
+    last: Option<&Token>,
+    (at, flaw): FlawAt,
+    flaws: &mut Vec<FlawAt>,
+) -> Option<usize> {
+    let is_near_the_end = |at: usize| !is_last && at + LOOK_AHEAD > bytes.len();
+    // A text that has lost an apostrophe swallows what follows, and a list that does not close takes the next id.
+    let last = last.filter(|last| matches!(last.kind, TokenKind::Text | TokenKind::Reference));
+    let suspect =
+        last.filter(|last| bytes[last.end as usize..at.max(last.end as usize)].trim_ascii().is_empty());
+    let from = suspect.map_or(at, |last| last.start as usize).min(bytes.len());
+    let end = resume(bytes, from, from > head.start).unwrap_or(bytes.len());
+    if is_near_the_end(at.max(end)) {
+        return None;
+    }
+    flaws.retain(|&(own, _)| own < end && (own < from || at < end));
+    let zeros = memchr::memchr(0, &bytes[head.start..end]).map(|zero| (head.start + zero, Flaw::Zeros));
+    let own = match suspect {
+        _ if at < end || end == bytes.len() && from == at => (at, flaw),
+        Some(Token { kind: TokenKind::Text, .. }) => {
+            (from, Flaw::Expected("the apostrophe that closes this text"))
+        }
+        Some(_) => (from, Flaw::Expected("the rest of the record before this one")),
+        None => (at, flaw),
+    };
+    flaws.retain(|(_, known)| *known != Flaw::Zeros);
+    flaws.push(zeros.unwrap_or(if at >= bytes.len() && end == bytes.len() {
+        (own.0, Flaw::Truncated)
+    } else {
+        own
+    }));
+    Some(end)
+}
+
+impl Part {
+    fn take_census(&mut self, classes: usize) {
+        let mut census = vec![(0, 0..0); classes];
+        for (at, class) in (0..).zip(&self.codes).filter_map(|(at, code)| Some((at, code.class()?))) {
+            let (count, range) = &mut census[class];
+            (*range, *count) = (if *count == 0 { at } else { range.start }..at + 1, *count + 1);
+        }
+        self.census = census.into_iter().enumerate().filter(|(_, (count, _))| *count > 0).collect();
+    }
+
+    /// Follows a statement that is no record. Gives its name and whether it is a sound header entity, if it is to be kept.
+    #[cold]
+    fn other(
+        &mut self,
+        bytes: &[u8],
+        head: &StatementHead,
+        is_whole: bool,
+        has_parameters: bool,
+        flaws: &mut Vec<FlawAt>,
+    ) -> Option<(&'static str, bool)> {
+        let (before, word) = (self.section, &bytes[head.keyword.clone()]);
+        let mut is_in_place = true;
+        if before == Section::Ended && head.start < bytes.len() {
+            flaws.clear();
+            (self.section, is_in_place) = (Section::Beyond, false);
+        } else if head.start < bytes.len() {
+            (self.section, is_in_place) = before.after(word, has_parameters);
+            is_in_place |= !is_whole;
+        }
+        flaws.extend((!is_in_place).then(|| (head.start, Flaw::Misplaced(before.expected()))));
+        let is_entity = has_parameters && self.section == Section::Header;
+        let names = [
+            "FILE_DESCRIPTION",
+            "FILE_NAME",
+            "FILE_SCHEMA",
+            "FILE_POPULATION",
+            "SECTION_LANGUAGE",
+            "SECTION_CONTEXT",
+        ];
+        let known = names.into_iter().find(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let name = if is_entity { known.unwrap_or("header entity") } else { Other::FILE };
+        (is_entity || !flaws.is_empty()).then_some((name, is_entity && is_whole))
+    }
+}
+
+impl Uses {
+    #[inline]
+    fn add(&mut self, user: u32, followed: u64, bytes: &[u8], tokens: &[Token]) {
+        let (mut at, mut position) = (1, 0);
+        while let Some(first) = tokens.get(at).filter(|_| position < 64 && followed >> position != 0) {
+            let end = first.next_sibling(at as u32) as usize;
+            let own = if followed >> position & 1 == 1 { &tokens[at..end] } else { &[] };
+            for token in own.iter().filter(|token| token.kind == TokenKind::Reference) {
+                self.ids.push(token.id(bytes));
+                self.users.push(user);
+                self.positions.push(position);
+            }
+            (at, position) = (end, position + 1);
+        }
+    }
+}

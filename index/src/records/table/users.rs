@@ -1,0 +1,73 @@
+//! The references that are followed backwards.
+
+use rayon::prelude::*;
+
+use super::scan::Uses;
+use crate::support::arrays::Numbers;
+use crate::support::ids::IdMap;
+
+/// Records that share an entry in [`Users::starts`].
+const STRIDE: usize = 8;
+
+/// A record, a position in a record that refers to it, and that record. They are packed, since there are millions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(C, packed)]
+pub(super) struct Use {
+    used: u32,
+    pub position: u8,
+    pub user: u32,
+}
+
+impl Use {
+    fn key(self) -> (u64, u32) {
+        (u64::from(self.used) << 8 | u64::from(self.position), self.user)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Users {
+    all: Vec<Use>,
+    starts: Numbers,
+}
+
+impl Users {
+    /// Each part's uses come with the number of its first record.
+    pub fn new(parts: Vec<(u32, Uses)>, numbers: &IdMap, records: usize) -> Self {
+        let mut all = Vec::with_capacity(parts.iter().map(|(_, uses)| uses.users.len()).sum());
+        for (first, Uses { ids, users, positions }) in parts {
+            let resolved = ids.iter().zip(users).zip(positions).filter_map(|((id, user), position)| {
+                Some(Use { used: numbers.get(id)?, position, user: first + user })
+            });
+            all.extend(resolved);
+        }
+        all.par_sort_unstable_by_key(|found| found.key());
+        all.dedup();
+        let (mut starts, mut position) = (Numbers::with_capacity(records / STRIDE + 2), 0);
+        for stride in 0..records / STRIDE + 2 {
+            position +=
+                all[position..].iter().take_while(|found| (found.used as usize) < stride * STRIDE).count();
+            starts.push(position as u64);
+        }
+        Self { all, starts }
+    }
+
+    /// Those from one key to before another, which are of one record.
+    #[inline(always)]
+    fn between(&self, used: u32, keys: [u64; 2]) -> &[Use] {
+        let [start, end] = [0, 1].map(|next| self.starts.get(used as usize / STRIDE + next) as usize);
+        let near = &self.all[start..end];
+        let rest = &near[near.partition_point(|found| found.key().0 < keys[0])..];
+        &rest[..rest.iter().take_while(|found| found.key().0 < keys[1]).count()]
+    }
+
+    #[inline]
+    pub fn at(&self, used: u32, position: usize) -> &[Use] {
+        let key = u64::from(used) << 8 | position as u64;
+        self.between(used, [key, key + 1])
+    }
+
+    #[inline]
+    pub fn of(&self, used: u32) -> &[Use] {
+        self.between(used, [0, 1].map(|next| (u64::from(used) + next) << 8))
+    }
+}

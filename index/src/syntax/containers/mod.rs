@@ -1,0 +1,9 @@
+//! What a model's text comes in: a file, a stream, memory or an archive.
+
+pub(crate) mod content;
+pub(crate) mod handle;
+pub(crate) mod input;
+pub(crate) mod source;
+pub(crate) mod stamp;
+pub(crate) mod text;
+pub(crate) mod unpack;

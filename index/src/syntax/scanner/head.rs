@@ -1,0 +1,57 @@
+//! The start of a record, `#12=IFCWALL(`: all that is read of most records.
+
+use std::ops::Range;
+
+use idsieve_schema::ClassId;
+
+use crate::syntax::bytes::{instance_id, skip_space, splat, word_at};
+
+pub(crate) struct Head {
+    pub id: u64,
+    /// Empty for a complex instance, `#1=(A()B())`. A user-defined one includes its `!`.
+    pub keyword: Range<usize>,
+    /// The position of the opening parenthesis.
+    pub open: usize,
+}
+
+/// The head of a record of a known class, as the SIMD scanner gives it.
+#[derive(Clone, Copy)]
+pub(crate) struct PlainHead {
+    pub id: u64,
+    pub class: ClassId,
+    pub open: u32,
+}
+
+/// Reads the head of the record whose `#` is at `hash`.
+#[inline(always)]
+pub(crate) fn head(bytes: &[u8], hash: usize) -> Option<Head> {
+    let (id, at) = instance_id(bytes, hash + 1)?;
+    let at = skip_space(bytes, at);
+    if bytes.get(at) != Some(&b'=') {
+        return None;
+    }
+    let start = skip_space(bytes, at + 1);
+    let end = name_end(bytes, start);
+    let open = skip_space(bytes, end);
+    (bytes.get(open) == Some(&b'(')).then_some(Head { id, keyword: start..end, open })
+}
+
+/// The end of the name of a class or a type: a keyword, after a `!` if it is user-defined.
+#[inline(always)]
+pub(crate) fn name_end(bytes: &[u8], at: usize) -> usize {
+    let is_user_defined = matches!(bytes.get(at..), Some([b'!', b'A'..=b'Z' | b'a'..=b'z' | b'_', ..]));
+    keyword_end(bytes, at + usize::from(is_user_defined))
+}
+
+/// Whatever may follow a keyword (a parenthesis, a space, a comment) sorts before `0`.
+#[inline(always)]
+pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        let word = word_at(bytes, at);
+        let found = word.wrapping_sub(splat(b'0')) & !word & splat(0x80);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+}

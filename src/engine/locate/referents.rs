@@ -1,0 +1,53 @@
+//! What the index has of stationing: each referent's Pset_Stationing.
+
+use hashbrown::HashMap;
+use idsieve_index::meaning::alignments::Referent;
+use idsieve_index::{Datum, Index, Row, Scope, Unit};
+use idsieve_schema::{Release, loose_name};
+
+const STATIONING: &str = "Pset_Stationing";
+const PROPERTIES: [&str; 2] = ["Station", "HasIncreasingStation"];
+
+pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
+    let referents = release.subtypes(&["IFCREFERENT"]);
+    if !referents.is_empty() {
+        // The index has what is nested, but not in which order, so the relationships are read again.
+        scope.classes = scope.classes | release.subtypes(&["IFCRELNESTS"]);
+        for name in PROPERTIES {
+            let owners = scope.property_names.entry(loose_name(name)).or_default();
+            *owners = *owners | referents;
+        }
+    }
+}
+
+/// `length_unit` is the project's, in metres.
+pub(super) fn all(index: &Index, length_unit: f64) -> Vec<Referent> {
+    let [stations, directions] = PROPERTIES.map(|name| values_by_row(index, name));
+    let referent = |row| Referent {
+        id: index.instance_id(row),
+        station: match stations.get(&row) {
+            Some(Datum::Real(real)) if matches!(real.unit, Unit::Declared(_)) => Some(real.si),
+            Some(Datum::Real(real)) => Some(real.stored * length_unit),
+            _ => None,
+        },
+        is_increasing: if let Some(&Datum::Boolean(value)) = directions.get(&row) {
+            Some(value)
+        } else {
+            None
+        },
+    };
+    index.rows_of(index.release.subtypes(&["IFCREFERENT"])).iter().map(referent).collect()
+}
+
+/// Each row's own value of a property of stationing.
+fn values_by_row<'a>(index: &'a Index, name: &str) -> HashMap<Row, Datum<'a>> {
+    let properties = &index.properties;
+    let mut values = HashMap::new();
+    let set = properties.sets.names.find(0..properties.sets.names.count(), STATIONING);
+    let column = set.and_then(|set| properties.names.find(properties.columns(set), name));
+    for entry in column.into_iter().flat_map(|column| properties.entries(column)) {
+        let value = properties.value(entry).items().next().map_or(Datum::Null, |item| item.datum);
+        properties.for_each_owner(entry, |row| _ = values.insert(row, value));
+    }
+    values
+}
