@@ -10,7 +10,7 @@ use crate::matcher::Matcher;
 
 /// The classes whose names a constraint allows.
 pub fn named(constraint: &Constraint, release: Release) -> ClassSet {
-    let own: ClassSet = match constraint.listed() {
+    let listed: ClassSet = match constraint.listed() {
         Some(names) => names.iter().filter_map(|name| release.class_id(name)).collect(),
         None => {
             let matcher = Matcher::new(constraint);
@@ -18,9 +18,9 @@ pub fn named(constraint: &Constraint, release: Release) -> ClassSet {
         }
     };
     if !constraint.with_subclasses {
-        return own;
+        return listed;
     }
-    release.classes().filter(|&class| release.ancestry(class).any(|above| own.contains(above))).collect()
+    release.classes().filter(|&class| release.ancestry(class).any(|above| listed.contains(above))).collect()
 }
 
 /// The classes that a georeference is made of.
@@ -28,7 +28,7 @@ pub fn georeferencing(release: Release) -> ClassSet {
     release.subtypes(&["IFCCOORDINATEOPERATION", "IFCCOORDINATEREFERENCESYSTEM"])
 }
 
-/// The IFC2X3 names, given through a type, that a constraint allows.
+/// The later class names that a constraint allows and that an IFC2X3 occurrence gets through its type.
 pub(crate) fn aliases(constraint: &Constraint, release: Release) -> Vec<&'static Alias> {
     let matcher = (!release.aliases().is_empty()).then(|| Matcher::new(constraint));
     release
@@ -38,15 +38,16 @@ pub(crate) fn aliases(constraint: &Constraint, release: Release) -> Vec<&'static
         .collect()
 }
 
-/// The classes that an object may have if it is to answer to one of the names.
+/// The classes that a constraint names, and those whose objects can get such a name through their type.
 pub(crate) fn candidates(constraint: &Constraint, release: Release) -> ClassSet {
     named(constraint, release)
         | aliases(constraint, release).iter().filter_map(|alias| release.class_id(alias.occurrence)).collect()
 }
 
-pub(crate) struct Facts {
+/// The sets of classes that facets ask about, computed once for each release.
+pub(crate) struct ReleaseClasses {
     pub objects: ClassSet,
-    /// Objects, materials and profiles.
+    /// The classes that can have properties: objects, materials and profiles.
     pub described: ClassSet,
     /// Whatever a classification can be attached to.
     classifiable: ClassSet,
@@ -56,9 +57,10 @@ pub(crate) struct Facts {
     renamed: Vec<(&'static Rename, ClassSet)>,
 }
 
-pub(crate) fn facts(release: Release) -> &'static Facts {
-    static FACTS: [OnceLock<Facts>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
-    FACTS[release as usize].get_or_init(|| {
+pub(crate) fn of_release(release: Release) -> &'static ReleaseClasses {
+    static BY_RELEASE: [OnceLock<ReleaseClasses>; Release::COUNT] =
+        [const { OnceLock::new() }; Release::COUNT];
+    BY_RELEASE[release as usize].get_or_init(|| {
         let mut attributes: HashMap<&str, ClassSet> = HashMap::new();
         for class in release.classes() {
             for attribute in release.attributes(class) {
@@ -68,7 +70,7 @@ pub(crate) fn facts(release: Release) -> &'static Facts {
         let mut attributes: Vec<_> = attributes.into_iter().collect();
         attributes.sort_unstable_by_key(|(name, _)| *name);
         let objects = release.subtypes(&["IFCOBJECTDEFINITION"]);
-        Facts {
+        ReleaseClasses {
             objects,
             described: objects | release.subtypes(&["IFCMATERIALDEFINITION", "IFCMATERIAL", "IFCPROFILEDEF"]),
             classifiable: classifiable(release),
@@ -115,22 +117,22 @@ pub fn attributes(
     classes: ClassSet,
     release: Release,
 ) -> Vec<(&'static str, ClassSet)> {
-    let Facts { attributes: all, renamed, .. } = facts(release);
+    let ReleaseClasses { attributes: all, renamed, .. } = of_release(release);
     let range = match constraint.single() {
         Some(name) => {
-            all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |found| found..found + 1)
+            all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |position| position..position + 1)
         }
         None => 0..all.len(),
     };
     let matcher = Matcher::new(constraint);
-    let mut found: Vec<_> = all[range].iter().filter(|(name, _)| matcher.matches(name)).copied().collect();
+    let mut matching: Vec<_> = all[range].iter().filter(|(name, _)| matcher.matches(name)).copied().collect();
     for &(rename, owners) in renamed.iter().filter(|(rename, _)| matcher.matches(rename.new)) {
-        match found.binary_search_by_key(&rename.old, |(name, _)| name) {
-            Ok(at) => found[at].1 = found[at].1 | owners,
-            Err(at) => found.insert(at, (rename.old, owners)),
+        match matching.binary_search_by_key(&rename.old, |(name, _)| name) {
+            Ok(at) => matching[at].1 = matching[at].1 | owners,
+            Err(at) => matching.insert(at, (rename.old, owners)),
         }
     }
-    found
+    matching
         .into_iter()
         .map(|(name, owners)| (name, owners & classes))
         .filter(|(_, owners)| !owners.is_empty())
@@ -145,9 +147,9 @@ pub(crate) fn carriers(facet: &Facet, release: Release) -> ClassSet {
             let owners = attributes(&name.constraint, release.classes().collect(), release);
             owners.into_iter().fold(ClassSet::default(), |all, (_, owners)| all | owners)
         }
-        Facet::Property { .. } => facts(release).described,
-        Facet::Classification { .. } => facts(release).classifiable,
-        Facet::PartOf { .. } | Facet::Material { .. } => facts(release).objects,
+        Facet::Property { .. } => of_release(release).described,
+        Facet::Classification { .. } => of_release(release).classifiable,
+        Facet::PartOf { .. } | Facet::Material { .. } => of_release(release).objects,
         Facet::Demand(_) => release.classes().collect(),
     }
 }
@@ -156,7 +158,7 @@ pub(crate) fn carriers(facet: &Facet, release: Release) -> ClassSet {
 pub(crate) fn selectable<'a>(facets: impl Iterator<Item = &'a Facet> + Clone, release: Release) -> ClassSet {
     let has = |test: fn(&Facet) -> bool| facets.clone().any(test);
     let all = facets.clone().map(|facet| carriers(facet, release)).reduce(|a, b| a & b);
-    let all = all.unwrap_or(facts(release).objects);
+    let all = all.unwrap_or(of_release(release).objects);
     // IFC2X3 lets a classification refer to a relationship, though a rule of the schema forbids it.
     if release == Release::Ifc2x3
         && has(|facet| matches!(facet, Facet::Classification { .. }))

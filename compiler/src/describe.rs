@@ -17,6 +17,23 @@ pub struct Wording {
     pub listed: usize,
 }
 
+/// The verb of a predicate. `Not` is for a predicate that is negated and brings its own verb.
+#[derive(Clone, Copy, PartialEq)]
+enum Verb {
+    Be,
+    Have,
+    Not,
+}
+
+impl Verb {
+    fn word(self) -> &'static str {
+        ["be", "have", "not"][self as usize]
+    }
+}
+
+/// Stands in for the symbol of a unit that has no short one.
+const ANY_SI_UNIT: &str = "SI units";
+
 /// `IfcWall` for `IFCWALL`.
 pub fn class_name(upper: &str) -> &str {
     Release::any_class(upper).map_or(upper, |class| class.name)
@@ -40,7 +57,7 @@ pub fn si_symbol(data_type: &str) -> Option<&'static str> {
         "MASSDENSITYUNIT" => "kg/m³",
         "VOLUMETRICFLOWRATEUNIT" => "m³/s",
         "THERMALTRANSMITTANCEUNIT" => "W/(m²·K)",
-        _ => "SI units",
+        _ => ANY_SI_UNIT,
     })
 }
 
@@ -56,7 +73,7 @@ impl Relation {
         }
     }
 
-    /// The same for any of some relations. None stands for all.
+    /// The [`phrase`](Self::phrase) for any of several relations. An empty list stands for all relations.
     pub fn phrase_for_any(relations: &[Self]) -> String {
         let phrases: Vec<&str> = relations.iter().map(|relation| relation.phrase()).collect();
         if phrases.is_empty() { "part of".into() } else { phrases.join(" or ") }
@@ -64,9 +81,9 @@ impl Relation {
 }
 
 impl Wording {
-    /// For reports.
+    /// The wording for reports, which shortens long enumerations.
     pub const SHORT: Self = Self { listed: 6 };
-    /// With every value.
+    /// The wording that names every value.
     pub const FULL: Self = Self { listed: usize::MAX };
 
     fn alternatives(self, items: impl ExactSizeIterator<Item = String>) -> String {
@@ -80,7 +97,7 @@ impl Wording {
         if shown.is_empty() { last } else { format!("{} or {last}", shown.join(", ")) }
     }
 
-    fn with(self, constraint: &Constraint, show: impl Fn(&str) -> String) -> String {
+    fn without_unit(self, constraint: &Constraint, show: impl Fn(&str) -> String) -> String {
         self.with_unit(constraint, show, |pattern| format!("matching /{}/", pattern.source()), "")
     }
 
@@ -114,27 +131,24 @@ impl Wording {
 
     /// The names that a constraint allows, in quotes only where they have spaces.
     pub fn names(self, constraint: &Constraint) -> String {
-        self.with(constraint, |name| {
+        self.without_unit(constraint, |name| {
             if name.is_empty() || name.contains(' ') { format!("'{name}'") } else { name.into() }
         })
     }
 
-    /// `IfcWall of predefined type SHEAR`.
+    /// Words an entity facet, as in `IfcWall of predefined type SHEAR`.
     pub fn entity(self, entity: &Entity) -> String {
         let names = &entity.name.constraint;
         // The classes that long patterns match say more than the patterns.
         let is_long = names.patterns.iter().map(|pattern| pattern.source().len()).sum::<usize>() > 60;
         let matched = |release: Release| {
-            classes::named(names, release)
-                .iter()
-                .map(move |class| release.class(class).upper.to_owned())
-                .collect::<Vec<_>>()
+            classes::named(names, release).iter().map(move |class| release.class(class).upper.to_owned())
         };
         let values: BTreeSet<String> =
             Release::ALL.into_iter().filter(|_| is_long).flat_map(matched).collect();
         let listed = Constraint { values: values.into_iter().collect(), ..Constraint::default() };
         let names = if listed.values.is_empty() { names } else { &listed };
-        let classes = self.with(names, |name| class_name(name).into());
+        let classes = self.without_unit(names, |name| class_name(name).into());
         let classes = if names.values.is_empty() { format!("object of a class {classes}") } else { classes };
         let classes = match (entity.name.constraint.with_subclasses, names.single()) {
             (true, Some("IFCOBJECTDEFINITION")) => "object or type".into(),
@@ -152,27 +166,25 @@ impl Wording {
     /// What a facet allows as a value, with the unit where there is one.
     pub fn allowed(self, facet: &Facet) -> Option<String> {
         let constraint = &facet.value()?.constraint;
-        let Facet::Property { data_type: Some(data_type), .. } = facet else {
-            return Some(self.values(constraint));
+        let symbol = match facet {
+            Facet::Property { data_type: Some(data_type), .. } => si_symbol(data_type),
+            _ => None,
         };
-        Some(match si_symbol(data_type) {
-            Some(symbol) => {
-                let unit = format!("{}{symbol}", if symbol.contains(' ') { " in " } else { " " });
-                self.with_unit(
-                    constraint,
-                    |value| format!("{value}{unit}"),
-                    |pattern| pattern.explained().into(),
-                    &unit,
-                )
-            }
-            None => self.values(constraint),
-        })
+        let Some(symbol) = symbol else { return Some(self.values(constraint)) };
+        let unit = if symbol == ANY_SI_UNIT { format!(" in {symbol}") } else { format!(" {symbol}") };
+        let show = |value: &str| format!("{value}{unit}");
+        Some(self.with_unit(constraint, show, |pattern| pattern.explained().into(), &unit))
     }
 
-    /// A verb, "be" or "have", or else "not", and what follows it.
-    fn predicate(self, facet: &Facet) -> (&'static str, String) {
+    /// What a facet says of an object: a verb, and the words that follow the verb.
+    fn predicate(self, facet: &Facet) -> (Verb, String) {
+        let verb = match facet {
+            Facet::Entity(_) | Facet::PartOf { .. } => Verb::Be,
+            Facet::Demand(Demand::Forbid(_) | Demand::Unique(_)) => Verb::Not,
+            _ => Verb::Have,
+        };
         let allowed = self.allowed(facet);
-        let valued = |words: &str| match (&allowed, facet.value()) {
+        let with_value = |words: &str| match (&allowed, facet.value()) {
             (Some(values), Some(value)) if value.constraint.values.is_empty() => {
                 let is_amount = value.constraint.has_bounds() && value.constraint.patterns.is_empty();
                 format!(" with a {words} {}{values}", if is_amount { "of " } else { "" })
@@ -183,93 +195,74 @@ impl Wording {
         let article = |constraint: &Constraint, one: &'static str, many: &'static str| {
             if constraint.values.is_empty() { many } else { one }
         };
-        match facet {
-            Facet::Entity(entity) => ("be", format!("an {}", self.entity(entity))),
-            Facet::PartOf { whole, relations, having } => (
-                "be",
+        let rest = match facet {
+            Facet::Entity(entity) => format!("an {}", self.entity(entity)),
+            Facet::PartOf { whole, relations, having } => {
                 format!(
                     "{} an {}",
                     Relation::phrase_for_any(relations),
                     self.that(self.entity(whole), having)
-                ),
-            ),
-            Facet::Demand(Demand::Forbid(all)) => {
-                let each = all.iter().map(|clause| self.predicate(&clause.facet));
-                (
-                    "not",
-                    each.map(|(verb, rest)| format!("{verb} {rest}")).collect::<Vec<_>>().join(" and also "),
                 )
             }
+            Facet::Demand(Demand::Forbid(clauses)) => {
+                let predicates = clauses.iter().map(|clause| self.predicate(&clause.facet));
+                Vec::from_iter(predicates.map(|(verb, rest)| format!("{} {rest}", verb.word())))
+                    .join(" and also ")
+            }
             Facet::Demand(Demand::Parent(parent)) => {
-                ("have", format!("an {} as its direct parent, and no other", self.entity(parent)))
+                format!("an {} as its direct parent, and no other", self.entity(parent))
             }
-            Facet::Demand(Demand::Unique(field)) => {
-                ("not", format!("share its {} with another of them", field.name))
-            }
+            Facet::Demand(Demand::Unique(field)) => format!("share its {} with another of them", field.name),
             Facet::Demand(Demand::Listed(field, list)) => {
-                ("have", format!("its {} from the column '{}' of {}", field.name, list.column, list.file))
+                format!("its {} from the column '{}' of {}", field.name, list.column, list.file)
             }
-            Facet::Demand(Demand::Compare(_, comparison)) => {
-                ("have", comparison.texts.join(&format!(" {} ", comparison.sign)))
-            }
+            Facet::Demand(Demand::Compare(_, comparison)) => comparison.text(),
             Facet::Demand(Demand::Fact(fact, value)) => {
-                let noun = fact.names().1;
+                let (_, noun) = fact.names();
                 let article = if noun.starts_with(['a', 'e', 'o', 'A', 'E', 'I']) { "an" } else { "a" };
-                let words = match (value, &allowed) {
-                    (Some(value), Some(values)) if value.constraint.has_bounds() => {
-                        format!("{article} {noun} of {values}")
-                    }
-                    (Some(value), Some(values)) if value.constraint.values.is_empty() => {
-                        format!("{article} {noun} {values}")
-                    }
-                    (_, Some(values)) => format!("the {noun} {values}"),
-                    (_, None) => format!("{article} {noun}"),
-                };
-                ("have", words)
+                match value.as_ref().map(|value| &value.constraint).zip(allowed.as_ref()) {
+                    Some((value, values)) if value.has_bounds() => format!("{article} {noun} of {values}"),
+                    Some((value, values)) if value.values.is_empty() => format!("{article} {noun} {values}"),
+                    Some((_, values)) => format!("the {noun} {values}"),
+                    None => format!("{article} {noun}"),
+                }
             }
             Facet::Attribute { name, .. } => {
                 let name = &name.constraint;
-                (
-                    "have",
-                    format!(
-                        "{} attribute {}{}",
-                        article(name, "the", "an"),
-                        self.names(name),
-                        valued("value")
-                    ),
+                format!(
+                    "{} attribute {}{}",
+                    article(name, "the", "an"),
+                    self.names(name),
+                    with_value("value")
                 )
             }
             Facet::Property { set, name, data_type, .. } => {
-                let (set, name) = (&set.constraint, &name.constraint);
-                let typed = data_type.as_ref().map(|data_type| format!(" ({data_type})")).unwrap_or_default();
-                let place = format!("{}{}", article(set, "", "a set "), self.names(set));
-                (
-                    "have",
-                    format!(
-                        "{} property {}{typed} in {place}{}",
-                        article(name, "the", "a"),
-                        self.names(name),
-                        valued("value")
-                    ),
-                )
+                let property = format!(
+                    "{} property {}",
+                    article(&name.constraint, "the", "a"),
+                    self.names(&name.constraint)
+                );
+                let data_type =
+                    data_type.as_ref().map(|data_type| format!(" ({data_type})")).unwrap_or_default();
+                let set =
+                    format!("{}{}", article(&set.constraint, "", "a set "), self.names(&set.constraint));
+                format!("{property}{data_type} in {set}{}", with_value("value"))
             }
             Facet::Classification { system, .. } => {
-                let system = system.as_ref().map(|system| {
-                    format!(
-                        " in {} system {}",
-                        article(&system.constraint, "the", "a"),
-                        self.values(&system.constraint)
-                    )
-                });
-                ("have", format!("a classification{}{}", system.unwrap_or_default(), valued("code")))
+                let in_system =
+                    |names| format!(" in {} system {}", article(names, "the", "a"), self.values(names));
+                let system = system.as_ref().map(|system| in_system(&system.constraint)).unwrap_or_default();
+                format!("a classification{system}{}", with_value("code"))
             }
-            Facet::Material { .. } => ("have", format!("a material{}", valued("name or category"))),
-        }
+            Facet::Material { .. } => format!("a material{}", with_value("name or category")),
+        };
+        (verb, rest)
     }
 
-    /// `must have the attribute Name`.
+    /// Words a requirement, as in `must have the attribute Name`.
     pub fn requirement(self, clause: &Clause) -> String {
         let (verb, rest) = self.predicate(&clause.facet);
+        let verb = verb.word();
         match clause.cardinality {
             Cardinality::Required => format!("must {verb} {rest}"),
             Cardinality::Prohibited => format!("must not {verb} {rest}"),
@@ -284,13 +277,13 @@ impl Wording {
         }
     }
 
-    /// `has the attribute Name`.
+    /// Words a facet of an applicability, as in `has the attribute Name`.
     pub fn condition(self, facet: &Facet) -> String {
         let (verb, rest) = self.predicate(facet);
-        format!("{} {rest}", if verb == "be" { "is" } else { "has" })
+        format!("{} {rest}", if verb == Verb::Be { "is" } else { "has" })
     }
 
-    /// `IfcWall that has the attribute Name`.
+    /// Words what a specification applies to, as in `IfcWall that has the attribute Name`.
     pub fn subject(self, specification: &Specification) -> String {
         match specification.applicability.split_first() {
             _ if specification.form == Form::File => "model".into(),
@@ -300,7 +293,7 @@ impl Wording {
         }
     }
 
-    /// How many objects a specification that must select some wants: `at least one`, or `exactly 2`.
+    /// Words how many objects a required specification must select, as in `at least one` or `exactly 2`.
     pub fn quota(self, specification: &Specification) -> String {
         match &specification.count {
             Some(count) if count.single().is_some() => format!("exactly {}", self.names(count)),

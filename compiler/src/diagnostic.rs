@@ -7,10 +7,9 @@ pub type Span = Range<usize>;
 
 macro_rules! codes {
     ($($name:ident = $text:literal,)*) => {
-        /// A kind of finding. The names are a promise; docs/lint.md explains each.
+        /// A kind of diagnostic. The names are stable across releases, and docs/lint.md explains each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[expect(missing_docs, reason = "docs/lint.md is the reference")]
-        pub enum Code { $($name,)* }
+        pub enum Code { $(#[doc = concat!("The lint code `", $text, "`.")] $name,)* }
 
         impl Code {
             /// Every code.
@@ -76,12 +75,12 @@ codes! {
     CodeList = "code-list",
 }
 
-/// One finding.
+/// One fault or doubt in a file of rules.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
-    /// Its kind.
+    /// The kind of fault.
     pub code: Code,
-    /// Whether it stops the specification, or the whole file, from being checked.
+    /// Whether the fault stops the specification, or the whole file, from being checked.
     pub is_error: bool,
     /// Whether the document already holds the mended form.
     pub is_repaired: bool,
@@ -89,84 +88,57 @@ pub struct Diagnostic {
     pub message: String,
     /// What to do, or what was done.
     pub help: String,
-    /// Where.
+    /// Where the fault is.
     pub span: Span,
-    /// The position of the specification that it is in.
+    /// The position of the specification that has the fault, or `None` for a fault of the whole file.
     pub specification: Option<usize>,
 }
 
-/// Collects findings for the specification at hand.
+/// Collects the diagnostics of one file.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct Diagnostics {
     pub all: Vec<Diagnostic>,
+    /// The position of the specification that is being read or audited.
     pub specification: Option<usize>,
 }
 
-impl Findings {
+impl Diagnostics {
+    /// Reports something that is checked as written but is probably not what was meant.
+    pub fn warn(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
+        self.add(code, span, message, help);
+    }
+
+    /// Reports a deviation that has only one possible meaning.
+    pub fn repair(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
+        self.add(code, span, message, help).is_repaired = true;
+    }
+
+    /// Reports a fault that could change a verdict.
+    pub fn error(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
+        self.add(code, span, message, help).is_error = true;
+    }
+
+    /// Adds a warning, which the caller may turn into an error or a repair.
     pub fn add(
         &mut self,
         code: Code,
-        [is_error, is_repaired]: [bool; 2],
         span: &Span,
         message: impl Into<String>,
         help: impl Into<String>,
-    ) {
-        let (message, help, span) = (message.into(), help.into(), span.clone());
-        self.all.push(Diagnostic {
+    ) -> &mut Diagnostic {
+        self.all.push_mut(Diagnostic {
             code,
-            is_error,
-            is_repaired,
-            message,
-            help,
-            span,
+            is_error: false,
+            is_repaired: false,
+            message: message.into(),
+            help: help.into(),
+            span: span.clone(),
             specification: self.specification,
-        });
+        })
     }
 
-    /// A fault that could change a verdict.
-    pub fn error(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
-        self.add(code, [true, false], span, message, help);
+    /// Whether there is an error among the diagnostics from this position on.
+    pub fn has_error_since(&self, position: usize) -> bool {
+        self.all[position..].iter().any(|diagnostic| diagnostic.is_error)
     }
-
-    /// A deviation with one possible meaning.
-    pub fn repair(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
-        self.add(code, [false, true], span, message, help);
-    }
-
-    /// Something that is checked as written but is probably not what was meant.
-    pub fn warn(&mut self, code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) {
-        self.add(code, [false, false], span, message, help);
-    }
-}
-
-/// The candidate that is a slip of the keyboard away from `name`, in any letter case.
-pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
-    let reach = (name.chars().count() / 4).clamp(1, 3);
-    let near = candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * reach && name.len() < 200);
-    let near = near.map(|candidate| (candidate.to_lowercase(), candidate));
-    let near = near.filter(|(lower, _)| letters_beyond(&name, lower) <= reach);
-    let scored = near.map(|(lower, candidate)| (strsim::osa_distance(&name, &lower), candidate));
-    scored.min().filter(|(distance, _)| *distance <= reach).map(|(_, candidate)| candidate)
-}
-
-/// How many letters one text has that the other lacks. Each takes an edit, and they are much quicker to count.
-fn letters_beyond(text: &str, other: &str) -> usize {
-    let mut spare = [0u8; 64];
-    other.chars().for_each(|c| spare[c as usize % 64] = spare[c as usize % 64].saturating_add(1));
-    let is_lacking = |c: &char| {
-        let count = &mut spare[*c as usize % 64];
-        std::mem::replace(count, count.saturating_sub(1)) == 0
-    };
-    text.chars().filter(is_lacking).count()
-}
-
-pub(crate) fn did_you_mean<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-    otherwise: &str,
-) -> String {
-    closest(name, candidates).map_or_else(|| otherwise.into(), |found| format!("did you mean {found}?"))
 }

@@ -17,16 +17,16 @@
 //! assert_eq!(plan.live_nodes().iter().filter(|&&live| live).count(), 2);
 //! ```
 
-mod ascii_table;
 mod audit;
 pub mod classes;
 mod describe;
 mod diagnostic;
 mod document;
 mod encoding;
-mod gloss;
+
 mod literal;
 mod matcher;
+mod near_miss;
 mod pattern;
 mod plan;
 #[cfg(feature = "project")]
@@ -38,10 +38,11 @@ mod xml;
 
 pub use audit::{is_reserved, near_standard_set};
 pub use describe::{Wording, class_name, si_symbol};
-use diagnostic::Findings;
-pub use diagnostic::{Code, Diagnostic, Span, closest};
+use diagnostic::Diagnostics;
+pub use diagnostic::{Code, Diagnostic, Span};
 pub use document::*;
 pub use matcher::Matcher;
+pub use near_miss::closest;
 pub use pattern::{Pattern, Repairs};
 pub use plan::*;
 
@@ -53,9 +54,9 @@ pub const MAX_IDS_SIZE: usize = 128 << 20;
 pub struct Compiled {
     /// The decoded text, which spans point into.
     pub text: String,
-    /// What it says, after repairs.
+    /// The rules, after repairs.
     pub document: Document,
-    /// In the order of the file.
+    /// The faults and doubts, in the order of the file.
     pub diagnostics: Vec<Diagnostic>,
     /// The files of codes that project rules name, each with a hash of its content.
     pub lists: Vec<(String, u128)>,
@@ -65,25 +66,21 @@ pub struct Compiled {
 impl Compiled {
     /// Reads and audits an IDS file. With `strict`, whatever needs a repair is an error.
     pub fn new(bytes: &[u8], strict: bool) -> Self {
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         let mut text = String::new();
         if bytes.len() > MAX_IDS_SIZE {
-            findings.error(
-                Code::Limit,
-                &(0..0),
-                "the file is larger than the limit of 128 MiB for an IDS",
-                "split it into several files",
-            );
+            let message = "the file is larger than the limit of 128 MiB for an IDS";
+            diagnostics.error(Code::Limit, &(0..0), message, "split it into several files");
         } else {
-            text = encoding::decode(bytes, &mut findings);
+            text = encoding::decode(bytes, &mut diagnostics);
         }
-        let is_readable = !findings.all.iter().any(|finding| finding.is_error);
-        let tree = is_readable.then(|| xml::parse(&text, &mut findings)).flatten();
-        let document = tree.map(|tree| read::read(tree, &mut findings)).unwrap_or_default();
-        Self::audited(text, document, findings, strict)
+        let is_readable = !diagnostics.has_error_since(0);
+        let tree = is_readable.then(|| xml::parse(&text, &mut diagnostics)).flatten();
+        let document = tree.map(|tree| read::read(tree, &mut diagnostics)).unwrap_or_default();
+        Self::audited(text, document, diagnostics, strict)
     }
 
-    /// Audits one specification, for every release, that was not read from a file.
+    /// Audits one specification that comes from a query instead of a file. The specification is for every release.
     pub fn of(applicability: Vec<Facet>, requirements: Vec<Facet>) -> Self {
         let [applicability, requirements] =
             [applicability, requirements].map(|facets| facets.into_iter().map(Clause::from).collect());
@@ -91,27 +88,27 @@ impl Compiled {
         let specification =
             Specification { releases, applicability, requirements, ..Specification::default() };
         let document = Document { specifications: vec![specification], ..Document::default() };
-        Self::audited(String::new(), document, Findings::default(), false)
+        Self::audited(String::new(), document, Diagnostics::default(), false)
     }
 
-    fn audited(text: String, mut document: Document, mut findings: Findings, strict: bool) -> Self {
+    fn audited(text: String, mut document: Document, mut diagnostics: Diagnostics, strict: bool) -> Self {
         for (position, specification) in document.specifications.iter_mut().enumerate() {
             if specification.verbatim.is_none() {
-                findings.specification = Some(position);
-                audit::audit(specification, document.is_draft, &mut findings);
+                diagnostics.specification = Some(position);
+                audit::audit(specification, document.is_draft, &mut diagnostics);
             }
         }
-        let mut diagnostics = findings.all;
-        diagnostics.sort_by_key(|finding| finding.span.start);
+        let mut diagnostics = diagnostics.all;
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         let mut compiled = Self { text, document, diagnostics: Vec::new(), lists: Vec::new(), line_starts };
-        for finding in &mut diagnostics {
-            if strict && finding.is_repaired && !finding.is_error {
-                finding.is_error = true;
-                finding.help = format!("without --strict: {}", finding.help);
+        for diagnostic in &mut diagnostics {
+            if strict && diagnostic.is_repaired && !diagnostic.is_error {
+                diagnostic.is_error = true;
+                diagnostic.help = format!("without --strict: {}", diagnostic.help);
             }
-            if let (true, Some(position)) = (finding.is_error, finding.specification) {
-                let reason = compiled.sentence(finding);
+            if let (true, Some(position)) = (diagnostic.is_error, diagnostic.specification) {
+                let reason = compiled.sentence(diagnostic);
                 compiled.document.specifications[position].invalid.get_or_insert(reason);
             }
         }
@@ -120,22 +117,22 @@ impl Compiled {
 
     /// The first fault that stops the whole file from being checked.
     pub fn fatal(&self) -> Option<&Diagnostic> {
-        self.diagnostics.iter().find(|finding| finding.is_error && finding.specification.is_none())
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error && diagnostic.specification.is_none())
     }
 
-    /// The line that a position is on, counted from 1, and where that line starts.
+    /// The number, counted from 1, and the start of the line that has the byte position `at`.
     pub fn line(&self, at: usize) -> (usize, usize) {
         let line = self.line_starts.partition_point(|&start| start <= at);
         (line, self.line_starts[line - 1])
     }
 
-    /// A finding on one line: its place, message and help.
-    pub fn sentence(&self, finding: &Diagnostic) -> String {
+    /// A diagnostic on one line: its place, message and help.
+    pub fn sentence(&self, diagnostic: &Diagnostic) -> String {
         let place = if self.text.is_empty() {
             String::new()
         } else {
-            format!("line {}: ", self.line(finding.span.start).0)
+            format!("line {}: ", self.line(diagnostic.span.start).0)
         };
-        format!("{place}{}; {}", finding.message, finding.help)
+        format!("{place}{}; {}", diagnostic.message, diagnostic.help)
     }
 }

@@ -10,9 +10,9 @@ use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::{all_consuming, opt, recognize};
 use nom::sequence::{preceded, terminated};
 
-type Parsed<'a, T> = nom::IResult<&'a str, T, ()>;
+type LiteralResult<'a, T> = nom::IResult<&'a str, T, ()>;
 
-const DAY: f64 = 86_400.0;
+const SECONDS_PER_DAY: f64 = 86_400.0;
 
 pub(crate) fn number(text: &str) -> Option<f64> {
     let text = text.trim();
@@ -35,7 +35,7 @@ pub(crate) fn fits(text: &str, kind: Kind) -> bool {
         Kind::Integer => text.trim().parse::<i64>().is_ok(),
         Kind::Boolean | Kind::Logical => boolean(text).is_some(),
         Kind::Date | Kind::DateTime | Kind::Time | Kind::Duration => {
-            temporal(text).is_some_and(|(found, _)| found == kind)
+            temporal(text).is_some_and(|(written_kind, _)| written_kind == kind)
         }
         Kind::Text | Kind::Enumeration => true,
         Kind::Entity | Kind::Select | Kind::List => false,
@@ -98,7 +98,8 @@ impl PartialOrd for Ordered {
 fn months_after(start: Date, months: f64) -> Option<f64> {
     let after =
         |whole: f64| Some(seconds(start.checked_add(jiff::Span::new().try_months(whole as i64).ok()?).ok()?));
-    let (low, high) = (after(months.floor())?, after(months.ceil())?);
+    let low = after(months.floor())?;
+    let high = after(months.ceil())?;
     // To the millisecond, so that P0.1Y is P1.2M although 0.1 × 12 is not 1.2 in binary.
     Some(low + ((months - months.floor()) * (high - low) * 1e3).round() / 1e3)
 }
@@ -107,14 +108,14 @@ fn seconds(day: Date) -> f64 {
     day.duration_since(date(1970, 1, 1)).as_secs_f64()
 }
 
+/// Parses a date, a date with a time, a time or a duration.
 pub(crate) fn temporal(text: &str) -> Option<(Kind, Ordered)> {
-    let instant = (calendar_day, opt(preceded(char('T'), clock)), zone).map(|(day, time, zone)| {
-        (
-            if time.is_some() { Kind::DateTime } else { Kind::Date },
-            Ordered::Instant(day + time.unwrap_or(0.0) - zone),
-        )
-    });
-    let time = (clock, zone).map(|(time, zone)| (Kind::Time, Ordered::Time(time - zone)));
+    let instant =
+        (calendar_day, opt(preceded(char('T'), time_of_day)), zone_offset).map(|(day, time, offset)| {
+            let kind = if time.is_some() { Kind::DateTime } else { Kind::Date };
+            (kind, Ordered::Instant(day + time.unwrap_or(0.0) - offset))
+        });
+    let time = (time_of_day, zone_offset).map(|(time, offset)| (Kind::Time, Ordered::Time(time - offset)));
     let span = duration.map(|value| (Kind::Duration, value));
     all_consuming(instant.or(time).or(span)).parse(text.trim()).ok().map(|(_, value)| value)
 }
@@ -123,25 +124,25 @@ fn digits<'a>(count: usize) -> impl Parser<&'a str, Output = f64, Error = ()> {
     take_while_m_n(count, count, |c: char| c.is_ascii_digit()).map_opt(|text: &str| text.parse().ok())
 }
 
-fn decimal(input: &str) -> Parsed<'_, f64> {
+fn decimal(input: &str) -> LiteralResult<'_, f64> {
     recognize((digit1, opt((char('.'), digit1)))).map_opt(|text: &str| text.parse().ok()).parse(input)
 }
 
-fn calendar_day(input: &str) -> Parsed<'_, f64> {
+fn calendar_day(input: &str) -> LiteralResult<'_, f64> {
     (digits(4), char('-'), digits(2), char('-'), digits(2))
         .map_opt(|(year, _, month, _, day)| Date::new(year as i16, month as i8, day as i8).ok().map(seconds))
         .parse(input)
 }
 
-fn clock(input: &str) -> Parsed<'_, f64> {
+fn time_of_day(input: &str) -> LiteralResult<'_, f64> {
     (digits(2), char(':'), digits(2), char(':'), decimal)
         .map_opt(|(h, _, m, _, s)| {
-            Some(h * 3600.0 + m * 60.0 + s).filter(|&time| time <= DAY && m < 60.0 && s < 60.0)
+            Some(h * 3600.0 + m * 60.0 + s).filter(|&time| time <= SECONDS_PER_DAY && m < 60.0 && s < 60.0)
         })
         .parse(input)
 }
 
-fn zone(input: &str) -> Parsed<'_, f64> {
+fn zone_offset(input: &str) -> LiteralResult<'_, f64> {
     let offset = (one_of("+-"), digits(2), char(':'), digits(2)).map_opt(|(sign, h, _, m)| {
         (m < 60.0 && h * 60.0 + m <= 840.0)
             .then_some((h * 3600.0 + m * 60.0) * if sign == '-' { -1.0 } else { 1.0 })
@@ -149,19 +150,18 @@ fn zone(input: &str) -> Parsed<'_, f64> {
     opt(tag("Z").map(|_| 0.0).or(offset)).map(Option::unwrap_or_default).parse(input)
 }
 
-fn duration(input: &str) -> Parsed<'_, Ordered> {
+fn duration(input: &str) -> LiteralResult<'_, Ordered> {
     let part = |unit| opt(terminated(decimal, char(unit)));
     let time = opt(preceded(char('T'), (part('H'), part('M'), part('S'))));
     (opt(one_of("+-")), char('P'), part('Y'), part('M'), part('W'), part('D'), time)
         .map_opt(|(sign, _, years, months, weeks, days, time)| {
             let (hours, minutes, seconds) = time.unwrap_or_default();
             let parts = [years, months, weeks, days, hours, minutes, seconds];
-            let [y, mo, w, d, h, mi, s] =
-                parts.map(|part| part.unwrap_or(0.0) * if sign == Some('-') { -1.0 } else { 1.0 });
-            parts
-                .iter()
-                .any(Option::is_some)
-                .then_some(Ordered::Duration(y * 12.0 + mo, (w * 7.0 + d) * DAY + h * 3600.0 + mi * 60.0 + s))
+            let sign = if sign == Some('-') { -1.0 } else { 1.0 };
+            let [years, months, weeks, days, hours, minutes, seconds] =
+                parts.map(|part| part.unwrap_or(0.0) * sign);
+            let seconds = (weeks * 7.0 + days) * SECONDS_PER_DAY + hours * 3600.0 + minutes * 60.0 + seconds;
+            parts.iter().any(Option::is_some).then_some(Ordered::Duration(years * 12.0 + months, seconds))
         })
         .parse(input)
 }

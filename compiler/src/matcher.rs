@@ -10,17 +10,17 @@ use crate::literal::{self, Ordered};
 /// Tests texts, numbers and booleans against one [`Constraint`].
 #[derive(Debug)]
 pub struct Matcher {
-    /// What it was made from.
+    /// The constraint that the matcher was made from.
     pub constraint: Constraint,
-    /// Empty for a short list, which is quicker to walk.
+    /// The listed values. This set is empty for a short list, which is quicker to search in order.
     texts: HashSet<String>,
-    /// Ascending.
+    /// The listed values that are numbers, in ascending order.
     numbers: Vec<f64>,
     integers: Vec<i64>,
     bounds: [Option<Ordered>; 4],
 }
 
-/// Equality of reals as IDS defines it. The last factor keeps a decimal that lies exactly on the edge inside.
+/// Equality of reals as IDS defines it. The last term of the tolerance accepts a decimal that lies exactly on the edge.
 pub(crate) fn is_close(value: f64, wanted: f64) -> bool {
     let tolerance = 1e-6 * wanted.abs() + 1e-6 + 4.0 * f64::EPSILON * wanted.abs().max(1e-6);
     value == wanted || wanted.is_finite() && (value - wanted).abs() <= tolerance
@@ -51,15 +51,12 @@ impl Matcher {
         self.admits_text(text) && self.text_in_range(text)
     }
 
-    /// Whether a text meets all but the range.
+    /// Whether a text meets the constraint apart from its range.
     pub fn admits_text(&self, text: &str) -> bool {
         let Constraint { values, patterns, lengths: [exact, min, max], .. } = &self.constraint;
-        let is_listed = || {
-            if self.texts.is_empty() {
-                values.iter().any(|value| value == text)
-            } else {
-                self.texts.contains(text)
-            }
+        let is_listed = || match self.texts.is_empty() {
+            true => values.iter().any(|value| value == text),
+            false => self.texts.contains(text),
         };
         let has_length = || {
             let length = text.chars().count() as u64;
@@ -72,33 +69,33 @@ impl Matcher {
             && (patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(text)))
     }
 
-    /// Patterns and lengths are for text alone.
-    fn admits_other(&self, is_listed: impl FnOnce() -> bool) -> bool {
+    /// Whether a value that is no text meets the constraint apart from its range. Patterns and lengths admit only text.
+    fn admits_non_text(&self, is_listed: impl FnOnce() -> bool) -> bool {
         self.constraint.patterns.is_empty()
             && !self.constraint.has_lengths()
             && (self.constraint.values.is_empty() || is_listed())
     }
 
-    /// Whether a real meets all but the range.
+    /// Whether a real meets the constraint apart from its range.
     pub fn admits_real(&self, value: f64) -> bool {
         self.admits_interval(value, value)
     }
 
-    /// Whether some real between two ends meets all but the range.
+    /// Whether some real from `low` to `high` meets the constraint apart from its range.
     pub fn admits_interval(&self, low: f64, high: f64) -> bool {
         let above = self.numbers.partition_point(|&number| number < low);
         let mut nearest = self.numbers.iter().skip(above.saturating_sub(1)).take(2);
         let is_inside = |&n: &f64| (low..=high).contains(&n) || is_close(low, n) || is_close(high, n);
-        low <= high && self.admits_other(|| nearest.any(is_inside))
+        low <= high && self.admits_non_text(|| nearest.any(is_inside))
     }
 
-    /// Whether some integer between two ends meets all but the range.
+    /// Whether some integer from `low` to `high` meets the constraint apart from its range.
     pub fn admits_integers(&self, low: i64, high: i64) -> bool {
         let above = self.integers.get(self.integers.partition_point(|&integer| integer < low));
-        self.admits_other(|| above.is_some_and(|&integer| integer <= high))
+        self.admits_non_text(|| above.is_some_and(|&integer| integer <= high))
     }
 
-    /// Whether an integer lies in the range, if there is one. Large ones are not rounded.
+    /// Whether an integer lies in the range, if there is a range. Large integers are compared without rounding.
     pub fn integer_in_range(&self, value: i64) -> bool {
         if value.unsigned_abs() < 1 << 53 {
             return self.number_in_range(value as f64);
@@ -107,12 +104,8 @@ impl Matcher {
             Ok(bound) => Some(i128::from(value).cmp(&bound)),
             Err(_) => (value as f64).partial_cmp(&literal::number(text)?),
         };
-        let mut bounds = self.constraint.bounds.iter().zip([
-            Ordering::is_ge,
-            Ordering::is_gt,
-            Ordering::is_le,
-            Ordering::is_lt,
-        ]);
+        let tests = [Ordering::is_ge, Ordering::is_gt, Ordering::is_le, Ordering::is_lt];
+        let mut bounds = self.constraint.bounds.iter().zip(tests);
         bounds.all(|(bound, holds)| bound.as_deref().is_none_or(|text| order(text).is_some_and(holds)))
     }
 
@@ -127,7 +120,7 @@ impl Matcher {
             && (values.is_empty() || values.iter().any(|text| literal::boolean(text) == Some(value)))
     }
 
-    /// A listed value such as `TRUE`, which means a boolean but is no way to write one, and is not listed rightly too.
+    /// A listed value such as `TRUE`, which means a boolean but is not written as XSD demands, unless the right spelling is listed too.
     pub fn miswritten_boolean(&self) -> Option<&str> {
         let values = &self.constraint.values;
         let is_miswritten = |text: &&String| {

@@ -1,10 +1,30 @@
 //! Facets from short texts such as `Pset_WallCommon.FireRating=EI 60`, as queries and project rules write them.
 
 use crate::document::{Constraint, Entity, Facet, Parameter, Relation};
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, from_wildcards};
 
-/// What is wrong with a text.
-type Result<T> = std::result::Result<T, String>;
+/// What is wrong with a shorthand. Each variant holds the message.
+#[derive(Debug)]
+pub enum ShorthandError {
+    /// The shorthand tests for 'not equal'. Queries and project rules have different advice for this.
+    NotEqual(String),
+    /// Any other fault.
+    Other(String),
+}
+
+impl From<String> for ShorthandError {
+    fn from(message: String) -> Self {
+        Self::Other(message)
+    }
+}
+
+impl From<ShorthandError> for String {
+    fn from((ShorthandError::NotEqual(message) | ShorthandError::Other(message)): ShorthandError) -> Self {
+        message
+    }
+}
+
+type Result<T> = std::result::Result<T, ShorthandError>;
 
 fn pattern(source: &str) -> Result<Constraint> {
     let (pattern, _) =
@@ -12,39 +32,34 @@ fn pattern(source: &str) -> Result<Constraint> {
     Ok(Constraint { patterns: vec![pattern], ..Constraint::default() })
 }
 
-/// One value, whatever signs it holds.
+/// The constraint that allows just this value, even if the value has signs such as `*` or `=`.
 pub fn exactly(value: &str) -> Constraint {
     Constraint { values: vec![value.into()], ..Constraint::default() }
 }
 
-/// The pattern that matches just this text.
-pub(crate) fn escaped(text: &str) -> String {
-    text.chars().flat_map(|c| r"\|.?*+(){}[]^".contains(c).then_some('\\').into_iter().chain([c])).collect()
-}
-
-/// Any of some names, in which `*` stands for any text.
+/// The parameter that allows any of these names, in which `*` stands for any text.
 pub(crate) fn names(names: &[&str]) -> Result<Parameter> {
     if !names.iter().any(|name| name.contains('*')) {
         let values = names.iter().map(|&name| name.into()).collect();
         return Ok(Constraint { values, ..Constraint::default() }.into());
     }
-    let wild = |name: &&str| name.split('*').map(escaped).collect::<Vec<_>>().join(".*");
-    Ok(pattern(&names.iter().map(wild).collect::<Vec<_>>().join("|"))?.into())
+    Ok(pattern(&names.iter().map(|name| from_wildcards(name)).collect::<Vec<_>>().join("|"))?.into())
 }
 
-fn no_inequality(text: &str) -> String {
-    format!("'{text:.80}': there is no test for 'not equal'")
+fn no_inequality(text: &str) -> ShorthandError {
+    ShorthandError::NotEqual(format!("'{text:.80}': there is no test for 'not equal'"))
 }
 
-/// `VALUE`, `=VALUE`, `~PATTERN`, `>N`, `>=N`, `<N` or `<=N`.
+/// Parses a test on a value: `VALUE`, `=VALUE`, `~PATTERN`, `>N`, `>=N`, `<N` or `<=N`.
 pub(crate) fn test(text: &str) -> Result<Constraint> {
     if text.starts_with("!=") || text.starts_with("<>") {
         return Err(no_inequality(text));
     }
+    // Each sign comes with its position in `Constraint::bounds`.
     let signs = [(">=", 0), ("<=", 2), (">", 1), ("<", 3)];
     match signs.into_iter().find_map(|(sign, slot)| Some((slot, text.strip_prefix(sign)?))) {
         Some((slot, value)) => Ok(Constraint {
-            bounds: std::array::from_fn(|own| (own == slot).then(|| value.trim().into())),
+            bounds: std::array::from_fn(|position| (position == slot).then(|| value.trim().into())),
             ..Constraint::default()
         }),
         None => text
@@ -53,8 +68,8 @@ pub(crate) fn test(text: &str) -> Result<Constraint> {
     }
 }
 
-/// The name, and the test that follows it.
-fn tested(text: &str) -> Result<(&str, Option<Parameter>)> {
+/// Splits a text into a name and the test, if any, that follows the name.
+fn split_test(text: &str) -> Result<(&str, Option<Parameter>)> {
     let (name, rest) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
     let constraint = match rest.strip_prefix('=') {
         _ if name.ends_with('!') || rest.starts_with("<>") => return Err(no_inequality(text)),
@@ -85,30 +100,30 @@ pub fn named_property(text: &str, value: Option<Parameter>) -> Result<Facet> {
     })
 }
 
-/// `SET.NAME` or `NAME`, and perhaps a test.
+/// The property facet for `SET.NAME` or `NAME`, which a test may follow.
 pub fn property(text: &str) -> Result<Facet> {
-    let (name, value) = tested(text)?;
+    let (name, value) = split_test(text)?;
     named_property(name, value)
 }
 
-/// A name, and perhaps a test.
+/// The attribute facet for a name, which a test may follow.
 pub fn attribute(text: &str) -> Result<Facet> {
-    let (name, value) = tested(text)?;
+    let (name, value) = split_test(text)?;
     Ok(Facet::Attribute { name: names(&[name])?, value })
 }
 
-/// A system, and perhaps a test on the code.
+/// The classification facet for a system, which a test on the code may follow.
 pub fn classification(text: &str) -> Result<Facet> {
-    let (system, value) = tested(text)?;
+    let (system, value) = split_test(text)?;
     Ok(Facet::Classification { system: (!system.is_empty()).then(|| names(&[system])).transpose()?, value })
 }
 
-/// A name or a category.
+/// The material facet for a name or a category.
 pub fn material(name: &str) -> Result<Facet> {
     Ok(Facet::Material { value: (name != "*").then(|| names(&[name])).transpose()? })
 }
 
-/// Any of some classes, in any letter case.
+/// The entity facet for any of these classes, in any letter case.
 pub fn entity(classes: &[&str], with_subclasses: bool, predefined_type: Option<&str>) -> Result<Entity> {
     let upper: Vec<String> = classes.iter().map(|class| class.trim().to_ascii_uppercase()).collect();
     let mut name = names(&upper.iter().map(String::as_str).collect::<Vec<_>>())?;
@@ -118,10 +133,7 @@ pub fn entity(classes: &[&str], with_subclasses: bool, predefined_type: Option<&
 
 /// A relation by its name in IFC.
 pub fn relation(name: &str) -> Result<Relation> {
-    Relation::named(name).ok_or_else(|| {
-        format!(
-            "there is no relation {name:.80}; choose from {}",
-            Relation::ALL.map(Relation::name).join(", ")
-        )
-    })
+    let choices = Relation::ALL.map(Relation::name).join(", ");
+    Relation::named(name)
+        .ok_or_else(|| format!("there is no relation {name:.80}; choose from {choices}").into())
 }

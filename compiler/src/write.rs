@@ -5,9 +5,9 @@ use crate::document::{
 };
 use crate::xml::{Element, IDS_NAMESPACE, Namespace, XS_NAMESPACE};
 
-type Attributes<'a> = [(&'a str, Option<&'a str>)];
+type XmlAttributes<'a> = [(&'a str, Option<&'a str>)];
 
-struct Writer {
+struct IdsWriter {
     out: String,
     depth: usize,
 }
@@ -19,30 +19,30 @@ fn allowed_in_xml(text: &str) -> String {
     )
 }
 
-/// Line breaks and tabs are escaped too: in an attribute a reader would turn them into spaces.
+/// Escapes a text for XML. In an attribute, line breaks and tabs are escaped too, or a parser would turn them into spaces.
 fn escaped(text: &str, in_attribute: bool) -> String {
     let text = quick_xml::escape::partial_escape(allowed_in_xml(text)).replace('\r', "&#13;");
     if in_attribute { text.replace('"', "&quot;").replace('\n', "&#10;").replace('\t', "&#9;") } else { text }
 }
 
-impl Writer {
+impl IdsWriter {
     fn line(&mut self, text: &str) {
         self.out.extend(std::iter::repeat_n("  ", self.depth).chain([text, "\n"]));
     }
 
-    fn tag(name: &str, attributes: &Attributes<'_>) -> String {
+    fn tag(name: &str, attributes: &XmlAttributes<'_>) -> String {
         let present = attributes
             .iter()
             .filter_map(|(key, value)| Some(format!(" {key}=\"{}\"", escaped((*value)?, true))));
         format!("<{name}{}", present.collect::<String>())
     }
 
-    fn leaf(&mut self, name: &str, attributes: &Attributes<'_>, text: &str) {
+    fn leaf(&mut self, name: &str, attributes: &XmlAttributes<'_>, text: &str) {
         let end = if text.is_empty() { "/>".into() } else { format!(">{}</{name}>", escaped(text, false)) };
         self.line(&(Self::tag(name, attributes) + &end));
     }
 
-    fn parent(&mut self, name: &str, attributes: &Attributes<'_>, children: impl FnOnce(&mut Self)) {
+    fn parent(&mut self, name: &str, attributes: &XmlAttributes<'_>, children: impl FnOnce(&mut Self)) {
         self.line(&(Self::tag(name, attributes) + ">"));
         let length = self.out.len();
         self.depth += 1;
@@ -96,7 +96,7 @@ impl Writer {
     }
 
     fn clause(&mut self, clause: &Clause, is_requirement: bool) {
-        let own = match &clause.facet {
+        let facet_attribute = match &clause.facet {
             Facet::Property { data_type, .. } => ("dataType", data_type.as_deref()),
             Facet::PartOf { relations, .. } => {
                 ("relation", relations.first().map(|relation| relation.name()))
@@ -106,7 +106,7 @@ impl Writer {
         let has_cardinality = is_requirement && !matches!(clause.facet, Facet::Entity(_));
         let cardinality = ("cardinality", has_cardinality.then(|| clause.cardinality.name()));
         let attributes = [
-            own,
+            facet_attribute,
             cardinality,
             ("uri", clause.uri.as_deref()),
             ("instructions", clause.instructions.as_deref()),
@@ -171,8 +171,8 @@ impl Writer {
         });
     }
 
-    fn annotation(&mut self, parameter: &Parameter, about: Option<usize>) {
-        if let Some(Some(note)) = parameter.notes.get(&about) {
+    fn annotation(&mut self, parameter: &Parameter, enumeration: Option<usize>) {
+        if let Some(Some(note)) = parameter.notes.get(&enumeration) {
             self.parent("xs:annotation", &[], |writer| writer.leaf("xs:documentation", &[], note));
         }
     }
@@ -195,7 +195,7 @@ impl Writer {
 
 /// A specification that could not be understood, with nothing changed but its layout and prefixes.
 pub(crate) fn verbatim(specification: &Element) -> String {
-    let mut writer = Writer { out: String::new(), depth: 2 };
+    let mut writer = IdsWriter { out: String::new(), depth: 2 };
     writer.element(specification);
     writer.out
 }
@@ -203,7 +203,7 @@ pub(crate) fn verbatim(specification: &Element) -> String {
 impl Document {
     /// The document as IDS 1.0. A specification that could not be read is written as it was.
     pub fn to_xml(&self) -> String {
-        let mut writer = Writer { out: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into(), depth: 0 };
+        let mut writer = IdsWriter { out: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into(), depth: 0 };
         let location = format!("{IDS_NAMESPACE} {IDS_NAMESPACE}/1.0/ids.xsd");
         let mut attributes = vec![
             ("xmlns", Some(IDS_NAMESPACE)),
@@ -212,25 +212,21 @@ impl Document {
             ("xsi:schemaLocation", Some(location.as_str())),
         ];
         if self.specifications.iter().any(Specification::is_verbatim) {
-            let others = self
-                .bindings
-                .iter()
-                .filter(|(name, _)| !["xmlns", "xmlns:xs", "xmlns:xsi"].contains(&name.as_str()));
+            let is_declared = |name: &str| ["xmlns", "xmlns:xs", "xmlns:xsi"].contains(&name);
+            let others = self.bindings.iter().filter(|(name, _)| !is_declared(name));
             attributes.extend(others.map(|(name, uri)| (name.as_str(), Some(uri.as_str()))));
         }
         writer.comments(&self.comments);
         writer.parent("ids", &attributes, |writer| {
             writer.parent("info", &[], |writer| {
-                for (field, value) in INFO_FIELDS
-                    .iter()
-                    .zip(&self.info)
-                    .filter(|(field, value)| value.is_some() || **field == "title")
-                {
-                    writer.leaf(field, &[], value.as_deref().unwrap_or_default());
+                for (field, value) in INFO_FIELDS.iter().zip(&self.info) {
+                    if value.is_some() || *field == "title" {
+                        writer.leaf(field, &[], value.as_deref().unwrap_or_default());
+                    }
                 }
             });
             writer.parent("specifications", &[], |writer| {
-                self.specifications.iter().for_each(|found| writer.specification(found))
+                self.specifications.iter().for_each(|specification| writer.specification(specification))
             });
         });
         writer.out

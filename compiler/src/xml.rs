@@ -7,11 +7,11 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::ResolveResult;
 use quick_xml::{NsReader, XmlVersion};
 
-use crate::diagnostic::{Code, Findings, Span};
+use crate::diagnostic::{Code, Diagnostics, Span};
 
 pub(crate) const IDS_NAMESPACE: &str = "http://standards.buildingsmart.org/IDS";
 pub(crate) const XS_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
-/// IDS needs ten.
+/// The limit on the nesting of elements. IDS itself needs ten levels.
 const MAX_DEPTH: usize = 64;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -24,38 +24,37 @@ pub(crate) enum Namespace {
 
 #[derive(Default)]
 pub(crate) struct Element {
-    /// Without its prefix.
+    /// The name without its prefix.
     pub name: String,
     pub namespace: Namespace,
-    /// Names as written, without namespace declarations.
+    /// The attributes with their names as written, without namespace declarations.
     pub attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
     pub text: String,
-    /// The start tag; for an element that holds only text, all of it.
+    /// The start tag, or the whole element if the element holds only text.
     pub span: Span,
     pub end: usize,
 }
 
 impl Element {
+    /// Whether the element has this name, in any letter case.
     pub fn is(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)
     }
 
-    /// An attribute, in any letter case.
+    /// The value of the attribute with this name, in any letter case.
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes
-            .iter()
-            .find(|(key, _)| key.eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.as_str())
+        let (_, value) = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name))?;
+        Some(value)
     }
 
-    /// The attributes of the element and of all below it, each as `name: value`.
+    /// The attributes of the element and of its descendants, each as `name: value`.
     pub fn remarks(&self) -> Vec<String> {
-        let own = self.attributes.iter().map(|(name, value)| format!("{name}: {value}"));
-        own.chain(self.children.iter().flat_map(Self::remarks)).collect()
+        let remarks = self.attributes.iter().map(|(name, value)| format!("{name}: {value}"));
+        remarks.chain(self.children.iter().flat_map(Self::remarks)).collect()
     }
 
-    /// The text of the element and of all below it.
+    /// The text of the element and of its descendants.
     pub fn all_text(&self) -> String {
         if self.children.is_empty() {
             return self.text.clone();
@@ -68,16 +67,18 @@ impl Element {
 
 pub(crate) struct Tree {
     pub root: Element,
-    /// Each with its position.
+    /// Each comment with its byte position.
     pub comments: Vec<(usize, String)>,
     /// Each `xmlns:prefix` and its first value.
     pub bindings: BTreeMap<String, String>,
 }
 
-pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
+pub(crate) fn parse(text: &str, diagnostics: &mut Diagnostics) -> Option<Tree> {
     let mut reader = NsReader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    let (mut open, mut comments, mut bindings) = (vec![Element::default()], Vec::new(), BTreeMap::new());
+    let mut open = vec![Element::default()];
+    let mut comments = Vec::new();
+    let mut bindings = BTreeMap::new();
     let (code, at, fault) = loop {
         let start = reader.buffer_position() as usize;
         let (namespace, event) = match reader.read_resolved_event() {
@@ -110,57 +111,39 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
             Event::Text(text) => text.xml10_content(),
             Event::CData(text) => text.xml10_content(),
             Event::GeneralRef(name) => {
-                match quick_xml::escape::unescape(&format!("&{};", name.xml10_content())) {
-                    Ok(character) => character.into_owned().into(),
-                    Err(_) => {
-                        break (
-                            Code::Xml,
-                            start,
-                            format!(
-                                "the entity &{}; is not one of XML's own, and no DTD is read",
-                                name.xml10_content()
-                            ),
-                        );
-                    }
-                }
+                let entity = format!("&{};", name.xml10_content());
+                let Ok(character) = quick_xml::escape::unescape(&entity) else {
+                    let message = format!("the entity {entity} is not one of XML's own, and no DTD is read");
+                    break (Code::Xml, start, message);
+                };
+                character.into_owned().into()
             }
             Event::Comment(text) => {
                 comments.push((start, text.xml10_content().into_owned()));
                 continue;
             }
-            // Such as a style sheet, which is for the old form of the file.
+            // A processing instruction, such as a style sheet, is meant for the old form of the file, and is kept as a comment.
             Event::PI(_) => {
                 comments.push((start, text.get(start..end).unwrap_or_default().into()));
                 continue;
             }
             Event::DocType(_) => {
-                findings.repair(
-                    Code::Doctype,
-                    &(start..start + 9),
-                    "the file has a DOCTYPE",
-                    "ignored; no DTD is ever loaded",
-                );
+                let help = "ignored; no DTD is ever loaded";
+                diagnostics.repair(Code::Doctype, &(start..start + 9), "the file has a DOCTYPE", help);
                 continue;
             }
             Event::Eof => {
                 let depth = open.len();
                 let mut last = open.pop()?;
-                match last.children.len() {
-                    _ if depth > 1 => {
-                        break (
-                            Code::Xml,
-                            last.span.start,
-                            format!("the file ends before <{}> is closed", last.name),
-                        );
-                    }
-                    0 => break (Code::NotIds, 0, "the file holds no XML".into()),
-                    1 => return Some(Tree { root: last.children.pop()?, comments, bindings }),
-                    _ => {
-                        break (
-                            Code::Xml,
-                            last.children[1].span.start,
-                            "there is a second root element".into(),
-                        );
+                if depth > 1 {
+                    let message = format!("the file ends before <{}> is closed", last.name);
+                    break (Code::Xml, last.span.start, message);
+                }
+                match &last.children[..] {
+                    [] => break (Code::NotIds, 0, "the file holds no XML".into()),
+                    [_] => return Some(Tree { root: last.children.pop()?, comments, bindings }),
+                    [_, second, ..] => {
+                        break (Code::Xml, second.span.start, "there is a second root element".into());
                     }
                 }
             }
@@ -177,7 +160,7 @@ pub(crate) fn parse(text: &str, findings: &mut Findings) -> Option<Tree> {
         _ => "mend the XML; in text, write & as &amp; and < as &lt;",
     };
     let at = text.floor_char_boundary(at);
-    findings.error(code, &(at..at), fault, help);
+    diagnostics.error(code, &(at..at), fault, help);
     None
 }
 
@@ -191,8 +174,8 @@ fn element(
     let mut attributes = Vec::with_capacity(usize::from(!tag.attributes_raw().is_empty()));
     for attribute in tag.attributes() {
         let attribute = attribute?;
-        let (name, value) =
-            (attribute.key.0.to_owned(), attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned());
+        let name = attribute.key.0.to_owned();
+        let value = attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned();
         match attribute.key.as_namespace_binding() {
             None => attributes.push((name, value)),
             Some(_) => _ = bindings.entry(name).or_insert(value),

@@ -7,20 +7,21 @@ pub use crate::generated::agreements::*;
 pub struct ByRelease(pub(crate) [&'static [&'static str]; 3]);
 
 impl ByRelease {
-    /// Empty where the release has no such list.
+    /// The list for a release, which is empty where the release has no such list.
     pub fn of(&self, release: Release) -> &'static [&'static str] {
-        self.0[Release::ALL.iter().position(|&own| own == release.generation()).unwrap_or(0)]
+        self.0[Release::ALL.iter().position(|&published| published == release.generation()).unwrap_or(0)]
     }
 }
 
-/// Each class of part with a class of whole that it may be in.
+/// Pairs of a part's class and the class of a whole that may have such a part.
 pub type Composition = &'static [(&'static str, &'static str)];
 
 /// A unit that is defined by conversion.
-#[expect(missing_docs)]
 pub struct Conversion {
+    /// The standard name, such as `foot`.
     pub name: &'static str,
+    /// The kind of unit, such as `LENGTHUNIT`.
     pub unit_type: &'static str,
-    /// To the SI unit without a prefix.
+    /// The factor to the SI unit without a prefix.
     pub factor: f64,
 }

@@ -1,3 +1,5 @@
+//! A set of classes as one bit for each class.
+
 use crate::ClassId;
 
 /// A set of classes of one release.

@@ -15,7 +15,7 @@ pub(crate) struct Difference {
 
 /// How one table differs.
 pub(crate) struct Changes<T: 'static> {
-    /// Upper-case names, with spaces between.
+    /// The upper-case names of the entries that the draft lacks, with spaces between.
     pub removed: &'static str,
     /// The entries that are new or not the same, in alphabetical order.
     pub written: &'static [T],
@@ -25,16 +25,16 @@ pub(crate) struct Changes<T: 'static> {
 #[derive(Clone)]
 pub(crate) struct DraftClass {
     pub class: Class,
-    /// In upper case, or empty.
+    /// The parent's name in upper case, or empty for a class without a parent.
     pub parent: &'static str,
 }
 
-pub(crate) struct Tables {
+pub(crate) struct DraftTables {
     pub classes: Vec<Class>,
     pub data_types: Vec<DataType>,
 }
 
-/// In the order of [`Release::EVERY`].
+/// The difference of each draft, in the order of [`Release::EVERY`].
 static DIFFERENCES: [&Difference; Release::COUNT - Release::ALL.len()] = [
     &drafts::IFC4X1,
     &drafts::IFC4X2,
@@ -63,7 +63,7 @@ impl<T: Clone> Changes<T> {
 }
 
 impl Difference {
-    fn assemble(&self) -> Tables {
+    fn assemble(&self) -> DraftTables {
         let base = self.base.class_table();
         let with_parent_name = |class: &Class| DraftClass {
             class: class.clone(),
@@ -74,7 +74,7 @@ impl Difference {
             let parent = named.binary_search_by_key(&entry.parent, |other| other.class.upper);
             Class { parent: parent.ok().map(|position| position as u16), ..entry.class }
         };
-        Tables {
+        DraftTables {
             classes: named.iter().map(with_parent_position).collect(),
             data_types: self.data_types.apply(self.base.data_types().iter().cloned(), |entry| entry.name),
         }
@@ -87,22 +87,20 @@ pub(crate) fn base(draft: Release) -> Release {
 }
 
 /// The tables of a release that is a draft.
-pub(crate) fn tables(draft: Release) -> &'static Tables {
-    static TABLES: [OnceLock<Tables>; DIFFERENCES.len()] = [const { OnceLock::new() }; DIFFERENCES.len()];
+pub(crate) fn tables(draft: Release) -> &'static DraftTables {
+    static TABLES: [OnceLock<DraftTables>; DIFFERENCES.len()] =
+        [const { OnceLock::new() }; DIFFERENCES.len()];
     let position = draft as usize - Release::ALL.len();
     TABLES[position].get_or_init(|| DIFFERENCES[position].assemble())
 }
 
-/// The forms that drafts give a class where they depart from their base, newest first.
+/// The definitions of a class in the drafts that change or add the class, newest first.
 pub(crate) fn classes_named(upper: &str) -> impl Iterator<Item = &'static Class> {
-    let found = DIFFERENCES
-        .iter()
-        .rev()
-        .filter_map(move |draft| draft.classes.find(upper, |entry| entry.class.upper));
-    found.map(|entry| &entry.class)
+    let drafts = DIFFERENCES.iter().rev();
+    drafts.filter_map(move |draft| Some(&draft.classes.find(upper, |entry| entry.class.upper)?.class))
 }
 
-/// The newest form of a data type among the drafts that depart from their base in it.
+/// The definition of a data type in the newest draft that changes or adds the type.
 pub(crate) fn data_type(upper: &str) -> Option<&'static DataType> {
     DIFFERENCES.iter().rev().find_map(|draft| draft.data_types.find(upper, |entry| entry.name))
 }

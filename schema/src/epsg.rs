@@ -3,22 +3,22 @@
 /// What a system gives coordinates for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// A map, and heights.
+    /// Positions on a map, and heights.
     Compound,
     /// Heights alone.
     Vertical,
-    /// A map, or the globe.
+    /// Positions on a map or on the globe.
     Horizontal,
-    /// Its code is no longer to be used.
+    /// The system's code has been withdrawn from the dataset.
     Withdrawn,
 }
 
 /// A coordinate reference system.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct System {
-    #[expect(missing_docs)]
+    /// What the system gives coordinates for.
     pub kind: Kind,
-    /// The unit of its eastings and northings in metres, if it has those.
+    /// The unit of eastings and northings in metres, if the system has eastings and northings.
     pub unit: Option<f64>,
 }
 

@@ -33,7 +33,7 @@ pub use release::Release;
 pub struct ClassId(u16);
 
 impl ClassId {
-    /// Every release has it.
+    /// The first class of the table, which every release has.
     pub const FIRST: Self = Self(0);
 
     /// The position, for tables with an entry per class.
@@ -44,35 +44,50 @@ impl ClassId {
 
 /// What sort of value an attribute or a data type holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "the names are those of EXPRESS")]
 pub enum Kind {
+    /// A STRING.
     Text,
+    /// A value of an ENUMERATION.
     Enumeration,
+    /// A text of the type IfcDate.
     Date,
+    /// A text of the type IfcDateTime.
     DateTime,
+    /// A text of the type IfcTime.
     Time,
+    /// A text of the type IfcDuration.
     Duration,
+    /// A REAL.
     Real,
+    /// A NUMBER, which is a real or an integer.
     Number,
+    /// An INTEGER.
     Integer,
+    /// True or false.
     Boolean,
+    /// True, false or unknown.
     Logical,
+    /// A reference to a record.
     Entity,
+    /// A value of one of several types.
     Select,
+    /// Any aggregate.
     List,
 }
 
 /// An IFC entity.
 #[derive(Clone, Debug)]
 pub struct Class {
-    /// `IfcWall`.
+    /// The name as the schema spells it, such as `IfcWall`.
     pub name: &'static str,
-    /// `IFCWALL`.
+    /// The name in upper case, as STEP and IDS write it.
     pub upper: &'static str,
     /// Whether only subclasses may have instances.
     pub is_abstract: bool,
     parent: Option<u16>,
-    own: &'static [Attribute],
+    /// The explicit attributes that the class itself declares.
+    own_attributes: &'static [Attribute],
+    /// The names of the class's own derived attributes, with spaces between. `inverse` has the same form.
     derived: &'static str,
     inverse: &'static str,
 }
@@ -80,22 +95,22 @@ pub struct Class {
 /// An explicit attribute: one that a file stores.
 #[derive(Debug)]
 pub struct Attribute {
-    /// `OverallWidth`.
+    /// The name, such as `OverallWidth`.
     pub name: &'static str,
-    /// What it holds.
+    /// The sort of value.
     pub kind: Kind,
-    /// Its defined type in upper case, or empty.
+    /// The attribute's defined type in upper case, or empty.
     pub data_type: &'static str,
 }
 
 /// A defined type or an enumeration.
 #[derive(Clone, Debug)]
 pub struct DataType {
-    /// `IFCLENGTHMEASURE`.
+    /// The name in upper case, such as `IFCLENGTHMEASURE`.
     pub name: &'static str,
-    /// What it holds.
+    /// The sort of value.
     pub kind: Kind,
-    /// `LENGTHUNIT`; empty for a type without a unit.
+    /// The kind of unit, such as `LENGTHUNIT`, or empty for a type without a unit.
     pub unit_type: &'static str,
     values: &'static str,
 }
@@ -110,22 +125,22 @@ impl DataType {
 /// A later class name that an IFC2X3 occurrence answers to through its type.
 #[derive(Debug)]
 pub struct Alias {
-    /// `IFCAIRTERMINAL`.
+    /// The later class name, such as `IFCAIRTERMINAL`.
     pub name: &'static str,
-    /// `IFCFLOWTERMINAL`.
+    /// The class of the occurrence, such as `IFCFLOWTERMINAL`.
     pub occurrence: &'static str,
-    /// `IFCAIRTERMINALTYPE`.
+    /// The class of the occurrence's type, such as `IFCAIRTERMINALTYPE`.
     pub type_class: &'static str,
 }
 
 /// An attribute of a draft that a later release has under another name.
 #[derive(Debug)]
 pub struct Rename {
-    /// `IFCPROPERTY`. It holds for the subclasses too.
+    /// The class that declares the attribute, such as `IFCPROPERTY`. The rename holds for subclasses too.
     pub class: &'static str,
-    /// `Description`.
+    /// The draft's name, such as `Description`.
     pub old: &'static str,
-    /// `Specification`.
+    /// The later name, such as `Specification`.
     pub new: &'static str,
 }
 
@@ -158,8 +173,8 @@ impl Release {
 
     /// Finds a class in the newest release that has it, or else in a draft. Assembles no draft.
     pub fn any_class(upper: &str) -> Option<&'static Class> {
-        let of = |release: Self| Some(release.class(release.class_id(upper)?));
-        Self::ALL.into_iter().rev().find_map(of).or_else(|| draft::classes_named(upper).next())
+        let in_release = |release: Self| Some(release.class(release.class_id(upper)?));
+        Self::ALL.into_iter().rev().find_map(in_release).or_else(|| draft::classes_named(upper).next())
     }
 
     /// Whether a draft lets the class have instances where its neighbour does not. Assembles no draft.
@@ -193,7 +208,8 @@ impl Release {
 
     /// The explicit attributes, inherited ones included, in the order of a STEP record.
     pub fn attributes(self, id: ClassId) -> Vec<&'static Attribute> {
-        let mut all: Vec<_> = self.ancestry(id).flat_map(|id| self.class(id).own.iter().rev()).collect();
+        let mut all: Vec<_> =
+            self.ancestry(id).flat_map(|id| self.class(id).own_attributes.iter().rev()).collect();
         all.reverse();
         all
     }
@@ -239,7 +255,7 @@ impl Release {
         types.binary_search_by_key(&upper, |found| found.name).ok().map(|index| &types[index])
     }
 
-    /// The release's own data type, or else that of another: a measure is the same in all of them.
+    /// The release's own data type, or else that of another release. A measure is the same in all releases.
     pub fn any_data_type(self, upper: &str) -> Option<&'static DataType> {
         let mut releases = std::iter::once(self).chain(Self::ALL.into_iter().rev());
         releases.find_map(|release| release.data_type(upper)).or_else(|| draft::data_type(upper))
@@ -266,7 +282,7 @@ impl Release {
     }
 }
 
-/// A name without letter case, spaces or punctuation. Names with one such form are near misses.
+/// A name without letter case, spaces or punctuation. Two names with the same loose name are near misses.
 pub fn loose_name(name: &str) -> String {
     if name.is_ascii() {
         return loose_ascii(name.as_bytes()).collect();

@@ -3,29 +3,30 @@
 /// A standard set.
 #[derive(Debug)]
 pub struct PropertySet {
-    /// `Pset_WallCommon`.
+    /// The name, such as `Pset_WallCommon`.
     pub name: &'static str,
-    #[expect(missing_docs)]
+    /// Whether the set is for occurrences, for types or for both.
     pub holders: Holders,
     pub(crate) applicable: &'static str,
-    /// Those of all members, end to end. A pointer to each would have to be fixed whenever the program starts.
+    /// The texts of all properties, end to end. A pointer to each text would need a relocation whenever the program starts.
     pub(crate) texts: &'static str,
-    pub(crate) members: &'static [Member],
+    pub(crate) members: &'static [PackedProperty],
 }
 
-/// A [`Property`], with the lengths of its three texts.
+/// A [`Property`] that has only the lengths of its three texts in [`PropertySet::texts`].
 #[derive(Debug)]
-pub(crate) struct Member {
+pub(crate) struct PackedProperty {
     pub form: Form,
     pub lengths: [u16; 3],
 }
 
 impl PropertySet {
-    #[expect(missing_docs)]
+    /// The set's properties or quantities.
     #[inline]
     pub fn properties(&self) -> impl Iterator<Item = Property> + Clone + use<> {
-        let (texts, mut end) = (self.texts, 0);
-        self.members.iter().map(move |&Member { form, lengths }| {
+        let texts = self.texts;
+        let mut end = 0;
+        self.members.iter().map(move |&PackedProperty { form, lengths }| {
             let [name, data_types, values] = lengths.map(|length| {
                 let start = end;
                 end += usize::from(length);
@@ -35,13 +36,13 @@ impl PropertySet {
         })
     }
 
-    /// Each class that it is for, in upper case, and the predefined type if it demands one.
+    /// Each class that the set is for, in upper case, with the predefined type if the set demands one.
     pub fn applicable(&self) -> impl Iterator<Item = (&'static str, Option<&'static str>)> + Clone + use<> {
         let entries = self.applicable.split(',').filter(|entry| !entry.is_empty());
         entries.map(|entry| entry.split_once('/').map_or((entry, None), |(class, kind)| (class, Some(kind))))
     }
 
-    /// Those classes, each once.
+    /// The classes that the set is for, each once.
     pub fn classes(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
         let mut last = "";
         self.applicable()
@@ -52,51 +53,66 @@ impl PropertySet {
 
 /// What may have a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
 pub enum Holders {
+    /// Occurrences and types.
     Any,
+    /// Occurrences only.
     Occurrences,
+    /// Types only.
     Types,
 }
 
 /// A property or a quantity of a standard set.
 #[derive(Clone, Copy, Debug)]
 pub struct Property {
-    #[expect(missing_docs)]
+    /// The name, such as `FireRating`.
     pub name: &'static str,
-    #[expect(missing_docs)]
+    /// The kind of property or quantity.
     pub form: Form,
-    /// In upper case with spaces between; empty where the standard does not say.
+    /// The allowed data types, in upper case with spaces between. Empty where the standard does not say.
     pub data_types: &'static str,
     pub(crate) values: &'static str,
 }
 
 impl Property {
-    /// Those of its enumeration.
+    /// The values of the property's enumeration.
     pub fn values(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
         self.values.split('|').filter(|value| !value.is_empty())
     }
 }
 
-/// Which kind of property or quantity it is.
+/// Which kind of property or quantity a member of a standard set is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
 pub enum Form {
+    /// The standard does not say.
     Unstated,
+    /// One value.
     Single,
+    /// Values from an enumeration.
     Enumerated,
-    /// The standard's own files spell its values in two ways.
+    /// Values from an enumeration that the standard's own files spell in two letter cases.
     EnumeratedInAnyCase,
+    /// A range.
     Bounded,
+    /// A list of values.
     List,
+    /// A table of values.
     Table,
+    /// A reference to a record.
     Reference,
+    /// A group of properties.
     Complex,
+    /// A quantity of length.
     Length,
+    /// A quantity of area.
     Area,
+    /// A quantity of volume.
     Volume,
+    /// A counted quantity.
     Count,
+    /// A quantity of weight.
     Weight,
+    /// A quantity of time.
     Time,
 }
 

@@ -70,7 +70,7 @@ impl Release {
         }
     }
 
-    /// Whether it is none of the published releases.
+    /// Whether this is a draft instead of a published release.
     pub fn is_draft(self) -> bool {
         !Self::ALL.contains(&self)
     }
@@ -80,16 +80,14 @@ impl Release {
         if self.is_draft() { Self::Ifc4x3 } else { self }
     }
 
-    /// The published release whose property sets and agreements it shares.
+    /// The published release whose property sets and agreements this release shares.
     pub fn generation(self) -> Self {
         if matches!(self, Self::Ifc4x1 | Self::Ifc4x2) { Self::Ifc4 } else { self.published() }
     }
 
     /// Whether a specification whose `ifcVersion` names `declared` is written for this release.
     pub fn answers_to(self, declared: Self) -> bool {
-        declared == self
-            || declared == self.published()
-            || declared == Self::Ifc4 && matches!(self, Self::Ifc4x1 | Self::Ifc4x2)
+        [self, self.published(), self.generation()].contains(&declared)
     }
 
     /// The release that a model's schema is read as: the one of that name in any letter case, or the nearest.

@@ -8,38 +8,27 @@ use crate::diagnostic::Code;
 use crate::document::{Cardinality, Clause, Facet, Specification};
 
 impl Audit<'_> {
-    pub(super) fn logic(&mut self, specification: &Specification) {
+    pub(super) fn contradictions(&mut self, specification: &Specification) {
         let span = specification.span.start..specification.span.start + "<specification".len();
         if specification.applicability.is_empty() {
-            self.findings.warn(
-                Code::EmptyApplicability,
-                &span,
-                "the applicability is empty, so it selects every object and type",
-                "add an <entity>",
-            );
+            let message = "the applicability is empty, so it selects every object and type";
+            self.diagnostics.warn(Code::EmptyApplicability, &span, message, "add an <entity>");
         }
         match (specification.cardinality, specification.requirements.first()) {
             (Cardinality::Prohibited, Some(first)) => {
                 let help = "move the facets to the applicability, or make the specification optional and its facets prohibited";
-                self.findings.error(
-                    Code::Cardinality,
-                    &first.span,
-                    "a prohibited specification cannot have requirements",
-                    help,
-                );
+                let message = "a prohibited specification cannot have requirements";
+                self.diagnostics.error(Code::Cardinality, &first.span, message, help);
             }
             (Cardinality::Optional, None) => {
-                self.findings.warn(
-                    Code::CannotFail,
-                    &span,
-                    "an optional specification without requirements cannot fail",
-                    "add a requirement, or make it required",
-                );
+                let message = "an optional specification without requirements cannot fail";
+                let help = "add a requirement, or make it required";
+                self.diagnostics.warn(Code::CannotFail, &span, message, help);
             }
             _ => {}
         }
         for clause in specification.applicability.iter().chain(&specification.requirements) {
-            self.is_carried(clause);
+            self.check_carriers(clause);
         }
         for (position, clause) in specification.requirements.iter().enumerate() {
             let has_type = matches!(clause.facet, Facet::Property { data_type: Some(_), .. });
@@ -47,41 +36,29 @@ impl Audit<'_> {
             if clause.cardinality == Cardinality::Optional && !says_more {
                 let message =
                     format!("an optional {} without a value asks for next to nothing", clause.facet.kind());
-                self.findings.warn(
-                    Code::CannotFail,
-                    &clause.span,
-                    message,
-                    "add a value, or make it required",
-                );
+                let help = "add a value, or make it required";
+                self.diagnostics.warn(Code::CannotFail, &clause.span, message, help);
             }
             if clause.cardinality == Cardinality::Prohibited
                 && says_more
                 && matches!(clause.facet, Facet::Property { .. })
             {
                 let help = "only that value or data type is forbidden here; other checkers may forbid the whole property";
-                self.findings.warn(
-                    Code::Cardinality,
-                    &clause.span,
-                    "IDS 1.0 does not allow a value or a dataType on a prohibited property",
-                    help,
-                );
+                let message = "IDS 1.0 does not allow a value or a dataType on a prohibited property";
+                self.diagnostics.warn(Code::Cardinality, &clause.span, message, help);
             }
             // Looking a bounded way back keeps the audit linear.
             let earlier = specification.requirements[..position].iter().rev().take(100);
-            if specification
-                .applicability
-                .iter()
-                .take(100)
-                .chain(earlier)
-                .any(|other| contradicts(other, clause))
-            {
+            let mut given = specification.applicability.iter().take(100).chain(earlier);
+            if given.any(|other| contradicts(other, clause)) {
                 let message = "this requirement contradicts the applicability or an earlier requirement, so every object fails";
-                self.findings.warn(Code::Contradiction, &clause.span, message, "correct one of the two");
+                self.diagnostics.warn(Code::Contradiction, &clause.span, message, "correct one of the two");
             }
         }
     }
 
-    fn is_carried(&mut self, clause: &Clause) {
+    /// Warns if none of the selected classes can meet a facet.
+    fn check_carriers(&mut self, clause: &Clause) {
         let can_carry = |&release: &Release| {
             !(classes::carriers(&clause.facet, release) & self.classes(release)).is_empty()
         };
@@ -104,7 +81,7 @@ impl Audit<'_> {
                 "select a class of object",
             ),
         };
-        self.findings.warn(Code::Contradiction, &clause.span, message, help);
+        self.diagnostics.warn(Code::Contradiction, &clause.span, message, help);
     }
 }
 
@@ -114,8 +91,8 @@ fn contradicts(given: &Clause, wanted: &Clause) -> bool {
         (Facet::Attribute { name: a, .. }, Facet::Attribute { name: b, .. }) => {
             a == b && a.constraint.single().is_some()
         }
-        (Facet::Property { set: s, name: a, .. }, Facet::Property { set: t, name: b, .. }) => {
-            s == t && a == b
+        (Facet::Property { set: a_set, name: a, .. }, Facet::Property { set: b_set, name: b, .. }) => {
+            a_set == b_set && a == b
         }
         _ => false,
     };

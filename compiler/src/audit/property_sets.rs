@@ -1,18 +1,19 @@
-//! Properties against the standard's property sets. Models often depart from these, so all are warnings.
+//! Audits properties against the standard's property sets. Models often depart from those sets, so nothing here is an error.
 
 use idsieve_schema::{PropertySet, Release};
 
 use super::{Audit, some_of};
-use crate::diagnostic::{Code, Span, did_you_mean};
+use crate::diagnostic::{Code, Span};
 use crate::document::Parameter;
 use crate::matcher::Matcher;
+use crate::near_miss::did_you_mean;
 
 /// Whether only buildingSMART may give a set this name.
 pub fn is_reserved(name: &str) -> bool {
     name.starts_with("Pset_") || name.starts_with("Qto_")
 }
 
-/// The standard set that a name is a slip away from.
+/// The standard set whose name differs from this name only by a typing error.
 pub fn near_standard_set(release: Release, name: &str) -> Option<&'static str> {
     crate::closest(name, release.property_sets().iter().map(|set| set.name))
 }
@@ -34,16 +35,12 @@ impl Audit<'_> {
                     "'{}' matches no standard set, and only those may begin with Pset_ or Qto_",
                     pattern.source()
                 );
-                self.findings.warn(
-                    Code::ReservedSetName,
-                    &set.span,
-                    message,
-                    "give custom sets another prefix",
-                );
+                let help = "give custom sets another prefix";
+                self.diagnostics.warn(Code::ReservedSetName, &set.span, message, help);
             }
         }
         for set_name in set.constraint.values.iter().filter(|name| is_reserved(name)) {
-            let found: Vec<_> = declared
+            let definitions: Vec<_> = declared
                 .iter()
                 .filter_map(|&release| Some((release, release.property_set(set_name)?)))
                 .collect();
@@ -51,32 +48,28 @@ impl Audit<'_> {
             let is_later_quantities = set_name.starts_with("Qto_")
                 && declared.contains(&Release::Ifc2x3)
                 && Release::Ifc4.property_set(set_name).is_some();
-            if !found.is_empty() {
-                self.standard_set(&found, name, data_type, span);
+            if !definitions.is_empty() {
+                self.standard_set(&definitions, name, data_type, span);
             } else if !is_later_quantities {
                 let releases = some_of(declared.iter().map(|release| release.name()));
                 let message = format!(
                     "{set_name} is not a standard set of {releases}, and only those may begin with Pset_ or Qto_"
                 );
-                self.findings.warn(
-                    Code::ReservedSetName,
-                    &set.span,
-                    message,
-                    did_you_mean(set_name, all_names(), "give a custom set another prefix"),
-                );
+                let help = did_you_mean(set_name, all_names(), "give a custom set another prefix");
+                self.diagnostics.warn(Code::ReservedSetName, &set.span, message, help);
             }
         }
     }
 
     fn standard_set(
         &mut self,
-        found: &[(Release, &'static PropertySet)],
+        definitions: &[(Release, &'static PropertySet)],
         name: &Parameter,
         data_type: Option<&str>,
         span: &Span,
     ) {
-        let set_name = found[0].1.name;
-        let members = || found.iter().flat_map(|(_, set)| set.properties());
+        let set_name = definitions[0].1.name;
+        let members = || definitions.iter().flat_map(|(_, set)| set.properties());
         let matcher = Matcher::new(&name.constraint);
         let matching: Vec<_> = members().filter(|property| matcher.matches(property.name)).collect();
         let types = || matching.iter().flat_map(|property| property.data_types.split(' '));
@@ -84,17 +77,14 @@ impl Audit<'_> {
             let written = name.constraint.single().unwrap_or("such property");
             let names = || members().map(|property| property.name);
             let help = did_you_mean(written, names(), &format!("it has {}", some_of(names())));
-            self.findings.warn(Code::NotInSet, &name.span, format!("{set_name} has no {written}"), help);
+            self.diagnostics.warn(Code::NotInSet, &name.span, format!("{set_name} has no {written}"), help);
         } else if let Some(data_type) = data_type
             && !types().any(|known| known.is_empty() || known == data_type)
         {
             let message = format!("{set_name}.{} is not of type {data_type}", matching[0].name);
-            self.findings.warn(
-                Code::SetDataType,
-                span,
-                message,
-                format!("the standard makes it {}, and data types must match exactly", some_of(types())),
-            );
+            let help =
+                format!("the standard makes it {}, and data types must match exactly", some_of(types()));
+            self.diagnostics.warn(Code::SetDataType, span, message, help);
         }
 
         let applies = |&(release, set): &(Release, &PropertySet)| {
@@ -110,17 +100,13 @@ impl Audit<'_> {
                 || set.classes().next().is_none()
                 || selected.iter().any(|class| names.iter().any(|name| release.is_a(class, name)))
         };
-        if self.entity.is_some() && !found.iter().any(applies) {
+        if self.entity.is_some() && !definitions.iter().any(applies) {
             let help = format!(
                 "the standard gives it to {}",
-                some_of(found.iter().flat_map(|(_, set)| set.classes()))
+                some_of(definitions.iter().flat_map(|(_, set)| set.classes()))
             );
-            self.findings.warn(
-                Code::SetNotApplicable,
-                span,
-                format!("{set_name} is not meant for the selected classes"),
-                help,
-            );
+            let message = format!("{set_name} is not meant for the selected classes");
+            self.diagnostics.warn(Code::SetNotApplicable, span, message, help);
         }
     }
 }

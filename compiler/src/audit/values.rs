@@ -3,15 +3,21 @@
 use idsieve_schema::{DataType, Kind};
 
 use super::{Audit, some_of};
-use crate::diagnostic::{Code, did_you_mean};
+use crate::diagnostic::Code;
 use crate::document::{Constraint, Parameter};
 use crate::literal::{self, Ordered};
+use crate::near_miss::did_you_mean;
 use crate::pattern::Pattern;
 
-/// A type that the matched value may have. A list of none means any.
+/// A type that the matched value may have. An empty list of these stands for any type.
 pub(super) type ValueType = (Kind, Option<&'static DataType>);
 
-fn is_numeric(kind: Kind) -> bool {
+/// Whether a value of this kind is an object or a list, which no literal can match.
+pub(super) fn is_structured(kind: Kind) -> bool {
+    matches!(kind, Kind::Entity | Kind::Select | Kind::List)
+}
+
+pub(super) fn is_numeric(kind: Kind) -> bool {
     matches!(kind, Kind::Real | Kind::Number | Kind::Integer)
 }
 
@@ -19,100 +25,84 @@ fn is_temporal(kind: Kind) -> bool {
     matches!(kind, Kind::Date | Kind::DateTime | Kind::Time | Kind::Duration)
 }
 
-/// The kind's name with its article, and how to write one.
-fn explain(kind: Kind) -> (&'static str, &'static str) {
+/// The name of a kind of value, with its article.
+fn noun(kind: Kind) -> &'static str {
     match kind {
-        Kind::Integer => ("an integer", "write digits only, as in 42"),
+        Kind::Integer => "an integer",
+        Kind::Real | Kind::Number => "a number",
+        Kind::Boolean | Kind::Logical => "a boolean",
+        Kind::Date => "a date",
+        Kind::DateTime => "a date and time",
+        Kind::Time => "a time",
+        Kind::Duration => "a duration",
+        _ => "a text",
+    }
+}
+
+fn how_to_write(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Integer => "write digits only, as in 42",
         Kind::Real | Kind::Number => {
-            ("a number", "write a point for decimals, and no unit or thousands separator, as in 42.3")
+            "write a point for decimals, and no unit or thousands separator, as in 42.3"
         }
-        Kind::Boolean | Kind::Logical => ("a boolean", "write true or false, in lower case"),
-        Kind::Date => ("a date", "write it as 2026-03-31"),
-        Kind::DateTime => ("a date and time", "write it as 2026-03-31T14:30:00"),
-        Kind::Time => ("a time", "write it as 14:30:00"),
-        Kind::Duration => ("a duration", "write it as P1DT12H"),
-        _ => ("a text", "remove the value"),
+        Kind::Boolean | Kind::Logical => "write true or false, in lower case",
+        Kind::Date => "write it as 2026-03-31",
+        Kind::DateTime => "write it as 2026-03-31T14:30:00",
+        Kind::Time => "write it as 14:30:00",
+        Kind::Duration => "write it as P1DT12H",
+        _ => "remove the value",
     }
 }
 
 impl Audit<'_> {
     pub(super) fn value(&mut self, parameter: &Parameter, types: &[ValueType]) {
         let Parameter { constraint, span, base, .. } = parameter;
-        let kinds: Vec<Kind> = types
-            .iter()
-            .map(|(kind, _)| *kind)
-            .filter(|kind| !matches!(kind, Kind::Entity | Kind::Select | Kind::List))
-            .collect();
+        let kinds = Vec::from_iter(types.iter().map(|&(kind, _)| kind).filter(|&kind| !is_structured(kind)));
         let all = |test: fn(Kind) -> bool| !kinds.is_empty() && kinds.iter().all(|&kind| test(kind));
-        let before = self.findings.all.len();
+        let before = self.diagnostics.all.len();
 
         if *constraint == Constraint::default() {
-            self.findings.warn(
-                Code::EmptyValue,
-                span,
-                "the restriction is empty, so it allows any value",
-                "add an enumeration, a pattern, bounds or a length",
-            );
+            let message = "the restriction is empty, so it allows any value";
+            let help = "add an enumeration, a pattern, bounds or a length";
+            self.diagnostics.warn(Code::EmptyValue, span, message, help);
         } else if constraint.single() == Some("")
             || constraint.patterns.iter().any(|pattern| pattern.source().is_empty())
         {
-            self.findings.warn(
-                Code::EmptyValue,
-                span,
-                "an empty value matches nothing, since IDS counts empty text as no value",
-                "give a value, or remove the element",
-            );
+            let message = "an empty value matches nothing, since IDS counts empty text as no value";
+            self.diagnostics.warn(Code::EmptyValue, span, message, "give a value, or remove the element");
         }
         let needs_text = !constraint.patterns.is_empty() || constraint.has_lengths();
         let matches_booleans = constraint.is_boolean && !constraint.has_lengths();
         if needs_text && (all(is_numeric) || all(|kind| kind == Kind::Boolean) && !matches_booleans) {
             let message =
-                format!("patterns and lengths match only text, and this value is {}", explain(kinds[0]).0);
-            self.findings.error(
-                Code::PatternOnNumber,
-                span,
-                message,
-                "use bounds or an enumeration, or remove the value to allow any",
-            );
+                format!("patterns and lengths match only text, and this value is {}", noun(kinds[0]));
+            let help = "use bounds or an enumeration, or remove the value to allow any";
+            self.diagnostics.error(Code::PatternOnNumber, span, message, help);
         }
-        if let Some(text) = constraint
-            .values
-            .iter()
-            .find(|text| !kinds.is_empty() && !kinds.iter().any(|&kind| literal::fits(text, kind)))
-        {
+        let fits_no_kind =
+            |text: &&String| !kinds.is_empty() && !kinds.iter().any(|&kind| literal::fits(text, kind));
+        if let Some(text) = constraint.values.iter().find(fits_no_kind) {
             // Dates are compared as text, so an odd one can still match. IDS types logicals as strings too.
             let is_miscased = literal::boolean(&text.to_lowercase()).is_some();
             let is_text = |&kind: &Kind| is_temporal(kind) || kind == Kind::Logical && !is_miscased;
-            let (name, help) = explain(kinds[0]);
-            self.findings.add(
-                Code::Literal,
-                [!kinds.iter().any(is_text), false],
-                span,
-                format!("'{text:.80}' is not {name}"),
-                help,
-            );
+            let message = format!("'{text:.80}' is not {}", noun(kinds[0]));
+            let diagnostic = self.diagnostics.add(Code::Literal, span, message, how_to_write(kinds[0]));
+            diagnostic.is_error = !kinds.iter().any(is_text);
         }
         if all(|kind| kind == Kind::Enumeration) {
             let known: Vec<&str> =
                 types.iter().filter_map(|(_, data_type)| *data_type).flat_map(DataType::values).collect();
             if let Some(text) = constraint.values.iter().find(|text| !known.contains(&text.as_str())) {
-                let help = did_you_mean(
-                    text,
-                    known.iter().copied(),
-                    &format!("it has {}", some_of(known.iter().copied())),
-                );
-                self.findings.warn(
-                    Code::Literal,
-                    span,
-                    format!("'{text:.80}' is not a value of this enumeration"),
-                    help,
-                );
+                let otherwise = format!("it has {}", some_of(known.iter().copied()));
+                let help = did_you_mean(text, known.iter().copied(), &otherwise);
+                let message = format!("'{text:.80}' is not a value of this enumeration");
+                self.diagnostics.warn(Code::Literal, span, message, help);
             }
         }
         self.range(parameter, &kinds);
 
         let base_kind = base.as_deref().and_then(literal::base_kind);
-        if let (Some(base), Some(base_kind), true) = (base, base_kind, self.findings.all.len() == before) {
+        if let (Some(base), Some(base_kind), true) = (base, base_kind, self.diagnostics.all.len() == before) {
             let is_text = |kind| matches!(kind, Kind::Text | Kind::Enumeration | Kind::Logical);
             let agrees = |&kind: &Kind| {
                 kind == base_kind
@@ -120,26 +110,14 @@ impl Audit<'_> {
                     || is_numeric(kind) && is_numeric(base_kind)
                     || base_kind == Kind::Text && (is_text(kind) || !constraint.patterns.is_empty())
             };
-            if let Some(text) = constraint
-                .values
-                .iter()
-                .chain(constraint.bounds.iter().flatten())
-                .find(|text| !literal::fits(text, base_kind))
-            {
-                self.findings.warn(
-                    Code::BaseType,
-                    span,
-                    format!("'{text:.80}' does not fit the base xs:{base}"),
-                    explain(base_kind).1,
-                );
+            let mut literals = constraint.values.iter().chain(constraint.bounds.iter().flatten());
+            if let Some(text) = literals.find(|text| !literal::fits(text, base_kind)) {
+                let message = format!("'{text:.80}' does not fit the base xs:{base}");
+                self.diagnostics.warn(Code::BaseType, span, message, how_to_write(base_kind));
             } else if !kinds.is_empty() && !kinds.iter().any(agrees) {
-                let message = format!("the base is xs:{base}, but the value is {}", explain(kinds[0]).0);
-                self.findings.warn(
-                    Code::BaseType,
-                    span,
-                    message,
-                    "the value's own type decides how it is compared",
-                );
+                let message = format!("the base is xs:{base}, but the value is {}", noun(kinds[0]));
+                let help = "the value's own type decides how it is compared";
+                self.diagnostics.warn(Code::BaseType, span, message, help);
             }
         }
         self.suspect_patterns(parameter);
@@ -152,7 +130,9 @@ impl Audit<'_> {
             let (message, help) = match Ordered::parse(text) {
                 None => (
                     format!("the bound '{text:.80}' is no number, date, time or duration"),
-                    explain(kinds.first().copied().filter(|&kind| is_temporal(kind)).unwrap_or(Kind::Real)).1,
+                    how_to_write(
+                        kinds.first().copied().filter(|&kind| is_temporal(kind)).unwrap_or(Kind::Real),
+                    ),
                 ),
                 Some(Ordered::Number(_)) if is_comparable(is_numeric) => continue,
                 Some(Ordered::Instant(_) | Ordered::Time(_) | Ordered::Duration(..))
@@ -161,11 +141,11 @@ impl Audit<'_> {
                     continue;
                 }
                 Some(_) => (
-                    format!("the bound {text} cannot apply to {}", explain(kinds[0]).0),
+                    format!("the bound {text} cannot apply to {}", noun(kinds[0])),
                     "use an enumeration or a pattern, or another data type",
                 ),
             };
-            return self.findings.error(Code::Literal, span, message, help);
+            return self.diagnostics.error(Code::Literal, span, message, help);
         }
         let [min, above, max, below] =
             constraint.bounds.each_ref().map(|text| text.as_deref().and_then(Ordered::parse));
@@ -179,12 +159,8 @@ impl Audit<'_> {
             || is_crossed(above, below, false)
             || exact.max(shortest) > Some(exact.into_iter().chain(longest).min().unwrap_or(u64::MAX))
         {
-            self.findings.error(
-                Code::EmptyRange,
-                span,
-                "the range is empty: its minimum is not below its maximum",
-                "swap or correct the bounds",
-            );
+            let message = "the range is empty: its minimum is not below its maximum";
+            self.diagnostics.error(Code::EmptyRange, span, message, "swap or correct the bounds");
         }
     }
 
@@ -192,7 +168,7 @@ impl Audit<'_> {
         let hinted = |value| Some((value, Pattern::hint_for_value(value)?));
         if let Some((value, hint)) = parameter.constraint.values.iter().map(String::as_str).find_map(hinted) {
             let message = format!("the value '{value:.80}' looks like a pattern");
-            self.findings.warn(Code::PatternAsValue, &parameter.span, message, hint);
+            self.diagnostics.warn(Code::PatternAsValue, &parameter.span, message, hint);
         }
         for source in parameter.constraint.patterns.iter().map(Pattern::source) {
             let stem = source.strip_suffix('*').filter(|stem| {
@@ -211,7 +187,7 @@ impl Audit<'_> {
             } else {
                 continue;
             };
-            self.findings.warn(Code::PatternSuspect, &parameter.span, message, help);
+            self.diagnostics.warn(Code::PatternSuspect, &parameter.span, message, help);
         }
     }
 }

@@ -1,26 +1,31 @@
 //! One model for every version of IDS, and for project rules.
 
+mod code_list;
+mod comparison;
 mod demand;
 
 use std::collections::BTreeMap;
 
+use idsieve_schema::Release;
+
+pub use self::code_list::*;
+pub use self::comparison::*;
 pub use self::demand::*;
 use crate::diagnostic::Span;
 use crate::pattern::Pattern;
-use idsieve_schema::Release;
 
 /// An IDS file, or a file of project rules.
 #[derive(Clone, Debug, Default)]
 pub struct Document {
-    /// Namespace declarations, for specifications that are written as they were.
+    /// Namespace declarations, which the specifications that are written back verbatim may need.
     pub(crate) bindings: BTreeMap<String, String>,
     /// The values of [`INFO_FIELDS`].
     pub info: [Option<String>; 8],
-    /// In document order, invalid ones included.
+    /// The specifications in document order, invalid ones included.
     pub specifications: Vec<Specification>,
     pub(crate) comments: Vec<String>,
     pub(crate) is_draft: bool,
-    /// Whether it is project rules.
+    /// Whether the file holds project rules instead of IDS.
     pub is_project: bool,
 }
 
@@ -29,7 +34,7 @@ pub const INFO_FIELDS: [&str; 8] =
     ["title", "copyright", "version", "description", "author", "date", "purpose", "milestone"];
 
 impl Document {
-    /// One of the [`INFO_FIELDS`].
+    /// The value of one of the [`INFO_FIELDS`].
     pub fn info(&self, field: &str) -> Option<&str> {
         self.info[INFO_FIELDS.iter().position(|known| *known == field)?].as_deref()
     }
@@ -37,11 +42,13 @@ impl Document {
 
 /// Whether something must, may or must not be there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names are those of IDS")]
 pub enum Cardinality {
+    /// At least one must be there.
     #[default]
     Required,
+    /// None need be there, but what is there must be right.
     Optional,
+    /// None may be there.
     Prohibited,
 }
 
@@ -56,64 +63,78 @@ impl Cardinality {
     }
 }
 
-/// What a specification is written as.
+/// Whether a specification comes from IDS, or from which part of the project rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {
     /// A specification of IDS.
     #[default]
     Ids,
-    /// A project rule. Its facets mean what those of a query do.
+    /// A project rule, whose facets mean the same as the facets of a query.
     Rule,
     /// The table `[sets]`, which is a rule about every kind of set.
     Sets,
-    /// A table of project rules about the file as a whole. Its requirements are [`Fact`]s.
+    /// A table of project rules about the file as a whole, whose requirements are [`Fact`]s.
     File,
 }
 
-/// Which objects, and what they must have.
+/// A selection of objects, and the requirements on those objects.
 #[derive(Clone, Debug, Default)]
-#[expect(missing_docs, reason = "the names are those of IDS")]
 pub struct Specification {
+    /// The name by which reports and waivers know the specification.
     pub name: String,
+    /// The releases in `ifcVersion`.
     pub releases: Vec<Release>,
+    /// The author's own id for the specification.
     pub identifier: Option<String>,
+    /// The purpose of the specification, for readers.
     pub description: Option<String>,
+    /// How to meet the specification, for modellers.
     pub instructions: Option<String>,
+    /// Whether some object must, may or must not be applicable.
     pub cardinality: Cardinality,
+    /// The facets that select objects.
     pub applicability: Vec<Clause>,
+    /// The facets that each selected object must meet.
     pub requirements: Vec<Clause>,
+    /// The description on `<requirements>`.
     pub requirements_description: Option<String>,
+    /// Which kind of rule the specification was written as.
     pub form: Form,
-    /// How many objects it must select.
+    /// How many objects a `count` rule must select.
     pub count: Option<Constraint>,
-    /// Why it cannot be checked.
+    /// Why the specification cannot be checked.
     pub invalid: Option<String>,
+    /// Where the specification is in its file.
     pub span: Span,
     pub(crate) comments: Vec<String>,
-    /// Its XML, where the fields above could not take all of it.
+    /// The XML of a specification that could not be read into the fields above.
     pub(crate) verbatim: Option<String>,
 }
 
 impl Specification {
-    /// Whether its `ifcVersion` names a model's release, or one that the release answers to.
+    /// Whether `ifcVersion` names a model's release, or a release that the model's release answers to.
     pub fn is_written_for(&self, release: Release) -> bool {
         self.form != Form::Ids || self.releases.iter().any(|&declared| release.answers_to(declared))
     }
 
-    /// Whether it could not be read, so that it is written back as it was.
+    /// Whether the specification could not be read, and is therefore written back unchanged.
     pub fn is_verbatim(&self) -> bool {
         self.verbatim.is_some()
     }
 }
 
-/// A facet in its place.
+/// A facet as it stands in an applicability or among the requirements.
 #[derive(Clone, Debug, PartialEq)]
-#[expect(missing_docs, reason = "the names are those of IDS")]
 pub struct Clause {
+    /// What is asked of the object.
     pub facet: Facet,
+    /// Whether the object must, may or must not meet the facet.
     pub cardinality: Cardinality,
+    /// How to meet the facet, for modellers.
     pub instructions: Option<String>,
+    /// A link to the definition of what the facet names.
     pub uri: Option<String>,
+    /// Where the facet is in its file.
     pub span: Span,
 }
 
@@ -125,42 +146,59 @@ impl From<Facet> for Clause {
 
 /// A class and perhaps a predefined type.
 #[derive(Clone, Debug, PartialEq)]
-#[expect(missing_docs, reason = "the names are those of IDS")]
 pub struct Entity {
+    /// The allowed class names, in upper case.
     pub name: Parameter,
+    /// The allowed predefined types, or `None` for any.
     pub predefined_type: Option<Parameter>,
 }
 
-/// One thing that can be asked of an object.
+/// One thing that can be asked of an object. A parameter that is `None` allows any value.
 #[derive(Clone, Debug, PartialEq)]
-#[expect(missing_docs, reason = "the names are those of IDS")]
 #[expect(clippy::large_enum_variant, reason = "most facets are properties, the largest variant")]
 pub enum Facet {
+    /// The object's class and predefined type.
     Entity(Entity),
-    /// No `relations` means all. IDS has at most one, and asks nothing of the whole but its class and type.
+    /// A whole that the object is part of, at any depth.
     PartOf {
+        /// The whole's class and predefined type.
         whole: Entity,
+        /// The relations to follow. An empty list means all, and IDS has at most one.
         relations: Vec<Relation>,
+        /// Further conditions on the whole, which IDS does not have.
         having: Vec<Clause>,
     },
+    /// A classification reference.
     Classification {
+        /// The name of the classification system.
         system: Option<Parameter>,
+        /// The code.
         value: Option<Parameter>,
     },
+    /// An explicit attribute.
     Attribute {
+        /// The attribute's name.
         name: Parameter,
+        /// The attribute's value.
         value: Option<Parameter>,
     },
+    /// A property or a quantity.
     Property {
+        /// The name of the set.
         set: Parameter,
+        /// The property's name.
         name: Parameter,
+        /// The type of the value, such as `IFCLABEL`.
         data_type: Option<String>,
+        /// The property's value, in SI units.
         value: Option<Parameter>,
     },
+    /// A material.
     Material {
+        /// The material's name or category.
         value: Option<Parameter>,
     },
-    /// Only a requirement of project rules.
+    /// A requirement that only project rules can state.
     Demand(Demand),
 }
 
@@ -169,7 +207,7 @@ pub(crate) const FACETS: [&str; 6] =
     ["entity", "partOf", "classification", "attribute", "property", "material"];
 
 impl Facet {
-    /// The name of its XML element, or its key in project rules.
+    /// The name of the facet's XML element, or the facet's key in project rules.
     pub fn kind(&self) -> &'static str {
         if let Self::Demand(demand) = self { demand.kind() } else { FACETS[self.order()] }
     }
@@ -201,12 +239,16 @@ impl Facet {
 
 /// The relation that a partOf facet follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[expect(missing_docs, reason = "the names are those of IFC")]
 pub enum Relation {
+    /// IfcRelAggregates.
     Aggregates,
+    /// IfcRelAssignsToGroup.
     AssignsToGroup,
+    /// IfcRelContainedInSpatialStructure.
     Contained,
+    /// IfcRelNests.
     Nests,
+    /// IfcRelVoidsElement and IfcRelFillsElement.
     VoidsFills,
 }
 
@@ -226,19 +268,19 @@ impl Relation {
         }
     }
 
-    /// The relation with this name in any letter case. Either half of the last name will do.
+    /// The relation with this name in any letter case. Either of the two names of [`Self::VoidsFills`] will do.
     pub fn named(name: &str) -> Option<Self> {
         let words: Vec<String> = name.split_whitespace().map(str::to_ascii_uppercase).collect();
         let has_all =
-            |relation: &Self| words.iter().all(|word| relation.name().split(' ').any(|own| own == word));
+            |relation: &Self| words.iter().all(|word| relation.name().split(' ').any(|part| part == word));
         Self::ALL.into_iter().find(has_all).filter(|_| !words.is_empty())
     }
 }
 
-/// A constraint and where it stands. Equality ignores the place.
+/// A constraint with its place in the file. Equality ignores the place.
 #[derive(Clone, Debug, Default)]
 pub struct Parameter {
-    /// What it allows.
+    /// The allowed values.
     pub constraint: Constraint,
     pub(crate) span: Span,
     /// The restriction's base without its prefix; `None` for a simple value.
@@ -263,17 +305,17 @@ impl From<Constraint> for Parameter {
 /// The values that a parameter allows. Every kind that is present must hold.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Constraint {
-    /// Any of these. A simple value is a list of one.
+    /// The value must be one of these. A simple value is a list of one.
     pub values: Vec<String>,
-    /// Any of these.
+    /// The value must match one of these.
     pub patterns: Vec<Pattern>,
-    /// In the order of [`BOUNDS`].
+    /// The limits on the value, in the order of [`BOUNDS`].
     pub bounds: [Option<String>; 4],
-    /// In the order of [`LENGTHS`].
+    /// The limits on a text's length, in the order of [`LENGTHS`].
     pub lengths: [Option<u64>; 3],
     /// Whether the base is xs:boolean, the one case in which patterns match something other than text.
     pub is_boolean: bool,
-    /// For class names: whether the subclasses of those count too.
+    /// For class names: whether subclasses of the named classes count too.
     pub with_subclasses: bool,
 }
 
@@ -283,23 +325,23 @@ pub const BOUNDS: [&str; 4] = ["minInclusive", "minExclusive", "maxInclusive", "
 pub const LENGTHS: [&str; 3] = ["length", "minLength", "maxLength"];
 
 impl Constraint {
-    /// The listed values, if nothing else restricts them.
+    /// The listed values, if the constraint has nothing but a list.
     pub fn listed(&self) -> Option<&[String]> {
         let only_lists = self.patterns.is_empty() && !self.has_bounds() && !self.has_lengths();
         (only_lists && !self.values.is_empty()).then_some(&self.values)
     }
 
-    /// The one value, if that is all there is.
+    /// The value, if the constraint has nothing but one value.
     pub fn single(&self) -> Option<&str> {
         if let Some([only]) = self.listed() { Some(only) } else { None }
     }
 
-    /// Whether it has a minimum or a maximum.
+    /// Whether the constraint has a minimum or a maximum.
     pub fn has_bounds(&self) -> bool {
         self.bounds.iter().any(Option::is_some)
     }
 
-    /// Whether it limits the length.
+    /// Whether the constraint limits a text's length.
     pub fn has_lengths(&self) -> bool {
         self.lengths.iter().any(Option::is_some)
     }

@@ -1,43 +1,43 @@
-//! The characters that a pattern cannot tell apart, as one symbol each. Over UTF-8, `\w` takes hundreds of states
-//! and `\w{1,1000}` a thousand copies of them. Over the pattern's two symbols it takes one state for each copy.
+//! Maps the characters that a pattern cannot tell apart to one symbol. Over UTF-8, `\w` takes hundreds of states, and
+//! `\w{1,1000}` takes a thousand copies of those states. Over the pattern's two symbols, each copy takes one state.
 
 use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
 
-/// Up to so many ranges beyond ASCII, with repeats written out, the automaton is small as it is and texts need no mapping.
-const FEW_RANGES: usize = 4000;
-/// The most pairs of a set and a stretch of characters that are looked at.
+/// A pattern with at most this many ranges beyond ASCII, with repeats written out, has a small automaton without symbols.
+const MAX_UNREDUCED_RANGES: usize = 4000;
+/// The limit on the number of character sets times the number of stretches of characters.
 const MAX_WORK: usize = 1 << 24;
 
 /// The first and last character of each range, ascending.
-type Set = Vec<(char, char)>;
+type CharSet = Vec<(char, char)>;
 
 #[derive(Debug)]
 pub(super) struct Alphabet {
     /// Where each stretch of characters with one symbol begins, ascending from zero.
     starts: Vec<u32>,
-    /// Numbered in order of appearance, so that the symbol of an ASCII character is ASCII.
+    /// The symbol of each stretch. Symbols are numbered in order of appearance, so an ASCII character has an ASCII symbol.
     symbols: Vec<char>,
     ascii: [u8; 128],
 }
 
 impl Alphabet {
-    /// The alphabet of a pattern, and the pattern over its symbols. `None` where that is not worth it.
+    /// The alphabet of a pattern, and the pattern over the alphabet's symbols. `None` where the reduction does not pay.
     pub fn reduce(pattern: &Hir) -> Option<(Self, Hir)> {
-        if ranges_written_out(pattern) <= FEW_RANGES {
+        if ranges_written_out(pattern) <= MAX_UNREDUCED_RANGES {
             return None;
         }
         let mut sets = BTreeSet::new();
         collect_sets(pattern, &mut sets)?;
-        let alphabet = Self::of(&sets)?;
+        let alphabet = Self::from_sets(&sets)?;
         let classes = sets.iter().map(|set| (set.clone(), alphabet.class(set)));
         let reduced = alphabet.rewrite(pattern, &classes.collect())?;
         Some((alphabet, reduced))
     }
 
-    fn of(sets: &BTreeSet<Set>) -> Option<Self> {
+    fn from_sets(sets: &BTreeSet<CharSet>) -> Option<Self> {
         let edges = sets.iter().flatten().flat_map(|&(first, last)| [u32::from(first), u32::from(last) + 1]);
         let starts: Vec<u32> = edges.chain([0]).collect::<BTreeSet<_>>().into_iter().collect();
         if sets.len().saturating_mul(starts.len()) > MAX_WORK {
@@ -48,7 +48,8 @@ impl Alphabet {
         for set in sets {
             let mut is_inside = vec![false; starts.len()];
             set.iter().for_each(|&range| is_inside[stretches(&starts, range)].fill(true));
-            let (mut numbers, mut count) = (vec![[None; 2]; starts.len()], 0);
+            let mut numbers = vec![[None; 2]; starts.len()];
+            let mut count = 0;
             for (group, is_inside) in groups.iter_mut().zip(is_inside) {
                 let number = numbers[*group][usize::from(is_inside)].get_or_insert(count);
                 count += usize::from(*number == count);
@@ -69,7 +70,7 @@ impl Alphabet {
         self.ascii.get(character as usize).map_or_else(|| self.search(character), |&symbol| symbol.into())
     }
 
-    pub fn spell(&self, text: &str) -> String {
+    pub fn to_symbols(&self, text: &str) -> String {
         text.chars().map(|character| self.symbol(character)).collect()
     }
 
@@ -77,18 +78,20 @@ impl Alphabet {
         size_of_val(&self.starts[..]) + size_of_val(&self.symbols[..])
     }
 
-    fn class(&self, set: &Set) -> Hir {
+    fn class(&self, set: &CharSet) -> Hir {
         let symbols = set.iter().flat_map(|&range| &self.symbols[stretches(&self.starts, range)]);
         let ranges = symbols.map(|&symbol| ClassUnicodeRange::new(symbol, symbol));
         Hir::class(Class::Unicode(ClassUnicode::new(ranges)))
     }
 
-    /// Like the functions below, this recurses no deeper than the limit on a pattern's nesting.
-    fn rewrite(&self, pattern: &Hir, classes: &HashMap<Set, Hir>) -> Option<Hir> {
+    /// Puts symbols in place of characters. The limit on a pattern's nesting bounds the recursion, here and below.
+    fn rewrite(&self, pattern: &Hir, classes: &HashMap<CharSet, Hir>) -> Option<Hir> {
         let all = |parts: &[Hir]| parts.iter().map(|part| self.rewrite(part, classes)).collect::<Option<_>>();
         Some(match pattern.kind() {
             HirKind::Empty | HirKind::Look(_) => pattern.clone(),
-            HirKind::Literal(bytes) => Hir::literal(self.spell(str::from_utf8(&bytes.0).ok()?).into_bytes()),
+            HirKind::Literal(bytes) => {
+                Hir::literal(self.to_symbols(str::from_utf8(&bytes.0).ok()?).into_bytes())
+            }
             HirKind::Class(class) => classes.get(&set_of(class))?.clone(),
             HirKind::Repetition(Repetition { min, max, greedy, sub }) => {
                 let sub = Box::new(self.rewrite(sub, classes)?);
@@ -107,14 +110,14 @@ fn stretches(starts: &[u32], (first, last): (char, char)) -> std::ops::Range<usi
     after(first) - 1..after(last)
 }
 
-fn set_of(class: &Class) -> Set {
+fn set_of(class: &Class) -> CharSet {
     match class {
         Class::Unicode(class) => class.iter().map(|range| (range.start(), range.end())).collect(),
         Class::Bytes(class) => class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
     }
 }
 
-fn collect_sets(pattern: &Hir, sets: &mut BTreeSet<Set>) -> Option<()> {
+fn collect_sets(pattern: &Hir, sets: &mut BTreeSet<CharSet>) -> Option<()> {
     match pattern.kind() {
         HirKind::Literal(bytes) => sets.extend(str::from_utf8(&bytes.0).ok()?.chars().map(|c| vec![(c, c)])),
         HirKind::Class(class) => _ = sets.insert(set_of(class)),
@@ -151,10 +154,14 @@ mod tests {
         for number in 0..36 {
             let pattern = format!(r"^{}{}\p{{Ll}}{{0,7}}$", pieces[number / 6], pieces[number % 6]);
             let (alphabet, reduced) = Alphabet::reduce(&regex_syntax::parse(&pattern).unwrap()).unwrap();
-            let (whole, reduced) =
-                (Regex::new(&pattern).unwrap(), Regex::builder().build_from_hir(&reduced).unwrap());
+            let whole = Regex::new(&pattern).unwrap();
+            let reduced = Regex::builder().build_from_hir(&reduced).unwrap();
             for text in &texts {
-                assert_eq!(reduced.is_match(&alphabet.spell(text)), whole.is_match(text), "{pattern} {text}");
+                assert_eq!(
+                    reduced.is_match(&alphabet.to_symbols(text)),
+                    whole.is_match(text),
+                    "{pattern} {text}"
+                );
             }
         }
     }

@@ -8,18 +8,15 @@ use crate::classes;
 use crate::document::{Clause, Demand, Facet, Form, Specification};
 
 impl Graph {
-    pub(super) fn about_the_file(&mut self, specification: &Specification) -> SpecificationPlan {
+    /// Lowers a table of project rules about the file as a whole, which applies to the one row of the file.
+    pub(super) fn file_specification(&mut self, specification: &Specification) -> SpecificationPlan {
         let is_georeference = |clause: &Clause| matches!(&clause.facet, Facet::Demand(Demand::Fact(fact, _)) if fact.is_georeference());
         let classes = match specification.requirements.iter().any(is_georeference) {
             true => classes::georeferencing(self.release),
             false => ClassSet::default(),
         };
         let applicable = self.add(Node::File);
-        let requirement = |clause| self.requirement(clause, classes, applicable, Form::File);
-        let requirements: Vec<_> = specification.requirements.iter().map(requirement).collect();
-        let failed = self.add(Node::Any(requirements.iter().map(|requirement| requirement.failed).collect()));
-        let reads = std::mem::take(&mut self.reads);
-        SpecificationPlan { classes, conditions: Vec::new(), applicable, requirements, failed, reads }
+        self.with_requirements(specification, classes, Vec::new(), applicable)
     }
 
     pub(super) fn demand(
@@ -29,16 +26,14 @@ impl Graph {
         applicable: NodeId,
     ) -> RequirementPlan {
         let facet = match demand {
-            Demand::Forbid(all) => {
-                let all: Vec<Node> = all.iter().map(|clause| self.any_value(clause, classes)).collect();
-                Node::All(all.into_iter().map(|node| self.add(node)).collect())
+            Demand::Forbid(clauses) => {
+                let conjuncts = Vec::from_iter(clauses.iter().map(|clause| self.any_value(clause, classes)));
+                self.intersection(conjuncts)
             }
             Demand::Parent(parent) => {
-                let objects = classes::facts(self.release).objects;
-                let (allowed, all) = (
-                    self.wholes(parent, &[]),
-                    self.or_unread(Node::Classes(objects), objects, Strangers::Objects),
-                );
+                let objects = classes::of_release(self.release).objects;
+                let allowed = self.wholes(parent, &[]);
+                let all = self.add_or_unread(Node::Classes(objects), objects, Strangers::Objects);
                 let others = self.add(Node::Except(all, allowed));
                 Node::Except(self.add(Node::Children(allowed)), self.add(Node::Children(others)))
             }
@@ -66,7 +61,7 @@ impl Graph {
         RequirementPlan { facet, failed: self.add(failed) }
     }
 
-    /// The rows of which any one value meets a facet, whatever others they have.
+    /// The rows that have at least one value that meets a facet, whatever other values the rows have.
     fn any_value(&mut self, clause: &Clause, classes: ClassSet) -> Node {
         match self.facet(&clause.facet, classes, Form::Rule) {
             Node::Attribute(query, _) => Node::Attribute(query, Test::Matches),

@@ -14,7 +14,7 @@ pub(super) struct Graph {
     pub nodes: Vec<Node>,
     pub matchers: Vec<Matcher>,
     pub options: PlanOptions,
-    /// What the specification at hand reads so far.
+    /// The facets and fields that the specification being lowered has read so far.
     pub reads: Vec<(ClassSet, Node)>,
     known_nodes: HashMap<Node, NodeId>,
     known_matchers: HashTable<(u64, MatcherId)>,
@@ -23,19 +23,19 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn new(release: Release, options: PlanOptions) -> Self {
-        let (known_nodes, known_matchers, hasher) = Default::default();
         Self {
             release,
+            options,
             nodes: Vec::new(),
             matchers: Vec::new(),
-            options,
             reads: Vec::new(),
-            known_nodes,
-            known_matchers,
-            hasher,
+            known_nodes: HashMap::new(),
+            known_matchers: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
         }
     }
 
+    /// The matcher for a parameter. Equal constraints share one matcher.
     pub fn matcher(&mut self, parameter: &Parameter) -> MatcherId {
         let hash = self.hasher.hash_one(&parameter.constraint);
         let is_same = |(_, id): &(u64, MatcherId)| self.matchers[id.0].constraint == parameter.constraint;
@@ -48,6 +48,7 @@ impl Graph {
         id
     }
 
+    /// Adds a node. The optimiser folds the node first, and reuses an equal node if the graph has one.
     pub fn add(&mut self, node: Node) -> NodeId {
         let next = NodeId(self.nodes.len());
         if !self.options.optimise {
@@ -61,6 +62,7 @@ impl Graph {
         })
     }
 
+    /// Simplifies a node by what is known without a model: empty sets, equal inputs and sets of classes.
     fn fold(&mut self, node: Node) -> Node {
         let is_nothing = |id: &NodeId| self.nodes[id.0] == Node::Nothing;
         match node {
@@ -93,16 +95,18 @@ impl Graph {
     }
 
     /// Flattens nested intersections, merges class sets, and puts the inputs in one order so that equal lists are shared.
-    fn fold_list(&mut self, inputs: Vec<NodeId>, is_all: bool) -> Node {
+    fn fold_list(&mut self, inputs: Vec<NodeId>, is_intersection: bool) -> Node {
         let flat = inputs.into_iter().flat_map(|input| match &self.nodes[input.0] {
-            Node::All(inner) if is_all => inner.clone(),
+            Node::All(inner) if is_intersection => inner.clone(),
             _ => vec![input],
         });
-        let (mut others, mut classes) = (Vec::new(), None::<ClassSet>);
+        let mut others = Vec::new();
+        let mut classes = None::<ClassSet>;
         for input in flat {
             match self.nodes[input.0] {
                 Node::Classes(set) => {
-                    classes = Some(classes.map_or(set, |all| if is_all { all & set } else { all | set }))
+                    classes =
+                        Some(classes.map_or(set, |all| if is_intersection { all & set } else { all | set }))
                 }
                 _ => others.push(input),
             }
@@ -116,7 +120,7 @@ impl Graph {
         match others[..] {
             [] => Node::Nothing,
             [only] => self.nodes[only.0].clone(),
-            _ if is_all => Node::All(others),
+            _ if is_intersection => Node::All(others),
             _ => Node::Any(others),
         }
     }

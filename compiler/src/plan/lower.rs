@@ -12,56 +12,65 @@ use crate::document::{Cardinality, Clause, Entity, Facet, Form, Parameter, Speci
 impl Graph {
     pub(super) fn specification(&mut self, specification: &Specification) -> SpecificationPlan {
         if specification.form == Form::File {
-            return self.about_the_file(specification);
+            return self.file_specification(specification);
         }
-        let (facets, form) =
-            (specification.applicability.iter().map(|clause| &clause.facet), specification.form);
+        let facets = specification.applicability.iter().map(|clause| &clause.facet);
+        let form = specification.form;
         let classes = classes::selectable(facets.clone(), self.release);
         let conditions: Vec<Node> = facets.clone().map(|facet| self.facet(facet, classes, form)).collect();
-        let conjuncts = std::iter::once(Node::Classes(classes))
-            .chain(conditions.clone())
-            .map(|node| self.add(node))
-            .collect();
+        let selection = self.intersection(std::iter::once(Node::Classes(classes)).chain(conditions.clone()));
         let entity = facets
             .into_iter()
             .find_map(|facet| if let Facet::Entity(entity) = facet { Some(entity) } else { None });
-        let strangers = entity.map_or(Strangers::Objects, |entity| self.strangers(&entity.name));
-        let applicable = self.or_unread(Node::All(conjuncts), classes, strangers);
-        let requirements: Vec<_> = specification
-            .requirements
-            .iter()
-            .map(|clause| self.requirement(clause, classes, applicable, form))
-            .collect();
+        let unknown_classes = entity.map_or(Strangers::Objects, |entity| self.unknown_classes(&entity.name));
+        let applicable = self.add_or_unread(selection, classes, unknown_classes);
+        self.with_requirements(specification, classes, conditions, applicable)
+    }
+
+    /// Lowers the requirements of a specification whose applicability is lowered already.
+    pub(super) fn with_requirements(
+        &mut self,
+        specification: &Specification,
+        classes: ClassSet,
+        conditions: Vec<Node>,
+        applicable: NodeId,
+    ) -> SpecificationPlan {
+        let lower = |clause| self.requirement(clause, classes, applicable, specification.form);
+        let requirements = Vec::from_iter(specification.requirements.iter().map(lower));
         let failed = match specification.cardinality {
             Cardinality::Prohibited => applicable,
             _ => self.add(Node::Any(requirements.iter().map(|requirement| requirement.failed).collect())),
         };
-        SpecificationPlan {
-            classes,
-            conditions,
-            applicable,
-            requirements,
-            failed,
-            reads: std::mem::take(&mut self.reads),
-        }
+        let reads = std::mem::take(&mut self.reads);
+        SpecificationPlan { classes, conditions, applicable, requirements, failed, reads }
     }
 
-    fn strangers(&mut self, names: &Parameter) -> Strangers {
+    /// Adds the conjuncts, and returns their intersection without adding it.
+    pub(super) fn intersection(&mut self, conjuncts: impl IntoIterator<Item = Node>) -> Node {
+        Node::All(conjuncts.into_iter().map(|node| self.add(node)).collect())
+    }
+
+    fn unknown_classes(&mut self, names: &Parameter) -> Strangers {
         let matcher = self.matcher(names);
         if names.constraint.with_subclasses { Strangers::Below(matcher) } else { Strangers::Named(matcher) }
     }
 
-    /// Adds a selection. Nothing is known of a record that is not read, so it may be selected if its class could be.
-    pub(super) fn or_unread(&mut self, selection: Node, classes: ClassSet, strangers: Strangers) -> NodeId {
+    /// Adds a selection. Nothing is known of an unread record, so such a record may be selected if its class could be.
+    pub(super) fn add_or_unread(
+        &mut self,
+        selection: Node,
+        classes: ClassSet,
+        unknown_classes: Strangers,
+    ) -> NodeId {
         let selection = self.add(selection);
         if !self.options.with_unread {
             return selection;
         }
-        let unread = self.add(Node::Unread(classes, strangers));
+        let unread = self.add(Node::Unread(classes, unknown_classes));
         self.add(Node::Any(vec![selection, unread]))
     }
 
-    pub(super) fn requirement(
+    fn requirement(
         &mut self,
         clause: &Clause,
         classes: ClassSet,
@@ -94,11 +103,8 @@ impl Graph {
                 (Some(Node::Attribute(query, test)), None)
             }
             (Cardinality::Prohibited, Node::Property(query, _)) => {
-                let test = if query.value.is_some() || query.data_type.is_some() {
-                    Test::Matches
-                } else {
-                    Test::Exists
-                };
+                let names_a_value = query.value.is_some() || query.data_type.is_some();
+                let test = if names_a_value { Test::Matches } else { Test::Exists };
                 (Some(Node::Property(query, test)), None)
             }
             (Cardinality::Prohibited, facet) => (Some(facet), None),
@@ -118,7 +124,7 @@ impl Graph {
     /// The rows that meet a required facet. Only rows of `classes` need be right.
     pub(super) fn facet(&mut self, facet: &Facet, classes: ClassSet, form: Form) -> Node {
         let value = facet.value().map(|value| self.matcher(value));
-        // Where a name matches several, IDS wants all of them to meet the facet, and a query any.
+        // Where a name matches several attributes or properties, IDS wants all of those to meet the facet. A query wants any.
         let test = |names: &[&Parameter]| match form == Form::Ids
             || names.iter().all(|name| name.constraint.single().is_some())
         {
@@ -155,15 +161,16 @@ impl Graph {
 
     /// The objects of a class that meet some facets.
     pub(super) fn wholes(&mut self, whole: &Entity, having: &[Clause]) -> NodeId {
-        let objects = classes::facts(self.release).objects;
+        let objects = classes::of_release(self.release).objects;
         let classes = classes::candidates(&whole.name.constraint, self.release) & objects;
-        let (mut wholes, strangers) = (self.entity(whole, objects), self.strangers(&whole.name));
+        let mut wholes = self.entity(whole, objects);
+        let unknown_classes = self.unknown_classes(&whole.name);
         if !having.is_empty() {
             let facets: Vec<Node> =
                 having.iter().map(|clause| self.facet(&clause.facet, classes, Form::Rule)).collect();
-            wholes = Node::All(std::iter::once(wholes).chain(facets).map(|node| self.add(node)).collect());
+            wholes = self.intersection(std::iter::once(wholes).chain(facets));
         }
-        self.or_unread(wholes, classes, strangers)
+        self.add_or_unread(wholes, classes, unknown_classes)
     }
 
     fn entity(&mut self, entity: &Entity, within: ClassSet) -> Node {
@@ -175,7 +182,7 @@ impl Graph {
                 release.class_id(alias.occurrence).into_iter().collect::<ClassSet>() & (within - named);
             let occurrence = self.add(Node::Classes(occurrence));
             let types = release.class_id(alias.type_class).into_iter().collect();
-            let types = self.or_unread(Node::Classes(types), types, Strangers::Objects);
+            let types = self.add_or_unread(Node::Classes(types), types, Strangers::Objects);
             let typed = self.add(Node::Occurrences(types));
             alternatives.push(self.add(Node::All(vec![occurrence, typed])));
         }

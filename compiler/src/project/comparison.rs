@@ -53,15 +53,12 @@ fn operand(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Step, Str
     if let Some(number) = literal::number(text).filter(|number| number.is_finite()) {
         return Ok(Step::Number(number.to_bits()));
     }
-    // Else `0.5 m` would be the property '5 m' of a set '0'.
+    // Without this test, `0.5 m` would be the property '5 m' of a set '0'.
     let after_digits = text.trim_start_matches(|c: char| c.is_ascii_digit());
-    let is_decimal = after_digits
-        .strip_prefix(['.', ','])
-        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    if after_digits.len() < text.len()
-        && (is_decimal || !text.contains('.'))
-        && text.matches('.').count() <= 1
-    {
+    let fraction = after_digits.strip_prefix(['.', ',']);
+    let is_decimal = fraction.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let begins_with_digit = after_digits.len() < text.len();
+    if begins_with_digit && (is_decimal || !text.contains('.')) && text.matches('.').count() <= 1 {
         return Err(format!(
             "'{text:.80}' is no number: write a point for decimals, in SI and without a unit"
         ));
@@ -72,33 +69,37 @@ fn operand(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Step, Str
     Ok(Step::Field(position))
 }
 
-/// Puts a side in postfix order, with a stack of the operators that wait. `None` on it is an open bracket.
+/// Puts a side in postfix order by the shunting-yard algorithm. On the stack of operators, `None` is an open bracket.
 fn side(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Vec<Step>, String> {
-    let rank = |step: &Step| match step {
+    let precedence = |step: &Step| match step {
         Step::Operator('+' | '-') => 1,
         Step::Operator(_) => 2,
         _ => 3,
     };
-    let (mut steps, mut waiting, mut wants_operand) = (Vec::new(), Vec::<Option<Step>>::new(), true);
+    let mut steps = Vec::new();
+    let mut operators = Vec::<Option<Step>>::new();
+    let mut wants_operand = true;
     let mut rest = text.trim();
     while let Some(first) = rest.chars().next() {
         let mut length = first.len_utf8();
-        let mut release = |lowest| {
-            while let Some(step) = waiting.pop_if(|step| step.is_some_and(|step| rank(&step) >= lowest)) {
+        let mut emit_down_to = |lowest| {
+            while let Some(step) =
+                operators.pop_if(|step| step.is_some_and(|step| precedence(&step) >= lowest))
+            {
                 steps.extend(step);
             }
         };
         match (first, wants_operand) {
-            ('(', true) => waiting.push(None),
-            ('-', true) => waiting.push(Some(Step::Negate)),
+            ('(', true) => operators.push(None),
+            ('-', true) => operators.push(Some(Step::Negate)),
             ('+', true) => {}
             (')', false) => {
-                release(0);
-                waiting.pop().ok_or("a bracket closes that was not opened")?;
+                emit_down_to(0);
+                operators.pop().ok_or("a bracket closes that was not opened")?;
             }
             ('+' | '-' | '*' | '/', false) => {
-                release(rank(&Step::Operator(first)));
-                waiting.push(Some(Step::Operator(first)));
+                emit_down_to(precedence(&Step::Operator(first)));
+                operators.push(Some(Step::Operator(first)));
                 wants_operand = true;
             }
             (_, true) if !OPERATORS.contains(&first) => {
@@ -114,7 +115,7 @@ fn side(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Vec<Step>, S
     if wants_operand {
         return Err("a side ends without a field or a number".into());
     }
-    for step in waiting.into_iter().rev() {
+    for step in operators.into_iter().rev() {
         steps.push(step.ok_or("a bracket is not closed")?);
     }
     Ok(steps)

@@ -1,11 +1,11 @@
 //! A field: an attribute, `SET.NAME` or `classification:SYSTEM`.
 
-use super::selection::placed;
+use super::selection::clause_at;
 use crate::diagnostic::Span;
 use crate::document::{Facet, Field, Parameter};
 use crate::shorthand;
 
-/// What stands between backticks is taken letter for letter. Elsewhere `*` is any text.
+/// Parses a field. Text between backticks is taken letter for letter, and elsewhere `*` stands for any text.
 pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
     let written = written.trim();
     if written.matches('`').count() % 2 == 1 {
@@ -15,7 +15,7 @@ pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
     if outside().any(|part| part.contains(['=', '~', '<', '>'])) {
         return Err(format!("'{written:.80}' has a test, but a field is only a name"));
     }
-    // A dot outside the backticks parts the set from the name, whatever dots they hold.
+    // A dot outside the backticks separates the set from the name, whatever dots the backticks enclose.
     let has_dot_outside = outside().any(|part| part.contains('.'));
     let piece = |(position, part): (usize, &str)| {
         if position % 2 == 1 && has_dot_outside { part.replace('.', r"\.") } else { part.into() }
@@ -25,7 +25,7 @@ pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
         match name.trim() {
             "" => Err(format!("a name is missing in '{written:.80}'")),
             _ if written.contains('`') => Ok(shorthand::exactly(name).into()),
-            name => shorthand::names(&[name]),
+            name => Ok(shorthand::names(&[name])?),
         }
     };
     let system = text.split_once(':').filter(|(kind, _)| kind.trim().eq_ignore_ascii_case("classification"));
@@ -34,11 +34,11 @@ pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
             let system = system.trim().replace(r"\.", ".");
             (format!("{system} code"), Facet::Classification { system: Some(name(&system)?), value: None })
         }
-        (None, (Some(set), own)) => (
-            format!("{set}.{own}"),
-            Facet::Property { set: name(&set)?, name: name(&own)?, data_type: None, value: None },
+        (None, (Some(set), member)) => (
+            format!("{set}.{member}"),
+            Facet::Property { set: name(&set)?, name: name(&member)?, data_type: None, value: None },
         ),
-        (None, (None, own)) => (own.clone(), Facet::Attribute { name: name(&own)?, value: None }),
+        (None, (None, member)) => (member.clone(), Facet::Attribute { name: name(&member)?, value: None }),
     };
-    Ok(Field { name: shown, clause: Box::new(placed(facet, span)) })
+    Ok(Field { name: shown, clause: Box::new(clause_at(facet, span)) })
 }

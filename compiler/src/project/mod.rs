@@ -8,155 +8,145 @@ mod selection;
 mod tables;
 mod value;
 
-use hashbrown::HashMap;
 use idsieve_schema::Release;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use self::list::Lists;
+use self::list::CodeLists;
 pub use self::list::MAX_LIST_SIZE;
-use crate::diagnostic::{Code, Findings, Span};
-use crate::document::{Document, Facet, Form, INFO_FIELDS, Specification};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::document::{Cardinality, Document, Facet, Form, INFO_FIELDS, Specification};
+use crate::shorthand::ShorthandError;
 use crate::{Compiled, encoding};
 
 /// The version of the format.
 const VERSION: &str = "1";
 const MAX_SIZE: usize = 16 << 20;
 
-type Value<'a> = Spanned<DeValue<'a>>;
+type TomlValue<'a> = Spanned<DeValue<'a>>;
 
 /// Gives the content of a file that the rules name, or says why not.
 pub type Fetch<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
 
-struct Reader<'a> {
-    findings: Findings,
-    lists: Lists<'a>,
+struct ProjectRulesReader<'a> {
+    diagnostics: Diagnostics,
+    lists: CodeLists<'a>,
+    /// The position among the diagnostics of the first test for 'not equal'.
+    first_not_equal: Option<usize>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ProjectRulesReader<'a> {
     fn new(fetch: Fetch<'a>) -> Self {
-        Self {
-            findings: Findings::default(),
-            lists: Lists { fetch, files: HashMap::new(), read: HashMap::new() },
-        }
+        Self { diagnostics: Diagnostics::default(), lists: CodeLists::new(fetch), first_not_equal: None }
     }
 }
 
 /// Reads and audits a file. With `strict`, whatever needs a repair is an error.
 pub fn read(bytes: &[u8], strict: bool, fetch: Fetch<'_>) -> Compiled {
-    let mut reader = Reader::new(fetch);
-    let (mut text, mut document) =
-        (String::new(), Document { is_draft: true, is_project: true, ..Document::default() });
+    let mut reader = ProjectRulesReader::new(fetch);
+    let mut text = String::new();
+    let mut document = Document { is_draft: true, is_project: true, ..Document::default() };
     if bytes.len() > MAX_SIZE {
         let message = "the file is larger than the limit of 16 MiB for project rules";
-        reader.findings.error(Code::Limit, &(0..0), message, "split it, or move codes to a code list");
+        reader.diagnostics.error(Code::Limit, &(0..0), message, "split it, or move codes to a code list");
     } else {
-        text = encoding::decode(bytes, &mut reader.findings).replace("\r\n", "\n").replace('\r', "\n");
+        text = encoding::decode_lines(bytes, &mut reader.diagnostics);
     }
-    if !reader.findings.all.iter().any(|finding| finding.is_error) {
+    if !reader.diagnostics.has_error_since(0) {
         match DeTable::parse(&text) {
             Ok(table) => reader.document(table.get_ref(), &mut document),
-            Err(error) => {
-                let (at, message) = (error.span().map_or(0, |span| span.start), error.message().trim());
-                let at = text.floor_char_boundary(at);
-                let line = text[..at].rfind('\n').map_or(0, |end| end + 1)
-                    ..text[at..].find('\n').map_or(text.len(), |end| at + end);
-                let help = match () {
-                    () if text[line.clone()].contains(['\u{A0}', '“', '”', '‘', '’']) => {
-                        "the line has a no-break space or a curly quote, so type it again"
-                    }
-                    () if message.contains("escape") || message.contains("unicode") => {
-                        "write a pattern or a path that has a backslash between 'single quotes'"
-                    }
-                    () => "this is not valid TOML; texts go between quotes, and each key stands once",
-                };
-                reader.findings.error(Code::Toml, &line, message, help);
-            }
+            Err(error) => report_syntax(&error, &text, &mut reader.diagnostics),
         }
     }
     let lists = reader.lists.hashes();
-    Compiled { lists, ..Compiled::audited(text, document, reader.findings, strict) }
+    Compiled { lists, ..Compiled::audited(text, document, reader.diagnostics, strict) }
+}
+
+/// Reports a syntax error on the whole of its line.
+fn report_syntax(error: &toml::de::Error, text: &str, diagnostics: &mut Diagnostics) {
+    let at = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
+    let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
+    let end = text[at..].find('\n').map_or(text.len(), |length| at + length);
+    let message = error.message().trim();
+    let help = if text[start..end].contains(['\u{A0}', '“', '”', '‘', '’']) {
+        "the line has a no-break space or a curly quote, so type it again"
+    } else if message.contains("escape") || message.contains("unicode") {
+        // The toml crate tells the kind of an error only in its message.
+        "write a pattern or a path that has a backslash between 'single quotes'"
+    } else {
+        "this is not valid TOML; texts go between quotes, and each key stands once"
+    };
+    diagnostics.error(Code::Toml, &(start..end), message, help);
 }
 
 /// The partOf facet that a table such as `{ class = "IfcSpace", attribute = "Name=1" }` stands for.
-pub fn part_of(text: &str, relations: &[crate::Relation]) -> Result<Facet, String> {
+pub fn part_of(text: &str, relations: &[crate::Relation]) -> Result<Facet, ShorthandError> {
     let table =
         DeValue::parse(text).map_err(|error| format!("{text:.80} is no TOML table: {}", error.message()))?;
-    let mut reader = Reader::new(&|_| Err(String::new()));
+    let mut reader = ProjectRulesReader::new(&|_| Err(String::new()));
     let clause = reader.part_of(&table, relations);
-    match reader.findings.all.iter().find(|finding| finding.is_error) {
-        Some(fault) => Err(format!("{}; {}", fault.message, fault.help)),
-        None => clause.map(|clause| clause.facet).ok_or_else(|| format!("{text:.80} selects nothing")),
-    }
+    let Some(position) = reader.diagnostics.all.iter().position(|diagnostic| diagnostic.is_error) else {
+        return Ok(clause.ok_or_else(|| format!("{text:.80} selects nothing"))?.facet);
+    };
+    let Diagnostic { message, help, .. } = &reader.diagnostics.all[position];
+    let error = if reader.first_not_equal == Some(position) {
+        ShorthandError::NotEqual
+    } else {
+        ShorthandError::Other
+    };
+    Err(error(format!("{message}; {help}")))
 }
 
 fn specification(name: &str, form: Form, span: Span) -> Specification {
-    let cardinality = crate::Cardinality::Optional;
     Specification {
         name: name.into(),
         form,
         span,
-        cardinality,
+        cardinality: Cardinality::Optional,
         releases: Release::ALL.into(),
         ..Specification::default()
     }
 }
 
-impl Reader<'_> {
+impl ProjectRulesReader<'_> {
     fn document(&mut self, table: &DeTable<'_>, document: &mut Document) {
         let keys = [&["rules", "rule"], &tables::NAMES[..], &INFO_FIELDS].concat();
-        self.only_keys(table, &keys, "project rules");
+        self.expect_keys(table, &keys, "project rules");
         match table.get("rules") {
             Some(version) if value::scalar(version).as_deref() == Some(VERSION) => {}
             Some(other) if other.get_ref().is_array() || other.get_ref().is_table() => {
                 let message = "`rules` is the version of the format, and no table";
-                return self.findings.error(
-                    Code::Literal,
-                    &other.span(),
-                    message,
-                    "begin with `rules = 1`, and each rule with [[rule]]",
-                );
+                let help = "begin with `rules = 1`, and each rule with [[rule]]";
+                return self.diagnostics.error(Code::Literal, &other.span(), message, help);
             }
             Some(other) => {
                 let message = "this version of the format is not known";
-                return self.findings.error(
-                    Code::Literal,
-                    &other.span(),
-                    message,
-                    "write `rules = 1`, or upgrade idsieve",
-                );
+                let help = "write `rules = 1`, or upgrade idsieve";
+                return self.diagnostics.error(Code::Literal, &other.span(), message, help);
             }
             None => {
                 let message = "the file has no key `rules`, so it is not project rules";
-                return self.findings.error(
-                    Code::Missing,
-                    &(0..0),
-                    message,
-                    "begin it with `rules = 1`, above every table",
-                );
+                let help = "begin it with `rules = 1`, above every table";
+                return self.diagnostics.error(Code::Missing, &(0..0), message, help);
             }
         }
         document.info = INFO_FIELDS.map(|field| self.text(table.get(field)?));
         for name in tables::NAMES {
             if let Some(value) = table.get(name) {
-                self.findings.specification = Some(document.specifications.len());
-                document.specifications.push(self.about_the_model(name, value));
+                self.diagnostics.specification = Some(document.specifications.len());
+                document.specifications.push(self.model_table(name, value));
             }
         }
-        self.findings.specification = None;
+        self.diagnostics.specification = None;
         let rules = table.get("rule").map(|rules| self.entries(rules)).unwrap_or_default();
         for (number, rule) in (1..).zip(rules) {
-            self.findings.specification = Some(document.specifications.len());
+            self.diagnostics.specification = Some(document.specifications.len());
             document.specifications.push(self.rule(rule, number));
         }
-        self.findings.specification = None;
-        if document.specifications.is_empty() && self.findings.all.is_empty() {
-            self.findings.error(
-                Code::Missing,
-                &(0..0),
-                "the file has no rule, so nothing would be checked",
-                "add a [[rule]]",
-            );
+        self.diagnostics.specification = None;
+        if document.specifications.is_empty() && self.diagnostics.all.is_empty() {
+            let message = "the file has no rule, so nothing would be checked";
+            self.diagnostics.error(Code::Missing, &(0..0), message, "add a [[rule]]");
         }
     }
 }

@@ -2,21 +2,22 @@
 
 use std::sync::Arc;
 
-use super::{Reader, Value, comparison, field, specification};
+use super::{ProjectRulesReader, TomlValue, comparison, field, specification};
 use crate::diagnostic::Code;
 use crate::document::{Cardinality, Clause, Demand, Facet, Field, Form, Specification};
 
 const DEMANDS: [&str; 7] = ["require", "forbid", "parent", "unique", "listed", "compare", "count"];
 const OTHER_KEYS: [&str; 5] = ["name", "select", "description", "instructions", "identifier"];
 
-impl Reader<'_> {
-    pub(super) fn rule(&mut self, value: &Value<'_>, number: usize) -> Specification {
-        let (span, before) = (value.span(), self.findings.all.len());
+impl ProjectRulesReader<'_> {
+    pub(super) fn rule(&mut self, value: &TomlValue<'_>, number: usize) -> Specification {
+        let span = value.span();
+        let before = self.diagnostics.all.len();
         let mut rule = specification(&format!("Rule {number}"), Form::Rule, span.clone());
         let Some(table) = self.table(value, "[[rule]], with its keys below") else { return rule };
-        self.only_keys(table, &[&OTHER_KEYS[..], &DEMANDS].concat(), "a rule");
-        // A key that is missing is most likely the misspelt one.
-        let has_known_keys = self.findings.all.len() == before;
+        self.expect_keys(table, &[&OTHER_KEYS[..], &DEMANDS].concat(), "a rule");
+        // Beside an unknown key, a missing key is not reported, since the unknown key is most likely its misspelling.
+        let has_known_keys = self.diagnostics.all.len() == before;
         let [name, description, instructions, identifier] =
             ["name", "description", "instructions", "identifier"].map(|key| self.text(table.get(key)?));
         let name = name.filter(|name| !name.trim().is_empty());
@@ -32,12 +33,13 @@ impl Reader<'_> {
             (demands.is_empty(), "demand", format!("add one of {}", DEMANDS.join(", "))),
         ] {
             if is_missing && has_known_keys {
-                self.findings.error(Code::Missing, &span, format!("the rule has no {what}"), help);
+                self.diagnostics.error(Code::Missing, &span, format!("the rule has no {what}"), help);
             }
         }
         if let [(first, _), (second, _), ..] = demands[..] {
             let message = format!("a rule has one demand, and this has both {first} and {second}");
-            self.findings.error(Code::Repeated, &second.span(), message, "give each a [[rule]] of its own");
+            let help = "give each a [[rule]] of its own";
+            self.diagnostics.error(Code::Repeated, &second.span(), message, help);
         }
         rule =
             Specification { name: name.unwrap_or(rule.name), description, instructions, identifier, ..rule };
@@ -45,12 +47,10 @@ impl Reader<'_> {
         match demands.first().map(|&(key, value)| (&**key.get_ref(), value)) {
             Some(("require", value)) => rule.requirements = self.selection(value),
             Some(("count", value)) => {
-                let count = self.number_tests(
-                    value,
-                    |text| text.trim().parse::<u64>().is_ok(),
-                    r#""2", or [">=1", "<=3"]"#,
-                );
-                (rule.cardinality, rule.count) = (Cardinality::Required, Some(count.constraint));
+                let is_count = |text: &str| text.trim().parse::<u64>().is_ok();
+                let count = self.number_tests(value, is_count, r#""2", or [">=1", "<=3"]"#);
+                rule.cardinality = Cardinality::Required;
+                rule.count = Some(count.constraint);
             }
             Some((key, value)) => {
                 let clause = |demand| Clause { span: value.span(), ..Facet::Demand(demand).into() };
@@ -61,7 +61,7 @@ impl Reader<'_> {
         rule
     }
 
-    fn demand(&mut self, key: &str, value: &Value<'_>) -> Option<Demand> {
+    fn demand(&mut self, key: &str, value: &TomlValue<'_>) -> Option<Demand> {
         match key {
             "forbid" => Some(Demand::Forbid(self.selection(value))),
             "parent" => self.classes(Some(value), true, &value.span()).map(Demand::Parent),
@@ -71,48 +71,45 @@ impl Reader<'_> {
                 let help = "write two sides with < <= = >= or >; a name that holds an operator or a bracket goes in `backticks`";
                 let parsed = comparison::parse(&self.text(value)?, &value.span());
                 let (fields, comparison) = parsed
-                    .map_err(|fault| self.findings.error(Code::Comparison, &value.span(), fault, help))
+                    .map_err(|fault| self.diagnostics.error(Code::Comparison, &value.span(), fault, help))
                     .ok()?;
                 Some(Demand::Compare(fields, Arc::new(comparison)))
             }
         }
     }
 
-    fn field(&mut self, value: &Value<'_>) -> Option<Field> {
+    fn field(&mut self, value: &TomlValue<'_>) -> Option<Field> {
         let help = "a field is an attribute such as Tag, a property as SET.NAME, or classification:SYSTEM";
         let parsed = field::parse(&self.text(value)?, &value.span());
-        parsed.map_err(|fault| self.findings.error(Code::Literal, &value.span(), fault, help)).ok()
+        parsed.map_err(|fault| self.diagnostics.error(Code::Literal, &value.span(), fault, help)).ok()
     }
 
-    fn listed(&mut self, value: &Value<'_>) -> Option<Demand> {
+    fn listed(&mut self, value: &TomlValue<'_>) -> Option<Demand> {
         const EXAMPLE: &str = r#"{ field = "Tag", file = "codes.xlsx", column = "Code" }"#;
-        let (table, before) = (self.table(value, EXAMPLE)?, self.findings.all.len());
-        self.only_keys(table, &["field", "file", "column", "sheet"], "listed");
-        let has_known_keys = self.findings.all.len() == before;
+        let table = self.table(value, EXAMPLE)?;
+        let before = self.diagnostics.all.len();
+        self.expect_keys(table, &["field", "file", "column", "sheet"], "listed");
+        let has_known_keys = self.diagnostics.all.len() == before;
         let [field, file, column] = ["field", "file", "column"].map(|key| {
             if has_known_keys && !table.contains_key(key) {
-                self.findings.error(
-                    Code::Missing,
-                    &value.span(),
-                    format!("listed has no {key}"),
-                    format!("write it as {EXAMPLE}"),
-                );
+                let message = format!("listed has no {key}");
+                let help = format!("write it as {EXAMPLE}");
+                self.diagnostics.error(Code::Missing, &value.span(), message, help);
             }
             table.get(key)
         });
-        let (field, (file, column)) = (self.field(field?), (file?, column?));
+        let field = self.field(field?);
+        let file = file?;
+        let column = column?;
         let sheet = table.get("sheet").and_then(|sheet| self.text(sheet));
-        let (file_name, header) = (self.text(file)?, self.text(column)?);
+        let file_name = self.text(file)?;
+        let header = self.text(column)?;
         match self.lists.get(&file_name, sheet, &header) {
             Ok(list) => Some(Demand::Listed(field?, list)),
             Err(fault) => {
                 let span = if fault.is_about_column { column.span() } else { file.span() };
-                self.findings.error(
-                    Code::CodeList,
-                    &span,
-                    format!("{file_name}: {}", fault.message),
-                    fault.help,
-                );
+                let message = format!("{file_name}: {}", fault.message);
+                self.diagnostics.error(Code::CodeList, &span, message, fault.help);
                 None
             }
         }

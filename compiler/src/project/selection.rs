@@ -3,11 +3,12 @@
 use idsieve_schema::Release;
 use toml::de::DeTable;
 
-use super::{Reader, Value};
+use super::{ProjectRulesReader, TomlValue};
 use crate::audit::selects_any;
-use crate::diagnostic::{Code, Span, did_you_mean};
+use crate::diagnostic::{Code, Span};
 use crate::document::{Clause, Constraint, Entity, Facet, Parameter, Relation};
-use crate::shorthand;
+use crate::near_miss::did_you_mean;
+use crate::shorthand::{self, ShorthandError};
 
 const KEYS: [&str; 9] = [
     "class",
@@ -22,8 +23,8 @@ const KEYS: [&str; 9] = [
 ];
 const EXAMPLE: &str = r#"{ class = "IfcWall" }"#;
 
-/// A facet at a place, where its parameters are too.
-pub(super) fn placed(mut facet: Facet, span: &Span) -> Clause {
+/// The clause for a facet at a place in the file. The facet's parameters get the same place.
+pub(super) fn clause_at(mut facet: Facet, span: &Span) -> Clause {
     let parameters: Vec<&mut Parameter> = match &mut facet {
         Facet::Attribute { name, value } => value.iter_mut().chain([name]).collect(),
         Facet::Property { set, name, value, .. } => value.iter_mut().chain([set, name]).collect(),
@@ -36,7 +37,7 @@ pub(super) fn placed(mut facet: Facet, span: &Span) -> Clause {
 }
 
 /// A name in which `*` is any text, or `~PATTERN`, or `=VALUE`.
-fn name_or_test(text: &str) -> Result<Constraint, String> {
+fn name_or_test(text: &str) -> Result<Constraint, ShorthandError> {
     if text.starts_with(['~', '=']) {
         shorthand::test(text)
     } else {
@@ -44,7 +45,7 @@ fn name_or_test(text: &str) -> Result<Constraint, String> {
     }
 }
 
-fn material(text: &str) -> Result<Facet, String> {
+fn material(text: &str) -> Result<Facet, ShorthandError> {
     if text.starts_with(['~', '=']) {
         Ok(Facet::Material { value: Some(shorthand::test(text)?.into()) })
     } else {
@@ -52,50 +53,40 @@ fn material(text: &str) -> Result<Facet, String> {
     }
 }
 
-/// The keys of a table, but for `relation`, whose meaning depends on where the table is.
-struct Facets {
+/// The facets that the keys of a table give, except for `relation`, whose meaning depends on where the table is.
+struct SelectionFacets {
     entity: Option<Entity>,
     others: Vec<Clause>,
 }
 
-impl Reader<'_> {
-    pub(super) fn selection(&mut self, value: &Value<'_>) -> Vec<Clause> {
+impl ProjectRulesReader<'_> {
+    pub(super) fn selection(&mut self, value: &TomlValue<'_>) -> Vec<Clause> {
         let Some(table) = self.table(value, EXAMPLE) else { return Vec::new() };
         if table.is_empty() {
-            self.findings.error(
-                Code::Missing,
-                &value.span(),
-                "the selection is empty",
-                format!("write it as {EXAMPLE}"),
-            );
+            let help = format!("write it as {EXAMPLE}");
+            self.diagnostics.error(Code::Missing, &value.span(), "the selection is empty", help);
         }
         if let (Some(relation), None) = (table.get("relation"), table.get("part_of")) {
-            self.findings.error(
-                Code::Relation,
-                &relation.span(),
-                "a relation needs a whole",
-                "add part_of, or remove this",
-            );
+            let help = "add part_of, or remove this";
+            self.diagnostics.error(Code::Relation, &relation.span(), "a relation needs a whole", help);
         }
-        let Facets { entity, others } = self.facets(table, &value.span());
+        let SelectionFacets { entity, others } = self.facets(table, &value.span());
         let entity =
             entity.map(|entity| Clause { span: entity.name.span.clone(), ..Facet::Entity(entity).into() });
         entity.into_iter().chain(others).collect()
     }
 
-    fn facets(&mut self, table: &DeTable<'_>, span: &Span) -> Facets {
-        self.only_keys(table, &KEYS, "a selection");
+    fn facets(&mut self, table: &DeTable<'_>, span: &Span) -> SelectionFacets {
+        self.expect_keys(table, &KEYS, "a selection");
         let subclasses = table.get("subclasses");
         let with_subclasses = subclasses.is_some_and(|value| {
-            value
-                .get_ref()
-                .as_bool()
-                .or_else(|| self.wrong_type(value, "true or false", "write it without quotes"))
+            let flag = value.get_ref().as_bool();
+            flag.or_else(|| self.wrong_type(value, "true or false", "write it without quotes"))
                 .unwrap_or(true)
         });
         if let (Some(value), None) = (subclasses, table.get("class")) {
             let help = "add class; for a whole, write part_of = { class = \"…\", subclasses = true }";
-            self.findings.error(Code::Missing, &value.span(), "subclasses needs a class beside it", help);
+            self.diagnostics.error(Code::Missing, &value.span(), "subclasses needs a class beside it", help);
         }
         let predefined_type = table.get("predefined_type").map(|value| self.tests(value, name_or_test));
         let has_entity = table.contains_key("class") || predefined_type.is_some();
@@ -110,8 +101,8 @@ impl Reader<'_> {
         for (key, parse) in parsers {
             let texts = self.texts(table.get(key));
             for (text, span) in &texts {
-                self.audit_text(text, span);
-                others.extend(self.sound(parse(text), span).map(|facet| placed(facet, span)));
+                self.audit_shorthand(text, span);
+                others.extend(self.report_shorthand(parse(text), span).map(|facet| clause_at(facet, span)));
             }
             self.audit_list(key, &texts);
         }
@@ -121,11 +112,11 @@ impl Reader<'_> {
                 others.extend(self.part_of(whole, &relations));
             }
         }
-        Facets { entity: entity.map(|entity| Entity { predefined_type, ..entity }), others }
+        SelectionFacets { entity: entity.map(|entity| Entity { predefined_type, ..entity }), others }
     }
 
-    /// A slip in a test matches nothing, and what is forbidden would then pass.
-    fn audit_text(&mut self, text: &str, span: &Span) {
+    /// Reports likely typing errors in a test. A mistyped test matches nothing, so a `forbid` rule would pass.
+    fn audit_shorthand(&mut self, text: &str, span: &Span) {
         let (name, test) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
         let is_numeral = |text: &str| crate::literal::number(&text.replace(',', ".")).is_some();
         let (is_error, message, help) = match test.strip_prefix('=') {
@@ -153,26 +144,24 @@ impl Reader<'_> {
             ),
             _ => return,
         };
-        self.findings.add(Code::Literal, [is_error, false], span, format!("'{text:.80}' {message}"), help);
+        self.diagnostics.add(Code::Literal, span, format!("'{text:.80}' {message}"), help).is_error =
+            is_error;
     }
 
-    /// A list of classes means any of them, so one of values may be taken to do so too.
+    /// Warns of two values for one name in a list. A list of classes means any of the classes, but here all values must match.
     fn audit_list(&mut self, key: &str, texts: &[(String, Span)]) {
         let name = |text: &str| {
             if key == "material" { Some(String::new()) } else { Some(text.split_once('=')?.0.to_owned()) }
         };
         let is_pair = |pair: &&[(String, Span)]| {
-            name(&pair[0].0).is_some_and(|own| !own.ends_with(['<', '>']) && Some(own) == name(&pair[1].0))
+            name(&pair[0].0)
+                .is_some_and(|first| !first.ends_with(['<', '>']) && Some(first) == name(&pair[1].0))
         };
         if let Some(pair) = texts.windows(2).find(is_pair) {
             let message =
                 format!("an object must have both '{:.80}' and '{:.80}' to match", pair[0].0, pair[1].0);
-            self.findings.warn(
-                Code::Contradiction,
-                &pair[1].1,
-                message,
-                "for either of them, write one pattern such as ~A|B",
-            );
+            let help = "for either of them, write one pattern such as ~A|B";
+            self.diagnostics.warn(Code::Contradiction, &pair[1].1, message, help);
         }
     }
 
@@ -183,7 +172,8 @@ impl Reader<'_> {
                 let all = Relation::ALL.map(Relation::name).join(" ");
                 let help =
                     did_you_mean(&name, all.split(' '), &format!("choose from {}", all.replace(' ', ", ")));
-                self.findings.error(Code::Relation, &span, format!("there is no relation {name:.80}"), help);
+                let message = format!("there is no relation {name:.80}");
+                self.diagnostics.error(Code::Relation, &span, message, help);
                 continue;
             };
             relations.push(relation);
@@ -193,23 +183,21 @@ impl Reader<'_> {
         relations
     }
 
-    /// A class, or a selection of wholes. A `relation` in that is the way to them, unless they have a whole of their own.
-    pub(super) fn part_of(&mut self, value: &Value<'_>, relations: &[Relation]) -> Option<Clause> {
-        let (span, mut relations) = (value.span(), relations.to_vec());
+    /// Reads a class, or a selection of wholes. A `relation` inside that selection leads to the wholes, unless the selection
+    /// has a `part_of` of its own.
+    pub(super) fn part_of(&mut self, value: &TomlValue<'_>, relations: &[Relation]) -> Option<Clause> {
+        let span = value.span();
+        let mut relations = relations.to_vec();
         let (whole, having) = match value.get_ref().as_table() {
             Some(table) => {
-                if let (Some(own), None) = (table.get("relation"), table.get("part_of")) {
+                if let (Some(inner), None) = (table.get("relation"), table.get("part_of")) {
                     if !relations.is_empty() {
-                        self.findings.error(
-                            Code::Repeated,
-                            &own.span(),
-                            "the relation is given twice",
-                            "remove one",
-                        );
+                        let message = "the relation is given twice";
+                        self.diagnostics.error(Code::Repeated, &inner.span(), message, "remove one");
                     }
                     relations = self.relations(table);
                 }
-                let Facets { entity, others } = self.facets(table, &span);
+                let SelectionFacets { entity, others } = self.facets(table, &span);
                 (entity.or_else(|| self.classes(None, true, &span))?, others)
             }
             None => (self.classes(Some(value), false, &span)?, Vec::new()),
@@ -217,30 +205,30 @@ impl Reader<'_> {
         Some(Clause { span, ..Facet::PartOf { whole, relations, having }.into() })
     }
 
-    /// Any of some classes, or without any every object and type.
+    /// The entity facet for any of the given classes, or without a value for every object and type.
     pub(super) fn classes(
         &mut self,
-        value: Option<&Value<'_>>,
+        value: Option<&TomlValue<'_>>,
         with_subclasses: bool,
         around: &Span,
     ) -> Option<Entity> {
         let texts = self.texts(value);
         texts.iter().for_each(|(name, span)| self.audit_class(name, with_subclasses, span));
         let names: Vec<&str> = texts.iter().map(|(name, _)| name.as_str()).collect();
-        let span = value.map_or(around.clone(), Value::span);
+        let span = value.map_or(around.clone(), TomlValue::span);
         let entity = match value {
             Some(_) if names.is_empty() => return None,
             Some(_) => shorthand::entity(&names, with_subclasses, None),
             None => shorthand::entity(&["IfcObjectDefinition"], true, None),
         };
-        let mut entity = self.sound(entity, &span)?;
+        let mut entity = self.report_shorthand(entity, &span)?;
         entity.name.span = span;
         Some(entity)
     }
 
     fn audit_class(&mut self, name: &str, with_subclasses: bool, span: &Span) {
         let upper = name.trim().to_ascii_uppercase();
-        let having =
+        let definitions =
             || Release::ALL.into_iter().filter_map(|release| Some(release.class(release.class_id(&upper)?)));
         if !shorthand::names(&[&upper]).is_ok_and(|names| selects_any(&names.constraint)) {
             let all = Release::ALL
@@ -249,15 +237,15 @@ impl Reader<'_> {
             let meant = if upper.starts_with("IFC") { upper } else { format!("IFC{upper}") };
             let help =
                 did_you_mean(&meant, all, r#"write it as "IfcWall", or several as ["IfcWall", "IfcSlab"]"#);
-            self.findings.error(
-                Code::UnknownClass,
-                span,
-                format!("{name:.80} is not a class in any IFC release"),
-                help,
-            );
-        } else if !with_subclasses && having().next().is_some() && having().all(|class| class.is_abstract) {
+            let message = format!("{name:.80} is not a class in any IFC release");
+            self.diagnostics.error(Code::UnknownClass, span, message, help);
+        } else if !with_subclasses
+            && definitions().next().is_some()
+            && definitions().all(|class| class.is_abstract)
+        {
             let message = format!("{name} is abstract, so without its subclasses it selects nothing");
-            self.findings.warn(Code::AbstractClass, span, message, "write { class = …, subclasses = true }");
+            let help = "write { class = …, subclasses = true }";
+            self.diagnostics.warn(Code::AbstractClass, span, message, help);
         }
     }
 }

@@ -1,35 +1,40 @@
 //! Required, optional or prohibited, in each way that a version of IDS has written it.
 
-use super::Reader;
-use crate::diagnostic::{Code, closest};
+use super::IdsReader;
+use crate::diagnostic::Code;
 use crate::document::Cardinality;
+use crate::near_miss::closest;
 use crate::xml::Element;
 
-impl Reader<'_> {
-    /// What an element's attributes say, if anything. `native` is how IDS 1.0 says it there, if it does.
-    pub(super) fn cardinality(&mut self, element: &Element, native: Option<&str>) -> Option<Cardinality> {
+/// A way to write a cardinality in the attributes of an element.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Notation {
+    Cardinality,
+    Use,
+    Occurs,
+}
+
+impl IdsReader<'_> {
+    /// The cardinality that an element's attributes state, if any. `native` is the notation that IDS 1.0 has for the element.
+    pub(super) fn cardinality(&mut self, element: &Element, native: Option<Notation>) -> Option<Cardinality> {
         let stated = [
-            (
-                "cardinality",
-                element.attribute("cardinality").and_then(|word| self.cardinality_word(element, word)),
-            ),
-            ("use", element.attribute("use").and_then(|word| self.cardinality_word(element, word))),
-            ("minOccurs and maxOccurs", self.occurs(element)),
+            (Notation::Cardinality, "cardinality", self.cardinality_word(element, "cardinality")),
+            (Notation::Use, "use", self.cardinality_word(element, "use")),
+            (Notation::Occurs, "minOccurs and maxOccurs", self.occurs(element)),
         ];
-        let mut found = None;
-        for (form, cardinality) in
-            stated.into_iter().filter_map(|(form, cardinality)| Some((form, cardinality?)))
-        {
-            if !native.is_some_and(|native| form.starts_with(native)) {
-                let message = format!("IDS 1.0 has no {form} on <{}>", element.name);
-                self.draft(element, message, format!("read as {}", cardinality.name()));
+        let mut merged = None;
+        for (notation, attributes, cardinality) in stated {
+            let Some(cardinality) = cardinality else { continue };
+            if native != Some(notation) {
+                let message = format!("IDS 1.0 has no {attributes} on <{}>", element.name);
+                self.draft_form(element, message, format!("read as {}", cardinality.name()));
             }
-            found = self.agreed(element, found, Some(cardinality));
+            merged = self.merge_cardinalities(element, merged, Some(cardinality));
         }
-        found
+        merged
     }
 
-    pub(super) fn agreed(
+    pub(super) fn merge_cardinalities(
         &mut self,
         element: &Element,
         a: Option<Cardinality>,
@@ -39,72 +44,58 @@ impl Reader<'_> {
             && a != b
         {
             let message = format!("<{}> is said to be both {} and {}", element.name, a.name(), b.name());
-            self.findings.error(Code::Cardinality, &element.span, message, "keep one");
+            self.diagnostics.error(Code::Cardinality, &element.span, message, "keep one");
         }
         a.or(b)
     }
 
-    fn cardinality_word(&mut self, element: &Element, word: &str) -> Option<Cardinality> {
+    fn cardinality_word(&mut self, element: &Element, attribute: &str) -> Option<Cardinality> {
+        let word = element.attribute(attribute)?;
         let all = [Cardinality::Required, Cardinality::Optional, Cardinality::Prohibited];
-        let found = all.into_iter().find(|known| known.name().eq_ignore_ascii_case(word.trim()));
+        let cardinality = all.into_iter().find(|known| known.name().eq_ignore_ascii_case(word.trim()));
         let message = format!("'{word}' is not a cardinality");
-        match found {
-            None => self.findings.error(
-                Code::Cardinality,
-                &element.span,
-                message,
-                "write required, optional or prohibited",
-            ),
-            Some(known) if known.name() != word => self.findings.repair(
-                Code::LetterCase,
-                &element.span,
-                message,
-                format!("read as {}", known.name()),
-            ),
+        match cardinality {
+            None => {
+                let help = "write required, optional or prohibited";
+                self.diagnostics.error(Code::Cardinality, &element.span, message, help);
+            }
+            Some(known) if known.name() != word => {
+                let help = format!("read as {}", known.name());
+                self.diagnostics.repair(Code::LetterCase, &element.span, message, help);
+            }
             Some(_) => {}
         }
-        found
+        cardinality
     }
 
     fn occurs(&mut self, element: &Element) -> Option<Cardinality> {
-        let (min, mut max) =
-            (element.attribute("minOccurs").map(str::trim), element.attribute("maxOccurs").map(str::trim));
+        let min = element.attribute("minOccurs").map(str::trim);
+        let mut max = element.attribute("maxOccurs").map(str::trim);
         if let Some(word) = max.filter(|&word| word != "unbounded" && closest(word, ["unbounded"]).is_some())
         {
-            self.findings.repair(
-                Code::Cardinality,
-                &element.span,
-                format!("maxOccurs is '{word}'"),
-                "read as unbounded",
-            );
+            let message = format!("maxOccurs is '{word}'");
+            self.diagnostics.repair(Code::Cardinality, &element.span, message, "read as unbounded");
             max = Some("unbounded");
         }
         if max == Some("1") && element.is("applicability") {
             let help = "read as unbounded: IDS cannot limit the number of objects";
-            self.findings.repair(Code::Cardinality, &element.span, "maxOccurs is 1", help);
+            self.diagnostics.repair(Code::Cardinality, &element.span, "maxOccurs is 1", help);
         }
         match (min, max) {
             (None, None) => None,
             (Some("0"), Some("0")) => Some(Cardinality::Prohibited),
             (None, Some("0")) => {
-                self.findings.repair(
-                    Code::Cardinality,
-                    &element.span,
-                    "maxOccurs is 0 but minOccurs is missing",
-                    "read as prohibited",
-                );
+                let message = "maxOccurs is 0 but minOccurs is missing";
+                self.diagnostics.repair(Code::Cardinality, &element.span, message, "read as prohibited");
                 Some(Cardinality::Prohibited)
             }
             (Some("0"), None | Some("1" | "unbounded")) => Some(Cardinality::Optional),
             (None | Some("1"), None | Some("1" | "unbounded")) => Some(Cardinality::Required),
             _ => {
-                let message = format!(
-                    "minOccurs {} with maxOccurs {} has no meaning in IDS",
-                    min.unwrap_or("1"),
-                    max.unwrap_or("1")
-                );
+                let [min, max] = [min, max].map(|written| written.unwrap_or("1"));
+                let message = format!("minOccurs {min} with maxOccurs {max} has no meaning in IDS");
                 let help = "write 1 and unbounded for required, 0 and unbounded for optional, or 0 and 0 for prohibited";
-                self.findings.error(Code::Cardinality, &element.span, message, help);
+                self.diagnostics.error(Code::Cardinality, &element.span, message, help);
                 None
             }
         }

@@ -2,95 +2,80 @@
 
 use idsieve_schema::Release;
 
-use super::{Reader, append};
-use crate::diagnostic::{Code, did_you_mean};
+use super::cardinality::Notation;
+use super::{IdsReader, append_lines};
+use crate::diagnostic::Code;
 use crate::document::{Cardinality, Clause, Constraint, Entity, FACETS, Facet, Parameter, Relation};
+use crate::near_miss::did_you_mean;
 use crate::pattern::Pattern;
+use crate::shorthand;
 use crate::xml::Element;
 
 /// The elements inside a facet that hold remarks in some draft.
 const REMARKS: [&str; 4] = ["instructions", "uri", "url", "href"];
 
-impl Reader<'_> {
+fn is_remark(element: &Element) -> bool {
+    REMARKS.iter().any(|name| element.is(name))
+}
+
+impl IdsReader<'_> {
     pub(super) fn clause(&mut self, element: &Element, is_requirement: bool) -> Option<Clause> {
         let Some(kind) = FACETS.into_iter().find(|name| element.is(name)) else {
-            self.unknown(element, &FACETS);
+            self.unknown_element(element, &FACETS);
             return None;
         };
-        self.spelling(element, kind);
-        let own: &[&str] = match kind {
+        self.expect_name(element, kind);
+        let specific: &[&str] = match kind {
             "property" => &["dataType", "measure"],
             "partOf" => &["relation", "entity"],
             _ => &[],
         };
-        self.attributes(
-            element,
-            &[own, &["cardinality", "instructions", "uri", "href", "minOccurs", "maxOccurs", "use"]].concat(),
-        );
-        let native = (is_requirement && kind != "entity").then_some("cardinality");
-        let cardinality = self.cardinality(element, native).unwrap_or_default();
-        if is_requirement
-            && matches!(
-                (kind, cardinality),
-                ("entity", Cardinality::Optional | Cardinality::Prohibited)
-                    | ("partOf", Cardinality::Optional)
-            )
-        {
-            let help = if kind == "entity" {
-                "list the classes that are allowed"
-            } else {
-                "write required or prohibited"
-            };
-            self.findings.error(
-                Code::Cardinality,
-                &element.span,
-                format!("<{kind}> cannot be {}", cardinality.name()),
-                help,
-            );
+        let common = ["cardinality", "instructions", "uri", "href", "minOccurs", "maxOccurs", "use"];
+        self.expect_attributes(element, &[specific, &common].concat());
+        let notation = (is_requirement && kind != "entity").then_some(Notation::Cardinality);
+        let cardinality = self.cardinality(element, notation).unwrap_or_default();
+        let help = match (kind, cardinality) {
+            ("entity", Cardinality::Optional | Cardinality::Prohibited) => {
+                Some("list the classes that are allowed")
+            }
+            ("partOf", Cardinality::Optional) => Some("write required or prohibited"),
+            _ => None,
+        };
+        if is_requirement && let Some(help) = help {
+            let message = format!("<{kind}> cannot be {}", cardinality.name());
+            self.diagnostics.error(Code::Cardinality, &element.span, message, help);
         }
         let (instructions, uri) = self.remarks(element, !matches!(kind, "entity" | "partOf" | "attribute"));
         let facet = self.facet(element, kind)?;
         Some(Clause { facet, cardinality, instructions, uri, span: element.span.clone() })
     }
 
+    /// A facet's instructions and uri, wherever a version of IDS has put those.
     fn remarks(&mut self, element: &Element, takes_uri: bool) -> (Option<String>, Option<String>) {
         let mut instructions = element.attribute("instructions").map(String::from);
         let mut uris: Vec<String> = element.attribute("uri").map(String::from).into_iter().collect();
         for holder in std::iter::once(element).chain(&element.children) {
             if let Some(href) = holder.attribute("href") {
-                self.draft(holder, "href is called uri in IDS 1.0", "read as the facet's uri");
+                self.draft_form(holder, "href is called uri in IDS 1.0", "read as the facet's uri");
                 uris.push(href.into());
             }
         }
-        for child in element.children.iter().filter(|child| REMARKS.iter().any(|name| child.is(name))) {
-            self.draft(
-                child,
-                format!("<{}> is an attribute in IDS 1.0", child.name),
-                "read as a remark, which is not checked",
-            );
-            let listed = child
-                .children
-                .iter()
-                .flat_map(|inner| &inner.children)
-                .filter_map(|item| item.attribute("value"));
-            let texts = listed
-                .map(String::from)
-                .chain(Some(child.all_text().trim().into()))
-                .filter(|text: &String| !text.is_empty());
-            if child.is("instructions") { append(&mut instructions, texts) } else { uris.extend(texts) }
+        for child in element.children.iter().filter(|child| is_remark(child)) {
+            let message = format!("<{}> is an attribute in IDS 1.0", child.name);
+            self.draft_form(child, message, "read as a remark, which is not checked");
+            let grandchildren = child.children.iter().flat_map(|inner| &inner.children);
+            let listed = grandchildren.filter_map(|item| item.attribute("value")).map(String::from);
+            let texts = listed.chain([child.all_text().trim().into()]).filter(|text| !text.is_empty());
+            if child.is("instructions") { append_lines(&mut instructions, texts) } else { uris.extend(texts) }
         }
         if !takes_uri && !uris.is_empty() {
             let message = format!("<{}> cannot have a uri", element.name);
-            self.findings.repair(
-                Code::UnknownXmlAttribute,
-                &element.span,
-                message,
-                "kept in the instructions",
-            );
+            let help = "kept in the instructions";
+            self.diagnostics.repair(Code::UnknownXmlAttribute, &element.span, message, help);
         }
         let mut uris = uris.into_iter();
         let uri = if takes_uri { uris.next() } else { None };
-        append(&mut instructions, uris.map(|uri| format!("uri: {uri}")));
+        append_lines(&mut instructions, uris.map(|uri| format!("uri: {uri}")));
         (instructions, uri)
     }
 
@@ -105,24 +90,20 @@ impl Reader<'_> {
             "classification" => {
                 let [value, system] = self.parameters(element, [&["value"], &["system"]]);
                 if system.is_none() {
-                    self.findings.repair(
-                        Code::NoSystem,
-                        &element.span,
-                        "the classification has no <system>",
-                        "read as any system",
-                    );
+                    let message = "the classification has no <system>";
+                    self.diagnostics.repair(Code::NoSystem, &element.span, message, "read as any system");
                 }
                 Facet::Classification { system, value }
             }
             "attribute" => {
                 let [name, value] = self.parameters(element, [&["name"], &["value"]]);
-                Facet::Attribute { name: self.needed(element, "name", name)?, value }
+                Facet::Attribute { name: self.require_parameter(element, "name", name)?, value }
             }
             "property" => {
                 let [set, name, value] = self
                     .parameters(element, [&["propertySet"], &["baseName", "name", "property"], &["value"]]);
-                let (set, name) =
-                    (self.needed(element, "propertySet", set), self.needed(element, "baseName", name));
+                let set = self.require_parameter(element, "propertySet", set);
+                let name = self.require_parameter(element, "baseName", name);
                 Facet::Property { data_type: self.data_type(element), set: set?, name: name?, value }
             }
             _ => {
@@ -132,112 +113,105 @@ impl Reader<'_> {
         })
     }
 
-    /// The children of a facet. Each parameter comes with its name in IDS 1.0, then its older names.
+    /// Reads the children of a facet. `names` has each parameter's name in IDS 1.0, followed by its older names.
     fn parameters<const N: usize>(
         &mut self,
         element: &Element,
         names: [&[&str]; N],
     ) -> [Option<Parameter>; N] {
         let current = names.map(|names| names[0]);
-        self.order(element, &current);
-        self.no_text(element);
-        let mut found = [const { None }; N];
+        self.expect_order(element, &current);
+        self.expect_no_text(element);
+        let mut parameters = [const { None }; N];
         let mut seen = [false; N];
-        for child in element.children.iter().filter(|child| !REMARKS.iter().any(|name| child.is(name))) {
+        for child in element.children.iter().filter(|child| !is_remark(child)) {
             match names.iter().position(|names| names.iter().any(|name| child.is(name))) {
-                None => self.unknown(child, &current),
+                None => self.unknown_element(child, &current),
                 Some(slot) if seen[slot] => {
                     let message = format!("<{}> has <{}> twice", element.name, current[slot]);
-                    self.findings.error(
-                        Code::Repeated,
-                        &child.span,
-                        message,
-                        "list alternatives in one <xs:restriction>",
-                    );
+                    let help = "list alternatives in one <xs:restriction>";
+                    self.diagnostics.error(Code::Repeated, &child.span, message, help);
                 }
                 Some(slot) => {
                     seen[slot] = true;
-                    self.spelling(child, current[slot]);
-                    self.attributes(child, &["href"]);
-                    found[slot] = self.parameter(child);
+                    self.expect_name(child, current[slot]);
+                    self.expect_attributes(child, &["href"]);
+                    parameters[slot] = self.parameter(child);
                 }
             }
         }
-        found
+        parameters
     }
 
-    fn needed(&mut self, element: &Element, name: &str, found: Option<Parameter>) -> Option<Parameter> {
-        let is_explained = self
-            .findings
-            .all
-            .last()
-            .is_some_and(|last| last.is_error && last.span.start > element.span.start);
-        if found.is_none() && !is_explained {
+    /// Reports a parameter that is missing, unless an error inside the element has explained why.
+    fn require_parameter(
+        &mut self,
+        element: &Element,
+        name: &str,
+        parameter: Option<Parameter>,
+    ) -> Option<Parameter> {
+        let last = self.diagnostics.all.last();
+        let is_explained = last.is_some_and(|last| last.is_error && last.span.start > element.span.start);
+        if parameter.is_none() && !is_explained {
             let message = format!("<{}> has no <{name}>", element.name);
-            self.findings.error(
-                Code::Missing,
-                &element.span,
-                message,
-                format!("add <{name}><simpleValue>…</simpleValue></{name}>"),
-            );
+            let help = format!("add <{name}><simpleValue>…</simpleValue></{name}>");
+            self.diagnostics.error(Code::Missing, &element.span, message, help);
         }
-        found
+        parameter
     }
 
     fn entity(&mut self, element: &Element) -> Option<Entity> {
         let [name, mut predefined_type] = self.parameters(element, [&["name"], &["predefinedType"]]);
-        if let Some(empty) = predefined_type
-            .take_if(|found| found.constraint.single().is_some_and(|text| text.trim().is_empty()))
+        let is_blank = |text: &str| text.trim().is_empty();
+        if let Some(empty) = predefined_type.take_if(|given| given.constraint.single().is_some_and(is_blank))
         {
-            self.findings.repair(
-                Code::EmptyValue,
-                &empty.span,
-                "the predefined type is empty",
-                "read as any predefined type",
-            );
+            let message = "the predefined type is empty";
+            self.diagnostics.repair(Code::EmptyValue, &empty.span, message, "read as any predefined type");
         }
-        Some(Entity { name: self.needed(element, "name", name)?, predefined_type })
+        Some(Entity { name: self.require_parameter(element, "name", name)?, predefined_type })
     }
 
     fn whole(&mut self, part_of: &Element) -> Option<Entity> {
         let named = |name| Entity { name, predefined_type: None };
-        let of =
+        let with_names =
             |constraint: Constraint| named(Parameter { span: part_of.span.clone(), ..constraint.into() });
-        let children: Vec<&Element> =
-            part_of.children.iter().filter(|child| !REMARKS.iter().any(|name| child.is(name))).collect();
+        let children: Vec<&Element> = part_of.children.iter().filter(|child| !is_remark(child)).collect();
         match (children.as_slice(), part_of.attribute("entity")) {
             ([entity], None) if entity.is("entity") => {
-                self.spelling(entity, "entity");
-                self.no_text(part_of);
-                self.attributes(entity, &[]);
+                self.expect_name(entity, "entity");
+                self.expect_no_text(part_of);
+                self.expect_attributes(entity, &[]);
                 if entity.children.iter().any(|child| child.is("name")) {
                     return self.entity(entity);
                 }
-                self.draft(entity, "the whole's <entity> has no <name>", "its content is read as the name");
+                let message = "the whole's <entity> has no <name>";
+                self.draft_form(entity, message, "its content is read as the name");
                 let name = self.parameter(entity);
-                self.needed(entity, "name", name).map(named)
+                self.require_parameter(entity, "name", name).map(named)
             }
             ([], Some(class)) => {
-                self.draft(part_of, "the whole is given as an attribute", "read as <entity><name>");
-                Some(of(Constraint { values: vec![class.into()], ..Constraint::default() }))
+                self.draft_form(part_of, "the whole is given as an attribute", "read as <entity><name>");
+                Some(with_names(shorthand::exactly(class)))
             }
             ([], None) if part_of.text.trim().is_empty() => {
-                self.draft(part_of, "<partOf> names no whole", "read as any class");
-                Some(of(Constraint { patterns: vec![Pattern::new(".*").ok()?.0], ..Constraint::default() }))
+                self.draft_form(part_of, "<partOf> names no whole", "read as any class");
+                Some(with_names(Constraint {
+                    patterns: vec![Pattern::new(".*").ok()?.0],
+                    ..Constraint::default()
+                }))
             }
             (_, None) if children.iter().any(|child| child.is("name")) => {
-                self.draft(part_of, "<partOf> has no <entity>", "its content is read as the entity");
+                self.draft_form(part_of, "<partOf> has no <entity>", "its content is read as the entity");
                 self.entity(part_of)
             }
             _ => {
                 match children.iter().find(|child| !child.is("entity")) {
-                    Some(stray) => self.unknown(stray, &["entity"]),
-                    None => self.findings.error(
-                        Code::Repeated,
-                        &part_of.span,
-                        "<partOf> must name exactly one whole",
-                        "give it one <entity>",
-                    ),
+                    Some(stray) => self.unknown_element(stray, &["entity"]),
+                    None => {
+                        let message = "<partOf> must name exactly one whole";
+                        let help = "give it one <entity>";
+                        self.diagnostics.error(Code::Repeated, &part_of.span, message, help);
+                    }
                 }
                 None
             }
@@ -246,41 +220,37 @@ impl Reader<'_> {
 
     fn relation(&mut self, element: &Element) -> Option<Relation> {
         let written = element.attribute("relation")?;
-        let found = Relation::named(written);
+        let relation = Relation::named(written);
         let message = format!("'{written}' is not a relation of IDS 1.0");
-        match found {
+        match relation {
             Some(relation) if relation.name() == written => {}
-            Some(relation) => self.findings.repair(
-                Code::Relation,
-                &element.span,
-                message,
-                format!("read as {}", relation.name()),
-            ),
+            Some(relation) => {
+                let help = format!("read as {}", relation.name());
+                self.diagnostics.repair(Code::Relation, &element.span, message, help);
+            }
             None if written.trim().is_empty() => {
-                self.findings.repair(Code::Relation, &element.span, message, "read as any relation")
+                self.diagnostics.repair(Code::Relation, &element.span, message, "read as any relation")
             }
             None => {
                 let names = Relation::ALL.map(Relation::name);
-                self.findings.error(
-                    Code::Relation,
-                    &element.span,
-                    message,
-                    did_you_mean(written, names, &format!("write one of {}", names.join(", "))),
-                );
+                let help = did_you_mean(written, names, &format!("write one of {}", names.join(", ")));
+                self.diagnostics.error(Code::Relation, &element.span, message, help);
             }
         }
-        found
+        relation
     }
 
     fn data_type(&mut self, element: &Element) -> Option<String> {
         let measure = element.attribute("measure").and_then(|measure| {
-            // In the first drafts these said that there is no unit to convert. Neither is one IFC type.
+            // In the first drafts, String and Number meant that there is no unit to convert. Neither word names one IFC type.
             if ["String", "Number"].iter().any(|name| name.eq_ignore_ascii_case(measure.trim())) {
                 let message = format!("the measure {measure} is no data type of IDS 1.0");
-                self.draft(element, message, "read as no dataType, so that a value of any type is compared");
+                let help = "read as no dataType, so that a value of any type is compared";
+                self.draft_form(element, message, help);
                 return None;
             }
-            self.draft(element, "the attribute measure is called dataType in IDS 1.0", "read as dataType");
+            let message = "the attribute measure is called dataType in IDS 1.0";
+            self.draft_form(element, message, "read as dataType");
             // The first drafts wrote Length for IfcLengthMeasure.
             let long = format!("IFC{}MEASURE", measure.trim().to_ascii_uppercase());
             Some(if Release::Ifc4x3.data_type(&long).is_some() { long } else { measure.into() })
@@ -289,22 +259,14 @@ impl Reader<'_> {
         if let (Some(a), Some(b)) = (&written, &measure)
             && !a.eq_ignore_ascii_case(b)
         {
-            self.findings.error(
-                Code::Repeated,
-                &element.span,
-                format!("the data type is both {a} and {b}"),
-                "keep one",
-            );
+            let message = format!("the data type is both {a} and {b}");
+            self.diagnostics.error(Code::Repeated, &element.span, message, "keep one");
         }
-        let mut found = written.or(measure);
-        if found.take_if(|name| name.trim().is_empty()).is_some() {
-            self.findings.repair(
-                Code::EmptyValue,
-                &element.span,
-                "dataType is empty",
-                "read as any data type",
-            );
+        let mut data_type = written.or(measure);
+        if data_type.take_if(|name| name.trim().is_empty()).is_some() {
+            let help = "read as any data type";
+            self.diagnostics.repair(Code::EmptyValue, &element.span, "dataType is empty", help);
         }
-        found
+        data_type
     }
 }

@@ -1,77 +1,71 @@
 //! A simple value or a restriction.
 
-use super::{Reader, append};
+use super::{IdsReader, append_lines};
 use crate::diagnostic::Code;
-use crate::document::{BOUNDS, Constraint, LENGTHS, Parameter};
+use crate::document::{BOUNDS, LENGTHS, Parameter};
 use crate::literal;
 use crate::pattern::Pattern;
+use crate::shorthand;
 use crate::xml::Element;
 
 const MAX_PATTERN_MEMORY: usize = 512 << 20;
 
-fn annotate(parameter: &mut Parameter, about: Option<usize>, annotation: &Element) {
+/// Keeps an annotation of the enumeration value at a position, or with `None` of the whole restriction.
+fn annotate(parameter: &mut Parameter, enumeration: Option<usize>, annotation: &Element) {
     let lines = std::iter::once(annotation.all_text()).chain(annotation.remarks());
-    append(parameter.notes.entry(about).or_default(), lines.filter(|line| !line.trim().is_empty()));
+    append_lines(
+        parameter.notes.entry(enumeration).or_default(),
+        lines.filter(|line| !line.trim().is_empty()),
+    );
 }
 
-impl Reader<'_> {
-    /// `None` for a faulty parameter, which is then an error, and for an empty one.
+impl IdsReader<'_> {
+    /// Reads a parameter. The result is `None` for an empty parameter, and for a faulty one, which is reported as an error.
     pub(super) fn parameter(&mut self, element: &Element) -> Option<Parameter> {
         let simple = |holder: &Element, text: &str| Parameter {
             span: holder.span.clone(),
-            ..Constraint { values: vec![text.into()], ..Constraint::default() }.into()
+            ..shorthand::exactly(text).into()
         };
         if !element.children.is_empty() {
-            self.no_text(element);
+            self.expect_no_text(element);
         }
         match element.children.as_slice() {
             [] if element.text.trim().is_empty() => {
-                self.findings.repair(
-                    Code::EmptyValue,
-                    &element.span,
-                    format!("<{}> is empty", element.name),
-                    "read as not given",
-                );
+                let message = format!("<{}> is empty", element.name);
+                self.diagnostics.repair(Code::EmptyValue, &element.span, message, "read as not given");
                 None
             }
             [] => {
-                self.draft(
-                    element,
-                    format!("<{}> holds plain text", element.name),
-                    "read as a <simpleValue>",
-                );
+                let message = format!("<{}> holds plain text", element.name);
+                self.draft_form(element, message, "read as a <simpleValue>");
                 Some(simple(element, element.text.trim()))
             }
             [value] if value.is("simpleValue") && value.children.is_empty() => {
-                self.spelling(value, "simpleValue");
-                self.attributes(value, &[]);
+                self.expect_name(value, "simpleValue");
+                self.expect_attributes(value, &[]);
                 Some(simple(value, &value.text))
             }
             [restriction] if restriction.is("restriction") => Some(self.restriction(restriction)),
             [only] => {
                 match only.children.first().filter(|_| only.is("simpleValue")) {
-                    Some(inner) => self.unknown(inner, &["text"]),
-                    None => self.unknown(only, &["simpleValue", "restriction"]),
+                    Some(inner) => self.unknown_element(inner, &["text"]),
+                    None => self.unknown_element(only, &["simpleValue", "restriction"]),
                 }
                 None
             }
             [_, second, ..] => {
                 let message = format!("<{}> holds more than one value", element.name);
-                self.findings.error(
-                    Code::Repeated,
-                    &second.span,
-                    message,
-                    "list alternatives as <xs:enumeration> in one <xs:restriction>",
-                );
+                let help = "list alternatives as <xs:enumeration> in one <xs:restriction>";
+                self.diagnostics.error(Code::Repeated, &second.span, message, help);
                 None
             }
         }
     }
 
     fn restriction(&mut self, element: &Element) -> Parameter {
-        self.spelling(element, "restriction");
-        self.attributes(element, &["base", "id"]);
-        self.no_text(element);
+        self.expect_name(element, "restriction");
+        self.expect_attributes(element, &["base", "id"]);
+        self.expect_no_text(element);
         let mut parameter = Parameter { span: element.span.clone(), ..Parameter::default() };
         for child in &element.children {
             if child.is("annotation") {
@@ -86,100 +80,71 @@ impl Reader<'_> {
         parameter.base = Some(if literal::base_kind(base).is_some() {
             base.into()
         } else {
-            let base = if parameter.constraint.bounds.iter().flatten().any(|b| literal::number(b).is_some()) {
-                "double"
-            } else {
-                "string"
-            };
+            let mut bounds = parameter.constraint.bounds.iter().flatten();
+            let base = if bounds.any(|bound| literal::number(bound).is_some()) { "double" } else { "string" };
             let message = if written.is_empty() {
                 "the restriction has no base".into()
             } else {
                 format!("'{written}' is not a base type of IDS")
             };
-            self.findings.repair(Code::BaseType, &element.span, message, format!("read as xs:{base}"));
+            self.diagnostics.repair(Code::BaseType, &element.span, message, format!("read as xs:{base}"));
             base.into()
         });
         parameter
     }
 
     fn restriction_facet(&mut self, element: &Element, parameter: &mut Parameter) {
-        const KNOWN: [&str; 9] = [
-            "enumeration",
-            "pattern",
-            BOUNDS[0],
-            BOUNDS[1],
-            BOUNDS[2],
-            BOUNDS[3],
-            LENGTHS[0],
-            LENGTHS[1],
-            LENGTHS[2],
-        ];
-        let Some(kind) = KNOWN.iter().position(|name| element.is(name)) else {
+        let known = || ["enumeration", "pattern"].into_iter().chain(BOUNDS).chain(LENGTHS);
+        let Some(kind) = known().find(|name| element.is(name)) else {
             return match (element.name.as_str(), element.attribute("value")) {
-                ("whiteSpace", Some("preserve")) => self.findings.repair(
-                    Code::Restriction,
-                    &element.span,
-                    "IDS has no whiteSpace",
-                    "white space is always preserved",
-                ),
+                ("whiteSpace", Some("preserve")) => {
+                    let help = "white space is always preserved";
+                    self.diagnostics.repair(Code::Restriction, &element.span, "IDS has no whiteSpace", help);
+                }
                 ("totalDigits" | "fractionDigits" | "whiteSpace" | "assertion", _) => {
                     let message = format!("IDS does not support <{}>", element.name);
-                    self.findings.error(
-                        Code::Restriction,
-                        &element.span,
-                        message,
-                        "use an enumeration, a pattern, bounds or a length",
-                    );
+                    let help = "use an enumeration, a pattern, bounds or a length";
+                    self.diagnostics.error(Code::Restriction, &element.span, message, help);
                 }
-                _ => self.unknown(element, &KNOWN),
+                _ => self.unknown_element(element, &Vec::from_iter(known())),
             };
         };
-        self.spelling(element, KNOWN[kind]);
-        self.attributes(element, &["value", "fixed", "id"]);
+        self.expect_name(element, kind);
+        self.expect_attributes(element, &["value", "fixed", "id"]);
         let Some(value) = element.attribute("value") else {
-            return self.findings.error(
-                Code::Missing,
-                &element.span,
-                format!("<{}> has no value", element.name),
-                "add value=\"…\"",
-            );
+            let message = format!("<{}> has no value", element.name);
+            return self.diagnostics.error(Code::Missing, &element.span, message, "add value=\"…\"");
         };
-        let about = (kind == 0).then_some(parameter.constraint.values.len());
+        let enumeration = (kind == "enumeration").then_some(parameter.constraint.values.len());
         if !element.text.trim().is_empty() {
             let message = format!("<{}> holds text beside its value", element.name);
-            self.findings.repair(Code::Restriction, &element.span, message, "kept as an annotation");
-            append(parameter.notes.entry(about).or_default(), [element.text.trim().into()]);
+            self.diagnostics.repair(Code::Restriction, &element.span, message, "kept as an annotation");
+            append_lines(parameter.notes.entry(enumeration).or_default(), [element.text.trim().into()]);
         }
         for child in &element.children {
             match child.is("annotation") {
-                true => annotate(parameter, about, child),
-                false => self.unknown(child, &["annotation"]),
+                true => annotate(parameter, enumeration, child),
+                false => self.unknown_element(child, &["annotation"]),
             }
         }
         let constraint = &mut parameter.constraint;
-        let is_repeated = match kind {
-            0 => return constraint.values.push(value.into()),
-            1 => return constraint.patterns.extend(self.pattern(element, value)),
-            2..6 => constraint.bounds[kind - 2].replace(value.trim().into()).is_some(),
-            _ => match value.trim().parse() {
-                Ok(length) => constraint.lengths[kind - 6].replace(length).is_some(),
-                Err(_) => {
-                    return self.findings.error(
-                        Code::Literal,
-                        &element.span,
-                        format!("'{value}' is not a length"),
-                        "write a whole number",
-                    );
-                }
-            },
+        let position_in = |names: &[&str]| names.iter().position(|&name| name == kind);
+        let is_repeated = match (position_in(&BOUNDS), position_in(&LENGTHS)) {
+            (Some(bound), _) => constraint.bounds[bound].replace(value.trim().into()).is_some(),
+            (_, Some(limit)) => {
+                let Ok(length) = value.trim().parse() else {
+                    let message = format!("'{value}' is not a length");
+                    let help = "write a whole number";
+                    return self.diagnostics.error(Code::Literal, &element.span, message, help);
+                };
+                constraint.lengths[limit].replace(length).is_some()
+            }
+            _ if kind == "pattern" => return constraint.patterns.extend(self.pattern(element, value)),
+            _ => return constraint.values.push(value.into()),
         };
         if is_repeated {
-            self.findings.error(
-                Code::Repeated,
-                &element.span,
-                format!("the restriction has <{}> twice", element.name),
-                "keep one",
-            );
+            let message = format!("the restriction has <{}> twice", element.name);
+            self.diagnostics.error(Code::Repeated, &element.span, message, "keep one");
         }
     }
 
@@ -194,26 +159,22 @@ impl Reader<'_> {
         });
         match compiled {
             Ok((pattern, repairs)) => {
-                let done = || format!("read as '{}'", pattern.source());
+                let help = || format!("read as '{}'", pattern.source());
                 if repairs.anchors {
                     let message =
                         format!("the pattern '{written}' begins with ^, but XSD patterns have no anchors");
-                    self.findings.repair(Code::PatternAnchors, &element.span, message, done());
+                    self.diagnostics.repair(Code::PatternAnchors, &element.span, message, help());
                 }
                 if repairs.escapes {
                     let message = format!("the pattern '{written}' has a backslash that XSD does not allow");
-                    self.findings.repair(Code::PatternEscape, &element.span, message, done());
+                    self.diagnostics.repair(Code::PatternEscape, &element.span, message, help());
                 }
                 Some(pattern.clone())
             }
             Err(cause) => {
                 let message = format!("the pattern '{written:.80}' is not valid: {cause}");
-                self.findings.error(
-                    Code::Pattern,
-                    &element.span,
-                    message,
-                    "IDS patterns are XML Schema regular expressions, matched against the whole value",
-                );
+                let help = "IDS patterns are XML Schema regular expressions, matched against the whole value";
+                self.diagnostics.error(Code::Pattern, &element.span, message, help);
                 None
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::Kind::*;
 use crate::draft::{Changes, Difference, DraftClass};
-use crate::property_set::Member;
+use crate::property_set::PackedProperty;
 use crate::{Alias, Attribute, Class, DataType, Form as F, Holders as H, Kind, PropertySet, Release, Rename};
 
 #[rustfmt::skip]
@@ -28,10 +28,10 @@ const fn c(
     upper: Str,
     parent: Option<u16>,
     is_abstract: bool,
-    own: &'static [Attribute],
+    own_attributes: &'static [Attribute],
     [derived, inverse]: [Str; 2],
 ) -> Class {
-    Class { name, upper, is_abstract, parent, own, derived, inverse }
+    Class { name, upper, is_abstract, parent, own_attributes, derived, inverse }
 }
 
 const fn d(class: Class, parent: Str) -> DraftClass {
@@ -46,12 +46,18 @@ const fn t(name: Str, kind: Kind, unit_type: Str, values: Str) -> DataType {
     DataType { name, kind, unit_type, values }
 }
 
-const fn p(name: Str, holders: H, applicable: Str, texts: Str, members: &'static [Member]) -> PropertySet {
+const fn p(
+    name: Str,
+    holders: H,
+    applicable: Str,
+    texts: Str,
+    members: &'static [PackedProperty],
+) -> PropertySet {
     PropertySet { name, holders, applicable, texts, members }
 }
 
-const fn q(form: F, lengths: [u16; 3]) -> Member {
-    Member { form, lengths }
+const fn q(form: F, lengths: [u16; 3]) -> PackedProperty {
+    PackedProperty { form, lengths }
 }
 
 const fn m(name: Str, occurrence: Str, type_class: Str) -> Alias {

@@ -3,24 +3,25 @@
 use super::{Domain, Name, Role, Symbol};
 use crate::ClassId;
 
-/// Statements, and how many variables they need. The first variables are the parameters.
+/// The compiled body of a rule, a derived attribute or a function.
 #[derive(Debug)]
-#[expect(missing_docs)]
 pub struct Code {
+    /// How many variables the body needs. The first variables are the parameters.
     pub variables: usize,
+    /// The statements, in order.
     pub body: Vec<Statement>,
 }
 
-/// A number in a field is a variable.
+/// A statement of EXPRESS. Each `usize` in a variant is the position of a variable.
 #[derive(Debug)]
 pub enum Statement {
-    /// Sets a variable, or a part of it.
+    /// Sets a variable, or a part of the variable.
     Let(usize, Vec<Step>, Expression),
     /// Adds to a variable that is a set.
     Insert(usize, Expression),
-    /// The second branch is also for UNKNOWN.
+    /// Runs the first branch if the condition is true, and the second if the condition is false or UNKNOWN.
     If(Expression, [Vec<Statement>; 2]),
-    /// From the first bound up to the second.
+    /// Runs the body with the variable at each integer from the first bound up to the second.
     For(usize, [Expression; 2], Vec<Statement>),
     /// A selector, labelled branches and a default.
     Case(Expression, Vec<(Expression, Vec<Statement>)>, Vec<Statement>),
@@ -30,44 +31,45 @@ pub enum Statement {
     Escape,
 }
 
-/// The way to a part of a value.
+/// One step of the path from a variable to a part of its value.
 #[derive(Debug)]
-#[expect(missing_docs)]
 pub enum Step {
+    /// An attribute of an instance.
     Attribute(Name),
+    /// A member of an aggregate.
     Index(Expression),
 }
 
-/// What gives a value.
+/// An expression of EXPRESS.
 #[derive(Debug)]
 pub enum Expression {
     /// EXPRESS's `?`.
     Unset,
-    /// `None` is UNKNOWN.
+    /// A logical literal, in which `None` is UNKNOWN.
     Logical(Option<bool>),
-    #[expect(missing_docs)]
+    /// An integer literal.
     Integer(i64),
-    #[expect(missing_docs)]
+    /// A real literal.
     Real(f64),
-    #[expect(missing_docs)]
+    /// A string literal.
     Text(String),
     /// A value of an enumeration.
     Symbol(Symbol),
-    /// What the rule is about. For a global rule, all the records of its class.
+    /// SELF: the value that the rule judges. For a global rule, all the records of the rule's class.
     This,
-    #[expect(missing_docs)]
+    /// The variable at this position.
     Variable(usize),
     /// An attribute, explicit, derived or inverse.
     Get(Name, Box<Self>),
-    /// The value if it is in the domain, and else unset.
+    /// The value if the value is in the domain, and otherwise unset.
     As(Box<Domain>, Box<Self>),
     /// Whether the value is in the domain.
     Is(Box<Domain>, Box<Self>),
     /// How many of the domains the value is in.
     Kinds(Vec<Domain>, Box<Self>),
-    /// The records that refer to this one in a role.
+    /// The records that refer to the value in a role.
     Users(Box<Role>, Box<Self>),
-    #[expect(missing_docs)]
+    /// An aggregate with these members.
     List(Vec<Self>),
     /// An instance that is not in the file, from all its explicit attributes.
     Make(ClassId, Vec<Self>),
@@ -75,27 +77,34 @@ pub enum Expression {
     Call(usize, Vec<Self>),
     /// The members of an aggregate that, as this variable, meet a condition.
     Query(usize, Box<[Self; 2]>),
-    /// The number of those.
+    /// The size of the same [`Self::Query`].
     Count(usize, Box<[Self; 2]>),
-    #[expect(missing_docs)]
+    /// An operation on one value.
     Unary(Unary, Box<Self>),
-    #[expect(missing_docs)]
+    /// An operation on two values.
     Binary(Binary, Box<[Self; 2]>),
     /// An operation that gives a logical value.
     Test(Test, Box<[Self; 2]>),
 }
 
-/// Those without a note are EXPRESS's own.
+/// An operation on one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
 pub enum Unary {
+    /// `NOT`.
     Not,
+    /// Unary `-`.
     Negative,
+    /// `ABS`.
     Abs,
+    /// `SQRT`.
     Sqrt,
+    /// `EXISTS`.
     Exists,
+    /// `SIZEOF`.
     Size,
+    /// `HIINDEX`.
     HighIndex,
+    /// `LOINDEX`.
     LowIndex,
     /// The length of a binary.
     Bits,
@@ -103,42 +112,54 @@ pub enum Unary {
     Set,
 }
 
-/// Those without a note are EXPRESS's own.
+/// An operation on two values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
 pub enum Binary {
+    /// `+`, on numbers or aggregates.
     Add,
+    /// `-`, on numbers or aggregates.
     Subtract,
+    /// `*`, on numbers or aggregates.
     Multiply,
+    /// `/`.
     Divide,
+    /// `MOD`.
     Modulo,
-    /// The first, or the second if that is unset.
+    /// `NVL`: the first operand, or the second if the first is unset.
     Else,
-    /// A member, by its index.
+    /// The member of the first operand at the index in the second.
     At,
-    /// A list of the first, as long as the second says.
+    /// A list that repeats the first operand as often as the second says.
     Fill,
-    /// The second, with the first as its lowest index.
+    /// The second operand as an array, with the first operand as its lowest index.
     Array,
 }
 
-/// Those without a note are EXPRESS's own.
+/// An operation on two values that gives a logical value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
 pub enum Test {
+    /// `AND`.
     And,
+    /// `OR`.
     Or,
+    /// `XOR`.
     Xor,
+    /// `=`.
     Equal,
+    /// `<`.
     Less,
+    /// `<=`.
     LessOrEqual,
+    /// `>`.
     Greater,
+    /// `>=`.
     GreaterOrEqual,
-    /// The same instance.
+    /// `:=:`: the operands are the same instance.
     Same,
-    /// Of the same type.
+    /// The operands are of the same type.
     Alike,
+    /// `IN`.
     In,
-    /// In a list that the rule spells out.
+    /// `IN`, with a list that the rule spells out.
     Among,
 }

@@ -1,5 +1,5 @@
 //! Reads `generated/programs/`. A line is one declaration. Every operation stands before its operands and every list
-//! after its length, so there are no brackets. The text is our own, and a test loads all of it: a fault in it panics.
+//! after its length, so there are no brackets. A fault in the text panics: the text is generated, and a test loads all of it.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -9,8 +9,8 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Binary, Code, Defined, Domain, Entity, Expression, Inverse, Name, Program, Role, Rule, Statement, Step,
-    Symbol, Test, Type, TypeId, Unary, Unique,
+    Binary, Code, Defined, Domain, EntityDeclaration, Expression, Inverse, Name, Program, Role, Rule,
+    Statement, Step, Symbol, Test, Type, TypeId, Unary, Unique,
 };
 use crate::{ClassId, Release, draft};
 
@@ -24,7 +24,7 @@ static TEXTS: [&str; Release::COUNT] = texts!(
     "ifc4x3_rc4-draft" "ifc4x3-draft" "ifc4x3_tc1-draft" "ifc4x3_add1-draft"
 );
 
-/// The kind and the rest of each declaration, by its name.
+/// The kind and the remaining words of each declaration, by name. A draft's lines replace or remove those of its base.
 fn lines(release: Release) -> BTreeMap<&'static str, (&'static str, &'static str)> {
     let mut all = if release.is_draft() { lines(draft::base(release)) } else { BTreeMap::new() };
     for (kind, rest) in TEXTS[release as usize].lines().skip(1).filter_map(|line| line.split_once(' ')) {
@@ -43,43 +43,43 @@ struct Loader {
     functions: HashMap<&'static str, usize>,
     /// The members of the select that was read last.
     members: Vec<Type>,
-    /// Every attribute that is read, and what the current rule reads of its own record and names.
+    /// Every attribute that any code reads.
     used: HashSet<Name>,
+    /// The current rule's [`Rule::reads`] and [`Rule::symbols`] so far.
     reads: Vec<Name>,
     symbols: Vec<&'static str>,
 }
 
 pub(super) fn program(release: Release) -> Program {
     let lines = lines(release);
-    let of = |kind| lines.iter().filter(move |(_, line)| line.0 == kind).map(|(&name, line)| (name, line.1));
+    let of_kind =
+        |kind| lines.iter().filter(move |(_, line)| line.0 == kind).map(|(&name, line)| (name, line.1));
     let program = Program {
         release,
         types: Vec::new(),
         functions: Vec::new(),
         global_rules: Vec::new(),
         followed: Vec::new(),
-        entities: release.classes().map(|_| Entity::default()).collect(),
+        entities: release.classes().map(|_| EntityDeclaration::default()).collect(),
         names: Vec::new(),
         symbols: HashMap::new(),
-        type_ids: of("type")
+        type_ids: of_kind("type")
             .zip(0..)
             .map(|((name, _), id)| (name.to_uppercase().into(), TypeId(id)))
             .collect(),
         shapes: release.classes().map(|_| OnceLock::new()).collect(),
     };
-    let functions = of("function").zip(0..).map(|((name, _), position)| (name, position)).collect();
-    let (names, members, used, reads, symbols) = Default::default();
     let mut loader = Loader {
         program,
         words: "".split_ascii_whitespace(),
-        names,
-        functions,
-        members,
-        used,
-        reads,
-        symbols,
+        names: HashMap::new(),
+        functions: of_kind("function").zip(0..).map(|((name, _), position)| (name, position)).collect(),
+        members: Vec::new(),
+        used: HashSet::new(),
+        reads: Vec::new(),
+        symbols: Vec::new(),
     };
-    loader.types(of("type"));
+    loader.types(of_kind("type"));
     for (&name, &(kind, rest)) in &lines {
         loader.words = rest.split_ascii_whitespace();
         match kind {
@@ -89,7 +89,8 @@ pub(super) fn program(release: Release) -> Program {
                 loader.program.functions.push(code);
             }
             "rule" => {
-                let (class, rules) = (loader.class(), loader.rules(name));
+                let class = loader.class();
+                let rules = loader.rules(name);
                 loader.program.global_rules.extend(rules.into_iter().map(|rule| (class, rule)));
             }
             _ => {}
@@ -102,14 +103,16 @@ pub(super) fn program(release: Release) -> Program {
     program
 }
 
-/// Numbers for which a condition is known to hold, where it only compares the value with constants.
+/// The numbers for which a condition is known to hold. The range is empty unless the condition only compares SELF with constants.
 fn safe_range(condition: &Expression) -> RangeInclusive<f64> {
     let constant = |expression: &Expression| match *expression {
         Expression::Integer(value) => Some(value as f64),
         Expression::Real(value) => Some(value),
         _ => None,
     };
-    let (above, below, none) = (|bound| bound..=f64::MAX, |bound| f64::MIN..=bound, f64::MAX..=f64::MIN);
+    let above = |bound| bound..=f64::MAX;
+    let below = |bound| f64::MIN..=bound;
+    let none = f64::MAX..=f64::MIN;
     let Expression::Test(test, operands) = condition else { return none };
     match (test, &**operands, operands.each_ref().map(constant)) {
         (Test::And, [left, right], _) => overlap(safe_range(left), safe_range(right)),
@@ -144,7 +147,8 @@ impl Loader {
     }
 
     fn name(&mut self) -> Name {
-        let (word, all) = (self.word(), &mut self.program.names);
+        let word = self.word();
+        let all = &mut self.program.names;
         *self.names.entry(word).or_insert_with(|| {
             all.push(word);
             Name(all.len() as u16 - 1)
@@ -166,7 +170,8 @@ impl Loader {
     }
 
     fn role(&mut self) -> Role {
-        let (class, release) = (self.class(), self.program.release);
+        let class = self.class();
+        let release = self.program.release;
         Role { class, classes: release.subtypes(&[release.class(class).upper]), position: self.number() }
     }
 
@@ -194,12 +199,13 @@ impl Loader {
                 is_distinct: form != "list",
                 of: self.kind().into(),
             },
-            name => self.program.type_id(name.as_bytes()).map(Type::Defined).unwrap_or_else(|| {
-                Type::Entity(
+            name => match self.program.type_id(name.as_bytes()) {
+                Some(id) => Type::Defined(id),
+                None => Type::Entity(
                     self.class_named(name),
                     self.program.release.subtypes(&[&name.to_uppercase()]).into(),
-                )
-            }),
+                ),
+            },
         }
     }
 
@@ -207,7 +213,8 @@ impl Loader {
         let mut members = Vec::new();
         for (name, rest) in lines {
             self.words = rest.split_ascii_whitespace();
-            let (underlying, rules) = (self.kind(), self.rules(name));
+            let underlying = self.kind();
+            let rules = self.rules(name);
             let parent = if let Type::Defined(parent) = underlying { Some(parent) } else { None };
             let itself = Type::Defined(TypeId(members.len() as u16));
             self.program.types.push(Defined {
@@ -221,13 +228,17 @@ impl Loader {
             });
             members.push(std::mem::take(&mut self.members));
         }
+        // A type is in the domain of each type that it narrows, and takes its underlying type from the last of those.
         let program = &mut self.program;
         let ids = (0..program.types.len() as u16).map(TypeId);
         for id in ids.clone() {
-            let safe = program.lineage(id).flat_map(|own| &own.rules).map(|rule| match &rule.code.body[..] {
-                [Statement::Return(condition)] => safe_range(condition),
-                _ => f64::MAX..=f64::MIN,
-            });
+            let safe =
+                program.lineage(id).flat_map(|defined| &defined.rules).map(
+                    |rule| match &rule.code.body[..] {
+                        [Statement::Return(condition)] => safe_range(condition),
+                        _ => f64::MAX..=f64::MIN,
+                    },
+                );
             program.types[usize::from(id.0)].safe = safe.reduce(overlap);
             let mut wider = Some(id);
             while let Some(TypeId(position)) = wider {
@@ -238,8 +249,10 @@ impl Loader {
                 program.types[usize::from(id.0)].underlying = underlying.clone();
             }
         }
+        // The domain of a select is the union of the domains of its alternatives, at any depth.
         for id in ids.map(|id| usize::from(id.0)) {
-            let (mut domain, mut open) = (self.program.types[id].domain, Vec::from_iter(&members[id]));
+            let mut domain = self.program.types[id].domain;
+            let mut open = Vec::from_iter(&members[id]);
             while let Some(member) = open.pop() {
                 domain = domain.with(self.domain_of(member));
                 if let Type::Defined(inner) = member {
@@ -266,16 +279,12 @@ impl Loader {
     fn entity(&mut self, name: &'static str) {
         let owner = self.class_named(name);
         let inverse = |this: &mut Self| {
-            let (name, is_single) = (this.name(), this.word() == "one");
-            Inverse {
-                owner,
-                name,
-                is_single,
-                size: if is_single { 1..=1 } else { this.range() },
-                role: this.role(),
-            }
+            let name = this.name();
+            let is_single = this.word() == "one";
+            let size = if is_single { 1..=1 } else { this.range() };
+            Inverse { owner, name, is_single, size, role: this.role() }
         };
-        self.program.entities[owner.index()] = Entity {
+        self.program.entities[owner.index()] = EntityDeclaration {
             explicit: self.many(|this| (this.name(), this.word() == "1", this.kind())),
             inverses: self.many(inverse),
             uniques: self.many(|this| Unique {
@@ -290,8 +299,10 @@ impl Loader {
 
     fn rules(&mut self, owner: &'static str) -> Vec<Rule> {
         self.many(|this| {
-            (this.reads, this.symbols) = Default::default();
-            let (label, code) = (this.word(), this.code());
+            this.reads.clear();
+            this.symbols.clear();
+            let label = this.word();
+            let code = this.code();
             Rule { owner, label, code, reads: this.reads.clone(), symbols: this.symbols.clone() }
         })
     }
@@ -345,7 +356,7 @@ impl Loader {
             "true" | "false" | "unknown" => Expression::Logical(word.parse().ok()),
             "integer" => Expression::Integer(self.number()),
             "real" => Expression::Real(self.number()),
-            // It has an apostrophe in front, and a tilde for each space.
+            // A text is written with an apostrophe in front, and with a tilde for each space.
             "text" => Expression::Text(self.word()[1..].replace('~', " ")),
             "symbol" => {
                 let word = self.word();
@@ -355,12 +366,13 @@ impl Loader {
             "self" => Expression::This,
             "variable" => Expression::Variable(self.number()),
             "get" => {
-                let (name, of) = (self.name(), self.expression());
+                let name = self.name();
+                let owner = self.expression();
                 self.used.insert(name);
-                if matches!(of, Expression::This) && !self.reads.contains(&name) {
+                if matches!(owner, Expression::This) && !self.reads.contains(&name) {
                     self.reads.push(name);
                 }
-                Expression::Get(name, of.into())
+                Expression::Get(name, owner.into())
             }
             "as" => Expression::As(self.domain().into(), self.expression().into()),
             "is" => Expression::Is(

@@ -34,114 +34,131 @@ pub struct TypeId(pub u16);
 /// The classes and the defined types that are of some type.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Domain {
-    #[expect(missing_docs)]
+    /// The classes, each with its subclasses.
     pub classes: ClassSet,
     types: [u64; 8],
 }
 
 impl Domain {
-    #[expect(missing_docs)]
+    /// Whether a defined type is in the domain.
     pub fn has_type(&self, id: TypeId) -> bool {
         self.types[usize::from(id.0 / 64)] >> (id.0 % 64) & 1 == 1
     }
 }
 
-/// What a value must be. Ranges are of characters, bits or members.
+/// What a value must be.
 #[derive(Clone, Debug)]
-#[expect(missing_docs)]
 pub enum Type {
+    /// An INTEGER.
     Integer,
+    /// A REAL.
     Real,
+    /// A real or an integer.
     Number,
+    /// True or false.
     Boolean,
+    /// True, false or unknown.
     Logical,
+    /// A STRING, with the allowed numbers of characters.
     Text(RangeInclusive<usize>),
+    /// A BINARY, with the allowed numbers of bits.
     Binary(RangeInclusive<usize>),
+    /// One of these values.
     Enumeration(Vec<&'static str>),
-    /// Its members are the [`Defined::domain`] of the type that it underlies.
+    /// A SELECT. The alternatives are the [`Defined::domain`] of the named type that has this underlying type.
     Select,
+    /// A LIST, ARRAY, BAG or SET.
     Aggregate {
+        /// The allowed numbers of members.
         size: RangeInclusive<usize>,
+        /// Whether the order of the members has no meaning.
         is_set: bool,
+        /// Whether no member may repeat.
         is_distinct: bool,
+        /// The type of the members.
         of: Box<Type>,
     },
+    /// A named type.
     Defined(TypeId),
-    /// A class, and it with its subclasses.
+    /// A reference to a record of a class. The set has that class and its subclasses.
     Entity(ClassId, Box<ClassSet>),
 }
 
 /// A named type.
 #[derive(Debug)]
 pub struct Defined {
-    /// `IfcLabel`.
+    /// The name, such as `IfcLabel`.
     pub name: &'static str,
-    /// [`Type::Defined`] with its own id.
+    /// The [`Type::Defined`] that refers to this type.
     pub itself: Type,
-    /// Never another named type: that is `parent`.
+    /// The type at the end of the chain of parents, which is never a named type.
     pub underlying: Type,
-    /// The named type that it narrows.
+    /// The named type that this type narrows.
     pub parent: Option<TypeId>,
-    #[expect(missing_docs)]
+    /// The classes and defined types whose values are of this type.
     pub domain: Domain,
-    /// Its own. Those of its parent hold too.
+    /// The type's own WHERE rules. The parent's rules hold too.
     pub rules: Vec<Rule>,
-    /// With any rules, its parent's included: the numbers that are known to meet them all.
+    /// The numbers that are known to meet all rules of the type and its parents, or `None` if there are no rules.
     pub safe: Option<RangeInclusive<f64>>,
 }
 
 /// A WHERE rule.
 #[derive(Debug)]
 pub struct Rule {
-    /// The name of the class, type or global rule that has it.
+    /// The name of the class, type or global rule that declares the rule.
     pub owner: &'static str,
-    /// `WR1`.
+    /// The rule's label, such as `WR1`.
     pub label: &'static str,
-    #[expect(missing_docs)]
+    /// The compiled condition.
     pub code: Code,
-    /// The attributes that it reads of its own record.
+    /// The attributes that the rule reads from the record that it judges.
     pub reads: Vec<Name>,
-    /// The values of enumerations that it names.
+    /// The values of enumerations that the rule names.
     pub symbols: Vec<&'static str>,
 }
 
-/// An explicit attribute of a class and its subclasses.
+/// An explicit attribute through which the records of a class refer to other records.
 #[derive(Clone, Copy, Debug)]
-#[expect(missing_docs)]
 pub struct Role {
+    /// The referring class.
     pub class: ClassId,
+    /// That class and its subclasses.
     pub classes: ClassSet,
+    /// The attribute's position in a record.
     pub position: usize,
 }
 
-/// The records that refer to one in a role.
+/// An inverse attribute: the records that refer to a record in one role.
 #[derive(Debug)]
 pub struct Inverse {
-    /// The class that declares it.
+    /// The class that declares the inverse.
     pub owner: ClassId,
-    #[expect(missing_docs)]
+    /// The name of the inverse.
     pub name: Name,
-    /// How many there must be.
+    /// The allowed numbers of referring records.
     pub size: RangeInclusive<usize>,
-    /// Whether its value is the one record, and no aggregate.
+    /// Whether the value is one record instead of an aggregate.
     pub is_single: bool,
-    #[expect(missing_docs)]
+    /// The attribute that the inverse follows backwards.
     pub role: Role,
 }
 
-/// Attributes whose values no two records of a class may share.
+/// A UNIQUE rule: attributes whose values no two records of a class may share.
 #[derive(Debug)]
-#[expect(missing_docs)]
 pub struct Unique {
+    /// The class that declares the rule.
     pub owner: ClassId,
+    /// The rule's label, such as `UR1`.
     pub label: &'static str,
+    /// The positions of the attributes in a record.
     pub positions: Vec<usize>,
 }
 
 /// What a class declares itself.
 #[derive(Debug, Default)]
-struct Entity {
-    /// With whether each is optional.
+struct EntityDeclaration {
+    /// Each explicit attribute's name, whether the attribute is optional, and its type.
     explicit: Vec<(Name, bool, Type)>,
     inverses: Vec<Inverse>,
     uniques: Vec<Unique>,
@@ -151,20 +168,20 @@ struct Entity {
 
 /// All that a release demands of a model.
 pub struct Program {
-    #[expect(missing_docs)]
+    /// The release that the program is compiled from.
     pub release: Release,
-    #[expect(missing_docs)]
+    /// The named types, indexed by [`TypeId`].
     pub types: Vec<Defined>,
-    #[expect(missing_docs)]
+    /// The schema's functions, which [`Expression::Call`] names by position.
     pub functions: Vec<Code>,
-    /// Each with the class whose records it is about.
+    /// Each global rule, with the class whose records the rule is about.
     pub global_rules: Vec<(ClassId, Rule)>,
     /// The roles that a rule or a bound on an inverse follows backwards.
     pub followed: Vec<Role>,
-    entities: Vec<Entity>,
+    entities: Vec<EntityDeclaration>,
     names: Vec<&'static str>,
     symbols: HashMap<&'static [u8], Symbol>,
-    /// By upper-case name.
+    /// The types by their upper-case names.
     type_ids: HashMap<Vec<u8>, TypeId>,
     shapes: Vec<OnceLock<Shape>>,
 }
@@ -178,21 +195,23 @@ impl Release {
 }
 
 impl Program {
-    /// All that a class has and inherits.
+    /// All that a class declares and inherits.
     #[inline]
     pub fn shape(&'static self, class: ClassId) -> &'static Shape {
         self.shapes[class.index()].get_or_init(|| Shape::new(self, class))
     }
 
-    #[expect(missing_docs)]
+    /// The named type with this id.
     #[inline]
     pub fn defined(&self, id: TypeId) -> &Defined {
         &self.types[usize::from(id.0)]
     }
 
-    /// A type and those that it narrows.
+    /// A type, and then the types that it narrows.
     pub fn lineage(&self, id: TypeId) -> impl Iterator<Item = &Defined> {
-        std::iter::successors(Some(self.defined(id)), |own| own.parent.map(|parent| self.defined(parent)))
+        std::iter::successors(Some(self.defined(id)), |defined| {
+            defined.parent.map(|parent| self.defined(parent))
+        })
     }
 
     /// Finds a type by its name in any letter case.
@@ -240,7 +259,9 @@ mod tests {
             let program = release.program();
             for class in release.classes() {
                 let names = program.shape(class).slots.iter().map(|slot| slot.text.to_lowercase());
-                assert!(names.eq(release.attributes(class).iter().map(|found| found.name.to_lowercase())));
+                assert!(
+                    names.eq(release.attributes(class).iter().map(|attribute| attribute.name.to_lowercase()))
+                );
             }
         }
     }

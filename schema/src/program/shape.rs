@@ -3,50 +3,52 @@
 use super::{Code, Inverse, Name, Program, Rule, Type, Unique};
 use crate::ClassId;
 
-/// One place in a record.
+/// One explicit attribute's place in a record.
 pub struct Slot {
-    /// The class that declares the attribute. A header entity is none.
+    /// The class that declares the attribute, or `None` in a header entity.
     pub owner: Option<ClassId>,
-    /// The name of that class, and the attribute's.
+    /// The name of the class or header entity that declares the attribute.
     pub owner_name: &'static str,
-    #[expect(missing_docs)]
+    /// The attribute's name.
     pub text: &'static str,
-    #[expect(missing_docs)]
+    /// Whether a record may have `$` here.
     pub is_optional: bool,
-    /// Whether this class computes it, so that a record has `*` there.
+    /// Whether this class computes the attribute, so that a record has `*` here.
     pub is_derived: bool,
-    #[expect(missing_docs)]
+    /// The type of the attribute's value.
     pub kind: &'static Type,
 }
 
 /// Where an attribute's value comes from.
 #[derive(Clone, Copy)]
-#[expect(missing_docs)]
 pub enum Member {
+    /// The record has the value at this position.
     Explicit(usize),
+    /// This code computes the value.
     Derived(&'static Code),
+    /// The value is the records that refer to the record.
     Inverse(&'static Inverse),
 }
 
 /// A class with all that it inherits.
 #[derive(Default)]
 pub struct Shape {
-    /// `IfcWall`.
+    /// The name of the class, such as `IfcWall`.
     pub name: &'static str,
-    #[expect(missing_docs)]
+    /// Whether only subclasses may have instances.
     pub is_abstract: bool,
-    /// In the order of a record.
+    /// The explicit attributes, in the order of a record.
     pub slots: Vec<Slot>,
-    /// Those of the slots.
+    /// The name of each slot.
     pub names: Vec<Name>,
-    #[expect(missing_docs)]
+    /// The WHERE rules.
     pub rules: Vec<&'static Rule>,
-    /// The inverses that cannot have just any size.
+    /// The inverses whose size has a minimum or a maximum.
     pub bounded: Vec<&'static Inverse>,
-    #[expect(missing_docs)]
+    /// The UNIQUE rules.
     pub uniques: Vec<&'static Unique>,
     members: Vec<Member>,
-    /// By name: a position in `members`, or one beyond them.
+    /// For each attribute name of the release, a position in `members`, or `u8::MAX` if the class lacks the attribute.
     positions: Vec<u8>,
 }
 
@@ -59,12 +61,12 @@ impl Shape {
             let entity = &program.entities[owner.index()];
             for &(name, is_optional, ref kind) in &entity.explicit {
                 shape.add(name, Member::Explicit(shape.slots.len()));
-                let (owner_name, text) = (program.release.class(owner).name, program.name(name));
+
                 shape.names.push(name);
                 shape.slots.push(Slot {
                     owner: Some(owner),
-                    owner_name,
-                    text,
+                    owner_name: program.release.class(owner).name,
+                    text: program.name(name),
                     is_optional,
                     is_derived: false,
                     kind,
@@ -87,7 +89,7 @@ impl Shape {
         self.members.push(member);
     }
 
-    #[expect(missing_docs)]
+    /// Finds an explicit, derived or inverse attribute of the class.
     #[inline]
     pub fn member(&self, name: Name) -> Option<Member> {
         self.members.get(usize::from(self.positions[usize::from(name.0)])).copied()

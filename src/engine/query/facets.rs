@@ -1,6 +1,7 @@
 //! The facets of a query, as they are written on the command line.
 
-use idsieve_compiler::{Facet, Relation, shorthand};
+use idsieve_compiler::shorthand::{self, ShorthandError};
+use idsieve_compiler::{Facet, Relation};
 
 use crate::outcome::error::{Error, Result};
 
@@ -20,7 +21,7 @@ pub(crate) struct QueryFacets {
     pub relation: Option<String>,
 }
 
-fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, String> {
+fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, ShorthandError> {
     #[cfg(feature = "project-rules")]
     if text.trim_start().starts_with('{') {
         return idsieve_compiler::project::part_of(text.trim(), relation.as_slice());
@@ -31,21 +32,20 @@ fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, String> {
 
 impl QueryFacets {
     pub fn parse(&self) -> Result<Vec<Facet>> {
-        self.parse_all().map_err(|fault| match fault.contains("'not equal'") {
-            true => Error::usage(format!("{fault}; --distinct shows every value")),
-            false => Error::usage(fault),
+        self.parse_all().map_err(|error| match error {
+            ShorthandError::NotEqual(fault) => Error::usage(format!("{fault}; --distinct shows every value")),
+            ShorthandError::Other(fault) => Error::usage(fault),
         })
     }
 
-    fn parse_all(&self) -> Result<Vec<Facet>, String> {
+    fn parse_all(&self) -> Result<Vec<Facet>, ShorthandError> {
         let relation = self.relation.as_deref().map(shorthand::relation).transpose()?;
         if self.class.is_empty() && (self.predefined_type.is_some() || self.subclasses)
             || self.part_of.is_empty() && relation.is_some()
         {
-            return Err(
-                "a predefined type and subclasses need a class, and a relation needs a whole to be part of"
-                    .into(),
-            );
+            let fault =
+                "a predefined type and subclasses need a class, and a relation needs a whole to be part of";
+            return Err(ShorthandError::Other(fault.into()));
         }
         let classes: Vec<&str> = self.class.iter().map(String::as_str).collect();
         let entity = || {
@@ -56,7 +56,8 @@ impl QueryFacets {
         if let (Some(given), Some(Ok(Facet::Property { value, .. }))) = (&self.value, facets.last_mut())
             && value.replace(shorthand::exactly(given).into()).is_some()
         {
-            return Err("give the property's value once: after its name, or with --value".into());
+            let fault = "give the property's value once: after its name, or with --value";
+            return Err(ShorthandError::Other(fault.into()));
         }
         facets.extend(self.attribute.iter().map(|text| shorthand::attribute(text)));
         facets.extend(self.classification.iter().map(|text| shorthand::classification(text)));

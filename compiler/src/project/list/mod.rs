@@ -9,8 +9,8 @@ use hashbrown::HashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Fetch;
-use crate::diagnostic::did_you_mean;
 use crate::document::CodeList;
+use crate::near_miss::did_you_mean;
 
 /// The largest file of codes that is read.
 pub const MAX_LIST_SIZE: usize = 64 << 20;
@@ -18,38 +18,47 @@ pub const MAX_LIST_SIZE: usize = 64 << 20;
 const HEADER_ROWS: usize = 100;
 
 #[derive(Clone)]
-pub(super) struct Fault {
+pub(super) struct ListFault {
     pub message: String,
     pub help: String,
     pub is_about_column: bool,
 }
 
-fn fault(message: impl Into<String>, help: impl Into<String>) -> Fault {
-    Fault { message: message.into(), help: help.into(), is_about_column: false }
+fn fault(message: impl Into<String>, help: impl Into<String>) -> ListFault {
+    ListFault { message: message.into(), help: help.into(), is_about_column: false }
 }
 
 /// A file, a sheet and a column.
-type Place = (String, Option<String>, String);
+type ColumnAddress = (String, Option<String>, String);
 
-/// The lists of one file of rules. Each is fetched and read once.
-pub(super) struct Lists<'a> {
-    pub fetch: Fetch<'a>,
-    pub files: HashMap<String, Result<Vec<u8>, String>>,
-    pub read: HashMap<Place, Result<Arc<CodeList>, Fault>>,
+/// The code lists of one file of rules. Each list is fetched and read once.
+pub(super) struct CodeLists<'a> {
+    fetch: Fetch<'a>,
+    files: HashMap<String, Result<Vec<u8>, String>>,
+    columns: HashMap<ColumnAddress, Result<Arc<CodeList>, ListFault>>,
 }
 
-impl Lists<'_> {
-    pub fn get(&mut self, file: &str, sheet: Option<String>, column: &str) -> Result<Arc<CodeList>, Fault> {
+impl<'a> CodeLists<'a> {
+    pub fn new(fetch: Fetch<'a>) -> Self {
+        Self { fetch, files: HashMap::new(), columns: HashMap::new() }
+    }
+
+    pub fn get(
+        &mut self,
+        file: &str,
+        sheet: Option<String>,
+        column: &str,
+    ) -> Result<Arc<CodeList>, ListFault> {
         let bytes = self.files.entry(file.into()).or_insert_with(|| (self.fetch)(file));
         let bytes = bytes.as_ref().map_err(|why| fault(why, "the path is relative to the rules"))?;
-        let read = |(_, sheet, _): &Place| {
+        let read = |(_, sheet, _): &ColumnAddress| {
             let codes = codes(bytes, sheet.as_deref(), column)?;
             if codes.is_empty() {
                 return Err(fault(format!("the column '{column}' has no codes"), "fill it, or name another"));
             }
             Ok(Arc::new(CodeList::new(file, column, codes)))
         };
-        self.read.entry((file.into(), sheet, column.into())).or_insert_with_key(read).clone()
+        self.columns.entry((file.into(), sheet, column.into())).or_insert_with_key(read).clone()
     }
 
     pub fn hashes(&self) -> Vec<(String, u128)> {
@@ -62,7 +71,7 @@ impl Lists<'_> {
     }
 }
 
-fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, Fault> {
+fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, ListFault> {
     match bytes {
         _ if bytes.len() > MAX_LIST_SIZE => Err(fault(
             "it is larger than the limit of 64 MiB for a code list",
@@ -78,12 +87,12 @@ fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>,
     }
 }
 
-/// A cell's text without the space round it, which may be of a kind that cannot be seen.
+/// A cell's text without the surrounding space, including invisible kinds of space.
 fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}'))
 }
 
-/// A header may be wrapped in its cell, and have any letter case.
+/// Whether a cell is the header of the column. The header may be wrapped in its cell, and may have any letter case.
 fn is_header(cell: &str, column: &str) -> bool {
     let letters = |text| {
         str::split_whitespace(text).flat_map(|word| word.chars().flat_map(char::to_lowercase).chain([' ']))
@@ -92,35 +101,35 @@ fn is_header(cell: &str, column: &str) -> bool {
 }
 
 /// One of the first rows that are not empty.
-struct Row {
-    /// Counted from 1.
+struct SheetRow {
+    /// The row's number, counted from 1.
     number: u64,
     /// The cells that are not empty, each with its position.
     cells: Vec<(usize, String)>,
 }
 
-/// The row of the header and the position of the column, if the rows have it.
-fn find_header<'a>(rows: &'a [Row], column: &str) -> Result<Option<(&'a Row, usize)>, Fault> {
-    let in_row = |row: &'a Row| {
+/// The header's row and the column's position, if the rows have the header.
+fn find_header<'a>(rows: &'a [SheetRow], column: &str) -> Result<Option<(&'a SheetRow, usize)>, ListFault> {
+    let in_row = |row: &'a SheetRow| {
         row.cells.iter().filter(|(_, cell)| is_header(cell, column)).map(move |cell| (row, cell.0))
     };
-    let mut found: Vec<_> = rows.iter().flat_map(in_row).collect();
-    // A title may be the same word, but it stands alone in its row.
-    if found.iter().any(|(row, _)| row.cells.len() > 1) {
-        found.retain(|(row, _)| row.cells.len() > 1);
+    let mut matches: Vec<_> = rows.iter().flat_map(in_row).collect();
+    // A title may be the same word as the header, but a title stands alone in its row.
+    if matches.iter().any(|(row, _)| row.cells.len() > 1) {
+        matches.retain(|(row, _)| row.cells.len() > 1);
     }
-    match found.iter().find(|other| other.1 != found[0].1) {
+    match matches.iter().find(|other| other.1 != matches[0].1) {
         Some(other) => {
-            let [first, second] = [&found[0], other]
+            let [first, second] = [&matches[0], other]
                 .map(|(row, position)| format!("column {} of row {}", position + 1, row.number));
             let message = format!("'{column}' stands in both {first} and {second}, so either could be meant");
-            Err(Fault { is_about_column: true, ..fault(message, "rename one of them") })
+            Err(ListFault { is_about_column: true, ..fault(message, "rename one of them") })
         }
-        None => Ok(found.first().copied()),
+        None => Ok(matches.first().copied()),
     }
 }
 
-fn no_column<'a>(rows: impl Iterator<Item = &'a Row> + Clone, column: &str) -> Fault {
+fn no_column<'a>(rows: impl Iterator<Item = &'a SheetRow> + Clone, column: &str) -> ListFault {
     let widest = rows.clone().min_by_key(|row| std::cmp::Reverse(row.cells.len()));
     let headers = widest
         .map(|row| row.cells.iter().take(12).map(|(_, cell)| format!("'{cell:.40}'")).collect::<Vec<_>>());
@@ -129,11 +138,16 @@ fn no_column<'a>(rows: impl Iterator<Item = &'a Row> + Clone, column: &str) -> F
     });
     let help =
         did_you_mean(column, rows.flat_map(|row| &row.cells).map(|(_, cell)| cell.as_str()), &otherwise);
-    Fault { is_about_column: true, ..fault(format!("it has no column '{column:.80}'"), help) }
+    ListFault { is_about_column: true, ..fault(format!("it has no column '{column:.80}'"), help) }
 }
 
-/// Adds a cell below the header. `place` says where it is.
-fn add(codes: &mut Vec<String>, cell: &str, column: &str, place: impl Fn() -> String) -> Result<(), Fault> {
+/// Adds the code in a cell below the header. `place` words where the cell is, for an error.
+fn add_code(
+    codes: &mut Vec<String>,
+    cell: &str,
+    column: &str,
+    place: impl Fn() -> String,
+) -> Result<(), ListFault> {
     match trimmed(cell) {
         // A list that was printed repeats its header.
         code if code.is_empty() || is_header(code, column) => {}

@@ -4,20 +4,20 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::{Fault, HEADER_ROWS, Row, add, fault, find_header, no_column, trimmed};
-use crate::diagnostic::did_you_mean;
+use super::{HEADER_ROWS, ListFault, SheetRow, add_code, fault, find_header, no_column, trimmed};
+use crate::near_miss::did_you_mean;
 
 const MAX_UNPACKED: u128 = 1 << 30;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
-/// A cell's text, or what it holds instead.
-type Text = Result<String, String>;
+/// A cell's text, or words for what the cell holds instead of a code.
+type CellText = Result<String, String>;
 
-fn unreadable(error: impl std::fmt::Display) -> Fault {
+fn unreadable(error: impl std::fmt::Display) -> ListFault {
     fault(format!("it is no workbook that can be read ({error})"), "save it as .xlsx or .csv")
 }
 
-fn shown(number: f64, format: &str) -> Text {
+fn shown_number(number: f64, format: &str) -> CellText {
     // Excel shows 15 digits, so the sum of 0.1 and 0.2 is 0.3.
     let plain: f64 = format!("{number:.14e}").parse().unwrap_or(number);
     let (whole, decimals) = format.split_once('.').unwrap_or((format, ""));
@@ -42,11 +42,12 @@ fn cells(
     workbook: &mut Workbook<'_>,
     sheet: &str,
     only_column: Option<usize>,
-    mut visit: impl FnMut(u64, usize, Text) -> Result<bool, Fault>,
-) -> Result<(), Fault> {
+    mut visit: impl FnMut(u64, usize, CellText) -> Result<bool, ListFault>,
+) -> Result<(), ListFault> {
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
-        let (row, column) = (u64::from(cell.get_position().0), cell.get_position().1 as usize);
+        let row = u64::from(cell.get_position().0);
+        let column = cell.get_position().1 as usize;
         let format =
             || reader.styles().get(style)?.number_format.as_ref().map(|format| format.format_code.as_str());
         let text = match cell.get_value() {
@@ -55,8 +56,8 @@ fn cells(
             DataRef::String(text) => Ok(text.clone()),
             DataRef::SharedString(text) => Ok((*text).into()),
             DataRef::Bool(value) => Ok(value.to_string()),
-            DataRef::Int(number) => shown(*number as f64, format().unwrap_or_default()),
-            DataRef::Float(number) => shown(*number, format().unwrap_or_default()),
+            DataRef::Int(number) => shown_number(*number as f64, format().unwrap_or_default()),
+            DataRef::Float(number) => shown_number(*number, format().unwrap_or_default()),
             DataRef::Error(error) => Err(format!("the error {error}")),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
                 Err("a date or a time, which Excel makes of a code such as 1-2".into())
@@ -69,21 +70,21 @@ fn cells(
     Ok(())
 }
 
-fn first_rows(workbook: &mut Workbook<'_>, sheet: &str) -> Result<Vec<Row>, Fault> {
-    let mut rows: Vec<Row> = Vec::new();
+fn first_rows(workbook: &mut Workbook<'_>, sheet: &str) -> Result<Vec<SheetRow>, ListFault> {
+    let mut rows: Vec<SheetRow> = Vec::new();
     cells(workbook, sheet, None, |row, column, text| {
         let text = text.unwrap_or_else(|_| "…".into());
         let cell = Some((column, trimmed(&text).to_owned())).filter(|(_, text)| !text.is_empty());
         match rows.last_mut().filter(|last| last.number == row + 1) {
             Some(last) => last.cells.extend(cell),
-            None => rows.extend(cell.map(|cell| Row { number: row + 1, cells: vec![cell] })),
+            None => rows.extend(cell.map(|cell| SheetRow { number: row + 1, cells: vec![cell] })),
         }
         Ok(rows.len() <= HEADER_ROWS)
     })?;
     Ok(rows)
 }
 
-pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, Fault> {
+pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, ListFault> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
     let unpacked: u128 =
         (0..archive.len()).filter_map(|at| Some(u128::from(archive.by_index_raw(at).ok()?.size()))).sum();
@@ -91,9 +92,9 @@ pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<V
         return Err(fault("it unpacks to more than the limit of 1 GiB", "keep only the column of codes"));
     }
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let is_grid = |own: &&calamine::Sheet| own.typ == calamine::SheetType::WorkSheet;
+    let is_grid = |entry: &&calamine::Sheet| entry.typ == calamine::SheetType::WorkSheet;
     let all: Vec<String> =
-        workbook.sheets_metadata().iter().filter(is_grid).map(|own| own.name.clone()).collect();
+        workbook.sheets_metadata().iter().filter(is_grid).map(|entry| entry.name.clone()).collect();
     let mut sheets = Vec::new();
     for name in all.iter().filter(|name| sheet.is_none_or(|wanted| wanted.trim() == name.trim())) {
         sheets.push((name, first_rows(&mut workbook, name)?));
@@ -112,7 +113,7 @@ pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<V
                 "'{column}' stands alone in row {} of the sheet '{name}', above several columns, so it may be a title",
                 row.number
             );
-            return Err(Fault {
+            return Err(ListFault {
                 is_about_column: true,
                 ..fault(message, "name the column by its header, and give every column one")
             });
@@ -132,12 +133,8 @@ pub(super) fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<V
         let place = || format!("row {} of the sheet '{sheet}'", row + 1);
         if row >= header_row {
             let help = "format the column as text, and enter the code again";
-            add(
-                &mut codes,
-                &text.map_err(|held| fault(format!("{} holds {held}", place()), help))?,
-                column,
-                place,
-            )?;
+            let cell = text.map_err(|content| fault(format!("{} holds {content}", place()), help))?;
+            add_code(&mut codes, &cell, column, place)?;
         }
         Ok(true)
     })?;

@@ -1,4 +1,4 @@
-//! A pattern's automaton over ASCII, as a plain table. On names a few dozen bytes long, walking it takes a third
+//! A pattern's automaton over ASCII, as a plain table. On names a few dozen bytes long, walking the table takes a third
 //! of the time of a call to the general engine, most of which goes to setting up the search.
 
 use hashbrown::HashMap;
@@ -11,7 +11,7 @@ use regex_syntax::hir::Hir;
 const NOT_ASCII: u8 = 255;
 
 #[derive(Debug)]
-pub(crate) struct AsciiTable {
+pub(super) struct AsciiTable {
     /// The next state, by state and byte. State 0 is the start.
     next: Box<[[u8; 256]; 256]>,
     accepts: [bool; 256],
@@ -30,20 +30,20 @@ impl AsciiTable {
         let mut states =
             vec![dfa.start_state(&mut cache, &start::Config::new().anchored(Anchored::Yes)).ok()?];
         let mut table = Self { next: Box::new([[NOT_ASCII; 256]; 256]), accepts: [false; 256], dead: None };
-        let mut done = 0;
-        while let Some(&state) = states.get(done) {
-            table.accepts[done] = dfa.next_eoi_state(&mut cache, state).ok()?.is_match();
-            table.dead = table.dead.or(state.is_dead().then_some(done as u8));
+        let mut current = 0;
+        while let Some(&state) = states.get(current) {
+            table.accepts[current] = dfa.next_eoi_state(&mut cache, state).ok()?.is_match();
+            table.dead = table.dead.or(state.is_dead().then_some(current as u8));
             for byte in 0..128 {
                 let next = dfa.next_state(&mut cache, state, symbol(byte)).ok()?;
                 let number = states.iter().position(|&known| known == next).unwrap_or_else(|| {
                     states.push(next);
                     states.len() - 1
                 });
-                table.next[done][usize::from(byte)] =
+                table.next[current][usize::from(byte)] =
                     number.try_into().ok().filter(|&state| state != NOT_ASCII)?;
             }
-            done += 1;
+            current += 1;
         }
         table.merge_equal_states(states.len());
         Some(table)
@@ -75,7 +75,8 @@ impl AsciiTable {
     /// `None` where the answer depends on a character that is not ASCII.
     #[inline]
     pub fn matches(&self, text: &str) -> Option<bool> {
-        let (mut state, dead) = (0, self.dead.unwrap_or(NOT_ASCII));
+        let mut state = 0;
+        let dead = self.dead.unwrap_or(NOT_ASCII);
         for &byte in text.as_bytes() {
             // Most bytes leave the state as it is, and those need not wait for the look-up before them.
             match self.next[usize::from(state)][usize::from(byte)] {
@@ -105,10 +106,8 @@ mod tests {
         for number in 0..216 {
             let pattern = format!("^(?:{})$", [1, 6, 36].map(|place| pieces[number / place % 6]).concat());
             let syntax = regex_syntax::parse(&pattern).unwrap();
-            let (table, engine) = (
-                AsciiTable::new(&syntax, |byte| byte).unwrap(),
-                regex_automata::meta::Regex::new(&pattern).unwrap(),
-            );
+            let table = AsciiTable::new(&syntax, |byte| byte).unwrap();
+            let engine = regex_automata::meta::Regex::new(&pattern).unwrap();
             for text in &texts {
                 let answer = table.matches(text);
                 assert!(
