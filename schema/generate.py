@@ -185,7 +185,7 @@ def data_types(express: Express, units: dict[str, str]) -> dict[str, str]:
 def changes(base: dict[str, str], draft: dict[str, str]) -> str:
     removed = " ".join(name for name in base if name not in draft)
     rows = "".join(f"{row},\n" for name, row in draft.items() if base.get(name) != row)
-    return f"Changes {{ removed: {literal(removed)}, written: &[\n{rows}] }}"
+    return f"TableChanges {{ removed: {literal(removed)}, written: &[\n{rows}] }}"
 
 
 def renames(history: list[Express]) -> Iterator[str]:
@@ -232,7 +232,7 @@ def render_drafts(standard: Path) -> str:
         old, new = schemas[base], schemas[name]
         variant = "Ifc4x3Initial" if base == "IFC4X3" else "".join(map(str.capitalize, base.split("_")))
         text += (
-            f"\npub static {name}: Difference = Difference {{\nbase: Release::{variant},\n"
+            f"\npub static {name}: DraftDifference = DraftDifference {{\nbase: Release::{variant},\n"
             f"classes: {changes(draft_classes(old), draft_classes(new))},\n"
             f"data_types: {changes(data_types(old, units), data_types(new, units))},\n}};\n"
         )

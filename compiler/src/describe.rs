@@ -6,7 +6,8 @@ use idsieve_schema::Release;
 
 use crate::classes;
 use crate::document::{
-    Cardinality, Clause, Constraint, Demand, Entity, Facet, Form, Relation, Specification,
+    Cardinality, Clause, Constraint, Entity, Facet, PartOfRelation, ProjectDemand, Specification,
+    SpecificationKind,
 };
 use crate::pattern::Pattern;
 
@@ -61,7 +62,7 @@ pub fn si_symbol(data_type: &str) -> Option<&'static str> {
     })
 }
 
-impl Relation {
+impl PartOfRelation {
     /// How a part stands to its whole: "contained in".
     pub fn phrase(self) -> &'static str {
         match self {
@@ -180,7 +181,7 @@ impl Wording {
     fn predicate(self, facet: &Facet) -> (Verb, String) {
         let verb = match facet {
             Facet::Entity(_) | Facet::PartOf { .. } => Verb::Be,
-            Facet::Demand(Demand::Forbid(_) | Demand::Unique(_)) => Verb::Not,
+            Facet::Demand(ProjectDemand::Forbid(_) | ProjectDemand::Unique(_)) => Verb::Not,
             _ => Verb::Have,
         };
         let allowed = self.allowed(facet);
@@ -200,24 +201,26 @@ impl Wording {
             Facet::PartOf { whole, relations, having } => {
                 format!(
                     "{} an {}",
-                    Relation::phrase_for_any(relations),
+                    PartOfRelation::phrase_for_any(relations),
                     self.that(self.entity(whole), having)
                 )
             }
-            Facet::Demand(Demand::Forbid(clauses)) => {
+            Facet::Demand(ProjectDemand::Forbid(clauses)) => {
                 let predicates = clauses.iter().map(|clause| self.predicate(&clause.facet));
                 Vec::from_iter(predicates.map(|(verb, rest)| format!("{} {rest}", verb.word())))
                     .join(" and also ")
             }
-            Facet::Demand(Demand::Parent(parent)) => {
+            Facet::Demand(ProjectDemand::Parent(parent)) => {
                 format!("an {} as its direct parent, and no other", self.entity(parent))
             }
-            Facet::Demand(Demand::Unique(field)) => format!("share its {} with another of them", field.name),
-            Facet::Demand(Demand::Listed(field, list)) => {
+            Facet::Demand(ProjectDemand::Unique(field)) => {
+                format!("share its {} with another of them", field.name)
+            }
+            Facet::Demand(ProjectDemand::Listed(field, list)) => {
                 format!("its {} from the column '{}' of {}", field.name, list.column, list.file)
             }
-            Facet::Demand(Demand::Compare(_, comparison)) => comparison.text(),
-            Facet::Demand(Demand::Fact(fact, value)) => {
+            Facet::Demand(ProjectDemand::Compare(_, comparison)) => comparison.text(),
+            Facet::Demand(ProjectDemand::Fact(fact, value)) => {
                 let (_, noun) = fact.names();
                 let article = if noun.starts_with(['a', 'e', 'o', 'A', 'E', 'I']) { "an" } else { "a" };
                 match value.as_ref().map(|value| &value.constraint).zip(allowed.as_ref()) {
@@ -286,8 +289,8 @@ impl Wording {
     /// Words what a specification applies to, as in `IfcWall that has the attribute Name`.
     pub fn subject(self, specification: &Specification) -> String {
         match specification.applicability.split_first() {
-            _ if specification.form == Form::File => "model".into(),
-            _ if specification.form == Form::Sets => "set of properties or quantities".into(),
+            _ if specification.form == SpecificationKind::File => "model".into(),
+            _ if specification.form == SpecificationKind::Sets => "set of properties or quantities".into(),
             Some((Clause { facet: Facet::Entity(entity), .. }, rest)) => self.that(self.entity(entity), rest),
             _ => self.that("object".into(), &specification.applicability),
         }

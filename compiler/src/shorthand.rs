@@ -1,6 +1,6 @@
 //! Facets from short texts such as `Pset_WallCommon.FireRating=EI 60`, as queries and project rules write them.
 
-use crate::document::{Constraint, Entity, Facet, Parameter, Relation};
+use crate::document::{Constraint, Entity, Facet, FacetParameter, PartOfRelation};
 use crate::pattern::{Pattern, from_wildcards};
 
 /// What is wrong with a shorthand. Each variant holds the message.
@@ -38,7 +38,7 @@ pub fn exactly(value: &str) -> Constraint {
 }
 
 /// The parameter that allows any of these names, in which `*` stands for any text.
-pub(crate) fn names(names: &[&str]) -> Result<Parameter> {
+pub(crate) fn names(names: &[&str]) -> Result<FacetParameter> {
     if !names.iter().any(|name| name.contains('*')) {
         let values = names.iter().map(|&name| name.into()).collect();
         return Ok(Constraint { values, ..Constraint::default() }.into());
@@ -69,7 +69,7 @@ pub(crate) fn test(text: &str) -> Result<Constraint> {
 }
 
 /// Splits a text into a name and the test, if any, that follows the name.
-fn split_test(text: &str) -> Result<(&str, Option<Parameter>)> {
+fn split_test(text: &str) -> Result<(&str, Option<FacetParameter>)> {
     let (name, rest) = text.split_at(text.find(['=', '~', '<', '>']).unwrap_or(text.len()));
     let constraint = match rest.strip_prefix('=') {
         _ if name.ends_with('!') || rest.starts_with("<>") => return Err(no_inequality(text)),
@@ -79,7 +79,7 @@ fn split_test(text: &str) -> Result<(&str, Option<Parameter>)> {
         _ if name.ends_with(' ') && rest.starts_with('~') => Some(pattern(rest[1..].trim_start())?),
         _ => Some(test(rest)?),
     };
-    Ok((name.trim(), constraint.map(Parameter::from)))
+    Ok((name.trim(), constraint.map(FacetParameter::from)))
 }
 
 /// The set, if there is one, and the name in `SET.NAME`. A dot inside the set's name is written `\.`.
@@ -90,7 +90,7 @@ pub(crate) fn split_property(text: &str) -> (Option<String>, String) {
 }
 
 /// The properties that `SET.NAME` or `NAME` stands for, with a test on their value.
-pub fn named_property(text: &str, value: Option<Parameter>) -> Result<Facet> {
+pub fn named_property(text: &str, value: Option<FacetParameter>) -> Result<Facet> {
     let (set, name) = split_property(text);
     Ok(Facet::Property {
         set: names(&[set.as_deref().unwrap_or("*")])?,
@@ -132,8 +132,8 @@ pub fn entity(classes: &[&str], with_subclasses: bool, predefined_type: Option<&
 }
 
 /// A relation by its name in IFC.
-pub fn relation(name: &str) -> Result<Relation> {
-    let choices = Relation::ALL.map(Relation::name).join(", ");
-    Relation::named(name)
+pub fn relation(name: &str) -> Result<PartOfRelation> {
+    let choices = PartOfRelation::ALL.map(PartOfRelation::name).join(", ");
+    PartOfRelation::named(name)
         .ok_or_else(|| format!("there is no relation {name:.80}; choose from {choices}").into())
 }

@@ -1,7 +1,7 @@
 //! Writes a document as IDS 1.0.
 
 use crate::document::{
-    BOUNDS, Cardinality, Clause, Document, Entity, Facet, INFO_FIELDS, LENGTHS, Parameter, Specification,
+    BOUNDS, Cardinality, Clause, Document, Entity, Facet, FacetParameter, INFO_FIELDS, LENGTHS, Specification,
 };
 use crate::xml::{Element, IDS_NAMESPACE, Namespace, XS_NAMESPACE};
 
@@ -144,7 +144,7 @@ impl IdsWriter {
         }
     }
 
-    fn parameter(&mut self, name: &str, parameter: &Parameter) {
+    fn parameter(&mut self, name: &str, parameter: &FacetParameter) {
         let constraint = &parameter.constraint;
         self.parent(name, &[], |writer| {
             let Some(base) = &parameter.base else {
@@ -171,7 +171,7 @@ impl IdsWriter {
         });
     }
 
-    fn annotation(&mut self, parameter: &Parameter, enumeration: Option<usize>) {
+    fn annotation(&mut self, parameter: &FacetParameter, enumeration: Option<usize>) {
         if let Some(Some(note)) = parameter.notes.get(&enumeration) {
             self.parent("xs:annotation", &[], |writer| writer.leaf("xs:documentation", &[], note));
         }

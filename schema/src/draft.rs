@@ -7,14 +7,14 @@ use crate::generated::drafts;
 use crate::{Class, DataType, Release};
 
 /// How a draft differs from another release, which may be a draft too.
-pub(crate) struct Difference {
+pub(crate) struct DraftDifference {
     pub base: Release,
-    pub classes: Changes<DraftClass>,
-    pub data_types: Changes<DataType>,
+    pub classes: TableChanges<DraftClass>,
+    pub data_types: TableChanges<DataType>,
 }
 
 /// How one table differs.
-pub(crate) struct Changes<T: 'static> {
+pub(crate) struct TableChanges<T: 'static> {
     /// The upper-case names of the entries that the draft lacks, with spaces between.
     pub removed: &'static str,
     /// The entries that are new or not the same, in alphabetical order.
@@ -35,7 +35,7 @@ pub(crate) struct DraftTables {
 }
 
 /// The difference of each draft, in the order of [`Release::EVERY`].
-static DIFFERENCES: [&Difference; Release::COUNT - Release::ALL.len()] = [
+static DIFFERENCES: [&DraftDifference; Release::COUNT - Release::ALL.len()] = [
     &drafts::IFC4X1,
     &drafts::IFC4X2,
     &drafts::IFC4X3_RC1,
@@ -47,7 +47,7 @@ static DIFFERENCES: [&Difference; Release::COUNT - Release::ALL.len()] = [
     &drafts::IFC4X3_ADD1,
 ];
 
-impl<T: Clone> Changes<T> {
+impl<T: Clone> TableChanges<T> {
     fn apply(&self, base: impl Iterator<Item = T>, name: fn(&T) -> &'static str) -> Vec<T> {
         let mut entries: BTreeMap<_, _> = base.map(|entry| (name(&entry), entry)).collect();
         for removed in self.removed.split(' ') {
@@ -62,7 +62,7 @@ impl<T: Clone> Changes<T> {
     }
 }
 
-impl Difference {
+impl DraftDifference {
     fn assemble(&self) -> DraftTables {
         let base = self.base.class_table();
         let with_parent_name = |class: &Class| DraftClass {

@@ -2,7 +2,7 @@
 
 /// What a system gives coordinates for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SystemKind {
     /// Positions on a map, and heights.
     Compound,
     /// Heights alone.
@@ -15,21 +15,21 @@ pub enum Kind {
 
 /// A coordinate reference system.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct System {
+pub struct ReferenceSystem {
     /// What the system gives coordinates for.
-    pub kind: Kind,
+    pub kind: SystemKind,
     /// The unit of eastings and northings in metres, if the system has eastings and northings.
     pub unit: Option<f64>,
 }
 
 /// Finds a system by a name such as `EPSG:3006`.
-pub fn system(name: &str) -> Option<System> {
+pub fn system(name: &str) -> Option<ReferenceSystem> {
     let digits = name.strip_prefix("EPSG:").filter(|digits| !digits.starts_with(['0', '+']))?;
     with_code(digits.parse().ok()?)
 }
 
 /// Finds a system by its code.
-pub fn with_code(code: u32) -> Option<System> {
+pub fn with_code(code: u32) -> Option<ReferenceSystem> {
     let has_code = |run: &str| {
         let (first, last) = run.split_once('-').unwrap_or((run, run));
         first.parse().ok().zip(last.parse().ok()).is_some_and(|(first, last)| (first..=last).contains(&code))
@@ -37,13 +37,13 @@ pub fn with_code(code: u32) -> Option<System> {
     include_str!("generated/epsg.txt").lines().skip(1).find_map(|line| {
         let mut words = line.split(' ');
         let kind = match words.next()? {
-            "compound" => Kind::Compound,
-            "vertical" => Kind::Vertical,
-            "withdrawn" => Kind::Withdrawn,
-            _ => Kind::Horizontal,
+            "compound" => SystemKind::Compound,
+            "vertical" => SystemKind::Vertical,
+            "withdrawn" => SystemKind::Withdrawn,
+            _ => SystemKind::Horizontal,
         };
         let unit = words.next()?.parse().ok();
-        words.any(has_code).then_some(System { kind, unit })
+        words.any(has_code).then_some(ReferenceSystem { kind, unit })
     })
 }
 
@@ -72,10 +72,10 @@ mod tests {
     #[test]
     fn systems_have_their_kind_and_unit() {
         let facts = |name| system(name).map(|found| (found.kind, found.unit));
-        assert_eq!(facts("EPSG:3006"), Some((Kind::Horizontal, Some(1.0))));
-        assert_eq!(facts("EPSG:5845"), Some((Kind::Compound, Some(1.0))));
-        assert_eq!(facts("EPSG:5613"), Some((Kind::Vertical, None)));
-        assert_eq!(facts("EPSG:2222"), Some((Kind::Horizontal, Some(0.3048))));
+        assert_eq!(facts("EPSG:3006"), Some((SystemKind::Horizontal, Some(1.0))));
+        assert_eq!(facts("EPSG:5845"), Some((SystemKind::Compound, Some(1.0))));
+        assert_eq!(facts("EPSG:5613"), Some((SystemKind::Vertical, None)));
+        assert_eq!(facts("EPSG:2222"), Some((SystemKind::Horizontal, Some(0.3048))));
         assert_eq!(["EPSG:1234", "EPSG:03006", "EPSG: 3006", "3006"].map(facts), [None; 4]);
     }
 

@@ -25,7 +25,7 @@ mod release;
 use std::sync::OnceLock;
 
 pub use class_set::ClassSet;
-pub use property_set::{Form, Holders, Property, PropertySet};
+pub use property_set::{Holders, PropertyKind, PropertySet, StandardProperty};
 pub use release::Release;
 
 /// A class's position in its release's table.

@@ -13,17 +13,17 @@ pub struct PropertySet {
     pub(crate) members: &'static [PackedProperty],
 }
 
-/// A [`Property`] that has only the lengths of its three texts in [`PropertySet::texts`].
+/// A [`StandardProperty`] that has only the lengths of its three texts in [`PropertySet::texts`].
 #[derive(Debug)]
 pub(crate) struct PackedProperty {
-    pub form: Form,
+    pub form: PropertyKind,
     pub lengths: [u16; 3],
 }
 
 impl PropertySet {
     /// The set's properties or quantities.
     #[inline]
-    pub fn properties(&self) -> impl Iterator<Item = Property> + Clone + use<> {
+    pub fn properties(&self) -> impl Iterator<Item = StandardProperty> + Clone + use<> {
         let texts = self.texts;
         let mut end = 0;
         self.members.iter().map(move |&PackedProperty { form, lengths }| {
@@ -32,7 +32,7 @@ impl PropertySet {
                 end += usize::from(length);
                 texts.get(start..end).unwrap_or_default()
             });
-            Property { name, form, data_types, values }
+            StandardProperty { name, form, data_types, values }
         })
     }
 
@@ -64,17 +64,17 @@ pub enum Holders {
 
 /// A property or a quantity of a standard set.
 #[derive(Clone, Copy, Debug)]
-pub struct Property {
+pub struct StandardProperty {
     /// The name, such as `FireRating`.
     pub name: &'static str,
     /// The kind of property or quantity.
-    pub form: Form,
+    pub form: PropertyKind,
     /// The allowed data types, in upper case with spaces between. Empty where the standard does not say.
     pub data_types: &'static str,
     pub(crate) values: &'static str,
 }
 
-impl Property {
+impl StandardProperty {
     /// The values of the property's enumeration.
     pub fn values(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
         self.values.split('|').filter(|value| !value.is_empty())
@@ -83,7 +83,7 @@ impl Property {
 
 /// Which kind of property or quantity a member of a standard set is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum PropertyKind {
     /// The standard does not say.
     Unstated,
     /// One value.
@@ -116,7 +116,7 @@ pub enum Form {
     Time,
 }
 
-impl Form {
+impl PropertyKind {
     /// The class of such a property.
     pub fn class(self) -> Option<&'static str> {
         Some(match self {

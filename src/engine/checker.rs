@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use idsieve_compiler::{Node, Plan, PlanOptions, Specification};
+use idsieve_compiler::{Plan, PlanNode, PlanOptions, Specification};
 use idsieve_index::records::Text;
 use idsieve_index::{Content, Scope};
 use idsieve_schema::{Release, loose_name};
@@ -229,7 +229,7 @@ impl Checker {
             scope.classes = scope.classes | specification.classes;
             for (asked_of, facet) in &specification.reads {
                 match facet {
-                    Node::Attribute(query, _) => {
+                    PlanNode::Attribute(query, _) => {
                         for &(name, classes) in &query.columns {
                             match scope.attributes.iter_mut().find(|(_, known)| *known == name) {
                                 Some((known, _)) => *known = *known | classes,
@@ -237,18 +237,20 @@ impl Checker {
                             }
                         }
                     }
-                    Node::Property(query, _) => match plan.matcher(query.name).constraint.values.as_slice() {
-                        [] => scope.all_properties = true,
-                        names => {
-                            for name in names {
-                                let classes = scope.property_names.entry(loose_name(name)).or_default();
-                                *classes = *classes | *asked_of;
+                    PlanNode::Property(query, _) => {
+                        match plan.matcher(query.name).constraint.values.as_slice() {
+                            [] => scope.all_properties = true,
+                            names => {
+                                for name in names {
+                                    let classes = scope.property_names.entry(loose_name(name)).or_default();
+                                    *classes = *classes | *asked_of;
+                                }
                             }
                         }
-                    },
-                    Node::Classification(..) => scope.classifications = true,
-                    Node::Material(_) => scope.materials = true,
-                    Node::Fact(fact, _) if fact.is_georeference() => {
+                    }
+                    PlanNode::Classification(..) => scope.classifications = true,
+                    PlanNode::Material(_) => scope.materials = true,
+                    PlanNode::Fact(fact, _) if fact.is_georeference() => {
                         georeference::extend_scope(release, &mut scope)
                     }
                     _ => {}

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use idsieve_compiler::{
-    Cardinality, Clause, Compiled, Constraint, Facet, Form, Matcher, Node, SpecificationPlan, Test, Wording,
+    Cardinality, Clause, Compiled, Constraint, Facet, Matcher, PlanNode, SpecificationKind,
+    SpecificationPlan, ValueTest, Wording,
 };
 use idsieve_index::{About, Datum, Doubt, Index};
 
@@ -100,7 +101,7 @@ pub(super) fn specification(
         _ => State::Judged,
     };
     let note = match (specification.form, specification.requirements.first().zip(plan.requirements.first())) {
-        (Form::Ids, _) => left_out_by_patterns(execution, plan),
+        (SpecificationKind::Ids, _) => left_out_by_patterns(execution, plan),
         _ if matches!(state, State::Empty(_)) => Some("it selects nothing, so nothing was checked".into()),
         _ if specification.count.is_some() && matches!(state, State::Judged) && selected.is_empty() => {
             let conditions = specification.applicability.iter().zip(&plan.conditions);
@@ -162,13 +163,15 @@ pub(super) fn with_doubts(
 /// A note on the objects that a pattern leaves out.
 /// In an applicability, a pattern demands that every matching set and property meets the facet.
 fn left_out_by_patterns(execution: &Execution, plan: &SpecificationPlan) -> Option<String> {
-    let is_pattern = |node: &Node| {
-        matches!(node, Node::Property(query, _)
+    let is_pattern = |node: &PlanNode| {
+        matches!(node, PlanNode::Property(query, _)
             if [query.set, query.name].iter().any(|&id| execution.plan.matcher(id).constraint.single().is_none()))
     };
     plan.conditions.iter().find(|node| is_pattern(node))?;
     let by_any = plan.conditions.iter().map(|node| match node {
-        Node::Property(query, _) => execution.evaluate(&Node::Property(query.clone(), Test::Matches)),
+        PlanNode::Property(query, _) => {
+            execution.evaluate(&PlanNode::Property(query.clone(), ValueTest::Matches))
+        }
         other => execution.evaluate(other),
     });
     let wider = by_any.fold(Truth::from(execution.index.rows_of(plan.classes)), |rows, next| rows.and(&next));

@@ -1,7 +1,7 @@
 //! What identifies a rule from one run to the next. Stored baselines depend on these keys, so they are made
 //! from what a rule says and never from how a report words it.
 
-use idsieve_compiler::{Clause, Demand, Facet, Parameter};
+use idsieve_compiler::{Clause, Facet, FacetParameter, ProjectDemand};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::outcome::{RequirementResult, SpecificationResult};
@@ -22,7 +22,7 @@ impl Hasher {
         self.0.update(&[0xFE]);
     }
 
-    fn parameter(&mut self, parameter: Option<&Parameter>) {
+    fn parameter(&mut self, parameter: Option<&FacetParameter>) {
         if let Some(constraint) = parameter.map(|parameter| &parameter.constraint) {
             let mut values: Vec<&String> = constraint.values.iter().collect();
             values.sort_unstable();
@@ -39,7 +39,7 @@ impl Hasher {
 
     fn clause(&mut self, clause: &Clause) {
         let (words, first, second) = match &clause.facet {
-            Facet::Entity(entity) | Facet::Demand(Demand::Parent(entity)) => {
+            Facet::Entity(entity) | Facet::Demand(ProjectDemand::Parent(entity)) => {
                 (Vec::new(), Some(&entity.name), entity.predefined_type.as_ref())
             }
             Facet::PartOf { whole, relations, .. } => (
@@ -52,20 +52,20 @@ impl Hasher {
             Facet::Property { set, name, data_type, .. } => {
                 (Vec::from_iter(data_type.as_deref()), Some(set), Some(name))
             }
-            Facet::Demand(Demand::Fact(fact, _)) => (vec![fact.names().0], None, None),
+            Facet::Demand(ProjectDemand::Fact(fact, _)) => (vec![fact.names().0], None, None),
             // Neither the name of a list nor its codes: a failure is the same one when the next edition comes.
             Facet::Material { .. } | Facet::Demand(_) => (Vec::new(), None, None),
         };
         self.list([clause.facet.kind(), clause.cardinality.name()].into_iter().chain(words));
         [first, second, clause.facet.value()].into_iter().for_each(|parameter| self.parameter(parameter));
         match &clause.facet {
-            Facet::PartOf { having: inner, .. } | Facet::Demand(Demand::Forbid(inner)) => {
+            Facet::PartOf { having: inner, .. } | Facet::Demand(ProjectDemand::Forbid(inner)) => {
                 inner.iter().for_each(|clause| self.clause(clause))
             }
             Facet::Demand(demand) => demand.fields().iter().for_each(|field| self.clause(&field.clause)),
             _ => {}
         }
-        if let Facet::Demand(Demand::Compare(_, comparison)) = &clause.facet {
+        if let Facet::Demand(ProjectDemand::Compare(_, comparison)) = &clause.facet {
             let [left, right] = comparison.texts.each_ref().map(|side| side.replace(' ', ""));
             self.list([&left, comparison.sign, &right]);
         }

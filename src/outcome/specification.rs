@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Cardinality, Compiled, Form, Specification, Wording};
+use idsieve_compiler::{Cardinality, Compiled, Specification, SpecificationKind, Wording};
 use rayon::prelude::*;
 
 use super::Rows;
@@ -101,7 +101,7 @@ impl SpecificationResult {
     }
 
     pub(crate) fn is_about_the_file(&self) -> bool {
-        self.source().is_some_and(|source| source.form == Form::File)
+        self.source().is_some_and(|source| source.form == SpecificationKind::File)
     }
 
     pub(crate) fn is_counted(&self) -> bool {

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use hashbrown::HashMap;
-use idsieve_compiler::{BOUNDS, Cardinality, Clause, Constraint, Entity, Facet, LENGTHS, Parameter, Wording};
+use idsieve_compiler::{
+    BOUNDS, Cardinality, Clause, Constraint, Entity, Facet, FacetParameter, LENGTHS, Wording,
+};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
 
@@ -191,7 +193,7 @@ impl Serialize for InContext<'_, &RequirementResult> {
 
 /// A facet's `facet_type`, `label` and `value`.
 fn facet_names(facet: &Facet) -> (&'static str, String, String) {
-    let text = |Parameter { constraint, .. }: &Parameter| {
+    let text = |FacetParameter { constraint, .. }: &FacetParameter| {
         constraint.single().map_or_else(|| Wording::SHORT.values(constraint), String::from)
     };
     let dotted = |entity: &Entity| match &entity.predefined_type {
@@ -258,7 +260,7 @@ fn metadata(clause: &Clause) -> Value {
     present(fields)
 }
 
-fn restriction(parameter: &Parameter) -> Value {
+fn restriction(parameter: &FacetParameter) -> Value {
     let Constraint { values, patterns, bounds, lengths, .. } = &parameter.constraint;
     let Some(base) = &parameter.base else { return json!({"simpleValue": values.first()}) };
     let mut kinds = vec![

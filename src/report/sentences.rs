@@ -1,6 +1,6 @@
 //! Rules in plain language.
 
-use idsieve_compiler::{Cardinality, Document, Form, INFO_FIELDS, Specification, Wording};
+use idsieve_compiler::{Cardinality, Document, INFO_FIELDS, Specification, SpecificationKind, Wording};
 use serde::Serialize;
 
 #[derive(Clone, Copy, Serialize)]
@@ -63,7 +63,7 @@ impl RuleLines {
     }
 
     fn specification(&mut self, number: usize, specification: &Specification) {
-        let is_ids = specification.form == Form::Ids;
+        let is_ids = specification.form == SpecificationKind::Ids;
         let releases = specification.releases.iter().filter(|_| is_ids).map(|release| release.name());
         let tags: Vec<&str> = specification.identifier.as_deref().into_iter().chain(releases).collect();
         self.0.push(RuleLine {
@@ -92,7 +92,7 @@ impl RuleLines {
 fn subject(specification: &Specification) -> String {
     let subject = Wording::FULL.subject(specification);
     match (specification.cardinality, specification.requirements.is_empty()) {
-        _ if specification.form == Form::File => "The model".into(),
+        _ if specification.form == SpecificationKind::File => "The model".into(),
         (Cardinality::Prohibited, _) => format!("The model must not have any {subject}."),
         (Cardinality::Required, true) => {
             format!("The model must have {} {subject}.", Wording::FULL.quota(specification))

@@ -6,7 +6,7 @@ use super::Audit;
 use super::values::{ValueType, is_numeric, is_structured};
 use crate::classes;
 use crate::diagnostic::Code;
-use crate::document::{Constraint, Facet, Field, Parameter};
+use crate::document::{Constraint, Facet, FacetParameter, RuleField};
 use crate::near_miss::did_you_mean;
 use crate::shorthand;
 
@@ -56,7 +56,7 @@ impl Audit<'_> {
         self.attribute_names(releases).into_iter().find(is_meant).map(String::from)
     }
 
-    pub(super) fn attribute(&mut self, name: &mut Parameter, value: Option<&Parameter>) {
+    pub(super) fn attribute(&mut self, name: &mut FacetParameter, value: Option<&FacetParameter>) {
         let mut unknown = Vec::new();
         for written in &mut name.constraint.values {
             self.trim(written, &name.span);
@@ -107,7 +107,7 @@ impl Audit<'_> {
     }
 
     /// Audits a field of project rules. An attribute must be able to hold a plain value, or with `is_number` a number.
-    pub(super) fn field(&mut self, field: &mut Field, is_number: bool) {
+    pub(super) fn field(&mut self, field: &mut RuleField, is_number: bool) {
         self.clause(&mut field.clause, false);
         let Facet::Attribute { name, .. } = &field.clause.facet else { return };
         let fits = |&(kind, _): &ValueType| if is_number { is_numeric(kind) } else { !is_structured(kind) };
@@ -124,7 +124,7 @@ impl Audit<'_> {
     }
 
     /// Turns the errors from position `first` on into warnings, if a draft gives the attribute a type that the value fits.
-    fn excuse_by_drafts(&mut self, names: &Constraint, value: &Parameter, first: usize) {
+    fn excuse_by_drafts(&mut self, names: &Constraint, value: &FacetParameter, first: usize) {
         let end = self.diagnostics.all.len();
         self.attribute_value(value, &self.attribute_types(names, &Release::EVERY));
         if !self.diagnostics.all.drain(end..).any(|diagnostic| diagnostic.is_error) {
@@ -136,7 +136,7 @@ impl Audit<'_> {
         }
     }
 
-    fn attribute_value(&mut self, value: &Parameter, types: &[ValueType]) {
+    fn attribute_value(&mut self, value: &FacetParameter, types: &[ValueType]) {
         if types.iter().all(|&(kind, _)| is_structured(kind)) {
             // The audit tool of buildingSMART accepts a value on some lists, so that is no error.
             let is_error = types.iter().all(|(kind, _)| *kind != Kind::List);
@@ -148,7 +148,7 @@ impl Audit<'_> {
         }
     }
 
-    fn unknown_attribute(&mut self, written: &str, name: &Parameter, is_error: bool) {
+    fn unknown_attribute(&mut self, written: &str, name: &FacetParameter, is_error: bool) {
         let holds_for_a_class = |test: fn(Release, ClassId, &str) -> bool| {
             let in_release =
                 |release| self.classes(release).iter().any(|class| test(release, class, written));

@@ -5,7 +5,7 @@ use idsieve_schema::Release;
 use super::{Audit, some_of};
 use crate::classes;
 use crate::diagnostic::{Code, Span};
-use crate::document::{Constraint, Entity, Parameter, Relation};
+use crate::document::{Constraint, Entity, FacetParameter, PartOfRelation};
 use crate::matcher::Matcher;
 use crate::near_miss::did_you_mean;
 use crate::pattern::Pattern;
@@ -63,7 +63,7 @@ fn selects_more(upper: &Pattern, written: &Pattern) -> bool {
 impl Audit<'_> {
     /// Audits an entity facet. A name such as `IfcWall` is always mended, and with `case_is_error` is an error too.
     pub(super) fn entity(&mut self, entity: &mut Entity, case_is_error: bool) {
-        let Parameter { constraint, span, .. } = &mut entity.name;
+        let FacetParameter { constraint, span, .. } = &mut entity.name;
         for name in &mut constraint.values {
             self.trim(name, span);
             let upper = name.to_ascii_uppercase();
@@ -161,7 +161,7 @@ impl Audit<'_> {
         is_abstract.then(|| some_of(subclasses.filter(|class| !class.is_abstract).map(|class| class.upper)))
     }
 
-    fn predefined_type(&mut self, names: &Constraint, predefined: &Parameter) {
+    fn predefined_type(&mut self, names: &Constraint, predefined: &FacetParameter) {
         let matcher = Matcher::new(&predefined.constraint);
         for &release in &self.declared {
             let named = classes::named(names, release);
@@ -210,13 +210,13 @@ impl Audit<'_> {
         }
     }
 
-    pub(super) fn whole_of_relation(&mut self, whole: &Entity, relation: Option<Relation>) {
+    pub(super) fn whole_of_relation(&mut self, whole: &Entity, relation: Option<PartOfRelation>) {
         let (roots, kind): (&[&str], _) = match relation {
-            Some(Relation::AssignsToGroup) => (&["IFCGROUP"], "a group or a system"),
-            Some(Relation::Contained) => {
+            Some(PartOfRelation::AssignsToGroup) => (&["IFCGROUP"], "a group or a system"),
+            Some(PartOfRelation::Contained) => {
                 (&["IFCSPATIALELEMENT", "IFCSPATIALSTRUCTUREELEMENT"], "a spatial element")
             }
-            Some(Relation::VoidsFills) => (&["IFCELEMENT"], "an element or an opening"),
+            Some(PartOfRelation::VoidsFills) => (&["IFCELEMENT"], "an element or an opening"),
             _ => (&["IFCOBJECTDEFINITION"], "an object"),
         };
         let is_possible = |&release: &Release| {

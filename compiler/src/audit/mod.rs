@@ -17,7 +17,9 @@ use idsieve_schema::{ClassSet, Kind, Release};
 use self::values::ValueType;
 use crate::classes;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
-use crate::document::{Clause, Constraint, Demand, Facet, Form, Parameter, Specification};
+use crate::document::{
+    Clause, Constraint, Facet, FacetParameter, ProjectDemand, Specification, SpecificationKind,
+};
 use crate::near_miss::did_you_mean;
 
 pub(crate) use entities::selects_any;
@@ -39,7 +41,7 @@ struct Audit<'a> {
 pub(crate) fn audit(specification: &mut Specification, is_draft: bool, diagnostics: &mut Diagnostics) {
     let before = diagnostics.all.len();
     let declared = specification.releases.clone();
-    let is_project_rule = specification.form != Form::Ids;
+    let is_project_rule = specification.form != SpecificationKind::Ids;
     let mut audit =
         Audit { diagnostics, declared, is_draft, is_project_rule, entity: None, classes: Default::default() };
     for clause in &mut specification.applicability {
@@ -56,7 +58,7 @@ pub(crate) fn audit(specification: &mut Specification, is_draft: bool, diagnosti
         audit.clause(clause, true);
     }
     if let Some(count) = specification.count.clone().filter(Constraint::has_bounds) {
-        audit.range(&Parameter { span: specification.span.clone(), ..count.into() }, &[]);
+        audit.range(&FacetParameter { span: specification.span.clone(), ..count.into() }, &[]);
     }
     audit.contradictions(specification);
     if is_project_rule {
@@ -108,15 +110,19 @@ impl Audit<'_> {
                     self.classes = outer_classes;
                 }
             }
-            Facet::Demand(Demand::Forbid(all)) => {
+            Facet::Demand(ProjectDemand::Forbid(all)) => {
                 all.iter_mut().for_each(|clause| self.clause(clause, false))
             }
-            Facet::Demand(Demand::Parent(_)) => {}
-            Facet::Demand(Demand::Unique(field) | Demand::Listed(field, _)) => self.field(field, false),
-            Facet::Demand(Demand::Compare(fields, _)) => {
+            Facet::Demand(ProjectDemand::Parent(_)) => {}
+            Facet::Demand(ProjectDemand::Unique(field) | ProjectDemand::Listed(field, _)) => {
+                self.field(field, false)
+            }
+            Facet::Demand(ProjectDemand::Compare(fields, _)) => {
                 fields.iter_mut().for_each(|field| self.field(field, true))
             }
-            Facet::Demand(Demand::Fact(_, value)) => value.iter().for_each(|value| self.value(value, &[])),
+            Facet::Demand(ProjectDemand::Fact(_, value)) => {
+                value.iter().for_each(|value| self.value(value, &[]))
+            }
             Facet::Attribute { name, value } => self.attribute(name, value.as_ref()),
             Facet::Classification { system, value } => {
                 system.iter().chain(&*value).for_each(|name| self.authored_name(name))
@@ -169,7 +175,7 @@ impl Audit<'_> {
     }
 
     /// Audits a name that the model's author chooses. Space round the name is kept, since the model may have the same space.
-    fn authored_name(&mut self, parameter: &Parameter) {
+    fn authored_name(&mut self, parameter: &FacetParameter) {
         self.value(parameter, &[(Kind::Text, None)]);
         if let Some(name) = parameter.constraint.values.iter().find(|name| name.trim() != *name) {
             let help = "the model must have the same space; remove it if that is not meant";

@@ -4,7 +4,7 @@ use idsieve_schema::{PropertySet, Release};
 
 use super::{Audit, some_of};
 use crate::diagnostic::{Code, Span};
-use crate::document::Parameter;
+use crate::document::FacetParameter;
 use crate::matcher::Matcher;
 use crate::near_miss::did_you_mean;
 
@@ -21,8 +21,8 @@ pub fn near_standard_set(release: Release, name: &str) -> Option<&'static str> {
 impl Audit<'_> {
     pub(super) fn property_set(
         &mut self,
-        set: &Parameter,
-        name: &Parameter,
+        set: &FacetParameter,
+        name: &FacetParameter,
         data_type: Option<&str>,
         span: &Span,
     ) {
@@ -64,7 +64,7 @@ impl Audit<'_> {
     fn standard_set(
         &mut self,
         definitions: &[(Release, &'static PropertySet)],
-        name: &Parameter,
+        name: &FacetParameter,
         data_type: Option<&str>,
         span: &Span,
     ) {

@@ -4,7 +4,7 @@ use idsieve_schema::{DataType, Kind};
 
 use super::{Audit, some_of};
 use crate::diagnostic::Code;
-use crate::document::{Constraint, Parameter};
+use crate::document::{Constraint, FacetParameter};
 use crate::literal::{self, Ordered};
 use crate::near_miss::did_you_mean;
 use crate::pattern::Pattern;
@@ -55,8 +55,8 @@ fn how_to_write(kind: Kind) -> &'static str {
 }
 
 impl Audit<'_> {
-    pub(super) fn value(&mut self, parameter: &Parameter, types: &[ValueType]) {
-        let Parameter { constraint, span, base, .. } = parameter;
+    pub(super) fn value(&mut self, parameter: &FacetParameter, types: &[ValueType]) {
+        let FacetParameter { constraint, span, base, .. } = parameter;
         let kinds = Vec::from_iter(types.iter().map(|&(kind, _)| kind).filter(|&kind| !is_structured(kind)));
         let all = |test: fn(Kind) -> bool| !kinds.is_empty() && kinds.iter().all(|&kind| test(kind));
         let before = self.diagnostics.all.len();
@@ -123,7 +123,7 @@ impl Audit<'_> {
         self.suspect_patterns(parameter);
     }
 
-    pub(super) fn range(&mut self, Parameter { constraint, span, .. }: &Parameter, kinds: &[Kind]) {
+    pub(super) fn range(&mut self, FacetParameter { constraint, span, .. }: &FacetParameter, kinds: &[Kind]) {
         for text in constraint.bounds.iter().flatten() {
             let is_comparable =
                 |test: fn(Kind) -> bool| kinds.is_empty() || kinds.iter().any(|&kind| test(kind));
@@ -164,7 +164,7 @@ impl Audit<'_> {
         }
     }
 
-    pub(super) fn suspect_patterns(&mut self, parameter: &Parameter) {
+    pub(super) fn suspect_patterns(&mut self, parameter: &FacetParameter) {
         let hinted = |value| Some((value, Pattern::hint_for_value(value)?));
         if let Some((value, hint)) = parameter.constraint.values.iter().map(String::as_str).find_map(hinted) {
             let message = format!("the value '{value:.80}' looks like a pattern");

@@ -4,7 +4,7 @@ use crate::matcher::is_close;
 
 /// One step of a side of a comparison, which is in postfix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Step {
+pub enum ArithmeticStep {
     /// The number in the field at this position.
     Field(usize),
     /// The bits of a number.
@@ -23,7 +23,7 @@ pub struct Comparison {
     /// One of `<`, `<=`, `=`, `>=` and `>`.
     pub sign: &'static str,
     /// The sides as steps.
-    pub sides: [Vec<Step>; 2],
+    pub sides: [Vec<ArithmeticStep>; 2],
 }
 
 /// A result of arithmetic, and how far rounding may have moved it.
@@ -47,13 +47,13 @@ impl Comparison {
             for step in steps {
                 let mut pop = || stack.pop().unwrap_or_default();
                 let result = match *step {
-                    Step::Field(position) => rounded(field(position), 0.0),
-                    Step::Number(bits) => rounded(f64::from_bits(bits), 0.0),
-                    Step::Negate => {
+                    ArithmeticStep::Field(position) => rounded(field(position), 0.0),
+                    ArithmeticStep::Number(bits) => rounded(f64::from_bits(bits), 0.0),
+                    ArithmeticStep::Negate => {
                         let operand = pop();
                         Rounded { value: -operand.value, ..operand }
                     }
-                    Step::Operator(operator) => {
+                    ArithmeticStep::Operator(operator) => {
                         let Rounded { value: b, error: b_error } = pop();
                         let Rounded { value: a, error: a_error } = pop();
                         match operator {
@@ -73,7 +73,8 @@ impl Comparison {
 
     /// Whether the relation holds. Sides that differ only by the rounding of arithmetic are equal, as 0.1 + 0.2 and 0.3 are.
     pub fn holds(&self, [left, right]: [Rounded; 2]) -> bool {
-        let has_arithmetic = self.sides.iter().flatten().any(|step| matches!(step, Step::Operator(_)));
+        let has_arithmetic =
+            self.sides.iter().flatten().any(|step| matches!(step, ArithmeticStep::Operator(_)));
         let a = left.value;
         let b = right.value;
         let is_equal = a == b || has_arithmetic && (a - b).abs() <= left.error + right.error;

@@ -2,27 +2,27 @@
 
 use std::sync::Arc;
 
-use super::{Clause, CodeList, Comparison, Entity, Parameter};
+use super::{Clause, CodeList, Comparison, Entity, FacetParameter};
 
 /// A requirement of project rules.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(clippy::large_enum_variant, reason = "it is kept in a facet, which is larger still")]
-pub enum Demand {
+pub enum ProjectDemand {
     /// The object must not meet all of these clauses at once.
     Forbid(Vec<Clause>),
     /// The object must have a direct parent of this class, and no parent of another class.
     Parent(Entity),
     /// No other selected object may have the same value in the field.
-    Unique(Field),
+    Unique(RuleField),
     /// The field must have a value, and only values that the list has.
-    Listed(Field, Arc<CodeList>),
+    Listed(RuleField, Arc<CodeList>),
     /// Each field must hold a number, and the comparison must hold for those numbers.
-    Compare(Vec<Field>, Arc<Comparison>),
+    Compare(Vec<RuleField>, Arc<Comparison>),
     /// The file must have this fact, with a value that the parameter allows.
-    Fact(Fact, Option<Parameter>),
+    Fact(Fact, Option<FacetParameter>),
 }
 
-impl Demand {
+impl ProjectDemand {
     pub(super) fn kind(&self) -> &'static str {
         match self {
             Self::Forbid(_) => "forbid",
@@ -37,7 +37,7 @@ impl Demand {
     }
 
     /// The fields that the demand reads.
-    pub fn fields(&self) -> &[Field] {
+    pub fn fields(&self) -> &[RuleField] {
         match self {
             Self::Unique(field) | Self::Listed(field, _) => std::slice::from_ref(field),
             Self::Compare(fields, _) => fields,
@@ -48,7 +48,7 @@ impl Demand {
 
 /// An attribute, a property or the code in a classification system.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Field {
+pub struct RuleField {
     /// The name for reports, such as `SE_Asset.Id` or `CoClass code`.
     pub name: String,
     /// The facet that an object meets if the object has any value in the field.

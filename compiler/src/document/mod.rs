@@ -65,7 +65,7 @@ impl Cardinality {
 
 /// Whether a specification comes from IDS, or from which part of the project rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Form {
+pub enum SpecificationKind {
     /// A specification of IDS.
     #[default]
     Ids,
@@ -99,7 +99,7 @@ pub struct Specification {
     /// The description on `<requirements>`.
     pub requirements_description: Option<String>,
     /// Which kind of rule the specification was written as.
-    pub form: Form,
+    pub form: SpecificationKind,
     /// How many objects a `count` rule must select.
     pub count: Option<Constraint>,
     /// Why the specification cannot be checked.
@@ -114,7 +114,8 @@ pub struct Specification {
 impl Specification {
     /// Whether `ifcVersion` names a model's release, or a release that the model's release answers to.
     pub fn is_written_for(&self, release: Release) -> bool {
-        self.form != Form::Ids || self.releases.iter().any(|&declared| release.answers_to(declared))
+        self.form != SpecificationKind::Ids
+            || self.releases.iter().any(|&declared| release.answers_to(declared))
     }
 
     /// Whether the specification could not be read, and is therefore written back unchanged.
@@ -148,9 +149,9 @@ impl From<Facet> for Clause {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entity {
     /// The allowed class names, in upper case.
-    pub name: Parameter,
+    pub name: FacetParameter,
     /// The allowed predefined types, or `None` for any.
-    pub predefined_type: Option<Parameter>,
+    pub predefined_type: Option<FacetParameter>,
 }
 
 /// One thing that can be asked of an object. A parameter that is `None` allows any value.
@@ -164,42 +165,42 @@ pub enum Facet {
         /// The whole's class and predefined type.
         whole: Entity,
         /// The relations to follow. An empty list means all, and IDS has at most one.
-        relations: Vec<Relation>,
+        relations: Vec<PartOfRelation>,
         /// Further conditions on the whole, which IDS does not have.
         having: Vec<Clause>,
     },
     /// A classification reference.
     Classification {
         /// The name of the classification system.
-        system: Option<Parameter>,
+        system: Option<FacetParameter>,
         /// The code.
-        value: Option<Parameter>,
+        value: Option<FacetParameter>,
     },
     /// An explicit attribute.
     Attribute {
         /// The attribute's name.
-        name: Parameter,
+        name: FacetParameter,
         /// The attribute's value.
-        value: Option<Parameter>,
+        value: Option<FacetParameter>,
     },
     /// A property or a quantity.
     Property {
         /// The name of the set.
-        set: Parameter,
+        set: FacetParameter,
         /// The property's name.
-        name: Parameter,
+        name: FacetParameter,
         /// The type of the value, such as `IFCLABEL`.
         data_type: Option<String>,
         /// The property's value, in SI units.
-        value: Option<Parameter>,
+        value: Option<FacetParameter>,
     },
     /// A material.
     Material {
         /// The material's name or category.
-        value: Option<Parameter>,
+        value: Option<FacetParameter>,
     },
     /// A requirement that only project rules can state.
-    Demand(Demand),
+    Demand(ProjectDemand),
 }
 
 /// The facets' element names, in schema order.
@@ -225,13 +226,13 @@ impl Facet {
     }
 
     /// The constraint on the value, for the facets that have one.
-    pub fn value(&self) -> Option<&Parameter> {
+    pub fn value(&self) -> Option<&FacetParameter> {
         match self {
             Self::Classification { value, .. }
             | Self::Attribute { value, .. }
             | Self::Property { value, .. }
             | Self::Material { value }
-            | Self::Demand(Demand::Fact(_, value)) => value.as_ref(),
+            | Self::Demand(ProjectDemand::Fact(_, value)) => value.as_ref(),
             Self::Entity(_) | Self::PartOf { .. } | Self::Demand(_) => None,
         }
     }
@@ -239,7 +240,7 @@ impl Facet {
 
 /// The relation that a partOf facet follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Relation {
+pub enum PartOfRelation {
     /// IfcRelAggregates.
     Aggregates,
     /// IfcRelAssignsToGroup.
@@ -252,7 +253,7 @@ pub enum Relation {
     VoidsFills,
 }
 
-impl Relation {
+impl PartOfRelation {
     /// Every relation.
     pub const ALL: [Self; 5] =
         [Self::Aggregates, Self::AssignsToGroup, Self::Contained, Self::Nests, Self::VoidsFills];
@@ -279,7 +280,7 @@ impl Relation {
 
 /// A constraint with its place in the file. Equality ignores the place.
 #[derive(Clone, Debug, Default)]
-pub struct Parameter {
+pub struct FacetParameter {
     /// The allowed values.
     pub constraint: Constraint,
     pub(crate) span: Span,
@@ -289,13 +290,13 @@ pub struct Parameter {
     pub(crate) notes: BTreeMap<Option<usize>, Option<String>>,
 }
 
-impl PartialEq for Parameter {
+impl PartialEq for FacetParameter {
     fn eq(&self, other: &Self) -> bool {
         self.constraint == other.constraint
     }
 }
 
-impl From<Constraint> for Parameter {
+impl From<Constraint> for FacetParameter {
     fn from(constraint: Constraint) -> Self {
         let base = constraint.single().is_none().then(|| "string".into());
         Self { constraint, base, ..Self::default() }

@@ -2,9 +2,9 @@
 
 use idsieve_schema::ClassSet;
 
-use super::{MatcherId, Node, NodeId, Plan, Test};
+use super::{MatcherId, NodeId, Plan, PlanNode, ValueTest};
 use crate::describe::Wording;
-use crate::document::Relation;
+use crate::document::PartOfRelation;
 
 impl Plan {
     /// One line about a node. `name` gives the names of its inputs.
@@ -23,54 +23,58 @@ impl Plan {
         let joined = |inputs: &[NodeId], word: &str| {
             inputs.iter().map(|&input| name(input)).collect::<Vec<_>>().join(word)
         };
-        let verb = |test: &Test| match test {
-            Test::Exists => "exists",
-            Test::Matches => "matches",
-            Test::Violates => "violates",
-            Test::Satisfies => "satisfies",
+        let verb = |test: &ValueTest| match test {
+            ValueTest::Exists => "exists",
+            ValueTest::Matches => "matches",
+            ValueTest::Violates => "violates",
+            ValueTest::Satisfies => "satisfies",
         };
-        let field = |node: &Node| match node {
-            Node::Attribute(query, _) => query.columns.first().map_or("no attribute", |first| first.0).into(),
-            Node::Property(query, _) => format!("{} in {}", names(&query.name), names(&query.set)),
-            Node::Classification(system, _) => format!("code in{}", values(system)),
+        let field = |node: &PlanNode| match node {
+            PlanNode::Attribute(query, _) => {
+                query.columns.first().map_or("no attribute", |first| first.0).into()
+            }
+            PlanNode::Property(query, _) => format!("{} in {}", names(&query.name), names(&query.set)),
+            PlanNode::Classification(system, _) => format!("code in{}", values(system)),
             _ => String::new(),
         };
         let node = &self.nodes[id.0];
         match node {
-            Node::Nothing => "nothing".into(),
-            Node::Classes(set) => format!("class {}", classes(set)),
-            Node::Unread(set, _) if set.is_empty() => "unread records".into(),
-            Node::Unread(set, _) => format!("unread records that may be {}", classes(set)),
-            Node::Occurrences(types) => format!("occurrences of {}", name(*types)),
-            Node::PredefinedType(matcher) => format!("predefined type {}", names(matcher)),
-            Node::Attribute(query, test) => {
+            PlanNode::Nothing => "nothing".into(),
+            PlanNode::Classes(set) => format!("class {}", classes(set)),
+            PlanNode::Unread(set, _) if set.is_empty() => "unread records".into(),
+            PlanNode::Unread(set, _) => format!("unread records that may be {}", classes(set)),
+            PlanNode::Occurrences(types) => format!("occurrences of {}", name(*types)),
+            PlanNode::PredefinedType(matcher) => format!("predefined type {}", names(matcher)),
+            PlanNode::Attribute(query, test) => {
                 let column = |(attribute, set): &(&str, ClassSet)| format!("{attribute} of {}", classes(set));
                 let columns = Vec::from_iter(query.columns.iter().take(3).map(column));
                 format!("attribute {} {}{}", columns.join("; "), verb(test), values(&query.value))
             }
-            Node::Property(query, test) => {
+            PlanNode::Property(query, test) => {
                 let data_type = query.data_type.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
                 format!("property {} {}{data_type}{}", field(node), verb(test), values(&query.value))
             }
-            Node::Classification(system, code) => format!("classification{}{}", values(system), values(code)),
-            Node::Material(label) => format!("material{}", values(label)),
-            Node::PartOf(relations, wholes) => {
-                format!("{} {}", Relation::phrase_for_any(relations), name(*wholes))
+            PlanNode::Classification(system, code) => {
+                format!("classification{}{}", values(system), values(code))
             }
-            Node::Children(parents) => format!("directly in {}", name(*parents)),
-            Node::Repeated(field_node, rows) => {
+            PlanNode::Material(label) => format!("material{}", values(label)),
+            PlanNode::PartOf(relations, wholes) => {
+                format!("{} {}", PartOfRelation::phrase_for_any(relations), name(*wholes))
+            }
+            PlanNode::Children(parents) => format!("directly in {}", name(*parents)),
+            PlanNode::Repeated(field_node, rows) => {
                 format!("{} whose {} repeats", name(*rows), field(field_node))
             }
-            Node::Listed(field_node, list, rows) => {
+            PlanNode::Listed(field_node, list, rows) => {
                 let list = format!("{} codes of {}", list.codes().len(), list.file);
                 format!("{} whose {} is among {list}", name(*rows), field(field_node))
             }
-            Node::Holds(_, comparison, rows) => format!("{} with {}", name(*rows), comparison.text()),
-            Node::File => "the file".into(),
-            Node::Fact(fact, value) => format!("{}{}", fact.names().1, values(value)),
-            Node::All(inputs) => joined(inputs, " AND "),
-            Node::Any(inputs) => joined(inputs, " OR "),
-            Node::Except(left, right) => joined(&[*left, *right], " AND NOT "),
+            PlanNode::Holds(_, comparison, rows) => format!("{} with {}", name(*rows), comparison.text()),
+            PlanNode::File => "the file".into(),
+            PlanNode::Fact(fact, value) => format!("{}{}", fact.names().1, values(value)),
+            PlanNode::All(inputs) => joined(inputs, " AND "),
+            PlanNode::Any(inputs) => joined(inputs, " OR "),
+            PlanNode::Except(left, right) => joined(&[*left, *right], " AND NOT "),
         }
     }
 }

@@ -5,18 +5,18 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use idsieve_schema::{ClassSet, Release};
 
-use super::{MatcherId, Node, NodeId, PlanOptions};
-use crate::document::Parameter;
+use super::{MatcherId, NodeId, PlanNode, PlanOptions};
+use crate::document::FacetParameter;
 use crate::matcher::Matcher;
 
 pub(super) struct Graph {
     pub release: Release,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<PlanNode>,
     pub matchers: Vec<Matcher>,
     pub options: PlanOptions,
     /// The facets and fields that the specification being lowered has read so far.
-    pub reads: Vec<(ClassSet, Node)>,
-    known_nodes: HashMap<Node, NodeId>,
+    pub reads: Vec<(ClassSet, PlanNode)>,
+    known_nodes: HashMap<PlanNode, NodeId>,
     known_matchers: HashTable<(u64, MatcherId)>,
     hasher: DefaultHashBuilder,
 }
@@ -36,7 +36,7 @@ impl Graph {
     }
 
     /// The matcher for a parameter. Equal constraints share one matcher.
-    pub fn matcher(&mut self, parameter: &Parameter) -> MatcherId {
+    pub fn matcher(&mut self, parameter: &FacetParameter) -> MatcherId {
         let hash = self.hasher.hash_one(&parameter.constraint);
         let is_same = |(_, id): &(u64, MatcherId)| self.matchers[id.0].constraint == parameter.constraint;
         if let Some(&(_, id)) = self.known_matchers.find(hash, is_same) {
@@ -49,7 +49,7 @@ impl Graph {
     }
 
     /// Adds a node. The optimiser folds the node first, and reuses an equal node if the graph has one.
-    pub fn add(&mut self, node: Node) -> NodeId {
+    pub fn add(&mut self, node: PlanNode) -> NodeId {
         let next = NodeId(self.nodes.len());
         if !self.options.optimise {
             self.nodes.push(node);
@@ -63,31 +63,33 @@ impl Graph {
     }
 
     /// Simplifies a node by what is known without a model: empty sets, equal inputs and sets of classes.
-    fn fold(&mut self, node: Node) -> Node {
-        let is_nothing = |id: &NodeId| self.nodes[id.0] == Node::Nothing;
+    fn fold(&mut self, node: PlanNode) -> PlanNode {
+        let is_nothing = |id: &NodeId| self.nodes[id.0] == PlanNode::Nothing;
         match node {
-            Node::Classes(classes) if classes.is_empty() => Node::Nothing,
-            Node::Attribute(query, _) if query.columns.is_empty() => Node::Nothing,
-            Node::Occurrences(input)
-            | Node::PartOf(_, input)
-            | Node::Except(input, _)
-            | Node::Repeated(_, input)
-            | Node::Listed(_, _, input)
-            | Node::Holds(_, _, input)
+            PlanNode::Classes(classes) if classes.is_empty() => PlanNode::Nothing,
+            PlanNode::Attribute(query, _) if query.columns.is_empty() => PlanNode::Nothing,
+            PlanNode::Occurrences(input)
+            | PlanNode::PartOf(_, input)
+            | PlanNode::Except(input, _)
+            | PlanNode::Repeated(_, input)
+            | PlanNode::Listed(_, _, input)
+            | PlanNode::Holds(_, _, input)
                 if is_nothing(&input) =>
             {
-                Node::Nothing
+                PlanNode::Nothing
             }
-            Node::All(inputs) if inputs.iter().any(is_nothing) => Node::Nothing,
-            Node::All(inputs) => self.fold_list(inputs, true),
-            Node::Any(inputs) => {
+            PlanNode::All(inputs) if inputs.iter().any(is_nothing) => PlanNode::Nothing,
+            PlanNode::All(inputs) => self.fold_list(inputs, true),
+            PlanNode::Any(inputs) => {
                 self.fold_list(inputs.into_iter().filter(|input| !is_nothing(input)).collect(), false)
             }
-            Node::Except(left, right) => match (&self.nodes[left.0], &self.nodes[right.0]) {
-                _ if left == right => Node::Nothing,
-                (left, Node::Nothing) => left.clone(),
-                (Node::All(conjuncts), _) if conjuncts.contains(&right) => Node::Nothing,
-                (&Node::Classes(left), &Node::Classes(right)) => self.fold(Node::Classes(left - right)),
+            PlanNode::Except(left, right) => match (&self.nodes[left.0], &self.nodes[right.0]) {
+                _ if left == right => PlanNode::Nothing,
+                (left, PlanNode::Nothing) => left.clone(),
+                (PlanNode::All(conjuncts), _) if conjuncts.contains(&right) => PlanNode::Nothing,
+                (&PlanNode::Classes(left), &PlanNode::Classes(right)) => {
+                    self.fold(PlanNode::Classes(left - right))
+                }
                 _ => node,
             },
             other => other,
@@ -95,16 +97,16 @@ impl Graph {
     }
 
     /// Flattens nested intersections, merges class sets, and puts the inputs in one order so that equal lists are shared.
-    fn fold_list(&mut self, inputs: Vec<NodeId>, is_intersection: bool) -> Node {
+    fn fold_list(&mut self, inputs: Vec<NodeId>, is_intersection: bool) -> PlanNode {
         let flat = inputs.into_iter().flat_map(|input| match &self.nodes[input.0] {
-            Node::All(inner) if is_intersection => inner.clone(),
+            PlanNode::All(inner) if is_intersection => inner.clone(),
             _ => vec![input],
         });
         let mut others = Vec::new();
         let mut classes = None::<ClassSet>;
         for input in flat {
             match self.nodes[input.0] {
-                Node::Classes(set) => {
+                PlanNode::Classes(set) => {
                     classes =
                         Some(classes.map_or(set, |all| if is_intersection { all & set } else { all | set }))
                 }
@@ -112,16 +114,16 @@ impl Graph {
             }
         }
         if classes.is_some_and(|classes| classes.is_empty()) {
-            return Node::Nothing;
+            return PlanNode::Nothing;
         }
-        others.extend(classes.map(|classes| self.add(Node::Classes(classes))));
+        others.extend(classes.map(|classes| self.add(PlanNode::Classes(classes))));
         others.sort_unstable();
         others.dedup();
         match others[..] {
-            [] => Node::Nothing,
+            [] => PlanNode::Nothing,
             [only] => self.nodes[only.0].clone(),
-            _ if is_intersection => Node::All(others),
-            _ => Node::Any(others),
+            _ if is_intersection => PlanNode::All(others),
+            _ => PlanNode::Any(others),
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use idsieve_schema::{ClassSet, Release};
 
-use crate::document::{CodeList, Comparison, Fact, Relation, Specification};
+use crate::document::{CodeList, Comparison, Fact, PartOfRelation, Specification};
 use crate::matcher::Matcher;
 
 /// A node's position in [`Plan::nodes`]. A node comes after all its inputs.
@@ -22,7 +22,7 @@ pub struct MatcherId(usize);
 
 /// What is asked of the attributes or properties that a query finds on an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Test {
+pub enum ValueTest {
     /// At least one is there, even if it is empty.
     Exists,
     /// At least one has an accepted value.
@@ -57,7 +57,7 @@ pub struct AttributeQuery {
 
 /// Which records of classes that the release does not know may belong to a selection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Strangers {
+pub enum UnknownClasses {
     /// The records that look like objects.
     Objects,
     /// The records whose class name matches.
@@ -77,35 +77,35 @@ pub struct PlanOptions {
 
 /// A set of rows. A row's membership is true, false or unknown.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
+pub enum PlanNode {
     /// No rows.
     Nothing,
     /// The rows of these classes.
     Classes(ClassSet),
     /// No row is surely a member. Membership is unknown for the unread records that could be of these classes.
-    Unread(ClassSet, Strangers),
+    Unread(ClassSet, UnknownClasses),
     /// The occurrences of the types in a set.
     Occurrences(NodeId),
     /// The rows with a matching predefined type.
     PredefinedType(MatcherId),
     /// The rows whose attributes pass a test.
-    Attribute(AttributeQuery, Test),
+    Attribute(AttributeQuery, ValueTest),
     /// The rows whose own and inherited properties pass a test.
-    Property(PropertyQuery, Test),
+    Property(PropertyQuery, ValueTest),
     /// The rows with a reference that has a matching system and code.
     Classification(Option<MatcherId>, Option<MatcherId>),
     /// The rows with a matching material.
     Material(Option<MatcherId>),
     /// The parts, at any depth, of the wholes in a set. An empty list of relations means all relations.
-    PartOf(Vec<Relation>, NodeId),
+    PartOf(Vec<PartOfRelation>, NodeId),
     /// What the rows in a set directly aggregate, contain or nest.
     Children(NodeId),
     /// The rows of a set that share a field's value with another row of the set. A field is given as the node of the rows that have the field.
-    Repeated(Box<Node>, NodeId),
+    Repeated(Box<PlanNode>, NodeId),
     /// The rows of a set that have a value in a field, and only values that the list has.
-    Listed(Box<Node>, Arc<CodeList>, NodeId),
+    Listed(Box<PlanNode>, Arc<CodeList>, NodeId),
     /// The rows of a set for which a comparison of some fields holds.
-    Holds(Vec<Node>, Arc<Comparison>, NodeId),
+    Holds(Vec<PlanNode>, Arc<Comparison>, NodeId),
     /// The one row that stands for the file.
     File,
     /// The row of the file, if the file has this fact with a matching value.
@@ -118,7 +118,7 @@ pub enum Node {
     Except(NodeId, NodeId),
 }
 
-impl Node {
+impl PlanNode {
     /// The nodes that this node is computed from.
     pub fn inputs(&self) -> Vec<NodeId> {
         match self {
@@ -141,7 +141,7 @@ pub struct SpecificationPlan {
     /// The classes whose rows the specification reads.
     pub classes: ClassSet,
     /// Each facet of the applicability as a node, unfolded.
-    pub conditions: Vec<Node>,
+    pub conditions: Vec<PlanNode>,
     /// The applicable objects.
     pub applicable: NodeId,
     /// The nodes of each requirement.
@@ -149,14 +149,14 @@ pub struct SpecificationPlan {
     /// The objects that fail any requirement.
     pub failed: NodeId,
     /// Every facet and field of the specification, each with the classes that are asked for it.
-    pub reads: Vec<(ClassSet, Node)>,
+    pub reads: Vec<(ClassSet, PlanNode)>,
 }
 
 /// The nodes of one requirement.
 #[derive(Clone, Debug)]
 pub struct RequirementPlan {
     /// The facet as a node, unfolded, from which a report works out what was found instead.
-    pub facet: Node,
+    pub facet: PlanNode,
     /// The applicable objects that fail.
     pub failed: NodeId,
 }
@@ -167,7 +167,7 @@ pub struct Plan {
     /// The release whose classes and attributes the nodes name.
     pub release: Release,
     /// The graph.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<PlanNode>,
     /// The nodes of each specification given, or `None` for an invalid specification.
     pub specifications: Vec<Option<SpecificationPlan>>,
     /// Whether equal nodes are shared, constants are folded and conjuncts may be reordered.

@@ -14,7 +14,7 @@ fn expression(plan: &Plan, id: NodeId) -> String {
 
 /// Asserts what the node that `build` adds last is without the optimiser, and what it is with the optimiser.
 #[track_caller]
-fn assert_folds(build: impl Fn(&mut Graph) -> Node, before: &str, after: &str) {
+fn assert_folds(build: impl Fn(&mut Graph) -> PlanNode, before: &str, after: &str) {
     let built = [UNOPTIMISED, OPTIMISED].map(|options| {
         let mut graph = Graph::new(Release::Ifc4, options);
         let node = build(&mut graph);
@@ -26,47 +26,48 @@ fn assert_folds(build: impl Fn(&mut Graph) -> Node, before: &str, after: &str) {
 }
 
 fn classes(graph: &mut Graph, names: &[&str]) -> NodeId {
-    graph.add(Node::Classes(names.iter().map(|name| Release::Ifc4.class_id(name).unwrap()).collect()))
+    graph.add(PlanNode::Classes(names.iter().map(|name| Release::Ifc4.class_id(name).unwrap()).collect()))
 }
 
 /// A set that the optimiser knows nothing about.
 fn material(graph: &mut Graph, name: &str) -> NodeId {
     let matcher = graph.matcher(&shorthand::exactly(name).into());
-    graph.add(Node::Material(Some(matcher)))
+    graph.add(PlanNode::Material(Some(matcher)))
 }
 
 #[test]
 fn an_empty_set_of_classes_is_nothing() {
-    assert_folds(|_| Node::Classes(ClassSet::default()), "class ", "nothing");
+    assert_folds(|_| PlanNode::Classes(ClassSet::default()), "class ", "nothing");
 }
 
 #[test]
 fn an_attribute_that_no_class_has_is_nothing() {
-    let attribute = Node::Attribute(AttributeQuery { columns: Vec::new(), value: None }, Test::Exists);
+    let attribute =
+        PlanNode::Attribute(AttributeQuery { columns: Vec::new(), value: None }, ValueTest::Exists);
     assert_folds(|_| attribute.clone(), "attribute  exists", "nothing");
 }
 
 #[test]
 fn what_is_derived_from_nothing_is_nothing() {
-    let nothing = |graph: &mut Graph| graph.add(Node::Nothing);
-    let field = || Box::new(Node::Classification(None, None));
+    let nothing = |graph: &mut Graph| graph.add(PlanNode::Nothing);
+    let field = || Box::new(PlanNode::Classification(None, None));
     let list = Arc::new(CodeList::new("codes.csv", "Code", vec!["A".into()]));
     let texts = ["Width".into(), "1".into()];
     let comparison = Arc::new(Comparison { texts, sign: "<", sides: Default::default() });
-    assert_folds(|graph| Node::Occurrences(nothing(graph)), "occurrences of (nothing)", "nothing");
-    assert_folds(|graph| Node::PartOf(Vec::new(), nothing(graph)), "part of (nothing)", "nothing");
+    assert_folds(|graph| PlanNode::Occurrences(nothing(graph)), "occurrences of (nothing)", "nothing");
+    assert_folds(|graph| PlanNode::PartOf(Vec::new(), nothing(graph)), "part of (nothing)", "nothing");
     assert_folds(
-        |graph| Node::Repeated(field(), nothing(graph)),
+        |graph| PlanNode::Repeated(field(), nothing(graph)),
         "(nothing) whose code in repeats",
         "nothing",
     );
     assert_folds(
-        |graph| Node::Listed(field(), list.clone(), nothing(graph)),
+        |graph| PlanNode::Listed(field(), list.clone(), nothing(graph)),
         "(nothing) whose code in is among 1 codes of codes.csv",
         "nothing",
     );
     assert_folds(
-        |graph| Node::Holds(Vec::new(), comparison.clone(), nothing(graph)),
+        |graph| PlanNode::Holds(Vec::new(), comparison.clone(), nothing(graph)),
         "(nothing) with Width < 1",
         "nothing",
     );
@@ -75,29 +76,29 @@ fn what_is_derived_from_nothing_is_nothing() {
 #[test]
 fn nothing_empties_an_intersection_and_leaves_a_union() {
     let inputs =
-        |graph: &mut Graph| vec![material(graph, "a"), graph.add(Node::Nothing), material(graph, "b")];
+        |graph: &mut Graph| vec![material(graph, "a"), graph.add(PlanNode::Nothing), material(graph, "b")];
     assert_folds(
-        |graph| Node::All(inputs(graph)),
+        |graph| PlanNode::All(inputs(graph)),
         "(material 'a') AND (nothing) AND (material 'b')",
         "nothing",
     );
     assert_folds(
-        |graph| Node::Any(inputs(graph)),
+        |graph| PlanNode::Any(inputs(graph)),
         "(material 'a') OR (nothing) OR (material 'b')",
         "(material 'a') OR (material 'b')",
     );
-    assert_folds(|graph| Node::Any(vec![graph.add(Node::Nothing)]), "(nothing)", "nothing");
+    assert_folds(|graph| PlanNode::Any(vec![graph.add(PlanNode::Nothing)]), "(nothing)", "nothing");
 }
 
 #[test]
 fn a_difference_with_nothing_is_folded() {
     assert_folds(
-        |graph| Node::Except(graph.add(Node::Nothing), material(graph, "a")),
+        |graph| PlanNode::Except(graph.add(PlanNode::Nothing), material(graph, "a")),
         "(nothing) AND NOT (material 'a')",
         "nothing",
     );
     assert_folds(
-        |graph| Node::Except(material(graph, "a"), graph.add(Node::Nothing)),
+        |graph| PlanNode::Except(material(graph, "a"), graph.add(PlanNode::Nothing)),
         "(material 'a') AND NOT (nothing)",
         "material 'a'",
     );
@@ -106,30 +107,34 @@ fn a_difference_with_nothing_is_folded() {
 #[test]
 fn a_set_without_itself_or_one_of_its_conjuncts_is_nothing() {
     assert_folds(
-        |graph| Node::Except(material(graph, "a"), material(graph, "a")),
+        |graph| PlanNode::Except(material(graph, "a"), material(graph, "a")),
         "(material 'a') AND NOT (material 'a')",
         "nothing",
     );
-    let without = |combine: fn(Vec<NodeId>) -> Node| {
+    let without = |combine: fn(Vec<NodeId>) -> PlanNode| {
         move |graph: &mut Graph| {
             let both = combine(vec![material(graph, "a"), material(graph, "b")]);
-            Node::Except(graph.add(both), material(graph, "b"))
+            PlanNode::Except(graph.add(both), material(graph, "b"))
         }
     };
-    assert_folds(without(Node::All), "((material 'a') AND (material 'b')) AND NOT (material 'b')", "nothing");
+    assert_folds(
+        without(PlanNode::All),
+        "((material 'a') AND (material 'b')) AND NOT (material 'b')",
+        "nothing",
+    );
     let of_union = "((material 'a') OR (material 'b')) AND NOT (material 'b')";
-    assert_folds(without(Node::Any), of_union, of_union);
+    assert_folds(without(PlanNode::Any), of_union, of_union);
 }
 
 #[test]
 fn sets_of_classes_are_subtracted() {
     assert_folds(
-        |graph| Node::Except(classes(graph, &["IFCSLAB", "IFCWALL"]), classes(graph, &["IFCSLAB"])),
+        |graph| PlanNode::Except(classes(graph, &["IFCSLAB", "IFCWALL"]), classes(graph, &["IFCSLAB"])),
         "(class IfcSlab, IfcWall) AND NOT (class IfcSlab)",
         "class IfcWall",
     );
     assert_folds(
-        |graph| Node::Except(classes(graph, &["IFCSLAB"]), classes(graph, &["IFCSLAB", "IFCWALL"])),
+        |graph| PlanNode::Except(classes(graph, &["IFCSLAB"]), classes(graph, &["IFCSLAB", "IFCWALL"])),
         "(class IfcSlab) AND NOT (class IfcSlab, IfcWall)",
         "nothing",
     );
@@ -142,18 +147,22 @@ fn sets_of_classes_in_a_list_are_merged() {
         vec![first, material(graph, "a"), classes(graph, &["IFCSLAB", "IFCWALL"])]
     };
     assert_folds(
-        |graph| Node::All(inputs(graph)),
+        |graph| PlanNode::All(inputs(graph)),
         "(class IfcBeam, IfcWall) AND (material 'a') AND (class IfcSlab, IfcWall)",
         "(material 'a') AND (class IfcWall)",
     );
     assert_folds(
-        |graph| Node::Any(inputs(graph)),
+        |graph| PlanNode::Any(inputs(graph)),
         "(class IfcBeam, IfcWall) OR (material 'a') OR (class IfcSlab, IfcWall)",
         "(material 'a') OR (class IfcBeam, IfcSlab, IfcWall)",
     );
     assert_folds(
         |graph| {
-            Node::All(vec![classes(graph, &["IFCBEAM"]), material(graph, "a"), classes(graph, &["IFCWALL"])])
+            PlanNode::All(vec![
+                classes(graph, &["IFCBEAM"]),
+                material(graph, "a"),
+                classes(graph, &["IFCWALL"]),
+            ])
         },
         "(class IfcBeam) AND (material 'a') AND (class IfcWall)",
         "nothing",
@@ -162,28 +171,28 @@ fn sets_of_classes_in_a_list_are_merged() {
 
 #[test]
 fn only_intersections_are_flattened() {
-    let nested = |outer: fn(Vec<NodeId>) -> Node, inner: fn(Vec<NodeId>) -> Node| {
+    let nested = |outer: fn(Vec<NodeId>) -> PlanNode, inner: fn(Vec<NodeId>) -> PlanNode| {
         move |graph: &mut Graph| {
             let inner = inner(vec![material(graph, "a"), material(graph, "b")]);
             outer(vec![graph.add(inner), material(graph, "c")])
         }
     };
     assert_folds(
-        nested(Node::All, Node::All),
+        nested(PlanNode::All, PlanNode::All),
         "((material 'a') AND (material 'b')) AND (material 'c')",
         "(material 'a') AND (material 'b') AND (material 'c')",
     );
     let in_union = "((material 'a') AND (material 'b')) OR (material 'c')";
-    assert_folds(nested(Node::Any, Node::All), in_union, in_union);
+    assert_folds(nested(PlanNode::Any, PlanNode::All), in_union, in_union);
     let of_union = "((material 'a') OR (material 'b')) AND (material 'c')";
-    assert_folds(nested(Node::All, Node::Any), of_union, of_union);
+    assert_folds(nested(PlanNode::All, PlanNode::Any), of_union, of_union);
 }
 
 #[test]
 fn inputs_are_put_in_one_order_without_repeats() {
     let shuffled = |graph: &mut Graph| {
         let first = material(graph, "a");
-        Node::All(vec![material(graph, "b"), first, material(graph, "b")])
+        PlanNode::All(vec![material(graph, "b"), first, material(graph, "b")])
     };
     assert_folds(
         shuffled,
@@ -194,8 +203,8 @@ fn inputs_are_put_in_one_order_without_repeats() {
 
 #[test]
 fn a_list_of_one_is_its_input() {
-    assert_folds(|graph| Node::All(vec![material(graph, "a")]), "(material 'a')", "material 'a'");
-    assert_folds(|graph| Node::Any(vec![material(graph, "a")]), "(material 'a')", "material 'a'");
+    assert_folds(|graph| PlanNode::All(vec![material(graph, "a")]), "(material 'a')", "material 'a'");
+    assert_folds(|graph| PlanNode::Any(vec![material(graph, "a")]), "(material 'a')", "material 'a'");
 }
 
 /// The plan for some specifications of IDS, each as its applicability and its requirements.
@@ -257,7 +266,7 @@ fn nodes_that_folding_leaves_behind_are_not_live() {
         ["n0 = class IfcWall", "n1 = material 'Brick'", "n2 = n0 AND n1", "n3 = nothing"]
     );
     let plan = self::plan(&[["<entity><name>IFCKERB</name></entity>", BRICK]], Release::Ifc4, OPTIMISED);
-    assert!(plan.nodes.iter().any(|node| matches!(node, Node::Material(_))));
+    assert!(plan.nodes.iter().any(|node| matches!(node, PlanNode::Material(_))));
     assert_eq!(live_lines(&plan), ["n0 = nothing"]);
 }
 

@@ -2,7 +2,7 @@
 
 use super::field;
 use crate::diagnostic::Span;
-use crate::document::{Comparison, Field, Step};
+use crate::document::{ArithmeticStep, Comparison, RuleField};
 use crate::literal;
 
 const OPERATORS: [char; 6] = ['+', '-', '*', '/', '(', ')'];
@@ -18,7 +18,7 @@ fn find_outside(text: &str, wanted: &[char]) -> Option<usize> {
     })
 }
 
-pub(super) fn parse(text: &str, span: &Span) -> Result<(Vec<Field>, Comparison), String> {
+pub(super) fn parse(text: &str, span: &Span) -> Result<(Vec<RuleField>, Comparison), String> {
     if text.len() > MAX_LENGTH {
         return Err("the comparison is longer than the limit of 10,000 bytes".into());
     }
@@ -48,10 +48,10 @@ fn operand_end(text: &str) -> usize {
     with_exponent.filter(|&longer| literal::number(&text[..longer]).is_some()).unwrap_or(end)
 }
 
-fn operand(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Step, String> {
+fn operand(text: &str, fields: &mut Vec<RuleField>, span: &Span) -> Result<ArithmeticStep, String> {
     let text = text.trim();
     if let Some(number) = literal::number(text).filter(|number| number.is_finite()) {
-        return Ok(Step::Number(number.to_bits()));
+        return Ok(ArithmeticStep::Number(number.to_bits()));
     }
     // Without this test, `0.5 m` would be the property '5 m' of a set '0'.
     let after_digits = text.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -66,18 +66,18 @@ fn operand(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Step, Str
     let field = field::parse(text, span)?;
     let position = fields.iter().position(|known| *known == field).unwrap_or(fields.len());
     fields.extend((position == fields.len()).then_some(field));
-    Ok(Step::Field(position))
+    Ok(ArithmeticStep::Field(position))
 }
 
 /// Puts a side in postfix order by the shunting-yard algorithm. On the stack of operators, `None` is an open bracket.
-fn side(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Vec<Step>, String> {
-    let precedence = |step: &Step| match step {
-        Step::Operator('+' | '-') => 1,
-        Step::Operator(_) => 2,
+fn side(text: &str, fields: &mut Vec<RuleField>, span: &Span) -> Result<Vec<ArithmeticStep>, String> {
+    let precedence = |step: &ArithmeticStep| match step {
+        ArithmeticStep::Operator('+' | '-') => 1,
+        ArithmeticStep::Operator(_) => 2,
         _ => 3,
     };
     let mut steps = Vec::new();
-    let mut operators = Vec::<Option<Step>>::new();
+    let mut operators = Vec::<Option<ArithmeticStep>>::new();
     let mut wants_operand = true;
     let mut rest = text.trim();
     while let Some(first) = rest.chars().next() {
@@ -91,15 +91,15 @@ fn side(text: &str, fields: &mut Vec<Field>, span: &Span) -> Result<Vec<Step>, S
         };
         match (first, wants_operand) {
             ('(', true) => operators.push(None),
-            ('-', true) => operators.push(Some(Step::Negate)),
+            ('-', true) => operators.push(Some(ArithmeticStep::Negate)),
             ('+', true) => {}
             (')', false) => {
                 emit_down_to(0);
                 operators.pop().ok_or("a bracket closes that was not opened")?;
             }
             ('+' | '-' | '*' | '/', false) => {
-                emit_down_to(precedence(&Step::Operator(first)));
-                operators.push(Some(Step::Operator(first)));
+                emit_down_to(precedence(&ArithmeticStep::Operator(first)));
+                operators.push(Some(ArithmeticStep::Operator(first)));
                 wants_operand = true;
             }
             (_, true) if !OPERATORS.contains(&first) => {

@@ -2,11 +2,11 @@
 
 use super::selection::clause_at;
 use crate::diagnostic::Span;
-use crate::document::{Facet, Field, Parameter};
+use crate::document::{Facet, FacetParameter, RuleField};
 use crate::shorthand;
 
 /// Parses a field. Text between backticks is taken letter for letter, and elsewhere `*` stands for any text.
-pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
+pub(super) fn parse(written: &str, span: &Span) -> Result<RuleField, String> {
     let written = written.trim();
     if written.matches('`').count() % 2 == 1 {
         return Err(format!("a backtick in '{written:.80}' is not closed"));
@@ -21,7 +21,7 @@ pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
         if position % 2 == 1 && has_dot_outside { part.replace('.', r"\.") } else { part.into() }
     };
     let text: String = written.split('`').enumerate().map(piece).collect();
-    let name = |name: &str| -> Result<Parameter, String> {
+    let name = |name: &str| -> Result<FacetParameter, String> {
         match name.trim() {
             "" => Err(format!("a name is missing in '{written:.80}'")),
             _ if written.contains('`') => Ok(shorthand::exactly(name).into()),
@@ -40,5 +40,5 @@ pub(super) fn parse(written: &str, span: &Span) -> Result<Field, String> {
         ),
         (None, (None, member)) => (member.clone(), Facet::Attribute { name: name(&member)?, value: None }),
     };
-    Ok(Field { name: shown, clause: Box::new(clause_at(facet, span)) })
+    Ok(RuleField { name: shown, clause: Box::new(clause_at(facet, span)) })
 }

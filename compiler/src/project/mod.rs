@@ -15,7 +15,7 @@ use toml::de::{DeTable, DeValue};
 use self::list::CodeLists;
 pub use self::list::MAX_LIST_SIZE;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
-use crate::document::{Cardinality, Document, Facet, Form, INFO_FIELDS, Specification};
+use crate::document::{Cardinality, Document, Facet, INFO_FIELDS, Specification, SpecificationKind};
 use crate::shorthand::ShorthandError;
 use crate::{Compiled, encoding};
 
@@ -80,7 +80,7 @@ fn report_syntax(error: &toml::de::Error, text: &str, diagnostics: &mut Diagnost
 }
 
 /// The partOf facet that a table such as `{ class = "IfcSpace", attribute = "Name=1" }` stands for.
-pub fn part_of(text: &str, relations: &[crate::Relation]) -> Result<Facet, ShorthandError> {
+pub fn part_of(text: &str, relations: &[crate::PartOfRelation]) -> Result<Facet, ShorthandError> {
     let table =
         DeValue::parse(text).map_err(|error| format!("{text:.80} is no TOML table: {}", error.message()))?;
     let mut reader = ProjectRulesReader::new(&|_| Err(String::new()));
@@ -97,7 +97,7 @@ pub fn part_of(text: &str, relations: &[crate::Relation]) -> Result<Facet, Short
     Err(error(format!("{message}; {help}")))
 }
 
-fn specification(name: &str, form: Form, span: Span) -> Specification {
+fn specification(name: &str, form: SpecificationKind, span: Span) -> Specification {
     Specification {
         name: name.into(),
         form,

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::{ProjectRulesReader, TomlValue, comparison, field, specification};
 use crate::diagnostic::Code;
-use crate::document::{Cardinality, Clause, Demand, Facet, Field, Form, Specification};
+use crate::document::{
+    Cardinality, Clause, Facet, ProjectDemand, RuleField, Specification, SpecificationKind,
+};
 
 const DEMANDS: [&str; 7] = ["require", "forbid", "parent", "unique", "listed", "compare", "count"];
 const OTHER_KEYS: [&str; 5] = ["name", "select", "description", "instructions", "identifier"];
@@ -13,7 +15,7 @@ impl ProjectRulesReader<'_> {
     pub(super) fn rule(&mut self, value: &TomlValue<'_>, number: usize) -> Specification {
         let span = value.span();
         let before = self.diagnostics.all.len();
-        let mut rule = specification(&format!("Rule {number}"), Form::Rule, span.clone());
+        let mut rule = specification(&format!("Rule {number}"), SpecificationKind::Rule, span.clone());
         let Some(table) = self.table(value, "[[rule]], with its keys below") else { return rule };
         self.expect_keys(table, &[&OTHER_KEYS[..], &DEMANDS].concat(), "a rule");
         // Beside an unknown key, a missing key is not reported, since the unknown key is most likely its misspelling.
@@ -61,11 +63,11 @@ impl ProjectRulesReader<'_> {
         rule
     }
 
-    fn demand(&mut self, key: &str, value: &TomlValue<'_>) -> Option<Demand> {
+    fn demand(&mut self, key: &str, value: &TomlValue<'_>) -> Option<ProjectDemand> {
         match key {
-            "forbid" => Some(Demand::Forbid(self.selection(value))),
-            "parent" => self.classes(Some(value), true, &value.span()).map(Demand::Parent),
-            "unique" => self.field(value).map(Demand::Unique),
+            "forbid" => Some(ProjectDemand::Forbid(self.selection(value))),
+            "parent" => self.classes(Some(value), true, &value.span()).map(ProjectDemand::Parent),
+            "unique" => self.field(value).map(ProjectDemand::Unique),
             "listed" => self.listed(value),
             _ => {
                 let help = "write two sides with < <= = >= or >; a name that holds an operator or a bracket goes in `backticks`";
@@ -73,18 +75,18 @@ impl ProjectRulesReader<'_> {
                 let (fields, comparison) = parsed
                     .map_err(|fault| self.diagnostics.error(Code::Comparison, &value.span(), fault, help))
                     .ok()?;
-                Some(Demand::Compare(fields, Arc::new(comparison)))
+                Some(ProjectDemand::Compare(fields, Arc::new(comparison)))
             }
         }
     }
 
-    fn field(&mut self, value: &TomlValue<'_>) -> Option<Field> {
+    fn field(&mut self, value: &TomlValue<'_>) -> Option<RuleField> {
         let help = "a field is an attribute such as Tag, a property as SET.NAME, or classification:SYSTEM";
         let parsed = field::parse(&self.text(value)?, &value.span());
         parsed.map_err(|fault| self.diagnostics.error(Code::Literal, &value.span(), fault, help)).ok()
     }
 
-    fn listed(&mut self, value: &TomlValue<'_>) -> Option<Demand> {
+    fn listed(&mut self, value: &TomlValue<'_>) -> Option<ProjectDemand> {
         const EXAMPLE: &str = r#"{ field = "Tag", file = "codes.xlsx", column = "Code" }"#;
         let table = self.table(value, EXAMPLE)?;
         let before = self.diagnostics.all.len();
@@ -105,7 +107,7 @@ impl ProjectRulesReader<'_> {
         let file_name = self.text(file)?;
         let header = self.text(column)?;
         match self.lists.get(&file_name, sheet, &header) {
-            Ok(list) => Some(Demand::Listed(field?, list)),
+            Ok(list) => Some(ProjectDemand::Listed(field?, list)),
             Err(fault) => {
                 let span = if fault.is_about_column { column.span() } else { file.span() };
                 let message = format!("{file_name}: {}", fault.message);

@@ -6,7 +6,7 @@ use toml::de::DeTable;
 use super::{ProjectRulesReader, TomlValue};
 use crate::audit::selects_any;
 use crate::diagnostic::{Code, Span};
-use crate::document::{Clause, Constraint, Entity, Facet, Parameter, Relation};
+use crate::document::{Clause, Constraint, Entity, Facet, FacetParameter, PartOfRelation};
 use crate::near_miss::did_you_mean;
 use crate::shorthand::{self, ShorthandError};
 
@@ -25,7 +25,7 @@ const EXAMPLE: &str = r#"{ class = "IfcWall" }"#;
 
 /// The clause for a facet at a place in the file. The facet's parameters get the same place.
 pub(super) fn clause_at(mut facet: Facet, span: &Span) -> Clause {
-    let parameters: Vec<&mut Parameter> = match &mut facet {
+    let parameters: Vec<&mut FacetParameter> = match &mut facet {
         Facet::Attribute { name, value } => value.iter_mut().chain([name]).collect(),
         Facet::Property { set, name, value, .. } => value.iter_mut().chain([set, name]).collect(),
         Facet::Classification { system, value } => system.iter_mut().chain(value).collect(),
@@ -165,11 +165,11 @@ impl ProjectRulesReader<'_> {
         }
     }
 
-    fn relations(&mut self, table: &DeTable<'_>) -> Vec<Relation> {
+    fn relations(&mut self, table: &DeTable<'_>) -> Vec<PartOfRelation> {
         let mut relations = Vec::new();
         for (name, span) in self.texts(table.get("relation")) {
-            let Some(relation) = Relation::named(&name) else {
-                let all = Relation::ALL.map(Relation::name).join(" ");
+            let Some(relation) = PartOfRelation::named(&name) else {
+                let all = PartOfRelation::ALL.map(PartOfRelation::name).join(" ");
                 let help =
                     did_you_mean(&name, all.split(' '), &format!("choose from {}", all.replace(' ', ", ")));
                 let message = format!("there is no relation {name:.80}");
@@ -185,7 +185,7 @@ impl ProjectRulesReader<'_> {
 
     /// Reads a class, or a selection of wholes. A `relation` inside that selection leads to the wholes, unless the selection
     /// has a `part_of` of its own.
-    pub(super) fn part_of(&mut self, value: &TomlValue<'_>, relations: &[Relation]) -> Option<Clause> {
+    pub(super) fn part_of(&mut self, value: &TomlValue<'_>, relations: &[PartOfRelation]) -> Option<Clause> {
         let span = value.span();
         let mut relations = relations.to_vec();
         let (whole, having) = match value.get_ref().as_table() {

@@ -4,7 +4,9 @@ use idsieve_schema::Release;
 
 use super::{ProjectRulesReader, TomlValue, specification};
 use crate::diagnostic::Code;
-use crate::document::{Clause, Constraint, Demand, Entity, Facet, Fact, Form, Parameter, Specification};
+use crate::document::{
+    Clause, Constraint, Entity, Facet, FacetParameter, Fact, ProjectDemand, Specification, SpecificationKind,
+};
 use crate::literal;
 use crate::near_miss::did_you_mean;
 use crate::shorthand::{self, ShorthandError};
@@ -60,7 +62,7 @@ fn schema_test(text: &str) -> Result<Constraint, ShorthandError> {
 
 impl ProjectRulesReader<'_> {
     pub(super) fn model_table(&mut self, name: &str, value: &TomlValue<'_>) -> Specification {
-        let mut rule = specification(name, Form::File, value.span());
+        let mut rule = specification(name, SpecificationKind::File, value.span());
         let Some(table) = self.table(value, &format!("[{name}], with its keys below")) else { return rule };
         let facts = facts(name);
         let keys = Vec::from_iter(facts.iter().map(|fact| fact.names().0));
@@ -71,7 +73,7 @@ impl ProjectRulesReader<'_> {
         let clause = |facet, span| Clause { span, ..Clause::from(facet) };
         if name == "georeference" {
             rule.requirements
-                .push(clause(Facet::Demand(Demand::Fact(Fact::Georeference, None)), value.span()));
+                .push(clause(Facet::Demand(ProjectDemand::Fact(Fact::Georeference, None)), value.span()));
         } else if table.is_empty() {
             let message = format!("[{name}] demands nothing");
             self.diagnostics.error(Code::Missing, &value.span(), message, "give it a key, or remove it");
@@ -80,7 +82,7 @@ impl ProjectRulesReader<'_> {
             let test = Some(self.fact_tests(fact, value));
             let facet = match name {
                 "sets" => Facet::Attribute { name: shorthand::exactly("Name").into(), value: test },
-                _ => Facet::Demand(Demand::Fact(fact.clone(), test)),
+                _ => Facet::Demand(ProjectDemand::Fact(fact.clone(), test)),
             };
             rule.requirements.push(clause(facet, value.span()));
         }
@@ -88,12 +90,12 @@ impl ProjectRulesReader<'_> {
             let name = Constraint { values: SETS.map(String::from).into(), ..Constraint::default() }.into();
             rule.applicability
                 .push(clause(Facet::Entity(Entity { name, predefined_type: None }), value.span()));
-            rule.form = Form::Sets;
+            rule.form = SpecificationKind::Sets;
         }
         rule
     }
 
-    fn fact_tests(&mut self, fact: &Fact, value: &TomlValue<'_>) -> Parameter {
+    fn fact_tests(&mut self, fact: &Fact, value: &TomlValue<'_>) -> FacetParameter {
         let parameter = match fact {
             Fact::Eastings | Fact::Northings => {
                 let example = r#"[">100000", "<250000"], in metres"#;

@@ -4,7 +4,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{ProjectRulesReader, TomlValue};
 use crate::diagnostic::{Code, Span};
-use crate::document::{Constraint, Parameter};
+use crate::document::{Constraint, FacetParameter};
 use crate::literal::Ordered;
 use crate::near_miss::did_you_mean;
 use crate::pattern::{Pattern, escaped};
@@ -102,7 +102,7 @@ impl ProjectRulesReader<'_> {
         &mut self,
         value: &TomlValue<'_>,
         parse: fn(&str) -> Result<Constraint, ShorthandError>,
-    ) -> Parameter {
+    ) -> FacetParameter {
         let mut all = Constraint::default();
         for (text, span) in self.texts(Some(value)) {
             let Some(test) = self.report_shorthand(parse(&text), &span) else { continue };
@@ -132,7 +132,7 @@ impl ProjectRulesReader<'_> {
                     .extend(self.report_shorthand(pattern, &value.span()).map(|(pattern, _)| pattern));
             }
         }
-        Parameter { span: value.span(), ..all.into() }
+        FacetParameter { span: value.span(), ..all.into() }
     }
 
     /// Reads tests on a number, whose values and bounds `is_number` must accept.
@@ -141,7 +141,7 @@ impl ProjectRulesReader<'_> {
         value: &TomlValue<'_>,
         is_number: fn(&str) -> bool,
         example: &str,
-    ) -> Parameter {
+    ) -> FacetParameter {
         let before = self.diagnostics.all.len();
         let parameter = self.tests(value, shorthand::test);
         let Constraint { values, bounds, patterns, .. } = &parameter.constraint;
@@ -155,7 +155,7 @@ impl ProjectRulesReader<'_> {
         }
         // A harmless constraint replaces a faulty one, or the audit would report the same fault again.
         if self.diagnostics.all.len() > before {
-            Parameter { span: value.span(), ..shorthand::exactly("0").into() }
+            FacetParameter { span: value.span(), ..shorthand::exactly("0").into() }
         } else {
             parameter
         }

@@ -5,7 +5,9 @@ use idsieve_schema::Release;
 use super::cardinality::Notation;
 use super::{IdsReader, append_lines};
 use crate::diagnostic::Code;
-use crate::document::{Cardinality, Clause, Constraint, Entity, FACETS, Facet, Parameter, Relation};
+use crate::document::{
+    Cardinality, Clause, Constraint, Entity, FACETS, Facet, FacetParameter, PartOfRelation,
+};
 use crate::near_miss::did_you_mean;
 use crate::pattern::Pattern;
 use crate::shorthand;
@@ -118,7 +120,7 @@ impl IdsReader<'_> {
         &mut self,
         element: &Element,
         names: [&[&str]; N],
-    ) -> [Option<Parameter>; N] {
+    ) -> [Option<FacetParameter>; N] {
         let current = names.map(|names| names[0]);
         self.expect_order(element, &current);
         self.expect_no_text(element);
@@ -148,8 +150,8 @@ impl IdsReader<'_> {
         &mut self,
         element: &Element,
         name: &str,
-        parameter: Option<Parameter>,
-    ) -> Option<Parameter> {
+        parameter: Option<FacetParameter>,
+    ) -> Option<FacetParameter> {
         let last = self.diagnostics.all.last();
         let is_explained = last.is_some_and(|last| last.is_error && last.span.start > element.span.start);
         if parameter.is_none() && !is_explained {
@@ -173,8 +175,9 @@ impl IdsReader<'_> {
 
     fn whole(&mut self, part_of: &Element) -> Option<Entity> {
         let named = |name| Entity { name, predefined_type: None };
-        let with_names =
-            |constraint: Constraint| named(Parameter { span: part_of.span.clone(), ..constraint.into() });
+        let with_names = |constraint: Constraint| {
+            named(FacetParameter { span: part_of.span.clone(), ..constraint.into() })
+        };
         let children: Vec<&Element> = part_of.children.iter().filter(|child| !is_remark(child)).collect();
         match (children.as_slice(), part_of.attribute("entity")) {
             ([entity], None) if entity.is("entity") => {
@@ -218,9 +221,9 @@ impl IdsReader<'_> {
         }
     }
 
-    fn relation(&mut self, element: &Element) -> Option<Relation> {
+    fn relation(&mut self, element: &Element) -> Option<PartOfRelation> {
         let written = element.attribute("relation")?;
-        let relation = Relation::named(written);
+        let relation = PartOfRelation::named(written);
         let message = format!("'{written}' is not a relation of IDS 1.0");
         match relation {
             Some(relation) if relation.name() == written => {}
@@ -232,7 +235,7 @@ impl IdsReader<'_> {
                 self.diagnostics.repair(Code::Relation, &element.span, message, "read as any relation")
             }
             None => {
-                let names = Relation::ALL.map(Relation::name);
+                let names = PartOfRelation::ALL.map(PartOfRelation::name);
                 let help = did_you_mean(written, names, &format!("write one of {}", names.join(", ")));
                 self.diagnostics.error(Code::Relation, &element.span, message, help);
             }

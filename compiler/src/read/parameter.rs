@@ -2,7 +2,7 @@
 
 use super::{IdsReader, append_lines};
 use crate::diagnostic::Code;
-use crate::document::{BOUNDS, LENGTHS, Parameter};
+use crate::document::{BOUNDS, FacetParameter, LENGTHS};
 use crate::literal;
 use crate::pattern::Pattern;
 use crate::shorthand;
@@ -11,7 +11,7 @@ use crate::xml::Element;
 const MAX_PATTERN_MEMORY: usize = 512 << 20;
 
 /// Keeps an annotation of the enumeration value at a position, or with `None` of the whole restriction.
-fn annotate(parameter: &mut Parameter, enumeration: Option<usize>, annotation: &Element) {
+fn annotate(parameter: &mut FacetParameter, enumeration: Option<usize>, annotation: &Element) {
     let lines = std::iter::once(annotation.all_text()).chain(annotation.remarks());
     append_lines(
         parameter.notes.entry(enumeration).or_default(),
@@ -21,8 +21,8 @@ fn annotate(parameter: &mut Parameter, enumeration: Option<usize>, annotation: &
 
 impl IdsReader<'_> {
     /// Reads a parameter. The result is `None` for an empty parameter, and for a faulty one, which is reported as an error.
-    pub(super) fn parameter(&mut self, element: &Element) -> Option<Parameter> {
-        let simple = |holder: &Element, text: &str| Parameter {
+    pub(super) fn parameter(&mut self, element: &Element) -> Option<FacetParameter> {
+        let simple = |holder: &Element, text: &str| FacetParameter {
             span: holder.span.clone(),
             ..shorthand::exactly(text).into()
         };
@@ -62,11 +62,11 @@ impl IdsReader<'_> {
         }
     }
 
-    fn restriction(&mut self, element: &Element) -> Parameter {
+    fn restriction(&mut self, element: &Element) -> FacetParameter {
         self.expect_name(element, "restriction");
         self.expect_attributes(element, &["base", "id"]);
         self.expect_no_text(element);
-        let mut parameter = Parameter { span: element.span.clone(), ..Parameter::default() };
+        let mut parameter = FacetParameter { span: element.span.clone(), ..FacetParameter::default() };
         for child in &element.children {
             if child.is("annotation") {
                 annotate(&mut parameter, None, child);
@@ -93,7 +93,7 @@ impl IdsReader<'_> {
         parameter
     }
 
-    fn restriction_facet(&mut self, element: &Element, parameter: &mut Parameter) {
+    fn restriction_facet(&mut self, element: &Element, parameter: &mut FacetParameter) {
         let known = || ["enumeration", "pattern"].into_iter().chain(BOUNDS).chain(LENGTHS);
         let Some(kind) = known().find(|name| element.is(name)) else {
             return match (element.name.as_str(), element.attribute("value")) {

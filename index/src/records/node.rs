@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use idsieve_schema::ClassId;
-use idsieve_schema::program::Member;
+use idsieve_schema::program::AttributeSource;
 
 use super::reader::{NameCache, Obstacle, RecordReader};
 use super::table::RecordIndex;
@@ -61,7 +61,7 @@ impl<'a> Node<'a> {
     }
 
     #[inline]
-    fn member(self, name: &'static str) -> Option<Member> {
+    fn member(self, name: &'static str) -> Option<AttributeSource> {
         self.cached(&self.reader.cache.members, name, || {
             let program = self.reader.records.release.program();
             program.shape(self.class).member(program.name_of(name)?)
@@ -118,10 +118,12 @@ impl<'a> Node<'a> {
     pub fn inverse(self, name: &'static str) -> impl Iterator<Item = Node<'a>> + use<'a> {
         let (reader, records) = (self.reader, self.reader.records);
         let role = match self.member(name) {
-            Some(Member::Inverse(inverse)) if records.follows(&inverse.role) && !records.has_losses => {
+            Some(AttributeSource::Inverse(inverse))
+                if records.follows(&inverse.role) && !records.has_losses =>
+            {
                 Some(&inverse.role)
             }
-            Some(Member::Inverse(_)) => reader.meet(Obstacle::Lost),
+            Some(AttributeSource::Inverse(_)) => reader.meet(Obstacle::Lost),
             _ => None,
         };
         role.into_iter()

@@ -9,7 +9,7 @@ use bumpalo::Bump;
 use elsa::FrozenMap;
 use hashbrown::DefaultHashBuilder;
 use idsieve_schema::ClassId;
-use idsieve_schema::program::Member;
+use idsieve_schema::program::AttributeSource;
 
 use super::directory::FoundRecords;
 use super::table::{Entry, MAX_RECORD, RecordIndex, Records};
@@ -60,7 +60,7 @@ pub struct ParseCache<'r> {
     /// That the text could not be read.
     error: RefCell<Option<Error>>,
     pub(super) positions: NameCache<Option<usize>>,
-    pub(super) members: NameCache<Option<Member>>,
+    pub(super) members: NameCache<Option<AttributeSource>>,
     pub(super) is_subclass: NameCache<bool>,
 }
 

@@ -1,9 +1,11 @@
 //! The tables that `schema/generate.py` writes, and the short constructors they are written in.
 
 use crate::Kind::*;
-use crate::draft::{Changes, Difference, DraftClass};
+use crate::draft::{DraftClass, DraftDifference, TableChanges};
 use crate::property_set::PackedProperty;
-use crate::{Alias, Attribute, Class, DataType, Form as F, Holders as H, Kind, PropertySet, Release, Rename};
+use crate::{
+    Alias, Attribute, Class, DataType, Holders as H, Kind, PropertyKind as F, PropertySet, Release, Rename,
+};
 
 #[rustfmt::skip]
 #[expect(missing_docs)]

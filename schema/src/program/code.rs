@@ -1,11 +1,11 @@
 //! What rules, derived attributes and functions are compiled to.
 
-use super::{Domain, Name, Role, Symbol};
+use super::{AttributeName, Domain, ReferenceRole, Symbol};
 use crate::ClassId;
 
 /// The compiled body of a rule, a derived attribute or a function.
 #[derive(Debug)]
-pub struct Code {
+pub struct Routine {
     /// How many variables the body needs. The first variables are the parameters.
     pub variables: usize,
     /// The statements, in order.
@@ -16,7 +16,7 @@ pub struct Code {
 #[derive(Debug)]
 pub enum Statement {
     /// Sets a variable, or a part of the variable.
-    Let(usize, Vec<Step>, Expression),
+    Let(usize, Vec<PathStep>, Expression),
     /// Adds to a variable that is a set.
     Insert(usize, Expression),
     /// Runs the first branch if the condition is true, and the second if the condition is false or UNKNOWN.
@@ -33,9 +33,9 @@ pub enum Statement {
 
 /// One step of the path from a variable to a part of its value.
 #[derive(Debug)]
-pub enum Step {
+pub enum PathStep {
     /// An attribute of an instance.
-    Attribute(Name),
+    Attribute(AttributeName),
     /// A member of an aggregate.
     Index(Expression),
 }
@@ -60,7 +60,7 @@ pub enum Expression {
     /// The variable at this position.
     Variable(usize),
     /// An attribute, explicit, derived or inverse.
-    Get(Name, Box<Self>),
+    Get(AttributeName, Box<Self>),
     /// The value if the value is in the domain, and otherwise unset.
     As(Box<Domain>, Box<Self>),
     /// Whether the value is in the domain.
@@ -68,7 +68,7 @@ pub enum Expression {
     /// How many of the domains the value is in.
     Kinds(Vec<Domain>, Box<Self>),
     /// The records that refer to the value in a role.
-    Users(Box<Role>, Box<Self>),
+    Users(Box<ReferenceRole>, Box<Self>),
     /// An aggregate with these members.
     List(Vec<Self>),
     /// An instance that is not in the file, from all its explicit attributes.
@@ -84,7 +84,7 @@ pub enum Expression {
     /// An operation on two values.
     Binary(Binary, Box<[Self; 2]>),
     /// An operation that gives a logical value.
-    Test(Test, Box<[Self; 2]>),
+    Test(LogicalOperation, Box<[Self; 2]>),
 }
 
 /// An operation on one value.
@@ -137,7 +137,7 @@ pub enum Binary {
 
 /// An operation on two values that gives a logical value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Test {
+pub enum LogicalOperation {
     /// `AND`.
     And,
     /// `OR`.

@@ -9,8 +9,8 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Binary, Code, Defined, Domain, EntityDeclaration, Expression, Inverse, Name, Program, Role, Rule,
-    Statement, Step, Symbol, Test, Type, TypeId, Unary, Unique,
+    AttributeName, Binary, Defined, Domain, EntityDeclaration, Expression, Inverse, LogicalOperation,
+    PathStep, Program, ReferenceRole, Routine, Statement, Symbol, Type, TypeId, Unary, Unique, WhereRule,
 };
 use crate::{ClassId, Release, draft};
 
@@ -39,14 +39,14 @@ fn lines(release: Release) -> BTreeMap<&'static str, (&'static str, &'static str
 struct Loader {
     program: Program,
     words: SplitAsciiWhitespace<'static>,
-    names: HashMap<&'static str, Name>,
+    names: HashMap<&'static str, AttributeName>,
     functions: HashMap<&'static str, usize>,
     /// The members of the select that was read last.
     members: Vec<Type>,
     /// Every attribute that any code reads.
-    used: HashSet<Name>,
-    /// The current rule's [`Rule::reads`] and [`Rule::symbols`] so far.
-    reads: Vec<Name>,
+    used: HashSet<AttributeName>,
+    /// The current rule's [`WhereRule::reads`] and [`WhereRule::symbols`] so far.
+    reads: Vec<AttributeName>,
     symbols: Vec<&'static str>,
 }
 
@@ -98,7 +98,8 @@ pub(super) fn program(release: Release) -> Program {
     }
     let Loader { mut program, used, .. } = loader;
     let is_needed = |inverse: &&Inverse| inverse.size != (0..=usize::MAX) || used.contains(&inverse.name);
-    let needed: Vec<Role> = program.inverses().filter(is_needed).map(|inverse| inverse.role).collect();
+    let needed: Vec<ReferenceRole> =
+        program.inverses().filter(is_needed).map(|inverse| inverse.role).collect();
     program.followed.extend(needed);
     program
 }
@@ -115,12 +116,12 @@ fn safe_range(condition: &Expression) -> RangeInclusive<f64> {
     let none = f64::MAX..=f64::MIN;
     let Expression::Test(test, operands) = condition else { return none };
     match (test, &**operands, operands.each_ref().map(constant)) {
-        (Test::And, [left, right], _) => overlap(safe_range(left), safe_range(right)),
-        (Test::Greater, [Expression::This, _], [_, Some(bound)])
-        | (Test::Less, [_, Expression::This], [Some(bound), _]) => above(bound.next_up()),
-        (Test::GreaterOrEqual, [Expression::This, _], [_, Some(bound)])
-        | (Test::LessOrEqual, [_, Expression::This], [Some(bound), _]) => above(bound),
-        (Test::LessOrEqual, [Expression::This, _], [_, Some(bound)]) => below(bound),
+        (LogicalOperation::And, [left, right], _) => overlap(safe_range(left), safe_range(right)),
+        (LogicalOperation::Greater, [Expression::This, _], [_, Some(bound)])
+        | (LogicalOperation::Less, [_, Expression::This], [Some(bound), _]) => above(bound.next_up()),
+        (LogicalOperation::GreaterOrEqual, [Expression::This, _], [_, Some(bound)])
+        | (LogicalOperation::LessOrEqual, [_, Expression::This], [Some(bound), _]) => above(bound),
+        (LogicalOperation::LessOrEqual, [Expression::This, _], [_, Some(bound)]) => below(bound),
         _ => none,
     }
 }
@@ -146,12 +147,12 @@ impl Loader {
         self.number()..=self.word().parse().unwrap_or(usize::MAX)
     }
 
-    fn name(&mut self) -> Name {
+    fn name(&mut self) -> AttributeName {
         let word = self.word();
         let all = &mut self.program.names;
         *self.names.entry(word).or_insert_with(|| {
             all.push(word);
-            Name(all.len() as u16 - 1)
+            AttributeName(all.len() as u16 - 1)
         })
     }
 
@@ -169,10 +170,14 @@ impl Loader {
         self.class_named(name)
     }
 
-    fn role(&mut self) -> Role {
+    fn role(&mut self) -> ReferenceRole {
         let class = self.class();
         let release = self.program.release;
-        Role { class, classes: release.subtypes(&[release.class(class).upper]), position: self.number() }
+        ReferenceRole {
+            class,
+            classes: release.subtypes(&[release.class(class).upper]),
+            position: self.number(),
+        }
     }
 
     fn kind(&mut self) -> Type {
@@ -297,18 +302,18 @@ impl Loader {
         };
     }
 
-    fn rules(&mut self, owner: &'static str) -> Vec<Rule> {
+    fn rules(&mut self, owner: &'static str) -> Vec<WhereRule> {
         self.many(|this| {
             this.reads.clear();
             this.symbols.clear();
             let label = this.word();
             let code = this.code();
-            Rule { owner, label, code, reads: this.reads.clone(), symbols: this.symbols.clone() }
+            WhereRule { owner, label, code, reads: this.reads.clone(), symbols: this.symbols.clone() }
         })
     }
 
-    fn code(&mut self) -> Code {
-        Code { variables: self.number(), body: self.block() }
+    fn code(&mut self) -> Routine {
+        Routine { variables: self.number(), body: self.block() }
     }
 
     fn block(&mut self) -> Vec<Statement> {
@@ -317,8 +322,8 @@ impl Loader {
 
     fn statement(&mut self) -> Statement {
         let step = |this: &mut Self| match this.word() {
-            "get" => Step::Attribute(this.name()),
-            _ => Step::Index(this.expression()),
+            "get" => PathStep::Attribute(this.name()),
+            _ => PathStep::Index(this.expression()),
         };
         match self.word() {
             "let" => Statement::Let(self.number(), self.many(step), self.expression()),
@@ -419,8 +424,8 @@ const BINARY: [(&str, Binary); 9] = [
     ("else", Binary::Else), ("at", Binary::At), ("fill", Binary::Fill), ("array", Binary::Array),
 ];
 #[rustfmt::skip]
-const TESTS: [(&str, Test); 12] = [
-    ("and", Test::And), ("or", Test::Or), ("xor", Test::Xor), ("=", Test::Equal), ("<", Test::Less),
-    ("<=", Test::LessOrEqual), (">", Test::Greater), (">=", Test::GreaterOrEqual), ("same", Test::Same),
-    ("alike", Test::Alike), ("in", Test::In), ("among", Test::Among),
+const TESTS: [(&str, LogicalOperation); 12] = [
+    ("and", LogicalOperation::And), ("or", LogicalOperation::Or), ("xor", LogicalOperation::Xor), ("=", LogicalOperation::Equal), ("<", LogicalOperation::Less),
+    ("<=", LogicalOperation::LessOrEqual), (">", LogicalOperation::Greater), (">=", LogicalOperation::GreaterOrEqual), ("same", LogicalOperation::Same),
+    ("alike", LogicalOperation::Alike), ("in", LogicalOperation::In), ("among", LogicalOperation::Among),
 ];

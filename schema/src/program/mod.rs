@@ -15,13 +15,13 @@ use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
-pub use self::code::{Binary, Code, Expression, Statement, Step, Test, Unary};
-pub use self::shape::{Member, Shape, Slot};
+pub use self::code::{Binary, Expression, LogicalOperation, PathStep, Routine, Statement, Unary};
+pub use self::shape::{AttributeSlot, AttributeSource, ClassSchema};
 use crate::{ClassId, ClassSet, Release};
 
 /// The name of an attribute, whatever its class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Name(pub u16);
+pub struct AttributeName(pub u16);
 
 /// A value of any enumeration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,29 +98,29 @@ pub struct Defined {
     /// The classes and defined types whose values are of this type.
     pub domain: Domain,
     /// The type's own WHERE rules. The parent's rules hold too.
-    pub rules: Vec<Rule>,
+    pub rules: Vec<WhereRule>,
     /// The numbers that are known to meet all rules of the type and its parents, or `None` if there are no rules.
     pub safe: Option<RangeInclusive<f64>>,
 }
 
 /// A WHERE rule.
 #[derive(Debug)]
-pub struct Rule {
+pub struct WhereRule {
     /// The name of the class, type or global rule that declares the rule.
     pub owner: &'static str,
     /// The rule's label, such as `WR1`.
     pub label: &'static str,
     /// The compiled condition.
-    pub code: Code,
+    pub code: Routine,
     /// The attributes that the rule reads from the record that it judges.
-    pub reads: Vec<Name>,
+    pub reads: Vec<AttributeName>,
     /// The values of enumerations that the rule names.
     pub symbols: Vec<&'static str>,
 }
 
 /// An explicit attribute through which the records of a class refer to other records.
 #[derive(Clone, Copy, Debug)]
-pub struct Role {
+pub struct ReferenceRole {
     /// The referring class.
     pub class: ClassId,
     /// That class and its subclasses.
@@ -135,13 +135,13 @@ pub struct Inverse {
     /// The class that declares the inverse.
     pub owner: ClassId,
     /// The name of the inverse.
-    pub name: Name,
+    pub name: AttributeName,
     /// The allowed numbers of referring records.
     pub size: RangeInclusive<usize>,
     /// Whether the value is one record instead of an aggregate.
     pub is_single: bool,
     /// The attribute that the inverse follows backwards.
-    pub role: Role,
+    pub role: ReferenceRole,
 }
 
 /// A UNIQUE rule: attributes whose values no two records of a class may share.
@@ -159,11 +159,11 @@ pub struct Unique {
 #[derive(Debug, Default)]
 struct EntityDeclaration {
     /// Each explicit attribute's name, whether the attribute is optional, and its type.
-    explicit: Vec<(Name, bool, Type)>,
+    explicit: Vec<(AttributeName, bool, Type)>,
     inverses: Vec<Inverse>,
     uniques: Vec<Unique>,
-    derived: Vec<(Name, Code)>,
-    rules: Vec<Rule>,
+    derived: Vec<(AttributeName, Routine)>,
+    rules: Vec<WhereRule>,
 }
 
 /// All that a release demands of a model.
@@ -173,17 +173,17 @@ pub struct Program {
     /// The named types, indexed by [`TypeId`].
     pub types: Vec<Defined>,
     /// The schema's functions, which [`Expression::Call`] names by position.
-    pub functions: Vec<Code>,
+    pub functions: Vec<Routine>,
     /// Each global rule, with the class whose records the rule is about.
-    pub global_rules: Vec<(ClassId, Rule)>,
+    pub global_rules: Vec<(ClassId, WhereRule)>,
     /// The roles that a rule or a bound on an inverse follows backwards.
-    pub followed: Vec<Role>,
+    pub followed: Vec<ReferenceRole>,
     entities: Vec<EntityDeclaration>,
     names: Vec<&'static str>,
     symbols: HashMap<&'static [u8], Symbol>,
     /// The types by their upper-case names.
     type_ids: HashMap<Vec<u8>, TypeId>,
-    shapes: Vec<OnceLock<Shape>>,
+    shapes: Vec<OnceLock<ClassSchema>>,
 }
 
 impl Release {
@@ -197,8 +197,8 @@ impl Release {
 impl Program {
     /// All that a class declares and inherits.
     #[inline]
-    pub fn shape(&'static self, class: ClassId) -> &'static Shape {
-        self.shapes[class.index()].get_or_init(|| Shape::new(self, class))
+    pub fn shape(&'static self, class: ClassId) -> &'static ClassSchema {
+        self.shapes[class.index()].get_or_init(|| ClassSchema::new(self, class))
     }
 
     /// The named type with this id.
@@ -227,13 +227,13 @@ impl Program {
     }
 
     /// The text of an attribute's name.
-    pub fn name(&self, name: Name) -> &'static str {
+    pub fn name(&self, name: AttributeName) -> &'static str {
         self.names[usize::from(name.0)]
     }
 
     /// Finds an attribute's name by its text.
-    pub fn name_of(&self, text: &str) -> Option<Name> {
-        self.names.iter().position(|name| *name == text).map(|position| Name(position as u16))
+    pub fn name_of(&self, text: &str) -> Option<AttributeName> {
+        self.names.iter().position(|name| *name == text).map(|position| AttributeName(position as u16))
     }
 
     /// The inverse attributes of all classes.
@@ -242,7 +242,7 @@ impl Program {
     }
 
     /// The WHERE rules of all types and classes, and the global ones.
-    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+    pub fn rules(&self) -> impl Iterator<Item = &WhereRule> {
         let of_types = self.types.iter().flat_map(|defined| &defined.rules);
         let of_classes = self.entities.iter().flat_map(|entity| &entity.rules);
         of_types.chain(of_classes).chain(self.global_rules.iter().map(|(_, rule)| rule))

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use idsieve_compiler::{Cardinality, Clause, CodeList, Comparison, Demand, Facet, Field, Node, Step};
+use idsieve_compiler::{
+    ArithmeticStep, Cardinality, Clause, CodeList, Comparison, Facet, PlanNode, ProjectDemand, RuleField,
+};
 use idsieve_index::{Datum, Index, Row, range_set, set_of};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
@@ -20,9 +22,9 @@ use crate::engine::execute::{Execution, predicate};
 use crate::outcome::cause::{Diagnosis, NO_VALUE};
 use crate::outcome::words::{count, quoted};
 
-pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Demand, node: &Node) {
+pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &ProjectDemand, node: &PlanNode) {
     match (demand, node) {
-        (Demand::Forbid(all), Node::All(inputs)) => match all.last().zip(inputs.last()) {
+        (ProjectDemand::Forbid(all), PlanNode::All(inputs)) => match all.last().zip(inputs.last()) {
             Some((Clause { facet: Facet::Entity(_), .. }, _)) | None => {
                 entity::by_class(grouper, &execution.index, "prohibited", |_| None)
             }
@@ -31,19 +33,19 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Dem
                 super::explain(grouper, execution, &last.facet, Cardinality::Prohibited, node)
             }
         },
-        (Demand::Parent(_), Node::Except(_, others)) => {
+        (ProjectDemand::Parent(_), PlanNode::Except(_, others)) => {
             parent(grouper, execution, &execution.plan.nodes[others.0])
         }
-        (Demand::Unique(field), Node::Repeated(input, rows)) => {
+        (ProjectDemand::Unique(field), PlanNode::Repeated(input, rows)) => {
             let values = FieldValues::read(execution, input, &execution.rows(*rows).known);
             repeated(grouper, &execution.index, field, &values)
         }
-        (Demand::Listed(field, list), Node::Listed(input, ..)) => {
+        (ProjectDemand::Listed(field, list), PlanNode::Listed(input, ..)) => {
             let values = FieldValues::read(execution, input, &grouper.remaining);
             unlisted(grouper, &execution.index, field, list, &values);
             super::explain(grouper, execution, &field.clause.facet, Cardinality::Required, input);
         }
-        (Demand::Compare(fields, comparison), Node::Holds(input, ..)) => {
+        (ProjectDemand::Compare(fields, comparison), PlanNode::Holds(input, ..)) => {
             compared(grouper, execution, fields, input, comparison)
         }
         _ => {}
@@ -53,15 +55,15 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &Dem
 /// A note if a demand may pass only because of a slip in the rule: `unique` finds no value, or `forbid` comes close.
 pub(crate) fn suspicious_pass(
     execution: &Execution,
-    demand: &Demand,
-    node: &Node,
+    demand: &ProjectDemand,
+    node: &PlanNode,
     rows: &RoaringBitmap,
 ) -> Option<String> {
-    if let (Demand::Forbid(all), Node::All(inputs)) = (demand, node) {
+    if let (ProjectDemand::Forbid(all), PlanNode::All(inputs)) = (demand, node) {
         let nodes = inputs.iter().map(|input| &execution.plan.nodes[input.0]);
         return super::near_miss(execution, rows.clone(), all.iter().zip(nodes));
     }
-    let (Demand::Unique(field), Node::Repeated(input, _)) = (demand, node) else { return None };
+    let (ProjectDemand::Unique(field), PlanNode::Repeated(input, _)) = (demand, node) else { return None };
     if rows.is_empty() || !execution.evaluate(input).known.is_disjoint(rows) {
         return None;
     }
@@ -75,9 +77,9 @@ pub(crate) fn suspicious_pass(
     ))
 }
 
-fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &Node) {
+fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &PlanNode) {
     let index = &execution.index;
-    if let Node::Children(others) = in_others {
+    if let PlanNode::Children(others) = in_others {
         let others = &*execution.rows(*others).known;
         for table in index.tables.iter().filter(|table| others.range_cardinality(table.rows.clone()) > 0) {
             let found = format!("an {} as parent", index.release.class(table.class).name);
@@ -136,13 +138,13 @@ fn failing_values(
 }
 
 /// A function that gives the field's name and one of its values, and that a cause can keep.
-fn describer(index: &Arc<Index>, field: &Field) -> impl Fn(FailingValue) -> String + Clone + use<> {
+fn describer(index: &Arc<Index>, field: &RuleField) -> impl Fn(FailingValue) -> String + Clone + use<> {
     let index = index.clone();
     let name = field.name.clone();
     move |value| describe_value(&index, &name, value.address)
 }
 
-fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &FieldValues<'_>) {
+fn repeated(grouper: &mut Grouper, index: &Arc<Index>, field: &RuleField, values: &FieldValues<'_>) {
     let describe = describer(index, field);
     let diagnose = |value: FailingValue, rows: &RoaringBitmap| {
         let type_row = rows.min().and_then(|row| index.type_of(row)).filter(|_| value.is_inherited);
@@ -179,7 +181,7 @@ fn nearest_code(list: &CodeList, datum: Datum<'_>) -> Option<String> {
 fn unlisted(
     grouper: &mut Grouper,
     index: &Arc<Index>,
-    field: &Field,
+    field: &RuleField,
     list: &CodeList,
     values: &FieldValues<'_>,
 ) {
@@ -195,7 +197,7 @@ fn unlisted(
 }
 
 /// Groups the rows that have values in a field, but not exactly one number.
-fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: &FieldValues<'_>) {
+fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &RuleField, values: &FieldValues<'_>) {
     let describe = describer(index, field);
     let describe = move |value| describe(value) + ", which is no number";
     let diagnose = |value: FailingValue, _: &RoaringBitmap| {
@@ -213,8 +215,8 @@ fn no_numbers(grouper: &mut Grouper, index: &Arc<Index>, field: &Field, values: 
 fn compared(
     grouper: &mut Grouper,
     execution: &Execution,
-    fields: &[Field],
-    nodes: &[Node],
+    fields: &[RuleField],
+    nodes: &[PlanNode],
     comparison: &Arc<Comparison>,
 ) {
     let failed = grouper.remaining.clone();
@@ -240,7 +242,8 @@ fn compared(
     }
     let shared = comparison.clone();
     let describe = move |sides: [u64; 2]| {
-        let has_field = |side: &usize| shared.sides[*side].iter().any(|step| matches!(step, Step::Field(_)));
+        let has_field =
+            |side: &usize| shared.sides[*side].iter().any(|step| matches!(step, ArithmeticStep::Field(_)));
         let rounded = |value: f64| number(format!("{value:.11e}").parse().unwrap_or(value));
         let words = |side: usize| match f64::from_bits(sides[side]) {
             value if value.is_finite() => format!("{} = {}", shared.texts[side], rounded(value)),

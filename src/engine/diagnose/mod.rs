@@ -12,7 +12,8 @@ pub(crate) mod unknown;
 pub(crate) mod value;
 
 use idsieve_compiler::{
-    Cardinality, Clause, Demand, Facet, Form, Node, Specification, SpecificationPlan, Wording,
+    Cardinality, Clause, Facet, PlanNode, ProjectDemand, Specification, SpecificationKind, SpecificationPlan,
+    Wording,
 };
 use idsieve_index::Index;
 use roaring::RoaringBitmap;
@@ -26,7 +27,7 @@ use crate::outcome::words;
 pub(crate) fn groups(
     execution: &Execution,
     clause: &Clause,
-    node: &Node,
+    node: &PlanNode,
     failed: &RoaringBitmap,
 ) -> Vec<CauseGroup> {
     let mut grouper = Grouper::new(failed.clone());
@@ -39,31 +40,31 @@ fn explain(
     execution: &Execution,
     facet: &Facet,
     cardinality: Cardinality,
-    node: &Node,
+    node: &PlanNode,
 ) {
     let index = &execution.index;
     let is_prohibited = cardinality == Cardinality::Prohibited;
     match (facet, node) {
-        (Facet::Demand(Demand::Fact(fact, _)), Node::Fact(_, value)) => {
+        (Facet::Demand(ProjectDemand::Fact(fact, _)), PlanNode::Fact(_, value)) => {
             facts::explain(grouper, execution, fact, execution.matcher(*value))
         }
         (Facet::Demand(demand), _) => demands::explain(grouper, execution, demand, node),
         (Facet::Entity(entity), _) => entity::explain(grouper, index, entity),
-        (Facet::Attribute { name, .. }, Node::Attribute(query, _)) => {
+        (Facet::Attribute { name, .. }, PlanNode::Attribute(query, _)) => {
             attribute::explain(grouper, execution, query, &name.constraint, cardinality)
         }
-        (Facet::PartOf { whole, .. }, Node::PartOf(relations, _)) if is_prohibited => {
+        (Facet::PartOf { whole, .. }, PlanNode::PartOf(relations, _)) if is_prohibited => {
             part_of::prohibited(grouper, whole, relations)
         }
-        (Facet::PartOf { whole, having, .. }, Node::PartOf(relations, wholes)) => {
+        (Facet::PartOf { whole, having, .. }, PlanNode::PartOf(relations, wholes)) => {
             part_of::explain(grouper, index, whole, having, relations, &execution.rows(*wholes).known)
         }
-        (_, Node::Property(query, _)) => property::explain(grouper, execution, query, cardinality),
-        (_, Node::Classification(system, code)) => {
+        (_, PlanNode::Property(query, _)) => property::explain(grouper, execution, query, cardinality),
+        (_, PlanNode::Classification(system, code)) => {
             let [system, code] = [system, code].map(|id| execution.matcher(*id));
             associations::classification(grouper, index, system, code, is_prohibited)
         }
-        (_, Node::Material(name)) => {
+        (_, PlanNode::Material(name)) => {
             associations::material(grouper, index, execution.matcher(*name), is_prohibited)
         }
         _ => {}
@@ -88,7 +89,7 @@ pub(crate) fn empty_selection(
     if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
         (rows.is_empty(), specification.applicability.first())
     {
-        return entity::absent(index, entity, specification.form == Form::Ids);
+        return entity::absent(index, entity, specification.form == SpecificationKind::Ids);
     }
     let conditions = specification.applicability.iter().zip(&plan.conditions);
     dead_end(execution, rows, conditions)
@@ -106,7 +107,7 @@ struct DeadEnd {
 pub(crate) fn near_miss<'a>(
     execution: &Execution,
     rows: RoaringBitmap,
-    conditions: impl Iterator<Item = (&'a Clause, &'a Node)>,
+    conditions: impl Iterator<Item = (&'a Clause, &'a PlanNode)>,
 ) -> Option<String> {
     dead_end(execution, rows, conditions).filter(|end| end.is_near_miss).map(|end| end.sentence)
 }
@@ -114,7 +115,7 @@ pub(crate) fn near_miss<'a>(
 fn dead_end<'a>(
     execution: &Execution,
     mut rows: RoaringBitmap,
-    conditions: impl Iterator<Item = (&'a Clause, &'a Node)>,
+    conditions: impl Iterator<Item = (&'a Clause, &'a PlanNode)>,
 ) -> Option<DeadEnd> {
     for (clause, node) in conditions {
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };

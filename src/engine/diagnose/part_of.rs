@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Clause, Entity, Relation, Wording, classes};
+use idsieve_compiler::{Clause, Entity, PartOfRelation, Wording, classes};
 use idsieve_index::{Index, Row, reachable};
 use idsieve_schema::ClassId;
 use roaring::{MultiOps, RoaringBitmap};
@@ -20,16 +20,16 @@ struct WholeKind {
     predefined_type: Option<u32>,
 }
 
-fn role(relations: &[Relation]) -> &'static str {
+fn role(relations: &[PartOfRelation]) -> &'static str {
     match relations {
-        [Relation::AssignsToGroup] => "group",
-        [Relation::Contained] => "container",
-        [Relation::Nests | Relation::VoidsFills] => "host",
+        [PartOfRelation::AssignsToGroup] => "group",
+        [PartOfRelation::Contained] => "container",
+        [PartOfRelation::Nests | PartOfRelation::VoidsFills] => "host",
         _ => "whole",
     }
 }
 
-pub(super) fn prohibited(grouper: &mut Grouper, whole: &Entity, relations: &[Relation]) {
+pub(super) fn prohibited(grouper: &mut Grouper, whole: &Entity, relations: &[PartOfRelation]) {
     let found = format!("an {} as {}, directly or further up", Wording::SHORT.entity(whole), role(relations));
     grouper.take_rest("prohibited", found, None);
 }
@@ -40,7 +40,7 @@ pub(super) fn explain(
     index: &Arc<Index>,
     whole: &Entity,
     having: &[Clause],
-    relations: &[Relation],
+    relations: &[PartOfRelation],
     wholes: &RoaringBitmap,
 ) {
     let wanted = Wording::SHORT.entity(whole);
@@ -53,9 +53,10 @@ pub(super) fn explain(
         let below = reachable(&followed, &index.rows_of(named));
         grouper.take(&below, |_| Diagnosis::new("wrong-whole", found, None));
     }
-    if relations == [Relation::Contained] {
+    if relations == [PartOfRelation::Contained] {
         let contained = reachable(&followed, wholes);
-        let parts = reachable(&graphs(index, &[Relation::Aggregates, Relation::Nests]), &contained);
+        let parts =
+            reachable(&graphs(index, &[PartOfRelation::Aggregates, PartOfRelation::Nests]), &contained);
         let hint = format!(
             "the assembly or host is contained in an {wanted}, but IDS does not count that for its parts; a partOf facet without a relation would"
         );

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-use idsieve_compiler::{CodeList, Comparison, Node};
+use idsieve_compiler::{CodeList, Comparison, PlanNode};
 use idsieve_index::{Datum, Index, Row, set_of};
 use roaring::RoaringBitmap;
 use xxhash_rust::xxh3::xxh3_64;
@@ -66,7 +66,7 @@ fn sharing(values: &FieldValues<'_>, first_equals: &[u32], counts: impl Fn(Row) 
     set_of(shared.map(|held| held.row).collect())
 }
 
-pub(super) fn repeated(execution: &Execution, field: &Node, rows: &Truth) -> Truth {
+pub(super) fn repeated(execution: &Execution, field: &PlanNode, rows: &Truth) -> Truth {
     let values = FieldValues::read(execution, field, &possible(rows));
     let first_equals = first_equals(&execution.index, &values);
     let at_most = sharing(&values, &first_equals, |_| true);
@@ -91,7 +91,7 @@ pub(crate) fn is_listed(list: &CodeList, datum: Datum<'_>) -> bool {
     }
 }
 
-pub(super) fn listed(execution: &Execution, field: &Node, list: &CodeList, rows: &Truth) -> Truth {
+pub(super) fn listed(execution: &Execution, field: &PlanNode, list: &CodeList, rows: &Truth) -> Truth {
     let values = FieldValues::read(execution, field, &possible(rows));
     values.held.iter().for_each(|held| execution.note_unit(true, values.distinct[held.value as usize].1));
     let are_listed: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_listed(list, datum)).collect();
@@ -131,7 +131,12 @@ impl Amount {
     }
 }
 
-pub(super) fn holds(execution: &Execution, fields: &[Node], comparison: &Comparison, rows: &Truth) -> Truth {
+pub(super) fn holds(
+    execution: &Execution,
+    fields: &[PlanNode],
+    comparison: &Comparison,
+    rows: &Truth,
+) -> Truth {
     let rows = possible(rows);
     let mut columns = Vec::new();
     let mut doubted = Vec::new();

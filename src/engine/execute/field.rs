@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use idsieve_compiler::{AttributeQuery, Matcher, Node, PropertyQuery};
+use idsieve_compiler::{AttributeQuery, Matcher, PlanNode, PropertyQuery};
 use idsieve_index::{Datum, Index, Item, Relation, Row, Shape, Table, set_of};
 use roaring::RoaringBitmap;
 
@@ -64,12 +64,12 @@ pub(crate) struct FieldValues<'a> {
 
 impl<'a> FieldValues<'a> {
     /// The values of some rows, their own and those that they inherit.
-    pub fn read(execution: &'a Execution, field: &Node, rows: &RoaringBitmap) -> Self {
+    pub fn read(execution: &'a Execution, field: &PlanNode, rows: &RoaringBitmap) -> Self {
         let mut values = Self::default();
         match field {
-            Node::Attribute(query, _) => values.attribute(&execution.index, query, rows),
-            Node::Property(query, _) => values.property(execution, query, rows),
-            Node::Classification(system, _) => {
+            PlanNode::Attribute(query, _) => values.attribute(&execution.index, query, rows),
+            PlanNode::Property(query, _) => values.property(execution, query, rows),
+            PlanNode::Classification(system, _) => {
                 values.codes(&execution.index, execution.matcher(*system), rows)
             }
             _ => {}

@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use idsieve_compiler::{Matcher, MatcherId, Node, NodeId, Pattern, Plan, Strangers};
+use idsieve_compiler::{Matcher, MatcherId, NodeId, Pattern, Plan, PlanNode, UnknownClasses};
 use idsieve_index::{About, Blobs, Datum, Form, Index, Real, Unit};
 use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
@@ -54,7 +54,7 @@ impl Execution {
     }
 
     /// The rows of a node that need not be in the graph.
-    pub fn evaluate(&self, node: &Node) -> Truth {
+    pub fn evaluate(&self, node: &PlanNode) -> Truth {
         self.compute(node, &mut Duration::default())
     }
 
@@ -75,7 +75,7 @@ impl Execution {
         id.map(|id| self.plan.matcher(id))
     }
 
-    fn compute(&self, node: &Node, waited: &mut Duration) -> Truth {
+    fn compute(&self, node: &PlanNode, waited: &mut Duration) -> Truth {
         let index = &*self.index;
         let mut input = |id: NodeId| -> &Truth {
             let start = (self.clock)();
@@ -85,35 +85,37 @@ impl Execution {
         };
         let may_skip = self.plan.is_optimised;
         match node {
-            Node::Nothing => Truth::default(),
-            Node::Classes(classes) => index.rows_of(*classes).into(),
-            Node::Unread(classes, strangers) => self.unread(*classes, *strangers).into(),
-            Node::Occurrences(types) => inheritance::occurrences(index, input(*types)),
-            Node::PredefinedType(name) => Truth::new(
+            PlanNode::Nothing => Truth::default(),
+            PlanNode::Classes(classes) => index.rows_of(*classes).into(),
+            PlanNode::Unread(classes, strangers) => self.unread(*classes, *strangers).into(),
+            PlanNode::Occurrences(types) => inheritance::occurrences(index, input(*types)),
+            PlanNode::PredefinedType(name) => Truth::new(
                 index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
                 &Unknown::from_doubts(
                     index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType),
                 ),
             ),
-            Node::Attribute(query, test) => attribute::rows(self, query, *test),
-            Node::Property(query, test) => property::rows(self, query, *test),
-            Node::Classification(system, code) => {
+            PlanNode::Attribute(query, test) => attribute::rows(self, query, *test),
+            PlanNode::Property(query, test) => property::rows(self, query, *test),
+            PlanNode::Classification(system, code) => {
                 associations::classified(index, self.matcher(*system), self.matcher(*code))
             }
-            Node::Material(label) => associations::made_of(index, self.matcher(*label)),
-            Node::PartOf(relations, wholes) => part_of::parts(index, relations, input(*wholes)),
-            Node::Children(parents) => part_of::children(index, input(*parents)),
-            Node::Repeated(field, rows) => demands::repeated(self, field, input(*rows)),
-            Node::Listed(field, list, rows) => demands::listed(self, field, list, input(*rows)),
-            Node::Holds(fields, comparison, rows) => demands::holds(self, fields, comparison, input(*rows)),
-            Node::File => RoaringBitmap::from([index.file_row()]).into(),
-            Node::Fact(fact, value) => facts::rows(self, fact, self.matcher(*value)),
-            Node::Any(inputs) => Truth::any(inputs.iter().map(|&id| input(id))),
-            Node::Except(left, right) => match input(*left) {
+            PlanNode::Material(label) => associations::made_of(index, self.matcher(*label)),
+            PlanNode::PartOf(relations, wholes) => part_of::parts(index, relations, input(*wholes)),
+            PlanNode::Children(parents) => part_of::children(index, input(*parents)),
+            PlanNode::Repeated(field, rows) => demands::repeated(self, field, input(*rows)),
+            PlanNode::Listed(field, list, rows) => demands::listed(self, field, list, input(*rows)),
+            PlanNode::Holds(fields, comparison, rows) => {
+                demands::holds(self, fields, comparison, input(*rows))
+            }
+            PlanNode::File => RoaringBitmap::from([index.file_row()]).into(),
+            PlanNode::Fact(fact, value) => facts::rows(self, fact, self.matcher(*value)),
+            PlanNode::Any(inputs) => Truth::any(inputs.iter().map(|&id| input(id))),
+            PlanNode::Except(left, right) => match input(*left) {
                 left if may_skip && left.is_empty() => Truth::default(),
                 left => left.except(input(*right)),
             },
-            Node::All(inputs) => {
+            PlanNode::All(inputs) => {
                 let mut order = inputs.clone();
                 if may_skip {
                     order.sort_by_cached_key(|&id| self.estimate(id));
@@ -130,11 +132,13 @@ impl Execution {
         }
     }
 
-    fn unread(&self, classes: ClassSet, strangers: Strangers) -> Unknown {
+    fn unread(&self, classes: ClassSet, strangers: UnknownClasses) -> Unknown {
         unread(&self.index, classes, |name, form| match strangers {
-            Strangers::Objects => form == Form::Object,
-            Strangers::Named(matcher) => self.plan.matcher(matcher).matches(name),
-            Strangers::Below(matcher) => form == Form::Object || self.plan.matcher(matcher).matches(name),
+            UnknownClasses::Objects => form == Form::Object,
+            UnknownClasses::Named(matcher) => self.plan.matcher(matcher).matches(name),
+            UnknownClasses::Below(matcher) => {
+                form == Form::Object || self.plan.matcher(matcher).matches(name)
+            }
         })
     }
 
@@ -144,20 +148,20 @@ impl Execution {
         let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();
         let all_or_none = |count: u32| if count == 0 { 0 } else { u64::MAX };
         match &self.plan.nodes[id.0] {
-            Node::Nothing | Node::Unread(..) | Node::File => 0,
-            Node::Classes(classes) => in_classes(*classes),
+            PlanNode::Nothing | PlanNode::Unread(..) | PlanNode::File => 0,
+            PlanNode::Classes(classes) => in_classes(*classes),
             // An attribute has as many rows as its classes, but costs more, so it goes after them.
-            Node::Attribute(query, _) => {
+            PlanNode::Attribute(query, _) => {
                 query.columns.iter().map(|(_, classes)| in_classes(*classes)).sum::<u64>() + 1
             }
-            Node::Property(query, _) => all_or_none(property::columns(self, query).len() as u32),
-            Node::Classification(..) => all_or_none(index.classifications.rows.keys().len() as u32),
-            Node::Material(_) => all_or_none(index.materials.rows.keys().len() as u32),
-            Node::All(inputs) => inputs.iter().map(|&input| self.estimate(input)).min().unwrap_or(0),
-            Node::Any(inputs) => {
+            PlanNode::Property(query, _) => all_or_none(property::columns(self, query).len() as u32),
+            PlanNode::Classification(..) => all_or_none(index.classifications.rows.keys().len() as u32),
+            PlanNode::Material(_) => all_or_none(index.materials.rows.keys().len() as u32),
+            PlanNode::All(inputs) => inputs.iter().map(|&input| self.estimate(input)).min().unwrap_or(0),
+            PlanNode::Any(inputs) => {
                 inputs.iter().fold(0, |sum, &input| sum.saturating_add(self.estimate(input)))
             }
-            Node::Except(left, _) => self.estimate(*left),
+            PlanNode::Except(left, _) => self.estimate(*left),
             _ => u64::MAX,
         }
     }

@@ -1,6 +1,6 @@
 //! The partOf facet, and direct parents.
 
-use idsieve_compiler::Relation as NamedRelation;
+use idsieve_compiler::PartOfRelation as NamedRelation;
 use idsieve_index::{About, Form, Index, Postings, Relation, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use idsieve_compiler::{PropertyQuery, Test};
+use idsieve_compiler::{PropertyQuery, ValueTest};
 use idsieve_index::{About, Index};
 use roaring::RoaringBitmap;
 
@@ -73,8 +73,13 @@ pub(crate) fn judge(execution: &Execution, query: &PropertyQuery, entry: u32) ->
     judge_property(value, query.data_type.as_deref(), matcher)
 }
 
-/// The rows whose value in a column passes the test and, for [`Test::Satisfies`], those whose value does not.
-fn in_column(execution: &Execution, query: &PropertyQuery, test: Test, column: PropertyColumn) -> [Truth; 2] {
+/// The rows whose value in a column passes the test and, for [`ValueTest::Satisfies`], those whose value does not.
+fn in_column(
+    execution: &Execution,
+    query: &PropertyQuery,
+    test: ValueTest,
+    column: PropertyColumn,
+) -> [Truth; 2] {
     let properties = &execution.index.properties;
     let matcher = execution.matcher(query.value);
     prepare(matcher, properties.entries(column.column).len() as u32);
@@ -83,13 +88,15 @@ fn in_column(execution: &Execution, query: &PropertyQuery, test: Test, column: P
     let mut doubted: BTreeMap<Reason, Vec<u32>> = BTreeMap::new();
     for entry in properties.entries(column.column) {
         let judgement =
-            if test == Test::Exists { Judgement::Accepted } else { judge(execution, query, entry) };
+            if test == ValueTest::Exists { Judgement::Accepted } else { judge(execution, query, entry) };
         match (test, judgement) {
             (_, Judgement::Unknown) => doubted
                 .entry(why_unknown(properties.value(entry).items().map(|item| item.datum), matcher))
                 .or_default(),
-            (Test::Violates, Judgement::WrongType | Judgement::WrongValue) => &mut passing,
-            (Test::Exists | Test::Matches | Test::Satisfies, Judgement::Accepted) => &mut passing,
+            (ValueTest::Violates, Judgement::WrongType | Judgement::WrongValue) => &mut passing,
+            (ValueTest::Exists | ValueTest::Matches | ValueTest::Satisfies, Judgement::Accepted) => {
+                &mut passing
+            }
             _ => &mut others,
         }
         .push(entry);
@@ -98,7 +105,7 @@ fn in_column(execution: &Execution, query: &PropertyQuery, test: Test, column: P
         doubted.into_iter().map(|(reason, entries)| (reason, properties.owners(entries))).collect();
     let property = column.inheritable(&execution.index);
     let rows = |entries| property.rows(Truth::new(properties.owners(entries), &doubted));
-    [rows(passing), if test == Test::Satisfies { rows(others) } else { Truth::default() }]
+    [rows(passing), if test == ValueTest::Satisfies { rows(others) } else { Truth::default() }]
 }
 
 /// The rows that may have a matching property for which the index has no column.
@@ -113,10 +120,10 @@ pub(super) fn unread_properties(execution: &Execution, query: &PropertyQuery) ->
     unread_values(&execution.index, concerns)
 }
 
-pub(super) fn rows(execution: &Execution, query: &PropertyQuery, test: Test) -> Truth {
+pub(super) fn rows(execution: &Execution, query: &PropertyQuery, test: ValueTest) -> Truth {
     let sets = sets(execution, query);
     let unread = unread_properties(execution, query);
-    let mut violating = Vec::from_iter((test == Test::Satisfies).then(|| unread.clone()));
+    let mut violating = Vec::from_iter((test == ValueTest::Satisfies).then(|| unread.clone()));
     let mut passing = vec![unread.clone()];
     for &set in &sets {
         let columns = columns_in_set(execution, query, set).into_iter();
@@ -124,7 +131,7 @@ pub(super) fn rows(execution: &Execution, query: &PropertyQuery, test: Test) -> 
             columns.map(|column| in_column(execution, query, test, column).into()).unzip();
         let in_set = Truth::any(by_column);
         violating.extend(others);
-        if test == Test::Satisfies && sets.len() > 1 {
+        if test == ValueTest::Satisfies && sets.len() > 1 {
             let has_set = Truth::from(with_set(&execution.index, set));
             violating.push(has_set.except(&Truth::any([&in_set, &unread])));
         }

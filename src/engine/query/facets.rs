@@ -1,7 +1,7 @@
 //! The facets of a query, as they are written on the command line.
 
 use idsieve_compiler::shorthand::{self, ShorthandError};
-use idsieve_compiler::{Facet, Relation};
+use idsieve_compiler::{Facet, PartOfRelation};
 
 use crate::outcome::error::{Error, Result};
 
@@ -21,7 +21,7 @@ pub(crate) struct QueryFacets {
     pub relation: Option<String>,
 }
 
-fn part_of(text: &str, relation: Option<Relation>) -> Result<Facet, ShorthandError> {
+fn part_of(text: &str, relation: Option<PartOfRelation>) -> Result<Facet, ShorthandError> {
     #[cfg(feature = "project-rules")]
     if text.trim_start().starts_with('{') {
         return idsieve_compiler::project::part_of(text.trim(), relation.as_slice());

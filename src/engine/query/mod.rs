@@ -5,7 +5,7 @@ pub(crate) mod selection;
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Code, Compiled, Node, Test, shorthand};
+use idsieve_compiler::{Code, Compiled, PlanNode, ValueTest, shorthand};
 
 use self::facets::QueryFacets;
 use self::selection::{Selection, tabulate};
@@ -191,8 +191,8 @@ impl Query {
         let unread = execution.rows(plan.applicable).unknown.map(|rows| rows - &candidates);
         // A rule wants every matching set to have the property; a search wants any.
         let conditions = plan.conditions.iter().cloned().map(|condition| match condition {
-            Node::Property(query, _) => Node::Property(query, Test::Matches),
-            Node::Attribute(query, _) => Node::Attribute(query, Test::Matches),
+            PlanNode::Property(query, _) => PlanNode::Property(query, ValueTest::Matches),
+            PlanNode::Attribute(query, _) => PlanNode::Attribute(query, ValueTest::Matches),
             other => other,
         });
         let selected =
@@ -205,7 +205,7 @@ impl Query {
             warnings.push(format!("{}: more may match: {doubt}", model.name));
         }
         let tallies = match plan.requirements.first().map(|requirement| &requirement.facet) {
-            Some(Node::Property(query, _)) => {
+            Some(PlanNode::Property(query, _)) => {
                 tabulate(&execution, query, &selected.known, matches!(self.counted, Counted::ValuesOf(_)))
             }
             _ => Vec::new(),

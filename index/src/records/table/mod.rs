@@ -9,7 +9,7 @@ mod users;
 
 use std::ops::Range;
 
-use idsieve_schema::program::Role;
+use idsieve_schema::program::ReferenceRole;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
 use self::entry::{Code, Other};
@@ -46,7 +46,7 @@ pub enum Entry {
 /// How to make the table. No setting but `followed` changes the result.
 pub struct Options<'a> {
     /// The roles that [`Records::users`] will be asked about.
-    pub followed: &'a dyn Fn(Release) -> Vec<Role>,
+    pub followed: &'a dyn Fn(Release) -> Vec<ReferenceRole>,
     /// Bytes that a thread scans at a time.
     pub segment: u64,
     /// Told how far the scan has come.
@@ -280,7 +280,7 @@ impl<'a> Records<'a> {
 
     /// Whether a role was to be followed.
     #[inline]
-    pub fn follows(&self, role: &Role) -> bool {
+    pub fn follows(&self, role: &ReferenceRole) -> bool {
         self.followed[role.class.index()] >> role.position & 1 == 1
     }
 
@@ -295,7 +295,7 @@ impl<'a> Records<'a> {
     pub fn users<'s, 'r>(
         &'s self,
         record: RecordIndex,
-        role: &'r Role,
+        role: &'r ReferenceRole,
     ) -> impl Iterator<Item = RecordIndex> + use<'s, 'r, 'a> {
         let all = self.users.at(record.0, role.position).iter().map(|found| RecordIndex(found.user));
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))

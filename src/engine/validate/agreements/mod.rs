@@ -23,7 +23,7 @@ use idsieve_compiler::closest;
 use idsieve_index::Error;
 use idsieve_index::records::{Entry, Node, ParseCache, RecordIndex, RecordReader, Records};
 use idsieve_schema::Release;
-use idsieve_schema::program::Role;
+use idsieve_schema::program::ReferenceRole;
 
 use self::agreement::Judge::{EachRecord, Once};
 use self::agreement::Subjects::{Classes, ClassesBy, WholeModel};
@@ -82,7 +82,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Check<Agreement>> {
 }
 
 /// The attributes that the rules among `chosen` follow backwards.
-pub(super) fn followed_roles(release: Release, chosen: &[&str]) -> Vec<Role> {
+pub(super) fn followed_roles(release: Release, chosen: &[&str]) -> Vec<ReferenceRole> {
     let mut names = Vec::from(if all().any(|check| chosen.contains(&check.name)) { INVERSES } else { &[] });
     if chosen.contains(&project::ifc106::CHECK.name) {
         names.extend(project::ifc106::ATTACHMENTS);

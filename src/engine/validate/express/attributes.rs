@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 use idsieve_index::records::{Parameter, Parameters, RecordIndex};
 use idsieve_schema::ClassId;
-use idsieve_schema::program::{Expression, Member, Name, Role, Statement, Unary};
+use idsieve_schema::program::{AttributeName, AttributeSource, Expression, ReferenceRole, Statement, Unary};
 
 use super::value::ExpressValue;
 use super::{Blocker, Evaluated, Machine, PureCall};
@@ -27,7 +27,11 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn member(&self, record: RecordIndex, name: Name) -> Evaluated<Option<Member>> {
+    pub(super) fn member(
+        &self,
+        record: RecordIndex,
+        name: AttributeName,
+    ) -> Evaluated<Option<AttributeSource>> {
         Ok(self.program.shape(self.class(record)?).member(name))
     }
 
@@ -39,14 +43,14 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline]
-    pub(super) fn users(&self, record: RecordIndex, role: &Role) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn users(&self, record: RecordIndex, role: &ReferenceRole) -> Evaluated<ExpressValue<'a>> {
         let list = self.new_list(1, self.count_users(record, role)?);
         self.records.users(record, role).for_each(|user| list.push(user.into()));
         Ok(ExpressValue::List(list))
     }
 
     #[inline]
-    fn count_users(&self, record: RecordIndex, role: &Role) -> Evaluated<usize> {
+    fn count_users(&self, record: RecordIndex, role: &ReferenceRole) -> Evaluated<usize> {
         if self.records.has_losses {
             self.stop(Blocker::Lost)
         } else {
@@ -56,12 +60,16 @@ impl<'a> Machine<'a, '_> {
 
     /// An attribute of an instance. A value that has no such attribute gives an unset value.
     #[inline(never)]
-    pub(super) fn get(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn get(
+        &mut self,
+        instance: ExpressValue<'a>,
+        name: AttributeName,
+    ) -> Evaluated<ExpressValue<'a>> {
         let ExpressValue::Record(record) = instance else { return self.get_constructed(instance, name) };
         let record = record.index();
         match self.member(record, name)? {
-            Some(Member::Explicit(position)) => self.explicit(record, position),
-            Some(Member::Derived(code)) => {
+            Some(AttributeSource::Explicit(position)) => self.explicit(record, position),
+            Some(AttributeSource::Derived(code)) => {
                 // A shortcut for an attribute that is just the size of a list: rules ask for a point's Dim all the time.
                 if let [Statement::Return(Expression::Unary(Unary::Size | Unary::HighIndex, list))] =
                     &code.body[..]
@@ -73,7 +81,7 @@ impl<'a> Machine<'a, '_> {
                 }
                 self.remembered(PureCall::Derived(name, record))
             }
-            Some(Member::Inverse(inverse)) => match self.users(record, &inverse.role)? {
+            Some(AttributeSource::Inverse(inverse)) => match self.users(record, &inverse.role)? {
                 ExpressValue::List(users) if inverse.is_single => Ok(users.at(1).unwrap_or_default()),
                 users => Ok(users),
             },
@@ -82,26 +90,32 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn get_constructed(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<ExpressValue<'a>> {
+    fn get_constructed(
+        &mut self,
+        instance: ExpressValue<'a>,
+        name: AttributeName,
+    ) -> Evaluated<ExpressValue<'a>> {
         let ExpressValue::Constructed(constructed) = instance else { return Ok(ExpressValue::Unset) };
         match self.program.shape(constructed.class).member(name) {
-            Some(Member::Explicit(position)) => Ok(constructed.attributes[position]),
-            Some(Member::Derived(code)) => self.run(code, instance, 0),
+            Some(AttributeSource::Explicit(position)) => Ok(constructed.attributes[position]),
+            Some(AttributeSource::Derived(code)) => self.run(code, instance, 0),
             _ => Ok(ExpressValue::Unset),
         }
     }
 
     /// The size of a record's list or inverse, which is counted without making its values.
     #[inline(always)]
-    pub(super) fn size_of(&self, record: RecordIndex, name: Name) -> Evaluated<Option<usize>> {
+    pub(super) fn size_of(&self, record: RecordIndex, name: AttributeName) -> Evaluated<Option<usize>> {
         Ok(match self.member(record, name)? {
-            Some(Member::Explicit(0)) if let Some(size) = self.records.first_size(record) => Some(size),
-            Some(Member::Explicit(position))
+            Some(AttributeSource::Explicit(0)) if let Some(size) = self.records.first_size(record) => {
+                Some(size)
+            }
+            Some(AttributeSource::Explicit(position))
                 if let Parameter::List(members) = self.parameter(record, position)? =>
             {
                 Some(members.len())
             }
-            Some(Member::Inverse(inverse)) if !inverse.is_single => {
+            Some(AttributeSource::Inverse(inverse)) if !inverse.is_single => {
                 Some(self.count_users(record, &inverse.role)?)
             }
             _ => None,
@@ -110,9 +124,9 @@ impl<'a> Machine<'a, '_> {
 
     /// Whether an attribute is set. For an explicit attribute of a record, this makes no value.
     #[inline(always)]
-    pub(super) fn exists(&mut self, instance: ExpressValue<'a>, name: Name) -> Evaluated<bool> {
+    pub(super) fn exists(&mut self, instance: ExpressValue<'a>, name: AttributeName) -> Evaluated<bool> {
         if let ExpressValue::Record(record) = instance
-            && let Some(Member::Explicit(position)) = self.member(record.index(), name)?
+            && let Some(AttributeSource::Explicit(position)) = self.member(record.index(), name)?
         {
             return Ok(!matches!(
                 self.parameter(record.index(), position)?,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use idsieve_schema::program::{Binary, Expression, Test, Unary};
+use idsieve_schema::program::{Binary, Expression, LogicalOperation, Unary};
 
 use super::value::{Aggregate, ExpressValue, Instance, Logical};
 use super::{Blocker, Evaluated, Machine, Stopped};
@@ -209,8 +209,8 @@ impl<'a> Machine<'a, '_> {
     #[inline(never)]
     fn truth_of_test(&mut self, expression: &Expression) -> Evaluated<Logical> {
         match expression {
-            Expression::Test(test @ (Test::And | Test::Or), operands) => {
-                let deciding = Some(*test == Test::Or);
+            Expression::Test(test @ (LogicalOperation::And | LogicalOperation::Or), operands) => {
+                let deciding = Some(*test == LogicalOperation::Or);
                 match self.truth(&operands[0]) {
                     Ok(first) if first == deciding => Ok(first),
                     Ok(first) => self
@@ -220,19 +220,23 @@ impl<'a> Machine<'a, '_> {
                 }
             }
             Expression::Test(
-                test @ (Test::Xor | Test::Same | Test::Alike | Test::In | Test::Among),
+                test @ (LogicalOperation::Xor
+                | LogicalOperation::Same
+                | LogicalOperation::Alike
+                | LogicalOperation::In
+                | LogicalOperation::Among),
                 operands,
             ) => self.rare_test(*test, operands),
             Expression::Test(test, operands) => {
                 let first = self.peek(&operands[0])?;
                 let second = self.peek(&operands[1])?;
-                if *test == Test::Equal {
+                if *test == LogicalOperation::Equal {
                     return self.equal(first, second, 0);
                 }
                 let holds = |order: Ordering| match test {
-                    Test::Less => order.is_lt(),
-                    Test::LessOrEqual => order.is_le(),
-                    Test::Greater => order.is_gt(),
+                    LogicalOperation::Less => order.is_lt(),
+                    LogicalOperation::LessOrEqual => order.is_le(),
+                    LogicalOperation::Greater => order.is_gt(),
                     _ => order.is_ge(),
                 };
                 Ok(self.well_typed(first.compare(second))?.map(holds))
@@ -268,19 +272,19 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn rare_test(&mut self, test: Test, [first, second]: &[Expression; 2]) -> Evaluated<Logical> {
-        if test == Test::Xor {
+    fn rare_test(&mut self, test: LogicalOperation, [first, second]: &[Expression; 2]) -> Evaluated<Logical> {
+        if test == LogicalOperation::Xor {
             return Ok(self.truth(first)?.zip(self.truth(second)?).map(|(first, second)| first != second));
         }
         let first = self.peek(first)?;
-        if let (Test::Among, Expression::List(labels)) = (test, second) {
+        if let (LogicalOperation::Among, Expression::List(labels)) = (test, second) {
             let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
             return labels.iter().try_fold(false, any).map(|is_found| first.is_set().then_some(is_found));
         }
         let second = self.peek(second)?;
         match test {
-            Test::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
-            Test::Alike => self.are_alike(first, second).map(Some),
+            LogicalOperation::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
+            LogicalOperation::Alike => self.are_alike(first, second).map(Some),
             _ => Ok(self
                 .well_typed(second.aggregate())?
                 .filter(|_| first.is_set())

@@ -17,7 +17,7 @@ use std::cell::Cell;
 
 use hashbrown::{HashMap, HashSet};
 use idsieve_index::records::{Parameter, RecordIndex, RecordReader, Records};
-use idsieve_schema::program::{Code, Member, Name, Program, Statement};
+use idsieve_schema::program::{AttributeName, AttributeSource, Program, Routine, Statement};
 
 use self::value::{Aggregate, ExpressValue, Logical};
 use crate::engine::checks::Blocker;
@@ -35,7 +35,7 @@ type Evaluated<T> = Result<T, Stopped>;
 /// A call whose result depends on records alone, and so can be remembered.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum PureCall {
-    Derived(Name, RecordIndex),
+    Derived(AttributeName, RecordIndex),
     /// The position of a function in the schema, and its arguments.
     Function(u16, [Option<RecordIndex>; 2]),
 }
@@ -98,7 +98,7 @@ impl<'a, 's> Machine<'a, 's> {
 
     /// Evaluates a WHERE rule with `this` as SELF. Only `Some(false)` breaks the rule.
     #[inline(always)]
-    pub fn evaluate_rule(&mut self, code: &Code, this: ExpressValue<'a>) -> Result<Logical, Blocker> {
+    pub fn evaluate_rule(&mut self, code: &Routine, this: ExpressValue<'a>) -> Result<Logical, Blocker> {
         self.repeated_text = None;
         self.with_retries(|machine| match &code.body[..] {
             [Statement::Return(condition)] if code.variables == 0 => {
@@ -113,7 +113,7 @@ impl<'a, 's> Machine<'a, 's> {
     pub fn evaluate_attribute(
         &mut self,
         record: RecordIndex,
-        name: Name,
+        name: AttributeName,
     ) -> Result<ExpressValue<'a>, Blocker> {
         self.with_retries(|machine| machine.get(record.into(), name))
     }
@@ -249,7 +249,7 @@ impl<'a, 's> Machine<'a, 's> {
     fn evaluate_call(&mut self, call: PureCall) -> Evaluated<ExpressValue<'a>> {
         match call {
             PureCall::Derived(name, record) => match self.member(record, name)? {
-                Some(Member::Derived(code)) => self.run(code, record.into(), 0),
+                Some(AttributeSource::Derived(code)) => self.run(code, record.into(), 0),
                 _ => Ok(ExpressValue::Unset),
             },
             PureCall::Function(function, records) => {
@@ -277,7 +277,7 @@ impl<'a, 's> Machine<'a, 's> {
 
     /// Runs code in a new frame, whose first variables are the last `given` variables.
     #[inline]
-    fn run(&mut self, code: &Code, this: ExpressValue<'a>, given: usize) -> Evaluated<ExpressValue<'a>> {
+    fn run(&mut self, code: &Routine, this: ExpressValue<'a>, given: usize) -> Evaluated<ExpressValue<'a>> {
         let frame = self.variables.len() - given;
         self.variables.resize(frame + code.variables, ExpressValue::Unset);
         let outer_frame = std::mem::replace(&mut self.frame, frame);

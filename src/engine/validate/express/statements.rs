@@ -1,6 +1,6 @@
 //! Runs the statements of the schema's functions.
 
-use idsieve_schema::program::{Expression, Member, Statement, Step};
+use idsieve_schema::program::{AttributeSource, Expression, PathStep, Statement};
 
 use super::value::{Aggregate, ExpressValue, Instance};
 use super::{Blocker, Evaluated, Machine};
@@ -121,7 +121,7 @@ impl<'a> Machine<'a, '_> {
     fn changed_variable(
         &mut self,
         variable: usize,
-        path: &[Step],
+        path: &[PathStep],
         value: ExpressValue<'a>,
     ) -> Evaluated<ExpressValue<'a>> {
         match self.variables[self.frame + variable] {
@@ -136,16 +136,16 @@ impl<'a> Machine<'a, '_> {
     fn changed(
         &mut self,
         whole: ExpressValue<'a>,
-        path: &[Step],
+        path: &[PathStep],
         value: ExpressValue<'a>,
     ) -> Evaluated<ExpressValue<'a>> {
         let Some((step, rest)) = path.split_first() else { return Ok(value) };
         let arena = self.reader.arena;
         match (step, whole, self.class_of(whole)?) {
             (_, ExpressValue::Unset, _) => Ok(whole),
-            (Step::Attribute(name), _, Some(class)) => {
+            (PathStep::Attribute(name), _, Some(class)) => {
                 let shape = self.program.shape(class);
-                let Some(Member::Explicit(position)) = shape.member(*name) else {
+                let Some(AttributeSource::Explicit(position)) = shape.member(*name) else {
                     return self.stop(Blocker::WrongType);
                 };
                 let attributes = match whole {
@@ -159,7 +159,7 @@ impl<'a> Machine<'a, '_> {
                 attributes[position] = self.changed(attributes[position], rest, value)?;
                 Ok(ExpressValue::Constructed(arena.alloc(Instance { class, attributes })))
             }
-            (Step::Index(index), ExpressValue::List(list), _) => {
+            (PathStep::Index(index), ExpressValue::List(list), _) => {
                 let list = if list.is_unshared.get() { list } else { self.copy_list(list, list.first, 1)? };
                 let position = self.index(index)?.and_then(|index| list.position(index));
                 let position = self.well_typed(position.filter(|&position| position <= list.size.get()))?;

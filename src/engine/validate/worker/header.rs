@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use idsieve_index::records::{Parameter, RecordIndex};
 use idsieve_schema::Release;
-use idsieve_schema::program::{Slot, Type};
+use idsieve_schema::program::{AttributeSlot, Type};
 
 use super::Worker;
 use super::types::AttributeSite;
@@ -43,9 +43,9 @@ static REQUIRED: LazyLock<[HeaderEntity; 3]> = LazyLock::new(|| {
 });
 
 /// The attributes of those entities in the form that a class has them, so that the same code checks their types.
-static SLOTS: LazyLock<[Vec<Slot>; 3]> = LazyLock::new(|| {
+static SLOTS: LazyLock<[Vec<AttributeSlot>; 3]> = LazyLock::new(|| {
     REQUIRED.each_ref().map(|(owner_name, attributes)| {
-        let slot = |(text, kind): &'static (&str, Type)| Slot {
+        let slot = |(text, kind): &'static (&str, Type)| AttributeSlot {
             owner: None,
             owner_name,
             text,
@@ -97,7 +97,12 @@ impl Worker<'_, '_> {
         }
     }
 
-    fn check_header_entity(&mut self, record: RecordIndex, name: &'static str, slots: &'static [Slot]) {
+    fn check_header_entity(
+        &mut self,
+        record: RecordIndex,
+        name: &'static str,
+        slots: &'static [AttributeSlot],
+    ) {
         let Some(entity) = self.machine.reader.record(record) else { return };
         if !self.check_attribute_count(record, entity, name, None, slots.len()) {
             return;

@@ -1,7 +1,7 @@
 //! Plain words for the WHERE rules that models break most often. The words are for reports only, and decide nothing.
 
 use idsieve_schema::Release;
-use idsieve_schema::program::{Program, Rule};
+use idsieve_schema::program::{Program, WhereRule};
 
 /// The rules, and their meaning. A rule is `Owner.Label`, `Owner` for all its rules, or `.Label` for any owner's.
 /// IFC2X3 numbers its rules, and where a number means something else later it is marked `2x3:`.
@@ -60,7 +60,7 @@ const MEANINGS: &[(&str, &str)] = &[
 ];
 
 /// The words that follow a rule's name in a report: its meaning, or else the attributes that it reads.
-pub(super) fn meaning(program: &Program, rule: &Rule) -> String {
+pub(super) fn meaning(program: &Program, rule: &WhereRule) -> String {
     let names_the_rule = |name: &str| match name.strip_prefix("2x3:") {
         Some(_) if program.release != Release::Ifc2x3 => false,
         stripped => match stripped.unwrap_or(name).split_once('.') {

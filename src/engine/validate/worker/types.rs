@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use idsieve_index::records::{Parameter, Parameters, RecordIndex};
 use idsieve_schema::ClassSet;
-use idsieve_schema::program::{Program, Slot, Type, TypeId};
+use idsieve_schema::program::{AttributeSlot, Program, Type, TypeId};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Worker;
@@ -17,7 +17,7 @@ use crate::outcome::words::counted;
 /// The attribute of a record in which a value stands.
 pub(super) struct AttributeSite {
     pub record: RecordIndex,
-    pub slot: &'static Slot,
+    pub slot: &'static AttributeSlot,
     /// Whether a value of the wrong type is reported here.
     pub reports_types: bool,
 }
@@ -122,7 +122,7 @@ impl<'a> Worker<'a, '_> {
         if !site.reports_types {
             return FailedCase::default();
         }
-        let Slot { owner_name: owner, owner: class, text: name, kind, is_optional, .. } = *site.slot;
+        let AttributeSlot { owner_name: owner, owner: class, text: name, kind, is_optional, .. } = *site.slot;
         let optional = if is_optional { ", or $" } else { "" };
         let text =
             || format!("must have in {owner}.{name} {}{optional}", describe_type(self.machine.program, kind));

@@ -1,7 +1,7 @@
 //! The UNIQUE rules of the check `schema`. Records are compared by 88 bits of a hash of their values.
 
 use idsieve_index::records::{Parameter, Record, RecordIndex};
-use idsieve_schema::program::Shape;
+use idsieve_schema::program::ClassSchema;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -46,7 +46,7 @@ pub(crate) fn repeated_keys(keys_by_task: Vec<Vec<UniqueKey>>) -> Vec<RepeatedKe
 impl Worker<'_, '_> {
     /// A record that lacks one of a rule's values gets no key, since the rule says nothing of such a record.
     #[inline]
-    pub(super) fn note_unique_keys(&mut self, record: RecordIndex, parsed: Record<'_>, shape: &Shape) {
+    pub(super) fn note_unique_keys(&mut self, record: RecordIndex, parsed: Record<'_>, shape: &ClassSchema) {
         for (rule, rule_position) in shape.uniques.iter().zip(0..) {
             let values = rule.positions.iter().map(|&position| parsed.at(position));
             if !values.clone().any(|value| matches!(value, Parameter::Null | Parameter::Derived)) {

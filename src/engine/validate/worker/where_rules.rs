@@ -5,7 +5,7 @@
 
 use idsieve_index::records::{Parameter, RecordIndex};
 use idsieve_schema::ClassId;
-use idsieve_schema::program::{Member, Name, Rule, TypeId};
+use idsieve_schema::program::{AttributeName, AttributeSource, TypeId, WhereRule};
 
 use super::Worker;
 use super::meanings::meaning;
@@ -18,7 +18,7 @@ use crate::outcome::words::{counted, quoted};
 impl<'a> Worker<'a, '_> {
     /// Runs one WHERE rule of the record's class.
     #[inline]
-    pub(super) fn check_entity_rule(&mut self, record: RecordIndex, rule: &Rule) {
+    pub(super) fn check_entity_rule(&mut self, record: RecordIndex, rule: &WhereRule) {
         let answer = self.machine.evaluate_rule(&rule.code, record.into());
         if self.is_broken(record, rule, answer) {
             self.report_entity_rule(record, rule);
@@ -42,7 +42,7 @@ impl<'a> Worker<'a, '_> {
     }
 
     /// Runs a rule about all the records of a class. If it is broken, all those records fail.
-    pub fn check_global_rule(&mut self, class: ClassId, rule: &Rule) {
+    pub fn check_global_rule(&mut self, class: ClassId, rule: &WhereRule) {
         let records = self.records();
         let class_facts = records.release.class(class);
         let population = records.of_classes(records.release.subtypes(&[class_facts.upper]));
@@ -59,7 +59,7 @@ impl<'a> Worker<'a, '_> {
 
     /// Tells whether the answer is FALSE. Where the rule has no answer, the record is left unjudged.
     #[inline]
-    fn is_broken(&mut self, record: RecordIndex, rule: &Rule, answer: Result<Logical, Blocker>) -> bool {
+    fn is_broken(&mut self, record: RecordIndex, rule: &WhereRule, answer: Result<Logical, Blocker>) -> bool {
         if let Err(blocker) = answer {
             self.output.schema_rules.leave_unjudged(record, blocker, Some([rule.owner, rule.label]));
         }
@@ -70,7 +70,7 @@ impl<'a> Worker<'a, '_> {
     fn report_rule(
         &mut self,
         record: RecordIndex,
-        rule: &Rule,
+        rule: &WhereRule,
         class: Option<ClassId>,
         found: String,
         detail: &str,
@@ -83,7 +83,7 @@ impl<'a> Worker<'a, '_> {
 
     /// The detail is the text that the rule met twice, or else each attribute that the rule reads.
     #[cold]
-    fn report_entity_rule(&mut self, record: RecordIndex, rule: &Rule) {
+    fn report_entity_rule(&mut self, record: RecordIndex, rule: &WhereRule) {
         let detail = match self.machine.repeated_text.take() {
             Some(ExpressValue::Text(text)) => {
                 format!("{} more than once", quoted(&String::from_utf8_lossy(text)))
@@ -96,11 +96,11 @@ impl<'a> Worker<'a, '_> {
     }
 
     /// Says what a record has in an attribute, such as `Depth -1.`.
-    fn describe_attribute(&mut self, record: RecordIndex, attribute: Name) -> Option<String> {
+    fn describe_attribute(&mut self, record: RecordIndex, attribute: AttributeName) -> Option<String> {
         let Machine { records, program, .. } = self.machine;
         let name = program.name(attribute);
         Some(match program.shape(records.class(record)?).member(attribute)? {
-            Member::Explicit(position) => match self.machine.reader.record(record)?.at(position) {
+            AttributeSource::Explicit(position) => match self.machine.reader.record(record)?.at(position) {
                 Parameter::Null => format!("no {name}"),
                 Parameter::Reference(id)
                     if let Some(class) = records.find(id).and_then(|target| records.class(target)) =>
@@ -109,11 +109,11 @@ impl<'a> Worker<'a, '_> {
                 }
                 value => format!("{name} {value}"),
             },
-            Member::Inverse(inverse) => match records.users(record, &inverse.role).count() {
+            AttributeSource::Inverse(inverse) => match records.users(record, &inverse.role).count() {
                 0 => format!("nothing in {name}"),
                 count => format!("{count} in {name}"),
             },
-            Member::Derived(_) => match self.machine.evaluate_attribute(record, attribute).ok()? {
+            AttributeSource::Derived(_) => match self.machine.evaluate_attribute(record, attribute).ok()? {
                 ExpressValue::Integer(value) => format!("{name} {value}"),
                 value if let Some(real) = value.real() => format!("{name} {real}"),
                 value => format!("{name} {}", value.logical()??),

@@ -1,6 +1,6 @@
 //! EPSG codes exist.
 
-use idsieve_schema::epsg::{self, Kind};
+use idsieve_schema::epsg::{self, SystemKind};
 
 use super::*;
 
@@ -22,7 +22,7 @@ fn judge(system: Node<'_>, findings: &mut RecordFindings) {
         let fault =
             match system.get(attribute).text().filter(|text| text.starts_with("EPSG:")).map(epsg::system) {
                 Some(None) => "unknown",
-                Some(Some(known)) if known.kind == Kind::Withdrawn => "withdrawn",
+                Some(Some(known)) if known.kind == SystemKind::Withdrawn => "withdrawn",
                 _ => continue,
             };
         findings.fail(system, &CODE, format_args!("the {fault} {}", describe_text(system, attribute)));

@@ -1,6 +1,6 @@
 //! The vertical datum has heights.
 
-use idsieve_schema::epsg::{self, Kind};
+use idsieve_schema::epsg::{self, SystemKind};
 
 use super::*;
 
@@ -18,7 +18,7 @@ const VERTICAL: Requirement = requirement("vertical", "must have in VerticalDatu
 
 fn judge(system: Node<'_>, findings: &mut RecordFindings) {
     let datum = system.get("VerticalDatum").text().and_then(epsg::system);
-    if datum.is_some_and(|datum| datum.kind == Kind::Horizontal) {
+    if datum.is_some_and(|datum| datum.kind == SystemKind::Horizontal) {
         findings.fail(system, &VERTICAL, describe_text(system, "VerticalDatum"));
     }
 }

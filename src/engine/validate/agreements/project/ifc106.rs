@@ -45,7 +45,7 @@ impl UsedRecords {
     /// `attachments` has, for each class, the attributes by which other records attach themselves to its records.
     fn read(
         records: &Records<'_>,
-        attachments: &[Vec<&Role>],
+        attachments: &[Vec<&ReferenceRole>],
         mut stretch: Range<u32>,
     ) -> Result<Self, Error> {
         let mut all = Self { first_record: stretch.start, bounds: vec![0], used: Vec::new() };
@@ -82,7 +82,7 @@ impl UsedRecords {
     }
 }
 
-fn attachments_by_class(release: Release) -> Vec<Vec<&'static Role>> {
+fn attachments_by_class(release: Release) -> Vec<Vec<&'static ReferenceRole>> {
     let program = release.program();
     let inverses = Vec::from_iter(
         program.inverses().filter(|inverse| ATTACHMENTS.contains(&program.name(inverse.name))),

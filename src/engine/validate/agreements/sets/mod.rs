@@ -5,7 +5,7 @@ mod pse002;
 mod qty001;
 
 use idsieve_compiler::{class_name, near_standard_set};
-use idsieve_schema::{Holders, Property, PropertySet};
+use idsieve_schema::{Holders, PropertySet, StandardProperty};
 
 use super::*;
 use crate::outcome::words::shorten;
@@ -104,7 +104,7 @@ fn expect_member(
     findings: &mut RecordFindings,
     [set, member]: [Node<'_>; 2],
     standard: &'static PropertySet,
-) -> Option<Property> {
+) -> Option<StandardProperty> {
     let name = member.get("Name").text().unwrap_or_default();
     let Some(definition) = standard.properties().find(|known| known.name == name) else {
         let found = format!("{} in {}", quoted(name), standard.name);

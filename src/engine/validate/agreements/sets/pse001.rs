@@ -1,7 +1,7 @@
 //! Standard property sets.
 
 use idsieve_index::records::Field;
-use idsieve_schema::Form;
+use idsieve_schema::PropertyKind;
 
 use super::*;
 
@@ -38,7 +38,8 @@ fn judge(set: Node<'_>, findings: &mut RecordFindings) {
         let is_known = |text: &str| {
             definition.values().any(|known| {
                 known == text
-                    || definition.form == Form::EnumeratedInAnyCase && known.eq_ignore_ascii_case(text)
+                    || definition.form == PropertyKind::EnumeratedInAnyCase
+                        && known.eq_ignore_ascii_case(text)
             })
         };
         let is_foreign = |value: &Field<'_>| {
