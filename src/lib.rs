@@ -46,10 +46,13 @@ mod engine;
 mod files;
 mod history;
 mod outcome;
-#[cfg(feature = "page")]
+#[cfg(all(feature = "files", feature = "reports"))]
 #[doc(hidden)]
 pub mod page;
 mod report;
+#[cfg(all(feature = "files", feature = "reports"))]
+#[doc(hidden)]
+pub mod run;
 
 #[cfg(feature = "batch")]
 pub use batch::{Batch, BatchLock, Receipt};

@@ -3,7 +3,6 @@
 use std::io;
 use std::sync::Arc;
 
-use idsieve::Validation;
 use idsieve::page::{self, Hosted};
 use wasm_bindgen::prelude::*;
 
@@ -19,13 +18,13 @@ extern "C" {
 }
 
 /// A file, by its position in the worker's list.
-struct File(u32);
+struct WorkerFile(u32);
 
 fn outcome(fault: Option<String>) -> io::Result<()> {
     fault.map_or(Ok(()), |cause| Err(io::Error::other(cause)))
 }
 
-impl Hosted for File {
+impl Hosted for WorkerFile {
     fn size(&self) -> u64 {
         size(self.0) as u64
     }
@@ -44,20 +43,18 @@ impl Hosted for File {
 }
 
 #[wasm_bindgen]
-pub struct Run(page::Run);
+pub struct PageRun(page::PageRun);
 
 #[wasm_bindgen]
-impl Run {
+impl PageRun {
     #[wasm_bindgen(constructor)]
-    pub fn new(names: Vec<String>, validates: bool, practice: bool) -> Self {
+    pub fn new(names: Vec<String>, options: &str) -> Result<Self, String> {
         std::panic::set_hook(Box::new(|panic| panicked(&panic.to_string())));
-        let files = names.into_iter().zip(0..).map(|(name, number)| (name, Arc::new(File(number)) as _));
-        let validation = validates.then(Validation::default);
-        let validation = validation.map(|chosen| if practice { chosen.with_practice() } else { chosen });
+        let files = names.into_iter().zip(0..).map(|(name, number)| (name, Arc::new(WorkerFile(number)) as _));
         let tell = |model: &str, done, total: Option<u64>| {
             progress(model, done as f64, total.map(|total| total as f64))
         };
-        Self(page::Run::new(files.collect(), validation, &tell))
+        page::PageRun::new(files.collect(), options, &tell).map(Self)
     }
 
     pub fn view(&self) -> String {

@@ -71,8 +71,9 @@ async function run() {
   worker = new Worker(script);
   worker.onmessage = ({ data }) => own === turn && { progress: showProgress, judged, done, saved, stopped }[data.kind](data);
   worker.onerror = (event) => own === turn && stopped({ cause: event.message ?? "the worker did not start" });
-  const [validates, practice] = ["validate", "practice"].map((id) => byId(id).checked);
-  worker.postMessage({ job: "start", engine, chosen, validates, practice });
+  // The keys are the fields of RunOptions, in src/run/options.rs.
+  const options = { validate: byId("validate").checked, practice: byId("practice").checked };
+  worker.postMessage({ job: "start", engine, chosen, options });
 }
 
 function showProgress({ model, done, total }) {

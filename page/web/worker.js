@@ -35,10 +35,10 @@ const host = {
 const report = (file) => new Blob([run.report(file)]);
 
 const jobs = {
-  async start({ engine, chosen, validates, practice }) {
+  async start({ engine, chosen, options }) {
     await wasm_bindgen({ module_or_path: engine });
     files = chosen.map(({ file }) => new Slices(file));
-    run = new wasm_bindgen.Run(chosen.map(({ name }) => name), validates, practice);
+    run = new wasm_bindgen.PageRun(chosen.map(({ name }) => name), JSON.stringify(options));
     const view = JSON.parse(run.view());
     if (view.status) postMessage({ kind: "judged", view });
     postMessage({ kind: "done", view, html: view.status && (await report("report.html").text()) });

@@ -7,6 +7,7 @@ every core, without the GIL.
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
+from typing import Any
 
 from idsieve._native import (
     VERSION,
@@ -73,6 +74,7 @@ def check(
     validate: bool | str | Sequence[str] | None = None,
     practice: bool = False,
     locate: bool = False,
+    **options: Any,
 ) -> Report:
     """Checks one model against one or more IDS files, each given as a path or as bytes.
 
@@ -87,15 +89,22 @@ def check(
         validate=validate,
         practice=practice,
         locate=locate,
+        **options,
     )
     return checker.check(model)
 
 
 def validate(
-    model: _Source, *, only: str | Sequence[str] | None = None, practice: bool = False, locate: bool = False
+    model: _Source,
+    *,
+    only: str | Sequence[str] | None = None,
+    practice: bool = False,
+    locate: bool = False,
+    **options: Any,
 ) -> Report:
     """Checks that a model is valid IFC.
 
     `only` names checks, such as "syntax" or "SPS007". `practice` adds the rules of industry practice.
+    The other options are those of `Checker`.
     """
-    return Checker([], validate=True if only is None else only, practice=practice, locate=locate).check(model)
+    return Checker([], validate=True, only=only, practice=practice, locate=locate, **options).check(model)

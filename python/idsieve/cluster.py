@@ -162,12 +162,12 @@ def _command(arguments: argparse.Namespace) -> int:
         )
     )
     print(f"Dashboard: {batch.output() / 'index.html'}")
-    if status == "fail" and (arguments.fail_on == "any" or changes["new"] > 0):
-        return 1
-    if status == "fail" and any(model.get("has_doubts") for model in summary["results"]):
-        _log.error("error: no known failure is new, but some objects could not be judged; see the reports")
-        return 2
-    return 0 if status in ("pass", "skipped", "fail") else 2
+    has_doubts = any(model.get("has_doubts") for model in summary["results"])
+    verdict = json.dumps({"status": status, "new_failures": changes["new"], "has_doubts": has_doubts})
+    exit_status, reason = Batch.exit_status(verdict, arguments.fail_on == "new")
+    if reason:
+        _log.error("error: %s; see the reports", reason)
+    return exit_status
 
 
 if __name__ == "__main__":

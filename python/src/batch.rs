@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use idsieve::run::{FailOn, RunVerdict};
 use idsieve::{BatchLock, Receipt};
 use pyo3::prelude::*;
 
@@ -40,6 +41,13 @@ impl Batch {
         py.detach(|| idsieve::Batch::publish_error(config, message));
     }
 
+    /// The exit status of a night, with its reason where the reports do not show that. `verdict` is a `RunVerdict` as JSON.
+    #[staticmethod]
+    fn exit_status(verdict: &str, only_new: bool) -> PyResult<(u8, Option<&'static str>)> {
+        let verdict: RunVerdict = serde_json::from_str(verdict).map_err(faulty)?;
+        Ok(verdict.exit_status(if only_new { FailOn::New } else { FailOn::Any }))
+    }
+
     fn models(&self) -> Vec<&str> {
         self.batch.models()
     }
@@ -67,15 +75,10 @@ impl Batch {
     }
 
     fn finish(&self, py: Python<'_>, receipts: Vec<String>) -> PyResult<()> {
-        let receipts = receipts
-            .iter()
-            .map(|text| serde_json::from_str(text))
-            .collect::<Result<Vec<Receipt>, _>>()
-            .map_err(faulty)?;
-        let (batch, lock) = (
-            self.batch.clone(),
-            self.swap_lock(None).ok_or_else(|| UsageError::new_err("the run has not begun"))?,
-        );
+        let receipts = receipts.iter().map(|text| serde_json::from_str(text).map_err(faulty));
+        let receipts = receipts.collect::<PyResult<Vec<Receipt>>>()?;
+        let batch = self.batch.clone();
+        let lock = self.swap_lock(None).ok_or_else(|| UsageError::new_err("the run has not begun"))?;
         work::run(py, move |_| batch.finish(lock, receipts)).map(drop)
     }
 }

@@ -3,14 +3,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use idsieve::{Builtin, Input, Rules, Severity, Validation};
+use idsieve::run::Run;
+use idsieve::{Input, ReportOptions, Severity};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyDict;
 
-use crate::error::{UsageError, raise};
+use crate::error::UsageError;
 use crate::results::Report;
-use crate::work;
+use crate::{keywords, work};
 
 /// A path, or a file's content, which reports call `name`.
 pub fn input(source: &Bound<'_, PyAny>, name: &str) -> PyResult<Input> {
@@ -29,12 +31,6 @@ pub enum Names {
     Many(Vec<String>),
 }
 
-#[derive(FromPyObject)]
-enum Validate {
-    All(bool),
-    Only(Names),
-}
-
 pub fn names(given: &Option<Names>) -> Vec<&str> {
     match given {
         None => Vec::new(),
@@ -45,28 +41,25 @@ pub fn names(given: &Option<Names>) -> Vec<&str> {
 
 /// Rules that are compiled once, to check any number of models.
 ///
-/// `ids` is the path or bytes of an IDS or of project rules, or a list of them.
+/// `ids` is the path or bytes of an IDS or of project rules, or a list of them. The options are those of `idsieve check`.
 /// `builtin` names built-in checks, or is "all". With `strict`,
 /// whatever needs a repair is an error. `skip_other_releases` skips specifications whose ifcVersion does not
 /// name the model's release. `validate` also checks that each model is valid IFC: it is True, or names the checks to run.
 /// `practice` adds buildingSMART's rules of industry practice to it. With `locate`, failures have a `location`, HTML a plan
-/// and BCF a camera; the model's file must still be there when they are asked for.
+/// and BCF a camera; the model's file must still be there when they are asked for. `waivers` and `baseline` are paths.
+/// `max_failures`, `bcf_version` and `excel_csv` say how reports are written.
 #[pyclass(frozen, module = "idsieve")]
-pub struct Checker(Arc<idsieve::Checker>);
+pub struct Checker {
+    run: Arc<Run>,
+    report_options: ReportOptions,
+}
 
 #[pymethods]
 impl Checker {
     #[new]
-    #[pyo3(signature = (ids, *, builtin=None, strict=false, skip_other_releases=false, validate=None, practice=false, locate=false))]
-    fn new(
-        ids: &Bound<'_, PyAny>,
-        builtin: Option<Names>,
-        strict: bool,
-        skip_other_releases: bool,
-        validate: Option<Validate>,
-        practice: bool,
-        locate: bool,
-    ) -> PyResult<Self> {
+    #[pyo3(signature = (ids, **options))]
+    fn new(ids: &Bound<'_, PyAny>, options: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let options = keywords::run_options(options)?;
         let inputs = match input(ids, "<IDS bytes>") {
             Ok(one) => vec![one],
             Err(refused) => {
@@ -75,41 +68,24 @@ impl Checker {
                     .collect::<PyResult<_>>()?
             }
         };
-        let builtins = Builtin::parse_all(names(&builtin)).map_err(raise)?;
-        let validation = match validate {
-            None | Some(Validate::All(false)) => None,
-            Some(Validate::All(true)) => Some(Validation::default()),
-            Some(Validate::Only(only)) => Some(Validation::only(names(&Some(only))).map_err(raise)?),
-        };
-        if practice && validation.is_none() {
-            return Err(UsageError::new_err("practice adds rules to validate; ask for that too"));
-        }
-        let validation = validation.map(|chosen| if practice { chosen.with_practice() } else { chosen });
-        if inputs.is_empty() && builtins.is_empty() && validation.is_none() {
-            return Err(UsageError::new_err(
-                "no IDS file and no built-in check was given, so nothing would be checked",
-            ));
-        }
-        let load = move |input| if strict { Rules::load_strict(input) } else { Rules::load(input) };
-        let rules =
-            work::run(ids.py(), move |_| inputs.into_iter().map(load).collect::<Result<Vec<_>, _>>())?;
-        let checker =
-            idsieve::Checker::new(rules).with_builtins(builtins).skip_other_releases(skip_other_releases);
-        let checker = if locate { checker.with_locations() } else { checker };
-        Ok(Self(Arc::new(validation.into_iter().fold(checker, idsieve::Checker::with_validation))))
+        let has_checks = !inputs.is_empty() || options.has_own_checks();
+        let report_options = options.report_options();
+        let run = work::run(ids.py(), move |_| Run::load(options, inputs))?;
+        let nothing = "no IDS file and no built-in check was given, so nothing would be checked";
+        if has_checks { Ok(Self { run: Arc::new(run), report_options }) } else { Err(UsageError::new_err(nothing)) }
     }
 
     /// Checks a `Model`, or the path or bytes of an .ifc, an .ifczip or a stored index.
     fn check(&self, model: &Bound<'_, PyAny>) -> PyResult<Report> {
-        let (checker, py) = (self.0.clone(), model.py());
-        let report = if let Ok(model) = model.cast::<Model>() {
-            let model = model.get().0.clone();
-            work::run(py, move |_| Ok(checker.check_model(&model)))
+        let run = self.run.clone();
+        let report = if let Ok(indexed) = model.cast::<Model>() {
+            let indexed = indexed.get().0.clone();
+            work::run(model.py(), move |_| Ok(run.check_model(&indexed)))
         } else {
             let input = input(model, "<model bytes>")?;
-            work::run(py, move |goes_on| checker.check_with(input, &|_, _| goes_on()))
+            work::run(model.py(), move |goes_on| run.check(input, &|_, _| goes_on()))
         };
-        Ok(Report(Arc::new(report?)))
+        Ok(Report { report: Arc::new(report?), options: self.report_options.clone() })
     }
 }
 

@@ -4,6 +4,7 @@ mod batch;
 mod checker;
 mod columns;
 mod error;
+mod keywords;
 mod location;
 mod query;
 mod results;

@@ -18,28 +18,34 @@ enum Limit {
     Word(String),
 }
 
-fn options(max_failures: Option<Limit>, bcf3: bool) -> PyResult<ReportOptions> {
-    let mut options = ReportOptions::default();
-    options.bcf3 = bcf3;
-    options.max_failures = match max_failures {
-        None => None,
-        Some(Limit::Number(number)) => Some(number),
-        Some(Limit::Word(word)) if word == "all" => Some(u64::MAX),
-        Some(Limit::Word(_)) => return Err(UsageError::new_err("max_failures is a number, or \"all\"")),
-    };
-    Ok(options)
-}
-
 /// The results of one model. `str()` gives the text report.
 #[pyclass(frozen, module = "idsieve")]
-pub struct Report(pub Arc<idsieve::Report>);
+pub struct Report {
+    pub report: Arc<idsieve::Report>,
+    /// How the `Checker` was told to write reports.
+    pub options: ReportOptions,
+}
+
+impl Report {
+    fn options_with(&self, max_failures: Option<Limit>, bcf3: bool) -> PyResult<ReportOptions> {
+        let mut options = self.options.clone();
+        options.bcf3 |= bcf3;
+        match max_failures {
+            None => {}
+            Some(Limit::Number(number)) => options.max_failures = Some(number),
+            Some(Limit::Word(word)) if word == "all" => options.max_failures = Some(u64::MAX),
+            Some(Limit::Word(_)) => return Err(UsageError::new_err("max_failures is a number, or \"all\"")),
+        }
+        Ok(options)
+    }
+}
 
 #[pymethods]
 impl Report {
     /// "pass", "fail", or "invalid" if a specification could not be checked; "skipped" if all were skipped.
     #[getter]
     fn status(&self) -> &'static str {
-        self.0.status().name()
+        self.report.status().name()
     }
 
     /// One result for each IDS file, and one for the built-in checks.
@@ -52,18 +58,18 @@ impl Report {
             warnings: result.warnings().into(),
             specifications: result.specifications().iter().cloned().map(Specification).collect(),
         };
-        self.0.results().iter().map(convert).collect()
+        self.report.results().iter().map(convert).collect()
     }
 
     /// The specifications of all results, in document order.
     #[getter]
     fn specifications(&self) -> Vec<Specification> {
-        self.0.specifications().cloned().map(Specification).collect()
+        self.report.specifications().cloned().map(Specification).collect()
     }
 
     /// Every failure, as columns for `polars.DataFrame`, `pandas.DataFrame.from_arrow` or `pyarrow.table`.
     fn failures(&self, py: Python<'_>) -> PyResult<Columns> {
-        let report = self.0.clone();
+        let report = self.report.clone();
         work::run(py, move |goes_on| Ok(Columns::of(&report, goes_on)))?
     }
 
@@ -72,7 +78,8 @@ impl Report {
     /// `max_failures` limits the failures listed for each requirement, and "all" lists all.
     #[pyo3(signature = (path, *, max_failures=None, bcf3=false))]
     fn save(&self, py: Python<'_>, path: PathBuf, max_failures: Option<Limit>, bcf3: bool) -> PyResult<()> {
-        let (report, options) = (self.0.clone(), options(max_failures, bcf3)?);
+        let report = self.report.clone();
+let options = self.options_with(max_failures, bcf3)?;
         work::run(py, move |_| report.save(path, &options))
     }
 
@@ -86,13 +93,15 @@ impl Report {
         bcf3: bool,
     ) -> PyResult<Vec<u8>> {
         let format: Format = format.parse().map_err(raise)?;
-        let (report, options, mut bytes) = (self.0.clone(), options(max_failures, bcf3)?, Vec::new());
+        let report = self.report.clone();
+let options = self.options_with(max_failures, bcf3)?;
+let mut bytes = Vec::new();
         Ok(work::run(py, move |_| Ok(report.write(format, &options, &mut bytes).map(|()| bytes)))??)
     }
 
     /// So that `if report:` cannot accept a model that fails.
     fn __bool__(&self) -> bool {
-        self.0.status() == idsieve::Status::Pass
+        self.report.status() == idsieve::Status::Pass
     }
 
     fn __str__(&self, py: Python<'_>) -> PyResult<String> {
@@ -100,7 +109,7 @@ impl Report {
     }
 
     fn __repr__(&self) -> String {
-        format!("<Report {}: {} specifications>", self.status(), self.0.specifications().count())
+        format!("<Report {}: {} specifications>", self.status(), self.report.specifications().count())
     }
 }
 

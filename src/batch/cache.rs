@@ -15,7 +15,7 @@ use crate::engine::input::{Input, file_name};
 use crate::engine::model::Model;
 use crate::outcome::error::{Error, Result};
 
-pub(super) struct Cache {
+pub(super) struct IndexCache {
     folder: PathBuf,
     /// Where this output folder's unfinished indexes are; the cache may be shared with others.
     unfinished: PathBuf,
@@ -40,7 +40,7 @@ pub(super) fn serves(model: &Model, selected: ClassSet) -> bool {
     model.lacking(selected).is_empty() && (selected & left_out).is_empty()
 }
 
-impl Cache {
+impl IndexCache {
     pub fn new(config: &Config) -> Self {
         let unfinished = format!("unfinished-{:016x}", xxh3_64(config.output.as_os_str().as_encoded_bytes()));
         Self {

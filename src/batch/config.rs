@@ -5,82 +5,65 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::Spanned;
+use toml::de::DeTable;
 
-use super::revision::{Delivery, RevisionPattern};
+use super::revision::{Revision, RevisionPattern};
 use crate::engine::builtin::Builtin;
+use crate::engine::input::Input;
 use crate::files::glob::{Glob, has_wildcard};
-use crate::files::toml_file;
-use crate::files::walk::display_name;
+use crate::files::names::display_name;
+use crate::files::toml_file::{self, TomlFile};
 use crate::outcome::error::{Error, ErrorKind, Result};
 use crate::outcome::words::tidy_path;
 use crate::report::Format;
+use crate::run::RunOptions;
+
+/// The keys of the file and of a `[[check]]`. Both also take the keys of [`RunOptions`].
+const FILE_KEYS: &[&str] = &["output", "check", "cache", "cache_limit", "memory", "waivers", "reports"];
+const GROUP_KEYS: &[&str] = &["name", "models", "ids", "revision"];
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
+struct ConfigFile {
     output: Spanned<String>,
     #[serde(default)]
-    check: Vec<Spanned<Group>>,
+    check: Vec<Spanned<CheckGroup>>,
     cache: Option<Spanned<String>>,
     cache_limit: Option<Spanned<String>>,
     memory: Option<Spanned<String>>,
     waivers: Option<Spanned<String>>,
     #[serde(default)]
     reports: Vec<Spanned<String>>,
-    max_failures: Option<Spanned<toml::Value>>,
-    #[serde(default)]
-    excel_csv: bool,
-    #[serde(default)]
-    locate: bool,
-    #[serde(default)]
-    strict: bool,
-    #[serde(default)]
-    skip_other_releases: bool,
 }
 
+/// One `[[check]]`.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Group {
+struct CheckGroup {
     name: Option<String>,
     models: Vec<Spanned<String>>,
     #[serde(default)]
     ids: Vec<Spanned<String>>,
+    /// An option, which is read here too so that an error can give the line of a misspelt name.
     #[serde(default)]
     builtin: Vec<Spanned<String>>,
-    #[serde(default)]
-    validate: bool,
-    #[serde(default)]
-    practice: bool,
     revision: Option<Spanned<String>>,
 }
 
 /// All that the groups ask of one model.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Demands {
+pub(super) struct ModelRules {
     pub ids: Vec<String>,
-    pub builtins: Vec<Builtin>,
-    pub validates: bool,
-    /// Also by the rules of industry practice.
-    pub practice: bool,
+    pub options: RunOptions,
 }
 
 #[derive(Default)]
-pub(super) struct Entry {
+pub(super) struct ConfiguredModel {
     pub groups: Vec<String>,
-    pub demands: Demands,
-    /// Earlier deliveries that are still there, and are not checked.
+    pub rules: ModelRules,
+    /// Earlier revisions that are still there, and are not checked.
     pub supersedes: Vec<String>,
 }
 
-/// What a `[[check]]` would take, of files that may not be there.
-struct Reach {
-    models: Vec<Glob>,
-    ids: Vec<Glob>,
-    revision: Option<RevisionPattern>,
-    /// With a `revision`: the models that it has a delivery of.
-    lineages: BTreeSet<String>,
-}
-
+#[derive(Default)]
 pub(super) struct Config {
     /// The folder that names are relative to.
     pub folder: PathBuf,
@@ -91,21 +74,22 @@ pub(super) struct Config {
     pub memory: u64,
     pub waivers: Option<String>,
     pub reports: Vec<Format>,
-    pub max_failures: u64,
-    pub excel_csv: bool,
-    pub locates: bool,
-    pub strict: bool,
-    pub skip_other_releases: bool,
+    /// The options that are given outside any `[[check]]`.
+    pub options: RunOptions,
     /// By name: the path as the file gives it, with `/` between folders.
-    pub models: BTreeMap<String, Entry>,
-    reaches: Vec<Reach>,
+    pub models: BTreeMap<String, ConfiguredModel>,
+    /// These two tell whether a file that has vanished would still be checked.
+    pub model_globs: Vec<Glob>,
+    pub ids_globs: Vec<Glob>,
+    /// Each `revision`, with the models of its group, named without their revisions.
+    revisions: Vec<(RevisionPattern, BTreeSet<String>)>,
     /// The file of each name, which the name may not spell exactly.
     paths: BTreeMap<String, PathBuf>,
     /// The name of each file. Two spellings of one file are one model, read once.
     names: BTreeMap<PathBuf, String>,
 }
 
-fn push_new<T: PartialEq + Clone>(list: &mut Vec<T>, items: &[T]) {
+fn push_new(list: &mut Vec<String>, items: &[String]) {
     for item in items {
         if !list.contains(item) {
             list.push(item.clone());
@@ -114,159 +98,172 @@ fn push_new<T: PartialEq + Clone>(list: &mut Vec<T>, items: &[T]) {
 }
 
 /// `500 MB` or `8 GiB` in bytes.
-fn size(text: &str) -> Option<u64> {
+fn parse_size(text: &str) -> Option<u64> {
     let (number, unit) = text.trim().split_at(text.trim().find(char::is_alphabetic)?);
     let unit = unit.to_ascii_uppercase();
     let power = ["B", "KB", "MB", "GB", "TB"].iter().position(|known| *known == unit.replace("IB", "B"))?;
     let base: f64 = if unit.contains('I') { 1024.0 } else { 1000.0 };
-    number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .filter(|number| *number >= 0.0)
-        .map(|number| (number * base.powi(power as i32)) as u64)
+    let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0)?;
+    Some((number * base.powi(power as i32)) as u64)
+}
+
+/// The entries of a table that are options of a run. A key that is neither an option nor one of `own_keys` is an error.
+fn option_entries<'a>(toml: &TomlFile, table: &DeTable<'a>, own_keys: &[&str]) -> Result<DeTable<'a>> {
+    // A batch has its history in place of a baseline, and one file of waivers for all its models.
+    let mut options = RunOptions::keys();
+    options.retain(|key| key != "baseline" && key != "waivers");
+    let known = Vec::from_iter(own_keys.iter().copied().chain(options.iter().map(String::as_str)));
+    if let Some(key) = table.keys().find(|key| !known.contains(&&**key.get_ref())) {
+        let cause = format!("unknown key `{key}`, expected one of `{}`", known.join("`, `"));
+        return Err(toml.error_at(key, cause));
+    }
+    Ok(table.clone().into_iter().filter(|(key, _)| !own_keys.contains(&&**key.get_ref())).collect())
 }
 
 impl Config {
     pub fn load(path: &Path) -> Result<Self> {
-        let text = toml_file::text(path)?;
-        let file: File = toml_file::parse(path, &text)?;
-        let absolute = std::path::absolute(path).map_err(|error| Error::io(path.display(), &error))?;
-        let folder = absolute.parent().unwrap_or(&absolute).to_owned();
-        let faulty = |span: std::ops::Range<usize>, cause: &str| {
-            toml_file::at_position(path, &text, span.start, cause)
-        };
-        let bytes = |written: &Option<Spanned<String>>, default| match written {
-            Some(text) => size(text.get_ref())
-                .ok_or_else(|| faulty(text.span(), "write a size with its unit, such as \"8 GB\"")),
-            None => Ok(default),
-        };
-        let format = |name: &Spanned<String>| {
-            name.get_ref().parse().map_err(|error: Error| faulty(name.span(), &error.to_string()))
-        };
-        let limit = |written: &Spanned<toml::Value>| {
-            let limit = match written.get_ref() {
-                toml::Value::String(text) if text == "all" => Some(u64::MAX),
-                value => value.as_integer().and_then(|number| number.try_into().ok()),
-            };
-            limit.ok_or_else(|| faulty(written.span(), "max_failures must be a whole number, or \"all\""))
-        };
+        let toml = TomlFile::read(path.into())?;
+        let table = toml.table()?;
+        let shared_options = option_entries(&toml, &table, FILE_KEYS)?;
+        let mut group_options = Vec::new();
+        for group in table.get("check").and_then(|groups| groups.get_ref().as_array()).into_iter().flatten() {
+            let mut options = shared_options.clone();
+            options.extend(option_entries(
+                &toml,
+                group.get_ref().as_table().unwrap_or(&DeTable::new()),
+                GROUP_KEYS,
+            )?);
+            group_options.push(options);
+        }
+        let file: ConfigFile = toml.parse(table)?;
         let patterns = file.check.iter().flat_map(|group| [&group.get_ref().models, &group.get_ref().ids]);
         for written in patterns.flatten().chain([&file.output]).chain(&file.cache).chain(&file.waivers) {
             if let Some(cause) = toml_file::swallowed_backslash(written.get_ref()) {
-                return Err(faulty(written.span(), cause));
+                return Err(toml.error_at(written, cause));
             }
         }
-        let output = toml_file::resolve(&folder, file.output.get_ref());
+        let size = |written: &Spanned<String>| {
+            parse_size(written.get_ref())
+                .ok_or_else(|| toml.error_at(written, "write a size with its unit, such as \"8 GB\""))
+        };
+        let format = |name: &Spanned<String>| {
+            name.get_ref().parse().map_err(|error: Error| toml.error_at(name, error))
+        };
+        let resolve = |written: &Spanned<String>| toml_file::resolve(&toml.folder, written.get_ref());
         let mut config = Self {
+            folder: toml.folder.clone(),
             title: path.file_name().unwrap_or_default().to_string_lossy().into(),
-            cache: file
-                .cache
-                .map_or_else(|| output.join("cache"), |cache| toml_file::resolve(&folder, cache.get_ref())),
-            cache_limit: bytes(&file.cache_limit, 20_000_000_000)?,
-            memory: bytes(&file.memory, 4_000_000_000)?,
+            output: resolve(&file.output),
+            cache: file.cache.as_ref().map_or_else(|| resolve(&file.output).join("cache"), resolve),
+            cache_limit: file.cache_limit.as_ref().map_or(Ok(20_000_000_000), size)?,
+            memory: file.memory.as_ref().map_or(Ok(4_000_000_000), size)?,
             waivers: file.waivers.map(Spanned::into_inner),
             reports: file.reports.iter().map(format).collect::<Result<_>>()?,
-            max_failures: file.max_failures.as_ref().map_or(Ok(100), limit)?,
-            excel_csv: file.excel_csv,
-            locates: file.locate,
-            strict: file.strict,
-            skip_other_releases: file.skip_other_releases,
-            models: BTreeMap::new(),
-            reaches: Vec::new(),
-            paths: BTreeMap::new(),
-            names: BTreeMap::new(),
-            output,
-            folder,
+            ..Self::default()
         };
-        config.locates |= config.reports.contains(&Format::GeoJson);
+        config.options = config.with_defaults(toml.parse(shared_options)?);
         if file.check.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                path.display(),
-                "there is no [[check]] with models and ids, so nothing would be checked",
-            ));
+            let cause = "there is no [[check]] with models and ids, so nothing would be checked";
+            return Err(Error::new(ErrorKind::Usage, path.display(), cause));
         }
-        for (position, group) in file.check.iter().enumerate() {
-            config.add(position, group).map_err(|(span, cause)| faulty(span, &cause))?;
+        for ((group, options), number) in file.check.iter().zip(group_options).zip(1..) {
+            config.add_group(&toml, number, group, config.with_defaults(toml.parse(options)?))?;
         }
         Ok(config)
     }
 
-    fn add(&mut self, position: usize, spanned: &Spanned<Group>) -> Result<(), Fault> {
+    fn with_defaults(&self, options: RunOptions) -> RunOptions {
+        let locate = options.locate || self.reports.contains(&Format::GeoJson);
+        RunOptions { locate, max_failures: options.max_failures.or(Some(100)), ..options }
+    }
+
+    fn add_group(
+        &mut self,
+        toml: &TomlFile,
+        number: usize,
+        spanned: &Spanned<CheckGroup>,
+        options: RunOptions,
+    ) -> Result<()> {
         let group = spanned.get_ref();
-        if group.practice && !group.validate {
-            return Err((spanned.span(), "practice adds rules to validate; set validate = true too".into()));
+        if let Some(fault) = options.lacks_validate() {
+            return Err(toml.error_at(spanned, format!("{fault}; set validate = true too")));
         }
-        if group.models.is_empty() || group.ids.is_empty() && group.builtin.is_empty() && !group.validate {
-            return Err((spanned.span(), "a [[check]] needs models, and ids, builtin or validate".into()));
+        if group.models.is_empty() || group.ids.is_empty() && !options.has_own_checks() {
+            return Err(toml.error_at(spanned, "a [[check]] needs models, and ids, builtin or validate"));
         }
-        let ((models, model_globs), (ids, id_globs)) =
-            (self.expand(&group.models)?, self.expand(&group.ids)?);
-        let builtin = |name: &Spanned<String>| {
-            Builtin::parse_all([name.get_ref().as_str()]).map_err(|error| (name.span(), error.to_string()))
-        };
-        let builtins = group.builtin.iter().map(builtin).collect::<Result<Vec<_>, _>>()?.concat();
-        let revision = |source: &Spanned<String>| {
-            RevisionPattern::new(source.get_ref()).map_err(|cause| (source.span(), cause))
-        };
-        let revision = group.revision.as_ref().map(revision).transpose()?;
-        let lineages =
-            revision.iter().flat_map(|found| models.iter().map(|name| found.delivery(name).model)).collect();
-        for (model, supersedes) in latest(models, revision.as_ref()) {
-            let entry = self.models.entry(model).or_default();
-            push_new(
-                &mut entry.groups,
-                &[group.name.clone().unwrap_or_else(|| format!("check {}", position + 1))],
+        let (models, model_globs) = self.expand(toml, &group.models)?;
+        let (ids, ids_globs) = self.expand(toml, &group.ids)?;
+        self.model_globs.extend(model_globs);
+        self.ids_globs.extend(ids_globs);
+        for name in &group.builtin {
+            Builtin::parse_all([name.get_ref().as_str()]).map_err(|error| toml.error_at(name, error))?;
+        }
+        options.checker([]).map_err(|error| toml.error_at(spanned, error))?;
+        let mut checked = Vec::from_iter(models.iter().map(|name| (name.clone(), Vec::new())));
+        if let Some(source) = &group.revision {
+            let pattern =
+                RevisionPattern::new(source.get_ref()).map_err(|cause| toml.error_at(source, cause))?;
+            let lineages = models.iter().map(|name| pattern.revision(name).model).collect();
+            checked = pattern.latest(models);
+            self.revisions.push((pattern, lineages));
+        }
+        for (name, supersedes) in checked {
+            let cause = format!(
+                "{name} is also in an earlier [[check]], whose options differ in more than builtin, validate and practice"
             );
-            push_new(&mut entry.demands.ids, &ids);
-            push_new(&mut entry.demands.builtins, &builtins);
-            entry.demands.validates |= group.validate;
-            entry.demands.practice |= group.practice;
-            push_new(&mut entry.supersedes, &supersedes);
+            let model = self.models.entry(name).or_default();
+            let united = if model.groups.is_empty() {
+                Some(options.clone())
+            } else {
+                model.rules.options.united(&options)
+            };
+            model.rules.options = united.ok_or_else(|| toml.error_at(spanned, cause))?;
+            push_new(&mut model.groups, &[group.name.clone().unwrap_or_else(|| format!("check {number}"))]);
+            push_new(&mut model.rules.ids, &ids);
+            push_new(&mut model.supersedes, &supersedes);
         }
-        self.reaches.push(Reach { models: model_globs, ids: id_globs, revision, lineages });
         Ok(())
     }
 
     /// The names of the files that some paths and globs stand for, and the globs.
-    fn expand(&mut self, patterns: &[Spanned<String>]) -> Result<(Vec<String>, Vec<Glob>), Fault> {
-        let (mut names, mut globs) = (Vec::new(), Vec::new());
+    fn expand(&mut self, toml: &TomlFile, patterns: &[Spanned<String>]) -> Result<(Vec<String>, Vec<Glob>)> {
+        let mut names = Vec::new();
+        let mut globs = Vec::new();
         for pattern in patterns {
-            let (written, tidy) = (pattern.get_ref(), tidy_path(pattern.get_ref()));
+            let tidy = tidy_path(pattern.get_ref());
             // A plain path is kept even if the file is missing: that is an error in the results, and the rest go on.
-            let (glob, files) = if !has_wildcard(&tidy) || self.folder.join(&tidy).is_file() {
-                (None, vec![tidy.into()])
-            } else {
-                let glob = Glob::new(written).map_err(|cause| (pattern.span(), cause))?;
-                let files = glob.find(&self.folder, &[self.output.join("results"), self.cache.clone()]);
-                (Some(glob), files)
-            };
-            if files.is_empty() {
-                let folder = self.folder.display();
-                return Err((
-                    pattern.span(),
-                    format!("the glob '{written}' matches no file; paths are relative to {folder}"),
-                ));
+            if !has_wildcard(&tidy) || self.folder.join(&tidy).is_file() {
+                names.push(self.register(tidy.as_ref()));
+                continue;
             }
-            names.extend(files.iter().map(|file| self.name(file)));
-            globs.extend(glob);
+            let glob = Glob::new(pattern.get_ref()).map_err(|cause| toml.error_at(pattern, cause))?;
+            let files = glob.find(&self.folder, &[self.output.join("results"), self.cache.clone()]);
+            if files.is_empty() {
+                let cause = format!(
+                    "the glob '{pattern}' matches no file; paths are relative to {}",
+                    self.folder.display()
+                );
+                return Err(toml.error_at(pattern, cause));
+            }
+            names.extend(files.iter().map(|file| self.register(file)));
+            globs.push(glob);
         }
         Ok((names, globs))
     }
 
-    fn name(&mut self, relative: &Path) -> String {
+    /// Gives a file its name, or returns the name that it has.
+    fn register(&mut self, relative: &Path) -> String {
         let file = self.folder.join(relative);
-        let name =
-            self.names.entry(file.canonicalize().unwrap_or_else(|_| file.clone())).or_insert_with(|| {
-                // Names in different encodings can read the same.
-                let mut name = tidy_path(&display_name(relative));
-                while self.paths.contains_key(&name) {
-                    name.push('~');
-                }
-                self.paths.insert(name.clone(), file);
-                name
-            });
+        let name = self.names.entry(file.canonicalize().unwrap_or_else(|_| file.clone()));
+        let name = name.or_insert_with(|| {
+            // Names in different encodings can read the same.
+            let mut name = tidy_path(&display_name(relative));
+            while self.paths.contains_key(&name) {
+                name.push('~');
+            }
+            self.paths.insert(name.clone(), file);
+            name
+        });
         name.clone()
     }
 
@@ -274,51 +271,26 @@ impl Config {
         self.paths.get(name).cloned().unwrap_or_else(|| toml_file::resolve(&self.folder, name))
     }
 
+    pub fn input(&self, name: &str) -> Input {
+        Input::from(self.path(name)).named(name)
+    }
+
     pub fn rule_files(&self) -> BTreeSet<String> {
-        self.models.values().flat_map(|entry| &entry.demands.ids).cloned().collect()
+        self.models.values().flat_map(|model| &model.rules.ids).cloned().collect()
     }
 
-    /// Whether a glob would find a model of this name if it were there.
-    pub fn would_check_model(&self, name: &str) -> bool {
-        self.reaches.iter().flat_map(|reach| &reach.models).any(|glob| glob.matches(name))
+    /// Which revision of which model a file is, if a `[[check]]` with a `revision` has that model.
+    pub fn revision(&self, name: &str) -> Option<Revision> {
+        let mut patterns = self.revisions.iter();
+        patterns.find_map(|(pattern, models)| {
+            Some(pattern.revision(name)).filter(|revision| models.contains(&revision.model))
+        })
     }
 
-    pub fn would_use_rules(&self, name: &str) -> bool {
-        self.reaches.iter().flat_map(|reach| &reach.ids).any(|glob| glob.matches(name))
-    }
-
-    /// Which delivery of which model a file is, if a `[[check]]` with a `revision` has that model.
-    pub fn delivery(&self, name: &str) -> Option<Delivery> {
-        let of = |reach: &Reach| {
-            Some(reach.revision.as_ref()?.delivery(name)).filter(|own| reach.lineages.contains(&own.model))
-        };
-        self.reaches.iter().find_map(of)
-    }
-
-    /// Whether a later delivery of the same model is checked.
+    /// Whether a later revision of the same model is checked.
     pub fn is_superseded(&self, name: &str) -> bool {
-        let Some(own) = self.delivery(name) else { return false };
-        self.models
-            .keys()
-            .filter_map(|other| self.delivery(other))
-            .any(|other| other.model == own.model && other >= own)
+        let Some(revision) = self.revision(name) else { return false };
+        let mut checked = self.models.keys().filter_map(|other| self.revision(other));
+        checked.any(|other| other.model == revision.model && other >= revision)
     }
-}
-
-/// Where the configuration is faulty, and how.
-type Fault = (std::ops::Range<usize>, String);
-
-/// The latest delivery of each model, with the earlier ones. Files that tie are all checked.
-fn latest(names: Vec<String>, revision: Option<&RevisionPattern>) -> Vec<(String, Vec<String>)> {
-    let Some(revision) = revision else { return names.into_iter().map(|name| (name, Vec::new())).collect() };
-    let mut deliveries: Vec<(Delivery, String)> =
-        names.into_iter().map(|name| (revision.delivery(&name), name)).collect();
-    deliveries.sort();
-    let mut checked = Vec::new();
-    for same in deliveries.chunk_by(|a, b| a.0.model == b.0.model) {
-        let (earlier, last) = same.split_at(same.partition_point(|found| found.0 < same[same.len() - 1].0));
-        let earlier: Vec<String> = earlier.iter().map(|(_, name)| name.clone()).collect();
-        checked.extend(last.iter().map(|(_, name)| (name.clone(), earlier.clone())));
-    }
-    checked
 }

@@ -14,24 +14,28 @@ use crate::report::json::pretty;
 const VERSION: u32 = 1;
 const NAME: &str = "history.json";
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct History {
+#[derive(Serialize, Deserialize)]
+pub(super) struct NightHistory {
     pub format: u32,
     pub nights: Vec<Totals>,
-    pub models: BTreeMap<String, Remembered>,
+    pub models: BTreeMap<String, ModelHistory>,
     /// The IDS files of the last night, and those that have vanished.
     pub ids: BTreeSet<String>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Remembered {
+#[derive(Serialize, Deserialize)]
+pub(super) struct ModelHistory {
     /// Keys of results, newest first. Older ones stay while the newest has something that could not be checked.
     pub results: Vec<String>,
-    /// Whether it has vanished.
+    /// Whether the model has vanished.
     pub gone: bool,
 }
 
-impl History {
+impl NightHistory {
+    pub fn new() -> Self {
+        Self { format: VERSION, nights: Vec::new(), models: BTreeMap::new(), ids: BTreeSet::new() }
+    }
+
     pub fn load(output: &Path) -> Result<Self> {
         #[derive(Deserialize)]
         struct Versioned {
@@ -39,14 +43,7 @@ impl History {
         }
         let path = output.join(NAME);
         let bytes = match std::fs::read(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-                return Ok(Self {
-                    format: VERSION,
-                    nights: Vec::new(),
-                    models: BTreeMap::new(),
-                    ids: BTreeSet::new(),
-                });
-            }
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Self::new()),
             read => read.map_err(|error| Error::io(path.display(), &error))?,
         };
         let cause = match (serde_json::from_slice(&bytes), serde_json::from_slice(&bytes)) {
@@ -61,20 +58,17 @@ impl History {
         Err(Error::new(ErrorKind::Usage, path.display(), cause))
     }
 
-    /// The results to compare a model with: its own, or those of its latest other delivery.
+    /// The results to compare a model with: its own, or else those of its latest other revision.
     pub fn results(&self, config: &Config, name: &str) -> &[String] {
-        let of_other_delivery = || {
-            let own = config.delivery(name)?;
-            let others = self
-                .models
-                .iter()
-                .filter_map(|(name, remembered)| Some((config.delivery(name)?, remembered)));
-            others
-                .filter(|(other, _)| other.model == own.model)
-                .max_by(|a, b| a.0.cmp(&b.0))
-                .map(|found| found.1)
+        let of_other_revision = || {
+            let lineage = config.revision(name)?.model;
+            let revisions =
+                self.models.iter().filter_map(|(name, history)| Some((config.revision(name)?, history)));
+            let latest =
+                revisions.filter(|(revision, _)| revision.model == lineage).max_by(|a, b| a.0.cmp(&b.0));
+            latest.map(|(_, history)| history)
         };
-        self.models.get(name).or_else(of_other_delivery).map_or(&[], |remembered| &remembered.results)
+        self.models.get(name).or_else(of_other_revision).map_or(&[], |history| &history.results)
     }
 
     pub fn save(&self, output: &Path) -> Result<()> {

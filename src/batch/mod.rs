@@ -3,45 +3,29 @@
 mod cache;
 mod check;
 mod config;
-mod dashboard;
 mod history;
-mod missing;
 mod night;
 mod revision;
 mod schedule;
-mod stopped;
 mod store;
 mod summary;
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
-use xxhash_rust::xxh3::xxh3_128;
 
-use self::cache::Cache;
-use self::config::{Config, Demands};
-use self::history::History;
+use self::cache::IndexCache;
+use self::config::{Config, ModelRules};
+use self::history::NightHistory;
 pub(crate) use self::night::Night;
-use self::store::{Manifest, Store};
-use crate::engine::checker::Checker;
-use crate::engine::input::Input;
-use crate::engine::rules::Rules;
-use crate::engine::validate::Validation;
-use crate::history::waivers::{Pairing, Uses, Waivers};
+use self::store::{Manifest, ResultStore};
+use crate::files::toml_file::TomlFile;
+use crate::history::waivers::{RulesOnModel, Waivers};
 use crate::outcome::error::{Error, ErrorKind, Result, contained};
-use crate::outcome::report::{BUILTIN_RULES, VALIDATION};
 use crate::outcome::{CheckResult, Report, Status};
-
-/// The rules that some models share.
-struct RuleSet {
-    checker: Checker,
-    /// The IDS files that could not be read.
-    unreadable: Vec<(String, Error)>,
-    /// All but the model that decides a result.
-    fingerprint: String,
-}
+use crate::run::Run;
 
 /// A batch configuration with its rules loaded.
 ///
@@ -52,12 +36,15 @@ pub struct Batch {
     path: PathBuf,
     accept_missing: bool,
     config: Config,
-    store: Store,
-    cache: Cache,
+    store: ResultStore,
+    cache: IndexCache,
     waivers: Waivers,
-    rule_sets: HashMap<Demands, RuleSet>,
+    /// One run for all the models that have the same rules and options.
+    runs: HashMap<ModelRules, Run>,
+    /// For each run, a hash of all but the model that decides a result.
+    fingerprints: HashMap<ModelRules, String>,
     /// Read once for each night, when it is first needed.
-    last_night: Mutex<Option<Arc<History>>>,
+    last_night: Mutex<Option<Arc<NightHistory>>>,
 }
 
 /// The right to write an output folder. Dropping it, or dying, gives it up.
@@ -65,16 +52,17 @@ pub struct BatchLock {
     _file: File,
 }
 
-/// That one model's result is in the output folder.
+/// Says that one model's result is in the output folder.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Receipt {
     /// The model's name.
     pub model: String,
-    /// Its verdict.
+    /// The model's verdict.
     pub status: Status,
     /// What had to be done: `indexed`, `checked from its index`, `validated`, `unchanged` or `not read`.
     pub work: String,
+    /// The name of the stored result.
     key: String,
 }
 
@@ -82,71 +70,43 @@ impl Batch {
     /// Reads a configuration, its rules and its waivers.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let config = Config::load(path.as_ref())?;
-        let load = |name: &String| {
-            Rules::audit(Input::from(config.path(name)).named(name), config.strict)?.checkable()
-        };
-        let files: HashMap<String, Result<Rules>> =
-            config.rule_files().into_iter().map(|name| (name.clone(), load(&name))).collect();
-        let waivers =
-            config.waivers.as_ref().map(|name| Waivers::load(&config.path(name), name, &config.folder));
-        let mut waivers = waivers.transpose()?.unwrap_or_default();
-        let pairs = config.models.iter().flat_map(|(model, entry)| {
-            entry.demands.ids.iter().filter_map(|name| {
-                Some(Pairing { model, ids: name, rules: &files.get(name)?.as_ref().ok()?.compiled.document })
-            })
-        });
-        waivers.settle(&pairs.collect::<Vec<_>>());
-        let options = (
-            &config.reports,
-            config.max_failures,
-            config.excel_csv,
-            config.locates,
-            config.strict,
-            config.skip_other_releases,
-        );
-        let options = format!("{options:?}{}", waivers.fingerprint());
-        let mut rule_sets = HashMap::new();
-        for demands in config.models.values().map(|entry| &entry.demands) {
-            if rule_sets.contains_key(demands) {
-                continue;
+        let mut audited = HashMap::new();
+        let mut runs = HashMap::new();
+        for model_rules @ ModelRules { ids, options } in config.models.values().map(|model| &model.rules) {
+            if !runs.contains_key(model_rules) {
+                let rules = ids.iter().map(|name| {
+                    let rules =
+                        audited.entry((name, options)).or_insert_with(|| options.audit(config.input(name)));
+                    (name.clone(), rules.clone())
+                });
+                runs.insert(
+                    model_rules.clone(),
+                    Run::new(options.clone(), rules.collect(), &|path| path.into())?,
+                );
             }
-            let validation = demands.validates.then(Validation::default);
-            let validation =
-                validation.map(|chosen| if demands.practice { chosen.with_practice() } else { chosen });
-            let (mut readable, mut unreadable, mut fingerprint) =
-                (Vec::new(), Vec::new(), format!("{options}{:?}{validation:?}", demands.builtins));
-            for name in &demands.ids {
-                match &files[name] {
-                    Ok(rules) => {
-                        let warnings = rules.grouped(|_| true);
-                        fingerprint +=
-                            &format!("{:?}", (name, xxh3_128(rules.compiled.text.as_bytes()), warnings));
-                        fingerprint.extend(rules.compiled.lists.iter().map(|list| format!("{list:?}")));
-                        readable.push(rules.clone());
-                    }
-                    Err(error) => {
-                        fingerprint += &error.to_string();
-                        unreadable.push((name.clone(), error.clone()));
-                    }
-                }
-            }
-            let checker = Checker::new(readable)
-                .with_builtins(demands.builtins.clone())
-                .skip_other_releases(config.skip_other_releases);
-            let checker = validation.into_iter().fold(checker, Checker::with_validation);
-            let checker = if config.locates { checker.with_locations() } else { checker };
-            rule_sets.insert(demands.clone(), RuleSet { checker, unreadable, fingerprint });
         }
-        let (path, store, cache) = (path.as_ref().into(), Store::new(&config), Cache::new(&config));
+        let load =
+            |name: &String| Waivers::load(&TomlFile::read(config.path(name).into())?, name, &config.folder);
+        let waivers = config.waivers.as_ref().map(load).transpose()?.unwrap_or_default();
+        let checked = config.models.iter().flat_map(|(model, configured)| {
+            let rules = runs[&configured.rules].rules.iter().flat_map(|(_, rules)| rules);
+            rules.map(|rules| RulesOnModel { model, ids: &rules.name, rules: &rules.compiled.document })
+        });
+        let waivers = waivers.settled(&Vec::from_iter(checked));
+        let shared = format!("{:?}{}", config.reports, waivers.fingerprint());
+        let fingerprints =
+            runs.iter().map(|(rules, run)| (rules.clone(), store::key(&[&shared, &run.fingerprint()])));
+        drop(audited);
         Ok(Self {
-            path,
+            path: path.as_ref().into(),
             accept_missing: false,
-            config,
-            store,
-            cache,
+            store: ResultStore::new(&config),
+            cache: IndexCache::new(&config),
+            fingerprints: fingerprints.collect(),
             waivers,
-            rule_sets,
             last_night: Mutex::default(),
+            runs,
+            config,
         })
     }
 
@@ -170,7 +130,7 @@ impl Batch {
     /// is not taken for this one's. The history stays. Nothing is done if the configuration does not tell its output
     /// folder, or if a [`BatchLock`] on that is held.
     pub fn publish_error(config: impl AsRef<Path>, message: &str) {
-        stopped::publish(config.as_ref(), message);
+        night::publish::publish_error(config.as_ref(), message);
     }
 
     /// The names of the models, largest first.
@@ -187,13 +147,12 @@ impl Batch {
 
     /// Locks the output folder. It is an error if another run has it.
     pub fn begin(&self) -> Result<BatchLock> {
-        let output = &self.config.output;
-        let file = lock(output)?;
+        let lock = BatchLock::acquire(self.output())?;
         *self.history_slot() = None;
         self.last_night()?;
         self.store.prepare()?;
         self.cache.prepare()?;
-        Ok(BatchLock { _file: file })
+        Ok(lock)
     }
 
     /// Checks one model, unless its result is there already. Whatever goes wrong with it gives a receipt with
@@ -209,7 +168,7 @@ impl Batch {
 
     /// Merges the results, and writes the dashboard, the summary and the history. A model without a receipt is an error.
     pub fn finish(&self, lock: BatchLock, receipts: Vec<Receipt>) -> Result<Status> {
-        Night::assemble(self, lock, receipts)?.publish()
+        Night::assemble(self, lock, receipts)?.publish().map(|verdict| verdict.status)
     }
 
     pub(crate) fn check_all(&self, done: &(dyn Fn(&Receipt) + Sync)) -> Result<Vec<Receipt>> {
@@ -220,93 +179,76 @@ impl Batch {
         })
     }
 
-    fn history_slot(&self) -> MutexGuard<'_, Option<Arc<History>>> {
+    fn history_slot(&self) -> MutexGuard<'_, Option<Arc<NightHistory>>> {
         self.last_night.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn last_night(&self) -> Result<Arc<History>> {
+    fn last_night(&self) -> Result<Arc<NightHistory>> {
         match &mut *self.history_slot() {
             Some(history) => Ok(history.clone()),
-            empty => Ok(empty.insert(Arc::new(History::load(&self.config.output)?)).clone()),
+            empty => Ok(empty.insert(Arc::new(NightHistory::load(&self.config.output)?)).clone()),
         }
     }
 
-    fn rule_set(&self, model: &str) -> Option<&RuleSet> {
-        self.rule_sets.get(&self.config.models.get(model)?.demands)
+    fn run_for(&self, model: &str) -> Option<&Run> {
+        self.runs.get(&self.config.models.get(model)?.rules)
     }
 
-    /// An estimate, for scheduling.
+    /// An estimate of the size of a model's text, for scheduling.
     fn unpacked_size(&self, model: &str) -> u64 {
         let size = fs::metadata(self.config.path(model)).map_or(0, |metadata| metadata.len());
         if model.to_lowercase().ends_with("zip") { size.saturating_mul(6) } else { size }
     }
 
+    /// Stores an error as the model's result against each of its rules.
     fn record_error(&self, model: &str, error: &Error) -> Result<Receipt> {
-        let demands = self.config.models.get(model).map(|entry| &entry.demands);
-        let builtin = demands.filter(|demands| !demands.builtins.is_empty()).map(|_| BUILTIN_RULES);
-        let mut names: Vec<&str> =
-            demands.iter().flat_map(|demands| &demands.ids).map(String::as_str).chain(builtin).collect();
-        names.extend(demands.filter(|demands| demands.validates).map(|_| VALIDATION));
-        names.extend(demands.is_none().then_some(if self.config.would_check_model(model) {
-            "its rules"
-        } else {
-            model
-        }));
-        let lineage = self.config.delivery(model).map(|delivery| delivery.model);
+        let run = self.run_for(model);
+        let names = match run {
+            Some(run) => run.result_names(),
+            None if self.config.model_globs.iter().any(|glob| glob.matches(model)) => vec!["its rules"],
+            // The name is that of a file of rules that has vanished.
+            None => vec![model],
+        };
+        let lineage = self.config.revision(model).map(|revision| revision.model);
         let result = |ids: &&str| CheckResult {
             lineage: lineage.clone(),
             ..CheckResult::unreadable(model, ids, error)
         };
         let report = Report { results: names.iter().map(result).collect() };
         let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
-        // A further report may be just what could not be written.
+        let options = run.map_or(&self.config.options, |run| &run.options);
         let put = |formats| {
-            contained(model, || {
-                let manifest = Manifest::new(&report, String::new(), Uses::new(), None);
-                self.store.put(&key, self.store.draft(&report, manifest, formats, &self.config)?)
-            })
+            self.store.put(&key, self.store.draft(&report, Manifest::new(&report), formats, options)?)
         };
-        put(&self.config.reports).or_else(|_| put(&[]))?;
+        // A further report may be just what could not be written.
+        contained(model, || put(&self.config.reports)).or_else(|_| contained(model, || put(&[])))?;
         self.receipt(model, key, "not read")
     }
 
     fn receipt(&self, model: &str, key: String, work: &str) -> Result<Receipt> {
-        Ok(Receipt {
-            model: model.into(),
-            status: self.manifest(&key)?.summary.status,
-            work: work.into(),
-            key,
-        })
+        let status = self.manifest(&key)?.summary.status;
+        Ok(Receipt { model: model.into(), status, work: work.into(), key })
     }
 
-    fn manifest(&self, key: &str) -> Result<store::Manifest> {
-        let lost = || {
-            Error::new(
-                ErrorKind::Io,
-                self.store.file(key, "").display(),
-                "this result was removed or damaged during the run; run again",
-            )
-        };
-        self.store.manifest(key).ok_or_else(lost)
+    fn manifest(&self, key: &str) -> Result<Manifest> {
+        let cause = "this result was removed or damaged during the run; run again";
+        self.store
+            .manifest(key)
+            .ok_or_else(|| Error::new(ErrorKind::Io, self.store.file(key, "").display(), cause))
     }
 }
 
-fn lock(output: &Path) -> Result<File> {
-    let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
-    fs::create_dir_all(output).map_err(failed)?;
-    let file = File::options()
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(output.join(".lock"))
-        .map_err(failed)?;
-    file.try_lock().map_err(|error| match error {
-        fs::TryLockError::WouldBlock => Error::new(
-            ErrorKind::Io,
-            output.display(),
-            "another run is writing to this folder; wait for it to end",
-        ),
-        fs::TryLockError::Error(error) => failed(error),
-    })?;
-    Ok(file)
+impl BatchLock {
+    fn acquire(output: &Path) -> Result<Self> {
+        let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
+        fs::create_dir_all(output).map_err(failed)?;
+        let file = File::options().write(true).create(true).truncate(false).open(output.join(".lock"));
+        let file = file.map_err(failed)?;
+        let busy = "another run is writing to this folder; wait for it to end";
+        match file.try_lock() {
+            Ok(()) => Ok(Self { _file: file }),
+            Err(TryLockError::WouldBlock) => Err(Error::new(ErrorKind::Io, output.display(), busy)),
+            Err(TryLockError::Error(error)) => Err(failed(error)),
+        }
+    }
 }

@@ -1,28 +1,28 @@
-//! Files that are deliveries of one model, such as road_rev03.ifc and road_rev04.ifc.
+//! Files that are revisions of one model, such as road_rev03.ifc and road_rev04.ifc.
 
 use regex_automata::meta::Regex;
 use regex_automata::util::syntax;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::files::glob::fold;
+use crate::files::names::fold;
 
-/// The part of a file name that changes with each delivery.
+/// The part of a file name that changes with each revision.
 pub(super) struct RevisionPattern(Regex);
 
 /// A run of digits, which counts as a number, or of anything else.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Run {
+enum RevisionPart {
     Number { length: usize, digits: String },
     Text(String),
 }
 
-/// A file's place among the deliveries of its model.
+/// A file's place among the revisions of its model.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Delivery {
+pub(super) struct Revision {
     /// The path without the revision.
     pub model: String,
     /// In natural order. A name without a revision comes first.
-    revision: Vec<Run>,
+    parts: Vec<RevisionPart>,
 }
 
 impl RevisionPattern {
@@ -39,31 +39,41 @@ impl RevisionPattern {
     }
 
     /// Only the last match in the file's own name counts, so that `\d+` keeps E4_03.ifc and E6_03.ifc apart.
-    pub fn delivery(&self, path: &str) -> Delivery {
+    pub fn revision(&self, path: &str) -> Revision {
         let path: String = path.nfc().collect();
         let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
-        let found = self
-            .0
-            .find_iter(name)
-            .filter(|found| !found.is_empty())
-            .last()
-            .map_or(0..0, |found| found.range());
-        let run = |letters: &[char]| match String::from_iter(letters) {
-            text if !letters[0].is_ascii_digit() => Run::Text(text),
-            text => Run::Number {
+        let matches = self.0.find_iter(name).map(|found| found.range());
+        let range = matches.filter(|range| !range.is_empty()).last().unwrap_or(0..0);
+        let part = |letters: &[char]| match String::from_iter(letters) {
+            text if !letters[0].is_ascii_digit() => RevisionPart::Text(text),
+            text => RevisionPart::Number {
                 length: text.trim_start_matches('0').len(),
                 digits: text.trim_start_matches('0').into(),
             },
         };
-        let letters: Vec<char> = fold(&name[found.clone()]).chars().collect();
-        Delivery {
-            model: folder.to_owned() + &fold(&[&name[..found.start], &name[found.end..]].concat()),
-            revision: letters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(run).collect(),
+        let letters: Vec<char> = fold(&name[range.clone()]).chars().collect();
+        Revision {
+            model: folder.to_owned() + &fold(&[&name[..range.start], &name[range.end..]].concat()),
+            parts: letters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(part).collect(),
         }
+    }
+
+    /// The latest revision of each model, with the earlier ones. Files that tie are all checked.
+    pub fn latest(&self, names: Vec<String>) -> Vec<(String, Vec<String>)> {
+        let mut revisions = Vec::from_iter(names.into_iter().map(|name| (self.revision(&name), name)));
+        revisions.sort();
+        let mut checked = Vec::new();
+        for model in revisions.chunk_by(|a, b| a.0.model == b.0.model) {
+            let (highest, _) = &model[model.len() - 1];
+            let (earlier, latest) = model.split_at(model.partition_point(|(revision, _)| revision < highest));
+            let earlier = Vec::from_iter(earlier.iter().map(|(_, name)| name.clone()));
+            checked.extend(latest.iter().map(|(_, name)| (name.clone(), earlier.clone())));
+        }
+        checked
     }
 }
 
-/// A `revision` that would make two names deliveries of one model, if they differ in just one short word.
+/// A `revision` that would make two names revisions of one model, if they differ in just one short word.
 pub(super) fn suggest(old: &str, new: &str) -> Option<String> {
     let is_separator = |c: char| !c.is_alphanumeric();
     let [old_words, new_words] =
@@ -85,7 +95,7 @@ pub(super) fn suggest(old: &str, new: &str) -> Option<String> {
         _ => return None,
     };
     let pattern = RevisionPattern::new(&source).ok()?;
-    (pattern.delivery(old).model == pattern.delivery(new).model).then_some(source)
+    (pattern.revision(old).model == pattern.revision(new).model).then_some(source)
 }
 
 #[cfg(test)]
@@ -94,7 +104,7 @@ mod tests {
 
     #[test]
     fn deliveries_are_in_natural_order() {
-        let delivery = |name| RevisionPattern::new(r"_?\d+(\.\d+)?").unwrap().delivery(name);
+        let revision = |name| RevisionPattern::new(r"_?\d+(\.\d+)?").unwrap().revision(name);
         let all = [
             "2/E4_road.ifc",
             "2/E4_road_9.ifc",
@@ -102,10 +112,10 @@ mod tests {
             "2/E4_road_10.2.ifc",
             "2/E4_road_10.11.ifc",
         ]
-        .map(delivery);
+        .map(revision);
         assert!(all[1..].is_sorted_by(|a, b| a.model == b.model && a < b));
-        assert_ne!(delivery("2/E6_road_9.ifc").model, all[1].model);
-        assert_ne!(delivery("3/E4_road_9.ifc").model, all[1].model);
+        assert_ne!(revision("2/E6_road_9.ifc").model, all[1].model);
+        assert_ne!(revision("3/E4_road_9.ifc").model, all[1].model);
     }
 
     #[test]

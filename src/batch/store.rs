@@ -1,6 +1,6 @@
 //! Each model's results, which a batch keeps between nights.
 //!
-//! They are named by a hash of all that went into them and never change, so nothing stale can be served and
+//! Results are named by a hash of all that went into them and never change, so nothing stale can be served and
 //! no run can spoil what an earlier one published.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,14 +14,16 @@ use tempfile::TempDir;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::config::Config;
-use super::summary::ModelSummary;
+use super::summary::{ModelSummary, ResultCounts};
+use crate::files::output;
 use crate::history::baseline::Baseline;
 use crate::history::snapshot::Snapshot;
-use crate::history::waivers::Uses;
+use crate::history::waivers::WaiverUses;
 use crate::outcome::Report;
 use crate::outcome::changes::{Change, Changes};
 use crate::outcome::error::{Error, Result};
-use crate::report::{Format, ReportOptions, junit};
+use crate::report::{Format, junit};
+use crate::run::RunOptions;
 
 /// Changes with the program's source, since one version number can cover several builds.
 const PROGRAM: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("IDSIEVE_SOURCE_HASH"));
@@ -40,43 +42,46 @@ pub(super) fn report_name(format: Format) -> String {
     format!("report.{}", format.ending())
 }
 
-/// Lists a result's files with their checksums. Its own checksum is its first line.
+/// Lists a result's files with their checksums. The manifest's own checksum is its first line.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Manifest {
     pub summary: ModelSummary,
-    pub waiver_uses: Uses,
+    #[serde(default)]
+    pub counts: ResultCounts,
+    pub waiver_uses: WaiverUses,
     /// A hash of all that decides the verdicts. The result's own key also covers what it was compared with.
     #[serde(default)]
     pub inputs: String,
-    /// Of the model's file.
+    /// The size of the model's file.
     #[serde(default)]
     pub size: u64,
-    pub marks: Option<Marks>,
+    pub marks: Option<StoredChanges>,
     pub files: BTreeMap<String, u64>,
 }
 
 /// How a result differed from the earlier ones when it was made.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Marks {
+pub(super) struct StoredChanges {
     pub changes: Changes,
     pub changed: Vec<Change>,
     pub lacks_earlier: bool,
 }
 
 impl Manifest {
-    pub fn new(report: &Report, inputs: String, waiver_uses: Uses, marks: Option<Marks>) -> Self {
+    pub fn new(report: &Report) -> Self {
         Self {
-            summary: ModelSummary::of(report),
-            waiver_uses,
-            inputs,
+            summary: ModelSummary::new(report),
+            counts: ResultCounts::new(report),
+            waiver_uses: WaiverUses::new(),
+            inputs: String::new(),
             size: 0,
-            marks,
+            marks: None,
             files: BTreeMap::new(),
         }
     }
 }
 
-pub(super) struct Store {
+pub(super) struct ResultStore {
     results: PathBuf,
 }
 
@@ -92,14 +97,11 @@ fn write_synced(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 pub(super) fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
-    fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| (entry.file_name().to_string_lossy().into(), entry.path()))
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.map(|entry| (entry.file_name().to_string_lossy().into(), entry.path()))
 }
 
-impl Store {
+impl ResultStore {
     pub fn new(config: &Config) -> Self {
         Self { results: config.output.join("results") }
     }
@@ -110,7 +112,7 @@ impl Store {
         let output = self.results.parent().into_iter().flat_map(entries);
         entries(&self.results)
             .chain(output)
-            .filter(|(name, _)| name.starts_with(crate::files::output::TEMPORARY_PREFIX))
+            .filter(|(name, _)| name.starts_with(output::TEMPORARY_PREFIX))
             .for_each(|(_, path)| remove(&path));
         Ok(())
     }
@@ -125,15 +127,12 @@ impl Store {
         (checksum.parse() == Ok(xxh3_64(json.as_bytes()))).then(|| serde_json::from_str(json).ok()).flatten()
     }
 
-    fn is_intact(&self, key: &str, name: &str, checksum: u64) -> bool {
-        fs::read(self.file(key, name)).is_ok_and(|bytes| xxh3_64(&bytes) == checksum)
-    }
-
     /// Whether a result is there with every file as it was written.
     pub fn has(&self, key: &str) -> bool {
-        self.manifest(key).is_some_and(|manifest| {
-            manifest.files.iter().all(|(name, &checksum)| self.is_intact(key, name, checksum))
-        })
+        let is_intact = |(name, &checksum): (&String, &u64)| {
+            fs::read(self.file(key, name)).is_ok_and(|bytes| xxh3_64(&bytes) == checksum)
+        };
+        self.manifest(key).is_some_and(|manifest| manifest.files.iter().all(is_intact))
     }
 
     /// A result's failures, unless they are known to be damaged. The manifest of another version may not parse.
@@ -146,40 +145,33 @@ impl Store {
             .then(|| Baseline::parse(key, &bytes).ok()?.models.pop())?
     }
 
-    /// Writes a result's files where no run looks for them, until [`Store::put`] names them.
+    /// Writes a result's files where no run looks for them, until [`ResultStore::put`] names them.
     pub fn draft(
         &self,
         report: &Report,
         manifest: Manifest,
         formats: &[Format],
-        config: &Config,
+        options: &RunOptions,
     ) -> Result<TempDir> {
         let write = || -> io::Result<TempDir> {
-            let temporary = tempfile::Builder::new()
-                .prefix(crate::files::output::TEMPORARY_PREFIX)
-                .tempdir_in(&self.results)?;
+            let temporary =
+                tempfile::Builder::new().prefix(output::TEMPORARY_PREFIX).tempdir_in(&self.results)?;
             let folder = temporary.path();
             let add = |name: String, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
                 let mut bytes = Vec::new();
                 fill(&mut bytes)?;
                 write_synced(&folder.join(&name), &bytes).map(|()| (name, xxh3_64(&bytes)))
             };
-            let options = ReportOptions {
-                max_failures: Some(config.max_failures),
-                excel_csv: config.excel_csv,
-                ..ReportOptions::default()
-            };
+            let options = options.report_options();
             let mut all = vec![Format::Baseline, Format::Html, Format::Json];
             all.extend(formats.iter().filter(|format| !all.contains(format)).collect::<Vec<_>>());
             let written = |&format| add(report_name(format), &|out| report.write(format, &options, out));
             let mut files: BTreeMap<_, _> = all.par_iter().map(written).collect::<io::Result<_>>()?;
-            files
-                .extend([add(SUITES.into(), &|out| junit::suites(report, config.max_failures.min(5), out))?]);
+            let suites_limit = options.max_failures.unwrap_or(u64::MAX).min(5);
+            files.extend([add(SUITES.into(), &|out| junit::suites(report, suites_limit, out))?]);
             let manifest = serde_json::to_string(&Manifest { files, ..manifest })?;
-            write_synced(
-                &folder.join(MANIFEST),
-                format!("{}\n{manifest}", xxh3_64(manifest.as_bytes())).as_bytes(),
-            )?;
+            let with_checksum = format!("{}\n{manifest}", xxh3_64(manifest.as_bytes()));
+            write_synced(&folder.join(MANIFEST), with_checksum.as_bytes())?;
             Ok(temporary)
         };
         write().map_err(|error| self.cannot_write(&error))
@@ -190,7 +182,7 @@ impl Store {
         if !self.has(key) {
             remove(&self.results.join(key));
             fs::rename(draft.path(), self.results.join(key)).map_err(|error| self.cannot_write(&error))?;
-            crate::files::output::sync_folder(&self.results);
+            output::sync_folder(&self.results);
         }
         Ok(())
     }

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::outcome::changes::{Change, Changes};
 use crate::outcome::{Report, SpecificationResult, Status};
+use crate::report::clock;
+use crate::run::RunVerdict;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct SpecificationSummary {
@@ -22,7 +24,7 @@ pub(super) struct ModelSummary {
     /// One object that fails one requirement is one failure.
     pub failures: u64,
     pub waived: u64,
-    /// Whether more could fail, for all that is known.
+    /// Whether some objects could not be judged, so that more could fail.
     #[serde(default)]
     pub has_doubts: bool,
     pub errors: Vec<String>,
@@ -30,37 +32,62 @@ pub(super) struct ModelSummary {
     pub specifications: Vec<SpecificationSummary>,
 }
 
+/// What a night needs of a stored result, beside what summary.json shows.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct ResultCounts {
+    /// The number of results that are errors. Each is a test case in junit.xml.
+    pub unreadable: usize,
+    /// For each specification that has a verdict: 1 if it fails by the number of objects that it selects, else 0.
+    pub count_failures: Vec<Option<u64>>,
+}
+
+fn count_failures(specification: &SpecificationResult) -> u64 {
+    u64::from(specification.is_missing() && !specification.is_missing_waived())
+}
+
+impl ResultCounts {
+    pub fn new(report: &Report) -> Self {
+        Self {
+            unreadable: report.results.iter().filter(|result| result.error.is_some()).count(),
+            count_failures: report
+                .specifications()
+                .map(|one| one.is_decided().then(|| count_failures(one)))
+                .collect(),
+        }
+    }
+}
+
+/// Each text once, in the order of first appearance.
+pub(super) fn distinct(texts: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = hashbrown::HashSet::new();
+    texts.filter(|text| seen.insert(text.clone())).collect()
+}
+
 impl ModelSummary {
-    pub fn of(report: &Report) -> Self {
-        let total = |count: fn(&SpecificationResult) -> u64| report.specifications().map(count).sum();
-        let distinct = |texts: Vec<&String>| {
-            let mut seen = hashbrown::HashSet::new();
-            texts.into_iter().filter(|text| seen.insert(*text)).cloned().collect()
-        };
+    pub fn new(report: &Report) -> Self {
+        let requirements = || report.specifications().flat_map(|specification| &specification.requirements);
+        let waived_counts = report.specifications().filter(|specification| specification.is_missing_waived());
         let specifications = report.results.iter().flat_map(|result| {
-            result.specifications.iter().map(|found| SpecificationSummary {
+            result.specifications.iter().map(|specification| SpecificationSummary {
                 ids: result.ids.clone(),
-                name: found.name.clone(),
-                status: found.status(),
-                reason: found.reason().map(String::from),
-                applicable: found.applicable(),
-                failed: found.failed(),
-                waived: found.waived,
+                name: specification.name.clone(),
+                status: specification.status(),
+                reason: specification.reason().map(String::from),
+                applicable: specification.applicable(),
+                failed: specification.failed(),
+                waived: specification.waived,
             })
         });
         Self {
             status: report.status(),
-            failures: total(|found| {
-                found.requirements.iter().map(|r| r.failed()).sum::<u64>()
-                    + u64::from(found.is_missing() && !found.is_missing_waived())
-            }),
-            waived: total(|found| {
-                found.requirements.iter().map(|r| r.waived()).sum::<u64>()
-                    + u64::from(found.is_missing_waived())
-            }),
-            has_doubts: report.specifications().any(|found| found.is_doubtful()),
-            errors: distinct(report.results.iter().filter_map(|result| result.error.as_ref()).collect()),
-            warnings: distinct(report.results.iter().flat_map(|result| &result.warnings).collect()),
+            failures: requirements()
+                .map(|one| one.failed())
+                .chain(report.specifications().map(count_failures))
+                .sum(),
+            waived: requirements().map(|one| one.waived()).sum::<u64>() + waived_counts.count() as u64,
+            has_doubts: RunVerdict::new(report).has_doubts,
+            errors: distinct(report.results.iter().filter_map(|result| result.error.clone())),
+            warnings: distinct(report.results.iter().flat_map(|result| &result.warnings).cloned()),
             specifications: specifications.collect(),
         }
     }
@@ -70,7 +97,7 @@ impl ModelSummary {
 pub(super) struct ModelNight {
     pub model: String,
     pub groups: Vec<String>,
-    /// Earlier deliveries that are still there, and were not checked.
+    /// Earlier revisions that are still there, and were not checked.
     pub supersedes: Vec<String>,
     /// Relative to the output folder.
     pub report: String,
@@ -81,19 +108,28 @@ pub(super) struct ModelNight {
     #[serde(skip)]
     pub key: String,
     #[serde(skip)]
-    pub comparison: Comparison,
+    pub since_last_night: SinceLastNight,
+    #[serde(skip)]
+    pub counts: ResultCounts,
 }
 
-/// How a model's results stand to the last run's.
-#[derive(Default)]
-pub(super) enum Comparison {
+/// How a model's result stands to the last run's.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SinceLastNight {
     /// There is no earlier result, so every failure is new.
-    #[default]
     First,
-    /// The result is the same one.
+    /// The result is the same one, so every failure is still open.
     Same,
     /// The result was compared with the last run's when it was made, and its reports tell the changes.
-    Marked,
+    Compared,
+}
+
+impl SinceLastNight {
+    /// What some failures count as in a result that was not compared.
+    pub fn changes(self, failures: u64) -> Changes {
+        let new = if self == Self::First { failures } else { 0 };
+        Changes { new, fixed: 0, open: failures - new }
+    }
 }
 
 /// One night's figures. Part of the history format.
@@ -110,18 +146,17 @@ pub(super) struct Totals {
 }
 
 impl Totals {
-    /// Those of a run that gave no verdict.
+    /// The totals of a run that gave no verdict.
     pub fn stopped() -> Self {
-        let (time, changes) = Default::default();
         Self {
-            time,
+            time: clock::now().to_string(),
             status: Status::Error,
             models: 0,
             passing: 0,
             unreadable: 0,
             failures: 0,
             waived: 0,
-            changes,
+            changes: Changes::default(),
         }
     }
 
@@ -131,7 +166,7 @@ impl Totals {
 }
 
 #[derive(Serialize)]
-pub(super) struct Summary<'a> {
+pub(super) struct NightSummary<'a> {
     pub format: u32,
     #[serde(flatten)]
     pub totals: &'a Totals,

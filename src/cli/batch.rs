@@ -3,10 +3,12 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use super::{FailOn, console};
+use super::console;
 use crate::batch::{Batch, Night, Receipt};
 use crate::outcome::error::{Result, contained};
+use crate::report::json::pretty;
 use crate::report::text::Style;
+use crate::run::FailOn;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Printed {
@@ -59,9 +61,8 @@ fn night(arguments: &Arguments) -> Result<u8> {
     // Printing comes first, so that a run which is killed while it prints has not yet become last night.
     console::print(|page| match arguments.format {
         Printed::Text => night.write_text(page),
-        Printed::Json => night.write_json(page.out),
+        Printed::Json => pretty(&night, page.out),
         Printed::Junit => night.write_junit(page.out),
     })?;
-    let (new, has_doubts) = (night.new_failures(), night.has_doubts());
-    Ok(arguments.fail_on.exit_status(night.publish()?, new, has_doubts))
+    Ok(super::exit_status(&night.publish()?, arguments.fail_on))
 }

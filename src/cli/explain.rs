@@ -9,8 +9,8 @@ use idsieve_compiler::{NodeId, Plan};
 use idsieve_schema::Release;
 
 use super::console;
+use super::paths;
 use crate::engine::execute::Execution;
-use crate::files::sort;
 use crate::outcome::error::{Error, Result};
 use crate::outcome::words::{count, counted};
 use crate::report::text::{Style, TextWriter};
@@ -34,7 +34,7 @@ fn release(name: &str) -> Result<Release, &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let mut sorted = sort::sort(&arguments.files)?;
+    let mut sorted = paths::sort(&arguments.files)?;
     if sorted.rules.is_empty() || sorted.models.len() > 1 {
         return Err(Error::usage(
             "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`",

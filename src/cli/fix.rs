@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::console;
+use super::paths;
 use crate::Rules;
 use crate::engine::mend::Mended;
 use crate::files::output;
-use crate::files::sort;
 use crate::outcome::error::{Error, Result};
 use crate::outcome::words::counted;
 use crate::report::text::Style;
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let ids = sort::one(&arguments.ids)?;
+    let ids = paths::one(&arguments.ids)?;
     if let Some(path) = &arguments.output {
         output::probe(path, &[])?;
         let refused = |_| {
@@ -32,7 +32,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         };
         output::probe(path, std::slice::from_ref(&ids)).map_err(refused)?;
     }
-    let Mended { xml, repairs, repaired, open } = Mended::of(&Rules::audit(sort::input(&ids), false)?)?;
+    let Mended { xml, repairs, repaired, open } = Mended::of(&Rules::audit(paths::input(&ids), false)?)?;
     let mut lines = Vec::from_iter(repaired.iter().map(|line| format!("repaired: {line}")));
     lines.extend(open.iter().map(|line| format!("to decide: {line}")));
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::console;
+use super::paths;
 use crate::Model;
 use crate::files::output;
-use crate::files::sort;
 use crate::outcome::error::{Error, Result};
 use crate::outcome::words;
 use crate::report::text::Style;
@@ -23,10 +23,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let path = sort::one(&arguments.model)?;
+    let path = paths::one(&arguments.model)?;
     output::probe(&arguments.output, std::slice::from_ref(&path))?;
     let keep: Vec<&str> = arguments.keep.iter().map(String::as_str).collect();
-    let (input, content) = sort::input(&path).sniff()?;
+    let (input, content) = paths::input(&path).sniff()?;
     let name = input.name.clone();
     if content == idsieve_index::Content::Index {
         return Err(Error::usage(format!(

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
+use super::paths;
 use super::{Plain, console};
 use crate::Model;
 use crate::engine::contents::ModelContents;
-use crate::files::sort;
 use crate::outcome::error::Result;
 use crate::outcome::words::count;
 use crate::report::json::{FORMAT, pretty};
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = sort::input(&sort::one(&arguments.model)?);
+    let input = paths::input(&paths::one(&arguments.model)?);
     let model = console::reading(&input.name.clone(), |progress| {
         Model::read(input, &|_| Scope::default(), false, progress)
     })?;

@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use hashbrown::HashMap;
 use serde_json::json;
 
-use super::{Plain, console};
-use crate::files::{glob, sort};
+use super::{Plain, console, paths};
 use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted};
 use crate::report::json::{FORMAT, pretty};
@@ -34,13 +33,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let mut inputs = Vec::new();
-    for path in &Vec::from_iter(arguments.files.iter().flat_map(|path| glob::expand(path))) {
-        match path.is_dir() {
-            true => inputs.extend(sort::sort(std::slice::from_ref(path))?.rules),
-            false => inputs.push((path.display().to_string(), Ok(sort::input(path)))),
-        }
-    }
+    let inputs = paths::rules(&arguments.files)?;
     if inputs.is_empty() {
         return Err(crate::Error::usage("no IDS file was found"));
     }

@@ -9,6 +9,7 @@ mod fix;
 mod index;
 mod info;
 mod lint;
+mod paths;
 mod query;
 mod show;
 mod validate;
@@ -17,7 +18,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::Status;
+use crate::run::{FailOn, RunVerdict};
 
 /// Checks IFC models against buildingSMART IDS requirements.
 #[derive(Parser)]
@@ -67,29 +68,13 @@ enum Plain {
     Json,
 }
 
-/// Which failures give exit status 1.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum FailOn {
-    /// Every failure that is not waived
-    Any,
-    /// Only failures that the last run did not have
-    New,
-}
-
-impl FailOn {
-    /// Known failures hide no doubt: where they are let through, what is unknown could be a new one.
-    fn exit_status(self, status: Status, new_failures: u64, has_doubts: bool) -> u8 {
-        match status {
-            Status::Fail if self == Self::New && new_failures == 0 && has_doubts => {
-                console::error(
-                    "no known failure is new, but some objects could not be judged; see the notes in the report",
-                );
-                2
-            }
-            Status::Fail if self == Self::New && new_failures == 0 => 0,
-            _ => status.exit_status(),
-        }
-    }
+/// The exit status of a check or a batch. Its reason is told, where the report does not show that.
+fn exit_status(verdict: &RunVerdict, fail_on: FailOn) -> u8 {
+    let (status, reason) = verdict.exit_status(fail_on);
+    reason
+        .into_iter()
+        .for_each(|reason| console::error(format_args!("{reason}; see the notes in the report")));
+    status
 }
 
 /// Runs the `idsieve` command and returns its exit status. The first argument is the program's name.
@@ -122,8 +107,4 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         console::error(&error);
         2
     })
-}
-
-fn limit(text: &str) -> Result<u64, &'static str> {
-    if text == "all" { Ok(u64::MAX) } else { text.parse().map_err(|_| "write a number, or `all`") }
 }

@@ -8,8 +8,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::console;
+use super::paths;
 use crate::engine::query::facets;
-use crate::files::sort;
 use crate::outcome::error::Result;
 use crate::outcome::words::{count, counted, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
@@ -47,7 +47,7 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "text", value_name = "NAME")]
     format: Printed,
     /// Rows to print, or `all` [default: 50 as text, else all]
-    #[arg(long, value_name = "N", value_parser = super::limit)]
+    #[arg(long, value_name = "N", value_parser = crate::run::options::parse_limit)]
     limit: Option<u64>,
     #[command(flatten)]
     facets: Facets,
@@ -168,7 +168,7 @@ fn tally_row(tally: &Tally) -> Vec<Value> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let input = sort::input(&sort::one(&arguments.model)?);
+    let input = paths::input(&paths::one(&arguments.model)?);
     let selection =
         console::reading(&input.name.clone(), |progress| arguments.query().run_with(input, progress))?;
     selection.warnings().iter().for_each(console::warn);

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::console;
-use crate::files::sort;
+use super::paths;
 use crate::outcome::error::Result;
 use crate::report::sentences::{self, LineRole, RuleLine};
 use crate::report::text::{Style, TextWriter};
@@ -17,7 +17,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let rules = Rules::load(sort::input(&sort::one(&arguments.ids)?))?;
+    let rules = Rules::load(paths::input(&paths::one(&arguments.ids)?))?;
     let document = &rules.compiled.document;
     rules.grouped(|finding| finding.is_repaired && !finding.is_error).iter().for_each(console::warn);
     console::print(|page| {

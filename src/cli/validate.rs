@@ -4,26 +4,26 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::check::{self, Options};
-use super::console;
+use super::paths::{self, SortedPaths};
+use super::{check, console};
 use crate::Format;
 use crate::engine::checks::Check;
 use crate::engine::validate::agreements::{self, Agreement, NOT_COVERED, Standing};
-use crate::files::glob;
-use crate::files::sort::{self, Sorted};
 use crate::outcome::error::{Error, Result};
 use crate::report::text::{Style, TextWriter};
+use crate::run::RunOptions;
 
 #[derive(clap::Args)]
+#[command(mut_arg("validate", |implied| implied.hide(true)))]
 pub(super) struct Arguments {
     /// Models (.ifc, .ifczip) and folders of them; `-` is standard input
     #[arg(required_unless_present = "list", value_name = "MODEL")]
     models: Vec<PathBuf>,
-    /// Print buildingSMART's rules, and those of them that are not covered, as text or JSON
-    #[arg(long, conflicts_with = "models")]
-    list: bool,
     #[command(flatten)]
-    options: Options,
+    options: RunOptions,
+    /// Print buildingSMART's rules, and those of them that are not covered, as text or JSON
+    #[arg(long, conflicts_with = "models", display_order = 0)]
+    list: bool,
 }
 
 pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> {
@@ -31,30 +31,22 @@ pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> 
         let mut rules = Vec::from_iter(agreements::all());
         rules.sort_by_key(|rule| rule.name);
         match options.format {
-            Format::Text => console::print(|page| list_as_text(&rules, page))?,
-            Format::Json => console::print(|page| writeln!(page.out, "{:#}", list_as_json(&rules)))?,
+            Some(Format::Text) => console::print(|page| list_as_text(&rules, page))?,
+            Some(Format::Json) => console::print(|page| writeln!(page.out, "{:#}", list_as_json(&rules)))?,
             _ => return Err(Error::usage("the rules are listed as text or json")),
         }
         return Ok(0);
     }
-    let find = || {
-        let models = Vec::from_iter(models.iter().flat_map(|path| glob::expand(path)));
-        let sorted = sort::sort(&models)?;
-        // The IDS files in a folder were not asked for, but one that is named was.
-        let is_named = |name: &String| {
-            name == "standard input" || models.iter().any(|path| path.as_os_str() == name.as_str())
-        };
-        match sorted.rules.iter().map(|(name, _)| name).find(|name| is_named(name)) {
-            Some(name) => Err(Error::usage(format!(
-                "{name} is no model; to check rules as well, run `idsieve check --validate`"
-            ))),
-            None if sorted.models.is_empty() => {
-                Err(Error::usage("no model was found; run `idsieve validate MODEL.ifc`"))
-            }
-            None => Ok(Sorted { rules: Vec::new(), ..sorted }),
+    check::check(RunOptions { validate: true, ..options }, || match paths::sort(&models)? {
+        SortedPaths { named_rules: Some(name), .. } => Err(Error::usage(format!(
+            "{name} is no model; to check rules as well, run `idsieve check --validate`"
+        ))),
+        sorted if sorted.models.is_empty() => {
+            Err(Error::usage("no model was found; run `idsieve validate MODEL.ifc`"))
         }
-    };
-    check::run_on(find, true, &options)
+        // The rules that lie in a folder were not asked for.
+        sorted => Ok(SortedPaths { rules: Vec::new(), ..sorted }),
+    })
 }
 
 fn kind(rule: &Check<Agreement>) -> &'static str {

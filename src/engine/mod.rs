@@ -4,7 +4,6 @@ pub(crate) mod builtin;
 pub(crate) mod checker;
 pub(crate) mod checks;
 pub(crate) mod contents;
-pub(crate) mod delivery;
 mod diagnose;
 mod evidence;
 pub(crate) mod execute;

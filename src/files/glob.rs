@@ -2,26 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
-
+use super::names::{display_name, fold};
 use super::system::is_pattern;
-use super::walk::{self, Interest, display_name};
+use super::walk::{self, Interest};
 use crate::outcome::words::tidy_path;
 
-/// One spelling for names that differ only in letter case or Unicode form.
-pub(crate) fn fold(name: &str) -> String {
-    // Letter by letter and through upper case, so that ς and σ, or ß and ẞ, become the same.
-    let letters =
-        name.nfc().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
-    letters.nfc().collect()
-}
-
+#[derive(Clone)]
 enum Part {
     /// `**`.
     Folders,
     Name(glob::Pattern),
 }
 
+#[derive(Clone)]
 pub(crate) struct Glob {
     /// With `/` between folders.
     text: String,

@@ -3,9 +3,9 @@
 #[cfg(feature = "files")]
 pub(crate) mod glob;
 #[cfg(feature = "files")]
+pub(crate) mod names;
+#[cfg(feature = "files")]
 pub(crate) mod output;
-#[cfg(feature = "cli")]
-pub(crate) mod sort;
 #[cfg(feature = "files")]
 mod spool;
 pub(crate) mod system;

@@ -70,7 +70,7 @@ impl Input {
 #[cfg(feature = "files")]
 impl<P: AsRef<Path>> From<P> for Input {
     fn from(path: P) -> Self {
-        Self::from_file(super::walk::display_name(path.as_ref()), path.as_ref().into(), Arc::new(FileSystem))
+        Self::from_file(super::names::display_name(path.as_ref()), path.as_ref().into(), Arc::new(FileSystem))
     }
 }
 

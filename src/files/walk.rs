@@ -13,15 +13,6 @@ pub(crate) struct Interest {
     pub as_folder: bool,
 }
 
-/// A path as text. A name that is not UTF-8 is read as Windows-1252, as old archives and shares leave them.
-pub(crate) fn display_name(path: &Path) -> String {
-    let decode = |name: &[u8]| match str::from_utf8(name) {
-        Ok(name) => name.to_owned(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(name).0.into_owned(),
-    };
-    path.as_os_str().as_encoded_bytes().split_inclusive(|&byte| byte == b'/').map(decode).collect()
-}
-
 /// The files of interest in and below a folder, in order. `interest` is given paths relative to the folder.
 ///
 /// A link that leads nowhere, and a folder that cannot be listed, may hide such files. They are in the list too,

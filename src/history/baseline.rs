@@ -1,19 +1,15 @@
-//! What is new, fixed or still open since an earlier run.
+//! The file that keeps the failures of a run, for a later run to compare with.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
-use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::key;
 use super::snapshot::{Entry, Snapshot};
-use super::{difference, key};
-use crate::outcome::changes::{BaselineComparison, Change, Changes, KnownTopic};
+use crate::outcome::changes::KnownTopic;
 use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::object;
-use crate::outcome::words::tidy_path;
-use crate::outcome::{CheckResult, Report, RequirementResult};
+use crate::outcome::{CheckResult, Report, object};
 
 const VERSION: u32 = 1;
 
@@ -114,97 +110,37 @@ impl Baseline {
         Ok(Self { baseline: VERSION, models })
     }
 
-    /// Marks a report's changes, and returns warnings. Models are matched by name, unless both sides have just one.
-    pub fn apply(&self, report: &mut Report) -> Vec<String> {
-        let is_single = self.models.len() == 1
-            && report.results.iter().all(|result| result.model == report.results[0].model);
-        let mut unmatched: Vec<&Snapshot> = self.models.iter().collect();
+    /// The snapshot of each of these models, as a list of one or none, and warnings about the models on one side only.
+    /// Models are matched by name, unless both sides have just one.
+    #[cfg(feature = "files")]
+    pub fn find(&self, models: &[&str]) -> (Vec<&[Snapshot]>, Vec<String>) {
+        use crate::files::names::fold;
+        use crate::outcome::words::tidy_path;
+        let is_single = self.models.len() == 1 && models.len() == 1;
+        let names = Vec::from_iter(models.iter().map(|model| tidy_path(model)));
+        let mut unmatched =
+            Vec::from_iter(self.models.iter().map(|earlier| (tidy_path(&earlier.model), earlier)));
         let mut warnings = Vec::new();
-        let names: HashSet<String> = report.results.iter().map(|result| tidy_path(&result.model)).collect();
-        for results in report.results.chunk_by_mut(|a, b| a.model == b.model) {
-            let name = tidy_path(&results[0].model);
-            let is_same = |earlier: &&Snapshot| is_single || tidy_path(&earlier.model) == name;
-            // On Windows one file can be named in any letter case.
-            let is_respelt = |earlier: &&Snapshot| {
-                let earlier = tidy_path(&earlier.model);
-                earlier.to_lowercase() == name.to_lowercase() && !names.contains(&earlier)
+        let mut snapshots = Vec::new();
+        for name in &names {
+            let same = unmatched.iter().position(|(earlier, _)| is_single || earlier == name);
+            // Windows names one file in any letter case, and macOS encodes accents in its own way.
+            let alike = || {
+                unmatched
+                    .iter()
+                    .position(|(earlier, _)| fold(earlier) == fold(name) && !names.contains(earlier))
             };
-            let position =
-                unmatched.iter().position(is_same).or_else(|| unmatched.iter().position(is_respelt));
-            let earlier = position.map(|position| unmatched.remove(position));
-            if earlier.is_none() && !self.models.is_empty() {
+            let snapshot = same.or_else(alike).map(|position| unmatched.remove(position).1);
+            if snapshot.is_none() && !self.models.is_empty() {
                 warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));
             }
-            mark(results, earlier.map_or(&[], std::slice::from_ref), None);
+            snapshots.push(snapshot.map_or(&[][..], std::slice::from_ref));
         }
         warnings.extend(
             unmatched
                 .iter()
-                .map(|earlier| format!("{} is in the baseline, but was not checked", earlier.model)),
+                .map(|(_, earlier)| format!("{} is in the baseline, but was not checked", earlier.model)),
         );
-        warnings
+        (snapshots, warnings)
     }
-}
-
-/// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
-fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
-    let Some(evidence) = &result.evidence else { return };
-    for found in
-        result.specifications.iter_mut().filter(|found| found.lists_only_failing && found.is_decided())
-    {
-        let (applicability, entries) =
-            (key::applicability(found), earlier.iter().flat_map(|snapshot| &snapshot.requirements));
-        for entry in
-            entries.filter(|entry| entry.specification == found.name && entry.applicability == applicability)
-        {
-            let has_failed = entry.failed.iter().chain(&entry.waived).any(|run| run.1 > 0);
-            if has_failed && found.requirements.iter().all(|own| own.key.as_ref() != Some(&entry.requirement))
-            {
-                let applicable = found.applicable.clone();
-                let mut met = RequirementResult::new(entry.description.clone(), evidence.clone(), applicable);
-                met.key = Some(entry.requirement.clone());
-                found.requirements.push(met);
-            }
-        }
-    }
-}
-
-/// Marks what has changed in the results of one model. With a `limit` it lists the requirements that changed, and keeps
-/// only that many objects for each.
-pub(crate) fn mark(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usize>) -> Vec<Change> {
-    results.iter_mut().for_each(|result| list_mended(result, earlier));
-    let (current, rows) = Snapshot::of(results);
-    let differences = difference::compare(&current, earlier, limit.unwrap_or(usize::MAX));
-    let listed = |keys: &mut dyn Iterator<Item = &str>| {
-        keys.filter(|key| !key.is_empty()).take(limit.unwrap_or(0)).map(String::from).collect()
-    };
-    let changed = current
-        .requirements
-        .iter()
-        .zip(&differences)
-        .filter(|(_, found)| found.changes.new + found.changes.fixed > 0);
-    let changed = changed.map(|(entry, found)| Change {
-        specification: entry.specification.clone(),
-        requirement: entry.description.clone(),
-        changes: found.changes,
-        new_objects: listed(&mut found.new.iter().map(|at| current.objects.get(at))),
-        fixed_objects: listed(&mut found.fixed.iter().map(String::as_str)),
-    });
-    let changed = changed.collect();
-
-    let topics: Arc<[_]> = earlier.iter().flat_map(|snapshot| &snapshot.topics).cloned().collect();
-    results.iter_mut().for_each(|result| result.earlier_topics = topics.clone());
-    let mut differences = differences.into_iter();
-    let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
-    for specification in specifications.filter(|found| found.is_decided()) {
-        let mut changes = vec![differences.next().unwrap_or_default().changes];
-        for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
-            changes.push(difference.changes);
-            let new = difference.new.iter().filter_map(|position| rows.get(position as usize)).collect();
-            requirement.comparison =
-                Some(BaselineComparison { changes: difference.changes, new, fixed: difference.fixed });
-        }
-        specification.changes = Some(changes.into_iter().sum::<Changes>());
-    }
-    changed
 }

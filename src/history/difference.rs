@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::bag::{Bag, Numbering};
+use super::failure_set::{FailureSet, Numbering};
 use super::snapshot::{Entry, Snapshot};
 use crate::outcome::changes::Changes;
 
@@ -52,9 +52,9 @@ pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot], most_fixed: usiz
         // What was waived and no longer is, is new.
         let known = same.iter().copied().chain(edited).map(|&(snapshot, other)| bag(snapshot, other, false));
         let failed = bag(0, entry, false);
-        let new = failed.without(&Bag::union(known));
+        let new = failed.without(&FailureSet::union(known));
         let compared = same.iter().filter(|_| !entry.is_partial);
-        let gone = Bag::union(compared.map(|&&(snapshot, other)| bag(snapshot, other, true)));
+        let gone = FailureSet::union(compared.map(|&&(snapshot, other)| bag(snapshot, other, true)));
         let gone = gone.without(&bag(0, entry, true));
         Difference {
             changes: Changes { new: new.len(), fixed: gone.len(), open: failed.len() - new.len() },

@@ -1,10 +1,12 @@
 //! Baselines and waivers: what earlier runs and people's decisions change in a result.
 
-mod bag;
 pub(crate) mod baseline;
 mod difference;
+mod failure_set;
 pub(crate) mod key;
-mod keys;
+#[cfg(all(feature = "files", feature = "reports"))]
+pub(crate) mod mark;
+mod object_keys;
 pub(crate) mod snapshot;
-#[cfg(feature = "batch")]
+#[cfg(all(feature = "files", feature = "reports"))]
 pub(crate) mod waivers;

@@ -5,7 +5,7 @@ use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
 use super::key;
-use super::keys::Keys;
+use super::object_keys::Keys;
 use crate::outcome::changes::KnownTopic;
 use crate::outcome::object::Object;
 use crate::outcome::{CheckResult, SpecificationResult};

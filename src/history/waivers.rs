@@ -12,25 +12,25 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::files::glob::Glob;
-use crate::files::toml_file;
+use crate::files::toml_file::TomlFile;
 use crate::outcome::error::Result;
 use crate::outcome::object::Object;
 use crate::outcome::words;
-use crate::outcome::{Report, SpecificationResult, State, Status};
+use crate::outcome::{CheckResult, SpecificationResult, State, Status};
 
 /// Stands for every object, and for a required specification that selects none.
 const EVERY: &str = "*";
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct WaiversFile {
     #[serde(default)]
-    waiver: Vec<Spanned<Written>>,
+    waiver: Vec<Spanned<WrittenWaiver>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Written {
+struct WrittenWaiver {
     specification: String,
     global_ids: Vec<String>,
     reason: String,
@@ -40,12 +40,13 @@ struct Written {
 }
 
 /// The files that a waiver is limited to.
-struct Files {
+#[derive(Clone)]
+struct FileFilter {
     written: Vec<String>,
     globs: Vec<Glob>,
 }
 
-impl Files {
+impl FileFilter {
     fn new(key: &str, value: toml::Value) -> Result<Self, String> {
         let values = if let toml::Value::Array(values) = value { values } else { vec![value] };
         let written: Option<Vec<String>> =
@@ -56,6 +57,7 @@ impl Files {
     }
 }
 
+#[derive(Clone)]
 struct Waiver {
     /// The file and the waiver's number in it.
     place: String,
@@ -64,13 +66,13 @@ struct Waiver {
     reason: String,
     /// The last day on which it held, if that has passed.
     expired: Option<Date>,
-    ids: Option<Files>,
-    models: Option<Files>,
+    ids: Option<FileFilter>,
+    models: Option<FileFilter>,
     /// The unrelated specifications that it matches, for which it waives none.
     ambiguity: Option<String>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Waivers {
     all: Vec<Waiver>,
     /// The folder that names in results are relative to, and the folder of the waivers.
@@ -79,24 +81,23 @@ pub(crate) struct Waivers {
 }
 
 /// A model, and an IDS file that it is checked against.
-pub(crate) struct Pairing<'a> {
+pub(crate) struct RulesOnModel<'a> {
     pub model: &'a str,
     pub ids: &'a str,
     pub rules: &'a Document,
 }
 
 /// Which entries have waived something: a waiver's position and one of its GlobalIds.
-pub(crate) type Uses = BTreeSet<(usize, String)>;
+pub(crate) type WaiverUses = BTreeSet<(usize, String)>;
 
 impl Waivers {
-    pub fn load(path: &Path, name: &str, base: &Path) -> Result<Self> {
-        let text = toml_file::text(path)?;
+    /// `name` is what warnings call the file, and `base` is the folder that names in results are relative to.
+    pub fn load(file: &TomlFile, name: &str, base: &Path) -> Result<Self> {
         // The real clock: SOURCE_DATE_EPOCH must not bring a waiver back.
         let today = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date();
-        let waiver = |(position, spanned): (usize, Spanned<Written>)| {
-            let at = spanned.span().start;
-            let faulty = |cause: &str| toml_file::at_position(path, &text, at, cause);
-            let written = spanned.into_inner();
+        let waiver = |(position, spanned): (usize, Spanned<WrittenWaiver>)| {
+            let faulty = |cause: &str| file.error_at(&spanned, cause);
+            let written = spanned.get_ref().clone();
             if written.reason.trim().is_empty() {
                 return Err(faulty("a waiver needs a reason"));
             }
@@ -111,7 +112,7 @@ impl Waivers {
                 .map(|date| date.ok_or_else(|| faulty("expires must be a date, written as 2027-03-31")))
                 .transpose()?;
             let files = |key, value: Option<toml::Value>| {
-                value.map(|value| Files::new(key, value)).transpose().map_err(|cause| faulty(&cause))
+                value.map(|value| FileFilter::new(key, value)).transpose().map_err(|cause| faulty(&cause))
             };
             Ok(Waiver {
                 ids: files("ids", written.ids)?,
@@ -124,14 +125,13 @@ impl Waivers {
                 expired: expires.filter(|&last_day| last_day < today),
             })
         };
-        let all = toml_file::parse::<File>(path, &text)?.waiver.into_iter().enumerate().map(waiver);
-        let folder = std::path::absolute(path).ok().and_then(|path| Some(path.parent()?.to_owned()));
-        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: folder.unwrap_or_default() })
+        let all = file.parse::<WaiversFile>(file.table()?)?.waiver.into_iter().enumerate().map(waiver);
+        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: file.folder.clone() })
     }
 
     /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
     /// results, and its path from the waivers' folder.
-    fn includes(&self, files: Option<&Files>, name: &str) -> bool {
+    fn includes(&self, files: Option<&FileFilter>, name: &str) -> bool {
         let Some(files) = files else { return true };
         let path = std::path::absolute(self.base.join(name)).unwrap_or_default();
         let relative = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy();
@@ -143,7 +143,7 @@ impl Waivers {
     }
 
     /// Finds the waivers that are ambiguous in a run of these models against these rules.
-    pub fn settle(&mut self, pairs: &[Pairing<'_>]) {
+    pub fn settled(mut self, pairs: &[RulesOnModel<'_>]) -> Self {
         let ambiguity = |waiver: &Waiver| {
             let concerned = pairs
                 .iter()
@@ -165,6 +165,7 @@ impl Waivers {
         };
         let found: Vec<_> = self.all.iter().map(ambiguity).collect();
         self.all.iter_mut().zip(found).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
+        self
     }
 
     /// All that decides what they waive today.
@@ -177,10 +178,10 @@ impl Waivers {
         self.all.iter().map(of).collect()
     }
 
-    /// Moves the waived failures of a report aside.
-    pub fn apply(&self, report: &mut Report) -> Uses {
-        let mut uses = Uses::new();
-        for result in &mut report.results {
+    /// Moves the waived failures of some results aside.
+    pub fn apply(&self, results: &mut [CheckResult]) -> WaiverUses {
+        let mut uses = WaiverUses::new();
+        for result in results {
             let holds = |(_, waiver): &(usize, &Waiver)| {
                 waiver.expired.is_none()
                     && waiver.ambiguity.is_none()
@@ -201,7 +202,7 @@ impl Waivers {
 
     /// A line for each waiver that has expired, or that names something it did not waive. That is known only
     /// where the run's `status` shows that everything was checked.
-    pub fn warnings(&self, uses: &Uses, status: Status) -> Vec<String> {
+    pub fn warnings(&self, uses: &WaiverUses, status: Status) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
             let unused: Vec<&str> = waiver
                 .global_ids

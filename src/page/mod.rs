@@ -9,48 +9,52 @@ pub use idsieve_index::Hosted;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
-use self::dropped::Sorted;
-use crate::engine::checker::Checker;
+use self::dropped::{Dropped, SortedFiles};
 use crate::engine::contents::ModelContents;
-use crate::engine::delivery::{Delivery, Named};
 use crate::engine::input::Input;
 use crate::engine::mend::Mended;
 use crate::engine::model::Model;
 use crate::engine::rules::Rules;
-use crate::engine::validate::Validation;
 use crate::outcome::Report;
-use crate::outcome::error::Result;
-use crate::report::{Format, ReportOptions, junit, sentences, text};
+use crate::report::{Format, junit, sentences, text};
+use crate::run::{FileResult, Run, RunOptions};
 
 /// Told a model's name, the bytes read so far and, where known, the total.
-pub type Progress<'a> = &'a (dyn Fn(&str, u64, Option<u64>) + Sync);
+pub type PageProgress<'a> = &'a (dyn Fn(&str, u64, Option<u64>) + Sync);
 
-/// One run on some files.
-pub struct Run {
+/// What the page shows of one run, and the run's reports.
+pub struct PageRun {
+    options: RunOptions,
     view: Value,
     report: Option<Report>,
 }
 
-impl Run {
-    /// Checks the models against the rules. Without models it describes the rules, and with nothing to check, the models.
+impl PageRun {
+    /// Checks the models against the rules, with [`RunOptions`] given as JSON. Without models it describes the rules,
+    /// and with nothing to check, the models.
     pub fn new(
         files: Vec<(String, Arc<dyn Hosted>)>,
-        validation: Option<Validation>,
-        progress: Progress<'_>,
-    ) -> Self {
-        let Sorted { rules, models, kinds } = dropped::sort(files);
-        let (mut view, report) = if models.is_empty() {
-            (json!({"rules": Value::from_iter(rules.into_iter().map(describe_rules))}), None)
-        } else if rules.is_empty() && validation.is_none() {
-            let described = models.into_iter().map(|model| describe_model(model, progress));
-            (json!({"models": Value::from_iter(described)}), None)
+        options: &str,
+        progress: PageProgress<'_>,
+    ) -> Result<Self, String> {
+        let options = serde_json::from_str(options).map_err(|error| error.to_string())?;
+        let options = RunOptions { format: Some(Format::Html), ..options };
+        let dropped = Dropped::new(files);
+        let SortedFiles { rules, models, kinds } = dropped.sort(&options);
+        let mut report = None;
+        let mut view = if models.is_empty() {
+            json!({"rules": Value::from_iter(rules.into_iter().map(describe_rules))})
+        } else if rules.is_empty() && !options.has_own_checks() {
+            json!({"models": Value::from_iter(models.into_iter().map(|model| describe_model(model, progress)))})
         } else {
-            let report = check(rules, models, validation, progress);
-            let tally = text::tally(report.results.iter().flat_map(junit::cases));
-            (json!({"status": report.status(), "tally": tally}), Some(report))
+            let run = Run::new(options.clone(), rules, &|path| dropped.named(path))
+                .map_err(|error| error.to_string())?;
+            let report =
+                report.insert(run.check_all(models, |name, check| check(&for_model(name, progress))));
+            json!({"status": report.status(), "tally": text::tally(report.results.iter().flat_map(junit::cases))})
         };
         view["kinds"] = json!(kinds);
-        Self { view, report }
+        Ok(Self { options, view, report })
     }
 
     /// What the page shows, as JSON.
@@ -61,37 +65,24 @@ impl Run {
     /// The report in the format that a file's ending names.
     pub fn report(&self, file: &str) -> Result<Vec<u8>, String> {
         let format = Format::for_path(Path::new(file)).map_err(|error| error.to_string())?;
-        let located = self.report.as_ref().ok_or("nothing was checked")?;
-        let report = if format.shows_locations() { located } else { &located.without_locations() };
+        let report = self.options.report_for(self.report.as_ref().ok_or("nothing was checked")?, format);
         let mut bytes = Vec::new();
-        report.write(format, &ReportOptions::default(), &mut bytes).map_err(|error| error.to_string())?;
+        report
+            .write(format, &self.options.report_options(), &mut bytes)
+            .map_err(|error| error.to_string())?;
         Ok(bytes)
     }
 }
 
-fn check(
-    rules: Vec<Named<Input>>,
-    models: Vec<Named<Input>>,
-    validation: Option<Validation>,
-    progress: Progress<'_>,
-) -> Report {
-    let delivery = Delivery::new(rules, false);
-    let checker = validation
-        .into_iter()
-        .fold(Checker::new(delivery.readable()), Checker::with_validation)
-        .with_locations();
-    delivery.check(&checker, models, |name, input| checker.check_with(input, &of_model(name, progress)))
-}
-
-fn of_model<'a>(name: &'a str, progress: Progress<'a>) -> impl Fn(u64, Option<u64>) -> bool + Sync + 'a {
+fn for_model<'a>(name: &'a str, progress: PageProgress<'a>) -> impl Fn(u64, Option<u64>) -> bool + Sync + 'a {
     move |done, total| {
         progress(name, done, total);
         true
     }
 }
 
-fn describe_rules((name, input): Named<Input>) -> Value {
-    match input.and_then(|input| Rules::audit(input, false)) {
+fn describe_rules((name, rules): FileResult<Rules>) -> Value {
+    match rules {
         Ok(rules) => {
             let mended = Mended::of(&rules).ok().filter(|mended| mended.repairs > 0);
             json!({
@@ -105,8 +96,9 @@ fn describe_rules((name, input): Named<Input>) -> Value {
     }
 }
 
-fn describe_model((name, input): Named<Input>, progress: Progress<'_>) -> Value {
-    match input.and_then(|input| Model::read(input, &|_| Scope::default(), false, &of_model(&name, progress)))
+fn describe_model((name, input): FileResult<Input>, progress: PageProgress<'_>) -> Value {
+    match input
+        .and_then(|input| Model::read(input, &|_| Scope::default(), false, &for_model(&name, progress)))
     {
         Ok(model) => json!({
             "name": name,

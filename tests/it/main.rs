@@ -16,6 +16,7 @@ mod limits;
 mod locations;
 mod naive;
 mod nights;
+mod one_run;
 mod plain_outcome;
 mod platforms;
 mod project_rules;

@@ -9,13 +9,13 @@ use super::snapshot::Snapshot;
 
 /// Objects by the numbers of their keys.
 #[derive(Default)]
-pub(super) struct Bag {
+pub(super) struct FailureSet {
     singles: RoaringBitmap,
     /// A number and a position, sorted. Copied objects share a GlobalId, and one more of them is a new failure.
     twins: Vec<(u32, u32)>,
 }
 
-impl Bag {
+impl FailureSet {
     pub fn len(&self) -> u64 {
         self.singles.len() + self.twins.len() as u64
     }
@@ -108,8 +108,8 @@ impl<'a> Numbering<'a> {
     }
 
     /// `runs` are starts and lengths in a snapshot's objects.
-    pub fn bag<'r>(&self, snapshot: usize, runs: impl Iterator<Item = &'r (u32, u32)>) -> Bag {
-        let (numbers, ends, mut bag) = (&self.numbers[snapshot], &self.ends[snapshot], Bag::default());
+    pub fn bag<'r>(&self, snapshot: usize, runs: impl Iterator<Item = &'r (u32, u32)>) -> FailureSet {
+        let (numbers, ends, mut bag) = (&self.numbers[snapshot], &self.ends[snapshot], FailureSet::default());
         for &(mut at, length) in runs {
             let end = at.saturating_add(length).min(numbers.len() as u32);
             while at < end {

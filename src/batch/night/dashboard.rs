@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::Night;
-use super::summary::{ModelNight, Totals};
+use crate::batch::summary::{ModelNight, Totals, distinct};
 use crate::outcome::Status;
+use crate::outcome::changes::Change;
 use crate::report::html::render;
 
 /// The matrix shows this many specifications: those that fail in the most models.
@@ -17,13 +18,13 @@ const NIGHTS: usize = 60;
 const CHANGES: usize = 300;
 const OBJECTS: usize = 10;
 
-pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(night: &Night<'_>, out: &mut dyn Write) -> io::Result<()> {
     // By IDS file and name: the number of models that do not pass, and the order of first appearance.
     let mut columns: BTreeMap<(&str, &str), (usize, usize)> = BTreeMap::new();
-    for found in night.models.iter().flat_map(|model| &model.summary.specifications) {
+    for specification in night.models.iter().flat_map(|model| &model.summary.specifications) {
         let order = columns.len();
-        columns.entry((&found.ids, &found.name)).or_insert((0, order)).0 +=
-            usize::from(found.status > Status::Pass);
+        columns.entry((&specification.ids, &specification.name)).or_insert((0, order)).0 +=
+            usize::from(specification.status > Status::Pass);
     }
     let hidden = columns.len().saturating_sub(COLUMNS);
     let mut columns: Vec<_> = columns.into_iter().collect();
@@ -33,18 +34,12 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
 
     let row = |model: &ModelNight| {
         let cell = |&((ids, name), _): &((&str, &str), _)| {
-            let same: Vec<_> = model
-                .summary
-                .specifications
-                .iter()
-                .filter(|found| found.name == name && found.ids == ids)
-                .collect();
-            let status = same.iter().map(|found| found.status).max();
-            json!([
-                status,
-                same.iter().map(|found| found.failed).sum::<u64>(),
-                same.iter().map(|found| found.waived).sum::<u64>()
-            ])
+            let all = model.summary.specifications.iter();
+            let namesakes =
+                all.filter(|specification| specification.name == name && specification.ids == ids);
+            let status = namesakes.clone().map(|namesake| namesake.status).max();
+            let failed: u64 = namesakes.clone().map(|namesake| namesake.failed).sum();
+            json!([status, failed, namesakes.map(|namesake| namesake.waived).sum::<u64>()])
         };
         json!({
             "name": model.model,
@@ -58,20 +53,18 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
     };
     let mut models: Vec<&ModelNight> = night.models.iter().collect();
     models.sort_by_key(|model| std::cmp::Reverse((model.summary.status, model.changes.new)));
-    let mut changes: Vec<_> = night
-        .models
-        .iter()
-        .flat_map(|model| model.changed.iter().map(move |change| (model, change)))
-        .collect();
+    let changes =
+        night.models.iter().flat_map(|model| model.changed.iter().map(move |change| (model, change)));
+    let mut changes = Vec::from_iter(changes);
     changes.sort_by_key(|(_, change)| std::cmp::Reverse((change.changes.new, change.changes.fixed)));
-    let change = |(model, change): &(&ModelNight, &crate::outcome::changes::Change)| {
+    let change = |(model, change): &(&ModelNight, &Change)| {
         let [new, fixed] =
             [&change.new_objects, &change.fixed_objects].map(|keys| &keys[..keys.len().min(OBJECTS)]);
         json!({"model": model.model, "report": model.report, "specification": change.specification, "requirement": change.requirement,
             "changes": change.changes, "new": new, "fixed": fixed})
     };
     let context = json!({
-        "title": title,
+        "title": night.batch.config.title,
         "status": night.totals.status,
         "date": night.totals.date(),
         "version": env!("CARGO_PKG_VERSION"),
@@ -94,15 +87,12 @@ pub(super) fn write(night: &Night<'_>, title: &str, out: &mut dyn Write) -> io::
 /// Each unreadable file and invalid specification, once.
 fn unchecked(models: &[ModelNight]) -> Vec<String> {
     let errors = models.iter().flat_map(|model| model.summary.errors.iter().cloned());
-    let invalid = models
-        .iter()
-        .flat_map(|model| &model.summary.specifications)
-        .filter(|found| found.status == Status::Invalid);
-    let invalid = invalid.map(|found| {
-        format!("{}, '{}': {}", found.ids, found.name, found.reason.as_deref().unwrap_or_default())
-    });
-    let mut seen = hashbrown::HashSet::new();
-    errors.chain(invalid).filter(|line| seen.insert(line.clone())).collect()
+    let specifications = models.iter().flat_map(|model| &model.summary.specifications);
+    let invalid =
+        specifications.filter(|specification| specification.status == Status::Invalid).map(|invalid| {
+            format!("{}, '{}': {}", invalid.ids, invalid.name, invalid.reason.as_deref().unwrap_or_default())
+        });
+    distinct(errors.chain(invalid))
 }
 
 /// A bar for each night, in a drawing of 900 by 200: open failures, new ones on top, and fixed ones above those.

@@ -1,0 +1,89 @@
+//! Marks the results of one model: which failures are waived, and which are new, fixed or still open.
+
+use std::sync::Arc;
+
+use super::snapshot::{Entry, Snapshot};
+use super::waivers::{WaiverUses, Waivers};
+use super::{difference, key};
+use crate::outcome::changes::{BaselineComparison, Change};
+use crate::outcome::{CheckResult, RequirementResult};
+
+pub(crate) struct Marked {
+    pub waiver_uses: WaiverUses,
+    /// The requirements that have new or fixed failures.
+    pub changed: Vec<Change>,
+}
+
+/// Sets the waived failures aside, then compares the rest with the `earlier` snapshots, newest first. With a `limit`,
+/// [`Marked::changed`] lists that many objects for each requirement, and the results keep that many fixed ones.
+pub(crate) fn mark(
+    results: &mut [CheckResult],
+    waivers: &Waivers,
+    earlier: Option<&[Snapshot]>,
+    limit: Option<usize>,
+) -> Marked {
+    let waiver_uses = waivers.apply(results);
+    Marked {
+        waiver_uses,
+        changed: earlier.map(|earlier| compare(results, earlier, limit)).unwrap_or_default(),
+    }
+}
+
+/// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
+fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
+    let Some(evidence) = &result.evidence else { return };
+    for specification in
+        result.specifications.iter_mut().filter(|one| one.lists_only_failing && one.is_decided())
+    {
+        let applicability = key::applicability(specification);
+        for entry in earlier.iter().flat_map(|snapshot| &snapshot.requirements) {
+            let is_same = entry.specification == specification.name && entry.applicability == applicability;
+            let has_failed = entry.failed.iter().chain(&entry.waived).any(|&(_, length)| length > 0);
+            let is_entry =
+                |requirement: &RequirementResult| requirement.key.as_ref() == Some(&entry.requirement);
+            if is_same && has_failed && !specification.requirements.iter().any(is_entry) {
+                let applicable = specification.applicable.clone();
+                let mended = RequirementResult::new(entry.description.clone(), evidence.clone(), applicable);
+                specification
+                    .requirements
+                    .push(RequirementResult { key: Some(entry.requirement.clone()), ..mended });
+            }
+        }
+    }
+}
+
+fn compare(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usize>) -> Vec<Change> {
+    results.iter_mut().for_each(|result| list_mended(result, earlier));
+    let (current, rows) = Snapshot::of(results);
+    let differences = difference::compare(&current, earlier, limit.unwrap_or(usize::MAX));
+    let listed = |keys: &mut dyn Iterator<Item = &str>| {
+        keys.filter(|key| !key.is_empty()).take(limit.unwrap_or(0)).map(String::from).collect()
+    };
+    let change = |(entry, difference): (&Entry, &difference::Difference)| {
+        (difference.changes.new + difference.changes.fixed > 0).then(|| Change {
+            specification: entry.specification.clone(),
+            requirement: entry.description.clone(),
+            changes: difference.changes,
+            new_objects: listed(&mut difference.new.iter().map(|position| current.objects.get(position))),
+            fixed_objects: listed(&mut difference.fixed.iter().map(String::as_str)),
+        })
+    };
+    let changed = current.requirements.iter().zip(&differences).filter_map(change).collect();
+
+    let topics: Arc<[_]> = earlier.iter().flat_map(|snapshot| &snapshot.topics).cloned().collect();
+    results.iter_mut().for_each(|result| result.earlier_topics = topics.clone());
+    let mut differences = differences.into_iter();
+    let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
+    for specification in specifications.filter(|specification| specification.is_decided()) {
+        // The first entry of a specification is about the number of objects that it selects.
+        let mut changes = vec![differences.next().unwrap_or_default().changes];
+        for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
+            changes.push(difference.changes);
+            let new = difference.new.iter().filter_map(|position| rows.get(position as usize)).collect();
+            requirement.comparison =
+                Some(BaselineComparison { changes: difference.changes, new, fixed: difference.fixed });
+        }
+        specification.changes = Some(changes.into_iter().sum());
+    }
+    changed
+}

@@ -1,0 +1,158 @@
+//! One run: files and options to a report. The command, the batch, the page and Python all go through [`Run`] and
+//! take [`RunOptions`]. This is no part of the stable API.
+
+pub(crate) mod options;
+mod verdict;
+
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+pub use self::options::RunOptions;
+pub use self::verdict::{FailOn, RunVerdict};
+use crate::engine::checker::Checker;
+use crate::engine::input::Input;
+use crate::engine::model::{Model, Progress};
+use crate::engine::rules::Rules;
+use crate::files::toml_file::TomlFile;
+use crate::history::baseline::Baseline;
+use crate::history::mark::mark;
+use crate::history::waivers::{RulesOnModel, Waivers};
+use crate::outcome::error::{Error, Result, contained};
+use crate::outcome::{CheckResult, Report};
+
+/// A file's name, and what the file holds or why it cannot be read.
+pub(crate) type FileResult<T> = (String, Result<T>);
+
+/// Rules, waivers and a baseline, ready to check any number of models.
+pub struct Run {
+    pub(crate) options: RunOptions,
+    /// Has the rules that could be read.
+    pub(crate) checker: Checker,
+    pub(crate) rules: Vec<FileResult<Rules>>,
+    waivers: Waivers,
+    baseline: Option<Baseline>,
+}
+
+impl Run {
+    /// A run on rules that [`RunOptions::audit`] has read. A file of rules that is faulty becomes a result of each model,
+    /// and stops no other. `open` finds the files that the options name.
+    pub(crate) fn new(
+        options: RunOptions,
+        rules: Vec<FileResult<Rules>>,
+        open: &dyn Fn(&Path) -> Input,
+    ) -> Result<Self> {
+        let rules =
+            Vec::from_iter(rules.into_iter().map(|(name, rules)| (name, rules.and_then(Rules::checkable))));
+        let checker = options.checker(rules.iter().filter_map(|(_, rules)| rules.clone().ok()))?;
+        let baseline = options
+            .baseline
+            .as_ref()
+            .map(|path| Baseline::parse(path.display(), &open(path).bytes(usize::MAX)?));
+        let baseline = baseline.transpose()?;
+        let waivers = options
+            .waivers
+            .as_ref()
+            .map(|path| Waivers::load(&TomlFile::read(open(path))?, &path.to_string_lossy(), Path::new("")));
+        Ok(Self { waivers: waivers.transpose()?.unwrap_or_default(), baseline, checker, rules, options })
+    }
+
+    /// A run for which a faulty file of rules is an error.
+    pub fn load(options: RunOptions, rules: Vec<Input>) -> Result<Self> {
+        let rules = rules.into_iter().map(|input| (input.name.clone(), options.audit(input))).collect();
+        let run = Self::new(options, rules, &|path| path.into())?;
+        let fault = run.unreadable_rules().next().map(|(_, _, error)| error.clone());
+        fault.map_or(Ok(run), Err)
+    }
+
+    /// Checks one model, for which it is an error that it cannot be read.
+    pub fn check(&self, model: Input, progress: Progress<'_>) -> Result<Report> {
+        Ok(self.finish(self.checker.check_with(model, progress)?))
+    }
+
+    /// Checks a model that is already indexed.
+    pub fn check_model(&self, model: &Model) -> Report {
+        self.finish(self.checker.check_model(model))
+    }
+
+    /// A result for each model and each file of rules. A model that cannot be read stops no other. `with_progress` is
+    /// given each model's name and the work on that model, to call with a way to show progress.
+    pub(crate) fn check_all(
+        &self,
+        models: Vec<FileResult<Input>>,
+        with_progress: impl Fn(&str, Box<dyn FnOnce(Progress<'_>) -> Result<Report> + '_>) -> Result<Report>,
+    ) -> Report {
+        let mut report = Report::default();
+        for (model, input) in models {
+            let mut results = Vec::new();
+            if self.checker.result_names().next().is_some() {
+                let check = |input| {
+                    with_progress(&model, Box::new(|progress| self.checker.check_with(input, progress)))
+                };
+                results = match input.and_then(|input| contained(&model, || check(input))) {
+                    Ok(checked) => checked.results,
+                    Err(error) => self
+                        .checker
+                        .result_names()
+                        .map(|ids| CheckResult::unreadable(&model, ids, &error))
+                        .collect(),
+                };
+            }
+            for (position, ids, error) in self.unreadable_rules() {
+                results.insert(position, CheckResult::unreadable(&model, ids, error));
+            }
+            report.results.extend(results);
+        }
+        self.finish(report)
+    }
+
+    /// The position, the name and the error of each file of rules that cannot be checked.
+    pub(crate) fn unreadable_rules(&self) -> impl Iterator<Item = (usize, &str, &Error)> {
+        let numbered = self.rules.iter().enumerate();
+        numbered
+            .filter_map(|(position, (name, rules))| Some((position, name.as_str(), rules.as_ref().err()?)))
+    }
+
+    /// The `ids` of each result that a model will have.
+    pub(crate) fn result_names(&self) -> Vec<&str> {
+        let mut names = Vec::from_iter(self.checker.result_names());
+        self.unreadable_rules().for_each(|(position, name, _)| names.insert(position, name));
+        names
+    }
+
+    /// Applies the waivers and the baseline, and adds their warnings to each result.
+    fn finish(&self, mut report: Report) -> Report {
+        let checked = report.results.iter().filter_map(|result| {
+            Some(RulesOnModel {
+                model: &result.model,
+                ids: &result.ids,
+                rules: &result.rules.as_ref()?.document,
+            })
+        });
+        let waivers = self.waivers.clone().settled(&Vec::from_iter(checked));
+        let mut models = Vec::from_iter(report.results.chunk_by_mut(|a, b| a.model == b.model));
+        let names = Vec::from_iter(models.iter().map(|results| results[0].model.as_str()));
+        let (earlier, baseline_warnings) =
+            self.baseline.as_ref().map(|baseline| baseline.find(&names)).unwrap_or_default();
+        let marks = models
+            .iter_mut()
+            .enumerate()
+            .map(|(position, results)| mark(results, &waivers, earlier.get(position).copied(), None));
+        let waiver_uses = marks.flat_map(|marked| marked.waiver_uses).collect();
+        let warnings = [waivers.warnings(&waiver_uses, report.status()), baseline_warnings].concat();
+        report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
+        report
+    }
+
+    /// All of the options and the rules that can change a model's results.
+    pub(crate) fn fingerprint(&self) -> String {
+        let describe = |(name, rules): &FileResult<Rules>| match rules {
+            Ok(rules) => {
+                let hash = xxh3_128(rules.compiled.text.as_bytes());
+                format!("{:?}", (name, hash, rules.grouped(|_| true), &rules.compiled.lists))
+            }
+            Err(error) => error.to_string(),
+        };
+        format!("{:?}{}", self.options, String::from_iter(self.rules.iter().map(describe)))
+    }
+}
