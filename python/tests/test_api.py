@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -198,3 +199,30 @@ def test_project_rules_and_subclasses(ifc, tmp_path):
     assert (found.applicable, found.failed) == (4, 3)
     counts = [len(idsieve.query(ifc, ifc_class="IfcBuiltElement", subclasses=each)) for each in (False, True)]
     assert counts[0] == 0 and counts[1] >= 4
+
+
+def test_the_options_of_the_command_are_keywords(ids, ifc, tmp_path):
+    known, waivers = tmp_path / "known.baseline", tmp_path / "waivers.toml"
+    idsieve.check(ids, ifc).save(known)
+    failing = next(one for one in idsieve.check(ids, ifc).specifications if one.failed)
+    waivers.write_text(f"[[waiver]]\nspecification = '{failing.name}'\nglobal_ids = ['*']\nreason = 'Agreed'")
+    samples = {
+        "only": "syntax",
+        "builtin": "unique-global-ids",
+        "max_failures": 1,
+        "baseline": known,
+        "waivers": waivers,
+        "bcf_version": "3.0",
+    }
+    flags = set(re.findall(r"^ +--([a-z-]+)", command("check", "--help").stdout.decode(), re.MULTILINE))
+    for flag in flags - {"format", "no-locate", "fail-on", "threads", "validate"}:
+        keyword = flag.replace("-", "_")
+        given = f"--{flag}={samples[keyword]}" if keyword in samples else f"--{flag}"
+        report = idsieve.check(ids, ifc, validate=True, **{keyword: samples.get(keyword, True)})
+        for name in ["json", "csv"]:
+            printed = command("check", ids, ifc, "--validate", given, "--format", name).stdout
+            assert report.render(name) == printed
+    with pytest.raises(TypeError, match="unexpected keyword argument 'strikt'"):
+        idsieve.Checker(ids, strikt=True)
+    with pytest.raises(idsieve.UsageError, match="practice adds rules to validate"):
+        idsieve.Checker(ids, practice=True)
