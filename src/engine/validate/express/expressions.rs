@@ -1,4 +1,4 @@
-//! Evaluates expressions. The common ones are inlined and the rare ones are not, so that the stack frames stay small.
+//! Evaluates the tree of an expression, to a value or to a logical.
 
 use std::cmp::Ordering;
 
