@@ -12,10 +12,10 @@ pub(super) use super::path::{Path, SegmentStart};
 use crate::records::RecordReader;
 pub(super) use crate::records::{Field, Node};
 
-/// Deeper nesting is a cycle.
-const DEEPEST: u32 = 64;
+/// References that nest deeper than this are taken for a cycle.
+const MAX_DEPTH: u32 = 64;
 /// How many steps and points one object may take. Shapes that reuse each other can be far larger than their file.
-const EFFORT: i64 = 30_000_000;
+const WORK_BUDGET: i64 = 30_000_000;
 
 /// Results by the id of their record.
 #[derive(Default)]
@@ -32,12 +32,12 @@ impl<T: Clone> GeometryCache<T> {
 pub struct SharedGeometry {
     /// The model's unit of length, in metres.
     pub length_unit: f64,
-    /// Its unit of angle, in radians.
+    /// The model's unit of angle, in radians.
     pub(super) angle_unit: f64,
     /// The id of each grid axis's grid.
     pub(super) grids: HashMap<u64, u64>,
     /// The points of representation maps, and of lists that several meshes use.
-    pub(super) clouds: GeometryCache<Arc<[DVec3]>>,
+    pub(super) point_clouds: GeometryCache<Arc<[DVec3]>>,
     pub(super) paths: GeometryCache<Arc<Path>>,
 }
 
@@ -59,8 +59,8 @@ pub struct Geometry<'a> {
     pub(super) reader: &'a RecordReader<'a>,
     pub(super) shared: Arc<SharedGeometry>,
     depth: Cell<u32>,
-    /// Below zero once a limit is met, and then there is no result.
-    effort: Cell<i64>,
+    /// What is left of [`WORK_BUDGET`]. It is negative once a limit is met, and then there is no result.
+    budget: Cell<i64>,
 }
 
 /// The unit vector of an IfcDirection.
@@ -75,14 +75,19 @@ pub(super) fn linear_offsets(expression: Node<'_>) -> DVec3 {
         .into()
 }
 
-pub(super) fn transform(points: &mut [DVec3], by: DAffine3) {
-    points.iter_mut().for_each(|point| *point = by.transform_point3(*point));
+/// The value, unless it is `$` or its record has no such attribute.
+pub(super) fn if_set(value: Field<'_>) -> Option<Field<'_>> {
+    value.is_set().then_some(value)
+}
+
+pub(super) fn transform(points: &mut [DVec3], matrix: DAffine3) {
+    points.iter_mut().for_each(|point| *point = matrix.transform_point3(*point));
 }
 
 /// A frame whose z is `axis`, with x as near to `reference` as it can be.
 pub(super) fn frame(origin: DVec3, axis: DVec3, reference: DVec3) -> DAffine3 {
-    let x = [reference, DVec3::X, DVec3::Y].into_iter().find_map(|own| {
-        Some(own.reject_from_normalized(axis)).filter(|across| across.length() > 1e-9)?.try_normalize()
+    let x = [reference, DVec3::X, DVec3::Y].into_iter().find_map(|candidate| {
+        Some(candidate.reject_from_normalized(axis)).filter(|across| across.length() > 1e-9)?.try_normalize()
     });
     let x = x.unwrap_or(DVec3::X);
     DAffine3::from_cols(x, axis.cross(x), axis, origin)
@@ -91,28 +96,30 @@ pub(super) fn frame(origin: DVec3, axis: DVec3, reference: DVec3) -> DAffine3 {
 impl<'a> Geometry<'a> {
     /// Begins the work on an object.
     pub fn new(reader: &'a RecordReader<'a>, shared: &Arc<SharedGeometry>) -> Self {
-        Self { reader, shared: shared.clone(), depth: 0.into(), effort: EFFORT.into() }
+        Self { reader, shared: shared.clone(), depth: 0.into(), budget: WORK_BUDGET.into() }
     }
 
     /// Whether a limit has been met, so that no result can be trusted.
     pub fn is_exhausted(&self) -> bool {
-        self.effort.get() < 0
+        self.budget.get() < 0
     }
 
-    pub(super) fn spend(&self, steps: usize) -> Option<()> {
-        self.effort.set(self.effort.get().saturating_sub(steps as i64));
+    /// Takes `steps` from the budget. Returns `None` once the budget is exhausted.
+    pub(super) fn charge(&self, steps: usize) -> Option<()> {
+        self.budget.set(self.budget.get().saturating_sub(steps as i64));
         (!self.is_exhausted()).then_some(())
     }
 
-    /// Every step that may come back to itself goes through here.
-    pub(super) fn deeper<T>(&self, step: impl FnOnce() -> Option<T>) -> Option<T> {
-        self.spend(if self.depth.get() < DEEPEST { 10 } else { EFFORT as usize })?;
+    /// Runs `step` one level deeper. All recursion goes through here, so that a cycle of references exhausts the budget.
+    pub(super) fn descend<T>(&self, step: impl FnOnce() -> Option<T>) -> Option<T> {
+        self.charge(if self.depth.get() < MAX_DEPTH { 10 } else { WORK_BUDGET as usize })?;
         self.depth.set(self.depth.get() + 1);
         let result = step();
         self.depth.set(self.depth.get() - 1);
         result
     }
 
+    /// The cached result for a record, or else that of `make`, which is cached unless the budget ran out.
     pub(super) fn cached<T: Clone>(
         &self,
         cache: &GeometryCache<T>,
@@ -120,31 +127,32 @@ impl<'a> Geometry<'a> {
         make: impl FnOnce() -> Option<T>,
     ) -> Option<T> {
         cache.get(id).or_else(|| {
-            let made = self.deeper(make).filter(|_| !self.is_exhausted())?;
+            let made = self.descend(make).filter(|_| !self.is_exhausted())?;
             cache.0.lock().unwrap_or_else(PoisonError::into_inner).insert(id, made.clone());
             Some(made)
         })
     }
 
-    /// Adds what `fill` gives, moved.
-    pub(super) fn moved(
+    /// Transforms the points that `fill` adds to `out`. If `fill` fails, its points are removed.
+    pub(super) fn add_transformed(
         &self,
         out: &mut Vec<DVec3>,
-        by: DAffine3,
+        matrix: DAffine3,
         fill: impl FnOnce(&mut Vec<DVec3>) -> Option<()>,
     ) -> Option<()> {
         let first = out.len();
-        let filled = fill(out).and_then(|()| self.spend(out.len() - first));
+        let filled = fill(out).and_then(|()| self.charge(out.len() - first));
         out.truncate(if filled.is_some() { out.len() } else { first });
-        transform(&mut out[first..], by);
+        transform(&mut out[first..], matrix);
         filled
     }
 
     /// The start of a segment that is traced to within 2 mm.
-    pub(super) fn start(&self, at: DVec2, heading: f64) -> SegmentStart {
-        SegmentStart { at, heading, tolerance: 0.002 / self.shared.length_unit }
+    pub(super) fn segment_start(&self, position: DVec2, heading: f64) -> SegmentStart {
+        SegmentStart { position, heading, tolerance: 0.002 / self.shared.length_unit }
     }
 
+    /// A plane angle in radians.
     pub(super) fn angle(&self, value: Field<'_>) -> Option<f64> {
         Some(value.number()? * self.shared.angle_unit)
     }

@@ -3,12 +3,16 @@
 //!
 //! There is no geometry kernel: a placement is a transform, and a shape is a cloud of points that spans it.
 //!
-//! An object that has a linear placement gets its station in four steps:
+//! An object that has a linear placement gets its station in five steps:
 //!
-//! 1. `alignments/curves.rs` traces the curve that the placement names, as a [`Path`].
+//! 1. `alignments/curves.rs` turns the curve that the placement names into a [`Path`].
 //! 2. `placements/linear.rs` takes the frame at the placement's distance along that path, and applies its offsets.
-//! 3. `alignments/nearest.rs` finds the place on any alignment that is nearest to the object, and its distance along.
-//! 4. `alignments/stations.rs` turns that distance into a station, by the alignment's referents.
+//! 3. The caller moves the points of [`Geometry::shape`] by [`Geometry::placement`], and takes the centre of their box.
+//! 4. `alignments/nearest.rs` finds the nearest place to that centre on any alignment, and its distance along.
+//! 5. `alignments/stations.rs` turns that distance into a station, by the alignment's referents.
+//!
+//! So an object's station does not come straight from its DistanceAlong, and steps 3 to 5 serve every kind of placement.
+//! Most steps are methods of [`Geometry`], which bounds the work on one object.
 
 pub mod alignments;
 mod geometry;

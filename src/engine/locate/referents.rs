@@ -1,4 +1,4 @@
-//! What the index has of stationing: each referent's Pset_Stationing.
+//! Reads each referent's Pset_Stationing from the index.
 
 use hashbrown::HashMap;
 use idsieve_index::meaning::alignments::Referent;
@@ -20,8 +20,8 @@ pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
     }
 }
 
-/// `length_unit` is the project's, in metres.
-pub(super) fn all(index: &Index, length_unit: f64) -> Vec<Referent> {
+/// Every IfcReferent with its stationing. `length_unit` is the size of the project's unit of length, in metres.
+pub(super) fn read(index: &Index, length_unit: f64) -> Vec<Referent> {
     let [stations, directions] = PROPERTIES.map(|name| values_by_row(index, name));
     let referent = |row| Referent {
         id: index.instance_id(row),

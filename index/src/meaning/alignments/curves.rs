@@ -16,26 +16,28 @@ const TERMS: [&str; 8] = [
     "SepticTerm",
 ];
 
-fn polynomial(coefficients: &[f64], at: f64) -> f64 {
-    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * at + coefficient)
+fn polynomial(coefficients: &[f64], parameter: f64) -> f64 {
+    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * parameter + coefficient)
 }
 
-/// What a term of a spiral multiplies a power of the distance by.
+/// A spiral's term A adds sign(A) sⁿ / |A|ⁿ⁺¹ to the curvature at the distance s. This is the factor of sⁿ.
 fn coefficient(term: Field<'_>, power: i32) -> f64 {
-    term.number().filter(|&own| own != 0.0).map_or(0.0, |own| own.signum() / own.abs().powi(power + 1))
+    term.number()
+        .filter(|&value| value != 0.0)
+        .map_or(0.0, |value| value.signum() / value.abs().powi(power + 1))
 }
 
 impl<'a> Geometry<'a> {
     /// Whether a curve is one of those that IFC4X1 and later have for alignments.
-    pub(crate) fn is_measured(&self, curve: Node<'a>) -> bool {
-        let own = [
+    pub(crate) fn is_alignment_curve(&self, curve: Node<'a>) -> bool {
+        let classes = [
             "IfcGradientCurve",
             "IfcSegmentedReferenceCurve",
             "IfcAlignmentCurve",
             "IfcOffsetCurveByDistances",
             "IfcCurveSegment",
         ];
-        own.contains(&curve.class_name())
+        classes.contains(&curve.class_name())
             || curve
                 .get("Segments")
                 .nodes()
@@ -48,72 +50,78 @@ impl<'a> Geometry<'a> {
         self.cached(&self.shared.paths, curve.id(), || {
             let path = match curve.class_name() {
                 "IfcSegmentedReferenceCurve" => return self.path(curve.get("BaseCurve").node()?),
+                // The segments of a gradient curve are drawn with the distance as x and the height as y.
                 "IfcGradientCurve" => {
                     let heights = self
-                        .segments(curve.get("Segments").members())?
+                        .path_from_segments(curve.get("Segments").members())?
                         .points
                         .iter()
-                        .map(|stop| stop.at)
+                        .map(|point| point.position)
                         .collect();
                     Path { points: self.path(curve.get("BaseCurve").node()?)?.points.clone(), heights }
                 }
-                "IfcAlignmentCurve" => self.of_alignment_curve(curve)?.path,
+                "IfcAlignmentCurve" => self.layouts_from_alignment_curve(curve)?.path,
                 "IfcOffsetCurveByDistances" => self.offset_curve(curve)?,
                 "IfcCurveSegment" => {
                     let mut path = Path::default();
-                    self.segment(curve, &mut path).map(|()| path)?
+                    self.add_curve_segment(curve, &mut path).map(|()| path)?
                 }
-                _ if self.is_measured(curve) => self.segments(curve.get("Segments").members())?,
+                _ if self.is_alignment_curve(curve) => {
+                    self.path_from_segments(curve.get("Segments").members())?
+                }
                 _ => {
                     let mut points = Vec::new();
-                    self.curve(curve, &mut points).map(|()| Path::through(&points))?
+                    self.curve(curve, &mut points).map(|()| Path::polyline(&points))?
                 }
             };
-            self.spend(path.points.len())?;
+            self.charge(path.points.len())?;
             (!path.points.is_empty()).then(|| Arc::new(path))
         })
     }
 
-    fn segments(&self, mut segments: impl Iterator<Item = Field<'a>>) -> Option<Path> {
+    fn path_from_segments(&self, mut segments: impl Iterator<Item = Field<'a>>) -> Option<Path> {
         let mut path = Path::default();
-        segments.try_for_each(|segment| self.segment(segment.node()?, &mut path)).map(|()| path)
+        segments.try_for_each(|segment| self.add_curve_segment(segment.node()?, &mut path)).map(|()| path)
     }
 
     /// An IfcCurveSegment: a piece of its parent curve, moved so that it begins at its placement.
-    fn segment(&self, segment: Node<'a>, path: &mut Path) -> Option<()> {
-        let placed = self.position(
-            [segment.get("Placement"), segment.get("StartPlacement")].into_iter().find(|own| own.is_set())?,
-        )?;
-        let start = self.start(placed.translation.truncate(), placed.x_axis.truncate().to_angle());
-        let (parent, measure, before) =
-            (segment.get("ParentCurve").node()?, segment.get("SegmentLength"), path.points.len());
-        let (from, length) = (segment.get("SegmentStart").number().unwrap_or(0.0), measure.number()?);
-        let (is_parameter, sense) = (measure.is_typed("IFCPARAMETERVALUE"), length.signum());
+    fn add_curve_segment(&self, segment: Node<'a>, path: &mut Path) -> Option<()> {
+        let placement =
+            self.axis_placement(if_set(segment.get("Placement")).or(if_set(segment.get("StartPlacement")))?)?;
+        let start =
+            self.segment_start(placement.translation.truncate(), placement.x_axis.truncate().to_angle());
+        let parent = segment.get("ParentCurve").node()?;
+        let measure = segment.get("SegmentLength");
+        let points_before = path.points.len();
+        let from = segment.get("SegmentStart").number().unwrap_or(0.0);
+        let length = measure.number()?;
+        let is_parameter = measure.is_typed("IFCPARAMETERVALUE");
+        let sense = length.signum();
         match parent.class_name() {
             "IfcLine" => {
                 let scale =
                     parent.get("Dir").get("Magnitude").number().filter(|_| is_parameter).unwrap_or(1.0);
-                path.trace(start, length.abs() * scale, |_| 0.0);
+                path.add_by_curvature(start, length.abs() * scale, |_| 0.0);
             }
             "IfcPolyline" => {
                 let mut points = Vec::new();
                 self.curve(parent, &mut points)?;
                 let scale = if is_parameter { points.first()?.distance(*points.get(1)?) } else { 1.0 };
-                path.trace(start, length.abs() * scale, |_| 0.0);
+                path.add_by_curvature(start, length.abs() * scale, |_| 0.0);
             }
             "IfcCircle" => {
                 let radius = parent.get("Radius").number()?;
                 let scale = if is_parameter { radius * self.shared.angle_unit } else { 1.0 };
-                path.trace(start, length.abs() * scale, |_| sense / radius);
+                path.add_by_curvature(start, length.abs() * scale, |_| sense / radius);
             }
             "IfcPolynomialCurve" => {
                 let [x, y] = ["CoefficientsX", "CoefficientsY"]
                     .map(|name| Vec::from_iter(parent.get(name).members().filter_map(Field::number)));
-                let curve = |at| DVec2::new(polynomial(&x, at), polynomial(&y, at));
+                let curve = |parameter| DVec2::new(polynomial(&x, parameter), polynomial(&y, parameter));
                 if is_parameter {
-                    path.follow(start, from, length, curve)
+                    path.add_parametric(start, from, length, curve)
                 } else {
-                    path.follow_for(start, from, length, curve)
+                    path.add_parametric_of_length(start, from, length, curve)
                 }
             }
             // Exporters give a spiral's parameter as a length too.
@@ -129,30 +137,32 @@ impl<'a> Geometry<'a> {
                         cosine * (PI * share).cos() + sine * (TAU * share).sin()
                     }
                 };
-                let curvature = |at: f64| polynomial(&terms, at) + waves(at / length.abs());
-                path.trace(start, length.abs(), |done| sense * curvature(from + sense * done));
+                let curvature =
+                    |parameter: f64| polynomial(&terms, parameter) + waves(parameter / length.abs());
+                path.add_by_curvature(start, length.abs(), |travelled| {
+                    sense * curvature(from + sense * travelled)
+                });
             }
             _ => return None,
         }
-        self.spend(path.points.len() - before)
+        self.charge(path.points.len() - points_before)
     }
 
+    /// An IfcOffsetCurveByDistances. Between two of its offsets, the offset changes linearly.
     fn offset_curve(&self, curve: Node<'a>) -> Option<Path> {
         let basis = self.path(curve.get("BasisCurve").node()?)?;
-        let given = curve
-            .get("OffsetValues")
-            .nodes()
-            .filter_map(|own| Some((own.get("DistanceAlong").number()?, linear_offsets(own))));
-        let given: Vec<(f64, DVec3)> = given.collect();
-        let mut distances = basis.distances(basis.start(), basis.end(), 1 << 16);
-        distances.extend(given.iter().map(|own| own.0));
+        let read = |offset: Node<'a>| Some((offset.get("DistanceAlong").number()?, linear_offsets(offset)));
+        let offsets: Vec<(f64, DVec3)> = curve.get("OffsetValues").nodes().filter_map(read).collect();
+        let mut distances = basis.sample_distances(basis.start(), basis.end(), 1 << 16);
+        distances.extend(offsets.iter().map(|&(distance, _)| distance));
         distances.sort_unstable_by(f64::total_cmp);
         let point = |distance: f64| {
-            let next = given.partition_point(|own| own.0 <= distance);
-            let (before, after) = (given.get(next.saturating_sub(1))?, given.get(next).or(given.last())?);
-            let share = if after.0 > before.0 { (distance - before.0) / (after.0 - before.0) } else { 0.0 };
-            Some(basis.frame(distance)?.transform_point3(before.1.lerp(after.1, share)))
+            let next = offsets.partition_point(|&(offset_distance, _)| offset_distance <= distance);
+            let &(from, first_offset) = offsets.get(next.saturating_sub(1))?;
+            let &(to, last_offset) = offsets.get(next).or(offsets.last())?;
+            let share = if to > from { (distance - from) / (to - from) } else { 0.0 };
+            Some(basis.frame_at(distance)?.transform_point3(first_offset.lerp(last_offset, share)))
         };
-        Some(Path::through(&distances.into_iter().map(point).collect::<Option<Vec<_>>>()?))
+        Some(Path::polyline(&distances.into_iter().map(point).collect::<Option<Vec<_>>>()?))
     }
 }

@@ -4,19 +4,27 @@ use std::f64::consts::{PI, TAU};
 
 use crate::meaning::geometry::*;
 
-/// What an alignment's segments make, in its own coordinates.
+/// The path that an alignment's segments make, in the alignment's coordinates until it is moved to the world's.
 #[derive(Default)]
 pub struct Layouts {
     /// The line that the segments make.
     pub path: Path,
     /// Each segment's id, and the distances that it lies between.
     pub stretches: Vec<(u64, [f64; 2])>,
-    /// Each horizontal segment that does not begin where the last one ends: its distance, and the gap.
-    pub gaps: Vec<(f64, f64)>,
+    /// The gaps of more than a centimetre.
+    pub gaps: Vec<SegmentGap>,
+}
+
+/// A place where a horizontal segment does not begin at the end of the one before it.
+pub struct SegmentGap {
+    /// The distance along the alignment.
+    pub distance: f64,
+    /// In metres.
+    pub width: f64,
 }
 
 /// How much of its change in curvature a transition has made after a share of its length.
-fn progress(kind: &str, share: f64) -> f64 {
+fn transition_share(kind: &str, share: f64) -> f64 {
     match kind {
         "BLOSSCURVE" => share * share * (3.0 - 2.0 * share),
         "COSINECURVE" => (1.0 - (PI * share).cos()) / 2.0,
@@ -30,17 +38,17 @@ fn progress(kind: &str, share: f64) -> f64 {
 
 /// A radius of zero, or none, is a straight line.
 fn curvature(radius: Field<'_>) -> f64 {
-    radius.number().filter(|&own| own != 0.0).map_or(0.0, f64::recip)
+    radius.number().filter(|&radius| radius != 0.0).map_or(0.0, f64::recip)
 }
 
-fn parameters(segment: Node<'_>) -> Node<'_> {
+fn design_parameters(segment: Node<'_>) -> Node<'_> {
     ["DesignParameters", "CurveGeometry"]
         .into_iter()
         .find_map(|name| segment.get(name).node())
         .unwrap_or(segment)
 }
 
-/// The distances of a vertical or a cant segment.
+/// The distances at which a vertical or a cant segment begins and ends.
 fn stretch(segment: Node<'_>) -> Option<[f64; 2]> {
     let start = segment.get("StartDistAlong").number()?;
     Some([start, start + segment.get("HorizontalLength").number()?])
@@ -48,105 +56,137 @@ fn stretch(segment: Node<'_>) -> Option<[f64; 2]> {
 
 /// Every kind of vertical curve is taken for a parabola, from which it differs by millimetres.
 fn add_heights(segment: Node<'_>, heights: &mut Vec<DVec2>) -> Option<()> {
-    let ([from, to], height, first) =
-        (stretch(segment)?, segment.get("StartHeight").number()?, segment.get("StartGradient").number()?);
+    let [from, to] = stretch(segment)?;
+    let height = segment.get("StartHeight").number()?;
+    let start_gradient = segment.get("StartGradient").number()?;
     let bend = curvature(segment.get("ParabolaConstant")) + curvature(segment.get("Radius"));
-    let implied = first + (to - from) * if segment.get("IsConvex").is_word("T") { -bend } else { bend };
-    let (last, length) = (segment.get("EndGradient").number().unwrap_or(implied), to - from);
-    let steps = if first == last { 1 } else { 16 };
+    let implied_gradient =
+        start_gradient + (to - from) * if segment.get("IsConvex").is_word("T") { -bend } else { bend };
+    let end_gradient = segment.get("EndGradient").number().unwrap_or(implied_gradient);
+    let length = to - from;
+    let steps = if start_gradient == end_gradient { 1 } else { 16 };
     let shares = (0..=steps).filter(|_| length > 0.0).map(|step| f64::from(step) / f64::from(steps));
     heights.extend(shares.map(|share| {
-        DVec2::new(from + share * length, height + share * length * (first + (last - first) * share / 2.0))
+        DVec2::new(
+            from + share * length,
+            height + share * length * (start_gradient + (end_gradient - start_gradient) * share / 2.0),
+        )
     }));
     Some(())
 }
 
 impl<'a> Geometry<'a> {
-    /// `cant` is the segments of the cant layout, and the distance between the rails.
-    pub(super) fn layouts(
+    /// Joins the segments of the three layouts. `start` is the distance at which the first horizontal segment begins.
+    pub(super) fn build_layouts(
         &self,
         start: f64,
-        [horizontal, vertical]: [&[Node<'a>]; 2],
-        cant: (&[Node<'a>], f64),
+        horizontal: &[Node<'a>],
+        vertical: &[Node<'a>],
+        cant: &[Node<'a>],
+        rail_distance: f64,
     ) -> Option<Layouts> {
-        let mut all = Layouts::default();
-        let tilt = |distance: f64| {
-            let is_there =
-                |own: &Node<'_>| stretch(*own).is_some_and(|[from, to]| (from..to).contains(&distance));
-            let own = cant.0.iter().copied().map(parameters).find(is_there)?;
+        let mut layouts = Layouts::default();
+        let cant_change = |distance: f64| {
+            let covers_distance = |segment: &Node<'_>| {
+                stretch(*segment).is_some_and(|[from, to]| (from..to).contains(&distance))
+            };
+            let segment = cant.iter().copied().map(design_parameters).find(covers_distance)?;
             let [right, left] = [["StartCantRight", "EndCantRight"], ["StartCantLeft", "EndCantLeft"]].map(
                 |[before, after]| {
-                    own.get(after).number().zip(own.get(before).number()).map_or(0.0, |(a, b)| a - b)
+                    let cant_at = |name| segment.get(name).number();
+                    cant_at(after).zip(cant_at(before)).map_or(0.0, |(end, start)| end - start)
                 },
             );
-            Some((right - left) / cant.1).filter(|angle| angle.is_finite())
+            Some((right - left) / rail_distance).filter(|angle| angle.is_finite())
         };
         for &segment in horizontal {
-            let (from, last, before) =
-                (all.path.end(), all.path.points.last().copied(), all.path.points.len());
-            let begins = self.horizontal(parameters(segment), &mut all.path, |done| {
-                tilt(start + from + done).unwrap_or(0.0)
-            })?;
-            self.spend(all.path.points.len() - before + cant.0.len())?;
-            let gap =
-                last.map(|last| last.at.distance(begins) * self.shared.length_unit).filter(|&gap| gap > 0.01);
-            all.gaps.extend(gap.map(|gap| (start + from, gap)));
-            all.stretches.push((segment.id(), [start + from, start + all.path.end()]));
+            let from = layouts.path.end();
+            let last = layouts.path.points.last().copied();
+            let points_before = layouts.path.points.len();
+            let start_point =
+                self.add_horizontal_segment(design_parameters(segment), &mut layouts.path, |travelled| {
+                    cant_change(start + from + travelled).unwrap_or(0.0)
+                })?;
+            self.charge(layouts.path.points.len() - points_before + cant.len())?;
+            let gap = last
+                .map(|last| last.position.distance(start_point) * self.shared.length_unit)
+                .filter(|&gap| gap > 0.01);
+            layouts.gaps.extend(gap.map(|width| SegmentGap { distance: start + from, width }));
+            layouts.stretches.push((segment.id(), [start + from, start + layouts.path.end()]));
         }
-        all.path.points.iter_mut().for_each(|stop| stop.distance += start);
-        vertical.iter().for_each(|&segment| _ = add_heights(parameters(segment), &mut all.path.heights));
-        all.stretches.extend(
-            vertical.iter().chain(cant.0).filter_map(|&own| Some((own.id(), stretch(parameters(own))?))),
+        layouts.path.points.iter_mut().for_each(|point| point.distance += start);
+        vertical
+            .iter()
+            .for_each(|&segment| _ = add_heights(design_parameters(segment), &mut layouts.path.heights));
+        layouts.stretches.extend(
+            vertical
+                .iter()
+                .chain(cant)
+                .filter_map(|&segment| Some((segment.id(), stretch(design_parameters(segment))?))),
         );
-        (!all.path.points.is_empty()).then_some(all)
+        (!layouts.path.points.is_empty()).then_some(layouts)
     }
 
-    pub(super) fn of_alignment_curve(&self, curve: Node<'a>) -> Option<Layouts> {
+    /// The IfcAlignmentCurve of IFC4X1, which holds its layouts itself and has no cant.
+    pub(super) fn layouts_from_alignment_curve(&self, curve: Node<'a>) -> Option<Layouts> {
         let segments =
             |name| curve.get(name).get("Segments").members().map(Field::node).collect::<Option<Vec<_>>>();
         let start = curve.get("Horizontal").get("StartDistAlong").number().unwrap_or(0.0);
-        self.layouts(start, [&segments("Horizontal")?, &segments("Vertical").unwrap_or_default()], (&[], 1.0))
+        self.build_layouts(
+            start,
+            &segments("Horizontal")?,
+            &segments("Vertical").unwrap_or_default(),
+            &[],
+            1.0,
+        )
     }
 
-    /// Adds a segment, and gives its start. `tilt` is how much the cant's angle changes over its segment at a distance.
-    fn horizontal(&self, segment: Node<'a>, path: &mut Path, tilt: impl Fn(f64) -> f64) -> Option<DVec2> {
-        let at = self.point(segment.get("StartPoint").node()?)?.truncate();
-        let (start, length) = (
-            self.start(at, self.angle(segment.get("StartDirection"))?),
-            segment.get("SegmentLength").number()?,
-        );
-        let ends = [
+    /// Adds a segment to the path, and returns its start point. For a distance from that point, `cant_change` gives the
+    /// change of the cant angle over the whole cant segment there.
+    fn add_horizontal_segment(
+        &self,
+        segment: Node<'a>,
+        path: &mut Path,
+        cant_change: impl Fn(f64) -> f64,
+    ) -> Option<DVec2> {
+        let start_point = self.point(segment.get("StartPoint").node()?)?.truncate();
+        let start = self.segment_start(start_point, self.angle(segment.get("StartDirection"))?);
+        let length = segment.get("SegmentLength").number()?;
+        // IFC4X3 gives a radius a sign. The drafts give it none, and a flag for the side.
+        let attribute_names = [
             ["StartRadiusOfCurvature", "StartRadius", "IsStartRadiusCCW"],
             ["EndRadiusOfCurvature", "EndRadius", "IsEndRadiusCCW"],
         ];
-        let [first, last] = ends.map(|[signed, unsigned, is_left]| {
+        let [start_curvature, end_curvature] = attribute_names.map(|[signed, unsigned, is_left]| {
             let is_right = segment.get(is_left).is_word("F") || segment.get("IsCCW").is_word("F");
             let size = curvature(segment.get(unsigned)) + curvature(segment.get("Radius"));
             curvature(segment.get(signed)) + if is_right { -size } else { size }
         });
-        let kind = [segment.get("PredefinedType"), segment.get("TransitionCurveType")]
-            .into_iter()
-            .find(|kind| kind.is_set());
+        let kind = if_set(segment.get("PredefinedType")).or(if_set(segment.get("TransitionCurveType")));
         match &*kind.map(Field::text_or_word).unwrap_or_default() {
-            "LINE" => path.trace(start, length, |_| 0.0),
-            "CIRCULARARC" => path.trace(start, length, |_| first),
-            "CUBIC" | "CUBICPARABOLA" if first != last && length > 0.0 => {
-                let rate = (last - first) / length;
-                path.follow_for(start, first / rate, length, |x| DVec2::new(x, rate * x.powi(3) / 6.0));
+            "LINE" => path.add_by_curvature(start, length, |_| 0.0),
+            "CIRCULARARC" => path.add_by_curvature(start, length, |_| start_curvature),
+            "CUBIC" | "CUBICPARABOLA" if start_curvature != end_curvature && length > 0.0 => {
+                // The curvature of y = rate x³ / 6 is about rate x, so the segment begins where that is its start curvature.
+                let rate = (end_curvature - start_curvature) / length;
+                path.add_parametric_of_length(start, start_curvature / rate, length, |x| {
+                    DVec2::new(x, rate * x.powi(3) / 6.0)
+                });
             }
             kind => {
-                // A Viennese bend guides the centre of gravity, so the track swings out as the cant grows.
+                // A Viennese bend guides the centre of gravity, so the track swings out as the cant grows. The swing is
+                // the height of that centre times the second derivative of the cant angle.
                 let height =
                     segment.get("GravityCenterLineHeight").number().filter(|_| kind == "VIENNESEBEND");
-                let swing =
-                    height.map_or(0.0, |height| 420.0 * height * tilt(length / 2.0) / (length * length));
-                let at = |share: f64| {
-                    first + (last - first) * progress(kind, share)
+                let swing = height
+                    .map_or(0.0, |height| 420.0 * height * cant_change(length / 2.0) / (length * length));
+                let curvature_at = |share: f64| {
+                    start_curvature + (end_curvature - start_curvature) * transition_share(kind, share)
                         - swing * (share * (1.0 - share)).powi(2) * (1.0 - 2.0 * share)
                 };
-                path.trace(start, length, |done| at(done / length));
+                path.add_by_curvature(start, length, |travelled| curvature_at(travelled / length));
             }
         }
-        Some(at)
+        Some(start_point)
     }
 }

@@ -7,7 +7,7 @@ mod stations;
 
 use hashbrown::HashMap;
 
-pub use self::layouts::Layouts;
+pub use self::layouts::{Layouts, SegmentGap};
 use self::nearest::AlignmentTree;
 pub use self::nearest::Foot;
 pub use self::stations::{Referent, StationEquation};
@@ -45,7 +45,7 @@ pub struct Alignment {
     id: u64,
     /// Its Name, or else its id.
     pub name: String,
-    /// Its course.
+    /// Its path, and where each segment lies on the path.
     pub layouts: Layouts,
     /// In the order of their distances. The first holds before its distance too.
     pub equations: Vec<StationEquation>,
@@ -54,46 +54,49 @@ pub struct Alignment {
 impl Alignment {
     /// Reads an IfcAlignment from its layouts, which is what stations are reckoned on, or else from its curve.
     pub fn read<'a>(alignment: Node<'a>, geometry: &Geometry<'a>, nesting: &Nesting) -> Option<Self> {
-        let inside = |id: u64| nesting.members(id).iter().map(|&member| geometry.reader.find(member));
-        let layout = |class| inside(alignment.id()).flatten().find(|own| own.class_name() == class);
+        let nested = |id: u64| nesting.members(id).iter().map(|&member| geometry.reader.find(member));
+        let layout = |class| nested(alignment.id()).flatten().find(|record| record.class_name() == class);
         let segments = |layout: Option<Node<'a>>| {
-            let (listed, id) =
-                layout.map(|own| (own.get("Segments").members().map(|own| own.node()), own.id()))?;
-            let all = listed.chain(inside(id)).collect::<Option<Vec<_>>>()?;
-            Some(Vec::from_iter(all.into_iter().filter(|own| !own.is("IfcReferent"))))
+            let layout = layout?;
+            let listed = layout.get("Segments").members().map(Field::node);
+            let all = listed.chain(nested(layout.id())).collect::<Option<Vec<_>>>()?;
+            Some(Vec::from_iter(all.into_iter().filter(|member| !member.is("IfcReferent"))))
         };
         let [horizontal, vertical, cant] =
             ["IfcAlignmentHorizontal", "IfcAlignmentVertical", "IfcAlignmentCant"].map(layout);
-        let designed = || {
+        let from_layouts = || {
             let [vertical, cants] = [vertical, cant].map(|layout| segments(layout).unwrap_or_default());
-            let gauge = cant.and_then(|own| own.get("RailHeadDistance").number()).unwrap_or(f64::NAN);
+            let rail_distance =
+                cant.and_then(|cant| cant.get("RailHeadDistance").number()).unwrap_or(f64::NAN);
             let start = horizontal?.get("StartDistAlong").number().unwrap_or(0.0);
-            geometry.layouts(start, [&segments(horizontal)?, &vertical], (&cants, gauge))
+            geometry.build_layouts(start, &segments(horizontal)?, &vertical, &cants, rail_distance)
         };
-        let drawn = || {
+        let from_curve = || {
             let items = alignment
                 .get("Representation")
                 .get("Representations")
                 .nodes()
-                .flat_map(|own| own.get("Items").nodes());
+                .flat_map(|representation| representation.get("Items").nodes());
             let paths = alignment
                 .get("Axis")
                 .node()
                 .into_iter()
                 .chain(items)
                 .filter_map(|curve| geometry.path(curve));
+            // A curve that has heights is preferred.
             Some(Layouts {
                 path: (*paths.min_by_key(|path| path.heights.is_empty())?).clone(),
                 ..Layouts::default()
             })
         };
-        let mut layouts = designed()
-            .or_else(|| geometry.of_alignment_curve(alignment.get("Axis").node()?))
-            .or_else(drawn)?;
+        let mut layouts = from_layouts()
+            .or_else(|| geometry.layouts_from_alignment_curve(alignment.get("Axis").node()?))
+            .or_else(from_curve)?;
         let whole = [layouts.path.start(), layouts.path.end()];
-        let ids = [Some(alignment), horizontal, vertical, cant].into_iter().flatten().map(|own| own.id());
+        let ids =
+            [Some(alignment), horizontal, vertical, cant].into_iter().flatten().map(|record| record.id());
         layouts.stretches.extend(ids.map(|id| (id, whole)));
-        into_the_world(
+        move_to_world(
             &mut layouts,
             geometry.placement(alignment.get("ObjectPlacement"))?,
             geometry.shared.length_unit,
@@ -108,22 +111,26 @@ impl Alignment {
     }
 }
 
-fn into_the_world(layouts: &mut Layouts, placement: DAffine3, unit: f64) -> Option<()> {
+/// Applies the alignment's placement, and converts to metres. Returns `None` if a coordinate is absurd.
+fn move_to_world(layouts: &mut Layouts, placement: DAffine3, length_unit: f64) -> Option<()> {
     let turn = placement.x_axis.truncate().to_angle();
     for point in &mut layouts.path.points {
-        let at = placement.transform_point3(point.at.extend(0.0)).truncate() * unit;
-        *point = PathPoint { distance: point.distance * unit, at, heading: point.heading + turn };
+        let position = placement.transform_point3(point.position.extend(0.0)).truncate() * length_unit;
+        *point =
+            PathPoint { distance: point.distance * length_unit, position, heading: point.heading + turn };
     }
     let heights = &mut layouts.path.heights;
     heights.extend(heights.is_empty().then_some(DVec2::ZERO));
-    heights.iter_mut().for_each(|height| *height = (*height + DVec2::Y * placement.translation.z) * unit);
-    layouts.stretches.iter_mut().for_each(|(_, ends)| *ends = ends.map(|end| end * unit));
-    layouts.gaps.iter_mut().for_each(|(distance, _)| *distance *= unit);
+    heights
+        .iter_mut()
+        .for_each(|height| *height = (*height + DVec2::Y * placement.translation.z) * length_unit);
+    layouts.stretches.iter_mut().for_each(|(_, ends)| *ends = ends.map(|end| end * length_unit));
+    layouts.gaps.iter_mut().for_each(|gap| gap.distance *= length_unit);
     layouts
         .path
         .points
         .iter()
-        .all(|point| point.at.abs().max_element() < 1e12 && point.at.is_finite())
+        .all(|point| point.position.abs().max_element() < 1e12 && point.position.is_finite())
         .then_some(())
 }
 
@@ -132,23 +139,24 @@ pub struct Alignments {
     /// In the order of the file.
     pub all: Vec<Alignment>,
     tree: AlignmentTree,
-    /// By the id of an alignment, a layout or a segment: its alignment's position, and the distances that it lies between.
+    /// By the id of an alignment, a layout or a segment: its alignment's index in `all`, and the distances that it lies between.
     stretches: HashMap<u64, (usize, [f64; 2])>,
 }
 
 impl Alignments {
-    /// They have no station equations yet: see [`Alignments::add_referents`].
+    /// The alignments have no station equations yet: see [`Alignments::add_referents`].
     pub fn new(all: Vec<Alignment>) -> Self {
         let mut stretches = HashMap::new();
-        for (position, alignment) in all.iter().enumerate() {
-            stretches.extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (position, ends))));
+        for (alignment_index, alignment) in all.iter().enumerate() {
+            stretches
+                .extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (alignment_index, ends))));
         }
         Self { tree: AlignmentTree::new(all.iter().map(|alignment| &alignment.layouts.path)), all, stretches }
     }
 
     /// The points of an alignment, a layout or a segment.
     pub fn points(&self, id: u64) -> Option<Vec<DVec3>> {
-        let &(position, [from, to]) = self.stretches.get(&id)?;
-        Some(self.all[position].layouts.path.points_between(from, to).collect())
+        let &(alignment_index, [from, to]) = self.stretches.get(&id)?;
+        Some(self.all[alignment_index].layouts.path.points_between(from, to).collect())
     }
 }

@@ -14,9 +14,9 @@ const PIECES_PER_LEAF: usize = 32;
 /// The foot of the perpendicular from a point to an alignment.
 #[derive(Clone, Copy)]
 pub struct Foot {
-    /// The alignment's position among [`Alignments::all`].
+    /// The alignment's index in [`Alignments::all`].
     pub alignment: usize,
-    /// Along the alignment.
+    /// The distance along the alignment.
     pub distance: f64,
     /// From the alignment to the point, with left positive.
     pub offset: f64,
@@ -32,8 +32,8 @@ struct Leaf {
 impl Leaf {
     fn foot(&self, point: DVec2) -> Option<Foot> {
         let on_piece = |[start, end]: &[PathPoint; 2]| {
-            let piece = end.at - start.at;
-            let from_start = point - start.at;
+            let piece = end.position - start.position;
+            let from_start = point - start.position;
             let share = (from_start.dot(piece) / piece.length_squared()).clamp(0.0, 1.0);
             let squared_offset = from_start.distance_squared(piece * share);
             (end.distance > start.distance && squared_offset.is_finite()).then(|| Foot {
@@ -55,7 +55,7 @@ impl RTreeObject for Leaf {
 
     fn envelope(&self) -> Self::Envelope {
         let corner = |pick: fn(DVec2, DVec2) -> DVec2| {
-            self.points.iter().map(|point| point.at).reduce(pick).unwrap_or_default().into()
+            self.points.iter().map(|point| point.position).reduce(pick).unwrap_or_default().into()
         };
         AABB::from_corners(corner(DVec2::min), corner(DVec2::max))
     }
@@ -75,8 +75,9 @@ impl AlignmentTree {
         let mut leaves = Vec::new();
         let mut lines = HashSet::new();
         for (alignment, Path { points, .. }) in paths.enumerate() {
-            let line =
-                [0, points.len() / 2, points.len() - 1].map(|at| points[at].at.to_array().map(f64::to_bits));
+            // The first, middle and last points identify a line.
+            let line = [0, points.len() / 2, points.len() - 1]
+                .map(|index| points[index].position.to_array().map(f64::to_bits));
             if lines.insert(line) {
                 let leaf = |first| Leaf {
                     alignment,
@@ -91,13 +92,13 @@ impl AlignmentTree {
 
 impl Alignments {
     /// The nearest place to a point. Beyond an alignment's end, it is on the line that runs straight on.
-    pub fn foot(&self, point: DVec2) -> Option<Foot> {
+    pub fn nearest_foot(&self, point: DVec2) -> Option<Foot> {
         let foot = self.tree.0.nearest_neighbor(point.to_array())?.foot(point)?;
         let path = &self.all[foot.alignment].layouts.path;
         if foot.distance > path.start() && foot.distance < path.end() {
             return Some(foot);
         }
-        let end = path.frame(foot.distance)?;
+        let end = path.frame_at(foot.distance)?;
         let left = end.y_axis.truncate();
         let from_end = point - end.translation.truncate();
         Some(Foot { distance: foot.distance - from_end.dot(left.perp()), offset: from_end.dot(left), ..foot })

@@ -1,4 +1,4 @@
-//! From a distance along an alignment to a station. Each referent that has a station sets it from its place on.
+//! From a distance along an alignment to a station. A referent that has a station restarts the count where it stands.
 
 use hashbrown::HashMap;
 
@@ -27,7 +27,7 @@ pub struct Referent {
 }
 
 impl Alignment {
-    /// The station at a distance along it.
+    /// The station at a distance along the alignment. Without station equations, it is the distance itself.
     pub fn station(&self, distance: f64) -> f64 {
         let passed = self.equations.partition_point(|equation| equation.distance <= distance);
         let Some(equation) = self.equations.get(passed.saturating_sub(1)) else { return distance };
@@ -44,14 +44,14 @@ impl Alignments {
         geometry: impl Fn() -> Geometry<'a>,
     ) {
         let mut hosts = HashMap::new();
-        for (position, alignment) in self.all.iter().enumerate() {
-            hosts.extend(nesting.members(alignment.id).iter().map(|&member| (member, position)));
+        for (alignment_index, alignment) in self.all.iter().enumerate() {
+            hosts.extend(nesting.members(alignment.id).iter().map(|&member| (member, alignment_index)));
         }
         for referent in referents {
-            if let Some((position, equation)) =
-                self.equation_of(referent, hosts.get(&referent.id).copied(), &geometry())
+            if let Some((alignment_index, equation)) =
+                self.referent_equation(referent, hosts.get(&referent.id).copied(), &geometry())
             {
-                self.all[position].equations.push(equation);
+                self.all[alignment_index].equations.push(equation);
             }
         }
         for alignment in &mut self.all {
@@ -59,29 +59,32 @@ impl Alignments {
         }
     }
 
-    /// The position of a referent's alignment, and the equation that the referent gives it.
-    fn equation_of(
+    /// The index of a referent's alignment, and the equation that the referent gives it. `host` is the alignment that
+    /// nests the referent. Without a host or a distance along, the nearest place on any alignment is taken.
+    fn referent_equation(
         &self,
         referent: &Referent,
         host: Option<usize>,
         geometry: &Geometry<'_>,
     ) -> Option<(usize, StationEquation)> {
-        let unit = geometry.shared.length_unit;
+        let length_unit = geometry.shared.length_unit;
         let record = geometry.reader.find(referent.id)?;
-        let station = referent.station.or_else(|| Some(record.get("RestartDistance").number()? * unit));
+        let station =
+            referent.station.or_else(|| Some(record.get("RestartDistance").number()? * length_unit));
         let station = station.filter(|station| station.is_finite())?;
         let placement = record.get("ObjectPlacement");
-        let measured =
-            if placement.is_set() { placement.node().and_then(Geometry::distance_of) } else { Some(0.0) };
-        let (position, distance) = match host.zip(measured) {
-            Some((host, along)) => (host, self.all[host].layouts.path.start() + along * unit),
+        let distance_along =
+            if placement.is_set() { placement.node().and_then(Geometry::distance_along) } else { Some(0.0) };
+        let (alignment_index, distance) = match host.zip(distance_along) {
+            Some((host, along)) => (host, self.all[host].layouts.path.start() + along * length_unit),
             None => {
                 let point = geometry.placement(placement).filter(|_| placement.is_set())?.translation;
-                self.foot(point.truncate() * unit).map(|foot| (foot.alignment, foot.distance))?
+                self.nearest_foot(point.truncate() * length_unit)
+                    .map(|foot| (foot.alignment, foot.distance))?
             }
         };
         Some((
-            position,
+            alignment_index,
             StationEquation { distance, station, is_increasing: referent.is_increasing != Some(false) },
         ))
     }

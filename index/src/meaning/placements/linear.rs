@@ -3,15 +3,16 @@
 use crate::meaning::geometry::*;
 
 impl<'a> Geometry<'a> {
-    /// The frame at a distance expression. In the drafts that names no curve, and is given one.
-    pub(crate) fn along(&self, expression: Node<'a>, curve: Option<Node<'a>>) -> Option<DAffine3> {
+    /// The frame at an IfcPointByDistanceExpression, with its offsets applied. The IfcDistanceExpression of the drafts
+    /// before IFC4X3 names no curve, so the caller passes `curve`.
+    pub(crate) fn frame_on_curve(&self, expression: Node<'a>, curve: Option<Node<'a>>) -> Option<DAffine3> {
         let path = self.path(expression.get("BasisCurve").node().or(curve)?)?;
-        let on_curve = path.frame(path.start() + expression.get("DistanceAlong").number()?)?;
+        let on_curve = path.frame_at(path.start() + expression.get("DistanceAlong").number()?)?;
         Some(on_curve * DAffine3::from_translation(linear_offsets(expression)))
     }
 
     /// How far along its curve a linear placement is.
-    pub(crate) fn distance_of(placement: Node<'a>) -> Option<f64> {
+    pub(crate) fn distance_along(placement: Node<'a>) -> Option<f64> {
         let expression = placement
             .get("Distance")
             .node()
@@ -19,22 +20,23 @@ impl<'a> Geometry<'a> {
         expression?.get("DistanceAlong").number()
     }
 
-    /// The position that the exporter has worked out serves only where the curve cannot be followed.
+    /// An IfcLinearPlacement. The exporter's CartesianPosition is used only if the curve cannot be evaluated.
     pub(crate) fn linear_placement(&self, placement: Node<'a>) -> Option<DAffine3> {
-        let given = |name| Some(placement.get(name)).filter(|own| own.is_set());
-        let measured = || {
+        let attribute = |name| if_set(placement.get(name));
+        let from_curve = || {
+            // IFC4X3 has an IfcAxis2PlacementLinear, where the drafts have Distance and Orientation.
             let Some(expression) = placement.get("Distance").node() else {
-                return self.position(given("RelativePlacement")?);
+                return self.axis_placement(attribute("RelativePlacement")?);
             };
-            let on_curve = self.along(
+            let on_curve = self.frame_on_curve(
                 expression,
-                given("PlacementMeasuredAlong").or(given("PlacementRelTo")).and_then(Field::node),
+                attribute("PlacementMeasuredAlong").or(attribute("PlacementRelTo")).and_then(Field::node),
             )?;
-            let turn = ["VerticalAxisDirection", "LateralAxisDirection"]
+            let orientation = ["VerticalAxisDirection", "LateralAxisDirection"]
                 .map(|name| direction(placement.get("Orientation").get(name)));
-            let [Some(up), Some(left)] = turn else { return Some(on_curve) };
+            let [Some(up), Some(left)] = orientation else { return Some(on_curve) };
             Some(on_curve * frame(DVec3::ZERO, up, left.cross(up)))
         };
-        measured().or_else(|| self.position(given("CartesianPosition")?))
+        from_curve().or_else(|| self.axis_placement(attribute("CartesianPosition")?))
     }
 }

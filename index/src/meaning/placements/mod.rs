@@ -5,22 +5,23 @@ mod linear;
 
 use crate::meaning::geometry::*;
 
-/// A direction that may be left out, but not be lost.
+/// An optional direction: `default` if it is unset, but `None` if it is set and cannot be read.
 fn direction_or(value: Field<'_>, default: DVec3) -> Option<DVec3> {
     if value.is_set() { direction(value) } else { Some(default) }
 }
 
 impl<'a> Geometry<'a> {
+    /// An IfcCartesianPoint, an IfcVertexPoint, or a point at a distance along a curve.
     pub(crate) fn point(&self, point: Node<'a>) -> Option<DVec3> {
         match point.class_name() {
             "IfcCartesianPoint" => point.get("Coordinates").point().map(DVec3::from),
-            "IfcVertexPoint" => self.deeper(|| self.point(point.get("VertexGeometry").node()?)),
-            _ => Some(self.along(point, None)?.translation),
+            "IfcVertexPoint" => self.descend(|| self.point(point.get("VertexGeometry").node()?)),
+            _ => Some(self.frame_on_curve(point, None)?.translation),
         }
     }
 
-    /// An IfcAxis2Placement of any kind. One that is left out moves nothing.
-    pub(crate) fn position(&self, value: Field<'a>) -> Option<DAffine3> {
+    /// An IfcAxis2Placement of any kind. An unset one is the identity.
+    pub(crate) fn axis_placement(&self, value: Field<'a>) -> Option<DAffine3> {
         if !value.is_set() {
             return Some(DAffine3::IDENTITY);
         }
@@ -34,7 +35,7 @@ impl<'a> Geometry<'a> {
                 direction_or(reference, DVec3::X)?,
             ));
         }
-        let on_curve = self.along(location, None)?;
+        let on_curve = self.frame_on_curve(location, None)?;
         Some(frame(
             on_curve.translation,
             direction_or(axis, on_curve.z_axis)?,
@@ -42,21 +43,22 @@ impl<'a> Geometry<'a> {
         ))
     }
 
-    /// From an object's own coordinates to the world's.
+    /// An IfcObjectPlacement, as the transform from the object's coordinates to the world's.
     pub fn placement(&self, value: Field<'a>) -> Option<DAffine3> {
         if !value.is_set() {
             return Some(DAffine3::IDENTITY);
         }
         let placement = value.node()?;
         let parent = placement.get("PlacementRelTo");
-        self.deeper(|| match placement.class_name() {
+        self.descend(|| match placement.class_name() {
             "IfcLocalPlacement" => Some(
-                self.placement(parent)?
-                    * self.position(Some(placement.get("RelativePlacement")).filter(|own| own.is_set())?)?,
+                self.placement(parent)? * self.axis_placement(if_set(placement.get("RelativePlacement"))?)?,
             ),
-            "IfcGridPlacement" => self.on_grid(placement),
-            // In IFC4X1 that attribute is the curve.
-            _ if parent.node().is_some_and(|own| own.is("IfcCurve")) => self.linear_placement(placement),
+            "IfcGridPlacement" => self.grid_placement(placement),
+            // What remains is an IfcLinearPlacement. In IFC4X1 its PlacementRelTo is the curve, not a parent placement.
+            _ if parent.node().is_some_and(|parent| parent.is("IfcCurve")) => {
+                self.linear_placement(placement)
+            }
             _ => Some(self.placement(parent)? * self.linear_placement(placement)?),
         })
     }
@@ -64,13 +66,14 @@ impl<'a> Geometry<'a> {
     /// An IfcCartesianTransformationOperator of any kind. It may mirror.
     pub(crate) fn operator(&self, value: Field<'a>) -> Option<DAffine3> {
         let operator = value.node()?;
-        let (origin, second) = (self.point(operator.get("LocalOrigin").node()?)?, operator.get("Axis2"));
-        let implied = direction(second).filter(|_| !operator.is("IfcCartesianTransformationOperator3D"));
-        let first = direction_or(operator.get("Axis1"), implied.map_or(DVec3::X, |y| y.cross(DVec3::Z)))?;
-        let turned = frame(origin, direction_or(operator.get("Axis3"), DVec3::Z)?, first);
-        let side = if direction_or(second, turned.y_axis)?.dot(turned.y_axis) < 0.0 { -1.0 } else { 1.0 };
+        let origin = self.point(operator.get("LocalOrigin").node()?)?;
+        let y_axis = operator.get("Axis2");
+        let y_in_2d = direction(y_axis).filter(|_| !operator.is("IfcCartesianTransformationOperator3D"));
+        let x_axis = direction_or(operator.get("Axis1"), y_in_2d.map_or(DVec3::X, |y| y.cross(DVec3::Z)))?;
+        let axes = frame(origin, direction_or(operator.get("Axis3"), DVec3::Z)?, x_axis);
+        let mirror = if direction_or(y_axis, axes.y_axis)?.dot(axes.y_axis) < 0.0 { -1.0 } else { 1.0 };
         let scale = operator.get("Scale").number().unwrap_or(1.0);
         let [y, z] = ["Scale2", "Scale3"].map(|name| operator.get(name).number().unwrap_or(scale));
-        Some(turned * DAffine3::from_scale(DVec3::new(scale, side * y, z)))
+        Some(axes * DAffine3::from_scale(DVec3::new(scale, mirror * y, z)))
     }
 }

@@ -4,24 +4,32 @@ use std::f64::consts::TAU;
 
 use crate::meaning::geometry::*;
 
-/// Points round a whole circle. Its box is then at most half a percent too small.
-pub(crate) const ROUND: f64 = 32.0;
+/// The number of points round a whole circle. Its box is then at most half a percent too small.
+const POINTS_PER_CIRCLE: f64 = 32.0;
 
-/// The points of an ellipse round the origin, from an angle on.
-pub(crate) fn arc(radii: DVec2, from: f64, sweep: f64) -> impl Iterator<Item = DVec3> {
-    let steps = (sweep.abs() / TAU * ROUND).ceil().clamp(4.0, ROUND);
-    (0..=steps as u32)
-        .map(move |step| (DVec2::from_angle(from + sweep * f64::from(step) / steps) * radii).extend(0.0))
+/// How many straight pieces stand in for an arc.
+pub(crate) fn arc_steps(angle: f64) -> f64 {
+    (angle.abs() / TAU * POINTS_PER_CIRCLE).ceil().clamp(4.0, POINTS_PER_CIRCLE)
 }
 
-/// The angle from one to another in a sense. Equal ones make a whole turn.
-fn sweep(from: f64, to: f64, is_forward: bool) -> f64 {
+/// The points of an ellipse round the origin, from an angle on.
+pub(crate) fn arc(radii: DVec2, from: f64, sweep_angle: f64) -> impl Iterator<Item = DVec3> {
+    let steps = arc_steps(sweep_angle);
+    (0..=steps as u32).map(move |step| {
+        (DVec2::from_angle(from + sweep_angle * f64::from(step) / steps) * radii).extend(0.0)
+    })
+}
+
+/// The signed angle from `from` to `to`, counterclockwise if `is_forward`. Equal angles make a whole turn.
+fn sweep_angle(from: f64, to: f64, is_forward: bool) -> f64 {
     let sign = if is_forward { 1.0 } else { -1.0 };
     sign * Some((sign * (to - from)).rem_euclid(TAU)).filter(|&angle| angle > 1e-9).unwrap_or(TAU)
 }
 
-fn through_three([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
-    let (normal, [to_b, to_c]) = ((b - a).cross(c - a), [b - a, c - a]);
+fn arc_through_points([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
+    let [to_b, to_c] = [b - a, c - a];
+    let normal = to_b.cross(to_c);
+    // From `a` to the centre of the circle through the three points.
     let to_centre = (to_c.length_squared() * normal.cross(to_b) + to_b.length_squared() * to_c.cross(normal))
         / (2.0 * normal.length_squared());
     // Points in a line have no centre.
@@ -31,7 +39,7 @@ fn through_three([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
     let plane = frame(a + to_centre, normal.normalize(), -to_centre);
     let end = plane.inverse().transform_point3(c).truncate().to_angle();
     out.extend(
-        arc(DVec2::splat(to_centre.length()), 0.0, sweep(0.0, end, true))
+        arc(DVec2::splat(to_centre.length()), 0.0, sweep_angle(0.0, end, true))
             .map(|point| plane.transform_point3(point)),
     );
 }
@@ -48,7 +56,8 @@ impl Conic {
     }
 
     pub fn between(&self, from: f64, to: f64, is_forward: bool) -> impl Iterator<Item = DVec3> {
-        arc(self.radii, from, sweep(from, to, is_forward)).map(|point| self.position.transform_point3(point))
+        arc(self.radii, from, sweep_angle(from, to, is_forward))
+            .map(|point| self.position.transform_point3(point))
     }
 }
 
@@ -71,23 +80,24 @@ impl<'a> Geometry<'a> {
         let radius = |name| curve.get(name).number().or_else(|| curve.get("Radius").number());
         Some(Conic {
             radii: DVec2::new(radius("SemiAxis1")?, radius("SemiAxis2")?),
-            position: self.position(curve.get("Position"))?,
+            position: self.axis_placement(curve.get("Position"))?,
         })
     }
 
-    pub(crate) fn on_line(&self, line: Node<'a>, parameter: f64) -> Option<DVec3> {
-        let way =
+    pub(crate) fn point_on_line(&self, line: Node<'a>, parameter: f64) -> Option<DVec3> {
+        let vector =
             direction(line.get("Dir").get("Orientation"))? * line.get("Dir").get("Magnitude").number()?;
-        Some(self.point(line.get("Pnt").node()?)? + parameter * way)
+        Some(self.point(line.get("Pnt").node()?)? + parameter * vector)
     }
 
+    /// Adds the points of any curve to `out`.
     pub(crate) fn curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let first = out.len();
-        self.deeper(|| self.any_curve(curve, out))?;
-        self.spend(out.len() - first)
+        self.descend(|| self.curve_by_class(curve, out))?;
+        self.charge(out.len() - first)
     }
 
-    fn any_curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+    fn curve_by_class(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         match curve.class_name() {
             "IfcPolyline" => {
                 for point in curve.get("Points").members() {
@@ -96,17 +106,18 @@ impl<'a> Geometry<'a> {
             }
             "IfcIndexedPolyCurve" => self.indexed_curve(curve, out)?,
             "IfcCircle" | "IfcEllipse" => out.extend(self.conic(curve)?.between(0.0, 0.0, true)),
-            "IfcLine" => out.extend([self.on_line(curve, 0.0)?, self.on_line(curve, 1.0)?]),
+            "IfcLine" => out.extend([self.point_on_line(curve, 0.0)?, self.point_on_line(curve, 1.0)?]),
             "IfcTrimmedCurve" => self.trimmed(curve, out)?,
             "IfcOffsetCurve2D" | "IfcOffsetCurve3D" => self.curve(curve.get("BasisCurve").node()?, out)?,
             _ if curve.is("IfcBSplineCurve") => self.spline(curve, out)?,
-            _ if self.is_measured(curve) => {
+            _ if self.is_alignment_curve(curve) => {
                 let path = self.path(curve)?;
                 out.extend(path.points_between(path.start(), path.end()));
             }
             _ => {
                 for segment in curve.is("IfcCompositeCurve").then(|| curve.get("Segments"))?.members() {
-                    let (segment, first) = (segment.node()?, out.len());
+                    let segment = segment.node()?;
+                    let first = out.len();
                     self.curve(segment.get("ParentCurve").node()?, out)?;
                     if segment.get("SameSense").is_word("F") {
                         out[first..].reverse();
@@ -119,18 +130,18 @@ impl<'a> Geometry<'a> {
 
     fn indexed_curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let points = point_list(curve.get("Points"))?;
-        self.spend(points.len())?;
+        self.charge(points.len())?;
         if !curve.get("Segments").is_set() {
             out.extend(&points);
         }
         for segment in curve.get("Segments").members() {
-            let own = segment
+            let segment_points = segment
                 .members()
                 .map(|index| indexed(&points, index.number()?))
                 .collect::<Option<Vec<_>>>()?;
-            match own[..] {
-                [a, b, c] if segment.is_typed("IFCARCINDEX") => through_three([a, b, c], out),
-                _ => out.extend(own),
+            match segment_points[..] {
+                [a, b, c] if segment.is_typed("IFCARCINDEX") => arc_through_points([a, b, c], out),
+                _ => out.extend(segment_points),
             }
         }
         Some(())
@@ -144,16 +155,18 @@ impl<'a> Geometry<'a> {
             (point, curve.get(name).members().find_map(Field::number))
         });
         if basis.class_name() == "IfcLine" {
-            let [from, to] = ends.map(|(point, parameter)| point.or_else(|| self.on_line(basis, parameter?)));
+            let [from, to] =
+                ends.map(|(point, parameter)| point.or_else(|| self.point_on_line(basis, parameter?)));
             out.extend([from?, to?]);
         } else if basis.is("IfcConic") {
             let conic = self.conic(basis)?;
-            let is_in_degrees = ends
-                .iter()
-                .any(|end| end.1.is_some_and(|own| (own * self.shared.angle_unit).abs() > 2.0 * TAU));
+            // An angle of more than two turns is in degrees, whatever unit the model declares.
+            let is_in_degrees = ends.iter().any(|(_, parameter)| {
+                parameter.is_some_and(|angle| (angle * self.shared.angle_unit).abs() > 2.0 * TAU)
+            });
             let unit = if is_in_degrees { TAU / 360.0 } else { self.shared.angle_unit };
             let [from, to] = ends.map(|(point, parameter)| {
-                point.map(|own| conic.angle_of(own)).or(parameter.map(|own| own * unit))
+                point.map(|point| conic.angle_of(point)).or(parameter.map(|angle| angle * unit))
             });
             out.extend(conic.between(from?, to?, !curve.get("SenseAgreement").is_word("F")));
         } else {
@@ -162,7 +175,7 @@ impl<'a> Geometry<'a> {
         Some(())
     }
 
-    /// By de Boor's algorithm. Without sound knots, the control points span it.
+    /// Samples a B-spline by de Boor's algorithm. If the knots are unsound, the control points stand in for the curve.
     fn spline(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let numbers = |name| curve.get(name).members().filter_map(Field::number);
         let controls = curve
@@ -185,14 +198,16 @@ impl<'a> Geometry<'a> {
             for parameter in (0..=4)
                 .map(|quarter| knots[span] + (knots[span + 1] - knots[span]) * f64::from(quarter) / 4.0)
             {
-                let mut own = weighted[span - degree..=span].to_vec();
-                for (round, at) in
-                    (1..=degree).flat_map(|round| (round..=degree).rev().map(move |at| (round, at)))
+                let mut blended = weighted[span - degree..=span].to_vec();
+                for (round, index) in
+                    (1..=degree).flat_map(|round| (round..=degree).rev().map(move |index| (round, index)))
                 {
-                    let (low, high) = (knots[span - degree + at], knots[span + 1 + at - round]);
-                    own[at] = own[at - 1].lerp(own[at], (parameter - low) / (high - low));
+                    let low = knots[span - degree + index];
+                    let high = knots[span + 1 + index - round];
+                    blended[index] =
+                        blended[index - 1].lerp(blended[index], (parameter - low) / (high - low));
                 }
-                out.push(own[degree].truncate() / own[degree].w);
+                out.push(blended[degree].truncate() / blended[degree].w);
             }
         }
         Some(())

@@ -13,8 +13,8 @@ use crate::meaning::geometry::*;
 
 /// The representations that best show where an object is, in order. Any other comes after them.
 const IDENTIFIERS: [&str; 7] = ["Body", "Body-Fallback", "Facetation", "Surface", "Box", "Reference", "Axis"];
-/// A map that has more points keeps only its outermost ones.
-const FEW: usize = 100;
+/// A representation map that has more points keeps only its outermost ones.
+const MOST_MAP_POINTS: usize = 100;
 
 fn corners(low: DVec3, high: DVec3) -> impl Iterator<Item = DVec3> {
     (0..8).map(move |bits| {
@@ -24,7 +24,7 @@ fn corners(low: DVec3, high: DVec3) -> impl Iterator<Item = DVec3> {
 
 /// The points that reach furthest in some eighty directions. However they are turned, their box is within 2% of that of all.
 fn outermost(points: Vec<DVec3>) -> Vec<DVec3> {
-    if points.len() <= FEW {
+    if points.len() <= MOST_MAP_POINTS {
         return points;
     }
     let half_turn = (0..8).map(|step| DVec2::from_angle(TAU * f64::from(step) / 16.0));
@@ -34,8 +34,8 @@ fn outermost(points: Vec<DVec3>) -> Vec<DVec3> {
     let ends = |axis: DVec3| {
         let start = [(f64::INFINITY, 0), (f64::NEG_INFINITY, 0)];
         let reaches = points.iter().map(|point| point.dot(axis)).zip(0..);
-        reaches.fold(start, |[low, high], own| {
-            [if own.0 < low.0 { own } else { low }, if own.0 > high.0 { own } else { high }]
+        reaches.fold(start, |[low @ (least, _), high @ (most, _)], candidate @ (reach, _)| {
+            [if reach < least { candidate } else { low }, if reach > most { candidate } else { high }]
         })
     };
     let mut kept: Vec<usize> = axes.flat_map(ends).map(|(_, position)| position).collect();
@@ -45,24 +45,19 @@ fn outermost(points: Vec<DVec3>) -> Vec<DVec3> {
 }
 
 impl<'a> Geometry<'a> {
-    /// In the product's own coordinates. It is empty if no representation can be read.
+    /// Points that span a product's shape, in the product's coordinates. There are none if no representation can be read.
     pub fn shape(&self, product: Node<'a>) -> Vec<DVec3> {
         let rank = |representation: Node<'a>| {
-            let own = representation.get("RepresentationIdentifier").text().unwrap_or_default();
-            (
-                IDENTIFIERS
-                    .iter()
-                    .position(|known| known.eq_ignore_ascii_case(&own))
-                    .unwrap_or(IDENTIFIERS.len()),
-                representation,
-            )
+            let identifier = representation.get("RepresentationIdentifier").text().unwrap_or_default();
+            let rank = IDENTIFIERS.iter().position(|known| known.eq_ignore_ascii_case(&identifier));
+            (rank.unwrap_or(IDENTIFIERS.len()), representation)
         };
         let mut all: Vec<_> =
             product.get("Representation").get("Representations").nodes().map(rank).collect();
         all.sort_by_key(|(rank, _)| *rank);
         let mut points = Vec::new();
-        for equals in all.chunk_by(|a, b| a.0 == b.0) {
-            equals
+        for same_rank in all.chunk_by(|(a, _), (b, _)| a == b) {
+            same_rank
                 .iter()
                 .for_each(|(_, representation)| self.items(representation.get("Items"), &mut points));
             if !points.is_empty() {
@@ -76,23 +71,23 @@ impl<'a> Geometry<'a> {
     fn items(&self, items: Field<'a>, out: &mut Vec<DVec3>) {
         for item in items.nodes() {
             let first = out.len();
-            if self.deeper(|| self.item(item, out)).and_then(|()| self.spend(out.len() - first)).is_none() {
+            if self.descend(|| self.item(item, out)).and_then(|()| self.charge(out.len() - first)).is_none() {
                 out.truncate(first);
             }
         }
     }
 
     fn item(&self, mut item: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
-        // Booleans come in chains of thousands.
+        // The first operand stands in for a boolean result. This is a loop, since booleans come in chains of thousands.
         while let Some(operand) = item.get("FirstOperand").node() {
-            item = self.spend(100).map(|()| operand)?;
+            item = self.charge(100).map(|()| operand)?;
         }
         let size = |name| item.get(name).number();
         match item.class_name() {
             "IfcMappedItem" => {
-                let (cloud, by) =
-                    (self.map(item.get("MappingSource").node()?)?, self.operator(item.get("MappingTarget"))?);
-                out.extend(cloud.iter().map(|&point| by.transform_point3(point)));
+                let cloud = self.representation_map(item.get("MappingSource").node()?)?;
+                let target = self.operator(item.get("MappingTarget"))?;
+                out.extend(cloud.iter().map(|&point| target.transform_point3(point)));
             }
             "IfcCsgSolid" => self.items(item.get("TreeRootExpression"), out),
             "IfcGeometricSet" | "IfcGeometricCurveSet" => self.items(item.get("Elements"), out),
@@ -100,8 +95,8 @@ impl<'a> Geometry<'a> {
             "IfcFaceBasedSurfaceModel" => self.items(item.get("FbsmFaces"), out),
             "IfcAnnotationFillArea" => self.items(item.get("OuterBoundary"), out),
             "IfcCurveBoundedPlane" => {
-                let plane = self.position(item.get("BasisSurface").get("Position"))?;
-                self.moved(out, plane, |out| self.curve(item.get("OuterBoundary").node()?, out))?;
+                let plane = self.axis_placement(item.get("BasisSurface").get("Position"))?;
+                self.add_transformed(out, plane, |out| self.curve(item.get("OuterBoundary").node()?, out))?;
             }
             "IfcBoundingBox" => {
                 let corner = self.point(item.get("Corner").node()?)?;
@@ -115,7 +110,9 @@ impl<'a> Geometry<'a> {
             _ if item.is("IfcPoint") || item.is("IfcVertex") => out.push(self.point(item)?),
             _ if item.is("IfcCurve") || item.class_name() == "IfcCurveSegment" => self.curve(item, out)?,
             _ if item.is("IfcCartesianPointList") => out.extend(item.get("CoordList").points::<DVec3>()?),
-            _ if item.is("IfcTextLiteral") => out.push(self.position(item.get("Placement"))?.translation),
+            _ if item.is("IfcTextLiteral") => {
+                out.push(self.axis_placement(item.get("Placement"))?.translation)
+            }
             _ if item.is("IfcBSplineSurface") => out.extend(
                 item.get("ControlPointsList")
                     .members()
@@ -123,39 +120,45 @@ impl<'a> Geometry<'a> {
                     .filter_map(|point| self.point(point)),
             ),
             _ if item.is("IfcCsgPrimitive3D") => {
-                self.moved(out, self.position(item.get("Position"))?, |out| primitive(item, out))?
+                self.add_transformed(out, self.axis_placement(item.get("Position"))?, |out| {
+                    primitive(item, out)
+                })?
             }
-            _ => self.moved(out, self.position(item.get("Position"))?, |out| self.sweep(item, out))?,
+            _ => self.add_transformed(out, self.axis_placement(item.get("Position"))?, |out| {
+                self.sweep(item, out)
+            })?,
         }
         Some(())
     }
 
-    fn map(&self, map: Node<'a>) -> Option<Arc<[DVec3]>> {
-        self.cached(&self.shared.clouds, map.id(), || {
+    fn representation_map(&self, map: Node<'a>) -> Option<Arc<[DVec3]>> {
+        self.cached(&self.shared.point_clouds, map.id(), || {
             let mut points = Vec::new();
             self.items(map.get("MappedRepresentation").get("Items"), &mut points);
-            transform(&mut points, self.position(map.get("MappingOrigin"))?);
+            transform(&mut points, self.axis_placement(map.get("MappingOrigin"))?);
             Some(outermost(points).into())
         })
     }
 
-    /// The points that its faces use. Of a long list it takes all, which spares reading the faces, unless it has
-    /// too few faces to use them: then the list serves other meshes too.
+    /// The points that a mesh's faces use. A long point list is taken whole, which spares reading the faces, unless the
+    /// mesh has too few faces to use all the points: then the list serves other meshes too.
     fn mesh(&self, mesh: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         const SHORT_LIST: usize = 32;
-        let (list, triangles, faces) = (mesh.get("Coordinates"), mesh.get("CoordIndex"), mesh.get("Faces"));
-        let known = self.shared.clouds.get(list.id()?);
-        let read = if known.is_some() { Vec::new() } else { point_list(list)? };
+        let list = mesh.get("Coordinates");
+        let triangles = mesh.get("CoordIndex");
+        let faces = mesh.get("Faces");
+        let cached = self.shared.point_clouds.get(list.id()?);
+        let read = if cached.is_some() { Vec::new() } else { point_list(list)? };
         let most_corners = if faces.is_set() { 4 * faces.count_values() } else { triangles.count_values() };
-        let count = known.as_deref().unwrap_or(&read).len();
+        let count = cached.as_deref().unwrap_or(&read).len();
         if count > SHORT_LIST && most_corners >= count {
-            out.extend_from_slice(known.as_deref().unwrap_or(&read));
+            out.extend_from_slice(cached.as_deref().unwrap_or(&read));
             return Some(());
         }
-        let points = match known {
+        let points = match cached {
             Some(points) => points,
             None if count <= SHORT_LIST => read.into(),
-            None => self.cached(&self.shared.clouds, list.id()?, || Some(read.into()))?,
+            None => self.cached(&self.shared.point_clouds, list.id()?, || Some(read.into()))?,
         };
         let renumbered: Vec<f64> = mesh.get("PnIndex").members().filter_map(Field::number).collect();
         for corner in faces
@@ -175,15 +178,16 @@ impl<'a> Geometry<'a> {
 
     fn faces(&self, faces: impl Iterator<Item = Node<'a>>, out: &mut Vec<DVec3>) -> Option<()> {
         // Each point and edge is in several faces.
-        let (mut points, mut seen) = (Vec::new(), HashSet::new());
+        let mut points = Vec::new();
+        let mut seen = HashSet::new();
         for boundary in
             faces.flat_map(|face| face.get("Bounds").nodes()).filter_map(|bound| bound.get("Bound").node())
         {
-            self.spend(10)?;
+            self.charge(10)?;
             if boundary.class_name() == "IfcPolyLoop" {
                 let before = points.len();
                 points.extend(boundary.get("Polygon").members().map_while(Field::id));
-                self.spend(points.len() - before)?;
+                self.charge(points.len() - before)?;
             } else {
                 let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));
                 edges

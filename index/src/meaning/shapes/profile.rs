@@ -14,7 +14,7 @@ fn rectangle(width: f64, depth: f64) -> [DVec3; 4] {
     [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]].map(|[x, y]| DVec3::new(x * width, y * depth, 0.0))
 }
 
-/// Each is centred on its own box.
+/// The outline of an IfcParameterizedProfileDef, whose origin is the centre of its box.
 fn parameterised(profile: Node<'_>) -> Option<Vec<DVec3>> {
     let size = |name| profile.get(name).number();
     let largest = |names: &[&'static str]| names.iter().filter_map(|name| size(name)).reduce(f64::max);
@@ -22,9 +22,10 @@ fn parameterised(profile: Node<'_>) -> Option<Vec<DVec3>> {
         _ if profile.is("IfcCircleProfileDef") => arc(DVec2::splat(size("Radius")?), 0.0, TAU).collect(),
         "IfcEllipseProfileDef" => arc(DVec2::new(size("SemiAxis1")?, size("SemiAxis2")?), 0.0, TAU).collect(),
         "IfcTrapeziumProfileDef" => {
-            let ([a, b, _, d], top) = (rectangle(size("BottomXDim")?, size("YDim")?), size("TopXDim")?);
-            let corner = d + DVec3::X * size("TopXOffset")?;
-            vec![a, b, corner + DVec3::X * top, corner]
+            let [bottom_left, bottom_right, _, top_left] = rectangle(size("BottomXDim")?, size("YDim")?);
+            let top_width = size("TopXDim")?;
+            let corner = top_left + DVec3::X * size("TopXOffset")?;
+            vec![bottom_left, bottom_right, corner + DVec3::X * top_width, corner]
         }
         "IfcZShapeProfileDef" => {
             rectangle(2.0 * size("FlangeWidth")? - size("WebThickness")?, size("Depth")?).into()
@@ -36,20 +37,20 @@ fn parameterised(profile: Node<'_>) -> Option<Vec<DVec3>> {
 impl<'a> Geometry<'a> {
     pub(crate) fn profile(&self, value: Field<'a>) -> Option<Vec<DVec3>> {
         let profile = value.node()?;
-        let moved = |mut points: Vec<DVec3>, by| {
-            transform(&mut points, by);
+        let transformed = |mut points: Vec<DVec3>, matrix| {
+            transform(&mut points, matrix);
             points
         };
-        self.deeper(|| match profile.class_name() {
+        self.descend(|| match profile.class_name() {
             "IfcArbitraryClosedProfileDef" | "IfcArbitraryProfileDefWithVoids" => {
                 self.curve_points(profile.get("OuterCurve"))
             }
             "IfcArbitraryOpenProfileDef" => self.curve_points(profile.get("Curve")),
             "IfcCenterLineProfileDef" => {
-                let (line, half) =
-                    (self.curve_points(profile.get("Curve"))?, profile.get("Thickness").number()? / 2.0);
+                let line = self.curve_points(profile.get("Curve"))?;
+                let half_thickness = profile.get("Thickness").number()? / 2.0;
                 let sides = |pair: &[DVec3]| {
-                    let across = DVec3::Z.cross(pair[1] - pair[0]).normalize_or_zero() * half;
+                    let across = DVec3::Z.cross(pair[1] - pair[0]).normalize_or_zero() * half_thickness;
                     [pair[0] + across, pair[0] - across, pair[1] + across, pair[1] - across]
                 };
                 Some(line.windows(2).flat_map(sides).collect())
@@ -60,13 +61,13 @@ impl<'a> Geometry<'a> {
                     .members()
                     .map(|part| self.profile(part))
                     .collect::<Option<Vec<_>>>()?;
-                Some(parts.concat()).filter(|all| self.spend(all.len()).is_some())
+                Some(parts.concat()).filter(|all| self.charge(all.len()).is_some())
             }
-            "IfcMirroredProfileDef" => Some(moved(
+            "IfcMirroredProfileDef" => Some(transformed(
                 self.profile(profile.get("ParentProfile"))?,
                 DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)),
             )),
-            "IfcDerivedProfileDef" => Some(moved(
+            "IfcDerivedProfileDef" => Some(transformed(
                 self.profile(profile.get("ParentProfile"))?,
                 self.operator(profile.get("Operator"))?,
             )),
@@ -76,14 +77,14 @@ impl<'a> Geometry<'a> {
                 ];
                 let is_level = profile.get("HorizontalWidths").is_word("T");
                 for (width, slope) in profile.get("Widths").members().zip(profile.get("Slopes").members()) {
-                    let way = DVec2::from_angle(self.angle(slope)?);
-                    let way = if is_level { way / way.x.abs() } else { way } * width.number()?;
-                    // It runs from left to right.
-                    points.push(*points.last()? + DVec3::new(-way.x, way.y, 0.0));
+                    let step = DVec2::from_angle(self.angle(slope)?);
+                    let step = if is_level { step / step.x.abs() } else { step } * width.number()?;
+                    // The profile runs from left to right, and its x axis points left.
+                    points.push(*points.last()? + DVec3::new(-step.x, step.y, 0.0));
                 }
                 Some(points)
             }
-            _ => Some(moved(parameterised(profile)?, self.position(profile.get("Position"))?)),
+            _ => Some(transformed(parameterised(profile)?, self.axis_placement(profile.get("Position"))?)),
         })
     }
 }

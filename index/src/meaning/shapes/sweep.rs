@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::curve::{ROUND, arc};
+use super::curve::{arc, arc_steps};
 use crate::meaning::geometry::*;
 
 impl<'a> Geometry<'a> {
-    /// In the coordinates of its position. `None` for what is no sweep.
+    /// Adds the points of a sweep, in the coordinates of its Position. Returns `None` for an item that is not a sweep.
     pub(crate) fn sweep(&self, solid: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         if solid.is("IfcSweptDiskSolid") {
             let ring: Vec<_> =
@@ -15,33 +15,33 @@ impl<'a> Geometry<'a> {
         } else if solid.get("CrossSections").is_set() {
             return self.sectioned(solid, out);
         }
-        let first = self.profile(
-            [solid.get("SweptArea"), solid.get("SweptCurve")].into_iter().find(|own| own.is_set())?,
-        )?;
-        let last = self.profile(solid.get("EndSweptArea"));
+        let first = self.profile(if_set(solid.get("SweptArea")).or(if_set(solid.get("SweptCurve")))?)?;
+        let end_profile = self.profile(solid.get("EndSweptArea"));
+        let last = end_profile.as_ref().unwrap_or(&first);
         if let Some(depth) = solid.get("Depth").number() {
-            let way = direction(solid.get("ExtrudedDirection"))? * depth;
-            out.extend(
-                last.as_ref().unwrap_or(&first).iter().map(|point| point + way).chain(first.iter().copied()),
-            );
+            let vector = direction(solid.get("ExtrudedDirection"))? * depth;
+            out.extend(last.iter().map(|point| point + vector).chain(first.iter().copied()));
         } else if let Some(axis) = solid.get("Axis").node().or_else(|| solid.get("AxisPosition").node()) {
-            let (origin, way) =
-                (self.point(axis.get("Location").node()?)?, direction(axis.get("Axis")).unwrap_or(DVec3::Z));
+            let origin = self.point(axis.get("Location").node()?)?;
+            let vector = direction(axis.get("Axis")).unwrap_or(DVec3::Z);
             let angle = self.angle(solid.get("Angle")).unwrap_or(TAU);
+            // An angle of more than two turns is in degrees, whatever unit the model declares.
             let angle = if angle.abs() > 2.0 * TAU { angle.to_radians() } else { angle };
-            let steps = (angle.abs() / TAU * ROUND).ceil().clamp(4.0, ROUND);
+            let steps = arc_steps(angle);
             for share in (0..=steps as u32).map(|step| f64::from(step) / steps) {
-                let turn = DAffine3::from_axis_angle(way, angle * share);
+                let turn = DAffine3::from_axis_angle(vector, angle * share);
                 let turned = |point: DVec3| origin + turn.transform_vector3(point - origin);
-                out.extend(blend(&first, last.as_ref().unwrap_or(&first), share).map(turned));
+                out.extend(blend(&first, last, share).map(turned));
             }
         } else {
             let surface = solid.get("ReferenceSurface");
-            let (fixed, drawn_out) =
-                (direction(solid.get("FixedReference")), direction(surface.get("ExtrudedDirection")));
-            let placed = self.position(surface.get("Position"))?;
+            let fixed = direction(solid.get("FixedReference"));
+            let extrusion = direction(surface.get("ExtrudedDirection"));
+            let surface_frame = self.axis_placement(surface.get("Position"))?;
             let across = |tangent: DVec3| {
-                drawn_out.map_or(placed.z_axis, |way| tangent.cross(placed.transform_vector3(way)))
+                extrusion.map_or(surface_frame.z_axis, |vector| {
+                    tangent.cross(surface_frame.transform_vector3(vector))
+                })
             };
             self.swept_along(solid, &first, |tangent| fixed.unwrap_or_else(|| across(tangent)), out)?;
         }
@@ -57,7 +57,7 @@ impl<'a> Geometry<'a> {
         out: &mut Vec<DVec3>,
     ) -> Option<()> {
         let line = self.directrix(solid)?;
-        self.spend(2 * line.len().saturating_mul(profile.len()))?;
+        self.charge(2 * line.len().saturating_mul(profile.len()))?;
         for pair in line.windows(2) {
             let Some(tangent) = (pair[1] - pair[0]).try_normalize() else { continue };
             let turned = frame(DVec3::ZERO, tangent, reference(tangent));
@@ -65,7 +65,7 @@ impl<'a> Geometry<'a> {
                 profile
                     .iter()
                     .map(|&point| turned.transform_vector3(point))
-                    .flat_map(|own| [pair[0] + own, pair[1] + own]),
+                    .flat_map(|offset| [pair[0] + offset, pair[1] + offset]),
             );
         }
         Some(())
@@ -73,7 +73,8 @@ impl<'a> Geometry<'a> {
 
     /// The part of its directrix that a sweep follows. Where its parameters have no plain meaning, that is all of it.
     fn directrix(&self, solid: Node<'a>) -> Option<Vec<DVec3>> {
-        let (curve, start) = (solid.get("Directrix").node()?, solid.get("StartParam"));
+        let curve = solid.get("Directrix").node()?;
+        let start = solid.get("StartParam");
         let Some((from, to)) =
             start.number().zip(solid.get("EndParam").number()).filter(|(from, to)| from < to)
         else {
@@ -82,8 +83,8 @@ impl<'a> Geometry<'a> {
         let is_length =
             ["IFCLENGTHMEASURE", "IFCNONNEGATIVELENGTHMEASURE"].iter().any(|name| start.is_typed(name));
         match curve.class_name() {
-            "IfcLine" => Some(vec![self.on_line(curve, from)?, self.on_line(curve, to)?]),
-            _ if is_length || self.is_measured(curve) => {
+            "IfcLine" => Some(vec![self.point_on_line(curve, from)?, self.point_on_line(curve, to)?]),
+            _ if is_length || self.is_alignment_curve(curve) => {
                 Some(self.path(curve)?.points_between(from, to).collect())
             }
             "IfcCircle" | "IfcEllipse" => Some(
@@ -100,35 +101,36 @@ impl<'a> Geometry<'a> {
         let sections = solid.get("CrossSections").members().zip(solid.get("CrossSectionPositions").members());
         let Some(curve) = solid.get("Directrix").node() else {
             return sections.into_iter().try_for_each(|(profile, position)| {
-                self.moved(out, self.position(position)?, |out| {
+                self.add_transformed(out, self.axis_placement(position)?, |out| {
                     self.profile(profile).map(|points| out.extend(points))
                 })
             });
         };
-        let (path, mut last) = (self.path(curve)?, None::<(f64, Vec<DVec3>)>);
+        let path = self.path(curve)?;
+        let mut previous = None::<(f64, Vec<DVec3>)>;
         for (profile, position) in sections {
             let expression = position.get("Location").node().or(position.node())?;
             let distance = path.start() + expression.get("DistanceAlong").number()?;
-            let to_curve = path.frame(distance)?.inverse() * self.along(expression, Some(curve))?;
+            let to_curve =
+                path.frame_at(distance)?.inverse() * self.frame_on_curve(expression, Some(curve))?;
             // The profile stands across the line, with its x to the left and its y up.
             let across = |point: &DVec3| to_curve.transform_point3(DVec3::new(0.0, point.x, point.y));
             let points: Vec<DVec3> = self.profile(profile)?.iter().map(across).collect();
-            let (from, before) = last.as_ref().map_or((distance, &points), |(from, before)| (*from, before));
-            for between in path.distances(from, distance, 16) {
-                let (on_curve, share) = (
-                    path.frame(between)?,
-                    if from == distance { 1.0 } else { (between - from) / (distance - from) },
-                );
+            let (from, before) =
+                previous.as_ref().map_or((distance, &points), |(from, before)| (*from, before));
+            for step_distance in path.sample_distances(from, distance, 16) {
+                let on_curve = path.frame_at(step_distance)?;
+                let share = if from == distance { 1.0 } else { (step_distance - from) / (distance - from) };
                 out.extend(blend(before, &points, share).map(|point| on_curve.transform_point3(point)));
-                self.spend(points.len() + before.len())?;
+                self.charge(points.len() + before.len())?;
             }
-            last = Some((distance, points));
+            previous = Some((distance, points));
         }
         Some(())
     }
 }
 
-/// A profile on its way to another. Where their points do not pair up, both span it.
+/// The profile at a share of the way from `first` to `last`. If their points do not pair up, it is the points of both.
 fn blend<'p>(first: &'p [DVec3], last: &'p [DVec3], share: f64) -> impl Iterator<Item = DVec3> + 'p {
     let pairs_up = first.len() == last.len();
     let paired = first.iter().zip(last).filter(move |_| pairs_up).map(move |(a, b)| a.lerp(*b, share));

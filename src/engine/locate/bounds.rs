@@ -1,0 +1,88 @@
+//! An object's bounding box in world coordinates and metres: from its shape, or else its parts, or else its placement.
+
+use glam::DVec3;
+use idsieve_index::meaning::Geometry;
+use idsieve_index::records::Node;
+use idsieve_index::{Relation, Row};
+use roaring::{MultiOps, RoaringBitmap};
+
+use super::model_geometry::ModelGeometry;
+
+const PART_RELATIONS: [Relation; 3] = [Relation::Aggregates, Relation::Nests, Relation::Contains];
+/// An object without a shape takes the box of at most so many parts, spread evenly. In a large model, a storey or a
+/// site takes fewer, since it may hold all of the model.
+pub(super) const MOST_PARTS: u64 = 20_000;
+const MOST_SPATIAL_PARTS: u64 = 24;
+
+/// At most so many rows, spread evenly from the first to the last.
+pub(super) fn sample(rows: &RoaringBitmap, most: u64) -> Vec<Row> {
+    let count = rows.len();
+    let most = most.max(1);
+    if count <= most {
+        return rows.iter().collect();
+    }
+    (0..most).filter_map(|step| rows.select((step * (count - 1) / (most - 1).max(1)) as u32)).collect()
+}
+
+/// The lowest and highest corner. There is no box without points, or if a coordinate is absurd.
+pub(super) fn bounding_box(points: &[DVec3]) -> Option<[DVec3; 2]> {
+    let is_sound = points.iter().all(|point| point.is_finite() && point.abs().max_element() < 1e12);
+    let first = *points.first().filter(|_| is_sound)?;
+    Some(points.iter().fold([first; 2], |[low, high], &point| [low.min(point), high.max(point)]))
+}
+
+impl ModelGeometry {
+    /// The points of a product's own shape, in the world and in metres.
+    pub fn world_points<'a>(&self, geometry: &Geometry<'a>, product: Node<'a>) -> Option<Vec<DVec3>> {
+        let placement = geometry.placement(product.get("ObjectPlacement"))?;
+        let mut points = geometry.shape(product);
+        points
+            .iter_mut()
+            .for_each(|point| *point = placement.transform_point3(*point) * self.shared.length_unit);
+        (!geometry.is_exhausted()).then_some(points)
+    }
+
+    /// The box of an object. `ancestors` are the ids of the wholes above the object, by which a cycle is noticed, and
+    /// `most_parts` limits how many of the object's parts are read.
+    pub fn bounds(&self, object: Node<'_>, ancestors: &mut Vec<u64>, most_parts: u64) -> Option<[DVec3; 2]> {
+        let geometry = Geometry::new(object.reader, &self.shared);
+        // A vertical segment's own shape is drawn over the distance, and not in the world.
+        if let Some(points) = self.alignments.points(object.id()) {
+            return bounding_box(&points);
+        }
+        let has_shape = object.get("Representation").is_set();
+        let from_shape = has_shape.then(|| bounding_box(&self.world_points(&geometry, object)?)).flatten();
+        let from_placement = || {
+            let point =
+                geometry.placement(object.get("ObjectPlacement"))?.translation * self.shared.length_unit;
+            // Exporters leave at the origin whatever they do not place.
+            bounding_box(&[point]).filter(|_| !has_shape && point != DVec3::ZERO)
+        };
+        from_shape.or_else(|| self.bounds_of_parts(object, ancestors, most_parts)).or_else(from_placement)
+    }
+
+    /// The box around a sample of an object's parts.
+    fn bounds_of_parts(&self, whole: Node<'_>, ancestors: &mut Vec<u64>, most: u64) -> Option<[DVec3; 2]> {
+        let index = &self.index;
+        let rows = || PART_RELATIONS.map(|relation| index.relation(relation).keys()).union();
+        let wholes =
+            self.wholes.get_or_init(|| rows().iter().map(|row| (index.instance_id(row), row)).collect());
+        let row =
+            *wholes.get(&whole.id()).filter(|_| ancestors.len() < 16 && !ancestors.contains(&whole.id()))?;
+        let is_large = u64::from(index.file_row()) > MOST_PARTS && !whole.is("IfcElement");
+        let most = if is_large { most.min(MOST_SPATIAL_PARTS) } else { most };
+        let parts = sample(&PART_RELATIONS.map(|relation| index.relation(relation).get(row)).union(), most);
+        // What remains of the limit is divided among the parts that have parts themselves.
+        let is_whole = |row: &&Row| wholes.contains_key(&index.instance_id(**row));
+        let share = (most - parts.len() as u64) / parts.iter().filter(is_whole).count().max(1) as u64;
+        ancestors.push(whole.id());
+        let boxes: Vec<_> = parts
+            .iter()
+            .filter_map(|&part| {
+                self.bounds(whole.reader.find(index.instance_id(part))?, ancestors, share.max(1))
+            })
+            .collect();
+        ancestors.pop();
+        bounding_box(boxes.as_flattened())
+    }
+}

@@ -1,0 +1,145 @@
+//! A model's units, map and alignments, which are read once, and from those the location of any object.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{DAffine3, DVec3};
+use hashbrown::HashMap;
+use idsieve_index::meaning::alignments::{Alignment, Alignments, Nesting};
+use idsieve_index::meaning::georeference::{MapConversion, plane_code};
+use idsieve_index::meaning::{Geometry, SharedGeometry};
+use idsieve_index::records::{Directory, Node, ParseCache, RecordReader, Records, Text};
+use idsieve_index::{Index, Row};
+use idsieve_schema::epsg;
+use rayon::prelude::*;
+
+use super::bounds::MOST_PARTS;
+use super::referents;
+use crate::outcome::location::{Location, MapSystem, millimetres};
+
+/// The conversion from the model's world coordinates to map coordinates.
+pub(super) struct MapProjection {
+    /// From metres to metres.
+    pub conversion: DAffine3,
+    system: MapSystem,
+}
+
+impl MapProjection {
+    fn new(conversion: MapConversion, length_unit: f64) -> Option<Self> {
+        let unit = plane_code(&conversion.system).and_then(|code| epsg::with_code(code)?.unit).unwrap_or(1.0);
+        Some(Self {
+            conversion: conversion.transform(length_unit)?,
+            system: MapSystem { name: conversion.system, unit },
+        })
+    }
+}
+
+/// What is read once of a model, so that any of its objects can be located.
+pub(super) struct ModelGeometry {
+    pub index: Arc<Index>,
+    directory: Arc<Directory>,
+    pub shared: Arc<SharedGeometry>,
+    pub map: Option<MapProjection>,
+    pub alignments: Alignments,
+    /// The row of each object that has parts, by id.
+    pub wholes: OnceLock<HashMap<u64, Row>>,
+}
+
+/// Visits the records with some ids in parallel. Neighbours share a reader, since they share much of their geometry.
+/// The result is empty if the text cannot be read.
+pub(super) fn map_records<R: Send>(
+    records: &Records<'_>,
+    ids: &[u64],
+    visit: impl for<'a> Fn(Node<'a>) -> Option<R> + Sync,
+) -> Vec<Option<R>> {
+    let visit_chunk = |ids: &[u64]| {
+        let mut results = Vec::new();
+        let each =
+            ParseCache::new(records).each(ids, |reader, &id| results.push(reader.find(id).and_then(&visit)));
+        each.ok().map(|()| results)
+    };
+    let size = ids.len().div_ceil(8 * rayon::current_num_threads()).clamp(1, 512);
+    let chunks: Option<Vec<_>> = ids.par_chunks(size).with_max_len(1).map(visit_chunk).collect();
+    chunks.into_iter().flatten().flatten().collect()
+}
+
+fn ids_of(index: &Index, class: &str) -> Vec<u64> {
+    index.rows_of(index.release.subtypes(&[class])).iter().map(|row| index.instance_id(row)).collect()
+}
+
+/// The model's map conversion. If several contexts have one, the three-dimensional context wins.
+fn map_conversion<'a>(index: &Index, reader: &'a RecordReader<'a>) -> Option<MapConversion> {
+    let operations =
+        ids_of(index, "IFCCOORDINATEOPERATION").into_iter().take(100).filter_map(|id| reader.find(id));
+    let is_flat = |operation: &Node<'_>| {
+        operation.get("SourceCRS").get("CoordinateSpaceDimension").number() != Some(3.0)
+    };
+    operations.min_by_key(is_flat).map(MapConversion::read).or_else(|| index.map_conversion_in_sets())
+}
+
+/// Reads every alignment, with the station equations of its referents.
+fn read_alignments(index: &Index, records: &Records<'_>, shared: &Arc<SharedGeometry>) -> Alignments {
+    let ids = ids_of(index, "IFCALIGNMENT");
+    if ids.is_empty() {
+        return Alignments::new(Vec::new());
+    }
+    let nesting = Nesting::new(
+        map_records(records, &ids_of(index, "IFCRELNESTS"), Nesting::read).into_iter().flatten(),
+    );
+    let all = map_records(records, &ids, |record| {
+        Alignment::read(record, &Geometry::new(record.reader, shared), &nesting)
+    });
+    let mut alignments = Alignments::new(all.into_iter().flatten().collect());
+    _ = ParseCache::new(records).each([referents::read(index, shared.length_unit)], |reader, referents| {
+        alignments.add_referents(&referents, &nesting, || Geometry::new(reader, shared));
+    });
+    alignments
+}
+
+impl ModelGeometry {
+    pub fn new(index: Arc<Index>, directory: Arc<Directory>, text: &Text) -> Self {
+        let records = &Records::through(&directory, text, index.release);
+        let [length_unit, angle_unit] = ["LENGTHUNIT", "PLANEANGLEUNIT"]
+            .map(|unit_type| index.project_unit(unit_type).map_or(1.0, |(_, size)| size));
+        let mut shared = SharedGeometry::new(length_unit, angle_unit);
+        let mut cache = ParseCache::new(records);
+        let mut conversion = None;
+        // Errors are ignored: a record that cannot be read only leaves objects without a location.
+        _ = cache.each(ids_of(&index, "IFCGRID"), |reader, id| {
+            reader.find(id).into_iter().for_each(|grid| shared.add_grid(grid))
+        });
+        _ = cache.each([()], |reader, ()| conversion = map_conversion(&index, reader));
+        let map = conversion.and_then(|conversion| MapProjection::new(conversion, shared.length_unit));
+        let shared = Arc::new(shared);
+        let alignments = read_alignments(&index, records, &shared);
+        drop(cache);
+        Self { index, directory, shared, map, alignments, wholes: OnceLock::new() }
+    }
+
+    pub fn records<'a>(&'a self, text: &'a Text) -> Records<'a> {
+        Records::through(&self.directory, text, self.index.release)
+    }
+
+    /// Each object's box, and the map coordinates, station and offset of the box's centre.
+    pub fn locate(&self, text: &Text, ids: &[u64]) -> Vec<Option<Location>> {
+        map_records(&self.records(text), ids, |object| {
+            let [low, high] = self.bounds(object, &mut Vec::new(), MOST_PARTS)?;
+            let centre = low.midpoint(high);
+            let rounded = |point: DVec3| point.to_array().map(millimetres);
+            let foot = self.alignments.nearest_foot(centre.truncate());
+            let alignments = &self.alignments.all;
+            Some(Location {
+                min: rounded(low),
+                max: rounded(high),
+                map: self.map.as_ref().map(|map| rounded(map.conversion.transform_point3(centre))),
+                alignment: foot.map(|foot| alignments[foot.alignment].name.clone()),
+                station: foot.map(|foot| millimetres(alignments[foot.alignment].station(foot.distance))),
+                offset: foot.map(|foot| millimetres(foot.offset)),
+                track: foot.map(|foot| foot.alignment),
+            })
+        })
+    }
+
+    pub fn system(&self) -> Option<MapSystem> {
+        self.map.as_ref().map(|map| map.system.clone())
+    }
+}
