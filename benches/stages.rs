@@ -3,12 +3,13 @@
 #[path = "../corpus/generator/mod.rs"]
 mod generator;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use idsieve::{Checker, Model, Rules};
 use idsieve_compiler::{Compiled, Plan, PlanOptions};
+use idsieve_index::records::{ParseCache, Records, Text};
 use idsieve_index::{Input, ReadOptions, Scanner, Scope, read};
 use idsieve_schema::Release;
 
@@ -64,5 +65,45 @@ fn stages(criterion: &mut Criterion) {
     criterion.bench_function("execute", |bencher| bencher.iter(|| checker.check_model(&index)));
 }
 
-criterion_group!(benches, stages);
+/// What the shortcuts gain over the grammar: on properties, sets and relationships, and on the points of a mesh.
+fn shortcuts(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("shortcuts");
+    let mut text = Vec::new();
+    generator::Network { is_rail: true, seed: 1, bytes: 50_000_000, first_id: 1 }.write(&mut text).unwrap();
+    let model: Arc<[u8]> = text.into();
+    let scope = |_| Scope { all_properties: true, ..Scope::default() };
+    for (name, takes_shortcuts) in [("properties", true), ("properties, by the grammar", false)] {
+        let options = ReadOptions { takes_shortcuts, ..ReadOptions::default() };
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| read(Input::from_bytes(model.clone()), &scope, &options))
+        });
+    }
+
+    // A space before the last parenthesis leaves the list to the grammar.
+    for (name, end) in [("points", ")"), ("points, by the grammar", " )")] {
+        let points = Vec::from_iter(
+            (1..100_000).map(f64::from).map(|n| format!("({:?},{:?},0.5)", n / 7.0, n.sqrt())),
+        );
+        let model = format!(
+            "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;#1=IFCCARTESIANPOINTLIST3D(({}{end});ENDSEC;END-ISO-10303-21;",
+            points.join(",")
+        );
+        let text = Text::new(Input::from_bytes(model), &|_, _| true).unwrap();
+        let directory = OnceLock::new();
+        let options = ReadOptions { directory: Some(&directory), ..ReadOptions::default() };
+        read(text.input(), &|_| Scope::default(), &options).unwrap();
+        let records = Records::through(directory.get().unwrap(), &text, Release::Ifc4);
+        let read_points = || {
+            ParseCache::new(&records).each([1], |reader, id| {
+                assert_eq!(
+                    reader.find(id).unwrap().get("CoordList").points::<[f64; 3]>().unwrap().len(),
+                    points.len()
+                );
+            })
+        };
+        group.bench_function(name, |bencher| bencher.iter(read_points));
+    }
+}
+
+criterion_group!(benches, stages, shortcuts);
 criterion_main!(benches);

@@ -62,9 +62,9 @@ fn what_version_1_stored_wrongly_is_unknown_and_the_rest_counts() {
 }
 
 #[test]
-fn an_index_of_version_2() {
-    for name in ["draft", "flawed"] {
-        assert_eq!(statuses(&format!("2/{name}.idx")), statuses(&format!("1/{name}.ifc")));
+fn an_index_of_version_2_or_3() {
+    for (version, name) in [(2, "draft"), (2, "flawed"), (3, "draft"), (3, "flawed")] {
+        assert_eq!(statuses(&format!("{version}/{name}.idx")), statuses(&format!("1/{name}.ifc")));
     }
 }
 

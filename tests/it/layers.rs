@@ -22,6 +22,9 @@ const LAYERS: [(&str, &[&str]); 9] = [
     ("cli", &["outcome", "engine", "files", "history", "report", "run", "batch"]),
 ];
 
+/// The folders of index/src. Each may use those before it.
+const INDEX_LAYERS: [&str; 5] = ["support", "syntax", "records", "meaning", "columns"];
+
 type Module = Vec<String>;
 
 /// The code of each module of a crate, without its comments and unit tests.
@@ -78,6 +81,21 @@ fn dependencies_between_folders_run_one_way() {
                 other == folder || allowed.contains(&other.as_str())
             });
             assert!(is_allowed, "{own:?} uses {other:?}");
+        }
+    }
+}
+
+#[test]
+fn each_layer_of_the_index_crate_uses_only_those_below_it() {
+    let all = modules("index/src");
+    let level = |module: &Module| {
+        INDEX_LAYERS.iter().position(|layer| Some(*layer) == module.first().map(String::as_str))
+    };
+    for module in all.keys().filter(|module| !module.is_empty()) {
+        let own_level = level(module).expect("a file that is in no layer");
+        for other in used(module, &all) {
+            // The crate's root has no level: it names every layer, so going through it would hide a use.
+            assert!(level(&other).is_some_and(|level| level <= own_level), "{module:?} uses {other:?}");
         }
     }
 }

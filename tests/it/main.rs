@@ -11,6 +11,7 @@ mod facets;
 mod fixture;
 #[path = "../../corpus/generator/mod.rs"]
 mod generator;
+mod georeference;
 mod layers;
 mod limits;
 mod locations;

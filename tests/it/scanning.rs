@@ -1,11 +1,11 @@
-//! No scanner, chunk size or thread count changes the index.
+//! No scanner, shortcut, chunk size or thread count changes the index.
 
 use idsieve_index::{Datum, Index, Input, ReadOptions, Scanner, Scope, read};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use crate::fixture::{assert_has, global_id, model, walls};
+use crate::fixture::{assert_has, global_id, model, network, walls};
 
 /// A piece of a string as the file has it, and what it says.
 const IN_STRINGS: [(&str, &str); 11] = [
@@ -209,4 +209,42 @@ fn the_first_repeated_id_is_named_though_a_faulty_record_has_it_too() {
         9,
         &["#1 is used twice"],
     );
+}
+
+/// What may replace a byte of a model, or be put in before one.
+const SLIPS: [&str; 12] = ["", " ", "  ", "\n", "/*,*/", ",", "$", "#", "'", "(", ")", "1"];
+
+#[test]
+fn the_shortcuts_give_the_index_that_the_grammar_gives() {
+    let (model, _) = network(3, 30_000, 99_999_900);
+    let model = String::from_utf8(model).unwrap();
+    let data = model.find("DATA;").unwrap()..model.rfind("ENDSEC").unwrap();
+    // Classes that have rows never take a shortcut.
+    let scope =
+        |_| Scope { all_properties: true, classifications: true, materials: true, ..Scope::default() };
+    let mut readable = 0;
+    for seed in 0..400 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text = if seed % 2 == 0 { model.clone() } else { model.replace(",#", ", #") };
+        for _ in 0..seed % 3 {
+            let separators = text[data.clone()].match_indices([',', '(', ')']).map(|(at, _)| data.start + at);
+            let at = random.choice(Vec::from_iter(separators)).unwrap() + random.usize(..2);
+            let end = text.ceil_char_boundary(at + random.usize(..2));
+            text.replace_range(at..end, random.choice(SLIPS).unwrap());
+        }
+        let [by_shortcuts, by_grammar] = [true, false].map(|takes_shortcuts| {
+            let options = ReadOptions { takes_shortcuts, ..ReadOptions::default() };
+            read(Input::from_bytes(text.clone()), &scope, &options)
+                .map(stored)
+                .map_err(|error| error.to_string())
+        });
+        assert!(
+            by_shortcuts == by_grammar,
+            "seed {seed}: {:?} but {:?}",
+            by_shortcuts.err(),
+            by_grammar.err()
+        );
+        readable += usize::from(by_grammar.is_ok());
+    }
+    assert!((200..390).contains(&readable), "{readable} readable models say too little");
 }
