@@ -65,7 +65,7 @@ pub struct Geometry<'a> {
 
 /// The unit vector of an IfcDirection.
 pub(super) fn direction(value: Field<'_>) -> Option<DVec3> {
-    DVec3::from(value.get("DirectionRatios").point()?).try_normalize()
+    DVec3::from(value.node()?.point("DirectionRatios")?).try_normalize()
 }
 
 /// The offsets of a distance expression: along its curve, to the left and up.

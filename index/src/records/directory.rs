@@ -90,8 +90,8 @@ struct LoadedBlock<'a> {
     bytes: &'a [u8],
     /// By id.
     heads: &'a [PlainHead],
-    /// By head: the record's position among the [`FoundRecords`] plus one, or zero if it has not been parsed.
-    parsed: &'a [Cell<u32>],
+    /// By head: the record's number among the [`FoundRecords`] plus one, or zero if it has not been asked for.
+    numbers: &'a [Cell<u32>],
 }
 
 impl LoadedBlock<'_> {
@@ -114,10 +114,19 @@ struct Buffers {
     tokens: Vec<Token>,
 }
 
+/// A record that has been found. It is parsed only when no shortcut can read what is asked of it.
+#[derive(Clone, Copy)]
+pub(super) struct FoundRecord<'a> {
+    pub id: u64,
+    /// From the parenthesis before its parameters to the end of its block.
+    pub text: &'a [u8],
+    parsed: Option<&'a TokenView<'a>>,
+}
+
 /// The records that one reader has found through a directory, numbered in the order that it found them.
 #[derive(Default)]
 pub(super) struct FoundRecords<'a> {
-    records: RefCell<Vec<(u64, Record<'a>)>>,
+    records: RefCell<Vec<FoundRecord<'a>>>,
     /// By position in the directory.
     blocks: RefCell<HashMap<usize, LoadedBlock<'a>, DefaultHashBuilder>>,
     last_block: Cell<LoadedBlock<'a>>,
@@ -125,10 +134,21 @@ pub(super) struct FoundRecords<'a> {
 }
 
 impl<'a> FoundRecords<'a> {
-    /// The id and the parameters of the record with a number.
-    #[inline]
-    pub fn get(&self, number: u32) -> Option<(u64, Record<'a>)> {
+    #[inline(always)]
+    pub fn get(&self, number: u32) -> Option<FoundRecord<'a>> {
         self.records.borrow().get(number as usize).copied()
+    }
+
+    /// The parameters of the record with a number.
+    pub fn parsed(&self, number: u32, arena: &'a Bump) -> Option<Record<'a>> {
+        let mut records = self.records.borrow_mut();
+        let FoundRecord { text, parsed, .. } = records.get_mut(number as usize)?;
+        let view = parsed.get_or_insert_with(|| {
+            let buffer = &mut self.buffers.borrow_mut().tokens;
+            let tokens = arena.alloc_slice_copy(TokenView::of_list(text, 0, buffer, true).tokens);
+            arena.alloc(TokenView { text, tokens })
+        });
+        Some(view.record(0))
     }
 
     /// The number and the class of the record with an id, if it is there and its class is known.
@@ -154,17 +174,16 @@ impl<'a> FoundRecords<'a> {
         let Some(position) = position else { return Ok(None) };
         let block = self.last_block.get();
         let head = block.heads[position];
-        if block.parsed[position].get() == 0 {
-            let tokens = &mut self.buffers.borrow_mut().tokens;
-            let tokens = TokenView::of_list(block.bytes, head.open as usize, tokens, true).tokens;
-            let view = arena.alloc(TokenView { text: block.bytes, tokens: arena.alloc_slice_copy(tokens) });
+        let number = &block.numbers[position];
+        if number.get() == 0 {
             let mut records = self.records.borrow_mut();
-            records.push((id, view.record(0)));
-            block.parsed[position].set(records.len() as u32);
+            records.push(FoundRecord { id, text: &block.bytes[head.open as usize..], parsed: None });
+            number.set(records.len() as u32);
         }
-        Ok(Some((block.parsed[position].get() - 1, head.class)))
+        Ok(Some((number.get() - 1, head.class)))
     }
 
+    #[inline(never)]
     fn load(
         &self,
         position: usize,
@@ -199,7 +218,7 @@ impl<'a> FoundRecords<'a> {
         }
         let heads = arena.alloc_slice_copy(&heads[..count]);
         heads.sort_unstable_by_key(|head| head.id);
-        let loaded = LoadedBlock { bytes, heads, parsed: arena.alloc_slice_fill_default(count) };
+        let loaded = LoadedBlock { bytes, heads, numbers: arena.alloc_slice_fill_default(count) };
         self.blocks.borrow_mut().insert(position, loaded);
         Ok(loaded)
     }

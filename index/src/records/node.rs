@@ -12,6 +12,7 @@ use idsieve_schema::program::AttributeSource;
 use super::reader::{NameCache, Obstacle, RecordReader};
 use super::table::RecordIndex;
 use crate::syntax::grammar::parameter::{Parameter, Parameters, TokenView};
+use crate::syntax::shortcuts::cursor::Cursor;
 use crate::syntax::shortcuts::number_lists;
 
 /// A record of a known class.
@@ -98,19 +99,50 @@ impl<'a> Node<'a> {
         self.member(name).is_some()
     }
 
+    /// The position of an explicit attribute among the parameters.
+    #[inline(always)]
+    fn position(self, name: &'static str) -> Option<usize> {
+        self.cached(&self.reader.cache.positions, name, || {
+            let release = self.reader.records.release;
+            release.position(self.class, name).filter(|_| !release.is_derived(self.class, name))
+        })
+    }
+
     /// An explicit attribute; null where the class lacks it.
     #[inline]
     pub fn get(self, name: &'static str) -> Field<'a> {
         let reader = self.reader;
-        let position = self.cached(&reader.cache.positions, name, || {
-            let release = reader.records.release;
-            release.position(self.class, name).filter(|_| !release.is_derived(self.class, name))
-        });
-        let value = position.and_then(|position| {
+        let value = self.position(name).and_then(|position| {
             let parameter = reader.record(self.number).and_then(|record| record.parameters().nth(position));
             parameter.or_else(|| reader.meet(Obstacle::Unread))
         });
         Field { reader, value: value.unwrap_or(Parameter::Null) }
+    }
+
+    /// The text from an attribute on, if it is the first of a record that was found through a directory.
+    /// A boundary representation has millions of records of which only the first attribute is needed.
+    #[inline(always)]
+    fn unparsed(self, name: &'static str) -> Option<&'a [u8]> {
+        self.reader.found.get(self.number.0).filter(|_| self.position(name) == Some(0))?.text.get(1..)
+    }
+
+    /// Appends the ids that an attribute refers to, by itself or as a list.
+    #[inline]
+    pub fn add_ids(self, name: &'static str, out: &mut Vec<u64>) {
+        let before = out.len();
+        let by_shortcut =
+            self.unparsed(name).and_then(|text| Cursor::new(text, 0).references(|id| out.push(id.into())));
+        if by_shortcut.is_none() {
+            out.truncate(before);
+            out.extend(self.get(name).members().map_while(Field::id));
+        }
+    }
+
+    /// An attribute as a [point](Field::point).
+    #[inline]
+    pub fn point(self, name: &'static str) -> Option<[f64; 3]> {
+        let by_shortcut = self.unparsed(name).and_then(|text| number_lists::point::<true>(text, 0));
+        by_shortcut.map(|(point, _)| point).or_else(|| self.get(name).point())
     }
 
     /// The members of an inverse attribute, which must be among those that were followed; none where the class lacks it.

@@ -75,7 +75,7 @@ pub struct RecordReader<'a> {
     lists: &'a [Option<u32>],
     near: &'a TokenView<'a>,
     far: RefCell<HashMap<RecordIndex, Record<'a>, DefaultHashBuilder>>,
-    found: FoundRecords<'a>,
+    pub(super) found: FoundRecords<'a>,
     /// The bytes of the long records that it has parsed.
     newly_long: Cell<usize>,
     obstacle: Cell<Option<Obstacle>>,
@@ -195,7 +195,7 @@ impl<'a> RecordReader<'a> {
     pub fn record(&self, index: RecordIndex) -> Option<Record<'a>> {
         match self.lists.get(index.0.wrapping_sub(self.first) as usize) {
             Some(list) => list.map(|list| self.near.record(list)),
-            None if self.records.directory.is_some() => Some(self.found.get(index.0)?.1),
+            None if self.records.directory.is_some() => self.found.parsed(index.0, self.arena),
             None => self.far_record(index),
         }
     }
@@ -203,7 +203,7 @@ impl<'a> RecordReader<'a> {
     /// The number after a record's `#`.
     #[inline]
     pub(super) fn id(&self, index: RecordIndex) -> u64 {
-        self.found.get(index.0).map_or_else(|| self.records.id(index), |(id, _)| id)
+        self.found.get(index.0).map_or_else(|| self.records.id(index), |record| record.id)
     }
 
     /// The index and the class of the record with an id.

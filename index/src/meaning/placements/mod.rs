@@ -14,7 +14,7 @@ impl<'a> Geometry<'a> {
     /// An IfcCartesianPoint, an IfcVertexPoint, or a point at a distance along a curve.
     pub(crate) fn point(&self, point: Node<'a>) -> Option<DVec3> {
         match point.class_name() {
-            "IfcCartesianPoint" => point.get("Coordinates").point().map(DVec3::from),
+            "IfcCartesianPoint" => point.point("Coordinates").map(DVec3::from),
             "IfcVertexPoint" => self.descend(|| self.point(point.get("VertexGeometry").node()?)),
             _ => Some(self.frame_on_curve(point, None)?.translation),
         }

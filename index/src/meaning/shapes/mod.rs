@@ -180,13 +180,20 @@ impl<'a> Geometry<'a> {
         // Each point and edge is in several faces.
         let mut points = Vec::new();
         let mut seen = HashSet::new();
-        for boundary in
-            faces.flat_map(|face| face.get("Bounds").nodes()).filter_map(|bound| bound.get("Bound").node())
-        {
-            self.charge(10)?;
+        let mut bounds = Vec::new();
+        let mut boundaries = Vec::new();
+        for face in faces {
+            face.add_ids("Bounds", &mut bounds);
+            self.charge(10 * bounds.len())?;
+            bounds
+                .drain(..)
+                .filter_map(|id| self.reader.find(id))
+                .for_each(|bound| bound.add_ids("Bound", &mut boundaries));
+        }
+        for boundary in boundaries.into_iter().filter_map(|id| self.reader.find(id)) {
             if boundary.class_name() == "IfcPolyLoop" {
                 let before = points.len();
-                points.extend(boundary.get("Polygon").members().map_while(Field::id));
+                boundary.add_ids("Polygon", &mut points);
                 self.charge(points.len() - before)?;
             } else {
                 let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));

@@ -26,34 +26,44 @@ pub(crate) fn end(bytes: &[u8], open: usize) -> Option<usize> {
     (!is_odd && !has_odd_end).then_some(open + inside.len() + 4)
 }
 
-/// Appends the first three numbers of each inner list of a text that [`end`] has accepted, with zeros for those that a
-/// list lacks. A number may be cut off after its eighth decimal.
+/// Appends the [`point`] of each inner list of a text that [`end`] has accepted, to eight decimals.
 #[inline]
 pub(crate) fn points<P: From<[f64; 3]>>(list: &[u8], out: &mut Vec<P>) -> Option<()> {
-    let mut point = [0.0; 3];
-    let mut axis = 0;
-    let mut at = 2;
+    let mut at = 1;
     loop {
-        let (number, end) = rough_number(list, at).or_else(|| any_number(list, at))?;
-        point.get_mut(axis).into_iter().for_each(|coordinate| *coordinate = number);
-        axis += 1;
+        let (point, end) = point::<false>(list, at)?;
+        out.push(point.into());
         at = match list[end..] {
             [b',', b' ', ..] => end + 2,
             [b',', ..] => end + 1,
-            ref after => {
-                out.push(std::mem::take(&mut point).into());
-                axis = 0;
-                match after {
-                    [b')', b',', b'(', ..] => end + 3,
-                    [b')', b',', b' ', b'(', ..] => end + 4,
-                    _ => return (after == b"))").then_some(()),
-                }
-            }
+            ref rest => return (rest == b")").then_some(()),
         };
     }
 }
 
-fn any_number(bytes: &[u8], start: usize) -> Option<(f64, usize)> {
+/// The first three numbers of the list that opens at `open`, with zeros for those that it lacks, and the offset after
+/// the list. Unless it is `EXACT`, a number may be cut off after its eighth decimal.
+#[inline(always)]
+pub(crate) fn point<const EXACT: bool>(bytes: &[u8], open: usize) -> Option<([f64; 3], usize)> {
+    let mut point = [0.0; 3];
+    let mut at = open + 1;
+    (bytes.get(open) == Some(&b'(')).then_some(())?;
+    for axis in 0.. {
+        let rough = if EXACT { None } else { rough_number(bytes, at) };
+        let (number, end) = rough.or_else(|| exact_number(bytes, at))?;
+        point.get_mut(axis).into_iter().for_each(|coordinate| *coordinate = number);
+        at = match bytes[end..] {
+            [b',', b' ', ..] => end + 2,
+            [b',', ..] => end + 1,
+            [b')', ..] => return Some((point, end + 1)),
+            _ => break,
+        };
+    }
+    None
+}
+
+#[inline]
+fn exact_number(bytes: &[u8], start: usize) -> Option<(f64, usize)> {
     let (number, length): (f64, _) = fast_float2::parse_partial(&bytes[start..]).ok()?;
     number.is_finite().then_some((number, start + length))
 }

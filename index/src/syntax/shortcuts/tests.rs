@@ -60,6 +60,24 @@ proptest! {
     }
 
     #[test]
+    fn a_point_is_read_as_the_grammar_reads_it(
+        numbers in prop::collection::vec(prop::sample::select(&NUMBERS[..]), 1..5),
+        damage in prop::option::of((any::<prop::sample::Index>(), prop::sample::select(&b"0,()'#/ .Ee+-"[..]))),
+    ) {
+        let mut text = format!("({}),$)", numbers.join(",")).into_bytes();
+        damage.iter().for_each(|(at, byte)| *at.get_mut(&mut text) = *byte);
+        let Some((point, end)) = number_lists::point::<true>(&text, 0) else {
+            prop_assert!(damage.is_some());
+            return Ok(());
+        };
+        let mut tokens = Vec::new();
+        prop_assert_eq!(parse_list(&text, 0, &mut tokens, false), Ok(end));
+        let view = TokenView { text: &text, tokens: &tokens };
+        let exact = view.values().map(|number| number.number().unwrap()).chain([0.0; 3]);
+        prop_assert_eq!(point.to_vec(), Vec::from_iter(exact.take(3)));
+    }
+
+    #[test]
     fn lists_of_numbers_are_read_as_the_grammar_reads_them(
         lists in prop::collection::vec(prop::collection::vec(prop::sample::select(&NUMBERS[..]), 1..5), 1..8),
         comma in prop::sample::select(&[",", ", "][..]),
