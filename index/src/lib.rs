@@ -30,7 +30,6 @@ mod support;
 mod syntax;
 
 pub use columns::doubt::{About, Doubt, Form};
-pub use columns::gather::set_of;
 pub use columns::georeference::GeoreferenceSet;
 pub use columns::index::{
     Classifications, Column, Index, Materials, Named, Particulars, Properties, Row, Summary, Table,
@@ -39,6 +38,7 @@ pub use columns::load::{ReadOptions, read};
 pub use columns::postings::{Postings, range_set, reachable};
 pub use columns::relation::Relation;
 pub use columns::scope::Scope;
+pub use columns::union_builder::set_of;
 pub use columns::value::{Datum, Item, PropertyValue, Real, Shape, Unit};
 pub use support::arrays::{Blobs, Packed};
 pub use support::error::{Error, Progress};

@@ -38,24 +38,24 @@ pub enum About {
 /// What is known of a record that is not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Form {
-    /// Others refer to it, but the file does not have it. What it is part of is unknown too.
+    /// Other records refer to the record, but the file does not have it. What it is part of is unknown too.
     Missing,
-    /// It has a GlobalId and is no relationship.
+    /// The record has a GlobalId and is not a relationship.
     Object,
-    /// Anything else. One row stands for all of its class.
+    /// Any other record. One row stands for all records of its class.
     Other,
 }
 
 impl About {
     pub(crate) const ANY_PROPERTY: Self = Self::Property { set: None, name: None };
 
-    /// Whether it is about properties whose set and name could pass these tests.
+    /// Whether the subject is properties whose set and name could pass these tests.
     pub fn could_be_property(&self, is_set: impl Fn(&str) -> bool, is_name: impl Fn(&str) -> bool) -> bool {
         let Self::Property { set, name } = self else { return false };
         set.as_deref().is_none_or(is_set) && name.as_deref().is_none_or(is_name)
     }
 
-    /// All that links can give a row.
+    /// Every subject that a link can give to a row.
     pub(crate) fn any_link() -> impl Iterator<Item = Self> {
         [Self::ANY_PROPERTY, Self::Classification, Self::Material]
             .into_iter()
@@ -70,6 +70,6 @@ pub struct Doubt {
     pub about: About,
     /// A clause such as `a property set is not in the file (#21)`.
     pub why: String,
-    /// Of which rows.
+    /// The rows of which it is unknown.
     pub rows: RoaringBitmap,
 }

@@ -34,7 +34,7 @@ impl GeoreferenceSet {
 
 impl Index {
     /// The values of a property in one of the two sets, with eastings and northings converted from the map's unit.
-    /// A release that has classes for its georeference has none.
+    /// The result is empty in a release that has classes for its georeference.
     pub fn georeference_property(&self, set: GeoreferenceSet, name: &str) -> Vec<Datum<'_>> {
         let mut values = self.values_in_set(set, name);
         if let ("Eastings" | "Northings", Some(conversion)) = (name, self.map_conversion_in_sets()) {
@@ -57,17 +57,11 @@ impl Index {
         let unit_name =
             of_system("MapUnit").and_then(Datum::text).map(str::to_ascii_lowercase).unwrap_or_default();
         let is_unread = |value| matches!(value, Some(Datum::Unread(_)));
-        let declared_unit = match (
-            UNIT_NAMES.iter().find(|(names, _)| names.contains(&unit_name.trim())),
-            of_conversion("Eastings")?,
-        ) {
+        let named_unit = UNIT_NAMES.iter().find(|(names, _)| names.contains(&unit_name.trim()));
+        let unit_clues = || [of_system("MapUnit"), of_system("Name"), of_conversion("Scale")];
+        let declared_unit = match (named_unit, of_conversion("Eastings")?) {
             (Some(&(_, metres)), _) => Some(length_unit(metres)),
-            _ if [of_system("MapUnit"), of_system("Name"), of_conversion("Scale")]
-                .into_iter()
-                .any(is_unread) =>
-            {
-                Some(UnitSize::unknown())
-            }
+            _ if unit_clues().into_iter().any(is_unread) => Some(UnitSize::unknown()),
             // The property has a unit of its own.
             (_, Datum::Real(Real { si, stored, unit: Unit::Declared(label) }))
                 if stored != 0.0

@@ -7,9 +7,9 @@ use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
 use crate::columns::doubt::{About, Doubt};
-use crate::columns::gather::set_of;
 use crate::columns::postings::{Postings, range_set};
 use crate::columns::relation::Relation;
+use crate::columns::union_builder::set_of;
 use crate::columns::value::{Datum, PropertyValue};
 use crate::support::arrays::{Blobs, Packed};
 use crate::syntax::header::HeaderTexts;
@@ -24,7 +24,7 @@ pub struct Index {
     pub release: Release,
     /// What is known of the file as a whole.
     pub summary: Summary,
-    /// More of the same. An index of the first release has none.
+    /// What only project rules ask of the file. An index that the first release of idsieve stored lacks this.
     pub particulars: Option<Particulars>,
     /// The classes whose records have rows.
     pub scope: ClassSet,
@@ -40,11 +40,11 @@ pub struct Index {
     pub materials: Materials,
     /// What is unknown.
     pub doubts: Vec<Doubt>,
-    /// What to call the rows that are in no table, ascending. Only a listing of [`crate::records`] has such.
+    /// What to call the rows that are in no table, ascending. Only a listing of [`crate::records`] has such rows.
     pub(crate) labels: Vec<(Row, &'static str)>,
     pub(crate) instance_ids: Packed,
     pub(crate) relations: [Postings; Relation::ALL.len()],
-    /// Row plus one, or zero.
+    /// By row: the row of its type plus one, or zero. `parent_of` has the same form.
     pub(crate) type_of: Packed,
     pub(crate) parent_of: Packed,
 }
@@ -107,8 +107,8 @@ pub struct Column {
     /// Empty when there is one value, or one for each row.
     pub(crate) codes: Packed,
     pub(crate) values: Blobs,
-    /// Further values, each lot with its first code. A long column is left in the pieces that it was collected in,
-    /// and if only reports read it, it may have equal values. An index that can be stored has none such.
+    /// Further chunks of values, each with its first code. A long column stays in the chunks that it was collected in,
+    /// and may repeat values if only reports read it. An index that can be stored has no further chunks.
     pub(crate) more: Vec<(u32, Blobs)>,
 }
 
@@ -140,7 +140,8 @@ impl Column {
         let mut all = Vec::with_capacity(self.distinct() as usize);
         for values in std::iter::once(&self.values).chain(self.more.iter().map(|(_, values)| values)) {
             // Most columns hold only texts and nulls, and then one test of the encoding serves them all.
-            let (bytes, texts) = (&values.data[..], str::from_utf8(&values.data).unwrap_or_default());
+            let bytes = &values.data[..];
+            let texts = str::from_utf8(&values.data).unwrap_or_default();
             values.for_each_range(|range| {
                 let datum = texts.get(range.clone()).and_then(Datum::of_text);
                 let datum = datum.unwrap_or_else(|| Datum::decode(bytes.get(range).unwrap_or_default()));
@@ -158,9 +159,8 @@ impl Column {
         if !accepted.contains(&true) {
             return RoaringBitmap::new();
         }
-        set_of(
-            self.rows.clone().filter(|&row| accepted.get(self.code(row) as usize) == Some(&true)).collect(),
-        )
+        let is_accepted = |&row: &Row| accepted.get(self.code(row) as usize) == Some(&true);
+        set_of(self.rows.clone().filter(is_accepted).collect())
     }
 }
 
@@ -169,7 +169,7 @@ impl Column {
 pub struct Named {
     /// The names.
     pub names: Blobs,
-    /// The list of each.
+    /// The list of each name.
     pub lists: Postings,
 }
 
@@ -375,7 +375,8 @@ impl Index {
 
     /// How many records of a class the model has, in scope or not.
     pub fn count(&self, class: ClassId) -> u64 {
-        let (counts, name) = (&self.summary.counts, self.release.class(class).upper);
-        counts.binary_search_by_key(&name, |(class, _)| class).map_or(0, |found| counts[found].1)
+        let counts = &self.summary.counts;
+        let name = self.release.class(class).upper;
+        counts.binary_search_by_key(&name, |(class, _)| class).map_or(0, |at| counts[at].1)
     }
 }

@@ -10,7 +10,7 @@ use super::read::layout::Layout;
 use super::read::pipeline::ByteSource;
 use super::scope::Scope;
 use super::{build, read, store};
-use crate::support::error::{CHANGED, Error};
+use crate::support::error::Error;
 use crate::syntax::containers::content::Content;
 use crate::syntax::containers::input::{Data, Input};
 use crate::syntax::containers::unpack;
@@ -35,10 +35,7 @@ pub fn read(
             let before = file.stamp()?;
             let (header, head) = read_header(&mut file.reader())?;
             let index = index(&header, &head, ByteSource::File(&file), Some(before.size));
-            let after = file.stamp()?;
-            if (after.size, after.modified) != (before.size, before.modified) {
-                return Err(Error::format(CHANGED));
-            }
+            file.verify_unchanged(&before)?;
             index
         }
         (content, data) => unpack::as_stream(content, data, &mut |text| {

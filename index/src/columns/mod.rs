@@ -2,7 +2,6 @@
 
 mod build;
 pub(crate) mod doubt;
-pub(crate) mod gather;
 pub(crate) mod georeference;
 pub(crate) mod index;
 mod listing;
@@ -13,4 +12,5 @@ pub(crate) mod relation;
 mod roles;
 pub(crate) mod scope;
 mod store;
+pub(crate) mod union_builder;
 pub(crate) mod value;

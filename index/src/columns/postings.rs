@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use roaring::RoaringBitmap;
 
-use crate::columns::gather::{Gather, set_of};
+use crate::columns::union_builder::{UnionBuilder, set_of};
 use crate::support::arrays::{Blobs, BlobsBuilder, Packed};
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
@@ -51,8 +51,9 @@ impl Postings {
     /// `near` is where the last key was. Keys are mostly asked for in order, so the search widens from there.
     #[inline(always)]
     fn list(&self, key: u32, near: &mut u32) -> List<'_> {
-        let (count, at_near) = (self.keys.count(), self.keys.get(*near) as u32);
-        // Where it is if the keys from `near` up to it are consecutive.
+        let count = self.keys.count();
+        let at_near = self.keys.get(*near) as u32;
+        // The key's position if the keys from `near` up to it are consecutive.
         let guess = near.wrapping_add(key.wrapping_sub(at_near));
         let position = match count {
             0 => Some(key),
@@ -73,7 +74,8 @@ impl Postings {
     fn search(&self, key: u32, near: &mut u32) -> Option<u32> {
         let is_before = |position| self.keys.get(position) < key.into();
         let count = self.keys.count();
-        let (mut range, mut stride) = (0..count, 2u32);
+        let mut range = 0..count;
+        let mut stride = 2u32;
         while *near > 0 && *near < count && is_before(*near) {
             (range.start, *near, stride) = (*near, near.saturating_add(stride), stride.saturating_mul(2));
             range.end = count.min(*near);
@@ -87,7 +89,7 @@ impl Postings {
         self.for_each_near(key, &mut 0, visit);
     }
 
-    /// The same for one of many keys that mostly ascend. `near` begins as zero, and keeps the place between them.
+    /// Like `for_each`, for one of many keys that mostly ascend. `near` begins as zero, and keeps the place between calls.
     pub(crate) fn for_each_near(&self, key: u32, near: &mut u32, mut visit: impl FnMut(u32)) {
         match self.list(key, near) {
             List::Plain(members) => members.iter().for_each(|&member| visit(u32::from_le_bytes(member))),
@@ -107,7 +109,8 @@ impl Postings {
 
     /// The members of all the given keys' lists.
     pub fn union(&self, keys: impl IntoIterator<Item = u32>) -> RoaringBitmap {
-        let (mut all, mut near) = (Gather::default(), 0);
+        let mut all = UnionBuilder::default();
+        let mut near = 0;
         keys.into_iter().for_each(|key| match self.list(key, &mut near) {
             List::Plain(members) => all.add_plain(members),
             List::Roaring(bytes) => all.add_serialised(bytes),
@@ -167,13 +170,11 @@ pub(crate) struct PostingsBuilder {
 impl PostingsBuilder {
     /// Groups the [`pair`]s of all shares by key. Keys here are rows and dictionary codes, mostly dense enough to count.
     pub fn from_shares(shares: Vec<Vec<u64>>) -> Self {
-        let (mut builder, key) = (Self::default(), |pair: &u64| (pair >> 32) as u32);
+        let mut builder = Self::default();
+        let key = |pair: &u64| (pair >> 32) as u32;
         let total: usize = shares.iter().map(Vec::len).sum();
-        let (low, high) = shares
-            .iter()
-            .flatten()
-            .map(key)
-            .fold((u32::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
+        let keys = shares.iter().flatten().map(key);
+        let (low, high) = keys.fold((u32::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
         if total == 0 || (high - low) as usize / 16 > total {
             let mut pairs = shares.concat();
             pairs.sort_unstable();
@@ -203,7 +204,7 @@ impl PostingsBuilder {
         builder
     }
 
-    /// The lists of all, in order and under the keys that they had.
+    /// Joins the lists of some builders, in order and under the keys that they had.
     pub fn concat(all: Vec<Self>) -> Self {
         let (keys, lists): (Vec<_>, Vec<_>) = all.into_iter().map(|one| (one.keys, one.lists)).unzip();
         Self { keys: keys.concat(), lists: BlobsBuilder::concat(lists), scratch: Vec::new() }
@@ -225,7 +226,8 @@ impl PostingsBuilder {
     /// Keys must ascend. Members may come in any order, and more than once.
     pub fn push(&mut self, key: u32, members: impl Iterator<Item = u32>) {
         self.keys.push(key);
-        let (data, short) = (&mut self.lists.data, &mut self.scratch);
+        let data = &mut self.lists.data;
+        let short = &mut self.scratch;
         short.clear();
         short.extend(members);
         if short.len() < SHORT {

@@ -1,4 +1,4 @@
-//! What the records of each class say, whatever the scope. Worked out once for each release.
+//! The links and the role of each class, whatever the scope. They are worked out once for each release.
 
 use std::sync::OnceLock;
 
@@ -33,7 +33,7 @@ impl Link {
 
 /// The links that one record states. An end is the references in an attribute, or with `None` the record itself.
 #[derive(Clone, Copy)]
-pub(crate) struct Linking {
+pub(crate) struct LinkEnds {
     pub link: Link,
     pub from: Option<usize>,
     pub to: Option<usize>,
@@ -83,8 +83,9 @@ impl Target {
     ];
 }
 
+/// What the index takes from the records of a class, besides rows and links.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum ClassRole {
     #[default]
     None,
     Property,
@@ -95,7 +96,7 @@ pub(crate) enum Role {
     },
     /// A set such as IfcDoorLiningProperties, whose own attributes are its properties.
     PredefinedSet,
-    /// The same without a name, as IFC2X3 has for materials and profiles. Its class names it.
+    /// A predefined set without a name, as IFC2X3 has for materials and profiles. Its class names it.
     NamelessSet,
     /// IfcRelOverridesProperties, with the positions of the set and of the properties that replace its own.
     Override {
@@ -199,20 +200,20 @@ const MENTIONS: [(&[&str], &[&str], Target); 17] = [
     (&["IFCRELASSOCIATESCLASSIFICATION", "IFCCLASSIFICATIONREFERENCE"], &["RelatingClassification", "ReferencedSource"], Target::Classification),
 ];
 
-/// What the records of one class say.
+/// The attributes, links and role of one class.
 #[derive(Default)]
-pub(crate) struct Meaning {
+pub(crate) struct ClassInfo {
     pub attributes: Vec<&'static Attribute>,
-    /// The [`name_bit`] of each, which rules out most other names at once.
+    /// The [`name_bit`] of each attribute, which rules out most other names at once.
     name_bits: u64,
     /// The attribute that leads to the unit of the record's own measures.
     pub own_unit: Option<usize>,
     /// Whether its lengths are in the unit of the map that it leads to.
     pub is_map_conversion: bool,
-    pub links: Vec<Linking>,
+    pub links: Vec<LinkEnds>,
     /// Positions of attributes, and what their references lead to.
     pub mentions: Vec<(usize, Target)>,
-    pub role: Role,
+    pub role: ClassRole,
 }
 
 #[inline(always)]
@@ -220,26 +221,26 @@ fn name_bit(name: &str) -> u64 {
     1 << ((name.len() * 5 + usize::from(name.bytes().next().unwrap_or(0))) % 64)
 }
 
-/// The meaning of every class of a release.
-pub(crate) struct Roles {
-    pub classes: Vec<Meaning>,
+/// The [`ClassInfo`] of every class of a release.
+pub(crate) struct ReleaseInfo {
+    pub classes: Vec<ClassInfo>,
     pub objects: ClassSet,
     /// By [`Target`].
     pub targets: [ClassSet; Target::ALL.len()],
 }
 
-impl Roles {
+impl ReleaseInfo {
     pub fn of(release: Release) -> &'static Self {
-        static ROLES: [OnceLock<Roles>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
+        static ROLES: [OnceLock<ReleaseInfo>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
         ROLES[release as usize].get_or_init(|| Self {
-            classes: release.classes().map(|class| Meaning::of(release, class)).collect(),
+            classes: release.classes().map(|class| ClassInfo::of(release, class)).collect(),
             objects: release.subtypes(&["IFCOBJECTDEFINITION"]),
             targets: Target::ALL.map(|(_, classes)| release.subtypes(classes)),
         })
     }
 }
 
-impl Meaning {
+impl ClassInfo {
     #[inline(always)]
     pub fn position(&self, attribute: &str) -> Option<usize> {
         if self.name_bits & name_bit(attribute) == 0 {
@@ -248,49 +249,48 @@ impl Meaning {
         self.attributes.iter().position(|candidate| candidate.name == attribute)
     }
 
-    /// The meaning of a class in the first release that has it.
+    /// Describes a class as the first release that has it does.
     pub fn in_any_release(upper: &str) -> Option<&'static Self> {
-        let of = |&release: &Release| Some(&Roles::of(release).classes[release.class_id(upper)?.index()]);
-        Release::EVERY.iter().filter(|release| release.class_id(upper).is_some()).find_map(of)
+        let in_release =
+            |&release: &Release| Some(&ReleaseInfo::of(release).classes[release.class_id(upper)?.index()]);
+        Release::EVERY.iter().filter(|release| release.class_id(upper).is_some()).find_map(in_release)
     }
 
     fn of(release: Release, class: ClassId) -> Self {
         let ancestry: Vec<&str> = release.ancestry(class).map(|class| release.class(class).upper).collect();
         let is_a = |names: &[&str]| names.iter().any(|name| ancestry.contains(name));
         let attributes = release.attributes(class);
-        let name_bits = attributes.iter().fold(0, |all, own| all | name_bit(own.name));
-        let mut meaning = Self { attributes, name_bits, ..Self::default() };
-        meaning.own_unit = meaning.position("Unit").filter(|_| is_a(&["IFCPHYSICALSIMPLEQUANTITY"]));
-        meaning.is_map_conversion = is_a(&["IFCCOORDINATEOPERATION"]);
+        let name_bits = attributes.iter().fold(0, |all, attribute| all | name_bit(attribute.name));
+        let mut info = Self { attributes, name_bits, ..Self::default() };
+        info.own_unit = info.position("Unit").filter(|_| is_a(&["IFCPHYSICALSIMPLEQUANTITY"]));
+        info.is_map_conversion = is_a(&["IFCCOORDINATEOPERATION"]);
 
         for (_, link, from, to) in LINKS.into_iter().filter(|(name, ..)| is_a(&[name])) {
-            let end =
-                |name: &str| if name.is_empty() { Some(None) } else { meaning.position(name).map(Some) };
+            let end = |name: &str| if name.is_empty() { Some(None) } else { info.position(name).map(Some) };
             if let (Some(from), Some(to)) = (end(from), end(to)) {
-                meaning.links.push(Linking { link, from, to });
+                info.links.push(LinkEnds { link, from, to });
             }
         }
         for (_, attributes, target) in MENTIONS.into_iter().filter(|(classes, ..)| is_a(classes)) {
-            let positions: Vec<usize> = attributes.iter().filter_map(|name| meaning.position(name)).collect();
-            meaning.mentions.extend(positions.into_iter().map(|position| (position, target)));
+            let positions: Vec<usize> = attributes.iter().filter_map(|name| info.position(name)).collect();
+            info.mentions.extend(positions.into_iter().map(|position| (position, target)));
         }
 
-        let members =
-            SETS.iter().find(|(name, _)| is_a(&[name])).and_then(|(_, name)| meaning.position(name));
+        let members = SETS.iter().find(|(name, _)| is_a(&[name])).and_then(|(_, name)| info.position(name));
         let overriding =
-            ["RelatingPropertyDefinition", "OverridingProperties"].map(|name| meaning.position(name));
-        meaning.role = match (meaning.position("Name"), members, overriding) {
-            _ if is_a(&UNITS) => Role::Unit,
-            _ if is_a(&MATERIALS) => Role::Material,
-            _ if is_a(&CLASSIFICATIONS) => Role::Classification,
-            _ if is_a(&PROPERTIES) => Role::Property,
-            _ if is_a(&["IFCPROPERTYENUMERATION"]) => Role::Enumeration,
-            (Some(name), Some(members), _) => Role::Set { name, members },
-            (_, _, [Some(set), Some(members)]) => Role::Override { set, members },
-            _ if is_a(&["IFCPROPERTYSETDEFINITION"]) => Role::PredefinedSet,
-            _ if is_a(&["IFCMATERIALPROPERTIES", "IFCPROFILEPROPERTIES"]) => Role::NamelessSet,
-            _ => Role::None,
+            ["RelatingPropertyDefinition", "OverridingProperties"].map(|name| info.position(name));
+        info.role = match (info.position("Name"), members, overriding) {
+            _ if is_a(&UNITS) => ClassRole::Unit,
+            _ if is_a(&MATERIALS) => ClassRole::Material,
+            _ if is_a(&CLASSIFICATIONS) => ClassRole::Classification,
+            _ if is_a(&PROPERTIES) => ClassRole::Property,
+            _ if is_a(&["IFCPROPERTYENUMERATION"]) => ClassRole::Enumeration,
+            (Some(name), Some(members), _) => ClassRole::Set { name, members },
+            (_, _, [Some(set), Some(members)]) => ClassRole::Override { set, members },
+            _ if is_a(&["IFCPROPERTYSETDEFINITION"]) => ClassRole::PredefinedSet,
+            _ if is_a(&["IFCMATERIALPROPERTIES", "IFCPROFILEPROPERTIES"]) => ClassRole::NamelessSet,
+            _ => ClassRole::None,
         };
-        meaning
+        info
     }
 }

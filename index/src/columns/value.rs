@@ -43,7 +43,7 @@ pub enum Datum<'a> {
     Real(Real<'a>),
     /// An infinite or undefined number, such as `1.#INF`.
     NotANumber,
-    /// It cannot be told whether there is a value, for this reason.
+    /// Whether there is a value is unknown, for this reason.
     Unread(&'a str),
 }
 
@@ -63,7 +63,7 @@ impl<'a> Datum<'a> {
         )
     }
 
-    /// The text, unless it is empty or this is no text.
+    /// The text, unless it is empty or the value is not a text.
     pub fn text(self) -> Option<&'a str> {
         if let Self::Text(text) = self { Some(text).filter(|text| !text.is_empty()) } else { None }
     }
@@ -135,7 +135,7 @@ impl<'a> Datum<'a> {
             }
             10 => Self::NotANumber,
             11 => Self::Unread(str::from_utf8(payload).ok()?),
-            // Only in memory: a string without escapes, as the file has it. So is `$`, which is null as any other tag.
+            // Only in memory: a string without escapes, as the file has it. The file's `$` is null, like any unknown tag.
             b'\'' => Self::Text(str::from_utf8(payload.split_last()?.1).ok()?),
             _ => return None,
         })

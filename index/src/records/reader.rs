@@ -14,7 +14,7 @@ use idsieve_schema::program::AttributeSource;
 use super::directory::FoundRecords;
 use super::table::{Entry, MAX_RECORD, RecordIndex, Records};
 use crate::support::error::{CHANGED, Error};
-use crate::syntax::containers::text::Pages;
+use crate::syntax::containers::text::PageCache;
 use crate::syntax::grammar::parameter::{ParsedText, Record, TokenView};
 
 /// About the most bytes of a stretch. With its tokens it fits in a core's cache.
@@ -53,7 +53,7 @@ pub struct ParseCache<'r> {
     near: ParsedText,
     /// For each record of the stretch, the token of its parameters.
     lists: Vec<Option<u32>>,
-    far: RefCell<(Pages, ParsedText)>,
+    far: RefCell<(PageCache, ParsedText)>,
     long: FrozenMap<RecordIndex, Box<LongRecord>>,
     /// The bytes of all readers so far.
     clock: Cell<u64>,
@@ -255,14 +255,14 @@ impl<'a> RecordReader<'a> {
         Some(record)
     }
 
-    fn read(&self, index: RecordIndex, pages: &mut Pages, parsed: &mut ParsedText) -> Option<()> {
+    fn read(&self, index: RecordIndex, pages: &mut PageCache, parsed: &mut ParsedText) -> Option<()> {
         let Range { start, end } = self.records.extent(index);
         parsed.tokens.clear();
         let read = pages.read(self.records.text, start..end.min(start + MAX_RECORD), &mut parsed.text);
         read.map_err(|error| self.cache.error.replace(Some(error))).ok()
     }
 
-    fn load(&self, index: RecordIndex, pages: &mut Pages, parsed: &mut ParsedText) -> Option<()> {
+    fn load(&self, index: RecordIndex, pages: &mut PageCache, parsed: &mut ParsedText) -> Option<()> {
         self.read(index, pages, parsed)?;
         parsed.parse(0).map(drop).ok_or_else(|| self.cache.error.replace(Some(Error::format(CHANGED)))).ok()
     }

@@ -5,18 +5,21 @@ use std::hash::{BuildHasher, Hasher};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
-use crate::support::arrays::{BlobsBuilder, Growing, Lots, shares};
+use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Growing, shares};
+
+/// Up to this many values cost so little to make distinct that one thread does it, even where no rule needs it.
+pub(crate) const FEW_VALUES: u32 = 4096;
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
     pub entries: BlobsBuilder,
-    /// (code, hash): with the hash at hand, growing the table does not touch the entries.
+    /// Each entry's code and hash. With the hash at hand, growing the table does not touch the entries.
     table: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
     recent: u32,
 }
 
-/// Most keys are shorter than a call of `memcmp` is worth.
+/// Compares short keys without a call of `memcmp`, which would cost more than the comparison.
 #[inline(always)]
 fn is_equal(a: &[u8], b: &[u8]) -> bool {
     #[inline(always)]
@@ -34,7 +37,7 @@ fn is_equal(a: &[u8], b: &[u8]) -> bool {
 }
 
 impl Dictionary {
-    /// For keys that often repeat the one before.
+    /// Like [`Dictionary::look_up`], but faster for keys that often repeat the key before.
     #[inline(always)]
     pub fn code(&mut self, key: &[u8]) -> u32 {
         if self.table.is_empty() || !is_equal(self.entries.get(self.recent), key) {
@@ -50,30 +53,35 @@ impl Dictionary {
         let hash = hasher.finish() as u32;
         let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let entries = &mut self.entries;
-        if let Some(found) =
-            self.table.find(widen(hash), |&(code, h)| h == hash && is_equal(entries.get(code), key))
-        {
-            return found.0;
+        let is_key =
+            |&(code, known_hash): &(u32, u32)| known_hash == hash && is_equal(entries.get(code), key);
+        if let Some(&(code, _)) = self.table.find(widen(hash), is_key) {
+            return code;
         }
         let code = entries.push(key);
         self.table.insert_unique(widen(hash), (code, hash), |&(_, hash)| widen(hash));
         code
     }
 
-    /// Keeps the entries alone. Nothing may be looked up afterwards.
+    /// Frees the hash table and keeps the entries. Nothing may be looked up afterwards.
     pub fn close(&mut self) {
         self.table = HashTable::new();
     }
 }
 
-/// Numbers the strings of some lots as one [`Dictionary`] would, but in parallel. Gives the lots without their
-/// repeats, and the code of each string.
-pub(crate) fn merge(all: Lots) -> (Vec<BlobsBuilder>, Vec<u32>) {
+/// Numbers the strings of some chunks as one [`Dictionary`] would, in parallel if they are many. Gives the distinct
+/// strings, and the code of each given string.
+pub(crate) fn merge(all: ChunkedBlobs) -> (Vec<BlobsBuilder>, Vec<u32>) {
+    if all.count() <= FEW_VALUES {
+        let mut distinct = Dictionary::default();
+        let codes = all.chunks.iter().flat_map(BlobsBuilder::iter).map(|key| distinct.code(key)).collect();
+        return (vec![distinct.entries], codes);
+    }
     let hasher = DefaultHashBuilder::default();
     let mut hashed = vec![0u64; all.count() as usize];
-    let places = shares(&mut hashed, all.lots.iter().map(|lot| lot.count() as usize));
-    (places, &all.lots, &all.firsts).into_par_iter().for_each(|(places, lot, &first)| {
-        for ((place, key), number) in places.iter_mut().zip(lot.iter()).zip(first..) {
+    let places = shares(&mut hashed, all.chunks.iter().map(|chunk| chunk.count() as usize));
+    (places, &all.chunks, &all.firsts).into_par_iter().for_each(|(places, chunk, &first)| {
+        for ((place, key), number) in places.iter_mut().zip(chunk.iter()).zip(first..) {
             *place = hasher.hash_one(key) << 32 | u64::from(number);
         }
     });
@@ -84,28 +92,28 @@ pub(crate) fn merge(all: Lots) -> (Vec<BlobsBuilder>, Vec<u32>) {
 
     let mut codes = Vec::from_iter(0..all.count());
     if repeats.is_empty() {
-        return (all.lots, codes);
+        return (all.chunks, codes);
     }
     repeats.into_iter().for_each(|(repeat, first)| codes[repeat as usize] = first);
-    let without_repeats = |(lot, first): (BlobsBuilder, u32)| {
+    let without_repeats = |(chunk, first): (BlobsBuilder, u32)| {
         let mut kept = BlobsBuilder::default();
         let is_first = |(_, number): &(&[u8], u32)| codes[*number as usize] == *number;
-        lot.iter().zip(first..).filter(is_first).for_each(|(key, _)| _ = kept.push(key));
+        chunk.iter().zip(first..).filter(is_first).for_each(|(key, _)| _ = kept.push(key));
         kept.shrink();
         kept
     };
-    let lots = (all.lots, all.firsts).into_par_iter().map(without_repeats).collect();
+    let chunks = (all.chunks, all.firsts).into_par_iter().map(without_repeats).collect();
     let mut count = 0;
     for number in 0..codes.len() {
         let first = codes[number] as usize;
         codes[number] = if first == number { count } else { codes[first] };
         count += u32::from(first == number);
     }
-    (lots, codes)
+    (chunks, codes)
 }
 
-/// Of some ascending numbers, in the lower halves of words: each whose string has been before, with its first number.
-fn repeats(all: &Lots, numbers: &[u64]) -> impl Iterator<Item = (u32, u32)> {
+/// Pairs the number of each repeated string with that of its first occurrence. `numbers` ascend in their lower halves.
+fn repeats(all: &ChunkedBlobs, numbers: &[u64]) -> impl Iterator<Item = (u32, u32)> {
     let mut firsts = Vec::new();
     numbers.iter().map(|&word| word as u32).filter_map(move |number| {
         let key = all.get(number, &mut 0);
@@ -122,17 +130,20 @@ mod tests {
     #[test]
     fn merging_gives_the_codes_of_one_dictionary() {
         // With this many, some different strings have the same 32 bits of hash.
-        for (count, modulus) in [(0, 1), (9, 1), (1000, 1000), (1000, 37), (400_000, 300_007)] {
+        for (count, modulus) in
+            [(0, 1), (9, 1), (1000, 1000), (1000, 37), (5000, 5000), (5000, 37), (400_000, 300_007)]
+        {
             let keys: Vec<String> = (0..count).map(|at: u64| (at * 7919 % modulus).to_string()).collect();
-            let lot = |keys: &[String]| {
-                let mut lot = BlobsBuilder::default();
-                keys.iter().for_each(|key| _ = lot.push(key.as_bytes()));
-                lot
+            let chunk = |keys: &[String]| {
+                let mut chunk = BlobsBuilder::default();
+                keys.iter().for_each(|key| _ = chunk.push(key.as_bytes()));
+                chunk
             };
-            let (lots, codes) = merge(Lots::new(keys.chunks(keys.len() / 7 + 1).map(lot).collect()));
+            let (chunks, codes) =
+                merge(ChunkedBlobs::new(keys.chunks(keys.len() / 7 + 1).map(chunk).collect()));
             let mut one = Dictionary::default();
             assert!(keys.iter().map(|key| one.look_up(key.as_bytes())).eq(codes));
-            assert!(lots.iter().flat_map(BlobsBuilder::iter).eq(one.entries.iter()));
+            assert!(chunks.iter().flat_map(BlobsBuilder::iter).eq(one.entries.iter()));
         }
     }
 }

@@ -30,7 +30,7 @@ pub enum Error {
 pub(crate) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
 impl Error {
-    /// For a read within the size that the file had.
+    /// Converts the error of a read within the file's known size, where an early end means that the file has changed.
     pub(crate) fn of_rereading(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::UnexpectedEof { Self::format(CHANGED) } else { error.into() }
     }

@@ -13,7 +13,8 @@ pub(crate) fn largest_first<T: Send, R: Send>(
 ) -> Vec<R> {
     let mut jobs = Vec::from_iter(jobs.into_iter().enumerate());
     jobs.sort_by_cached_key(|(_, job)| std::cmp::Reverse(size(job)));
-    let (jobs, threads) = (Mutex::new(jobs.into_iter()), rayon::current_num_threads());
+    let jobs = Mutex::new(jobs.into_iter());
+    let threads = rayon::current_num_threads();
     let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
     let until_done = |_| Vec::from_iter(std::iter::from_fn(next).map(|(place, job)| (place, work(job))));
     let mut results: Vec<_> =

@@ -19,13 +19,18 @@ const MAX_HEADER: usize = 16 << 20;
 
 /// The texts in the attributes of FILE_DESCRIPTION and FILE_NAME.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[expect(missing_docs, reason = "the names are those of ISO 10303-21")]
 pub struct HeaderTexts {
+    /// The description in FILE_DESCRIPTION, which usually names the model view.
     pub description: Vec<String>,
+    /// The file's name.
     pub name: Vec<String>,
+    /// The people who made the model.
     pub author: Vec<String>,
+    /// The authors' organisations.
     pub organization: Vec<String>,
+    /// The program in which the model was made.
     pub originating_system: Vec<String>,
+    /// The person who approved the file.
     pub authorization: Vec<String>,
 }
 
@@ -44,14 +49,14 @@ pub(crate) struct Header {
 
 /// How far the statements before `DATA` could be followed.
 #[derive(Default)]
-struct Walk {
+struct HeaderWalk {
     header: Header,
     reached_data: bool,
-    /// Whether a statement has swallowed another, so that what seems a string may be none.
+    /// Whether a statement has swallowed another, so that strings cannot be told from the text between them.
     ran_on: bool,
 }
 
-impl Walk {
+impl HeaderWalk {
     fn of(bytes: &[u8]) -> Self {
         let mut walk = Self::default();
         loop {
@@ -72,7 +77,7 @@ impl Header {
     /// Reads all that stands before `DATA`, or gives the position and cause of a fault in it. `None` if `bytes`
     /// has no such statement. A faulty header is searched only when no more bytes are to come.
     fn parse(bytes: &[u8], is_all: bool) -> Result<Option<Self>, (usize, String)> {
-        let Walk { header, reached_data, ran_on } = Walk::of(bytes);
+        let HeaderWalk { header, reached_data, ran_on } = HeaderWalk::of(bytes);
         let header = match (reached_data, header.schema.is_empty()) {
             (false, _) if !is_all => return Ok(None),
             (false, _) => Self::search(bytes),
@@ -108,7 +113,7 @@ impl Header {
         })
     }
 
-    /// For headers with a lone apostrophe in a name or a path, which would hide the rest of the file.
+    /// Finds the schema without parsing, for a header whose lone apostrophe would hide the rest of the file.
     fn search(bytes: &[u8]) -> Option<Self> {
         let length = memmem::find(bytes, b"\nDATA;")?;
         let schema = memmem::rfind(&bytes[..length], b"\nFILE_SCHEMA")?;
@@ -134,8 +139,8 @@ impl Header {
             b"FILE_SCHEMA" => self.schema = first_text(0),
             b"FILE_NAME" => {
                 self.timestamp = first_text(1);
-                let own = &mut self.texts;
-                [own.name, own.author, own.organization, own.originating_system, own.authorization] =
+                let kept = &mut self.texts;
+                [kept.name, kept.author, kept.organization, kept.originating_system, kept.authorization] =
                     [0, 2, 3, 5, 6].map(texts);
                 let mut programs = [5, 4].map(first_text).into_iter();
                 self.exporter = programs.find(|name| !name.trim().is_empty()).unwrap_or_default();

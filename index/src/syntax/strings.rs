@@ -26,7 +26,7 @@ pub(crate) fn follows_shift(bytes: &[u8], at: usize) -> bool {
 #[inline(always)]
 fn next_apostrophe(bytes: &[u8], at: usize) -> Option<usize> {
     let rest = bytes.get(at..)?;
-    // Most strings are shorter than a call of memchr is worth.
+    // Most strings are so short that a call of memchr would cost more than it saves.
     let near = rest.first_chunk().map(first_apostrophe).filter(|&offset| offset < 32);
     Some(at + near.or_else(|| memchr::memchr(b'\'', rest))?)
 }
@@ -113,7 +113,9 @@ pub(crate) fn decode(raw: &[u8]) -> Cow<'_, str> {
     let joined: Vec<u8> = unbroken(raw, 0).map(|(_, byte)| byte).collect();
     let source = str::from_utf8(&joined)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(&joined).0, Cow::from);
-    let (mut text, mut rest, mut page) = (String::with_capacity(source.len()), &*source, b'A');
+    let mut text = String::with_capacity(source.len());
+    let mut rest = &*source;
+    let mut page = b'A';
     while let Some(at) = rest.find(['\\', '\'']) {
         text.push_str(&rest[..at]);
         rest = &rest[at..];

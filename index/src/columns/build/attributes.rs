@@ -5,82 +5,97 @@ use std::ops::Range;
 use idsieve_schema::{Attribute, ClassId, Kind};
 use rayon::prelude::*;
 
-use super::Context;
+use super::BuildContext;
 use super::values::{MISFIT_RECORD, with_datum};
 use crate::columns::index::{Column, Row, Table};
 use crate::columns::read::part::{MISFIT, OPAQUE, RawColumn, RawTable};
 use crate::columns::value::Datum;
-use crate::support::arrays::{BlobsBuilder, Lots, Packed};
-use crate::support::dictionary::{Dictionary, merge};
+use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Packed};
+use crate::support::dictionary::{Dictionary, FEW_VALUES, merge};
 use crate::syntax::grammar::parameter::{Parameter, TokenView};
 use crate::syntax::grammar::parser::Token;
 use crate::syntax::strings::is_plain;
 
-/// Up to this many values are made distinct even where no rule asks, since that costs less than their codes.
-const FEW_VALUES: u32 = 4096;
-
-/// The rows of one class.
-pub(super) struct Pieces {
+/// The rows of one class, as a table from each part of the file that has some.
+pub(super) struct ClassTables {
     pub class: ClassId,
     pub rows: Range<Row>,
     pub tables: Vec<RawTable>,
 }
 
-/// One part's share of a column, decoded.
-struct Piece {
+/// The share of a column that one part of the file has.
+struct ColumnChunk {
     rows: usize,
     values: BlobsBuilder,
     /// Empty where there is one value, or one for each row.
     codes: Vec<u32>,
 }
 
-pub(super) fn table(context: &Context<'_>, Pieces { class, rows, tables }: Pieces) -> Table {
-    let attributes = &context.layout.classes[class.index()].meaning.attributes;
-    let mut columns: Vec<(usize, Vec<(usize, RawColumn)>)> =
-        context.layout.columns(class).map(|position| (position, Vec::new())).collect();
+/// Which chunks of a column are decoded. The others keep their values as the file has them.
+#[derive(Clone, Copy)]
+enum Decoding {
+    All,
+    /// Only the chunks that fail [`is_legible`].
+    Illegible,
+    None,
+}
+
+pub(super) fn table(context: &BuildContext<'_>, ClassTables { class, rows, tables }: ClassTables) -> Table {
+    let attributes = &context.layout.classes[class.index()].info.attributes;
+    let mut columns = Vec::from_iter(context.layout.columns(class).map(|at| (attributes[at], Vec::new())));
     for table in tables {
-        columns
-            .iter_mut()
-            .zip(table.columns)
-            .for_each(|((_, pieces), raw)| pieces.push((table.ids.len(), raw)));
+        for ((_, chunks), raw) in columns.iter_mut().zip(table.columns) {
+            chunks.push((table.ids.len(), raw));
+        }
     }
-    let columns = columns.into_par_iter().with_max_len(1).map(|(position, pieces)| {
-        let (attribute, layout) = (attributes[position], context.layout);
-        let count: u32 = pieces.iter().map(|(_, raw)| raw.values.entries.count()).sum();
-        let is_listed = attribute.name == "GlobalId";
-        let is_merged = !is_listed && (count <= FEW_VALUES || layout.is_judged(class, attribute.name));
-        // Values that are merged must all be spelt in one way.
-        let decodes_all = layout.scope.complete
-            || is_merged && (count <= FEW_VALUES || !pieces.par_iter().all(|(_, raw)| is_legible(raw)));
-        let piece = |(rows, raw): (usize, RawColumn)| match decodes_all || !is_merged && !is_legible(&raw) {
-            true => decode(context, attribute, rows, raw),
-            false => Piece { rows, values: raw.values.entries, codes: raw.codes },
-        };
-        let pieces: Vec<Piece> = pieces.into_par_iter().map(piece).collect();
-        let (mut values, codes) = match is_listed {
-            true => (pieces.into_iter().map(|piece| piece.values).collect(), Vec::new()),
-            false => join(pieces, is_merged),
-        };
-        values.retain(|lot| lot.count() > 0);
-        if values.len() > 1 && (layout.scope.complete || count <= FEW_VALUES) {
-            values = vec![BlobsBuilder::concat(values)];
-        }
-        let Lots { firsts, lots } = Lots::new(values);
-        let mut lots = firsts.into_iter().zip(lots.into_iter().map(BlobsBuilder::finish));
-        Column {
-            attribute: attribute.name.into(),
-            rows: rows.clone(),
-            codes: Packed::new(&codes),
-            values: lots.next().unwrap_or_default().1,
-            more: lots.collect(),
-        }
-    });
-    Table { class, columns: columns.collect(), rows }
+    let build =
+        |(attribute, chunks)| Column { rows: rows.clone(), ..column(context, class, attribute, chunks) };
+    Table { class, columns: columns.into_par_iter().with_max_len(1).map(build).collect(), rows }
+}
+
+/// Joins the chunks of a column, each of which comes with its number of rows.
+fn column(
+    context: &BuildContext<'_>,
+    class: ClassId,
+    attribute: &Attribute,
+    chunks: Vec<(usize, RawColumn)>,
+) -> Column {
+    let layout = context.layout;
+    let has_few_values = chunks.iter().map(|(_, raw)| raw.values.entries.count()).sum::<u32>() <= FEW_VALUES;
+    let is_listed = attribute.name == "GlobalId";
+    let is_merged = !is_listed && (has_few_values || layout.is_judged(class, attribute.name));
+    let decoding = match is_merged {
+        _ if layout.scope.complete => Decoding::All,
+        false => Decoding::Illegible,
+        // Values that are merged must all be in the same encoding.
+        true if has_few_values || !chunks.par_iter().all(|(_, raw)| is_legible(raw)) => Decoding::All,
+        true => Decoding::None,
+    };
+    let prepare = |(rows, raw): (usize, RawColumn)| match decoding {
+        Decoding::All => decode(context, attribute, rows, raw),
+        Decoding::Illegible if !is_legible(&raw) => decode(context, attribute, rows, raw),
+        _ => ColumnChunk { rows, values: raw.values.entries, codes: raw.codes },
+    };
+    let chunks: Vec<ColumnChunk> = chunks.into_par_iter().map(prepare).collect();
+    let (mut values, codes) = match is_listed {
+        true => (chunks.into_iter().map(|chunk| chunk.values).collect(), Vec::new()),
+        false => join(chunks, is_merged),
+    };
+    values.retain(|chunk| chunk.count() > 0);
+    if values.len() > 1 && (layout.scope.complete || has_few_values) {
+        values = vec![BlobsBuilder::concat(values)];
+    }
+    let ChunkedBlobs { firsts, chunks } = ChunkedBlobs::new(values);
+    let mut chunks = firsts.into_iter().zip(chunks.into_iter().map(BlobsBuilder::finish));
+    let values = chunks.next().unwrap_or_default().1;
+    let more = chunks.collect();
+    Column { attribute: attribute.name.into(), rows: 0..0, codes: Packed::new(&codes), values, more }
 }
 
 /// Whether [`Datum::decode`] can read every value as the file has it: each is null or a string without escapes.
 fn is_legible(raw: &RawColumn) -> bool {
-    let (keys, mut apostrophes) = (&raw.values.entries, 0);
+    let keys = &raw.values.entries;
+    let mut apostrophes = 0;
     let has_only_texts = keys.iter().all(|key| {
         apostrophes += 2 * usize::from(key != b"$");
         matches!(key, b"$" | [b'\'', .., b'\''])
@@ -90,36 +105,29 @@ fn is_legible(raw: &RawColumn) -> bool {
         && memchr::memchr_iter(b'\'', &keys.data).count() == apostrophes
 }
 
-/// The values and the rows' codes.
-fn join(mut pieces: Vec<Piece>, is_merged: bool) -> (Vec<BlobsBuilder>, Vec<u32>) {
-    let rows: usize = pieces.iter().map(|piece| piece.rows).sum();
-    let all = Lots::new(pieces.iter_mut().map(|piece| std::mem::take(&mut piece.values)).collect());
-    let (firsts, total) = (all.firsts.clone(), all.count());
-    let (values, recode) = match is_merged {
-        true if total <= FEW_VALUES => {
-            let mut distinct = Dictionary::default();
-            let recode =
-                all.lots.iter().flat_map(BlobsBuilder::iter).map(|value| distinct.code(value)).collect();
-            (vec![distinct.entries], recode)
-        }
-        true => merge(all),
-        false => (all.lots, Vec::from_iter(0..total)),
-    };
+/// Gives the values of the whole column, and the code of each row.
+fn join(mut chunks: Vec<ColumnChunk>, is_merged: bool) -> (Vec<BlobsBuilder>, Vec<u32>) {
+    let rows: usize = chunks.iter().map(|chunk| chunk.rows).sum();
+    let all = ChunkedBlobs::new(chunks.iter_mut().map(|chunk| std::mem::take(&mut chunk.values)).collect());
+    let firsts = all.firsts.clone();
+    let total = all.count();
+    let (values, recode) = if is_merged { merge(all) } else { (all.chunks, Vec::from_iter(0..total)) };
     let count: u32 = values.iter().map(BlobsBuilder::count).sum();
-    // Values are numbered as rows meet them, so as many values as rows are in the rows' order.
+    // Values are numbered in the order of the rows, so no codes are needed if each row has a value of its own.
     if count == 1 || count as usize == rows {
         return (values, Vec::new());
     }
     let mut codes = Vec::with_capacity(rows);
-    for (piece, first) in pieces.into_iter().zip(firsts) {
-        let (recode, end) = (&recode[first as usize..], codes.len() + piece.rows);
-        codes.extend(piece.codes.iter().map(|&code| recode[code as usize]));
+    for (chunk, first) in chunks.into_iter().zip(firsts) {
+        let recode = &recode[first as usize..];
+        let end = codes.len() + chunk.rows;
+        codes.extend(chunk.codes.iter().map(|&code| recode[code as usize]));
         codes.resize(end, recode[0]);
     }
     (values, codes)
 }
 
-fn decode(context: &Context<'_>, attribute: &Attribute, rows: usize, raw: RawColumn) -> Piece {
+fn decode(context: &BuildContext<'_>, attribute: &Attribute, rows: usize, raw: RawColumn) -> ColumnChunk {
     let keys = &raw.values.entries;
     let mut values = BlobsBuilder::with_capacity(keys.count(), keys.data.len());
     let mut tokens = Vec::new();
@@ -136,7 +144,7 @@ fn decode(context: &Context<'_>, attribute: &Attribute, rows: usize, raw: RawCol
     }
     let mut codes = raw.codes;
     let ends = raw.targets.iter().skip(1).map(|&(row, _)| row as usize).chain([rows]);
-    let is_dangling = |((_, id), _): &(&(u32, u64), _)| !raw.is_listed && context.gaps.is_missing(*id);
+    let is_dangling = |((_, id), _): &(&(u32, u64), _)| !raw.is_listed && context.broken.is_missing(*id);
     let mut dangling = None;
     for (&(start, _), end) in raw.targets.iter().zip(ends).filter(is_dangling) {
         let dangling = *dangling.get_or_insert_with(|| {
@@ -148,16 +156,16 @@ fn decode(context: &Context<'_>, attribute: &Attribute, rows: usize, raw: RawCol
         references.for_each(|code| *code = dangling);
     }
     if dangling.is_some() {
-        // The values are again those that occur, in the order that they do, however the file was cut into parts.
+        // Keep only the values that occur, in row order, so that they do not depend on how the file was cut into parts.
         let mut distinct = Dictionary::default();
         codes.iter_mut().for_each(|code| *code = distinct.code(values.get(*code)));
         values = distinct.entries;
     }
-    Piece { rows, values, codes }
+    ColumnChunk { rows, values, codes }
 }
 
 fn encode(
-    context: &Context<'_>,
+    context: &BuildContext<'_>,
     attribute: &Attribute,
     key: &[u8],
     tokens: &mut Vec<Token>,

@@ -3,9 +3,9 @@
 use hashbrown::HashMap;
 use roaring::RoaringBitmap;
 
-use super::doubts::Doubter;
+use super::doubts::DoubtBuilder;
 use super::links::LinkList;
-use super::{Context, named};
+use super::{BuildContext, named};
 use crate::columns::doubt::{About, Doubt};
 use crate::columns::index::Classifications;
 use crate::columns::postings::{Postings, reachable};
@@ -15,7 +15,7 @@ use crate::support::ids::IdMap;
 
 const WHAT: &str = "a classification";
 
-/// The links from parents to children. In IFC2X3 a notation's facet is a reference whose item tells its place.
+/// The links from parents to children. In IFC2X3 a notation's facet is a reference, placed by its classification item.
 fn take_hierarchy(collected: &mut [RawClassifications]) -> LinkList {
     let facets: HashMap<u64, u64> =
         collected.iter().flat_map(|part| part.item_facets.iter().copied()).collect();
@@ -28,11 +28,11 @@ fn take_hierarchy(collected: &mut [RawClassifications]) -> LinkList {
 }
 
 pub(super) fn build(
-    context: &Context<'_>,
+    context: &BuildContext<'_>,
     mut collected: Vec<RawClassifications>,
     mut links: LinkList,
 ) -> (Classifications, Vec<Doubt>) {
-    let Context { rows, gaps, .. } = *context;
+    let BuildContext { rows, broken, .. } = *context;
     let positions = IdMap::of_all(&Vec::from_iter(collected.iter().map(|part| &part.ids)));
     let count = positions.count();
     let codes =
@@ -62,40 +62,32 @@ pub(super) fn build(
             }
         }
     }
-    systems.extend(
-        (0..).zip(last_root).filter(|(_, root)| root.is_none()).map(|(reference, _)| ("", reference)),
-    );
+    let unreached = (0..).zip(last_root).filter(|(_, root)| root.is_none());
+    systems.extend(unreached.map(|(reference, _)| ("", reference)));
 
     let notations: HashMap<u64, Vec<u64>> =
         collected.iter().flat_map(|part| part.notations.iter().cloned()).collect();
     if !notations.is_empty() {
         let facets = |(from, to)| {
-            notations
-                .get(&from)
-                .cloned()
-                .unwrap_or_else(|| vec![from])
-                .into_iter()
-                .map(move |from| (from, to))
+            let facets = notations.get(&from).cloned().unwrap_or_else(|| vec![from]);
+            facets.into_iter().map(move |facet| (facet, to))
         };
         links = links.iter().flat_map(facets).collect();
     }
     let assigned = links.resolve(&positions, rows);
 
-    let mut doubter = Doubter::new(gaps);
+    let mut doubts = DoubtBuilder::new(broken);
     if assigned.len() < links.len() {
         // The relationship that classifies a resource also links it to documents.
-        let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !gaps.has(id);
-        doubter.add_links(&About::Classification, WHAT, links.iter(), rows, is_sound);
+        let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !broken.has(id);
+        doubts.add_links(&About::Classification, WHAT, links.iter(), rows, is_sound);
     }
     let assigned = Postings::from_pairs(assigned);
     let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());
     let orphans = orphans.filter_map(|(parent, child)| Some((parent, positions.get(child)?)));
     let mut orphans: Vec<(u64, u32)> = orphans.collect();
-    orphans.extend(
-        gaps.suspects
-            .iter()
-            .filter_map(|&(id, to)| Some((id, positions.get(to).filter(|&at| !is_system(at))?))),
-    );
+    let reference_at = |id| positions.get(id).filter(|&at| !is_system(at));
+    orphans.extend(broken.suspects.iter().filter_map(|&(id, to)| Some((id, reference_at(to)?))));
     // An item that is lost or unread may have placed any facet.
     if let Some((_, item)) = hierarchy.iter().find(|(_, child)| positions.get(*child).is_none()) {
         orphans.extend((0..count).filter(|&at| !is_system(at)).map(|at| (item, at)));
@@ -103,11 +95,9 @@ pub(super) fn build(
     if let Some(&(first, _)) = orphans.iter().min() {
         let cut_off: RoaringBitmap = orphans.iter().map(|&(_, child)| child).collect();
         let doubted = assigned.step(&(reachable(&[&children], &cut_off) | cut_off));
-        doubter.add(&About::Classification, "a classification's parent or system", first, doubted);
+        doubts.add(&About::Classification, "a classification's parent or system", first, doubted);
     }
 
-    (
-        Classifications { systems: named(systems), children, rows: assigned, codes: codes.finish() },
-        doubter.finish(),
-    )
+    let systems = named(systems);
+    (Classifications { systems, children, rows: assigned, codes: codes.finish() }, doubts.finish())
 }

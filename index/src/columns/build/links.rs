@@ -25,15 +25,16 @@ impl LinkList {
         of_parts.collect::<Vec<_>>().concat()
     }
 
-    /// The same for each part. A part is freed as soon as it is done, unless a link of it was dropped.
-    pub fn into_resolved(self, from: &IdMap, to: &IdMap) -> (Vec<Vec<u64>>, Self) {
-        let of_part = |links: Links| {
-            let pairs = resolve(&links, from, to);
-            let is_whole = pairs.len() == links.len();
-            (pairs, if is_whole { Links::default() } else { links })
+    /// Like [`LinkList::resolve`], but by part. Frees each part at once unless a link of it was dropped.
+    pub fn drain_resolved(&mut self, from: &IdMap, to: &IdMap) -> Vec<Vec<u64>> {
+        let of_part = |links: &mut Links| {
+            let pairs = resolve(links, from, to);
+            if pairs.len() == links.len() {
+                *links = Links::default();
+            }
+            pairs
         };
-        let (pairs, faulty) = self.0.into_par_iter().with_max_len(1).map(of_part).unzip();
-        (pairs, Self(faulty))
+        self.0.par_iter_mut().with_max_len(1).map(of_part).collect()
     }
 }
 
@@ -41,7 +42,9 @@ fn resolve(links: &Links, from: &IdMap, to: &IdMap) -> Vec<u64> {
     with_best_instructions(
         #[inline(always)]
         move || {
-            let (mut pairs, mut from, mut to) = (Vec::with_capacity(links.len()), from.recent(), to.recent());
+            let mut pairs = Vec::with_capacity(links.len());
+            let mut from = from.recent();
+            let mut to = to.recent();
             for ids in links.iter() {
                 if let ((from, true), (to, true)) = (from.probe(ids.0), to.probe(ids.1)) {
                     pairs.push(pair(from, to));

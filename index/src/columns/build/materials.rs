@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::doubts::Doubter;
+use super::doubts::DoubtBuilder;
 use super::links::LinkList;
-use super::{Context, named, ranked};
+use super::{BuildContext, named, ranked};
 use crate::columns::doubt::{About, Doubt};
 use crate::columns::index::{Materials, Named};
 use crate::columns::postings::{Postings, pair, reachable, split};
@@ -17,13 +17,13 @@ use crate::support::ids::IdMap;
 /// The nodes of all parts of the file, by their positions.
 #[derive(Default)]
 struct MaterialGraph<'a> {
-    /// Their ends count in `labels` and in `composites`.
+    /// The ends in these nodes are positions in `labels` and in `composites`.
     nodes: Vec<MaterialNode>,
     /// Each label that is not empty and its node, in the order of the nodes.
     labels: Vec<(&'a str, u32)>,
     /// Each [`pair`] of a part and the node that has it, in the order of the nodes.
     composites: Vec<u64>,
-    /// Each node that has a part which is no material, and the id of the first such part.
+    /// Each node with a part that is not a material, and the id of the first such part.
     incomplete: Vec<(u32, u64)>,
 }
 
@@ -80,23 +80,22 @@ impl<'a> MaterialGraph<'a> {
         names.join(", ")
     }
 
-    /// The rows of some [`pair`]s of a node and a row, under the descriptions of their graph.
+    /// Groups the rows of some [`pair`]s of a node and a row under the description of the node.
     fn descriptions(&self, assigned: &[u64]) -> Named {
         let mut ranks = vec![None; self.nodes.len()];
         assigned.iter().for_each(|&link| ranks[split(link).0 as usize] = Some(0));
         let used: Vec<u32> = (0..).zip(&ranks).filter_map(|(node, rank)| rank.and(Some(node))).collect();
-        let (texts, own) = ranked(&used.par_iter().map(|&node| self.describe(node)).collect::<Vec<_>>());
-        used.into_iter().zip(own).for_each(|(node, rank)| ranks[node as usize] = Some(rank));
+        let (texts, text_ranks) =
+            ranked(&used.par_iter().map(|&node| self.describe(node)).collect::<Vec<_>>());
+        used.into_iter().zip(text_ranks).for_each(|(node, rank)| ranks[node as usize] = Some(rank));
         let described = |&link: &u64| Some(pair(ranks[split(link).0 as usize]?, split(link).1));
-        Named {
-            names: texts.iter().collect(),
-            lists: Postings::from_pairs(assigned.iter().filter_map(described).collect()),
-        }
+        let lists = Postings::from_pairs(assigned.iter().filter_map(described).collect());
+        Named { names: texts.iter().collect(), lists }
     }
 }
 
 pub(super) fn build(
-    context: &Context<'_>,
+    context: &BuildContext<'_>,
     collected: &[RawMaterials],
     links: &LinkList,
 ) -> (Materials, Vec<Doubt>) {
@@ -104,11 +103,10 @@ pub(super) fn build(
     let positions = IdMap::of_all(&Vec::from_iter(collected.iter().map(|part| &part.ids)));
     let (graph, assigned) =
         rayon::join(|| MaterialGraph::new(collected, &positions), || links.resolve(&positions, rows));
-    let mut doubter = Doubter::new(context.gaps);
+    let mut doubts = DoubtBuilder::new(context.broken);
     if assigned.len() < links.len() {
-        doubter.add_links(&About::Material, "a material", links.iter(), rows, |id, _| {
-            positions.get(id).is_some()
-        });
+        let is_material = |id, _| positions.get(id).is_some();
+        doubts.add_links(&About::Material, "a material", links.iter(), rows, is_material);
     }
     let materials = Materials {
         descriptions: graph.descriptions(&assigned),
@@ -119,7 +117,7 @@ pub(super) fn build(
     if let Some(first) = graph.incomplete.iter().map(|&(_, part)| part).min() {
         let incomplete: RoaringBitmap = graph.incomplete.iter().map(|&(node, _)| node).collect();
         let doubted = materials.rows.step(&(reachable(&[&materials.composites], &incomplete) | incomplete));
-        doubter.add(&About::Material, "a part of a material", first, doubted);
+        doubts.add(&About::Material, "a part of a material", first, doubted);
     }
-    (materials, doubter.finish())
+    (materials, doubts.finish())
 }

@@ -1,9 +1,9 @@
-//! From the collected raw facts to the index: ids become rows, and text becomes typed values.
+//! Builds the index from the collected parts: ids become rows, and text becomes typed values.
 
 mod attributes;
 mod classifications;
 mod doubts;
-mod facts;
+mod held_items;
 mod links;
 mod materials;
 mod owners;
@@ -25,12 +25,14 @@ use hashbrown::HashMap;
 use idsieve_schema::{ClassId, ClassSet};
 use rayon::prelude::*;
 
-use self::attributes::Pieces;
-use self::doubts::{Gaps, Unread};
+use self::attributes::ClassTables;
+use self::doubts::{BrokenIds, UnreadRecords};
 use self::links::LinkList;
+use self::properties::RareForms;
 use self::relevance::Relevance;
 use self::sets::Sets;
 use self::units::Units;
+use crate::columns::doubt::Doubt;
 use crate::columns::index::{Index, Named, Particulars, Row};
 use crate::columns::postings::{Postings, pair};
 use crate::columns::read::collected::Collected;
@@ -45,10 +47,10 @@ use crate::syntax::header::Header;
 
 /// What the parts of the index are all built from.
 #[derive(Clone, Copy)]
-struct Context<'a> {
+struct BuildContext<'a> {
     layout: &'a Layout,
     units: &'a Units,
-    gaps: &'a Gaps<'a>,
+    broken: &'a BrokenIds<'a>,
     rows: &'a IdMap,
     row_count: u32,
     /// The rows before this one are objects.
@@ -67,38 +69,33 @@ fn blank_table(layout: &Layout, class: ClassId, ids: Numbers) -> RawTable {
 }
 
 /// Gives each class its rows. Objects come first, so that arrays with an entry per object stay short.
-fn place(layout: &Layout, parts: &mut [Part], unread: &[Unread]) -> Vec<Pieces> {
+fn assign_rows(layout: &Layout, parts: &mut [Part], unread: &[UnreadRecords]) -> Vec<ClassTables> {
     let mut tables: BTreeMap<(bool, ClassId), Vec<RawTable>> = BTreeMap::new();
     for (class, table) in parts.iter_mut().flat_map(|part| std::mem::take(&mut part.tables)) {
         tables.entry((!layout.roles.objects.contains(class), class)).or_default().push(table);
     }
     if let Some(class) = layout.unread_class.filter(|_| !unread.is_empty()) {
-        let own = tables.entry((false, class)).or_default();
-        let parsed = IdMap::of_all(&own.iter().map(|table| &table.ids).collect::<Vec<_>>());
-        let ids: Numbers = unread
-            .iter()
-            .flat_map(|found| &found.ids)
-            .copied()
-            .filter(|&id| parsed.get(id).is_none())
-            .collect();
-        own.extend((ids.len() > 0).then(|| blank_table(layout, class, ids)));
+        let unread_tables = tables.entry((false, class)).or_default();
+        let parsed = IdMap::of_all(&unread_tables.iter().map(|table| &table.ids).collect::<Vec<_>>());
+        let ids = unread.iter().flat_map(|records| &records.ids).copied();
+        let ids: Numbers = ids.filter(|&id| parsed.get(id).is_none()).collect();
+        unread_tables.extend((ids.len() > 0).then(|| blank_table(layout, class, ids)));
     }
     let mut end = 0;
-    let pieces = |((_, class), tables): ((bool, ClassId), Vec<RawTable>)| {
+    let of_class = |((_, class), tables): ((bool, ClassId), Vec<RawTable>)| {
         let start = end;
         end += tables.iter().map(|table| table.ids.len() as u32).sum::<u32>();
-        Pieces { class, rows: start..end, tables }
+        ClassTables { class, rows: start..end, tables }
     };
-    tables.into_iter().map(pieces).collect()
+    tables.into_iter().map(of_class).collect()
 }
 
 /// Rows, holders and items are all numbered with 32 bits.
 fn refuse_too_many(parts: &[Part], collected: &Collected<'_>) -> Result<(), Error> {
     let others = collected.missing.iter().chain([&collected.flaws.unread]).map(|ids| ids.len() as u64);
     if parts.iter().map(|part| part.size() as u64).chain(others).sum::<u64>() >= u32::MAX.into() {
-        return Err(Error::format(
-            "the model has more than 4 billion objects and properties, which is the limit",
-        ));
+        let message = "the model has more than 4 billion objects and properties, which is the limit";
+        return Err(Error::format(message));
     }
     Ok(())
 }
@@ -109,23 +106,29 @@ fn instance_ids(lists: &[&Numbers]) -> Packed {
     all.pack()
 }
 
+/// Builds the index in four stages. The work within the last two runs in parallel.
 pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, Error> {
-    let (layout, mut parts) = (collected.layout, std::mem::take(&mut collected.parts));
+    // 1. Find what is missing or unread, and give each class its rows.
+    let layout = collected.layout;
+    let mut parts = std::mem::take(&mut collected.parts);
     refuse_too_many(&parts, &collected)?;
-    let gaps = Gaps::new(&collected);
-    let unread = Unread::all(&collected, &gaps);
-    let placed = place(layout, &mut parts, &unread);
+    let broken = BrokenIds::new(&collected);
+    let unread = UnreadRecords::all(&collected, &broken);
+    let placed = assign_rows(layout, &mut parts, &unread);
+
+    // 2. Regroup the rest of the parts by subject.
     let mut links: [LinkList; Link::COUNT] = Default::default();
     let mut raw_properties = Vec::new();
+    let mut rare_forms = RareForms::default();
     let mut raw_materials = Vec::new();
     let mut raw_classifications = Vec::new();
     let mut unit_records = Vec::new();
-    for part in parts {
-        links
-            .iter_mut()
-            .zip(part.links)
-            .filter(|(_, own)| own.len() > 0)
-            .for_each(|(all, own)| all.0.push(own));
+    for mut part in parts {
+        for (all, in_part) in links.iter_mut().zip(part.links).filter(|(_, links)| links.len() > 0) {
+            all.0.push(in_part);
+        }
+        rare_forms.overrides.append(&mut part.properties.overrides);
+        rare_forms.bundles.append(&mut part.properties.bundles);
         raw_properties.push(part.properties);
         raw_materials.push(part.materials);
         raw_classifications.push(part.classifications);
@@ -136,43 +139,51 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         [Link::Properties, Link::Classification, Link::Material].map(&mut take);
     let relation_links = Relation::ALL.map(|relation| take(Link::Relation(relation)));
 
+    // 3. Make what all subjects need: the row of each id, the property sets and the units.
     let ids: Vec<&Numbers> =
-        placed.iter().flat_map(|pieces| &pieces.tables).map(|table| &table.ids).collect();
-    let of_rows = || {
-        let classes: Vec<_> = placed.iter().map(|pieces| (pieces.class, pieces.rows.clone())).collect();
+        placed.iter().flat_map(|of_class| &of_class.tables).map(|table| &table.ids).collect();
+    let map_rows = || {
+        let classes: Vec<_> = placed.iter().map(|of_class| (of_class.class, of_class.rows.clone())).collect();
         let rows = IdMap::of_all(&ids);
         (Relevance::new(layout, &rows, &classes, &relation_links[Relation::Type as usize]), rows)
     };
-    let of_others = || rayon::join(|| instance_ids(&ids), || Units::new(&collected, unit_records, &unread));
+    let ids_and_units =
+        || rayon::join(|| instance_ids(&ids), || Units::new(&collected, unit_records, &unread));
     let (sets, ((relevance, rows), (instance_ids, units))) =
-        rayon::join(|| Sets::new(&gaps, raw_properties), || rayon::join(of_rows, of_others));
+        rayon::join(|| Sets::new(&broken, raw_properties), || rayon::join(map_rows, ids_and_units));
     let rows_of = |classes: ClassSet| {
-        placed.iter().filter(move |pieces| classes.contains(pieces.class)).map(|pieces| pieces.rows.clone())
+        placed
+            .iter()
+            .filter(move |of_class| classes.contains(of_class.class))
+            .map(|of_class| of_class.rows.clone())
     };
     let openings: Vec<_> = rows_of(layout.roles.targets[Target::Opening as usize]).collect();
-    let context = &Context {
+    let context = &BuildContext {
         layout,
         units: &units,
-        gaps: &gaps,
+        broken: &broken,
         rows: &rows,
         row_count: instance_ids.count(),
         objects: rows_of(layout.roles.objects).next_back().map_or(0, |rows| rows.end),
         openings: &openings,
     };
-    let tables =
-        || placed.into_par_iter().with_max_len(1).map(|pieces| attributes::table(context, pieces)).collect();
-    let of_objects = || {
+
+    // 4. Build the subjects: objects with their attributes and relations, properties, classifications and materials.
+    let tables = || {
+        placed.into_par_iter().with_max_len(1).map(|of_class| attributes::table(context, of_class)).collect()
+    };
+    let build_objects = || {
         let (tables, relations) = rayon::join(tables, || relations::build(context, relation_links));
-        let unread = unread.iter().map(|found| found.doubt(&rows)).collect();
+        let unread = unread.iter().map(|records| records.doubt(&rows)).collect();
         let mut index = Index {
-            summary: summary::build(header, &collected, &units, &gaps),
+            summary: summary::build(header, &collected, &units, &broken),
             particulars: Some(Particulars {
                 header: (!header.faulty).then(|| header.texts.clone()),
                 may_lack_units: units.project.is_incomplete,
             }),
             scope: layout.scope.classes,
             tables,
-            doubts: [unread, doubts::of_suspects(&gaps, &rows), relations.doubts].concat(),
+            doubts: [unread, doubts::of_suspects(&broken, &rows), relations.doubts].concat(),
             instance_ids,
             relations: relations.postings,
             type_of: relations.type_of,
@@ -182,23 +193,22 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         predefined_types::add(&mut index);
         index
     };
-    let associated = || {
+    let build_associations = || {
         rayon::join(
             || classifications::build(context, raw_classifications, classified),
             || materials::build(context, &raw_materials, &made_of),
         )
     };
     let (properties, (mut index, (classifications, materials))) = rayon::join(
-        || properties::build(context, sets, owners, relevance),
-        || rayon::join(of_objects, associated),
+        || properties::build(context, sets, rare_forms, owners, relevance),
+        || rayon::join(build_objects, build_associations),
     );
-    index.doubts.extend([properties.1, classifications.1, materials.1].concat());
-    Ok(Index {
-        properties: properties.0,
-        classifications: classifications.0,
-        materials: materials.0,
-        ..index
-    })
+    let mut doubts: [Vec<Doubt>; 3] = Default::default();
+    (index.properties, doubts[0]) = properties;
+    (index.classifications, doubts[1]) = classifications;
+    (index.materials, doubts[2]) = materials;
+    index.doubts.extend(doubts.concat());
+    Ok(index)
 }
 
 /// The distinct texts in order, and the position of each given text among them.
@@ -208,14 +218,13 @@ fn ranked<T: Ord + Hash + Clone + Sync>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
         let next = codes.len() as u32;
         *codes.entry(text).or_insert(next)
     };
-    let own: Vec<u32> = texts.iter().map(code).collect();
-    let (mut sorted, mut ranks) = (Vec::from_iter(&codes), vec![0; codes.len()]);
+    let text_codes: Vec<u32> = texts.iter().map(code).collect();
+    let mut sorted = Vec::from_iter(&codes);
+    let mut ranks = vec![0; codes.len()];
     sorted.par_sort_unstable();
     sorted.iter().zip(0..).for_each(|((_, code), rank)| ranks[**code as usize] = rank);
-    (
-        sorted.into_iter().map(|(&text, _)| text.clone()).collect(),
-        own.iter().map(|&code| ranks[code as usize]).collect(),
-    )
+    let distinct = sorted.into_iter().map(|(&text, _)| text.clone()).collect();
+    (distinct, text_codes.iter().map(|&code| ranks[code as usize]).collect())
 }
 
 /// Groups members under their names.

@@ -11,13 +11,13 @@ use crate::columns::postings::split;
 /// The owners of the sets of one part.
 pub(super) struct Owners {
     first_set: u32,
-    /// By set, and one more.
+    /// Where each set's owners begin in `rows`, and at last where they all end.
     starts: Vec<u32>,
     rows: Vec<Row>,
 }
 
 impl Owners {
-    /// From pairs of a set and a row, for each of [`Sets::parts`].
+    /// Sorts pairs of a set and a row into the owners for each of [`Sets::parts`].
     pub fn by_part(sets: &Sets, pairs: Vec<Vec<u64>>) -> Vec<Self> {
         let dealt: Vec<Vec<u64>> = pairs.into_par_iter().flat_map_iter(|pairs| deal(sets, pairs)).collect();
         let mut shares = vec![Vec::new(); sets.parts.len()];
@@ -27,7 +27,8 @@ impl Owners {
     }
 
     fn new(sets: Range<u32>, shares: Vec<Vec<u64>>) -> Self {
-        let (mut starts, place) = (vec![0u32; sets.len() + 2], |pair| (split(pair).0 - sets.start) as usize);
+        let mut starts = vec![0u32; sets.len() + 2];
+        let place = |pair| (split(pair).0 - sets.start) as usize;
         shares.iter().flatten().for_each(|&pair| starts[place(pair) + 2] += 1);
         let mut count = 0;
         for start in &mut starts {
@@ -58,7 +59,8 @@ fn deal(sets: &Sets, mut pairs: Vec<u64>) -> Vec<Vec<u64>> {
     let home = sets.part_of(split(middle).0).sets.clone();
     let mut others: Vec<u64> = pairs.extract_if(.., |pair| !home.contains(&split(*pair).0)).collect();
     others.sort_unstable();
-    let (mut dealt, mut rest) = (vec![pairs], &others[..]);
+    let mut dealt = vec![pairs];
+    let mut rest = &others[..];
     while let Some(&first) = rest.first() {
         let end = sets.part_of(split(first).0).sets.end;
         dealt.extend(rest.split_off(..rest.partition_point(|&pair| split(pair).0 < end)).map(Vec::from));

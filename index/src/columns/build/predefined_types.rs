@@ -5,31 +5,29 @@ use std::collections::BTreeMap;
 use roaring::RoaringBitmap;
 
 use crate::columns::doubt::{About, Doubt};
-use crate::columns::gather::set_of;
 use crate::columns::index::{Column, Index, Named, Row, Table};
 use crate::columns::postings::PostingsBuilder;
 use crate::columns::relation::Relation;
+use crate::columns::union_builder::set_of;
 use crate::columns::value::Datum;
 
 /// A predefined type and, if that is USERDEFINED, its custom name; or why they are unknown.
-type Names<'a> = Result<[Option<&'a str>; 2], &'a str>;
+type TypeNames<'a> = Result<[Option<&'a str>; 2], &'a str>;
 
 #[derive(Clone, Copy)]
-struct Columns<'a> {
+struct TypeColumns<'a> {
     predefined: Option<&'a Column>,
     custom: Option<&'a Column>,
 }
 
-impl<'a> Columns<'a> {
+impl<'a> TypeColumns<'a> {
     fn of(table: &'a Table) -> Self {
         let custom = ["ElementType", "ProcessType", "ResourceType", "ObjectType"];
-        Self {
-            predefined: table.column("PredefinedType"),
-            custom: custom.iter().find_map(|name| table.column(name)),
-        }
+        let custom = custom.iter().find_map(|name| table.column(name));
+        Self { predefined: table.column("PredefinedType"), custom }
     }
 
-    fn own_type(self, row: Row) -> Names<'a> {
+    fn own_type(self, row: Row) -> TypeNames<'a> {
         let text = |column: Option<&'a Column>| match column.map(|column| column.value(column.code(row))) {
             Some(Datum::Unread(why)) => Err(why),
             datum => Ok(datum.and_then(Datum::text)),
@@ -39,8 +37,13 @@ impl<'a> Columns<'a> {
     }
 }
 
-/// `all` are the columns of each table.
-fn effective<'a>(index: &Index, all: &[Columns<'a>], columns: Columns<'a>, row: Row) -> Names<'a> {
+/// A row's predefined type, which its type object gives if it has one. `all` are the columns of each table.
+fn effective<'a>(
+    index: &Index,
+    all: &[TypeColumns<'a>],
+    columns: TypeColumns<'a>,
+    row: Row,
+) -> TypeNames<'a> {
     let table_of = |row| all.get(index.tables.partition_point(|table| table.rows.end <= row));
     let of_type = index.type_of(row).and_then(|row| Some(table_of(row)?.own_type(row)));
     match of_type.transpose()? {
@@ -53,7 +56,7 @@ fn effective<'a>(index: &Index, all: &[Columns<'a>], columns: Columns<'a>, row: 
 /// Fills in the predefined types of an index that is otherwise complete, and the doubts about them.
 pub(crate) fn add(index: &mut Index) {
     let [mut rows, mut unknown]: [BTreeMap<&str, Vec<Row>>; 2] = Default::default();
-    let all: Vec<_> = index.tables.iter().map(Columns::of).collect();
+    let all: Vec<_> = index.tables.iter().map(TypeColumns::of).collect();
     for (table, &columns) in index.tables.iter().zip(&all) {
         if columns.predefined.is_none() && table.rows.start >= index.type_of.count() {
             continue;
@@ -78,9 +81,9 @@ pub(crate) fn add(index: &mut Index) {
     }
     let doubt = |why: &str, rows| Doubt { about: About::PredefinedType, why: why.into(), rows };
     let mut doubts: Vec<Doubt> = unknown.into_iter().map(|(why, rows)| doubt(why, set_of(rows))).collect();
-    doubts.extend(index.doubts.iter().filter_map(|found| match found.about {
-        About::Record { .. } => Some(doubt(&found.why, index.occurrences(&found.rows))),
-        About::Relation(Relation::Type) => Some(doubt(&found.why, found.rows.clone())),
+    doubts.extend(index.doubts.iter().filter_map(|known| match known.about {
+        About::Record { .. } => Some(doubt(&known.why, index.occurrences(&known.rows))),
+        About::Relation(Relation::Type) => Some(doubt(&known.why, known.rows.clone())),
         _ => None,
     }));
     doubts.retain(|doubt| !doubt.rows.is_empty());

@@ -2,7 +2,7 @@
 
 use idsieve_schema::{DataType, Kind};
 
-use super::Context;
+use super::BuildContext;
 use super::values::{MISFIT_RECORD, number, with_datum};
 use crate::columns::read::part::{MISFIT_VALUE, SINGLE_VALUE};
 use crate::columns::value::{Datum, Item, Shape};
@@ -20,7 +20,7 @@ const LISTS: [(&str, &str); 4] = [
 
 /// Decodes the values of one property name, which are mostly written alike.
 pub(super) struct Decoder<'a> {
-    context: &'a Context<'a>,
+    context: &'a BuildContext<'a>,
     tokens: Vec<Token>,
     /// The data types met lately: the name as the file has it, the name in upper case, and the type if a release knows it.
     data_types: Vec<(Vec<u8>, String, Option<&'static DataType>)>,
@@ -28,7 +28,7 @@ pub(super) struct Decoder<'a> {
     like_last: Option<Template>,
 }
 
-/// A collected value with one number, apart from that number.
+/// The text before and after the number in a collected value that has one number.
 struct Template {
     before: Vec<u8>,
     after: Vec<u8>,
@@ -37,7 +37,7 @@ struct Template {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(context: &'a Context<'a>) -> Self {
+    pub fn new(context: &'a BuildContext<'a>) -> Self {
         Self { context, tokens: Vec::new(), data_types: Vec::new(), like_last: None }
     }
 
@@ -68,8 +68,8 @@ impl<'a> Decoder<'a> {
         if form == SINGLE_VALUE {
             return self.single(Shape::Single, view.text, "", parameters.at(0), Parameter::Null, out);
         }
-        let Context { layout, units, gaps, .. } = *self.context;
-        let class = layout.classes[usize::from(u16::from_le_bytes(form))].meaning;
+        let BuildContext { layout, units, broken, .. } = *self.context;
+        let class = layout.classes[usize::from(u16::from_le_bytes(form))].info;
         // The key lacks the name and the description.
         let get =
             |name: &str| class.position(name).map_or(Parameter::Null, |position| parameters.at(position - 2));
@@ -90,12 +90,9 @@ impl<'a> Decoder<'a> {
                 out.push(if first == "DefiningValues" { Shape::Table } else { Shape::Many } as u8);
                 for (values, unit) in LISTS {
                     let is_enumeration_without_unit =
-                        |id| values == "EnumerationValues" && !units.has(id) && !gaps.has(id);
-                    let unit = if get(unit).reference().is_some_and(is_enumeration_without_unit) {
-                        Parameter::Null
-                    } else {
-                        get(unit)
-                    };
+                        |id| values == "EnumerationValues" && !units.has(id) && !broken.has(id);
+                    let lacks_unit = get(unit).reference().is_some_and(is_enumeration_without_unit);
+                    let unit = if lacks_unit { Parameter::Null } else { get(unit) };
                     get(values).members().for_each(|value| _ = self.item("", value, unit, out));
                 }
             }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Context;
-use super::doubts::Doubter;
+use super::BuildContext;
+use super::doubts::DoubtBuilder;
 use super::links::LinkList;
 use crate::columns::doubt::{About, Doubt};
 use crate::columns::postings::Postings;
@@ -19,30 +19,30 @@ pub(super) struct Relations {
     pub doubts: Vec<Doubt>,
 }
 
-pub(super) fn build(context: &Context<'_>, links: [LinkList; COUNT]) -> Relations {
-    let Context { rows, objects, gaps, .. } = *context;
-    let mut doubter = Doubter::new(gaps);
+pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Relations {
+    let BuildContext { rows, objects, broken, .. } = *context;
+    let mut doubts = DoubtBuilder::new(broken);
     let pairs = Relation::ALL.map(|relation| {
         let links = &links[relation as usize];
         let mut pairs = links.resolve(rows, rows);
-        // Whether a record of another class has a row depends on the scope, and no verdict may.
+        // Whether a record that is not an object has a row depends on the scope, and no verdict may depend on that.
         let is_source = |row: u32| row < objects || relation == Relation::Connects;
         pairs.retain(|&pair| is_source((pair >> 32) as u32));
         if pairs.len() < links.len() {
             let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
             let is_sound = |id, _| rows.get(id).is_some_and(is_source);
-            doubter.add_links(&About::Relation(relation), what, links.iter(), rows, is_sound);
+            doubts.add_links(&About::Relation(relation), what, links.iter(), rows, is_sound);
         }
         pairs
     });
-    // Any opening without a host may be the one that such a reference was meant for.
+    // A reference to a missing opening may have been meant for any opening that has no host.
     let voids = &links[Relation::VoidsFills as usize];
-    if let Some((_, opening)) = voids.iter().find(|&(_, to)| gaps.is_missing(to)) {
+    if let Some((_, opening)) = voids.iter().find(|&(_, to)| broken.is_missing(to)) {
         let hosted: hashbrown::HashSet<u64> = voids.iter().map(|(_, to)| to).collect();
         let filled =
             voids.iter().filter(|(from, _)| !hosted.contains(from)).filter_map(|(from, _)| rows.get(from));
         let openings = filled.filter(|row| context.openings.iter().any(|rows| rows.contains(row)));
-        doubter.add(&About::Relation(Relation::VoidsFills), "an opening", opening, openings);
+        doubts.add(&About::Relation(Relation::VoidsFills), "an opening", opening, openings);
     }
     drop(links);
     let first_source = |relations: &[Relation]| {
@@ -59,5 +59,5 @@ pub(super) fn build(context: &Context<'_>, links: [LinkList; COUNT]) -> Relation
         first_source(&[Relation::Contains, Relation::Aggregates, Relation::Nests, Relation::VoidsFills]);
     let mut postings = pairs.into_par_iter().map(Postings::from_pairs).collect::<Vec<_>>().into_iter();
     let postings = std::array::from_fn(|_| postings.next().unwrap_or_default());
-    Relations { postings, type_of, parent_of, doubts: doubter.finish() }
+    Relations { postings, type_of, parent_of, doubts: doubts.finish() }
 }

@@ -13,29 +13,30 @@ use crate::support::ids::IdMap;
 /// The group of the rows that keep every property.
 const KEEPS_ALL: u8 = 63;
 
-/// Classes are dealt into groups, so that a word holds a set of them. Two in one group only keep more than they need.
+/// Classes are dealt into 64 groups, so that a word holds a set of groups. Classes that share a group only keep too much.
 pub(super) struct Relevance {
     classes: Vec<ClassId>,
-    /// By row.
+    /// The group of each row.
     groups: Vec<u8>,
 }
 
 impl Relevance {
-    /// Types keep all, since any class may inherit from them, and so do the rows whose class is unknown.
+    /// Types keep all properties, since any class may inherit from them. So do the rows whose class is unknown.
     pub fn new(layout: &Layout, rows: &IdMap, tables: &[(ClassId, Range<Row>)], types: &LinkList) -> Self {
         let mut relevance = Self { classes: Vec::new(), groups: Vec::new() };
         if layout.scope.all_properties || layout.scope.property_names.is_empty() {
             return relevance;
         }
-        for (position, (class, own)) in tables.iter().enumerate() {
+        for (position, (class, class_rows)) in tables.iter().enumerate() {
             let is_unknown = Some(*class) == layout.unread_class;
             relevance.classes.push(*class);
-            relevance.groups.resize(own.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
+            relevance
+                .groups
+                .resize(class_rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
         }
         let mut last = None;
-        for id in
-            types.0.iter().flat_map(|links| links.from.iter()).filter(|&id| last.replace(id) != Some(id))
-        {
+        let type_ids = types.0.iter().flat_map(|links| links.from.iter());
+        for id in type_ids.filter(|&id| last.replace(id) != Some(id)) {
             rows.get(id).into_iter().for_each(|row| relevance.groups[row as usize] = KEEPS_ALL);
         }
         relevance

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::doubts::Gaps;
+use idsieve_schema::ClassId;
+
+use super::doubts::BrokenIds;
 use super::units::Units;
 use crate::columns::index::Summary;
 use crate::columns::read::collected::Collected;
-use crate::columns::read::flaws::{Name, Tally};
+use crate::columns::read::flaws::{RecordTally, UnknownName};
 use crate::syntax::header::Header;
 
 /// How many examples a warning names.
@@ -14,12 +16,17 @@ const EXAMPLES: usize = 5;
 /// What complex instances are counted as.
 pub(crate) const COMPLEX: &str = "(complex instance)";
 
-pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, gaps: &Gaps<'_>) -> Summary {
+pub(super) fn build(
+    header: &Header,
+    collected: &Collected<'_>,
+    units: &Units,
+    broken: &BrokenIds<'_>,
+) -> Summary {
     let release = collected.layout.release;
     let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
-    for (name, strangers) in &collected.flaws.strangers {
-        let name = if let Name::Unknown(name) = name { name } else { COMPLEX };
-        *unknown.entry(name.into()).or_default() += strangers.tally.count;
+    for (name, records) in &collected.flaws.unknown_classes {
+        let name = if let UnknownName::Unknown(name) = name { name } else { COMPLEX };
+        *unknown.entry(name.into()).or_default() += records.tally.count;
     }
     let unknown = Vec::from_iter(unknown);
     let known = release.classes().map(|class| (release.class(class).upper, collected.counts[class.index()]));
@@ -37,19 +44,14 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, g
         warnings.push(format!("the schema {} is read as {}", header.schema, release.name()));
     }
     if units.projects > 1 {
-        warnings.push(format!(
-            "the model has {} IfcProject records; the units of the first are used",
-            units.projects
-        ));
+        let count = units.projects;
+        warnings.push(format!("the model has {count} IfcProject records; the units of the first are used"));
     }
     let mut warn = |count: u64, one: &str, many: &str, kinds: usize, examples: Vec<String>| {
         if count > 0 {
             let more = if kinds > examples.len() { ", …" } else { "" };
-            warnings.push(format!(
-                "{count} {}: {}{more}",
-                if count == 1 { one } else { many },
-                examples.join(", ")
-            ));
+            let subject = if count == 1 { one } else { many };
+            warnings.push(format!("{count} {subject}: {}{more}", examples.join(", ")));
         }
     };
     warn(
@@ -60,25 +62,22 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, g
         unknown.iter().take(EXAMPLES).map(|(name, count)| format!("{name} ({count})")).collect(),
     );
     let miscounted = &collected.flaws.miscounted;
+    let example = |(class, RecordTally { count, first }): (&ClassId, &RecordTally)| {
+        format!("{} ({count}, first #{first})", release.class(*class).upper)
+    };
     warn(
         miscounted.values().map(|tally| tally.count).sum(),
         "record has the wrong number of attributes",
         "records have the wrong number of attributes",
         miscounted.len(),
-        miscounted
-            .iter()
-            .take(EXAMPLES)
-            .map(|(&class, Tally { count, first })| {
-                format!("{} ({count}, first #{first})", release.class(class).upper)
-            })
-            .collect(),
+        miscounted.iter().take(EXAMPLES).map(example).collect(),
     );
     warn(
-        gaps.dangling.len() as u64,
+        broken.dangling.len() as u64,
         "dangling reference, to an id that no record has",
         "dangling references, to ids that no record has",
-        gaps.dangling.len(),
-        gaps.dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
+        broken.dangling.len(),
+        broken.dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
     );
     match collected.flaws.non_finite {
         0 => {}
@@ -90,6 +89,7 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, g
         )),
     }
 
+    let project_units = units.project.by_type.iter();
     Summary {
         schema: header.schema.clone(),
         view: header.view.clone(),
@@ -97,10 +97,7 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, g
         exporter: header.exporter.clone(),
         records: counts.iter().map(|(_, count)| count).sum(),
         counts,
-        units: units
-            .project
-            .by_type
-            .iter()
+        units: project_units
             .map(|(name, unit)| (name.clone(), unit.label.to_string(), unit.factor()))
             .collect(),
         warnings,

@@ -5,16 +5,16 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 use idsieve_schema::{ClassId, Release};
 
-use super::doubts::Unread;
+use super::doubts::UnreadRecords;
 use crate::columns::doubt::Form;
 use crate::columns::read::collected::Collected;
-use crate::columns::roles::Meaning;
+use crate::columns::roles::ClassInfo;
 use crate::columns::value::{Real, Unit};
 use crate::meaning::georeference::MapConversion;
 use crate::meaning::units::{ProjectUnits, UNDEFINED, UnitResolver, UnitSize};
 use crate::records::{Directory, Node, ParseCache, Records, Text, directory};
 
-/// The kept records as a text of their own, so that they are read as any others.
+/// The kept records as a text of their own, so that [`Records`] can read them like any other records.
 struct UnitRecords {
     release: Release,
     classes: Vec<(u64, ClassId)>,
@@ -57,7 +57,11 @@ pub(super) struct Units {
 }
 
 impl Units {
-    pub fn new(collected: &Collected<'_>, records: Vec<(u64, ClassId, Vec<u8>)>, unread: &[Unread]) -> Self {
+    pub fn new(
+        collected: &Collected<'_>,
+        records: Vec<(u64, ClassId, Vec<u8>)>,
+        unread: &[UnreadRecords],
+    ) -> Self {
         let release = collected.layout.release;
         let records = UnitRecords::new(release, records);
         let count =
@@ -70,9 +74,9 @@ impl Units {
             contexts += 1;
             assigned = assigned.take().or_else(|| ProjectUnits::read(context));
         });
-        let could_be_project = |record: &Unread| {
+        let could_be_project = |record: &UnreadRecords| {
             let is_new_object =
-                |class: &str| record.form == Form::Object && Meaning::in_any_release(class).is_none();
+                |class: &str| record.form == Form::Object && ClassInfo::in_any_release(class).is_none();
             record.classes.iter().any(|class| class == "IFCPROJECT" || is_new_object(class))
         };
         let mut project = assigned.unwrap_or_default();
@@ -92,10 +96,8 @@ impl Units {
                 named.insert(enumeration.id(), Some(resolver.resolve(enumeration.get("Unit").node())));
             });
             self.records.each(&["IFCCOORDINATEOPERATION"], |operation| {
-                named.insert(
-                    operation.id(),
-                    MapConversion::read(operation).map_unit(self.project.length()).size(),
-                );
+                let unit = MapConversion::read(operation).map_unit(self.project.length());
+                named.insert(operation.id(), unit.size());
             });
             named
         })

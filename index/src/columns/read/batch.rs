@@ -16,7 +16,7 @@ use crate::syntax::scanner::split::{Scanner, split};
 use crate::syntax::scanner::statement::{Event, other_statement};
 
 /// A record of an unknown class, or a complex instance.
-pub(crate) struct Stranger {
+pub(crate) struct UnknownClassRecord {
     pub id: u64,
     pub keyword: Range<usize>,
     /// From the opening parenthesis.
@@ -25,25 +25,25 @@ pub(crate) struct Stranger {
 }
 
 #[derive(Default)]
-pub(crate) struct Batch {
+pub(crate) struct BlockStatements {
     ends: Vec<End>,
-    /// By statement, where that is a record.
+    /// The head of each statement that is a record.
     heads: Vec<PlainHead>,
     /// The first `wanted_count` are the numbers of the wanted statements.
     wanted: Vec<u32>,
     wanted_count: usize,
     /// Each event's position, and how many statements came before it.
     pub events: Vec<(usize, usize, Event)>,
-    pub strangers: Vec<Stranger>,
+    pub unknown_records: Vec<UnknownClassRecord>,
     pub defined: IdBatch,
 }
 
-impl Batch {
+impl BlockStatements {
     /// Takes every whole statement, up to the first that is faulty wherever it stands, and counts the records by class.
     pub fn fill(&mut self, bytes: &[u8], layout: &Layout, scanner: Scanner, counts: &mut [u32]) {
         self.wanted_count = 0;
         self.events.clear();
-        self.strangers.clear();
+        self.unknown_records.clear();
         self.defined.clear();
 
         let mut ends = std::mem::take(&mut self.ends);
@@ -89,25 +89,26 @@ impl Batch {
         let is_relationship =
             bytes[keyword.clone()].get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"IFCREL"));
         let form = if has_global_id && !is_relationship { Form::Object } else { Form::Other };
-        // An object is parsed for its name, which reports show as the place of others.
+        // An object is parsed for its name, which reports show as the location of other objects.
         if let Some(class) = layout.unread_class.filter(|_| form == Form::Object) {
             self.heads[number] = PlainHead { id, class, open: open as u32 };
             self.wanted[self.wanted_count] = number as u32;
             self.wanted_count += 1;
         }
-        self.strangers.push(Stranger { id, keyword, params: open..end.at(), form });
+        self.unknown_records.push(UnknownClassRecord { id, keyword, params: open..end.at(), form });
     }
 
-    /// All that is done for every record of a known class.
+    /// Notes the ids of some records of known classes, counts the records, and lists the wanted ones.
     #[inline(always)]
     fn note(&mut self, numbers: Range<usize>, layout: &Layout, counts: &mut [u32]) {
-        let (wanted, mut count) = (&mut self.wanted[..], self.wanted_count);
+        let wanted = &mut self.wanted[..];
+        let mut count = self.wanted_count;
         let is_wanted = &layout.is_wanted[..counts.len()];
         let heads = &self.heads[numbers.clone()];
         self.defined.define(heads.iter().map(|head| head.id));
         for (head, number) in heads.iter().zip(numbers.start as u32..) {
             counts[head.class.index()] += 1;
-            // Written in any case, which spares a branch that cannot be foreseen.
+            // The number is written even if it is not wanted, which spares an unpredictable branch.
             wanted[count] = number;
             count += usize::from(is_wanted[head.class.index()]);
         }
@@ -116,7 +117,8 @@ impl Batch {
 
     #[inline(always)]
     pub fn wanted(&self) -> impl Iterator<Item = (PlainHead, End)> {
-        let (heads, ends) = (&self.heads[..self.ends.len()], &self.ends[..]);
+        let heads = &self.heads[..self.ends.len()];
+        let ends = &self.ends[..];
         self.wanted[..self.wanted_count].iter().map(|&number| (heads[number as usize], ends[number as usize]))
     }
 

@@ -8,7 +8,7 @@ use idsieve_schema::{Attribute, ClassId, Kind, Release};
 use super::layout::ClassLayout;
 use super::record::WantedRecord;
 use crate::columns::doubt::Form;
-use crate::columns::roles::{Meaning, Role};
+use crate::columns::roles::{ClassInfo, ClassRole};
 use crate::syntax::bytes::skip_space;
 use crate::syntax::grammar::parameter::Parameter;
 use crate::syntax::grammar::parser::{Token, TokenKind, parse_list};
@@ -18,29 +18,29 @@ pub(crate) const ROOT_ATTRIBUTES: usize = 4;
 
 /// How many records have something in common, and the first of them.
 #[derive(Clone, Copy)]
-pub(crate) struct Tally {
+pub(crate) struct RecordTally {
     pub count: u64,
     pub first: u64,
 }
 
 /// The records of one unknown class, or the complex instances of the same parts.
-pub(crate) struct Strangers {
-    pub tally: Tally,
-    /// Those that are objects.
+pub(crate) struct UnknownClassRecords {
+    pub tally: RecordTally,
+    /// The ids of the records that are objects.
     pub objects: Vec<u64>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Name {
+pub(crate) enum UnknownName {
     Unknown(String),
     Complex(Vec<String>),
 }
 
 #[derive(Default)]
 pub(crate) struct Flaws {
-    pub strangers: BTreeMap<Name, Strangers>,
+    pub unknown_classes: BTreeMap<UnknownName, UnknownClassRecords>,
     /// Records with the wrong number of attributes, whether they can be read all the same or not.
-    pub miscounted: BTreeMap<ClassId, Tally>,
+    pub miscounted: BTreeMap<ClassId, RecordTally>,
     /// Every record that is in the file, but is not read.
     pub unread: Vec<u64>,
     /// Each record that is not read but could be a relationship, with each record that it refers to.
@@ -69,18 +69,19 @@ fn conforms(attribute: &Attribute, parameter: Parameter<'_>) -> bool {
 
 /// Whether another release gives the class this many attributes, in the same places as far as both go.
 fn has_count_elsewhere(release: Release, class: ClassId, count: usize) -> bool {
-    let own = release.attributes(class);
+    let ours = release.attributes(class);
     Release::EVERY.iter().any(|other| {
         let theirs = other.class_id(release.class(class).upper).map(|class| other.attributes(class));
         theirs.is_some_and(|theirs| {
-            theirs.len() == count && own.iter().zip(theirs).all(|(a, b)| a.name == b.name)
+            theirs.len() == count && ours.iter().zip(theirs).all(|(a, b)| a.name == b.name)
         })
     })
 }
 
 /// The upper-case keywords of a complex instance's parts. Their tokens are appended.
 fn parts(params: &[u8], tokens: &mut Vec<Token>) -> Vec<String> {
-    let (mut names, mut at) = (Vec::new(), skip_space(params, 1));
+    let mut names = Vec::new();
+    let mut at = skip_space(params, 1);
     loop {
         let end = keyword_end(params, at);
         let open = skip_space(params, end);
@@ -100,26 +101,21 @@ fn upper(keyword: &[u8]) -> String {
 
 /// Whether a class that the release lacks could link objects in a way that rules follow.
 pub(crate) fn could_link(upper: &str) -> bool {
-    let links = |known: &Meaning| !known.links.is_empty() || known.role == Role::Classification;
-    upper.starts_with("IFC") && Meaning::in_any_release(upper).is_none_or(links)
+    let links = |known: &ClassInfo| !known.links.is_empty() || known.role == ClassRole::Classification;
+    upper.starts_with("IFC") && ClassInfo::in_any_release(upper).is_none_or(links)
 }
 
 /// How many attributes at the start of a record that does not fit can be trusted: those of IfcRoot, which no release has moved.
-pub(crate) fn trusted_attributes(record: &WantedRecord<'_>, meaning: &Meaning) -> usize {
+pub(crate) fn trusted_attributes(record: &WantedRecord<'_>, info: &ClassInfo) -> usize {
     let present = ROOT_ATTRIBUTES.min(record.parameter_count());
-    match meaning.attributes.first() {
-        Some(first) if first.name == "GlobalId" => {
-            if conform(record, &meaning.attributes[..present]) {
-                present
-            } else {
-                1
-            }
-        }
-        _ => 0,
+    match info.attributes.first().is_some_and(|first| first.name == "GlobalId") {
+        true if all_conform(record, &info.attributes[..present]) => present,
+        true => 1,
+        false => 0,
     }
 }
 
-fn conform(record: &WantedRecord<'_>, attributes: &[&Attribute]) -> bool {
+fn all_conform(record: &WantedRecord<'_>, attributes: &[&Attribute]) -> bool {
     attributes.iter().enumerate().all(|(position, attribute)| conforms(attribute, record.get(position)))
 }
 
@@ -136,32 +132,30 @@ pub(crate) fn has_references_in_place(record: &WantedRecord<'_>, class: &ClassLa
         _ => holds_value(position),
     };
     let fits_role = match class.role {
-        Role::Property => holds_value(0),
-        Role::Set { name, members } => holds_value(name) && holds_records(members),
-        Role::PredefinedSet => holds_value(2),
-        Role::Unit | Role::Material | Role::Classification => {
-            class.meaning.attributes.iter().enumerate().all(is_in_place)
+        ClassRole::Property => holds_value(0),
+        ClassRole::Set { name, members } => holds_value(name) && holds_records(members),
+        ClassRole::PredefinedSet => holds_value(2),
+        ClassRole::Unit | ClassRole::Material | ClassRole::Classification => {
+            class.info.attributes.iter().enumerate().all(is_in_place)
         }
         _ => true,
     };
-    fits_role
-        && class
-            .links
-            .iter()
-            .all(|link| link.from.is_none_or(holds_records) && link.to.is_none_or(holds_records))
+    let is_sound = |end: Option<usize>| end.is_none_or(holds_records);
+    fits_role && class.links.iter().all(|link| is_sound(link.from) && is_sound(link.to))
 }
 
 impl Flaws {
-    /// Adds those of a later stretch of the file.
+    /// Adds the flaws of a later stretch of the file.
     pub fn append(&mut self, later: Self) {
-        for (name, strangers) in later.strangers {
-            let none = Strangers { tally: Tally { count: 0, ..strangers.tally }, objects: Vec::new() };
-            let own = self.strangers.entry(name).or_insert(none);
-            own.tally.count += strangers.tally.count;
-            own.objects.extend(strangers.objects);
+        for (name, records) in later.unknown_classes {
+            let none =
+                UnknownClassRecords { tally: RecordTally { count: 0, ..records.tally }, objects: Vec::new() };
+            let all = self.unknown_classes.entry(name).or_insert(none);
+            all.tally.count += records.tally.count;
+            all.objects.extend(records.objects);
         }
         for (class, tally) in later.miscounted {
-            self.miscounted.entry(class).or_insert(Tally { count: 0, ..tally }).count += tally.count;
+            self.miscounted.entry(class).or_insert(RecordTally { count: 0, ..tally }).count += tally.count;
         }
         self.unread.extend(later.unread);
         self.suspects.extend(later.suspects);
@@ -171,10 +165,12 @@ impl Flaws {
     /// Notes a record with the wrong number of attributes, and tells whether their places can be trusted all the same:
     /// each has the right form, and either a rooted record has only nulls too many, or another release has the class so.
     #[cold]
-    pub fn is_readable(&mut self, release: Release, record: &WantedRecord<'_>, meaning: &Meaning) -> bool {
-        let (class, count, expected) = (record.class, record.parameter_count(), meaning.attributes.len());
-        self.miscounted.entry(class).or_insert(Tally { count: 0, first: record.id }).count += 1;
-        conform(record, &meaning.attributes)
+    pub fn is_readable(&mut self, release: Release, record: &WantedRecord<'_>, info: &ClassInfo) -> bool {
+        let class = record.class;
+        let count = record.parameter_count();
+        let expected = info.attributes.len();
+        self.miscounted.entry(class).or_insert(RecordTally { count: 0, first: record.id }).count += 1;
+        all_conform(record, &info.attributes)
             && (count > expected
                 && release.is_a(class, "IFCROOT")
                 && (expected..count).all(|position| record.source(position) == b"$")
@@ -185,25 +181,25 @@ impl Flaws {
     }
 
     /// Notes a record of no known class, whose `params` begin with their parenthesis.
-    pub fn add_stranger(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) {
+    pub fn add_unknown_class(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) {
         let mut tokens = Vec::new();
         let (name, is_object, links) = if keyword.is_empty() {
             let names = parts(params, &mut tokens);
             let is_object = names.is_empty() || names.iter().any(|name| name == "IFCROOT");
             let links = names.iter().any(|name| could_link(name));
-            (Name::Complex(names), is_object, links)
+            (UnknownName::Complex(names), is_object, links)
         } else {
             let name = upper(keyword);
             let links = could_link(&name);
             if links {
                 _ = parse_list(params, 0, &mut tokens, false);
             }
-            (Name::Unknown(name), form == Form::Object, links)
+            (UnknownName::Unknown(name), form == Form::Object, links)
         };
-        let none = || Strangers { tally: Tally { count: 0, first: id }, objects: Vec::new() };
-        let strangers = self.strangers.entry(name).or_insert_with(none);
-        strangers.tally.count += 1;
-        strangers.objects.extend(is_object.then_some(id));
+        let none = || UnknownClassRecords { tally: RecordTally { count: 0, first: id }, objects: Vec::new() };
+        let records = self.unknown_classes.entry(name).or_insert_with(none);
+        records.tally.count += 1;
+        records.objects.extend(is_object.then_some(id));
         self.unread.push(id);
         let references = tokens.iter().filter(|token| links && token.kind == TokenKind::Reference);
         self.suspects.extend(references.map(|token| (id, token.id(params))));

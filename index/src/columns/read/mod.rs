@@ -1,4 +1,4 @@
-//! From a file's bytes to the raw facts that the scope asks for.
+//! From a file's bytes to the raw values and links that the scope asks for.
 //!
 //! The [`pipeline`] hands out [`segment`]s. A thread takes its segment through a [`walker`], which finds the records of
 //! each block as a [`batch`] and gives them to a [`collector`] of its own. [`stitch`] puts the resulting [`part`]s in order.
@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 use self::collected::Collected;
 use self::layout::Layout;
 use self::pipeline::ByteSource;
-use self::segment::Walking;
+use self::segment::WalkSettings;
 use self::stitch::Stitcher;
 use crate::records::directory::Directory;
 use crate::support::error::{Error, Progress};
@@ -69,7 +69,7 @@ pub(super) fn collect<'a>(
 ) -> Result<Collected<'a>, Error> {
     // A file is read from its first byte, and a stream from where its header ends.
     let is_file = matches!(source, ByteSource::File(_));
-    let walking = Walking {
+    let settings = WalkSettings {
         layout,
         scanner: options.scanner,
         block: options.chunk_size.clamp(1, 64 << 20),
@@ -77,13 +77,14 @@ pub(super) fn collect<'a>(
         hashes: options.hash.is_some() && is_file && options.chunk_size == HASHED_BLOCK,
         makes_directory: options.directory.is_some(),
     };
-    let stitcher = Stitcher::new(walking, line_of(head, header.length));
-    let (mut collected, hash) = pipeline::run(source, size, walking, stitcher, options.progress)?.finish()?;
+    let stitcher = Stitcher::new(settings, line_of(head, header.length));
+    let (mut collected, hash) =
+        pipeline::run(source, size, settings, stitcher, options.progress)?.finish()?;
     if let Some((slot, hash)) = options.hash.zip(hash) {
         _ = slot.set(hash);
     }
     if let Some(slot) = options.directory {
-        let base = header.length as u64 - walking.data_start;
+        let base = header.length as u64 - settings.data_start;
         _ = slot.set(Directory::new(std::mem::take(&mut collected.blocks), base));
     }
     Ok(collected)

@@ -43,14 +43,14 @@ pub(crate) struct RawColumn {
     pub position: usize,
     /// GlobalIds all differ, so they are listed instead of looked up.
     pub is_listed: bool,
-    /// Whether it has some rows, all null. Another null then changes nothing.
+    /// Whether the column has some rows, all null. Another null then changes nothing.
     pub has_only_nulls: bool,
     /// Each key is a parameter. For a measure with its own unit it is `parameter,unit`. While most keys differ they
     /// are not looked up, so equal ones may have several codes.
     pub values: Dictionary,
     /// Empty while every row has code 0, and in a listed column.
     pub codes: Vec<u32>,
-    /// Each row from which on the references lead to another id, and that id.
+    /// Each row at which the column's references begin to lead to another id, and that id.
     pub targets: Vec<(u32, u64)>,
 }
 
@@ -102,14 +102,14 @@ impl Links {
 /// An *item* is a name with a value. Many property records share one, though equal ones need not.
 #[derive(Default)]
 pub(crate) struct RawProperties {
-    /// Those that are wanted.
+    /// The property names that are wanted.
     pub names: Dictionary,
     /// By item: its code in `names`. These ascend once the part is closed.
     pub item_names: Vec<u32>,
     /// By name: each of its items as a [`ValueForm`] with parameters. They are decoded name by name, which is
     /// slower where they lie scattered.
     pub values: Vec<BlobsBuilder>,
-    /// By property record.
+    /// The id of each property record. `items` has its item.
     pub ids: Numbers,
     pub items: Vec<u32>,
     pub set_names: Dictionary,
@@ -191,7 +191,7 @@ pub(crate) struct RawClassifications {
 }
 
 impl Part {
-    /// No fewer than the rows, holders, items and nodes that the part gives the index.
+    /// An upper bound on the rows, holders, items and nodes that the part gives the index.
     pub fn size(&self) -> usize {
         let properties = &self.properties;
         let RawClassifications { ids, notations, item_facets, item_links, .. } = &self.classifications;
@@ -211,12 +211,12 @@ impl Part {
             + self.unit_records.len()
     }
 
-    /// Makes room for so many times what it has. Arrays that grow step by step are copied each time.
-    pub fn expect(&mut self, times: usize) {
-        self.each_array(&mut |array| array.expect(times));
+    /// Reserves room for `times` the present content, since an array that grows step by step is copied each time.
+    pub fn reserve_times(&mut self, times: usize) {
+        self.each_array(&mut |array| array.reserve_times(times));
     }
 
-    /// Gives back what was only needed for adding more. Nothing may be added afterwards.
+    /// Frees the memory that was only needed for adding more. Nothing may be added afterwards.
     pub fn close(&mut self) {
         self.properties.sort_items();
         let columns = self.tables.iter_mut().flat_map(|(_, table)| &mut table.columns);

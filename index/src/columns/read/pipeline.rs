@@ -4,28 +4,28 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::segment::{Bytes, Segment, Walking};
+use super::segment::{Segment, SegmentBytes, WalkSettings};
 use super::stitch::Stitcher;
 use super::walker::Scratch;
 use crate::support::error::{Error, Progress};
 use crate::syntax::containers::handle::Handle;
 
-/// Blocks in a segment, at most. More make its dictionaries worth more, and fewer hold less of a stream in memory.
-const OF_A_FILE: u64 = 256;
-const OF_A_STREAM: u64 = 4;
+/// The most blocks in a segment. More blocks make its dictionaries pay better, and fewer hold less of a stream in memory.
+const MAX_FILE_BLOCKS: u64 = 256;
+const MAX_STREAM_BLOCKS: u64 = 4;
 
 pub(crate) enum ByteSource<'a, 's> {
     File(&'a Handle),
     Stream(&'s mut (dyn Read + Send)),
 }
 
-struct Supply<'a, 's> {
+struct SegmentSupply<'a, 's> {
     source: ByteSource<'a, 's>,
     next: u64,
     exhausted: bool,
 }
 
-struct Queue<'a> {
+struct StitchQueue<'a> {
     /// Absent while a thread is stitching.
     stitcher: Option<Stitcher<'a>>,
     /// Where the segment begins that is to be stitched next.
@@ -37,10 +37,10 @@ struct Queue<'a> {
 }
 
 struct Pipeline<'a, 's> {
-    supply: Mutex<Supply<'a, 's>>,
-    queue: Mutex<Queue<'a>>,
+    supply: Mutex<SegmentSupply<'a, 's>>,
+    queue: Mutex<StitchQueue<'a>>,
     freed: Condvar,
-    walking: Walking<'a>,
+    settings: WalkSettings<'a>,
     threads: u64,
     most_blocks: u64,
     size: Option<u64>,
@@ -55,14 +55,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) fn run<'a>(
     source: ByteSource<'a, '_>,
     size: Option<u64>,
-    walking: Walking<'a>,
+    settings: WalkSettings<'a>,
     stitcher: Stitcher<'a>,
     progress: Progress<'a>,
 ) -> Result<Stitcher<'a>, Error> {
-    let blocks = size.map_or(u64::MAX, |size| size / walking.block as u64 + 1);
+    let blocks = size.map_or(u64::MAX, |size| size / settings.block as u64 + 1);
     let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
-    let (most, ahead) = if let ByteSource::File(_) = source { (OF_A_FILE, 8) } else { (OF_A_STREAM, 3) };
-    let queue = Queue {
+    let (most, ahead) =
+        if let ByteSource::File(_) = source { (MAX_FILE_BLOCKS, 8) } else { (MAX_STREAM_BLOCKS, 3) };
+    let queue = StitchQueue {
         stitcher: Some(stitcher),
         turn: 0,
         waiting: BTreeMap::new(),
@@ -70,10 +71,10 @@ pub(super) fn run<'a>(
         error: None,
     };
     let pipeline = Pipeline {
-        supply: Mutex::new(Supply { source, next: 0, exhausted: false }),
+        supply: Mutex::new(SegmentSupply { source, next: 0, exhausted: false }),
         queue: Mutex::new(queue),
         freed: Condvar::new(),
-        walking,
+        settings,
         threads: threads as u64,
         most_blocks: most,
         size,
@@ -105,14 +106,11 @@ impl Drop for OnPanic<'_, '_, '_> {
 
 impl<'a> Pipeline<'a, '_> {
     fn work(&self) {
-        let (_guard, mut scratch) = (OnPanic(self), Scratch::default());
+        let _guard = OnPanic(self);
+        let mut scratch = Scratch::default();
         while self.may_take() {
-            let walked = self.take().and_then(|taken| {
-                taken
-                    .map(|mut segment| segment.walk(self.walking, &mut scratch).map(|()| segment))
-                    .transpose()
-            });
-            match walked {
+            let walk = |mut segment: Segment<'a>| segment.walk(self.settings, &mut scratch).map(|()| segment);
+            match self.take().and_then(|taken| taken.map(walk).transpose()) {
                 Ok(Some(segment)) => self.hand_over(segment),
                 ended => return self.give_back(ended.err()),
             }
@@ -120,7 +118,7 @@ impl<'a> Pipeline<'a, '_> {
     }
 
     fn may_take(&self) -> bool {
-        let is_starved = |queue: &mut Queue<'_>| queue.free == 0 && queue.error.is_none();
+        let is_starved = |queue: &mut StitchQueue<'_>| queue.free == 0 && queue.error.is_none();
         let mut queue =
             self.freed.wait_while(lock(&self.queue), is_starved).unwrap_or_else(PoisonError::into_inner);
         queue.free = queue.free.saturating_sub(1);
@@ -140,19 +138,21 @@ impl<'a> Pipeline<'a, '_> {
             return Ok(None);
         }
         // Segments shrink towards the end, so that the threads finish together, but each part has its cost.
-        let (start, block) = (supply.next, self.walking.block as u64);
+        let start = supply.next;
+        let block = self.settings.block as u64;
         let left = self.size.map_or(u64::MAX, |size| size.saturating_sub(start));
         let fewest = (start / block / (64 * self.threads)).clamp(1, self.most_blocks.min(4));
         let wanted = block * (left / block / (2 * self.threads)).clamp(fewest, self.most_blocks);
         let (bytes, length) = match &mut supply.source {
-            ByteSource::File(file) => (Bytes::InFile(file), wanted.min(left)),
+            ByteSource::File(file) => (SegmentBytes::InFile(file), wanted.min(left)),
             ByteSource::Stream(stream) => {
                 let mut bytes = Vec::with_capacity(wanted as usize);
                 let length = stream.take(wanted).read_to_end(&mut bytes)?;
-                (Bytes::Held(bytes), length as u64)
+                (SegmentBytes::Held(bytes), length as u64)
             }
         };
-        (supply.next, supply.exhausted) = (start + length, length < wanted);
+        supply.next = start + length;
+        supply.exhausted = length < wanted;
         Ok(Some(Segment::new(bytes, start..start + length)))
     }
 
@@ -167,8 +167,8 @@ impl<'a> Pipeline<'a, '_> {
             let Some(mut stitcher) = queue.stitcher.take() else { return };
             drop(queue);
             let done = segment.range.end;
-            let goes_on = |()| (self.progress)(done, self.size).then_some(()).ok_or(Error::Cancelled);
-            self.give_back(stitcher.add(segment).and_then(goes_on).err());
+            let report_progress = |()| (self.progress)(done, self.size).then_some(()).ok_or(Error::Cancelled);
+            self.give_back(stitcher.add(segment).and_then(report_progress).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);
             queue.turn = done;

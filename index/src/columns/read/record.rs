@@ -30,7 +30,7 @@ pub(crate) struct WantedRecord<'a> {
     pub class: ClassId,
     /// Its text ends with the record's closing parenthesis.
     view: TokenView<'a>,
-    /// By parameter, and one more.
+    /// The start of each parameter, and at last the end of all.
     starts: &'a [ParameterStart],
     pub all_references: &'a [u64],
     /// How many numbers are written as not finite, such as `1.#INF`.
@@ -60,14 +60,10 @@ impl<'a> WantedRecord<'a> {
                     }
                 };
                 let at = at.min(end.at());
-                let (keyword, found) = (release.class(head.class).upper, excerpt(&statement[at..]));
-                return Err((
-                    at,
-                    format!(
-                        "record #{}={keyword} does not parse: expected {expected}, found {found}",
-                        head.id
-                    ),
-                ));
+                let keyword = release.class(head.class).upper;
+                let found = excerpt(&statement[at..]);
+                let record = format!("record #{}={keyword}", head.id);
+                return Err((at, format!("{record} does not parse: expected {expected}, found {found}")));
             }
         };
         references.clear();

@@ -4,19 +4,18 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::collected::Harvest;
+use super::collected::CollectorOutput;
 use super::layout::Layout;
-use super::walker::{Scratch, Section, State, Walker, line_breaks};
+use super::walker::{Scratch, WalkSection, WalkState, Walker, line_breaks};
 use crate::support::error::Error;
 use crate::support::ids::IdSet;
 use crate::syntax::containers::handle::Handle;
-use crate::syntax::scanner::split::Scanner;
-use crate::syntax::scanner::split::{guess_start, inert_length};
+use crate::syntax::scanner::split::{Scanner, guess_start, inert_length};
 
-/// The first of so many equal stretches of a segment tells how much room the rest needs.
+/// The first of this many equal stretches of a segment tells how much room the rest needs.
 const SAMPLE: usize = 16;
 
-pub(super) enum Bytes<'a> {
+pub(super) enum SegmentBytes<'a> {
     /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
     InFile(&'a Handle),
     Held(Vec<u8>),
@@ -24,7 +23,7 @@ pub(super) enum Bytes<'a> {
 
 /// How a file is walked.
 #[derive(Clone, Copy)]
-pub(super) struct Walking<'a> {
+pub(super) struct WalkSettings<'a> {
     pub layout: &'a Layout,
     pub scanner: Scanner,
     pub block: usize,
@@ -35,100 +34,99 @@ pub(super) struct Walking<'a> {
 }
 
 pub(super) struct Segment<'a> {
-    pub bytes: Bytes<'a>,
+    pub bytes: SegmentBytes<'a>,
     pub range: Range<u64>,
     /// Where the inert bytes at its start end.
     pub inert_end: u64,
     /// Absent where no record seems to begin, or the walk met a fault.
     pub walked: Option<Walked>,
-    /// Of held bytes. A file's lines are counted only when an error needs one.
+    /// The line breaks in held bytes. A file's lines are counted only when an error needs a line number.
     pub line_breaks: u64,
     pub block_hashes: Vec<[u8; 16]>,
 }
 
-/// It counts only if the bytes before `start` really end a statement in that section.
+/// The result of walking a segment. It is valid only if a statement really ends at `start`, in the assumed section.
 pub(super) struct Walked {
     pub start: u64,
-    pub assumed: Section,
+    pub assumed: WalkSection,
     pub carry: Vec<u8>,
-    pub state: State,
+    pub state: WalkState,
     pub defined: IdSet,
-    pub harvest: Harvest,
+    pub output: CollectorOutput,
 }
 
 enum Stage {
     Searching,
-    Walking(u64, Section),
+    Started(u64, WalkSection),
     GivenUp,
 }
 
 impl<'a> Segment<'a> {
-    pub fn new(bytes: Bytes<'a>, range: Range<u64>) -> Self {
+    pub fn new(bytes: SegmentBytes<'a>, range: Range<u64>) -> Self {
         Self { bytes, inert_end: range.start, range, walked: None, line_breaks: 0, block_hashes: Vec::new() }
     }
 
     pub fn copy(&self, offset: u64, out: &mut [u8]) -> Result<(), Error> {
         match &self.bytes {
-            Bytes::InFile(file) => file.read_at(out, offset).map_err(Error::of_rereading),
-            Bytes::Held(bytes) => {
+            SegmentBytes::InFile(file) => file.read_at(out, offset).map_err(Error::of_rereading),
+            SegmentBytes::Held(bytes) => {
                 out.copy_from_slice(&bytes[(offset - self.range.start) as usize..][..out.len()]);
                 Ok(())
             }
         }
     }
 
-    pub fn walk(&mut self, walking: Walking<'_>, scratch: &mut Scratch) -> Result<(), Error> {
-        let mut walker = Walker::new(walking.layout, walking.scanner, std::mem::take(scratch));
+    pub fn walk(&mut self, settings: WalkSettings<'_>, scratch: &mut Scratch) -> Result<(), Error> {
+        let mut walker = Walker::new(settings.layout, settings.scanner, std::mem::take(scratch));
         let mut stage = Stage::Searching;
-        let sampled = (self.range.end - self.range.start) as usize / walking.block / SAMPLE;
-        for (number, offset) in self.range.clone().step_by(walking.block).enumerate() {
+        let sampled = (self.range.end - self.range.start) as usize / settings.block / SAMPLE;
+        for (number, offset) in self.range.clone().step_by(settings.block).enumerate() {
             if number == sampled {
-                walker.collector.expect(SAMPLE + SAMPLE / 8);
+                walker.collector.reserve_times(SAMPLE + SAMPLE / 8);
             }
-            let length = (self.range.end - offset).min(walking.block as u64) as usize;
-            walker.end = walking.makes_directory.then_some(offset + length as u64);
+            let length = (self.range.end - offset).min(settings.block as u64) as usize;
+            walker.end = settings.makes_directory.then_some(offset + length as u64);
             let block = walker.room(length);
             self.copy(offset, block)?;
-            self.block_hashes.extend(walking.hashes.then(|| xxh3_128(block).to_le_bytes()));
+            self.block_hashes.extend(settings.hashes.then(|| xxh3_128(block).to_le_bytes()));
             if let Stage::Searching = stage {
-                let start = self.search(offset, block, walking.data_start);
+                let start = self.search(offset, block, settings.data_start);
                 walker.skip(start.map_or(length, |(at, _)| at));
                 let Some((at, section)) = start else { continue };
-                (stage, walker.state) = (
-                    Stage::Walking(offset + at as u64, section),
-                    State::at_start_of(section, offset + at as u64),
-                );
+                stage = Stage::Started(offset + at as u64, section);
+                walker.state = WalkState::at_start_of(section, offset + at as u64);
             }
             if matches!(stage, Stage::GivenUp) || walker.walk(length, 0).is_err() {
                 stage = Stage::GivenUp;
                 walker.skip(walker.carry().len());
-                if !walking.hashes {
+                if !settings.hashes {
                     break;
                 }
             }
         }
-        if let Bytes::Held(bytes) = &self.bytes {
+        if let SegmentBytes::Held(bytes) = &self.bytes {
             self.line_breaks = line_breaks(bytes);
         }
-        if let Stage::Walking(start, assumed) = stage {
-            let (carry, state) = (walker.carry().to_vec(), walker.state);
-            let harvest = walker.collector.finish(&walker.defined);
-            self.walked = Some(Walked { start, assumed, carry, state, defined: walker.defined, harvest });
+        if let Stage::Started(start, assumed) = stage {
+            let carry = walker.carry().to_vec();
+            let state = walker.state;
+            let output = walker.collector.finish(&walker.defined);
+            self.walked = Some(Walked { start, assumed, carry, state, defined: walker.defined, output });
         }
         *scratch = walker.scratch;
         Ok(())
     }
 
     /// Where in a block a statement seems to begin, and in which section.
-    fn search(&mut self, offset: u64, block: &[u8], data_start: u64) -> Option<(usize, Section)> {
+    fn search(&mut self, offset: u64, block: &[u8], data_start: u64) -> Option<(usize, WalkSection)> {
         if offset <= data_start {
             let at = Some(data_start - offset).filter(|&at| at < block.len() as u64)?;
-            return Some((at as usize, Section::Between));
+            return Some((at as usize, WalkSection::Between));
         }
         let inert = inert_length(block);
         if self.inert_end == offset {
             self.inert_end += inert as u64;
         }
-        Some((inert + guess_start(&block[inert..])?, Section::Data))
+        Some((inert + guess_start(&block[inert..])?, WalkSection::Data))
     }
 }

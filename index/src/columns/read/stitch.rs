@@ -7,14 +7,14 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::collected::Collected;
 use super::collector::Collector;
-use super::segment::{Bytes, Segment, Walking};
-use super::walker::{Fault, Scratch, Section, State, Walker, line_breaks};
+use super::segment::{Segment, SegmentBytes, WalkSettings};
+use super::walker::{Scratch, WalkError, WalkSection, WalkState, Walker, line_breaks};
 use crate::support::error::Error;
 use crate::syntax::containers::handle::Handle;
 
 pub(super) struct Stitcher<'a> {
-    walking: Walking<'a>,
-    /// Its ids are those of the whole file so far.
+    settings: WalkSettings<'a>,
+    /// The walker's `defined` ids are those of the whole file so far.
     walker: Walker<'a>,
     collected: Collected<'a>,
     /// In a stream: the line on which the next segment begins.
@@ -33,18 +33,18 @@ fn line_in_file(file: &Handle, offset: u64) -> u64 {
     1 + (0..offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
 }
 
-fn error(line_at_end: u64, fault: Fault) -> Error {
+fn error(line_at_end: u64, fault: WalkError) -> Error {
     Error::Syntax { line: line_at_end.saturating_sub(fault.lines_back), message: fault.message }
 }
 
 impl<'a> Stitcher<'a> {
-    pub fn new(walking: Walking<'a>, first_line: u64) -> Self {
-        let mut walker = Walker::new(walking.layout, walking.scanner, Scratch::default());
-        walker.state = State::at_start_of(Section::Between, walking.data_start);
+    pub fn new(settings: WalkSettings<'a>, first_line: u64) -> Self {
+        let mut walker = Walker::new(settings.layout, settings.scanner, Scratch::default());
+        walker.state = WalkState::at_start_of(WalkSection::Between, settings.data_start);
         Self {
-            walking,
+            settings,
             walker,
-            collected: Collected::new(walking.layout),
+            collected: Collected::new(settings.layout),
             line: first_line,
             block_hashes: Vec::new(),
             file: None,
@@ -52,7 +52,7 @@ impl<'a> Stitcher<'a> {
     }
 
     pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), Error> {
-        let range = segment.range.start.max(self.walking.data_start)..segment.range.end;
+        let range = segment.range.start.max(self.settings.data_start)..segment.range.end;
         let start = if self.walker.state.is_passing_over { segment.inert_end } else { range.start };
         let border = segment.walked.as_ref().map_or(range.end, |walked| walked.start);
         self.walk(&segment, start..border, 2 * (segment.range.end - segment.range.start) as usize)?;
@@ -66,37 +66,37 @@ impl<'a> Stitcher<'a> {
             walker.defined.add_all(&walked.defined);
             walker.room(walked.carry.len()).copy_from_slice(&walked.carry);
             walker.state = walked.state;
-            self.hand_in();
-            self.collected.add(walked.harvest);
+            self.flush_collector();
+            self.collected.add(walked.output);
         } else {
             self.walk(&segment, border..range.end, 0)?;
             // Parts stay small even where every guess is wrong, so that the build can share them out.
-            self.hand_in();
+            self.flush_collector();
         }
         self.line += segment.line_breaks;
         self.block_hashes.append(&mut segment.block_hashes);
-        if let Bytes::InFile(file) = segment.bytes {
+        if let SegmentBytes::InFile(file) = segment.bytes {
             self.file = Some((file, range.end));
         }
         Ok(())
     }
 
-    fn hand_in(&mut self) {
-        let collector = std::mem::replace(&mut self.walker.collector, Collector::new(self.walking.layout));
+    fn flush_collector(&mut self) {
+        let collector = std::mem::replace(&mut self.walker.collector, Collector::new(self.settings.layout));
         self.collected.add(collector.finish(&self.walker.defined));
     }
 
-    /// `patience` holds at the end of the range, where a statement is expected to end.
+    /// Walks a range of a segment. `patience` applies at the end of the range, where a statement is expected to end.
     fn walk(&mut self, segment: &Segment<'_>, range: Range<u64>, patience: usize) -> Result<(), Error> {
-        for offset in range.clone().step_by(self.walking.block) {
-            let end = range.end.min(offset + self.walking.block as u64);
+        for offset in range.clone().step_by(self.settings.block) {
+            let end = range.end.min(offset + self.settings.block as u64);
             let length = (end - offset) as usize;
             segment.copy(offset, self.walker.room(length))?;
-            self.walker.end = self.walking.makes_directory.then_some(end);
+            self.walker.end = self.settings.makes_directory.then_some(end);
             self.walker.walk(length, if end == range.end { patience } else { 0 }).map_err(|fault| {
                 let line = match &segment.bytes {
-                    Bytes::InFile(file) => line_in_file(file, end),
-                    Bytes::Held(bytes) => {
+                    SegmentBytes::InFile(file) => line_in_file(file, end),
+                    SegmentBytes::Held(bytes) => {
                         self.line + line_breaks(&bytes[..(end - segment.range.start) as usize])
                     }
                 };
@@ -110,8 +110,8 @@ impl<'a> Stitcher<'a> {
     pub fn finish(mut self) -> Result<(Collected<'a>, Option<u128>), Error> {
         let line = || self.file.map_or(self.line, |(file, end)| line_in_file(file, end));
         self.walker.finish().map_err(|fault| error(line(), fault))?;
-        self.hand_in();
+        self.flush_collector();
         self.collected.close(&self.walker.defined);
-        Ok((self.collected, self.walking.hashes.then(|| xxh3_128(self.block_hashes.as_flattened()))))
+        Ok((self.collected, self.settings.hashes.then(|| xxh3_128(self.block_hashes.as_flattened()))))
     }
 }

@@ -2,27 +2,25 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::batch::Batch;
+use super::batch::BlockStatements;
 use super::collector::Collector;
 use super::layout::Layout;
 use crate::records::directory;
+use crate::records::table::MAX_RECORD;
 use crate::support::error::excerpt;
 use crate::support::ids::{IdSet, ids_in};
 use crate::syntax::bytes::skip_space;
 use crate::syntax::containers::handle::{ALIGNMENT, padding};
 use crate::syntax::scanner::damage::{END_OF_FILE, first_damage};
 use crate::syntax::scanner::head::head;
-use crate::syntax::scanner::split::Scanner;
-use crate::syntax::scanner::split::inert_length;
+use crate::syntax::scanner::split::{Scanner, inert_length};
 use crate::syntax::scanner::statement::{Event, OUTSIDE_DATA};
 
-/// The longest record. Positions within one are 31 bits.
-const MAX_RECORD: usize = 1900 << 20;
 /// How much of a record that is passed over is kept, for its head and for an error to quote.
 const KEPT: usize = 256;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Section {
+pub(super) enum WalkSection {
     #[default]
     Between,
     Data,
@@ -30,7 +28,7 @@ pub(super) enum Section {
 }
 
 /// A fault, and how many line breaks lie between it and the end of what has been loaded.
-pub(super) struct Fault {
+pub(super) struct WalkError {
     pub lines_back: u64,
     pub message: String,
 }
@@ -41,19 +39,19 @@ pub(super) fn line_breaks(bytes: &[u8]) -> u64 {
 
 /// What is known of the statement that the bytes so far have left open.
 #[derive(Clone, Copy, Default)]
-pub(super) struct State {
-    pub section: Section,
-    /// How long it was when a scan last found it unfinished.
+pub(super) struct WalkState {
+    pub section: WalkSection,
+    /// The statement's length when a scan last found it unfinished.
     unfinished: usize,
-    /// Whether it is an unwanted record, outside any string or comment, so that inert bytes can be left out.
+    /// Whether the statement is an unwanted record, outside any string or comment, so that inert bytes can be left out.
     /// Meshes are such records, often longer than a block, and this spares keeping them.
     pub is_passing_over: bool,
-    /// Where in the text it begins.
+    /// Where in the text the statement begins.
     start: u64,
 }
 
-impl State {
-    pub fn at_start_of(section: Section, start: u64) -> Self {
+impl WalkState {
+    pub fn at_start_of(section: WalkSection, start: u64) -> Self {
         Self { section, start, ..Self::default() }
     }
 }
@@ -62,7 +60,7 @@ impl State {
 #[derive(Default)]
 pub(super) struct Scratch {
     buffer: Vec<u8>,
-    batch: Batch,
+    batch: BlockStatements,
 }
 
 pub(super) struct Walker<'a> {
@@ -71,7 +69,7 @@ pub(super) struct Walker<'a> {
     pub scratch: Scratch,
     /// The part of the buffer that has not been walked.
     open: std::ops::Range<usize>,
-    pub state: State,
+    pub state: WalkState,
     pub defined: IdSet,
     pub collector: Collector<'a>,
     /// Where in the text the bytes so far end, if a directory is made.
@@ -80,14 +78,13 @@ pub(super) struct Walker<'a> {
 
 impl<'a> Walker<'a> {
     pub fn new(layout: &'a Layout, scanner: Scanner, scratch: Scratch) -> Self {
-        let (state, defined) = Default::default();
         Self {
             layout,
             scanner,
             scratch,
             open: 0..0,
-            state,
-            defined,
+            state: WalkState::default(),
+            defined: IdSet::default(),
             collector: Collector::new(layout),
             end: None,
         }
@@ -105,7 +102,8 @@ impl<'a> Walker<'a> {
 
     /// Makes room for more bytes after the carry, which the caller fills.
     pub fn room(&mut self, length: usize) -> &mut [u8] {
-        let (buffer, kept) = (&mut self.scratch.buffer, self.open.len());
+        let buffer = &mut self.scratch.buffer;
+        let kept = self.open.len();
         let needed = ALIGNMENT + kept + length;
         if buffer.capacity() < needed {
             // Doubling would waste a block for the sake of a short carry.
@@ -124,9 +122,10 @@ impl<'a> Walker<'a> {
 
     /// Takes every whole statement, now that `added` more bytes are there. An unfinished one of more than `patience`
     /// bytes is scanned again only when it has doubled, which keeps the work linear.
-    pub fn walk(&mut self, added: usize, patience: usize) -> Result<(), Fault> {
+    pub fn walk(&mut self, added: usize, patience: usize) -> Result<(), WalkError> {
         if self.state.is_passing_over {
-            let (buffer, start) = (&mut self.scratch.buffer, self.open.end - added);
+            let buffer = &mut self.scratch.buffer;
+            let start = self.open.end - added;
             let inert = inert_length(&buffer[start..self.open.end]);
             if inert == added {
                 self.open.end = start;
@@ -137,10 +136,11 @@ impl<'a> Walker<'a> {
             self.state.is_passing_over = false;
         }
         let length = self.open.len();
-        if length > patience && length < 2 * self.state.unfinished && length <= MAX_RECORD {
+        if length > patience && length < 2 * self.state.unfinished && length <= MAX_RECORD as usize {
             return Ok(());
         }
-        let (bytes, batch) = (&self.scratch.buffer[self.open.clone()], &mut self.scratch.batch);
+        let bytes = &self.scratch.buffer[self.open.clone()];
+        let batch = &mut self.scratch.batch;
         batch.fill(bytes, self.layout, self.scanner, &mut self.collector.counts);
         let before = [
             follow_sections(&mut self.state.section, bytes, batch).err(),
@@ -164,10 +164,12 @@ impl<'a> Walker<'a> {
         self.state.unfinished = if covered == 0 { self.open.len() } else { 0 };
         if let Some(cut) = self.cut() {
             self.open.end = self.open.start + cut;
-            self.state = State { unfinished: 0, is_passing_over: true, ..self.state };
+            self.state = WalkState { unfinished: 0, is_passing_over: true, ..self.state };
         }
         // Zeros may go on for gigabytes without a semicolon, so they are refused before their statement ends.
-        if self.open.len() > MAX_RECORD || memchr::memchr(0, self.carry()).is_some() && !self.is_closed() {
+        if self.open.len() > MAX_RECORD as usize
+            || memchr::memchr(0, self.carry()).is_some() && !self.is_closed()
+        {
             let too_long =
                 |open: &[u8]| format!("the record {} is longer than the limit of 1900 MiB", excerpt(open));
             return Err(self.fault_of_open_statement(too_long));
@@ -185,46 +187,48 @@ impl<'a> Walker<'a> {
             .then_some(head.open + KEPT)
     }
 
-    fn fault(&self, at: usize, message: String) -> Fault {
-        Fault { lines_back: line_breaks(&self.carry()[at..]), message }
+    fn fault(&self, at: usize, message: String) -> WalkError {
+        WalkError { lines_back: line_breaks(&self.carry()[at..]), message }
     }
 
     fn open_statement(&self) -> &[u8] {
-        let (carry, start) = (self.carry(), skip_space(self.carry(), 0));
+        let carry = self.carry();
+        let start = skip_space(self.carry(), 0);
         if start < carry.len() { &carry[start..] } else { carry.trim_ascii_start() }
     }
 
     /// Damage in the open statement, or else what `describe` says of it.
-    fn fault_of_open_statement(&self, describe: impl FnOnce(&[u8]) -> String) -> Fault {
-        let (carry, open) = (self.carry(), self.open_statement());
+    fn fault_of_open_statement(&self, describe: impl FnOnce(&[u8]) -> String) -> WalkError {
+        let carry = self.carry();
+        let open = self.open_statement();
         let (at, message) = first_damage(carry).unwrap_or_else(|| (carry.len() - open.len(), describe(open)));
         self.fault(at, message)
     }
 
     /// Whether the file may end here.
     fn is_closed(&self) -> bool {
-        let (carry, open) = (self.carry(), self.open_statement());
+        let carry = self.carry();
+        let open = self.open_statement();
         match self.state.section {
-            Section::Ended => !open.starts_with(b"#"),
-            Section::Between => {
+            WalkSection::Ended => !open.starts_with(b"#"),
+            WalkSection::Between => {
                 let is_padding = |after: &[u8]| after.iter().all(|&byte| byte <= b' ');
                 open.strip_prefix(END_OF_FILE).is_some_and(is_padding)
                     && !carry[..carry.len() - open.len()].contains(&0)
             }
-            Section::Data => false,
+            WalkSection::Data => false,
         }
     }
 
-    pub fn finish(&mut self) -> Result<(), Fault> {
+    pub fn finish(&mut self) -> Result<(), WalkError> {
         self.walk(0, usize::MAX)?;
         if self.is_closed() {
             return Ok(());
         }
         Err(self.fault_of_open_statement(|open| {
-            let place = if open.is_empty() {
-                "without END-ISO-10303-21".into()
-            } else {
-                format!("inside {}", excerpt(open))
+            let place = match open {
+                [] => "without END-ISO-10303-21".into(),
+                _ => format!("inside {}", excerpt(open)),
             };
             format!("the file ends early, {place}: it is truncated; export or copy it again")
         }))
@@ -232,7 +236,7 @@ impl<'a> Walker<'a> {
 }
 
 /// Adds a batch's ids, and gives the first that was there already.
-fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &Batch) -> Option<(usize, String)> {
+fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &BlockStatements) -> Option<(usize, String)> {
     let mut repeats: HashMap<u64, usize> = HashMap::new();
     defined.add(&batch.defined, |word, bits| {
         ids_in(word, bits).for_each(|id| *repeats.entry(id).or_default() += 1)
@@ -250,10 +254,14 @@ fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &Batch) -> Option<(usiz
     Some((at, format!("the instance id #{id} is used twice")))
 }
 
-fn follow_sections(section: &mut Section, bytes: &[u8], batch: &Batch) -> Result<(), (usize, String)> {
+fn follow_sections(
+    section: &mut WalkSection,
+    bytes: &[u8],
+    batch: &BlockStatements,
+) -> Result<(), (usize, String)> {
     let mut next = 0;
     let records_until =
-        |section: Section, next: usize, end: usize| match section == Section::Data || next == end {
+        |section: WalkSection, next: usize, end: usize| match section == WalkSection::Data || next == end {
             true => Ok(()),
             false => Err((batch.start_of(bytes, next), OUTSIDE_DATA.to_owned())),
         };
@@ -262,22 +270,20 @@ fn follow_sections(section: &mut Section, bytes: &[u8], batch: &Batch) -> Result
         next = statement + 1;
         let statement = || &bytes[*at..batch.end_of(*statement).max(*at)];
         *section = match (*section, event) {
-            (Section::Ended, Event::Garbled(_)) => Section::Ended,
+            (WalkSection::Ended, Event::Garbled(_)) => WalkSection::Ended,
             (_, Event::Faulty(message) | Event::Garbled(message)) => return Err((*at, message.clone())),
-            (Section::Between, Event::Data) => Section::Data,
-            (Section::Data, Event::EndSection) => Section::Between,
-            (Section::Between | Section::Data, Event::EndFile) => Section::Ended,
+            (WalkSection::Between, Event::Data) => WalkSection::Data,
+            (WalkSection::Data, Event::EndSection) => WalkSection::Between,
+            (WalkSection::Between | WalkSection::Data, Event::EndFile) => WalkSection::Ended,
             // A signature or padding may follow the end, and an empty statement hides nothing.
-            (Section::Ended, Event::Stray | Event::EndSection | Event::EndFile) => Section::Ended,
+            (WalkSection::Ended, Event::Stray | Event::EndSection | Event::EndFile) => WalkSection::Ended,
             (section, Event::Stray) if statement().starts_with(b";") => section,
-            (Section::Ended, Event::Data) => {
+            (WalkSection::Ended, Event::Data) => {
                 return Err((*at, "a second model follows END-ISO-10303-21".into()));
             }
             _ => {
-                return Err((
-                    *at,
-                    format!("expected a record such as #12=IFCWALL(…), found {}", excerpt(statement())),
-                ));
+                let found = excerpt(statement());
+                return Err((*at, format!("expected a record such as #12=IFCWALL(…), found {found}")));
             }
         };
     }

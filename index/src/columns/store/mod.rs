@@ -72,20 +72,15 @@ impl Index {
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
             |table: &Table| table.columns.iter().map(|column| column.attribute.clone()).collect();
+        let table = |table: &Table| (upper(table.class), table.rows.len() as u32, attributes(table));
+        let section = |(name, bytes): &(String, Bytes)| (name.clone(), bytes.len() as u64, checksum(bytes));
         let contents = Contents {
             release: self.release.name().into(),
             source: source.cloned(),
             summary: self.summary.clone(),
             scope: self.scope.iter().map(upper).collect(),
-            tables: self
-                .tables
-                .iter()
-                .map(|table| (upper(table.class), table.rows.len() as u32, attributes(table)))
-                .collect(),
-            sections: sections
-                .par_iter()
-                .map(|(name, bytes)| (name.clone(), bytes.len() as u64, checksum(bytes)))
-                .collect(),
+            tables: self.tables.iter().map(table).collect(),
+            sections: sections.par_iter().map(section).collect(),
         };
         let contents = bincode::serde::encode_to_vec(&contents, codec()).map_err(io::Error::other)?;
         out.write_all(MAGIC)?;
@@ -144,26 +139,22 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
         return None;
     }
     let (contents, _): (Contents, _) = bincode::serde::decode_from_slice(&contents, codec()).ok()?;
-    let listed = contents
-        .sections
-        .iter()
-        .map(|(name, length, checksum)| Some((name.as_str(), next(*length)?, *checksum)));
+    let listed = contents.sections.iter();
+    let listed = listed.map(|(name, length, checksum)| Some((name.as_str(), next(*length)?, *checksum)));
     let sections = listed.collect::<Option<Vec<_>>>()?;
     if at != bytes.len() || !sections.par_iter().all(|(_, bytes, checksum)| is_intact(bytes, *checksum)) {
         return None;
     }
 
     let release = Release::for_schema(&contents.release)?;
-    let (mut tables, mut row_count) = (Vec::new(), 0u32);
+    let mut tables = Vec::new();
+    let mut row_count = 0u32;
     for (class, count, attributes) in contents.tables {
         let rows = row_count..row_count.checked_add(count)?;
         row_count = rows.end;
         let column = |attribute| Column { attribute, rows: rows.clone(), ..Column::default() };
-        tables.push(Table {
-            class: release.class_id(&class)?,
-            columns: attributes.into_iter().map(column).collect(),
-            rows,
-        });
+        let columns = attributes.into_iter().map(column).collect();
+        tables.push(Table { class: release.class_id(&class)?, columns, rows });
     }
     let mut index = Index {
         summary: contents.summary,

@@ -2,6 +2,9 @@
 //!
 //! That version kept no doubts, read every draft as IFC4X3_ADD2, and passed over some forms. What it stored rightly is
 //! kept. What it may have stored wrongly, as far as its summary and its values show, becomes unknown.
+//!
+//! Some of that shows only in the stored warnings, so this file must go on reading their text as version 1 wrote it,
+//! whatever the wording of `build/summary.rs`.
 
 use std::collections::BTreeSet;
 
@@ -14,8 +17,8 @@ use crate::columns::build::summary::COMPLEX;
 use crate::columns::doubt::{About, Doubt, Form};
 use crate::columns::index::{Column, Index, Table};
 use crate::columns::postings::range_set;
-use crate::columns::read::flaws::could_link;
-use crate::columns::roles::{Meaning, Role, Roles};
+use crate::columns::read::flaws::{ROOT_ATTRIBUTES, could_link};
+use crate::columns::roles::{ClassInfo, ClassRole, ReleaseInfo};
 use crate::columns::value::{Datum, Item, PropertyValue, Real, Unit};
 use crate::meaning::units::is_unit_type;
 use crate::support::arrays::{Blobs, BlobsBuilder, Packed};
@@ -34,18 +37,18 @@ pub(super) fn upgrade(mut index: Index) -> Index {
         || unknown.iter().any(|name| name == COMPLEX || name.starts_with("IFCREL") && could_link(name))
         || index.summary.warnings.iter().any(|warning| warning.contains("dangling reference"));
     // An object of an unknown class has a row, whose doubt tells all that it could mean.
-    let is_object =
-        |name: &str| release.class_id(name).is_some_and(|class| Roles::of(release).objects.contains(class));
-    let strangers = unknown.iter().map(String::as_str).filter(|name| !is_object(name));
+    let is_object = |name: &str| {
+        release.class_id(name).is_some_and(|class| ReleaseInfo::of(release).objects.contains(class))
+    };
+    let unknown_classes = unknown.iter().map(String::as_str).filter(|name| !is_object(name));
     let misread = misfits.classes.iter().map(|&class| stored.class(class).upper);
-    let meanings: Vec<_> = strangers.chain(misread).map(Meaning::in_any_release).collect();
-    let says_something = |meaning: &Meaning| meaning.role != Role::None || !meaning.links.is_empty();
-    let lacks_links = has_holes || meanings.iter().any(|meaning| meaning.is_none_or(says_something));
-    let has_role =
-        |role| misfits.are_unlisted || meanings.iter().flatten().any(|meaning| meaning.role == role);
-    let trust = Trust {
-        properties: !has_role(Role::Property) && count(&index, &["IFCRELOVERRIDESPROPERTIES"]) == 0,
-        declared_units: !has_role(Role::Unit) && !has_role(Role::Enumeration),
+    let infos: Vec<_> = unknown_classes.chain(misread).map(ClassInfo::in_any_release).collect();
+    let says_something = |info: &ClassInfo| info.role != ClassRole::None || !info.links.is_empty();
+    let lacks_links = has_holes || infos.iter().any(|info| info.is_none_or(says_something));
+    let has_role = |role| misfits.are_unlisted || infos.iter().flatten().any(|info| info.role == role);
+    let trust = TrustedValues {
+        properties: !has_role(ClassRole::Property) && count(&index, &["IFCRELOVERRIDESPROPERTIES"]) == 0,
+        declared_units: !has_role(ClassRole::Unit) && !has_role(ClassRole::Enumeration),
         assumed_units: !lacks_links,
     };
 
@@ -70,7 +73,7 @@ pub(super) fn upgrade(mut index: Index) -> Index {
 }
 
 /// Which values were stored rightly, whatever they are.
-struct Trust {
+struct TrustedValues {
     properties: bool,
     declared_units: bool,
     assumed_units: bool,
@@ -115,15 +118,15 @@ impl Misfits {
         };
         // A sound draft has the wrong number in all records of the classes that have grown or shrunk since.
         let expected = |class: ClassId| {
-            let own = release.class_id(stored.class(class).upper).filter(|_| release != stored);
-            let differs =
-                own.is_some_and(|own| release.attributes(own).len() != stored.attributes(class).len());
+            let in_draft = release.class_id(stored.class(class).upper).filter(|_| release != stored);
+            let differs = in_draft
+                .is_some_and(|in_draft| release.attributes(in_draft).len() != stored.attributes(class).len());
             if differs { index.count(class) } else { 0 }
         };
         let total = index.scope.iter().map(expected).fold(0, u64::saturating_add);
         let is_cut = warning.ends_with('…');
         let is_wrong = |&class: &ClassId| match listed(class) {
-            Some(found) => found != expected(class),
+            Some(count) => count != expected(class),
             None => !is_cut && expected(class) > 0,
         };
         let classes: BTreeSet<_> = index.scope.iter().filter(is_wrong).collect();
@@ -147,36 +150,32 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
     index.scope =
         index.scope.iter().filter_map(|class| release.class_id(stored.class(class).upper)).collect();
     let unit = |release: Release, attribute: &Attribute| {
-        release.data_type(attribute.data_type).map_or("", |found| found.unit_type)
+        release.data_type(attribute.data_type).map_or("", |data_type| data_type.unit_type)
     };
-    let mut strangers = Vec::new();
+    let mut unknown_classes = Vec::new();
     for table in &mut index.tables {
         let is_misfit = misfits.are_unlisted || misfits.classes.contains(&table.class);
         if release == stored && !is_misfit {
             continue;
         }
-        let (name, old) = (stored.class(table.class).upper, stored.attributes(table.class));
+        let name = stored.class(table.class).upper;
+        let old = stored.attributes(table.class);
         let Some(class) = release.class_id(name) else {
-            strangers.push((name, table.rows.clone()));
+            unknown_classes.push((name, table.rows.clone()));
             (table.class, table.columns) = (unread_class, Vec::new());
             continue;
         };
-        let trusted = if !is_misfit {
-            usize::MAX
-        } else if release.is_a(class, "IFCROOT") {
-            4
-        } else {
-            0
+        let trusted = match is_misfit {
+            false => usize::MAX,
+            true if release.is_a(class, "IFCROOT") => ROOT_ATTRIBUTES,
+            true => 0,
         };
         let column = |(position, attribute): (usize, &Attribute)| {
             let is_alike = |was: &&&Attribute| {
                 was.kind == attribute.kind && unit(stored, was) == unit(release, attribute)
             };
-            let kept = old
-                .get(position)
-                .filter(is_alike)
-                .filter(|_| position < trusted)
-                .and_then(|was| table.column(was.name));
+            let kept = old.get(position).filter(is_alike).filter(|_| position < trusted);
+            let kept = kept.and_then(|was| table.column(was.name));
             let unread = || {
                 let mut value = Vec::new();
                 Datum::Unread(WHY).encode(&mut value);
@@ -189,29 +188,26 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
         }
         table.class = class;
     }
-    for (name, rows) in strangers {
+    for (name, rows) in unknown_classes {
         doubt(index, About::Record { classes: vec![name.into()], form: Form::Object }, range_set(rows));
     }
 }
 
-/// Notations, overrides and nameless sets of IFC2X3.
+/// Doubts the owners of IFC2X3's notations, overrides and nameless sets, which version 1 skipped.
 fn doubt_skipped_forms(index: &mut Index) {
     let release = index.release;
-    let has_role = |role: Role, root: &str| {
+    let has_role = |role: ClassRole, root: &str| {
         let classes = release.subtypes(&[root]);
-        classes
-            .iter()
-            .any(|class| index.count(class) > 0 && Roles::of(release).classes[class.index()].role == role)
+        classes.iter().any(|class| {
+            index.count(class) > 0 && ReleaseInfo::of(release).classes[class.index()].role == role
+        })
     };
+    let has_notations = count(index, &["IFCCLASSIFICATIONNOTATION"]) > 0;
     let forms = [
-        (
-            count(index, &["IFCCLASSIFICATIONNOTATION"]) > 0,
-            About::Classification,
-            &["IFCROOT", "IFCMATERIAL"][..],
-        ),
+        (has_notations, About::Classification, &["IFCROOT", "IFCMATERIAL"][..]),
         (count(index, &["IFCRELOVERRIDESPROPERTIES"]) > 0, About::ANY_PROPERTY, &["IFCOBJECT"]),
-        (has_role(Role::NamelessSet, "IFCMATERIALPROPERTIES"), About::ANY_PROPERTY, &["IFCMATERIAL"]),
-        (has_role(Role::NamelessSet, "IFCPROFILEPROPERTIES"), About::ANY_PROPERTY, &["IFCPROFILEDEF"]),
+        (has_role(ClassRole::NamelessSet, "IFCMATERIALPROPERTIES"), About::ANY_PROPERTY, &["IFCMATERIAL"]),
+        (has_role(ClassRole::NamelessSet, "IFCPROFILEPROPERTIES"), About::ANY_PROPERTY, &["IFCPROFILEDEF"]),
     ];
     for (_, about, owners) in forms.into_iter().filter(|form| form.0) {
         let rows = index.rows_of(release.subtypes(owners));
@@ -221,12 +217,14 @@ fn doubt_skipped_forms(index: &mut Index) {
 
 /// Nulls and selects of predefined sets were left out.
 fn doubt_predefined_sets(index: &mut Index) {
-    let (release, properties) = (index.release, &index.properties);
+    let release = index.release;
+    let properties = &index.properties;
     let mut left_out = BTreeSet::new();
-    let is_predefined =
-        |table: &&Table| Roles::of(release).classes[table.class.index()].role == Role::PredefinedSet;
+    let is_predefined = |table: &&Table| {
+        ReleaseInfo::of(release).classes[table.class.index()].role == ClassRole::PredefinedSet
+    };
     for table in index.tables.iter().filter(is_predefined) {
-        for attribute in release.attributes(table.class).iter().skip(4) {
+        for attribute in release.attributes(table.class).iter().skip(ROOT_ATTRIBUTES) {
             let is_left_out = |&row: &u32| match attribute.kind {
                 Kind::Entity | Kind::List => false,
                 Kind::Select => true,
@@ -281,8 +279,8 @@ fn rewrite_properties(values: &Blobs, is_wrong: impl Fn(Item<'_>) -> bool) -> Bl
     rewritten.finish()
 }
 
-/// Garbled texts, and measures that were not converted, or converted wrongly. Tells whether an attribute had any.
-fn doubt_values(index: &mut Index, trust: Trust) -> bool {
+/// Marks garbled texts and wrongly converted measures as unread. Tells whether an attribute had any.
+fn doubt_values(index: &mut Index, trust: TrustedValues) -> bool {
     let release = index.release;
     let lacks_units = !trust.assumed_units
         || count(index, &["IFCPROJECT"]) == 0 && count(index, &["IFCPROJECTLIBRARY"]) > 0
@@ -297,7 +295,7 @@ fn doubt_values(index: &mut Index, trust: Trust) -> bool {
     };
     let is_foreign_measure = |item: Item<'_>| {
         matches!(item.datum, Datum::Real(Real { unit: Unit::None, .. }))
-            && release.any_data_type(item.data_type).is_some_and(|found| !found.unit_type.is_empty())
+            && release.any_data_type(item.data_type).is_some_and(|data_type| !data_type.unit_type.is_empty())
     };
     let is_no_boolean =
         |item: Item<'_>| item.data_type == "IFCBOOLEAN" && matches!(item.datum, Datum::Real(_));
@@ -314,7 +312,8 @@ fn doubt_values(index: &mut Index, trust: Trust) -> bool {
                 if is_wrong(datum) { Datum::Unread(WHY) } else { datum }.encode(&mut rewritten.data);
                 rewritten.close();
             }
-            (column.values, is_changed) = (rewritten.finish(), true);
+            column.values = rewritten.finish();
+            is_changed = true;
         }
     }
     is_changed

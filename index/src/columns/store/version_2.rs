@@ -28,11 +28,8 @@ pub(super) fn upgrade(mut index: Index) -> Index {
     let operations = index.release.subtypes(&["IFCCOORDINATEOPERATION"]);
     let is_affordable = index.rows_of(operations).len().saturating_mul(names.len() as u64) <= MOST_PAIRS;
     let mut tables = index.tables.clone();
-    for column in tables
-        .iter_mut()
-        .filter(|table| operations.contains(table.class))
-        .flat_map(|table| &mut table.columns)
-    {
+    let operation_tables = tables.iter_mut().filter(|table| operations.contains(table.class));
+    for column in operation_tables.flat_map(|table| &mut table.columns) {
         if matches!(&*column.attribute, "Eastings" | "Northings" | "OrthogonalHeight" | "Height") {
             let mut values = BlobsBuilder::default();
             for row in column.rows.clone() {

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use idsieve_schema::ClassId;
 
-/// A record's class, whether it can be parsed, and the size of its first parameter where that is a short list.
-/// Rules ask for the dimensions of every point, which are then known without reading it.
+/// A record's class, whether it parses, and the size of its first parameter if that parameter is a short list.
+/// Rules ask for the dimensions of every point, and this size answers without reading the point.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Code(u16);
+pub(crate) struct RecordCode(u16);
 
-impl Code {
+impl RecordCode {
     pub const UNKNOWN: Self = Self(0x3FE);
     pub const COMPLEX: Self = Self(0x3FF);
     const CLASS: u16 = 0x3FF;
@@ -44,21 +44,21 @@ impl Code {
         self.0 & Self::BROKEN != 0
     }
 
-    /// The position of its class in the release, broken or not.
+    /// The position of the record's class in the release, even if the record is broken.
     #[inline]
     pub fn class(self) -> Option<usize> {
         Some(self.0 & Self::CLASS).filter(|&code| code < Self::UNKNOWN.0).map(usize::from)
     }
 }
 
-/// A header entity, or a flawed stretch that is no record.
-pub(crate) struct Other {
+/// A statement that is not a record: a header entity, or a stretch of flawed text.
+pub(crate) struct NonRecord {
     pub range: Range<u64>,
     pub name: &'static str,
     /// Whether it is a header entity that can be parsed.
     pub is_entity: bool,
 }
 
-impl Other {
+impl NonRecord {
     pub const FILE: &str = "file";
 }

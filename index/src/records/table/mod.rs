@@ -12,9 +12,9 @@ use std::ops::Range;
 use idsieve_schema::program::ReferenceRole;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
-use self::entry::{Code, Other};
+use self::entry::{NonRecord, RecordCode};
 use self::positions::{Position, positions};
-use self::scan::{Local, Part, TableScanner};
+use self::scan::{StatementIndex, TablePart, TableScanner};
 use self::users::Users;
 use super::directory::Directory;
 use crate::support::arrays::{Numbers, partition_point};
@@ -23,7 +23,7 @@ use crate::support::ids::IdMap;
 use crate::syntax::containers::text::Text;
 use crate::syntax::grammar::flaw::Flaw;
 
-/// The longest statement. Offsets within one are 31 bits.
+/// The length limit of a statement, because offsets within a statement have 31 bits.
 pub(crate) const MAX_RECORD: u64 = 1900 << 20;
 
 /// A record's position in the file. After the records come the header's entities, and the flawed text that is neither.
@@ -35,11 +35,11 @@ pub struct RecordIndex(pub u32);
 pub enum Entry {
     /// A record of this class.
     Of(ClassId),
-    /// Of a class that the release lacks.
+    /// A record of a class that the release lacks.
     Unknown,
-    /// `#1=(A()B())`.
+    /// A complex instance, such as `#1=(A()B())`.
     Complex,
-    /// It does not parse.
+    /// A record that does not parse.
     Broken,
 }
 
@@ -62,11 +62,11 @@ impl Default for Options<'_> {
 /// The records of a text.
 pub struct Records<'a> {
     pub(super) text: &'a Text,
-    /// With a directory, records are found through that, and the table is empty.
+    /// If there is a directory, it finds the records and the table is empty.
     pub(super) directory: Option<&'a Directory>,
-    /// As the header names it, or empty.
+    /// The schema as the header names it, or empty.
     pub schema: String,
-    /// What the classes are of: the nearest release, or the latest if the schema is no IFC.
+    /// The release whose classes are used: the nearest to the schema, or the latest if the schema is not IFC.
     pub release: Release,
     /// Whether the table lacks some of the text, so that any record may have more users than it seems.
     pub has_losses: bool,
@@ -76,12 +76,12 @@ pub struct Records<'a> {
     /// By class: a bit for each position whose references can be followed backwards.
     followed: Vec<u64>,
     pub(crate) ids: Numbers,
-    pub(crate) codes: Vec<Code>,
+    pub(crate) codes: Vec<RecordCode>,
     offsets: Numbers,
-    pub(crate) others: Vec<Other>,
+    pub(crate) non_records: Vec<NonRecord>,
     index_by_id: IdMap,
     users: Users,
-    /// By offset.
+    /// Sorted by offset.
     flaws: Vec<(u64, RecordIndex, Flaw)>,
 }
 
@@ -100,7 +100,7 @@ impl<'a> Records<'a> {
             ids: Numbers::default(),
             codes: Vec::new(),
             offsets: Numbers::default(),
-            others: Vec::new(),
+            non_records: Vec::new(),
             index_by_id: IdMap::default(),
             users: Users::default(),
             flaws: Vec::new(),
@@ -124,26 +124,24 @@ impl<'a> Records<'a> {
         let mut flaws = Vec::new();
         let mut uses = Vec::new();
         let scanner = TableScanner { text, release: Some(release), followed: &followed };
-        parts::all(&scanner, header, options.segment.max(1), options.progress, |mut part: Part| {
+        parts::all(&scanner, header, options.segment.max(1), options.progress, |mut part: TablePart| {
             let first_record = table.count();
-            let first_other = table.others.len() as u32;
+            let first_other = table.non_records.len() as u32;
             let in_table = |statement| match statement {
-                Local::Record(at) => Local::Record(first_record.wrapping_add(at)),
-                Local::Other(at) => Local::Other(first_other.wrapping_add(at)),
+                StatementIndex::Record(at) => StatementIndex::Record(first_record.wrapping_add(at)),
+                StatementIndex::NonRecord(at) => StatementIndex::NonRecord(first_other.wrapping_add(at)),
             };
-            flaws.extend(
-                part.flaws.iter().map(|&(statement, offset, flaw)| (offset, in_table(statement), flaw)),
-            );
+            flaws.extend(part.flaws.iter().map(|&(at, offset, flaw)| (offset, in_table(at), flaw)));
             uses.push((first_record, std::mem::take(&mut part.uses)));
             table.append(part);
         })?;
-        if table.codes.len() + table.others.len() >= 1 << 31 {
+        if table.codes.len() + table.non_records.len() >= 1 << 31 {
             return Err(Error::format("the model has more than 2 billion records, which is the limit"));
         }
         let count = table.count();
         let index_of = |statement| match statement {
-            Local::Record(at) => RecordIndex(at),
-            Local::Other(at) => RecordIndex(count + at),
+            StatementIndex::Record(at) => RecordIndex(at),
+            StatementIndex::NonRecord(at) => RecordIndex(count + at),
         };
         table.flaws =
             flaws.into_iter().map(|(offset, statement, flaw)| (offset, index_of(statement), flaw)).collect();
@@ -160,7 +158,7 @@ impl<'a> Records<'a> {
         Ok(Self { followed, ..table })
     }
 
-    fn append(&mut self, part: Part) {
+    fn append(&mut self, part: TablePart) {
         let first = self.count();
         for (class, (count, in_part)) in part.census {
             let (total, range) = &mut self.census[class];
@@ -173,7 +171,7 @@ impl<'a> Records<'a> {
         self.ids.append(&part.ids);
         self.offsets.append(&part.offsets);
         self.codes.extend(part.codes);
-        self.others.extend(part.others);
+        self.non_records.extend(part.non_records);
     }
 
     /// The number of records.
@@ -218,20 +216,20 @@ impl<'a> Records<'a> {
         match (at + 1).checked_sub(self.count()) {
             None => self.offsets.get(at as usize)..self.offsets.get(at as usize + 1),
             Some(0) => self.offsets.get(at as usize)..self.text.size(),
-            Some(beyond) => self.others[beyond as usize - 1].range.clone(),
+            Some(beyond) => self.non_records[beyond as usize - 1].range.clone(),
         }
     }
 
     /// Each entity of the header with its name, and whether it can be parsed.
     pub fn header(&self) -> impl Iterator<Item = (RecordIndex, &'static str, bool)> {
-        let all = (self.count()..).map(RecordIndex).zip(&self.others);
-        all.filter(|(_, other)| other.name != Other::FILE)
-            .map(|(number, other)| (number, other.name, other.is_entity))
+        let all = (self.count()..).map(RecordIndex).zip(&self.non_records);
+        all.filter(|(_, other)| other.name != NonRecord::FILE)
+            .map(|(index, other)| (index, other.name, other.is_entity))
     }
 
-    /// A number that stands for the file as a whole.
+    /// The index that stands for the file as a whole.
     pub fn whole(&self) -> RecordIndex {
-        RecordIndex(self.count() + self.others.len() as u32)
+        RecordIndex(self.count() + self.non_records.len() as u32)
     }
 
     #[inline]
@@ -239,16 +237,17 @@ impl<'a> Records<'a> {
         self.offsets.get(record.0 as usize)
     }
 
-    /// The first of some records that have at most so many bytes together, or else the very first.
+    /// The longest prefix of `records` that fits in `bytes`, but at least one record.
     pub(super) fn stretch(&self, records: Range<u32>, bytes: u64) -> Range<u32> {
         if records.is_empty() {
             return records;
         }
-        let (first, limit) = (records.start, self.offset(RecordIndex(records.start)) + bytes);
+        let first = records.start;
+        let limit = self.offset(RecordIndex(records.start)) + bytes;
         first..partition_point(records, |at| self.extent(RecordIndex(at)).end <= limit).max(first + 1)
     }
 
-    /// All records, in stretches of about so many bytes.
+    /// All records, in ranges whose text is about `bytes` long.
     pub fn stretches(&self, bytes: u64) -> impl Iterator<Item = Range<u32>> {
         let after = move |end| Some(self.stretch(end..self.count(), bytes)).filter(|next| !next.is_empty());
         std::iter::successors(after(0), move |last| after(last.end))
@@ -265,39 +264,37 @@ impl<'a> Records<'a> {
         classes.iter().map(|class| self.census[class.index()].0).sum()
     }
 
-    /// Those records, in the order of the file.
+    /// The records of some classes, in the order of the file.
     pub fn of_classes(&self, classes: ClassSet) -> impl Iterator<Item = RecordIndex> + use<'_, 'a> {
-        let ranges = classes
-            .iter()
-            .map(|class| self.census[class.index()].1.clone())
-            .filter(|range| !range.is_empty());
+        let ranges = classes.iter().map(|class| self.census[class.index()].1.clone());
+        let ranges = ranges.filter(|range| !range.is_empty());
         let range = ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
-        let is_one = move |&at: &u32| {
+        let has_class = move |&at: &u32| {
             self.codes[at as usize].class().is_some_and(|class| classes.contains(self.classes[class]))
         };
-        range.filter(is_one).map(RecordIndex)
+        range.filter(has_class).map(RecordIndex)
     }
 
-    /// Whether a role was to be followed.
+    /// Whether the scan kept the references of a role.
     #[inline]
     pub fn follows(&self, role: &ReferenceRole) -> bool {
         self.followed[role.class.index()] >> role.position & 1 == 1
     }
 
-    /// Each record that refers to one in any role that was to be followed, with the position of that role.
+    /// Each record that refers to `record` in any followed role, with the position of that role.
     #[inline]
     pub fn all_users(&self, record: RecordIndex) -> impl Iterator<Item = (RecordIndex, usize)> {
-        self.users.of(record.0).iter().map(|found| (RecordIndex(found.user), found.position.into()))
+        self.users.of(record.0).iter().map(|usage| (RecordIndex(usage.user), usage.position.into()))
     }
 
-    /// The records that refer to one in a role that was to be followed, each once and in order.
+    /// The records that refer to `record` in a followed role, each once and in file order.
     #[inline]
     pub fn users<'s, 'r>(
         &'s self,
         record: RecordIndex,
         role: &'r ReferenceRole,
     ) -> impl Iterator<Item = RecordIndex> + use<'s, 'r, 'a> {
-        let all = self.users.at(record.0, role.position).iter().map(|found| RecordIndex(found.user));
+        let all = self.users.at(record.0, role.position).iter().map(|usage| RecordIndex(usage.user));
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
     }
 
@@ -305,6 +302,6 @@ impl<'a> Records<'a> {
     pub fn flaws(&self) -> Result<impl Iterator<Item = (RecordIndex, Flaw, Position)>, Error> {
         let offsets: Vec<u64> = self.flaws.iter().map(|flaw| flaw.0).collect();
         let positions = positions(self.text, &offsets)?;
-        Ok(self.flaws.iter().zip(positions).map(|(&(_, number, flaw), position)| (number, flaw, position)))
+        Ok(self.flaws.iter().zip(positions).map(|(&(_, index, flaw), position)| (index, flaw, position)))
     }
 }

@@ -2,33 +2,35 @@
 
 use rayon::prelude::*;
 
-use crate::support::error::Error;
-use crate::support::error::excerpt;
+use crate::support::error::{Error, excerpt};
 use crate::syntax::containers::text::Text;
 
 /// A place in the text.
 #[derive(Default)]
 pub struct Position {
-    /// From 1.
+    /// Counted from 1.
     pub line: u64,
     /// In bytes, from 1.
     pub column: u64,
-    /// What stands there, in backticks.
+    /// The text at that place, in backticks.
     pub excerpt: String,
 }
 
-/// The positions of some ascending offsets. Lines are counted only now, since most files have no flaw.
+/// The positions of some ascending offsets. The scan counts no lines, since most files have no flaw.
 pub(super) fn positions(text: &Text, offsets: &[u64]) -> Result<Vec<Position>, Error> {
     const BLOCK: u64 = 1 << 20;
     let blocks = offsets.last().map_or(0, |last| last / BLOCK + 1);
-    // Each block counts from its own start. Where no line has begun in it yet, a line is 0.
+    // Each block counts from its own start. Line 0 continues the last line of the block before.
     let in_block = |bytes: &mut Vec<u8>, block: u64| {
         let start = block * BLOCK;
         text.read(start..start + BLOCK + 64, bytes)?;
-        let own = &offsets
-            [offsets.partition_point(|&at| at < start)..offsets.partition_point(|&at| at < start + BLOCK)];
+        let [first, end] = [start, start + BLOCK].map(|limit| offsets.partition_point(|&at| at < limit));
         let (mut line, mut column, mut done) = (0, 0, 0);
-        let ends = own.iter().map(|at| at - start).chain([BLOCK]).map(|at| bytes.len().min(at as usize));
+        let ends = offsets[first..end]
+            .iter()
+            .map(|at| at - start)
+            .chain([BLOCK])
+            .map(|at| bytes.len().min(at as usize));
         let position = |at: usize| {
             line += memchr::memchr_iter(b'\n', &bytes[done..at]).count() as u64;
             column = memchr::memrchr(b'\n', &bytes[done..at])
@@ -40,12 +42,13 @@ pub(super) fn positions(text: &Text, offsets: &[u64]) -> Result<Vec<Position>, E
     };
     let counted =
         (0..blocks).into_par_iter().map_init(Vec::new, in_block).collect::<Result<Vec<_>, Error>>()?;
-    let (mut all, mut start) = (Vec::new(), Position { line: 1, column: 1, ..Position::default() });
+    let mut all = Vec::new();
+    let mut start = Position { line: 1, column: 1, ..Position::default() };
     for block in counted {
-        all.extend(block.into_iter().map(|own| Position {
-            line: start.line + own.line,
-            column: own.column + if own.line == 0 { start.column } else { 1 },
-            ..own
+        all.extend(block.into_iter().map(|relative| Position {
+            line: start.line + relative.line,
+            column: relative.column + if relative.line == 0 { start.column } else { 1 },
+            ..relative
         }));
         start = all.pop().unwrap_or_default();
     }

@@ -1,11 +1,11 @@
-//! Goes through a stretch of statements, lists them, and goes on after those that cannot be read.
+//! Lists the statements in a stretch of text, and resumes after any statement that does not parse.
 
 use std::ops::Range;
 
 use idsieve_schema::Release;
 
 use super::MAX_RECORD;
-use super::entry::{Code, Other};
+use super::entry::{NonRecord, RecordCode};
 use crate::support::arrays::Numbers;
 use crate::support::error::Error;
 use crate::syntax::bytes::instance_id;
@@ -15,12 +15,20 @@ use crate::syntax::grammar::parser::{FlawAt, Parser, StatementHead, Token, Token
 use crate::syntax::scanner::keywords::Keywords;
 
 const WINDOW: u64 = 1 << 20;
-/// A stop this near the end of a window may be for want of more bytes.
+/// A parse error this near the end of a window may only mean that more bytes are needed.
 const LOOK_AHEAD: usize = 256;
+const HEADER_ENTITIES: [&str; 6] = [
+    "FILE_DESCRIPTION",
+    "FILE_NAME",
+    "FILE_SCHEMA",
+    "FILE_POPULATION",
+    "SECTION_LANGUAGE",
+    "SECTION_CONTEXT",
+];
 
-/// What the statements so far have led to.
+/// The section of the file that the scan has reached.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Section {
+pub(super) enum ScanSection {
     #[default]
     Start,
     BeforeHeader,
@@ -33,7 +41,7 @@ pub(super) enum Section {
     Beyond,
 }
 
-impl Section {
+impl ScanSection {
     fn expected(self) -> &'static str {
         match self {
             Self::Start => "ISO-10303-21;",
@@ -46,7 +54,7 @@ impl Section {
         }
     }
 
-    /// The section after a statement that is no record, and whether that may stand here.
+    /// The section after a statement that is not a record, and whether that statement is allowed here.
     fn after(self, word: &[u8], has_parameters: bool) -> (Self, bool) {
         match (&word.to_ascii_uppercase()[..], has_parameters) {
             (b"ISO-10303-21", false) if self == Self::Start => (Self::BeforeHeader, true),
@@ -63,16 +71,16 @@ impl Section {
     }
 }
 
-/// A statement by its position among a part's records, or among its others.
+/// A statement's position among a part's records, or among its other statements.
 #[derive(Clone, Copy)]
-pub(super) enum Local {
+pub(super) enum StatementIndex {
     Record(u32),
-    Other(u32),
+    NonRecord(u32),
 }
 
 /// The references that are followed backwards: to an id, from a record and a position in it.
 #[derive(Default)]
-pub(super) struct Uses {
+pub(super) struct FollowedReferences {
     pub ids: Numbers,
     pub users: Vec<u32>,
     pub positions: Vec<u8>,
@@ -80,23 +88,23 @@ pub(super) struct Uses {
 
 /// The statements of one stretch.
 #[derive(Default)]
-pub(super) struct Part {
-    /// From after a statement to after another.
+pub(super) struct TablePart {
+    /// Both ends lie just after a statement.
     pub range: Range<u64>,
-    pub section: Section,
+    pub section: ScanSection,
     pub ids: Numbers,
-    pub codes: Vec<Code>,
+    pub codes: Vec<RecordCode>,
     pub offsets: Numbers,
-    pub others: Vec<Other>,
-    pub uses: Uses,
-    /// Each class that it has records of, with their number and the range from the first to the last.
+    pub non_records: Vec<NonRecord>,
+    pub uses: FollowedReferences,
+    /// Each class that occurs in the part, with its number of records and the range from the first to the last.
     pub census: Vec<(usize, (u32, Range<u32>))>,
-    pub flaws: Vec<(Local, u64, Flaw)>,
+    pub flaws: Vec<(StatementIndex, u64, Flaw)>,
 }
 
 pub(super) struct TableScanner<'a> {
     pub text: &'a Text,
-    /// Without one, the scan ends before the first record.
+    /// Without a release, the scan ends before the first record.
     pub release: Option<Release>,
     /// By class: a bit for each position whose references are kept.
     pub followed: &'a [u64],
@@ -118,9 +126,10 @@ fn resume(bytes: &[u8], from: usize, is_boundary: bool) -> Option<usize> {
 
 impl TableScanner<'_> {
     /// Takes the statements from `range.start`, until one ends at or beyond `range.end`.
-    pub fn scan(&self, range: Range<u64>, section: Section) -> Result<Part, Error> {
-        let mut part = Part { range: range.start..range.start, section, ..Part::default() };
-        let (mut bytes, mut length) = (Vec::new(), WINDOW.min(range.end.saturating_sub(range.start) + 4096));
+    pub fn scan(&self, range: Range<u64>, section: ScanSection) -> Result<TablePart, Error> {
+        let mut part = TablePart { range: range.start..range.start, section, ..TablePart::default() };
+        let mut bytes = Vec::new();
+        let mut length = WINDOW.min(range.end.saturating_sub(range.start) + 4096);
         loop {
             let start = part.range.end;
             self.text.read(start..start + length, &mut bytes)?;
@@ -138,11 +147,13 @@ impl TableScanner<'_> {
     }
 
     /// Takes the whole statements of a window that begins where the part ends. Tells whether the scan is done.
-    fn window(&self, bytes: &[u8], until: u64, part: &mut Part) -> bool {
-        let (base, keywords) = (part.range.end, self.release.map(Keywords::of));
+    fn window(&self, bytes: &[u8], until: u64, part: &mut TablePart) -> bool {
+        let base = part.range.end;
+        let keywords = self.release.map(Keywords::of);
         let is_last = base + bytes.len() as u64 == self.text.size();
-        let (mut tokens, mut flaws) = (Vec::new(), Vec::new());
-        while part.range.end < until && part.section != Section::Beyond {
+        let mut tokens = Vec::new();
+        let mut flaws = Vec::new();
+        while part.range.end < until && part.section != ScanSection::Beyond {
             tokens.clear();
             let mut parser = Parser::new(bytes, &mut tokens, &mut flaws);
             let start = parser.space((part.range.end - base) as usize);
@@ -154,14 +165,14 @@ impl TableScanner<'_> {
                 Err(stop) => recover(bytes, is_last, &head, tokens.last(), stop, &mut flaws),
             };
             let Some(end) = end else { return false };
-            if let Some(id) = head.id.filter(|_| part.section != Section::Ended) {
+            if let Some(id) = head.id.filter(|_| part.section != ScanSection::Ended) {
                 let Some(keywords) = keywords else { return true };
-                if std::mem::replace(&mut part.section, Section::Data) != Section::Data {
+                if std::mem::replace(&mut part.section, ScanSection::Data) != ScanSection::Data {
                     flaws.push((start, Flaw::Misplaced("DATA; before the first record")));
                 }
                 let code = match &bytes[head.keyword] {
-                    [] => Code::COMPLEX,
-                    keyword => keywords.class(keyword).map_or(Code::UNKNOWN, Code::of),
+                    [] => RecordCode::COMPLEX,
+                    keyword => keywords.class(keyword).map_or(RecordCode::UNKNOWN, RecordCode::of),
                 };
                 let number = part.codes.len() as u32;
                 if let Some(class) = code.class().filter(|&class| parsed.is_ok() && self.followed[class] != 0)
@@ -175,17 +186,18 @@ impl TableScanner<'_> {
                     Some(first) if first.kind == TokenKind::List => code.with_first_size(first.value),
                     _ => code,
                 });
-                part.flaws
-                    .extend(flaws.iter().map(|&(at, flaw)| (Local::Record(number), base + at as u64, flaw)));
+                part.flaws.extend(
+                    flaws.iter().map(|&(at, flaw)| (StatementIndex::Record(number), base + at as u64, flaw)),
+                );
             } else {
                 let other = part.other(bytes, &head, parsed.is_ok(), !tokens.is_empty(), &mut flaws);
-                let number = Local::Other(part.others.len() as u32);
+                let number = StatementIndex::NonRecord(part.non_records.len() as u32);
                 part.flaws.extend(flaws.iter().map(|&(at, flaw)| (number, base + at as u64, flaw)));
                 let range = base + start as u64..base + end as u64;
-                part.others.extend(other.map(|(name, is_entity)| Other { range, name, is_entity }));
+                part.non_records.extend(other.map(|(name, is_entity)| NonRecord { range, name, is_entity }));
             }
             part.range.end = base + end as u64;
-            if start == end || self.release.is_none() && part.section == Section::Data {
+            if start == end || self.release.is_none() && part.section == ScanSection::Data {
                 return true;
             }
         }
@@ -213,9 +225,9 @@ fn recover(
     if is_near_the_end(at.max(end)) {
         return None;
     }
-    flaws.retain(|&(own, _)| own < end && (own < from || at < end));
+    flaws.retain(|&(offset, _)| offset < end && (offset < from || at < end));
     let zeros = memchr::memchr(0, &bytes[head.start..end]).map(|zero| (head.start + zero, Flaw::Zeros));
-    let own = match suspect {
+    let cause = match suspect {
         _ if at < end || end == bytes.len() && from == at => (at, flaw),
         Some(Token { kind: TokenKind::Text, .. }) => {
             (from, Flaw::Expected("the apostrophe that closes this text"))
@@ -224,25 +236,23 @@ fn recover(
         None => (at, flaw),
     };
     flaws.retain(|(_, known)| *known != Flaw::Zeros);
-    flaws.push(zeros.unwrap_or(if at >= bytes.len() && end == bytes.len() {
-        (own.0, Flaw::Truncated)
-    } else {
-        own
-    }));
+    let is_truncated = at >= bytes.len() && end == bytes.len();
+    flaws.push(zeros.unwrap_or(if is_truncated { (cause.0, Flaw::Truncated) } else { cause }));
     Some(end)
 }
 
-impl Part {
+impl TablePart {
     fn take_census(&mut self, classes: usize) {
         let mut census = vec![(0, 0..0); classes];
         for (at, class) in (0..).zip(&self.codes).filter_map(|(at, code)| Some((at, code.class()?))) {
             let (count, range) = &mut census[class];
-            (*range, *count) = (if *count == 0 { at } else { range.start }..at + 1, *count + 1);
+            *range = if *count == 0 { at } else { range.start }..at + 1;
+            *count += 1;
         }
         self.census = census.into_iter().enumerate().filter(|(_, (count, _))| *count > 0).collect();
     }
 
-    /// Follows a statement that is no record. Gives its name and whether it is a sound header entity, if it is to be kept.
+    /// Passes a statement that is not a record. If it must be kept, gives its name and whether it is a sound header entity.
     #[cold]
     fn other(
         &mut self,
@@ -252,39 +262,33 @@ impl Part {
         has_parameters: bool,
         flaws: &mut Vec<FlawAt>,
     ) -> Option<(&'static str, bool)> {
-        let (before, word) = (self.section, &bytes[head.keyword.clone()]);
+        let before = self.section;
+        let word = &bytes[head.keyword.clone()];
         let mut is_in_place = true;
-        if before == Section::Ended && head.start < bytes.len() {
+        if before == ScanSection::Ended && head.start < bytes.len() {
             flaws.clear();
-            (self.section, is_in_place) = (Section::Beyond, false);
+            (self.section, is_in_place) = (ScanSection::Beyond, false);
         } else if head.start < bytes.len() {
             (self.section, is_in_place) = before.after(word, has_parameters);
             is_in_place |= !is_whole;
         }
         flaws.extend((!is_in_place).then(|| (head.start, Flaw::Misplaced(before.expected()))));
-        let is_entity = has_parameters && self.section == Section::Header;
-        let names = [
-            "FILE_DESCRIPTION",
-            "FILE_NAME",
-            "FILE_SCHEMA",
-            "FILE_POPULATION",
-            "SECTION_LANGUAGE",
-            "SECTION_CONTEXT",
-        ];
-        let known = names.into_iter().find(|name| word.eq_ignore_ascii_case(name.as_bytes()));
-        let name = if is_entity { known.unwrap_or("header entity") } else { Other::FILE };
+        let is_entity = has_parameters && self.section == ScanSection::Header;
+        let known = HEADER_ENTITIES.into_iter().find(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let name = if is_entity { known.unwrap_or("header entity") } else { NonRecord::FILE };
         (is_entity || !flaws.is_empty()).then_some((name, is_entity && is_whole))
     }
 }
 
-impl Uses {
+impl FollowedReferences {
     #[inline]
     fn add(&mut self, user: u32, followed: u64, bytes: &[u8], tokens: &[Token]) {
-        let (mut at, mut position) = (1, 0);
+        let mut at = 1;
+        let mut position = 0;
         while let Some(first) = tokens.get(at).filter(|_| position < 64 && followed >> position != 0) {
             let end = first.next_sibling(at as u32) as usize;
-            let own = if followed >> position & 1 == 1 { &tokens[at..end] } else { &[] };
-            for token in own.iter().filter(|token| token.kind == TokenKind::Reference) {
+            let parameter = if followed >> position & 1 == 1 { &tokens[at..end] } else { &[] };
+            for token in parameter.iter().filter(|token| token.kind == TokenKind::Reference) {
                 self.ids.push(token.id(bytes));
                 self.users.push(user);
                 self.positions.push(position);

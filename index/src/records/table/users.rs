@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::scan::Uses;
+use super::scan::FollowedReferences;
 use crate::support::arrays::Numbers;
 use crate::support::ids::IdMap;
 
 /// Records that share an entry in [`Users::starts`].
 const STRIDE: usize = 8;
 
-/// A record, a position in a record that refers to it, and that record. They are packed, since there are millions.
+/// A reference to the record `used`, from the attribute at `position` of `user`. Packed, since there are millions.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(C, packed)]
 pub(super) struct Use {
@@ -31,33 +31,34 @@ pub(super) struct Users {
 }
 
 impl Users {
-    /// Each part's uses come with the number of its first record.
-    pub fn new(parts: Vec<(u32, Uses)>, numbers: &IdMap, records: usize) -> Self {
+    /// Each part's references come with the index of the part's first record.
+    pub fn new(parts: Vec<(u32, FollowedReferences)>, index_by_id: &IdMap, records: usize) -> Self {
         let mut all = Vec::with_capacity(parts.iter().map(|(_, uses)| uses.users.len()).sum());
-        for (first, Uses { ids, users, positions }) in parts {
+        for (first, FollowedReferences { ids, users, positions }) in parts {
             let resolved = ids.iter().zip(users).zip(positions).filter_map(|((id, user), position)| {
-                Some(Use { used: numbers.get(id)?, position, user: first + user })
+                Some(Use { used: index_by_id.get(id)?, position, user: first + user })
             });
             all.extend(resolved);
         }
-        all.par_sort_unstable_by_key(|found| found.key());
+        all.par_sort_unstable_by_key(|usage| usage.key());
         all.dedup();
-        let (mut starts, mut position) = (Numbers::with_capacity(records / STRIDE + 2), 0);
+        let mut starts = Numbers::with_capacity(records / STRIDE + 2);
+        let mut position = 0;
         for stride in 0..records / STRIDE + 2 {
             position +=
-                all[position..].iter().take_while(|found| (found.used as usize) < stride * STRIDE).count();
+                all[position..].iter().take_while(|usage| (usage.used as usize) < stride * STRIDE).count();
             starts.push(position as u64);
         }
         Self { all, starts }
     }
 
-    /// Those from one key to before another, which are of one record.
+    /// The uses of one record whose keys are at least `keys[0]` and below `keys[1]`.
     #[inline(always)]
     fn between(&self, used: u32, keys: [u64; 2]) -> &[Use] {
         let [start, end] = [0, 1].map(|next| self.starts.get(used as usize / STRIDE + next) as usize);
         let near = &self.all[start..end];
-        let rest = &near[near.partition_point(|found| found.key().0 < keys[0])..];
-        &rest[..rest.iter().take_while(|found| found.key().0 < keys[1]).count()]
+        let rest = &near[near.partition_point(|usage| usage.key().0 < keys[0])..];
+        &rest[..rest.iter().take_while(|usage| usage.key().0 < keys[1]).count()]
     }
 
     #[inline]

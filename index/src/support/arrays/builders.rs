@@ -31,7 +31,7 @@ impl Numbers {
         Self { low: vec![0; count], high: Vec::new() }
     }
 
-    /// Replaces a zero.
+    /// Sets a number at a position that still holds zero.
     #[inline(always)]
     pub fn set(&mut self, position: usize, number: u64) {
         if number >> 32 != 0 {
@@ -76,7 +76,13 @@ impl Numbers {
 
     #[inline(always)]
     pub fn get(&self, position: usize) -> u64 {
-        u64::from(self.low[position]) | self.high.get(position).map_or(0, |&high| u64::from(high) << 32)
+        Self::join_halves(&self.low, &self.high, position)
+    }
+
+    /// The number at a position, from the arrays that [`Numbers::into_halves`] gives.
+    #[inline(always)]
+    pub fn join_halves(low: &[u32], high: &[u32], position: usize) -> u64 {
+        u64::from(low[position]) | high.get(position).map_or(0, |&high| u64::from(high) << 32)
     }
 
     #[inline(always)]
@@ -111,28 +117,28 @@ impl FromIterator<u64> for Numbers {
     }
 }
 
-/// Byte strings in lots, numbered through all of them.
-pub(crate) struct Lots {
+/// Byte strings in several chunks, numbered consecutively across the chunks.
+pub(crate) struct ChunkedBlobs {
     pub firsts: Vec<u32>,
-    pub lots: Vec<BlobsBuilder>,
+    pub chunks: Vec<BlobsBuilder>,
 }
 
-impl Lots {
-    pub fn new(lots: Vec<BlobsBuilder>) -> Self {
-        Self { firsts: starts(lots.iter().map(|lot| lot.count() as usize)), lots }
+impl ChunkedBlobs {
+    pub fn new(chunks: Vec<BlobsBuilder>) -> Self {
+        Self { firsts: starts(chunks.iter().map(|chunk| chunk.count() as usize)), chunks }
     }
 
     pub fn count(&self) -> u32 {
-        self.firsts.last().zip(self.lots.last()).map_or(0, |(first, lot)| first + lot.count())
+        self.firsts.last().zip(self.chunks.last()).map_or(0, |(first, chunk)| first + chunk.count())
     }
 
-    /// `near` begins as zero, and keeps the lot from one string to the next.
+    /// `near` begins as zero, and remembers the chunk from one call to the next.
     #[inline(always)]
     pub fn get(&self, number: u32, near: &mut usize) -> &[u8] {
-        if number.wrapping_sub(self.firsts[*near]) >= self.lots[*near].count() {
+        if number.wrapping_sub(self.firsts[*near]) >= self.chunks[*near].count() {
             *near = self.firsts.partition_point(|&first| first <= number) - 1;
         }
-        self.lots[*near].get(number - self.firsts[*near])
+        self.chunks[*near].get(number - self.firsts[*near])
     }
 }
 
@@ -147,21 +153,21 @@ impl BlobsBuilder {
         Self { ends: Numbers::with_capacity(count as usize), data: Vec::with_capacity(bytes) }
     }
 
-    /// The strings of all, in order. Each is freed as soon as it is copied.
+    /// Joins the builders in order, and frees each one as soon as it is copied.
     pub fn concat(all: Vec<Self>) -> Self {
-        let (count, bytes) =
-            all.iter().fold((0, 0), |(count, bytes), one| (count + one.count(), bytes + one.data.len()));
+        let count = all.iter().map(Self::count).sum();
+        let bytes: usize = all.iter().map(|builder| builder.data.len()).sum();
         let mut whole = Self { data: vec![0; bytes], ..Self::with_capacity(count, 0) };
         let mut start = 0;
-        for one in &all {
+        for builder in &all {
             match u32::try_from(bytes) {
-                Ok(_) => whole.ends.low.extend(one.ends.low.iter().map(|end| start as u32 + end)),
-                Err(_) => one.ends.iter().for_each(|end| whole.ends.push(start + end)),
+                Ok(_) => whole.ends.low.extend(builder.ends.low.iter().map(|end| start as u32 + end)),
+                Err(_) => builder.ends.iter().for_each(|end| whole.ends.push(start + end)),
             }
-            start += one.data.len() as u64;
+            start += builder.data.len() as u64;
         }
-        let places = shares(&mut whole.data, all.iter().map(|one| one.data.len()));
-        all.into_par_iter().zip(places).for_each(|(one, place)| place.copy_from_slice(&one.data));
+        let places = shares(&mut whole.data, all.iter().map(|builder| builder.data.len()));
+        all.into_par_iter().zip(places).for_each(|(builder, place)| place.copy_from_slice(&builder.data));
         whole
     }
 
@@ -200,15 +206,15 @@ impl BlobsBuilder {
 
 /// An array that is being filled.
 pub(crate) trait Growing {
-    /// Makes room for so many times what it has, if that is much.
-    fn expect(&mut self, times: usize);
+    /// Reserves room for `times` the present length, unless the array would still be small.
+    fn reserve_times(&mut self, times: usize);
     fn shrink(&mut self);
 }
 
 impl<T> Growing for Vec<T> {
-    fn expect(&mut self, times: usize) {
+    fn reserve_times(&mut self, times: usize) {
         if size_of_val(&self[..]) * times >= 64 << 10 {
-            // It is only a guess, so it may fail.
+            // The size is only an estimate, so a failure to reserve it is ignored.
             _ = self.try_reserve_exact(self.len() * times.saturating_sub(1));
         }
     }
@@ -219,8 +225,8 @@ impl<T> Growing for Vec<T> {
 }
 
 impl Growing for Numbers {
-    fn expect(&mut self, times: usize) {
-        self.low.expect(times);
+    fn reserve_times(&mut self, times: usize) {
+        self.low.reserve_times(times);
     }
 
     fn shrink(&mut self) {
@@ -229,9 +235,9 @@ impl Growing for Numbers {
 }
 
 impl Growing for BlobsBuilder {
-    fn expect(&mut self, times: usize) {
-        self.ends.expect(times);
-        self.data.expect(times);
+    fn reserve_times(&mut self, times: usize) {
+        self.ends.reserve_times(times);
+        self.data.reserve_times(times);
     }
 
     fn shrink(&mut self) {

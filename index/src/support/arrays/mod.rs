@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use bytes::Bytes;
 
-pub(crate) use self::builders::{BlobsBuilder, Growing, Lots, Numbers, shares, starts};
+pub(crate) use self::builders::{BlobsBuilder, ChunkedBlobs, Growing, Numbers, shares, starts};
 
 /// Unsigned integers of 0, 1, 2, 4 or 8 bytes each, after a word that holds `count << 8 | width`.
 #[derive(Clone, Default)]
@@ -60,14 +60,14 @@ impl Packed {
         }
     }
 
-    /// The first position in a range of ascending integers whose own is not less than `key`.
+    /// The first position in a range of ascending integers whose integer is not less than `key`.
     pub(crate) fn partition_point(&self, range: Range<u32>, key: u32) -> u32 {
         match self.0.split_first_chunk::<8>() {
             // Any long list of rows has this width.
             Some(([4, ..], bytes))
-                if let Some(own) = bytes.as_chunks().0.get(range.start as usize..range.end as usize) =>
+                if let Some(words) = bytes.as_chunks().0.get(range.start as usize..range.end as usize) =>
             {
-                range.start + own.partition_point(|&own| u32::from_le_bytes(own) < key) as u32
+                range.start + words.partition_point(|&word| u32::from_le_bytes(word) < key) as u32
             }
             _ => partition_point(range, |position| self.get(position) < key.into()),
         }

@@ -11,12 +11,12 @@ use crate::support::simd::with_best_instructions;
 /// Sixty-four bits, and how many are set in all words before them.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-struct Ranked {
+struct RankedWord {
     bits: u64,
     before: u32,
 }
 
-impl Ranked {
+impl RankedWord {
     /// How many bits are set before one, and whether it is set itself.
     #[inline(always)]
     fn rank(self, bit: u64) -> (usize, bool) {
@@ -26,9 +26,9 @@ impl Ranked {
 
     /// Fills in `before`, and gives the number of all bits.
     fn count(all: &mut [Self]) -> u32 {
-        all.iter_mut().fold(0, |before, own| {
-            own.before = before;
-            before + own.bits.count_ones()
+        all.iter_mut().fold(0, |before, word| {
+            word.before = before;
+            before + word.bits.count_ones()
         })
     }
 }
@@ -38,14 +38,14 @@ impl Ranked {
 #[derive(Default)]
 pub(crate) struct IdMap {
     page_table: PageTable,
-    pages: Vec<Ranked>,
-    words: Vec<Ranked>,
+    pages: Vec<RankedWord>,
+    words: Vec<RankedWord>,
     /// Empty where rank is position, as in a file whose ids ascend.
     positions: Vec<u32>,
 }
 
 impl IdMap {
-    /// Of some lists of distinct ids, laid end to end.
+    /// Maps the ids of some lists, laid end to end, to their positions. The ids must be distinct.
     pub fn of_all(lists: &[&Numbers]) -> Self {
         let (map, is_sorted) = Self::ranked(lists);
         let firsts = starts(lists.iter().map(|ids| ids.len()));
@@ -56,15 +56,16 @@ impl IdMap {
         if is_sorted { map } else { map.filled(lists, positions_of) }
     }
 
-    /// Finds a value in place of a position. `values_of` gives those of a list, by their places in it.
+    /// Maps ids to values instead of positions. `values_of` takes a list's number, and gives its values by position.
     pub fn to_values<V: Fn(usize) -> u32>(lists: &[&Numbers], values_of: impl Fn(usize) -> V + Sync) -> Self {
         Self::ranked(lists).0.filled(lists, values_of)
     }
 
-    /// Of a list that may repeat ids: finds the first position of each. Also gives the positions of the repeats.
+    /// Maps each id to its first position in a list that may repeat ids. Also gives the positions of the repeats.
     pub fn of_first_uses(ids: &Numbers) -> (Self, Vec<u32>) {
         let (map, _) = Self::ranked(&[ids]);
-        let (mut positions, mut repeats) = (vec![u32::MAX; map.count() as usize], Vec::new());
+        let mut positions = vec![u32::MAX; map.count() as usize];
+        let mut repeats = Vec::new();
         for (position, rank) in (0..).zip(ids.iter().filter_map(|id| map.get(id))) {
             match &mut positions[rank as usize] {
                 first @ &mut u32::MAX => *first = position,
@@ -74,20 +75,20 @@ impl IdMap {
         (Self { positions, ..map }, repeats)
     }
 
-    /// Also tells whether the ids ascend.
+    /// Maps each id to its rank, and tells whether the ids ascend.
     fn ranked(lists: &[&Numbers]) -> (Self, bool) {
-        let (found, is_sorted): (Vec<_>, Vec<bool>) = lists.par_iter().map(|ids| survey(ids)).unzip();
-        let (words, pages): (Vec<Words>, Vec<Words>) = found.into_iter().unzip();
+        let (surveys, is_sorted): (Vec<_>, Vec<bool>) = lists.par_iter().map(|ids| survey(ids)).unzip();
+        let (words, pages): (Vec<Words>, Vec<Words>) = surveys.into_iter().unzip();
         let mut pages = pages.concat();
         pages.sort_unstable_by_key(|(page, _)| *page);
         let united = |same: &[(u64, u64)]| {
-            (same[0].0, Ranked { bits: same.iter().fold(0, |all, (_, bits)| all | bits), before: 0 })
+            (same[0].0, RankedWord { bits: same.iter().fold(0, |all, (_, bits)| all | bits), before: 0 })
         };
-        let (numbers, mut pages): (Vec<u64>, Vec<Ranked>) =
+        let (numbers, mut pages): (Vec<u64>, Vec<RankedWord>) =
             pages.chunk_by(|a, b| a.0 == b.0).map(united).unzip();
         let mut map = Self {
             page_table: PageTable::of(&numbers),
-            words: vec![Ranked::default(); Ranked::count(&mut pages) as usize],
+            words: vec![RankedWord::default(); RankedWord::count(&mut pages) as usize],
             pages,
             positions: Vec::new(),
         };
@@ -98,7 +99,7 @@ impl IdMap {
                     let place = map.place(word).unwrap_or(0);
                     map.words[place].bits |= bits;
                 }
-                Ranked::count(&mut map.words);
+                RankedWord::count(&mut map.words);
             },
         );
         let borders =
@@ -114,7 +115,8 @@ impl IdMap {
             with_best_instructions(
                 #[inline(always)]
                 || {
-                    let (mut ranks, values) = (self.recent(), &values[..]);
+                    let mut ranks = self.recent();
+                    let values = &values[..];
                     for (at, id) in ids.iter().enumerate() {
                         values[ranks.probe(id).0 as usize].store(value(at), Ordering::Relaxed);
                     }
@@ -136,8 +138,8 @@ impl IdMap {
     }
 
     #[inline(always)]
-    fn word(&self, word: u64) -> Ranked {
-        self.place(word).map_or_else(Ranked::default, |place| self.words[place])
+    fn word(&self, word: u64) -> RankedWord {
+        self.place(word).map_or_else(RankedWord::default, |place| self.words[place])
     }
 
     #[inline(always)]
@@ -147,8 +149,12 @@ impl IdMap {
     }
 
     #[inline(always)]
-    pub fn recent(&self) -> Recent<'_> {
-        Recent { map: self, positions: &self.positions, words: [(u64::MAX, Ranked::default()); 128] }
+    pub fn recent(&self) -> CachedLookup<'_> {
+        CachedLookup {
+            map: self,
+            positions: &self.positions,
+            words: [(u64::MAX, RankedWord::default()); 128],
+        }
     }
 }
 
@@ -157,18 +163,19 @@ fn position(positions: &[u32], rank: usize) -> u32 {
     positions.get(rank).copied().unwrap_or(rank as u32)
 }
 
-/// For looking up many ids. It remembers the words that were asked for lately, as most will be again.
-pub(crate) struct Recent<'a> {
+/// Looks up many ids. It caches the words that were used lately, since most are used again.
+pub(crate) struct CachedLookup<'a> {
     map: &'a IdMap,
     positions: &'a [u32],
-    words: [(u64, Ranked); 128],
+    words: [(u64, RankedWord); 128],
 }
 
-impl Recent<'_> {
-    /// An id's position, and whether it has one. There is no branch on that, which could not be foreseen.
+impl CachedLookup<'_> {
+    /// An id's position, and whether the map has the id. It does not branch on that answer, which is unpredictable.
     #[inline(always)]
     pub fn probe(&mut self, id: u64) -> (u32, bool) {
-        let (word, count) = (id / 64, self.words.len());
+        let word = id / 64;
+        let count = self.words.len();
         let slot = &mut self.words[word as usize % count];
         if slot.0 != word {
             *slot = (word, self.map.word(word));
@@ -181,7 +188,8 @@ impl Recent<'_> {
 /// The words and the pages of some ids, and whether they ascend.
 fn survey(ids: &Numbers) -> ((Words, Words), bool) {
     let [mut words, mut pages]: [IdBatch; 2] = Default::default();
-    let (mut last, mut is_sorted) = (0, true);
+    let mut last = 0;
+    let mut is_sorted = true;
     for id in ids.iter() {
         words.insert(id);
         (is_sorted, last) = (is_sorted & (last <= id), id);
@@ -217,7 +225,7 @@ mod tests {
             prop_assert_eq!(map.count() as usize, ids.len());
             let mut recent = map.recent();
             for id in ids.iter().flat_map(|id| [0, 1, 64, 4096, 1 << 32].map(|bit| id ^ bit)).chain([0, u64::MAX]) {
-                let (expected, probed) = (ids.iter().position(|&own| own == id).map(|at| at as u32), recent.probe(id));
+                let (expected, probed) = (ids.iter().position(|&known| known == id).map(|at| at as u32), recent.probe(id));
                 prop_assert_eq!([map.get(id), probed.1.then_some(probed.0)], [expected; 2]);
             }
         }

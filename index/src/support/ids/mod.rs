@@ -80,9 +80,11 @@ pub(crate) struct References {
 impl References {
     #[inline(always)]
     pub fn insert(&mut self, id: u64) {
-        let (word, bit, last) = (id / 64, 1 << (id % 64), self.open.len().wrapping_sub(1));
+        let word = id / 64;
+        let bit = 1 << (id % 64);
+        let last = self.open.len().wrapping_sub(1);
         match self.open.get_mut(word as usize & last) {
-            Some((own, bits)) if *own == word => *bits |= bit,
+            Some((open_word, bits)) if *open_word == word => *bits |= bit,
             _ => self.open_word(word, bit),
         }
     }
@@ -105,14 +107,14 @@ impl References {
         self.closed.push(std::mem::replace(&mut self.open[slot], (word, bit)));
     }
 
-    /// The ids that a set lacks.
+    /// The referenced ids that `set` lacks.
     pub fn without(&self, set: &IdSet) -> Words {
         let words = self.closed.iter().chain(&self.open).filter(|(_, bits)| *bits != 0);
         words.map(|&(word, bits)| (word, bits & !set.word(word))).filter(|(_, bits)| *bits != 0).collect()
     }
 }
 
-/// Its pages have 512 ids.
+/// A set of ids, in pages of 512.
 #[derive(Default)]
 pub(crate) struct IdSet {
     page_table: PageTable,
@@ -134,7 +136,7 @@ impl IdSet {
         &mut self.page_mut(word / 8)[(word % 8) as usize]
     }
 
-    /// Adds a batch, and returns the (word number, bits) of the ids that were there already.
+    /// Adds a batch, and calls `repeated` with the word number and the bits of the ids that were there already.
     pub fn add(&mut self, batch: &IdBatch, mut repeated: impl FnMut(u64, u64)) {
         for (word, bits) in batch.words() {
             let known = self.word_mut(word);
@@ -160,8 +162,8 @@ impl IdSet {
 
     pub fn add_all(&mut self, other: &Self) {
         for (&page, words) in other.page_table.pages.iter().zip(&other.pages) {
-            let own = self.page_mut(page);
-            (0..8).for_each(|n| own[n] |= words[n]);
+            let united = self.page_mut(page);
+            (0..8).for_each(|n| united[n] |= words[n]);
         }
     }
 

@@ -15,7 +15,7 @@ pub(super) struct PageTable {
 }
 
 impl PageTable {
-    /// For pages that are known beforehand, and ascend.
+    /// Makes the table of some ascending pages that are known beforehand.
     pub fn of(pages: &[u64]) -> Self {
         /// A table for ids up to 2^32 is 4 MiB, of which only the parts in use take memory.
         const WIDEST: u64 = 1 << 20;
@@ -45,7 +45,8 @@ impl PageTable {
         if self.near.is_empty() {
             self.base = page.saturating_sub(1 << 10);
         }
-        let (slot, at) = (self.pages.len() as u32, page.wrapping_sub(self.base));
+        let slot = self.pages.len() as u32;
+        let at = page.wrapping_sub(self.base);
         self.pages.push(page);
         if at < (self.near.len() as u64).max((1 << 12) + 64 * u64::from(slot)) {
             self.near.resize(self.near.len().max(at as usize + 1), 0);

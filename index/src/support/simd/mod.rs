@@ -17,9 +17,9 @@ pub(crate) fn with_best_instructions<R>(work: impl FnOnce() -> R) -> R {
     }
 }
 
-/// Operations on 32 bytes at once. A value is the proof that the processor has them.
+/// Operations on 32 bytes at once. A value of the type proves that the processor has the instructions.
 ///
-/// They are fast only where they are inlined into [`Simd::run`], so whatever calls them is `#[inline(always)]`.
+/// The methods are fast only when inlined into [`Simd::run`], so all their callers are `#[inline(always)]`.
 pub(crate) trait Simd: Copy {
     type Bytes: Copy;
 
@@ -32,7 +32,7 @@ pub(crate) trait Simd: Copy {
 
     fn load(self, bytes: &[u8; 32]) -> Self::Bytes;
     fn splat(self, byte: u8) -> Self::Bytes;
-    /// Marks each place where they are equal, with all ones.
+    /// Marks each place where `a` and `b` are equal, with all ones.
     fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     /// Marks each place where `a ^ b` is at most `slack`.
     fn close(self, a: Self::Bytes, b: Self::Bytes, slack: Self::Bytes) -> Self::Bytes;

@@ -14,7 +14,7 @@ pub(crate) const MAGIC: &[u8; 8] = b"\x89IDSIEVE";
 pub enum Content {
     /// An IFC model in STEP syntax.
     Step,
-    /// The same, saved as UTF-16.
+    /// An IFC model in STEP syntax, saved as UTF-16.
     StepUtf16,
     /// A zip archive.
     Zip,
@@ -68,7 +68,7 @@ impl Content {
     }
 }
 
-/// How many bytes tell a file's kind, and how many at most where they are all space or the prolog of XML.
+/// How many bytes normally tell a file's kind, and the limit for a file that begins with much space or XML prolog.
 const START: usize = 4096;
 const LONGEST_START: usize = 128 << 20;
 

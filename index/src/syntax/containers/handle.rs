@@ -6,6 +6,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::stamp::Stamp;
+use crate::support::error::{CHANGED, Error};
 
 /// A file that is not the operating system's, such as one that a browser hands over.
 pub trait Hosted: Send + Sync + RefUnwindSafe {
@@ -19,8 +20,8 @@ pub trait Hosted: Send + Sync + RefUnwindSafe {
     fn append(&self, bytes: &[u8]) -> io::Result<()>;
 }
 
-/// What the place of a read should be a multiple of. To one that is a few bytes past the file's own place in a
-/// page, as a fresh allocation is, AMD's Zen 3 copies five times as slowly.
+/// The alignment of the buffer that a read fills. AMD's Zen 3 copies five times as slowly to an address that is a few
+/// bytes past the file offset's place in a page, as a fresh allocation is.
 pub(crate) const ALIGNMENT: usize = 64;
 
 /// How many bytes of a buffer to leave out, so that a read after `kept` more of them is aligned.
@@ -45,6 +46,16 @@ impl Handle {
         match self {
             Self::System(file) => Ok(Stamp::of(&file.metadata()?)),
             Self::Hosted(file) => Ok(Stamp { size: file.size(), ..Stamp::default() }),
+        }
+    }
+
+    /// Fails if the file has been written to since it had the stamp `before`.
+    pub fn verify_unchanged(&self, before: &Stamp) -> Result<(), Error> {
+        let now = self.stamp()?;
+        if now.size == before.size && now.modified == before.modified {
+            Ok(())
+        } else {
+            Err(Error::format(CHANGED))
         }
     }
 
@@ -75,24 +86,24 @@ impl Handle {
         }
     }
 
-    /// From the start, with a position of its own.
-    pub fn reader(&self) -> Reader {
-        Reader { file: self.clone(), position: 0 }
+    /// A reader that begins at the file's start and keeps its own position.
+    pub fn reader(&self) -> HandleReader {
+        HandleReader { file: self.clone(), position: 0 }
     }
 }
 
-pub(crate) struct Reader {
+pub(crate) struct HandleReader {
     file: Handle,
     position: u64,
 }
 
-impl Read for Reader {
+impl Read for HandleReader {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.file.read_some(bytes, self.position).inspect(|&count| self.position += count as u64)
     }
 }
 
-impl Seek for Reader {
+impl Seek for HandleReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),

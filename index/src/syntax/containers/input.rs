@@ -49,15 +49,15 @@ impl Input {
         if !file.metadata()?.is_file() {
             return Self::from_stream(Box::new(file));
         }
-        Self::of(file.into())
+        Self::from_handle(file.into())
     }
 
     /// Takes a file that is not the operating system's.
     pub fn hosted(file: Arc<dyn Hosted>) -> io::Result<Self> {
-        Self::of(Handle::Hosted(file))
+        Self::from_handle(Handle::Hosted(file))
     }
 
-    fn of(file: Handle) -> io::Result<Self> {
+    fn from_handle(file: Handle) -> io::Result<Self> {
         Ok(Self { content: sniff(&read_start(&mut file.reader())?), data: Data::File(file) })
     }
 

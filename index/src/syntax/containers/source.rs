@@ -41,7 +41,7 @@ impl Source {
         Self::new(path, stamp, hash)
     }
 
-    /// A file that has been hashed.
+    /// Describes a file whose hash is already known.
     pub fn new(path: &Path, stamp: Stamp, hash: u128) -> io::Result<Self> {
         Ok(Self { path: std::path::absolute(path)?.to_string_lossy().into(), stamp, hash })
     }

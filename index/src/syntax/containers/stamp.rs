@@ -14,7 +14,7 @@ pub struct Stamp {
     pub size: u64,
     /// The modification time, which any program can set.
     pub modified: i128,
-    /// The time of the last change of any kind, which none can. Zero where the system has none.
+    /// The time of the last change of any kind, which no program can set. Zero where the system does not keep it.
     pub changed: i128,
 }
 

@@ -16,7 +16,7 @@ use crate::support::error::{CHANGED, Error, Progress};
 const PAGE: u64 = 8 << 10;
 const PAGES: usize = 512;
 
-enum Held {
+enum Backing {
     /// Read, not mapped, so that resident memory stays small and a file that shrinks is an error.
     File(Handle, Stamp),
     Memory(Bytes),
@@ -24,7 +24,7 @@ enum Held {
 
 /// The STEP text of a model.
 pub struct Text {
-    held: Held,
+    backing: Backing,
     pub(crate) was_utf16: bool,
     is_copy: bool,
 }
@@ -32,13 +32,13 @@ pub struct Text {
 /// Takes the next bytes of a copy.
 type Append<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Error>;
 
-impl Held {
+impl Backing {
     fn file(file: Handle) -> Result<Self, Error> {
         let stamp = file.stamp()?;
         Ok(Self::File(file, stamp))
     }
 
-    fn copy_in(
+    fn copy_to_hosted(
         scratch: Arc<dyn Hosted>,
         fill: impl FnOnce(Append<'_>) -> Result<(), Error>,
     ) -> Result<Self, Error> {
@@ -47,7 +47,7 @@ impl Held {
     }
 
     #[cfg(feature = "spool")]
-    fn copy_of(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
+    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
         use std::io::Write;
         let unwritten = |error| {
             let folder = std::env::temp_dir();
@@ -62,7 +62,7 @@ impl Held {
     }
 
     #[cfg(not(feature = "spool"))]
-    fn copy_of(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
+    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
         let mut all = Vec::new();
         fill(&mut |bytes| {
             all.extend_from_slice(bytes);
@@ -78,11 +78,12 @@ impl Text {
         let host = if let Data::File(Handle::Hosted(file)) = &input.data { Some(file.clone()) } else { None };
         match (input.content, input.data) {
             (Content::Step, Data::File(file)) => {
-                Ok(Self { held: Held::file(file)?, was_utf16: false, is_copy: false })
+                Ok(Self { backing: Backing::file(file)?, was_utf16: false, is_copy: false })
             }
             (Content::Step, Data::Memory(bytes)) => Ok(Self::in_memory(bytes)),
             (content, data) => unpack::as_stream(content, data, &mut |stream| {
-                let (mut block, mut done) = (Vec::new(), 0);
+                let mut block = Vec::new();
+                let mut done = 0;
                 let fill = |write: Append<'_>| {
                     while (&mut *stream.bytes).take(1 << 20).read_to_end(&mut block)? > 0 {
                         write(&block)?;
@@ -91,48 +92,45 @@ impl Text {
                     }
                     Ok(())
                 };
-                let held = match &host {
-                    Some(host) => Held::copy_in(host.scratch(), fill)?,
-                    None => Held::copy_of(fill)?,
+                let backing = match &host {
+                    Some(host) => Backing::copy_to_hosted(host.scratch(), fill)?,
+                    None => Backing::copy_to_temporary(fill)?,
                 };
-                Ok(Self { held, was_utf16: stream.was_utf16, is_copy: true })
+                Ok(Self { backing, was_utf16: stream.was_utf16, is_copy: true })
             }),
         }
     }
 
     pub(crate) fn in_memory(bytes: Bytes) -> Self {
-        Self { held: Held::Memory(bytes), was_utf16: false, is_copy: false }
+        Self { backing: Backing::Memory(bytes), was_utf16: false, is_copy: false }
     }
 
     /// The same text, for [`crate::read`].
     pub fn input(&self) -> Input {
-        let data = match &self.held {
-            Held::File(file, _) => Data::File(file.clone()),
-            Held::Memory(bytes) => Data::Memory(bytes.clone()),
+        let data = match &self.backing {
+            Backing::File(file, _) => Data::File(file.clone()),
+            Backing::Memory(bytes) => Data::Memory(bytes.clone()),
         };
         Input { content: Content::Step, data }
     }
 
-    /// Whether it had to be unpacked or copied.
+    /// Whether the text had to be unpacked or copied.
     pub fn is_copy(&self) -> bool {
         self.is_copy
     }
 
-    /// In bytes.
+    /// The length of the text in bytes.
     pub fn size(&self) -> u64 {
-        match &self.held {
-            Held::File(_, stamp) => stamp.size,
-            Held::Memory(bytes) => bytes.len() as u64,
+        match &self.backing {
+            Backing::File(_, stamp) => stamp.size,
+            Backing::Memory(bytes) => bytes.len() as u64,
         }
     }
 
     /// An error if the file has been written to since it was opened.
     pub fn verify(&self) -> Result<(), Error> {
-        let Held::File(file, before) = &self.held else { return Ok(()) };
-        let now = file.stamp()?;
-        ((now.size, now.modified) == (before.size, before.modified))
-            .then_some(())
-            .ok_or(Error::format(CHANGED))
+        let Backing::File(file, before) = &self.backing else { return Ok(()) };
+        file.verify_unchanged(before)
     }
 
     /// Replaces `out` with the bytes of a range, as far as the text goes.
@@ -144,9 +142,9 @@ impl Text {
 
     /// Fills `out` from an offset. All of it must be within the text.
     pub(crate) fn read_at(&self, out: &mut [u8], offset: u64) -> Result<(), Error> {
-        match &self.held {
-            Held::File(file, _) => file.read_at(out, offset).map_err(Error::of_rereading),
-            Held::Memory(bytes) => {
+        match &self.backing {
+            Backing::File(file, _) => file.read_at(out, offset).map_err(Error::of_rereading),
+            Backing::Memory(bytes) => {
                 let source = bytes.get(offset as usize..).and_then(|rest| rest.get(..out.len()));
                 source.map(|source| out.copy_from_slice(source)).ok_or_else(|| Error::format(CHANGED))
             }
@@ -156,9 +154,9 @@ impl Text {
 
 /// The parts of a text that one thread has read lately.
 #[derive(Default)]
-pub(crate) struct Pages(Vec<(u64, Vec<u8>)>);
+pub(crate) struct PageCache(Vec<(u64, Vec<u8>)>);
 
-impl Pages {
+impl PageCache {
     /// Like [`Text::read`], for a range that is within the text.
     #[inline]
     pub(crate) fn read(
@@ -167,18 +165,18 @@ impl Pages {
         mut range: Range<u64>,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
-        if range.end - range.start > PAGE || matches!(text.held, Held::Memory(_)) {
+        if range.end - range.start > PAGE || matches!(text.backing, Backing::Memory(_)) {
             return text.read(range, out);
         }
         self.0.resize(PAGES, (u64::MAX, Vec::new()));
         out.clear();
         while !range.is_empty() {
             let (number, start) = (range.start / PAGE, range.start / PAGE * PAGE);
-            let (own, bytes) = &mut self.0[number as usize % PAGES];
-            if *own != number {
-                *own = u64::MAX;
+            let (cached_page, bytes) = &mut self.0[number as usize % PAGES];
+            if *cached_page != number {
+                *cached_page = u64::MAX;
                 text.read(start..start + PAGE, bytes)?;
-                *own = number;
+                *cached_page = number;
             }
             out.extend_from_slice(
                 &bytes[(range.start - start) as usize..(range.end - start).min(PAGE) as usize],

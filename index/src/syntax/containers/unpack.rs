@@ -17,9 +17,9 @@ pub(crate) struct Stream<'a> {
     pub was_utf16: bool,
 }
 
-type Take<'a, T> = &'a mut dyn FnMut(Stream<'_>) -> Result<T, Error>;
+type StreamConsumer<'a, T> = &'a mut dyn FnMut(Stream<'_>) -> Result<T, Error>;
 
-pub(crate) fn as_stream<T>(content: Content, data: Data, take: Take<'_, T>) -> Result<T, Error> {
+pub(crate) fn as_stream<T>(content: Content, data: Data, take: StreamConsumer<'_, T>) -> Result<T, Error> {
     match (content, data) {
         (Content::Zip, Data::File(file)) => archive(file.reader(), take),
         (Content::Zip, data) => archive(Cursor::new(data.into_bytes()?), take),
@@ -27,7 +27,7 @@ pub(crate) fn as_stream<T>(content: Content, data: Data, take: Take<'_, T>) -> R
     }
 }
 
-fn archive<T>(bytes: impl Read + Seek + Send, take: Take<'_, T>) -> Result<T, Error> {
+fn archive<T>(bytes: impl Read + Seek + Send, take: StreamConsumer<'_, T>) -> Result<T, Error> {
     let faulty = |error| {
         Error::format(format_args!("this zip archive cannot be read ({error}); pack the model again"))
     };
@@ -50,9 +50,14 @@ fn archive<T>(bytes: impl Read + Seek + Send, take: Take<'_, T>) -> Result<T, Er
     })
 }
 
-fn stream<T>(bytes: &mut (dyn Read + Send), size: Option<u64>, take: Take<'_, T>) -> Result<T, Error> {
+fn stream<T>(
+    bytes: &mut (dyn Read + Send),
+    size: Option<u64>,
+    take: StreamConsumer<'_, T>,
+) -> Result<T, Error> {
     let start = read_start(bytes)?;
-    let (content, encoding) = (sniff(&start), utf16(&start));
+    let content = sniff(&start);
+    let encoding = utf16(&start);
     if content == Content::Unknown && begins_zeroed(&start) {
         return Err(Error::Syntax { line: 1, message: ZERO_BYTES.into() });
     }

@@ -48,9 +48,9 @@ pub(crate) fn name_end(bytes: &[u8], at: usize) -> usize {
 pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
     loop {
         let word = word_at(bytes, at);
-        let found = word.wrapping_sub(splat(b'0')) & !word & splat(0x80);
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
+        let delimiters = word.wrapping_sub(splat(b'0')) & !word & splat(0x80);
+        if delimiters != 0 {
+            return at + delimiters.trailing_zeros() as usize / 8;
         }
         at += 8;
     }

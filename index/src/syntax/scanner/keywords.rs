@@ -16,13 +16,13 @@ pub(crate) struct Keywords {
     /// The first class fills the free slots as well as its own.
     slots: Box<[ClassId; SLOTS]>,
     /// By class.
-    starts: Box<[Start; CLASSES]>,
+    starts: Box<[NamePrefix; CLASSES]>,
 }
 
 /// The start of an upper-case name, padded with parentheses. Aligned, so that no load of it spans two cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
-struct Start([u8; 32]);
+struct NamePrefix([u8; 32]);
 
 /// Where to begin looking for a keyword, given the first and last eight bytes of it and its parenthesis.
 #[inline(always)]
@@ -41,8 +41,8 @@ impl Keywords {
     pub fn of(release: Release) -> &'static Self {
         static TABLES: [OnceLock<Keywords>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
         TABLES[release as usize].get_or_init(|| {
-            let (mut slots, mut starts) =
-                (Box::new([ClassId::FIRST; SLOTS]), Box::new([Start([0; 32]); CLASSES]));
+            let mut slots = Box::new([ClassId::FIRST; SLOTS]);
+            let mut starts = Box::new([NamePrefix([0; 32]); CLASSES]);
             for (class, start) in release.classes().zip(&mut starts[..]) {
                 let name = release.class(class).upper.as_bytes();
                 let free = slots_for(name).find(|&slot| slots[slot] == ClassId::FIRST).unwrap_or(0);
@@ -71,8 +71,8 @@ impl Keywords {
     /// The class of a keyword in any case.
     pub fn class(&self, keyword: &[u8]) -> Option<ClassId> {
         let candidates = slots_for(keyword).map(|slot| self.slots[slot]);
-        let is_it = |class: &ClassId| self.release.class(*class).upper.as_bytes() == keyword;
-        (candidates.take_while(|&class| class != ClassId::FIRST).find(is_it))
+        let has_keyword = |class: &ClassId| self.release.class(*class).upper.as_bytes() == keyword;
+        (candidates.take_while(|&class| class != ClassId::FIRST).find(has_keyword))
             .or_else(|| self.release.class_id(str::from_utf8(&keyword.to_ascii_uppercase()).ok()?))
     }
 }

@@ -7,7 +7,7 @@ use super::simd_heads::plain_heads;
 use super::split::Scanner;
 use crate::syntax::bytes::skip_space;
 
-/// Fills `heads` with those of the statements from number `first` on, and tells how many it filled.
+/// Fills `heads` with the heads of the statements from number `first` on, and tells how many it filled.
 /// Zero means that the statement `first` is not a sound record of a known class.
 #[inline]
 pub(crate) fn known_heads(

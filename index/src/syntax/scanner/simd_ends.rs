@@ -14,14 +14,14 @@ pub(crate) fn split(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<
     )
 }
 
-/// Up to 63 less than [`crate::syntax::scanner::split::inert_length`].
+/// Like [`crate::syntax::scanner::split::inert_length`], but rounded down to whole blocks of 64 bytes.
 pub(crate) fn inert_blocks(simd: impl Simd, bytes: &[u8]) -> usize {
     simd.run(
         #[inline(always)]
         || {
             let mut length = 0;
             for block in bytes.as_chunks().0 {
-                if simd.any(Block::new(simd, block).marks(const { table(b"';=/\n") })) {
+                if simd.any(SimdBlock::new(simd, block).marks(const { table(b"';=/\n") })) {
                     break;
                 }
                 length += 64;
@@ -40,9 +40,9 @@ const fn table(mut bytes: &[u8]) -> [u8; 32] {
 }
 
 #[derive(Clone, Copy)]
-struct Block<S: Simd>(S, [S::Bytes; 2]);
+struct SimdBlock<S: Simd>(S, [S::Bytes; 2]);
 
-impl<S: Simd> Block<S> {
+impl<S: Simd> SimdBlock<S> {
     #[inline(always)]
     fn new(simd: S, bytes: &[u8; 64]) -> Self {
         Self(simd, [simd.load(&bytes.as_chunks().0[0]), simd.load(&bytes.as_chunks().0[1])])
@@ -51,7 +51,8 @@ impl<S: Simd> Block<S> {
     /// Marks zeros and the bytes of a [`table`]. Those must differ in their low halves, so that one look-up finds them all.
     #[inline(always)]
     fn marks(self, table: [u8; 32]) -> [S::Bytes; 2] {
-        let (Self(simd, [low, high]), table) = (self, self.0.load(&table));
+        let Self(simd, [low, high]) = self;
+        let table = simd.load(&table);
         [simd.equal(low, simd.look_up(table, low)), simd.equal(high, simd.look_up(table, high))]
     }
 
@@ -62,19 +63,20 @@ impl<S: Simd> Block<S> {
 
     #[inline(always)]
     fn equal(self, byte: u8) -> u64 {
-        let (Self(simd, [low, high]), byte) = (self, self.0.splat(byte));
+        let Self(simd, [low, high]) = self;
+        let byte = simd.splat(byte);
         simd.wide_mask([simd.equal(low, byte), simd.equal(high, byte)])
     }
 }
 
-/// Blocks that are scanned in one way.
+/// The number of blocks in a strip. All blocks of a strip are scanned by the same method.
 const STRIP: usize = 8;
 /// Room for a strip of nothing but semicolons, after as many ends from earlier ones.
-const FOUND: usize = 2 * 64 * STRIP;
+const BUFFERED_ENDS: usize = 2 * 64 * STRIP;
 
 /// Where a scan stands.
 #[derive(Clone, Copy)]
-struct Scan<S> {
+struct EndScan<S> {
     simd: S,
     at: usize,
     /// All ones while inside a string.
@@ -84,20 +86,20 @@ struct Scan<S> {
     count: usize,
 }
 
-/// What is expected of the next strip. A branch that cannot be foreseen costs more than it saves, so text is expected
+/// The kind of strings expected in the next strip. A mispredicted branch costs more than it saves, so strings are expected
 /// until a whole strip has none.
 #[derive(Clone, Copy, PartialEq)]
-enum Text {
+enum ExpectedText {
     None,
     Plain,
-    /// For this many more strips after the next.
+    /// Strings with escapes, in the next strip and in this many more.
     Escaped(u8),
 }
 
 /// Ends gather here first, so that two can be written for every block without a branch.
-type Found = [End; FOUND + 2];
+type EndBuffer = [End; BUFFERED_ENDS + 2];
 
-/// Those of the apostrophes in the block at `base` that follow `\S\`.
+/// Marks the apostrophes in the block at `base` that follow `\S\`.
 #[cold]
 #[inline(never)]
 fn shifted(bytes: &[u8], base: usize, quotes: u64) -> u64 {
@@ -105,8 +107,8 @@ fn shifted(bytes: &[u8], base: usize, quotes: u64) -> u64 {
     set.fold(0, |all, bit| all | 1 << bit)
 }
 
-impl<S: Simd> Scan<S> {
-    /// Marks where the two signs do not take turns. Nothing after the first mark means anything.
+impl<S: Simd> EndScan<S> {
+    /// Marks where `=` and `;` do not alternate. The bits after the first mark are meaningless.
     #[inline(always)]
     fn out_of_turn(&mut self, semicolons: u64, equals: u64) -> u64 {
         // The borrow runs from each `=` up to the next `;`.
@@ -117,11 +119,11 @@ impl<S: Simd> Scan<S> {
 
     /// Notes a block's ends, and goes on to the next.
     #[inline(always)]
-    fn note(&mut self, mut semicolons: u64, found: &mut Found) {
+    fn note(&mut self, mut semicolons: u64, buffer: &mut EndBuffer) {
         let mut slot = self.count;
         self.count += semicolons.count_ones() as usize;
         loop {
-            for end in &mut found[slot % FOUND..][..2] {
+            for end in &mut buffer[slot % BUFFERED_ENDS..][..2] {
                 *end = End(self.at as u32 + semicolons.trailing_zeros());
                 semicolons &= semicolons.wrapping_sub(1);
             }
@@ -133,11 +135,11 @@ impl<S: Simd> Scan<S> {
         }
     }
 
-    /// Takes a block's ends up to the first byte that is hard, and tells whether there is none.
+    /// Takes a block's ends up to the first hard byte, which needs the portable scanner. Tells whether it has none.
     #[inline(always)]
-    fn take(&mut self, semicolons: u64, equals: u64, hard: u64, found: &mut Found) -> bool {
+    fn take(&mut self, semicolons: u64, equals: u64, hard: u64, buffer: &mut EndBuffer) -> bool {
         let hard = hard | self.out_of_turn(semicolons, equals);
-        self.note(semicolons & hard.wrapping_sub(1) & !hard, found);
+        self.note(semicolons & hard.wrapping_sub(1) & !hard, buffer);
         hard == 0
     }
 
@@ -151,9 +153,13 @@ impl<S: Simd> Scan<S> {
 
     /// Scans up to the first block that may have a string or a comment, and gives the rest. `None` at a hard byte.
     #[inline(always)]
-    fn without_text<'a>(&mut self, mut blocks: &'a [[u8; 64]], found: &mut Found) -> Option<&'a [[u8; 64]]> {
+    fn without_text<'a>(
+        &mut self,
+        mut blocks: &'a [[u8; 64]],
+        buffer: &mut EndBuffer,
+    ) -> Option<&'a [[u8; 64]]> {
         while let [block, rest @ ..] = blocks {
-            let block = Block::new(self.simd, block);
+            let block = SimdBlock::new(self.simd, block);
             let special = block.among(const { table(b"';=/") });
             if special == 0 {
                 self.at += 64;
@@ -162,7 +168,7 @@ impl<S: Simd> Scan<S> {
                 if special != semicolons | equals {
                     break;
                 }
-                self.take(semicolons, equals, 0, found).then_some(())?;
+                self.take(semicolons, equals, 0, buffer).then_some(())?;
             }
             blocks = rest;
         }
@@ -175,45 +181,56 @@ impl<S: Simd> Scan<S> {
         matches!(bytes.get(self.at.wrapping_sub(1)), Some(b'\\' | b'\n' | b'\r'))
     }
 
-    /// Like [`Scan::with_text`] and faster, but for blocks without a backslash or a hard byte. With `None` it has taken
+    /// Like [`EndScan::with_text`] and faster, but for blocks without a backslash or a hard byte. With `None` it has taken
     /// nothing.
     #[inline(always)]
-    fn with_plain_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<Text> {
-        let (simd, mut scan) = (self.simd, *self);
+    fn with_plain_text(
+        &mut self,
+        bytes: &[u8],
+        blocks: &[[u8; 64]],
+        buffer: &mut EndBuffer,
+    ) -> Option<ExpectedText> {
+        let simd = self.simd;
+        let mut scan = *self;
         if self.in_string != 0 && self.is_after_escape(bytes) {
             return None;
         }
-        let (mut all_strings, mut all_slashes, mut hard) = (self.in_string, 0, 0);
+        let mut all_strings = self.in_string;
+        let mut all_slashes = 0;
+        let mut hard = 0;
         for block in blocks {
-            let block = Block::new(simd, block);
-            let (strings, semicolons) = (scan.strings(block.equal(b'\'')), block.equal(b';'));
+            let block = SimdBlock::new(simd, block);
+            let strings = scan.strings(block.equal(b'\''));
+            let semicolons = block.equal(b';');
             let slashes = block.among(const { table(b"/\\") });
             hard |= slashes & !strings | semicolons & strings;
             hard |= scan.out_of_turn(semicolons, block.equal(b'=') & !strings);
             (all_strings, all_slashes) = (all_strings | strings, all_slashes | slashes);
-            scan.note(semicolons, found);
+            scan.note(semicolons, buffer);
         }
         if hard != 0 {
             return None;
         }
         for block in if all_slashes == 0 { &[] } else { blocks } {
-            if simd.any(Block::new(simd, block).marks(const { table(b"\\") })) {
+            if simd.any(SimdBlock::new(simd, block).marks(const { table(b"\\") })) {
                 return None;
             }
         }
         *self = scan;
-        Some(if all_strings == 0 { Text::None } else { Text::Plain })
+        Some(if all_strings == 0 { ExpectedText::None } else { ExpectedText::Plain })
     }
 
     /// Scans any blocks. `None` at a hard byte.
     #[inline(always)]
-    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], found: &mut Found) -> Option<()> {
+    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], buffer: &mut EndBuffer) -> Option<()> {
         let mut after_escape = u64::from(self.is_after_escape(bytes));
         for block in blocks {
-            let block = Block::new(self.simd, block);
-            let (quotes, semicolons, equals) = (block.equal(b'\''), block.equal(b';'), block.equal(b'='));
-            let (slashes, escapes) =
-                (block.among(const { table(b"/") }), block.among(const { table(b"\\\n\r") }));
+            let block = SimdBlock::new(self.simd, block);
+            let quotes = block.equal(b'\'');
+            let semicolons = block.equal(b';');
+            let equals = block.equal(b'=');
+            let slashes = block.among(const { table(b"/") });
+            let escapes = block.among(const { table(b"\\\n\r") });
             let strings = self.strings(quotes);
             // Only a zero is in both tables.
             let mut hard = slashes & (escapes | !strings) | semicolons & strings;
@@ -222,7 +239,7 @@ impl<S: Simd> Scan<S> {
                 hard |= shifted(bytes, self.at, suspects);
             }
             after_escape = escapes >> 63;
-            self.take(semicolons, equals & !strings, hard, found).then_some(())?;
+            self.take(semicolons, equals & !strings, hard, buffer).then_some(())?;
         }
         Some(())
     }
@@ -233,17 +250,19 @@ impl<S: Simd> Scan<S> {
         &mut self,
         bytes: &[u8],
         blocks: &[[u8; 64]],
-        expected: Text,
-        found: &mut Found,
-    ) -> Option<Text> {
-        let rest = if expected == Text::None { self.without_text(blocks, found)? } else { blocks };
+        expected: ExpectedText,
+        buffer: &mut EndBuffer,
+    ) -> Option<ExpectedText> {
+        let rest = if expected == ExpectedText::None { self.without_text(blocks, buffer)? } else { blocks };
         let next = match expected {
-            _ if rest.is_empty() => return Some(Text::None),
-            Text::Escaped(more) => more.checked_sub(1).map_or(Text::Plain, Text::Escaped),
-            _ if let Some(next) = self.with_plain_text(bytes, rest, found) => return Some(next),
-            _ => Text::Escaped(7),
+            _ if rest.is_empty() => return Some(ExpectedText::None),
+            ExpectedText::Escaped(more) => {
+                more.checked_sub(1).map_or(ExpectedText::Plain, ExpectedText::Escaped)
+            }
+            _ if let Some(next) = self.with_plain_text(bytes, rest, buffer) => return Some(next),
+            _ => ExpectedText::Escaped(7),
         };
-        self.with_text(bytes, rest, found)?;
+        self.with_text(bytes, rest, buffer)?;
         Some(next)
     }
 }
@@ -253,18 +272,20 @@ fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Opt
     let (mut blocks, tail) = bytes[start..].as_chunks::<64>();
     let mut last = [[b' '; 64]];
     last[0][..tail.len()].copy_from_slice(tail);
-    let (known, mut found, mut last) = (ends.len(), [End(0); FOUND + 2], Some(&last[..]));
-    let mut scan = Scan { simd, at: start, in_string: 0, in_record: 0, count: 0 };
-    let mut expected = Text::None;
+    let known = ends.len();
+    let mut buffer = [End(0); BUFFERED_ENDS + 2];
+    let mut last = Some(&last[..]);
+    let mut scan = EndScan { simd, at: start, in_string: 0, in_record: 0, count: 0 };
+    let mut expected = ExpectedText::None;
     let is_hard = loop {
         let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
         let Some(strip) = strip else { break false };
-        let Some(next) = scan.strip(bytes, strip, expected, &mut found) else { break true };
+        let Some(next) = scan.strip(bytes, strip, expected, &mut buffer) else { break true };
         expected = next;
-        if scan.count > FOUND / 2 {
-            ends.extend_from_slice(&found[..std::mem::take(&mut scan.count)]);
+        if scan.count > BUFFERED_ENDS / 2 {
+            ends.extend_from_slice(&buffer[..std::mem::take(&mut scan.count)]);
         }
     };
-    ends.extend_from_slice(&found[..scan.count]);
+    ends.extend_from_slice(&buffer[..scan.count]);
     is_hard.then(|| ends[known..].last().map_or(start, |end| end.at() + 1))
 }

@@ -72,11 +72,14 @@ fn compare(
     keywords: &Keywords,
     out: &mut [PlainHead],
 ) -> usize {
-    let (expected, slack, open) = (simd.load(&pattern.bytes), simd.load(&pattern.slack), simd.splat(b'('));
+    let expected = simd.load(&pattern.bytes);
+    let slack = simd.load(&pattern.slack);
+    let open = simd.splat(b'(');
     // Both are below 32; saying so spares the bounds checks.
     let (digits, keyword) = (usize::from(pattern.digits.start % 32), usize::from(pattern.keyword % 32));
     let shift = 64 - 8 * pattern.digits.len() as u32;
-    let (base, Some(last)) = (pattern.base, bytes.len().checked_sub(104)) else { return 0 };
+    let base = pattern.base;
+    let Some(last) = bytes.len().checked_sub(104) else { return 0 };
     for (taken, (&end, out)) in ends.iter().zip(out).enumerate() {
         if start > last || end.runs_on() {
             return taken;
@@ -98,9 +101,11 @@ fn compare(
             }
             std::hint::cold_path();
             if class == ClassId::FIRST {
-                let Some(found) = keywords.before_parenthesis(&window[keyword..]) else { return taken };
-                length = found.1;
-                break found.0;
+                let Some((class, end)) = keywords.before_parenthesis(&window[keyword..]) else {
+                    return taken;
+                };
+                length = end;
+                break class;
             }
             slot += 1;
         };

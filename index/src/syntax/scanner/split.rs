@@ -25,33 +25,36 @@ impl Scanner {
 
 /// The end of the statement that begins at `at`, if it is within `bytes`.
 pub(crate) fn statement_end(bytes: &[u8], mut at: usize) -> Option<End> {
-    let (mut equals, mut has_zero, mut hides_semicolon, mut ends_oddly) = (0, false, false, false);
+    let mut equals = 0;
+    let mut has_zero = false;
+    let mut hides_semicolon = false;
+    let mut ends_oddly = false;
     loop {
-        let found = at + memchr::memchr3(b';', b'\'', b'/', bytes.get(at..)?)?;
-        for offset in memchr::memchr2_iter(b'=', 0, &bytes[at..found]) {
+        let special = at + memchr::memchr3(b';', b'\'', b'/', bytes.get(at..)?)?;
+        for offset in memchr::memchr2_iter(b'=', 0, &bytes[at..special]) {
             equals += 1;
             has_zero |= bytes[at + offset] == 0;
         }
-        at = match bytes[found] {
+        at = match bytes[special] {
             b';' => {
                 let runs_on = equals > 1 || has_zero || hides_semicolon && ends_oddly;
-                return Some(End(found as u32 | if runs_on { End::RUNS_ON } else { 0 }));
+                return Some(End(special as u32 | if runs_on { End::RUNS_ON } else { 0 }));
             }
             b'\'' => {
-                let end = string_end(bytes, found)?;
-                if memchr::memchr2(b';', 0, &bytes[found..end]).is_some() {
+                let end = string_end(bytes, special)?;
+                if memchr::memchr2(b';', 0, &bytes[special..end]).is_some() {
                     hides_semicolon = true;
-                    has_zero |= bytes[found..end].contains(&0);
+                    has_zero |= bytes[special..end].contains(&0);
                 }
                 ends_oddly |= !matches!(bytes.get(skip_space(bytes, end)), Some(b',' | b')'));
                 end
             }
-            _ if bytes.get(found + 1) == Some(&b'*') => {
-                let end = comment_end(bytes, found)?;
-                has_zero |= bytes[found..end].contains(&0);
+            _ if bytes.get(special + 1) == Some(&b'*') => {
+                let end = comment_end(bytes, special)?;
+                has_zero |= bytes[special..end].contains(&0);
                 end
             }
-            _ => found + 1,
+            _ => special + 1,
         };
     }
 }

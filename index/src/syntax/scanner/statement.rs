@@ -1,4 +1,4 @@
-//! Statements that are no sound records: the keywords of the syntax, and faults.
+//! Statements other than sound records: the keywords of the syntax, and faults.
 
 use super::damage::{END_OF_FILE, first_damage};
 use super::end::End;
@@ -8,14 +8,14 @@ use crate::syntax::bytes::skip_space;
 
 pub(crate) const OUTSIDE_DATA: &str = "a record stands outside the DATA section";
 
-/// A statement that is no sound record.
+/// A statement other than a sound record.
 pub(crate) enum Event {
     Data,
     EndSection,
     EndFile,
     /// Neither a record nor a keyword of the syntax.
     Stray,
-    /// No record, and with zero bytes or a lone apostrophe: a fault anywhere but after the file's end.
+    /// A statement with zero bytes or a lone apostrophe that is not a record. It is a fault unless the file has ended.
     Garbled(String),
     Faulty(String),
 }

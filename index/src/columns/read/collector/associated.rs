@@ -6,7 +6,7 @@ use idsieve_schema::Release;
 
 use crate::columns::read::part::{MaterialNode, RawClassifications, RawMaterials};
 use crate::columns::read::record::WantedRecord;
-use crate::columns::roles::Meaning;
+use crate::columns::roles::ClassInfo;
 use crate::syntax::grammar::parameter::Parameter;
 
 const MATERIAL_LABELS: [&str; 3] = ["Name", "LayerSetName", "Category"];
@@ -18,8 +18,8 @@ const MATERIAL_PARTS: [&str; 8] = [
 const CLASSIFICATION_CODES: [&str; 3] = ["Identification", "ItemReference", "NotationValue"];
 
 #[inline(always)]
-fn attribute<'a>(record: &'a WantedRecord<'_>, meaning: &Meaning, name: &str) -> Parameter<'a> {
-    meaning.position(name).map_or(Parameter::Null, |position| record.get(position))
+fn attribute<'a>(record: &'a WantedRecord<'_>, info: &ClassInfo, name: &str) -> Parameter<'a> {
+    info.position(name).map_or(Parameter::Null, |position| record.get(position))
 }
 
 /// The text of a value, unless it is empty.
@@ -29,15 +29,13 @@ fn text(value: Parameter<'_>) -> Option<Cow<'_, str>> {
 }
 
 impl RawMaterials {
-    pub(super) fn add(&mut self, record: &WantedRecord<'_>, meaning: &Meaning, release: Release) {
-        for label in MATERIAL_LABELS.into_iter().filter_map(|name| text(attribute(record, meaning, name))) {
+    pub(super) fn add(&mut self, record: &WantedRecord<'_>, info: &ClassInfo, release: Release) {
+        for label in MATERIAL_LABELS.into_iter().filter_map(|name| text(attribute(record, info, name))) {
             self.labels.push(label.as_bytes());
         }
         for name in MATERIAL_PARTS {
-            attribute(record, meaning, name)
-                .members()
-                .filter_map(Parameter::reference)
-                .for_each(|id| self.parts.push(id));
+            let members = attribute(record, info, name).members();
+            members.filter_map(Parameter::reference).for_each(|id| self.parts.push(id));
         }
         self.ids.push(record.id);
         self.nodes.push(MaterialNode {
@@ -49,9 +47,9 @@ impl RawMaterials {
 }
 
 impl RawClassifications {
-    pub(super) fn add(&mut self, record: &WantedRecord<'_>, meaning: &Meaning, release: Release) {
+    pub(super) fn add(&mut self, record: &WantedRecord<'_>, info: &ClassInfo, release: Release) {
         let id = record.id;
-        let get = |name| attribute(record, meaning, name);
+        let get = |name| attribute(record, info, name);
         let ids = |name| get(name).members().filter_map(Parameter::reference);
         match release.class(record.class).name {
             "IfcClassificationNotation" => self.notations.push((id, ids("NotationFacets").collect())),

@@ -1,32 +1,33 @@
-//! Remembers what short stretches of text came to. It may forget, and it has no branch on a text's length, which
+//! A cache of results by short stretches of text. It may forget, and it does not branch on a text's length, which
 //! makes it several times as fast as a dictionary.
 
 use std::ops::Range;
 
-/// Slots at first, and at most. They grow with the misses, so a small model pays for few, and stay in a near cache.
-const FEWEST: usize = 16;
-const MOST: usize = 1024;
+/// The least and the most slots. The cache grows with its misses, so a small model pays for few, and it fits a near CPU cache.
+const MIN_SLOTS: usize = 16;
+const MAX_SLOTS: usize = 1024;
 
 /// The longest text.
-const ROOM: usize = 64;
+const MAX_TEXT: usize = 64;
 
 #[derive(Clone, Copy)]
-pub(super) struct Key {
+pub(super) struct MemoKey {
     /// Padded with zeros.
-    text: [u8; ROOM],
+    text: [u8; MAX_TEXT],
     /// With the length plus one in its lowest byte.
     tag: u64,
     hash: usize,
 }
 
-impl Key {
+impl MemoKey {
     /// `None` if the text is too long, or too near the end of `bytes`.
     #[inline(always)]
     pub fn new(bytes: &[u8], text: Range<usize>, tag: u64) -> Option<Self> {
-        static MASKS: [[u8; ROOM]; 2] = [[0xFF; ROOM], [0; ROOM]];
+        static MASKS: [[u8; MAX_TEXT]; 2] = [[0xFF; MAX_TEXT], [0; MAX_TEXT]];
         let length = text.end.wrapping_sub(text.start);
-        let window: &[u8; ROOM] = bytes.get(text.start..)?.first_chunk().filter(|_| length <= ROOM)?;
-        let masks: &[u8; ROOM] = MASKS.as_flattened()[ROOM - length..].first_chunk()?;
+        let window: &[u8; MAX_TEXT] =
+            bytes.get(text.start..)?.first_chunk().filter(|_| length <= MAX_TEXT)?;
+        let masks: &[u8; MAX_TEXT] = MASKS.as_flattened()[MAX_TEXT - length..].first_chunk()?;
         let tag = tag << 8 | (length as u64 + 1);
         // Texts differ mostly near their ends. What follows a very short one counts too, and at worst makes a miss.
         let word = |at: usize| u64::from_le_bytes(window[at..at + 8].as_chunks().0[0]);
@@ -40,39 +41,39 @@ impl Key {
 }
 
 #[derive(Clone, Copy)]
-struct Slot<T> {
-    text: [u8; ROOM],
+struct MemoSlot<T> {
+    text: [u8; MAX_TEXT],
     tag: u64,
     value: T,
 }
 
 #[derive(Default)]
 pub(super) struct Memo<T> {
-    slots: Vec<Slot<T>>,
+    slots: Vec<MemoSlot<T>>,
     misses: usize,
 }
 
 impl<T: Copy + Default> Memo<T> {
     #[inline(always)]
-    pub fn get(&self, key: &Key) -> Option<T> {
+    pub fn get(&self, key: &MemoKey) -> Option<T> {
         let slot = self.slots.get(key.hash & self.slots.len().wrapping_sub(1))?;
         (slot.tag == key.tag && slot.text == key.text).then_some(slot.value)
     }
 
     #[inline(always)]
-    pub fn set(&mut self, key: &Key, value: T) {
+    pub fn set(&mut self, key: &MemoKey, value: T) {
         self.misses += 1;
-        if self.misses > self.slots.len() / 2 && self.slots.len() < MOST {
+        if self.misses > self.slots.len() / 2 && self.slots.len() < MAX_SLOTS {
             self.grow();
         }
         let at = key.hash & (self.slots.len() - 1);
-        self.slots[at] = Slot { text: key.text, tag: key.tag, value };
+        self.slots[at] = MemoSlot { text: key.text, tag: key.tag, value };
     }
 
-    /// What a text came to before, or else what `work` makes of it.
+    /// The cached result for a text, or else the result of `work`.
     #[inline(always)]
     pub fn recall(&mut self, bytes: &[u8], text: Range<usize>, work: impl FnOnce(&[u8]) -> T) -> T {
-        if let Some(key) = Key::new(bytes, text.clone(), 0)
+        if let Some(key) = MemoKey::new(bytes, text.clone(), 0)
             && let Some(value) = self.get(&key)
         {
             return value;
@@ -80,11 +81,11 @@ impl<T: Copy + Default> Memo<T> {
         self.learn(bytes, text, work)
     }
 
-    /// It makes the key again, so that a hit need not keep it in memory.
+    /// Handles a miss. It makes the key again, so that a hit need not keep the key in memory.
     #[inline(never)]
     fn learn(&mut self, bytes: &[u8], text: Range<usize>, work: impl FnOnce(&[u8]) -> T) -> T {
         let value = work(&bytes[text.clone()]);
-        if let Some(key) = Key::new(bytes, text, 0) {
+        if let Some(key) = MemoKey::new(bytes, text, 0) {
             self.set(&key, value);
         }
         value
@@ -92,8 +93,8 @@ impl<T: Copy + Default> Memo<T> {
 
     #[cold]
     fn grow(&mut self) {
-        let empty = Slot { text: [0; ROOM], tag: 0, value: T::default() };
-        self.slots = vec![empty; (4 * self.slots.len()).max(FEWEST)];
+        let empty = MemoSlot { text: [0; MAX_TEXT], tag: 0, value: T::default() };
+        self.slots = vec![empty; (4 * self.slots.len()).max(MIN_SLOTS)];
     }
 }
 
@@ -104,7 +105,7 @@ mod tests {
     #[test]
     fn only_the_same_text_and_tag_are_remembered() {
         let bytes = &[&b"abc\0....abd\0....abc\0"[..], &[b'.'; 70]].concat();
-        let key = |text, tag| Key::new(bytes, text, tag).unwrap();
+        let key = |text, tag| MemoKey::new(bytes, text, tag).unwrap();
         let mut memo = Memo::default();
         memo.set(&key(0..3, 1), 7);
         let asked = [(16..19, 1), (8..11, 1), (0..4, 1), (0..2, 1), (0..3, 2), (0..0, 0)];
@@ -112,6 +113,6 @@ mod tests {
             asked.map(|(text, tag)| memo.get(&key(text, tag))),
             [Some(7), None, None, None, None, None]
         );
-        assert!(Key::new(bytes, 0..65, 0).is_none() && Key::new(bytes, 30..31, 0).is_none());
+        assert!(MemoKey::new(bytes, 0..65, 0).is_none() && MemoKey::new(bytes, 30..31, 0).is_none());
     }
 }

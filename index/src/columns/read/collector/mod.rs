@@ -8,14 +8,14 @@ mod wanted;
 use idsieve_schema::{Attribute, ClassId, Kind};
 
 use self::shortcuts::Memos;
-use self::wanted::Wanted;
-use super::batch::Batch;
-use super::collected::Harvest;
+use self::wanted::PropertyFilter;
+use super::batch::BlockStatements;
+use super::collected::CollectorOutput;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
 use super::layout::{ANY_TARGET, ClassLayout, Layout};
 use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
 use super::record::{RecordBuffers, WantedRecord};
-use crate::columns::roles::{Link, Linking, Role};
+use crate::columns::roles::{ClassRole, Link, LinkEnds};
 use crate::records::directory::DirectoryBlock;
 use crate::support::dictionary::Dictionary;
 use crate::support::ids::{IdSet, References};
@@ -34,8 +34,8 @@ pub(crate) struct Collector<'a> {
     /// By class: the position of its table plus one, or zero.
     table_of: Vec<u16>,
     memos: Memos,
-    wanted: Wanted<'a>,
-    /// The names and values that no shortcut took, and by their codes their items.
+    wanted: PropertyFilter<'a>,
+    /// The names and values that no shortcut took. `seen_as` has the item of each code.
     seen: Dictionary,
     seen_as: Vec<u32>,
     buffers: RecordBuffers,
@@ -53,7 +53,7 @@ impl<'a> Collector<'a> {
             referenced: Default::default(),
             table_of: vec![0; layout.classes.len()],
             memos: Memos::default(),
-            wanted: Wanted::new(&layout.scope),
+            wanted: PropertyFilter::new(&layout.scope),
             seen: Dictionary::default(),
             seen_as: Vec::new(),
             buffers: RecordBuffers::default(),
@@ -61,23 +61,34 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Tells that about so many times the records so far will come in all.
-    pub fn expect(&mut self, times: usize) {
-        self.part.expect(times);
+    /// Reserves room for about `times` the records so far.
+    pub fn reserve_times(&mut self, times: usize) {
+        self.part.reserve_times(times);
     }
 
     /// `defined` are the ids that are known to have a record.
-    pub fn finish(mut self, defined: &IdSet) -> Harvest {
+    pub fn finish(mut self, defined: &IdSet) -> CollectorOutput {
         self.part.close();
         let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
-        Harvest { part: self.part, counts: self.counts, flaws: self.flaws, outward, blocks: self.blocks }
+        CollectorOutput {
+            part: self.part,
+            counts: self.counts,
+            flaws: self.flaws,
+            outward,
+            blocks: self.blocks,
+        }
     }
 
     /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
-    pub fn absorb(&mut self, bytes: &[u8], batch: &Batch, limit: usize) -> Result<(), (usize, String)> {
-        for stranger in batch.strangers.iter().take_while(|stranger| stranger.params.start < limit) {
-            let (keyword, params) = (&bytes[stranger.keyword.clone()], &bytes[stranger.params.clone()]);
-            self.flaws.add_stranger(stranger.id, keyword, params, stranger.form);
+    pub fn absorb(
+        &mut self,
+        bytes: &[u8],
+        batch: &BlockStatements,
+        limit: usize,
+    ) -> Result<(), (usize, String)> {
+        for record in batch.unknown_records.iter().take_while(|record| record.params.start < limit) {
+            let keyword = &bytes[record.keyword.clone()];
+            self.flaws.add_unknown_class(record.id, keyword, &bytes[record.params.clone()], record.form);
         }
         let classes = &self.layout.classes[..];
         with_best_instructions(
@@ -106,7 +117,7 @@ impl<'a> Collector<'a> {
         let is_wanted = |this: &mut Self| {
             this.wanted_name(record.source(0)).is_some() || !record.references(0).is_empty()
         };
-        if class.has_rows || class.role != Role::Property || is_wanted(self) {
+        if class.has_rows || class.role != ClassRole::Property || is_wanted(self) {
             self.take(&record, class);
         }
         self.buffers = buffers;
@@ -119,9 +130,9 @@ impl<'a> Collector<'a> {
         for &(position, target) in &class.mentions {
             self.referenced[target as usize].extend(record.references(position));
         }
-        let fits = record.parameter_count() == class.meaning.attributes.len()
+        let fits = record.parameter_count() == class.info.attributes.len()
             || Some(record.class) == self.layout.unread_class
-            || self.flaws.is_readable(self.layout.release, record, class.meaning);
+            || self.flaws.is_readable(self.layout.release, record, class.info);
         if class.has_rows {
             self.row(record, class, fits);
         }
@@ -133,9 +144,9 @@ impl<'a> Collector<'a> {
     }
 
     fn sound_record(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
-        for &Linking { link, from, to } in &class.links {
-            let own = [record.id];
-            match [from, to].map(|end| end.map_or(&own[..], |position| record.references(position))) {
+        for &LinkEnds { link, from, to } in &class.links {
+            let itself = [record.id];
+            match [from, to].map(|end| end.map_or(&itself[..], |position| record.references(position))) {
                 [from, to] if from.len().min(to.len()) <= 1 => self.part.links[link.index()].add(from, to),
                 [sets, owners] if link == Link::Properties => {
                     self.part.properties.bundles.push([sets.into(), owners.into()])
@@ -145,40 +156,40 @@ impl<'a> Collector<'a> {
             }
         }
         match class.role {
-            Role::None if !class.meaning.is_map_conversion => {}
-            Role::Enumeration if record.references(2).is_empty() => {}
-            Role::None | Role::Unit | Role::Enumeration => {
+            ClassRole::None if !class.info.is_map_conversion => {}
+            ClassRole::Enumeration if record.references(2).is_empty() => {}
+            ClassRole::None | ClassRole::Unit | ClassRole::Enumeration => {
                 let keyword = self.layout.release.class(record.class).upper;
                 let text =
                     [format!("#{}={keyword}(", record.id).as_bytes(), record.source_from(0), b";"].concat();
                 self.part.unit_records.push((record.id, record.class, text));
             }
-            Role::Material => self.part.materials.add(record, class.meaning, self.layout.release),
-            Role::Classification => self.part.classifications.add(record, class.meaning, self.layout.release),
-            Role::Property => self.property(record, &[&form(record.class), record.source_from(2)]),
-            Role::Set { name, members } => {
+            ClassRole::Material => self.part.materials.add(record, class.info, self.layout.release),
+            ClassRole::Classification => {
+                self.part.classifications.add(record, class.info, self.layout.release)
+            }
+            ClassRole::Property => self.property(record, &[&form(record.class), record.source_from(2)]),
+            ClassRole::Set { name, members } => {
                 add_set(&mut self.part, record.id, record.source(name), record.references(members))
             }
-            Role::PredefinedSet => self.predefined_set(record, class, record.source(2), ROOT_ATTRIBUTES),
-            Role::NamelessSet => {
+            ClassRole::PredefinedSet => self.predefined_set(record, class, record.source(2), ROOT_ATTRIBUTES),
+            ClassRole::NamelessSet => {
                 let name = format!("'{}'", self.layout.release.class(record.class).name);
                 self.predefined_set(record, class, name.as_bytes(), 0);
             }
-            Role::Override { set, members } => {
-                self.part
-                    .properties
-                    .overrides
-                    .extend(record.references(set).iter().map(|&set| (record.id, set)));
+            ClassRole::Override { set, members } => {
+                let overrides = record.references(set).iter().map(|&set| (record.id, set));
+                self.part.properties.overrides.extend(overrides);
                 add_set(&mut self.part, record.id, b"$", record.references(members));
             }
         }
     }
 
-    /// A link from the record itself, which is no set, type or whole, puts whatever it may concern in doubt.
+    /// Handles a record that does not fit its class. Links from the record itself put whatever it may concern in doubt.
     #[cold]
     fn misfit(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
-        let is_short = record.parameter_count() < class.meaning.attributes.len();
-        for &Linking { link, to, .. } in &class.links {
+        let is_short = record.parameter_count() < class.info.attributes.len();
+        for &LinkEnds { link, to, .. } in &class.links {
             let concerned = match to {
                 None => &[record.id],
                 Some(position) if is_short || record.references(position).is_empty() => &[ANY_RECORD],
@@ -187,13 +198,16 @@ impl<'a> Collector<'a> {
             self.part.links[link.index()].add(&[record.id], concerned);
         }
         match class.role {
-            Role::Property if record.source(0).starts_with(b"'") => self.property(record, &[&MISFIT_VALUE]),
+            ClassRole::Property if record.source(0).starts_with(b"'") => {
+                self.property(record, &[&MISFIT_VALUE])
+            }
             _ => self.flaws.unread.push(record.id),
         }
     }
 
     fn row(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, fits: bool) {
-        let (position, attributes) = (&mut self.table_of[record.class.index()], &class.meaning.attributes);
+        let position = &mut self.table_of[record.class.index()];
+        let attributes = &class.info.attributes;
         if *position == 0 {
             let column = |position: usize| RawColumn {
                 position,
@@ -207,10 +221,10 @@ impl<'a> Collector<'a> {
         let table = &mut self.part.tables[usize::from(*position) - 1].1;
         let row = table.ids.len();
         table.ids.push(record.id);
-        let trusted = if fits { usize::MAX } else { trusted_attributes(record, class.meaning) };
+        let trusted = if fits { usize::MAX } else { trusted_attributes(record, class.info) };
         for column in &mut table.columns {
             let raw = record.source(column.position);
-            let key = match (raw[0], class.meaning.own_unit) {
+            let key = match (raw[0], class.info.own_unit) {
                 _ if column.position >= trusted => MISFIT,
                 (b'$', _) if column.has_only_nulls => continue,
                 (b'#', _) => {
@@ -222,7 +236,7 @@ impl<'a> Collector<'a> {
                 }
                 (b'(', _) if record.get(column.position).members().next().is_some() => b"(#0)",
                 (b'\'' | b'$', _) => raw,
-                _ if class.meaning.is_map_conversion => {
+                _ if class.info.is_map_conversion => {
                     joined(&mut self.key, raw, &[format!(",#{}", record.id).as_bytes()])
                 }
                 (_, None) => raw,
@@ -258,7 +272,7 @@ impl<'a> Collector<'a> {
     fn predefined_set(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, name: &[u8], first: usize) {
         let set = self.part.properties.sets.len() as u32;
         add_set(&mut self.part, record.id, name, &[]);
-        for (position, attribute) in class.meaning.attributes.iter().enumerate().skip(first) {
+        for (position, attribute) in class.info.attributes.iter().enumerate().skip(first) {
             let raw = record.source(position);
             let value: &[&[u8]] = match (attribute.kind, record.get(position)) {
                 (Kind::Entity | Kind::List, _) | (Kind::Select, Parameter::Reference(_)) => continue,

@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use super::memo::{Key, Memo};
+use super::memo::{Memo, MemoKey};
 use super::{Collector, form};
 use crate::columns::read::layout::{ANY_TARGET, ClassLayout, PlainLink, Shortcut};
-use crate::columns::roles::Role;
+use crate::columns::roles::ClassRole;
 use crate::support::ids::References;
 use crate::syntax::grammar::parser::{TokenKind, parse_list};
 use crate::syntax::scanner::end::End;
@@ -53,12 +53,12 @@ impl Collector<'_> {
             Shortcut::Property => self.usual_property(head, end, class, cursor),
             Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
             Shortcut::Relationship { link } => self.usual_relationship(end, class, link, cursor),
-            // Of an enumeration only the unit is wanted, and hardly any has one.
+            // Only an enumeration's unit is wanted, and hardly any enumeration has one.
             Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
         }
     }
 
-    /// A property is not parsed if its name is not wanted, or if the same value has been before.
+    /// A property is not parsed if its name is not wanted, or if the same value has been seen before.
     #[inline(always)]
     fn usual_property(
         &mut self,
@@ -67,12 +67,14 @@ impl Collector<'_> {
         class: &ClassLayout,
         mut cursor: Cursor<'_>,
     ) -> Option<()> {
-        let (bytes, name) = (cursor.bytes, cursor.text()?);
+        let bytes = cursor.bytes;
+        let name = cursor.text()?;
         let names = &mut self.part.properties.names;
         let name = self.memos.names.recall(bytes, name, |name| self.wanted.code(name, names));
         let Some(name) = name else { return Some(()) };
         let description = cursor.text()?;
-        let key = Key::new(bytes, cursor.at()..end.at(), u64::from(name) << 16 | head.class.index() as u64)?;
+        let key =
+            MemoKey::new(bytes, cursor.at()..end.at(), u64::from(name) << 16 | head.class.index() as u64)?;
         let item = match self.memos.items.get(&key) {
             Some(item) => item,
             None => {
@@ -98,7 +100,7 @@ impl Collector<'_> {
         let tokens = &mut self.buffers.tokens;
         tokens.clear();
         let fits = parse_list(bytes, params.start, tokens, false) == Ok(params.end)
-            && tokens[0].value as usize + 2 == class.meaning.attributes.len();
+            && tokens[0].value as usize + 2 == class.info.attributes.len();
         if !fits {
             return None;
         }
@@ -128,18 +130,19 @@ impl Collector<'_> {
         for _ in 0..texts {
             cursor.text()?;
         }
-        let (referenced, properties) =
-            (&mut self.referenced[class.last_targets[1]], &mut self.part.properties);
+        let referenced = &mut self.referenced[class.last_targets[1]];
+        let properties = &mut self.part.properties;
         let members =
-            if class.role == Role::None { &mut self.memos.spare[0] } else { properties.members.short() };
+            if class.role == ClassRole::None { &mut self.memos.spare[0] } else { properties.members.short() };
         let before = members.len();
         let is_whole =
             references(&mut cursor, members, referenced).is_some() && cursor.close(end.at()).is_some();
-        if !is_whole || class.role == Role::None {
+        if !is_whole || class.role == ClassRole::None {
             members.truncate(before);
             return is_whole.then_some(());
         }
-        let (members_end, bytes) = (members.len() as u32, cursor.bytes);
+        let members_end = members.len() as u32;
+        let bytes = cursor.bytes;
         let name = self.memos.set_names.recall(bytes, name, |name| properties.set_names.look_up(name));
         properties.set_ids.push(id);
         properties.sets.push((name, members_end));
@@ -156,7 +159,8 @@ impl Collector<'_> {
         mut cursor: Cursor<'_>,
     ) -> Option<()> {
         cursor.text()?;
-        let (start, root) = (cursor.at(), &mut self.memos.root);
+        let start = cursor.at();
+        let root = &mut self.memos.root;
         if root.is_empty() || cursor.skip(root).is_none() {
             cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
             root.clear();

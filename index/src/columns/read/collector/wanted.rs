@@ -7,16 +7,16 @@ use crate::columns::scope::Scope;
 use crate::support::dictionary::Dictionary;
 use crate::syntax::grammar::parameter::text_of_source;
 
-pub(super) struct Wanted<'a> {
+pub(super) struct PropertyFilter<'a> {
     scope: &'a Scope,
     /// The answers for names that are long or take decoding.
-    hard: HashMap<Vec<u8>, bool>,
+    decoded: HashMap<Vec<u8>, bool>,
     loose: String,
 }
 
-impl<'a> Wanted<'a> {
+impl<'a> PropertyFilter<'a> {
     pub fn new(scope: &'a Scope) -> Self {
-        Self { scope, hard: HashMap::new(), loose: String::new() }
+        Self { scope, decoded: HashMap::new(), loose: String::new() }
     }
 
     /// The code of a name among `names`, if it is wanted.
@@ -32,7 +32,7 @@ impl<'a> Wanted<'a> {
                 self.loose.extend(loose_ascii(text));
                 named.contains_key(&self.loose)
             }
-            _ => *(self.hard.entry_ref(name))
+            _ => *(self.decoded.entry_ref(name))
                 .or_insert_with(|| named.contains_key(&loose_name(&text_of_source(name)))),
         }
     }

@@ -1,4 +1,4 @@
-//! What holders have, gathered by column, and its layout as the index's properties.
+//! Gathers the property items of each holder by column, and lays them out as the index's properties.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -6,34 +6,34 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::Context;
+use super::BuildContext;
 use super::property_value::Decoder;
 use super::sets::{Members, Property, Sets};
 use crate::columns::index::{Named, Properties};
 use crate::columns::postings::{PostingsBuilder, pair, split};
-use crate::support::arrays::{BlobsBuilder, Growing, Lots, Packed};
+use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Growing, Packed};
 use crate::support::dictionary::Dictionary;
 use crate::support::parallel::largest_first;
 
-/// A property's name, and its set's.
-type Names = [u32; 2];
+/// The numbers of a property's name and of its set's name.
+type ColumnKey = [u32; 2];
 
-struct Lists<T> {
-    lists: Vec<(Names, Vec<T>)>,
-    positions: HashMap<Names, u32>,
-    /// Some that were used lately.
-    recent: Box<[(Names, u32); 256]>,
+struct ListsByColumn<T> {
+    lists: Vec<(ColumnKey, Vec<T>)>,
+    positions: HashMap<ColumnKey, u32>,
+    /// A cache of the positions that were used lately.
+    recent: Box<[(ColumnKey, u32); 256]>,
 }
 
-impl<T> Default for Lists<T> {
+impl<T> Default for ListsByColumn<T> {
     fn default() -> Self {
         Self { lists: Vec::new(), positions: HashMap::new(), recent: Box::new([([u32::MAX; 2], 0); 256]) }
     }
 }
 
-impl<T> Lists<T> {
+impl<T> ListsByColumn<T> {
     #[inline(always)]
-    fn get(&mut self, key: Names) -> &mut Vec<T> {
+    fn get(&mut self, key: ColumnKey) -> &mut Vec<T> {
         let slot = (key[0] as usize + 67 * key[1] as usize) % 256;
         if self.recent[slot].0 != key {
             self.recent[slot] = (key, self.position(key));
@@ -42,30 +42,30 @@ impl<T> Lists<T> {
     }
 
     #[inline(never)]
-    fn position(&mut self, key: Names) -> u32 {
+    fn position(&mut self, key: ColumnKey) -> u32 {
         *self.positions.entry(key).or_insert_with(|| {
             self.lists.push((key, Vec::new()));
             self.lists.len() as u32 - 1
         })
     }
 
-    fn move_to(self, all: &mut BTreeMap<Names, Vec<Vec<T>>>) {
+    fn move_to(self, all: &mut BTreeMap<ColumnKey, Vec<Vec<T>>>) {
         self.lists.into_iter().for_each(|(key, list)| all.entry(key).or_default().push(list));
     }
 }
 
-/// A holder is a row, or stands for the many owners of a set or of a bundle of sets.
+/// The items that holders have. A holder is a row, or stands for the many owners of a set or of a bundle of sets.
 #[derive(Default)]
-pub(super) struct Facts {
+pub(super) struct HeldItems {
     /// Pairs of an item and a holder.
-    columns: Lists<u64>,
-    /// By set name alone.
-    holders: Lists<u32>,
-    /// The owners of each holder that is no row.
+    columns: ListsByColumn<u64>,
+    /// The holders of the sets of each name.
+    holders: ListsByColumn<u32>,
+    /// The owners of each holder that is not a row.
     pub shared: PostingsBuilder,
 }
 
-impl Facts {
+impl HeldItems {
     #[inline(always)]
     pub fn add(
         &mut self,
@@ -73,9 +73,10 @@ impl Facts {
         part: &Members,
         set: u32,
         holders: &[u32],
-        counts: impl Fn(Property) -> bool,
+        is_kept: impl Fn(Property) -> bool,
     ) {
-        let (set_name, own) = (sets.names[set as usize], &mut self.columns);
+        let set_name = sets.names[set as usize];
+        let columns = &mut self.columns;
         let list = self.holders.get([0, set_name]);
         for &holder in holders {
             list.push(holder);
@@ -85,8 +86,8 @@ impl Facts {
             set,
             #[inline(always)]
             |property| {
-                if counts(property) {
-                    let list = own.get([property.name, set_name]);
+                if is_kept(property) {
+                    let list = columns.get([property.name, set_name]);
                     for &holder in holders {
                         list.push(pair(property.item, holder));
                     }
@@ -102,18 +103,20 @@ impl Facts {
 }
 
 /// The columns of one property name, each in shares.
-type Namesakes = Vec<(Names, Vec<Vec<u64>>)>;
+type SameNameColumns = Vec<(ColumnKey, Vec<Vec<u64>>)>;
 
 /// Decodes the items that some columns use, and gives the distinct values and each column's holders by value.
 /// Values are numbered as the columns meet them, so the numbers do not depend on how the file was cut into parts.
 fn by_value(
     decoder: &mut Decoder<'_>,
-    (items, codes): (&Lots, &[AtomicU32]),
-    mut columns: Namesakes,
-) -> (BlobsBuilder, Vec<(Names, PostingsBuilder)>) {
-    let (mut distinct, mut value, mut near) = (Dictionary::default(), Vec::new(), 0);
-    for fact in columns.iter_mut().flat_map(|(_, shares)| shares).flatten() {
-        let (item, holder) = split(*fact);
+    (items, codes): (&ChunkedBlobs, &[AtomicU32]),
+    mut columns: SameNameColumns,
+) -> (BlobsBuilder, Vec<(ColumnKey, PostingsBuilder)>) {
+    let mut distinct = Dictionary::default();
+    let mut value = Vec::new();
+    let mut near = 0;
+    for held_item in columns.iter_mut().flat_map(|(_, shares)| shares).flatten() {
+        let (item, holder) = split(*held_item);
         let code = codes[item as usize].load(Relaxed).checked_sub(1).unwrap_or_else(|| {
             value.clear();
             decoder.encode(items.get(item, &mut near), &mut value);
@@ -121,7 +124,7 @@ fn by_value(
             codes[item as usize].store(code + 1, Relaxed);
             code
         });
-        *fact = pair(code, holder);
+        *held_item = pair(code, holder);
     }
     distinct.close();
     distinct.entries.shrink();
@@ -131,35 +134,39 @@ fn by_value(
 
 /// `shares` must be in an order that the file alone decides, and their shared holders must ascend.
 pub(super) fn lay_out(
-    context: &Context<'_>,
+    context: &BuildContext<'_>,
     [set_names, property_names]: [Vec<String>; 2],
-    items: Lots,
-    shares: Vec<Facts>,
+    items: ChunkedBlobs,
+    shares: Vec<HeldItems>,
 ) -> Properties {
-    let (mut columns, mut holders, mut shared) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
-    for facts in shares {
-        facts.columns.move_to(&mut columns);
-        facts.holders.move_to(&mut holders);
-        shared.push(facts.shared);
+    let mut columns = BTreeMap::new();
+    let mut holders = BTreeMap::new();
+    let mut shared = Vec::new();
+    for share in shares {
+        share.columns.move_to(&mut columns);
+        share.holders.move_to(&mut holders);
+        shared.push(share.shared);
     }
-    let mut by_name: BTreeMap<u32, Namesakes> = BTreeMap::new();
+    let mut by_name: BTreeMap<u32, SameNameColumns> = BTreeMap::new();
     columns.into_iter().for_each(|column| by_name.entry(column.0[0]).or_default().push(column));
     let of_names = || {
         let codes: Vec<AtomicU32> = (0..items.count()).map(|_| AtomicU32::new(0)).collect();
-        let size = |columns: &Namesakes| columns.iter().flat_map(|(_, shares)| shares).map(Vec::len).sum();
+        let size =
+            |columns: &SameNameColumns| columns.iter().flat_map(|(_, shares)| shares).map(Vec::len).sum();
         let of_name = |columns| by_value(&mut Decoder::new(context), (&items, &codes), columns);
         largest_first(by_name.into_values(), size, of_name).into_iter().unzip()
     };
-    let of_sets = Vec::from_iter(holders).into_par_iter().with_max_len(1).map(|([_, name], own)| {
+    let of_sets = Vec::from_iter(holders).into_par_iter().with_max_len(1).map(|([_, name], shares)| {
         let mut list = PostingsBuilder::default();
-        list.push(name, own.into_iter().flatten());
+        list.push(name, shares.into_iter().flatten());
         list
     });
     let ((values, columns), [lists, shared]): ((Vec<BlobsBuilder>, Vec<Vec<_>>), _) =
         rayon::join(of_names, || [of_sets.collect(), shared].map(PostingsBuilder::concat));
     drop(items);
 
-    let (mut first, mut all) = (0, Vec::new());
+    let mut first = 0;
+    let mut all = Vec::new();
     for (values, columns) in values.iter().zip(columns) {
         for ([name, set], mut column) in columns {
             column.add_to_keys(first);
@@ -168,7 +175,8 @@ pub(super) fn lay_out(
         first += values.count();
     }
     all.sort_unstable_by_key(|(key, _)| *key);
-    let (mut column_ends, mut names) = (vec![0u32; set_names.len()], BlobsBuilder::default());
+    let mut column_ends = vec![0u32; set_names.len()];
+    let mut names = BlobsBuilder::default();
     let mut entry_ends = Vec::new();
     for &([set, name], ref column) in &all {
         entry_ends.push(entry_ends.last().unwrap_or(&0) + column.count());

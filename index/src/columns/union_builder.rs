@@ -4,13 +4,13 @@ use roaring::RoaringBitmap;
 
 use crate::support::simd::with_best_instructions;
 
-/// The bits of the integers that have the same upper half, as in a Roaring container.
+/// The bytes in the bitmap of all integers with the same upper half, as in a Roaring container.
 const PAGE: usize = 8192;
 /// From this many integers on, setting bits is quicker than sorting.
 const MANY: usize = 2048;
 
 #[derive(Default)]
-pub(crate) struct Gather {
+pub(crate) struct UnionBuilder {
     loose: Vec<u32>,
     pages: Vec<Option<Box<[u8; PAGE]>>>,
     others: RoaringBitmap,
@@ -21,7 +21,7 @@ fn set(page: &mut [u8; PAGE], low: u16) {
     page[usize::from(low / 8)] |= 1 << (low % 8);
 }
 
-impl Gather {
+impl UnionBuilder {
     #[inline(always)]
     fn page(&mut self, high: u16) -> &mut [u8; PAGE] {
         if self.pages.len() <= high.into() {
@@ -50,7 +50,7 @@ impl Gather {
         }
     }
 
-    /// Reads the form without runs in place. The crate would allocate for each container, and merge it with a copy.
+    /// Reads a bitmap without runs in place. The roaring crate would allocate each container, and then merge a copy.
     fn add_containers(&mut self, bytes: &[u8]) -> Option<()> {
         const WITHOUT_RUNS: u32 = 12346;
         const LONGEST_ARRAY: usize = 4096;
@@ -63,7 +63,7 @@ impl Gather {
             let content = rest.split_off(..if count > LONGEST_ARRAY { PAGE } else { 2 * count })?;
             let lows = content.as_chunks().0.iter().map(|&low| u16::from_le_bytes(low));
             if count > LONGEST_ARRAY {
-                self.page(high).iter_mut().zip(content).for_each(|(own, bits)| *own |= bits);
+                self.page(high).iter_mut().zip(content).for_each(|(byte, bits)| *byte |= bits);
             } else if self.loose.len() + count < MANY {
                 self.loose.extend(lows.map(|low| u32::from(high) << 16 | u32::from(low)));
             } else {
@@ -94,7 +94,7 @@ pub fn set_of(mut members: Vec<u32>) -> RoaringBitmap {
             || members.iter().fold((u32::MAX, 0), |(low, high), &member| (low.min(member), high.max(member))),
         );
         if (high - low) as usize / 256 < members.len() {
-            let mut all = Gather::default();
+            let mut all = UnionBuilder::default();
             all.set_all(members.into_iter());
             return all.finish();
         }
@@ -115,7 +115,7 @@ mod tests {
         run.optimize();
         let lists = [sparse(999, 70_000), sparse(16, 65_543), sparse(3, 200_000), [u32::MAX].into(), run];
         for chosen in 0..1 << lists.len() {
-            let (mut all, mut expected) = (Gather::default(), RoaringBitmap::new());
+            let (mut all, mut expected) = (UnionBuilder::default(), RoaringBitmap::new());
             for (_, list) in lists.iter().enumerate().filter(|(at, _)| chosen >> at & 1 == 1) {
                 let mut bytes = Vec::new();
                 list.serialize_into(&mut bytes).unwrap();
