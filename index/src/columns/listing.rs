@@ -49,9 +49,7 @@ impl Records<'_> {
         let label = |&(row, record): &(Row, RecordIndex)| match record.0.checked_sub(self.count()) {
             None if self.entry(record) == Entry::Complex => (row, "complex instance"),
             None => (row, "record"),
-            Some(other) => {
-                (row, self.non_records.get(other as usize).map_or(NonRecord::FILE, |other| other.name))
-            }
+            Some(at) => (row, self.non_records.get(at as usize).map_or(NonRecord::FILE, |other| other.name)),
         };
         let schema = self.schema.clone();
         let index = Index {

@@ -233,7 +233,7 @@ impl ReleaseInfo {
     pub fn of(release: Release) -> &'static Self {
         static ROLES: [OnceLock<ReleaseInfo>; Release::COUNT] = [const { OnceLock::new() }; Release::COUNT];
         ROLES[release as usize].get_or_init(|| Self {
-            classes: release.classes().map(|class| ClassInfo::of(release, class)).collect(),
+            classes: release.classes().map(|class| ClassInfo::new(release, class)).collect(),
             objects: release.subtypes(&["IFCOBJECTDEFINITION"]),
             targets: Target::ALL.map(|(_, classes)| release.subtypes(classes)),
         })
@@ -251,12 +251,14 @@ impl ClassInfo {
 
     /// Describes a class as the first release that has it does.
     pub fn in_any_release(upper: &str) -> Option<&'static Self> {
-        let in_release =
-            |&release: &Release| Some(&ReleaseInfo::of(release).classes[release.class_id(upper)?.index()]);
-        Release::EVERY.iter().filter(|release| release.class_id(upper).is_some()).find_map(in_release)
+        Release::EVERY.iter().find_map(|&release| Some(Self::of(release, release.class_id(upper)?)))
     }
 
-    fn of(release: Release, class: ClassId) -> Self {
+    pub fn of(release: Release, class: ClassId) -> &'static Self {
+        &ReleaseInfo::of(release).classes[class.index()]
+    }
+
+    fn new(release: Release, class: ClassId) -> Self {
         let ancestry: Vec<&str> = release.ancestry(class).map(|class| release.class(class).upper).collect();
         let is_a = |names: &[&str]| names.iter().any(|name| ancestry.contains(name));
         let attributes = release.attributes(class);

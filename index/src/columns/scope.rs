@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 use idsieve_schema::{ClassId, ClassSet, Release};
 
-use crate::columns::roles::ReleaseInfo;
+use crate::columns::roles::ClassInfo;
 
 /// The classes, attributes and properties that an index keeps.
 ///
@@ -61,8 +61,7 @@ impl Scope {
         ]);
         // A rule about the Name or the Tag of anything selects these too.
         let is_named = |class: &ClassId| {
-            let attributes = &ReleaseInfo::of(release).classes[class.index()].attributes;
-            let mut names = attributes.iter().map(|attribute| attribute.name);
+            let mut names = ClassInfo::of(release, *class).attributes.iter().map(|attribute| attribute.name);
             names.any(|name| matches!(name, "Name" | "Description" | "Tag" | "PredefinedType"))
         };
         let named: ClassSet = geometry.iter().filter(is_named).collect();

@@ -52,15 +52,8 @@ impl<'a> Datum<'a> {
 
     /// Whether IDS counts this as a value.
     pub fn is_value(self) -> bool {
-        !matches!(
-            self,
-            Self::Null
-                | Self::Unknown
-                | Self::EmptyList
-                | Self::NotANumber
-                | Self::Unread(_)
-                | Self::Text("")
-        )
+        use Datum::{EmptyList, NotANumber, Null, Text, Unknown, Unread};
+        !matches!(self, Null | Unknown | EmptyList | NotANumber | Unread(_) | Text(""))
     }
 
     /// The text, unless it is empty or the value is not a text.

@@ -130,9 +130,8 @@ mod tests {
     #[test]
     fn merging_gives_the_codes_of_one_dictionary() {
         // With this many, some different strings have the same 32 bits of hash.
-        for (count, modulus) in
-            [(0, 1), (9, 1), (1000, 1000), (1000, 37), (5000, 5000), (5000, 37), (400_000, 300_007)]
-        {
+        let cases = [(0, 1), (9, 1), (1000, 1000), (1000, 37), (5000, 5000), (5000, 37), (400_000, 300_007)];
+        for (count, modulus) in cases {
             let keys: Vec<String> = (0..count).map(|at: u64| (at * 7919 % modulus).to_string()).collect();
             let chunk = |keys: &[String]| {
                 let mut chunk = BlobsBuilder::default();

@@ -27,6 +27,9 @@ pub enum Error {
     Cancelled,
 }
 
+/// A position in some bytes, and a message about what is wrong there.
+pub(crate) type ErrorAt = (usize, String);
+
 pub(crate) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
 impl Error {

@@ -14,11 +14,11 @@ pub(crate) fn largest_first<T: Send, R: Send>(
     let mut jobs = Vec::from_iter(jobs.into_iter().enumerate());
     jobs.sort_by_cached_key(|(_, job)| std::cmp::Reverse(size(job)));
     let jobs = Mutex::new(jobs.into_iter());
-    let threads = rayon::current_num_threads();
+
     let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
     let until_done = |_| Vec::from_iter(std::iter::from_fn(next).map(|(place, job)| (place, work(job))));
-    let mut results: Vec<_> =
-        (0..threads).into_par_iter().with_max_len(1).flat_map_iter(until_done).collect();
+    let threads = (0..rayon::current_num_threads()).into_par_iter().with_max_len(1);
+    let mut results: Vec<_> = threads.flat_map_iter(until_done).collect();
     results.sort_unstable_by_key(|(place, _)| *place);
     results.into_iter().map(|(_, result)| result).collect()
 }

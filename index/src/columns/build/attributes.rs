@@ -176,18 +176,15 @@ fn encode(
     let value = view.record(0).at(0);
     let unit = view.record(0).at(1).reference();
     let holds_records = matches!(attribute.kind, Kind::Entity | Kind::Select | Kind::List);
-    let why_unread = match (key, value) {
-        (MISFIT, _) => Some(MISFIT_RECORD),
-        (_, Parameter::Reference(_) | Parameter::List(_))
-            if !holds_records && value.members().next().is_some() =>
-        {
-            Some("an attribute holds a reference or a list where its class has a value")
-        }
-        _ => None,
-    };
-    if let Some(why) = why_unread {
-        return Datum::Unread(why).encode(out);
+    if key == MISFIT {
+        return Datum::Unread(MISFIT_RECORD).encode(out);
     }
+    let is_reference_or_list = || matches!(value, Parameter::Reference(_) | Parameter::List(_));
+    if !holds_records && is_reference_or_list() && value.members().next().is_some() {
+        return Datum::Unread("an attribute holds a reference or a list where its class has a value")
+            .encode(out);
+    }
+
     let data_type = context.layout.release.data_type(attribute.data_type);
     // A map conversion's scale and axes are not in the map unit.
     let unit = unit.filter(|_| data_type.is_some_and(|data_type| !data_type.unit_type.is_empty()));

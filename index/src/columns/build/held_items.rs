@@ -76,7 +76,7 @@ impl HeldItems {
         is_kept: impl Fn(Property) -> bool,
     ) {
         let set_name = sets.names[set as usize];
-        let columns = &mut self.columns;
+
         let list = self.holders.get([0, set_name]);
         for &holder in holders {
             list.push(holder);
@@ -87,7 +87,7 @@ impl HeldItems {
             #[inline(always)]
             |property| {
                 if is_kept(property) {
-                    let list = columns.get([property.name, set_name]);
+                    let list = self.columns.get([property.name, set_name]);
                     for &holder in holders {
                         list.push(pair(property.item, holder));
                     }

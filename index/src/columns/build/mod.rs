@@ -32,12 +32,11 @@ use self::properties::RareForms;
 use self::relevance::Relevance;
 use self::sets::Sets;
 use self::units::Units;
-use crate::columns::doubt::Doubt;
 use crate::columns::index::{Index, Named, Particulars, Row};
 use crate::columns::postings::{Postings, pair};
 use crate::columns::read::collected::Collected;
 use crate::columns::read::layout::Layout;
-use crate::columns::read::part::{Part, RawColumn, RawTable};
+use crate::columns::read::part::{Part, RawTable};
 use crate::columns::relation::Relation;
 use crate::columns::roles::{Link, Target};
 use crate::support::arrays::{Numbers, Packed};
@@ -60,12 +59,11 @@ struct BuildContext<'a> {
 
 /// The rows of records that are not read and were not parsed, whose attributes are all null.
 fn blank_table(layout: &Layout, class: ClassId, ids: Numbers) -> RawTable {
-    let blank = |position| {
-        let mut column = RawColumn { position, is_listed: position == 0, ..RawColumn::default() };
+    let mut table = RawTable::new(layout, class);
+    for column in &mut table.columns {
         (0..ids.len()).for_each(|row| column.push(row, b"$"));
-        column
-    };
-    RawTable { columns: layout.columns(class).map(blank).collect(), ids }
+    }
+    RawTable { ids, ..table }
 }
 
 /// Gives each class its rows. Objects come first, so that arrays with an entry per object stay short.
@@ -140,22 +138,18 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
     let relation_links = Relation::ALL.map(|relation| take(Link::Relation(relation)));
 
     // 3. Make what all subjects need: the row of each id, the property sets and the units.
-    let ids: Vec<&Numbers> =
-        placed.iter().flat_map(|of_class| &of_class.tables).map(|table| &table.ids).collect();
+    let ids = Vec::from_iter(placed.iter().flat_map(|of_class| &of_class.tables).map(|table| &table.ids));
+    let class_rows = Vec::from_iter(placed.iter().map(|of_class| (of_class.class, of_class.rows.clone())));
     let map_rows = || {
-        let classes: Vec<_> = placed.iter().map(|of_class| (of_class.class, of_class.rows.clone())).collect();
         let rows = IdMap::of_all(&ids);
-        (Relevance::new(layout, &rows, &classes, &relation_links[Relation::Type as usize]), rows)
+        (Relevance::new(layout, &rows, &class_rows, &relation_links[Relation::Type as usize]), rows)
     };
     let ids_and_units =
         || rayon::join(|| instance_ids(&ids), || Units::new(&collected, unit_records, &unread));
     let (sets, ((relevance, rows), (instance_ids, units))) =
         rayon::join(|| Sets::new(&broken, raw_properties), || rayon::join(map_rows, ids_and_units));
     let rows_of = |classes: ClassSet| {
-        placed
-            .iter()
-            .filter(move |of_class| classes.contains(of_class.class))
-            .map(|of_class| of_class.rows.clone())
+        class_rows.iter().filter(move |(class, _)| classes.contains(*class)).map(|(_, rows)| rows.clone())
     };
     let openings: Vec<_> = rows_of(layout.roles.targets[Target::Opening as usize]).collect();
     let context = &BuildContext {
@@ -169,14 +163,13 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
     };
 
     // 4. Build the subjects: objects with their attributes and relations, properties, classifications and materials.
-    let tables = || {
-        placed.into_par_iter().with_max_len(1).map(|of_class| attributes::table(context, of_class)).collect()
-    };
+    let table = |of_class| attributes::table(context, of_class);
+    let tables = || placed.into_par_iter().with_max_len(1).map(table).collect();
     let build_objects = || {
         let (tables, relations) = rayon::join(tables, || relations::build(context, relation_links));
         let unread = unread.iter().map(|records| records.doubt(&rows)).collect();
         let mut index = Index {
-            summary: summary::build(header, &collected, &units, &broken),
+            summary: summary::build(header, &collected, &units, &broken.dangling),
             particulars: Some(Particulars {
                 header: (!header.faulty).then(|| header.texts.clone()),
                 may_lack_units: units.project.is_incomplete,
@@ -203,12 +196,11 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         || properties::build(context, sets, rare_forms, owners, relevance),
         || rayon::join(build_objects, build_associations),
     );
-    let mut doubts: [Vec<Doubt>; 3] = Default::default();
-    (index.properties, doubts[0]) = properties;
-    (index.classifications, doubts[1]) = classifications;
-    (index.materials, doubts[2]) = materials;
-    index.doubts.extend(doubts.concat());
-    Ok(index)
+    let (properties, property_doubts) = properties;
+    let (classifications, classification_doubts) = classifications;
+    let (materials, material_doubts) = materials;
+    index.doubts.extend([property_doubts, classification_doubts, material_doubts].concat());
+    Ok(Index { properties, classifications, materials, ..index })
 }
 
 /// The distinct texts in order, and the position of each given text among them.

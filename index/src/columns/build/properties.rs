@@ -86,8 +86,8 @@ fn add_bundle(
     for &id in ids.iter().filter(|_| !rows.is_empty()) {
         let set = sets.positions.get(id);
         set.into_iter().for_each(|set| held_items.add(sets, sets.part_of(set), set, &[holder], |_| true));
-        lost = lost
-            .or(set.map_or(Some(("a property set", id)), |set| Some(("a property", sets.lost_member(set)?))));
+        let lost_member = |set| Some(("a property", sets.lost_member(set)?));
+        lost = lost.or(set.map_or(Some(("a property set", id)), lost_member));
     }
     held_items.shared.push(holder, rows.iter().copied());
     if let Some((what, id)) = lost {

@@ -6,7 +6,7 @@ use super::BuildContext;
 use super::doubts::DoubtBuilder;
 use super::links::LinkList;
 use crate::columns::doubt::{About, Doubt};
-use crate::columns::postings::Postings;
+use crate::columns::postings::{Postings, split};
 use crate::columns::relation::Relation;
 use crate::support::arrays::Packed;
 
@@ -27,7 +27,7 @@ pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Rel
         let mut pairs = links.resolve(rows, rows);
         // Whether a record that is not an object has a row depends on the scope, and no verdict may depend on that.
         let is_source = |row: u32| row < objects || relation == Relation::Connects;
-        pairs.retain(|&pair| is_source((pair >> 32) as u32));
+        pairs.retain(|&pair| is_source(split(pair).0));
         if pairs.len() < links.len() {
             let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
             let is_sound = |id, _| rows.get(id).is_some_and(is_source);

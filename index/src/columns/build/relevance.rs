@@ -28,11 +28,9 @@ impl Relevance {
             return relevance;
         }
         for (position, (class, class_rows)) in tables.iter().enumerate() {
-            let is_unknown = Some(*class) == layout.unread_class;
+            let class_group = if Some(*class) == layout.unread_class { KEEPS_ALL } else { group(position) };
             relevance.classes.push(*class);
-            relevance
-                .groups
-                .resize(class_rows.end as usize, if is_unknown { KEEPS_ALL } else { group(position) });
+            relevance.groups.resize(class_rows.end as usize, class_group);
         }
         let mut last = None;
         let type_ids = types.0.iter().flat_map(|links| links.from.iter());

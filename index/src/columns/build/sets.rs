@@ -72,13 +72,9 @@ fn to_items(members: Numbers, ends: &mut [u32], items: &IdMap) -> Vec<u32> {
 }
 
 /// The sets of a part that have a member that is missing or unread, each with the first such.
-fn incomplete(
-    part: &RawProperties,
-    first_set: u32,
-    broken: &BrokenIds<'_>,
-) -> impl Iterator<Item = (u32, u64)> {
+fn incomplete(part: &RawProperties, first: u32, broken: &BrokenIds<'_>) -> impl Iterator<Item = (u32, u64)> {
     let mut start = 0;
-    (first_set..).zip(&part.sets).filter_map(move |(set, &(_, end))| {
+    (first..).zip(&part.sets).filter_map(move |(set, &(_, end))| {
         let members = std::mem::replace(&mut start, end as usize)..end as usize;
         Some((set, members.map(|at| part.members.get(at)).find(|&id| broken.has(id))?))
     })
@@ -98,9 +94,8 @@ fn merge_names<'a, Codes: ExactSizeIterator<Item = u32>>(
     let lengths = parts.iter().map(|part| names_of(part).1.len());
     let mut used = vec![0; lengths.clone().sum()];
     (parts, codes, shares(&mut used, lengths)).into_par_iter().for_each(|(part, codes, used)| {
-        used.iter_mut()
-            .zip(names_of(part).1)
-            .for_each(|(used, code)| *used = ranks[codes[code as usize] as usize]);
+        let rank = |code: u32| ranks[codes[code as usize] as usize];
+        used.iter_mut().zip(names_of(part).1).for_each(|(used, code)| *used = rank(code));
     });
     (names, used)
 }
@@ -164,10 +159,8 @@ impl Sets {
         }
         if !part.inline.is_empty() {
             let inline = &part.inline[part.inline.partition_point(|&(owner, _)| owner < set)..];
-            inline
-                .iter()
-                .take_while(|&&(owner, _)| owner == set)
-                .for_each(|&(_, item)| visit(property(item)));
+            let inline = inline.iter().take_while(|&&(owner, _)| owner == set);
+            inline.for_each(|&(_, item)| visit(property(item)));
         }
     }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use idsieve_schema::ClassId;
 
-use super::doubts::BrokenIds;
 use super::units::Units;
 use crate::columns::index::Summary;
 use crate::columns::read::collected::Collected;
@@ -16,12 +15,7 @@ const EXAMPLES: usize = 5;
 /// What complex instances are counted as.
 pub(crate) const COMPLEX: &str = "(complex instance)";
 
-pub(super) fn build(
-    header: &Header,
-    collected: &Collected<'_>,
-    units: &Units,
-    broken: &BrokenIds<'_>,
-) -> Summary {
+pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, dangling: &[u64]) -> Summary {
     let release = collected.layout.release;
     let mut unknown: BTreeMap<String, u64> = BTreeMap::new();
     for (name, records) in &collected.flaws.unknown_classes {
@@ -35,11 +29,8 @@ pub(super) fn build(
     counts.sort();
 
     let mut warnings = Vec::new();
-    if header.faulty {
-        warnings.push(
-            "the header does not parse, perhaps for a lone apostrophe; only its schema was read".into(),
-        );
-    }
+    let faulty_header = "the header does not parse, perhaps for a lone apostrophe; only its schema was read";
+    warnings.extend(header.faulty.then(|| faulty_header.into()));
     if !release.name().eq_ignore_ascii_case(header.schema.trim()) {
         warnings.push(format!("the schema {} is read as {}", header.schema, release.name()));
     }
@@ -73,21 +64,18 @@ pub(super) fn build(
         miscounted.iter().take(EXAMPLES).map(example).collect(),
     );
     warn(
-        broken.dangling.len() as u64,
+        dangling.len() as u64,
         "dangling reference, to an id that no record has",
         "dangling references, to ids that no record has",
-        broken.dangling.len(),
-        broken.dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
+        dangling.len(),
+        dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
     );
-    match collected.flaws.non_finite {
-        0 => {}
-        1 => {
-            warnings.push("1 number is infinite or undefined, such as 1.#INF, and counts as no value".into())
-        }
-        count => warnings.push(format!(
-            "{count} numbers are infinite or undefined, such as 1.#INF, and count as no value"
-        )),
-    }
+    let non_finite = match collected.flaws.non_finite {
+        0 => None,
+        1 => Some("1 number is infinite or undefined, such as 1.#INF, and counts as no value".into()),
+        n => Some(format!("{n} numbers are infinite or undefined, such as 1.#INF, and count as no value")),
+    };
+    warnings.extend(non_finite);
 
     let project_units = units.project.by_type.iter();
     Summary {

@@ -8,6 +8,7 @@ use idsieve_schema::{ClassId, Release};
 use super::doubts::UnreadRecords;
 use crate::columns::doubt::Form;
 use crate::columns::read::collected::Collected;
+use crate::columns::read::part::UnitRecord;
 use crate::columns::roles::ClassInfo;
 use crate::columns::value::{Real, Unit};
 use crate::meaning::georeference::MapConversion;
@@ -23,7 +24,7 @@ struct UnitRecords {
 }
 
 impl UnitRecords {
-    fn new(release: Release, records: Vec<(u64, ClassId, Vec<u8>)>) -> Self {
+    fn new(release: Release, records: Vec<UnitRecord>) -> Self {
         let mut text = Vec::new();
         let mut blocks = Vec::new();
         let ends = records.iter().map(|(id, _, record)| {
@@ -57,11 +58,7 @@ pub(super) struct Units {
 }
 
 impl Units {
-    pub fn new(
-        collected: &Collected<'_>,
-        records: Vec<(u64, ClassId, Vec<u8>)>,
-        unread: &[UnreadRecords],
-    ) -> Self {
+    pub fn new(collected: &Collected<'_>, records: Vec<UnitRecord>, unread: &[UnreadRecords]) -> Self {
         let release = collected.layout.release;
         let records = UnitRecords::new(release, records);
         let count =

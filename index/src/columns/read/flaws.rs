@@ -170,14 +170,14 @@ impl Flaws {
         let count = record.parameter_count();
         let expected = info.attributes.len();
         self.miscounted.entry(class).or_insert(RecordTally { count: 0, first: record.id }).count += 1;
-        all_conform(record, &info.attributes)
-            && (count > expected
+        let has_surplus_nulls = || {
+            count > expected
                 && release.is_a(class, "IFCROOT")
-                && (expected..count).all(|position| record.source(position) == b"$")
-                || *self
-                    .counts_elsewhere
-                    .entry((class, count))
-                    .or_insert_with(|| has_count_elsewhere(release, class, count)))
+                && (expected..count).all(|at| record.source(at) == b"$")
+        };
+        let look_up = || has_count_elsewhere(release, class, count);
+        all_conform(record, &info.attributes)
+            && (has_surplus_nulls() || *self.counts_elsewhere.entry((class, count)).or_insert_with(look_up))
     }
 
     /// Notes a record of no known class, whose `params` begin with their parenthesis.

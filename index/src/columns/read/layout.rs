@@ -83,9 +83,8 @@ impl Layout {
             classes.iter_mut().for_each(|class| class.shortcut = Shortcut::None);
         }
         let is_wanted = |layout: &ClassLayout| {
-            layout.has_rows
-                || layout.role != ClassRole::None
-                || layout.links.len() + layout.mentions.len() > 0
+            let has_references = layout.links.len() + layout.mentions.len() > 0;
+            layout.has_rows || layout.role != ClassRole::None || has_references
         };
         let is_wanted = classes.iter().map(is_wanted).collect();
         let unread_class = release.class_id("IFCOBJECTDEFINITION");
@@ -150,18 +149,14 @@ impl ClassLayout {
         let is_rooted = || attributes.first().is_some_and(|first| first.name == "GlobalId");
         let is_plain =
             |link: &LinkEnds| matches!((link.from, link.to), (Some(4), Some(5)) | (Some(5), Some(4)));
+        let has_plain_links = self.links.len() <= 1 && self.links.iter().all(is_plain);
         match (self.role, self.info.role) {
             (ClassRole::Property, _) => Shortcut::Property,
             (ClassRole::Enumeration, _) => Shortcut::Enumeration,
             (_, ClassRole::Set { members, .. }) if is_rooted() && members + 1 == attributes.len() => {
                 Shortcut::Set { texts: members as u8 - 4 }
             }
-            (_, ClassRole::None)
-                if attributes.len() == 6
-                    && is_rooted()
-                    && self.links.len() <= 1
-                    && self.links.iter().all(is_plain) =>
-            {
+            (_, ClassRole::None) if attributes.len() == 6 && is_rooted() && has_plain_links => {
                 let plain = |ends: &LinkEnds| PlainLink {
                     index: ends.link.index() as u8,
                     is_from_first: ends.from == Some(4),

@@ -3,6 +3,7 @@
 
 use idsieve_schema::ClassId;
 
+use super::layout::Layout;
 use crate::columns::roles::Link;
 use crate::support::arrays::{BlobsBuilder, Growing, Numbers, starts};
 use crate::support::dictionary::Dictionary;
@@ -28,14 +29,27 @@ pub(crate) struct Part {
     pub properties: RawProperties,
     pub materials: RawMaterials,
     pub classifications: RawClassifications,
-    /// The id, class and text of each record that bears on units. They refer to each other, so they are read when all are known.
-    pub unit_records: Vec<(u64, ClassId, Vec<u8>)>,
+    /// The records that bear on units. They refer to each other, so they are read when all are known.
+    pub unit_records: Vec<UnitRecord>,
 }
+
+/// The id, class and text of a record.
+pub(crate) type UnitRecord = (u64, ClassId, Vec<u8>);
 
 #[derive(Default)]
 pub(crate) struct RawTable {
     pub ids: Numbers,
     pub columns: Vec<RawColumn>,
+}
+
+impl RawTable {
+    /// A table without rows, with the columns that the layout keeps for a class.
+    pub fn new(layout: &Layout, class: ClassId) -> Self {
+        let is_listed = |at: usize| layout.classes[class.index()].info.attributes[at].name == "GlobalId";
+        let column =
+            |position| RawColumn { position, is_listed: is_listed(position), ..RawColumn::default() };
+        Self { ids: Numbers::default(), columns: layout.columns(class).map(column).collect() }
+    }
 }
 
 #[derive(Default)]
@@ -136,6 +150,13 @@ impl RawProperties {
         values.close();
         self.item_names.push(name);
         self.item_names.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    pub fn add_set(&mut self, id: u64, name: &[u8], members: &[u64]) {
+        self.set_ids.push(id);
+        self.members.extend(members);
+        self.sets.push((self.set_names.look_up(name), self.members.len() as u32));
     }
 
     /// Numbers the items anew, in the order of `values`.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::segment::{Segment, SegmentBytes, WalkSettings};
+use super::segment::{Segment, SegmentBytes};
 use super::stitch::Stitcher;
-use super::walker::Scratch;
+use super::walker::{Scratch, WalkSettings};
 use crate::support::error::{Error, Progress};
 use crate::syntax::containers::handle::Handle;
 
@@ -61,13 +61,12 @@ pub(super) fn run<'a>(
 ) -> Result<Stitcher<'a>, Error> {
     let blocks = size.map_or(u64::MAX, |size| size / settings.block as u64 + 1);
     let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
-    let (most, ahead) =
-        if let ByteSource::File(_) = source { (MAX_FILE_BLOCKS, 8) } else { (MAX_STREAM_BLOCKS, 3) };
+    let is_file = matches!(source, ByteSource::File(_));
     let queue = StitchQueue {
         stitcher: Some(stitcher),
         turn: 0,
         waiting: BTreeMap::new(),
-        free: threads * ahead,
+        free: threads * if is_file { 8 } else { 3 },
         error: None,
     };
     let pipeline = Pipeline {
@@ -76,7 +75,7 @@ pub(super) fn run<'a>(
         freed: Condvar::new(),
         settings,
         threads: threads as u64,
-        most_blocks: most,
+        most_blocks: if is_file { MAX_FILE_BLOCKS } else { MAX_STREAM_BLOCKS },
         size,
         progress,
     };

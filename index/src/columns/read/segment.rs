@@ -5,12 +5,11 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::collected::CollectorOutput;
-use super::layout::Layout;
-use super::walker::{Scratch, WalkSection, WalkState, Walker, line_breaks};
+use super::walker::{Scratch, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
 use crate::support::error::Error;
 use crate::support::ids::IdSet;
 use crate::syntax::containers::handle::Handle;
-use crate::syntax::scanner::split::{Scanner, guess_start, inert_length};
+use crate::syntax::scanner::split::{guess_start, inert_length};
 
 /// The first of this many equal stretches of a segment tells how much room the rest needs.
 const SAMPLE: usize = 16;
@@ -19,18 +18,6 @@ pub(super) enum SegmentBytes<'a> {
     /// Read, not mapped: a file that shrinks meanwhile is then an error instead of a signal.
     InFile(&'a Handle),
     Held(Vec<u8>),
-}
-
-/// How a file is walked.
-#[derive(Clone, Copy)]
-pub(super) struct WalkSettings<'a> {
-    pub layout: &'a Layout,
-    pub scanner: Scanner,
-    pub block: usize,
-    /// Where the DATA statement begins.
-    pub data_start: u64,
-    pub hashes: bool,
-    pub makes_directory: bool,
 }
 
 pub(super) struct Segment<'a> {
@@ -77,7 +64,7 @@ impl<'a> Segment<'a> {
     }
 
     pub fn walk(&mut self, settings: WalkSettings<'_>, scratch: &mut Scratch) -> Result<(), Error> {
-        let mut walker = Walker::new(settings.layout, settings.scanner, std::mem::take(scratch));
+        let mut walker = Walker::new(settings, std::mem::take(scratch));
         let mut stage = Stage::Searching;
         let sampled = (self.range.end - self.range.start) as usize / settings.block / SAMPLE;
         for (number, offset) in self.range.clone().step_by(settings.block).enumerate() {

@@ -7,8 +7,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::collected::Collected;
 use super::collector::Collector;
-use super::segment::{Segment, SegmentBytes, WalkSettings};
-use super::walker::{Scratch, WalkError, WalkSection, WalkState, Walker, line_breaks};
+use super::segment::{Segment, SegmentBytes};
+use super::walker::{Scratch, WalkError, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
 use crate::support::error::Error;
 use crate::syntax::containers::handle::Handle;
 
@@ -39,16 +39,10 @@ fn error(line_at_end: u64, fault: WalkError) -> Error {
 
 impl<'a> Stitcher<'a> {
     pub fn new(settings: WalkSettings<'a>, first_line: u64) -> Self {
-        let mut walker = Walker::new(settings.layout, settings.scanner, Scratch::default());
+        let mut walker = Walker::new(settings, Scratch::default());
         walker.state = WalkState::at_start_of(WalkSection::Between, settings.data_start);
-        Self {
-            settings,
-            walker,
-            collected: Collected::new(settings.layout),
-            line: first_line,
-            block_hashes: Vec::new(),
-            file: None,
-        }
+        let collected = Collected::new(settings.layout);
+        Self { settings, walker, collected, line: first_line, block_hashes: Vec::new(), file: None }
     }
 
     pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), Error> {

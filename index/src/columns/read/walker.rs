@@ -7,7 +7,7 @@ use super::collector::Collector;
 use super::layout::Layout;
 use crate::records::directory;
 use crate::records::table::MAX_RECORD;
-use crate::support::error::excerpt;
+use crate::support::error::{ErrorAt, excerpt};
 use crate::support::ids::{IdSet, ids_in};
 use crate::syntax::bytes::skip_space;
 use crate::syntax::containers::handle::{ALIGNMENT, padding};
@@ -56,6 +56,19 @@ impl WalkState {
     }
 }
 
+/// How a file is walked.
+#[derive(Clone, Copy)]
+pub(super) struct WalkSettings<'a> {
+    pub layout: &'a Layout,
+    pub scanner: Scanner,
+    /// The length of a block in bytes.
+    pub block: usize,
+    /// Where the DATA statement begins.
+    pub data_start: u64,
+    pub hashes: bool,
+    pub makes_directory: bool,
+}
+
 /// A walker's memory, which a thread keeps from one segment to the next.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -64,8 +77,7 @@ pub(super) struct Scratch {
 }
 
 pub(super) struct Walker<'a> {
-    layout: &'a Layout,
-    scanner: Scanner,
+    settings: WalkSettings<'a>,
     pub scratch: Scratch,
     /// The part of the buffer that has not been walked.
     open: std::ops::Range<usize>,
@@ -77,15 +89,14 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(layout: &'a Layout, scanner: Scanner, scratch: Scratch) -> Self {
+    pub fn new(settings: WalkSettings<'a>, scratch: Scratch) -> Self {
         Self {
-            layout,
-            scanner,
+            settings,
             scratch,
             open: 0..0,
             state: WalkState::default(),
             defined: IdSet::default(),
-            collector: Collector::new(layout),
+            collector: Collector::new(settings.layout),
             end: None,
         }
     }
@@ -141,7 +152,7 @@ impl<'a> Walker<'a> {
         }
         let bytes = &self.scratch.buffer[self.open.clone()];
         let batch = &mut self.scratch.batch;
-        batch.fill(bytes, self.layout, self.scanner, &mut self.collector.counts);
+        batch.fill(bytes, self.settings.layout, self.settings.scanner, &mut self.collector.counts);
         let before = [
             follow_sections(&mut self.state.section, bytes, batch).err(),
             repeated_id(&mut self.defined, bytes, batch),
@@ -167,9 +178,8 @@ impl<'a> Walker<'a> {
             self.state = WalkState { unfinished: 0, is_passing_over: true, ..self.state };
         }
         // Zeros may go on for gigabytes without a semicolon, so they are refused before their statement ends.
-        if self.open.len() > MAX_RECORD as usize
-            || memchr::memchr(0, self.carry()).is_some() && !self.is_closed()
-        {
+        let is_too_long = self.open.len() > MAX_RECORD as usize;
+        if is_too_long || memchr::memchr(0, self.carry()).is_some() && !self.is_closed() {
             let too_long =
                 |open: &[u8]| format!("the record {} is longer than the limit of 1900 MiB", excerpt(open));
             return Err(self.fault_of_open_statement(too_long));
@@ -182,7 +192,8 @@ impl<'a> Walker<'a> {
         let bytes = self.carry();
         let hash = Some(skip_space(bytes, 0)).filter(|&at| bytes.get(at) == Some(&b'#'))?;
         let head = head(bytes, hash).filter(|head| head.open + KEPT < bytes.len())?;
-        let is_wanted = self.layout.is_wanted[self.layout.keywords.class(&bytes[head.keyword])?.index()];
+        let layout = self.settings.layout;
+        let is_wanted = layout.is_wanted[layout.keywords.class(&bytes[head.keyword])?.index()];
         (!is_wanted && head.open + inert_length(&bytes[head.open..]) == bytes.len())
             .then_some(head.open + KEPT)
     }
@@ -193,7 +204,7 @@ impl<'a> Walker<'a> {
 
     fn open_statement(&self) -> &[u8] {
         let carry = self.carry();
-        let start = skip_space(self.carry(), 0);
+        let start = skip_space(carry, 0);
         if start < carry.len() { &carry[start..] } else { carry.trim_ascii_start() }
     }
 
@@ -207,14 +218,13 @@ impl<'a> Walker<'a> {
 
     /// Whether the file may end here.
     fn is_closed(&self) -> bool {
-        let carry = self.carry();
         let open = self.open_statement();
         match self.state.section {
             WalkSection::Ended => !open.starts_with(b"#"),
             WalkSection::Between => {
                 let is_padding = |after: &[u8]| after.iter().all(|&byte| byte <= b' ');
-                open.strip_prefix(END_OF_FILE).is_some_and(is_padding)
-                    && !carry[..carry.len() - open.len()].contains(&0)
+                let before = &self.carry()[..self.open.len() - open.len()];
+                open.strip_prefix(END_OF_FILE).is_some_and(is_padding) && !before.contains(&0)
             }
             WalkSection::Data => false,
         }
@@ -236,7 +246,7 @@ impl<'a> Walker<'a> {
 }
 
 /// Adds a batch's ids, and gives the first that was there already.
-fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &BlockStatements) -> Option<(usize, String)> {
+fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &BlockStatements) -> Option<ErrorAt> {
     let mut repeats: HashMap<u64, usize> = HashMap::new();
     defined.add(&batch.defined, |word, bits| {
         ids_in(word, bits).for_each(|id| *repeats.entry(id).or_default() += 1)
@@ -254,11 +264,7 @@ fn repeated_id(defined: &mut IdSet, bytes: &[u8], batch: &BlockStatements) -> Op
     Some((at, format!("the instance id #{id} is used twice")))
 }
 
-fn follow_sections(
-    section: &mut WalkSection,
-    bytes: &[u8],
-    batch: &BlockStatements,
-) -> Result<(), (usize, String)> {
+fn follow_sections(section: &mut WalkSection, bytes: &[u8], batch: &BlockStatements) -> Result<(), ErrorAt> {
     let mut next = 0;
     let records_until =
         |section: WalkSection, next: usize, end: usize| match section == WalkSection::Data || next == end {

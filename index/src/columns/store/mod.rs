@@ -49,6 +49,10 @@ fn codec() -> impl bincode::config::Config {
     bincode::config::standard().with_limit::<{ 256 << 20 }>()
 }
 
+fn encode(value: &impl Serialize) -> io::Result<Bytes> {
+    bincode::serde::encode_to_vec(value, codec()).map(Bytes::from).map_err(io::Error::other)
+}
+
 fn checksum(bytes: &[u8]) -> u64 {
     let blocks: Vec<[u8; 8]> = bytes.par_chunks(BLOCK).map(|block| xxh3_64(block).to_le_bytes()).collect();
     xxh3_64(blocks.as_flattened())
@@ -63,11 +67,9 @@ impl Index {
     pub fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
         let mut sections = Vec::new();
         visit(&mut self.clone(), &mut |name, bytes| sections.push((name, bytes.clone())));
-        let doubts = bincode::serde::encode_to_vec(&self.doubts, codec()).map_err(io::Error::other)?;
-        sections.push((DOUBTS.into(), doubts.into()));
+        sections.push((DOUBTS.into(), encode(&self.doubts)?));
         if let Some(particulars) = &self.particulars {
-            let bytes = bincode::serde::encode_to_vec(particulars, codec()).map_err(io::Error::other)?;
-            sections.push((PARTICULARS.into(), bytes.into()));
+            sections.push((PARTICULARS.into(), encode(particulars)?));
         }
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
@@ -82,7 +84,7 @@ impl Index {
             tables: self.tables.iter().map(table).collect(),
             sections: sections.par_iter().map(section).collect(),
         };
-        let contents = bincode::serde::encode_to_vec(&contents, codec()).map_err(io::Error::other)?;
+        let contents = encode(&contents)?;
         out.write_all(MAGIC)?;
         out.write_all(&FORMAT_VERSION.to_le_bytes())?;
         out.write_all(&(contents.len() as u32).to_le_bytes())?;

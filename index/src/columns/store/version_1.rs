@@ -29,6 +29,7 @@ pub(super) const WHY: &str = "this index was made by an earlier idsieve, which d
 pub(super) fn upgrade(mut index: Index) -> Index {
     let stored = index.release;
     let release = Release::for_schema(&index.summary.schema).unwrap_or(stored);
+    let objects = ReleaseInfo::of(release).objects;
     let misfits = Misfits::of(&index, release);
     let unknown: Vec<String> = (index.summary.counts.iter().map(|(name, _)| name.clone()))
         .filter(|name| stored.class_id(name).is_none())
@@ -37,9 +38,7 @@ pub(super) fn upgrade(mut index: Index) -> Index {
         || unknown.iter().any(|name| name == COMPLEX || name.starts_with("IFCREL") && could_link(name))
         || index.summary.warnings.iter().any(|warning| warning.contains("dangling reference"));
     // An object of an unknown class has a row, whose doubt tells all that it could mean.
-    let is_object = |name: &str| {
-        release.class_id(name).is_some_and(|class| ReleaseInfo::of(release).objects.contains(class))
-    };
+    let is_object = |name: &str| release.class_id(name).is_some_and(|class| objects.contains(class));
     let unknown_classes = unknown.iter().map(String::as_str).filter(|name| !is_object(name));
     let misread = misfits.classes.iter().map(|&class| stored.class(class).upper);
     let infos: Vec<_> = unknown_classes.chain(misread).map(ClassInfo::in_any_release).collect();
@@ -152,6 +151,11 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
     let unit = |release: Release, attribute: &Attribute| {
         release.data_type(attribute.data_type).map_or("", |data_type| data_type.unit_type)
     };
+    let unread_values = || {
+        let mut value = Vec::new();
+        Datum::Unread(WHY).encode(&mut value);
+        Blobs::from_iter([value])
+    };
     let mut unknown_classes = Vec::new();
     for table in &mut index.tables {
         let is_misfit = misfits.are_unlisted || misfits.classes.contains(&table.class);
@@ -176,11 +180,7 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
             };
             let kept = old.get(position).filter(is_alike).filter(|_| position < trusted);
             let kept = kept.and_then(|was| table.column(was.name));
-            let unread = || {
-                let mut value = Vec::new();
-                Datum::Unread(WHY).encode(&mut value);
-                Column { rows: table.rows.clone(), values: [value].iter().collect(), ..Column::default() }
-            };
+            let unread = || Column { rows: table.rows.clone(), values: unread_values(), ..Column::default() };
             Column { attribute: attribute.name.into(), ..kept.cloned().unwrap_or_else(unread) }
         };
         if !table.columns.is_empty() {
@@ -197,10 +197,8 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
 fn doubt_skipped_forms(index: &mut Index) {
     let release = index.release;
     let has_role = |role: ClassRole, root: &str| {
-        let classes = release.subtypes(&[root]);
-        classes.iter().any(|class| {
-            index.count(class) > 0 && ReleaseInfo::of(release).classes[class.index()].role == role
-        })
+        let is_used = |class| index.count(class) > 0 && ClassInfo::of(release, class).role == role;
+        release.subtypes(&[root]).iter().any(is_used)
     };
     let has_notations = count(index, &["IFCCLASSIFICATIONNOTATION"]) > 0;
     let forms = [
@@ -220,9 +218,7 @@ fn doubt_predefined_sets(index: &mut Index) {
     let release = index.release;
     let properties = &index.properties;
     let mut left_out = BTreeSet::new();
-    let is_predefined = |table: &&Table| {
-        ReleaseInfo::of(release).classes[table.class.index()].role == ClassRole::PredefinedSet
-    };
+    let is_predefined = |table: &&Table| ClassInfo::of(release, table.class).role == ClassRole::PredefinedSet;
     for table in index.tables.iter().filter(is_predefined) {
         for attribute in release.attributes(table.class).iter().skip(ROOT_ATTRIBUTES) {
             let is_left_out = |&row: &u32| match attribute.kind {

@@ -26,12 +26,9 @@ pub(super) fn positions(text: &Text, offsets: &[u64]) -> Result<Vec<Position>, E
         text.read(start..start + BLOCK + 64, bytes)?;
         let [first, end] = [start, start + BLOCK].map(|limit| offsets.partition_point(|&at| at < limit));
         let (mut line, mut column, mut done) = (0, 0, 0);
-        let ends = offsets[first..end]
-            .iter()
-            .map(|at| at - start)
-            .chain([BLOCK])
-            .map(|at| bytes.len().min(at as usize));
-        let position = |at: usize| {
+        let ends = offsets[first..end].iter().map(|at| at - start).chain([BLOCK]);
+        let position = |at: u64| {
+            let at = bytes.len().min(at as usize);
             line += memchr::memchr_iter(b'\n', &bytes[done..at]).count() as u64;
             column = memchr::memrchr(b'\n', &bytes[done..at])
                 .map_or(column + at - done, |last| at - done - last - 1);

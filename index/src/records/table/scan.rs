@@ -165,7 +165,7 @@ impl TableScanner<'_> {
                 Err(stop) => recover(bytes, is_last, &head, tokens.last(), stop, &mut flaws),
             };
             let Some(end) = end else { return false };
-            if let Some(id) = head.id.filter(|_| part.section != ScanSection::Ended) {
+            let statement = if let Some(id) = head.id.filter(|_| part.section != ScanSection::Ended) {
                 let Some(keywords) = keywords else { return true };
                 if std::mem::replace(&mut part.section, ScanSection::Data) != ScanSection::Data {
                     flaws.push((start, Flaw::Misplaced("DATA; before the first record")));
@@ -186,16 +186,16 @@ impl TableScanner<'_> {
                     Some(first) if first.kind == TokenKind::List => code.with_first_size(first.value),
                     _ => code,
                 });
-                part.flaws.extend(
-                    flaws.iter().map(|&(at, flaw)| (StatementIndex::Record(number), base + at as u64, flaw)),
-                );
+                StatementIndex::Record(number)
             } else {
                 let other = part.other(bytes, &head, parsed.is_ok(), !tokens.is_empty(), &mut flaws);
                 let number = StatementIndex::NonRecord(part.non_records.len() as u32);
-                part.flaws.extend(flaws.iter().map(|&(at, flaw)| (number, base + at as u64, flaw)));
+
                 let range = base + start as u64..base + end as u64;
                 part.non_records.extend(other.map(|(name, is_entity)| NonRecord { range, name, is_entity }));
-            }
+                number
+            };
+            part.flaws.extend(flaws.iter().map(|&(at, flaw)| (statement, base + at as u64, flaw)));
             part.range.end = base + end as u64;
             if start == end || self.release.is_none() && part.section == ScanSection::Data {
                 return true;

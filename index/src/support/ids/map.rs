@@ -8,6 +8,8 @@ use super::{IdBatch, PageTable, Words};
 use crate::support::arrays::{Numbers, starts};
 use crate::support::simd::with_best_instructions;
 
+const CACHED_WORDS: usize = 128;
+
 /// Sixty-four bits, and how many are set in all words before them.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
@@ -150,11 +152,8 @@ impl IdMap {
 
     #[inline(always)]
     pub fn recent(&self) -> CachedLookup<'_> {
-        CachedLookup {
-            map: self,
-            positions: &self.positions,
-            words: [(u64::MAX, RankedWord::default()); 128],
-        }
+        let words = [(u64::MAX, RankedWord::default()); CACHED_WORDS];
+        CachedLookup { map: self, positions: &self.positions, words }
     }
 }
 
@@ -167,7 +166,7 @@ fn position(positions: &[u32], rank: usize) -> u32 {
 pub(crate) struct CachedLookup<'a> {
     map: &'a IdMap,
     positions: &'a [u32],
-    words: [(u64, RankedWord); 128],
+    words: [(u64, RankedWord); CACHED_WORDS],
 }
 
 impl CachedLookup<'_> {
@@ -175,8 +174,7 @@ impl CachedLookup<'_> {
     #[inline(always)]
     pub fn probe(&mut self, id: u64) -> (u32, bool) {
         let word = id / 64;
-        let count = self.words.len();
-        let slot = &mut self.words[word as usize % count];
+        let slot = &mut self.words[word as usize % CACHED_WORDS];
         if slot.0 != word {
             *slot = (word, self.map.word(word));
         }

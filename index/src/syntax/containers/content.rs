@@ -142,17 +142,13 @@ pub(crate) fn sniff(start: &[u8]) -> Content {
     let text = ascii(start);
     let first = &text[skip_space(&text, 0)..];
     let in_comment = first.is_empty() && text.trim_ascii_start().starts_with(b"/*");
+    let is_step = first.starts_with(b"ISO-10303-21") || in_comment;
     match start {
         _ if start.starts_with(MAGIC) => Content::Index,
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Zip,
         [0x1F, 0x8B, ..] => Content::Gzip,
-        _ if first.starts_with(b"ISO-10303-21") || in_comment => {
-            if utf16(start).is_some() {
-                Content::StepUtf16
-            } else {
-                Content::Step
-            }
-        }
+        _ if is_step && utf16(start).is_some() => Content::StepUtf16,
+        _ if is_step => Content::Step,
         _ if first.starts_with(b"<") => match xml_root(first) {
             Some(b"IFCXML" | b"ISO_10303_28") => Content::IfcXml,
             Some(b"IDS" | b"SPECIFICATIONS" | b"SPECIFICATION") => Content::Ids,

@@ -51,10 +51,8 @@ impl Backing {
         use std::io::Write;
         let unwritten = |error| {
             let folder = std::env::temp_dir();
-            Error::format(format_args!(
-                "it must be unpacked to be read twice, but {} cannot take it: {error}",
-                folder.display()
-            ))
+            let cause = format!("{} cannot take it: {error}", folder.display());
+            Error::format(format_args!("it must be unpacked to be read twice, but {cause}"))
         };
         let mut file = tempfile::tempfile().map_err(unwritten)?;
         fill(&mut |bytes| file.write_all(bytes).map_err(unwritten))?;
@@ -178,9 +176,8 @@ impl PageCache {
                 text.read(start..start + PAGE, bytes)?;
                 *cached_page = number;
             }
-            out.extend_from_slice(
-                &bytes[(range.start - start) as usize..(range.end - start).min(PAGE) as usize],
-            );
+            let end = (range.end - start).min(PAGE);
+            out.extend_from_slice(&bytes[(range.start - start) as usize..end as usize]);
             range.start = start + PAGE;
         }
         Ok(())

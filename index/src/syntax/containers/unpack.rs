@@ -17,9 +17,9 @@ pub(crate) struct Stream<'a> {
     pub was_utf16: bool,
 }
 
-type StreamConsumer<'a, T> = &'a mut dyn FnMut(Stream<'_>) -> Result<T, Error>;
+type Consumer<'a, T> = &'a mut dyn FnMut(Stream<'_>) -> Result<T, Error>;
 
-pub(crate) fn as_stream<T>(content: Content, data: Data, take: StreamConsumer<'_, T>) -> Result<T, Error> {
+pub(crate) fn as_stream<T>(content: Content, data: Data, take: Consumer<'_, T>) -> Result<T, Error> {
     match (content, data) {
         (Content::Zip, Data::File(file)) => archive(file.reader(), take),
         (Content::Zip, data) => archive(Cursor::new(data.into_bytes()?), take),
@@ -27,7 +27,7 @@ pub(crate) fn as_stream<T>(content: Content, data: Data, take: StreamConsumer<'_
     }
 }
 
-fn archive<T>(bytes: impl Read + Seek + Send, take: StreamConsumer<'_, T>) -> Result<T, Error> {
+fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T, Error> {
     let faulty = |error| {
         Error::format(format_args!("this zip archive cannot be read ({error}); pack the model again"))
     };
@@ -37,10 +37,8 @@ fn archive<T>(bytes: impl Read + Seek + Send, take: StreamConsumer<'_, T>) -> Re
     let mut model = archive.by_index(member).map_err(faulty)?;
     let size = model.size();
     if size > MAX_UNPACKED {
-        return Err(Error::format(format_args!(
-            "the archive unpacks to {} GiB; the limit is 256 GiB",
-            size >> 30
-        )));
+        let gib = size >> 30;
+        return Err(Error::format(format_args!("the archive unpacks to {gib} GiB; the limit is 256 GiB")));
     }
     // One byte more than declared, so that the checksum at the end is reached and tested.
     stream(&mut model.by_ref().take(size + 1), Some(size), take).map_err(|error| match error {
@@ -50,11 +48,7 @@ fn archive<T>(bytes: impl Read + Seek + Send, take: StreamConsumer<'_, T>) -> Re
     })
 }
 
-fn stream<T>(
-    bytes: &mut (dyn Read + Send),
-    size: Option<u64>,
-    take: StreamConsumer<'_, T>,
-) -> Result<T, Error> {
+fn stream<T>(bytes: &mut (dyn Read + Send), size: Option<u64>, take: Consumer<'_, T>) -> Result<T, Error> {
     let start = read_start(bytes)?;
     let content = sniff(&start);
     let encoding = utf16(&start);

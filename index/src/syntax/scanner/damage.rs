@@ -45,9 +45,8 @@ fn lone_apostrophe(text: &[u8]) -> Option<(usize, String)> {
         suspect = suspect.or_else(|| holds_record_end(&text[open..end]).then_some(open));
         at = skip_space(text, end);
         if !matches!(&text[at..], [] | [b'/'] | [b',' | b')', ..]) {
-            return Some(
-                suspect.map_or_else(|| (end - 1, describe(open, "has a lone apostrophe")), unclosed),
-            );
+            let lone = || (end - 1, describe(open, "has a lone apostrophe"));
+            return Some(suspect.map_or_else(lone, unclosed));
         }
     }
 }

@@ -89,7 +89,7 @@ struct EndScan<S> {
 /// The kind of strings expected in the next strip. A mispredicted branch costs more than it saves, so strings are expected
 /// until a whole strip has none.
 #[derive(Clone, Copy, PartialEq)]
-enum ExpectedText {
+enum Quoting {
     None,
     Plain,
     /// Strings with escapes, in the next strip and in this many more.
@@ -189,7 +189,7 @@ impl<S: Simd> EndScan<S> {
         bytes: &[u8],
         blocks: &[[u8; 64]],
         buffer: &mut EndBuffer,
-    ) -> Option<ExpectedText> {
+    ) -> Option<Quoting> {
         let simd = self.simd;
         let mut scan = *self;
         if self.in_string != 0 && self.is_after_escape(bytes) {
@@ -217,7 +217,7 @@ impl<S: Simd> EndScan<S> {
             }
         }
         *self = scan;
-        Some(if all_strings == 0 { ExpectedText::None } else { ExpectedText::Plain })
+        Some(if all_strings == 0 { Quoting::None } else { Quoting::Plain })
     }
 
     /// Scans any blocks. `None` at a hard byte.
@@ -250,17 +250,15 @@ impl<S: Simd> EndScan<S> {
         &mut self,
         bytes: &[u8],
         blocks: &[[u8; 64]],
-        expected: ExpectedText,
+        expected: Quoting,
         buffer: &mut EndBuffer,
-    ) -> Option<ExpectedText> {
-        let rest = if expected == ExpectedText::None { self.without_text(blocks, buffer)? } else { blocks };
+    ) -> Option<Quoting> {
+        let rest = if expected == Quoting::None { self.without_text(blocks, buffer)? } else { blocks };
         let next = match expected {
-            _ if rest.is_empty() => return Some(ExpectedText::None),
-            ExpectedText::Escaped(more) => {
-                more.checked_sub(1).map_or(ExpectedText::Plain, ExpectedText::Escaped)
-            }
+            _ if rest.is_empty() => return Some(Quoting::None),
+            Quoting::Escaped(more) => more.checked_sub(1).map_or(Quoting::Plain, Quoting::Escaped),
             _ if let Some(next) = self.with_plain_text(bytes, rest, buffer) => return Some(next),
-            _ => ExpectedText::Escaped(7),
+            _ => Quoting::Escaped(7),
         };
         self.with_text(bytes, rest, buffer)?;
         Some(next)
@@ -276,7 +274,7 @@ fn scan(simd: impl Simd, bytes: &[u8], start: usize, ends: &mut Vec<End>) -> Opt
     let mut buffer = [End(0); BUFFERED_ENDS + 2];
     let mut last = Some(&last[..]);
     let mut scan = EndScan { simd, at: start, in_string: 0, in_record: 0, count: 0 };
-    let mut expected = ExpectedText::None;
+    let mut expected = Quoting::None;
     let is_hard = loop {
         let strip = if blocks.is_empty() { last.take() } else { blocks.split_off(..STRIP.min(blocks.len())) };
         let Some(strip) = strip else { break false };

@@ -25,8 +25,7 @@ impl MemoKey {
     pub fn new(bytes: &[u8], text: Range<usize>, tag: u64) -> Option<Self> {
         static MASKS: [[u8; MAX_TEXT]; 2] = [[0xFF; MAX_TEXT], [0; MAX_TEXT]];
         let length = text.end.wrapping_sub(text.start);
-        let window: &[u8; MAX_TEXT] =
-            bytes.get(text.start..)?.first_chunk().filter(|_| length <= MAX_TEXT)?;
+        let window = bytes.get(text.start..)?.first_chunk::<MAX_TEXT>().filter(|_| length <= MAX_TEXT)?;
         let masks: &[u8; MAX_TEXT] = MASKS.as_flattened()[MAX_TEXT - length..].first_chunk()?;
         let tag = tag << 8 | (length as u64 + 1);
         // Texts differ mostly near their ends. What follows a very short one counts too, and at worst makes a miss.
@@ -109,10 +108,8 @@ mod tests {
         let mut memo = Memo::default();
         memo.set(&key(0..3, 1), 7);
         let asked = [(16..19, 1), (8..11, 1), (0..4, 1), (0..2, 1), (0..3, 2), (0..0, 0)];
-        assert_eq!(
-            asked.map(|(text, tag)| memo.get(&key(text, tag))),
-            [Some(7), None, None, None, None, None]
-        );
+        let answers = asked.map(|(text, tag)| memo.get(&key(text, tag)));
+        assert_eq!(answers, [Some(7), None, None, None, None, None]);
         assert!(MemoKey::new(bytes, 0..65, 0).is_none() && MemoKey::new(bytes, 30..31, 0).is_none());
     }
 }

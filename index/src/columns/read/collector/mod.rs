@@ -2,22 +2,23 @@
 
 mod associated;
 mod memo;
+mod property_filter;
 mod shortcuts;
-mod wanted;
 
 use idsieve_schema::{Attribute, ClassId, Kind};
 
+use self::property_filter::PropertyFilter;
 use self::shortcuts::Memos;
-use self::wanted::PropertyFilter;
 use super::batch::BlockStatements;
 use super::collected::CollectorOutput;
 use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
 use super::layout::{ANY_TARGET, ClassLayout, Layout};
-use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawColumn, RawTable, SINGLE_VALUE};
+use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawTable, SINGLE_VALUE};
 use super::record::{RecordBuffers, WantedRecord};
 use crate::columns::roles::{ClassRole, Link, LinkEnds};
 use crate::records::directory::DirectoryBlock;
 use crate::support::dictionary::Dictionary;
+use crate::support::error::ErrorAt;
 use crate::support::ids::{IdSet, References};
 use crate::support::simd::with_best_instructions;
 use crate::syntax::grammar::parameter::Parameter;
@@ -70,22 +71,12 @@ impl<'a> Collector<'a> {
     pub fn finish(mut self, defined: &IdSet) -> CollectorOutput {
         self.part.close();
         let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
-        CollectorOutput {
-            part: self.part,
-            counts: self.counts,
-            flaws: self.flaws,
-            outward,
-            blocks: self.blocks,
-        }
+        let Self { part, counts, flaws, blocks, .. } = self;
+        CollectorOutput { part, counts, flaws, outward, blocks }
     }
 
     /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
-    pub fn absorb(
-        &mut self,
-        bytes: &[u8],
-        batch: &BlockStatements,
-        limit: usize,
-    ) -> Result<(), (usize, String)> {
+    pub fn absorb(&mut self, bytes: &[u8], batch: &BlockStatements, limit: usize) -> Result<(), ErrorAt> {
         for record in batch.unknown_records.iter().take_while(|record| record.params.start < limit) {
             let keyword = &bytes[record.keyword.clone()];
             self.flaws.add_unknown_class(record.id, keyword, &bytes[record.params.clone()], record.form);
@@ -108,7 +99,7 @@ impl<'a> Collector<'a> {
     }
 
     #[inline(never)]
-    fn any_record(&mut self, bytes: &[u8], head: PlainHead, end: End) -> Result<(), (usize, String)> {
+    fn any_record(&mut self, bytes: &[u8], head: PlainHead, end: End) -> Result<(), ErrorAt> {
         let layout = self.layout;
         let mut buffers = std::mem::take(&mut self.buffers);
         let record = WantedRecord::parse(bytes, head, end, &mut buffers, layout.release)?;
@@ -155,32 +146,31 @@ impl<'a> Collector<'a> {
                 _ => return self.misfit(record, class),
             }
         }
+        let release = self.layout.release;
         match class.role {
             ClassRole::None if !class.info.is_map_conversion => {}
             ClassRole::Enumeration if record.references(2).is_empty() => {}
             ClassRole::None | ClassRole::Unit | ClassRole::Enumeration => {
-                let keyword = self.layout.release.class(record.class).upper;
+                let keyword = release.class(record.class).upper;
                 let text =
                     [format!("#{}={keyword}(", record.id).as_bytes(), record.source_from(0), b";"].concat();
                 self.part.unit_records.push((record.id, record.class, text));
             }
-            ClassRole::Material => self.part.materials.add(record, class.info, self.layout.release),
-            ClassRole::Classification => {
-                self.part.classifications.add(record, class.info, self.layout.release)
-            }
+            ClassRole::Material => self.part.materials.add(record, class.info, release),
+            ClassRole::Classification => self.part.classifications.add(record, class.info, release),
             ClassRole::Property => self.property(record, &[&form(record.class), record.source_from(2)]),
             ClassRole::Set { name, members } => {
-                add_set(&mut self.part, record.id, record.source(name), record.references(members))
+                self.part.properties.add_set(record.id, record.source(name), record.references(members))
             }
             ClassRole::PredefinedSet => self.predefined_set(record, class, record.source(2), ROOT_ATTRIBUTES),
             ClassRole::NamelessSet => {
-                let name = format!("'{}'", self.layout.release.class(record.class).name);
+                let name = format!("'{}'", release.class(record.class).name);
                 self.predefined_set(record, class, name.as_bytes(), 0);
             }
             ClassRole::Override { set, members } => {
                 let overrides = record.references(set).iter().map(|&set| (record.id, set));
                 self.part.properties.overrides.extend(overrides);
-                add_set(&mut self.part, record.id, b"$", record.references(members));
+                self.part.properties.add_set(record.id, b"$", record.references(members));
             }
         }
     }
@@ -207,15 +197,8 @@ impl<'a> Collector<'a> {
 
     fn row(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, fits: bool) {
         let position = &mut self.table_of[record.class.index()];
-        let attributes = &class.info.attributes;
         if *position == 0 {
-            let column = |position: usize| RawColumn {
-                position,
-                is_listed: attributes[position].name == "GlobalId",
-                ..RawColumn::default()
-            };
-            let columns = self.layout.columns(record.class).map(column).collect();
-            self.part.tables.push((record.class, RawTable { columns, ..RawTable::default() }));
+            self.part.tables.push((record.class, RawTable::new(self.layout, record.class)));
             *position = self.part.tables.len() as u16;
         }
         let table = &mut self.part.tables[usize::from(*position) - 1].1;
@@ -240,7 +223,7 @@ impl<'a> Collector<'a> {
                     joined(&mut self.key, raw, &[format!(",#{}", record.id).as_bytes()])
                 }
                 (_, None) => raw,
-                (_, Some(unit)) => joined(&mut self.key, &[], &[raw, b",", record.source(unit)]),
+                (_, Some(unit)) => joined(&mut self.key, raw, &[b",", record.source(unit)]),
             };
             column.push(row, key);
         }
@@ -271,7 +254,7 @@ impl<'a> Collector<'a> {
     /// A set whose attributes, from the `first` on, are its properties.
     fn predefined_set(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, name: &[u8], first: usize) {
         let set = self.part.properties.sets.len() as u32;
-        add_set(&mut self.part, record.id, name, &[]);
+        self.part.properties.add_set(record.id, name, &[]);
         for (position, attribute) in class.info.attributes.iter().enumerate().skip(first) {
             let raw = record.source(position);
             let value: &[&[u8]] = match (attribute.kind, record.get(position)) {
@@ -289,14 +272,6 @@ impl<'a> Collector<'a> {
 
 fn form(class: ClassId) -> [u8; 2] {
     (class.index() as u16).to_le_bytes()
-}
-
-#[inline(always)]
-fn add_set(part: &mut Part, id: u64, name: &[u8], members: &[u64]) {
-    let properties = &mut part.properties;
-    properties.set_ids.push(id);
-    properties.members.extend(members);
-    properties.sets.push((properties.set_names.look_up(name), properties.members.len() as u32));
 }
 
 /// The data type of an attribute as a property. IFC2X3 declares some with a bare EXPRESS type.
