@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use idsieve::{Checker, Model, Rules};
 use idsieve_compiler::{Compiled, Plan, PlanOptions};
-use idsieve_index::records::{ParseCache, Records, Text};
-use idsieve_index::{Input, ReadOptions, Scanner, Scope, read};
+use idsieve_index::records::{ModelText, ParseCache, Records};
+use idsieve_index::{OpenInput, ReadOptions, Scanner, Scope, read};
 use idsieve_schema::Release;
 
 /// The time up to the last chunk, in which records are scanned and parsed, and the time of the build after it.
@@ -19,7 +19,7 @@ fn timed_read(model: &Arc<[u8]>, scanner: Scanner, scope: &dyn Fn(Release) -> Sc
     let last_chunk = Mutex::new(Duration::ZERO);
     let progress = |_, _| last_chunk.lock().map(|mut time| *time = start.elapsed()).is_ok();
     let options = ReadOptions { scanner, progress: &progress, ..ReadOptions::default() };
-    let _index = read(Input::from_bytes(model.clone()), scope, &options).unwrap();
+    let _index = read(OpenInput::from_bytes(model.clone()), scope, &options).unwrap();
     let reading = *last_chunk.lock().unwrap();
     [reading, start.elapsed() - reading]
 }
@@ -75,7 +75,7 @@ fn shortcuts(criterion: &mut Criterion) {
     for (name, takes_shortcuts) in [("properties", true), ("properties, by the grammar", false)] {
         let options = ReadOptions { takes_shortcuts, ..ReadOptions::default() };
         group.bench_function(name, |bencher| {
-            bencher.iter(|| read(Input::from_bytes(model.clone()), &scope, &options))
+            bencher.iter(|| read(OpenInput::from_bytes(model.clone()), &scope, &options))
         });
     }
 
@@ -88,7 +88,7 @@ fn shortcuts(criterion: &mut Criterion) {
             "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;#1=IFCCARTESIANPOINTLIST3D(({}{end});ENDSEC;END-ISO-10303-21;",
             points.join(",")
         );
-        let text = Text::new(Input::from_bytes(model), &|_, _| true).unwrap();
+        let text = ModelText::new(OpenInput::from_bytes(model), &|_, _| true).unwrap();
         let directory = OnceLock::new();
         let options = ReadOptions { directory: Some(&directory), ..ReadOptions::default() };
         read(text.input(), &|_| Scope::default(), &options).unwrap();

@@ -6,21 +6,21 @@
 //! 2. `syntax`: files and archives, the scanner that finds records, and the one grammar of their parameters.
 //! 3. [`records`]: the one view of any record, by id and attribute name.
 //! 4. [`meaning`]: units, georeference, placements, alignments and shapes.
-//! 5. `columns`: [`read`] scans an [`Input`] in parallel and keeps what a [`Scope`] asks for. Kept records get dense
+//! 5. `columns`: [`read`] scans an [`OpenInput`] in parallel and keeps what a [`Scope`] asks for. Kept records get dense
 //!    [`Row`] numbers, and everything else in the index is a set of rows or a column over them.
 //!
 //! This crate knows the IFC schemas and nothing of IDS.
 //!
 //! ```
-//! use idsieve_index::{Datum, Input, ReadOptions, Scope, read};
+//! use idsieve_index::{Datum, OpenInput, ReadOptions, Scope, read};
 //!
 //! let model = "ISO-10303-21; HEADER; FILE_SCHEMA(('IFC4')); ENDSEC; DATA;
 //!     #7=IFCWALL('0YvctVUKr0kugbFTf53O9L',$,'North',$,$,$,$,$,$);
 //!     ENDSEC; END-ISO-10303-21;";
-//! let index = read(Input::from_bytes(model), &|_| Scope::default(), &ReadOptions::default())?;
+//! let index = read(OpenInput::from_bytes(model), &|_| Scope::default(), &ReadOptions::default())?;
 //! assert_eq!(index.instance_id(0), 7);
 //! assert_eq!(index.attribute(0, "Name"), Datum::Text("North"));
-//! # Ok::<(), idsieve_index::Error>(())
+//! # Ok::<(), idsieve_index::ReadError>(())
 //! ```
 
 mod columns;
@@ -29,23 +29,23 @@ pub mod records;
 mod support;
 mod syntax;
 
-pub use columns::doubt::{About, Doubt, Form};
+pub use columns::doubt::{Doubt, DoubtSubject, UnreadKind};
 pub use columns::georeference::GeoreferenceSet;
 pub use columns::index::{
-    Classifications, Column, Index, Materials, Named, Particulars, Properties, Row, Summary, Table,
+    Classifications, Column, FileDetails, Index, Materials, NamedLists, Properties, Row, Summary, Table,
 };
 pub use columns::load::{ReadOptions, read};
 pub use columns::postings::{Postings, range_set, reachable};
 pub use columns::relation::Relation;
 pub use columns::scope::Scope;
 pub use columns::union_builder::set_of;
-pub use columns::value::{Datum, Item, PropertyValue, Real, Shape, Unit};
+pub use columns::value::{Datum, PropertyItem, PropertyShape, PropertyValue, Real, Unit};
 pub use support::arrays::{Blobs, Packed};
-pub use support::error::{Error, Progress};
+pub use support::error::{Progress, ReadError};
 pub use syntax::containers::content::Content;
 pub use syntax::containers::handle::Hosted;
-pub use syntax::containers::input::Input;
-pub use syntax::containers::source::Source;
+pub use syntax::containers::input::OpenInput;
+pub use syntax::containers::source::SourceFile;
 pub use syntax::containers::stamp::Stamp;
 pub use syntax::header::HeaderTexts;
 pub use syntax::scanner::split::Scanner;

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use idsieve_index::{Scope, Source};
+use idsieve_index::{Scope, SourceFile};
 use idsieve_schema::{ClassSet, Release};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -61,7 +61,7 @@ impl IndexCache {
         self.evict();
     }
 
-    fn path(&self, source: &Source) -> PathBuf {
+    fn path(&self, source: &SourceFile) -> PathBuf {
         self.folder.join(format!("{}-{}.idx", source.stamp.size, key(&[&source.hash.to_string()])))
     }
 
@@ -71,7 +71,7 @@ impl IndexCache {
     }
 
     /// The index of a file's content, if it is there and sound.
-    pub fn get(&self, source: &Source, name: &str) -> Option<Model> {
+    pub fn get(&self, source: &SourceFile, name: &str) -> Option<Model> {
         let mut model = Model::open(Input::from(self.path(source)).named(name)).ok()?;
         model.file_name = file_name(name);
         self.touch(source);
@@ -79,12 +79,12 @@ impl IndexCache {
     }
 
     /// Marks an index as used, so that others are evicted first.
-    pub fn touch(&self, source: &Source) {
+    pub fn touch(&self, source: &SourceFile) {
         let file = File::options().write(true).open(self.path(source));
         _ = file.and_then(|file| file.set_modified(SystemTime::now()));
     }
 
-    pub fn put(&self, source: &Source, model: &Model) -> io::Result<()> {
+    pub fn put(&self, source: &SourceFile, model: &Model) -> io::Result<()> {
         if self.limit > 0 {
             let temporary =
                 tempfile::Builder::new().make_in(&self.unfinished, |path| File::create_new(path))?;

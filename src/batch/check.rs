@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use idsieve_index::{Content, Source};
+use idsieve_index::{Content, SourceFile};
 use idsieve_schema::Release;
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -54,8 +54,8 @@ impl ModelTask<'_> {
             || content != Content::Step
             || last.as_ref().is_some_and(|last| last.size == size)
             || cache.has_size(size);
-        let hashed = may_be_known.then(|| Source::of(&path)).transpose().map_err(unreadable)?;
-        let key = |source: &Source| match (self.inputs(source), &last) {
+        let hashed = may_be_known.then(|| SourceFile::of(&path)).transpose().map_err(unreadable)?;
+        let key = |source: &SourceFile| match (self.inputs(source), &last) {
             (inputs, Some(last)) if inputs == last.inputs => self.earlier[0].clone(),
             (inputs, _) => store::key(&[&inputs, &self.earlier.concat()]),
         };
@@ -74,7 +74,7 @@ impl ModelTask<'_> {
         let indexed = index.as_ref().and_then(|index| index.as_ref().ok());
         let source = hashed
             .or_else(|| indexed?.source.clone())
-            .map_or_else(|| Source::of(&path).map_err(unreadable), Ok)?;
+            .map_or_else(|| SourceFile::of(&path).map_err(unreadable), Ok)?;
         let validated = validates.then(|| self.validate(&source)).transpose()?;
         let report = || match indexed.filter(|_| is_stored) {
             Some(stored) => checker.check_model(stored),
@@ -97,7 +97,7 @@ impl ModelTask<'_> {
     }
 
     /// The model's index, and whether the model had to be read for it.
-    fn index(&self, input: Input, content: Content, hashed: Option<&Source>) -> (Result<Model>, bool) {
+    fn index(&self, input: Input, content: Content, hashed: Option<&SourceFile>) -> (Result<Model>, bool) {
         let selected = |release: Release| self.run.checker.scope(release).classes;
         let cached = hashed
             .filter(|_| content != Content::Index)
@@ -110,7 +110,7 @@ impl ModelTask<'_> {
         (Model::read_and_hash(input, hashed.cloned(), &scope, SILENT), content != Content::Index)
     }
 
-    fn validate(&self, source: &Source) -> Result<Option<CheckResult>> {
+    fn validate(&self, source: &SourceFile) -> Result<Option<CheckResult>> {
         let input = self.batch.config.input(self.model);
         let file = input.file();
         let result = self.run.checker.validate(self.model, &*input.text(SILENT)?, SILENT)?;
@@ -118,14 +118,14 @@ impl ModelTask<'_> {
     }
 
     /// A hash of all that decides the verdicts.
-    fn inputs(&self, source: &Source) -> String {
+    fn inputs(&self, source: &SourceFile) -> String {
         let lineage = self.lineage.as_deref().unwrap_or_default();
         let fingerprint = &self.batch.fingerprints[&self.batch.config.models[self.model].rules];
         store::key(&[self.model, &source.hash.to_string(), fingerprint, lineage])
     }
 
     /// Checks the model, compares it with the earlier results, and writes the result.
-    fn draft_result(&self, check: impl FnOnce() -> Report + Send, source: &Source) -> Result<TempDir> {
+    fn draft_result(&self, check: impl FnOnce() -> Report + Send, source: &SourceFile) -> Result<TempDir> {
         let Self { batch: Batch { config, store, waivers, .. }, model, run, earlier, .. } = *self;
         let snapshots = || earlier.iter().filter_map(|key| store.snapshot(key)).collect();
         let (mut report, snapshots): (_, Vec<_>) = rayon::join(check, snapshots);

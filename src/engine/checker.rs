@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use idsieve_compiler::{Plan, PlanNode, PlanOptions, Specification};
-use idsieve_index::records::Text;
+use idsieve_index::records::ModelText;
 use idsieve_index::{Content, Scope};
 use idsieve_schema::{Release, loose_name};
 use rayon::prelude::*;
@@ -151,7 +151,7 @@ impl Checker {
     pub(crate) fn validate(
         &self,
         name: &str,
-        text: &Text,
+        text: &ModelText,
         progress: Progress<'_>,
     ) -> Result<Option<CheckResult>> {
         self.validation.as_ref().map(|validation| validation.run(name, text, progress)).transpose()

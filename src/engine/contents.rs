@@ -1,7 +1,7 @@
 //! What a model holds.
 
 use idsieve_compiler::class_name;
-use idsieve_index::{Index, Source};
+use idsieve_index::{Index, SourceFile};
 use serde::Serialize;
 
 use crate::outcome::words::count;
@@ -17,7 +17,7 @@ pub(crate) struct ModelContents {
 }
 
 impl ModelContents {
-    pub fn new(index: &Index, source: Option<&Source>) -> Self {
+    pub fn new(index: &Index, source: Option<&SourceFile>) -> Self {
         let summary = &index.summary;
         let release = index.release;
         let schema = match release.name() {

@@ -5,8 +5,8 @@ use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use idsieve_index::records::Text;
-use idsieve_index::{Content, Input as OpenInput, Progress, Source, Stamp};
+use idsieve_index::records::ModelText;
+use idsieve_index::{Content, OpenInput, Progress, SourceFile, Stamp};
 
 use crate::outcome::error::{Error, ErrorKind, Result};
 
@@ -25,17 +25,17 @@ pub(crate) trait FileAccess: Send + Sync + RefUnwindSafe {
     fn stamp(&self, path: &Path) -> io::Result<Stamp>;
 
     /// Describes a file as the source of an index. The file is hashed unless `hash` is given.
-    fn source(&self, _path: &Path, _stamp: Stamp, _hash: Option<u128>) -> io::Result<Source> {
+    fn source(&self, _path: &Path, _stamp: Stamp, _hash: Option<u128>) -> io::Result<SourceFile> {
         Err(io::ErrorKind::Unsupported.into())
     }
 
     /// Whether the source of a stored index is there with other content.
-    fn is_stale(&self, _source: &Source) -> bool {
+    fn is_stale(&self, _source: &SourceFile) -> bool {
         false
     }
 
     /// Copies a stream, so that the stream can be read twice.
-    fn spool(&self, stream: OpenInput, _progress: Progress<'_>) -> Result<Spooled, idsieve_index::Error> {
+    fn spool(&self, stream: OpenInput, _progress: Progress<'_>) -> Result<Spooled, idsieve_index::ReadError> {
         let mut bytes = Vec::new();
         stream.into_reader().read_to_end(&mut bytes)?;
         let bytes = Arc::<[u8]>::from(bytes);
@@ -130,9 +130,9 @@ impl Input {
     }
 
     /// The STEP text, which can be read any number of times.
-    pub(crate) fn text(self, progress: Progress<'_>) -> Result<Arc<Text>> {
+    pub(crate) fn text(self, progress: Progress<'_>) -> Result<Arc<ModelText>> {
         let name = self.name.clone();
-        Text::new(self.open()?, progress).map(Arc::new).map_err(|error| Error::model(name, error))
+        ModelText::new(self.open()?, progress).map(Arc::new).map_err(|error| Error::model(name, error))
     }
 
     /// Tells the content by the first bytes. A regular file is closed again, so that any number can be looked at.

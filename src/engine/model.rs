@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use idsieve_index::records::{Directory, Text};
-use idsieve_index::{Content, Index, Input as OpenInput, ReadOptions, Scope, Source};
+use idsieve_index::records::{Directory, ModelText};
+use idsieve_index::{Content, Index, OpenInput, ReadOptions, Scope, SourceFile};
 use idsieve_schema::{ClassSet, Release};
 
 use super::input::{Input, InputOrigin, Spooled, file_name};
@@ -27,7 +27,7 @@ pub struct Model {
     pub(crate) name: String,
     pub(crate) index: Arc<Index>,
     /// The file that the index was made from, if that file was hashed.
-    pub(crate) source: Option<Source>,
+    pub(crate) source: Option<SourceFile>,
     /// The file's name without its folder. A stored index has the name of its source.
     pub(crate) file_name: Option<String>,
     pub(crate) source_handle: SourceHandle,
@@ -61,7 +61,7 @@ impl Model {
     /// Reads a model and notes its file as the source. `hashed` spares the hashing, if the caller has just done that.
     pub(crate) fn read_and_hash(
         input: Input,
-        hashed: Option<Source>,
+        hashed: Option<SourceFile>,
         scope: ScopeFor<'_>,
         progress: Progress<'_>,
     ) -> Result<Self> {
@@ -112,7 +112,7 @@ impl Model {
     /// Like [`Model::read`], for text that is open already. The model keeps the text.
     pub(crate) fn from_text(
         name: &str,
-        text: &Arc<Text>,
+        text: &Arc<ModelText>,
         scope: ScopeFor<'_>,
         locates: bool,
         progress: Progress<'_>,
@@ -136,9 +136,9 @@ impl Model {
             }
             _ => return Self::from_text(name, &input.text(progress)?, scope, true, progress),
         };
-        let why = match copy.map(|copy| Text::new(copy, progress)) {
+        let why = match copy.map(|copy| ModelText::new(copy, progress)) {
             Ok(Ok(text)) => return Self::from_text(name, &Arc::new(text), scope, true, progress),
-            Ok(Err(error @ idsieve_index::Error::Cancelled)) => return Err(Error::model(name, error)),
+            Ok(Err(error @ idsieve_index::ReadError::Cancelled)) => return Err(Error::model(name, error)),
             Ok(Err(error)) => error.to_string(),
             Err(why) => why,
         };
@@ -220,10 +220,10 @@ impl Model {
 
 impl Error {
     /// The error for a model that the index crate could not read.
-    pub(crate) fn model(file: impl std::fmt::Display, error: idsieve_index::Error) -> Self {
+    pub(crate) fn model(file: impl std::fmt::Display, error: idsieve_index::ReadError) -> Self {
         match error {
-            idsieve_index::Error::Io(error) => Self::io(file, &error),
-            idsieve_index::Error::Cancelled => Self::new(ErrorKind::Cancelled, file, error),
+            idsieve_index::ReadError::Io(error) => Self::io(file, &error),
+            idsieve_index::ReadError::Cancelled => Self::new(ErrorKind::Cancelled, file, error),
             _ => Self::new(ErrorKind::Model, file, error),
         }
     }

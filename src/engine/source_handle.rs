@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use idsieve_index::records::Text;
-use idsieve_index::{Source, Stamp};
+use idsieve_index::records::ModelText;
+use idsieve_index::{SourceFile, Stamp};
 
 use super::input::InputFile;
 
@@ -12,7 +12,7 @@ pub(crate) enum SourceHandle {
     /// A file, with the stamp that it had when it was checked.
     File(InputFile, Stamp),
     /// Text that is kept open, since it came from a stream, an archive or memory.
-    Held(Arc<Text>),
+    Held(Arc<ModelText>),
     /// The text cannot be read again, for this reason.
     Lost(String),
 }
@@ -24,7 +24,7 @@ impl SourceHandle {
     }
 
     /// The handle on the model that a stored index was made from.
-    pub fn for_index(index_file: Option<InputFile>, source: Option<&Source>, is_stale: bool) -> Self {
+    pub fn for_index(index_file: Option<InputFile>, source: Option<&SourceFile>, is_stale: bool) -> Self {
         let Some((index_file, source)) = index_file.zip(source) else {
             return Self::Lost("this index does not lead to its source".into());
         };
@@ -35,12 +35,12 @@ impl SourceHandle {
         }
     }
 
-    pub fn text(&self) -> Result<Arc<Text>, String> {
+    pub fn text(&self) -> Result<Arc<ModelText>, String> {
         match self {
             Self::File(file, stamp) if file.stamp().is_ok_and(|now| now == *stamp) => {
                 let opened = file.access.open(&file.path);
                 let opened = opened.map_err(|error| format!("it cannot be opened again: {error}"))?;
-                Text::new(opened, &|_, _| true).map(Arc::new).map_err(|error| error.to_string())
+                ModelText::new(opened, &|_, _| true).map(Arc::new).map_err(|error| error.to_string())
             }
             Self::File(..) => Err("the file has changed since it was checked".into()),
             Self::Held(text) => Ok(text.clone()),

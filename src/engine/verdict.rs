@@ -6,7 +6,7 @@ use idsieve_compiler::{
     Cardinality, Clause, Compiled, Constraint, Facet, Matcher, PlanNode, SpecificationKind,
     SpecificationPlan, ValueTest, Wording,
 };
-use idsieve_index::{About, Datum, Doubt, Index};
+use idsieve_index::{Datum, Doubt, DoubtSubject, Index};
 
 use super::diagnose;
 use super::evidence::{self, CauseGroup, FindCauses};
@@ -129,7 +129,7 @@ fn meets_count(index: &Index, count: &Constraint, selected: &Truth) -> Option<bo
     let matcher = Matcher::new(count);
     let doubted = selected.unknown.rows();
     let stands_for_many = |doubt: &Doubt| {
-        matches!(doubt.about, About::Record { form: idsieve_index::Form::Other, .. })
+        matches!(doubt.about, DoubtSubject::Record { form: idsieve_index::UnreadKind::Other, .. })
             && !doubt.rows.is_disjoint(&doubted)
     };
     let more = if index.unread().any(stands_for_many) { index.summary.records } else { doubted.len() };

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read, Write};
 
-use idsieve_index::{Error, Input as OpenInput, Progress};
+use idsieve_index::{OpenInput, Progress, ReadError};
 
 use crate::engine::input::Spooled;
 
@@ -18,7 +18,7 @@ fn temporary_file(start: &[u8]) -> io::Result<(File, [OpenInput; 2])> {
 }
 
 /// The stream without a copy, for which `error` is the reason.
-fn refused(whole: impl Read + Send + 'static, error: &io::Error) -> Result<Spooled, Error> {
+fn refused(whole: impl Read + Send + 'static, error: &io::Error) -> Result<Spooled, ReadError> {
     let folder = std::env::temp_dir();
     let cause = error.kind();
     let why = format!("it must be copied to be read twice, but {} cannot take it: {cause}", folder.display());
@@ -28,7 +28,7 @@ fn refused(whole: impl Read + Send + 'static, error: &io::Error) -> Result<Spool
 pub(super) fn spool(
     mut stream: impl Read + Send + 'static,
     progress: Progress<'_>,
-) -> Result<Spooled, Error> {
+) -> Result<Spooled, ReadError> {
     let mut block = Vec::new();
     let mut copied = stream.by_ref().take(BLOCK).read_to_end(&mut block)? as u64;
     let (mut file, [whole, copy]) = match temporary_file(&block) {
@@ -45,5 +45,5 @@ pub(super) fn spool(
         }
         copied += block.len() as u64;
     }
-    Err(Error::Cancelled)
+    Err(ReadError::Cancelled)
 }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path};
 use std::sync::Arc;
 
-use idsieve_index::{Input as OpenInput, Source, Stamp};
+use idsieve_index::{OpenInput, SourceFile, Stamp};
 
 use crate::engine::input::{FileAccess, Input, InputOrigin};
 
@@ -25,11 +25,11 @@ impl FileAccess for FileSystem {
         Stamp::of_file(path)
     }
 
-    fn source(&self, path: &Path, stamp: Stamp, hash: Option<u128>) -> io::Result<Source> {
-        Source::new(path, stamp, hash.map_or_else(|| Source::of(path).map(|source| source.hash), Ok)?)
+    fn source(&self, path: &Path, stamp: Stamp, hash: Option<u128>) -> io::Result<SourceFile> {
+        SourceFile::new(path, stamp, hash.map_or_else(|| SourceFile::of(path).map(|source| source.hash), Ok)?)
     }
 
-    fn is_stale(&self, source: &Source) -> bool {
+    fn is_stale(&self, source: &SourceFile) -> bool {
         source.has_changed()
     }
 
@@ -38,7 +38,7 @@ impl FileAccess for FileSystem {
         &self,
         stream: OpenInput,
         progress: idsieve_index::Progress<'_>,
-    ) -> Result<crate::engine::input::Spooled, idsieve_index::Error> {
+    ) -> Result<crate::engine::input::Spooled, idsieve_index::ReadError> {
         super::spool::spool(stream.into_reader(), progress)
     }
 }

@@ -120,9 +120,9 @@ fn same_name(path: &Path, name: &str) -> bool {
 }
 
 impl FileAccess for Dropped {
-    fn open(&self, path: &Path) -> io::Result<idsieve_index::Input> {
+    fn open(&self, path: &Path) -> io::Result<idsieve_index::OpenInput> {
         let file = self.viewer_at(path).map_or_else(|| self.list(path), Ok).map_err(io::Error::other)?;
-        idsieve_index::Input::hosted(file.bytes.clone())
+        idsieve_index::OpenInput::hosted(file.bytes.clone())
     }
 
     /// The browser itself refuses to read a file that has changed. The source of an index is never found, since

@@ -101,8 +101,14 @@ fn each_layer_of_the_index_crate_uses_only_those_below_it() {
 }
 
 /// Ways to the disk through the index crate, as sequences of tokens. A path that is renamed with `as` counts too.
-const INDEX_REACHES_THE_DISK: [&str; 6] =
-    [": : of_file", "Source : : of", "Source : : new", "has_changed", "is_untouched", "Input : : open"];
+const INDEX_REACHES_THE_DISK: [&str; 6] = [
+    ": : of_file",
+    "SourceFile : : of",
+    "SourceFile : : new",
+    "has_changed",
+    "is_untouched",
+    "OpenInput : : open",
+];
 
 /// The methods of `Path` that ask the file system.
 const PATH_REACHES_THE_DISK: [&str; 10] = [
@@ -124,7 +130,7 @@ const REACHES_OUTSIDE: [&str; 16] = [
     "absolute (",
     "tempfile",
     "walkdir",
-    "Source as",
+    "SourceFile as",
     "Path as",
     "PathBuf as",
     "Instant",
@@ -155,7 +161,7 @@ fn ways_outside(code: &str) -> Vec<String> {
         [format!(". {method} ( )"), format!("Path : : {method}"), format!("PathBuf : : {method}")]
     });
     let others = INDEX_REACHES_THE_DISK.into_iter().chain(REACHES_OUTSIDE).map(String::from);
-    let tokens = tokens(code).replace("OpenInput", "Input");
+    let tokens = tokens(code);
     of_paths.chain(others).filter(|way| tokens.contains(&format!(" {way} "))).collect()
 }
 
@@ -182,11 +188,11 @@ fn every_spelling_of_a_way_to_the_disk_is_seen() {
         "paths.map(Path::canonicalize)",
         "std::path::absolute(path)",
         "Stamp::of_file(&path)",
-        "paths.map(Source::of)",
+        "paths.map(SourceFile::of)",
         "source.is_untouched(&path)",
-        "idsieve_index::Input::open(path)",
+        "idsieve_index::OpenInput::open(path)",
         "OpenInput::open(path)",
-        "use idsieve_index::Source as Origin;",
+        "use idsieve_index::SourceFile as Origin;",
         "use std::{env, io}; env::temp_dir()",
     ] {
         assert!(!ways_outside(code).is_empty(), "{code}");

@@ -1,6 +1,6 @@
 //! No scanner, shortcut, chunk size or thread count changes the index.
 
-use idsieve_index::{Datum, Index, Input, ReadOptions, Scanner, Scope, read};
+use idsieve_index::{Datum, Index, OpenInput, ReadOptions, Scanner, Scope, read};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -34,7 +34,7 @@ fn index(text: &str, scanner: Scanner, chunk_size: usize, threads: usize) -> Res
     let options = ReadOptions { scanner, chunk_size, ..ReadOptions::default() };
     let scope = |release| Scope::complete(release, Default::default());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| read(Input::from_bytes(text.to_owned()), &scope, &options))
+    pool.install(|| read(OpenInput::from_bytes(text.to_owned()), &scope, &options))
         .map_err(|error| error.to_string())
 }
 
@@ -48,7 +48,7 @@ fn stored(index: Index) -> Vec<u8> {
 fn outcome(text: &str) -> Result<u64, String> {
     let records = |scanner, chunk_size| {
         let options = ReadOptions { scanner, chunk_size, ..ReadOptions::default() };
-        let index = read(Input::from_bytes(text.to_owned()), &|_| Scope::default(), &options);
+        let index = read(OpenInput::from_bytes(text.to_owned()), &|_| Scope::default(), &options);
         index.map(|index| index.summary.records).map_err(|error| error.to_string())
     };
     let expected = records(Scanner::Portable, 1 << 20);
@@ -234,7 +234,7 @@ fn the_shortcuts_give_the_index_that_the_grammar_gives() {
         }
         let [by_shortcuts, by_grammar] = [true, false].map(|takes_shortcuts| {
             let options = ReadOptions { takes_shortcuts, ..ReadOptions::default() };
-            read(Input::from_bytes(text.clone()), &scope, &options)
+            read(OpenInput::from_bytes(text.clone()), &scope, &options)
                 .map(stored)
                 .map_err(|error| error.to_string())
         });

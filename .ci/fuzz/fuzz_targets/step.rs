@@ -4,15 +4,15 @@ mod shared {
     pub mod threads;
 }
 
-use idsieve_index::{Error, Input, ReadOptions, Scanner, Scope, read};
+use idsieve_index::{ReadError, OpenInput, ReadOptions, Scanner, Scope, read};
 use shared::threads;
 
 /// The stored index, or the line of the fault.
 fn index(bytes: &[u8], scanner: Scanner, chunk_size: usize) -> Result<Vec<u8>, Option<u64>> {
     let options = ReadOptions { scanner, chunk_size, ..ReadOptions::default() };
     let scope = |release| Scope::complete(release, Default::default());
-    let index = read(Input::from_bytes(bytes.to_vec()), &scope, &options)
-        .map_err(|error| if let Error::Syntax { line, .. } = error { Some(line) } else { None })?;
+    let index = read(OpenInput::from_bytes(bytes.to_vec()), &scope, &options)
+        .map_err(|error| if let ReadError::Syntax { line, .. } = error { Some(line) } else { None })?;
     let mut stored = Vec::new();
     index.write(None, &mut stored).unwrap();
     Ok(stored)

@@ -10,13 +10,13 @@ use crate::columns::relation::Relation;
 
 /// What is unknown. Part of the stored format: variants are only added at the end.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum About {
+pub enum DoubtSubject {
     /// Everything: the rows stand for records that are not read.
     Record {
         /// The upper-case names of the classes that they may have, whether the release knows them or not.
         classes: Vec<String>,
         /// How much else is known of them.
-        form: Form,
+        form: UnreadKind,
     },
     /// The rows may own properties that the index lacks. `None` is any name.
     Property {
@@ -37,7 +37,7 @@ pub enum About {
 
 /// What is known of a record that is not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Form {
+pub enum UnreadKind {
     /// Other records refer to the record, but the file does not have it. What it is part of is unknown too.
     Missing,
     /// The record has a GlobalId and is not a relationship.
@@ -46,7 +46,7 @@ pub enum Form {
     Other,
 }
 
-impl About {
+impl DoubtSubject {
     pub(crate) const ANY_PROPERTY: Self = Self::Property { set: None, name: None };
 
     /// Whether the subject is properties whose set and name could pass these tests.
@@ -67,7 +67,7 @@ impl About {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Doubt {
     /// What is unknown.
-    pub about: About,
+    pub about: DoubtSubject,
     /// A clause such as `a property set is not in the file (#21)`.
     pub why: String,
     /// The rows of which it is unknown.

@@ -6,7 +6,7 @@ use idsieve_schema::{ClassId, ClassSet, Release};
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
-use crate::columns::doubt::{About, Doubt};
+use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::postings::{Postings, range_set};
 use crate::columns::relation::Relation;
 use crate::columns::union_builder::set_of;
@@ -25,13 +25,13 @@ pub struct Index {
     /// What is known of the file as a whole.
     pub summary: Summary,
     /// What only project rules ask of the file. An index that the first release of idsieve stored lacks this.
-    pub particulars: Option<Particulars>,
+    pub details: Option<FileDetails>,
     /// The classes whose records have rows.
     pub scope: ClassSet,
     /// One table for each class that has rows, in row order.
     pub tables: Vec<Table>,
     /// Rows by effective predefined type. A user-defined one is under both of its names.
-    pub predefined_types: Named,
+    pub predefined_types: NamedLists,
     /// Properties and quantities.
     pub properties: Properties,
     /// Classification references.
@@ -72,7 +72,7 @@ pub struct Summary {
 
 /// What only project rules ask of a file as a whole. Part of the stored format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Particulars {
+pub struct FileDetails {
     /// `None` if the header does not parse.
     pub header: Option<HeaderTexts>,
     /// Whether the project may assign units that could not be read.
@@ -166,14 +166,14 @@ impl Column {
 
 /// Lists under names. The names are distinct and sorted, and a name's position is its key.
 #[derive(Clone, Default)]
-pub struct Named {
+pub struct NamedLists {
     /// The names.
     pub names: Blobs,
     /// The list of each name.
     pub lists: Postings,
 }
 
-impl Named {
+impl NamedLists {
     /// The members of every list whose name is accepted.
     pub fn union(&self, accept: impl Fn(&str) -> bool) -> RoaringBitmap {
         self.lists.union(self.names.texts().filter(|(_, name)| accept(name)).map(|(key, _)| key))
@@ -188,7 +188,7 @@ impl Named {
 #[derive(Clone, Default)]
 pub struct Properties {
     /// The holders of a set of each name.
-    pub sets: Named,
+    pub sets: NamedLists,
     /// Each column's property name.
     pub names: Blobs,
     pub(crate) column_ends: Packed,
@@ -252,7 +252,7 @@ impl Properties {
 #[derive(Clone, Default)]
 pub struct Classifications {
     /// The references of each system. Those without a system are under the empty name.
-    pub systems: Named,
+    pub systems: NamedLists,
     /// Each reference's code, or nothing.
     pub codes: Blobs,
     /// The references directly below each reference.
@@ -265,13 +265,13 @@ pub struct Classifications {
 #[derive(Clone, Default)]
 pub struct Materials {
     /// The nodes that have each name or category.
-    pub labels: Named,
+    pub labels: NamedLists,
     /// The nodes that each node is directly part of.
     pub composites: Postings,
     /// The rows that each node is assigned to.
     pub rows: Postings,
     /// The rows again, under a short list of their materials' names, for reports.
-    pub descriptions: Named,
+    pub descriptions: NamedLists,
 }
 
 impl Index {
@@ -280,10 +280,10 @@ impl Index {
         Self {
             release,
             summary: Summary::default(),
-            particulars: None,
+            details: None,
             scope: ClassSet::default(),
             tables: Vec::new(),
-            predefined_types: Named::default(),
+            predefined_types: NamedLists::default(),
             properties: Properties::default(),
             classifications: Classifications::default(),
             materials: Materials::default(),
@@ -304,7 +304,7 @@ impl Index {
 
     /// The project's unit of length in metres: 1 if the project has none, and NaN if it is unknown.
     pub fn length_unit(&self) -> f64 {
-        let may_lack_units = self.particulars.as_ref().is_some_and(|particulars| particulars.may_lack_units);
+        let may_lack_units = self.details.as_ref().is_some_and(|details| details.may_lack_units);
         self.project_unit("LENGTHUNIT").map_or(if may_lack_units { f64::NAN } else { 1.0 }, |(_, size)| size)
     }
 
@@ -327,7 +327,7 @@ impl Index {
 
     /// The doubts about whole records.
     pub fn unread(&self) -> impl Iterator<Item = &Doubt> {
-        self.doubts.iter().filter(|doubt| matches!(doubt.about, About::Record { .. }))
+        self.doubts.iter().filter(|doubt| matches!(doubt.about, DoubtSubject::Record { .. }))
     }
 
     /// The row after all others, which stands for the file as a whole.

@@ -6,16 +6,19 @@ use rayon::prelude::*;
 use crate::columns::index::{Column, Index, Row, Summary, Table};
 use crate::columns::value::Datum;
 use crate::records::table::entry::NonRecord;
-use crate::records::{Entry, ParseCache, RecordIndex, Records};
+use crate::records::{ParseCache, RecordIndex, RecordKind, Records};
 use crate::support::arrays::{BlobsBuilder, Numbers, Packed};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 
 const SHOWN: [&str; 2] = ["GlobalId", "Name"];
 
 impl Records<'_> {
     /// Gives the index, and the row of each record in `listed`. `listed` ascends, and pairs each record with its owner,
     /// which must be listed too. The first rows are the records; the rest are no part of any count.
-    pub fn listing(&self, listed: &[(RecordIndex, Option<RecordIndex>)]) -> Result<(Index, Vec<Row>), Error> {
+    pub fn listing(
+        &self,
+        listed: &[(RecordIndex, Option<RecordIndex>)],
+    ) -> Result<(Index, Vec<Row>), ReadError> {
         let unclassed = self.classes.len();
         let group = |at: usize| self.codes[at].class().unwrap_or(unclassed);
         let mut next: Vec<Row> = self.census.iter().map(|(count, _)| *count).chain([0]).collect();
@@ -40,14 +43,14 @@ impl Records<'_> {
             (!rows.is_empty())
                 .then(|| Ok(Table { class, columns: self.columns(class, &rows, &by_row[first..end])?, rows }))
         };
-        let tables = self.classes.par_iter().filter_map(table).collect::<Result<_, Error>>()?;
+        let tables = self.classes.par_iter().filter_map(table).collect::<Result<_, ReadError>>()?;
         let row_of =
             |record| listed.binary_search_by_key(&record, |pair| pair.0).map_or(0, |at| rows[at] + 1);
         let owned = || rows.iter().zip(listed).filter_map(|(&row, &(_, owner))| Some((row as usize, owner?)));
         let mut parents = vec![0; owned().map(|(row, _)| row + 1).max().unwrap_or(0)];
         owned().for_each(|(row, owner)| parents[row] = row_of(owner));
         let label = |&(row, record): &(Row, RecordIndex)| match record.0.checked_sub(self.count()) {
-            None if self.entry(record) == Entry::Complex => (row, "complex instance"),
+            None if self.entry(record) == RecordKind::Complex => (row, "complex instance"),
             None => (row, "record"),
             Some(at) => (row, self.non_records.get(at as usize).map_or(NonRecord::FILE, |other| other.name)),
         };
@@ -68,7 +71,7 @@ impl Records<'_> {
         class: ClassId,
         rows: &std::ops::Range<Row>,
         listed: &[(Row, RecordIndex)],
-    ) -> Result<Vec<Column>, Error> {
+    ) -> Result<Vec<Column>, ReadError> {
         let shown = SHOWN
             .into_iter()
             .filter(|name| !listed.is_empty() && self.release.position(class, name).is_some());
@@ -86,7 +89,7 @@ impl Records<'_> {
             })?;
             Ok(columns)
         };
-        let mut chunks = listed.par_chunks(1 << 14).map(values_of).collect::<Result<Vec<_>, Error>>()?;
+        let mut chunks = listed.par_chunks(1 << 14).map(values_of).collect::<Result<Vec<_>, ReadError>>()?;
         let mut codes = vec![0u32; if shown.is_empty() { 0 } else { rows.len() }];
         for (code, (row, _)) in (1..).zip(listed).take(codes.len()) {
             codes[(row - rows.start) as usize] = code;

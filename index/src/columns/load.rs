@@ -10,18 +10,18 @@ use super::read::layout::Layout;
 use super::read::pipeline::ByteSource;
 use super::scope::Scope;
 use super::{build, read, store};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::syntax::containers::content::Content;
-use crate::syntax::containers::input::{Data, Input};
+use crate::syntax::containers::input::{Data, OpenInput};
 use crate::syntax::containers::unpack;
 use crate::syntax::header::{Header, read_header};
 
 /// Indexes a model, or opens a stored index. `scope` is asked once the model's release is known.
 pub fn read(
-    input: Input,
+    input: OpenInput,
     scope: &dyn Fn(Release) -> Scope,
     options: &ReadOptions<'_>,
-) -> Result<Index, Error> {
+) -> Result<Index, ReadError> {
     let index = |header: &Header, head: &[u8], source: ByteSource<'_, '_>, size: Option<u64>| {
         let release = header.release(head)?;
         let layout = Layout::new(release, scope(release), options.takes_shortcuts);

@@ -137,7 +137,7 @@ impl<'a> Datum<'a> {
 
 /// How a property's items are to be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum PropertyShape {
     /// One item.
     Single,
     /// Any number of items: a list or an enumerated value.
@@ -152,14 +152,14 @@ pub enum Shape {
 
 /// A value with its data type.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Item<'a> {
+pub struct PropertyItem<'a> {
     /// `IFCLABEL`; empty for a null.
     pub data_type: &'a str,
     /// The value.
     pub datum: Datum<'a>,
 }
 
-impl Item<'_> {
+impl PropertyItem<'_> {
     pub(crate) fn encode(self, out: &mut Vec<u8>) {
         let name = &self.data_type.as_bytes()[..self.data_type.len().min(255)];
         out.push(name.len() as u8);
@@ -178,18 +178,18 @@ pub struct PropertyValue<'a>(pub(crate) &'a [u8]);
 
 impl<'a> PropertyValue<'a> {
     /// How the items are to be read.
-    pub fn shape(self) -> Shape {
+    pub fn shape(self) -> PropertyShape {
         match self.0.first() {
-            Some(1) => Shape::Many,
-            Some(2) => Shape::Bounded,
-            Some(3) => Shape::Table,
-            Some(4) => Shape::Quantity,
-            _ => Shape::Single,
+            Some(1) => PropertyShape::Many,
+            Some(2) => PropertyShape::Bounded,
+            Some(3) => PropertyShape::Table,
+            Some(4) => PropertyShape::Quantity,
+            _ => PropertyShape::Single,
         }
     }
 
     /// The items, nulls included.
-    pub fn items(self) -> impl Iterator<Item = Item<'a>> + Clone {
+    pub fn items(self) -> impl Iterator<Item = PropertyItem<'a>> + Clone {
         let mut rest = self.0.get(1..).unwrap_or_default();
         std::iter::from_fn(move || {
             let (&length, after) = rest.split_first()?;
@@ -197,7 +197,7 @@ impl<'a> PropertyValue<'a> {
             let (length, after) = after.split_first_chunk()?;
             let (datum, after) = after.split_at_checked(u32::from_le_bytes(*length) as usize)?;
             rest = after;
-            Some(Item { data_type: str::from_utf8(name).ok()?, datum: Datum::decode(datum) })
+            Some(PropertyItem { data_type: str::from_utf8(name).ok()?, datum: Datum::decode(datum) })
         })
     }
 

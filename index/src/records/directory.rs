@@ -9,8 +9,8 @@ use hashbrown::DefaultHashBuilder;
 use idsieve_schema::{ClassId, Release};
 use rayon::prelude::*;
 
-use crate::support::error::Error;
-use crate::syntax::containers::text::Text;
+use crate::support::error::ReadError;
+use crate::syntax::containers::text::ModelText;
 use crate::syntax::grammar::parameter::{Record, TokenView};
 use crate::syntax::grammar::parser::Token;
 use crate::syntax::scanner::end::End;
@@ -157,10 +157,10 @@ impl<'a> FoundRecords<'a> {
         &self,
         id: u64,
         directory: &Directory,
-        text: &Text,
+        text: &ModelText,
         release: Release,
         arena: &'a Bump,
-    ) -> Result<Option<(u32, ClassId)>, Error> {
+    ) -> Result<Option<(u32, ClassId)>, ReadError> {
         let mut position = self.last_block.get().position_of(id);
         if position.is_none() {
             for candidate in directory.candidates(id) {
@@ -188,10 +188,10 @@ impl<'a> FoundRecords<'a> {
         &self,
         position: usize,
         directory: &Directory,
-        text: &Text,
+        text: &ModelText,
         release: Release,
         arena: &'a Bump,
-    ) -> Result<LoadedBlock<'a>, Error> {
+    ) -> Result<LoadedBlock<'a>, ReadError> {
         if let Some(&loaded) = self.blocks.borrow().get(&position) {
             return Ok(loaded);
         }

@@ -21,7 +21,7 @@ pub struct Node<'a> {
     /// The reader that it came from.
     pub reader: &'a RecordReader<'a>,
     /// Its position among the records.
-    pub number: RecordIndex,
+    pub index: RecordIndex,
     /// Its class.
     pub class: ClassId,
 }
@@ -37,15 +37,15 @@ pub struct Field<'a> {
 impl<'a> RecordReader<'a> {
     /// The record at a position in the table.
     #[inline]
-    pub fn node(&'a self, number: RecordIndex) -> Option<Node<'a>> {
-        let class = self.records.class(number).or_else(|| self.meet(Obstacle::Unread))?;
-        Some(Node { reader: self, number, class })
+    pub fn node(&'a self, index: RecordIndex) -> Option<Node<'a>> {
+        let class = self.records.class(index).or_else(|| self.meet(Obstacle::Unread))?;
+        Some(Node { reader: self, index, class })
     }
 
     /// The record with an id.
     #[inline]
     pub fn find(&'a self, id: u64) -> Option<Node<'a>> {
-        self.look_up(id).map(|(number, class)| Node { reader: self, number, class })
+        self.look_up(id).map(|(index, class)| Node { reader: self, index, class })
     }
 
     /// The records in the table of a class and its subclasses. Going through them all reads the whole table.
@@ -71,7 +71,7 @@ impl<'a> Node<'a> {
 
     /// The number after its `#`.
     pub fn id(self) -> u64 {
-        self.reader.id(self.number)
+        self.reader.id(self.index)
     }
 
     /// `IfcWall`.
@@ -113,7 +113,7 @@ impl<'a> Node<'a> {
     pub fn get(self, name: &'static str) -> Field<'a> {
         let reader = self.reader;
         let value = self.position(name).and_then(|position| {
-            let parameter = reader.record(self.number).and_then(|record| record.parameters().nth(position));
+            let parameter = reader.record(self.index).and_then(|record| record.parameters().nth(position));
             parameter.or_else(|| reader.meet(Obstacle::Unread))
         });
         Field { reader, value: value.unwrap_or(Parameter::Null) }
@@ -123,7 +123,7 @@ impl<'a> Node<'a> {
     /// A boundary representation has millions of records of which only the first attribute is needed.
     #[inline(always)]
     fn unparsed(self, name: &'static str) -> Option<&'a [u8]> {
-        self.reader.found.get(self.number.0).filter(|_| self.position(name) == Some(0))?.text.get(1..)
+        self.reader.found.get(self.index.0).filter(|_| self.position(name) == Some(0))?.text.get(1..)
     }
 
     /// Appends the ids that an attribute refers to, by itself or as a list.
@@ -159,7 +159,7 @@ impl<'a> Node<'a> {
             _ => None,
         };
         role.into_iter()
-            .flat_map(move |role| records.users(self.number, role))
+            .flat_map(move |role| records.users(self.index, role))
             .filter_map(|user| reader.node(user))
     }
 
@@ -176,7 +176,7 @@ impl<'a> Node<'a> {
 
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.number == other.number
+        self.index == other.index
     }
 }
 

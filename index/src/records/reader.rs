@@ -12,8 +12,8 @@ use idsieve_schema::ClassId;
 use idsieve_schema::program::AttributeSource;
 
 use super::directory::FoundRecords;
-use super::table::{Entry, MAX_RECORD, RecordIndex, Records};
-use crate::support::error::{CHANGED, Error};
+use super::table::{MAX_RECORD, RecordIndex, RecordKind, Records};
+use crate::support::error::{CHANGED, ReadError};
 use crate::syntax::containers::text::PageCache;
 use crate::syntax::grammar::parameter::{ParsedText, Record, TokenView};
 
@@ -58,7 +58,7 @@ pub struct ParseCache<'r> {
     /// The bytes of all readers so far.
     clock: Cell<u64>,
     /// That the text could not be read.
-    error: RefCell<Option<Error>>,
+    error: RefCell<Option<ReadError>>,
     pub(super) positions: NameCache<Option<usize>>,
     pub(super) members: NameCache<Option<AttributeSource>>,
     pub(super) is_subclass: NameCache<bool>,
@@ -100,7 +100,7 @@ impl<'r> ParseCache<'r> {
     }
 
     /// A reader that has parsed the first stretch of some records, which may be none.
-    pub fn reader(&mut self, records: Range<u32>) -> Result<RecordReader<'_>, Error> {
+    pub fn reader(&mut self, records: Range<u32>) -> Result<RecordReader<'_>, ReadError> {
         self.tidy();
         let stretch = self.records.stretch(records, STRETCH);
         self.lists.clear();
@@ -127,7 +127,7 @@ impl<'r> ParseCache<'r> {
         &mut self,
         items: impl IntoIterator<Item = T>,
         mut visit: impl for<'a> FnMut(&'a RecordReader<'a>, T),
-    ) -> Result<(), Error> {
+    ) -> Result<(), ReadError> {
         let mut items = items.into_iter().peekable();
         while items.peek().is_some() {
             let reader = self.reader(0..0)?;
@@ -154,7 +154,7 @@ impl<'r> ParseCache<'r> {
         self.long.as_mut().retain(|_, long| is_recent(long));
     }
 
-    fn parse(&mut self, stretch: &Range<u32>) -> Result<(), Error> {
+    fn parse(&mut self, stretch: &Range<u32>) -> Result<(), ReadError> {
         let records = self.records;
         let (start, end) =
             (records.offset(RecordIndex(stretch.start)), records.extent(RecordIndex(stretch.end - 1)).end);
@@ -163,9 +163,9 @@ impl<'r> ParseCache<'r> {
             let mut parse = || {
                 self.near
                     .parse((records.offset(index) - start) as usize)
-                    .ok_or_else(|| Error::format(CHANGED))
+                    .ok_or_else(|| ReadError::format(CHANGED))
             };
-            let list = if records.entry(index) == Entry::Broken { None } else { Some(parse()?) };
+            let list = if records.entry(index) == RecordKind::Broken { None } else { Some(parse()?) };
             self.lists.push(list);
         }
         Ok(())
@@ -185,7 +185,7 @@ impl<'a> RecordReader<'a> {
     }
 
     /// An error if the text could not be read at some point.
-    pub fn finish(&self) -> Result<(), Error> {
+    pub fn finish(&self) -> Result<(), ReadError> {
         self.cache.clock.set(self.cache.clock.get() + self.newly_long.take() as u64);
         self.cache.error.take().map_or(Ok(()), Err)
     }
@@ -264,7 +264,11 @@ impl<'a> RecordReader<'a> {
 
     fn load(&self, index: RecordIndex, pages: &mut PageCache, parsed: &mut ParsedText) -> Option<()> {
         self.read(index, pages, parsed)?;
-        parsed.parse(0).map(drop).ok_or_else(|| self.cache.error.replace(Some(Error::format(CHANGED)))).ok()
+        parsed
+            .parse(0)
+            .map(drop)
+            .ok_or_else(|| self.cache.error.replace(Some(ReadError::format(CHANGED))))
+            .ok()
     }
 
     /// Keeps the first obstacle, and gives nothing.

@@ -7,7 +7,7 @@ pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);
 
 /// Why a model could not be read. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub enum ReadError {
     /// The operating system refused.
     #[error("{0}")]
     Io(#[from] io::Error),
@@ -32,7 +32,7 @@ pub(crate) type ErrorAt = (usize, String);
 
 pub(crate) const CHANGED: &str = "the file was changed or cut short while it was being read; check it again";
 
-impl Error {
+impl ReadError {
     /// Converts the error of a read within the file's known size, where an early end means that the file has changed.
     pub(crate) fn of_rereading(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::UnexpectedEof { Self::format(CHANGED) } else { error.into() }

@@ -13,7 +13,7 @@ use super::scanner::head::{head, keyword_end};
 use super::scanner::split::statement_end;
 use super::scanner::statement::OUTSIDE_DATA;
 use super::strings::string_end;
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 
 const MAX_HEADER: usize = 16 << 20;
 
@@ -101,8 +101,8 @@ impl Header {
     }
 
     /// The release that the header names. `head` is the bytes that the header was found in.
-    pub fn release(&self, head: &[u8]) -> Result<Release, Error> {
-        Release::for_schema(&self.schema).ok_or_else(|| Error::Syntax {
+    pub fn release(&self, head: &[u8]) -> Result<Release, ReadError> {
+        Release::for_schema(&self.schema).ok_or_else(|| ReadError::Syntax {
             line: line_of(head, memmem::find(head, b"FILE_SCHEMA").unwrap_or(self.length)),
             message: match self.schema.as_str() {
                 "" => "the header has no FILE_SCHEMA, so the IFC release is unknown".into(),
@@ -203,7 +203,7 @@ fn first_record(text: &[u8], has_sound_strings: bool) -> Option<usize> {
 }
 
 /// The header, and all the bytes that were read to find its end.
-pub(crate) fn read_header(bytes: &mut dyn Read) -> Result<(Header, Vec<u8>), Error> {
+pub(crate) fn read_header(bytes: &mut dyn Read) -> Result<(Header, Vec<u8>), ReadError> {
     let mut head = Vec::new();
     loop {
         let wanted = head.len().max(16 << 10);
@@ -218,7 +218,7 @@ pub(crate) fn read_header(bytes: &mut dyn Read) -> Result<(Header, Vec<u8>), Err
             Ok(None) => (head.len(), "no DATA section begins in the first 16 MiB".into()),
             Err(fault) => fault,
         };
-        return Err(Error::Syntax { line: line_of(&head, at), message });
+        return Err(ReadError::Syntax { line: line_of(&head, at), message });
     }
 }
 

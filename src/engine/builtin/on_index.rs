@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use idsieve_index::{Datum, Form, Index, Relation, Row, Scope};
+use idsieve_index::{Datum, Index, Relation, Row, Scope, UnreadKind};
 use idsieve_schema::Release;
 
 use crate::engine::checks::Findings;
@@ -33,7 +33,7 @@ impl OnIndex {
     /// The records that the check would be about if they could be read.
     pub fn unread_records(&self, index: &Index) -> Unknown {
         let is_about_all = self.classes.contains(&"IFCROOT");
-        let has_global_id = |name: &str, form| form == Form::Object || name.starts_with("IFCREL");
+        let has_global_id = |name: &str, form| form == UnreadKind::Object || name.starts_with("IFCREL");
         unread(index, index.release.subtypes(self.classes), |name, form| {
             is_about_all && has_global_id(name, form)
         })

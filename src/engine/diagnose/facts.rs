@@ -28,8 +28,7 @@ pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact,
         };
         return grouper.take_rest(NO_VALUE, format!("no {noun}"), hint.map(String::from));
     };
-    let in_header =
-        index.particulars.iter().flat_map(|particulars| &particulars.header).flat_map(|header| &header.name);
+    let in_header = index.details.iter().flat_map(|details| &details.header).flat_map(|header| &header.name);
     let renamed = in_header.filter(|name| *fact == Fact::Name && matcher.matches(name));
     let renamed =
         renamed.map(|name| format!("its header calls it {}, so it may have been renamed", quoted(name)));

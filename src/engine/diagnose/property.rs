@@ -1,7 +1,7 @@
 //! Why a property facet fails.
 
 use idsieve_compiler::{Cardinality, Matcher, PropertyQuery, Wording};
-use idsieve_index::{Index, PropertyValue, Shape};
+use idsieve_index::{Index, PropertyShape, PropertyValue};
 use idsieve_schema::loose_name;
 
 use super::grouper::Grouper;
@@ -103,9 +103,11 @@ pub(super) fn explain(
 fn data_type_hint(value: PropertyValue<'_>, query: &PropertyQuery, matcher: Option<&Matcher>) -> String {
     let wanted = query.data_type.as_deref().unwrap_or_default();
     match value.items().next().map(|item| item.data_type) {
-        Some(actual) if value.shape() == Shape::Quantity && !QUANTITY_TYPES.contains(&wanted) => format!(
-            "the rule is at fault: this is a quantity, which cannot be {wanted}; give the rule the dataType {actual}"
-        ),
+        Some(actual) if value.shape() == PropertyShape::Quantity && !QUANTITY_TYPES.contains(&wanted) => {
+            format!(
+                "the rule is at fault: this is a quantity, which cannot be {wanted}; give the rule the dataType {actual}"
+            )
+        }
         _ if matcher.is_some() && judge_property(value, None, matcher) == Judgement::Accepted => {
             format!("the value is right, but the data type must be {wanted}")
         }

@@ -1,7 +1,7 @@
 //! Values in words, and how a wrong one is nearly right.
 
 use idsieve_compiler::{Matcher, Pattern, si_symbol};
-use idsieve_index::{Datum, Index, PropertyValue, Real, Shape, Unit};
+use idsieve_index::{Datum, Index, PropertyShape, PropertyValue, Real, Unit};
 use idsieve_schema::loose_name;
 use roaring::RoaringBitmap;
 
@@ -58,7 +58,7 @@ pub(crate) fn joined(value: PropertyValue<'_>, write: impl Fn(Datum<'_>, &str) -
         value.items().map(|item| (item.datum != Datum::Null).then(|| write(item.datum, item.data_type)));
     match value.shape() {
         _ if !value.has_value() => write(value.items().next().map_or(Datum::Null, |item| item.datum), ""),
-        Shape::Bounded => {
+        PropertyShape::Bounded => {
             let parts = ["from", "up to", "with the set point"].iter().zip(items);
             parts.filter_map(|(words, end)| Some(format!("{words} {}", end?))).collect::<Vec<_>>().join(" ")
         }

@@ -1,15 +1,15 @@
 //! The classification and material facets.
 
 use idsieve_compiler::Matcher;
-use idsieve_index::{About, Index, reachable};
+use idsieve_index::{DoubtSubject, Index, reachable};
 use roaring::RoaringBitmap;
 
 use super::inheritance::{Inheritable, unread_values};
 use super::matching;
 use super::truth::Truth;
 
-fn is_about_classifications(about: &About) -> bool {
-    *about == About::Classification
+fn is_about_classifications(about: &DoubtSubject) -> bool {
+    *about == DoubtSubject::Classification
 }
 
 /// The classification in one system.
@@ -49,7 +49,7 @@ fn with_own_material(index: &Index) -> RoaringBitmap {
 }
 
 pub(crate) fn inheritable_material(index: &Index) -> Inheritable<'_> {
-    Inheritable::new(index, |about| *about == About::Material, move || with_own_material(index))
+    Inheritable::new(index, |about| *about == DoubtSubject::Material, move || with_own_material(index))
 }
 
 pub(super) fn made_of(index: &Index, label: Option<&Matcher>) -> Truth {

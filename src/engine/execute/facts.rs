@@ -19,10 +19,10 @@ fn views(header: &HeaderTexts) -> impl Iterator<Item = &str> {
 }
 
 fn header_values<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
-    let Some(particulars) = &index.particulars else {
+    let Some(details) = &index.details else {
         return vec![Datum::Unread("this index was stored without the header; run `idsieve index` again")];
     };
-    let Some(header) = &particulars.header else { return vec![Datum::Unread("the header does not parse")] };
+    let Some(header) = &details.header else { return vec![Datum::Unread("the header does not parse")] };
     let texts = match fact {
         Fact::View => return views(header).map(Datum::Text).collect(),
         Fact::Author => &header.author,
@@ -47,7 +47,7 @@ fn metric_size(label: &str) -> Option<f64> {
 fn unit<'a>(index: &'a Index, unit_type: &str) -> Option<Datum<'a>> {
     let Some((_, label, factor)) = index.summary.units.iter().find(|(own, ..)| own == unit_type) else {
         return index
-            .particulars
+            .details
             .as_ref()?
             .may_lack_units
             .then_some(Datum::Unread("a unit of the project cannot be read"));

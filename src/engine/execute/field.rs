@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use idsieve_compiler::{AttributeQuery, Matcher, PlanNode, PropertyQuery};
-use idsieve_index::{Datum, Index, Item, Relation, Row, Shape, Table, set_of};
+use idsieve_index::{Datum, Index, PropertyItem, PropertyShape, Relation, Row, Table, set_of};
 use roaring::RoaringBitmap;
 
 use super::associations::{inheritable_classification, unread_systems};
@@ -27,8 +27,8 @@ pub(crate) enum ValueAddress {
 
 impl ValueAddress {
     /// The value at this address. It is opaque for [`ValueAddress::Whole`].
-    pub fn item(self, index: &Index) -> Item<'_> {
-        let untyped = |datum| Item { data_type: "", datum };
+    pub fn item(self, index: &Index) -> PropertyItem<'_> {
+        let untyped = |datum| PropertyItem { data_type: "", datum };
         match self {
             Self::Attribute(table, column, code) => {
                 untyped(index.tables[table as usize].columns[column as usize].value(code))
@@ -135,7 +135,7 @@ impl<'a> FieldValues<'a> {
                     let value = self.add(address, datum);
                     properties.for_each_owner(entry, |row| owned.push((row, value)));
                 };
-                if !matches!(value.shape(), Shape::Bounded | Shape::Table) {
+                if !matches!(value.shape(), PropertyShape::Bounded | PropertyShape::Table) {
                     let items = (0..).zip(value.items()).filter(|(_, item)| is_comparable(item.datum));
                     items.for_each(|(position, item)| hold(ValueAddress::Item(entry, position), item.datum));
                 } else if value.has_value() && is_known {

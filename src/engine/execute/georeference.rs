@@ -1,7 +1,7 @@
 //! A model's coordinate system and map conversion. IFC2X3 has no classes for them, and keeps them in two sets.
 
 use idsieve_compiler::{Fact, classes};
-use idsieve_index::{About, Datum, GeoreferenceSet, Index, Scope};
+use idsieve_index::{Datum, DoubtSubject, GeoreferenceSet, Index, Scope};
 use idsieve_schema::{Release, loose_name};
 
 use super::predicate::number;
@@ -33,8 +33,7 @@ pub(crate) fn extend_scope(release: Release, scope: &mut Scope) {
 fn values<'a>(index: &'a Index, Holder(class, set): Holder, attribute: &str) -> Vec<Datum<'a>> {
     let is_one =
         |name: &String| Release::Ifc4x3.class_id(name).is_some_and(|own| Release::Ifc4x3.is_a(own, class));
-    let is_doubted =
-        |about: &About| matches!(about, About::Record { classes, .. } if classes.iter().any(is_one));
+    let is_doubted = |about: &DoubtSubject| matches!(about, DoubtSubject::Record { classes, .. } if classes.iter().any(is_one));
     let unread =
         index.unread().filter(|doubt| is_doubted(&doubt.about)).map(|doubt| Datum::Unread(&doubt.why));
     let rows = index.rows_of(index.release.subtypes(&[class]));

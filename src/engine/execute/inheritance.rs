@@ -2,14 +2,14 @@
 
 use std::cell::LazyCell;
 
-use idsieve_index::{About, Index, Relation};
+use idsieve_index::{DoubtSubject, Index, Relation};
 use roaring::RoaringBitmap;
 
 use super::truth::{Truth, Unknown};
 
 /// The occurrences of some types. A row whose type is unknown may be one.
 pub(super) fn occurrences(index: &Index, types: &Truth) -> Truth {
-    let untyped = index.doubts.iter().filter(|doubt| doubt.about == About::Relation(Relation::Type));
+    let untyped = index.doubts.iter().filter(|doubt| doubt.about == DoubtSubject::Relation(Relation::Type));
     types.step(|types| index.occurrences(types)).or_unknown(&Unknown::from_doubts(untyped))
 }
 
@@ -19,7 +19,7 @@ pub(crate) fn with_occurrences(index: &Index, owners: RoaringBitmap) -> RoaringB
 }
 
 /// Unknown for the rows that may have, or inherit, a value that was not read. `concerns` picks the doubts that count.
-pub(super) fn unread_values(index: &Index, concerns: impl Fn(&About) -> bool) -> Truth {
+pub(super) fn unread_values(index: &Index, concerns: impl Fn(&DoubtSubject) -> bool) -> Truth {
     Inheritable::new(index, concerns, RoaringBitmap::new).rows(RoaringBitmap::new())
 }
 
@@ -36,7 +36,7 @@ impl<'a> Inheritable<'a> {
     /// `concerns` picks the doubts of the index that are about this property, classification or material.
     pub fn new(
         index: &'a Index,
-        concerns: impl Fn(&About) -> bool,
+        concerns: impl Fn(&DoubtSubject) -> bool,
         overriding: impl FnOnce() -> RoaringBitmap + 'a,
     ) -> Self {
         let doubts = index.doubts.iter().filter(|doubt| concerns(&doubt.about));

@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use idsieve_compiler::{Matcher, MatcherId, NodeId, Pattern, Plan, PlanNode, UnknownClasses};
-use idsieve_index::{About, Blobs, Datum, Form, Index, Real, Unit};
+use idsieve_index::{Blobs, Datum, DoubtSubject, Index, Real, Unit, UnreadKind};
 use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
 
@@ -92,7 +92,7 @@ impl Execution {
             PlanNode::PredefinedType(name) => Truth::new(
                 index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
                 &Unknown::from_doubts(
-                    index.doubts.iter().filter(|doubt| doubt.about == About::PredefinedType),
+                    index.doubts.iter().filter(|doubt| doubt.about == DoubtSubject::PredefinedType),
                 ),
             ),
             PlanNode::Attribute(query, test) => attribute::rows(self, query, *test),
@@ -134,10 +134,10 @@ impl Execution {
 
     fn unread(&self, classes: ClassSet, strangers: UnknownClasses) -> Unknown {
         unread(&self.index, classes, |name, form| match strangers {
-            UnknownClasses::Objects => form == Form::Object,
+            UnknownClasses::Objects => form == UnreadKind::Object,
             UnknownClasses::Named(matcher) => self.plan.matcher(matcher).matches(name),
             UnknownClasses::Below(matcher) => {
-                form == Form::Object || self.plan.matcher(matcher).matches(name)
+                form == UnreadKind::Object || self.plan.matcher(matcher).matches(name)
             }
         })
     }
@@ -179,9 +179,9 @@ impl Execution {
 }
 
 /// The unread records that could be of one of `classes`. `counts` decides for a class that the release lacks.
-pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, Form) -> bool) -> Unknown {
+pub(crate) fn unread(index: &Index, classes: ClassSet, counts: impl Fn(&str, UnreadKind) -> bool) -> Unknown {
     Unknown::from_doubts(index.unread().filter(|doubt| {
-        let About::Record { classes: names, form } = &doubt.about else { return false };
+        let DoubtSubject::Record { classes: names, form } = &doubt.about else { return false };
         names.iter().any(|name| match index.release.class_id(name) {
             Some(class) => classes.contains(class),
             None => counts(name, *form),

@@ -1,7 +1,7 @@
 //! The partOf facet, and direct parents.
 
 use idsieve_compiler::PartOfRelation as NamedRelation;
-use idsieve_index::{About, Form, Index, Postings, Relation, reachable};
+use idsieve_index::{DoubtSubject, Index, Postings, Relation, UnreadKind, reachable};
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::truth::{Truth, Unknown};
@@ -29,8 +29,8 @@ pub(crate) fn graphs<'a>(index: &'a Index, wanted: &[NamedRelation]) -> Vec<&'a 
 /// The rows that have an unknown whole in these relations.
 fn orphans(index: &Index, relations: &[Relation]) -> Unknown {
     Unknown::from_doubts(index.doubts.iter().filter(|doubt| match &doubt.about {
-        About::Relation(relation) => relations.contains(relation),
-        about => matches!(about, About::Record { form: Form::Missing, .. }),
+        DoubtSubject::Relation(relation) => relations.contains(relation),
+        about => matches!(about, DoubtSubject::Record { form: UnreadKind::Missing, .. }),
     }))
 }
 

@@ -1,7 +1,7 @@
 //! Whether one value meets one constraint. Verdicts and their explanations both come from here.
 
 use idsieve_compiler::Matcher;
-use idsieve_index::{Datum, Item, PropertyValue, Real, Shape, Unit};
+use idsieve_index::{Datum, PropertyItem, PropertyShape, PropertyValue, Real, Unit};
 
 use super::truth::Reason;
 
@@ -99,8 +99,9 @@ pub(crate) fn judge_property(
     data_type: Option<&str>,
     matcher: Option<&Matcher>,
 ) -> Judgement {
-    let has_type =
-        |item: &Item<'_>| item.datum.is_value() && data_type.is_none_or(|wanted| wanted == item.data_type);
+    let has_type = |item: &PropertyItem<'_>| {
+        item.datum.is_value() && data_type.is_none_or(|wanted| wanted == item.data_type)
+    };
     if value.items().any(|item| matches!(item.datum, Datum::Unread(_))) {
         return Judgement::Unknown;
     }
@@ -111,9 +112,11 @@ pub(crate) fn judge_property(
     let Some(matcher) = matcher else { return Judgement::Accepted };
     let shape = value.shape();
     // The two columns of a table have different types, and the rule is about the column of the rule's type.
-    let counts = |item: &Item<'_>| if shape == Shape::Table { has_type(item) } else { item.datum.is_value() };
+    let counts = |item: &PropertyItem<'_>| {
+        if shape == PropertyShape::Table { has_type(item) } else { item.datum.is_value() }
+    };
     let mut counted = value.items().filter(counts).map(|item| item.datum);
-    let is_accepted = if shape == Shape::Bounded {
+    let is_accepted = if shape == PropertyShape::Bounded {
         let mut ends = value.items().map(|item| item.datum.is_value().then_some(item.datum));
         interval_fits(matcher, std::array::from_fn(|_| ends.next().flatten()))
     } else {

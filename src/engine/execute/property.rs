@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use idsieve_compiler::{PropertyQuery, ValueTest};
-use idsieve_index::{About, Index};
+use idsieve_index::{DoubtSubject, Index};
 use roaring::RoaringBitmap;
 
 use super::inheritance::{Inheritable, unread_values, with_occurrences};
@@ -32,7 +32,8 @@ impl PropertyColumn {
     /// How the property is inherited, for verdicts, causes and queries alike. A row's own value, even a null, hides its type's.
     pub fn inheritable(self, index: &Index) -> Inheritable<'_> {
         let [set, name] = self.names(index);
-        let concerns = |about: &About| about.could_be_property(|text| text == set, |text| text == name);
+        let concerns =
+            |about: &DoubtSubject| about.could_be_property(|text| text == set, |text| text == name);
         Inheritable::new(index, concerns, move || self.owners(index))
     }
 
@@ -116,7 +117,7 @@ pub(super) fn unread_properties(execution: &Execution, query: &PropertyQuery) ->
         return Truth::default();
     }
     let concerns =
-        |about: &About| about.could_be_property(|text| set.matches(text), |text| name.matches(text));
+        |about: &DoubtSubject| about.could_be_property(|text| set.matches(text), |text| name.matches(text));
     unread_values(&execution.index, concerns)
 }
 

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use idsieve_index::Row;
 use idsieve_index::meaning::Geometry;
 use idsieve_index::meaning::alignments::Alignment;
-use idsieve_index::records::Text;
+use idsieve_index::records::ModelText;
 use roaring::RoaringBitmap;
 
 use super::bounds::{bounding_box, sample};
@@ -32,7 +32,7 @@ fn sample_in_runs(rows: &RoaringBitmap, most: u64) -> RoaringBitmap {
 }
 
 impl ModelGeometry {
-    pub fn draw(&self, text: &Text) -> Drawing {
+    pub fn draw(&self, text: &ModelText) -> Drawing {
         let index = &self.index;
         let release = self.index.release;
         let elements = index

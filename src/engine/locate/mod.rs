@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hashbrown::HashMap;
 use idsieve_index::Scope;
-use idsieve_index::records::Text;
+use idsieve_index::records::ModelText;
 use idsieve_schema::Release;
 
 use self::model_geometry::ModelGeometry;
@@ -107,7 +107,7 @@ impl Locator {
         Ok((geometry, if text.is_copy() { SourceHandle::Held(text) } else { self.source.clone() }))
     }
 
-    fn open(&self) -> Option<(&ModelGeometry, Arc<Text>)> {
+    fn open(&self) -> Option<(&ModelGeometry, Arc<ModelText>)> {
         let (geometry, source) =
             get_or_make(&self.geometry, || catch_panic(|| self.read_geometry())?).as_ref().ok()?;
         Some((geometry, source.text().ok()?))

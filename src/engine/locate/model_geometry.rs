@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use idsieve_index::meaning::alignments::{Alignment, Alignments, Nesting};
 use idsieve_index::meaning::georeference::{MapConversion, plane_code};
 use idsieve_index::meaning::{Geometry, SharedGeometry};
-use idsieve_index::records::{Directory, Node, ParseCache, RecordReader, Records, Text};
+use idsieve_index::records::{Directory, ModelText, Node, ParseCache, RecordReader, Records};
 use idsieve_index::{Index, Row};
 use idsieve_schema::epsg;
 use rayon::prelude::*;
@@ -96,7 +96,7 @@ fn read_alignments(index: &Index, records: &Records<'_>, shared: &Arc<SharedGeom
 }
 
 impl ModelGeometry {
-    pub fn new(index: Arc<Index>, directory: Arc<Directory>, text: &Text) -> Self {
+    pub fn new(index: Arc<Index>, directory: Arc<Directory>, text: &ModelText) -> Self {
         let records = &Records::through(&directory, text, index.release);
         let [length_unit, angle_unit] = ["LENGTHUNIT", "PLANEANGLEUNIT"]
             .map(|unit_type| index.project_unit(unit_type).map_or(1.0, |(_, size)| size));
@@ -115,12 +115,12 @@ impl ModelGeometry {
         Self { index, directory, shared, map, alignments, wholes: OnceLock::new() }
     }
 
-    pub fn records<'a>(&'a self, text: &'a Text) -> Records<'a> {
+    pub fn records<'a>(&'a self, text: &'a ModelText) -> Records<'a> {
         Records::through(&self.directory, text, self.index.release)
     }
 
     /// Each object's box, and the map coordinates, station and offset of the box's centre.
-    pub fn locate(&self, text: &Text, ids: &[u64]) -> Vec<Option<Location>> {
+    pub fn locate(&self, text: &ModelText, ids: &[u64]) -> Vec<Option<Location>> {
         map_records(&self.records(text), ids, |object| {
             let [low, high] = self.bounds(object, &mut Vec::new(), MOST_PARTS)?;
             let centre = low.midpoint(high);

@@ -19,8 +19,8 @@ mod syntax;
 mod worker;
 
 use idsieve_compiler::closest;
-use idsieve_index::Error as ReadError;
-use idsieve_index::records::{Options, RecordIndex, Records, Text};
+use idsieve_index::ReadError;
+use idsieve_index::records::{ModelText, RecordIndex, Records, ScanOptions};
 use idsieve_schema::Release;
 
 use self::agreements::{ActiveAgreements, Standing};
@@ -114,12 +114,12 @@ impl Validation {
         Self::new(self.checks.into_iter().chain(agreement_names(Standing::Practice)))
     }
 
-    pub(crate) fn run(&self, name: &str, text: &Text, progress: Progress<'_>) -> Result<CheckResult> {
+    pub(crate) fn run(&self, name: &str, text: &ModelText, progress: Progress<'_>) -> Result<CheckResult> {
         let result = self.result(name, text, progress);
         text.verify().and(result).map_err(|error| Error::model(name, error))
     }
 
-    fn result(&self, name: &str, text: &Text, progress: Progress<'_>) -> Result<CheckResult, ReadError> {
+    fn result(&self, name: &str, text: &ModelText, progress: Progress<'_>) -> Result<CheckResult, ReadError> {
         let parses_records = self.checks != [SYNTAX];
         // Where records are parsed again, the scan counts as the first quarter of the work.
         let scan_progress = |done, total| progress(if parses_records { done / 4 } else { done }, total);
@@ -132,7 +132,7 @@ impl Validation {
         };
         let records = &Records::read(
             text,
-            &Options { followed: &followed, progress: &scan_progress, ..Options::default() },
+            &ScanOptions { followed: &followed, progress: &scan_progress, ..ScanOptions::default() },
         )?;
         let is_ifc = Release::for_schema(&records.schema).is_some();
         let owners = OwnerLinks::new(records);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use idsieve_index::records::{ParseCache, RecordIndex, Records};
-use idsieve_index::{Error, Index, Row, range_set, set_of};
+use idsieve_index::{Index, ReadError, Row, range_set, set_of};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
@@ -28,7 +28,7 @@ impl RecordRows {
         records: &Records<'_>,
         owners: OwnerLinks,
         findings: &[RecordFindings],
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ReadError> {
         let named = findings.iter().flat_map(RecordFindings::subjects).chain([records.whole()]);
         let named = Vec::from_iter(set_of(named.map(|record| record.0).collect()).iter().map(RecordIndex));
         let with_owners = |chunk: &[RecordIndex]| {
@@ -38,7 +38,7 @@ impl RecordRows {
             Ok(owned)
         };
         let mut listed =
-            named.par_chunks(1 << 15).map(with_owners).collect::<Result<Vec<_>, Error>>()?.concat();
+            named.par_chunks(1 << 15).map(with_owners).collect::<Result<Vec<_>, ReadError>>()?.concat();
         drop((owners, named));
         let objects = set_of(listed.iter().filter_map(|(_, owner)| Some(owner.as_ref()?.0)).collect());
         listed.extend(objects.iter().map(|object| (RecordIndex(object), None)));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use idsieve_index::Error;
+use idsieve_index::ReadError;
 use idsieve_index::records::{ParseCache, RecordIndex};
 use rayon::prelude::*;
 
@@ -36,7 +36,7 @@ pub(super) fn check_records(
     is_ifc: bool,
     progress: BytesDone<'_>,
     findings: &mut [RecordFindings],
-) -> Result<(), Error> {
+) -> Result<(), ReadError> {
     let mut tasks = Vec::from_iter(checks.checks_schema.then_some(WorkerTask::Header));
     if is_ifc && checks.checks_rules {
         tasks.extend((0..checks.records.release.program().global_rules.len()).map(WorkerTask::GlobalRule));
@@ -60,7 +60,7 @@ fn run_in_parallel(
     checks: &RecordChecks<'_>,
     tasks: &[WorkerTask<'_>],
     progress: BytesDone<'_>,
-) -> Result<Vec<TaskOutput>, Error> {
+) -> Result<Vec<TaskOutput>, ReadError> {
     let next = AtomicUsize::new(0);
     let run_thread = |_| {
         let mut cache = ParseCache::new(checks.records);
@@ -75,7 +75,7 @@ fn run_in_parallel(
         }
     };
     let threads = (0..rayon::current_num_threads().min(tasks.len())).into_par_iter().with_max_len(1);
-    let outputs = threads.map(run_thread).collect::<Result<Vec<_>, Error>>()?;
+    let outputs = threads.map(run_thread).collect::<Result<Vec<_>, ReadError>>()?;
     let mut outputs = Vec::from_iter(outputs.into_iter().flatten());
     outputs.sort_unstable_by_key(|(position, _)| *position);
     Ok(outputs.into_iter().map(|(_, output)| output).collect())
@@ -88,7 +88,7 @@ fn run_task(
     cache: &mut ParseCache<'_>,
     memo: &mut ThreadMemo,
     progress: BytesDone<'_>,
-) -> Result<TaskOutput, Error> {
+) -> Result<TaskOutput, ReadError> {
     let mut output = TaskOutput {
         schema: Findings::new(SCHEMA),
         schema_rules: Findings::new(SCHEMA_RULES),
@@ -133,7 +133,7 @@ fn run_task(
         WorkerTask::Records(stretch)
             if !progress(checks.records.extent(RecordIndex(stretch.end - 1)).end) =>
         {
-            Err(Error::Cancelled)
+            Err(ReadError::Cancelled)
         }
         _ => Ok(output),
     }

@@ -1,6 +1,6 @@
 //! The check `syntax`: puts the flaws that the strict scan has found into words.
 
-use idsieve_index::Error;
+use idsieve_index::ReadError;
 use idsieve_index::records::{Flaw, Position, Records};
 
 use super::RecordFindings;
@@ -52,7 +52,7 @@ fn describe(flaw: Flaw) -> (Requirement, String) {
     (requirement, found.into())
 }
 
-pub(super) fn report_flaws(records: &Records<'_>, findings: &mut RecordFindings) -> Result<(), Error> {
+pub(super) fn report_flaws(records: &Records<'_>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     for (record, flaw, Position { line, column, excerpt }) in records.flaws()? {
         let (requirement, found) = describe(flaw);
         let excerpt =

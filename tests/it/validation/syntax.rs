@@ -1,5 +1,5 @@
 use idsieve::Status;
-use idsieve_index::records::{Options, RecordIndex, Records, Text};
+use idsieve_index::records::{ModelText, RecordIndex, Records, ScanOptions};
 
 use super::*;
 use crate::fixture::{assert_has, walls};
@@ -107,8 +107,8 @@ fn lines_are_counted_through_a_large_file() {
 #[test]
 fn no_size_of_segment_changes_what_is_found() {
     let listed = |text: &[u8], segment| {
-        let text = Text::new(idsieve_index::Input::from_bytes(text.to_vec()), &|_, _| true).unwrap();
-        let records = Records::read(&text, &Options { segment, ..Options::default() }).unwrap();
+        let text = ModelText::new(idsieve_index::OpenInput::from_bytes(text.to_vec()), &|_, _| true).unwrap();
+        let records = Records::read(&text, &ScanOptions { segment, ..ScanOptions::default() }).unwrap();
         let flaws = records.flaws().unwrap().map(|(number, flaw, at)| (number, flaw, at.line, at.column));
         (
             Vec::from_iter(flaws),

@@ -6,7 +6,7 @@ use roaring::RoaringBitmap;
 use super::doubts::DoubtBuilder;
 use super::links::LinkList;
 use super::{BuildContext, named};
-use crate::columns::doubt::{About, Doubt};
+use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::Classifications;
 use crate::columns::postings::{Postings, reachable};
 use crate::columns::read::part::RawClassifications;
@@ -80,7 +80,7 @@ pub(super) fn build(
     if assigned.len() < links.len() {
         // The relationship that classifies a resource also links it to documents.
         let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !broken.has(id);
-        doubts.add_links(&About::Classification, WHAT, links.iter(), rows, is_sound);
+        doubts.add_links(&DoubtSubject::Classification, WHAT, links.iter(), rows, is_sound);
     }
     let assigned = Postings::from_pairs(assigned);
     let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());
@@ -95,7 +95,7 @@ pub(super) fn build(
     if let Some(&(first, _)) = orphans.iter().min() {
         let cut_off: RoaringBitmap = orphans.iter().map(|&(_, child)| child).collect();
         let doubted = assigned.step(&(reachable(&[&children], &cut_off) | cut_off));
-        doubts.add(&About::Classification, "a classification's parent or system", first, doubted);
+        doubts.add(&DoubtSubject::Classification, "a classification's parent or system", first, doubted);
     }
 
     let systems = named(systems);

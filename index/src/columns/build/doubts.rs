@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
 
-use crate::columns::doubt::{About, Doubt, Form};
+use crate::columns::doubt::{Doubt, DoubtSubject, UnreadKind};
 use crate::columns::index::Row;
 use crate::columns::read::collected::Collected;
 use crate::columns::read::flaws::UnknownName;
@@ -68,7 +68,7 @@ impl<'a> BrokenIds<'a> {
 /// Gathers rows whose references break off, into one doubt for each subject and cause.
 pub(super) struct DoubtBuilder<'a> {
     pub broken: &'a BrokenIds<'a>,
-    affected: BTreeMap<(About, &'static str, BreakCause), Affected>,
+    affected: BTreeMap<(DoubtSubject, &'static str, BreakCause), Affected>,
 }
 
 /// The ids at fault, and the rows.
@@ -80,7 +80,13 @@ impl<'a> DoubtBuilder<'a> {
     }
 
     /// Doubts some rows because `id` is not the record that `what` describes, as in `a property set`.
-    pub fn add(&mut self, about: &About, what: &'static str, id: u64, rows: impl IntoIterator<Item = Row>) {
+    pub fn add(
+        &mut self,
+        about: &DoubtSubject,
+        what: &'static str,
+        id: u64,
+        rows: impl IntoIterator<Item = Row>,
+    ) {
         let (ids, doubted) = self.affected.entry((about.clone(), what, self.broken.cause(id))).or_default();
         ids.push(id);
         doubted.extend(rows);
@@ -89,7 +95,7 @@ impl<'a> DoubtBuilder<'a> {
     /// Doubts the target of each link whose source fails `is_sound`.
     pub fn add_links(
         &mut self,
-        about: &About,
+        about: &DoubtSubject,
         what: &'static str,
         links: impl Iterator<Item = (u64, u64)>,
         rows: &IdMap,
@@ -125,15 +131,16 @@ impl<'a> DoubtBuilder<'a> {
 pub(super) fn of_suspects(broken: &BrokenIds<'_>, rows: &IdMap) -> Vec<Doubt> {
     let mut doubts = DoubtBuilder::new(broken);
     let suspects = broken.suspects.iter().copied();
-    doubts.add_links(&About::Material, "what may be a relationship", suspects, rows, |_, _| false);
-    let of_every_link = |doubt: Doubt| About::any_link().map(move |about| Doubt { about, ..doubt.clone() });
+    doubts.add_links(&DoubtSubject::Material, "what may be a relationship", suspects, rows, |_, _| false);
+    let of_every_link =
+        |doubt: Doubt| DoubtSubject::any_link().map(move |about| Doubt { about, ..doubt.clone() });
     doubts.finish().into_iter().flat_map(of_every_link).collect()
 }
 
 /// Records that are not read, before they have rows.
 pub(super) struct UnreadRecords {
     pub classes: Vec<String>,
-    pub form: Form,
+    pub form: UnreadKind,
     why: String,
     pub ids: Vec<u64>,
 }
@@ -157,8 +164,8 @@ impl UnreadRecords {
                 ),
             };
             all.push(match records.objects.is_empty() {
-                true => Self { classes, form: Form::Other, why, ids: vec![records.tally.first] },
-                false => Self { classes, form: Form::Object, why, ids: records.objects.clone() },
+                true => Self { classes, form: UnreadKind::Other, why, ids: vec![records.tally.first] },
+                false => Self { classes, form: UnreadKind::Object, why, ids: records.objects.clone() },
             });
         }
         let mut missing: BTreeMap<Vec<usize>, Vec<u64>> = BTreeMap::new();
@@ -172,14 +179,14 @@ impl UnreadRecords {
             let common = each.clone().reduce(|a, b| a & b).filter(|classes| !classes.is_empty());
             let classes = common.unwrap_or_else(|| each.fold(ClassSet::default(), |a, b| a | b));
             let why = "a record that others refer to is not in the file".into();
-            all.push(Self { classes: names(classes), form: Form::Missing, why, ids });
+            all.push(Self { classes: names(classes), form: UnreadKind::Missing, why, ids });
         }
         all
     }
 
     pub fn doubt(&self, rows: &IdMap) -> Doubt {
         let rows: RoaringBitmap = self.ids.iter().filter_map(|&id| rows.get(id)).collect();
-        let about = About::Record { classes: self.classes.clone(), form: self.form };
+        let about = DoubtSubject::Record { classes: self.classes.clone(), form: self.form };
         Doubt { about, why: self.why.clone(), rows }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::BuildContext;
 use super::property_value::Decoder;
 use super::sets::{Members, Property, Sets};
-use crate::columns::index::{Named, Properties};
+use crate::columns::index::{NamedLists, Properties};
 use crate::columns::postings::{PostingsBuilder, pair, split};
 use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Growing, Packed};
 use crate::support::dictionary::Dictionary;
@@ -189,7 +189,7 @@ pub(super) fn lay_out(
     let ((entry_values, holders), values) =
         rayon::join(|| columns().finish_by_position(), || BlobsBuilder::concat(values).finish());
     Properties {
-        sets: Named { names: set_names.iter().collect(), lists: lists.finish() },
+        sets: NamedLists { names: set_names.iter().collect(), lists: lists.finish() },
         names: names.finish(),
         column_ends: Packed::new(&column_ends),
         entry_ends: Packed::new(&entry_ends),

@@ -8,8 +8,8 @@ use roaring::RoaringBitmap;
 use super::doubts::DoubtBuilder;
 use super::links::LinkList;
 use super::{BuildContext, named, ranked};
-use crate::columns::doubt::{About, Doubt};
-use crate::columns::index::{Materials, Named};
+use crate::columns::doubt::{Doubt, DoubtSubject};
+use crate::columns::index::{Materials, NamedLists};
 use crate::columns::postings::{Postings, pair, reachable, split};
 use crate::columns::read::part::{MaterialNode, RawMaterials};
 use crate::support::ids::IdMap;
@@ -81,7 +81,7 @@ impl<'a> MaterialGraph<'a> {
     }
 
     /// Groups the rows of some [`pair`]s of a node and a row under the description of the node.
-    fn descriptions(&self, assigned: &[u64]) -> Named {
+    fn descriptions(&self, assigned: &[u64]) -> NamedLists {
         let mut ranks = vec![None; self.nodes.len()];
         assigned.iter().for_each(|&link| ranks[split(link).0 as usize] = Some(0));
         let used: Vec<u32> = (0..).zip(&ranks).filter_map(|(node, rank)| rank.and(Some(node))).collect();
@@ -90,7 +90,7 @@ impl<'a> MaterialGraph<'a> {
         used.into_iter().zip(text_ranks).for_each(|(node, rank)| ranks[node as usize] = Some(rank));
         let described = |&link: &u64| Some(pair(ranks[split(link).0 as usize]?, split(link).1));
         let lists = Postings::from_pairs(assigned.iter().filter_map(described).collect());
-        Named { names: texts.iter().collect(), lists }
+        NamedLists { names: texts.iter().collect(), lists }
     }
 }
 
@@ -106,7 +106,7 @@ pub(super) fn build(
     let mut doubts = DoubtBuilder::new(context.broken);
     if assigned.len() < links.len() {
         let is_material = |id, _| positions.get(id).is_some();
-        doubts.add_links(&About::Material, "a material", links.iter(), rows, is_material);
+        doubts.add_links(&DoubtSubject::Material, "a material", links.iter(), rows, is_material);
     }
     let materials = Materials {
         descriptions: graph.descriptions(&assigned),
@@ -117,7 +117,7 @@ pub(super) fn build(
     if let Some(first) = graph.incomplete.iter().map(|&(_, part)| part).min() {
         let incomplete: RoaringBitmap = graph.incomplete.iter().map(|&(node, _)| node).collect();
         let doubted = materials.rows.step(&(reachable(&[&materials.composites], &incomplete) | incomplete));
-        doubts.add(&About::Material, "a part of a material", first, doubted);
+        doubts.add(&DoubtSubject::Material, "a part of a material", first, doubted);
     }
     (materials, doubts.finish())
 }

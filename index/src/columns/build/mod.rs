@@ -32,7 +32,7 @@ use self::properties::RareForms;
 use self::relevance::Relevance;
 use self::sets::Sets;
 use self::units::Units;
-use crate::columns::index::{Index, Named, Particulars, Row};
+use crate::columns::index::{FileDetails, Index, NamedLists, Row};
 use crate::columns::postings::{Postings, pair};
 use crate::columns::read::collected::Collected;
 use crate::columns::read::layout::Layout;
@@ -40,7 +40,7 @@ use crate::columns::read::part::{Part, RawTable};
 use crate::columns::relation::Relation;
 use crate::columns::roles::{Link, Target};
 use crate::support::arrays::{Numbers, Packed};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::support::ids::IdMap;
 use crate::syntax::header::Header;
 
@@ -89,11 +89,11 @@ fn assign_rows(layout: &Layout, parts: &mut [Part], unread: &[UnreadRecords]) ->
 }
 
 /// Rows, holders and items are all numbered with 32 bits.
-fn refuse_too_many(parts: &[Part], collected: &Collected<'_>) -> Result<(), Error> {
+fn refuse_too_many(parts: &[Part], collected: &Collected<'_>) -> Result<(), ReadError> {
     let others = collected.missing.iter().chain([&collected.flaws.unread]).map(|ids| ids.len() as u64);
     if parts.iter().map(|part| part.size() as u64).chain(others).sum::<u64>() >= u32::MAX.into() {
         let message = "the model has more than 4 billion objects and properties, which is the limit";
-        return Err(Error::format(message));
+        return Err(ReadError::format(message));
     }
     Ok(())
 }
@@ -105,7 +105,7 @@ fn instance_ids(lists: &[&Numbers]) -> Packed {
 }
 
 /// Builds the index in four stages. The work within the last two runs in parallel.
-pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, Error> {
+pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Index, ReadError> {
     // 1. Find what is missing or unread, and give each class its rows.
     let layout = collected.layout;
     let mut parts = std::mem::take(&mut collected.parts);
@@ -170,7 +170,7 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
         let unread = unread.iter().map(|records| records.doubt(&rows)).collect();
         let mut index = Index {
             summary: summary::build(header, &collected, &units, &broken.dangling),
-            particulars: Some(Particulars {
+            details: Some(FileDetails {
                 header: (!header.faulty).then(|| header.texts.clone()),
                 may_lack_units: units.project.is_incomplete,
             }),
@@ -220,8 +220,8 @@ fn ranked<T: Ord + Hash + Clone + Sync>(texts: &[T]) -> (Vec<T>, Vec<u32>) {
 }
 
 /// Groups members under their names.
-fn named(members: Vec<(impl AsRef<str>, u32)>) -> Named {
+fn named(members: Vec<(impl AsRef<str>, u32)>) -> NamedLists {
     let (names, ranks) = ranked(&members.iter().map(|(name, _)| name.as_ref()).collect::<Vec<_>>());
     let pairs = ranks.iter().zip(&members).map(|(&rank, (_, member))| pair(rank, *member));
-    Named { names: names.iter().collect(), lists: Postings::from_pairs(pairs.collect()) }
+    NamedLists { names: names.iter().collect(), lists: Postings::from_pairs(pairs.collect()) }
 }

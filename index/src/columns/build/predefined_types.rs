@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use roaring::RoaringBitmap;
 
-use crate::columns::doubt::{About, Doubt};
-use crate::columns::index::{Column, Index, Named, Row, Table};
+use crate::columns::doubt::{Doubt, DoubtSubject};
+use crate::columns::index::{Column, Index, NamedLists, Row, Table};
 use crate::columns::postings::PostingsBuilder;
 use crate::columns::relation::Relation;
 use crate::columns::union_builder::set_of;
@@ -79,11 +79,11 @@ pub(crate) fn add(index: &mut Index) {
             start = end;
         }
     }
-    let doubt = |why: &str, rows| Doubt { about: About::PredefinedType, why: why.into(), rows };
+    let doubt = |why: &str, rows| Doubt { about: DoubtSubject::PredefinedType, why: why.into(), rows };
     let mut doubts: Vec<Doubt> = unknown.into_iter().map(|(why, rows)| doubt(why, set_of(rows))).collect();
     doubts.extend(index.doubts.iter().filter_map(|known| match known.about {
-        About::Record { .. } => Some(doubt(&known.why, index.occurrences(&known.rows))),
-        About::Relation(Relation::Type) => Some(doubt(&known.why, known.rows.clone())),
+        DoubtSubject::Record { .. } => Some(doubt(&known.why, index.occurrences(&known.rows))),
+        DoubtSubject::Relation(Relation::Type) => Some(doubt(&known.why, known.rows.clone())),
         _ => None,
     }));
     doubts.retain(|doubt| !doubt.rows.is_empty());
@@ -94,6 +94,6 @@ pub(crate) fn add(index: &mut Index) {
     for (key, rows) in rows.into_values().enumerate() {
         lists.push(key as u32, rows.into_iter().filter(|&row| doubted.is_empty() || !doubted.contains(row)));
     }
-    index.predefined_types = Named { names, lists: lists.finish() };
+    index.predefined_types = NamedLists { names, lists: lists.finish() };
     index.doubts.extend(doubts);
 }

@@ -12,7 +12,7 @@ use super::links::LinkList;
 use super::owners::Owners;
 use super::relevance::Relevance;
 use super::sets::{Members, Property, Sets};
-use crate::columns::doubt::{About, Doubt};
+use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::{Properties, Row};
 use crate::columns::postings::{pair, split};
 use crate::support::arrays::{ChunkedBlobs, starts};
@@ -63,12 +63,12 @@ fn doubt_owners(
     doubts: &mut DoubtBuilder<'_>,
 ) {
     let is_set = |id, _| sets.positions.get(id).is_some();
-    doubts.add_links(&About::ANY_PROPERTY, "a property set", faulty.iter(), context.rows, is_set);
+    doubts.add_links(&DoubtSubject::ANY_PROPERTY, "a property set", faulty.iter(), context.rows, is_set);
     for (set, row) in owners.iter().filter(|_| !sets.incomplete.is_empty()).flatten().map(|&pair| split(pair))
     {
         let Some(member) = sets.lost_member(set) else { continue };
         let name = sets.set_names[sets.names[set as usize] as usize].clone();
-        doubts.add(&About::Property { set: Some(name), name: None }, "a property", member, [row]);
+        doubts.add(&DoubtSubject::Property { set: Some(name), name: None }, "a property", member, [row]);
     }
 }
 
@@ -91,7 +91,7 @@ fn add_bundle(
     }
     held_items.shared.push(holder, rows.iter().copied());
     if let Some((what, id)) = lost {
-        doubts.add(&About::ANY_PROPERTY, what, id, rows);
+        doubts.add(&DoubtSubject::ANY_PROPERTY, what, id, rows);
     }
 }
 

@@ -5,7 +5,7 @@ use idsieve_schema::{DataType, Kind};
 use super::BuildContext;
 use super::values::{MISFIT_RECORD, number, with_datum};
 use crate::columns::read::part::{MISFIT_VALUE, SINGLE_VALUE};
-use crate::columns::value::{Datum, Item, Shape};
+use crate::columns::value::{Datum, PropertyItem, PropertyShape};
 use crate::syntax::grammar::numerals::number_end;
 use crate::syntax::grammar::parameter::{Parameter, TokenView};
 use crate::syntax::grammar::parser::Token;
@@ -50,12 +50,12 @@ impl<'a> Decoder<'a> {
         {
             out.push(*shape);
             let datum = number(numeral, data_type.kind, Some(data_type), None, self.context.units);
-            return Item { data_type: data_type.name, datum }.encode(out);
+            return PropertyItem { data_type: data_type.name, datum }.encode(out);
         }
         let Some(&form) = key.first_chunk() else { return };
         if form == MISFIT_VALUE {
-            out.push(Shape::Single as u8);
-            return Item { data_type: "", datum: Datum::Unread(MISFIT_RECORD) }.encode(out);
+            out.push(PropertyShape::Single as u8);
+            return PropertyItem { data_type: "", datum: Datum::Unread(MISFIT_RECORD) }.encode(out);
         }
         let mut tokens = std::mem::take(&mut self.tokens);
         // The last byte of the form stands where the opening parenthesis would.
@@ -66,7 +66,7 @@ impl<'a> Decoder<'a> {
     fn parameters(&mut self, form: [u8; 2], view: &TokenView<'_>, out: &mut Vec<u8>) {
         let parameters = view.record(0);
         if form == SINGLE_VALUE {
-            return self.single(Shape::Single, view.text, "", parameters.at(0), Parameter::Null, out);
+            return self.single(PropertyShape::Single, view.text, "", parameters.at(0), Parameter::Null, out);
         }
         let BuildContext { layout, units, broken, .. } = *self.context;
         let class = layout.classes[usize::from(u16::from_le_bytes(form))].info;
@@ -74,9 +74,11 @@ impl<'a> Decoder<'a> {
         let get =
             |name: &str| class.position(name).map_or(Parameter::Null, |position| parameters.at(position - 2));
         match class.attributes[2].name {
-            "NominalValue" => self.single(Shape::Single, view.text, "", parameters.at(0), get("Unit"), out),
+            "NominalValue" => {
+                self.single(PropertyShape::Single, view.text, "", parameters.at(0), get("Unit"), out)
+            }
             "UpperBoundValue" => {
-                out.push(Shape::Bounded as u8);
+                out.push(PropertyShape::Bounded as u8);
                 for bound in ["LowerBoundValue", "UpperBoundValue", "SetPointValue"] {
                     self.item("", get(bound), get("Unit"), out);
                 }
@@ -84,10 +86,19 @@ impl<'a> Decoder<'a> {
             // A quantity: its unit comes first, and its class gives the data type.
             "Unit" => {
                 let data_type = class.attributes.get(3).map_or("", |value| value.data_type);
-                self.single(Shape::Quantity, view.text, data_type, parameters.at(1), parameters.at(0), out);
+                self.single(
+                    PropertyShape::Quantity,
+                    view.text,
+                    data_type,
+                    parameters.at(1),
+                    parameters.at(0),
+                    out,
+                );
             }
             first => {
-                out.push(if first == "DefiningValues" { Shape::Table } else { Shape::Many } as u8);
+                out.push(
+                    if first == "DefiningValues" { PropertyShape::Table } else { PropertyShape::Many } as u8
+                );
                 for (values, unit) in LISTS {
                     let is_enumeration_without_unit =
                         |id| values == "EnumerationValues" && !units.has(id) && !broken.has(id);
@@ -102,7 +113,7 @@ impl<'a> Decoder<'a> {
     /// Writes a value of one item, and keeps its key as the template if that item is a plain number.
     fn single(
         &mut self,
-        shape: Shape,
+        shape: PropertyShape,
         key: &[u8],
         declared_type: &str,
         value: Parameter<'_>,
@@ -149,7 +160,7 @@ impl<'a> Decoder<'a> {
             }
             _ => (unit.is_set() && unit.reference().is_none()).then_some(MISFIT_RECORD),
         };
-        let mut write = |datum: Datum<'_>| Item { data_type: name, datum }.encode(out);
+        let mut write = |datum: Datum<'_>| PropertyItem { data_type: name, datum }.encode(out);
         let kind = data_type.map_or(Kind::Real, |data_type| data_type.kind);
         match why_unread {
             Some(why) => write(Datum::Unread(why)),

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::BuildContext;
 use super::doubts::DoubtBuilder;
 use super::links::LinkList;
-use crate::columns::doubt::{About, Doubt};
+use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::postings::{Postings, split};
 use crate::columns::relation::Relation;
 use crate::support::arrays::Packed;
@@ -31,7 +31,7 @@ pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Rel
         if pairs.len() < links.len() {
             let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
             let is_sound = |id, _| rows.get(id).is_some_and(is_source);
-            doubts.add_links(&About::Relation(relation), what, links.iter(), rows, is_sound);
+            doubts.add_links(&DoubtSubject::Relation(relation), what, links.iter(), rows, is_sound);
         }
         pairs
     });
@@ -42,7 +42,7 @@ pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Rel
         let filled =
             voids.iter().filter(|(from, _)| !hosted.contains(from)).filter_map(|(from, _)| rows.get(from));
         let openings = filled.filter(|row| context.openings.iter().any(|rows| rows.contains(row)));
-        doubts.add(&About::Relation(Relation::VoidsFills), "an opening", opening, openings);
+        doubts.add(&DoubtSubject::Relation(Relation::VoidsFills), "an opening", opening, openings);
     }
     drop(links);
     let first_source = |relations: &[Relation]| {

@@ -6,20 +6,20 @@ use hashbrown::HashMap;
 use idsieve_schema::{ClassId, Release};
 
 use super::doubts::UnreadRecords;
-use crate::columns::doubt::Form;
+use crate::columns::doubt::UnreadKind;
 use crate::columns::read::collected::Collected;
 use crate::columns::read::part::UnitRecord;
 use crate::columns::roles::ClassInfo;
 use crate::columns::value::{Real, Unit};
 use crate::meaning::georeference::MapConversion;
 use crate::meaning::units::{ProjectUnits, UNDEFINED, UnitResolver, UnitSize};
-use crate::records::{Directory, Node, ParseCache, Records, Text, directory};
+use crate::records::{Directory, ModelText, Node, ParseCache, Records, directory};
 
 /// The kept records as a text of their own, so that [`Records`] can read them like any other records.
 struct UnitRecords {
     release: Release,
     classes: Vec<(u64, ClassId)>,
-    text: Text,
+    text: ModelText,
     directory: Directory,
 }
 
@@ -33,7 +33,12 @@ impl UnitRecords {
         });
         directory::note(&mut blocks, 0, ends);
         let classes = records.into_iter().map(|(id, class, _)| (id, class)).collect();
-        Self { release, classes, text: Text::in_memory(text.into()), directory: Directory::new(blocks, 0) }
+        Self {
+            release,
+            classes,
+            text: ModelText::in_memory(text.into()),
+            directory: Directory::new(blocks, 0),
+        }
     }
 
     /// Visits the records of some classes and their subclasses, in file order.
@@ -73,7 +78,7 @@ impl Units {
         });
         let could_be_project = |record: &UnreadRecords| {
             let is_new_object =
-                |class: &str| record.form == Form::Object && ClassInfo::in_any_release(class).is_none();
+                |class: &str| record.form == UnreadKind::Object && ClassInfo::in_any_release(class).is_none();
             record.classes.iter().any(|class| class == "IFCPROJECT" || is_new_object(class))
         };
         let mut project = assigned.unwrap_or_default();

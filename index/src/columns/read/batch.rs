@@ -5,7 +5,7 @@ use std::ops::Range;
 use idsieve_schema::ClassId;
 
 use super::layout::Layout;
-use crate::columns::doubt::Form;
+use crate::columns::doubt::UnreadKind;
 use crate::support::ids::IdBatch;
 use crate::support::simd::with_best_instructions;
 use crate::syntax::bytes::skip_space;
@@ -21,7 +21,7 @@ pub(crate) struct UnknownClassRecord {
     pub keyword: Range<usize>,
     /// From the opening parenthesis.
     pub params: Range<usize>,
-    pub form: Form,
+    pub form: UnreadKind,
 }
 
 #[derive(Default)]
@@ -88,9 +88,9 @@ impl BlockStatements {
             matches!(params, [b'\'', rest @ ..] if rest.iter().position(|&b| b == b'\'') == Some(22));
         let is_relationship =
             bytes[keyword.clone()].get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"IFCREL"));
-        let form = if has_global_id && !is_relationship { Form::Object } else { Form::Other };
+        let form = if has_global_id && !is_relationship { UnreadKind::Object } else { UnreadKind::Other };
         // An object is parsed for its name, which reports show as the location of other objects.
-        if let Some(class) = layout.unread_class.filter(|_| form == Form::Object) {
+        if let Some(class) = layout.unread_class.filter(|_| form == UnreadKind::Object) {
             self.heads[number] = PlainHead { id, class, open: open as u32 };
             self.wanted[self.wanted_count] = number as u32;
             self.wanted_count += 1;

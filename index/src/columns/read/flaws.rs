@@ -7,7 +7,7 @@ use idsieve_schema::{Attribute, ClassId, Kind, Release};
 
 use super::layout::ClassLayout;
 use super::record::WantedRecord;
-use crate::columns::doubt::Form;
+use crate::columns::doubt::UnreadKind;
 use crate::columns::roles::{ClassInfo, ClassRole};
 use crate::syntax::bytes::skip_space;
 use crate::syntax::grammar::parameter::Parameter;
@@ -181,7 +181,7 @@ impl Flaws {
     }
 
     /// Notes a record of no known class, whose `params` begin with their parenthesis.
-    pub fn add_unknown_class(&mut self, id: u64, keyword: &[u8], params: &[u8], form: Form) {
+    pub fn add_unknown_class(&mut self, id: u64, keyword: &[u8], params: &[u8], form: UnreadKind) {
         let mut tokens = Vec::new();
         let (name, is_object, links) = if keyword.is_empty() {
             let names = parts(params, &mut tokens);
@@ -194,7 +194,7 @@ impl Flaws {
             if links {
                 _ = parse_list(params, 0, &mut tokens, false);
             }
-            (UnknownName::Unknown(name), form == Form::Object, links)
+            (UnknownName::Unknown(name), form == UnreadKind::Object, links)
         };
         let none = || UnknownClassRecords { tally: RecordTally { count: 0, first: id }, objects: Vec::new() };
         let records = self.unknown_classes.entry(name).or_insert_with(none);

@@ -23,7 +23,7 @@ use self::pipeline::ByteSource;
 use self::stitch::Stitcher;
 use self::walker::WalkSettings;
 use crate::records::directory::Directory;
-use crate::support::error::{Error, Progress};
+use crate::support::error::{Progress, ReadError};
 use crate::syntax::containers::source::HASHED_BLOCK;
 use crate::syntax::header::{Header, line_of};
 use crate::syntax::scanner::split::Scanner;
@@ -39,7 +39,7 @@ pub struct ReadOptions<'a> {
     pub takes_shortcuts: bool,
     /// Called after every few chunks.
     pub progress: Progress<'a>,
-    /// Gets the [hash](crate::Source::hash) of a plain file, which is then read only once. Any other input leaves it empty.
+    /// Gets the [hash](crate::SourceFile::hash) of a plain file, which is then read only once. Any other input leaves it empty.
     pub hash: Option<&'a OnceLock<u128>>,
     /// Gets the directory of the model's text. A stored index leaves it empty.
     pub directory: Option<&'a OnceLock<Directory>>,
@@ -66,7 +66,7 @@ pub(super) fn collect<'a>(
     source: ByteSource<'a, '_>,
     size: Option<u64>,
     options: &ReadOptions<'a>,
-) -> Result<Collected<'a>, Error> {
+) -> Result<Collected<'a>, ReadError> {
     // A file is read from its first byte, and a stream from where its header ends.
     let is_file = matches!(source, ByteSource::File(_));
     let settings = WalkSettings {

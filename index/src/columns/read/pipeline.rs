@@ -7,7 +7,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use super::segment::{Segment, SegmentBytes};
 use super::stitch::Stitcher;
 use super::walker::{Scratch, WalkSettings};
-use crate::support::error::{Error, Progress};
+use crate::support::error::{Progress, ReadError};
 use crate::syntax::containers::handle::Handle;
 
 /// The most blocks in a segment. More blocks make its dictionaries pay better, and fewer hold less of a stream in memory.
@@ -33,7 +33,7 @@ struct StitchQueue<'a> {
     waiting: BTreeMap<u64, Segment<'a>>,
     /// How many more segments may be taken. It bounds memory when stitching falls behind.
     free: usize,
-    error: Option<Error>,
+    error: Option<ReadError>,
 }
 
 struct Pipeline<'a, 's> {
@@ -58,7 +58,7 @@ pub(super) fn run<'a>(
     settings: WalkSettings<'a>,
     stitcher: Stitcher<'a>,
     progress: Progress<'a>,
-) -> Result<Stitcher<'a>, Error> {
+) -> Result<Stitcher<'a>, ReadError> {
     let blocks = size.map_or(u64::MAX, |size| size / settings.block as u64 + 1);
     let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
     let is_file = matches!(source, ByteSource::File(_));
@@ -88,7 +88,7 @@ pub(super) fn run<'a>(
     let queue = pipeline.queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     match (queue.error, queue.stitcher) {
         (None, Some(stitcher)) => Ok(stitcher),
-        (error, _) => Err(error.unwrap_or(Error::Cancelled)),
+        (error, _) => Err(error.unwrap_or(ReadError::Cancelled)),
     }
 }
 
@@ -98,7 +98,7 @@ struct OnPanic<'p, 'a, 's>(&'p Pipeline<'a, 's>);
 impl Drop for OnPanic<'_, '_, '_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.0.give_back(Some(Error::Cancelled));
+            self.0.give_back(Some(ReadError::Cancelled));
         }
     }
 }
@@ -124,14 +124,14 @@ impl<'a> Pipeline<'a, '_> {
         queue.error.is_none()
     }
 
-    fn give_back(&self, error: Option<Error>) {
+    fn give_back(&self, error: Option<ReadError>) {
         let mut queue = lock(&self.queue);
         queue.free += 1;
         queue.error = queue.error.take().or(error);
         self.freed.notify_all();
     }
 
-    fn take(&self) -> Result<Option<Segment<'a>>, Error> {
+    fn take(&self) -> Result<Option<Segment<'a>>, ReadError> {
         let mut supply = lock(&self.supply);
         if std::mem::replace(&mut supply.exhausted, true) {
             return Ok(None);
@@ -166,7 +166,8 @@ impl<'a> Pipeline<'a, '_> {
             let Some(mut stitcher) = queue.stitcher.take() else { return };
             drop(queue);
             let done = segment.range.end;
-            let report_progress = |()| (self.progress)(done, self.size).then_some(()).ok_or(Error::Cancelled);
+            let report_progress =
+                |()| (self.progress)(done, self.size).then_some(()).ok_or(ReadError::Cancelled);
             self.give_back(stitcher.add(segment).and_then(report_progress).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::collected::CollectorOutput;
 use super::walker::{Scratch, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::support::ids::IdSet;
 use crate::syntax::containers::handle::Handle;
 use crate::syntax::scanner::split::{guess_start, inert_length};
@@ -53,9 +53,9 @@ impl<'a> Segment<'a> {
         Self { bytes, inert_end: range.start, range, walked: None, line_breaks: 0, block_hashes: Vec::new() }
     }
 
-    pub fn copy(&self, offset: u64, out: &mut [u8]) -> Result<(), Error> {
+    pub fn copy(&self, offset: u64, out: &mut [u8]) -> Result<(), ReadError> {
         match &self.bytes {
-            SegmentBytes::InFile(file) => file.read_at(out, offset).map_err(Error::of_rereading),
+            SegmentBytes::InFile(file) => file.read_at(out, offset).map_err(ReadError::of_rereading),
             SegmentBytes::Held(bytes) => {
                 out.copy_from_slice(&bytes[(offset - self.range.start) as usize..][..out.len()]);
                 Ok(())
@@ -63,7 +63,7 @@ impl<'a> Segment<'a> {
         }
     }
 
-    pub fn walk(&mut self, settings: WalkSettings<'_>, scratch: &mut Scratch) -> Result<(), Error> {
+    pub fn walk(&mut self, settings: WalkSettings<'_>, scratch: &mut Scratch) -> Result<(), ReadError> {
         let mut walker = Walker::new(settings, std::mem::take(scratch));
         let mut stage = Stage::Searching;
         let sampled = (self.range.end - self.range.start) as usize / settings.block / SAMPLE;

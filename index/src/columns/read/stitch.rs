@@ -9,7 +9,7 @@ use super::collected::Collected;
 use super::collector::Collector;
 use super::segment::{Segment, SegmentBytes};
 use super::walker::{Scratch, WalkError, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::syntax::containers::handle::Handle;
 
 pub(super) struct Stitcher<'a> {
@@ -33,8 +33,8 @@ fn line_in_file(file: &Handle, offset: u64) -> u64 {
     1 + (0..offset).step_by(BLOCK as usize).map(in_block).sum::<u64>()
 }
 
-fn error(line_at_end: u64, fault: WalkError) -> Error {
-    Error::Syntax { line: line_at_end.saturating_sub(fault.lines_back), message: fault.message }
+fn error(line_at_end: u64, fault: WalkError) -> ReadError {
+    ReadError::Syntax { line: line_at_end.saturating_sub(fault.lines_back), message: fault.message }
 }
 
 impl<'a> Stitcher<'a> {
@@ -45,7 +45,7 @@ impl<'a> Stitcher<'a> {
         Self { settings, walker, collected, line: first_line, block_hashes: Vec::new(), file: None }
     }
 
-    pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), Error> {
+    pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), ReadError> {
         let range = segment.range.start.max(self.settings.data_start)..segment.range.end;
         let start = if self.walker.state.is_passing_over { segment.inert_end } else { range.start };
         let border = segment.walked.as_ref().map_or(range.end, |walked| walked.start);
@@ -81,7 +81,7 @@ impl<'a> Stitcher<'a> {
     }
 
     /// Walks a range of a segment. `patience` applies at the end of the range, where a statement is expected to end.
-    fn walk(&mut self, segment: &Segment<'_>, range: Range<u64>, patience: usize) -> Result<(), Error> {
+    fn walk(&mut self, segment: &Segment<'_>, range: Range<u64>, patience: usize) -> Result<(), ReadError> {
         for offset in range.clone().step_by(self.settings.block) {
             let end = range.end.min(offset + self.settings.block as u64);
             let length = (end - offset) as usize;
@@ -101,7 +101,7 @@ impl<'a> Stitcher<'a> {
     }
 
     /// All that was collected, and the hash of the file if that was asked for.
-    pub fn finish(mut self) -> Result<(Collected<'a>, Option<u128>), Error> {
+    pub fn finish(mut self) -> Result<(Collected<'a>, Option<u128>), ReadError> {
         let line = || self.file.map_or(self.line, |(file, end)| line_in_file(file, end));
         self.walker.finish().map_err(|fault| error(line(), fault))?;
         self.flush_collector();

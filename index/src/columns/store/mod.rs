@@ -12,15 +12,15 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::columns::index::{Column, Index, Named, Summary, Table};
+use crate::columns::index::{Column, Index, NamedLists, Summary, Table};
 use crate::columns::postings::Postings;
 use crate::columns::relation::Relation;
 use crate::support::arrays::{Blobs, Packed};
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::syntax::containers::content::MAGIC;
 use crate::syntax::containers::handle::Handle;
-use crate::syntax::containers::input::{Data, Input};
-use crate::syntax::containers::source::Source;
+use crate::syntax::containers::input::{Data, OpenInput};
+use crate::syntax::containers::source::SourceFile;
 
 /// The version of the format that is written.
 const FORMAT_VERSION: u32 = 3;
@@ -30,13 +30,13 @@ const PREAMBLE: usize = 24;
 const BLOCK: usize = 1 << 20;
 
 const DOUBTS: &str = "doubts";
-const PARTICULARS: &str = "particulars";
+const DETAILS: &str = "particulars";
 
 /// The table of contents, the same in all versions so far. Bincode has no field names: any change here is a new version.
 #[derive(Serialize, Deserialize)]
 struct Contents {
     release: String,
-    source: Option<Source>,
+    source: Option<SourceFile>,
     summary: Summary,
     scope: Vec<String>,
     /// Class, rows and attributes.
@@ -64,12 +64,12 @@ fn padding(length: usize) -> usize {
 
 impl Index {
     /// Writes the index, which must have been read with a complete scope.
-    pub fn write(&self, source: Option<&Source>, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, source: Option<&SourceFile>, out: &mut dyn Write) -> io::Result<()> {
         let mut sections = Vec::new();
         visit(&mut self.clone(), &mut |name, bytes| sections.push((name, bytes.clone())));
         sections.push((DOUBTS.into(), encode(&self.doubts)?));
-        if let Some(particulars) = &self.particulars {
-            sections.push((PARTICULARS.into(), encode(particulars)?));
+        if let Some(details) = &self.details {
+            sections.push((DETAILS.into(), encode(details)?));
         }
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
@@ -97,12 +97,12 @@ impl Index {
     }
 
     /// Maps a stored index and tests every checksum. Also gives its source, if that was a file.
-    pub fn open(input: Input) -> Result<(Self, Option<Source>), Error> {
+    pub fn open(input: OpenInput) -> Result<(Self, Option<SourceFile>), ReadError> {
         open(input.data)
     }
 }
 
-pub(crate) fn open(data: Data) -> Result<(Index, Option<Source>), Error> {
+pub(crate) fn open(data: Data) -> Result<(Index, Option<SourceFile>), ReadError> {
     let bytes = match data {
         #[allow(unsafe_code)]
         // SAFETY: an index is never changed in place: `idsieve index` replaces it by renaming, which leaves
@@ -113,15 +113,16 @@ pub(crate) fn open(data: Data) -> Result<(Index, Option<Source>), Error> {
     if let Some(version) = bytes.get(8..).and_then(<[u8]>::first_chunk).map(|word| u32::from_le_bytes(*word))
         && version > FORMAT_VERSION
     {
-        return Err(Error::format(format_args!(
+        return Err(ReadError::format(format_args!(
             "the index is damaged or from a later idsieve (format {version}); upgrade, or make it again with `idsieve index`"
         )));
     }
-    load(&bytes)
-        .ok_or_else(|| Error::format("the index is truncated or damaged; make it again with `idsieve index`"))
+    load(&bytes).ok_or_else(|| {
+        ReadError::format("the index is truncated or damaged; make it again with `idsieve index`")
+    })
 }
 
-fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
+fn load(bytes: &Bytes) -> Option<(Index, Option<SourceFile>)> {
     // The fuzzer could not get past checksums.
     let is_intact = |bytes: &[u8], expected: u64| cfg!(fuzzing) || checksum(bytes) == expected;
     let mut at = PREAMBLE;
@@ -181,8 +182,8 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<Source>)> {
         return (!by_name.contains_key(DOUBTS))
             .then(|| (version_2::upgrade(version_1::upgrade(index)), contents.source));
     }
-    if let Some(bytes) = by_name.get(PARTICULARS) {
-        index.particulars = Some(bincode::serde::decode_from_slice(bytes, codec()).ok()?.0);
+    if let Some(bytes) = by_name.get(DETAILS) {
+        index.details = Some(bincode::serde::decode_from_slice(bytes, codec()).ok()?.0);
     }
     (index.doubts, _) = bincode::serde::decode_from_slice(by_name.get(DOUBTS)?, codec()).ok()?;
     let are_rows_known = index.doubts.iter().all(|doubt| doubt.rows.max() < Some(row_count));
@@ -201,7 +202,7 @@ fn visit(index: &mut Index, visit: &mut Visitor<'_>) {
         visit(format!("{name}.keys"), &mut postings.keys.0);
         blobs(name, &mut postings.lists, visit);
     }
-    fn named(name: &str, named: &mut Named, visit: &mut Visitor<'_>) {
+    fn named(name: &str, named: &mut NamedLists, visit: &mut Visitor<'_>) {
         blobs(&format!("{name}.names"), &mut named.names, visit);
         postings(name, &mut named.lists, visit);
     }

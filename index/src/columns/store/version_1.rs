@@ -14,12 +14,12 @@ use roaring::RoaringBitmap;
 
 use crate::columns::build::predefined_types;
 use crate::columns::build::summary::COMPLEX;
-use crate::columns::doubt::{About, Doubt, Form};
+use crate::columns::doubt::{Doubt, DoubtSubject, UnreadKind};
 use crate::columns::index::{Column, Index, Table};
 use crate::columns::postings::range_set;
 use crate::columns::read::flaws::{ROOT_ATTRIBUTES, could_link};
 use crate::columns::roles::{ClassInfo, ClassRole, ReleaseInfo};
-use crate::columns::value::{Datum, Item, PropertyValue, Real, Unit};
+use crate::columns::value::{Datum, PropertyItem, PropertyValue, Real, Unit};
 use crate::meaning::units::is_unit_type;
 use crate::support::arrays::{Blobs, BlobsBuilder, Packed};
 
@@ -55,11 +55,11 @@ pub(super) fn upgrade(mut index: Index) -> Index {
     change_release(&mut index, release, &misfits);
     if has_holes {
         let classes = release.classes().map(|class| release.class(class).upper.into()).collect();
-        add_row(&mut index, About::Record { classes, form: Form::Missing });
+        add_row(&mut index, DoubtSubject::Record { classes, form: UnreadKind::Missing });
     }
     if lacks_links {
         let all = range_set(0..index.instance_ids.count());
-        About::any_link().for_each(|about| doubt(&mut index, about, all.clone()));
+        DoubtSubject::any_link().for_each(|about| doubt(&mut index, about, all.clone()));
     }
     doubt_skipped_forms(&mut index);
     doubt_predefined_sets(&mut index);
@@ -78,7 +78,7 @@ struct TrustedValues {
     assumed_units: bool,
 }
 
-fn doubt(index: &mut Index, about: About, rows: RoaringBitmap) {
+fn doubt(index: &mut Index, about: DoubtSubject, rows: RoaringBitmap) {
     index.doubts.extend((!rows.is_empty()).then(|| Doubt { about, why: WHY.into(), rows }));
 }
 
@@ -87,7 +87,7 @@ fn count(index: &Index, classes: &[&str]) -> u64 {
 }
 
 /// Adds a row for records of which the index has none.
-fn add_row(index: &mut Index, about: About) {
+fn add_row(index: &mut Index, about: DoubtSubject) {
     let row = index.instance_ids.count();
     let (Some(class), Some(end)) = (index.release.class_id("IFCOBJECTDEFINITION"), row.checked_add(1)) else {
         return;
@@ -137,8 +137,8 @@ impl Misfits {
 fn doubt_unknown_classes(index: &mut Index, classes: Vec<String>) {
     if !classes.is_empty() {
         let rows = index.rows_of(index.release.class_id("IFCOBJECTDEFINITION").into_iter().collect());
-        doubt(index, About::Record { classes: classes.clone(), form: Form::Object }, rows);
-        add_row(index, About::Record { classes, form: Form::Other });
+        doubt(index, DoubtSubject::Record { classes: classes.clone(), form: UnreadKind::Object }, rows);
+        add_row(index, DoubtSubject::Record { classes, form: UnreadKind::Other });
     }
 }
 
@@ -189,7 +189,11 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
         table.class = class;
     }
     for (name, rows) in unknown_classes {
-        doubt(index, About::Record { classes: vec![name.into()], form: Form::Object }, range_set(rows));
+        doubt(
+            index,
+            DoubtSubject::Record { classes: vec![name.into()], form: UnreadKind::Object },
+            range_set(rows),
+        );
     }
 }
 
@@ -202,10 +206,18 @@ fn doubt_skipped_forms(index: &mut Index) {
     };
     let has_notations = count(index, &["IFCCLASSIFICATIONNOTATION"]) > 0;
     let forms = [
-        (has_notations, About::Classification, &["IFCROOT", "IFCMATERIAL"][..]),
-        (count(index, &["IFCRELOVERRIDESPROPERTIES"]) > 0, About::ANY_PROPERTY, &["IFCOBJECT"]),
-        (has_role(ClassRole::NamelessSet, "IFCMATERIALPROPERTIES"), About::ANY_PROPERTY, &["IFCMATERIAL"]),
-        (has_role(ClassRole::NamelessSet, "IFCPROFILEPROPERTIES"), About::ANY_PROPERTY, &["IFCPROFILEDEF"]),
+        (has_notations, DoubtSubject::Classification, &["IFCROOT", "IFCMATERIAL"][..]),
+        (count(index, &["IFCRELOVERRIDESPROPERTIES"]) > 0, DoubtSubject::ANY_PROPERTY, &["IFCOBJECT"]),
+        (
+            has_role(ClassRole::NamelessSet, "IFCMATERIALPROPERTIES"),
+            DoubtSubject::ANY_PROPERTY,
+            &["IFCMATERIAL"],
+        ),
+        (
+            has_role(ClassRole::NamelessSet, "IFCPROFILEPROPERTIES"),
+            DoubtSubject::ANY_PROPERTY,
+            &["IFCPROFILEDEF"],
+        ),
     ];
     for (_, about, owners) in forms.into_iter().filter(|form| form.0) {
         let rows = index.rows_of(release.subtypes(owners));
@@ -234,7 +246,7 @@ fn doubt_predefined_sets(index: &mut Index) {
         let key = properties.sets.names.find(0..properties.sets.names.count(), set)?;
         let column = properties.names.find(properties.columns(key), name);
         let having = column.map(|column| properties.owners(properties.entries(column))).unwrap_or_default();
-        let about = About::Property { set: Some(set.into()), name: Some(name.into()) };
+        let about = DoubtSubject::Property { set: Some(set.into()), name: Some(name.into()) };
         Some((about, properties.set_owners(key) - having))
     };
     for (about, rows) in left_out.into_iter().filter_map(lacking).collect::<Vec<_>>() {
@@ -249,9 +261,9 @@ fn is_garbled(text: &[u8]) -> bool {
 
 fn doubt_names(index: &mut Index) {
     let names = [
-        (About::ANY_PROPERTY, [&index.properties.sets.names, &index.properties.names]),
-        (About::Classification, [&index.classifications.systems.names, &index.classifications.codes]),
-        (About::Material, [&index.materials.labels.names; 2]),
+        (DoubtSubject::ANY_PROPERTY, [&index.properties.sets.names, &index.properties.names]),
+        (DoubtSubject::Classification, [&index.classifications.systems.names, &index.classifications.codes]),
+        (DoubtSubject::Material, [&index.materials.labels.names; 2]),
     ];
     let garbled = names.into_iter().filter(|(_, names)| names.iter().any(|names| is_garbled(&names.data)));
     for about in garbled.map(|(about, _)| about).collect::<Vec<_>>() {
@@ -259,7 +271,7 @@ fn doubt_names(index: &mut Index) {
     }
 }
 
-fn rewrite_properties(values: &Blobs, is_wrong: impl Fn(Item<'_>) -> bool) -> Blobs {
+fn rewrite_properties(values: &Blobs, is_wrong: impl Fn(PropertyItem<'_>) -> bool) -> Blobs {
     if !(0..values.count()).any(|code| PropertyValue(values.get(code)).items().any(&is_wrong)) {
         return values.clone();
     }
@@ -267,7 +279,7 @@ fn rewrite_properties(values: &Blobs, is_wrong: impl Fn(Item<'_>) -> bool) -> Bl
     for value in (0..values.count()).map(|code| PropertyValue(values.get(code))) {
         rewritten.data.push(value.shape() as u8);
         for item in value.items() {
-            Item { datum: if is_wrong(item) { Datum::Unread(WHY) } else { item.datum }, ..item }
+            PropertyItem { datum: if is_wrong(item) { Datum::Unread(WHY) } else { item.datum }, ..item }
                 .encode(&mut rewritten.data);
         }
         rewritten.close();
@@ -289,12 +301,12 @@ fn doubt_values(index: &mut Index, trust: TrustedValues) -> bool {
         Datum::Real(Real { si, stored, .. }) => si != stored && (si / 1.8 - stored - 459.67).abs() < 0.01,
         _ => false,
     };
-    let is_foreign_measure = |item: Item<'_>| {
+    let is_foreign_measure = |item: PropertyItem<'_>| {
         matches!(item.datum, Datum::Real(Real { unit: Unit::None, .. }))
             && release.any_data_type(item.data_type).is_some_and(|data_type| !data_type.unit_type.is_empty())
     };
     let is_no_boolean =
-        |item: Item<'_>| item.data_type == "IFCBOOLEAN" && matches!(item.datum, Datum::Real(_));
+        |item: PropertyItem<'_>| item.data_type == "IFCBOOLEAN" && matches!(item.datum, Datum::Real(_));
     let values = &mut index.properties.values;
     *values = rewrite_properties(values, |item| {
         !trust.properties || is_wrong(item.datum) || is_foreign_measure(item) || is_no_boolean(item)

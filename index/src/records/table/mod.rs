@@ -18,9 +18,9 @@ use self::scan::{StatementIndex, TablePart, TableScanner};
 use self::users::Users;
 use super::directory::Directory;
 use crate::support::arrays::{Numbers, partition_point};
-use crate::support::error::{Error, Progress};
+use crate::support::error::{Progress, ReadError};
 use crate::support::ids::IdMap;
-use crate::syntax::containers::text::Text;
+use crate::syntax::containers::text::ModelText;
 use crate::syntax::grammar::flaw::Flaw;
 
 /// The length limit of a statement, because offsets within a statement have 31 bits.
@@ -32,7 +32,7 @@ pub struct RecordIndex(pub u32);
 
 /// What a record is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Entry {
+pub enum RecordKind {
     /// A record of this class.
     Of(ClassId),
     /// A record of a class that the release lacks.
@@ -44,7 +44,7 @@ pub enum Entry {
 }
 
 /// How to make the table. No setting but `followed` changes the result.
-pub struct Options<'a> {
+pub struct ScanOptions<'a> {
     /// The roles that [`Records::users`] will be asked about.
     pub followed: &'a dyn Fn(Release) -> Vec<ReferenceRole>,
     /// Bytes that a thread scans at a time.
@@ -53,7 +53,7 @@ pub struct Options<'a> {
     pub progress: Progress<'a>,
 }
 
-impl Default for Options<'_> {
+impl Default for ScanOptions<'_> {
     fn default() -> Self {
         Self { followed: &|_| Vec::new(), segment: 2 << 20, progress: &|_, _| true }
     }
@@ -61,7 +61,7 @@ impl Default for Options<'_> {
 
 /// The records of a text.
 pub struct Records<'a> {
-    pub(super) text: &'a Text,
+    pub(super) text: &'a ModelText,
     /// If there is a directory, it finds the records and the table is empty.
     pub(super) directory: Option<&'a Directory>,
     /// The schema as the header names it, or empty.
@@ -86,7 +86,7 @@ pub struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    fn empty(text: &'a Text, release: Release) -> Self {
+    fn empty(text: &'a ModelText, release: Release) -> Self {
         let classes = Vec::from_iter(release.classes());
         Self {
             text,
@@ -108,12 +108,12 @@ impl<'a> Records<'a> {
     }
 
     /// Finds records by their ids alone, without a scan. They are parsed as leniently as the index parses them.
-    pub fn through(directory: &'a Directory, text: &'a Text, release: Release) -> Self {
+    pub fn through(directory: &'a Directory, text: &'a ModelText, release: Release) -> Self {
         Self { directory: Some(directory), ..Self::empty(text, release) }
     }
 
     /// Scans a text on the current rayon pool, and makes the table.
-    pub fn read(text: &'a Text, options: &Options<'_>) -> Result<Self, Error> {
+    pub fn read(text: &'a ModelText, options: &ScanOptions<'_>) -> Result<Self, ReadError> {
         let (header, schema) = parts::header(text)?;
         let release = Release::for_schema(&schema).unwrap_or(Release::Ifc4x3);
         let mut table = Self { schema, ..Self::empty(text, release) };
@@ -136,7 +136,7 @@ impl<'a> Records<'a> {
             table.append(part);
         })?;
         if table.codes.len() + table.non_records.len() >= 1 << 31 {
-            return Err(Error::format("the model has more than 2 billion records, which is the limit"));
+            return Err(ReadError::format("the model has more than 2 billion records, which is the limit"));
         }
         let count = table.count();
         let index_of = |statement| match statement {
@@ -193,13 +193,13 @@ impl<'a> Records<'a> {
 
     /// What a record is.
     #[inline]
-    pub fn entry(&self, record: RecordIndex) -> Entry {
+    pub fn entry(&self, record: RecordIndex) -> RecordKind {
         let code = self.codes[record.0 as usize];
         match code.class() {
-            _ if code.is_broken() => Entry::Broken,
-            Some(class) => Entry::Of(self.classes[class]),
-            None if code.is_complex() => Entry::Complex,
-            None => Entry::Unknown,
+            _ if code.is_broken() => RecordKind::Broken,
+            Some(class) => RecordKind::Of(self.classes[class]),
+            None if code.is_complex() => RecordKind::Complex,
+            None => RecordKind::Unknown,
         }
     }
 
@@ -299,7 +299,7 @@ impl<'a> Records<'a> {
     }
 
     /// Every departure from the syntax, in the order of the file. A statement has at most one of each kind.
-    pub fn flaws(&self) -> Result<impl Iterator<Item = (RecordIndex, Flaw, Position)>, Error> {
+    pub fn flaws(&self) -> Result<impl Iterator<Item = (RecordIndex, Flaw, Position)>, ReadError> {
         let offsets: Vec<u64> = self.flaws.iter().map(|flaw| flaw.0).collect();
         let positions = positions(self.text, &offsets)?;
         Ok(self.flaws.iter().zip(positions).map(|(&(_, index, flaw), position)| (index, flaw, position)))

@@ -4,14 +4,14 @@ use rayon::prelude::*;
 
 use super::entry::NonRecord;
 use super::scan::{ScanSection, StatementIndex, TablePart, TableScanner};
-use crate::support::error::{Error, Progress};
-use crate::syntax::containers::text::Text;
+use crate::support::error::{Progress, ReadError};
+use crate::syntax::containers::text::ModelText;
 use crate::syntax::grammar::flaw::Flaw;
 use crate::syntax::grammar::parameter::{Parameter, ParsedText};
 use crate::syntax::scanner::split::guess_start;
 
 /// The header's part, and the first name in its FILE_SCHEMA.
-pub(super) fn header(text: &Text) -> Result<(TablePart, String), Error> {
+pub(super) fn header(text: &ModelText) -> Result<(TablePart, String), ReadError> {
     let mut record = ParsedText::default();
     text.read(0..3, &mut record.text)?;
     let start = if record.text == b"\xEF\xBB\xBF" { 3 } else { 0 };
@@ -50,7 +50,7 @@ pub(super) fn all(
     segment: u64,
     progress: Progress<'_>,
     mut take: impl FnMut(TablePart),
-) -> Result<(), Error> {
+) -> Result<(), ReadError> {
     let text = scanner.text;
     let guessed = |start: u64| {
         let mut near = Vec::new();
@@ -79,7 +79,7 @@ pub(super) fn all(
                 take(std::mem::replace(&mut last, part));
             }
         }
-        progress(at, Some(text.size())).then_some(()).ok_or(Error::Cancelled)?;
+        progress(at, Some(text.size())).then_some(()).ok_or(ReadError::Cancelled)?;
     }
     let is_reported = last.flaws.last().is_some_and(|flaw| flaw.2 == Flaw::Truncated);
     if !matches!(section, ScanSection::Ended | ScanSection::Beyond) && !is_reported {

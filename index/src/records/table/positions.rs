@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::support::error::{Error, excerpt};
-use crate::syntax::containers::text::Text;
+use crate::support::error::{ReadError, excerpt};
+use crate::syntax::containers::text::ModelText;
 
 /// A place in the text.
 #[derive(Default)]
@@ -17,7 +17,7 @@ pub struct Position {
 }
 
 /// The positions of some ascending offsets. The scan counts no lines, since most files have no flaw.
-pub(super) fn positions(text: &Text, offsets: &[u64]) -> Result<Vec<Position>, Error> {
+pub(super) fn positions(text: &ModelText, offsets: &[u64]) -> Result<Vec<Position>, ReadError> {
     const BLOCK: u64 = 1 << 20;
     let blocks = offsets.last().map_or(0, |last| last / BLOCK + 1);
     // Each block counts from its own start. Line 0 continues the last line of the block before.
@@ -38,7 +38,7 @@ pub(super) fn positions(text: &Text, offsets: &[u64]) -> Result<Vec<Position>, E
         Ok(ends.map(position).collect::<Vec<_>>())
     };
     let counted =
-        (0..blocks).into_par_iter().map_init(Vec::new, in_block).collect::<Result<Vec<_>, Error>>()?;
+        (0..blocks).into_par_iter().map_init(Vec::new, in_block).collect::<Result<Vec<_>, ReadError>>()?;
     let mut all = Vec::new();
     let mut start = Position { line: 1, column: 1, ..Position::default() };
     for block in counted {

@@ -7,9 +7,9 @@ use idsieve_schema::Release;
 use super::MAX_RECORD;
 use super::entry::{NonRecord, RecordCode};
 use crate::support::arrays::Numbers;
-use crate::support::error::Error;
+use crate::support::error::ReadError;
 use crate::syntax::bytes::instance_id;
-use crate::syntax::containers::text::Text;
+use crate::syntax::containers::text::ModelText;
 use crate::syntax::grammar::flaw::Flaw;
 use crate::syntax::grammar::parser::{FlawAt, Parser, StatementHead, Token, TokenKind};
 use crate::syntax::scanner::keywords::Keywords;
@@ -103,7 +103,7 @@ pub(super) struct TablePart {
 }
 
 pub(super) struct TableScanner<'a> {
-    pub text: &'a Text,
+    pub text: &'a ModelText,
     /// Without a release, the scan ends before the first record.
     pub release: Option<Release>,
     /// By class: a bit for each position whose references are kept.
@@ -126,7 +126,7 @@ fn resume(bytes: &[u8], from: usize, is_boundary: bool) -> Option<usize> {
 
 impl TableScanner<'_> {
     /// Takes the statements from `range.start`, until one ends at or beyond `range.end`.
-    pub fn scan(&self, range: Range<u64>, section: ScanSection) -> Result<TablePart, Error> {
+    pub fn scan(&self, range: Range<u64>, section: ScanSection) -> Result<TablePart, ReadError> {
         let mut part = TablePart { range: range.start..range.start, section, ..TablePart::default() };
         let mut bytes = Vec::new();
         let mut length = WINDOW.min(range.end.saturating_sub(range.start) + 4096);
@@ -140,7 +140,7 @@ impl TableScanner<'_> {
             if part.range.end == start && length == MAX_RECORD {
                 let message =
                     format_args!("the statement at byte {start} is longer than the limit of 1900 MiB");
-                return Err(Error::format(message));
+                return Err(ReadError::format(message));
             }
             length = (2 * (start + length - part.range.end)).clamp(WINDOW, MAX_RECORD);
         }

@@ -6,7 +6,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::stamp::Stamp;
-use crate::support::error::{CHANGED, Error};
+use crate::support::error::{CHANGED, ReadError};
 
 /// A file that is not the operating system's, such as one that a browser hands over.
 pub trait Hosted: Send + Sync + RefUnwindSafe {
@@ -50,12 +50,12 @@ impl Handle {
     }
 
     /// Fails if the file has been written to since it had the stamp `before`.
-    pub fn verify_unchanged(&self, before: &Stamp) -> Result<(), Error> {
+    pub fn verify_unchanged(&self, before: &Stamp) -> Result<(), ReadError> {
         let now = self.stamp()?;
         if now.size == before.size && now.modified == before.modified {
             Ok(())
         } else {
-            Err(Error::format(CHANGED))
+            Err(ReadError::format(CHANGED))
         }
     }
 

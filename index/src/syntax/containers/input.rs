@@ -37,12 +37,12 @@ impl Data {
 }
 
 /// Bytes to be read once, whose kind is known.
-pub struct Input {
+pub struct OpenInput {
     pub(crate) content: Content,
     pub(crate) data: Data,
 }
 
-impl Input {
+impl OpenInput {
     /// Opens a file, a pipe or a device.
     pub fn open(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;

@@ -15,7 +15,7 @@ pub(crate) const HASHED_BLOCK: usize = 256 << 10;
 
 /// The file that an index was made from. Part of the stored format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Source {
+pub struct SourceFile {
     /// Its absolute path.
     pub path: String,
     /// Its size and times.
@@ -24,7 +24,7 @@ pub struct Source {
     pub hash: u128,
 }
 
-impl Source {
+impl SourceFile {
     /// Hashes a file, on the current rayon pool.
     pub fn of(path: &Path) -> io::Result<Self> {
         const BLOCK: u64 = HASHED_BLOCK as u64;

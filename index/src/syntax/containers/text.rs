@@ -8,10 +8,10 @@ use bytes::Bytes;
 
 use super::content::Content;
 use super::handle::{Handle, Hosted};
-use super::input::{Data, Input};
+use super::input::{Data, OpenInput};
 use super::stamp::Stamp;
 use super::unpack;
-use crate::support::error::{CHANGED, Error, Progress};
+use crate::support::error::{CHANGED, Progress, ReadError};
 
 const PAGE: u64 = 8 << 10;
 const PAGES: usize = 512;
@@ -23,36 +23,36 @@ enum Backing {
 }
 
 /// The STEP text of a model.
-pub struct Text {
+pub struct ModelText {
     backing: Backing,
     pub(crate) was_utf16: bool,
     is_copy: bool,
 }
 
 /// Takes the next bytes of a copy.
-type Append<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Error>;
+type Append<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), ReadError>;
 
 impl Backing {
-    fn file(file: Handle) -> Result<Self, Error> {
+    fn file(file: Handle) -> Result<Self, ReadError> {
         let stamp = file.stamp()?;
         Ok(Self::File(file, stamp))
     }
 
     fn copy_to_hosted(
         scratch: Arc<dyn Hosted>,
-        fill: impl FnOnce(Append<'_>) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        fill(&mut |bytes| scratch.append(bytes).map_err(Error::format))?;
+        fill: impl FnOnce(Append<'_>) -> Result<(), ReadError>,
+    ) -> Result<Self, ReadError> {
+        fill(&mut |bytes| scratch.append(bytes).map_err(ReadError::format))?;
         Self::file(Handle::Hosted(scratch))
     }
 
     #[cfg(feature = "spool")]
-    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
+    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), ReadError>) -> Result<Self, ReadError> {
         use std::io::Write;
         let unwritten = |error| {
             let folder = std::env::temp_dir();
             let cause = format!("{} cannot take it: {error}", folder.display());
-            Error::format(format_args!("it must be unpacked to be read twice, but {cause}"))
+            ReadError::format(format_args!("it must be unpacked to be read twice, but {cause}"))
         };
         let mut file = tempfile::tempfile().map_err(unwritten)?;
         fill(&mut |bytes| file.write_all(bytes).map_err(unwritten))?;
@@ -60,7 +60,7 @@ impl Backing {
     }
 
     #[cfg(not(feature = "spool"))]
-    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), Error>) -> Result<Self, Error> {
+    fn copy_to_temporary(fill: impl FnOnce(Append<'_>) -> Result<(), ReadError>) -> Result<Self, ReadError> {
         let mut all = Vec::new();
         fill(&mut |bytes| {
             all.extend_from_slice(bytes);
@@ -70,9 +70,9 @@ impl Backing {
     }
 }
 
-impl Text {
+impl ModelText {
     /// Takes a plain file or bytes as they are. A stream or an archive is copied to a temporary file that has no name.
-    pub fn new(input: Input, progress: Progress<'_>) -> Result<Self, Error> {
+    pub fn new(input: OpenInput, progress: Progress<'_>) -> Result<Self, ReadError> {
         let host = if let Data::File(Handle::Hosted(file)) = &input.data { Some(file.clone()) } else { None };
         match (input.content, input.data) {
             (Content::Step, Data::File(file)) => {
@@ -86,7 +86,7 @@ impl Text {
                     while (&mut *stream.bytes).take(1 << 20).read_to_end(&mut block)? > 0 {
                         write(&block)?;
                         done += block.len() as u64;
-                        progress(done, stream.size).then(|| block.clear()).ok_or(Error::Cancelled)?;
+                        progress(done, stream.size).then(|| block.clear()).ok_or(ReadError::Cancelled)?;
                     }
                     Ok(())
                 };
@@ -104,12 +104,12 @@ impl Text {
     }
 
     /// The same text, for [`crate::read`].
-    pub fn input(&self) -> Input {
+    pub fn input(&self) -> OpenInput {
         let data = match &self.backing {
             Backing::File(file, _) => Data::File(file.clone()),
             Backing::Memory(bytes) => Data::Memory(bytes.clone()),
         };
-        Input { content: Content::Step, data }
+        OpenInput { content: Content::Step, data }
     }
 
     /// Whether the text had to be unpacked or copied.
@@ -126,25 +126,25 @@ impl Text {
     }
 
     /// An error if the file has been written to since it was opened.
-    pub fn verify(&self) -> Result<(), Error> {
+    pub fn verify(&self) -> Result<(), ReadError> {
         let Backing::File(file, before) = &self.backing else { return Ok(()) };
         file.verify_unchanged(before)
     }
 
     /// Replaces `out` with the bytes of a range, as far as the text goes.
-    pub(crate) fn read(&self, range: Range<u64>, out: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn read(&self, range: Range<u64>, out: &mut Vec<u8>) -> Result<(), ReadError> {
         let start = range.start.min(self.size());
         out.resize((range.end.min(self.size()) - start) as usize, 0);
         self.read_at(out, start)
     }
 
     /// Fills `out` from an offset. All of it must be within the text.
-    pub(crate) fn read_at(&self, out: &mut [u8], offset: u64) -> Result<(), Error> {
+    pub(crate) fn read_at(&self, out: &mut [u8], offset: u64) -> Result<(), ReadError> {
         match &self.backing {
-            Backing::File(file, _) => file.read_at(out, offset).map_err(Error::of_rereading),
+            Backing::File(file, _) => file.read_at(out, offset).map_err(ReadError::of_rereading),
             Backing::Memory(bytes) => {
                 let source = bytes.get(offset as usize..).and_then(|rest| rest.get(..out.len()));
-                source.map(|source| out.copy_from_slice(source)).ok_or_else(|| Error::format(CHANGED))
+                source.map(|source| out.copy_from_slice(source)).ok_or_else(|| ReadError::format(CHANGED))
             }
         }
     }
@@ -155,14 +155,14 @@ impl Text {
 pub(crate) struct PageCache(Vec<(u64, Vec<u8>)>);
 
 impl PageCache {
-    /// Like [`Text::read`], for a range that is within the text.
+    /// Like [`ModelText::read`], for a range that is within the text.
     #[inline]
     pub(crate) fn read(
         &mut self,
-        text: &Text,
+        text: &ModelText,
         mut range: Range<u64>,
         out: &mut Vec<u8>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), ReadError> {
         if range.end - range.start > PAGE || matches!(text.backing, Backing::Memory(_)) {
             return text.read(range, out);
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use idsieve_index::Error;
+use idsieve_index::ReadError;
 use idsieve_index::records::{Node, RecordIndex, RecordReader};
 use idsieve_schema::{ClassSet, Release};
 
@@ -41,7 +41,7 @@ pub(super) enum Judge {
     /// Called for each subject, by the thread that has just parsed the record.
     EachRecord(RecordJudge),
     /// Called once for the model, after all records have been seen.
-    Once(for<'a> fn(&'a RecordReader<'a>, &mut RecordFindings) -> Result<(), Error>),
+    Once(for<'a> fn(&'a RecordReader<'a>, &mut RecordFindings) -> Result<(), ReadError>),
 }
 
 pub(super) const fn normative(releases: &'static [Release], subjects: Subjects, judge: Judge) -> Agreement {
@@ -82,7 +82,7 @@ impl RecordFindings {
         if record.reader.has_obstacle() {
             FailedCase::default()
         } else {
-            self.add(record.number, requirement, cause)
+            self.add(record.index, requirement, cause)
         }
     }
 

@@ -20,8 +20,8 @@ mod words;
 
 // The files of the rules take these names with `use super::*`.
 use idsieve_compiler::closest;
-use idsieve_index::Error;
-use idsieve_index::records::{Entry, Node, ParseCache, RecordIndex, RecordReader, Records};
+use idsieve_index::ReadError;
+use idsieve_index::records::{Node, ParseCache, RecordIndex, RecordKind, RecordReader, Records};
 use idsieve_schema::Release;
 use idsieve_schema::program::ReferenceRole;
 
@@ -125,15 +125,15 @@ impl ActiveAgreements {
         for &(position, judge) in &self.by_class[record.class.index()] {
             let findings = &mut findings[position];
             judge(record, findings);
-            findings.note_obstacle(record.reader, record.number);
+            findings.note_obstacle(record.reader, record.index);
         }
     }
 
     /// Runs the rules that look at the model once. Also, no rule passes a model with a record of unreadable class,
     /// since that record may be one of its subjects.
-    pub fn judge_model(&self, records: &Records<'_>) -> Result<Vec<RecordFindings>, Error> {
+    pub fn judge_model(&self, records: &Records<'_>) -> Result<Vec<RecordFindings>, ReadError> {
         let is_unreadable =
-            |&record: &RecordIndex| matches!(records.entry(record), Entry::Broken | Entry::Complex);
+            |&record: &RecordIndex| matches!(records.entry(record), RecordKind::Broken | RecordKind::Complex);
         let unreadable = (0..records.count()).map(RecordIndex).find(is_unreadable);
         let unreadable = unreadable.or(records.has_losses.then(|| records.whole()));
         let mut cache = ParseCache::new(records);

@@ -6,7 +6,7 @@ mod types;
 pub(super) mod unique;
 mod where_rules;
 
-use idsieve_index::records::{Entry, Node, Record, RecordIndex, RecordReader, Records};
+use idsieve_index::records::{Node, Record, RecordIndex, RecordKind, RecordReader, Records};
 use idsieve_schema::program::Inverse;
 use idsieve_schema::{ClassId, Release};
 
@@ -73,7 +73,7 @@ impl<'a, 's> Worker<'a, 's> {
     #[inline]
     pub fn check_record(&mut self, record: RecordIndex) {
         let class = match self.records().entry(record) {
-            Entry::Of(class) => class,
+            RecordKind::Of(class) => class,
             other => return self.report_classless(record, other),
         };
         let Some(parsed) = self.machine.reader.record(record) else { return };
@@ -98,16 +98,16 @@ impl<'a, 's> Worker<'a, 's> {
         if checks.checks_rules {
             shape.rules.iter().for_each(|rule| self.check_entity_rule(record, rule));
         }
-        let node = Node { reader: self.machine.reader, number: record, class };
+        let node = Node { reader: self.machine.reader, index: record, class };
         checks.agreements.judge_record(node, &mut self.output.agreements);
     }
 
     #[cold]
-    fn report_classless(&mut self, record: RecordIndex, entry: Entry) {
+    fn report_classless(&mut self, record: RecordIndex, entry: RecordKind) {
         self.output.schema_rules.leave_unjudged(record, Blocker::Unread, None);
-        if entry == Entry::Broken {
+        if entry == RecordKind::Broken {
             self.output.schema.leave_unjudged(record, Blocker::Unread, None);
-        } else if entry == Entry::Complex {
+        } else if entry == RecordKind::Complex {
             self.report_class(
                 record,
                 FindingCause::new("complex-instance", "several classes, as a complex instance"),

@@ -22,7 +22,7 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     let mut seen = hashbrown::HashSet::new();
     let mut segments = Vec::new();
     while let Some(item) = waiting.pop() {
-        if seen.insert(item.number) {
+        if seen.insert(item.index) {
             let earlier_segments = segments.len();
             if item.is("IfcCompositeCurve") {
                 segments.extend(item.get("Segments").nodes());

@@ -15,7 +15,7 @@ const PRESENT: Requirement = requirement("present", "must have a representation 
 const GEOMETRIC: Requirement = requirement("geometric", "must have only geometric contexts");
 const KIND: Requirement = requirement("kind", "must have contexts of type 'Model', 'Plan' or 'NotDefined'");
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     let class = if model.records.release == Release::Ifc2x3 { "IfcProject" } else { "IfcContext" };
     let owners = Vec::from_iter(model.all(class));
     let has_context = |owner: &Node<'_>| owner.get("RepresentationContexts").members().next().is_some();

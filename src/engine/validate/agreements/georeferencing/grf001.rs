@@ -18,7 +18,7 @@ const SAME: Requirement =
 /// Records that are nested more deeply count as different, so that a cycle ends.
 const MAX_LEVELS: usize = 8;
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     let mut contexts = model
         .all("IfcGeometricRepresentationContext")
         .filter(|context| !context.is("IfcGeometricRepresentationSubContext"));

@@ -16,10 +16,10 @@ pub(super) const CHECK: Check<Agreement> = Check {
 
 const CYCLE: Requirement = requirement("cycle", "must not be a member of itself, directly or indirectly");
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     let groups = Vec::from_iter(model.all("IfcGroup"));
     let position = |group: Node<'a>| {
-        groups.binary_search_by_key(&group.number, |listed| listed.number).ok().map(NodeIndex::new)
+        groups.binary_search_by_key(&group.index, |listed| listed.index).ok().map(NodeIndex::new)
     };
     let mut graph = DiGraph::<Node<'a>, ()>::new();
     groups.iter().for_each(|&group| _ = graph.add_node(group));

@@ -47,7 +47,7 @@ impl UsedRecords {
         records: &Records<'_>,
         attachments: &[Vec<&ReferenceRole>],
         mut stretch: Range<u32>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ReadError> {
         let mut all = Self { first_record: stretch.start, bounds: vec![0], used: Vec::new() };
         let mut cache = ParseCache::new(records);
         // Both ends of such a relationship must be used in their own right.
@@ -95,7 +95,7 @@ fn attachments_by_class(release: Release) -> Vec<Vec<&'static ReferenceRole>> {
     release.classes().map(roles_of).collect()
 }
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     let records = model.records;
     let attachments = attachments_by_class(records.release);
     let stretches = Vec::from_iter(records.stretches(4 << 20)).into_par_iter();

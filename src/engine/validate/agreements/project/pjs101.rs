@@ -13,7 +13,7 @@ pub(super) const CHECK: Check<Agreement> = Check {
 
 const ONE: Requirement = requirement("one", "must have exactly one IfcProject");
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     match count_records(model, "IFCPROJECT") {
         1 => {}
         count => findings.fail_model(model, &ONE, format_args!("{count} projects")),

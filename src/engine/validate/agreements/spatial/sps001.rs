@@ -18,7 +18,7 @@ const BUILDINGS: Requirement = requirement("buildings", "must have at least one 
 const WHOLE: Requirement =
     requirement("whole", "must have its buildings as parts of the site, or of the project if there is none");
 
-fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), Error> {
+fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
     if !is_coordination_view(model) {
         return Ok(());
     }
