@@ -81,7 +81,7 @@ impl Compiled {
     }
 
     /// Audits one specification that comes from a query instead of a file. The specification is for every release.
-    pub fn of(applicability: Vec<Facet>, requirements: Vec<Facet>) -> Self {
+    pub fn for_query(applicability: Vec<Facet>, requirements: Vec<Facet>) -> Self {
         let [applicability, requirements] =
             [applicability, requirements].map(|facets| facets.into_iter().map(Clause::from).collect());
         let releases = idsieve_schema::Release::ALL.into();

@@ -120,7 +120,8 @@ impl Matcher {
             && (values.is_empty() || values.iter().any(|text| literal::boolean(text) == Some(value)))
     }
 
-    /// A listed value such as `TRUE`, which means a boolean but is not written as XSD demands, unless the right spelling is listed too.
+    /// A listed value such as `TRUE`, which means a boolean but is not written as XSD demands, unless the right
+    /// spelling is listed too.
     pub fn miswritten_boolean(&self) -> Option<&str> {
         let values = &self.constraint.values;
         let is_miswritten = |text: &&String| {

@@ -122,7 +122,8 @@ pub(crate) fn parse(text: &str, diagnostics: &mut Diagnostics) -> Option<Tree> {
                 comments.push((start, text.xml10_content().into_owned()));
                 continue;
             }
-            // A processing instruction, such as a style sheet, is meant for the old form of the file, and is kept as a comment.
+            // A processing instruction, such as a style sheet, is meant for the old form of the file, and is kept as
+            // a comment.
             Event::PI(_) => {
                 comments.push((start, text.get(start..end).unwrap_or_default().into()));
                 continue;

@@ -8,7 +8,7 @@ pub struct ByRelease(pub(crate) [&'static [&'static str]; 3]);
 
 impl ByRelease {
     /// The list for a release, which is empty where the release has no such list.
-    pub fn of(&self, release: Release) -> &'static [&'static str] {
+    pub fn for_release(&self, release: Release) -> &'static [&'static str] {
         self.0[Release::ALL.iter().position(|&published| published == release.generation()).unwrap_or(0)]
     }
 }

@@ -167,8 +167,8 @@ impl Release {
 
     /// Finds a class by its upper-case name.
     pub fn class_id(self, upper: &str) -> Option<ClassId> {
-        let found = self.class_table().binary_search_by_key(&upper, |class| class.upper);
-        found.ok().map(|index| ClassId(index as u16))
+        let index = self.class_table().binary_search_by_key(&upper, |class| class.upper).ok()?;
+        Some(ClassId(index as u16))
     }
 
     /// Finds a class in the newest release that has it, or else in a draft. Assembles no draft.
@@ -252,7 +252,7 @@ impl Release {
     /// Finds a data type by its upper-case name.
     pub fn data_type(self, upper: &str) -> Option<&'static DataType> {
         let types = self.data_types();
-        types.binary_search_by_key(&upper, |found| found.name).ok().map(|index| &types[index])
+        types.binary_search_by_key(&upper, |data_type| data_type.name).ok().map(|index| &types[index])
     }
 
     /// The release's own data type, or else that of another release. A measure is the same in all releases.

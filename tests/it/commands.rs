@@ -105,7 +105,9 @@ fn query_selects_by_every_facet() {
             format!("{}\n", expected.len())
         );
     }
-    assert_has(&folder.run("query road.ifc --attribute Name!=A", 2).err, &["not equal"]);
+    for facet in ["--attribute Name!=A", "--part-of {attribute='Name!=A'}"] {
+        assert_has(&folder.run(&format!("query road.ifc {facet}"), 2).err, &["not equal", "--distinct"]);
+    }
     assert_has(
         &folder.run("query road.ifc --class IfcCourse --predefined-type pavement", 0).err,
         &["'PAVEMENT'", "letter case"],

@@ -15,7 +15,9 @@ use regex_syntax::hir::Hir;
 use self::alphabet::Alphabet;
 use self::ascii_table::AsciiTable;
 pub use self::repair::Repairs;
-pub(crate) use self::repair::{escaped, from_wildcards};
+#[cfg(feature = "project")]
+pub(crate) use self::repair::escaped;
+pub(crate) use self::repair::from_wildcards;
 use self::repair::{meant_as_pattern, repaired};
 use self::translate::translate;
 
@@ -104,7 +106,7 @@ impl Pattern {
         })
     }
 
-    /// Builds the [`AsciiTable`], which takes a moment but pays off over many texts.
+    /// Builds a table for ASCII texts, which takes a moment but pays off over many texts.
     pub fn prepare_for_many(&self) {
         self.0.ascii.get_or_init(|| {
             let (alphabet, syntax) = parse(&self.0.translated)?;

@@ -10,7 +10,10 @@ use crate::document::{Clause, Facet, ProjectDemand, Specification, Specification
 impl Graph {
     /// Lowers a table of project rules about the file as a whole, which applies to the one row of the file.
     pub(super) fn file_specification(&mut self, specification: &Specification) -> SpecificationPlan {
-        let is_georeference = |clause: &Clause| matches!(&clause.facet, Facet::Demand(ProjectDemand::Fact(fact, _)) if fact.is_georeference());
+        let is_georeference = |clause: &Clause| match &clause.facet {
+            Facet::Demand(ProjectDemand::Fact(fact, _)) => fact.is_georeference(),
+            _ => false,
+        };
         let classes = match specification.requirements.iter().any(is_georeference) {
             true => classes::georeferencing(self.release),
             false => ClassSet::default(),

@@ -133,7 +133,8 @@ impl Graph {
     /// The rows that meet a required facet. Only rows of `classes` need be right.
     pub(super) fn facet(&mut self, facet: &Facet, classes: ClassSet, form: SpecificationKind) -> PlanNode {
         let value = facet.value().map(|value| self.matcher(value));
-        // Where a name matches several attributes or properties, IDS wants all of those to meet the facet. A query wants any.
+        // Where a name matches several attributes or properties, IDS wants all of those to meet the facet. A query
+        // wants any.
         let test = |names: &[&FacetParameter]| match form == SpecificationKind::Ids
             || names.iter().all(|name| name.constraint.single().is_some())
         {

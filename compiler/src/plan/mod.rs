@@ -100,7 +100,8 @@ pub enum PlanNode {
     PartOf(Vec<PartOfRelation>, NodeId),
     /// What the rows in a set directly aggregate, contain or nest.
     Children(NodeId),
-    /// The rows of a set that share a field's value with another row of the set. A field is given as the node of the rows that have the field.
+    /// The rows of a set that share a field's value with another row of the set. A field is given as the node of the
+    /// rows that have the field.
     Repeated(Box<PlanNode>, NodeId),
     /// The rows of a set that have a value in a field, and only values that the list has.
     Listed(Box<PlanNode>, Arc<CodeList>, NodeId),

@@ -148,7 +148,8 @@ impl ProjectRulesReader<'_> {
             is_error;
     }
 
-    /// Warns of two values for one name in a list. A list of classes means any of the classes, but here all values must match.
+    /// Warns of two values for one name in a list. A list of classes means any of the classes, but here all values
+    /// must match.
     fn audit_list(&mut self, key: &str, texts: &[(String, Span)]) {
         let name = |text: &str| {
             if key == "material" { Some(String::new()) } else { Some(text.split_once('=')?.0.to_owned()) }

@@ -15,7 +15,8 @@ pub(super) enum Notation {
 }
 
 impl IdsReader<'_> {
-    /// The cardinality that an element's attributes state, if any. `native` is the notation that IDS 1.0 has for the element.
+    /// The cardinality that an element's attributes state, if any. `native` is the notation that IDS 1.0 has for the
+    /// element.
     pub(super) fn cardinality(&mut self, element: &Element, native: Option<Notation>) -> Option<Cardinality> {
         let stated = [
             (Notation::Cardinality, "cardinality", self.cardinality_word(element, "cardinality")),

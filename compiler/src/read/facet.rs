@@ -245,7 +245,8 @@ impl IdsReader<'_> {
 
     fn data_type(&mut self, element: &Element) -> Option<String> {
         let measure = element.attribute("measure").and_then(|measure| {
-            // In the first drafts, String and Number meant that there is no unit to convert. Neither word names one IFC type.
+            // In the first drafts, String and Number meant that there is no unit to convert. Neither word names one
+            // IFC type.
             if ["String", "Number"].iter().any(|name| name.eq_ignore_ascii_case(measure.trim())) {
                 let message = format!("the measure {measure} is no data type of IDS 1.0");
                 let help = "read as no dataType, so that a value of any type is compared";

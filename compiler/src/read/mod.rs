@@ -106,7 +106,8 @@ impl IdsReader<'_> {
         }
     }
 
-    /// Reads a specification or a list of specifications. Any other element may be a misspelt specification, and counts as invalid.
+    /// Reads a specification or a list of specifications. Any other element may be a misspelt specification, and
+    /// counts as invalid.
     fn specifications(&mut self, element: &Element, document: &mut Document) {
         if element.is("specifications") {
             self.expect_name(element, "specifications");
@@ -133,7 +134,8 @@ impl IdsReader<'_> {
         self.diagnostics.specification = None;
     }
 
-    /// Moves the attributes of an element outside the specifications, which has no attributes in IDS, to the file's description.
+    /// Moves the attributes of an element outside the specifications, which has no attributes in IDS, to the file's
+    /// description.
     fn keep_remarks(&mut self, element: &Element, document: &mut Document) {
         self.expect_attributes(element, &[]);
         append_lines(&mut document.info[info::DESCRIPTION], std::mem::take(&mut self.extra_description));

@@ -1,5 +1,6 @@
 //! Reads `generated/programs/`. A line is one declaration. Every operation stands before its operands and every list
-//! after its length, so there are no brackets. A fault in the text panics: the text is generated, and a test loads all of it.
+//! after its length, so there are no brackets. A fault in the text panics: the text is generated, and a test loads
+//! all of it.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -104,7 +105,8 @@ pub(super) fn program(release: Release) -> Program {
     program
 }
 
-/// The numbers for which a condition is known to hold. The range is empty unless the condition only compares SELF with constants.
+/// The numbers for which a condition is known to hold. The range is empty unless the condition only compares SELF
+/// with constants.
 fn safe_range(condition: &Expression) -> RangeInclusive<f64> {
     let constant = |expression: &Expression| match *expression {
         Expression::Integer(value) => Some(value as f64),

@@ -162,7 +162,7 @@ impl Query {
         };
         let counted =
             counted.map(|text| shorthand::named_property(text, None)).transpose().map_err(Error::usage)?;
-        let compiled = Compiled::of(self.facets.parse()?, counted.into_iter().collect());
+        let compiled = Compiled::for_query(self.facets.parse()?, counted.into_iter().collect());
         let mut warnings = Vec::new();
         for finding in &compiled.diagnostics {
             match finding.code {

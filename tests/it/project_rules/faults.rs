@@ -44,6 +44,8 @@ fn a_fault_in_a_rule_is_an_error_with_its_line() {
         ),
         ("forbid = { attribute = 'Name~(' }", "is not valid"),
         ("forbid = { attribute = 'Name!=1' }", "no test for 'not equal'"),
+        ("forbid = { attribute = 'Name<>1' }", "use forbid, or list the values"),
+        ("forbid = { attribute = 'FireRating' }", "a property is written SET.NAME, and selected by"),
         ("forbid = { attribute = 'Name=' }", "an empty value"),
         ("forbid = { property = 'S.P>0,5' }", "is no number"),
         ("forbid = { property = 'S.P=>2' }", "the wrong way round"),

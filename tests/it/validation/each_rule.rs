@@ -13,7 +13,8 @@ use idsieve::Format;
 use super::*;
 use crate::fixture::{Folder, corpus, files, text};
 
-/// The kinds of schema fault that a fixture may have, since it leaves out what its rule does not read. PJS003 needs a short GlobalId.
+/// The kinds of schema fault that a fixture may have, since it leaves out what its rule does not read. PJS003 needs a
+/// short GlobalId.
 const TOLERATED: [&str; 3] = ["missing-value", "inverse-count", "wrong-width"];
 
 /// One model of a fixture.

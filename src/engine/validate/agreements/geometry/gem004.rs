@@ -21,13 +21,14 @@ fn judge(product: Node<'_>, findings: &mut RecordFindings) {
     let release = product.reader.records.release;
     for shape in representations(product) {
         let types = match shape.class_name() {
-            "IfcShapeRepresentation" => SHAPE_TYPES.of(release),
-            "IfcTopologyRepresentation" => TOPOLOGY_TYPES.of(release),
+            "IfcShapeRepresentation" => SHAPE_TYPES.for_release(release),
+            "IfcTopologyRepresentation" => TOPOLOGY_TYPES.for_release(release),
             _ => &[],
         };
-        for (attribute, known, requirement) in
-            [(IDENTIFIER, SHAPE_IDENTIFIERS.of(release), &IDENTIFIER_KNOWN), (TYPE, types, &TYPE_KNOWN)]
-        {
+        for (attribute, known, requirement) in [
+            (IDENTIFIER, SHAPE_IDENTIFIERS.for_release(release), &IDENTIFIER_KNOWN),
+            (TYPE, types, &TYPE_KNOWN),
+        ] {
             let is_unknown = |text: &&str| !text.is_empty() && !known.is_empty() && !known.contains(text);
             if let Some(text) = shape.get(attribute).text().filter(is_unknown) {
                 findings

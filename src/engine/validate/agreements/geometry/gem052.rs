@@ -17,7 +17,7 @@ const SUBCONTEXT: Requirement = requirement("subcontext", "must have a subcontex
 const NAME: Requirement = requirement("name", "must as a subcontext have a standard ContextIdentifier");
 
 fn judge(context: Node<'_>, findings: &mut RecordFindings) {
-    let known = SHAPE_IDENTIFIERS.of(context.reader.records.release);
+    let known = SHAPE_IDENTIFIERS.for_release(context.reader.records.release);
     let name = context.get("ContextIdentifier").text();
     if !context.is("IfcGeometricRepresentationSubContext") {
         if context.inverse("HasSubContexts").next().is_none() {

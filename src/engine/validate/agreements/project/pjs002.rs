@@ -17,7 +17,7 @@ const DECLARED: Requirement = requirement("declared", "must declare nothing that
     .hint("contain it in a spatial element, or aggregate it");
 
 fn judge(project: Node<'_>, findings: &mut RecordFindings) {
-    let allowed = DECLARED_CLASSES.of(project.reader.records.release);
+    let allowed = DECLARED_CLASSES.for_release(project.reader.records.release);
     if let Some(other) =
         project.across("Declares", "RelatedDefinitions").find(|declared| !declared.is_any(allowed))
     {
