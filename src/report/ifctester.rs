@@ -33,7 +33,8 @@ fn requirements(specification: &SpecificationResult) -> &[RequirementResult] {
     if specification.cardinality() == Cardinality::Prohibited { &[] } else { &specification.requirements }
 }
 
-/// IfcTester counts one check for each pair of a requirement and an applicable object. Returns all and the failed.
+/// IfcTester counts one check for each pair of a requirement and an applicable object. Returns the number of
+/// checks, and how many of them failed.
 fn checks<'a>(requirements: impl IntoIterator<Item = &'a RequirementResult>) -> (u64, u64) {
     let add =
         |(all, failed), result: &RequirementResult| (all + result.applicable.len(), failed + result.failed());
@@ -87,6 +88,7 @@ impl Serialize for ResultDocument<'_> {
     }
 }
 
+/// A part of the document, with the means to list its objects.
 struct InContext<'a, T>(T, &'a EntityLister<'a>);
 
 impl EntityLister<'_> {

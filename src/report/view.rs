@@ -1,4 +1,4 @@
-//! How a BCF viewer is to show a topic's objects: a camera, and a picture of the plan with them marked.
+//! How a BCF viewer is to show a topic's objects: a camera, and a drawing on which the objects are marked.
 
 use glam::{DVec2, DVec3};
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Stroke, Transform};

@@ -30,7 +30,7 @@ pub(super) fn explain(
     let index = &execution.index;
     let matcher = execution.matcher(query.value);
     let is_prohibited = cardinality == Cardinality::Prohibited;
-    // A null is no finding of its own, and with several names neither is an empty value.
+    // A null counts as a missing attribute. So does an empty value, if the rule names several attributes.
     let is_at_fault = |datum: Datum<'_>| match judge_attribute(datum, matcher) {
         Judgement::Unknown => false,
         _ if datum == Datum::Null => false,

@@ -181,8 +181,8 @@ impl<'a> FieldValues<'a> {
             };
             occurrences.for_each(type_row, inherits);
         }
-        let own = owned.into_iter().filter(|(row, _)| rows.contains(*row));
-        self.held.extend(own.map(|(row, value)| Holding { row, value, is_inherited: false }));
+        let direct = owned.into_iter().filter(|(row, _)| rows.contains(*row));
+        self.held.extend(direct.map(|(row, value)| Holding { row, value, is_inherited: false }));
         self.unknown = std::mem::take(&mut self.unknown).and(inheritable.rows(Truth::from(doubted)).unknown);
     }
 }

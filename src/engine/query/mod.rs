@@ -179,9 +179,8 @@ impl Query {
     fn select(&self, checker: &Checker, model: &Model, mut warnings: Vec<String>) -> Result<Selection> {
         let execution = checker.execution(model);
         let index = &model.index;
-        let (Some(specification), Some(Some(plan))) =
-            (checker.specifications().next(), execution.plan.specifications.first())
-        else {
+        let plan = execution.plan.specifications.first().and_then(Option::as_ref);
+        let Some((specification, plan)) = checker.specifications().next().zip(plan) else {
             return Err(Error::usage("the query cannot be run"));
         };
         if let Some(cause) = model.out_of_scope(plan.classes) {

@@ -1,4 +1,4 @@
-//! What the page needs to draw one model's plan. The marks come from the rows of its tables.
+//! What the page needs to draw one model from above. The marks come from the rows of its tables.
 
 use serde_json::{Value as Json, json};
 
