@@ -144,7 +144,7 @@ mod tests {
 
     #[test]
     fn only_the_largest_candidates_get_a_group_in_any_order() {
-        let mut candidates = vec![('a', 0..2), ('b', 2..7), ('c', 7..8), ('d', 8..11), ('e', 11..14)];
+        let mut candidates = [('a', 0..2), ('b', 2..7), ('c', 7..8), ('d', 8..11), ('e', 11..14)];
         for _ in 0..candidates.len() {
             candidates.rotate_left(1);
             let mut grouper = Grouper { max_groups: 2, ..Grouper::new((1..15).collect()) };
