@@ -8,7 +8,7 @@ use super::walk::{self, Interest};
 use crate::outcome::words::tidy_path;
 
 #[derive(Clone)]
-enum Part {
+enum GlobPart {
     /// `**`.
     Folders,
     Name(glob::Pattern),
@@ -18,7 +18,7 @@ enum Part {
 pub(crate) struct Glob {
     /// With `/` between folders.
     text: String,
-    parts: Vec<Part>,
+    parts: Vec<GlobPart>,
 }
 
 pub(crate) fn has_wildcard(text: &str) -> bool {
@@ -45,8 +45,8 @@ impl Glob {
     pub fn new(written: &str) -> Result<Self, String> {
         let text = tidy_path(written);
         let part = |part: &str| match part {
-            "**" => Ok(Part::Folders),
-            _ => glob::Pattern::new(&fold(part)).map(Part::Name),
+            "**" => Ok(GlobPart::Folders),
+            _ => glob::Pattern::new(&fold(part)).map(GlobPart::Name),
         };
         let parts = text.split('/').map(part).collect::<Result<_, _>>();
         Ok(Self {
@@ -62,7 +62,7 @@ impl Glob {
         let mut is_next = vec![false; self.parts.len() + 1];
         let reach = |is_next: &mut [bool], mut at: usize| {
             is_next[at] = true;
-            while let Some(Part::Folders) = self.parts.get(at) {
+            while let Some(GlobPart::Folders) = self.parts.get(at) {
                 at += 1;
                 is_next[at] = true;
             }
@@ -72,8 +72,8 @@ impl Glob {
             let before = std::mem::replace(&mut is_next, vec![false; self.parts.len() + 1]);
             for (at, part) in self.parts.iter().enumerate().filter(|(at, _)| before[*at]) {
                 match part {
-                    Part::Folders if !name.starts_with('.') => reach(&mut is_next, at),
-                    Part::Name(pattern) if pattern.matches_with(&name, options) => {
+                    GlobPart::Folders if !name.starts_with('.') => reach(&mut is_next, at),
+                    GlobPart::Name(pattern) if pattern.matches_with(&name, options) => {
                         reach(&mut is_next, at + 1)
                     }
                     _ => {}

@@ -11,7 +11,7 @@ use super::model_geometry::ModelGeometry;
 const PART_RELATIONS: [Relation; 3] = [Relation::Aggregates, Relation::Nests, Relation::Contains];
 /// An object without a shape takes the box of at most so many parts, spread evenly. In a large model, a storey or a
 /// site takes fewer, since it may hold all of the model.
-pub(super) const MOST_PARTS: u64 = 20_000;
+const MOST_PARTS: u64 = 20_000;
 const MOST_SPATIAL_PARTS: u64 = 24;
 
 /// At most so many rows, spread evenly from the first to the last.
@@ -40,6 +40,11 @@ impl ModelGeometry {
             .iter_mut()
             .for_each(|point| *point = placement.transform_point3(*point) * self.shared.length_unit);
         (!geometry.is_exhausted()).then_some(points)
+    }
+
+    /// The box of an object, with as many of its parts as a location may take.
+    pub fn whole_bounds(&self, object: Node<'_>) -> Option<[DVec3; 2]> {
+        self.bounds(object, &mut Vec::new(), MOST_PARTS)
     }
 
     /// The box of an object. `ancestors` are the ids of the wholes above the object, by which a cycle is noticed, and

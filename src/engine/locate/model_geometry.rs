@@ -12,7 +12,6 @@ use idsieve_index::{Index, Row};
 use idsieve_schema::epsg;
 use rayon::prelude::*;
 
-use super::bounds::MOST_PARTS;
 use super::referents;
 use crate::outcome::location::{Location, MapSystem, millimetres};
 
@@ -122,7 +121,7 @@ impl ModelGeometry {
     /// Each object's box, and the map coordinates, station and offset of the box's centre.
     pub fn locate(&self, text: &ModelText, ids: &[u64]) -> Vec<Option<Location>> {
         map_records(&self.records(text), ids, |object| {
-            let [low, high] = self.bounds(object, &mut Vec::new(), MOST_PARTS)?;
+            let [low, high] = self.whole_bounds(object)?;
             let centre = low.midpoint(high);
             let rounded = |point: DVec3| point.to_array().map(millimetres);
             let foot = self.alignments.nearest_foot(centre.truncate());

@@ -49,7 +49,7 @@ impl<'a> Geometry<'a> {
     pub fn shape(&self, product: Node<'a>) -> Vec<DVec3> {
         let rank = |representation: Node<'a>| {
             let identifier = representation.get("RepresentationIdentifier").text().unwrap_or_default();
-            let rank = IDENTIFIERS.iter().position(|known| known.eq_ignore_ascii_case(&identifier));
+            let rank = IDENTIFIERS.iter().position(|known| known.eq_ignore_ascii_case(identifier));
             (rank.unwrap_or(IDENTIFIERS.len()), representation)
         };
         let mut all: Vec<_> =
