@@ -13,7 +13,7 @@ use super::config::Config;
 use super::store::{entries, is_key, key, remove};
 use crate::engine::input::{Input, file_name};
 use crate::engine::model::Model;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 
 pub(super) struct IndexCache {
     folder: PathBuf,

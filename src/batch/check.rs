@@ -13,8 +13,7 @@ use crate::engine::input::Input;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
 use crate::history::mark::{Marked, mark};
-use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::{CheckResult, Report, SpecificationResult};
+use crate::outcome::{CheckResult, Error, ErrorKind, Report, Result, SpecificationResult};
 use crate::run::Run;
 
 /// A smaller file is hashed sooner than the cache is searched for its size.

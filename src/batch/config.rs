@@ -13,8 +13,7 @@ use crate::engine::input::Input;
 use crate::files::glob::{Glob, has_wildcard};
 use crate::files::names::display_name;
 use crate::files::toml_file::{self, TomlFile};
-use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::words::tidy_path;
+use crate::outcome::{Error, ErrorKind, Result, tidy_path};
 use crate::report::Format;
 use crate::run::RunOptions;
 

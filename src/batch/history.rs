@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::config::Config;
 use super::summary::Totals;
 use crate::files::output;
-use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::{Error, ErrorKind, Result};
 use crate::report::json::pretty;
 
 const VERSION: u32 = 1;

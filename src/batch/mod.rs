@@ -23,8 +23,7 @@ pub(crate) use self::night::Night;
 use self::store::{Manifest, ResultStore};
 use crate::files::toml_file::TomlFile;
 use crate::history::waivers::{RulesOnModel, Waivers};
-use crate::outcome::error::{Error, ErrorKind, Result, contained};
-use crate::outcome::{CheckResult, Report, Status};
+use crate::outcome::{CheckResult, Error, ErrorKind, Report, Result, Status, contained};
 use crate::run::Run;
 
 /// A batch configuration with its rules loaded.

@@ -19,9 +19,7 @@ use crate::files::output;
 use crate::history::baseline::Baseline;
 use crate::history::snapshot::Snapshot;
 use crate::history::waivers::WaiverUses;
-use crate::outcome::Report;
-use crate::outcome::changes::{Change, Changes};
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Change, Changes, Error, Report, Result};
 use crate::report::{Format, junit};
 use crate::run::RunOptions;
 

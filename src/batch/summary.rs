@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::outcome::changes::{Change, Changes};
-use crate::outcome::{Report, SpecificationResult, Status};
+use crate::outcome::{Change, Changes, Report, SpecificationResult, Status};
 use crate::report::clock;
 use crate::run::RunVerdict;
 

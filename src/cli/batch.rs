@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::batch::{Batch, Night, Receipt};
-use crate::outcome::error::{Result, contained};
+use crate::outcome::{Result, contained};
 use crate::report::json::pretty;
 use crate::report::text::Style;
 use crate::run::FailOn;

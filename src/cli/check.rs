@@ -9,7 +9,7 @@ use super::console;
 use super::paths::{self, SortedPaths};
 use crate::engine::locate;
 use crate::files::output;
-use crate::outcome::error::{Error, Result, contained};
+use crate::outcome::{Error, Result, contained};
 use crate::run::{Run, RunOptions, RunVerdict};
 use crate::{CheckResult, Format, Input, Report, ReportOptions, Rules, Status};
 

@@ -1,7 +1,7 @@
 //! `idsieve completions`.
 
 use super::console;
-use crate::outcome::error::Result;
+use crate::outcome::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -8,8 +8,7 @@ use ::console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::engine::model::Progress;
-use crate::outcome::Status;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result, Status};
 use crate::report::text::{Style, TextWriter};
 
 fn has_colour(stream: Term) -> bool {

@@ -11,8 +11,7 @@ use idsieve_schema::Release;
 use super::console;
 use super::paths;
 use crate::engine::execute::Execution;
-use crate::outcome::error::{Error, Result};
-use crate::outcome::words::{count, counted};
+use crate::outcome::{Error, Result, count, counted};
 use crate::report::text::{Style, TextWriter};
 use crate::{Checker, Rules};
 

@@ -7,8 +7,7 @@ use super::paths;
 use crate::Rules;
 use crate::engine::mend::Mended;
 use crate::files::output;
-use crate::outcome::error::{Error, Result};
-use crate::outcome::words::counted;
+use crate::outcome::{Error, Result, counted};
 use crate::report::text::Style;
 
 #[derive(clap::Args)]

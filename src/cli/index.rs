@@ -6,8 +6,7 @@ use super::console;
 use super::paths;
 use crate::Model;
 use crate::files::output;
-use crate::outcome::error::{Error, Result};
-use crate::outcome::words;
+use crate::outcome::{Error, Result, words};
 use crate::report::text::Style;
 
 #[derive(clap::Args)]

@@ -10,8 +10,7 @@ use super::paths;
 use super::{Plain, console};
 use crate::Model;
 use crate::engine::contents::ModelContents;
-use crate::outcome::error::Result;
-use crate::outcome::words::count;
+use crate::outcome::{Result, count};
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Style, TextWriter};
 

@@ -7,8 +7,7 @@ use hashbrown::HashMap;
 use serde_json::json;
 
 use super::{Plain, console, paths};
-use crate::outcome::error::Result;
-use crate::outcome::words::{count, counted};
+use crate::outcome::{Result, count, counted};
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Style, TextWriter};
 use crate::{Finding, Rules, Severity, Status};

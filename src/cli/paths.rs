@@ -10,7 +10,7 @@ use crate::engine::input::{Input, STANDARD_INPUT};
 use crate::files::glob;
 use crate::files::names::{has_ending, is_rules};
 use crate::files::walk::{self, Interest};
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 use crate::run::FileResult;
 
 /// The one place where patterns are expanded.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::console;
 use super::paths;
-use crate::outcome::error::Result;
+use crate::outcome::Result;
 use crate::report::sentences::{self, LineRole, RuleLine};
 use crate::report::text::{Style, TextWriter};
 use crate::{Rules, Status};

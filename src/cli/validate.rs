@@ -9,7 +9,7 @@ use super::{check, console};
 use crate::Format;
 use crate::engine::checks::Check;
 use crate::engine::validate::agreements::{self, Agreement, NOT_COVERED, Standing};
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 use crate::report::text::{Style, TextWriter};
 use crate::run::RunOptions;
 

@@ -16,10 +16,10 @@ use super::rules::Rules;
 use super::source_handle::SourceHandle;
 use super::validate::Validation;
 use super::{locate, verdict};
-use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::report::{BUILTIN_RULES, VALIDATION};
-use crate::outcome::words;
-use crate::outcome::{CheckResult, Report, SpecificationResult, State};
+use crate::outcome::{
+    BUILTIN_RULES, CheckResult, Error, ErrorKind, Report, Result, SpecificationResult, State, VALIDATION,
+    words,
+};
 
 /// Checks any number of models against the same rules, which are compiled once for each IFC release.
 ///

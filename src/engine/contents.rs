@@ -4,7 +4,7 @@ use idsieve_compiler::class_name;
 use idsieve_index::{Index, SourceFile};
 use serde::Serialize;
 
-use crate::outcome::words::count;
+use crate::outcome::count;
 
 /// A summary of a model, for `idsieve info` and the page. Each list has a label and a value for each line.
 #[derive(Serialize)]

@@ -8,8 +8,7 @@ use idsieve_index::{Index, Row};
 use idsieve_schema::Release;
 use roaring::RoaringBitmap;
 
-use crate::outcome::cause::{Cause, Diagnosis};
-use crate::outcome::{Evidence, words};
+use crate::outcome::{Cause, Diagnosis, Evidence, words};
 
 /// Says what one row has, in a group whose rows differ.
 pub(crate) type DescribeRow = Arc<dyn Fn(Row) -> String + Send + Sync>;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use idsieve_index::records::ModelText;
 use idsieve_index::{Content, OpenInput, Progress, SourceFile, Stamp};
 
-use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::{Error, ErrorKind, Result};
 
 pub(crate) const STANDARD_INPUT: &str = "standard input";
 

@@ -3,7 +3,7 @@
 use idsieve_compiler::Diagnostic;
 
 use super::rules::Rules;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 
 pub(crate) struct Mended {
     pub xml: String,

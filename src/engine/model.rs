@@ -8,7 +8,7 @@ use idsieve_schema::{ClassSet, Release};
 
 use super::input::{Input, InputOrigin, Spooled, file_name};
 use super::source_handle::SourceHandle;
-use crate::outcome::error::{Error, ErrorKind, Result};
+use crate::outcome::{Error, ErrorKind, Result};
 
 /// Told the bytes read so far and, where known, the total. Returning `false` cancels the read.
 pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) -> bool + Sync);

@@ -9,8 +9,7 @@ use idsieve_index::Content;
 use serde::Serialize;
 
 use crate::engine::input::Input;
-use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::words;
+use crate::outcome::{Error, ErrorKind, Result, words};
 
 /// One IDS file or file of project rules, read and audited. Cloning is cheap.
 ///

@@ -13,8 +13,7 @@ use super::evidence::{self, CauseGroup, FindCauses};
 use super::execute::Execution;
 use super::execute::predicate::accepts;
 use super::execute::truth::{Reason, Truth, Unknown};
-use crate::outcome::requirement::ClauseAt;
-use crate::outcome::{RequirementResult, Rows, SpecificationResult, State, words};
+use crate::outcome::{ClauseAt, RequirementResult, Rows, SpecificationResult, State, words};
 
 /// The result of a specification, without any objects yet.
 pub(super) fn without_objects(rules: &Arc<Compiled>, position: usize, state: State) -> SpecificationResult {

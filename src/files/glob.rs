@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::names::{display_name, fold};
 use super::system::is_pattern;
 use super::walk::{self, Interest};
-use crate::outcome::words::tidy_path;
+use crate::outcome::tidy_path;
 
 #[derive(Clone)]
 enum GlobPart {

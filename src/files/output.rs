@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, PathPersistError};
 
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 
 /// How unfinished files are named.
 pub(crate) const TEMPORARY_PREFIX: &str = ".idsieve-";

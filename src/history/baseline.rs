@@ -7,9 +7,7 @@ use serde_json::Value;
 
 use super::key;
 use super::snapshot::{Entry, Snapshot};
-use crate::outcome::changes::KnownTopic;
-use crate::outcome::error::{Error, ErrorKind, Result};
-use crate::outcome::{CheckResult, Report, object};
+use crate::outcome::{CheckResult, Error, ErrorKind, KnownTopic, Report, Result, object};
 
 const VERSION: u32 = 1;
 

@@ -6,7 +6,7 @@ use roaring::RoaringBitmap;
 
 use super::failure_set::{FailureSet, Numbering};
 use super::snapshot::{Entry, Snapshot};
-use crate::outcome::changes::Changes;
+use crate::outcome::Changes;
 
 /// How one entry differs from before.
 #[derive(Default)]

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::snapshot::{Entry, Snapshot};
 use super::waivers::{WaiverUses, Waivers};
 use super::{difference, key};
-use crate::outcome::changes::{BaselineComparison, Change};
-use crate::outcome::{CheckResult, RequirementResult};
+use crate::outcome::{BaselineComparison, Change, CheckResult, RequirementResult};
 
 pub(crate) struct Marked {
     pub waiver_uses: WaiverUses,

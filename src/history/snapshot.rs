@@ -6,9 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::key;
 use super::object_keys::Keys;
-use crate::outcome::changes::KnownTopic;
-use crate::outcome::object::Object;
-use crate::outcome::{CheckResult, SpecificationResult};
+use crate::outcome::{CheckResult, KnownTopic, Object, SpecificationResult};
 
 /// Part of the baseline format, which docs/batch.md describes.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -13,10 +13,7 @@ use toml::Spanned;
 
 use crate::files::glob::Glob;
 use crate::files::toml_file::TomlFile;
-use crate::outcome::error::Result;
-use crate::outcome::object::Object;
-use crate::outcome::words;
-use crate::outcome::{CheckResult, SpecificationResult, State, Status};
+use crate::outcome::{CheckResult, Object, Result, SpecificationResult, State, Status, words};
 
 /// Stands for every object, and for a required specification that selects none.
 const EVERY: &str = "*";

@@ -1,7 +1,7 @@
 //! What was found, as plain types. Results hold sets of rows. The text about a failure is made only when a report asks
 //! for it, through the trait [`Evidence`].
 //!
-//! Nothing here knows how a result is made, changed or written.
+//! Nothing here knows how a result is made, changed or written. The layers above take every name from this module.
 
 pub(crate) mod cause;
 pub(crate) mod changes;
@@ -20,11 +20,16 @@ use hashbrown::HashMap;
 use idsieve_schema::Release;
 use roaring::RoaringBitmap;
 
-use self::cause::Cause;
-pub(crate) use self::report::{CheckResult, Report};
-pub(crate) use self::requirement::RequirementResult;
-pub(crate) use self::specification::{SpecificationResult, State};
-pub(crate) use self::status::Status;
+pub(crate) use self::cause::*;
+pub(crate) use self::changes::*;
+pub(crate) use self::error::*;
+pub(crate) use self::location::*;
+pub(crate) use self::object::*;
+pub(crate) use self::report::*;
+pub(crate) use self::requirement::*;
+pub(crate) use self::specification::*;
+pub(crate) use self::status::*;
+pub(crate) use self::words::*;
 
 /// The number that the engine gives to an object of a model.
 pub(crate) type Row = u32;

@@ -8,8 +8,7 @@ use zip::write::SimpleFileOptions;
 use super::topics::{self, Topic, file_name, guid};
 use super::view;
 use super::xml::{DECLARATION, escape, escape_lines};
-use crate::outcome::Report;
-use crate::outcome::words::{shorten, tidy_path};
+use crate::outcome::{Report, shorten, tidy_path};
 
 const EXTENSIONS: &str = "<Extensions><TopicTypes><TopicType>Error</TopicType></TopicTypes>\
     <TopicStatuses><TopicStatus>Open</TopicStatus><TopicStatus>Closed</TopicStatus></TopicStatuses>\

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::table;
-use crate::outcome::Report;
-use crate::outcome::words::clean;
+use crate::outcome::{Report, clean};
 
 const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
 

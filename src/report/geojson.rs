@@ -5,9 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::listing;
-use crate::outcome::cause::Failure;
-use crate::outcome::location::{MapSystem, millimetres};
-use crate::outcome::{CheckResult, Report};
+use crate::outcome::{CheckResult, Failure, MapSystem, Report, millimetres};
 
 /// The `crs` member of GeoJSON 2008, which GDAL and QGIS read. Without it they would take the numbers for degrees.
 fn crs(system: Option<&MapSystem>) -> Value {

@@ -11,9 +11,9 @@ use serde_json::{Map, Value, json};
 
 use super::json::{Streamed, object, pretty};
 use super::listing::{self, ListedCause};
-use crate::outcome::cause::Failure;
-use crate::outcome::object::Object;
-use crate::outcome::{CheckResult, Evidence, Report, RequirementResult, Row, SpecificationResult, Status};
+use crate::outcome::{
+    CheckResult, Evidence, Failure, Object, Report, RequirementResult, Row, SpecificationResult, Status,
+};
 
 /// One document for one result, as IfcTester writes; a list of them for several.
 pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Result<()> {

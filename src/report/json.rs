@@ -7,9 +7,7 @@ use serde_json::json;
 
 use super::listing::{self, ListedCause};
 use crate::history::key;
-use crate::outcome::cause::Failure;
-use crate::outcome::location::Location;
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult};
+use crate::outcome::{CheckResult, Failure, Location, Report, RequirementResult, SpecificationResult};
 
 /// The `format` field of every JSON output. Fields may be added without changing it.
 pub(crate) const FORMAT: u32 = 1;

@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use crate::outcome::cause::{Cause, Failure};
-use crate::outcome::{Report, RequirementResult, SpecificationResult};
+use crate::outcome::{Cause, Failure, Report, RequirementResult, SpecificationResult};
 
 /// A cause, and which of its failures are listed.
 pub(super) struct ListedCause {

@@ -30,8 +30,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::history::baseline::Baseline;
-use crate::outcome::Report;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Report, Result};
 
 /// A kind of report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,9 +3,7 @@
 use std::io;
 
 use super::listing;
-use crate::outcome::location::Location;
-use crate::outcome::words::count;
-use crate::outcome::{Report, RequirementResult, Status};
+use crate::outcome::{Location, Report, RequirementResult, Status, count};
 
 pub(super) const COLUMNS: [&str; 14] = [
     "model",

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::ReportOptions;
 use super::listing::{self, ListedCause};
-use crate::outcome::cause::Failure;
-use crate::outcome::words::{clean, count, counted, shorten};
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, State, Status};
+use crate::outcome::{
+    CheckResult, Failure, Report, RequirementResult, SpecificationResult, State, Status, clean, count,
+    counted, shorten,
+};
 
 /// Without `--max-failures`, no further specification is explained after this many lines.
 const LINES: usize = 70;

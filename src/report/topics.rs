@@ -7,11 +7,11 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use super::listing::{self, ListedCause};
 use super::text::identify;
 use crate::history::key;
-use crate::outcome::cause::WRONG_VALUE;
-use crate::outcome::changes::KnownTopic;
-use crate::outcome::location::{Location, SharedLocator};
 use crate::outcome::words::{self, shorten, tidy_path};
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+use crate::outcome::{
+    CheckResult, KnownTopic, Location, Report, RequirementResult, SharedLocator, SpecificationResult, Status,
+    WRONG_VALUE,
+};
 
 /// How many topics of earlier runs a baseline hands on, so that they are closed even if a report is never imported.
 const HANDED_ON: usize = 1000;

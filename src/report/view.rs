@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
-use crate::outcome::location::{Drawing, Location, millimetres};
+use crate::outcome::{Drawing, Location, millimetres};
 
 const SIZE: [u32; 2] = [600, 400];
 /// The angle in degrees. BCF 2.1 allows no wider one.

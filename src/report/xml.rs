@@ -1,6 +1,6 @@
 //! Text inside XML reports.
 
-use crate::outcome::words::clean;
+use crate::outcome::clean;
 
 /// One line of text, for an element or an attribute.
 pub(super) fn escape(text: &str) -> String {

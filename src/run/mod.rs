@@ -18,8 +18,7 @@ use crate::files::toml_file::TomlFile;
 use crate::history::baseline::Baseline;
 use crate::history::mark::mark;
 use crate::history::waivers::{RulesOnModel, Waivers};
-use crate::outcome::error::{Error, Result, contained};
-use crate::outcome::{CheckResult, Report};
+use crate::outcome::{CheckResult, Error, Report, Result, contained};
 
 /// A file's name, and what the file holds or why it cannot be read.
 pub(crate) type FileResult<T> = (String, Result<T>);

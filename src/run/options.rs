@@ -13,8 +13,7 @@ use crate::engine::checker::Checker;
 use crate::engine::input::Input;
 use crate::engine::rules::Rules;
 use crate::engine::validate::Validation;
-use crate::outcome::Report;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Report, Result};
 use crate::report::{Format, ReportOptions};
 
 // The doc comments are the command's help. Serde skips the fields that say where the command's output goes.

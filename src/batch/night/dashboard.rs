@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 
 use super::Night;
 use crate::batch::summary::{ModelNight, Totals, distinct};
-use crate::outcome::Status;
-use crate::outcome::changes::Change;
+use crate::outcome::{Change, Status};
 use crate::report::html::render;
 
 /// The matrix shows this many specifications: those that fail in the most models.

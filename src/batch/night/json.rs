@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::Night;
 use crate::batch::store::report_name;
 use crate::batch::summary::{ModelNight, SinceLastNight};
-use crate::outcome::changes::Changes;
+use crate::outcome::Changes;
 use crate::report::Format;
 use crate::report::json::{FORMAT, Streamed};
 

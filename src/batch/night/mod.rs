@@ -16,9 +16,7 @@ use super::store::report_name;
 use super::summary::{ModelNight, SinceLastNight, Totals, distinct};
 use super::{Batch, BatchLock, Receipt};
 use crate::history::waivers::WaiverUses;
-use crate::outcome::Status;
-use crate::outcome::error::Result;
-use crate::outcome::words::counted;
+use crate::outcome::{Result, Status, counted};
 use crate::report::text::tally;
 use crate::report::{Format, clock};
 

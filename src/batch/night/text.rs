@@ -4,8 +4,7 @@ use std::io;
 
 use super::Night;
 use super::publish::DASHBOARD;
-use crate::outcome::Status;
-use crate::outcome::words::{count, counted};
+use crate::outcome::{Status, count, counted};
 use crate::report::text::{Style, TextWriter};
 
 impl Night<'_> {

@@ -22,10 +22,7 @@ use self::on_index::OnIndex;
 use crate::engine::checks::{Check, Findings, Requirement, requirement};
 use crate::engine::diagnose::Grouper;
 use crate::engine::evidence::object_label;
-use crate::outcome::SpecificationResult;
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::error::Error;
-use crate::outcome::words::{counted, quoted};
+use crate::outcome::{Diagnosis, Error, SpecificationResult, counted, quoted};
 
 /// Makes the public enum of the list below.
 macro_rules! checks {

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::ports::{connections, hosts};
 use super::*;
 use crate::engine::evidence;
-use crate::outcome::object::Object;
+use crate::outcome::Object;
 
 pub(super) const CHECK: Check<OnIndex> = Check {
     name: "system-continuity",

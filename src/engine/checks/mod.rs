@@ -13,7 +13,7 @@ use roaring::RoaringBitmap;
 pub(crate) use self::findings::{Blocker, FailedCase, FindingCause, Findings};
 use crate::engine::diagnose::Grouper;
 use crate::engine::evidence::{CauseGroup, DescribeRow};
-use crate::outcome::cause::Diagnosis;
+use crate::outcome::Diagnosis;
 
 /// What reports say about a check, and how the check is run.
 pub(crate) struct Check<Logic> {

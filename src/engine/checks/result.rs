@@ -13,9 +13,7 @@ use super::findings::{Cases, Coverage, FindingCause, Findings, RequirementFindin
 use crate::engine::evidence::{CauseGroup, object_label};
 use crate::engine::execute::truth::Truth;
 use crate::engine::verdict;
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words::counted;
-use crate::outcome::{RequirementResult, SpecificationResult, State};
+use crate::outcome::{Diagnosis, RequirementResult, SpecificationResult, State, counted};
 
 impl<Logic> Check<Logic> {
     /// Reports name each subject by its row in `index`, which `row_of` gives.

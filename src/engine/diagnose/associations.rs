@@ -11,8 +11,7 @@ use super::value::{near_miss, rejected, with_type_hint};
 use crate::engine::execute::associations::{inheritable_classification, inheritable_material};
 use crate::engine::execute::inheritance::with_occurrences;
 use crate::engine::execute::matching;
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words::quoted;
+use crate::outcome::{Diagnosis, quoted};
 
 /// A classification system and one of its references, as positions in the index.
 type SystemReference = (u32, u32);

@@ -11,7 +11,7 @@ use super::grouper::{Grouper, MAX_VALUES};
 use super::value::{near_miss, rejected, show};
 use crate::engine::execute::Execution;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
-use crate::outcome::cause::{Diagnosis, NO_VALUE};
+use crate::outcome::{Diagnosis, NO_VALUE};
 
 fn describe(index: &Index, row: Row, name: &str) -> String {
     let mut attributes = index.table(row).into_iter().flat_map(|table| index.release.attributes(table.class));

@@ -19,8 +19,7 @@ use crate::engine::execute::demands::{Amount, amounts, first_equals, is_listed};
 use crate::engine::execute::field::{FieldValues, Holding, ValueAddress};
 use crate::engine::execute::part_of::directly_in;
 use crate::engine::execute::{Execution, predicate};
-use crate::outcome::cause::{Diagnosis, NO_VALUE};
-use crate::outcome::words::{count, quoted};
+use crate::outcome::{Diagnosis, NO_VALUE, count, quoted};
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, demand: &ProjectDemand, node: &PlanNode) {
     match (demand, node) {

@@ -8,8 +8,7 @@ use idsieve_schema::ClassId;
 
 use super::grouper::Grouper;
 use super::value::near_miss;
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words;
+use crate::outcome::{Diagnosis, words};
 
 /// Groups the remaining rows by their class.
 pub(super) fn by_class(

@@ -7,8 +7,7 @@ use super::value::{near_miss, show};
 use crate::engine::execute::Execution;
 use crate::engine::execute::facts::values;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
-use crate::outcome::cause::{NO_VALUE, WRONG_VALUE};
-use crate::outcome::words::quoted;
+use crate::outcome::{NO_VALUE, WRONG_VALUE, quoted};
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) {
     let index = &*execution.index;

@@ -8,7 +8,7 @@ use idsieve_index::{Row, set_of};
 use roaring::RoaringBitmap;
 
 use crate::engine::evidence::{CauseGroup, DescribeRow};
-use crate::outcome::cause::Diagnosis;
+use crate::outcome::Diagnosis;
 
 /// How many distinct values get a group of their own. The other values share one group.
 pub(super) const MAX_VALUES: usize = 20;

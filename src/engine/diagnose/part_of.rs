@@ -10,8 +10,7 @@ use roaring::{MultiOps, RoaringBitmap};
 use super::grouper::Grouper;
 use crate::engine::evidence::object_label;
 use crate::engine::execute::part_of::graphs;
-use crate::outcome::cause::Diagnosis;
-use crate::outcome::words;
+use crate::outcome::{Diagnosis, words};
 
 /// Wholes are told apart by class and, for the class that the rule names, by predefined type.
 #[derive(Clone, Copy)]

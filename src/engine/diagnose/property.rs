@@ -9,7 +9,7 @@ use super::value::{joined, near_miss, rejected, show, with_type_hint};
 use crate::engine::execute::Execution;
 use crate::engine::execute::predicate::{Judgement, judge_property};
 use crate::engine::execute::property::{PropertyColumn, columns, columns_in_set, judge, sets, with_set};
-use crate::outcome::cause::{Diagnosis, NO_VALUE};
+use crate::outcome::{Diagnosis, NO_VALUE};
 
 /// The data types that a quantity can have. The quantity's class decides which.
 const QUANTITY_TYPES: [&str; 7] = [

@@ -7,8 +7,7 @@ use roaring::RoaringBitmap;
 
 use crate::engine::evidence::object_label;
 use crate::engine::execute::predicate::accepts;
-use crate::outcome::cause::{Diagnosis, WRONG_VALUE};
-use crate::outcome::words;
+use crate::outcome::{Diagnosis, WRONG_VALUE, words};
 
 pub(super) fn number(value: f64) -> String {
     if value != 0.0 && !(1e-6..1e15).contains(&value.abs()) {

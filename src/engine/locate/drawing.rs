@@ -10,8 +10,7 @@ use roaring::RoaringBitmap;
 use super::bounds::{bounding_box, sample};
 use super::model_geometry::{MapProjection, ModelGeometry, map_records};
 use super::outline::{footprints, simplified};
-use crate::outcome::location::{AlignmentLine, Drawing};
-use crate::outcome::words::count;
+use crate::outcome::{AlignmentLine, Drawing, count};
 
 /// The outline is of at most so many elements, and of about so many bytes of the file.
 const MOST_OUTLINED: u64 = 5000;

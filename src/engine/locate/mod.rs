@@ -22,9 +22,7 @@ use self::model_geometry::ModelGeometry;
 use crate::engine::execute::georeference;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
-use crate::outcome::Report;
-use crate::outcome::error::contained;
-use crate::outcome::location::{Drawing, Locate, Location, MapSystem, SharedLocator};
+use crate::outcome::{Drawing, Locate, Location, MapSystem, Report, SharedLocator, contained};
 
 /// How many locations are kept for the next report.
 const MOST_CACHED: usize = 300_000;

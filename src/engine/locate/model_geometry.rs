@@ -13,7 +13,7 @@ use idsieve_schema::epsg;
 use rayon::prelude::*;
 
 use super::referents;
-use crate::outcome::location::{Location, MapSystem, millimetres};
+use crate::outcome::{Location, MapSystem, millimetres};
 
 /// The conversion from the model's world coordinates to map coordinates.
 pub(super) struct MapProjection {

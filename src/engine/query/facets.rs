@@ -3,7 +3,7 @@
 use idsieve_compiler::shorthand::{self, ShorthandError};
 use idsieve_compiler::{Facet, PartOfRelation};
 
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 
 /// Each field has the texts that the option of the same name was given.
 #[derive(Clone, Debug, Default)]

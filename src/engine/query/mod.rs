@@ -17,7 +17,7 @@ use super::locate;
 use super::model::{Model, Progress, SILENT};
 use super::rules::Rules;
 use super::source_handle::SourceHandle;
-use crate::outcome::error::{Error, Result};
+use crate::outcome::{Error, Result};
 
 /// What to count among the selected objects.
 #[derive(Clone, Debug, Default)]

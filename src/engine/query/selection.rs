@@ -9,9 +9,7 @@ use roaring::RoaringBitmap;
 use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::columns;
-use crate::outcome::location::{Location, SharedLocator, located};
-use crate::outcome::object::Object;
-use crate::outcome::{Evidence, Rows};
+use crate::outcome::{Evidence, Location, Object, Rows, SharedLocator, located};
 
 /// The objects that a [`Query`](crate::Query) selects.
 #[derive(Clone)]

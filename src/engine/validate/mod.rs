@@ -30,9 +30,7 @@ use self::worker::RecordChecks;
 use crate::engine::checks::{Check, Findings};
 use crate::engine::evidence;
 use crate::engine::model::Progress;
-use crate::outcome::CheckResult;
-use crate::outcome::error::{Error, Result};
-use crate::outcome::report::VALIDATION;
+use crate::outcome::{CheckResult, Error, Result, VALIDATION};
 
 type RecordFindings = Findings<RecordIndex>;
 

@@ -2,9 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::outcome::CheckResult;
-use crate::outcome::location::{AlignmentLine, Location};
-use crate::outcome::words::shorten;
+use crate::outcome::{AlignmentLine, CheckResult, Location, shorten};
 use crate::report::listing;
 
 /// Outlines are thinned out until a page has about this many corners.

@@ -35,7 +35,7 @@ use self::shapes::*;
 use self::words::*;
 use super::RecordFindings;
 use crate::engine::checks::{Blocker, Check, Findings, Requirement, requirement};
-use crate::outcome::words::quoted;
+use crate::outcome::quoted;
 
 const EVERY_RELEASE: &[Release] = &Release::ALL;
 const FROM_IFC4: &[Release] = &[Release::Ifc4, Release::Ifc4x3];

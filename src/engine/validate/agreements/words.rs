@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use idsieve_index::records::{Field, Node};
 
-use crate::outcome::words::quoted;
+use crate::outcome::quoted;
 
 /// Words an attribute that is a text, as in `Name 'x'` or `no Name`.
 pub(super) fn describe_text(node: Node<'_>, attribute: &'static str) -> String {

@@ -17,7 +17,7 @@ use super::agreements::ActiveAgreements;
 use super::express::{Machine, ThreadMemo};
 use super::owners::{OwnerClaim, OwnerLinks};
 use crate::engine::checks::{Blocker, FindingCause};
-use crate::outcome::words::counted;
+use crate::outcome::counted;
 
 /// The records, and the checks that they are held against. All threads share this.
 pub(super) struct RecordChecks<'a> {

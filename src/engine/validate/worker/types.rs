@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Worker;
 use crate::engine::checks::{FailedCase, FindingCause};
-use crate::outcome::words::counted;
+use crate::outcome::counted;
 
 /// The attribute of a record in which a value stands.
 pub(super) struct AttributeSite {

@@ -13,7 +13,7 @@ use super::types::AttributeSite;
 use crate::engine::checks::{Blocker, FindingCause};
 use crate::engine::validate::express::Machine;
 use crate::engine::validate::express::value::{ExpressValue, Logical};
-use crate::outcome::words::{counted, quoted};
+use crate::outcome::{counted, quoted};
 
 impl<'a> Worker<'a, '_> {
     /// Runs one WHERE rule of the record's class.

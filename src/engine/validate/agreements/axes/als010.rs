@@ -1,7 +1,7 @@
 //! Items of an alignment segment.
 
 use super::*;
-use crate::outcome::words::counted;
+use crate::outcome::counted;
 
 pub(super) const CHECK: Check<Agreement> = Check {
     name: "ALS010",

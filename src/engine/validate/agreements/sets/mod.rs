@@ -8,7 +8,7 @@ use idsieve_compiler::{class_name, near_standard_set};
 use idsieve_schema::{Holders, PropertySet, StandardProperty};
 
 use super::*;
-use crate::outcome::words::shorten;
+use crate::outcome::shorten;
 
 pub(super) const CHECKS: &[Check<Agreement>] = &[pse001::CHECK, pse002::CHECK, qty001::CHECK];
 
