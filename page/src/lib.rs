@@ -50,7 +50,8 @@ impl PageRun {
     #[wasm_bindgen(constructor)]
     pub fn new(names: Vec<String>, options: &str) -> Result<Self, String> {
         std::panic::set_hook(Box::new(|panic| panicked(&panic.to_string())));
-        let files = names.into_iter().zip(0..).map(|(name, number)| (name, Arc::new(WorkerFile(number)) as _));
+        let files =
+            names.into_iter().zip(0..).map(|(name, number)| (name, Arc::new(WorkerFile(number)) as _));
         let tell = |model: &str, done, total: Option<u64>| {
             progress(model, done as f64, total.map(|total| total as f64))
         };

@@ -72,7 +72,11 @@ impl Checker {
         let report_options = options.report_options();
         let run = work::run(ids.py(), move |_| Run::load(options, inputs))?;
         let nothing = "no IDS file and no built-in check was given, so nothing would be checked";
-        if has_checks { Ok(Self { run: Arc::new(run), report_options }) } else { Err(UsageError::new_err(nothing)) }
+        if has_checks {
+            Ok(Self { run: Arc::new(run), report_options })
+        } else {
+            Err(UsageError::new_err(nothing))
+        }
     }
 
     /// Checks a `Model`, or the path or bytes of an .ifc, an .ifczip or a stored index.
@@ -83,7 +87,7 @@ impl Checker {
             work::run(model.py(), move |_| Ok(run.check_model(&indexed)))
         } else {
             let input = input(model, "<model bytes>")?;
-            work::run(model.py(), move |goes_on| run.check(input, &|_, _| goes_on()))
+            work::run(model.py(), move |is_wanted| run.check(input, &|_, _| is_wanted()))
         };
         Ok(Report { report: Arc::new(report?), options: self.report_options.clone() })
     }
@@ -102,8 +106,8 @@ impl Model {
     #[pyo3(signature = (source, *, keep=None))]
     fn new(source: &Bound<'_, PyAny>, keep: Option<Names>) -> PyResult<Self> {
         let input = input(source, "<model bytes>")?;
-        work::run(source.py(), move |goes_on| {
-            idsieve::Model::open_with(input, &names(&keep), &|_, _| goes_on())
+        work::run(source.py(), move |is_wanted| {
+            idsieve::Model::open_with(input, &names(&keep), &|_, _| is_wanted())
         })
         .map(Self)
     }
@@ -180,17 +184,17 @@ impl Finding {
 #[pyo3(signature = (ids, *, strict=false))]
 pub fn lint(ids: &Bound<'_, PyAny>, strict: bool) -> PyResult<Vec<Finding>> {
     let input = input(ids, "<IDS bytes>")?;
-    let convert = |found: idsieve::Finding| Finding {
-        file: found.file,
-        line: found.line,
-        column: found.column,
-        severity: if found.severity == Severity::Error { "error" } else { "warning" },
-        code: found.code,
-        message: found.message,
-        suggestion: found.suggestion,
-        repaired: found.repaired,
-        specification: found.specification,
-        excerpt: found.excerpt,
+    let convert = |finding: idsieve::Finding| Finding {
+        file: finding.file,
+        line: finding.line,
+        column: finding.column,
+        severity: if finding.severity == Severity::Error { "error" } else { "warning" },
+        code: finding.code,
+        message: finding.message,
+        suggestion: finding.suggestion,
+        repaired: finding.repaired,
+        specification: finding.specification,
+        excerpt: finding.excerpt,
     };
     Ok(work::run(ids.py(), move |_| idsieve::lint(input, strict))?.into_iter().map(convert).collect())
 }

@@ -23,15 +23,15 @@ const TEXTS: [&str; 5] = ["global_id", "name", "type_name", "place", "found"];
 pub struct Columns(RecordBatch);
 
 impl Columns {
-    pub fn of(report: &idsieve::Report, goes_on: &dyn Fn() -> bool) -> PyResult<Self> {
+    pub fn new(report: &idsieve::Report, is_wanted: &dyn Fn() -> bool) -> PyResult<Self> {
         let mut categories = CATEGORIES.map(|_| StringDictionaryBuilder::<Int32Type>::new());
-        let (mut ids, mut texts) = (UInt64Builder::new(), TEXTS.map(|_| LargeStringBuilder::new()));
-        let specifications = report
-            .results()
-            .iter()
-            .flat_map(|result| result.specifications().iter().map(move |found| (result, found)));
+        let mut ids = UInt64Builder::new();
+        let mut texts = TEXTS.map(|_| LargeStringBuilder::new());
+        let results = report.results().iter();
+        let specifications =
+            results.flat_map(|result| std::iter::repeat(result).zip(result.specifications()));
         for (result, specification) in specifications {
-            for requirement in specification.requirements().iter().take_while(|_| goes_on()) {
+            for requirement in specification.requirements().iter().take_while(|_| is_wanted()) {
                 for cause in requirement.causes() {
                     let [common @ .., classes] = &mut categories;
                     let values = [

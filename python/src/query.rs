@@ -76,25 +76,21 @@ impl Selection {
             location: location.map(Location),
         };
         let selection = self.0.clone();
-        work::run(py, move |goes_on| {
-            Ok(selection
-                .located()
-                .take(limit.unwrap_or(usize::MAX))
-                .take_while(|_| goes_on())
-                .map(convert)
-                .collect())
+        work::run(py, move |is_wanted| {
+            let listed = selection.located().take(limit.unwrap_or(usize::MAX));
+            Ok(listed.take_while(|_| is_wanted()).map(convert).collect())
         })
     }
 
     /// The properties or the values that were counted.
     #[getter]
     fn tallies(&self) -> Vec<Tally> {
-        let convert = |found: idsieve::Tally| Tally {
-            count: found.count,
-            set: found.set,
-            property: found.property,
-            data_type: found.data_type,
-            value: found.value,
+        let convert = |tally: idsieve::Tally| Tally {
+            count: tally.count,
+            set: tally.set,
+            property: tally.property,
+            data_type: tally.data_type,
+            value: tally.value,
         };
         self.0.tallies().iter().cloned().map(convert).collect()
     }
@@ -164,7 +160,7 @@ pub fn query(
         work::run(model.py(), move |_| query.run_model(&indexed))
     } else {
         let input = input(model, "<model bytes>")?;
-        work::run(model.py(), move |goes_on| query.run_with(input, &|_, _| goes_on()))
+        work::run(model.py(), move |is_wanted| query.run_with(input, &|_, _| is_wanted()))
     };
     selection.map(Selection)
 }

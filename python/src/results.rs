@@ -70,7 +70,7 @@ impl Report {
     /// Every failure, as columns for `polars.DataFrame`, `pandas.DataFrame.from_arrow` or `pyarrow.table`.
     fn failures(&self, py: Python<'_>) -> PyResult<Columns> {
         let report = self.report.clone();
-        work::run(py, move |goes_on| Ok(Columns::of(&report, goes_on)))?
+        work::run(py, move |is_wanted| Ok(Columns::new(&report, is_wanted)))?
     }
 
     /// Writes a report in the format that the file's ending names. The file appears whole or not at all.
@@ -79,7 +79,7 @@ impl Report {
     #[pyo3(signature = (path, *, max_failures=None, bcf3=false))]
     fn save(&self, py: Python<'_>, path: PathBuf, max_failures: Option<Limit>, bcf3: bool) -> PyResult<()> {
         let report = self.report.clone();
-let options = self.options_with(max_failures, bcf3)?;
+        let options = self.options_with(max_failures, bcf3)?;
         work::run(py, move |_| report.save(path, &options))
     }
 
@@ -94,8 +94,8 @@ let options = self.options_with(max_failures, bcf3)?;
     ) -> PyResult<Vec<u8>> {
         let format: Format = format.parse().map_err(raise)?;
         let report = self.report.clone();
-let options = self.options_with(max_failures, bcf3)?;
-let mut bytes = Vec::new();
+        let options = self.options_with(max_failures, bcf3)?;
+        let mut bytes = Vec::new();
         Ok(work::run(py, move |_| Ok(report.write(format, &options, &mut bytes).map(|()| bytes)))??)
     }
 
@@ -274,13 +274,9 @@ impl Cause {
             location: location.map(Location),
         };
         let cause = self.0.clone();
-        work::run(py, move |goes_on| {
-            Ok(cause
-                .failures()
-                .take(limit.unwrap_or(usize::MAX))
-                .take_while(|_| goes_on())
-                .map(convert)
-                .collect())
+        work::run(py, move |is_wanted| {
+            let listed = cause.failures().take(limit.unwrap_or(usize::MAX));
+            Ok(listed.take_while(|_| is_wanted()).map(convert).collect())
         })
     }
 

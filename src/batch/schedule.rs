@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-struct Queue<T> {
+struct TaskQueue<T> {
     waiting: VecDeque<(T, u64)>,
+    /// The memory that the running tasks need.
     in_use: u64,
     running: usize,
 }
@@ -19,24 +20,25 @@ pub(super) fn run<T: Send, R: Send, E: Send>(
     budget: u64,
     work: impl Fn(T) -> Result<R, E> + Sync,
 ) -> Result<Vec<R>, E> {
-    let queue = Mutex::new(Queue { waiting: tasks.into(), in_use: 0, running: 0 });
-    let (finished, results) = (Condvar::new(), Mutex::new(Vec::new()));
+    let queue = Mutex::new(TaskQueue { waiting: tasks.into(), in_use: 0, running: 0 });
+    let finished = Condvar::new();
+    let results = Mutex::new(Vec::new());
     let worker = || {
         let mut state = queue.lock().unwrap_or_else(PoisonError::into_inner);
         while !state.waiting.is_empty() {
-            let fits = state
-                .waiting
-                .iter()
-                .position(|(_, need)| state.running == 0 || state.in_use + need <= budget);
-            let Some((task, need)) = fits.and_then(|position| state.waiting.remove(position)) else {
+            let fits = |(_, need): &(T, u64)| state.running == 0 || state.in_use + need <= budget;
+            let next = state.waiting.iter().position(fits);
+            let Some((task, need)) = next.and_then(|position| state.waiting.remove(position)) else {
                 state = finished.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
-            (state.in_use, state.running) = (state.in_use + need, state.running + 1);
+            state.in_use += need;
+            state.running += 1;
             drop(state);
             let result = catch_unwind(AssertUnwindSafe(|| work(task)));
             state = queue.lock().unwrap_or_else(PoisonError::into_inner);
-            (state.in_use, state.running) = (state.in_use - need, state.running - 1);
+            state.in_use -= need;
+            state.running -= 1;
             results.lock().unwrap_or_else(PoisonError::into_inner).push(result);
             finished.notify_all();
         }

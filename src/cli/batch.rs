@@ -11,7 +11,7 @@ use crate::report::text::Style;
 use crate::run::FailOn;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Printed {
+enum NightFormat {
     Text,
     Json,
     Junit,
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     config: PathBuf,
     /// What to print; json has the shape of `check --format json`
     #[arg(long, default_value = "text", value_name = "NAME")]
-    format: Printed,
+    format: NightFormat,
     /// Which failures give exit status 1
     #[arg(long, default_value = "any", value_name = "WHICH")]
     fail_on: FailOn,
@@ -33,16 +33,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let done = contained(arguments.config.display(), || night(arguments));
-    done.inspect_err(|error| Batch::publish_error(&arguments.config, &error.to_string()))
+    let status = contained(arguments.config.display(), || run_night(arguments));
+    status.inspect_err(|error| Batch::publish_error(&arguments.config, &error.to_string()))
 }
 
-fn night(arguments: &Arguments) -> Result<u8> {
+fn run_night(arguments: &Arguments) -> Result<u8> {
     let batch = Batch::load(&arguments.config)?.accept_missing(arguments.accept_missing);
     let lock = batch.begin()?;
     let bar = console::bar("[{bar:30}] {pos}/{len} {wide_msg}");
-    let total = batch.models().len();
-    bar.set_length(total as u64);
+    bar.set_length(batch.models().len() as u64);
     let is_terminal = std::io::stderr().is_terminal();
     if is_terminal {
         console::reveal(&bar);
@@ -59,10 +58,10 @@ fn night(arguments: &Arguments) -> Result<u8> {
     let night = Night::assemble(&batch, lock, receipts?)?;
     night.all_warnings().iter().for_each(console::warn);
     // Printing comes first, so that a run which is killed while it prints has not yet become last night.
-    console::print(|page| match arguments.format {
-        Printed::Text => night.write_text(page),
-        Printed::Json => pretty(&night, page.out),
-        Printed::Junit => night.write_junit(page.out),
+    console::print(|writer| match arguments.format {
+        NightFormat::Text => night.write_text(writer),
+        NightFormat::Json => pretty(&night, writer.out),
+        NightFormat::Junit => night.write_junit(writer.out),
     })?;
     Ok(super::exit_status(&night.publish()?, arguments.fail_on))
 }

@@ -58,7 +58,7 @@ pub(super) fn check(options: RunOptions, find_files: impl FnOnce() -> Result<Sor
         Vec::from_iter(run.rules.iter().flat_map(|(_, rules)| rules).flat_map(|rules| rules.lists.clone()));
     options.output.iter().filter(|_| !lists.is_empty()).try_for_each(|path| output::probe(path, &lists))?;
 
-    let report = run.check_all(files.models, |name, check| console::reading(name, check));
+    let report = run.check_all(files.models, console::progress);
     let told = tell_faults(&report);
     let mut status = super::exit_status(&RunVerdict::new(&report), options.fail_on);
     let save =

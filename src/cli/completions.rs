@@ -12,6 +12,6 @@ pub(super) fn run(arguments: &Arguments, mut command: clap::Command) -> Result<u
     // The generator panics if it cannot write, so it gets memory.
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut command, "idsieve", &mut script);
-    console::print(|page| page.out.write_all(&script))?;
+    console::print(|writer| writer.out.write_all(&script))?;
     Ok(0)
 }

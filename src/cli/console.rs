@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use ::console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::engine::model::Progress;
-use crate::outcome::{Error, Result, Status};
+use crate::outcome::{Error, Result, Status, clean};
 use crate::report::text::{Style, TextWriter};
 
 fn has_colour(stream: Term) -> bool {
@@ -56,22 +55,20 @@ pub(super) fn reveal(bar: &ProgressBar) {
     }
 }
 
-/// Runs a read, with a progress bar if it is long and standard error is a terminal.
-pub(super) fn reading<T>(name: &str, read: impl FnOnce(Progress<'_>) -> T) -> T {
-    if !io::stderr().is_terminal() {
-        return read(crate::engine::model::SILENT);
-    }
-    let bar = bar("{msg} [{bar:30}] {decimal_bytes} ({decimal_bytes_per_sec})")
-        .with_message(crate::outcome::words::clean(name).into_owned());
+/// Shows how far a model has been read, if that takes long and standard error is a terminal. Dropping it clears the bar.
+pub(super) fn progress(name: &str) -> impl Fn(u64, Option<u64>) -> bool + Sync + use<> {
+    let bar = io::stderr().is_terminal().then(|| {
+        bar("{msg} [{bar:30}] {decimal_bytes} ({decimal_bytes_per_sec})")
+            .with_message(clean(name).into_owned())
+    });
     let start = Instant::now();
-    let done = read(&|bytes, total| {
+    move |bytes, total| {
+        let Some(bar) = &bar else { return true };
         if start.elapsed() > Duration::from_millis(300) {
-            reveal(&bar);
+            reveal(bar);
         }
         total.into_iter().for_each(|total| bar.set_length(total));
         bar.set_position(bytes);
         true
-    });
-    bar.finish_and_clear();
-    done
+    }
 }

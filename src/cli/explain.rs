@@ -8,8 +8,7 @@ use std::time::Instant;
 use idsieve_compiler::{NodeId, Plan};
 use idsieve_schema::Release;
 
-use super::console;
-use super::paths;
+use super::{console, paths};
 use crate::engine::execute::Execution;
 use crate::outcome::{Error, Result, count, counted};
 use crate::report::text::{Style, TextWriter};
@@ -21,14 +20,14 @@ pub(super) struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Without a model, the release to plan for [default: the latest that the rules name]
-    #[arg(long, value_name = "NAME", value_parser = release)]
+    #[arg(long, value_name = "NAME", value_parser = parse_release)]
     release: Option<Release>,
     /// Show the plan as it is before the optimiser
     #[arg(long)]
     unoptimised: bool,
 }
 
-fn release(name: &str) -> Result<Release, &'static str> {
+fn parse_release(name: &str) -> Result<Release, &'static str> {
     Release::for_ifc_version(name).ok_or("write IFC2X3, IFC4 or IFC4X3")
 }
 
@@ -42,26 +41,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     if arguments.release.is_some() && !sorted.models.is_empty() {
         return Err(Error::usage("a model has its own release; give the model or --release"));
     }
-    let checker = Checker::new(
-        sorted.rules.into_iter().map(|(_, input)| Rules::load(input?)).collect::<Result<Vec<_>>>()?,
-    );
+    let rules = sorted.rules.into_iter().map(|(_, input)| Rules::load(input?));
+    let checker = Checker::new(rules.collect::<Result<Vec<_>>>()?);
     let checker = if arguments.unoptimised { checker.unoptimised() } else { checker };
     let start = Instant::now();
-    let model = sorted
-        .models
-        .pop()
-        .map(|(name, input)| console::reading(&name, |progress| checker.read(input?, progress)))
-        .transpose()?;
-    let reading = start.elapsed();
-    let declared = checker.specifications().flat_map(|found| &found.releases).max().copied();
-    let plan = checker.plan(
-        model
-            .as_ref()
-            .map(|model| model.index.release)
-            .or(arguments.release)
-            .or(declared)
-            .unwrap_or(Release::Ifc4x3),
-    );
+    let model = sorted.models.pop().map(|(name, input)| checker.read(input?, &console::progress(&name)));
+    let model = model.transpose()?;
+    let milliseconds = start.elapsed().as_secs_f64() * 1e3;
+    let declared = checker.specifications().flat_map(|specification| &specification.releases).max().copied();
+    let release = model.as_ref().map(|model| model.index.release).or(arguments.release).or(declared);
+    let plan = checker.plan(release.unwrap_or(Release::Ifc4x3));
 
     let execution = model.as_ref().map(|model| {
         static START: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -82,52 +71,40 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                 .for_each(|root| _ = execution.rows(root));
         }
     }
-    console::print(|page| {
+    console::print(|writer| {
         if let Some(model) = &model {
-            page.line(
-                0,
-                Style::Plain,
-                &format!("Read {} in {:.1} ms", model.name, reading.as_secs_f64() * 1e3),
-            )?;
+            writer.line(0, Style::Plain, &format!("Read {} in {milliseconds:.1} ms", model.name))?;
         }
-        write(page, &checker, plan, execution.as_ref())
+        write_plan(writer, &checker, plan, execution.as_ref())
     })?;
     Ok(if plan.specifications.iter().all(Option::is_some) { 0 } else { 2 })
 }
 
-fn write(
-    page: &mut TextWriter<'_>,
+fn write_plan(
+    writer: &mut TextWriter<'_>,
     checker: &Checker,
     plan: &Plan,
     execution: Option<&Execution>,
 ) -> io::Result<()> {
-    let live: Vec<NodeId> = plan
-        .live_nodes()
-        .iter()
-        .enumerate()
-        .filter(|(_, is_live)| **is_live)
-        .map(|(id, _)| NodeId(id))
-        .collect();
+    let is_live = plan.live_nodes();
+    let live = Vec::from_iter((0..is_live.len()).filter(|&id| is_live[id]).map(NodeId));
     let name = |id: NodeId| format!("n{}", live.partition_point(|&other| other < id));
-    let sizes =
-        [counted(plan.specifications.len() as u64, "specification"), counted(live.len() as u64, "node")];
-    page.line(0, Style::Bold, &format!("Plan for {}: {}, {}", plan.release.name(), sizes[0], sizes[1]))?;
-    page.blank()?;
+    let specifications = counted(plan.specifications.len() as u64, "specification");
+    let nodes = counted(live.len() as u64, "node");
+    writer.line(0, Style::Bold, &format!("Plan for {}: {specifications}, {nodes}", plan.release.name()))?;
+    writer.blank()?;
     if execution.is_some() {
-        page.line(2, Style::Dim, &format!("{:6}{:>11} {:>9}", "node", "rows", "ms"))?;
+        writer.line(2, Style::Dim, &format!("{:6}{:>11} {:>9}", "node", "rows", "ms"))?;
     }
     for &id in &live {
         let measured = execution.map(|execution| match execution.measured(id) {
             Some((rows, time)) => format!("{:>11} {:>9.3}  ", count(rows), time.as_secs_f64() * 1e3),
             None => format!("{:>21}  ", "not needed"),
         });
-        page.line(
-            2,
-            Style::Plain,
-            &format!("{:6}{}{}", name(id), measured.unwrap_or_default(), plan.describe(id, name)),
-        )?;
+        let line = format!("{:6}{}{}", name(id), measured.unwrap_or_default(), plan.describe(id, name));
+        writer.line(2, Style::Plain, &line)?;
     }
-    page.blank()?;
+    writer.blank()?;
     for (specification, planned) in checker.specifications().zip(&plan.specifications) {
         let nodes = match planned {
             Some(planned) => {
@@ -135,7 +112,7 @@ fn write(
             }
             None => format!(": invalid: {}", specification.invalid.as_deref().unwrap_or_default()),
         };
-        page.spans(2, &[(Style::Bold, &specification.name), (Style::Plain, &nodes)])?;
+        writer.spans(2, &[(Style::Bold, &specification.name), (Style::Plain, &nodes)])?;
     }
     Ok(())
 }

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::console;
-use super::paths;
+use super::{console, paths};
 use crate::Rules;
-use crate::engine::mend::Mended;
+use crate::engine::mend::MendedIds;
 use crate::files::output;
 use crate::outcome::{Error, Result, counted};
 use crate::report::text::Style;
@@ -31,13 +30,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         };
         output::probe(path, std::slice::from_ref(&ids)).map_err(refused)?;
     }
-    let Mended { xml, repairs, repaired, open } = Mended::of(&Rules::audit(paths::input(&ids), false)?)?;
+    let MendedIds { xml, repairs, repaired, open } =
+        MendedIds::new(&Rules::audit(paths::input(&ids), false)?)?;
     let mut lines = Vec::from_iter(repaired.iter().map(|line| format!("repaired: {line}")));
     lines.extend(open.iter().map(|line| format!("to decide: {line}")));
 
     match arguments.output.as_ref().or(arguments.in_place.then_some(&ids)) {
         None => {
-            console::print(|page| page.out.write_all(xml.as_bytes()))?;
+            console::print(|writer| writer.out.write_all(xml.as_bytes()))?;
             lines.iter().for_each(|line| console::tell("", Style::Plain, line));
         }
         Some(path) => {
@@ -49,7 +49,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
                 format!("; {} left as written, for a person to decide", counted(open.len() as u64, "fault"))
             };
             lines.push(format!("Wrote {} with {repairs}{left}", path.display()));
-            console::print(|page| lines.iter().try_for_each(|line| page.line(0, Style::Plain, line)))?;
+            console::print(|writer| lines.iter().try_for_each(|line| writer.line(0, Style::Plain, line)))?;
         }
     }
     Ok(u8::from(!open.is_empty()))

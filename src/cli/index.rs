@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::console;
-use super::paths;
+use super::{console, paths};
 use crate::Model;
 use crate::files::output;
 use crate::outcome::{Error, Result, words};
@@ -32,7 +31,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             "{name}: this is an index already; give the model that it was made from"
         )));
     }
-    let model = console::reading(&name, |progress| Model::open_with(input, &keep, progress))?;
+    let model = Model::open_with(input, &keep, &console::progress(&name))?;
     model.warnings().iter().for_each(console::warn);
     model.store(&arguments.output)?;
     let megabytes = std::fs::metadata(&arguments.output).map_or(0.0, |metadata| metadata.len() as f64 / 1e6);
@@ -41,6 +40,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         words::counted(model.records(), "record"),
         arguments.output.display()
     );
-    console::print(|page| page.line(0, Style::Plain, &line))?;
+    console::print(|writer| writer.line(0, Style::Plain, &line))?;
     Ok(0)
 }

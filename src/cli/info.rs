@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use idsieve_index::Scope;
 use serde_json::{Value, json};
 
-use super::paths;
-use super::{Plain, console};
+use super::{TextOrJson, console, paths};
 use crate::Model;
 use crate::engine::contents::ModelContents;
 use crate::outcome::{Result, count};
@@ -20,18 +19,17 @@ pub(super) struct Arguments {
     model: PathBuf,
     /// What to print
     #[arg(long, default_value = "text", value_name = "NAME")]
-    format: Plain,
+    format: TextOrJson,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = paths::input(&paths::one(&arguments.model)?);
-    let model = console::reading(&input.name.clone(), |progress| {
-        Model::read(input, &|_| Scope::default(), false, progress)
-    })?;
+    let name = input.name.clone();
+    let model = Model::read(input, &|_| Scope::default(), false, &console::progress(&name))?;
     model.warnings().iter().for_each(console::warn);
-    console::print(|page| match arguments.format {
-        Plain::Text => text(&model, page),
-        Plain::Json => pretty(&as_json(&model), page.out),
+    console::print(|writer| match arguments.format {
+        TextOrJson::Text => write_text(&model, writer),
+        TextOrJson::Json => pretty(&as_json(&model), writer.out),
     })?;
     Ok(0)
 }
@@ -54,25 +52,25 @@ fn as_json(model: &Model) -> Value {
     })
 }
 
-fn text(model: &Model, page: &mut TextWriter<'_>) -> io::Result<()> {
+fn write_text(model: &Model, writer: &mut TextWriter<'_>) -> io::Result<()> {
     let ModelContents { facts, units, objects, others } =
         ModelContents::new(&model.index, model.source.as_ref());
-    page.line(0, Style::Bold, &model.name)?;
+    writer.line(0, Style::Bold, &model.name)?;
     for [label, value] in facts {
-        page.line(2, Style::Plain, &format!("{label:9} {value}"))?;
+        writer.line(2, Style::Plain, &format!("{label:9} {value}"))?;
     }
-    page.blank()?;
-    page.line(0, Style::Bold, if units.is_empty() { "Units: none declared" } else { "Units" })?;
+    writer.blank()?;
+    writer.line(0, Style::Bold, if units.is_empty() { "Units: none declared" } else { "Units" })?;
     let width = units.iter().map(|[kind, _]| kind.len()).max().unwrap_or(0);
     for [kind, unit] in units {
-        page.line(2, Style::Plain, &format!("{kind:width$}  {unit}"))?;
+        writer.line(2, Style::Plain, &format!("{kind:width$}  {unit}"))?;
     }
     let width = count(model.records()).len();
     for (title, counts) in [("Objects and types", objects), ("Other records", others)] {
-        page.blank()?;
-        page.line(0, Style::Bold, title)?;
+        writer.blank()?;
+        writer.line(0, Style::Bold, title)?;
         for [class, number] in counts {
-            page.line(2, Style::Plain, &format!("{number:>width$}  {class}"))?;
+            writer.line(2, Style::Plain, &format!("{number:>width$}  {class}"))?;
         }
     }
     Ok(())

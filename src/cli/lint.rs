@@ -4,13 +4,15 @@ use std::io;
 use std::path::PathBuf;
 
 use hashbrown::HashMap;
+use serde::Serialize;
 use serde_json::json;
 
-use super::{Plain, console, paths};
+use super::{TextOrJson, console, paths};
 use crate::outcome::{Result, count, counted};
 use crate::report::json::{FORMAT, pretty};
 use crate::report::text::{Style, TextWriter};
-use crate::{Finding, Rules, Severity, Status};
+use crate::run::FileResult;
+use crate::{Finding, Input, Rules, Severity, Status};
 
 /// How many warnings of one kind the text shows for a file.
 const OF_A_KIND: u64 = 3;
@@ -25,7 +27,7 @@ pub(super) struct Arguments {
     strict: bool,
     /// What to print
     #[arg(long, default_value = "text", value_name = "NAME")]
-    format: Plain,
+    format: TextOrJson,
     /// Show every warning, not just the first three of each kind
     #[arg(long)]
     all: bool,
@@ -36,108 +38,87 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     if inputs.is_empty() {
         return Err(crate::Error::usage("no IDS file was found"));
     }
-    let mut audits = Vec::new();
-    for (name, input) in inputs {
-        let audit =
-            input.and_then(|input| Rules::audit(input, false)).inspect_err(|error| console::error(error));
-        let findings = audit.as_ref().map(|rules| rules.findings(arguments.strict)).unwrap_or_default();
-        let has_error = findings.iter().any(|finding| finding.severity == Severity::Error);
-        let status = if audit.is_err() {
-            Status::Error
-        } else if has_error {
-            Status::Fail
-        } else {
-            Status::Pass
-        };
-        let specifications = audit.as_ref().map_or(0, |rules| rules.compiled.document.specifications.len());
-        audits.push((name, status, audit.err(), specifications, findings));
-    }
-    let status = Status::worst(audits.iter().map(|audit| audit.1));
-    console::print(|page| match arguments.format {
-        Plain::Text => audits.iter().filter(|audit| audit.2.is_none()).try_for_each(
-            |(name, status, _, specifications, findings)| {
-                text(page, findings, arguments.all)?;
-                let errors =
-                    findings.iter().filter(|finding| finding.severity == Severity::Error).count() as u64;
-                let counts = [
-                    counted(*specifications as u64, "specification"),
-                    counted(errors, "error"),
-                    counted(findings.len() as u64 - errors, "warning"),
-                ];
-                let repairs = findings.iter().filter(|finding| finding.repaired).count() as u64;
-                let fix = if repairs > 0 && !name.to_lowercase().ends_with(".toml") {
-                    format!("; `idsieve fix` mends {}", count(repairs))
-                } else {
-                    String::new()
-                };
-                page.verdict(0, *status, Style::Bold, &format!("{name}: {}{fix}", counts.join(", ")))
-            },
-        ),
-        Plain::Json => {
-            let results = audits.iter().map(|(name, status, error, specifications, findings)| {
-                json!({"ids": name, "status": status, "error": error.as_ref().map(ToString::to_string), "specifications": specifications, "findings": findings})
-            });
-            pretty(
-                &json!({"format": FORMAT, "status": status, "results": results.collect::<Vec<_>>()}),
-                page.out,
-            )
+    let audits = Vec::from_iter(inputs.into_iter().map(|input| LintedFile::new(input, arguments.strict)));
+    audits.iter().filter_map(|audit| audit.error.as_ref()).for_each(console::error);
+    let status = Status::worst(audits.iter().map(|audit| audit.status));
+    console::print(|writer| match arguments.format {
+        TextOrJson::Text => audits.iter().try_for_each(|audit| audit.write_text(writer, arguments.all)),
+        TextOrJson::Json => {
+            pretty(&json!({"format": FORMAT, "status": status, "results": audits}), writer.out)
         }
     })?;
     Ok(status.exit_status())
 }
 
-fn text(page: &mut TextWriter<'_>, findings: &[Finding], shows_all: bool) -> io::Result<()> {
-    let mut totals: HashMap<_, u64> = HashMap::new();
+/// One result in the JSON output.
+#[derive(Serialize)]
+struct LintedFile {
+    ids: String,
+    status: Status,
+    error: Option<String>,
+    specifications: usize,
+    findings: Vec<Finding>,
+}
+
+impl LintedFile {
+    fn new((ids, input): FileResult<Input>, strict: bool) -> Self {
+        let rules = input.and_then(|input| Rules::audit(input, false));
+        let findings = rules.as_ref().map(|rules| rules.findings(strict)).unwrap_or_default();
+        let status = match rules {
+            Err(_) => Status::Error,
+            Ok(_) if findings.iter().any(|finding| finding.severity == Severity::Error) => Status::Fail,
+            Ok(_) => Status::Pass,
+        };
+        let specifications = rules.as_ref().map_or(0, |rules| rules.compiled.document.specifications.len());
+        Self { ids, status, error: rules.err().map(|error| error.to_string()), specifications, findings }
+    }
+
+    fn write_text(&self, writer: &mut TextWriter<'_>, shows_all: bool) -> io::Result<()> {
+        let Self { ids, status, error: None, specifications, findings } = self else { return Ok(()) };
+        write_findings(writer, findings, shows_all)?;
+        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count() as u64;
+        let warnings = counted(findings.len() as u64 - errors, "warning");
+        let specifications = counted(*specifications as u64, "specification");
+        let mut line = format!("{ids}: {specifications}, {}, {warnings}", counted(errors, "error"));
+        let repairs = findings.iter().filter(|finding| finding.repaired).count() as u64;
+        if repairs > 0 && !ids.to_lowercase().ends_with(".toml") {
+            line += &format!("; `idsieve fix` mends {}", count(repairs));
+        }
+        writer.verdict(0, *status, Style::Bold, &line)
+    }
+}
+
+fn write_findings(writer: &mut TextWriter<'_>, findings: &[Finding], shows_all: bool) -> io::Result<()> {
     let is_grouped =
         |finding: &Finding| !shows_all && (finding.repaired || finding.severity == Severity::Warning);
-    findings
-        .iter()
-        .filter(|finding| is_grouped(finding))
-        .for_each(|finding| *totals.entry(finding.code).or_default() += 1);
+    let mut totals: HashMap<_, u64> = HashMap::new();
+    for finding in findings.iter().filter(|finding| is_grouped(finding)) {
+        *totals.entry(finding.code).or_default() += 1;
+    }
     let mut shown: HashMap<_, u64> = HashMap::new();
-    for finding in findings {
-        let seen = shown.entry(finding.code).or_default();
+    for finding @ Finding { file, line, column, code, message, suggestion, excerpt, .. } in findings {
+        let seen = shown.entry(code).or_default();
         *seen += u64::from(is_grouped(finding));
         if is_grouped(finding) && *seen > OF_A_KIND {
             continue;
         }
-        let (word, status) = if finding.severity == Severity::Error {
-            ("error", Status::Fail)
-        } else {
-            ("warning", Status::Invalid)
+        let label = match finding.severity {
+            Severity::Error => (Style::Verdict(Status::Fail), &*format!("error[{code}]")),
+            Severity::Warning => (Style::Verdict(Status::Invalid), &*format!("warning[{code}]")),
         };
-        page.spans(
-            0,
-            &[
-                (Style::Verdict(status), &format!("{word}[{}]", finding.code)),
-                (Style::Bold, &format!(": {}", finding.message)),
-            ],
-        )?;
+        writer.spans(0, &[label, (Style::Bold, &format!(": {message}"))])?;
         let within = finding.specification.as_ref().map(|name| format!(", in '{name}'")).unwrap_or_default();
-        page.line(
-            2,
-            Style::Plain,
-            &format!("at {}:{}:{}{within}", finding.file, finding.line, finding.column),
-        )?;
-        if !finding.excerpt.is_empty() {
-            page.line(2, Style::Dim, &format!("{} | {}", finding.line, finding.excerpt))?;
+        writer.line(2, Style::Plain, &format!("at {file}:{line}:{column}{within}"))?;
+        if !excerpt.is_empty() {
+            writer.line(2, Style::Dim, &format!("{line} | {excerpt}"))?;
         }
-        page.line(
-            2,
-            Style::Plain,
-            &format!("{}: {}", if finding.repaired { "repair" } else { "help" }, finding.suggestion),
-        )?;
-        if is_grouped(finding) && *seen == OF_A_KIND && totals[finding.code] > OF_A_KIND {
-            page.line(
-                2,
-                Style::Plain,
-                &format!(
-                    "and {} more of this kind; --all shows them",
-                    count(totals[finding.code] - OF_A_KIND)
-                ),
-            )?;
+        let remedy = if finding.repaired { "repair" } else { "help" };
+        writer.line(2, Style::Plain, &format!("{remedy}: {suggestion}"))?;
+        if is_grouped(finding) && *seen == OF_A_KIND && totals[code] > OF_A_KIND {
+            let more = count(totals[code] - OF_A_KIND);
+            writer.line(2, Style::Plain, &format!("and {more} more of this kind; --all shows them"))?;
         }
-        page.blank()?;
+        writer.blank()?;
     }
     Ok(())
 }

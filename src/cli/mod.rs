@@ -63,7 +63,7 @@ enum Command {
 
 /// For commands that print text or JSON.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Plain {
+enum TextOrJson {
     Text,
     Json,
 }
@@ -90,7 +90,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         // This fails only where a program that embeds the command has made the pool already.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    let done = crate::outcome::error::contained("idsieve", || match arguments.command {
+    let status = crate::outcome::error::contained("idsieve", || match arguments.command {
         Command::Check(arguments) => check::run(arguments),
         Command::Validate(arguments) => validate::run(arguments),
         Command::Index(arguments) => index::run(&arguments),
@@ -103,7 +103,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Batch(arguments) => batch::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments, Arguments::command()),
     });
-    done.unwrap_or_else(|error| {
+    status.unwrap_or_else(|error| {
         console::error(&error);
         2
     })

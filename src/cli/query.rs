@@ -2,13 +2,11 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::LazyLock;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
-use super::console;
-use super::paths;
+use super::{console, paths};
 use crate::engine::query::facets;
 use crate::outcome::{Result, count, counted, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
@@ -17,7 +15,7 @@ use crate::report::text::{Style, TextWriter};
 use crate::{Location, Object, Query, Tally};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Printed {
+enum TableFormat {
     Text,
     Json,
     Csv,
@@ -44,19 +42,19 @@ pub(super) struct Arguments {
     locate: bool,
     /// What to print
     #[arg(long, default_value = "text", value_name = "NAME")]
-    format: Printed,
+    format: TableFormat,
     /// Rows to print, or `all` [default: 50 as text, else all]
     #[arg(long, value_name = "N", value_parser = crate::run::options::parse_limit)]
     limit: Option<u64>,
     #[command(flatten)]
-    facets: Facets,
+    facets: FacetFlags,
 }
 
 #[derive(Clone, clap::Args)]
 #[command(
     next_help_heading = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)"
 )]
-struct Facets {
+struct FacetFlags {
     /// One of these classes
     #[arg(long, value_delimiter = ',', value_name = "CLASS")]
     class: Vec<String>,
@@ -90,11 +88,12 @@ struct Facets {
 }
 
 /// What a query prints, in any format.
-struct Table<'a> {
+struct QueryTable<'a> {
     /// The name of the list in JSON.
     name: &'static str,
-    columns: &'static [&'static str],
+    columns: Vec<&'static str>,
     rows: Box<dyn Fn() -> Box<dyn Iterator<Item = Vec<Value>> + 'a> + 'a>,
+    /// The number of rows before `limit` is applied.
     length: u64,
     /// The number of matching objects.
     matches: u64,
@@ -103,29 +102,18 @@ struct Table<'a> {
 
 impl Arguments {
     fn query(&self) -> Query {
-        let Facets {
-            class,
-            subclasses,
-            predefined_type,
-            property,
-            value,
-            attribute,
-            classification,
-            material,
-            part_of,
-            relation,
-        } = self.facets.clone();
+        let flags = self.facets.clone();
         let query = Query::with_facets(facets::QueryFacets {
-            class,
-            subclasses,
-            predefined_type,
-            property,
-            value,
-            attribute,
-            classification,
-            material,
-            part_of,
-            relation,
+            class: flags.class,
+            subclasses: flags.subclasses,
+            predefined_type: flags.predefined_type,
+            property: flags.property,
+            value: flags.value,
+            attribute: flags.attribute,
+            classification: flags.classification,
+            material: flags.material,
+            part_of: flags.part_of,
+            relation: flags.relation,
         });
         match &self.distinct {
             Some(property) => query.count_values(property),
@@ -136,27 +124,20 @@ impl Arguments {
     }
 }
 
+const OBJECT_COLUMNS: &[&str] = &["class", "name", "global_id", "id", "type", "place"];
+const TALLY_COLUMNS: &[&str] = &["count", "set", "property", "data_type"];
+
 fn object_row(object: Object<'_>) -> Vec<Value> {
-    let (class, name, global_id) = (object.class(), object.name(), object.global_id());
-    vec![
-        json!(class),
-        json!(name),
-        json!(global_id),
-        json!(object.id()),
-        json!(object.type_name()),
-        json!(object.place()),
-    ]
+    let identity =
+        [json!(object.class()), json!(object.name()), json!(object.global_id()), json!(object.id())];
+    identity.into_iter().chain([json!(object.type_name()), json!(object.place())]).collect()
 }
 
-static FLAT: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    [&["class", "name", "global_id", "id", "type", "place"][..], &LOCATION_COLUMNS].concat()
-});
-
-fn located_row(object: Object<'_>, location: Option<Location>, format: Printed) -> Vec<Value> {
+fn located_row((object, location): (Object<'_>, Option<Location>), format: TableFormat) -> Vec<Value> {
     let cells = match format {
-        Printed::Json => vec![json!(location)],
-        Printed::Text => vec![json!(location.map(|location| location.to_string()))],
-        Printed::Csv => location_cells(location.as_ref()).map(Value::from).into(),
+        TableFormat::Json => vec![json!(location)],
+        TableFormat::Text => vec![json!(location.map(|location| location.to_string()))],
+        TableFormat::Csv => location_cells(location.as_ref()).map(Value::from).into(),
     };
     [object_row(object), cells].concat()
 }
@@ -168,57 +149,32 @@ fn tally_row(tally: &Tally) -> Vec<Value> {
 
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = paths::input(&paths::one(&arguments.model)?);
-    let selection =
-        console::reading(&input.name.clone(), |progress| arguments.query().run_with(input, progress))?;
+    let name = input.name.clone();
+    let selection = arguments.query().run_with(input, &console::progress(&name))?;
     selection.warnings().iter().for_each(console::warn);
     selection.reason().into_iter().for_each(|reason| console::tell("note: ", Style::Dim, reason));
-    let limit = arguments.limit.unwrap_or(if arguments.format == Printed::Text { 50 } else { u64::MAX });
+    let limit = arguments.limit.unwrap_or(if arguments.format == TableFormat::Text { 50 } else { u64::MAX });
     let matches = selection.count();
-    let tallies = |name, columns| Table {
-        name,
-        columns,
-        rows: Box::new(|| Box::new(selection.tallies().iter().map(tally_row))),
-        length: selection.tallies().len() as u64,
-        matches,
-        limit,
-    };
-    let table = match (&arguments.distinct, arguments.properties) {
-        (Some(_), _) => tallies("values", &["count", "set", "property", "data_type", "value"]),
-        (None, true) => tallies("properties", &["count", "set", "property", "data_type"]),
-        (None, false) if arguments.locate => Table {
-            name: "objects",
-            columns: if arguments.format == Printed::Csv {
-                &FLAT
-            } else {
-                &["class", "name", "global_id", "id", "type", "place", "location"]
-            },
-            rows: Box::new(|| {
-                Box::new(
-                    selection
-                        .located()
-                        .map(|(object, location)| located_row(object, location, arguments.format)),
-                )
-            }),
-            length: matches,
-            matches,
-            limit,
-        },
-        (None, false) => Table {
-            name: "objects",
-            columns: &["class", "name", "global_id", "id", "type", "place"],
-            rows: Box::new(|| Box::new(selection.objects().map(object_row))),
-            length: matches,
-            matches,
-            limit,
-        },
-    };
-    console::print(|page| match (arguments.format, arguments.count) {
-        (Printed::Text, true) => writeln!(page.out, "{matches}"),
-        (Printed::Csv, true) => writeln!(page.out, "count\n{matches}"),
-        (Printed::Json, true) => pretty(&json!({"format": FORMAT, "count": matches}), page.out),
-        (Printed::Text, false) => table.text(page),
-        (Printed::Csv, false) => table.csv(page),
-        (Printed::Json, false) => pretty(&table, page.out),
+    let format = arguments.format;
+    let rows = Box::new(|| Box::new(selection.objects().map(object_row)) as _);
+    let mut table =
+        QueryTable { name: "objects", columns: OBJECT_COLUMNS.into(), rows, length: matches, matches, limit };
+    if arguments.distinct.is_some() || arguments.properties {
+        table.name = if arguments.properties { "properties" } else { "values" };
+        table.columns = [TALLY_COLUMNS, if arguments.properties { &[] } else { &["value"] }].concat();
+        table.rows = Box::new(|| Box::new(selection.tallies().iter().map(tally_row)));
+        table.length = selection.tallies().len() as u64;
+    } else if arguments.locate {
+        table.columns.extend(if format == TableFormat::Csv { &LOCATION_COLUMNS[..] } else { &["location"] });
+        table.rows = Box::new(|| Box::new(selection.located().map(move |pair| located_row(pair, format))));
+    }
+    console::print(|writer| match (format, arguments.count) {
+        (TableFormat::Text, true) => writeln!(writer.out, "{matches}"),
+        (TableFormat::Csv, true) => writeln!(writer.out, "count\n{matches}"),
+        (TableFormat::Json, true) => pretty(&json!({"format": FORMAT, "count": matches}), writer.out),
+        (TableFormat::Text, false) => table.write_text(writer),
+        (TableFormat::Csv, false) => table.write_csv(writer),
+        (TableFormat::Json, false) => pretty(&table, writer.out),
     })?;
     Ok(0)
 }
@@ -231,7 +187,7 @@ fn cell(value: &Value) -> String {
     }
 }
 
-impl Table<'_> {
+impl QueryTable<'_> {
     fn listed(&self) -> impl Iterator<Item = Vec<Value>> {
         (self.rows)().take(self.limit as usize)
     }
@@ -241,47 +197,41 @@ impl Table<'_> {
         std::iter::once(header).chain(self.listed().map(|row| row.iter().map(cell).collect()))
     }
 
-    fn text(&self, page: &mut TextWriter<'_>) -> io::Result<()> {
+    fn write_text(&self, writer: &mut TextWriter<'_>) -> io::Result<()> {
         let mut widths = vec![0; self.columns.len()];
         for line in self.lines().take(1000) {
-            widths
-                .iter_mut()
-                .zip(line)
-                .for_each(|(width, cell)| *width = cell.chars().count().clamp(*width, 61));
+            for (width, cell) in widths.iter_mut().zip(line) {
+                *width = cell.chars().count().clamp(*width, 61);
+            }
         }
         for (position, line) in self.lines().enumerate().filter(|_| self.length > 0) {
             let last = line.len() - 1;
             let cells = line.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
                 format!("{:width$}", shorten(cell, if column == last { 200 } else { 60 }))
             });
-            page.line(
-                0,
-                if position == 0 { Style::Bold } else { Style::Plain },
-                cells.collect::<Vec<_>>().join("  ").trim_end(),
-            )?;
+            let style = if position == 0 { Style::Bold } else { Style::Plain };
+            writer.line(0, style, Vec::from_iter(cells).join("  ").trim_end())?;
         }
         let left = self.length.saturating_sub(self.limit);
         let more =
             if left > 0 { format!("; {} more rows with --limit all", count(left)) } else { String::new() };
-        page.line(0, Style::Dim, &format!("{} selected{more}", counted(self.matches, "object")))
+        writer.line(0, Style::Dim, &format!("{} selected{more}", counted(self.matches, "object")))
     }
 
-    fn csv(&self, page: &mut TextWriter<'_>) -> io::Result<()> {
-        let mut writer = crate::report::csv::CsvWriter::new(page.out);
-        self.lines().try_for_each(|line| writer.row(line.iter().map(String::as_str)))?;
-        writer.finish()
+    fn write_csv(&self, writer: &mut TextWriter<'_>) -> io::Result<()> {
+        let mut csv = crate::report::csv::CsvWriter::new(writer.out);
+        self.lines().try_for_each(|line| csv.row(line.iter().map(String::as_str)))?;
+        csv.finish()
     }
 }
 
-impl Serialize for Table<'_> {
+impl Serialize for QueryTable<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("format", &FORMAT)?;
         map.serialize_entry("count", &self.matches)?;
-        map.serialize_entry(
-            self.name,
-            &Streamed(|| self.listed().map(|row| self.columns.iter().copied().zip(row).collect::<Value>())),
-        )?;
+        let named = |row: Vec<Value>| self.columns.iter().copied().zip(row).collect::<Value>();
+        map.serialize_entry(self.name, &Streamed(|| self.listed().map(named)))?;
         map.serialize_entry("omitted", &self.length.saturating_sub(self.limit))?;
         map.end()
     }

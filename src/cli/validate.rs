@@ -31,8 +31,10 @@ pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> 
         let mut rules = Vec::from_iter(agreements::all());
         rules.sort_by_key(|rule| rule.name);
         match options.format {
-            Some(Format::Text) => console::print(|page| list_as_text(&rules, page))?,
-            Some(Format::Json) => console::print(|page| writeln!(page.out, "{:#}", list_as_json(&rules)))?,
+            Some(Format::Text) => console::print(|writer| list_as_text(&rules, writer))?,
+            Some(Format::Json) => {
+                console::print(|writer| writeln!(writer.out, "{:#}", list_as_json(&rules)))?
+            }
             _ => return Err(Error::usage("the rules are listed as text or json")),
         }
         return Ok(0);
@@ -65,21 +67,25 @@ fn list_as_json(rules: &[&Check<Agreement>]) -> serde_json::Value {
     })
 }
 
-fn list_as_text(rules: &[&Check<Agreement>], page: &mut TextWriter<'_>) -> std::io::Result<()> {
-    page.line(
+fn list_as_text(rules: &[&Check<Agreement>], writer: &mut TextWriter<'_>) -> std::io::Result<()> {
+    writer.line(
         0,
         Style::Plain,
         "Besides syntax, schema and schema-rules, these rules of buildingSMART's are checked.",
     )?;
-    page.line(0, Style::Plain, "The normative ones run by default, and those of practice with --practice.")?;
+    writer.line(
+        0,
+        Style::Plain,
+        "The normative ones run by default, and those of practice with --practice.",
+    )?;
     for rule in rules {
-        page.blank()?;
+        writer.blank()?;
         let facts = format!("  ({}; {})", kind(rule), releases(rule).join(", "));
-        page.spans(0, &[(Style::Bold, &format!("{} {}", rule.name, rule.title)), (Style::Dim, &facts)])?;
-        page.line(2, Style::Plain, rule.requires)?;
-        page.line(2, Style::Dim, rule.why)?;
+        writer.spans(0, &[(Style::Bold, &format!("{} {}", rule.name, rule.title)), (Style::Dim, &facts)])?;
+        writer.line(2, Style::Plain, rule.requires)?;
+        writer.line(2, Style::Dim, rule.why)?;
     }
-    page.blank()?;
-    page.line(0, Style::Bold, "Not covered, since they need a geometry kernel. So a pass is not the validation service's certificate.")?;
-    NOT_COVERED.iter().try_for_each(|(id, title)| page.line(2, Style::Plain, &format!("{id} {title}")))
+    writer.blank()?;
+    writer.line(0, Style::Bold, "Not covered, since they need a geometry kernel. So a pass is not the validation service's certificate.")?;
+    NOT_COVERED.iter().try_for_each(|(id, title)| writer.line(2, Style::Plain, &format!("{id} {title}")))
 }

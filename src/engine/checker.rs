@@ -32,7 +32,7 @@ pub struct Checker {
     skip_other_releases: bool,
     locates: bool,
     unoptimised: bool,
-    /// By release: for a sound model, and for one with records that are not read.
+    /// For each release, the plan for a sound model and the plan for a model with records that cannot be read.
     plans: [[OnceLock<Arc<Plan>>; 2]; Release::COUNT],
 }
 
@@ -159,23 +159,25 @@ impl Checker {
 
     fn check_index(&self, model: &Model) -> Report {
         let execution = Arc::new(self.execution(model));
+        // The plan numbers the specifications through all files of rules.
         let mut first = 0;
         let mut results = Vec::new();
         for rules in &self.rules {
             let count = rules.compiled.document.specifications.len();
-            let run = |position| self.specification(rules, position, first + position, &execution, model);
+            let run =
+                |position| self.check_specification(rules, position, first + position, &execution, model);
             let specifications: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(run).collect();
             let mut warnings = rules.grouped(|finding| !finding.is_error);
             warnings.extend(self.release_mismatch(rules, model));
             results.push(CheckResult {
                 rules: Some(rules.compiled.clone()),
-                ..result(model, &rules.name, specifications, warnings)
+                ..model_result(model, &rules.name, specifications, warnings)
             });
             first += count;
         }
         if !self.builtins.is_empty() {
             let specifications = self.builtins.par_iter().map(|builtin| builtin.run(&model.index)).collect();
-            results.push(result(model, BUILTIN_RULES, specifications, Vec::new()));
+            results.push(model_result(model, BUILTIN_RULES, specifications, Vec::new()));
         }
         if let Some(warning) = execution.warning() {
             results.iter_mut().for_each(|result| result.warnings.push(format!("{}: {warning}", model.name)));
@@ -264,7 +266,7 @@ impl Checker {
         scope
     }
 
-    fn specification(
+    fn check_specification(
         &self,
         rules: &Rules,
         position: usize,
@@ -290,8 +292,7 @@ impl Checker {
     fn release_mismatch(&self, rules: &Rules, model: &Model) -> Option<String> {
         let release = model.index.release;
         let all = rules.compiled.document.specifications.iter();
-        let others =
-            all.filter(|found| found.invalid.is_none() && !found.is_written_for(release)).count() as u64;
+        let others = all.filter(|one| one.invalid.is_none() && !one.is_written_for(release)).count() as u64;
         (others > 0 && !self.skip_other_releases).then(|| {
             format!(
                 "{}: the ifcVersion of {} does not name {}, the release of {}; checked all the same (--skip-other-releases skips them)",
@@ -301,7 +302,7 @@ impl Checker {
     }
 }
 
-fn result(
+fn model_result(
     model: &Model,
     ids: &str,
     specifications: Vec<SpecificationResult>,

@@ -5,7 +5,7 @@ use idsieve_compiler::Diagnostic;
 use super::rules::Rules;
 use crate::outcome::{Error, Result};
 
-pub(crate) struct Mended {
+pub(crate) struct MendedIds {
     pub xml: String,
     pub repairs: u64,
     /// A line for each kind of repair.
@@ -14,8 +14,8 @@ pub(crate) struct Mended {
     pub open: Vec<String>,
 }
 
-impl Mended {
-    pub fn of(rules: &Rules) -> Result<Self> {
+impl MendedIds {
+    pub fn new(rules: &Rules) -> Result<Self> {
         let Rules { name, compiled, .. } = &rules.clone().checkable()?;
         if compiled.document.is_project {
             return Err(Error::usage(format!(

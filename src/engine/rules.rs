@@ -19,7 +19,7 @@ use crate::outcome::{Error, ErrorKind, Result, words};
 pub struct Rules {
     pub(crate) name: String,
     pub(crate) compiled: Arc<Compiled>,
-    /// The code lists that it was read with.
+    /// The files of the code lists that the rules name.
     pub(crate) lists: Vec<PathBuf>,
 }
 
@@ -43,14 +43,14 @@ impl Rules {
         let neighbours = input.neighbours();
         let (input, content) = input.sniff()?;
         let name = input.name.clone();
-        let instead = match content {
+        let refusal = match content {
             content if content.is_model() || content == Content::IfcXml => {
                 Some("this is a model or an archive, not an IDS file")
             }
             content @ Content::LfsPointer => Some(content.why_no_model()),
             _ => None,
         };
-        if let Some(cause) = instead {
+        if let Some(cause) = refusal {
             return Err(Error::new(ErrorKind::Rules, name, cause));
         }
         let bytes = input.bytes(MAX_IDS_SIZE)?;
@@ -65,6 +65,7 @@ impl Rules {
         Ok(Self { name, compiled: Arc::new(compiled), lists })
     }
 
+    /// Refuses rules with a fault that keeps the whole file from being checked.
     pub(crate) fn checkable(self) -> Result<Self> {
         match self.compiled.fatal() {
             Some(fault) => Err(Error::new(ErrorKind::Rules, &self.name, self.compiled.sentence(fault))),
@@ -98,29 +99,30 @@ impl Rules {
 
     pub(crate) fn findings(&self, strict: bool) -> Vec<Finding> {
         let text = &self.compiled.text;
+        let specifications = &self.compiled.document.specifications;
         // Findings are in file order, so columns are counted once even in a file of one long line.
-        let (mut counted_to, mut column) = (0, 1);
-        let finding = |found: &Diagnostic| {
-            let at = text.floor_char_boundary(found.span.start);
+        let mut counted_to = 0;
+        let mut column = 1;
+        let finding = |diagnostic: &Diagnostic| {
+            let at = text.floor_char_boundary(diagnostic.span.start);
             let (line, start) = self.compiled.line(at);
             if counted_to < start {
-                (counted_to, column) = (start, 1);
+                counted_to = start;
+                column = 1;
             }
             column += text.get(counted_to..at).map_or(0, |between| between.chars().count());
             counted_to = at;
-            let end = text.floor_char_boundary(found.span.end.clamp(at + 1, at + 200));
+            let end = text.floor_char_boundary(diagnostic.span.end.clamp(at + 1, at + 200));
             Finding {
                 file: self.name.clone(),
                 line,
                 column,
-                severity: if found.is_error || strict { Severity::Error } else { Severity::Warning },
-                code: found.code.name(),
-                message: found.message.clone(),
-                suggestion: found.help.clone(),
-                repaired: found.is_repaired,
-                specification: found
-                    .specification
-                    .map(|position| self.compiled.document.specifications[position].name.clone()),
+                severity: if diagnostic.is_error || strict { Severity::Error } else { Severity::Warning },
+                code: diagnostic.code.name(),
+                message: diagnostic.message.clone(),
+                suggestion: diagnostic.help.clone(),
+                repaired: diagnostic.is_repaired,
+                specification: diagnostic.specification.map(|position| specifications[position].name.clone()),
                 excerpt: text[at..end].lines().next().unwrap_or_default().into(),
             }
         };
@@ -157,7 +159,7 @@ fn project_rules(name: &str, _: &[u8], _: bool, _: &dyn Fn(&str) -> Option<Input
 pub enum Severity {
     /// The specification, or the file, cannot be checked.
     Error,
-    /// It can be checked, but may not say what was meant.
+    /// The specification can be checked, but may not say what was meant.
     Warning,
 }
 
@@ -171,7 +173,7 @@ pub struct Finding {
     pub line: usize,
     /// In characters, counted from 1.
     pub column: usize,
-    /// How much it matters.
+    /// How much the finding matters.
     pub severity: Severity,
     /// A stable name for this kind of finding, such as `unknown-class`.
     pub code: &'static str,
@@ -179,9 +181,9 @@ pub struct Finding {
     pub message: String,
     /// What to do, or what the repair does.
     pub suggestion: String,
-    /// Whether it has one meaning, so that `idsieve fix` mends it.
+    /// Whether the fault has only one meaning, so that `idsieve fix` mends it.
     pub repaired: bool,
-    /// The name of the specification that it is in.
+    /// The name of the specification that the finding is in.
     pub specification: Option<String>,
     /// The source text at that place.
     pub excerpt: String,

@@ -9,14 +9,14 @@ use crate::outcome::tidy_path;
 
 #[derive(Clone)]
 enum GlobPart {
-    /// `**`.
+    /// `**`, which matches any number of folders.
     Folders,
     Name(glob::Pattern),
 }
 
 #[derive(Clone)]
 pub(crate) struct Glob {
-    /// With `/` between folders.
+    /// The glob as written, but with `/` between folders.
     text: String,
     parts: Vec<GlobPart>,
 }
@@ -36,8 +36,8 @@ pub(crate) fn expand(path: &Path) -> Vec<PathBuf> {
     let pattern = display_name(path.strip_prefix(folder).unwrap_or(path)).replace('[', "[[]");
     let start = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     match Glob::new(&pattern).map(|glob| glob.find(start, &[])).unwrap_or_default() {
-        found if found.is_empty() => vec![path.into()],
-        found => found.iter().map(|relative| folder.join(relative)).collect(),
+        files if files.is_empty() => vec![path.into()],
+        files => files.iter().map(|relative| folder.join(relative)).collect(),
     }
 }
 
@@ -59,30 +59,31 @@ impl Glob {
     fn interest(&self, first: usize, path: &str) -> Interest {
         // A wildcard is not meant for the hidden files that editors and copies leave.
         let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        let mut is_next = vec![false; self.parts.len() + 1];
-        let reach = |is_next: &mut [bool], mut at: usize| {
-            is_next[at] = true;
+        // For each part, whether the names so far lead up to that part. The last item stands for a whole match.
+        let mut reached = vec![false; self.parts.len() + 1];
+        let reach = |reached: &mut [bool], mut at: usize| {
+            reached[at] = true;
             while let Some(GlobPart::Folders) = self.parts.get(at) {
                 at += 1;
-                is_next[at] = true;
+                reached[at] = true;
             }
         };
-        reach(&mut is_next, first);
+        reach(&mut reached, first);
         for name in path.split('/').map(fold) {
-            let before = std::mem::replace(&mut is_next, vec![false; self.parts.len() + 1]);
+            let before = std::mem::replace(&mut reached, vec![false; self.parts.len() + 1]);
             for (at, part) in self.parts.iter().enumerate().filter(|(at, _)| before[*at]) {
                 match part {
-                    GlobPart::Folders if !name.starts_with('.') => reach(&mut is_next, at),
+                    GlobPart::Folders if !name.starts_with('.') => reach(&mut reached, at),
                     GlobPart::Name(pattern) if pattern.matches_with(&name, options) => {
-                        reach(&mut is_next, at + 1)
+                        reach(&mut reached, at + 1)
                     }
                     _ => {}
                 }
             }
         }
         Interest {
-            as_file: is_next[self.parts.len()],
-            as_folder: is_next[..self.parts.len()].contains(&true),
+            as_file: reached[self.parts.len()],
+            as_folder: reached[..self.parts.len()].contains(&true),
         }
     }
 
@@ -91,30 +92,31 @@ impl Glob {
         path == self.text || self.interest(0, &path).as_file
     }
 
-    /// Whether it has no folder in it.
+    /// Whether the glob has no folder in it.
     pub fn is_bare(&self) -> bool {
         self.parts.len() == 1
     }
 
     /// The matching files, relative to `folder` unless the glob is absolute. Nothing in `excluded` is searched.
     pub fn find(&self, folder: &Path, excluded: &[PathBuf]) -> Vec<PathBuf> {
-        let (mut start, mut first) = (PathBuf::new(), 0);
+        // The search starts in the deepest folder that the glob names without a wildcard.
+        let mut start = "";
         for (slash, _) in self.text.match_indices('/') {
             let longer = &self.text[..=slash];
             if has_wildcard(longer) {
                 break;
             }
             if folder.join(longer).is_dir() {
-                (start, first) = (longer.into(), longer.matches('/').count());
+                start = longer;
             }
         }
-        let root = folder.join(&start);
+        let root = folder.join(start);
         let interest = |relative: &Path| match excluded.contains(&root.join(relative)) {
             true => Interest::default(),
-            false => self.interest(first, &tidy_path(&display_name(relative))),
+            false => self.interest(start.matches('/').count(), &tidy_path(&display_name(relative))),
         };
-        let found = walk::find(&root, interest);
-        found.iter().map(|path| start.join(path.strip_prefix(&root).unwrap_or(path))).collect()
+        let files = walk::find(&root, interest);
+        files.iter().map(|path| Path::new(start).join(path.strip_prefix(&root).unwrap_or(path))).collect()
     }
 }
 

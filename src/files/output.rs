@@ -18,7 +18,7 @@ fn target(path: &Path) -> PathBuf {
 
 /// Whether the path is a device or a pipe, which cannot be replaced by renaming.
 fn is_special(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
@@ -42,14 +42,12 @@ pub(crate) fn probe(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     if is_special(path) {
         return Ok(());
     }
-    let own = target(path);
-    if path.exists() && inputs.iter().any(|input| target(input) == own) {
-        return Err(Error::usage(format!(
-            "{} is an input and would be overwritten; name another file",
-            path.display()
-        )));
+    let destination = target(path);
+    if path.exists() && inputs.iter().any(|input| target(input) == destination) {
+        let path = path.display();
+        return Err(Error::usage(format!("{path} is an input and would be overwritten; name another file")));
     }
-    temporary_beside(&own).map(drop).map_err(|error| failed(path, &error))
+    temporary_beside(&destination).map(drop).map_err(|error| failed(path, &error))
 }
 
 /// Makes a rename outlast a power cut, where the system lets a folder be synced.
@@ -64,12 +62,12 @@ fn keep_beside(path: &Path, PathPersistError { error, path: mut temporary }: Pat
     {
         return error;
     }
-    let (cause, own) =
-        ("another program has it open, or it is read-only, so it is left as it was", target(path));
+    let cause = "another program has it open, or it is read-only, so it is left as it was";
+    let destination = target(path);
     for number in 2..100 {
-        let mut name = own.file_stem().unwrap_or_default().to_owned();
-        name.push(format!(" ({number}).{}", own.extension().unwrap_or_default().display()));
-        match temporary.persist_noclobber(own.with_file_name(&name)) {
+        let mut name = destination.file_stem().unwrap_or_default().to_owned();
+        name.push(format!(" ({number}).{}", destination.extension().unwrap_or_default().display()));
+        match temporary.persist_noclobber(destination.with_file_name(&name)) {
             Ok(()) => {
                 return io::Error::other(format!(
                     "{cause}; the new one is beside it as '{}'",

@@ -7,9 +7,9 @@ use walkdir::WalkDir;
 /// What a search wants of a path.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Interest {
-    /// That it is listed, if it is a file.
+    /// Whether the path is listed, if it is a file.
     pub as_file: bool,
-    /// That it is entered, if it is a folder.
+    /// Whether the path is entered, if it is a folder.
     pub as_folder: bool,
 }
 
@@ -22,7 +22,7 @@ pub(crate) fn find(root: &Path, interest: impl Fn(&Path) -> Interest) -> Vec<Pat
         Ok(relative) if !relative.as_os_str().is_empty() => interest(relative),
         _ => Interest { as_file: false, as_folder: true },
     };
-    let mut found = Vec::new();
+    let mut files = Vec::new();
     let mut entries = WalkDir::new(root).follow_links(true).into_iter();
     while let Some(entry) = entries.next() {
         match entry {
@@ -32,24 +32,24 @@ pub(crate) fn find(root: &Path, interest: impl Fn(&Path) -> Interest) -> Vec<Pat
                 }
             }
             Ok(entry) if entry.file_type().is_file() && interest(entry.path()).as_file => {
-                found.push(entry.into_path())
+                files.push(entry.into_path())
             }
             Ok(_) => {}
             Err(error) if error.loop_ancestor().is_some() => {}
             Err(error) => {
                 let path = error.path().unwrap_or(root);
                 let Interest { as_file, as_folder } = interest(path);
-                found.extend((as_file || as_folder).then(|| path.to_owned()));
+                files.extend((as_file || as_folder).then(|| path.to_owned()));
             }
         }
     }
-    found.sort();
-    found.dedup();
-    found
+    files.sort();
+    files.dedup();
+    files
 }
 
 /// The folders that a file system keeps for itself at its root, and lets no user read.
 fn is_of_the_system(folder: &Path) -> bool {
     let names = ["lost+found", "System Volume Information", "$RECYCLE.BIN"];
-    folder.file_name().is_some_and(|own| names.iter().any(|name| own == *name))
+    folder.file_name().is_some_and(|actual| names.iter().any(|name| actual == *name))
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::key;
-use super::snapshot::{Entry, Snapshot};
+use super::snapshot::{Snapshot, SnapshotEntry};
 use crate::outcome::{CheckResult, Error, ErrorKind, KnownTopic, Report, Result, object};
 
 const VERSION: u32 = 1;
@@ -24,11 +24,8 @@ impl Baseline {
         topics: impl Fn(&[CheckResult]) -> Vec<KnownTopic>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let models = report
-            .results
-            .chunk_by(|a, b| a.model == b.model)
-            .map(|results| Snapshot { topics: topics(results), ..Snapshot::of(results).0 })
-            .collect();
+        let snapshot = |results| Snapshot { topics: topics(results), ..Snapshot::new(results).0 };
+        let models = report.results.chunk_by(|a, b| a.model == b.model).map(snapshot).collect();
         serde_json::to_writer(&mut *out, &Self { baseline: VERSION, models })?;
         writeln!(out)
     }
@@ -37,20 +34,14 @@ impl Baseline {
     pub fn parse(name: impl std::fmt::Display, bytes: &[u8]) -> Result<Self> {
         let faulty = |cause: String| Error::new(ErrorKind::Usage, &name, cause);
         // What `>` leaves in Windows PowerShell.
-        let utf16 = bytes.strip_prefix(b"\xFF\xFE").map(|rest| {
-            String::from_utf16_lossy(&Vec::from_iter(
-                rest.as_chunks().0.iter().copied().map(u16::from_le_bytes),
-            ))
-        });
+        let units = |rest: &[u8]| Vec::from_iter(rest.as_chunks().0.iter().copied().map(u16::from_le_bytes));
+        let utf16 = bytes.strip_prefix(b"\xFF\xFE").map(|rest| String::from_utf16_lossy(&units(rest)));
         let bytes = utf16.as_ref().map_or(bytes, String::as_bytes);
         let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
         let fault = match serde_json::from_slice::<Self>(bytes) {
             Ok(baseline) if baseline.baseline == VERSION => return Ok(baseline),
-            Ok(baseline) => {
-                return Err(faulty(format!(
-                    "this baseline has format {}; upgrade idsieve",
-                    baseline.baseline
-                )));
+            Ok(Self { baseline: version, .. }) => {
+                return Err(faulty(format!("this baseline has format {version}; upgrade idsieve")));
             }
             Err(fault) => fault,
         };
@@ -70,37 +61,33 @@ impl Baseline {
         let mut models = Vec::new();
         for results in list(&report["results"]).chunk_by(|a, b| a["model"] == b["model"]) {
             let mut snapshot = Snapshot { model: text(&results[0]["model"]), ..Snapshot::default() };
-            for found in results
-                .iter()
-                .flat_map(|result| list(&result["specifications"]))
-                .filter(|found| found["status"] == "pass" || found["status"] == "fail")
+            let specifications = results.iter().flat_map(|result| list(&result["specifications"]));
+            for specification in
+                specifications.filter(|one| one["status"] == "pass" || one["status"] == "fail")
             {
-                let entry = Entry {
-                    specification: text(&found["name"]),
-                    applicability: text(&found["key"]),
-                    is_partial: found["unknown"].as_u64() > Some(0),
-                    ..Entry::default()
+                let entry = SnapshotEntry {
+                    specification: text(&specification["name"]),
+                    applicability: text(&specification["key"]),
+                    is_partial: specification["unknown"].as_u64() > Some(0),
+                    ..SnapshotEntry::default()
                 };
-                let is_missing = found["cardinality"] == "required" && found["reason"].is_string();
+                let is_missing =
+                    specification["cardinality"] == "required" && specification["reason"].is_string();
                 let whole_model = |status: &str| {
-                    Vec::from_iter((is_missing && found["status"] == status).then(String::new))
+                    Vec::from_iter((is_missing && specification["status"] == status).then(String::new))
                 };
-                snapshot.push(
-                    Entry { requirement: key::EXISTS.into(), ..entry.clone() },
-                    ["fail", "pass"].map(whole_model),
-                );
-                for requirement in list(&found["requirements"]) {
+                let exists = SnapshotEntry { requirement: key::EXISTS.into(), ..entry.clone() };
+                snapshot.push(exists, ["fail", "pass"].map(whole_model));
+                for requirement in list(&specification["requirements"]) {
                     let keys: [Vec<String>; 2] = ["failures", "waived_failures"]
                         .map(|field| list(&requirement[field]).iter().map(object::key_in_report).collect());
-                    let total = ["failed", "waived"]
-                        .iter()
-                        .filter_map(|count| requirement[count].as_u64())
-                        .fold(0, u64::saturating_add);
+                    let [failed, waived] = ["failed", "waived"].map(|count| requirement[count].as_u64());
+                    let total = failed.unwrap_or(0).saturating_add(waived.unwrap_or(0));
                     if total != (keys[0].len() + keys[1].len()) as u64 {
                         return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
                     }
                     let [key, description] = ["key", "description"].map(|field| text(&requirement[field]));
-                    snapshot.push(Entry { requirement: key, description, ..entry.clone() }, keys);
+                    snapshot.push(SnapshotEntry { requirement: key, description, ..entry.clone() }, keys);
                 }
             }
             models.push(snapshot);

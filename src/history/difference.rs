@@ -4,59 +4,61 @@ use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::failure_set::{FailureSet, Numbering};
-use super::snapshot::{Entry, Snapshot};
+use super::failure_set::{FailureSet, KeyNumbering};
+use super::snapshot::{Snapshot, SnapshotEntry};
 use crate::outcome::Changes;
 
 /// How one entry differs from before.
 #[derive(Default)]
-pub(crate) struct Difference {
+pub(crate) struct EntryDifference {
     pub changes: Changes,
-    /// Positions in the current snapshot's objects.
+    /// The new failures, as positions in the current snapshot's objects.
     pub new: RoaringBitmap,
-    /// The keys of the first objects.
+    /// The keys of the first objects that are fixed.
     pub fixed: Vec<String>,
 }
 
 /// One difference for each entry. Of the `earlier` snapshots, the first that checked a requirement whole counts, and
 /// any partial ones before it.
-pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot], most_fixed: usize) -> Vec<Difference> {
+pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot], most_fixed: usize) -> Vec<EntryDifference> {
     let snapshots: Vec<&Snapshot> = std::iter::once(current).chain(earlier).collect();
-    let numbering = Numbering::new(&snapshots);
-    let bag = |snapshot: usize, entry: &Entry, with_waived: bool| {
-        numbering.bag(snapshot, entry.failed.iter().chain(entry.waived.iter().filter(|_| with_waived)))
+    let numbering = KeyNumbering::new(&snapshots);
+    let failures = |snapshot: usize, entry: &SnapshotEntry, with_waived: bool| {
+        numbering
+            .failure_set(snapshot, entry.failed.iter().chain(entry.waived.iter().filter(|_| with_waived)))
     };
 
     // By specification name and requirement: the earlier entries, each with its snapshot.
-    let mut before: HashMap<[&str; 2], Vec<(usize, &Entry)>> = HashMap::new();
-    let mut first_in = HashMap::new();
+    let mut before: HashMap<[&str; 2], Vec<(usize, &SnapshotEntry)>> = HashMap::new();
+    let mut first_whole = HashMap::new();
     for (position, snapshot) in snapshots.iter().enumerate().skip(1) {
         for entry in &snapshot.requirements {
-            if first_in.get(&rule(entry)).is_some_and(|&first| first < position) {
+            if first_whole.get(&rule(entry)).is_some_and(|&first| first < position) {
                 continue;
             }
             if !entry.is_partial {
-                first_in.insert(rule(entry), position);
+                first_whole.insert(rule(entry), position);
             }
             before.entry([&entry.specification, &entry.requirement]).or_default().push((position, entry));
         }
     }
     let present: HashSet<_> = current.requirements.iter().map(rule).collect();
 
-    let difference = |entry: &Entry| {
+    let difference = |entry: &SnapshotEntry| {
         let namesakes = before.get(&[entry.specification.as_str(), &entry.requirement]).into_iter().flatten();
         let same: Vec<_> =
             namesakes.clone().filter(|(_, other)| other.applicability == entry.applicability).collect();
         // After its applicability is edited a rule keeps its known failures, but none counts as fixed.
         let edited = namesakes.filter(|(_, other)| same.is_empty() && !present.contains(&rule(other)));
-        // What was waived and no longer is, is new.
-        let known = same.iter().copied().chain(edited).map(|&(snapshot, other)| bag(snapshot, other, false));
-        let failed = bag(0, entry, false);
+        // A failure whose waiver has ended is new.
+        let known =
+            same.iter().copied().chain(edited).map(|&(snapshot, other)| failures(snapshot, other, false));
+        let failed = failures(0, entry, false);
         let new = failed.without(&FailureSet::union(known));
         let compared = same.iter().filter(|_| !entry.is_partial);
-        let gone = FailureSet::union(compared.map(|&&(snapshot, other)| bag(snapshot, other, true)));
-        let gone = gone.without(&bag(0, entry, true));
-        Difference {
+        let gone = FailureSet::union(compared.map(|&&(snapshot, other)| failures(snapshot, other, true)));
+        let gone = gone.without(&failures(0, entry, true));
+        EntryDifference {
             changes: Changes { new: new.len(), fixed: gone.len(), open: failed.len() - new.len() },
             new: new.positions(),
             fixed: gone.first(most_fixed).into_iter().map(|number| numbering.key(number).into()).collect(),
@@ -65,6 +67,7 @@ pub(crate) fn compare(current: &Snapshot, earlier: &[Snapshot], most_fixed: usiz
     current.requirements.par_iter().map(difference).collect()
 }
 
-fn rule(entry: &Entry) -> [&str; 3] {
+/// What tells one rule from another between runs.
+fn rule(entry: &SnapshotEntry) -> [&str; 3] {
     [&entry.specification, &entry.requirement, &entry.applicability]
 }

@@ -10,9 +10,9 @@ use crate::outcome::{RequirementResult, SpecificationResult};
 pub(crate) const EXISTS: &str = "exists";
 
 #[derive(Default)]
-struct Hasher(Xxh3);
+struct RuleHasher(Xxh3);
 
-impl Hasher {
+impl RuleHasher {
     /// A list of texts, framed so that no two different sequences of lists give the same bytes.
     fn list<T: AsRef<str>>(&mut self, texts: impl IntoIterator<Item = T>) {
         for text in texts {
@@ -43,7 +43,7 @@ impl Hasher {
                 (Vec::new(), Some(&entity.name), entity.predefined_type.as_ref())
             }
             Facet::PartOf { whole, relations, .. } => (
-                relations.iter().map(|found| found.name()).collect(),
+                relations.iter().map(|relation| relation.name()).collect(),
                 Some(&whole.name),
                 whole.predefined_type.as_ref(),
             ),
@@ -72,20 +72,20 @@ impl Hasher {
     }
 }
 
-fn of<'a>(clauses: impl IntoIterator<Item = &'a Clause>) -> String {
-    let mut hasher = Hasher::default();
+fn hash<'a>(clauses: impl IntoIterator<Item = &'a Clause>) -> String {
+    let mut hasher = RuleHasher::default();
     clauses.into_iter().for_each(|clause| hasher.clause(clause));
     format!("{:016x}", hasher.0.digest())
 }
 
 pub(crate) fn applicability(specification: &SpecificationResult) -> String {
-    of(specification.source().iter().flat_map(|source| &source.applicability))
+    hash(specification.source().iter().flat_map(|source| &source.applicability))
 }
 
 /// A requirement that is no facet is known by its own key, or else by its position in its specification.
 pub(crate) fn requirement(requirement: &RequirementResult, position: usize) -> String {
     requirement.clause().map_or_else(
         || requirement.key.clone().unwrap_or_else(|| position.to_string()),
-        |clause| of([clause]),
+        |clause| hash([clause]),
     )
 }

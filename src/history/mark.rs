@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::snapshot::{Entry, Snapshot};
+use super::snapshot::{Snapshot, SnapshotEntry};
 use super::waivers::{WaiverUses, Waivers};
 use super::{difference, key};
 use crate::outcome::{BaselineComparison, Change, CheckResult, RequirementResult};
@@ -53,12 +53,12 @@ fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
 
 fn compare(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usize>) -> Vec<Change> {
     results.iter_mut().for_each(|result| list_mended(result, earlier));
-    let (current, rows) = Snapshot::of(results);
+    let (current, rows) = Snapshot::new(results);
     let differences = difference::compare(&current, earlier, limit.unwrap_or(usize::MAX));
     let listed = |keys: &mut dyn Iterator<Item = &str>| {
         keys.filter(|key| !key.is_empty()).take(limit.unwrap_or(0)).map(String::from).collect()
     };
-    let change = |(entry, difference): (&Entry, &difference::Difference)| {
+    let change = |(entry, difference): (&SnapshotEntry, &difference::EntryDifference)| {
         (difference.changes.new + difference.changes.fixed > 0).then(|| Change {
             specification: entry.specification.clone(),
             requirement: entry.description.clone(),

@@ -6,12 +6,12 @@ use serde::de::{DeserializeSeed, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Clone, Default)]
-pub(crate) struct Keys {
+pub(crate) struct ObjectKeys {
     text: String,
     ends: Vec<usize>,
 }
 
-impl Keys {
+impl ObjectKeys {
     pub fn count(&self) -> u32 {
         self.ends.len() as u32
     }
@@ -39,19 +39,19 @@ impl Keys {
     }
 }
 
-impl Serialize for Keys {
+impl Serialize for ObjectKeys {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.iter())
     }
 }
 
-impl<'de> Deserialize<'de> for Keys {
+impl<'de> Deserialize<'de> for ObjectKeys {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(Self::default())
     }
 }
 
-impl<'de> Visitor<'de> for Keys {
+impl<'de> Visitor<'de> for ObjectKeys {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -59,15 +59,15 @@ impl<'de> Visitor<'de> for Keys {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
-        while list.next_element_seed(Next(&mut self))?.is_some() {}
+        while list.next_element_seed(NextKey(&mut self))?.is_some() {}
         Ok(self)
     }
 }
 
 /// Reads one more key.
-struct Next<'a>(&'a mut Keys);
+struct NextKey<'a>(&'a mut ObjectKeys);
 
-impl<'de> DeserializeSeed<'de> for Next<'_> {
+impl<'de> DeserializeSeed<'de> for NextKey<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -75,7 +75,7 @@ impl<'de> DeserializeSeed<'de> for Next<'_> {
     }
 }
 
-impl Visitor<'_> for Next<'_> {
+impl Visitor<'_> for NextKey<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,24 +5,25 @@ use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
 use super::key;
-use super::object_keys::Keys;
-use crate::outcome::{CheckResult, KnownTopic, Object, SpecificationResult};
+use super::object_keys::ObjectKeys;
+use crate::outcome::{CheckResult, KnownTopic, Object, RequirementResult, SpecificationResult};
 
 /// Part of the baseline format, which docs/batch.md describes.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     pub model: String,
     /// The key of each object that fails anything. The empty key stands for the model as a whole.
-    pub objects: Keys,
+    pub objects: ObjectKeys,
     /// Every requirement that was checked, failing or not.
-    pub requirements: Vec<Entry>,
+    pub requirements: Vec<SnapshotEntry>,
     /// The BCF topics of this run, then those of earlier ones.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub topics: Vec<KnownTopic>,
 }
 
+/// The failures of one requirement. `applicability` and `requirement` are made by [`key`].
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Entry {
+pub(crate) struct SnapshotEntry {
     pub specification: String,
     pub applicability: String,
     pub requirement: String,
@@ -36,17 +37,18 @@ pub(crate) struct Entry {
 }
 
 fn decided(results: &[CheckResult]) -> impl Iterator<Item = &SpecificationResult> {
-    results.iter().flat_map(|result| &result.specifications).filter(|found| found.is_decided())
+    results
+        .iter()
+        .flat_map(|result| &result.specifications)
+        .filter(|specification| specification.is_decided())
 }
 
 impl Snapshot {
     /// The snapshot of one model's results, and the row of each of its objects.
     /// Each checked specification gives an entry for [`key::EXISTS`], then one for each requirement.
-    pub fn of(results: &[CheckResult]) -> (Self, Vec<u32>) {
-        let mut snapshot = Self {
-            model: results.first().map(|result| result.model.clone()).unwrap_or_default(),
-            ..Self::default()
-        };
+    pub fn new(results: &[CheckResult]) -> (Self, Vec<u32>) {
+        let model = results.first().map(|result| result.model.clone()).unwrap_or_default();
+        let mut snapshot = Self { model, ..Self::default() };
         let mut rows = Vec::new();
         // Validation has an index of its own, and rows mean something only within one.
         let same_index = |a: &CheckResult, b: &CheckResult| {
@@ -56,28 +58,25 @@ impl Snapshot {
         let positions: Vec<_> =
             groups.iter().map(|results| snapshot.add_objects(results, &mut rows)).collect();
         snapshot.objects.push("");
-        groups
-            .iter()
-            .zip(positions)
-            .for_each(|(results, positions)| snapshot.add_entries(results, &positions));
+        for (results, positions) in groups.iter().zip(positions) {
+            snapshot.add_entries(results, &positions);
+        }
         (snapshot, rows)
     }
 
     /// Adds the failing objects of results that share an index, and gives the position of each by its row.
-    fn add_objects(&mut self, results: &[CheckResult], all_rows: &mut Vec<u32>) -> Vec<u32> {
+    fn add_objects<'a>(&mut self, results: &'a [CheckResult], all_rows: &mut Vec<u32>) -> Vec<u32> {
         let requirements = decided(results).flat_map(|specification| &specification.requirements);
-        let failing = requirements
-            .flat_map(|found| found.waived.iter().map(|(_, rows)| rows).chain([&*found.failed]))
-            .collect::<Vec<_>>()
-            .union();
-        let rows: Vec<u32> = failing.iter().collect();
-        let mut positions = vec![0; failing.max().map_or(0, |last| last as usize + 1)];
-        rows.iter()
-            .zip(self.objects.count()..)
-            .for_each(|(&row, position)| positions[row as usize] = position);
+        let waived = |requirement: &'a RequirementResult| requirement.waived.iter().map(|(_, rows)| rows);
+        let sets = requirements.flat_map(|requirement| waived(requirement).chain([&*requirement.failed]));
+        let rows = Vec::from_iter(Vec::from_iter(sets).union());
+        let mut positions = vec![0; rows.last().map_or(0, |&last| last as usize + 1)];
+        for (&row, position) in rows.iter().zip(self.objects.count()..) {
+            positions[row as usize] = position;
+        }
         if let Some(evidence) = results[0].evidence.as_deref() {
             let keys_of = |rows: &[u32]| {
-                let mut keys = Keys::default();
+                let mut keys = ObjectKeys::default();
                 rows.iter().for_each(|&row| keys.push(&Object { evidence, row }.key()));
                 keys
             };
@@ -93,19 +92,17 @@ impl Snapshot {
         // Consecutive failing rows have consecutive positions.
         let listed = |rows: &RoaringBitmap| {
             let mut rows = rows.iter();
-            let ranges = std::iter::from_fn(|| rows.next_range());
-            ranges
-                .map(|range| (positions[*range.start() as usize], range.end() - range.start() + 1))
-                .collect()
+            let ranges = std::iter::from_fn(|| rows.next_range().map(|range| range.into_inner()));
+            ranges.map(|(first, last)| (positions[first as usize], last - first + 1)).collect()
         };
         for specification in decided(results) {
-            let entry = Entry {
+            let entry = SnapshotEntry {
                 specification: specification.name.clone(),
                 applicability: key::applicability(specification),
                 is_partial: specification.is_doubtful(),
-                ..Entry::default()
+                ..SnapshotEntry::default()
             };
-            self.requirements.push(Entry {
+            self.requirements.push(SnapshotEntry {
                 requirement: key::EXISTS.into(),
                 description: match specification.is_counted() {
                     true => format!("must select {}", specification.quota()),
@@ -115,25 +112,25 @@ impl Snapshot {
                 waived: whole_model(specification.is_missing_waived()),
                 ..entry.clone()
             });
-            self.requirements.extend(specification.requirements.iter().enumerate().map(
-                |(position, requirement)| Entry {
+            for (position, requirement) in specification.requirements.iter().enumerate() {
+                self.requirements.push(SnapshotEntry {
                     requirement: key::requirement(requirement, position),
                     description: requirement.description.clone(),
                     failed: listed(&requirement.failed),
                     waived: listed(&requirement.waived.iter().map(|(_, rows)| rows).union()),
                     ..entry.clone()
-                },
-            ));
+                });
+            }
         }
     }
 
     /// Adds an entry whose failed and waived objects are given by key.
-    pub fn push(&mut self, entry: Entry, keys: [Vec<String>; 2]) {
+    pub fn push(&mut self, entry: SnapshotEntry, keys: [Vec<String>; 2]) {
         let [failed, waived] = keys.map(|keys| {
             let run = (self.objects.count(), keys.len() as u32);
             keys.iter().for_each(|key| self.objects.push(key));
             vec![run]
         });
-        self.requirements.push(Entry { failed, waived, ..entry });
+        self.requirements.push(SnapshotEntry { failed, waived, ..entry });
     }
 }

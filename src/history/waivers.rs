@@ -61,19 +61,20 @@ struct Waiver {
     specification: String,
     global_ids: BTreeSet<String>,
     reason: String,
-    /// The last day on which it held, if that has passed.
+    /// The waiver's last day, if that has passed.
     expired: Option<Date>,
     ids: Option<FileFilter>,
     models: Option<FileFilter>,
-    /// The unrelated specifications that it matches, for which it waives none.
+    /// Two unrelated specifications that the waiver matches. It then waives nothing.
     ambiguity: Option<String>,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Waivers {
     all: Vec<Waiver>,
-    /// The folder that names in results are relative to, and the folder of the waivers.
+    /// The folder that names in results are relative to.
     base: PathBuf,
+    /// The folder of the waivers' file.
     folder: PathBuf,
 }
 
@@ -101,13 +102,12 @@ impl Waivers {
             if written.global_ids.is_empty() {
                 return Err(faulty("a waiver needs global_ids; write [\"*\"] for every object"));
             }
-            let expires = written.expires.map(|value| match value {
+            let date = |value| match value {
                 toml::Value::Datetime(date) => date.to_string().parse::<Date>().ok(),
                 other => other.as_str()?.trim().parse().ok(),
-            });
-            let expires = expires
-                .map(|date| date.ok_or_else(|| faulty("expires must be a date, written as 2027-03-31")))
-                .transpose()?;
+            };
+            let no_date = || faulty("expires must be a date, written as 2027-03-31");
+            let expires = written.expires.map(|value| date(value).ok_or_else(no_date)).transpose()?;
             let files = |key, value: Option<toml::Value>| {
                 value.map(|value| FileFilter::new(key, value)).transpose().map_err(|cause| faulty(&cause))
             };
@@ -132,47 +132,42 @@ impl Waivers {
         let Some(files) = files else { return true };
         let path = std::path::absolute(self.base.join(name)).unwrap_or_default();
         let relative = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy();
-        let own = name.rsplit(['/', '\\']).next().unwrap_or(name);
-        files
-            .globs
-            .iter()
-            .any(|glob| glob.matches(name) || glob.matches(if glob.is_bare() { own } else { &relative }))
+        let file_name = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        let other_name = |glob: &Glob| if glob.is_bare() { file_name } else { &*relative };
+        files.globs.iter().any(|glob| glob.matches(name) || glob.matches(other_name(glob)))
     }
 
     /// Finds the waivers that are ambiguous in a run of these models against these rules.
     pub fn settled(mut self, pairs: &[RulesOnModel<'_>]) -> Self {
         let ambiguity = |waiver: &Waiver| {
-            let concerned = pairs
-                .iter()
-                .filter(|pair| waiver.ids.is_none() && self.includes(waiver.models.as_ref(), pair.model));
+            let concerned = pairs.iter().filter(|pair| self.includes(waiver.models.as_ref(), pair.model));
             let files: BTreeMap<&str, &Document> = concerned.map(|pair| (pair.ids, pair.rules)).collect();
             let mut matched = BTreeSet::new();
             for (file, rules) in files {
                 let all = rules.specifications.iter();
-                let named = all.filter(|found| waiver.names(&found.name, found.identifier.as_deref()));
-                matched.extend(named.map(|found| (file, found.name.as_str())));
+                let named = all.filter(|one| waiver.names(&one.name, one.identifier.as_deref()));
+                matched.extend(named.map(|specification| (file, specification.name.as_str())));
             }
-            let unrelated = |a: &(&str, &str)| {
-                let b = matched
-                    .iter()
-                    .find(|b| a.0 != b.0 && !a.1.split_whitespace().eq(b.1.split_whitespace()))?;
-                Some(format!("'{}' in {} and '{}' in {}", a.1, a.0, b.1, b.0))
-            };
-            matched.iter().find_map(unrelated)
+            matched.iter().find_map(|(file, name)| {
+                let is_unrelated = |other: &&(&str, &str)| other.0 != *file && !is_same_name(other.1, name);
+                let (other_file, other_name) = matched.iter().find(is_unrelated)?;
+                Some(format!("'{name}' in {file} and '{other_name}' in {other_file}"))
+            })
         };
-        let found: Vec<_> = self.all.iter().map(ambiguity).collect();
-        self.all.iter_mut().zip(found).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
+        let unlimited = |waiver: &Waiver| waiver.ids.is_none().then(|| ambiguity(waiver)).flatten();
+        let ambiguities = Vec::from_iter(self.all.iter().map(unlimited));
+        self.all.iter_mut().zip(ambiguities).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
         self
     }
 
-    /// All that decides what they waive today.
+    /// All that decides what the waivers waive today.
     pub fn fingerprint(&self) -> String {
-        let of = |waiver: &Waiver| {
+        let describe = |waiver: &Waiver| {
             let files = [&waiver.ids, &waiver.models].map(|files| files.as_ref().map(|files| &files.written));
             let state = (waiver.expired, waiver.ambiguity.is_some(), &waiver.place);
             format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, files, state))
         };
-        self.all.iter().map(of).collect()
+        self.all.iter().map(describe).collect()
     }
 
     /// Moves the waived failures of some results aside.
@@ -201,12 +196,8 @@ impl Waivers {
     /// where the run's `status` shows that everything was checked.
     pub fn warnings(&self, uses: &WaiverUses, status: Status) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
-            let unused: Vec<&str> = waiver
-                .global_ids
-                .iter()
-                .filter(|&id| !uses.contains(&(position, id.clone())))
-                .map(String::as_str)
-                .collect();
+            let is_unused = |id: &&String| !uses.contains(&(position, String::clone(id)));
+            let unused = Vec::from_iter(waiver.global_ids.iter().filter(is_unused).map(String::as_str));
             let state = match waiver.expired {
                 None if let Some(matched) = &waiver.ambiguity => {
                     format!("waives nothing, because it matches both {matched}; name its file with `ids`")
@@ -222,11 +213,15 @@ impl Waivers {
     }
 }
 
+/// A name that was copied from a page may have other spaces.
+fn is_same_name(first: &str, second: &str) -> bool {
+    first.split_whitespace().eq(second.split_whitespace())
+}
+
 impl Waiver {
+    /// Whether the waiver is for a specification with this name and identifier.
     fn names(&self, name: &str, identifier: Option<&str>) -> bool {
-        // A name that was copied from a page may have other spaces.
-        let is_same = |name: &str| name.split_whitespace().eq(self.specification.split_whitespace());
-        is_same(name) || identifier.is_some_and(is_same)
+        identifier.into_iter().chain([name]).any(|name| is_same_name(name, &self.specification))
     }
 
     /// Returns the entries of `global_ids` that waived something.
@@ -241,11 +236,9 @@ impl Waiver {
                 specification.notes.push(format!("waived: {}", self.reason));
             }
             used.extend((specification.is_missing() || !rows.is_empty()).then(|| EVERY.to_owned()));
-        } else if let Some(evidence) =
-            specification.requirements.first().map(|requirement| &*requirement.evidence)
-        {
+        } else if let Some(first) = specification.requirements.first() {
             for row in specification.failed.iter() {
-                let object = Object { evidence, row };
+                let object = Object { evidence: &*first.evidence, row };
                 let key = object.key();
                 if self.global_ids.contains(&*key) {
                     used.insert(key.into_owned());

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use self::dropped::{Dropped, SortedFiles};
 use crate::engine::contents::ModelContents;
 use crate::engine::input::Input;
-use crate::engine::mend::Mended;
+use crate::engine::mend::MendedIds;
 use crate::engine::model::Model;
 use crate::engine::rules::Rules;
 use crate::outcome::Report;
@@ -49,8 +49,7 @@ impl PageRun {
         } else {
             let run = Run::new(options.clone(), rules, &|path| dropped.named(path))
                 .map_err(|error| error.to_string())?;
-            let report =
-                report.insert(run.check_all(models, |name, check| check(&for_model(name, progress))));
+            let report = report.insert(run.check_all(models, |name| for_model(name, progress)));
             json!({"status": report.status(), "tally": text::tally(report.results.iter().flat_map(junit::cases))})
         };
         view["kinds"] = json!(kinds);
@@ -74,9 +73,10 @@ impl PageRun {
     }
 }
 
-fn for_model<'a>(name: &'a str, progress: PageProgress<'a>) -> impl Fn(u64, Option<u64>) -> bool + Sync + 'a {
+fn for_model<'a>(name: &str, progress: PageProgress<'a>) -> impl Fn(u64, Option<u64>) -> bool + use<'a> {
+    let name = name.to_owned();
     move |done, total| {
-        progress(name, done, total);
+        progress(&name, done, total);
         true
     }
 }
@@ -84,7 +84,7 @@ fn for_model<'a>(name: &'a str, progress: PageProgress<'a>) -> impl Fn(u64, Opti
 fn describe_rules((name, rules): FileResult<Rules>) -> Value {
     match rules {
         Ok(rules) => {
-            let mended = Mended::of(&rules).ok().filter(|mended| mended.repairs > 0);
+            let mended = MendedIds::new(&rules).ok().filter(|mended| mended.repairs > 0);
             json!({
                 "name": name,
                 "findings": rules.findings(false),

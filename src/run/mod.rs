@@ -26,7 +26,7 @@ pub(crate) type FileResult<T> = (String, Result<T>);
 /// Rules, waivers and a baseline, ready to check any number of models.
 pub struct Run {
     pub(crate) options: RunOptions,
-    /// Has the rules that could be read.
+    /// The checker has only the rules that could be read.
     pub(crate) checker: Checker,
     pub(crate) rules: Vec<FileResult<Rules>>,
     waivers: Waivers,
@@ -44,16 +44,12 @@ impl Run {
         let rules =
             Vec::from_iter(rules.into_iter().map(|(name, rules)| (name, rules.and_then(Rules::checkable))));
         let checker = options.checker(rules.iter().filter_map(|(_, rules)| rules.clone().ok()))?;
-        let baseline = options
-            .baseline
-            .as_ref()
-            .map(|path| Baseline::parse(path.display(), &open(path).bytes(usize::MAX)?));
-        let baseline = baseline.transpose()?;
-        let waivers = options
-            .waivers
-            .as_ref()
-            .map(|path| Waivers::load(&TomlFile::read(open(path))?, &path.to_string_lossy(), Path::new("")));
-        Ok(Self { waivers: waivers.transpose()?.unwrap_or_default(), baseline, checker, rules, options })
+        let baseline = |path: &Path| Baseline::parse(path.display(), &open(path).bytes(usize::MAX)?);
+        let waivers =
+            |path: &Path| Waivers::load(&TomlFile::read(open(path))?, &path.to_string_lossy(), Path::new(""));
+        let baseline = options.baseline.as_deref().map(baseline).transpose()?;
+        let waivers = options.waivers.as_deref().map(waivers).transpose()?.unwrap_or_default();
+        Ok(Self { options, checker, rules, waivers, baseline })
     }
 
     /// A run for which a faulty file of rules is an error.
@@ -64,7 +60,7 @@ impl Run {
         fault.map_or(Ok(run), Err)
     }
 
-    /// Checks one model, for which it is an error that it cannot be read.
+    /// Checks one model. A model that cannot be read is an error.
     pub fn check(&self, model: Input, progress: Progress<'_>) -> Result<Report> {
         Ok(self.finish(self.checker.check_with(model, progress)?))
     }
@@ -74,29 +70,20 @@ impl Run {
         self.finish(self.checker.check_model(model))
     }
 
-    /// A result for each model and each file of rules. A model that cannot be read stops no other. `with_progress` is
-    /// given each model's name and the work on that model, to call with a way to show progress.
-    pub(crate) fn check_all(
+    /// A result for each model and each file of rules. A model that cannot be read stops no other.
+    pub(crate) fn check_all<P: Fn(u64, Option<u64>) -> bool + Sync>(
         &self,
         models: Vec<FileResult<Input>>,
-        with_progress: impl Fn(&str, Box<dyn FnOnce(Progress<'_>) -> Result<Report> + '_>) -> Result<Report>,
+        progress_for: impl Fn(&str) -> P,
     ) -> Report {
+        let names = Vec::from_iter(self.checker.result_names());
         let mut report = Report::default();
         for (model, input) in models {
-            let mut results = Vec::new();
-            if self.checker.result_names().next().is_some() {
-                let check = |input| {
-                    with_progress(&model, Box::new(|progress| self.checker.check_with(input, progress)))
-                };
-                results = match input.and_then(|input| contained(&model, || check(input))) {
-                    Ok(checked) => checked.results,
-                    Err(error) => self
-                        .checker
-                        .result_names()
-                        .map(|ids| CheckResult::unreadable(&model, ids, &error))
-                        .collect(),
-                };
-            }
+            let check = || Ok(self.checker.check_with(input?, &progress_for(&model))?.results);
+            let checked = if names.is_empty() { Ok(Vec::new()) } else { contained(&model, check) };
+            let mut results = checked.unwrap_or_else(|error| {
+                names.iter().map(|ids| CheckResult::unreadable(&model, ids, &error)).collect()
+            });
             for (position, ids, error) in self.unreadable_rules() {
                 results.insert(position, CheckResult::unreadable(&model, ids, error));
             }
@@ -122,21 +109,16 @@ impl Run {
     /// Applies the waivers and the baseline, and adds their warnings to each result.
     fn finish(&self, mut report: Report) -> Report {
         let checked = report.results.iter().filter_map(|result| {
-            Some(RulesOnModel {
-                model: &result.model,
-                ids: &result.ids,
-                rules: &result.rules.as_ref()?.document,
-            })
+            let rules = &result.rules.as_ref()?.document;
+            Some(RulesOnModel { model: &result.model, ids: &result.ids, rules })
         });
         let waivers = self.waivers.clone().settled(&Vec::from_iter(checked));
-        let mut models = Vec::from_iter(report.results.chunk_by_mut(|a, b| a.model == b.model));
+        let models = Vec::from_iter(report.results.chunk_by_mut(|a, b| a.model == b.model));
         let names = Vec::from_iter(models.iter().map(|results| results[0].model.as_str()));
-        let (earlier, baseline_warnings) =
-            self.baseline.as_ref().map(|baseline| baseline.find(&names)).unwrap_or_default();
-        let marks = models
-            .iter_mut()
-            .enumerate()
-            .map(|(position, results)| mark(results, &waivers, earlier.get(position).copied(), None));
+        let matched = self.baseline.as_ref().map(|baseline| baseline.find(&names));
+        let (earlier, baseline_warnings) = matched.unwrap_or_default();
+        let mut earlier = earlier.into_iter();
+        let marks = models.into_iter().map(|results| mark(results, &waivers, earlier.next(), None));
         let waiver_uses = marks.flat_map(|marked| marked.waiver_uses).collect();
         let warnings = [waivers.warnings(&waiver_uses, report.status()), baseline_warnings].concat();
         report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
