@@ -41,7 +41,8 @@ pub fn run_options(keywords: Option<&Bound<'_, PyDict>>) -> PyResult<RunOptions>
         };
         // `validate` may name the checks to run.
         if key == "validate" && (value.is_string() || value.is_array()) {
-            options.insert(std::mem::replace(&mut key, "only".into()), true.into());
+            options.insert(key, true.into());
+            key = "only".into();
         }
         // One name stands for a list of one.
         let is_one_name = value.is_string() && parse(json!({&key: [&value]})).is_ok();

@@ -25,6 +25,8 @@ struct ModelTask<'a> {
     run: &'a Run,
     /// What the model is called in all its revisions.
     lineage: Option<String>,
+    /// A hash of all that decides the result, except the model's content.
+    fingerprint: String,
     /// The keys of the model's earlier results, newest first.
     earlier: &'a [String],
 }
@@ -34,8 +36,10 @@ impl Batch {
         let Some(run) = self.run_for(model) else { return self.give_up(model, "the file has vanished") };
         let last_night = self.last_night()?;
         let lineage = self.config.revision(model).map(|revision| revision.model);
-        ModelTask { batch: self, model, run, lineage, earlier: last_night.results(&self.config, model) }
-            .check()
+        let reports = format!("{:?}", (&self.config.reports, &lineage));
+        let fingerprint = store::key(&[model, &run.fingerprint(), &self.waivers.fingerprint(), &reports]);
+        let earlier = last_night.results(&self.config, model);
+        ModelTask { batch: self, model, run, lineage, fingerprint, earlier }.check()
     }
 }
 
@@ -118,9 +122,7 @@ impl ModelTask<'_> {
 
     /// A hash of all that decides the verdicts.
     fn inputs(&self, source: &SourceFile) -> String {
-        let lineage = self.lineage.as_deref().unwrap_or_default();
-        let fingerprint = &self.batch.fingerprints[&self.batch.config.models[self.model].rules];
-        store::key(&[self.model, &source.hash.to_string(), fingerprint, lineage])
+        store::key(&[&self.fingerprint, &source.hash.to_string()])
     }
 
     /// Checks the model, compares it with the earlier results, and writes the result.
@@ -128,19 +130,15 @@ impl ModelTask<'_> {
         let Self { batch: Batch { config, store, waivers, .. }, model, run, earlier, .. } = *self;
         let snapshots = || earlier.iter().filter_map(|key| store.snapshot(key)).collect();
         let (mut report, snapshots): (_, Vec<_>) = rayon::join(check, snapshots);
-        report
-            .results
-            .extend(run.unreadable_rules().map(|(_, ids, error)| CheckResult::unreadable(model, ids, error)));
+        let unreadable = run.unreadable_rules();
+        report.results.extend(unreadable.map(|(_, ids, error)| CheckResult::unreadable(model, ids, error)));
         report.results.iter_mut().for_each(|result| result.lineage.clone_from(&self.lineage));
         let compared_with = (!earlier.is_empty()).then_some(&snapshots[..]);
         let limit = run.options.max_failures.map(|limit| limit as usize);
         let Marked { waiver_uses, changed } = mark(&mut report.results, waivers, compared_with, limit);
         let changes = report.specifications().filter_map(|specification| specification.changes).sum();
-        let marks = compared_with.map(|_| StoredChanges {
-            changes,
-            changed,
-            lacks_earlier: snapshots.len() < earlier.len(),
-        });
+        let lacks_earlier = snapshots.len() < earlier.len();
+        let marks = compared_with.map(|_| StoredChanges { changes, changed, lacks_earlier });
         let specifications = report.results.par_iter_mut().flat_map(|result| &mut result.specifications);
         specifications.for_each(SpecificationResult::keep_causes);
         // The drawing is made once here. The reports are written side by side, and each would read the model for it.

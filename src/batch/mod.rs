@@ -14,7 +14,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use self::cache::IndexCache;
 use self::config::{Config, ModelRules};
@@ -40,8 +40,6 @@ pub struct Batch {
     waivers: Waivers,
     /// One run for all the models that have the same rules and options.
     runs: HashMap<ModelRules, Run>,
-    /// For each run, a hash of all but the model that decides a result.
-    fingerprints: HashMap<ModelRules, String>,
     /// Read once for each night, when it is first needed.
     last_night: Mutex<Option<Arc<NightHistory>>>,
 }
@@ -69,21 +67,7 @@ impl Batch {
     /// Reads a configuration, its rules and its waivers.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let config = Config::load(path.as_ref())?;
-        let mut audited = HashMap::new();
-        let mut runs = HashMap::new();
-        for model_rules @ ModelRules { ids, options } in config.models.values().map(|model| &model.rules) {
-            if !runs.contains_key(model_rules) {
-                let rules = ids.iter().map(|name| {
-                    let rules =
-                        audited.entry((name, options)).or_insert_with(|| options.audit(config.input(name)));
-                    (name.clone(), rules.clone())
-                });
-                runs.insert(
-                    model_rules.clone(),
-                    Run::new(options.clone(), rules.collect(), &|path| path.into())?,
-                );
-            }
-        }
+        let runs = runs(&config)?;
         let load =
             |name: &String| Waivers::load(&TomlFile::read(config.path(name).into())?, name, &config.folder);
         let waivers = config.waivers.as_ref().map(load).transpose()?.unwrap_or_default();
@@ -91,18 +75,12 @@ impl Batch {
             let rules = runs[&configured.rules].rules.iter().flat_map(|(_, rules)| rules);
             rules.map(|rules| RulesOnModel { model, ids: &rules.name, rules: &rules.compiled.document })
         });
-        let waivers = waivers.settled(&Vec::from_iter(checked));
-        let shared = format!("{:?}{}", config.reports, waivers.fingerprint());
-        let fingerprints =
-            runs.iter().map(|(rules, run)| (rules.clone(), store::key(&[&shared, &run.fingerprint()])));
-        drop(audited);
         Ok(Self {
             path: path.as_ref().into(),
             accept_missing: false,
             store: ResultStore::new(&config),
             cache: IndexCache::new(&config),
-            fingerprints: fingerprints.collect(),
-            waivers,
+            waivers: waivers.settled(&Vec::from_iter(checked)),
             last_night: Mutex::default(),
             runs,
             config,
@@ -231,10 +209,25 @@ impl Batch {
 
     fn manifest(&self, key: &str) -> Result<Manifest> {
         let cause = "this result was removed or damaged during the run; run again";
-        self.store
-            .manifest(key)
-            .ok_or_else(|| Error::new(ErrorKind::Io, self.store.file(key, "").display(), cause))
+        let lost = || Error::new(ErrorKind::Io, self.store.file(key, "").display(), cause);
+        self.store.manifest(key).ok_or_else(lost)
     }
+}
+
+/// A run for each set of rules and options that some model has. Runs with the same options share the audit of a file.
+fn runs(config: &Config) -> Result<HashMap<ModelRules, Run>> {
+    let mut audited = HashMap::new();
+    let needed: HashSet<&ModelRules> = config.models.values().map(|model| &model.rules).collect();
+    let mut runs = HashMap::new();
+    for model_rules @ ModelRules { ids, options } in needed {
+        let mut rules = Vec::new();
+        for name in ids {
+            let audit = audited.entry((name, options)).or_insert_with(|| options.audit(config.input(name)));
+            rules.push((name.clone(), audit.clone()));
+        }
+        runs.insert(model_rules.clone(), Run::new(options.clone(), rules, &|path| path.into())?);
+    }
+    Ok(runs)
 }
 
 impl BatchLock {

@@ -42,13 +42,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         }
         Some(path) => {
             output::write(path, |out| out.write_all(xml.as_bytes()))?;
-            let repairs = counted(repairs, "repair");
-            let left = if open.is_empty() {
-                String::new()
-            } else {
-                format!("; {} left as written, for a person to decide", counted(open.len() as u64, "fault"))
-            };
-            lines.push(format!("Wrote {} with {repairs}{left}", path.display()));
+            let mut summary = format!("Wrote {} with {}", path.display(), counted(repairs, "repair"));
+            if !open.is_empty() {
+                let faults = counted(open.len() as u64, "fault");
+                summary += &format!("; {faults} left as written, for a person to decide");
+            }
+            lines.push(summary);
             console::print(|writer| lines.iter().try_for_each(|line| writer.line(0, Style::Plain, line)))?;
         }
     }

@@ -51,7 +51,7 @@ pub(super) fn run(Arguments { models, list, options }: Arguments) -> Result<u8> 
     })
 }
 
-fn kind(rule: &Check<Agreement>) -> &'static str {
+fn standing_name(rule: &Check<Agreement>) -> &'static str {
     if rule.logic.standing == Standing::Normative { "normative" } else { "practice" }
 }
 
@@ -60,7 +60,7 @@ fn releases(rule: &Check<Agreement>) -> Vec<&'static str> {
 }
 
 fn list_as_json(rules: &[&Check<Agreement>]) -> serde_json::Value {
-    let covered = |rule: &&Check<Agreement>| json!({"id": rule.name, "title": rule.title, "kind": kind(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
+    let covered = |rule: &&Check<Agreement>| json!({"id": rule.name, "title": rule.title, "kind": standing_name(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
     json!({
         "rules": Vec::from_iter(rules.iter().map(covered)),
         "not_covered": NOT_COVERED.map(|(id, title)| json!({"id": id, "title": title})),
@@ -68,19 +68,14 @@ fn list_as_json(rules: &[&Check<Agreement>]) -> serde_json::Value {
 }
 
 fn list_as_text(rules: &[&Check<Agreement>], writer: &mut TextWriter<'_>) -> std::io::Result<()> {
-    writer.line(
-        0,
-        Style::Plain,
+    let introduction = [
         "Besides syntax, schema and schema-rules, these rules of buildingSMART's are checked.",
-    )?;
-    writer.line(
-        0,
-        Style::Plain,
         "The normative ones run by default, and those of practice with --practice.",
-    )?;
+    ];
+    introduction.iter().try_for_each(|line| writer.line(0, Style::Plain, line))?;
     for rule in rules {
         writer.blank()?;
-        let facts = format!("  ({}; {})", kind(rule), releases(rule).join(", "));
+        let facts = format!("  ({}; {})", standing_name(rule), releases(rule).join(", "));
         writer.spans(0, &[(Style::Bold, &format!("{} {}", rule.name, rule.title)), (Style::Dim, &facts)])?;
         writer.line(2, Style::Plain, rule.requires)?;
         writer.line(2, Style::Dim, rule.why)?;
