@@ -36,7 +36,7 @@ pub use columns::index::{
 };
 pub use columns::load::{ReadOptions, read};
 pub use columns::postings::{Postings, range_set, reachable};
-pub use columns::relation::Relation;
+pub use columns::roles::Relation;
 pub use columns::scope::Scope;
 pub use columns::union_builder::set_of;
 pub use columns::value::{Datum, PropertyItem, PropertyShape, PropertyValue, Real, Unit};

@@ -6,7 +6,7 @@
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
-use crate::columns::relation::Relation;
+use crate::columns::roles::Relation;
 
 /// What is unknown. Part of the stored format: variants are only added at the end.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::postings::{Postings, range_set};
-use crate::columns::relation::Relation;
+use crate::columns::roles::Relation;
 use crate::columns::union_builder::set_of;
 use crate::columns::value::{Datum, PropertyValue};
-use crate::support::arrays::{Blobs, Packed};
-use crate::syntax::header::HeaderTexts;
+use crate::support::{Blobs, Packed};
+use crate::syntax::HeaderTexts;
 
 /// A kept record's number in its index. Rows of one class are consecutive, in the order of the file.
 pub type Row = u32;

@@ -7,8 +7,7 @@ use crate::columns::index::{Column, Index, Row, Summary, Table};
 use crate::columns::value::Datum;
 use crate::records::table::entry::NonRecord;
 use crate::records::{ParseCache, RecordIndex, RecordKind, Records};
-use crate::support::arrays::{BlobsBuilder, Numbers, Packed};
-use crate::support::error::ReadError;
+use crate::support::{BlobsBuilder, Numbers, Packed, ReadError};
 
 const SHOWN: [&str; 2] = ["GlobalId", "Name"];
 

@@ -10,11 +10,8 @@ use super::read::layout::Layout;
 use super::read::pipeline::ByteSource;
 use super::scope::Scope;
 use super::{build, read, store};
-use crate::support::error::ReadError;
-use crate::syntax::containers::content::Content;
-use crate::syntax::containers::input::{Data, OpenInput};
-use crate::syntax::containers::unpack;
-use crate::syntax::header::{Header, read_header};
+use crate::support::ReadError;
+use crate::syntax::{Content, Data, Header, OpenInput, read_header, unpack};
 
 /// Indexes a model, or opens a stored index. `scope` is asked once the model's release is known.
 pub fn read(

@@ -8,7 +8,6 @@ mod listing;
 pub(crate) mod load;
 pub(crate) mod postings;
 mod read;
-pub(crate) mod relation;
 mod roles;
 pub(crate) mod scope;
 mod store;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use roaring::RoaringBitmap;
 
 use crate::columns::union_builder::{UnionBuilder, set_of};
-use crate::support::arrays::{Blobs, BlobsBuilder, Packed};
+use crate::support::{Blobs, BlobsBuilder, Packed};
 
 /// Lists shorter than this are plain integers; longer ones are Roaring bitmaps.
 const SHORT: usize = 64;

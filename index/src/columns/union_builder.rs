@@ -2,7 +2,7 @@
 
 use roaring::RoaringBitmap;
 
-use crate::support::simd::with_best_instructions;
+use crate::support::with_best_instructions;
 
 /// The bytes in the bitmap of all integers with the same upper half, as in a Roaring container.
 const PAGE: usize = 8192;

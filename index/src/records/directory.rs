@@ -9,15 +9,10 @@ use hashbrown::DefaultHashBuilder;
 use idsieve_schema::{ClassId, Release};
 use rayon::prelude::*;
 
-use crate::support::error::ReadError;
-use crate::syntax::containers::text::ModelText;
-use crate::syntax::grammar::parameter::{Record, TokenView};
-use crate::syntax::grammar::parser::Token;
-use crate::syntax::scanner::end::End;
-use crate::syntax::scanner::head::PlainHead;
-use crate::syntax::scanner::keywords::Keywords;
-use crate::syntax::scanner::known_heads::known_heads;
-use crate::syntax::scanner::split::{Scanner, split};
+use crate::support::ReadError;
+use crate::syntax::{
+    End, Keywords, ModelText, PlainHead, Record, Scanner, Token, TokenView, known_heads, split,
+};
 
 /// A block ends at this size, and a longer record has one of its own.
 const BYTES: u64 = 4 << 10;

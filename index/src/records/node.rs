@@ -11,9 +11,7 @@ use idsieve_schema::program::AttributeSource;
 
 use super::reader::{NameCache, Obstacle, RecordReader};
 use super::table::RecordIndex;
-use crate::syntax::grammar::parameter::{Parameter, Parameters, TokenView};
-use crate::syntax::shortcuts::cursor::Cursor;
-use crate::syntax::shortcuts::number_lists;
+use crate::syntax::{Cursor, Parameter, Parameters, TokenView, number_lists};
 
 /// A record of a known class.
 #[derive(Clone, Copy)]

@@ -13,9 +13,8 @@ use idsieve_schema::program::AttributeSource;
 
 use super::directory::FoundRecords;
 use super::table::{MAX_RECORD, RecordIndex, RecordKind, Records};
-use crate::support::error::{CHANGED, ReadError};
-use crate::syntax::containers::text::PageCache;
-use crate::syntax::grammar::parameter::{ParsedText, Record, TokenView};
+use crate::support::{CHANGED, ReadError};
+use crate::syntax::{PageCache, ParsedText, Record, TokenView};
 
 /// About the most bytes of a stretch. With its tokens it fits in a core's cache.
 const STRETCH: u64 = 48 << 10;

@@ -8,12 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::{comment_end, instance_id, skip_space};
 use super::grammar::parameter::{Parameter, TokenView};
-use super::scanner::damage::{END_OF_FILE, ZERO_BYTES, first_damage};
 use super::scanner::head::{head, keyword_end};
 use super::scanner::split::statement_end;
-use super::scanner::statement::OUTSIDE_DATA;
+use super::scanner::statement::{END_OF_FILE, OUTSIDE_DATA, ZERO_BYTES, first_damage};
 use super::strings::string_end;
-use crate::support::error::ReadError;
+use crate::support::ReadError;
 
 const MAX_HEADER: usize = 16 << 20;
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use crate::support::simd::first_apostrophe;
+use crate::support::first_apostrophe;
 
 fn is_line_break(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'

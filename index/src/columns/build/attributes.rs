@@ -10,11 +10,8 @@ use super::values::{MISFIT_RECORD, with_datum};
 use crate::columns::index::{Column, Row, Table};
 use crate::columns::read::part::{MISFIT, OPAQUE, RawColumn, RawTable};
 use crate::columns::value::Datum;
-use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Packed};
-use crate::support::dictionary::{Dictionary, FEW_VALUES, merge};
-use crate::syntax::grammar::parameter::{Parameter, TokenView};
-use crate::syntax::grammar::parser::Token;
-use crate::syntax::strings::is_plain;
+use crate::support::{BlobsBuilder, ChunkedBlobs, Dictionary, FEW_VALUES, Packed, merge};
+use crate::syntax::{Parameter, Token, TokenView, is_plain};
 
 /// The rows of one class, as a table from each part of the file that has some.
 pub(super) struct ClassTables {

@@ -10,8 +10,7 @@ use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::Classifications;
 use crate::columns::postings::{Postings, reachable};
 use crate::columns::read::part::RawClassifications;
-use crate::support::arrays::BlobsBuilder;
-use crate::support::ids::IdMap;
+use crate::support::{BlobsBuilder, IdMap};
 
 const WHAT: &str = "a classification";
 

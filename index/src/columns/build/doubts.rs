@@ -12,7 +12,7 @@ use crate::columns::read::flaws::UnknownName;
 use crate::columns::read::part::ANY_RECORD;
 use crate::columns::roles::Target;
 use crate::columns::union_builder::set_of;
-use crate::support::ids::IdMap;
+use crate::support::IdMap;
 
 /// Why a reference does not lead to what it should.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

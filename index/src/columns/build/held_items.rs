@@ -11,9 +11,7 @@ use super::property_value::Decoder;
 use super::sets::{Members, Property, Sets};
 use crate::columns::index::{NamedLists, Properties};
 use crate::columns::postings::{PostingsBuilder, pair, split};
-use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Growing, Packed};
-use crate::support::dictionary::Dictionary;
-use crate::support::parallel::largest_first;
+use crate::support::{BlobsBuilder, ChunkedBlobs, Dictionary, Growing, Packed, largest_first};
 
 /// The numbers of a property's name and of its set's name.
 type ColumnKey = [u32; 2];

@@ -4,8 +4,7 @@ use rayon::prelude::*;
 
 use crate::columns::postings::pair;
 use crate::columns::read::part::Links;
-use crate::support::ids::IdMap;
-use crate::support::simd::with_best_instructions;
+use crate::support::{IdMap, with_best_instructions};
 
 #[derive(Default)]
 pub(super) struct LinkList(pub Vec<Links>);

@@ -12,7 +12,7 @@ use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::{Materials, NamedLists};
 use crate::columns::postings::{Postings, pair, reachable, split};
 use crate::columns::read::part::{MaterialNode, RawMaterials};
-use crate::support::ids::IdMap;
+use crate::support::IdMap;
 
 /// The nodes of all parts of the file, by their positions.
 #[derive(Default)]

@@ -37,12 +37,9 @@ use crate::columns::postings::{Postings, pair};
 use crate::columns::read::collected::Collected;
 use crate::columns::read::layout::Layout;
 use crate::columns::read::part::{Part, RawTable};
-use crate::columns::relation::Relation;
-use crate::columns::roles::{Link, Target};
-use crate::support::arrays::{Numbers, Packed};
-use crate::support::error::ReadError;
-use crate::support::ids::IdMap;
-use crate::syntax::header::Header;
+use crate::columns::roles::{Link, Relation, Target};
+use crate::support::{IdMap, Numbers, Packed, ReadError};
+use crate::syntax::Header;
 
 /// What the parts of the index are all built from.
 #[derive(Clone, Copy)]

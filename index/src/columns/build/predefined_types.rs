@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::{Column, Index, NamedLists, Row, Table};
 use crate::columns::postings::PostingsBuilder;
-use crate::columns::relation::Relation;
+use crate::columns::roles::Relation;
 use crate::columns::union_builder::set_of;
 use crate::columns::value::Datum;
 

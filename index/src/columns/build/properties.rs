@@ -15,8 +15,7 @@ use super::sets::{Members, Property, Sets};
 use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::index::{Properties, Row};
 use crate::columns::postings::{pair, split};
-use crate::support::arrays::{ChunkedBlobs, starts};
-use crate::support::simd::with_best_instructions;
+use crate::support::{ChunkedBlobs, starts, with_best_instructions};
 
 /// A set with more owners than this is stored once and joined, instead of copied to each owner.
 const FEW_OWNERS: usize = 4;

@@ -6,9 +6,7 @@ use super::BuildContext;
 use super::values::{MISFIT_RECORD, number, with_datum};
 use crate::columns::read::part::{MISFIT_VALUE, SINGLE_VALUE};
 use crate::columns::value::{Datum, PropertyItem, PropertyShape};
-use crate::syntax::grammar::numerals::number_end;
-use crate::syntax::grammar::parameter::{Parameter, TokenView};
-use crate::syntax::grammar::parser::Token;
+use crate::syntax::{Parameter, Token, TokenView, number_end};
 
 /// Each attribute that lists values, and the attribute that gives their unit.
 const LISTS: [(&str, &str); 4] = [

@@ -7,8 +7,8 @@ use super::doubts::DoubtBuilder;
 use super::links::LinkList;
 use crate::columns::doubt::{Doubt, DoubtSubject};
 use crate::columns::postings::{Postings, split};
-use crate::columns::relation::Relation;
-use crate::support::arrays::Packed;
+use crate::columns::roles::Relation;
+use crate::support::Packed;
 
 const COUNT: usize = Relation::ALL.len();
 

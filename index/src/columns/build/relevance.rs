@@ -8,7 +8,7 @@ use super::links::LinkList;
 use crate::columns::index::Row;
 use crate::columns::read::layout::Layout;
 use crate::columns::scope::Scope;
-use crate::support::ids::IdMap;
+use crate::support::IdMap;
 
 /// The group of the rows that keep every property.
 const KEEPS_ALL: u8 = 63;

@@ -7,11 +7,10 @@ use rayon::prelude::*;
 use super::doubts::BrokenIds;
 use super::ranked;
 use crate::columns::read::part::RawProperties;
-use crate::support::arrays::{BlobsBuilder, ChunkedBlobs, Numbers, shares, starts};
-use crate::support::dictionary::Dictionary;
-use crate::support::ids::IdMap;
-use crate::support::simd::with_best_instructions;
-use crate::syntax::grammar::parameter::text_of_source;
+use crate::support::{
+    BlobsBuilder, ChunkedBlobs, Dictionary, IdMap, Numbers, shares, starts, with_best_instructions,
+};
+use crate::syntax::text_of_source;
 
 /// A position in [`Sets::property_names`], and an item. Items are numbered through all parts.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use super::units::Units;
 use crate::columns::index::Summary;
 use crate::columns::read::collected::Collected;
 use crate::columns::read::flaws::{RecordTally, UnknownName};
-use crate::syntax::header::Header;
+use crate::syntax::Header;
 
 /// How many examples a warning names.
 const EXAMPLES: usize = 5;

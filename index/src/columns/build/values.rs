@@ -4,7 +4,7 @@ use idsieve_schema::{DataType, Kind};
 
 use super::units::Units;
 use crate::columns::value::Datum;
-use crate::syntax::grammar::parameter::Parameter;
+use crate::syntax::Parameter;
 
 pub(crate) const MISFIT_RECORD: &str = "a record does not have the attributes of its class";
 

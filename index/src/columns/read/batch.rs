@@ -6,14 +6,10 @@ use idsieve_schema::ClassId;
 
 use super::layout::Layout;
 use crate::columns::doubt::UnreadKind;
-use crate::support::ids::IdBatch;
-use crate::support::simd::with_best_instructions;
-use crate::syntax::bytes::skip_space;
-use crate::syntax::scanner::end::End;
-use crate::syntax::scanner::head::{Head, PlainHead, head};
-use crate::syntax::scanner::known_heads::{known_heads, sound_head};
-use crate::syntax::scanner::split::{Scanner, split};
-use crate::syntax::scanner::statement::{Event, other_statement};
+use crate::support::{IdBatch, with_best_instructions};
+use crate::syntax::{
+    End, Event, Head, PlainHead, Scanner, head, known_heads, other_statement, skip_space, sound_head, split,
+};
 
 /// A record of an unknown class, or a complex instance.
 pub(crate) struct UnknownClassRecord {

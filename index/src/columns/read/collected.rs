@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::part::Part;
 use crate::columns::roles::Target;
 use crate::records::directory::DirectoryBlock;
-use crate::support::ids::{IdSet, Words};
+use crate::support::{IdSet, Words};
 
 /// What one collector gathered.
 pub(crate) struct CollectorOutput {

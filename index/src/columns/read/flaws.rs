@@ -9,10 +9,7 @@ use super::layout::ClassLayout;
 use super::record::WantedRecord;
 use crate::columns::doubt::UnreadKind;
 use crate::columns::roles::{ClassInfo, ClassRole};
-use crate::syntax::bytes::skip_space;
-use crate::syntax::grammar::parameter::Parameter;
-use crate::syntax::grammar::parser::{Token, TokenKind, parse_list};
-use crate::syntax::scanner::head::keyword_end;
+use crate::syntax::{Parameter, Token, TokenKind, keyword_end, parse_list, skip_space};
 
 pub(crate) const ROOT_ATTRIBUTES: usize = 4;
 

@@ -2,10 +2,9 @@
 
 use idsieve_schema::{ClassId, Release};
 
-use crate::columns::relation::Relation;
-use crate::columns::roles::{ClassInfo, ClassRole, Link, LinkEnds, ReleaseInfo, Target};
+use crate::columns::roles::{ClassInfo, ClassRole, Link, LinkEnds, Relation, ReleaseInfo, Target};
 use crate::columns::scope::Scope;
-use crate::syntax::scanner::keywords::Keywords;
+use crate::syntax::Keywords;
 
 /// Attributes that name an object in a report or give its predefined type.
 const IDENTITY: [&str; 9] = [

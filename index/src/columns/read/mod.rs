@@ -23,10 +23,8 @@ use self::pipeline::ByteSource;
 use self::stitch::Stitcher;
 use self::walker::WalkSettings;
 use crate::records::directory::Directory;
-use crate::support::error::{Progress, ReadError};
-use crate::syntax::containers::source::HASHED_BLOCK;
-use crate::syntax::header::{Header, line_of};
-use crate::syntax::scanner::split::Scanner;
+use crate::support::{Progress, ReadError};
+use crate::syntax::{HASHED_BLOCK, Header, Scanner, line_of};
 
 /// How to read. Work runs on the current rayon pool. No setting changes the result.
 #[derive(Clone, Copy)]

@@ -5,8 +5,7 @@ use idsieve_schema::ClassId;
 
 use super::layout::Layout;
 use crate::columns::roles::Link;
-use crate::support::arrays::{BlobsBuilder, Growing, Numbers, starts};
-use crate::support::dictionary::Dictionary;
+use crate::support::{BlobsBuilder, Dictionary, Growing, Numbers, starts};
 
 /// The key of an attribute whose record does not fit its class.
 pub(crate) const MISFIT: &[u8] = b"?";

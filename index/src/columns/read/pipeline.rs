@@ -7,8 +7,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use super::segment::{Segment, SegmentBytes};
 use super::stitch::Stitcher;
 use super::walker::{Scratch, WalkSettings};
-use crate::support::error::{Progress, ReadError};
-use crate::syntax::containers::handle::Handle;
+use crate::support::{Progress, ReadError};
+use crate::syntax::Handle;
 
 /// The most blocks in a segment. More blocks make its dictionaries pay better, and fewer hold less of a stream in memory.
 const MAX_FILE_BLOCKS: u64 = 256;

@@ -7,8 +7,7 @@ use crate::syntax::bytes::skip_space;
 use crate::syntax::grammar::flaw::Flaw;
 use crate::syntax::grammar::parameter::{Parameter, TokenView};
 use crate::syntax::grammar::parser::{Token, TokenKind, parse_list};
-use crate::syntax::scanner::end::End;
-use crate::syntax::scanner::head::PlainHead;
+use crate::syntax::scanner::head::{End, PlainHead};
 
 /// The memory that one record after another is parsed into.
 #[derive(Default)]

@@ -6,10 +6,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::collected::CollectorOutput;
 use super::walker::{Scratch, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
-use crate::support::error::ReadError;
-use crate::support::ids::IdSet;
-use crate::syntax::containers::handle::Handle;
-use crate::syntax::scanner::split::{guess_start, inert_length};
+use crate::support::{IdSet, ReadError};
+use crate::syntax::{Handle, guess_start, inert_length};
 
 /// The first of this many equal stretches of a segment tells how much room the rest needs.
 const SAMPLE: usize = 16;

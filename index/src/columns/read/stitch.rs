@@ -9,8 +9,8 @@ use super::collected::Collected;
 use super::collector::Collector;
 use super::segment::{Segment, SegmentBytes};
 use super::walker::{Scratch, WalkError, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
-use crate::support::error::ReadError;
-use crate::syntax::containers::handle::Handle;
+use crate::support::ReadError;
+use crate::syntax::Handle;
 
 pub(super) struct Stitcher<'a> {
     settings: WalkSettings<'a>,

@@ -7,14 +7,11 @@ use super::collector::Collector;
 use super::layout::Layout;
 use crate::records::directory;
 use crate::records::table::MAX_RECORD;
-use crate::support::error::{ErrorAt, excerpt};
-use crate::support::ids::{IdSet, ids_in};
-use crate::syntax::bytes::skip_space;
-use crate::syntax::containers::handle::{ALIGNMENT, padding};
-use crate::syntax::scanner::damage::{END_OF_FILE, first_damage};
-use crate::syntax::scanner::head::head;
-use crate::syntax::scanner::split::{Scanner, inert_length};
-use crate::syntax::scanner::statement::{Event, OUTSIDE_DATA};
+use crate::support::{ErrorAt, IdSet, excerpt, ids_in};
+use crate::syntax::{
+    ALIGNMENT, END_OF_FILE, Event, OUTSIDE_DATA, Scanner, first_damage, head, inert_length, padding,
+    skip_space,
+};
 
 /// How much of a record that is passed over is kept, for its head and for an error to quote.
 const KEPT: usize = 256;

@@ -14,13 +14,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::columns::index::{Column, Index, NamedLists, Summary, Table};
 use crate::columns::postings::Postings;
-use crate::columns::relation::Relation;
-use crate::support::arrays::{Blobs, Packed};
-use crate::support::error::ReadError;
-use crate::syntax::containers::content::MAGIC;
-use crate::syntax::containers::handle::Handle;
-use crate::syntax::containers::input::{Data, OpenInput};
-use crate::syntax::containers::source::SourceFile;
+use crate::columns::roles::Relation;
+use crate::support::{Blobs, Packed, ReadError};
+use crate::syntax::{Data, Handle, MAGIC, OpenInput, SourceFile};
 
 /// The version of the format that is written.
 const FORMAT_VERSION: u32 = 3;

@@ -21,7 +21,7 @@ use crate::columns::read::flaws::{ROOT_ATTRIBUTES, could_link};
 use crate::columns::roles::{ClassInfo, ClassRole, ReleaseInfo};
 use crate::columns::value::{Datum, PropertyItem, PropertyValue, Real, Unit};
 use crate::meaning::units::is_unit_type;
-use crate::support::arrays::{Blobs, BlobsBuilder, Packed};
+use crate::support::{Blobs, BlobsBuilder, Packed};
 
 pub(super) const WHY: &str = "this index was made by an earlier idsieve, which did not store all that the rule needs; \
     make it again with `idsieve index`";

@@ -7,7 +7,7 @@ use super::version_1::WHY;
 use crate::columns::index::{Column, Index, Row};
 use crate::columns::value::{Datum, Real, Unit};
 use crate::meaning::georeference::MapConversion;
-use crate::support::arrays::{BlobsBuilder, Packed};
+use crate::support::{BlobsBuilder, Packed};
 
 /// With more pairs of an operation and a system than this, all lengths become unknown.
 const MOST_PAIRS: u64 = 10_000;

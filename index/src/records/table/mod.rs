@@ -17,11 +17,8 @@ use self::positions::{Position, positions};
 use self::scan::{StatementIndex, TablePart, TableScanner};
 use self::users::Users;
 use super::directory::Directory;
-use crate::support::arrays::{Numbers, partition_point};
-use crate::support::error::{Progress, ReadError};
-use crate::support::ids::IdMap;
-use crate::syntax::containers::text::ModelText;
-use crate::syntax::grammar::flaw::Flaw;
+use crate::support::{IdMap, Numbers, Progress, ReadError, partition_point};
+use crate::syntax::{Flaw, ModelText};
 
 /// The length limit of a statement, because offsets within a statement have 31 bits.
 pub(crate) const MAX_RECORD: u64 = 1900 << 20;

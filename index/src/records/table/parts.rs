@@ -4,11 +4,8 @@ use rayon::prelude::*;
 
 use super::entry::NonRecord;
 use super::scan::{ScanSection, StatementIndex, TablePart, TableScanner};
-use crate::support::error::{Progress, ReadError};
-use crate::syntax::containers::text::ModelText;
-use crate::syntax::grammar::flaw::Flaw;
-use crate::syntax::grammar::parameter::{Parameter, ParsedText};
-use crate::syntax::scanner::split::guess_start;
+use crate::support::{Progress, ReadError};
+use crate::syntax::{Flaw, ModelText, Parameter, ParsedText, guess_start};
 
 /// The header's part, and the first name in its FILE_SCHEMA.
 pub(super) fn header(text: &ModelText) -> Result<(TablePart, String), ReadError> {

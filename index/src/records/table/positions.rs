@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::support::error::{ReadError, excerpt};
-use crate::syntax::containers::text::ModelText;
+use crate::support::{ReadError, excerpt};
+use crate::syntax::ModelText;
 
 /// A place in the text.
 #[derive(Default)]

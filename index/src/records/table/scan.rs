@@ -6,13 +6,10 @@ use idsieve_schema::Release;
 
 use super::MAX_RECORD;
 use super::entry::{NonRecord, RecordCode};
-use crate::support::arrays::Numbers;
-use crate::support::error::ReadError;
-use crate::syntax::bytes::instance_id;
-use crate::syntax::containers::text::ModelText;
-use crate::syntax::grammar::flaw::Flaw;
-use crate::syntax::grammar::parser::{FlawAt, Parser, StatementHead, Token, TokenKind};
-use crate::syntax::scanner::keywords::Keywords;
+use crate::support::{Numbers, ReadError};
+use crate::syntax::{
+    Flaw, FlawAt, Keywords, ModelText, Parser, StatementHead, Token, TokenKind, instance_id,
+};
 
 const WINDOW: u64 = 1 << 20;
 /// A parse error this near the end of a window may only mean that more bytes are needed.

@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 
 use super::scan::FollowedReferences;
-use crate::support::arrays::Numbers;
-use crate::support::ids::IdMap;
+use crate::support::{IdMap, Numbers};
 
 /// Records that share an entry in [`Users::starts`].
 const STRIDE: usize = 8;

@@ -7,7 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::content::{Content, begins_zeroed, read_start, sniff, utf16};
 use super::input::Data;
 use crate::support::error::ReadError;
-use crate::syntax::scanner::damage::ZERO_BYTES;
+use crate::syntax::scanner::statement::ZERO_BYTES;
 
 const MAX_UNPACKED: u64 = 256 << 30;
 

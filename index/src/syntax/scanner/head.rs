@@ -1,4 +1,4 @@
-//! The start of a record, `#12=IFCWALL(`: all that is read of most records.
+//! All that is read of most records: their start, `#12=IFCWALL(`, and where they end.
 
 use std::ops::Range;
 
@@ -53,5 +53,24 @@ pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
             return at + delimiters.trailing_zeros() as usize / 8;
         }
         at += 8;
+    }
+}
+
+/// The position of a statement's semicolon, in a buffer of less than 2 GiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct End(pub(super) u32);
+
+impl End {
+    pub(super) const RUNS_ON: u32 = 1 << 31;
+
+    pub fn at(self) -> usize {
+        (self.0 & !Self::RUNS_ON) as usize
+    }
+
+    /// Whether the statement has swallowed a record, which would go unchecked. It then has a second `=`, or, where
+    /// a stray apostrophe has turned strings inside out, a semicolon in a string and a string that no parameter ends with.
+    /// Or it has a zero byte, which may stand where any number of records were.
+    pub fn runs_on(self) -> bool {
+        self.0 & Self::RUNS_ON != 0
     }
 }

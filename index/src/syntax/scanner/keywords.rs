@@ -80,9 +80,9 @@ impl Keywords {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::syntax::scanner::end::End;
+    use crate::syntax::scanner::head::End;
     use crate::syntax::scanner::head::PlainHead;
-    use crate::syntax::scanner::simd_heads::plain_heads;
+    use crate::syntax::scanner::known_heads::plain_heads;
     use crate::syntax::scanner::split::Scanner;
 
     #[test]

@@ -1,11 +1,8 @@
 //! Finds where each statement ends, and the id and class of each record, without parsing its parameters.
 
-pub(crate) mod damage;
-pub(crate) mod end;
 pub(crate) mod head;
 pub(crate) mod keywords;
 pub(crate) mod known_heads;
 mod simd_ends;
-mod simd_heads;
 pub(crate) mod split;
 pub(crate) mod statement;

@@ -1,7 +1,7 @@
 //! Record ends by quote parity, 64 bytes at a time.
 
-use crate::support::simd::Simd;
-use crate::syntax::scanner::end::End;
+use super::head::End;
+use crate::support::Simd;
 use crate::syntax::strings::follows_shift;
 
 /// Appends the ends of plain records from `start`. Returns the start of the first statement that needs

@@ -1,9 +1,9 @@
 //! Finds the semicolons that end statements. The portable scanner defines the answer; the SIMD one
 //! hands it every statement that quote parity alone cannot decide.
 
-use super::end::End;
+use super::head::End;
 use super::simd_ends;
-use crate::support::simd::{Native, Simd};
+use crate::support::{Native, Simd};
 use crate::syntax::bytes::{comment_end, instance_id, skip_space};
 use crate::syntax::strings::string_end;
 

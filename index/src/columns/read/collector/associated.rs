@@ -7,7 +7,7 @@ use idsieve_schema::Release;
 use crate::columns::read::part::{MaterialNode, RawClassifications, RawMaterials};
 use crate::columns::read::record::WantedRecord;
 use crate::columns::roles::ClassInfo;
-use crate::syntax::grammar::parameter::Parameter;
+use crate::syntax::Parameter;
 
 const MATERIAL_LABELS: [&str; 3] = ["Name", "LayerSetName", "Category"];
 #[rustfmt::skip]

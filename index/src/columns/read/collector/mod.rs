@@ -17,13 +17,8 @@ use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawTable, SING
 use super::record::{RecordBuffers, WantedRecord};
 use crate::columns::roles::{ClassRole, Link, LinkEnds};
 use crate::records::directory::DirectoryBlock;
-use crate::support::dictionary::Dictionary;
-use crate::support::error::ErrorAt;
-use crate::support::ids::{IdSet, References};
-use crate::support::simd::with_best_instructions;
-use crate::syntax::grammar::parameter::Parameter;
-use crate::syntax::scanner::end::End;
-use crate::syntax::scanner::head::PlainHead;
+use crate::support::{Dictionary, ErrorAt, IdSet, References, with_best_instructions};
+use crate::syntax::{End, Parameter, PlainHead};
 
 pub(crate) struct Collector<'a> {
     layout: &'a Layout,

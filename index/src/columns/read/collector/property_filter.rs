@@ -4,8 +4,8 @@ use hashbrown::HashMap;
 use idsieve_schema::{loose_ascii, loose_name};
 
 use crate::columns::scope::Scope;
-use crate::support::dictionary::Dictionary;
-use crate::syntax::grammar::parameter::text_of_source;
+use crate::support::Dictionary;
+use crate::syntax::text_of_source;
 
 pub(super) struct PropertyFilter<'a> {
     scope: &'a Scope,

@@ -7,11 +7,8 @@ use super::memo::{Memo, MemoKey};
 use super::{Collector, form};
 use crate::columns::read::layout::{ANY_TARGET, ClassLayout, PlainLink, Shortcut};
 use crate::columns::roles::ClassRole;
-use crate::support::ids::References;
-use crate::syntax::grammar::parser::{TokenKind, parse_list};
-use crate::syntax::scanner::end::End;
-use crate::syntax::scanner::head::PlainHead;
-use crate::syntax::shortcuts::cursor::Cursor;
+use crate::support::References;
+use crate::syntax::{Cursor, End, PlainHead, TokenKind, parse_list};
 
 #[derive(Default)]
 pub(super) struct Memos {
