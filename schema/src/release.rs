@@ -1,13 +1,14 @@
 //! The releases, and the names that they go by.
 
 /// A release of IFC: one of the three published, or a draft that models were written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Release {
     /// IFC2X3 TC1.
     Ifc2x3,
     /// IFC4 ADD2 TC1.
     Ifc4,
     /// IFC4X3 ADD2.
+    #[default]
     Ifc4x3,
     /// The draft IFC4X1.
     Ifc4x1,

@@ -18,7 +18,7 @@ use crate::syntax::HeaderTexts;
 pub type Row = u32;
 
 /// The index of one model. Cloning it copies no data.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Index {
     /// The release that the model is read as.
     pub release: Release,
@@ -275,27 +275,6 @@ pub struct Materials {
 }
 
 impl Index {
-    /// An index without rows.
-    pub(crate) fn empty(release: Release) -> Self {
-        Self {
-            release,
-            summary: Summary::default(),
-            details: None,
-            scope: ClassSet::default(),
-            tables: Vec::new(),
-            predefined_types: NamedLists::default(),
-            properties: Properties::default(),
-            classifications: Classifications::default(),
-            materials: Materials::default(),
-            doubts: Vec::new(),
-            labels: Vec::new(),
-            instance_ids: Packed::default(),
-            relations: Default::default(),
-            type_of: Packed::default(),
-            parent_of: Packed::default(),
-        }
-    }
-
     /// The label and the size in SI of the project's unit of a type such as `LENGTHUNIT`.
     pub fn project_unit(&self, unit_type: &str) -> Option<(&str, f64)> {
         let (_, label, size) = self.summary.units.iter().find(|(candidate, ..)| candidate == unit_type)?;

@@ -60,7 +60,8 @@ impl Records<'_> {
             labels: by_row.iter().filter(|pair| pair.0 >= starts[unclassed]).map(label).collect(),
             instance_ids: ids.pack(),
             parent_of: Packed::new(&parents),
-            ..Index::empty(self.release)
+            release: self.release,
+            ..Index::default()
         };
         Ok((index, rows))
     }

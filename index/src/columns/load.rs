@@ -9,7 +9,7 @@ pub use super::read::ReadOptions;
 use super::read::layout::Layout;
 use super::read::pipeline::ByteSource;
 use super::scope::Scope;
-use super::{build, read, store};
+use super::{build, read};
 use crate::support::ReadError;
 use crate::syntax::{Content, Data, Header, OpenInput, read_header, unpack};
 
@@ -26,16 +26,16 @@ pub fn read(
         // On a thread of the pool, the build can use the memory that reading has freed there.
         rayon::scope(|_| build::build(header, collected))
     };
-    match (input.content(), input.data) {
-        (Content::Index, data) => Ok(store::open(data)?.0),
+    match (input.content(), &input.data) {
+        (Content::Index, _) => Ok(Index::open(input)?.0),
         (Content::Step, Data::File(file)) => {
             let before = file.stamp()?;
             let (header, head) = read_header(&mut file.reader())?;
-            let index = index(&header, &head, ByteSource::File(&file), Some(before.size));
+            let index = index(&header, &head, ByteSource::File(file), Some(before.size));
             file.verify_unchanged(&before)?;
             index
         }
-        (content, data) => unpack::as_stream(content, data, &mut |text| {
+        (content, _) => unpack::as_stream(content, input.data, &mut |text| {
             let (header, head) = read_header(text.bytes)?;
             let mut rest = (&head[header.length..]).chain(text.bytes);
             index(&header, &head, ByteSource::Stream(&mut rest), text.size)

@@ -8,7 +8,7 @@ mod listing;
 pub(crate) mod load;
 pub(crate) mod postings;
 mod read;
-mod roles;
+pub(crate) mod roles;
 pub(crate) mod scope;
 mod store;
 pub(crate) mod union_builder;

@@ -39,12 +39,8 @@ pub(crate) fn note(
     let Some((first, mut end)) = statements.next() else { return };
     let (mut lowest, mut highest) = (first, first);
     let mut close = |lowest: u64, highest: u64, start: u64, end: u64| {
-        blocks.push(DirectoryBlock {
-            lowest,
-            offset: start,
-            length: (end - start).min(u32::MAX.into()) as u32,
-            span: (highest - lowest) as u32,
-        })
+        let length = (end - start).min(u32::MAX.into()) as u32;
+        blocks.push(DirectoryBlock { lowest, offset: start, length, span: (highest - lowest) as u32 })
     };
     for (id, next) in statements {
         if next - start > BYTES || highest.max(id) - lowest.min(id) >= SPAN {
@@ -118,6 +114,14 @@ pub(super) struct FoundRecord<'a> {
     parsed: Option<&'a TokenView<'a>>,
 }
 
+/// Where a reader's blocks come from, and where it keeps them.
+pub(super) struct BlockSource<'a> {
+    pub directory: &'a Directory,
+    pub text: &'a ModelText,
+    pub release: Release,
+    pub arena: &'a Bump,
+}
+
 /// The records that one reader has found through a directory, numbered in the order that it found them.
 #[derive(Default)]
 pub(super) struct FoundRecords<'a> {
@@ -148,18 +152,11 @@ impl<'a> FoundRecords<'a> {
 
     /// The number and the class of the record with an id, if it is there and its class is known.
     #[inline]
-    pub fn find(
-        &self,
-        id: u64,
-        directory: &Directory,
-        text: &ModelText,
-        release: Release,
-        arena: &'a Bump,
-    ) -> Result<Option<(u32, ClassId)>, ReadError> {
+    pub fn find(&self, id: u64, source: &BlockSource<'a>) -> Result<Option<(u32, ClassId)>, ReadError> {
         let mut position = self.last_block.get().position_of(id);
         if position.is_none() {
-            for candidate in directory.candidates(id) {
-                self.last_block.set(self.load(candidate, directory, text, release, arena)?);
+            for candidate in source.directory.candidates(id) {
+                self.last_block.set(self.load(candidate, source)?);
                 position = self.last_block.get().position_of(id);
                 if position.is_some() {
                     break;
@@ -179,14 +176,8 @@ impl<'a> FoundRecords<'a> {
     }
 
     #[inline(never)]
-    fn load(
-        &self,
-        position: usize,
-        directory: &Directory,
-        text: &ModelText,
-        release: Release,
-        arena: &'a Bump,
-    ) -> Result<LoadedBlock<'a>, ReadError> {
+    fn load(&self, position: usize, source: &BlockSource<'a>) -> Result<LoadedBlock<'a>, ReadError> {
+        let BlockSource { directory, text, release, arena } = *source;
         if let Some(&loaded) = self.blocks.borrow().get(&position) {
             return Ok(loaded);
         }
@@ -197,17 +188,11 @@ impl<'a> FoundRecords<'a> {
         ends.clear();
         split(Scanner::Fastest, bytes, 0, ends);
         heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
+        let keywords = Keywords::of(release);
         let mut statement = 0;
         let mut count = 0;
         while statement < ends.len() {
-            let taken = known_heads(
-                Scanner::Fastest,
-                bytes,
-                ends,
-                statement,
-                Keywords::of(release),
-                &mut heads[count..],
-            );
+            let taken = known_heads(Scanner::Fastest, bytes, ends, statement, keywords, &mut heads[count..]);
             statement += taken.max(1);
             count += taken;
         }

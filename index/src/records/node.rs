@@ -147,12 +147,9 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn inverse(self, name: &'static str) -> impl Iterator<Item = Node<'a>> + use<'a> {
         let (reader, records) = (self.reader, self.reader.records);
+        let is_known = |role| records.follows(role) && !records.has_losses;
         let role = match self.member(name) {
-            Some(AttributeSource::Inverse(inverse))
-                if records.follows(&inverse.role) && !records.has_losses =>
-            {
-                Some(&inverse.role)
-            }
+            Some(AttributeSource::Inverse(inverse)) if is_known(&inverse.role) => Some(&inverse.role),
             Some(AttributeSource::Inverse(_)) => reader.meet(Obstacle::Lost),
             _ => None,
         };
@@ -163,11 +160,7 @@ impl<'a> Node<'a> {
 
     /// What the relationships in an inverse attribute have at their other end.
     #[inline]
-    pub fn across(
-        self,
-        inverse: &'static str,
-        end: &'static str,
-    ) -> impl Iterator<Item = Node<'a>> + use<'a> {
+    pub fn across(self, inverse: &'static str, end: &'static str) -> impl Iterator<Item = Self> + use<'a> {
         self.inverse(inverse).flat_map(move |relationship| relationship.get(end).nodes())
     }
 }
@@ -219,16 +212,14 @@ impl<'a> Field<'a> {
     /// The members of a list. Any other value is its own only member, and null has none.
     #[inline]
     pub fn members(self) -> impl Iterator<Item = Self> + Clone {
-        let (list, one) = match self.value.without_type() {
-            Parameter::List(members)
-                if members.len() == 0
-                    && let Some(list) = members.skipped() =>
-            {
-                (Some(self.parse_skipped(list)), None)
+        let list = match self.value.without_type() {
+            Parameter::List(members) if members.len() > 0 => Some(members),
+            Parameter::List(members) => {
+                Some(members.skipped().map_or(members, |text| self.parse_skipped(text)))
             }
-            Parameter::List(members) => (Some(members), None),
-            _ => (None, self.is_set().then_some(self.value)),
+            _ => None,
         };
+        let one = (list.is_none() && self.is_set()).then_some(self.value);
         list.into_iter().flatten().chain(one).map(move |value| Self { value, ..self })
     }
 

@@ -11,7 +11,7 @@ use hashbrown::DefaultHashBuilder;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::AttributeSource;
 
-use super::directory::FoundRecords;
+use super::directory::{BlockSource, FoundRecords};
 use super::table::{MAX_RECORD, RecordIndex, RecordKind, Records};
 use crate::support::{CHANGED, ReadError};
 use crate::syntax::{PageCache, ParsedText, Record, TokenView};
@@ -155,15 +155,12 @@ impl<'r> ParseCache<'r> {
 
     fn parse(&mut self, stretch: &Range<u32>) -> Result<(), ReadError> {
         let records = self.records;
-        let (start, end) =
-            (records.offset(RecordIndex(stretch.start)), records.extent(RecordIndex(stretch.end - 1)).end);
+        let start = records.offset(RecordIndex(stretch.start));
+        let end = records.extent(RecordIndex(stretch.end - 1)).end;
         records.text.read(start..end.min(start + MAX_RECORD), &mut self.near.text)?;
         for index in stretch.clone().map(RecordIndex) {
-            let mut parse = || {
-                self.near
-                    .parse((records.offset(index) - start) as usize)
-                    .ok_or_else(|| ReadError::format(CHANGED))
-            };
+            let offset = (records.offset(index) - start) as usize;
+            let mut parse = || self.near.parse(offset).ok_or_else(|| ReadError::format(CHANGED));
             let list = if records.entry(index) == RecordKind::Broken { None } else { Some(parse()?) };
             self.lists.push(list);
         }
@@ -213,8 +210,9 @@ impl<'a> RecordReader<'a> {
             let index = records.find(id).or_else(|| self.meet(Obstacle::Dangling))?;
             return Some((index, records.class(index).or_else(|| self.meet(Obstacle::Unread))?));
         };
-        let found = self.found.find(id, directory, records.text, records.release, self.arena);
-        let found = found.map_err(|error| self.cache.error.replace(Some(error))).ok().flatten();
+        let source =
+            BlockSource { directory, text: records.text, release: records.release, arena: self.arena };
+        let found = self.found.find(id, &source).unwrap_or_else(|error| self.fail(error));
         found.map(|(number, class)| (RecordIndex(number), class)).or_else(|| self.meet(Obstacle::Dangling))
     }
 
@@ -235,10 +233,8 @@ impl<'a> RecordReader<'a> {
         let (pages, parsed) = &mut *cache.far.borrow_mut();
         let view = if extent.end - extent.start <= LONG {
             self.load(index, pages, parsed)?;
-            TokenView {
-                text: self.arena.alloc_slice_copy(&parsed.text),
-                tokens: self.arena.alloc_slice_copy(&parsed.tokens),
-            }
+            let text = self.arena.alloc_slice_copy(&parsed.text);
+            TokenView { text, tokens: self.arena.alloc_slice_copy(&parsed.tokens) }
         } else {
             let long = cache.long.get(&index).or_else(|| {
                 let mut parsed = ParsedText::default();
@@ -258,16 +254,18 @@ impl<'a> RecordReader<'a> {
         let Range { start, end } = self.records.extent(index);
         parsed.tokens.clear();
         let read = pages.read(self.records.text, start..end.min(start + MAX_RECORD), &mut parsed.text);
-        read.map_err(|error| self.cache.error.replace(Some(error))).ok()
+        read.map_or_else(|error| self.fail(error), Some)
     }
 
     fn load(&self, index: RecordIndex, pages: &mut PageCache, parsed: &mut ParsedText) -> Option<()> {
         self.read(index, pages, parsed)?;
-        parsed
-            .parse(0)
-            .map(drop)
-            .ok_or_else(|| self.cache.error.replace(Some(ReadError::format(CHANGED))))
-            .ok()
+        parsed.parse(0).map(drop).or_else(|| self.fail(ReadError::format(CHANGED)))
+    }
+
+    /// Keeps an error for [`Self::finish`], and gives nothing.
+    fn fail<T>(&self, error: ReadError) -> Option<T> {
+        self.cache.error.replace(Some(error));
+        None
     }
 
     /// Keeps the first obstacle, and gives nothing.

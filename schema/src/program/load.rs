@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::str::{FromStr, SplitAsciiWhitespace};
+use std::str::FromStr;
 use std::sync::OnceLock;
 
 use hashbrown::{HashMap, HashSet};
@@ -13,7 +13,7 @@ use super::{
     AttributeName, Binary, Defined, Domain, EntityDeclaration, Expression, Inverse, LogicalOperation,
     PathStep, Program, ReferenceRole, Routine, Statement, Symbol, Type, TypeId, Unary, Unique, WhereRule,
 };
-use crate::{ClassId, Release, draft};
+use crate::{ClassId, ClassSet, Release, draft};
 
 macro_rules! texts {
     ($($name:literal)*) => { [$(include_str!(concat!("../generated/programs/", $name, ".txt")),)*] };
@@ -37,9 +37,11 @@ fn lines(release: Release) -> BTreeMap<&'static str, (&'static str, &'static str
     all
 }
 
+#[derive(Default)]
 struct Loader {
     program: Program,
-    words: SplitAsciiWhitespace<'static>,
+    /// What is left of the current line.
+    rest: &'static str,
     names: HashMap<&'static str, AttributeName>,
     functions: HashMap<&'static str, usize>,
     /// The members of the select that was read last.
@@ -55,34 +57,19 @@ pub(super) fn program(release: Release) -> Program {
     let lines = lines(release);
     let of_kind =
         |kind| lines.iter().filter(move |(_, line)| line.0 == kind).map(|(&name, line)| (name, line.1));
+    let type_ids = of_kind("type").zip(0..).map(|((name, _), id)| (name.to_uppercase().into(), TypeId(id)));
     let program = Program {
         release,
-        types: Vec::new(),
-        functions: Vec::new(),
-        global_rules: Vec::new(),
-        followed: Vec::new(),
         entities: release.classes().map(|_| EntityDeclaration::default()).collect(),
-        names: Vec::new(),
-        symbols: HashMap::new(),
-        type_ids: of_kind("type")
-            .zip(0..)
-            .map(|((name, _), id)| (name.to_uppercase().into(), TypeId(id)))
-            .collect(),
+        type_ids: type_ids.collect(),
         shapes: release.classes().map(|_| OnceLock::new()).collect(),
+        ..Program::default()
     };
-    let mut loader = Loader {
-        program,
-        words: "".split_ascii_whitespace(),
-        names: HashMap::new(),
-        functions: of_kind("function").zip(0..).map(|((name, _), position)| (name, position)).collect(),
-        members: Vec::new(),
-        used: HashSet::new(),
-        reads: Vec::new(),
-        symbols: Vec::new(),
-    };
+    let functions = of_kind("function").zip(0..).map(|((name, _), position)| (name, position)).collect();
+    let mut loader = Loader { program, functions, ..Loader::default() };
     loader.types(of_kind("type"));
     for (&name, &(kind, rest)) in &lines {
-        loader.words = rest.split_ascii_whitespace();
+        loader.rest = rest;
         match kind {
             "entity" => loader.entity(name),
             "function" => {
@@ -134,7 +121,10 @@ fn overlap(a: RangeInclusive<f64>, b: RangeInclusive<f64>) -> RangeInclusive<f64
 
 impl Loader {
     fn word(&mut self) -> &'static str {
-        self.words.next().expect("a line of a program ends early")
+        let (word, rest) = self.rest.split_once(' ').unwrap_or((self.rest, ""));
+        assert!(!word.is_empty(), "a line of a program ends early");
+        self.rest = rest;
+        word
     }
 
     fn number<T: FromStr>(&mut self) -> T {
@@ -174,12 +164,11 @@ impl Loader {
 
     fn role(&mut self) -> ReferenceRole {
         let class = self.class();
-        let release = self.program.release;
-        ReferenceRole {
-            class,
-            classes: release.subtypes(&[release.class(class).upper]),
-            position: self.number(),
-        }
+        ReferenceRole { class, classes: self.subtypes(class), position: self.number() }
+    }
+
+    fn subtypes(&self, class: ClassId) -> ClassSet {
+        self.program.release.subtypes(&[self.program.release.class(class).upper])
     }
 
     fn kind(&mut self) -> Type {
@@ -206,46 +195,32 @@ impl Loader {
                 is_distinct: form != "list",
                 of: self.kind().into(),
             },
-            name => match self.program.type_id(name.as_bytes()) {
-                Some(id) => Type::Defined(id),
-                None => Type::Entity(
-                    self.class_named(name),
-                    self.program.release.subtypes(&[&name.to_uppercase()]).into(),
-                ),
-            },
+            name if let Some(id) = self.program.type_id(name.as_bytes()) => Type::Defined(id),
+            name => Type::Entity(self.class_named(name), self.subtypes(self.class_named(name)).into()),
         }
     }
 
     fn types(&mut self, lines: impl Iterator<Item = (&'static str, &'static str)>) {
         let mut members = Vec::new();
         for (name, rest) in lines {
-            self.words = rest.split_ascii_whitespace();
+            self.rest = rest;
             let underlying = self.kind();
             let rules = self.rules(name);
             let parent = if let Type::Defined(parent) = underlying { Some(parent) } else { None };
             let itself = Type::Defined(TypeId(members.len() as u16));
-            self.program.types.push(Defined {
-                name,
-                itself,
-                underlying,
-                parent,
-                domain: Domain::default(),
-                rules,
-                safe: None,
-            });
+            let domain = Domain::default();
+            self.program.types.push(Defined { name, itself, underlying, parent, domain, rules, safe: None });
             members.push(std::mem::take(&mut self.members));
         }
         // A type is in the domain of each type that it narrows, and takes its underlying type from the last of those.
         let program = &mut self.program;
         let ids = (0..program.types.len() as u16).map(TypeId);
+        let safe_by_rule = |rule: &WhereRule| match &rule.code.body[..] {
+            [Statement::Return(condition)] => safe_range(condition),
+            _ => f64::MAX..=f64::MIN,
+        };
         for id in ids.clone() {
-            let safe =
-                program.lineage(id).flat_map(|defined| &defined.rules).map(
-                    |rule| match &rule.code.body[..] {
-                        [Statement::Return(condition)] => safe_range(condition),
-                        _ => f64::MAX..=f64::MIN,
-                    },
-                );
+            let safe = program.lineage(id).flat_map(|defined| &defined.rules).map(safe_by_rule);
             program.types[usize::from(id.0)].safe = safe.reduce(overlap);
             let mut wider = Some(id);
             while let Some(TypeId(position)) = wider {
@@ -261,7 +236,9 @@ impl Loader {
             let mut domain = self.program.types[id].domain;
             let mut open = Vec::from_iter(&members[id]);
             while let Some(member) = open.pop() {
-                domain = domain.with(self.domain_of(member));
+                let Domain { classes, types } = self.domain_of(member);
+                domain.classes = domain.classes | classes;
+                domain.types.iter_mut().zip(types).for_each(|(all, word)| *all |= word);
                 if let Type::Defined(inner) = member {
                     open.extend(&members[usize::from(inner.0)]);
                 }
@@ -291,14 +268,12 @@ impl Loader {
             let size = if is_single { 1..=1 } else { this.range() };
             Inverse { owner, name, is_single, size, role: this.role() }
         };
+        let unique =
+            |this: &mut Self| Unique { owner, label: this.word(), positions: this.many(Self::number) };
         self.program.entities[owner.index()] = EntityDeclaration {
             explicit: self.many(|this| (this.name(), this.word() == "1", this.kind())),
             inverses: self.many(inverse),
-            uniques: self.many(|this| Unique {
-                owner,
-                label: this.word(),
-                positions: this.many(Self::number),
-            }),
+            uniques: self.many(unique),
             derived: self.many(|this| (this.name(), this.code())),
             rules: self.rules(name),
         };
@@ -327,16 +302,13 @@ impl Loader {
             "get" => PathStep::Attribute(this.name()),
             _ => PathStep::Index(this.expression()),
         };
+        let branch = |this: &mut Self| (this.expression(), this.block());
         match self.word() {
             "let" => Statement::Let(self.number(), self.many(step), self.expression()),
             "insert" => Statement::Insert(self.number(), self.expression()),
             "if" => Statement::If(self.expression(), [self.block(), self.block()]),
             "for" => Statement::For(self.number(), *self.pair(), self.block()),
-            "case" => Statement::Case(
-                self.expression(),
-                self.many(|this| (this.expression(), this.block())),
-                self.block(),
-            ),
+            "case" => Statement::Case(self.expression(), self.many(branch), self.block()),
             "return" => Statement::Return(self.expression()),
             "escape" => Statement::Escape,
             other => panic!("a program has the statement {other}"),
@@ -401,15 +373,6 @@ impl Loader {
             "query" => Expression::Query(self.number(), self.pair()),
             "count" => Expression::Count(self.number(), self.pair()),
             other => panic!("a program has the operation {other}"),
-        }
-    }
-}
-
-impl Domain {
-    fn with(self, other: Self) -> Self {
-        Self {
-            classes: self.classes | other.classes,
-            types: std::array::from_fn(|at| self.types[at] | other.types[at]),
         }
     }
 }

@@ -167,6 +167,7 @@ struct EntityDeclaration {
 }
 
 /// All that a release demands of a model.
+#[derive(Default)]
 pub struct Program {
     /// The release that the program is compiled from.
     pub release: Release,

@@ -61,7 +61,6 @@ impl ClassSchema {
             let entity = &program.entities[owner.index()];
             for &(name, is_optional, ref kind) in &entity.explicit {
                 shape.add(name, AttributeSource::Explicit(shape.slots.len()));
-
                 shape.names.push(name);
                 shape.slots.push(AttributeSlot {
                     owner: Some(owner),
@@ -76,10 +75,9 @@ impl ClassSchema {
                 shape.add(*name, AttributeSource::Derived(code));
                 shape.slots.iter_mut().for_each(|slot| slot.is_derived |= slot.text == program.name(*name));
             }
-            entity
-                .inverses
-                .iter()
-                .for_each(|inverse| shape.add(inverse.name, AttributeSource::Inverse(inverse)));
+            for inverse in &entity.inverses {
+                shape.add(inverse.name, AttributeSource::Inverse(inverse));
+            }
             shape.bounded.extend(entity.inverses.iter().filter(|inverse| inverse.size != (0..=usize::MAX)));
             shape.uniques.extend(&entity.uniques);
             shape.rules.extend(&entity.rules);

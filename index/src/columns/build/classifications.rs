@@ -75,11 +75,11 @@ pub(super) fn build(
     }
     let assigned = links.resolve(&positions, rows);
 
-    let mut doubts = DoubtBuilder::new(broken);
+    let mut doubts = DoubtBuilder::new(context);
     if assigned.len() < links.len() {
         // The relationship that classifies a resource also links it to documents.
         let is_sound = |id, row| positions.get(id).is_some() || row >= context.objects && !broken.has(id);
-        doubts.add_links(&DoubtSubject::Classification, WHAT, links.iter(), rows, is_sound);
+        doubts.add_links(&DoubtSubject::Classification, WHAT, links.iter(), is_sound);
     }
     let assigned = Postings::from_pairs(assigned);
     let orphans = hierarchy.iter().filter(|(parent, _)| positions.get(*parent).is_none());

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
 
+use super::BuildContext;
 use crate::columns::doubt::{Doubt, DoubtSubject, UnreadKind};
 use crate::columns::index::Row;
 use crate::columns::read::collected::Collected;
@@ -67,7 +68,7 @@ impl<'a> BrokenIds<'a> {
 
 /// Gathers rows whose references break off, into one doubt for each subject and cause.
 pub(super) struct DoubtBuilder<'a> {
-    pub broken: &'a BrokenIds<'a>,
+    context: &'a BuildContext<'a>,
     affected: BTreeMap<(DoubtSubject, &'static str, BreakCause), Affected>,
 }
 
@@ -75,8 +76,8 @@ pub(super) struct DoubtBuilder<'a> {
 type Affected = (Vec<u64>, Vec<Row>);
 
 impl<'a> DoubtBuilder<'a> {
-    pub fn new(broken: &'a BrokenIds<'a>) -> Self {
-        Self { broken, affected: BTreeMap::new() }
+    pub fn new(context: &'a BuildContext<'a>) -> Self {
+        Self { context, affected: BTreeMap::new() }
     }
 
     /// Doubts some rows because `id` is not the record that `what` describes, as in `a property set`.
@@ -87,7 +88,8 @@ impl<'a> DoubtBuilder<'a> {
         id: u64,
         rows: impl IntoIterator<Item = Row>,
     ) {
-        let (ids, doubted) = self.affected.entry((about.clone(), what, self.broken.cause(id))).or_default();
+        let cause = self.context.broken.cause(id);
+        let (ids, doubted) = self.affected.entry((about.clone(), what, cause)).or_default();
         ids.push(id);
         doubted.extend(rows);
     }
@@ -98,9 +100,9 @@ impl<'a> DoubtBuilder<'a> {
         about: &DoubtSubject,
         what: &'static str,
         links: impl Iterator<Item = (u64, u64)>,
-        rows: &IdMap,
         is_sound: impl Fn(u64, Row) -> bool,
     ) {
+        let rows = self.context.rows;
         let mut row_count = rows.count();
         for (from, to) in links {
             if to == ANY_RECORD {
@@ -128,10 +130,10 @@ impl<'a> DoubtBuilder<'a> {
 }
 
 /// Doubts every link of the rows that an unread record refers to.
-pub(super) fn of_suspects(broken: &BrokenIds<'_>, rows: &IdMap) -> Vec<Doubt> {
-    let mut doubts = DoubtBuilder::new(broken);
-    let suspects = broken.suspects.iter().copied();
-    doubts.add_links(&DoubtSubject::Material, "what may be a relationship", suspects, rows, |_, _| false);
+pub(super) fn of_suspects(context: &BuildContext<'_>) -> Vec<Doubt> {
+    let mut doubts = DoubtBuilder::new(context);
+    let suspects = context.broken.suspects.iter().copied();
+    doubts.add_links(&DoubtSubject::Material, "what may be a relationship", suspects, |_, _| false);
     let of_every_link =
         |doubt: Doubt| DoubtSubject::any_link().map(move |about| Doubt { about, ..doubt.clone() });
     doubts.finish().into_iter().flat_map(of_every_link).collect()

@@ -103,10 +103,10 @@ pub(super) fn build(
     let positions = IdMap::of_all(&Vec::from_iter(collected.iter().map(|part| &part.ids)));
     let (graph, assigned) =
         rayon::join(|| MaterialGraph::new(collected, &positions), || links.resolve(&positions, rows));
-    let mut doubts = DoubtBuilder::new(context.broken);
+    let mut doubts = DoubtBuilder::new(context);
     if assigned.len() < links.len() {
         let is_material = |id, _| positions.get(id).is_some();
-        doubts.add_links(&DoubtSubject::Material, "a material", links.iter(), rows, is_material);
+        doubts.add_links(&DoubtSubject::Material, "a material", links.iter(), is_material);
     }
     let materials = Materials {
         descriptions: graph.descriptions(&assigned),

@@ -163,7 +163,6 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
     let table = |of_class| attributes::table(context, of_class);
     let tables = || placed.into_par_iter().with_max_len(1).map(table).collect();
     let build_objects = || {
-        let (tables, relations) = rayon::join(tables, || relations::build(context, relation_links));
         let unread = unread.iter().map(|records| records.doubt(&rows)).collect();
         let mut index = Index {
             summary: summary::build(header, &collected, &units, &broken.dangling),
@@ -172,14 +171,12 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
                 may_lack_units: units.project.is_incomplete,
             }),
             scope: layout.scope.classes,
-            tables,
-            doubts: [unread, doubts::of_suspects(&broken, &rows), relations.doubts].concat(),
+            doubts: [unread, doubts::of_suspects(context)].concat(),
             instance_ids,
-            relations: relations.postings,
-            type_of: relations.type_of,
-            parent_of: relations.parent_of,
-            ..Index::empty(layout.release)
+            release: layout.release,
+            ..Index::default()
         };
+        index.tables = rayon::join(tables, || relations::add(context, relation_links, &mut index)).0;
         predefined_types::add(&mut index);
         index
     };
@@ -189,13 +186,11 @@ pub(crate) fn build(header: &Header, mut collected: Collected<'_>) -> Result<Ind
             || materials::build(context, &raw_materials, &made_of),
         )
     };
-    let (properties, (mut index, (classifications, materials))) = rayon::join(
+    let ((properties, property_doubts), (mut index, associations)) = rayon::join(
         || properties::build(context, sets, rare_forms, owners, relevance),
         || rayon::join(build_objects, build_associations),
     );
-    let (properties, property_doubts) = properties;
-    let (classifications, classification_doubts) = classifications;
-    let (materials, material_doubts) = materials;
+    let ((classifications, classification_doubts), (materials, material_doubts)) = associations;
     index.doubts.extend([property_doubts, classification_doubts, material_doubts].concat());
     Ok(Index { properties, classifications, materials, ..index })
 }

@@ -27,7 +27,7 @@ impl<'a> TypeColumns<'a> {
         Self { predefined: table.column("PredefinedType"), custom }
     }
 
-    fn own_type(self, row: Row) -> TypeNames<'a> {
+    fn type_names(self, row: Row) -> TypeNames<'a> {
         let text = |column: Option<&'a Column>| match column.map(|column| column.value(column.code(row))) {
             Some(Datum::Unread(why)) => Err(why),
             datum => Ok(datum.and_then(Datum::text)),
@@ -38,18 +38,13 @@ impl<'a> TypeColumns<'a> {
 }
 
 /// A row's predefined type, which its type object gives if it has one. `all` are the columns of each table.
-fn effective<'a>(
-    index: &Index,
-    all: &[TypeColumns<'a>],
-    columns: TypeColumns<'a>,
-    row: Row,
-) -> TypeNames<'a> {
+fn effective<'a>(index: &Index, all: &[TypeColumns<'a>], own: TypeColumns<'a>, row: Row) -> TypeNames<'a> {
     let table_of = |row| all.get(index.tables.partition_point(|table| table.rows.end <= row));
-    let of_type = index.type_of(row).and_then(|row| Some(table_of(row)?.own_type(row)));
+    let of_type = index.type_of(row).and_then(|row| Some(table_of(row)?.type_names(row)));
     match of_type.transpose()? {
-        Some([Some("USERDEFINED"), None]) => Ok([Some("USERDEFINED"), columns.own_type(row)?[1]]),
+        Some([Some("USERDEFINED"), None]) => Ok([Some("USERDEFINED"), own.type_names(row)?[1]]),
         Some(names @ [Some(word), _]) if word != "NOTDEFINED" => Ok(names),
-        _ => columns.own_type(row),
+        _ => own.type_names(row),
     }
 }
 

@@ -28,13 +28,12 @@ pub(super) struct RareForms {
 }
 
 /// Takes each overridden set out of `owners` for the rows that override it.
-/// The properties of that set which are not replaced go to `held_items`.
-fn apply_overrides(
-    sets: &Sets,
-    bases: &HashMap<u32, Option<u32>>,
-    owners: &mut [Vec<u64>],
-    held_items: &mut HeldItems,
-) {
+/// Gives the properties of that set which are not replaced.
+fn apply_overrides(sets: &Sets, bases: &HashMap<u32, Option<u32>>, owners: &mut [Vec<u64>]) -> HeldItems {
+    let mut held_items = HeldItems::default();
+    if bases.is_empty() {
+        return held_items;
+    }
     let mut replaced: BTreeMap<u64, Vec<u32>> = BTreeMap::new();
     for (set, row) in owners.iter().flatten().map(|&pair| split(pair)) {
         if let Some(&Some(base)) = bases.get(&set) {
@@ -51,18 +50,13 @@ fn apply_overrides(
         let (set, row) = split(owner);
         held_items.add(sets, sets.part_of(set), set, &[row], |property| !names.contains(&property.name));
     }
+    held_items
 }
 
 /// Doubts the owners of sets that are missing or unread, or that have such a member.
-fn doubt_owners(
-    context: &BuildContext<'_>,
-    sets: &Sets,
-    faulty: LinkList,
-    owners: &[Vec<u64>],
-    doubts: &mut DoubtBuilder<'_>,
-) {
+fn doubt_owners(sets: &Sets, faulty: LinkList, owners: &[Vec<u64>], doubts: &mut DoubtBuilder<'_>) {
     let is_set = |id, _| sets.positions.get(id).is_some();
-    doubts.add_links(&DoubtSubject::ANY_PROPERTY, "a property set", faulty.iter(), context.rows, is_set);
+    doubts.add_links(&DoubtSubject::ANY_PROPERTY, "a property set", faulty.iter(), is_set);
     for (set, row) in owners.iter().filter(|_| !sets.incomplete.is_empty()).flatten().map(|&pair| split(pair))
     {
         let Some(member) = sets.lost_member(set) else { continue };
@@ -109,12 +103,9 @@ pub(super) fn build(
         sets.names[set as usize] = sets.names[base.unwrap_or(set) as usize];
     }
     let mut owners = links.drain_resolved(&sets.positions, context.rows);
-    let mut doubts = DoubtBuilder::new(context.broken);
-    let mut rare = HeldItems::default();
-    doubt_owners(context, &sets, links, &owners, &mut doubts);
-    if !bases.is_empty() {
-        apply_overrides(&sets, &bases.into_iter().collect(), &mut owners, &mut rare);
-    }
+    let mut doubts = DoubtBuilder::new(context);
+    doubt_owners(&sets, links, &owners, &mut doubts);
+    let mut rare = apply_overrides(&sets, &bases.into_iter().collect(), &mut owners);
     let mut holder = context.row_count;
     for bundle in bundles {
         add_bundle(context, &sets, &bundle, holder, &mut rare, &mut doubts);

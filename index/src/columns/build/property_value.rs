@@ -34,6 +34,15 @@ struct Template {
     data_type: &'static DataType,
 }
 
+/// One value of a property as its record has it.
+#[derive(Clone, Copy)]
+struct WrittenItem<'a> {
+    /// The data type, unless the value is marked with one.
+    declared_type: &'a str,
+    value: Parameter<'a>,
+    unit: Parameter<'a>,
+}
+
 impl<'a> Decoder<'a> {
     pub fn new(context: &'a BuildContext<'a>) -> Self {
         Self { context, tokens: Vec::new(), data_types: Vec::new(), like_last: None }
@@ -63,8 +72,10 @@ impl<'a> Decoder<'a> {
 
     fn parameters(&mut self, form: [u8; 2], view: &TokenView<'_>, out: &mut Vec<u8>) {
         let parameters = view.record(0);
+        let first = parameters.at(0);
+        let with_unit = |value, unit| WrittenItem { declared_type: "", value, unit };
         if form == SINGLE_VALUE {
-            return self.single(PropertyShape::Single, view.text, "", parameters.at(0), Parameter::Null, out);
+            return self.single(PropertyShape::Single, view.text, with_unit(first, Parameter::Null), out);
         }
         let BuildContext { layout, units, broken, .. } = *self.context;
         let class = layout.classes[usize::from(u16::from_le_bytes(form))].info;
@@ -73,55 +84,40 @@ impl<'a> Decoder<'a> {
             |name: &str| class.position(name).map_or(Parameter::Null, |position| parameters.at(position - 2));
         match class.attributes[2].name {
             "NominalValue" => {
-                self.single(PropertyShape::Single, view.text, "", parameters.at(0), get("Unit"), out)
+                self.single(PropertyShape::Single, view.text, with_unit(first, get("Unit")), out)
             }
             "UpperBoundValue" => {
                 out.push(PropertyShape::Bounded as u8);
                 for bound in ["LowerBoundValue", "UpperBoundValue", "SetPointValue"] {
-                    self.item("", get(bound), get("Unit"), out);
+                    self.item(with_unit(get(bound), get("Unit")), out);
                 }
             }
             // A quantity: its unit comes first, and its class gives the data type.
             "Unit" => {
-                let data_type = class.attributes.get(3).map_or("", |value| value.data_type);
-                self.single(
-                    PropertyShape::Quantity,
-                    view.text,
-                    data_type,
-                    parameters.at(1),
-                    parameters.at(0),
-                    out,
-                );
+                let declared_type = class.attributes.get(3).map_or("", |value| value.data_type);
+                let item = WrittenItem { declared_type, value: parameters.at(1), unit: first };
+                self.single(PropertyShape::Quantity, view.text, item, out);
             }
-            first => {
-                out.push(
-                    if first == "DefiningValues" { PropertyShape::Table } else { PropertyShape::Many } as u8
-                );
+            name => {
+                let shape = if name == "DefiningValues" { PropertyShape::Table } else { PropertyShape::Many };
+                out.push(shape as u8);
                 for (values, unit) in LISTS {
                     let is_enumeration_without_unit =
                         |id| values == "EnumerationValues" && !units.has(id) && !broken.has(id);
                     let lacks_unit = get(unit).reference().is_some_and(is_enumeration_without_unit);
                     let unit = if lacks_unit { Parameter::Null } else { get(unit) };
-                    get(values).members().for_each(|value| _ = self.item("", value, unit, out));
+                    get(values).members().for_each(|value| _ = self.item(with_unit(value, unit), out));
                 }
             }
         }
     }
 
     /// Writes a value of one item, and keeps its key as the template if that item is a plain number.
-    fn single(
-        &mut self,
-        shape: PropertyShape,
-        key: &[u8],
-        declared_type: &str,
-        value: Parameter<'_>,
-        unit: Parameter<'_>,
-        out: &mut Vec<u8>,
-    ) {
+    fn single(&mut self, shape: PropertyShape, key: &[u8], item: WrittenItem<'_>, out: &mut Vec<u8>) {
         out.push(shape as u8);
-        if let Some(data_type) = self.item(declared_type, value, unit, out)
-            && let Parameter::Integer(numeral) | Parameter::Real(numeral) = value.without_type()
-            && !unit.is_set()
+        if let Some(data_type) = self.item(item, out)
+            && let Parameter::Integer(numeral) | Parameter::Real(numeral) = item.value.without_type()
+            && !item.unit.is_set()
         {
             let start = numeral.as_ptr().addr() - key.as_ptr().addr();
             let after = key[start + numeral.len()..].into();
@@ -131,13 +127,8 @@ impl<'a> Decoder<'a> {
     }
 
     /// Writes one item, and gives its data type if a release knows that.
-    fn item(
-        &mut self,
-        declared_type: &str,
-        value: Parameter<'_>,
-        unit: Parameter<'_>,
-        out: &mut Vec<u8>,
-    ) -> Option<&'static DataType> {
+    fn item(&mut self, item: WrittenItem<'_>, out: &mut Vec<u8>) -> Option<&'static DataType> {
+        let WrittenItem { declared_type, value, unit } = item;
         let written =
             if let Parameter::Typed(typed) = value { typed.name() } else { declared_type.as_bytes() };
         let position = self.data_types.iter().position(|(known, ..)| known == written).unwrap_or_else(|| {

@@ -5,23 +5,16 @@ use rayon::prelude::*;
 use super::BuildContext;
 use super::doubts::DoubtBuilder;
 use super::links::LinkList;
-use crate::columns::doubt::{Doubt, DoubtSubject};
+use crate::columns::doubt::DoubtSubject;
+use crate::columns::index::Index;
 use crate::columns::postings::{Postings, split};
 use crate::columns::roles::Relation;
 use crate::support::Packed;
 
-const COUNT: usize = Relation::ALL.len();
-
-pub(super) struct Relations {
-    pub postings: [Postings; COUNT],
-    pub type_of: Packed,
-    pub parent_of: Packed,
-    pub doubts: Vec<Doubt>,
-}
-
-pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Relations {
+/// Fills in the relations of an index, each row's type and parent, and the doubts about them.
+pub(super) fn add(context: &BuildContext<'_>, links: [LinkList; Relation::ALL.len()], index: &mut Index) {
     let BuildContext { rows, objects, broken, .. } = *context;
-    let mut doubts = DoubtBuilder::new(broken);
+    let mut doubts = DoubtBuilder::new(context);
     let pairs = Relation::ALL.map(|relation| {
         let links = &links[relation as usize];
         let mut pairs = links.resolve(rows, rows);
@@ -31,7 +24,7 @@ pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Rel
         if pairs.len() < links.len() {
             let what = if relation == Relation::Type { "a type" } else { "a whole, host or group" };
             let is_sound = |id, _| rows.get(id).is_some_and(is_source);
-            doubts.add_links(&DoubtSubject::Relation(relation), what, links.iter(), rows, is_sound);
+            doubts.add_links(&DoubtSubject::Relation(relation), what, links.iter(), is_sound);
         }
         pairs
     });
@@ -54,10 +47,10 @@ pub(super) fn build(context: &BuildContext<'_>, links: [LinkList; COUNT]) -> Rel
         }
         Packed::new(&sources)
     };
-    let type_of = first_source(&[Relation::Type]);
-    let parent_of =
+    index.type_of = first_source(&[Relation::Type]);
+    index.parent_of =
         first_source(&[Relation::Contains, Relation::Aggregates, Relation::Nests, Relation::VoidsFills]);
     let mut postings = pairs.into_par_iter().map(Postings::from_pairs).collect::<Vec<_>>().into_iter();
-    let postings = std::array::from_fn(|_| postings.next().unwrap_or_default());
-    Relations { postings, type_of, parent_of, doubts: doubts.finish() }
+    index.relations = std::array::from_fn(|_| postings.next().unwrap_or_default());
+    index.doubts.extend(doubts.finish());
 }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use idsieve_schema::ClassId;
-
 use super::units::Units;
 use crate::columns::index::Summary;
 use crate::columns::read::collected::Collected;
@@ -14,6 +12,13 @@ use crate::syntax::Header;
 const EXAMPLES: usize = 5;
 /// What complex instances are counted as.
 pub(crate) const COMPLEX: &str = "(complex instance)";
+
+/// A count with its subject in the singular or the plural, and the first examples. `None` if the count is zero.
+fn warning(count: u64, one: &str, many: &str, mut examples: impl Iterator<Item = String>) -> Option<String> {
+    let shown = Vec::from_iter(examples.by_ref().take(EXAMPLES)).join(", ");
+    let more = if examples.next().is_some() { ", …" } else { "" };
+    (count > 0).then(|| format!("{count} {}: {shown}{more}", if count == 1 { one } else { many }))
+}
 
 pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, dangling: &[u64]) -> Summary {
     let release = collected.layout.release;
@@ -38,38 +43,22 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, d
         let count = units.projects;
         warnings.push(format!("the model has {count} IfcProject records; the units of the first are used"));
     }
-    let mut warn = |count: u64, one: &str, many: &str, kinds: usize, examples: Vec<String>| {
-        if count > 0 {
-            let more = if kinds > examples.len() { ", …" } else { "" };
-            let subject = if count == 1 { one } else { many };
-            warnings.push(format!("{count} {subject}: {}{more}", examples.join(", ")));
-        }
-    };
-    warn(
-        unknown.iter().map(|(_, count)| count).sum(),
-        &format!("record is of a class unknown in {}", release.name()),
-        &format!("records are of classes unknown in {}", release.name()),
-        unknown.len(),
-        unknown.iter().take(EXAMPLES).map(|(name, count)| format!("{name} ({count})")).collect(),
-    );
+    let one = format!("record is of a class unknown in {}", release.name());
+    let many = format!("records are of classes unknown in {}", release.name());
+    let examples = unknown.iter().map(|(name, count)| format!("{name} ({count})"));
+    warnings.extend(warning(unknown.iter().map(|(_, count)| count).sum(), &one, &many, examples));
+
     let miscounted = &collected.flaws.miscounted;
-    let example = |(class, RecordTally { count, first }): (&ClassId, &RecordTally)| {
-        format!("{} ({count}, first #{first})", release.class(*class).upper)
-    };
-    warn(
-        miscounted.values().map(|tally| tally.count).sum(),
-        "record has the wrong number of attributes",
-        "records have the wrong number of attributes",
-        miscounted.len(),
-        miscounted.iter().take(EXAMPLES).map(example).collect(),
-    );
-    warn(
-        dangling.len() as u64,
-        "dangling reference, to an id that no record has",
-        "dangling references, to ids that no record has",
-        dangling.len(),
-        dangling.iter().take(EXAMPLES).map(|id| format!("#{id}")).collect(),
-    );
+    let one = "record has the wrong number of attributes";
+    let many = "records have the wrong number of attributes";
+    let examples = miscounted.iter().map(|(&class, RecordTally { count, first })| {
+        format!("{} ({count}, first #{first})", release.class(class).upper)
+    });
+    warnings.extend(warning(miscounted.values().map(|tally| tally.count).sum(), one, many, examples));
+
+    let one = "dangling reference, to an id that no record has";
+    let many = "dangling references, to ids that no record has";
+    warnings.extend(warning(dangling.len() as u64, one, many, dangling.iter().map(|id| format!("#{id}"))));
     let non_finite = match collected.flaws.non_finite {
         0 => None,
         1 => Some("1 number is infinite or undefined, such as 1.#INF, and counts as no value".into()),
@@ -77,7 +66,11 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, d
     };
     warnings.extend(non_finite);
 
-    let project_units = units.project.by_type.iter();
+    let project_units = units
+        .project
+        .by_type
+        .iter()
+        .map(|(name, unit)| (name.clone(), unit.label.to_string(), unit.factor()));
     Summary {
         schema: header.schema.clone(),
         view: header.view.clone(),
@@ -85,9 +78,7 @@ pub(super) fn build(header: &Header, collected: &Collected<'_>, units: &Units, d
         exporter: header.exporter.clone(),
         records: counts.iter().map(|(_, count)| count).sum(),
         counts,
-        units: project_units
-            .map(|(name, unit)| (name.clone(), unit.label.to_string(), unit.factor()))
-            .collect(),
+        units: project_units.collect(),
         warnings,
     }
 }

@@ -33,12 +33,8 @@ impl UnitRecords {
         });
         directory::note(&mut blocks, 0, ends);
         let classes = records.into_iter().map(|(id, class, _)| (id, class)).collect();
-        Self {
-            release,
-            classes,
-            text: ModelText::in_memory(text.into()),
-            directory: Directory::new(blocks, 0),
-        }
+        let text = ModelText::in_memory(text.into());
+        Self { release, classes, text, directory: Directory::new(blocks, 0) }
     }
 
     /// Visits the records of some classes and their subclasses, in file order.

@@ -51,8 +51,8 @@ pub(super) fn number<'a>(
     let is_count = data_type.is_some_and(|data_type| data_type.name == "IFCCOUNTMEASURE");
     if (kind == Kind::Integer || is_count) && unit_type.is_empty() {
         let exact = str::from_utf8(numeral).ok().and_then(|digits| digits.parse().ok());
-        if let Some(whole) = exact.or((stored.fract() == 0.0 && stored.abs() < 9e15).then_some(stored as i64))
-        {
+        let is_whole = stored.fract() == 0.0 && stored.abs() < 9e15;
+        if let Some(whole) = exact.or(is_whole.then_some(stored as i64)) {
             return Datum::Integer(whole);
         }
     }

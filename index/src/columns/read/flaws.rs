@@ -66,13 +66,10 @@ fn conforms(attribute: &Attribute, parameter: Parameter<'_>) -> bool {
 
 /// Whether another release gives the class this many attributes, in the same places as far as both go.
 fn has_count_elsewhere(release: Release, class: ClassId, count: usize) -> bool {
+    let upper = release.class(class).upper;
     let ours = release.attributes(class);
-    Release::EVERY.iter().any(|other| {
-        let theirs = other.class_id(release.class(class).upper).map(|class| other.attributes(class));
-        theirs.is_some_and(|theirs| {
-            theirs.len() == count && ours.iter().zip(theirs).all(|(a, b)| a.name == b.name)
-        })
-    })
+    let mut others = Release::EVERY.iter().filter_map(|other| Some(other.attributes(other.class_id(upper)?)));
+    others.any(|theirs| theirs.len() == count && ours.iter().zip(theirs).all(|(a, b)| a.name == b.name))
 }
 
 /// The upper-case keywords of a complex instance's parts. Their tokens are appended.

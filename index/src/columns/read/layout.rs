@@ -148,6 +148,10 @@ impl ClassLayout {
         let is_rooted = || attributes.first().is_some_and(|first| first.name == "GlobalId");
         let is_plain =
             |link: &LinkEnds| matches!((link.from, link.to), (Some(4), Some(5)) | (Some(5), Some(4)));
+        let plain = |ends: &LinkEnds| PlainLink {
+            index: ends.link.index() as u8,
+            is_from_first: ends.from == Some(4),
+        };
         let has_plain_links = self.links.len() <= 1 && self.links.iter().all(is_plain);
         match (self.role, self.info.role) {
             (ClassRole::Property, _) => Shortcut::Property,
@@ -156,10 +160,6 @@ impl ClassLayout {
                 Shortcut::Set { texts: members as u8 - 4 }
             }
             (_, ClassRole::None) if attributes.len() == 6 && is_rooted() && has_plain_links => {
-                let plain = |ends: &LinkEnds| PlainLink {
-                    index: ends.link.index() as u8,
-                    is_from_first: ends.from == Some(4),
-                };
                 Shortcut::Relationship { link: self.links.first().map(plain) }
             }
             _ => Shortcut::None,

@@ -74,10 +74,11 @@ pub(super) fn collect<'a>(
         data_start: if is_file { header.length as u64 } else { 0 },
         hashes: options.hash.is_some() && is_file && options.chunk_size == HASHED_BLOCK,
         makes_directory: options.directory.is_some(),
+        size,
+        progress: options.progress,
     };
     let stitcher = Stitcher::new(settings, line_of(head, header.length));
-    let (mut collected, hash) =
-        pipeline::run(source, size, settings, stitcher, options.progress)?.finish()?;
+    let (mut collected, hash) = pipeline::run(source, stitcher)?.finish()?;
     if let Some((slot, hash)) = options.hash.zip(hash) {
         _ = slot.set(hash);
     }

@@ -3,9 +3,11 @@
 
 use idsieve_schema::ClassId;
 
+use super::flaws::Flaws;
 use super::layout::Layout;
 use crate::columns::roles::Link;
-use crate::support::{BlobsBuilder, Dictionary, Growing, Numbers, starts};
+use crate::records::directory::DirectoryBlock;
+use crate::support::{BlobsBuilder, Dictionary, Growing, Numbers, Words, starts};
 
 /// The key of an attribute whose record does not fit its class.
 pub(crate) const MISFIT: &[u8] = b"?";
@@ -30,6 +32,12 @@ pub(crate) struct Part {
     pub classifications: RawClassifications,
     /// The records that bear on units. They refer to each other, so they are read when all are known.
     pub unit_records: Vec<UnitRecord>,
+    /// By class: how many records it has, wanted or not.
+    pub counts: Vec<u32>,
+    pub flaws: Flaws,
+    /// The references that lead out of the part, by target. The last entry has the references without a target.
+    pub outward: Vec<Words>,
+    pub blocks: Vec<DirectoryBlock>,
 }
 
 /// The id, class and text of a record.

@@ -7,7 +7,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use super::segment::{Segment, SegmentBytes};
 use super::stitch::Stitcher;
 use super::walker::{Scratch, WalkSettings};
-use crate::support::{Progress, ReadError};
+use crate::support::ReadError;
 use crate::syntax::Handle;
 
 /// The most blocks in a segment. More blocks make its dictionaries pay better, and fewer hold less of a stream in memory.
@@ -43,23 +43,16 @@ struct Pipeline<'a, 's> {
     settings: WalkSettings<'a>,
     threads: u64,
     most_blocks: u64,
-    size: Option<u64>,
-    progress: Progress<'a>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Gives the stitcher back once it has taken every segment. A file's `size` must be known.
-pub(super) fn run<'a>(
-    source: ByteSource<'a, '_>,
-    size: Option<u64>,
-    settings: WalkSettings<'a>,
-    stitcher: Stitcher<'a>,
-    progress: Progress<'a>,
-) -> Result<Stitcher<'a>, ReadError> {
-    let blocks = size.map_or(u64::MAX, |size| size / settings.block as u64 + 1);
+/// Gives the stitcher back once it has taken every segment.
+pub(super) fn run<'a>(source: ByteSource<'a, '_>, stitcher: Stitcher<'a>) -> Result<Stitcher<'a>, ReadError> {
+    let settings = stitcher.walker.settings;
+    let blocks = settings.size.map_or(u64::MAX, |size| size / settings.block as u64 + 1);
     let threads = (rayon::current_num_threads() as u64).min(blocks) as usize;
     let is_file = matches!(source, ByteSource::File(_));
     let queue = StitchQueue {
@@ -76,8 +69,6 @@ pub(super) fn run<'a>(
         settings,
         threads: threads as u64,
         most_blocks: if is_file { MAX_FILE_BLOCKS } else { MAX_STREAM_BLOCKS },
-        size,
-        progress,
     };
     rayon::scope(|scope| {
         for _ in 1..threads {
@@ -139,7 +130,7 @@ impl<'a> Pipeline<'a, '_> {
         // Segments shrink towards the end, so that the threads finish together, but each part has its cost.
         let start = supply.next;
         let block = self.settings.block as u64;
-        let left = self.size.map_or(u64::MAX, |size| size.saturating_sub(start));
+        let left = self.settings.size.map_or(u64::MAX, |size| size.saturating_sub(start));
         let fewest = (start / block / (64 * self.threads)).clamp(1, self.most_blocks.min(4));
         let wanted = block * (left / block / (2 * self.threads)).clamp(fewest, self.most_blocks);
         let (bytes, length) = match &mut supply.source {
@@ -166,8 +157,9 @@ impl<'a> Pipeline<'a, '_> {
             let Some(mut stitcher) = queue.stitcher.take() else { return };
             drop(queue);
             let done = segment.range.end;
-            let report_progress =
-                |()| (self.progress)(done, self.size).then_some(()).ok_or(ReadError::Cancelled);
+            let report_progress = |()| {
+                (self.settings.progress)(done, self.settings.size).then_some(()).ok_or(ReadError::Cancelled)
+            };
             self.give_back(stitcher.add(segment).and_then(report_progress).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);

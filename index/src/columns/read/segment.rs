@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::collected::CollectorOutput;
+use super::part::Part;
 use super::walker::{Scratch, WalkSection, WalkSettings, WalkState, Walker, line_breaks};
 use crate::support::{IdSet, ReadError};
 use crate::syntax::{Handle, guess_start, inert_length};
@@ -37,7 +37,7 @@ pub(super) struct Walked {
     pub carry: Vec<u8>,
     pub state: WalkState,
     pub defined: IdSet,
-    pub output: CollectorOutput,
+    pub part: Part,
 }
 
 enum Stage {
@@ -67,7 +67,7 @@ impl<'a> Segment<'a> {
         let sampled = (self.range.end - self.range.start) as usize / settings.block / SAMPLE;
         for (number, offset) in self.range.clone().step_by(settings.block).enumerate() {
             if number == sampled {
-                walker.collector.reserve_times(SAMPLE + SAMPLE / 8);
+                walker.collector.part.reserve_times(SAMPLE + SAMPLE / 8);
             }
             let length = (self.range.end - offset).min(settings.block as u64) as usize;
             walker.end = settings.makes_directory.then_some(offset + length as u64);
@@ -95,8 +95,8 @@ impl<'a> Segment<'a> {
         if let Stage::Started(start, assumed) = stage {
             let carry = walker.carry().to_vec();
             let state = walker.state;
-            let output = walker.collector.finish(&walker.defined);
-            self.walked = Some(Walked { start, assumed, carry, state, defined: walker.defined, output });
+            let part = walker.collector.finish(&walker.defined);
+            self.walked = Some(Walked { start, assumed, carry, state, defined: walker.defined, part });
         }
         *scratch = walker.scratch;
         Ok(())

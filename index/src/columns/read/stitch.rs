@@ -13,9 +13,8 @@ use crate::support::ReadError;
 use crate::syntax::Handle;
 
 pub(super) struct Stitcher<'a> {
-    settings: WalkSettings<'a>,
     /// The walker's `defined` ids are those of the whole file so far.
-    walker: Walker<'a>,
+    pub walker: Walker<'a>,
     collected: Collected<'a>,
     /// In a stream: the line on which the next segment begins.
     line: u64,
@@ -42,11 +41,11 @@ impl<'a> Stitcher<'a> {
         let mut walker = Walker::new(settings, Scratch::default());
         walker.state = WalkState::at_start_of(WalkSection::Between, settings.data_start);
         let collected = Collected::new(settings.layout);
-        Self { settings, walker, collected, line: first_line, block_hashes: Vec::new(), file: None }
+        Self { walker, collected, line: first_line, block_hashes: Vec::new(), file: None }
     }
 
     pub fn add(&mut self, mut segment: Segment<'a>) -> Result<(), ReadError> {
-        let range = segment.range.start.max(self.settings.data_start)..segment.range.end;
+        let range = segment.range.start.max(self.walker.settings.data_start)..segment.range.end;
         let start = if self.walker.state.is_passing_over { segment.inert_end } else { range.start };
         let border = segment.walked.as_ref().map_or(range.end, |walked| walked.start);
         self.walk(&segment, start..border, 2 * (segment.range.end - segment.range.start) as usize)?;
@@ -61,7 +60,7 @@ impl<'a> Stitcher<'a> {
             walker.room(walked.carry.len()).copy_from_slice(&walked.carry);
             walker.state = walked.state;
             self.flush_collector();
-            self.collected.add(walked.output);
+            self.collected.add(walked.part);
         } else {
             self.walk(&segment, border..range.end, 0)?;
             // Parts stay small even where every guess is wrong, so that the build can share them out.
@@ -76,17 +75,18 @@ impl<'a> Stitcher<'a> {
     }
 
     fn flush_collector(&mut self) {
-        let collector = std::mem::replace(&mut self.walker.collector, Collector::new(self.settings.layout));
+        let collector = std::mem::replace(&mut self.walker.collector, Collector::new(self.collected.layout));
         self.collected.add(collector.finish(&self.walker.defined));
     }
 
     /// Walks a range of a segment. `patience` applies at the end of the range, where a statement is expected to end.
     fn walk(&mut self, segment: &Segment<'_>, range: Range<u64>, patience: usize) -> Result<(), ReadError> {
-        for offset in range.clone().step_by(self.settings.block) {
-            let end = range.end.min(offset + self.settings.block as u64);
+        let WalkSettings { block, makes_directory, .. } = self.walker.settings;
+        for offset in range.clone().step_by(block) {
+            let end = range.end.min(offset + block as u64);
             let length = (end - offset) as usize;
             segment.copy(offset, self.walker.room(length))?;
-            self.walker.end = self.settings.makes_directory.then_some(end);
+            self.walker.end = makes_directory.then_some(end);
             self.walker.walk(length, if end == range.end { patience } else { 0 }).map_err(|fault| {
                 let line = match &segment.bytes {
                     SegmentBytes::InFile(file) => line_in_file(file, end),
@@ -106,6 +106,6 @@ impl<'a> Stitcher<'a> {
         self.walker.finish().map_err(|fault| error(line(), fault))?;
         self.flush_collector();
         self.collected.close(&self.walker.defined);
-        Ok((self.collected, self.settings.hashes.then(|| xxh3_128(self.block_hashes.as_flattened()))))
+        Ok((self.collected, self.walker.settings.hashes.then(|| xxh3_128(self.block_hashes.as_flattened()))))
     }
 }

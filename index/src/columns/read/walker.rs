@@ -7,7 +7,7 @@ use super::collector::Collector;
 use super::layout::Layout;
 use crate::records::directory;
 use crate::records::table::MAX_RECORD;
-use crate::support::{ErrorAt, IdSet, excerpt, ids_in};
+use crate::support::{ErrorAt, IdSet, Progress, excerpt, ids_in};
 use crate::syntax::{
     ALIGNMENT, END_OF_FILE, Event, OUTSIDE_DATA, Scanner, first_damage, head, inert_length, padding,
     skip_space,
@@ -64,6 +64,9 @@ pub(super) struct WalkSettings<'a> {
     pub data_start: u64,
     pub hashes: bool,
     pub makes_directory: bool,
+    /// The size of the text. That of a file must be known.
+    pub size: Option<u64>,
+    pub progress: Progress<'a>,
 }
 
 /// A walker's memory, which a thread keeps from one segment to the next.
@@ -74,7 +77,7 @@ pub(super) struct Scratch {
 }
 
 pub(super) struct Walker<'a> {
-    settings: WalkSettings<'a>,
+    pub settings: WalkSettings<'a>,
     pub scratch: Scratch,
     /// The part of the buffer that has not been walked.
     open: std::ops::Range<usize>,
@@ -149,7 +152,7 @@ impl<'a> Walker<'a> {
         }
         let bytes = &self.scratch.buffer[self.open.clone()];
         let batch = &mut self.scratch.batch;
-        batch.fill(bytes, self.settings.layout, self.settings.scanner, &mut self.collector.counts);
+        batch.fill(bytes, self.settings.layout, self.settings.scanner, &mut self.collector.part.counts);
         let before = [
             follow_sections(&mut self.state.section, bytes, batch).err(),
             repeated_id(&mut self.defined, bytes, batch),
@@ -165,7 +168,7 @@ impl<'a> Walker<'a> {
         if let Some(end) = self.end.filter(|_| covered > 0) {
             let in_text = |at: usize| end - (length - at) as u64;
             let statements = self.scratch.batch.extents().map(|(id, after)| (id, in_text(after)));
-            directory::note(&mut self.collector.blocks, self.state.start, statements);
+            directory::note(&mut self.collector.part.blocks, self.state.start, statements);
             self.state.start = in_text(covered);
         }
         self.open.start += covered;

@@ -94,28 +94,24 @@ impl Index {
 
     /// Maps a stored index and tests every checksum. Also gives its source, if that was a file.
     pub fn open(input: OpenInput) -> Result<(Self, Option<SourceFile>), ReadError> {
-        open(input.data)
+        let bytes = match input.data {
+            #[allow(unsafe_code)]
+            // SAFETY: an index is never changed in place: `idsieve index` replaces it by renaming, which leaves
+            // this mapping on the old file. Every read of the mapping is bounds-checked.
+            Data::File(Handle::System(file)) => Bytes::from_owner(unsafe { memmap2::Mmap::map(&*file)? }),
+            other => other.into_bytes()?,
+        };
+        if let Some(version) =
+            bytes.get(8..).and_then(<[u8]>::first_chunk).map(|word| u32::from_le_bytes(*word))
+            && version > FORMAT_VERSION
+        {
+            return Err(ReadError::format(format_args!(
+                "the index is damaged or from a later idsieve (format {version}); upgrade, or make it again with `idsieve index`"
+            )));
+        }
+        let damaged = "the index is truncated or damaged; make it again with `idsieve index`";
+        load(&bytes).ok_or_else(|| ReadError::format(damaged))
     }
-}
-
-pub(crate) fn open(data: Data) -> Result<(Index, Option<SourceFile>), ReadError> {
-    let bytes = match data {
-        #[allow(unsafe_code)]
-        // SAFETY: an index is never changed in place: `idsieve index` replaces it by renaming, which leaves
-        // this mapping on the old file. Every read of the mapping is bounds-checked.
-        Data::File(Handle::System(file)) => Bytes::from_owner(unsafe { memmap2::Mmap::map(&*file)? }),
-        other => other.into_bytes()?,
-    };
-    if let Some(version) = bytes.get(8..).and_then(<[u8]>::first_chunk).map(|word| u32::from_le_bytes(*word))
-        && version > FORMAT_VERSION
-    {
-        return Err(ReadError::format(format_args!(
-            "the index is damaged or from a later idsieve (format {version}); upgrade, or make it again with `idsieve index`"
-        )));
-    }
-    load(&bytes).ok_or_else(|| {
-        ReadError::format("the index is truncated or damaged; make it again with `idsieve index`")
-    })
 }
 
 fn load(bytes: &Bytes) -> Option<(Index, Option<SourceFile>)> {
@@ -159,7 +155,8 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<SourceFile>)> {
         summary: contents.summary,
         scope: contents.scope.iter().filter_map(|class| release.class_id(class)).collect(),
         tables,
-        ..Index::empty(release)
+        release,
+        ..Index::default()
     };
     let by_name: HashMap<&str, &Bytes> = sections.iter().map(|(name, bytes, _)| (*name, bytes)).collect();
     // No array has more entries than the file has bytes, which bounds every loop over one.

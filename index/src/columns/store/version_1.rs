@@ -151,11 +151,9 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
     let unit = |release: Release, attribute: &Attribute| {
         release.data_type(attribute.data_type).map_or("", |data_type| data_type.unit_type)
     };
-    let unread_values = || {
-        let mut value = Vec::new();
-        Datum::Unread(WHY).encode(&mut value);
-        Blobs::from_iter([value])
-    };
+    let mut encoded = Vec::new();
+    Datum::Unread(WHY).encode(&mut encoded);
+    let unread = Blobs::from_iter([encoded]);
     let mut unknown_classes = Vec::new();
     for table in &mut index.tables {
         let is_misfit = misfits.are_unlisted || misfits.classes.contains(&table.class);
@@ -180,8 +178,8 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
             };
             let kept = old.get(position).filter(is_alike).filter(|_| position < trusted);
             let kept = kept.and_then(|was| table.column(was.name));
-            let unread = || Column { rows: table.rows.clone(), values: unread_values(), ..Column::default() };
-            Column { attribute: attribute.name.into(), ..kept.cloned().unwrap_or_else(unread) }
+            let lost = || Column { rows: table.rows.clone(), values: unread.clone(), ..Column::default() };
+            Column { attribute: attribute.name.into(), ..kept.cloned().unwrap_or_else(lost) }
         };
         if !table.columns.is_empty() {
             table.columns = release.attributes(class).into_iter().enumerate().map(column).collect();
@@ -189,35 +187,24 @@ fn change_release(index: &mut Index, release: Release, misfits: &Misfits) {
         table.class = class;
     }
     for (name, rows) in unknown_classes {
-        doubt(
-            index,
-            DoubtSubject::Record { classes: vec![name.into()], form: UnreadKind::Object },
-            range_set(rows),
-        );
+        let about = DoubtSubject::Record { classes: vec![name.into()], form: UnreadKind::Object };
+        doubt(index, about, range_set(rows));
     }
 }
 
 /// Doubts the owners of IFC2X3's notations, overrides and nameless sets, which version 1 skipped.
 fn doubt_skipped_forms(index: &mut Index) {
     let release = index.release;
-    let has_role = |role: ClassRole, root: &str| {
-        let is_used = |class| index.count(class) > 0 && ClassInfo::of(release, class).role == role;
-        release.subtypes(&[root]).iter().any(is_used)
+    let is_nameless = |class| ClassInfo::of(release, class).role == ClassRole::NamelessSet;
+    let has_nameless_sets = |root: &str| {
+        release.subtypes(&[root]).iter().any(|class| index.count(class) > 0 && is_nameless(class))
     };
     let has_notations = count(index, &["IFCCLASSIFICATIONNOTATION"]) > 0;
     let forms = [
         (has_notations, DoubtSubject::Classification, &["IFCROOT", "IFCMATERIAL"][..]),
         (count(index, &["IFCRELOVERRIDESPROPERTIES"]) > 0, DoubtSubject::ANY_PROPERTY, &["IFCOBJECT"]),
-        (
-            has_role(ClassRole::NamelessSet, "IFCMATERIALPROPERTIES"),
-            DoubtSubject::ANY_PROPERTY,
-            &["IFCMATERIAL"],
-        ),
-        (
-            has_role(ClassRole::NamelessSet, "IFCPROFILEPROPERTIES"),
-            DoubtSubject::ANY_PROPERTY,
-            &["IFCPROFILEDEF"],
-        ),
+        (has_nameless_sets("IFCMATERIALPROPERTIES"), DoubtSubject::ANY_PROPERTY, &["IFCMATERIAL"]),
+        (has_nameless_sets("IFCPROFILEPROPERTIES"), DoubtSubject::ANY_PROPERTY, &["IFCPROFILEDEF"]),
     ];
     for (_, about, owners) in forms.into_iter().filter(|form| form.0) {
         let rows = index.rows_of(release.subtypes(owners));

@@ -34,7 +34,7 @@ pub(super) fn upgrade(mut index: Index) -> Index {
             let mut values = BlobsBuilder::default();
             for row in column.rows.clone() {
                 let names = if is_affordable { &names[..] } else { &[] };
-                convert_again(&index, row, column.value(column.code(row)), names, &mut values.data);
+                convert_again(&index, row, column, names, &mut values.data);
                 values.close();
             }
             *column = Column { codes: Packed::default(), values: values.finish(), ..column.clone() };
@@ -45,13 +45,8 @@ pub(super) fn upgrade(mut index: Index) -> Index {
 }
 
 /// Writes a length of an operation. It is unknown unless it is the same whichever system the operation leads to.
-fn convert_again(
-    index: &Index,
-    operation: Row,
-    length: Datum<'_>,
-    names: &[Option<&str>],
-    out: &mut Vec<u8>,
-) {
+fn convert_again(index: &Index, operation: Row, column: &Column, names: &[Option<&str>], out: &mut Vec<u8>) {
+    let length = column.value(column.code(operation));
     let Datum::Real(old) = length else { return length.encode(out) };
     let number = |name| index.attribute(operation, name).stored_number();
     let unit_with =

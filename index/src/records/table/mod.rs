@@ -112,7 +112,7 @@ impl<'a> Records<'a> {
     /// Scans a text on the current rayon pool, and makes the table.
     pub fn read(text: &'a ModelText, options: &ScanOptions<'_>) -> Result<Self, ReadError> {
         let (header, schema) = parts::header(text)?;
-        let release = Release::for_schema(&schema).unwrap_or(Release::Ifc4x3);
+        let release = Release::for_schema(&schema).unwrap_or_default();
         let mut table = Self { schema, ..Self::empty(text, release) };
         let mut followed = table.followed.clone();
         for role in (options.followed)(release) {

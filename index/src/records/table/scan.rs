@@ -187,7 +187,6 @@ impl TableScanner<'_> {
             } else {
                 let other = part.other(bytes, &head, parsed.is_ok(), !tokens.is_empty(), &mut flaws);
                 let number = StatementIndex::NonRecord(part.non_records.len() as u32);
-
                 let range = base + start as u64..base + end as u64;
                 part.non_records.extend(other.map(|(name, is_entity)| NonRecord { range, name, is_entity }));
                 number

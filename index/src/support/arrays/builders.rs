@@ -101,11 +101,7 @@ impl Numbers {
     }
 
     pub fn pack(&self) -> Packed {
-        if self.high.is_empty() {
-            Packed::new(&self.low)
-        } else {
-            Packed::new(&self.iter().collect::<Vec<_>>())
-        }
+        if self.high.is_empty() { Packed::new(&self.low) } else { Packed::new(&Vec::from_iter(self.iter())) }
     }
 }
 

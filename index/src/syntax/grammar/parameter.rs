@@ -334,11 +334,8 @@ impl<'a> Parameter<'a> {
 
     /// The length of a binary; 0 for any other value.
     pub fn bits(self) -> usize {
-        if let Self::Binary([unused, digits @ ..]) = self {
-            4 * digits.len() - usize::from(unused - b'0')
-        } else {
-            0
-        }
+        let Self::Binary([unused, digits @ ..]) = self else { return 0 };
+        4 * digits.len() - usize::from(unused - b'0')
     }
 
     /// Appends bytes that are equal for equal values, however they are written.

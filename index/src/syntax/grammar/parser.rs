@@ -325,12 +325,8 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
                 if depth == MAX_DEPTH {
                     return expected(at, "at most 64 levels of parentheses");
                 }
-                self.tokens.push(Token {
-                    kind,
-                    start: start as u32,
-                    end: innermost,
-                    value: std::mem::take(&mut members),
-                });
+                let value = std::mem::take(&mut members);
+                self.tokens.push(Token { kind, start: start as u32, end: innermost, value });
                 innermost = self.tokens.len() as u32 - 1;
                 depth += 1;
                 is_typed = STRICT && kind == TokenKind::Typed;
@@ -407,11 +403,8 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
                 has_digits &= end > exponent;
             }
         }
-        if has_digits && !matches!(self.byte(end), b'#' | b'e' | b'E') {
-            Ok((kind, end))
-        } else {
-            self.odd_number(start)
-        }
+        let is_plain = has_digits && !matches!(self.byte(end), b'#' | b'e' | b'E');
+        if is_plain { Ok((kind, end)) } else { self.odd_number(start) }
     }
 
     #[cold]
@@ -453,10 +446,8 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
                 .map_or(expected(open, "the string's closing apostrophe"), Ok);
         }
         let close = plain_end(self.bytes, open + 1);
-        if close - open < strict_strings::LONGEST
-            && self.byte(close) == b'\''
-            && matches!(self.byte(close + 1), b',' | b')')
-        {
+        let is_closed = self.byte(close) == b'\'' && matches!(self.byte(close + 1), b',' | b')');
+        if close - open < strict_strings::LONGEST && is_closed {
             Ok(close + 1)
         } else {
             self.odd_string(open)
@@ -467,12 +458,8 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
     fn odd_string(&mut self, open: usize) -> Result<usize, FlawAt> {
         let bytes = self.bytes;
         let Some(end) = string_end(bytes, open) else {
-            self.tokens.push(Token {
-                kind: TokenKind::Text,
-                start: open as u32,
-                end: bytes.len() as u32,
-                value: 0,
-            });
+            let end = bytes.len() as u32;
+            self.tokens.push(Token { kind: TokenKind::Text, start: open as u32, end, value: 0 });
             return expected(bytes.len(), "the apostrophe that closes this text");
         };
         strict_strings::inspect(&bytes[open..end], |at, flaw| self.note(open + at, flaw));
@@ -490,10 +477,8 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
             return expected(close, "a hexadecimal digit, or the end of the binary value");
         }
         if !matches!((self.byte(open + 1), digits), (b'0', _) | (b'1'..=b'3', 2..)) {
-            return expected(
-                open + 1,
-                "the number of unused bits, from 0 to 3, at the start of a binary value",
-            );
+            let what = "the number of unused bits, from 0 to 3, at the start of a binary value";
+            return expected(open + 1, what);
         }
         if self.bytes[open..close].iter().any(u8::is_ascii_lowercase) {
             self.note(open, Flaw::LowerCase);

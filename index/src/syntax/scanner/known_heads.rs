@@ -40,7 +40,7 @@ pub(crate) fn sound_head(bytes: &[u8], start: usize, end: End) -> Option<Head> {
 /// Fills in the heads of the records from `start`, for as long as they begin like the first and are of a known
 /// class. Returns how many that was.
 #[inline]
-fn plain_heads(
+pub(super) fn plain_heads(
     simd: impl Simd,
     bytes: &[u8],
     start: usize,

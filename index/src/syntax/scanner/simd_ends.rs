@@ -69,6 +69,9 @@ impl<S: Simd> SimdBlock<S> {
     }
 }
 
+/// Consecutive blocks of text.
+type Blocks<'a> = &'a [[u8; 64]];
+
 /// The number of blocks in a strip. All blocks of a strip are scanned by the same method.
 const STRIP: usize = 8;
 /// Room for a strip of nothing but semicolons, after as many ends from earlier ones.
@@ -119,11 +122,11 @@ impl<S: Simd> EndScan<S> {
 
     /// Notes a block's ends, and goes on to the next.
     #[inline(always)]
-    fn note(&mut self, mut semicolons: u64, buffer: &mut EndBuffer) {
+    fn note(&mut self, mut semicolons: u64, ends: &mut EndBuffer) {
         let mut slot = self.count;
         self.count += semicolons.count_ones() as usize;
         loop {
-            for end in &mut buffer[slot % BUFFERED_ENDS..][..2] {
+            for end in &mut ends[slot % BUFFERED_ENDS..][..2] {
                 *end = End(self.at as u32 + semicolons.trailing_zeros());
                 semicolons &= semicolons.wrapping_sub(1);
             }
@@ -137,9 +140,9 @@ impl<S: Simd> EndScan<S> {
 
     /// Takes a block's ends up to the first hard byte, which needs the portable scanner. Tells whether it has none.
     #[inline(always)]
-    fn take(&mut self, semicolons: u64, equals: u64, hard: u64, buffer: &mut EndBuffer) -> bool {
+    fn take(&mut self, semicolons: u64, equals: u64, hard: u64, ends: &mut EndBuffer) -> bool {
         let hard = hard | self.out_of_turn(semicolons, equals);
-        self.note(semicolons & hard.wrapping_sub(1) & !hard, buffer);
+        self.note(semicolons & hard.wrapping_sub(1) & !hard, ends);
         hard == 0
     }
 
@@ -153,11 +156,7 @@ impl<S: Simd> EndScan<S> {
 
     /// Scans up to the first block that may have a string or a comment, and gives the rest. `None` at a hard byte.
     #[inline(always)]
-    fn without_text<'a>(
-        &mut self,
-        mut blocks: &'a [[u8; 64]],
-        buffer: &mut EndBuffer,
-    ) -> Option<&'a [[u8; 64]]> {
+    fn without_text<'a>(&mut self, mut blocks: Blocks<'a>, ends: &mut EndBuffer) -> Option<Blocks<'a>> {
         while let [block, rest @ ..] = blocks {
             let block = SimdBlock::new(self.simd, block);
             let special = block.among(const { table(b"';=/") });
@@ -168,7 +167,7 @@ impl<S: Simd> EndScan<S> {
                 if special != semicolons | equals {
                     break;
                 }
-                self.take(semicolons, equals, 0, buffer).then_some(())?;
+                self.take(semicolons, equals, 0, ends).then_some(())?;
             }
             blocks = rest;
         }
@@ -184,12 +183,7 @@ impl<S: Simd> EndScan<S> {
     /// Like [`EndScan::with_text`] and faster, but for blocks without a backslash or a hard byte. With `None` it has taken
     /// nothing.
     #[inline(always)]
-    fn with_plain_text(
-        &mut self,
-        bytes: &[u8],
-        blocks: &[[u8; 64]],
-        buffer: &mut EndBuffer,
-    ) -> Option<Quoting> {
+    fn with_plain_text(&mut self, bytes: &[u8], blocks: Blocks<'_>, ends: &mut EndBuffer) -> Option<Quoting> {
         let simd = self.simd;
         let mut scan = *self;
         if self.in_string != 0 && self.is_after_escape(bytes) {
@@ -206,7 +200,7 @@ impl<S: Simd> EndScan<S> {
             hard |= slashes & !strings | semicolons & strings;
             hard |= scan.out_of_turn(semicolons, block.equal(b'=') & !strings);
             (all_strings, all_slashes) = (all_strings | strings, all_slashes | slashes);
-            scan.note(semicolons, buffer);
+            scan.note(semicolons, ends);
         }
         if hard != 0 {
             return None;
@@ -222,7 +216,7 @@ impl<S: Simd> EndScan<S> {
 
     /// Scans any blocks. `None` at a hard byte.
     #[inline(always)]
-    fn with_text(&mut self, bytes: &[u8], blocks: &[[u8; 64]], buffer: &mut EndBuffer) -> Option<()> {
+    fn with_text(&mut self, bytes: &[u8], blocks: Blocks<'_>, ends: &mut EndBuffer) -> Option<()> {
         let mut after_escape = u64::from(self.is_after_escape(bytes));
         for block in blocks {
             let block = SimdBlock::new(self.simd, block);
@@ -239,7 +233,7 @@ impl<S: Simd> EndScan<S> {
                 hard |= shifted(bytes, self.at, suspects);
             }
             after_escape = escapes >> 63;
-            self.take(semicolons, equals & !strings, hard, buffer).then_some(())?;
+            self.take(semicolons, equals & !strings, hard, ends).then_some(())?;
         }
         Some(())
     }
@@ -249,18 +243,18 @@ impl<S: Simd> EndScan<S> {
     fn strip(
         &mut self,
         bytes: &[u8],
-        blocks: &[[u8; 64]],
+        blocks: Blocks<'_>,
         expected: Quoting,
-        buffer: &mut EndBuffer,
+        ends: &mut EndBuffer,
     ) -> Option<Quoting> {
-        let rest = if expected == Quoting::None { self.without_text(blocks, buffer)? } else { blocks };
+        let rest = if expected == Quoting::None { self.without_text(blocks, ends)? } else { blocks };
         let next = match expected {
             _ if rest.is_empty() => return Some(Quoting::None),
             Quoting::Escaped(more) => more.checked_sub(1).map_or(Quoting::Plain, Quoting::Escaped),
-            _ if let Some(next) = self.with_plain_text(bytes, rest, buffer) => return Some(next),
+            _ if let Some(next) = self.with_plain_text(bytes, rest, ends) => return Some(next),
             _ => Quoting::Escaped(7),
         };
-        self.with_text(bytes, rest, buffer)?;
+        self.with_text(bytes, rest, ends)?;
         Some(next)
     }
 }

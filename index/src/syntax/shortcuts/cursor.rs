@@ -55,7 +55,7 @@ fn any_text(bytes: &[u8]) -> Option<usize> {
 
 /// It stays in registers only as long as no call that is not inlined borrows it.
 pub(crate) struct Cursor<'a> {
-    pub bytes: &'a [u8],
+    bytes: &'a [u8],
     rest: &'a [u8],
 }
 

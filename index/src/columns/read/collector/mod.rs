@@ -8,29 +8,24 @@ mod shortcuts;
 use idsieve_schema::{Attribute, ClassId, Kind};
 
 use self::property_filter::PropertyFilter;
-use self::shortcuts::Memos;
+use self::shortcuts::{Memos, UnparsedRecord};
 use super::batch::BlockStatements;
-use super::collected::CollectorOutput;
-use super::flaws::{Flaws, ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
+use super::flaws::{ROOT_ATTRIBUTES, has_references_in_place, trusted_attributes};
 use super::layout::{ANY_TARGET, ClassLayout, Layout};
 use super::part::{ANY_RECORD, MISFIT, MISFIT_VALUE, OPAQUE, Part, RawTable, SINGLE_VALUE};
 use super::record::{RecordBuffers, WantedRecord};
 use crate::columns::roles::{ClassRole, Link, LinkEnds};
-use crate::records::directory::DirectoryBlock;
 use crate::support::{Dictionary, ErrorAt, IdSet, References, with_best_instructions};
 use crate::syntax::{End, Parameter, PlainHead};
 
 pub(crate) struct Collector<'a> {
     layout: &'a Layout,
-    part: Part,
-    pub counts: Vec<u32>,
-    pub blocks: Vec<DirectoryBlock>,
-    flaws: Flaws,
+    pub part: Part,
     referenced: [References; ANY_TARGET + 1],
     /// By class: the position of its table plus one, or zero.
     table_of: Vec<u16>,
     memos: Memos,
-    wanted: PropertyFilter<'a>,
+    wanted: PropertyFilter,
     /// The names and values that no shortcut took. `seen_as` has the item of each code.
     seen: Dictionary,
     seen_as: Vec<u32>,
@@ -42,14 +37,11 @@ impl<'a> Collector<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         Self {
             layout,
-            part: Part::default(),
-            counts: vec![0; layout.classes.len()],
-            blocks: Vec::new(),
-            flaws: Flaws::default(),
+            part: Part { counts: vec![0; layout.classes.len()], ..Part::default() },
             referenced: Default::default(),
             table_of: vec![0; layout.classes.len()],
             memos: Memos::default(),
-            wanted: PropertyFilter::new(&layout.scope),
+            wanted: PropertyFilter::default(),
             seen: Dictionary::default(),
             seen_as: Vec::new(),
             buffers: RecordBuffers::default(),
@@ -57,24 +49,18 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Reserves room for about `times` the records so far.
-    pub fn reserve_times(&mut self, times: usize) {
-        self.part.reserve_times(times);
-    }
-
     /// `defined` are the ids that are known to have a record.
-    pub fn finish(mut self, defined: &IdSet) -> CollectorOutput {
+    pub fn finish(mut self, defined: &IdSet) -> Part {
         self.part.close();
-        let outward = self.referenced.iter().map(|ids| ids.without(defined)).collect();
-        let Self { part, counts, flaws, blocks, .. } = self;
-        CollectorOutput { part, counts, flaws, outward, blocks }
+        Part { outward: self.referenced.iter().map(|ids| ids.without(defined)).collect(), ..self.part }
     }
 
     /// Takes the records that begin before `limit`, or gives the position and cause of the first that does not parse.
     pub fn absorb(&mut self, bytes: &[u8], batch: &BlockStatements, limit: usize) -> Result<(), ErrorAt> {
         for record in batch.unknown_records.iter().take_while(|record| record.params.start < limit) {
             let keyword = &bytes[record.keyword.clone()];
-            self.flaws.add_unknown_class(record.id, keyword, &bytes[record.params.clone()], record.form);
+            let params = &bytes[record.params.clone()];
+            self.part.flaws.add_unknown_class(record.id, keyword, params, record.form);
         }
         let classes = &self.layout.classes[..];
         with_best_instructions(
@@ -84,7 +70,8 @@ impl<'a> Collector<'a> {
                     if head.open as usize >= limit {
                         break;
                     }
-                    if self.by_shortcut(bytes, head, end, &classes[head.class.index()]).is_none() {
+                    let class = &classes[head.class.index()];
+                    if self.by_shortcut(UnparsedRecord { bytes, head, end, class }).is_none() {
                         self.any_record(bytes, head, end)?;
                     }
                 }
@@ -111,14 +98,14 @@ impl<'a> Collector<'a> {
     }
 
     fn take(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
-        self.flaws.non_finite += u64::from(record.non_finite);
+        self.part.flaws.non_finite += u64::from(record.non_finite);
         self.referenced[ANY_TARGET].extend(record.all_references);
         for &(position, target) in &class.mentions {
             self.referenced[target as usize].extend(record.references(position));
         }
         let fits = record.parameter_count() == class.info.attributes.len()
             || Some(record.class) == self.layout.unread_class
-            || self.flaws.is_readable(self.layout.release, record, class.info);
+            || self.part.flaws.is_readable(self.layout.release, record, class.info);
         if class.has_rows {
             self.row(record, class, fits);
         }
@@ -186,7 +173,7 @@ impl<'a> Collector<'a> {
             ClassRole::Property if record.source(0).starts_with(b"'") => {
                 self.property(record, &[&MISFIT_VALUE])
             }
-            _ => self.flaws.unread.push(record.id),
+            _ => self.part.flaws.unread.push(record.id),
         }
     }
 
@@ -226,7 +213,7 @@ impl<'a> Collector<'a> {
 
     /// The code of a property's name, if the scope has it.
     fn wanted_name(&mut self, name: &[u8]) -> Option<u32> {
-        self.wanted.code(name, &mut self.part.properties.names)
+        self.wanted.code(&self.layout.scope, name, &mut self.part.properties.names)
     }
 
     fn property(&mut self, record: &WantedRecord<'_>, value: &[&[u8]]) {

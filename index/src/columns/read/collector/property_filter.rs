@@ -7,25 +7,21 @@ use crate::columns::scope::Scope;
 use crate::support::Dictionary;
 use crate::syntax::text_of_source;
 
-pub(super) struct PropertyFilter<'a> {
-    scope: &'a Scope,
+#[derive(Default)]
+pub(super) struct PropertyFilter {
     /// The answers for names that are long or take decoding.
     decoded: HashMap<Vec<u8>, bool>,
     loose: String,
 }
 
-impl<'a> PropertyFilter<'a> {
-    pub fn new(scope: &'a Scope) -> Self {
-        Self { scope, decoded: HashMap::new(), loose: String::new() }
-    }
-
+impl PropertyFilter {
     /// The code of a name among `names`, if it is wanted.
-    pub fn code(&mut self, name: &[u8], names: &mut Dictionary) -> Option<u32> {
-        (self.scope.all_properties || self.is_named(name)).then(|| names.look_up(name))
+    pub fn code(&mut self, scope: &Scope, name: &[u8], names: &mut Dictionary) -> Option<u32> {
+        (scope.all_properties || self.is_named(scope, name)).then(|| names.look_up(name))
     }
 
-    fn is_named(&mut self, name: &[u8]) -> bool {
-        let named = &self.scope.property_names;
+    fn is_named(&mut self, scope: &Scope, name: &[u8]) -> bool {
+        let named = &scope.property_names;
         match name {
             [b'\'', text @ .., b'\''] if text.len() < 64 && text.is_ascii() && !text.contains(&b'\\') => {
                 self.loose.clear();

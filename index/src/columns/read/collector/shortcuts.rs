@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use idsieve_schema::ClassId;
+
 use super::memo::{Memo, MemoKey};
 use super::{Collector, form};
 use crate::columns::read::layout::{ANY_TARGET, ClassLayout, PlainLink, Shortcut};
@@ -23,6 +25,15 @@ pub(super) struct Memos {
     spare: [Vec<u32>; 2],
 }
 
+/// A wanted record in the bytes of its block.
+#[derive(Clone, Copy)]
+pub(super) struct UnparsedRecord<'a> {
+    pub bytes: &'a [u8],
+    pub head: PlainHead,
+    pub end: End,
+    pub class: &'a ClassLayout,
+}
+
 /// Appends an attribute's references, and notes them.
 #[inline(always)]
 fn references(cursor: &mut Cursor<'_>, ids: &mut Vec<u32>, referenced: &mut References) -> Option<()> {
@@ -37,37 +48,26 @@ fn references(cursor: &mut Cursor<'_>, ids: &mut Vec<u32>, referenced: &mut Refe
 
 impl Collector<'_> {
     #[inline(always)]
-    pub(super) fn by_shortcut(
-        &mut self,
-        bytes: &[u8],
-        head: PlainHead,
-        end: End,
-        class: &ClassLayout,
-    ) -> Option<()> {
-        let cursor = Cursor::new(bytes, head.open as usize + 1);
-        match class.shortcut {
+    pub(super) fn by_shortcut(&mut self, record: UnparsedRecord<'_>) -> Option<()> {
+        match record.class.shortcut {
             Shortcut::None => None,
-            Shortcut::Property => self.usual_property(head, end, class, cursor),
-            Shortcut::Set { texts } => self.usual_set(head.id, end, class, texts, cursor),
-            Shortcut::Relationship { link } => self.usual_relationship(end, class, link, cursor),
+            Shortcut::Property => self.usual_property(record),
+            Shortcut::Set { texts } => self.usual_set(record, texts),
+            Shortcut::Relationship { link } => self.usual_relationship(record, link),
             // Only an enumeration's unit is wanted, and hardly any enumeration has one.
-            Shortcut::Enumeration => bytes[..end.at()].ends_with(b"$)").then_some(()),
+            Shortcut::Enumeration => record.bytes[..record.end.at()].ends_with(b"$)").then_some(()),
         }
     }
 
     /// A property is not parsed if its name is not wanted, or if the same value has been seen before.
     #[inline(always)]
-    fn usual_property(
-        &mut self,
-        head: PlainHead,
-        end: End,
-        class: &ClassLayout,
-        mut cursor: Cursor<'_>,
-    ) -> Option<()> {
-        let bytes = cursor.bytes;
+    fn usual_property(&mut self, record: UnparsedRecord<'_>) -> Option<()> {
+        let UnparsedRecord { bytes, head, end, .. } = record;
+        let mut cursor = Cursor::new(bytes, head.open as usize + 1);
         let name = cursor.text()?;
+        let scope = &self.layout.scope;
         let names = &mut self.part.properties.names;
-        let name = self.memos.names.recall(bytes, name, |name| self.wanted.code(name, names));
+        let name = self.memos.names.recall(bytes, name, |name| self.wanted.code(scope, name, names));
         let Some(name) = name else { return Some(()) };
         let description = cursor.text()?;
         let key =
@@ -75,7 +75,7 @@ impl Collector<'_> {
         let item = match self.memos.items.get(&key) {
             Some(item) => item,
             None => {
-                let item = self.new_item(bytes, description.end..end.at(), head, class, name)?;
+                let item = self.new_item(bytes, description.end..end.at(), head.class, name)?;
                 self.memos.items.set(&key, item);
                 item
             }
@@ -86,18 +86,11 @@ impl Collector<'_> {
     }
 
     /// `params` begin with the comma before the value.
-    fn new_item(
-        &mut self,
-        bytes: &[u8],
-        params: Range<usize>,
-        head: PlainHead,
-        class: &ClassLayout,
-        name: u32,
-    ) -> Option<u32> {
+    fn new_item(&mut self, bytes: &[u8], params: Range<usize>, class: ClassId, name: u32) -> Option<u32> {
         let tokens = &mut self.buffers.tokens;
         tokens.clear();
         let fits = parse_list(bytes, params.start, tokens, false) == Ok(params.end)
-            && tokens[0].value as usize + 2 == class.info.attributes.len();
+            && tokens[0].value as usize + 2 == self.layout.classes[class.index()].info.attributes.len();
         if !fits {
             return None;
         }
@@ -110,18 +103,13 @@ impl Collector<'_> {
             }
         }
         let properties = &mut self.part.properties;
-        Some(properties.add_item(name, &[&form(head.class), &bytes[params.start + 1..params.end]]))
+        Some(properties.add_item(name, &[&form(class), &bytes[params.start + 1..params.end]]))
     }
 
     #[inline(always)]
-    fn usual_set(
-        &mut self,
-        id: u64,
-        end: End,
-        class: &ClassLayout,
-        texts: u8,
-        mut cursor: Cursor<'_>,
-    ) -> Option<()> {
+    fn usual_set(&mut self, record: UnparsedRecord<'_>, texts: u8) -> Option<()> {
+        let UnparsedRecord { bytes, head, end, class } = record;
+        let mut cursor = Cursor::new(bytes, head.open as usize + 1);
         cursor.text()?;
         let name = cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
         for _ in 0..texts {
@@ -139,29 +127,24 @@ impl Collector<'_> {
             return is_whole.then_some(());
         }
         let members_end = members.len() as u32;
-        let bytes = cursor.bytes;
         let name = self.memos.set_names.recall(bytes, name, |name| properties.set_names.look_up(name));
-        properties.set_ids.push(id);
+        properties.set_ids.push(head.id);
         properties.sets.push((name, members_end));
         Some(())
     }
 
     /// IfcRoot's attributes, and then two ends of which at most one has many.
     #[inline(always)]
-    fn usual_relationship(
-        &mut self,
-        end: End,
-        class: &ClassLayout,
-        link: Option<PlainLink>,
-        mut cursor: Cursor<'_>,
-    ) -> Option<()> {
+    fn usual_relationship(&mut self, record: UnparsedRecord<'_>, link: Option<PlainLink>) -> Option<()> {
+        let UnparsedRecord { bytes, head, end, class } = record;
+        let mut cursor = Cursor::new(bytes, head.open as usize + 1);
         cursor.text()?;
         let start = cursor.at();
         let root = &mut self.memos.root;
         if root.is_empty() || cursor.skip(root).is_none() {
             cursor.rest_of_root(|owner| self.referenced[ANY_TARGET].insert(owner.into()))?;
             root.clear();
-            root.extend_from_slice(&cursor.bytes[start..cursor.at()]);
+            root.extend_from_slice(&bytes[start..cursor.at()]);
         }
         let [first, second] = match link {
             Some(PlainLink { index, is_from_first }) => match &mut self.part.links[usize::from(index)] {
