@@ -148,6 +148,7 @@ impl<'a> Pipeline<'a, '_> {
 
     /// Queues a segment, then stitches all that are due unless another thread is doing so.
     fn hand_over(&self, segment: Segment<'a>) {
+        let WalkSettings { progress, size, .. } = self.settings;
         let mut queue = lock(&self.queue);
         queue.waiting.insert(segment.range.start, segment);
         while queue.error.is_none() {
@@ -157,9 +158,7 @@ impl<'a> Pipeline<'a, '_> {
             let Some(mut stitcher) = queue.stitcher.take() else { return };
             drop(queue);
             let done = segment.range.end;
-            let report_progress = |()| {
-                (self.settings.progress)(done, self.settings.size).then_some(()).ok_or(ReadError::Cancelled)
-            };
+            let report_progress = |()| progress(done, size).then_some(()).ok_or(ReadError::Cancelled);
             self.give_back(stitcher.add(segment).and_then(report_progress).err());
             queue = lock(&self.queue);
             queue.stitcher = Some(stitcher);

@@ -101,10 +101,9 @@ impl Index {
             Data::File(Handle::System(file)) => Bytes::from_owner(unsafe { memmap2::Mmap::map(&*file)? }),
             other => other.into_bytes()?,
         };
-        if let Some(version) =
-            bytes.get(8..).and_then(<[u8]>::first_chunk).map(|word| u32::from_le_bytes(*word))
-            && version > FORMAT_VERSION
-        {
+        let version =
+            bytes.get(8..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word));
+        if version > FORMAT_VERSION {
             return Err(ReadError::format(format_args!(
                 "the index is damaged or from a later idsieve (format {version}); upgrade, or make it again with `idsieve index`"
             )));

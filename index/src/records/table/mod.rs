@@ -286,11 +286,7 @@ impl<'a> Records<'a> {
 
     /// The records that refer to `record` in a followed role, each once and in file order.
     #[inline]
-    pub fn users<'s, 'r>(
-        &'s self,
-        record: RecordIndex,
-        role: &'r ReferenceRole,
-    ) -> impl Iterator<Item = RecordIndex> + use<'s, 'r, 'a> {
+    pub fn users(&self, record: RecordIndex, role: &ReferenceRole) -> impl Iterator<Item = RecordIndex> {
         let all = self.users.at(record.0, role.position).iter().map(|usage| RecordIndex(usage.user));
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
     }
