@@ -11,7 +11,7 @@ use crate::columns::index::{Column, Row, Table};
 use crate::columns::read::part::{MISFIT, OPAQUE, RawColumn, RawTable};
 use crate::columns::value::Datum;
 use crate::support::{BlobsBuilder, ChunkedBlobs, Dictionary, FEW_VALUES, Packed, merge};
-use crate::syntax::{Parameter, Token, TokenView, is_plain};
+use crate::syntax::{Parameter, Record, TokenView, is_plain};
 
 /// The rows of one class, as a table from each part of the file that has some.
 pub(super) struct ClassTables {
@@ -135,7 +135,12 @@ fn decode(context: &BuildContext<'_>, attribute: &Attribute, rows: usize, raw: R
                 values.data.push(Datum::TEXT);
                 values.data.extend_from_slice(text);
             }
-            _ => encode(context, attribute, key, &mut tokens, &mut values.data),
+            MISFIT => Datum::Unread(MISFIT_RECORD).encode(&mut values.data),
+            _ => {
+                let list = [b"(", key, b")"].concat();
+                let view = TokenView::of_list(&list, 0, &mut tokens, false);
+                encode(context, attribute, view.record(0), &mut values.data);
+            }
         }
         values.close();
     }
@@ -161,21 +166,11 @@ fn decode(context: &BuildContext<'_>, attribute: &Attribute, rows: usize, raw: R
     ColumnChunk { rows, values, codes }
 }
 
-fn encode(
-    context: &BuildContext<'_>,
-    attribute: &Attribute,
-    key: &[u8],
-    tokens: &mut Vec<Token>,
-    out: &mut Vec<u8>,
-) {
-    let list = [b"(", key, b")"].concat();
-    let view = TokenView::of_list(&list, 0, tokens, false);
-    let value = view.record(0).at(0);
-    let unit = view.record(0).at(1).reference();
+/// Writes the datum of a key, which has a value and perhaps its unit.
+fn encode(context: &BuildContext<'_>, attribute: &Attribute, key: Record<'_>, out: &mut Vec<u8>) {
+    let value = key.at(0);
+    let unit = key.at(1).reference();
     let holds_records = matches!(attribute.kind, Kind::Entity | Kind::Select | Kind::List);
-    if key == MISFIT {
-        return Datum::Unread(MISFIT_RECORD).encode(out);
-    }
     let is_reference_or_list = || matches!(value, Parameter::Reference(_) | Parameter::List(_));
     if !holds_records && is_reference_or_list() && value.members().next().is_some() {
         return Datum::Unread("an attribute holds a reference or a list where its class has a value")
