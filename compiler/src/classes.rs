@@ -31,11 +31,8 @@ pub fn georeferencing(release: Release) -> ClassSet {
 /// The later class names that a constraint allows and that an IFC2X3 occurrence gets through its type.
 pub(crate) fn aliases(constraint: &Constraint, release: Release) -> Vec<&'static Alias> {
     let matcher = (!release.aliases().is_empty()).then(|| Matcher::new(constraint));
-    release
-        .aliases()
-        .iter()
-        .filter(|alias| matcher.as_ref().is_some_and(|matcher| matcher.matches(alias.name)))
-        .collect()
+    let is_allowed = |alias: &&Alias| matcher.as_ref().is_some_and(|matcher| matcher.matches(alias.name));
+    release.aliases().iter().filter(is_allowed).collect()
 }
 
 /// The classes that a constraint names, and those whose objects can get such a name through their type.
@@ -119,9 +116,7 @@ pub fn attributes(
 ) -> Vec<(&'static str, ClassSet)> {
     let ReleaseClasses { attributes: all, renamed, .. } = of_release(release);
     let range = match constraint.single() {
-        Some(name) => {
-            all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |position| position..position + 1)
-        }
+        Some(name) => all.binary_search_by_key(&name, |(name, _)| name).map_or(0..0, |at| at..at + 1),
         None => 0..all.len(),
     };
     let matcher = Matcher::new(constraint);
@@ -132,11 +127,8 @@ pub fn attributes(
             Err(at) => matching.insert(at, (rename.old, owners)),
         }
     }
-    matching
-        .into_iter()
-        .map(|(name, owners)| (name, owners & classes))
-        .filter(|(_, owners)| !owners.is_empty())
-        .collect()
+    let narrowed = matching.into_iter().map(|(name, owners)| (name, owners & classes));
+    narrowed.filter(|(_, owners)| !owners.is_empty()).collect()
 }
 
 /// The classes that can meet a facet.

@@ -119,9 +119,7 @@ impl Wording {
         let bounds = ["at least", "more than", "at most", "less than"].iter().zip(&constraint.bounds);
         parts.extend(bounds.filter_map(|(words, bound)| Some(format!("{words} {}{unit}", bound.as_ref()?))));
         let lengths = ["exactly", "at least", "at most"].iter().zip(constraint.lengths);
-        parts.extend(
-            lengths.filter_map(|(words, length)| Some(format!("{words} {} characters long", length?))),
-        );
+        parts.extend(lengths.filter_map(|(words, n)| Some(format!("{words} {} characters long", n?))));
         if parts.is_empty() { "of any value".into() } else { parts.join(" and ") }
     }
 
@@ -156,12 +154,8 @@ impl Wording {
             (true, _) => format!("{classes} (with subclasses)"),
             (false, _) => classes,
         };
-        match &entity.predefined_type {
-            Some(predefined) => {
-                format!("{classes} of predefined type {}", self.names(&predefined.constraint))
-            }
-            None => classes,
-        }
+        let Some(predefined) = &entity.predefined_type else { return classes };
+        format!("{classes} of predefined type {}", self.names(&predefined.constraint))
     }
 
     /// What a facet allows as a value, with the unit where there is one.
@@ -199,11 +193,8 @@ impl Wording {
         let rest = match facet {
             Facet::Entity(entity) => format!("an {}", self.entity(entity)),
             Facet::PartOf { whole, relations, having } => {
-                format!(
-                    "{} an {}",
-                    PartOfRelation::phrase_for_any(relations),
-                    self.that(self.entity(whole), having)
-                )
+                let whole = self.that(self.entity(whole), having);
+                format!("{} an {whole}", PartOfRelation::phrase_for_any(relations))
             }
             Facet::Demand(ProjectDemand::Forbid(clauses)) => {
                 let predicates = clauses.iter().map(|clause| self.predicate(&clause.facet));
@@ -231,24 +222,14 @@ impl Wording {
                 }
             }
             Facet::Attribute { name, .. } => {
-                let name = &name.constraint;
-                format!(
-                    "{} attribute {}{}",
-                    article(name, "the", "an"),
-                    self.names(name),
-                    with_value("value")
-                )
+                let article = article(&name.constraint, "the", "an");
+                format!("{article} attribute {}{}", self.names(&name.constraint), with_value("value"))
             }
             Facet::Property { set, name, data_type, .. } => {
-                let property = format!(
-                    "{} property {}",
-                    article(&name.constraint, "the", "a"),
-                    self.names(&name.constraint)
-                );
-                let data_type =
-                    data_type.as_ref().map(|data_type| format!(" ({data_type})")).unwrap_or_default();
-                let set =
-                    format!("{}{}", article(&set.constraint, "", "a set "), self.names(&set.constraint));
+                let [set, name] = [&set.constraint, &name.constraint];
+                let property = format!("{} property {}", article(name, "the", "a"), self.names(name));
+                let data_type = data_type.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+                let set = format!("{}{}", article(set, "", "a set "), self.names(set));
                 format!("{property}{data_type} in {set}{}", with_value("value"))
             }
             Facet::Classification { system, .. } => {

@@ -13,10 +13,8 @@ pub(crate) fn decode_lines(bytes: &[u8], diagnostics: &mut Diagnostics) -> Strin
 pub(crate) fn decode(bytes: &[u8], diagnostics: &mut Diagnostics) -> String {
     let utf32 = |word: fn([u8; 4]) -> u32| {
         let characters = bytes.as_chunks().0.iter().map(|&unit| char::from_u32(word(unit)));
-        characters
-            .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
-            .skip_while(|&c| c == '\u{FEFF}')
-            .collect()
+        let characters = characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER));
+        characters.skip_while(|&c| c == '\u{FEFF}').collect()
     };
     let encoding = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [b'<', 0, 0, 0, ..] => return utf32(u32::from_le_bytes),
@@ -47,12 +45,9 @@ pub(crate) fn decode(bytes: &[u8], diagnostics: &mut Diagnostics) -> String {
 fn declared_encoding(bytes: &[u8], diagnostics: &mut Diagnostics) -> &'static Encoding {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let declaration = start.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
-    let Some(label) = declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1))
-    else {
-        return UTF_8;
-    };
-    let known = Encoding::for_label_no_replacement(label.as_bytes());
-    match known {
+    let label = declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    let Some(label) = label else { return UTF_8 };
+    match Encoding::for_label_no_replacement(label.as_bytes()) {
         // A file that is written in UTF-16 never gets here, so the declaration is wrong.
         Some(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => {}
         // Text in a code page is almost never valid UTF-8 by chance.

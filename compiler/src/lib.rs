@@ -128,11 +128,10 @@ impl Compiled {
 
     /// A diagnostic on one line: its place, message and help.
     pub fn sentence(&self, diagnostic: &Diagnostic) -> String {
-        let place = if self.text.is_empty() {
-            String::new()
-        } else {
-            format!("line {}: ", self.line(diagnostic.span.start).0)
-        };
-        format!("{place}{}; {}", diagnostic.message, diagnostic.help)
+        let Diagnostic { message, help, span, .. } = diagnostic;
+        match self.text.is_empty() {
+            true => format!("{message}; {help}"),
+            false => format!("line {}: {message}; {help}", self.line(span.start).0),
+        }
     }
 }

@@ -76,11 +76,6 @@ impl Matcher {
             && (self.constraint.values.is_empty() || is_listed())
     }
 
-    /// Whether a real meets the constraint apart from its range.
-    pub fn admits_real(&self, value: f64) -> bool {
-        self.admits_interval(value, value)
-    }
-
     /// Whether some real from `low` to `high` meets the constraint apart from its range.
     pub fn admits_interval(&self, low: f64, high: f64) -> bool {
         let above = self.numbers.partition_point(|&number| number < low);

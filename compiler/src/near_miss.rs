@@ -4,9 +4,8 @@
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = name.to_lowercase();
     let max_edits = (name.chars().count() / 4).clamp(1, 3);
-    let near = candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * max_edits && name.len() < 200);
+    let could_match = |other: &&str| other.len().abs_diff(name.len()) <= 2 * max_edits && name.len() < 200;
+    let near = candidates.into_iter().filter(could_match);
     let near = near.map(|candidate| (candidate.to_lowercase(), candidate));
     let near = near.filter(|(lower, _)| extra_letters(&name, lower) <= max_edits);
     let scored = near.map(|(lower, candidate)| (strsim::osa_distance(&name, &lower), candidate));

@@ -26,7 +26,7 @@ impl From<ShorthandError> for String {
 
 type Result<T> = std::result::Result<T, ShorthandError>;
 
-fn pattern(source: &str) -> Result<Constraint> {
+pub(crate) fn pattern(source: &str) -> Result<Constraint> {
     let (pattern, _) =
         Pattern::new(source).map_err(|cause| format!("the pattern '{source:.80}' is not valid: {cause}"))?;
     Ok(Constraint { patterns: vec![pattern], ..Constraint::default() })
@@ -62,9 +62,8 @@ pub(crate) fn test(text: &str) -> Result<Constraint> {
             bounds: std::array::from_fn(|position| (position == slot).then(|| value.trim().into())),
             ..Constraint::default()
         }),
-        None => text
-            .strip_prefix('~')
-            .map_or_else(|| Ok(exactly(text.strip_prefix('=').unwrap_or(text))), pattern),
+        None if let Some(source) = text.strip_prefix('~') => pattern(source),
+        None => Ok(exactly(text.strip_prefix('=').unwrap_or(text))),
     }
 }
 
@@ -92,12 +91,8 @@ pub(crate) fn split_property(text: &str) -> (Option<String>, String) {
 /// The properties that `SET.NAME` or `NAME` stands for, with a test on their value.
 pub fn named_property(text: &str, value: Option<FacetParameter>) -> Result<Facet> {
     let (set, name) = split_property(text);
-    Ok(Facet::Property {
-        set: names(&[set.as_deref().unwrap_or("*")])?,
-        name: names(&[&name])?,
-        data_type: None,
-        value,
-    })
+    let set = names(&[set.as_deref().unwrap_or("*")])?;
+    Ok(Facet::Property { set, name: names(&[&name])?, data_type: None, value })
 }
 
 /// The property facet for `SET.NAME` or `NAME`, which a test may follow.

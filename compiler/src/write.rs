@@ -13,10 +13,8 @@ struct IdsWriter {
 }
 
 fn allowed_in_xml(text: &str) -> String {
-    text.replace(
-        |c: char| c < ' ' && !"\t\n\r".contains(c) || matches!(c, '\u{FFFE}' | '\u{FFFF}'),
-        "\u{FFFD}",
-    )
+    let is_forbidden = |c: char| c < ' ' && !"\t\n\r".contains(c) || matches!(c, '\u{FFFE}' | '\u{FFFF}');
+    text.replace(is_forbidden, "\u{FFFD}")
 }
 
 /// Escapes a text for XML. In an attribute, line breaks and tabs are escaped too, or a parser would turn them into spaces.
@@ -105,12 +103,9 @@ impl IdsWriter {
         };
         let has_cardinality = is_requirement && !matches!(clause.facet, Facet::Entity(_));
         let cardinality = ("cardinality", has_cardinality.then(|| clause.cardinality.name()));
-        let attributes = [
-            facet_attribute,
-            cardinality,
-            ("uri", clause.uri.as_deref()),
-            ("instructions", clause.instructions.as_deref()),
-        ];
+        let uri = ("uri", clause.uri.as_deref());
+        let attributes =
+            [facet_attribute, cardinality, uri, ("instructions", clause.instructions.as_deref())];
         self.parent(clause.facet.kind(), &attributes, |writer| {
             match &clause.facet {
                 Facet::Entity(entity) => writer.entity(entity),
@@ -162,9 +157,8 @@ impl IdsWriter {
                 let bounds = BOUNDS.into_iter().zip(constraint.bounds.clone());
                 let lengths =
                     LENGTHS.into_iter().zip(constraint.lengths.map(|length| length.map(|n| n.to_string())));
-                for (name, value) in
-                    patterns.chain(bounds).chain(lengths).filter(|(_, value)| value.is_some())
-                {
+                let limits = patterns.chain(bounds).chain(lengths);
+                for (name, value) in limits.filter(|(_, value)| value.is_some()) {
                     writer.leaf(&format!("xs:{name}"), &[("value", value.as_deref())], "");
                 }
             });

@@ -49,7 +49,7 @@ fn run_night(arguments: &Arguments) -> Result<u8> {
     let receipts = batch.check_all(&|Receipt { model, status, work, .. }| {
         bar.inc(1);
         match is_terminal {
-            true => bar.set_message(crate::outcome::words::clean(model).into_owned()),
+            true => bar.set_message(crate::outcome::clean(model).into_owned()),
             false => console::tell("", Style::Plain, format_args!("{model}: {status}, {work}")),
         }
     });

@@ -24,9 +24,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { files, options }: Arguments) -> Result<u8> {
     if options.lacks_validate().is_some() {
-        return Err(Error::usage(
-            "--only and --practice choose among the checks of --validate; add that too",
-        ));
+        let advice = "--only and --practice choose among the checks of --validate; add that too";
+        return Err(Error::usage(advice));
     }
     check(options, || paths::sort(&files))
 }
@@ -96,11 +95,8 @@ fn nothing_to_check(files: SortedPaths) -> Error {
             Err(error) => console::error(error),
         }
     }
-    files
-        .rules
-        .into_iter()
-        .filter_map(|(_, input)| input.and_then(Rules::load).err())
-        .for_each(console::error);
+    let faults = files.rules.into_iter().filter_map(|(_, input)| input.and_then(Rules::load).err());
+    faults.for_each(console::error);
     Error::usage(advice)
 }
 

@@ -34,9 +34,8 @@ fn parse_release(name: &str) -> Result<Release, &'static str> {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let mut sorted = paths::sort(&arguments.files)?;
     if sorted.rules.is_empty() || sorted.models.len() > 1 {
-        return Err(Error::usage(
-            "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`",
-        ));
+        let advice = "give IDS files and at most one model: `idsieve explain RULES.ids [MODEL.ifc]`";
+        return Err(Error::usage(advice));
     }
     if arguments.release.is_some() && !sorted.models.is_empty() {
         return Err(Error::usage("a model has its own release; give the model or --release"));
@@ -65,10 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
             if let Some(cause) = model.out_of_scope(specification.classes) {
                 return Err(Error::usage(format!("{}: {cause}", model.name)));
             }
-            let roots = specification.requirements.iter().map(|requirement| requirement.failed);
-            roots
-                .chain([specification.applicable, specification.failed])
-                .for_each(|root| _ = execution.rows(root));
+            specification.roots().for_each(|root| _ = execution.rows(root));
         }
     }
     console::print(|writer| {
@@ -107,9 +103,7 @@ fn write_plan(
     writer.blank()?;
     for (specification, planned) in checker.specifications().zip(&plan.specifications) {
         let nodes = match planned {
-            Some(planned) => {
-                format!(": applicable {}, failed {}", name(planned.applicable), name(planned.failed))
-            }
+            Some(plan) => format!(": applicable {}, failed {}", name(plan.applicable), name(plan.failed)),
             None => format!(": invalid: {}", specification.invalid.as_deref().unwrap_or_default()),
         };
         writer.spans(2, &[(Style::Bold, &specification.name), (Style::Plain, &nodes)])?;

@@ -27,19 +27,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let (input, content) = paths::input(&path).sniff()?;
     let name = input.name.clone();
     if content == idsieve_index::Content::Index {
-        return Err(Error::usage(format!(
-            "{name}: this is an index already; give the model that it was made from"
-        )));
+        let advice = format!("{name}: this is an index already; give the model that it was made from");
+        return Err(Error::usage(advice));
     }
     let model = Model::open_with(input, &keep, &console::progress(&name))?;
     model.warnings().iter().for_each(console::warn);
     model.store(&arguments.output)?;
     let megabytes = std::fs::metadata(&arguments.output).map_or(0.0, |metadata| metadata.len() as f64 / 1e6);
-    let line = format!(
-        "Indexed {} of {name} into {} ({megabytes:.1} MB)",
-        words::counted(model.records(), "record"),
-        arguments.output.display()
-    );
+    let records = words::counted(model.records(), "record");
+    let line = format!("Indexed {records} of {name} into {} ({megabytes:.1} MB)", arguments.output.display());
     console::print(|writer| writer.line(0, Style::Plain, &line))?;
     Ok(0)
 }

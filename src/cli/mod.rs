@@ -71,9 +71,7 @@ enum TextOrJson {
 /// The exit status of a check or a batch. Its reason is told, where the report does not show that.
 fn exit_status(verdict: &RunVerdict, fail_on: FailOn) -> u8 {
     let (status, reason) = verdict.exit_status(fail_on);
-    reason
-        .into_iter()
-        .for_each(|reason| console::error(format_args!("{reason}; see the notes in the report")));
+    reason.iter().for_each(|why| console::error(format_args!("{why}; see the notes in the report")));
     status
 }
 
@@ -90,7 +88,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         // This fails only where a program that embeds the command has made the pool already.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
-    let status = crate::outcome::error::contained("idsieve", || match arguments.command {
+    let status = crate::outcome::contained("idsieve", || match arguments.command {
         Command::Check(arguments) => check::run(arguments),
         Command::Validate(arguments) => validate::run(arguments),
         Command::Index(arguments) => index::run(&arguments),

@@ -33,17 +33,14 @@ pub(super) fn one(argument: &Path) -> Result<PathBuf> {
 
 /// Each file that is named, whatever it holds, and the rules in each folder that is named.
 pub(super) fn rules(arguments: &[PathBuf]) -> Result<Vec<FileResult<Input>>> {
-    let rules_at = |path: PathBuf| match path.is_dir() {
-        true => sort_expanded(&[path]).map(|sorted| sorted.rules),
-        false => Ok(vec![(path.display().to_string(), Ok(input(&path)))]),
-    };
-    Ok(expand(arguments)
-        .into_iter()
-        .map(rules_at)
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect())
+    let mut rules = Vec::new();
+    for path in expand(arguments) {
+        match path.is_dir() {
+            true => rules.extend(sort_expanded(&[path])?.rules),
+            false => rules.push((path.display().to_string(), Ok(input(&path)))),
+        }
+    }
+    Ok(rules)
 }
 
 #[derive(Default)]
@@ -128,7 +125,6 @@ fn could_be_project_rules(file: &Path) -> bool {
             line.iter().filter(|byte| byte.is_ascii_graphic()).map(u8::to_ascii_lowercase).collect();
         STARTS.iter().any(|start| line.starts_with(start.as_bytes()))
     };
-    Input::from(file)
-        .bytes(16 << 20)
-        .map_or(true, |bytes| bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling))
+    let Ok(bytes) = Input::from(file).bytes(16 << 20) else { return true };
+    bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling)
 }

@@ -7,7 +7,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::{console, paths};
-use crate::engine::query::facets;
+use crate::engine::query::facets::QueryFacets;
 use crate::outcome::{Result, count, counted, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
 use crate::report::table::{LOCATION_COLUMNS, location_cells};
@@ -46,46 +46,11 @@ pub(super) struct Arguments {
     /// Rows to print, or `all` [default: 50 as text, else all]
     #[arg(long, value_name = "N", value_parser = crate::run::options::parse_limit)]
     limit: Option<u64>,
-    #[command(flatten)]
-    facets: FacetFlags,
+    #[command(flatten, next_help_heading = FACETS_HEADING)]
+    facets: QueryFacets,
 }
 
-#[derive(Clone, clap::Args)]
-#[command(
-    next_help_heading = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)"
-)]
-struct FacetFlags {
-    /// One of these classes
-    #[arg(long, value_delimiter = ',', value_name = "CLASS")]
-    class: Vec<String>,
-    /// Or a subclass of one
-    #[arg(long, requires = "class")]
-    subclasses: bool,
-    /// This predefined type
-    #[arg(long, value_name = "NAME", requires = "class")]
-    predefined_type: Option<String>,
-    /// A property with a value; without SET. in any set
-    #[arg(long, value_name = "SET.NAME[TEST]")]
-    property: Vec<String>,
-    /// The value of the last --property
-    #[arg(long, value_name = "VALUE", requires = "property", allow_hyphen_values = true)]
-    value: Option<String>,
-    /// An attribute with a value
-    #[arg(long, value_name = "NAME[TEST]")]
-    attribute: Vec<String>,
-    /// A classification in this system, with the test on its code
-    #[arg(long, value_name = "SYSTEM[TEST]")]
-    classification: Vec<String>,
-    /// A material with this name or category
-    #[arg(long, value_name = "NAME")]
-    material: Vec<String>,
-    /// Part of such an object at any depth: a class, or facets as in '{ class = "IfcSpace", attribute = "Name=1" }'
-    #[arg(long, value_name = "WHOLE")]
-    part_of: Vec<String>,
-    /// The one relation that --part-of follows, such as IFCRELAGGREGATES
-    #[arg(long, value_name = "NAME", requires = "part_of")]
-    relation: Option<String>,
-}
+const FACETS_HEADING: &str = "Facets (all must hold; a TEST is =VALUE, ~PATTERN, >=N, <=N, >N or <N, in SI units; * in a name is any text)";
 
 /// What a query prints, in any format.
 struct QueryTable<'a> {
@@ -98,30 +63,6 @@ struct QueryTable<'a> {
     /// The number of matching objects.
     matches: u64,
     limit: u64,
-}
-
-impl Arguments {
-    fn query(&self) -> Query {
-        let flags = self.facets.clone();
-        let query = Query::with_facets(facets::QueryFacets {
-            class: flags.class,
-            subclasses: flags.subclasses,
-            predefined_type: flags.predefined_type,
-            property: flags.property,
-            value: flags.value,
-            attribute: flags.attribute,
-            classification: flags.classification,
-            material: flags.material,
-            part_of: flags.part_of,
-            relation: flags.relation,
-        });
-        match &self.distinct {
-            Some(property) => query.count_values(property),
-            None if self.properties => query.count_properties(),
-            None if self.locate => query.with_locations(),
-            None => query,
-        }
-    }
 }
 
 const OBJECT_COLUMNS: &[&str] = &["class", "name", "global_id", "id", "type", "place"];
@@ -150,7 +91,14 @@ fn tally_row(tally: &Tally) -> Vec<Value> {
 pub(super) fn run(arguments: &Arguments) -> Result<u8> {
     let input = paths::input(&paths::one(&arguments.model)?);
     let name = input.name.clone();
-    let selection = arguments.query().run_with(input, &console::progress(&name))?;
+    let query = Query::with_facets(arguments.facets.clone());
+    let query = match &arguments.distinct {
+        Some(property) => query.count_values(property),
+        None if arguments.properties => query.count_properties(),
+        None if arguments.locate => query.with_locations(),
+        None => query,
+    };
+    let selection = query.run_with(input, &console::progress(&name))?;
     selection.warnings().iter().for_each(console::warn);
     selection.reason().into_iter().for_each(|reason| console::tell("note: ", Style::Dim, reason));
     let limit = arguments.limit.unwrap_or(if arguments.format == TableFormat::Text { 50 } else { u64::MAX });

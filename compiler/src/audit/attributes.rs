@@ -16,11 +16,10 @@ impl Audit<'_> {
         let mut named: Vec<&Attribute> = Vec::new();
         for (name, owners) in classes::attributes(names, self.classes(release), release) {
             for class in owners.iter().filter(|&class| !release.is_derived(class, name)) {
-                let attribute =
-                    release.attributes(class).into_iter().find(|attribute| attribute.name == name);
-                named.extend(
-                    attribute.filter(|&new| !named.iter().rev().take(64).any(|old| std::ptr::eq(*old, new))),
-                );
+                let attribute = release.attributes(class).into_iter().find(|known| known.name == name);
+                let is_new =
+                    |&new: &&Attribute| !named.iter().rev().take(64).any(|old| std::ptr::eq(*old, new));
+                named.extend(attribute.filter(is_new));
             }
         }
         named

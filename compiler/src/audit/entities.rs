@@ -69,12 +69,8 @@ impl Audit<'_> {
             let upper = name.to_ascii_uppercase();
             if *name != upper && is_known_class(&upper) {
                 let help = format!("{} {upper}", if case_is_error { "write" } else { "read as" });
-                let diagnostic = self.diagnostics.add(
-                    Code::LetterCase,
-                    span,
-                    format!("the class name {name} is not in upper case"),
-                    help,
-                );
+                let message = format!("the class name {name} is not in upper case");
+                let diagnostic = self.diagnostics.add(Code::LetterCase, span, message, help);
                 diagnostic.is_repaired = true;
                 diagnostic.is_error = case_is_error;
                 *name = upper;
@@ -110,14 +106,8 @@ impl Audit<'_> {
                 let prefix = if name.to_ascii_uppercase().starts_with("IFC") { "" } else { "IFC" };
                 let example = "write the name of an IFC entity, such as IFCWALL";
                 let help = did_you_mean(&format!("{prefix}{name}"), classes_of(&Release::ALL), example);
-                self.diagnostics
-                    .add(
-                        Code::UnknownClass,
-                        span,
-                        format!("{name:.80} is not a class in any IFC release"),
-                        help,
-                    )
-                    .is_error = !selects_any;
+                let message = format!("{name:.80} is not a class in any IFC release");
+                self.diagnostics.add(Code::UnknownClass, span, message, help).is_error = !selects_any;
             } else if !self.declared.iter().any(|&release| has_class(release, name)) {
                 let declared = some_of(self.declared.iter().map(|release| release.name()));
                 let message = format!("{name} is not in {declared}");
@@ -165,26 +155,21 @@ impl Audit<'_> {
         let matcher = Matcher::new(&predefined.constraint);
         for &release in &self.declared {
             let named = classes::named(names, release);
-            let type_names = named
-                .iter()
-                .map(|class| release.class(class).upper.trim_end_matches("STANDARDCASE").to_owned() + "TYPE");
+            let uppers = named.iter().map(|class| release.class(class).upper);
+            let type_names = uppers.map(|name| name.trim_end_matches("STANDARDCASE").to_owned() + "TYPE");
             let aliased =
                 classes::aliases(names, release).into_iter().map(|alias| alias.type_class.to_owned());
             let holders =
                 named | type_names.chain(aliased).filter_map(|name| release.class_id(&name)).collect();
-            let attributes = holders
-                .iter()
-                .flat_map(|class| release.attributes(class))
-                .filter(|attribute| attribute.name == "PredefinedType");
+            let attributes = holders.iter().flat_map(|class| release.attributes(class));
             let values: Vec<&str> = attributes
+                .filter(|attribute| attribute.name == "PredefinedType")
                 .filter_map(|attribute| release.data_type(attribute.data_type))
                 .flat_map(|data_type| data_type.values())
                 .collect();
             // In IFC2X3 a generic occurrence such as IfcFlowTerminal takes its predefined type from any of many types.
-            let is_generic = release
-                .aliases()
-                .iter()
-                .any(|alias| release.class_id(alias.occurrence).is_some_and(|class| named.contains(class)));
+            let mut generic = release.aliases().iter().filter_map(|alias| release.class_id(alias.occurrence));
+            let is_generic = generic.any(|class| named.contains(class));
             let miscased = predefined.constraint.values.iter().find(|name| {
                 !values.contains(&name.as_str()) && values.contains(&name.to_ascii_uppercase().as_str())
             });
@@ -198,9 +183,7 @@ impl Audit<'_> {
                     format!("'{name}' matches only a user-defined type of that name"),
                     format!("did you mean {}?", name.to_ascii_uppercase()),
                 ),
-                None if values.iter().any(|&value| value == "USERDEFINED" || matcher.matches(value)) => {
-                    continue;
-                }
+                None if values.iter().any(|&name| name == "USERDEFINED" || matcher.matches(name)) => continue,
                 None => (
                     format!("the class has no such predefined type in {}", release.name()),
                     format!("it has {}", some_of(values)),

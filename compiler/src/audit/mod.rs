@@ -71,10 +71,8 @@ pub(crate) fn audit(specification: &mut Specification, is_draft: bool, diagnosti
 /// their reader has audited the class names already.
 fn for_project_rules(mut diagnostic: Diagnostic) -> Option<Diagnostic> {
     match diagnostic.code {
-        Code::AbstractClass | Code::UnknownClass | Code::NotInRelease | Code::EmptyApplicability => {
-            return None;
-        }
-        Code::BaseType | Code::NoDataType | Code::CannotFail => return None,
+        Code::AbstractClass | Code::UnknownClass | Code::NotInRelease => return None,
+        Code::BaseType | Code::NoDataType | Code::CannotFail | Code::EmptyApplicability => return None,
         Code::PatternAsValue => {
             diagnostic.help = "a value is compared letter for letter; a pattern follows ~".into()
         }
@@ -110,19 +108,13 @@ impl Audit<'_> {
                     self.classes = outer_classes;
                 }
             }
-            Facet::Demand(ProjectDemand::Forbid(all)) => {
-                all.iter_mut().for_each(|clause| self.clause(clause, false))
-            }
-            Facet::Demand(ProjectDemand::Parent(_)) => {}
-            Facet::Demand(ProjectDemand::Unique(field) | ProjectDemand::Listed(field, _)) => {
-                self.field(field, false)
-            }
-            Facet::Demand(ProjectDemand::Compare(fields, _)) => {
-                fields.iter_mut().for_each(|field| self.field(field, true))
-            }
-            Facet::Demand(ProjectDemand::Fact(_, value)) => {
-                value.iter().for_each(|value| self.value(value, &[]))
-            }
+            Facet::Demand(demand) => match demand {
+                ProjectDemand::Forbid(all) => all.iter_mut().for_each(|clause| self.clause(clause, false)),
+                ProjectDemand::Parent(_) => {}
+                ProjectDemand::Unique(field) | ProjectDemand::Listed(field, _) => self.field(field, false),
+                ProjectDemand::Compare(all, _) => all.iter_mut().for_each(|field| self.field(field, true)),
+                ProjectDemand::Fact(_, value) => value.iter().for_each(|value| self.value(value, &[])),
+            },
             Facet::Attribute { name, value } => self.attribute(name, value.as_ref()),
             Facet::Classification { system, value } => {
                 system.iter().chain(&*value).for_each(|name| self.authored_name(name))

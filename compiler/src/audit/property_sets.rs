@@ -8,6 +8,8 @@ use crate::document::FacetParameter;
 use crate::matcher::Matcher;
 use crate::near_miss::did_you_mean;
 
+const ONLY_STANDARD: &str = "only those may begin with Pset_ or Qto_";
+
 /// Whether only buildingSMART may give a set this name.
 pub fn is_reserved(name: &str) -> bool {
     name.starts_with("Pset_") || name.starts_with("Qto_")
@@ -31,19 +33,15 @@ impl Audit<'_> {
             || declared.iter().flat_map(|release| release.property_sets()).map(|known| known.name);
         for pattern in set.constraint.patterns.iter().filter(|pattern| is_reserved(pattern.source())) {
             if !all_names().any(|known| pattern.matches(known)) {
-                let message = format!(
-                    "'{}' matches no standard set, and only those may begin with Pset_ or Qto_",
-                    pattern.source()
-                );
+                let source = pattern.source();
+                let message = format!("'{source}' matches no standard set, and {ONLY_STANDARD}");
                 let help = "give custom sets another prefix";
                 self.diagnostics.warn(Code::ReservedSetName, &set.span, message, help);
             }
         }
         for set_name in set.constraint.values.iter().filter(|name| is_reserved(name)) {
-            let definitions: Vec<_> = declared
-                .iter()
-                .filter_map(|&release| Some((release, release.property_set(set_name)?)))
-                .collect();
+            let definition = |&release: &Release| Some((release, release.property_set(set_name)?));
+            let definitions = Vec::from_iter(declared.iter().filter_map(definition));
             // IFC2X3 defines no quantity sets, and its models use those of IFC4.
             let is_later_quantities = set_name.starts_with("Qto_")
                 && declared.contains(&Release::Ifc2x3)
@@ -52,9 +50,7 @@ impl Audit<'_> {
                 self.standard_set(&definitions, name, data_type, span);
             } else if !is_later_quantities {
                 let releases = some_of(declared.iter().map(|release| release.name()));
-                let message = format!(
-                    "{set_name} is not a standard set of {releases}, and only those may begin with Pset_ or Qto_"
-                );
+                let message = format!("{set_name} is not a standard set of {releases}, and {ONLY_STANDARD}");
                 let help = did_you_mean(set_name, all_names(), "give a custom set another prefix");
                 self.diagnostics.warn(Code::ReservedSetName, &set.span, message, help);
             }
@@ -101,10 +97,8 @@ impl Audit<'_> {
                 || selected.iter().any(|class| names.iter().any(|name| release.is_a(class, name)))
         };
         if self.entity.is_some() && !definitions.iter().any(applies) {
-            let help = format!(
-                "the standard gives it to {}",
-                some_of(definitions.iter().flat_map(|(_, set)| set.classes()))
-            );
+            let classes = some_of(definitions.iter().flat_map(|(_, set)| set.classes()));
+            let help = format!("the standard gives it to {classes}");
             let message = format!("{set_name} is not meant for the selected classes");
             self.diagnostics.warn(Code::SetNotApplicable, span, message, help);
         }

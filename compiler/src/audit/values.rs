@@ -124,28 +124,22 @@ impl Audit<'_> {
     }
 
     pub(super) fn range(&mut self, FacetParameter { constraint, span, .. }: &FacetParameter, kinds: &[Kind]) {
+        let is_comparable = |test: fn(Kind) -> bool| kinds.is_empty() || kinds.iter().any(|&kind| test(kind));
         for text in constraint.bounds.iter().flatten() {
-            let is_comparable =
-                |test: fn(Kind) -> bool| kinds.is_empty() || kinds.iter().any(|&kind| test(kind));
-            let (message, help) = match Ordered::parse(text) {
-                None => (
-                    format!("the bound '{text:.80}' is no number, date, time or duration"),
-                    how_to_write(
-                        kinds.first().copied().filter(|&kind| is_temporal(kind)).unwrap_or(Kind::Real),
-                    ),
-                ),
-                Some(Ordered::Number(_)) if is_comparable(is_numeric) => continue,
-                Some(Ordered::Instant(_) | Ordered::Time(_) | Ordered::Duration(..))
-                    if is_comparable(|kind| is_temporal(kind) || kind == Kind::Text) =>
-                {
-                    continue;
-                }
-                Some(_) => (
-                    format!("the bound {text} cannot apply to {}", noun(kinds[0])),
-                    "use an enumeration or a pattern, or another data type",
-                ),
+            let Some(bound) = Ordered::parse(text) else {
+                let message = format!("the bound '{text:.80}' is no number, date, time or duration");
+                let kind = kinds.first().copied().filter(|&kind| is_temporal(kind)).unwrap_or(Kind::Real);
+                return self.diagnostics.error(Code::Literal, span, message, how_to_write(kind));
             };
-            return self.diagnostics.error(Code::Literal, span, message, help);
+            let applies = match bound {
+                Ordered::Number(_) => is_comparable(is_numeric),
+                _ => is_comparable(|kind| is_temporal(kind) || kind == Kind::Text),
+            };
+            if !applies {
+                let message = format!("the bound {text} cannot apply to {}", noun(kinds[0]));
+                let help = "use an enumeration or a pattern, or another data type";
+                return self.diagnostics.error(Code::Literal, span, message, help);
+            }
         }
         let [min, above, max, below] =
             constraint.bounds.each_ref().map(|text| text.as_deref().and_then(Ordered::parse));
@@ -174,20 +168,15 @@ impl Audit<'_> {
             let stem = source.strip_suffix('*').filter(|stem| {
                 stem.chars().count() > 1 && stem.chars().all(|c| c.is_alphanumeric() || " _-".contains(c))
             });
-            let (message, help) = if let Some(stem) = stem {
-                (
-                    format!("in '{source}', * repeats only the last character"),
-                    format!("write '{stem}.*' for anything that begins with {stem}"),
-                )
+            if let Some(stem) = stem {
+                let message = format!("in '{source}', * repeats only the last character");
+                let help = format!("write '{stem}.*' for anything that begins with {stem}");
+                self.diagnostics.warn(Code::PatternSuspect, &parameter.span, message, help);
             } else if source.ends_with('$') || source.contains("$|") || source.contains("|^") {
-                (
-                    format!("in '{source}', ^ and $ are characters that the value must have"),
-                    "XSD patterns always match the whole value: remove them, or write [$]".into(),
-                )
-            } else {
-                continue;
-            };
-            self.diagnostics.warn(Code::PatternSuspect, &parameter.span, message, help);
+                let message = format!("in '{source}', ^ and $ are characters that the value must have");
+                let help = "XSD patterns always match the whole value: remove them, or write [$]";
+                self.diagnostics.warn(Code::PatternSuspect, &parameter.span, message, help);
+            }
         }
     }
 }

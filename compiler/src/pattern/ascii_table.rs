@@ -58,9 +58,8 @@ impl AsciiTable {
             let refine = |state: usize| {
                 let moves: Vec<u8> =
                     self.next[state][..128].iter().map(|&next| first_equal[usize::from(next)]).collect();
-                *firsts
-                    .entry((self.accepts[state], self.dead == Some(state as u8), moves))
-                    .or_insert(state as u8)
+                let behaviour = (self.accepts[state], self.dead == Some(state as u8), moves);
+                *firsts.entry(behaviour).or_insert(state as u8)
             };
             let refined: Vec<u8> = (0..count).map(refine).collect();
             if refined == first_equal {

@@ -36,9 +36,8 @@ fn append_example(pattern: &Hir, text: &mut String) -> Option<()> {
         HirKind::Literal(bytes) => text.push_str(str::from_utf8(&bytes.0).ok()?),
         HirKind::Class(Class::Unicode(class)) => {
             let has = |&c: &char| class.iter().any(|range| (range.start()..=range.end()).contains(&c));
-            text.push(
-                ['A', 'a', '1'].into_iter().find(has).or(class.iter().next().map(|range| range.start()))?,
-            );
+            let first = class.iter().next()?.start();
+            text.push(['A', 'a', '1'].into_iter().find(has).unwrap_or(first));
         }
         HirKind::Class(Class::Bytes(_)) => return None,
         HirKind::Repetition(repetition) if repetition.min as usize > MAX_EXAMPLE_LENGTH => return None,

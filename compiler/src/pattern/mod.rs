@@ -70,14 +70,8 @@ impl Pattern {
             .configure(config)
             .build_from_hir(&syntax)
             .map_err(|_| "it repeats so much that its automaton passes the limit of 32 MiB")?;
-        let automata = Automata {
-            source,
-            translated,
-            alphabet,
-            regex,
-            ascii: OnceLock::new(),
-            explained: OnceLock::new(),
-        };
+        let ascii = OnceLock::new();
+        let automata = Automata { source, translated, alphabet, regex, ascii, explained: OnceLock::new() };
         Ok((Self(Arc::new(automata)), repairs))
     }
 

@@ -57,11 +57,9 @@ pub(super) fn repaired(written: &str) -> (String, Repairs) {
             // Escaped, so that the repaired pattern needs no repair itself.
             PatternChar::Bare('^') if source.is_empty() => source.push_str(r"\^"),
             PatternChar::Bare(character) | PatternChar::InClass(character) => source.push(character),
-            PatternChar::Escaped(escaped)
-                if !escaped.is_alphanumeric() && !r"\|.?*+(){}-[]^".contains(escaped) =>
-            {
+            PatternChar::Escaped(plain) if !plain.is_alphanumeric() && !r"\|.?*+(){}-[]^".contains(plain) => {
                 repairs.escapes = true;
-                source.push(escaped);
+                source.push(plain);
             }
             PatternChar::Escaped(escaped) => source.extend(['\\', escaped]),
         }

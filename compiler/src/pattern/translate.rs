@@ -125,11 +125,10 @@ impl<'a> Translator<'a> {
                 self.out.push_str("]--");
                 self.class(depth + 1)?;
                 self.out.push(']');
-                return if self.skip_prefix("]") {
-                    Ok(())
-                } else {
-                    Err("a subtraction must end its character class".into())
-                };
+                if self.skip_prefix("]") {
+                    return Ok(());
+                }
+                return Err("a subtraction must end its character class".into());
             }
             match self.class_member()? {
                 Atom::Class(class) => self.out.push_str(&class),
@@ -198,8 +197,7 @@ fn unicode_class(name: &str) -> Option<String> {
     let mut code = 0;
     // Blocks begin at multiples of 16.
     while code <= u32::from(char::MAX) {
-        let block = char::from_u32(code).and_then(unicode_blocks::find_unicode_block);
-        match block {
+        match char::from_u32(code).and_then(unicode_blocks::find_unicode_block) {
             Some(block) if idsieve_schema::loose_name(block.name()) == wanted => {
                 return Some(format!(r"\x{{{:X}}}-\x{{{:X}}}", block.start(), block.end()));
             }

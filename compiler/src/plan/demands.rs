@@ -3,7 +3,7 @@
 use idsieve_schema::ClassSet;
 
 use super::graph::Graph;
-use super::{NodeId, PlanNode, RequirementPlan, SpecificationPlan, UnknownClasses, ValueTest};
+use super::{NodeId, PlanNode, RequirementPlan, SpecificationPlan, UnknownClasses};
 use crate::classes;
 use crate::document::{Clause, Facet, ProjectDemand, Specification, SpecificationKind};
 
@@ -64,12 +64,7 @@ impl Graph {
         RequirementPlan { facet, failed: self.add(failed) }
     }
 
-    /// The rows that have at least one value that meets a facet, whatever other values the rows have.
     fn any_value(&mut self, clause: &Clause, classes: ClassSet) -> PlanNode {
-        match self.facet(&clause.facet, classes, SpecificationKind::Rule) {
-            PlanNode::Attribute(query, _) => PlanNode::Attribute(query, ValueTest::Matches),
-            PlanNode::Property(query, _) => PlanNode::Property(query, ValueTest::Matches),
-            other => other,
-        }
+        self.facet(&clause.facet, classes, SpecificationKind::Rule).for_any_value()
     }
 }

@@ -14,15 +14,12 @@ impl Plan {
         let values = |id: &Option<MatcherId>| {
             id.map(|id| format!(" {}", wording.values(&self.matcher(id).constraint))).unwrap_or_default()
         };
-        let classes =
-            |set: &ClassSet| match set.iter().map(|class| self.release.class(class).name).collect::<Vec<_>>()
-            {
-                all if all.len() > 4 => format!("{} and {} more", all[..3].join(", "), all.len() - 3),
-                all => all.join(", "),
-            };
-        let joined = |inputs: &[NodeId], word: &str| {
-            inputs.iter().map(|&input| name(input)).collect::<Vec<_>>().join(word)
+        let class_name = |class| self.release.class(class).name;
+        let classes = |set: &ClassSet| match Vec::from_iter(set.iter().map(class_name)) {
+            all if all.len() > 4 => format!("{} and {} more", all[..3].join(", "), all.len() - 3),
+            all => all.join(", "),
         };
+        let joined = |inputs: &[NodeId], word| Vec::from_iter(inputs.iter().map(|&id| name(id))).join(word);
         let verb = |test: &ValueTest| match test {
             ValueTest::Exists => "exists",
             ValueTest::Matches => "matches",
@@ -62,9 +59,7 @@ impl Plan {
                 format!("{} {}", PartOfRelation::phrase_for_any(relations), name(*wholes))
             }
             PlanNode::Children(parents) => format!("directly in {}", name(*parents)),
-            PlanNode::Repeated(field_node, rows) => {
-                format!("{} whose {} repeats", name(*rows), field(field_node))
-            }
+            PlanNode::Repeated(input, rows) => format!("{} whose {} repeats", name(*rows), field(input)),
             PlanNode::Listed(field_node, list, rows) => {
                 let list = format!("{} codes of {}", list.codes().len(), list.file);
                 format!("{} whose {} is among {list}", name(*rows), field(field_node))

@@ -106,10 +106,8 @@ impl Graph {
         let mut classes = None::<ClassSet>;
         for input in flat {
             match self.nodes[input.0] {
-                PlanNode::Classes(set) => {
-                    classes =
-                        Some(classes.map_or(set, |all| if is_intersection { all & set } else { all | set }))
-                }
+                PlanNode::Classes(set) if is_intersection => classes = Some(classes.unwrap_or(set) & set),
+                PlanNode::Classes(set) => classes = Some(classes.unwrap_or(set) | set),
                 _ => others.push(input),
             }
         }

@@ -56,10 +56,9 @@ impl Graph {
 
     fn unknown_classes(&mut self, names: &FacetParameter) -> UnknownClasses {
         let matcher = self.matcher(names);
-        if names.constraint.with_subclasses {
-            UnknownClasses::Below(matcher)
-        } else {
-            UnknownClasses::Named(matcher)
+        match names.constraint.with_subclasses {
+            true => UnknownClasses::Below(matcher),
+            false => UnknownClasses::Named(matcher),
         }
     }
 
@@ -97,10 +96,10 @@ impl Graph {
             }
             (Cardinality::Optional, facet) => {
                 let present = match &facet {
-                    PlanNode::Attribute(query, _) => Some(PlanNode::Attribute(
-                        AttributeQuery { value: None, ..query.clone() },
-                        ValueTest::Exists,
-                    )),
+                    PlanNode::Attribute(query, _) => {
+                        let any_value = AttributeQuery { value: None, ..query.clone() };
+                        Some(PlanNode::Attribute(any_value, ValueTest::Exists))
+                    }
                     PlanNode::Classification(..) => Some(PlanNode::Classification(None, None)),
                     PlanNode::Material(_) => Some(PlanNode::Material(None)),
                     _ => None,
@@ -135,11 +134,11 @@ impl Graph {
         let value = facet.value().map(|value| self.matcher(value));
         // Where a name matches several attributes or properties, IDS wants all of those to meet the facet. A query
         // wants any.
-        let test = |names: &[&FacetParameter]| match form == SpecificationKind::Ids
-            || names.iter().all(|name| name.constraint.single().is_some())
-        {
-            true => ValueTest::Satisfies,
-            false => ValueTest::Matches,
+        let is_single = |name: &&FacetParameter| name.constraint.single().is_some();
+        let test = |names: &[&FacetParameter]| match form {
+            SpecificationKind::Ids => ValueTest::Satisfies,
+            _ if names.iter().all(is_single) => ValueTest::Satisfies,
+            _ => ValueTest::Matches,
         };
         let node = match facet {
             Facet::Entity(entity) => self.entity(entity, classes),
@@ -176,10 +175,8 @@ impl Graph {
         let mut wholes = self.entity(whole, objects);
         let unknown_classes = self.unknown_classes(&whole.name);
         if !having.is_empty() {
-            let facets: Vec<PlanNode> = having
-                .iter()
-                .map(|clause| self.facet(&clause.facet, classes, SpecificationKind::Rule))
-                .collect();
+            let lower = |clause: &Clause| self.facet(&clause.facet, classes, SpecificationKind::Rule);
+            let facets = Vec::from_iter(having.iter().map(lower));
             wholes = self.intersection(std::iter::once(wholes).chain(facets));
         }
         self.add_or_unread(wholes, classes, unknown_classes)

@@ -120,6 +120,15 @@ pub enum PlanNode {
 }
 
 impl PlanNode {
+    /// The node for the rows that have at least one value that meets this facet, whatever other values they have.
+    pub fn for_any_value(self) -> Self {
+        match self {
+            Self::Attribute(query, _) => Self::Attribute(query, ValueTest::Matches),
+            Self::Property(query, _) => Self::Property(query, ValueTest::Matches),
+            other => other,
+        }
+    }
+
     /// The nodes that this node is computed from.
     pub fn inputs(&self) -> Vec<NodeId> {
         match self {
@@ -151,6 +160,13 @@ pub struct SpecificationPlan {
     pub failed: NodeId,
     /// Every facet and field of the specification, each with the classes that are asked for it.
     pub reads: Vec<(ClassSet, PlanNode)>,
+}
+
+impl SpecificationPlan {
+    /// The nodes that the verdict is read from.
+    pub fn roots(&self) -> impl Iterator<Item = NodeId> {
+        self.requirements.iter().map(|requirement| requirement.failed).chain([self.applicable, self.failed])
+    }
 }
 
 /// The nodes of one requirement.
@@ -188,13 +204,8 @@ impl Plan {
             .into_iter()
             .map(|specification| specification.invalid.is_none().then(|| graph.specification(specification)))
             .collect();
-        Self {
-            release,
-            nodes: graph.nodes,
-            specifications,
-            is_optimised: options.optimise,
-            matchers: graph.matchers,
-        }
+        let graph::Graph { nodes, matchers, .. } = graph;
+        Self { release, nodes, specifications, is_optimised: options.optimise, matchers }
     }
 
     /// A matcher that a node names.
@@ -206,8 +217,7 @@ impl Plan {
     pub fn live_nodes(&self) -> Vec<bool> {
         let mut live = vec![false; self.nodes.len()];
         for plan in self.specifications.iter().flatten() {
-            let roots = plan.requirements.iter().map(|requirement| requirement.failed);
-            roots.chain([plan.applicable, plan.failed]).for_each(|root| live[root.0] = true);
+            plan.roots().for_each(|root| live[root.0] = true);
         }
         for id in (0..live.len()).rev() {
             if live[id] {

@@ -9,7 +9,6 @@ use crate::document::{
     Cardinality, Clause, Constraint, Entity, FACETS, Facet, FacetParameter, PartOfRelation,
 };
 use crate::near_miss::did_you_mean;
-use crate::pattern::Pattern;
 use crate::shorthand;
 use crate::xml::Element;
 
@@ -37,9 +36,8 @@ impl IdsReader<'_> {
         let notation = (is_requirement && kind != "entity").then_some(Notation::Cardinality);
         let cardinality = self.cardinality(element, notation).unwrap_or_default();
         let help = match (kind, cardinality) {
-            ("entity", Cardinality::Optional | Cardinality::Prohibited) => {
-                Some("list the classes that are allowed")
-            }
+            (_, Cardinality::Required) => None,
+            ("entity", _) => Some("list the classes that are allowed"),
             ("partOf", Cardinality::Optional) => Some("write required or prohibited"),
             _ => None,
         };
@@ -198,24 +196,19 @@ impl IdsReader<'_> {
             }
             ([], None) if part_of.text.trim().is_empty() => {
                 self.draft_form(part_of, "<partOf> names no whole", "read as any class");
-                Some(with_names(Constraint {
-                    patterns: vec![Pattern::new(".*").ok()?.0],
-                    ..Constraint::default()
-                }))
+                Some(with_names(shorthand::pattern(".*").ok()?))
             }
             (_, None) if children.iter().any(|child| child.is("name")) => {
                 self.draft_form(part_of, "<partOf> has no <entity>", "its content is read as the entity");
                 self.entity(part_of)
             }
+            _ if let Some(stray) = children.iter().find(|child| !child.is("entity")) => {
+                self.unknown_element(stray, &["entity"]);
+                None
+            }
             _ => {
-                match children.iter().find(|child| !child.is("entity")) {
-                    Some(stray) => self.unknown_element(stray, &["entity"]),
-                    None => {
-                        let message = "<partOf> must name exactly one whole";
-                        let help = "give it one <entity>";
-                        self.diagnostics.error(Code::Repeated, &part_of.span, message, help);
-                    }
-                }
+                let message = "<partOf> must name exactly one whole";
+                self.diagnostics.error(Code::Repeated, &part_of.span, message, "give it one <entity>");
                 None
             }
         }

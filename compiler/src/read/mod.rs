@@ -84,12 +84,8 @@ impl IdsReader<'_> {
             }
         } else {
             let message = format!("this is not an IDS file: its root element is <{}>", root.name);
-            return self.diagnostics.error(
-                Code::NotIds,
-                &root.span,
-                message,
-                "an IDS file begins with <ids>",
-            );
+            let help = "an IDS file begins with <ids>";
+            return self.diagnostics.error(Code::NotIds, &root.span, message, help);
         }
         if document.info("title").is_none() {
             let message = "the file has no <title>";
@@ -121,10 +117,8 @@ impl IdsReader<'_> {
             self.specification(element, document.specifications.len())
         } else {
             self.unknown_element(element, &["specification", "specifications", "info"]);
-            Specification {
-                name: element.attribute("name").unwrap_or(&element.name).into(),
-                ..Specification::default()
-            }
+            let name = element.attribute("name").unwrap_or(&element.name).into();
+            Specification { name, ..Specification::default() }
         };
         specification.span = element.span.start..element.end;
         if self.diagnostics.has_error_since(before) {

@@ -13,10 +13,8 @@ const MAX_PATTERN_MEMORY: usize = 512 << 20;
 /// Keeps an annotation of the enumeration value at a position, or with `None` of the whole restriction.
 fn annotate(parameter: &mut FacetParameter, enumeration: Option<usize>, annotation: &Element) {
     let lines = std::iter::once(annotation.all_text()).chain(annotation.remarks());
-    append_lines(
-        parameter.notes.entry(enumeration).or_default(),
-        lines.filter(|line| !line.trim().is_empty()),
-    );
+    let note = parameter.notes.entry(enumeration).or_default();
+    append_lines(note, lines.filter(|line| !line.trim().is_empty()));
 }
 
 impl IdsReader<'_> {
@@ -82,10 +80,9 @@ impl IdsReader<'_> {
         } else {
             let mut bounds = parameter.constraint.bounds.iter().flatten();
             let base = if bounds.any(|bound| literal::number(bound).is_some()) { "double" } else { "string" };
-            let message = if written.is_empty() {
-                "the restriction has no base".into()
-            } else {
-                format!("'{written}' is not a base type of IDS")
+            let message = match written {
+                "" => "the restriction has no base".into(),
+                _ => format!("'{written}' is not a base type of IDS"),
             };
             self.diagnostics.repair(Code::BaseType, &element.span, message, format!("read as xs:{base}"));
             base.into()
@@ -150,12 +147,10 @@ impl IdsReader<'_> {
 
     fn pattern(&mut self, element: &Element, written: &str) -> Option<Pattern> {
         let compiled = self.patterns.entry_ref(written).or_insert_with(|| {
-            match self.pattern_memory > MAX_PATTERN_MEMORY {
-                true => Err("the file's patterns together pass the limit of 512 MiB of automata".into()),
-                false => {
-                    Pattern::new(written).inspect(|(pattern, _)| self.pattern_memory += pattern.memory())
-                }
+            if self.pattern_memory > MAX_PATTERN_MEMORY {
+                return Err("the file's patterns together pass the limit of 512 MiB of automata".into());
             }
+            Pattern::new(written).inspect(|(pattern, _)| self.pattern_memory += pattern.memory())
         });
         match compiled {
             Ok((pattern, repairs)) => {

@@ -18,13 +18,14 @@ impl IdsReader<'_> {
         self.expect_order(element, &["applicability", "requirements"]);
         self.expect_no_text(element);
         let text = |name| element.attribute(name).map(String::from);
+        let name = text("name").unwrap_or_else(|| {
+            let name = format!("Specification {}", position + 1);
+            let message = "the specification has no name";
+            self.diagnostics.repair(Code::Missing, &element.span, message, format!("called '{name}'"));
+            name
+        });
         let mut specification = Specification {
-            name: text("name").unwrap_or_else(|| {
-                let name = format!("Specification {}", position + 1);
-                let message = "the specification has no name";
-                self.diagnostics.repair(Code::Missing, &element.span, message, format!("called '{name}'"));
-                name
-            }),
+            name,
             releases: self.releases(element),
             identifier: text("identifier"),
             description: text("description"),
@@ -52,28 +53,20 @@ impl IdsReader<'_> {
             } else if child.is("description") || child.is("instructions") {
                 let message = format!("<{}> is an attribute in IDS 1.0", child.name);
                 self.draft_form(child, message, "read as that attribute");
-                let field = if child.is("description") {
-                    &mut specification.description
-                } else {
-                    &mut specification.instructions
-                };
+                let Specification { description, instructions, .. } = &mut specification;
+                let field = if child.is("description") { description } else { instructions };
                 append_lines(field, [child.all_text().trim().into()]);
             } else {
                 self.unknown_element(child, &["applicability", "requirements"]);
             }
         }
-        match applicabilities {
-            0 => {
-                let message = "the specification has no <applicability>";
-                let help = "say which objects it is about";
-                self.diagnostics.error(Code::Missing, &element.span, message, help);
-            }
-            1 => {}
-            _ => {
-                let message = "the specification has <applicability> twice";
-                let help = "make two specifications, or one list of facets";
-                self.diagnostics.error(Code::Repeated, &element.span, message, help);
-            }
+        if applicabilities == 0 {
+            let message = "the specification has no <applicability>";
+            self.diagnostics.error(Code::Missing, &element.span, message, "say which objects it is about");
+        } else if applicabilities > 1 {
+            let message = "the specification has <applicability> twice";
+            let help = "make two specifications, or one list of facets";
+            self.diagnostics.error(Code::Repeated, &element.span, message, help);
         }
         if requirement_lists > 1 {
             let message = "the specification has <requirements> twice";

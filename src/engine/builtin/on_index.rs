@@ -24,10 +24,8 @@ impl OnIndex {
         let classes = release.subtypes(self.classes);
         scope.classes = scope.classes | classes;
         scope.attributes.extend(self.attributes.iter().map(|&name| (classes, name)));
-        scope.networks |= self
-            .relations
-            .iter()
-            .any(|relation| matches!(relation, Relation::Ports | Relation::Connects | Relation::ServedBy));
+        let of_networks = [Relation::Ports, Relation::Connects, Relation::ServedBy];
+        scope.networks |= self.relations.iter().any(|relation| of_networks.contains(relation));
     }
 
     /// The records that the check would be about if they could be read.
@@ -43,10 +41,8 @@ impl OnIndex {
     pub fn unknown_facts(&self, index: &Index) -> Unknown {
         let classes = index.release.subtypes(self.classes);
         let mut facts = cut_off(index, self.relations).map(|rows| rows & index.rows_of(classes));
-        for column in index
-            .tables_of(classes)
-            .flat_map(|table| self.attributes.iter().filter_map(|name| table.column(name)))
-        {
+        let tables = index.tables_of(classes);
+        for column in tables.flat_map(|table| self.attributes.iter().filter_map(|name| table.column(name))) {
             for code in 0..column.distinct() {
                 if let Datum::Unread(why) = column.value(code) {
                     let is_this_code: Vec<bool> = (0..column.distinct()).map(|other| other == code).collect();

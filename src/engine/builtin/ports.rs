@@ -71,8 +71,7 @@ pub(super) fn judge_connections(
     findings.add_rows(requirement, applicable, clashes.into_iter().map(group).collect());
     if let Some(first) = undefined.min().map(|row| index.instance_id(row)) {
         let count = counted(undefined.len(), "connection");
-        findings
-            .notes
-            .push(format!("{count} not judged, for a port without a {attribute}; the first is #{first}"));
+        let note = format!("{count} not judged, for a port without a {attribute}; the first is #{first}");
+        findings.notes.push(note);
     }
 }

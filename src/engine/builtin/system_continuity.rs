@@ -65,9 +65,8 @@ fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
             continue;
         }
         applicable.extend(&members);
-        loose.extend(
-            pieces(&members, &neighbours).into_iter().skip(1).map(|piece| ((system, piece[0]), piece)),
-        );
+        let smaller = pieces(&members, &neighbours).into_iter().skip(1);
+        loose.extend(smaller.map(|piece| ((system, piece[0]), piece)));
     }
     let mut grouper = Grouper::new(set_of(loose.iter().flat_map(|(_, piece)| piece).copied().collect()));
     grouper.max_groups = 500;
@@ -76,11 +75,8 @@ fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
         // No instance ids here: BCF topics are identified by this text, and ids change with every export.
         let [system, first] = [system, first].map(|row| Object { evidence: &*model, row });
         let [system_name, name] = [system, first].map(|object| quoted(object.name().unwrap_or_default()));
-        format!(
-            "no path to the rest of the system {system_name}, in the piece with {} {name} ({})",
-            first.class(),
-            first.key()
-        )
+        let member = format!("{} {name} ({})", first.class(), first.key());
+        format!("no path to the rest of the system {system_name}, in the piece with {member}")
     };
     let diagnose = |(system, first): (Row, Row), _: &_| {
         let hint = (!with_ports.contains(first)).then(|| "it has no ports".into());

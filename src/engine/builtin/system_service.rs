@@ -37,11 +37,8 @@ fn judge(index: &Arc<Index>, findings: &mut Findings<Row>) {
     let serving = served_by.step(&(reachable(&[aggregates], &facilities) | facilities)) & systems;
     let mut grouper = Grouper::new(&applicable - reachable(&[groups, aggregates, nests], &serving) - serving);
     grouper.take(&served_by.union(served_by.keys()), |_| {
-        Diagnosis::new(
-            SERVES.key,
-            "a link to a spatial element that is in no building or facility".into(),
-            None,
-        )
+        let found = "a link to a spatial element that is in no building or facility";
+        Diagnosis::new(SERVES.key, found.into(), None)
     });
     findings.add_rows(&SERVES, applicable, SERVES.finish(grouper, "no building or facility to serve"));
 }

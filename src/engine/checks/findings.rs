@@ -18,6 +18,7 @@ const MAX_NEAR_MISSES: usize = 50;
 ///
 /// A check that judges one subject at a time calls [`Findings::add`] and [`Findings::leave_unjudged`]. A check that
 /// judges whole sets of rows calls [`Findings::add_rows`] and sets [`Findings::unknown`], at no cost for each row.
+#[derive(Default)]
 pub(crate) struct Findings<Subject> {
     /// The name of the check.
     pub check: &'static str,
@@ -73,6 +74,7 @@ pub(crate) struct FindingCause {
 }
 
 /// The subjects that fail for one cause. Their details share one string, since there can be millions.
+#[derive(Default)]
 pub(crate) struct Cases<Subject> {
     /// Each subject, with the offset at which its detail ends in `details`.
     pub(super) subjects: Vec<(Subject, usize)>,
@@ -84,6 +86,7 @@ pub(crate) struct Cases<Subject> {
 }
 
 /// The failure that was added last, to which the check may add more words. The default ignores all words.
+#[derive(Default)]
 pub(crate) struct FailedCase<'a, Subject> {
     cases: Option<&'a mut Cases<Subject>>,
     wants_near_miss: bool,
@@ -109,17 +112,9 @@ pub(super) struct Unjudged<Subject> {
     pub first_rule: Option<[&'static str; 2]>,
 }
 
-impl<Subject: Copy + PartialEq> Findings<Subject> {
+impl<Subject: Copy + Default + PartialEq> Findings<Subject> {
     pub fn new(check: &'static str) -> Self {
-        Self {
-            check,
-            applicable: RoaringBitmap::new(),
-            unknown: Unknown::default(),
-            refusal: None,
-            notes: Vec::new(),
-            requirements: BTreeMap::new(),
-            unjudged: BTreeMap::new(),
-        }
+        Self { check, ..Self::default() }
     }
 
     /// Adds one subject that fails a requirement.
@@ -133,15 +128,10 @@ impl<Subject: Copy + PartialEq> Findings<Subject> {
         self.requirement([self.check, requirement.key], None, || requirement.text.into()).add(subject, cause)
     }
 
-    /// Adds a requirement that was judged for all of `applicable` at once, with its failures, if it has any.
-    pub fn add_rows(
-        &mut self,
-        requirement: &Requirement,
-        applicable: RoaringBitmap,
-        groups: Vec<CauseGroup>,
-    ) {
-        self.applicable |= &applicable;
-        let coverage = Coverage::Rows(applicable);
+    /// Adds a requirement that was tested for all the rows in `judged` at once, with its failures, if it has any.
+    pub fn add_rows(&mut self, requirement: &Requirement, judged: RoaringBitmap, groups: Vec<CauseGroup>) {
+        self.applicable |= &judged;
+        let coverage = Coverage::Rows(judged);
         let added =
             RequirementFindings { text: requirement.text.into(), coverage, cases: BTreeMap::new(), groups };
         self.requirements.insert(RequirementKey::Position(self.requirements.len()), added);
@@ -156,14 +146,9 @@ impl<Subject: Copy + PartialEq> Findings<Subject> {
         class: Option<ClassId>,
         text: impl FnOnce() -> String,
     ) -> &mut RequirementFindings<Subject> {
-        self.requirements.entry(RequirementKey::Named(owner_and_name)).or_insert_with(|| {
-            RequirementFindings {
-                text: text(),
-                coverage: class.map_or(Coverage::WholeCheck, Coverage::Class),
-                cases: BTreeMap::new(),
-                groups: Vec::new(),
-            }
-        })
+        let coverage = class.map_or(Coverage::WholeCheck, Coverage::Class);
+        let new = || RequirementFindings { text: text(), coverage, cases: BTreeMap::new(), groups: vec![] };
+        self.requirements.entry(RequirementKey::Named(owner_and_name)).or_insert_with(new)
     }
 
     /// Notes that a subject could not be judged in full, so that it cannot pass. It can still fail.
@@ -205,7 +190,7 @@ impl<Subject: Copy + PartialEq> Findings<Subject> {
     }
 }
 
-impl<Subject: PartialEq> RequirementFindings<Subject> {
+impl<Subject: Default + PartialEq> RequirementFindings<Subject> {
     pub fn add(&mut self, subject: Subject, cause: FindingCause) -> FailedCase<'_, Subject> {
         let has_few_causes = self.cases.len() < MAX_NEAR_MISSES;
         let cases = self.cases(cause);
@@ -214,13 +199,7 @@ impl<Subject: PartialEq> RequirementFindings<Subject> {
 
     /// The subjects with one cause, for a caller that has many to add.
     pub fn cases(&mut self, cause: FindingCause) -> &mut Cases<Subject> {
-        let none = Cases {
-            subjects: Vec::new(),
-            details: String::new(),
-            details_replace_cause: false,
-            near_miss: None,
-        };
-        self.cases.entry(cause).or_insert(none)
+        self.cases.entry(cause).or_default()
     }
 }
 
@@ -230,7 +209,7 @@ impl FindingCause {
     }
 }
 
-impl<Subject: PartialEq> Cases<Subject> {
+impl<Subject: Default + PartialEq> Cases<Subject> {
     /// A subject that fails twice for one cause keeps its first detail.
     pub fn add(&mut self, subject: Subject) -> FailedCase<'_, Subject> {
         if self.subjects.last().is_some_and(|(last, _)| *last == subject) {
@@ -238,12 +217,6 @@ impl<Subject: PartialEq> Cases<Subject> {
         }
         self.subjects.push((subject, self.details.len()));
         FailedCase { cases: Some(self), wants_near_miss: false }
-    }
-}
-
-impl<Subject> Default for FailedCase<'_, Subject> {
-    fn default() -> Self {
-        Self { cases: None, wants_near_miss: false }
     }
 }
 

@@ -40,10 +40,8 @@ impl<Logic> Check<Logic> {
             let rule =
                 unjudged.first_rule.map(|[owner, label]| format!("{owner}.{label} on ")).unwrap_or_default();
             let first = object_label(index, row_of(unjudged.subjects[0]));
-            doubts.push(format!(
-                "{count} could not be checked in full, since {} (first {rule}{first})",
-                blocker.words()
-            ));
+            let why = blocker.words();
+            doubts.push(format!("{count} could not be checked in full, since {why} (first {rule}{first})"));
             undecided |= rows;
         }
         doubts.extend(findings.refusal.map(String::from));
@@ -104,9 +102,8 @@ fn group_of_cases<Subject: Copy>(
     row_of: impl Fn(Subject) -> Row,
 ) -> CauseGroup {
     let starts = std::iter::once(0).chain(subjects.iter().map(|&(_, end)| end));
-    let mut spans = Vec::from_iter(
-        subjects.iter().zip(starts).map(|(&(subject, end), start)| (row_of(subject), start..end)),
-    );
+    let spans = subjects.iter().zip(starts).map(|(&(subject, end), start)| (row_of(subject), start..end));
+    let mut spans = Vec::from_iter(spans);
     spans.sort_by_key(|&(row, _)| row);
     let rows = set_of(spans.iter().map(|&(row, _)| row).collect()) - listed;
     let are_alike = details.is_empty() && rows.iter().all(|row| index.parent_of(row).is_none());

@@ -99,12 +99,8 @@ pub(super) fn material(
     let diagnose = |(key, is_inherited), rows: &RoaringBitmap| {
         let mut texts = descriptions.names.text(key).split("', '").map(|text| text.trim_matches('\''));
         let hint = || texts.find_map(|text| near_miss(Datum::Text(text), name?));
-        with_type_hint(
-            rejected(describe((key, is_inherited)), is_prohibited, hint),
-            index,
-            rows,
-            is_inherited,
-        )
+        let diagnosis = rejected(describe((key, is_inherited)), is_prohibited, hint);
+        with_type_hint(diagnosis, index, rows, is_inherited)
     };
     grouper.take_largest(candidates, diagnose, "various materials".into(), describe.clone());
     grouper.take_rest("missing-material", "no material".into(), None);

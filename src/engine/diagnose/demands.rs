@@ -70,10 +70,8 @@ pub(crate) fn suspicious_pass(
     let diagnoses = groups.iter().map(|group| &group.diagnosis);
     let hint =
         diagnoses.filter(|diagnosis| diagnosis.kind != NO_VALUE).find_map(|other| other.hint.as_deref());
-    Some(super::with_hint(
-        format!("none of them has a value for {}, so nothing was compared", field.name),
-        hint,
-    ))
+    let note = format!("none of them has a value for {}, so nothing was compared", field.name);
+    Some(super::with_hint(note, hint))
 }
 
 fn parent(grouper: &mut Grouper, execution: &Execution, in_others: &PlanNode) {

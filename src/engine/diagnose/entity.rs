@@ -36,9 +36,8 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
         let mut keys: Vec<u32> = (0..types.names.count()).collect();
         keys.sort_by_key(|&key| types.names.text(key) == "USERDEFINED");
         let shared = index.clone();
-        let describe = move |key| {
-            format!("the predefined type {}", words::quoted(shared.predefined_types.names.text(key)))
-        };
+        let quoted_name = move |key| words::quoted(shared.predefined_types.names.text(key));
+        let describe = move |key| format!("the predefined type {}", quoted_name(key));
         let kind = "wrong-predefined-type";
         let hint = |key| near_miss(Datum::Text(types.names.text(key)), &matcher);
         let diagnose = |key, _: &_| Diagnosis::new(kind, describe(key), hint(key));

@@ -126,8 +126,6 @@ pub(super) fn with_type_hint(
     diagnosis.with_advice(match (types.len(), rows.len()) {
         (1, 1) => format!("it comes from the type {first}, so edit it there"),
         (1, _) => format!("it comes from the type {first}, so one edit there mends them all"),
-        (count, _) => {
-            format!("it comes from {} types, such as {first}, so edit it there", words::count(count))
-        }
+        (all, _) => format!("it comes from {} types, such as {first}, so edit it there", words::count(all)),
     })
 }

@@ -35,11 +35,8 @@ fn in_column(execution: &Execution, column: &Column, query: &AttributeQuery, tes
 
 pub(super) fn rows(execution: &Execution, query: &AttributeQuery, test: ValueTest) -> Truth {
     if test == ValueTest::Satisfies && query.columns.len() > 1 {
-        return rows(execution, query, ValueTest::Matches).except(&rows(
-            execution,
-            query,
-            ValueTest::Violates,
-        ));
+        let matching = rows(execution, query, ValueTest::Matches);
+        return matching.except(&rows(execution, query, ValueTest::Violates));
     }
     let columns = query.columns.iter().flat_map(|&(name, classes)| {
         execution.index.tables_of(classes).filter_map(move |table| table.column(name))

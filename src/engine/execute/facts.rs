@@ -35,22 +35,18 @@ fn header_values<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
 
 /// The size in SI of what a label such as `mm²` stands for.
 fn metric_size(label: &str) -> Option<f64> {
-    let (length, power) = [("²", 2), ("³", 3), ("", 1)]
-        .into_iter()
-        .find_map(|(sign, power)| Some((label.strip_suffix(sign)?, power)))?;
-    let (_, size) = [("mm", 1e-3), ("cm", 1e-2), ("dm", 0.1), ("m", 1.0), ("km", 1e3)]
-        .into_iter()
-        .find(|own| own.0 == length)?;
+    let powers = [("²", 2), ("³", 3), ("", 1)];
+    let sizes = [("mm", 1e-3), ("cm", 1e-2), ("dm", 0.1), ("m", 1.0), ("km", 1e3)];
+    let (length, power) =
+        powers.iter().find_map(|&(sign, power)| Some((label.strip_suffix(sign)?, power)))?;
+    let (_, size) = sizes.into_iter().find(|&(symbol, _)| symbol == length)?;
     Some(f64::powi(size, power))
 }
 
 fn unit<'a>(index: &'a Index, unit_type: &str) -> Option<Datum<'a>> {
     let Some((_, label, factor)) = index.summary.units.iter().find(|(own, ..)| own == unit_type) else {
-        return index
-            .details
-            .as_ref()?
-            .may_lack_units
-            .then_some(Datum::Unread("a unit of the project cannot be read"));
+        let may_lack_units = index.details.as_ref()?.may_lack_units;
+        return may_lack_units.then_some(Datum::Unread("a unit of the project cannot be read"));
     };
     Some(match metric_size(label) {
         _ if factor.is_nan() => Datum::Unread("the project's unit has no known size"),

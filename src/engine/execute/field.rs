@@ -95,9 +95,8 @@ impl<'a> FieldValues<'a> {
             let is_meant = |name: &str| {
                 query.columns.iter().any(|&(wanted, classes)| wanted == name && classes.contains(table.class))
             };
-            for (number, column) in
-                (0..).zip(&table.columns).filter(|(_, column)| is_meant(&column.attribute))
-            {
+            let columns = (0..).zip(&table.columns).filter(|(_, column)| is_meant(&column.attribute));
+            for (number, column) in columns {
                 let mut by_code = Vec::new();
                 let mut doubted = BTreeMap::<_, Vec<Row>>::new();
                 for code in 0..column.distinct() {

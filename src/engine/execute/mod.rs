@@ -89,12 +89,11 @@ impl Execution {
             PlanNode::Classes(classes) => index.rows_of(*classes).into(),
             PlanNode::Unread(classes, strangers) => self.unread(*classes, *strangers).into(),
             PlanNode::Occurrences(types) => inheritance::occurrences(index, input(*types)),
-            PlanNode::PredefinedType(name) => Truth::new(
-                index.predefined_types.union(|text| self.plan.matcher(*name).matches(text)),
-                &Unknown::from_doubts(
-                    index.doubts.iter().filter(|doubt| doubt.about == DoubtSubject::PredefinedType),
-                ),
-            ),
+            PlanNode::PredefinedType(name) => {
+                let known = index.predefined_types.union(|text| self.plan.matcher(*name).matches(text));
+                let doubts = index.doubts.iter().filter(|doubt| doubt.about == DoubtSubject::PredefinedType);
+                Truth::new(known, &Unknown::from_doubts(doubts))
+            }
             PlanNode::Attribute(query, test) => attribute::rows(self, query, *test),
             PlanNode::Property(query, test) => property::rows(self, query, *test),
             PlanNode::Classification(system, code) => {
@@ -158,9 +157,7 @@ impl Execution {
             PlanNode::Classification(..) => all_or_none(index.classifications.rows.keys().len() as u32),
             PlanNode::Material(_) => all_or_none(index.materials.rows.keys().len() as u32),
             PlanNode::All(inputs) => inputs.iter().map(|&input| self.estimate(input)).min().unwrap_or(0),
-            PlanNode::Any(inputs) => {
-                inputs.iter().fold(0, |sum, &input| sum.saturating_add(self.estimate(input)))
-            }
+            PlanNode::Any(inputs) => inputs.iter().map(|&id| self.estimate(id)).fold(0, u64::saturating_add),
             PlanNode::Except(left, _) => self.estimate(*left),
             _ => u64::MAX,
         }
@@ -200,8 +197,6 @@ fn prepare(matcher: Option<&Matcher>, values: u32) {
 pub(crate) fn matching(names: &Blobs, range: std::ops::Range<u32>, matcher: Option<&Matcher>) -> Vec<u32> {
     match matcher.and_then(|matcher| matcher.constraint.single()) {
         Some(name) => names.find(range, name).into_iter().collect(),
-        None => range
-            .filter(|&position| matcher.is_none_or(|matcher| matcher.matches(names.text(position))))
-            .collect(),
+        None => range.filter(|&at| matcher.is_none_or(|matcher| matcher.matches(names.text(at)))).collect(),
     }
 }

@@ -20,7 +20,7 @@ fn admits(matcher: &Matcher, datum: Datum<'_>) -> bool {
         Datum::Text(text) => matcher.admits_text(text),
         Datum::Boolean(value) => matcher.admits_boolean(value),
         Datum::Integer(value) => matcher.admits_integers(value, value),
-        Datum::Real(real) => matcher.admits_real(real.si),
+        Datum::Real(real) => matcher.admits_interval(real.si, real.si),
         _ => false,
     }
 }
@@ -76,9 +76,8 @@ pub(super) fn why_unknown<'a>(
         }),
         _ => None,
     };
-    data.into_iter()
-        .find_map(reason)
-        .unwrap_or_else(|| Reason::Model("a value cannot be converted to SI".into()))
+    let reason = data.into_iter().find_map(reason);
+    reason.unwrap_or_else(|| Reason::Model("a value cannot be converted to SI".into()))
 }
 
 #[inline]
@@ -86,11 +85,10 @@ pub(crate) fn judge_attribute(datum: Datum<'_>, matcher: Option<&Matcher>) -> Ju
     match matcher {
         _ if matches!(datum, Datum::Unread(_)) => Judgement::Unknown,
         _ if !datum.is_value() => Judgement::NoValue,
-        Some(matcher) if !accepts(matcher, datum) => match might_admit(matcher, datum) {
-            true => Judgement::Unknown,
-            false => Judgement::WrongValue,
-        },
-        _ => Judgement::Accepted,
+        None => Judgement::Accepted,
+        Some(matcher) if accepts(matcher, datum) => Judgement::Accepted,
+        Some(matcher) if might_admit(matcher, datum) => Judgement::Unknown,
+        Some(_) => Judgement::WrongValue,
     }
 }
 

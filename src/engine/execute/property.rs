@@ -95,9 +95,7 @@ fn in_column(
                 .entry(why_unknown(properties.value(entry).items().map(|item| item.datum), matcher))
                 .or_default(),
             (ValueTest::Violates, Judgement::WrongType | Judgement::WrongValue) => &mut passing,
-            (ValueTest::Exists | ValueTest::Matches | ValueTest::Satisfies, Judgement::Accepted) => {
-                &mut passing
-            }
+            (_, Judgement::Accepted) if test != ValueTest::Violates => &mut passing,
             _ => &mut others,
         }
         .push(entry);

@@ -109,10 +109,8 @@ impl Truth {
 
     pub fn and(&self, other: &Self) -> Self {
         let within = |a: &Self, b: &Self| a.unknown.map(|rows| rows & (b.unknown.rows() | &*b.known));
-        Self {
-            known: Arc::new(&*self.known & &*other.known),
-            unknown: within(self, other).and(within(other, self)),
-        }
+        let unknown = within(self, other).and(within(other, self));
+        Self { known: Arc::new(&*self.known & &*other.known), unknown }
     }
 
     pub fn except(&self, other: &Self) -> Self {
@@ -120,12 +118,8 @@ impl Truth {
             return self.clone();
         }
         let undecided = other.unknown.map(|rows| rows & &*self.known);
-        Self {
-            known: Arc::new(
-                undecided.0.iter().fold(&*self.known - &*other.known, |known, (_, rows)| known - rows),
-            ),
-            unknown: self.unknown.map(|rows| rows - &*other.known).and(undecided),
-        }
+        let known = undecided.0.iter().fold(&*self.known - &*other.known, |known, (_, rows)| known - rows);
+        Self { known: Arc::new(known), unknown: self.unknown.map(|rows| rows - &*other.known).and(undecided) }
     }
 
     /// Follows links from the rows.

@@ -5,19 +5,40 @@ use idsieve_compiler::{Facet, PartOfRelation};
 
 use crate::outcome::{Error, Result};
 
-/// Each field has the texts that the option of the same name was given.
+// The comment on each field is the help for the option of the same name.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
 pub(crate) struct QueryFacets {
+    /// One of these classes
+    #[cfg_attr(feature = "cli", arg(long, value_delimiter = ',', value_name = "CLASS"))]
     pub class: Vec<String>,
+    /// Or a subclass of one
+    #[cfg_attr(feature = "cli", arg(long, requires = "class"))]
     pub subclasses: bool,
+    /// This predefined type
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", requires = "class"))]
     pub predefined_type: Option<String>,
+    /// A property with a value; without SET. in any set
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SET.NAME[TEST]"))]
     pub property: Vec<String>,
-    /// The value of the last property.
+    /// The value of the last --property
+    #[cfg_attr(feature = "cli", arg(long, value_name = "VALUE", requires = "property"))]
+    #[cfg_attr(feature = "cli", arg(allow_hyphen_values = true))]
     pub value: Option<String>,
+    /// An attribute with a value
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME[TEST]"))]
     pub attribute: Vec<String>,
+    /// A classification in this system, with the test on its code
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SYSTEM[TEST]"))]
     pub classification: Vec<String>,
+    /// A material with this name or category
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
     pub material: Vec<String>,
+    /// Part of such an object at any depth: a class, or facets as in '{ class = "IfcSpace", attribute = "Name=1" }'
+    #[cfg_attr(feature = "cli", arg(long, value_name = "WHOLE"))]
     pub part_of: Vec<String>,
+    /// The one relation that --part-of follows, such as IFCRELAGGREGATES
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", requires = "part_of"))]
     pub relation: Option<String>,
 }
 

@@ -5,7 +5,7 @@ pub(crate) mod selection;
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Code, Compiled, PlanNode, ValueTest, shorthand};
+use idsieve_compiler::{Code, Compiled, PlanNode, shorthand};
 
 use self::facets::QueryFacets;
 use self::selection::{Selection, tabulate};
@@ -189,11 +189,7 @@ impl Query {
         let candidates = index.rows_of(plan.classes);
         let unread = execution.rows(plan.applicable).unknown.map(|rows| rows - &candidates);
         // A rule wants every matching set to have the property; a search wants any.
-        let conditions = plan.conditions.iter().cloned().map(|condition| match condition {
-            PlanNode::Property(query, _) => PlanNode::Property(query, ValueTest::Matches),
-            PlanNode::Attribute(query, _) => PlanNode::Attribute(query, ValueTest::Matches),
-            other => other,
-        });
+        let conditions = plan.conditions.iter().cloned().map(PlanNode::for_any_value);
         let selected =
             conditions.fold(Truth::from(candidates), |rows, node| rows.and(&execution.evaluate(&node)));
         let selected = selected.or_unknown(&unread);
@@ -214,13 +210,7 @@ impl Query {
             warnings.push(locate::no_locations(&model.name, why));
         }
         let locator = self.locates.then(|| locate::places(model.source_handle.clone(), Some(model)));
-        Ok(Selection {
-            evidence: super::evidence::for_model(index),
-            rows: selected.known,
-            tallies,
-            warnings,
-            reason,
-            locator,
-        })
+        let evidence = super::evidence::for_model(index);
+        Ok(Selection { evidence, rows: selected.known, tallies, warnings, reason, locator })
     }
 }

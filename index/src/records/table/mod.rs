@@ -24,7 +24,7 @@ use crate::syntax::{Flaw, ModelText};
 pub(crate) const MAX_RECORD: u64 = 1900 << 20;
 
 /// A record's position in the file. After the records come the header's entities, and the flawed text that is neither.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RecordIndex(pub u32);
 
 /// What a record is.

@@ -8,7 +8,7 @@ use idsieve_schema::ClassId;
 use idsieve_schema::program::{AttributeName, AttributeSource, Expression, ReferenceRole, Statement, Unary};
 
 use super::value::ExpressValue;
-use super::{Blocker, Evaluated, Machine, PureCall};
+use super::{Blocker, Evaluated, EvaluatedValue, Machine, PureCall};
 
 /// The lists that have been made of attributes, by record and position. A loop may ask for the same list in every turn.
 #[derive(Default)]
@@ -37,13 +37,12 @@ impl<'a> Machine<'a, '_> {
 
     #[inline(always)]
     fn parameter(&self, record: RecordIndex, position: usize) -> Evaluated<Parameter<'a>> {
-        self.reader
-            .record(record)
-            .map_or_else(|| self.stop(Blocker::Unread), |record| Ok(record.at(position)))
+        let Some(parsed) = self.reader.record(record) else { return self.stop(Blocker::Unread) };
+        Ok(parsed.at(position))
     }
 
     #[inline]
-    pub(super) fn users(&self, record: RecordIndex, role: &ReferenceRole) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn users(&self, record: RecordIndex, role: &ReferenceRole) -> EvaluatedValue<'a> {
         let list = self.new_list(1, self.count_users(record, role)?);
         self.records.users(record, role).for_each(|user| list.push(user.into()));
         Ok(ExpressValue::List(list))
@@ -52,19 +51,14 @@ impl<'a> Machine<'a, '_> {
     #[inline]
     fn count_users(&self, record: RecordIndex, role: &ReferenceRole) -> Evaluated<usize> {
         if self.records.has_losses {
-            self.stop(Blocker::Lost)
-        } else {
-            Ok(self.records.users(record, role).count())
+            return self.stop(Blocker::Lost);
         }
+        Ok(self.records.users(record, role).count())
     }
 
     /// An attribute of an instance. A value that has no such attribute gives an unset value.
     #[inline(never)]
-    pub(super) fn get(
-        &mut self,
-        instance: ExpressValue<'a>,
-        name: AttributeName,
-    ) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn get(&mut self, instance: ExpressValue<'a>, name: AttributeName) -> EvaluatedValue<'a> {
         let ExpressValue::Record(record) = instance else { return self.get_constructed(instance, name) };
         let record = record.index();
         match self.member(record, name)? {
@@ -90,11 +84,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn get_constructed(
-        &mut self,
-        instance: ExpressValue<'a>,
-        name: AttributeName,
-    ) -> Evaluated<ExpressValue<'a>> {
+    fn get_constructed(&mut self, instance: ExpressValue<'a>, name: AttributeName) -> EvaluatedValue<'a> {
         let ExpressValue::Constructed(constructed) = instance else { return Ok(ExpressValue::Unset) };
         match self.program.shape(constructed.class).member(name) {
             Some(AttributeSource::Explicit(position)) => Ok(constructed.attributes[position]),
@@ -128,17 +118,15 @@ impl<'a> Machine<'a, '_> {
         if let ExpressValue::Record(record) = instance
             && let Some(AttributeSource::Explicit(position)) = self.member(record.index(), name)?
         {
-            return Ok(!matches!(
-                self.parameter(record.index(), position)?,
-                Parameter::Null | Parameter::Derived
-            ));
+            let parameter = self.parameter(record.index(), position)?;
+            return Ok(!matches!(parameter, Parameter::Null | Parameter::Derived));
         }
         Ok(self.get(instance, name)?.is_set())
     }
 
     /// An explicit attribute. If the record is too short to have the attribute, it is unset.
     #[inline(always)]
-    pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> EvaluatedValue<'a> {
         let key = (record, position);
         if let Some((_, list)) = self.lists.last.filter(|last| last.0 == key) {
             return Ok(list);
@@ -150,11 +138,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn cached_list(
-        &mut self,
-        key: (RecordIndex, usize),
-        members: Parameters<'a>,
-    ) -> Evaluated<ExpressValue<'a>> {
+    fn cached_list(&mut self, key: (RecordIndex, usize), members: Parameters<'a>) -> EvaluatedValue<'a> {
         let is_long = members.len() > LONG_LIST;
         let list = match is_long.then(|| self.lists.long.get(&key)).flatten() {
             Some(&cached) => cached,
@@ -168,7 +152,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn value_of(&self, parameter: Parameter<'a>) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn value_of(&self, parameter: Parameter<'a>) -> EvaluatedValue<'a> {
         match parameter {
             Parameter::Null | Parameter::Derived => Ok(ExpressValue::Unset),
             Parameter::Reference(id) => {
@@ -179,7 +163,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn rare_value_of(&self, parameter: Parameter<'a>) -> Evaluated<ExpressValue<'a>> {
+    fn rare_value_of(&self, parameter: Parameter<'a>) -> EvaluatedValue<'a> {
         let arena = self.reader.arena;
         Ok(match parameter {
             Parameter::Integer(_) | Parameter::Real(_) | Parameter::NotFinite(_) => {
@@ -204,16 +188,15 @@ impl<'a> Machine<'a, '_> {
             Parameter::List(members) => self.values_of(members)?,
             Parameter::Typed(typed) => {
                 let value = self.value_of(typed.value())?.untyped();
-                ExpressValue::Typed(
-                    arena.alloc((self.well_typed(self.program.type_id(typed.name()))?, value)),
-                )
+                let type_id = self.well_typed(self.program.type_id(typed.name()))?;
+                ExpressValue::Typed(arena.alloc((type_id, value)))
             }
             _ => self.value_of(parameter)?,
         })
     }
 
     #[inline(always)]
-    fn values_of(&self, members: Parameters<'a>) -> Evaluated<ExpressValue<'a>> {
+    fn values_of(&self, members: Parameters<'a>) -> EvaluatedValue<'a> {
         let list = self.new_list(1, members.len());
         for member in members {
             list.push(self.value_of(member)?);

@@ -5,12 +5,12 @@ use std::cmp::Ordering;
 use idsieve_schema::program::{Binary, Expression, LogicalOperation, Unary};
 
 use super::value::{Aggregate, ExpressValue, Instance, Logical};
-use super::{Blocker, Evaluated, Machine, Stopped};
+use super::{Blocker, Evaluated, EvaluatedValue, Machine, Stopped};
 
 impl<'a> Machine<'a, '_> {
     /// Evaluates to a value that the caller may keep. A list is then shared, and must be copied before it is changed.
     #[inline(always)]
-    pub(super) fn value(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn value(&mut self, expression: &Expression) -> EvaluatedValue<'a> {
         let value = self.peek(expression)?;
         if let ExpressValue::List(list) = value {
             list.is_unshared.set(false);
@@ -20,7 +20,7 @@ impl<'a> Machine<'a, '_> {
 
     /// Evaluates to a value that the caller uses at once, so that a variable may still change its list in place.
     #[inline(always)]
-    fn peek(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+    fn peek(&mut self, expression: &Expression) -> EvaluatedValue<'a> {
         match expression {
             Expression::Variable(variable) => Ok(self.variables[self.frame + variable]),
             Expression::Integer(value) => Ok(ExpressValue::Integer(*value)),
@@ -34,7 +34,7 @@ impl<'a> Machine<'a, '_> {
 
     /// Evaluates an expression that is most often SELF or a variable.
     #[inline(always)]
-    fn instance(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+    fn instance(&mut self, expression: &Expression) -> EvaluatedValue<'a> {
         match expression {
             Expression::This => Ok(self.this),
             Expression::Variable(variable) => Ok(self.variables[self.frame + variable]),
@@ -43,7 +43,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn compound(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+    fn compound(&mut self, expression: &Expression) -> EvaluatedValue<'a> {
         match expression {
             Expression::This => Ok(self.this),
             Expression::Real(value) => Ok((*value).into()),
@@ -56,11 +56,10 @@ impl<'a> Machine<'a, '_> {
             Expression::Unary(operation, operand) => self.evaluate_unary(*operation, operand),
             Expression::Binary(Binary::Else, operands) => self.first_that_is_set(operands),
             Expression::Binary(operation, operands) => {
-                let first = if *operation == Binary::Fill {
-                    self.value(&operands[0])
-                } else {
-                    self.peek(&operands[0])
-                }?;
+                let first = match operation {
+                    Binary::Fill => self.value(&operands[0])?,
+                    _ => self.peek(&operands[0])?,
+                };
                 let second = self.value(&operands[1])?;
                 self.binary(*operation, first, second)
             }
@@ -75,7 +74,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn evaluate_unary(&mut self, operation: Unary, operand: &Expression) -> Evaluated<ExpressValue<'a>> {
+    fn evaluate_unary(&mut self, operation: Unary, operand: &Expression) -> EvaluatedValue<'a> {
         let value = match (operation, operand) {
             (Unary::Size | Unary::HighIndex, Expression::Get(name, owner)) => {
                 let owner = self.instance(owner)?;
@@ -92,7 +91,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn first_that_is_set(&mut self, [first, second]: &[Expression; 2]) -> Evaluated<ExpressValue<'a>> {
+    fn first_that_is_set(&mut self, [first, second]: &[Expression; 2]) -> EvaluatedValue<'a> {
         match self.value(first)? {
             ExpressValue::Unset => self.value(second),
             first => Ok(first),
@@ -100,11 +99,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn evaluate_function(
-        &mut self,
-        function: usize,
-        arguments: &[Expression],
-    ) -> Evaluated<ExpressValue<'a>> {
+    fn evaluate_function(&mut self, function: usize, arguments: &[Expression]) -> EvaluatedValue<'a> {
         let frame = self.variables.len();
         for argument in arguments {
             let value = self.value(argument).inspect_err(|_| self.variables.truncate(frame))?;
@@ -114,7 +109,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn rare_compound(&mut self, expression: &Expression) -> Evaluated<ExpressValue<'a>> {
+    fn rare_compound(&mut self, expression: &Expression) -> EvaluatedValue<'a> {
         let arena = self.reader.arena;
         Ok(match expression {
             Expression::Text(text) => {
@@ -152,11 +147,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(never)]
-    fn count(
-        &mut self,
-        variable: usize,
-        [source, condition]: &[Expression; 2],
-    ) -> Evaluated<ExpressValue<'a>> {
+    fn count(&mut self, variable: usize, [source, condition]: &[Expression; 2]) -> EvaluatedValue<'a> {
         let Some(source) = self.source(source)? else { return Ok(ExpressValue::Unset) };
         let mut count = 0;
         self.query(variable, source, condition, |_| count += 1)?;
@@ -190,11 +181,10 @@ impl<'a> Machine<'a, '_> {
     }
 
     pub(super) fn is_label(&mut self, value: ExpressValue<'a>, label: &Expression) -> Evaluated<bool> {
-        Ok(if let Expression::Text(word) = label {
-            value.is_word(word)
-        } else {
-            value.is_same(self.peek(label)?)
-        })
+        match label {
+            Expression::Text(word) => Ok(value.is_word(word)),
+            _ => Ok(value.is_same(self.peek(label)?)),
+        }
     }
 
     /// Evaluates a condition.
@@ -208,6 +198,7 @@ impl<'a> Machine<'a, '_> {
 
     #[inline(never)]
     fn truth_of_test(&mut self, expression: &Expression) -> Evaluated<Logical> {
+        use LogicalOperation::{Alike, Among, In, Same, Xor};
         match expression {
             Expression::Test(test @ (LogicalOperation::And | LogicalOperation::Or), operands) => {
                 let deciding = Some(*test == LogicalOperation::Or);
@@ -219,14 +210,9 @@ impl<'a> Machine<'a, '_> {
                     Err(Stopped) => self.decided_by(&operands[1], deciding),
                 }
             }
-            Expression::Test(
-                test @ (LogicalOperation::Xor
-                | LogicalOperation::Same
-                | LogicalOperation::Alike
-                | LogicalOperation::In
-                | LogicalOperation::Among),
-                operands,
-            ) => self.rare_test(*test, operands),
+            Expression::Test(test @ (Xor | Same | Alike | In | Among), operands) => {
+                self.rare_test(*test, operands)
+            }
             Expression::Test(test, operands) => {
                 let first = self.peek(&operands[0])?;
                 let second = self.peek(&operands[1])?;
@@ -285,10 +271,10 @@ impl<'a> Machine<'a, '_> {
         match test {
             LogicalOperation::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
             LogicalOperation::Alike => self.are_alike(first, second).map(Some),
-            _ => Ok(self
-                .well_typed(second.aggregate())?
-                .filter(|_| first.is_set())
-                .map(|list| list.has(first))),
+            _ => {
+                let list = self.well_typed(second.aggregate())?;
+                Ok(list.filter(|_| first.is_set()).map(|list| list.has(first)))
+            }
         }
     }
 }

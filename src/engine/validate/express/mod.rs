@@ -31,6 +31,7 @@ const MAX_RECENT: usize = 1 << 10;
 pub(crate) struct Stopped;
 
 type Evaluated<T> = Result<T, Stopped>;
+type EvaluatedValue<'a> = Result<ExpressValue<'a>, Stopped>;
 
 /// A call whose result depends on records alone, and so can be remembered.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -162,9 +163,8 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     fn settle(&mut self, call: PureCall, result: Result<ExpressValue<'a>, Blocker>) {
-        self.thread_memo
-            .0
-            .extend(result.map(ExpressValue::detached).transpose().map(|result| (call, result)));
+        let detached = result.map(ExpressValue::detached).transpose();
+        self.thread_memo.0.extend(detached.map(|result| (call, result)));
         self.settled.insert(call, result);
     }
 
@@ -190,15 +190,10 @@ impl<'a, 's> Machine<'a, 's> {
     /// An empty aggregate with room for `capacity` members.
     #[inline(always)]
     fn new_list(&self, first: i64, capacity: usize) -> &'a Aggregate<'a> {
-        let cells = Cell::from_mut(self.reader.arena.alloc_slice_fill_copy(capacity, ExpressValue::Unset))
-            .as_slice_of_cells();
-        self.reader.arena.alloc(Aggregate {
-            first,
-            cells,
-            size: 0.into(),
-            is_unshared: false.into(),
-            hashed: 0.into(),
-        })
+        let arena = self.reader.arena;
+        let cells =
+            Cell::from_mut(arena.alloc_slice_fill_copy(capacity, ExpressValue::Unset)).as_slice_of_cells();
+        arena.alloc(Aggregate { first, cells, size: 0.into(), is_unshared: false.into(), hashed: 0.into() })
     }
 
     fn list_of(&self, members: impl Iterator<Item = ExpressValue<'a>> + Clone) -> ExpressValue<'a> {
@@ -216,13 +211,13 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     #[inline(always)]
-    fn remembered(&mut self, call: PureCall) -> Evaluated<ExpressValue<'a>> {
+    fn remembered(&mut self, call: PureCall) -> EvaluatedValue<'a> {
         let hash = match call {
             PureCall::Derived(name, record) => record.0.wrapping_add(u32::from(name.0) * 977),
-            PureCall::Function(function, records) => records
-                .iter()
-                .flatten()
-                .fold(u32::from(function) * 331, |hash, record| hash.wrapping_mul(31).wrapping_add(record.0)),
+            PureCall::Function(function, records) => {
+                let mix = |hash: u32, record: &RecordIndex| hash.wrapping_mul(31).wrapping_add(record.0);
+                records.iter().flatten().fold(u32::from(function) * 331, mix)
+            }
         };
         let slot = hash as usize & (self.recent.len() - 1);
         match &self.recent[slot] {
@@ -232,7 +227,7 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     #[inline(never)]
-    fn remember(&mut self, call: PureCall, slot: usize) -> Evaluated<ExpressValue<'a>> {
+    fn remember(&mut self, call: PureCall, slot: usize) -> EvaluatedValue<'a> {
         let from_thread = || self.thread_memo.0.get(&call)?.map(ExpressValue::detached).transpose();
         if let Some(result) = self.settled.get(&call).copied().or_else(from_thread) {
             return result.or_else(|blocker| self.stop(blocker));
@@ -246,7 +241,7 @@ impl<'a, 's> Machine<'a, 's> {
         Ok(value)
     }
 
-    fn evaluate_call(&mut self, call: PureCall) -> Evaluated<ExpressValue<'a>> {
+    fn evaluate_call(&mut self, call: PureCall) -> EvaluatedValue<'a> {
         match call {
             PureCall::Derived(name, record) => match self.member(record, name)? {
                 Some(AttributeSource::Derived(code)) => self.run(code, record.into(), 0),
@@ -261,7 +256,7 @@ impl<'a, 's> Machine<'a, 's> {
     }
 
     /// Calls a function whose arguments are the last `count` variables. A call on at most two records is remembered.
-    fn call(&mut self, function: usize, count: usize) -> Evaluated<ExpressValue<'a>> {
+    fn call(&mut self, function: usize, count: usize) -> EvaluatedValue<'a> {
         let frame = self.variables.len() - count;
         let mut records = [None; 2];
         for (position, argument) in self.variables[frame..].iter().enumerate() {
@@ -277,7 +272,7 @@ impl<'a, 's> Machine<'a, 's> {
 
     /// Runs code in a new frame, whose first variables are the last `given` variables.
     #[inline]
-    fn run(&mut self, code: &Routine, this: ExpressValue<'a>, given: usize) -> Evaluated<ExpressValue<'a>> {
+    fn run(&mut self, code: &Routine, this: ExpressValue<'a>, given: usize) -> EvaluatedValue<'a> {
         let frame = self.variables.len() - given;
         self.variables.resize(frame + code.variables, ExpressValue::Unset);
         let outer_frame = std::mem::replace(&mut self.frame, frame);

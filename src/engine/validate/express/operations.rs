@@ -1,10 +1,12 @@
 //! The operators and built-in functions of EXPRESS, on values that have been evaluated.
 
+use std::mem::discriminant;
+
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{Binary, Domain, Unary};
 
 use super::value::{Aggregate, ExpressValue, Logical};
-use super::{Blocker, Evaluated, Machine};
+use super::{Blocker, Evaluated, EvaluatedValue, Machine};
 
 /// How deeply two instances are compared by their attributes.
 const MAX_COMPARED_DEPTH: usize = 32;
@@ -13,7 +15,7 @@ const SMALL_SET: usize = 12;
 
 impl<'a> Machine<'a, '_> {
     #[inline]
-    pub(super) fn unary(&mut self, operation: Unary, value: ExpressValue<'a>) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn unary(&mut self, operation: Unary, value: ExpressValue<'a>) -> EvaluatedValue<'a> {
         Ok(match (operation, value.untyped()) {
             (_, ExpressValue::Unset) => ExpressValue::Unset,
             (Unary::Size, ExpressValue::List(list)) => ExpressValue::Integer(list.size.get() as i64),
@@ -42,7 +44,7 @@ impl<'a> Machine<'a, '_> {
         operation: Binary,
         first: ExpressValue<'a>,
         second: ExpressValue<'a>,
-    ) -> Evaluated<ExpressValue<'a>> {
+    ) -> EvaluatedValue<'a> {
         match (operation, first.untyped(), second.untyped()) {
             (Binary::At, ExpressValue::List(list), ExpressValue::Integer(index)) => {
                 Ok(list.at(index).unwrap_or_default())
@@ -61,7 +63,7 @@ impl<'a> Machine<'a, '_> {
         operation: Binary,
         first: ExpressValue<'a>,
         second: ExpressValue<'a>,
-    ) -> Evaluated<ExpressValue<'a>> {
+    ) -> EvaluatedValue<'a> {
         Ok(match (operation, first.untyped(), second.untyped()) {
             (Binary::Fill, _, ExpressValue::Integer(count @ 0..)) => {
                 self.spend_steps(usize::try_from(count).unwrap_or(usize::MAX))?;
@@ -119,15 +121,14 @@ impl<'a> Machine<'a, '_> {
 
     /// Whether two values are of the same type.
     pub(super) fn are_alike(&self, first: ExpressValue<'a>, second: ExpressValue<'a>) -> Evaluated<bool> {
+        let is_logical =
+            |value| matches!(value, ExpressValue::True | ExpressValue::False | ExpressValue::Unknown);
         Ok(match (first, second) {
             (ExpressValue::Typed((a, _)), ExpressValue::Typed((b, _))) => a == b,
-            (
-                ExpressValue::True | ExpressValue::False | ExpressValue::Unknown,
-                ExpressValue::True | ExpressValue::False | ExpressValue::Unknown,
-            ) => true,
+            _ if is_logical(first) && is_logical(second) => true,
             _ => {
                 self.class_of(first)? == self.class_of(second)?
-                    && std::mem::discriminant(&first) == std::mem::discriminant(&second)
+                    && discriminant(&first) == discriminant(&second)
             }
         })
     }
@@ -165,9 +166,8 @@ impl<'a> Machine<'a, '_> {
             }
             (_, _, Some(class)) if self.class_of(second)? == Some(class) => {
                 let names = self.program.shape(class).names.iter();
-                names
-                    .map(|&name| Ok((self.get(first, name)?, self.get(second, name)?)))
-                    .collect::<Evaluated<_>>()?
+                let pair = |&name| Ok((self.get(first, name)?, self.get(second, name)?));
+                names.map(pair).collect::<Evaluated<_>>()?
             }
             _ => return Ok(Some(false)),
         };

@@ -3,7 +3,7 @@
 use idsieve_schema::program::{AttributeSource, Expression, PathStep, Statement};
 
 use super::value::{Aggregate, ExpressValue, Instance};
-use super::{Blocker, Evaluated, Machine};
+use super::{Blocker, Evaluated, EvaluatedValue, Machine};
 
 enum Flow<'a> {
     Next,
@@ -13,14 +13,11 @@ enum Flow<'a> {
 
 impl<'a> Machine<'a, '_> {
     #[inline]
-    pub(super) fn body(&mut self, statements: &[Statement]) -> Evaluated<ExpressValue<'a>> {
+    pub(super) fn body(&mut self, statements: &[Statement]) -> EvaluatedValue<'a> {
         match statements {
             [Statement::Return(value)] => self.value(value),
-            _ => Ok(if let Flow::Return(value) = self.block(statements)? {
-                value
-            } else {
-                ExpressValue::Unset
-            }),
+            _ if let Flow::Return(value) = self.block(statements)? => Ok(value),
+            _ => Ok(ExpressValue::Unset),
         }
     }
 
@@ -123,13 +120,12 @@ impl<'a> Machine<'a, '_> {
         variable: usize,
         path: &[PathStep],
         value: ExpressValue<'a>,
-    ) -> Evaluated<ExpressValue<'a>> {
-        match self.variables[self.frame + variable] {
-            ExpressValue::List(list) => self
-                .unshared(list)
-                .and_then(|unshared| self.changed(ExpressValue::List(unshared), path, value)),
-            whole => self.changed(whole, path, value),
-        }
+    ) -> EvaluatedValue<'a> {
+        let whole = match self.variables[self.frame + variable] {
+            ExpressValue::List(list) => ExpressValue::List(self.unshared(list)?),
+            other => other,
+        };
+        self.changed(whole, path, value)
     }
 
     /// Gives `whole` with `value` at the end of `path`. Everything along the path is copied, except an unshared list.
@@ -138,7 +134,7 @@ impl<'a> Machine<'a, '_> {
         whole: ExpressValue<'a>,
         path: &[PathStep],
         value: ExpressValue<'a>,
-    ) -> Evaluated<ExpressValue<'a>> {
+    ) -> EvaluatedValue<'a> {
         let Some((step, rest)) = path.split_first() else { return Ok(value) };
         let arena = self.reader.arena;
         match (step, whole, self.class_of(whole)?) {
@@ -149,10 +145,10 @@ impl<'a> Machine<'a, '_> {
                     return self.stop(Blocker::WrongType);
                 };
                 let attributes = match whole {
-                    ExpressValue::Record(record) => arena
-                        .alloc_slice_try_fill_with(shape.slots.len(), |at| {
-                            self.explicit(record.index(), at)
-                        })?,
+                    ExpressValue::Record(record) => {
+                        let explicit = |at| self.explicit(record.index(), at);
+                        arena.alloc_slice_try_fill_with(shape.slots.len(), explicit)?
+                    }
                     ExpressValue::Constructed(instance) => arena.alloc_slice_copy(instance.attributes),
                     _ => return self.stop(Blocker::WrongType),
                 };

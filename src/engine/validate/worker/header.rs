@@ -31,13 +31,13 @@ static REQUIRED: LazyLock<[HeaderEntity; 3]> = LazyLock::new(|| {
         "originating_system",
         "authorization",
     ];
-    let is_list = |name| matches!(name, "author" | "organization");
+    let with_type = |name| match name {
+        "author" | "organization" => (name, texts(256, false)),
+        _ => (name, text(256)),
+    };
     [
         ("FILE_DESCRIPTION", vec![("description", texts(256, false)), ("implementation_level", text(256))]),
-        (
-            "FILE_NAME",
-            file_name.map(|name| (name, if is_list(name) { texts(256, false) } else { text(256) })).into(),
-        ),
+        ("FILE_NAME", file_name.map(with_type).into()),
         ("FILE_SCHEMA", vec![("schema_identifiers", texts(1024, true))]),
     ]
 });
@@ -64,9 +64,8 @@ impl Worker<'_, '_> {
         const KNOWN: &str = "must have in its header only the entities of ISO 10303-21, and its own with a !";
         let entities = Vec::from_iter(self.records().header());
         let first_position = |name: &str| entities.iter().position(|&(_, entity, _)| entity == name);
-        let absent = Vec::from_iter(
-            REQUIRED.iter().map(|&(name, _)| name).filter(|name| first_position(name).is_none()),
-        );
+        let required = REQUIRED.iter().map(|&(name, _)| name);
+        let absent = Vec::from_iter(required.filter(|name| first_position(name).is_none()));
         if !absent.is_empty() {
             let found = format!("no {}", absent.join(" or "));
             self.report_header(self.records().whole(), ["header", "entities"], ORDER, found);
@@ -82,27 +81,20 @@ impl Worker<'_, '_> {
             };
             // An absent entity shifts the others, so then only a repeated entity counts as misplaced.
             if position != due_position && (absent.is_empty() || first_position(name) != Some(position)) {
-                self.report_header(
-                    record,
-                    ["header", "entities"],
-                    ORDER,
-                    "one of them in another place".into(),
-                );
+                let found = "one of them in another place".into();
+                self.report_header(record, ["header", "entities"], ORDER, found);
             }
             if is_whole {
-                self.check_header_entity(record, name, &SLOTS[due_position]);
+                self.check_header_entity(record, due_position);
             } else {
                 self.output.schema.leave_unjudged(record, Blocker::Unread, None);
             }
         }
     }
 
-    fn check_header_entity(
-        &mut self,
-        record: RecordIndex,
-        name: &'static str,
-        slots: &'static [AttributeSlot],
-    ) {
+    fn check_header_entity(&mut self, record: RecordIndex, due_position: usize) {
+        let (name, _) = REQUIRED[due_position];
+        let slots = &SLOTS[due_position];
         let Some(entity) = self.machine.reader.record(record) else { return };
         if !self.check_attribute_count(record, entity, name, None, slots.len()) {
             return;
@@ -112,9 +104,8 @@ impl Worker<'_, '_> {
         }
         let records = self.records();
         let names_several = matches!(entity.at(0), Parameter::List(schemas) if schemas.len() > 1);
-        if name == "FILE_SCHEMA"
-            && (names_several || !records.schema.eq_ignore_ascii_case(records.release.name()))
-        {
+        let names_one_release = !names_several && records.schema.eq_ignore_ascii_case(records.release.name());
+        if name == "FILE_SCHEMA" && !names_one_release {
             let published = Release::ALL.map(Release::name).join(", ");
             let text = format!("must name in FILE_SCHEMA one release of IFC: {published} or a draft");
             self.report_header(record, [name, "release"], &text, format!("the schema {}", entity.at(0)));
@@ -122,9 +113,7 @@ impl Worker<'_, '_> {
     }
 
     fn report_header(&mut self, record: RecordIndex, key: [&'static str; 2], text: &str, found: String) {
-        self.output
-            .schema
-            .requirement(key, None, || text.into())
-            .add(record, FindingCause::new("header", found));
+        let cause = FindingCause::new("header", found);
+        self.output.schema.requirement(key, None, || text.into()).add(record, cause);
     }
 }

@@ -108,10 +108,8 @@ impl<'a, 's> Worker<'a, 's> {
         if entry == RecordKind::Broken {
             self.output.schema.leave_unjudged(record, Blocker::Unread, None);
         } else if entry == RecordKind::Complex {
-            self.report_class(
-                record,
-                FindingCause::new("complex-instance", "several classes, as a complex instance"),
-            );
+            let cause = FindingCause::new("complex-instance", "several classes, as a complex instance");
+            self.report_class(record, cause);
         } else {
             let name = self.machine.reader.keyword(record).to_ascii_uppercase();
             let hint = Release::any_class(&name).map(|_| "another release of IFC has this class");

@@ -57,11 +57,8 @@ fn describe_type(program: &Program, kind: &Type) -> String {
         Type::Select => "a reference or a typed value that its select allows".into(),
         Type::Entity(class, _) => format!("a reference to an {}", program.release.class(*class).name),
         Type::Defined(id) => {
-            format!(
-                "{} ({})",
-                describe_type(program, &program.defined(*id).underlying),
-                program.defined(*id).name
-            )
+            let defined = program.defined(*id);
+            format!("{} ({})", describe_type(program, &defined.underlying), defined.name)
         }
         Type::Aggregate { size, is_set, is_distinct, of: member_type } => {
             let aggregate = match (is_set, is_distinct) {
@@ -263,11 +260,8 @@ impl<'a> Worker<'a, '_> {
     ) {
         if !width.contains(&length) {
             let found = format!("too {} {unit}s", if length < *width.start() { "few" } else { "many" });
-            self.report(site, site.cause("wrong-width", found)).in_full(format_args!(
-                "{} in {}",
-                counted(length as u64, unit),
-                site.slot.text
-            ));
+            let failure = self.report(site, site.cause("wrong-width", found));
+            failure.in_full(format_args!("{} in {}", counted(length as u64, unit), site.slot.text));
         }
     }
 
