@@ -43,11 +43,8 @@ pub(super) fn serves(model: &Model, selected: ClassSet) -> bool {
 impl IndexCache {
     pub fn new(config: &Config) -> Self {
         let unfinished = format!("unfinished-{:016x}", xxh3_64(config.output.as_os_str().as_encoded_bytes()));
-        Self {
-            folder: config.cache.clone(),
-            unfinished: config.cache.join(unfinished),
-            limit: config.cache_limit,
-        }
+        let folder = config.cache.clone();
+        Self { unfinished: folder.join(unfinished), folder, limit: config.cache_limit }
     }
 
     /// Clears away what a killed run left. The caller holds the lock.

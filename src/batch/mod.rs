@@ -187,10 +187,8 @@ impl Batch {
             None => vec![model],
         };
         let lineage = self.config.revision(model).map(|revision| revision.model);
-        let result = |ids: &&str| CheckResult {
-            lineage: lineage.clone(),
-            ..CheckResult::unreadable(model, ids, error)
-        };
+        let unreadable = |ids: &str| CheckResult::unreadable(model, ids, error);
+        let result = |ids: &&str| CheckResult { lineage: lineage.clone(), ..unreadable(ids) };
         let report = Report { results: names.iter().map(result).collect() };
         let key = store::key(&[&["error", model, &error.to_string()], &names[..]].concat());
         let options = run.map_or(&self.config.options, |run| &run.options);

@@ -31,10 +31,8 @@ impl RevisionPattern {
         let built = Regex::builder().syntax(syntax::Config::new().case_insensitive(true)).build(&source);
         built.map(Self).map_err(|error| {
             let cause = error.syntax_error().map_or_else(|| error.to_string(), ToString::to_string);
-            format!(
-                "the revision is no regular expression: {}",
-                cause.rsplit("error: ").next().unwrap_or_default()
-            )
+            let cause = cause.rsplit("error: ").next().unwrap_or_default();
+            format!("the revision is no regular expression: {cause}")
         })
     }
 
@@ -85,10 +83,9 @@ pub(super) fn suggest(old: &str, new: &str) -> Option<String> {
     let stem = |word: &str| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
     let without_last =
         |word: &str| String::from_iter(word.chars().take(word.chars().count().saturating_sub(1)));
+    let old_stem = stem(old_word);
     let source = match before {
-        _ if stem(old_word) == stem(new_word) => {
-            format!(r"{}{}\d+", String::from_iter(before), stem(old_word))
-        }
+        _ if old_stem == stem(new_word) => format!(r"{}{old_stem}\d+", String::from_iter(before)),
         Some(before) if without_last(old_word) == without_last(new_word) => {
             format!(r"{before}{}[A-Z]\b", without_last(old_word))
         }

@@ -46,11 +46,7 @@ impl ModelContents {
             let classes = counts.iter().filter(|(name, _)| is_object(name) == wanted);
             classes.map(|(name, number)| [class_name(name).to_string(), count(*number)]).collect()
         });
-        Self {
-            facts: facts.map(|(label, value)| [label.into(), value]).collect(),
-            units: units.collect(),
-            objects,
-            others,
-        }
+        let facts = facts.map(|(label, value)| [label.into(), value]).collect();
+        Self { facts, units: units.collect(), objects, others }
     }
 }

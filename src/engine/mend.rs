@@ -18,21 +18,20 @@ impl MendedIds {
     pub fn new(rules: &Rules) -> Result<Self> {
         let Rules { name, compiled, .. } = &rules.clone().checkable()?;
         if compiled.document.is_project {
-            return Err(Error::usage(format!(
-                "{name}: project rules cannot be written as IDS; `idsieve lint` audits them"
-            )));
+            let cause = "project rules cannot be written as IDS; `idsieve lint` audits them";
+            return Err(Error::usage(format!("{name}: {cause}")));
         }
         let is_kept = |at: usize| compiled.document.specifications[at].is_verbatim();
         let is_mended =
             |finding: &Diagnostic| finding.is_repaired && !finding.specification.is_some_and(is_kept);
         let open = compiled.diagnostics.iter().filter(|finding| finding.is_error && !is_mended(finding));
+        let line =
+            |fault: &Diagnostic| format!("{name}: {} [{}]", compiled.sentence(fault), fault.code.name());
         Ok(Self {
             xml: compiled.document.to_xml(),
             repairs: compiled.diagnostics.iter().filter(|finding| is_mended(finding)).count() as u64,
             repaired: rules.grouped(is_mended),
-            open: open
-                .map(|finding| format!("{name}: {} [{}]", compiled.sentence(finding), finding.code.name()))
-                .collect(),
+            open: open.map(line).collect(),
         })
     }
 }

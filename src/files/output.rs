@@ -67,13 +67,9 @@ fn keep_beside(path: &Path, PathPersistError { error, path: mut temporary }: Pat
     for number in 2..100 {
         let mut name = destination.file_stem().unwrap_or_default().to_owned();
         name.push(format!(" ({number}).{}", destination.extension().unwrap_or_default().display()));
+        let shown = name.display();
         match temporary.persist_noclobber(destination.with_file_name(&name)) {
-            Ok(()) => {
-                return io::Error::other(format!(
-                    "{cause}; the new one is beside it as '{}'",
-                    name.display()
-                ));
-            }
+            Ok(()) => return io::Error::other(format!("{cause}; the new one is beside it as '{shown}'")),
             Err(refused) => temporary = refused.path,
         }
     }

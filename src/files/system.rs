@@ -59,11 +59,8 @@ impl Input {
 
     /// A stream, such as standard input.
     pub fn from_reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
-        Self {
-            name: name.into(),
-            origin: InputOrigin::Stream(Box::new(reader)),
-            access: Arc::new(FileSystem),
-        }
+        let origin = InputOrigin::Stream(Box::new(reader));
+        Self { name: name.into(), origin, access: Arc::new(FileSystem) }
     }
 }
 

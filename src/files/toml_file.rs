@@ -43,11 +43,8 @@ impl TomlFile {
     }
 
     fn error_at_offset(&self, offset: usize, cause: impl Display) -> Error {
-        Error::new(
-            ErrorKind::Usage,
-            &self.name,
-            format_args!("line {}: {cause}", 1 + self.lines_before(offset)),
-        )
+        let line = 1 + self.lines_before(offset);
+        Error::new(ErrorKind::Usage, &self.name, format_args!("line {line}: {cause}"))
     }
 
     /// The keys and values, each with its place in the text.

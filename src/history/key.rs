@@ -42,11 +42,10 @@ impl RuleHasher {
             Facet::Entity(entity) | Facet::Demand(ProjectDemand::Parent(entity)) => {
                 (Vec::new(), Some(&entity.name), entity.predefined_type.as_ref())
             }
-            Facet::PartOf { whole, relations, .. } => (
-                relations.iter().map(|relation| relation.name()).collect(),
-                Some(&whole.name),
-                whole.predefined_type.as_ref(),
-            ),
+            Facet::PartOf { whole, relations, .. } => {
+                let names = relations.iter().map(|relation| relation.name()).collect();
+                (names, Some(&whole.name), whole.predefined_type.as_ref())
+            }
             Facet::Classification { system, .. } => (Vec::new(), system.as_ref(), None),
             Facet::Attribute { name, .. } => (Vec::new(), Some(name), None),
             Facet::Property { set, name, data_type, .. } => {
@@ -84,8 +83,6 @@ pub(crate) fn applicability(specification: &SpecificationResult) -> String {
 
 /// A requirement that is no facet is known by its own key, or else by its position in its specification.
 pub(crate) fn requirement(requirement: &RequirementResult, position: usize) -> String {
-    requirement.clause().map_or_else(
-        || requirement.key.clone().unwrap_or_else(|| position.to_string()),
-        |clause| hash([clause]),
-    )
+    let own_key = || requirement.key.clone().unwrap_or_else(|| position.to_string());
+    requirement.clause().map_or_else(own_key, |clause| hash([clause]))
 }

@@ -4,13 +4,9 @@ use std::sync::Arc;
 
 use idsieve_compiler::Compiled;
 
-use super::Evidence;
-use super::changes::{Changes, KnownTopic};
-use super::error::Error;
-use super::location::SharedLocator;
-use super::requirement::RequirementResult;
-use super::specification::SpecificationResult;
-use super::status::Status;
+use super::{
+    Changes, Error, Evidence, KnownTopic, RequirementResult, SharedLocator, SpecificationResult, Status,
+};
 
 /// What results call the built-in checks in place of an IDS file.
 pub(crate) const BUILTIN_RULES: &str = "built-in checks";

@@ -62,12 +62,11 @@ impl<'a> CsvWriter<'a> {
                 || !cells.iter().any(|other| other.contains(['(', '|']));
             self.writer.write_field(cell(text, self.separators, may_be_number).as_bytes())
         });
+        let written = written.and_then(|()| self.writer.write_record(None::<&[u8]>));
         // The error's kind is kept, so that a closed pipe is seen as one.
-        written.and_then(|()| self.writer.write_record(None::<&[u8]>)).map_err(|error| {
-            match error.into_kind() {
-                csv::ErrorKind::Io(error) => error,
-                other => io::Error::other(format!("{other:?}")),
-            }
+        written.map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
         })
     }
 
@@ -80,17 +79,14 @@ pub(super) fn write(report: &Report, limit: u64, is_for_excel: bool, out: &mut d
     let mut writer = if is_for_excel { CsvWriter::for_excel(out)? } else { CsvWriter::new(out) };
     let columns = table::columns(report);
     writer.row(columns.iter().copied())?;
-    table::rows(
-        report,
-        limit,
-        &mut |row| match row[..columns.len()].split_at_checked(table::FIRST_NUMBER) {
-            Some((texts, numbers)) if is_for_excel => {
-                let numbers: Vec<String> = numbers.iter().map(|number| number.replace('.', ",")).collect();
-                writer.row(texts.iter().copied().chain(numbers.iter().map(String::as_str)))
-            }
-            _ => writer.row(row.into_iter().take(columns.len())),
-        },
-    )?;
+    let width = columns.len();
+    table::rows(report, limit, &mut |row| match row[..width].split_at_checked(table::FIRST_NUMBER) {
+        Some((texts, numbers)) if is_for_excel => {
+            let numbers: Vec<String> = numbers.iter().map(|number| number.replace('.', ",")).collect();
+            writer.row(texts.iter().copied().chain(numbers.iter().map(String::as_str)))
+        }
+        _ => writer.row(row.into_iter().take(width)),
+    })?;
     writer.finish()
 }
 

@@ -77,10 +77,8 @@ pub(crate) fn suites(report: &Report, limit: u64, out: &mut dyn Write) -> io::Re
         writeln!(out, r#"  <testsuite name="{suite}" {}>"#, totals(cases(result)))?;
         if let Some(error) = &result.error {
             let error = explained("error", error);
-            writeln!(
-                out,
-                r#"    <testcase classname="{suite}" name="the files can be read">{error}</testcase>"#
-            )?;
+            let name = "the files can be read";
+            writeln!(out, r#"    <testcase classname="{suite}" name="{name}">{error}</testcase>"#)?;
         }
         for (specification, name) in result.specifications.iter().zip(test_names(result)) {
             let reason = specification.reason().unwrap_or_default();

@@ -35,18 +35,14 @@ struct RuleLines(Vec<RuleLine>);
 /// The lines that describe a file of rules. `name` stands in for a missing title.
 pub(crate) fn lines(name: &str, document: &Document) -> Vec<RuleLine> {
     let mut lines = RuleLines::default();
-    lines.add(
-        LineRole::Title,
-        document.info("title").filter(|title| !title.trim().is_empty()).unwrap_or(name),
-    );
+    let title = document.info("title").filter(|title| !title.trim().is_empty());
+    lines.add(LineRole::Title, title.unwrap_or(name));
     for field in &INFO_FIELDS[1..] {
         lines.quote(LineRole::About, &format!("{field}: "), document.info(field));
     }
-    document
-        .specifications
-        .iter()
-        .zip(1..)
-        .for_each(|(specification, number)| lines.specification(number, specification));
+    for (specification, number) in document.specifications.iter().zip(1..) {
+        lines.specification(number, specification);
+    }
     lines.0
 }
 

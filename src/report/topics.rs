@@ -7,10 +7,9 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use super::listing::{self, ListedCause};
 use super::text::identify;
 use crate::history::key;
-use crate::outcome::words::{self, shorten, tidy_path};
 use crate::outcome::{
     CheckResult, KnownTopic, Location, Report, RequirementResult, SharedLocator, SpecificationResult, Status,
-    WRONG_VALUE,
+    WRONG_VALUE, counted, shorten, tidy_path,
 };
 
 /// How many topics of earlier runs a baseline hands on, so that they are closed even if a report is never imported.
@@ -178,23 +177,21 @@ fn topic(
     description.extend(remarks.flatten().map(String::from));
     description.extend(listed.failures().take(5).map(|(failure, _)| identify(&failure, cause.found())));
     if listed.omitted() > 0 {
-        let omitted = words::counted(listed.omitted(), "object");
+        let omitted = counted(listed.omitted(), "object");
         description.push(format!("The viewpoint leaves out {omitted}; --max-failures all selects them."));
     }
     let mut selected = HashSet::new();
     let is_valid = |id: &&str| {
         id.len() == 22 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_$".contains(&byte))
     };
+    let owners = listed.failures().map(|(failure, _)| failure.object.owner());
+    let global_ids = owners.filter_map(|owner| owner.global_id().filter(is_valid));
+    let global_ids = global_ids.filter(|id| !specification.lists_only_failing || selected.insert(*id));
     Topic {
         summary: format!("{}: {}", specification.label(), cause.found()),
         title: format!("{}: {}", specification.label(), cause.sentence()),
         description,
-        global_ids: listed
-            .failures()
-            .filter_map(|(failure, _)| failure.object.owner().global_id().filter(is_valid))
-            .filter(|id| !specification.lists_only_failing || selected.insert(*id))
-            .map(String::from)
-            .collect(),
+        global_ids: global_ids.map(String::from).collect(),
         locations: listed.failures().filter_map(|(failure, _)| failure.location).collect(),
         locator: cause.locator.clone(),
         is_closed: listed.waiver.is_some(),

@@ -6,8 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use rust_xlsxwriter::{Color, DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use super::table;
-use crate::outcome::words::{self, clean, shorten};
-use crate::outcome::{Report, Status};
+use crate::outcome::{Report, Status, clean, count, shorten};
 
 /// Excel's rows, less the header.
 const SHEET_ROWS: u32 = 1_048_575;
@@ -149,7 +148,7 @@ fn workbook(report: &Report, limit: u64, sheet_rows: u32) -> Result<Vec<u8>, Xls
     })?;
     filter(&mut workbook, sheets, row)?;
     if sheets > 1 {
-        let capacity = words::count(sheet_rows.into());
+        let capacity = count(sheet_rows.into());
         let note = format!("An Excel sheet holds {capacity} failures, so they run over {sheets} sheets.");
         text(workbook.worksheet_from_index(0)?, summary_rows + 2, 0, &note)?;
     }

@@ -110,11 +110,8 @@ fn deserialize_limit<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Optio
 impl RunOptions {
     /// The keys that a configuration, the page and Python may give.
     pub fn keys() -> Vec<String> {
-        serde_json::json!(Self::default())
-            .as_object()
-            .into_iter()
-            .flat_map(|map| map.keys().cloned())
-            .collect()
+        let defaults = serde_json::json!(Self::default());
+        defaults.as_object().into_iter().flat_map(|map| map.keys().cloned()).collect()
     }
 
     /// Whether the run checks something even without a file of rules.

@@ -59,9 +59,8 @@ fn operand(text: &str, fields: &mut Vec<RuleField>, span: &Span) -> Result<Arith
     let is_decimal = fraction.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     let begins_with_digit = after_digits.len() < text.len();
     if begins_with_digit && (is_decimal || !text.contains('.')) && text.matches('.').count() <= 1 {
-        return Err(format!(
-            "'{text:.80}' is no number: write a point for decimals, in SI and without a unit"
-        ));
+        let help = "write a point for decimals, in SI and without a unit";
+        return Err(format!("'{text:.80}' is no number: {help}"));
     }
     let field = field::parse(text, span)?;
     let position = fields.iter().position(|known| *known == field).unwrap_or(fields.len());
@@ -83,9 +82,8 @@ fn side(text: &str, fields: &mut Vec<RuleField>, span: &Span) -> Result<Vec<Arit
     while let Some(first) = rest.chars().next() {
         let mut length = first.len_utf8();
         let mut emit_down_to = |lowest| {
-            while let Some(step) =
-                operators.pop_if(|step| step.is_some_and(|step| precedence(&step) >= lowest))
-            {
+            let binds_tighter = |step: ArithmeticStep| precedence(&step) >= lowest;
+            while let Some(step) = operators.pop_if(|step| step.is_some_and(binds_tighter)) {
                 steps.extend(step);
             }
         };

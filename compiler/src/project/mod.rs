@@ -89,11 +89,8 @@ pub fn part_of(text: &str, relations: &[crate::PartOfRelation]) -> Result<Facet,
         return Ok(clause.ok_or_else(|| format!("{text:.80} selects nothing"))?.facet);
     };
     let Diagnostic { message, help, .. } = &reader.diagnostics.all[position];
-    let error = if reader.first_not_equal == Some(position) {
-        ShorthandError::NotEqual
-    } else {
-        ShorthandError::Other
-    };
+    let is_not_equal = reader.first_not_equal == Some(position);
+    let error = if is_not_equal { ShorthandError::NotEqual } else { ShorthandError::Other };
     Err(error(format!("{message}; {help}")))
 }
 

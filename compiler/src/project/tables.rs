@@ -32,11 +32,8 @@ fn facts(table: &str) -> Vec<Fact> {
         _ => {
             let enumerations =
                 |release: Release| ["IFCUNITENUM", "IFCDERIVEDUNITENUM"].map(|name| release.data_type(name));
-            let types = Release::ALL
-                .into_iter()
-                .flat_map(enumerations)
-                .flatten()
-                .flat_map(|data_type| data_type.values());
+            let data_types = Release::ALL.into_iter().flat_map(enumerations).flatten();
+            let types = data_types.flat_map(|data_type| data_type.values());
             let mut types: Vec<&str> = types.chain(["MONETARYUNIT"]).collect();
             types.sort_unstable();
             types.dedup();

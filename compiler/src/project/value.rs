@@ -146,9 +146,8 @@ impl ProjectRulesReader<'_> {
         let parameter = self.tests(value, shorthand::test);
         let Constraint { values, bounds, patterns, .. } = &parameter.constraint;
         let texts = values.iter().chain(bounds.iter().flatten()).map(String::as_str);
-        if let Some(text) =
-            texts.filter(|text| !is_number(text)).chain(patterns.iter().map(Pattern::source)).next()
-        {
+        let mut faulty = texts.filter(|text| !is_number(text)).chain(patterns.iter().map(Pattern::source));
+        if let Some(text) = faulty.next() {
             let help = format!("write it as {example}");
             let message = format!("'{text:.80}' is no test for such a number");
             self.diagnostics.error(Code::Literal, &value.span(), message, help);

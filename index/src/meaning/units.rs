@@ -134,11 +134,10 @@ impl UnitResolver {
         // IFC defines the offset as added after converting from the base: °F = 1.8 K − 459.67.
         let offset = unit.get("ConversionOffset");
         let shift = if offset.is_set() { offset.number().unwrap_or(f64::NAN) } else { 0.0 };
+        let is_fahrenheit = (shift - FAHRENHEIT_OFFSET).abs() < 0.01;
         let factor = match measure.get("ValueComponent").number() {
             // An old example in the IFC manual has the factor of Fahrenheit upside down, and exporters follow it.
-            Some(factor) if (shift - FAHRENHEIT_OFFSET).abs() < 0.01 && (factor - 1.8).abs() < 1e-6 => {
-                5.0 / 9.0
-            }
+            Some(factor) if is_fahrenheit && (factor - 1.8).abs() < 1e-6 => 5.0 / 9.0,
             Some(factor) if factor > 0.0 && !shift.is_nan() => factor,
             _ => f64::NAN,
         };

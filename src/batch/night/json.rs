@@ -23,16 +23,14 @@ impl Night<'_> {
         let stored = fs::read(self.batch.store.file(&model.key, &report_name(Format::Json)))?;
         let mut report: Value = serde_json::from_slice(&stored)?;
         let mut count_failures = model.counts.count_failures.iter();
+        let is_compared = model.since_last_night == SinceLastNight::Compared;
         for result in items(&mut report["results"]) {
             if let Some(warnings) = result["warnings"].as_array_mut() {
                 warnings.extend(self.warnings.iter().map(|warning| json!(warning)));
             }
-            for (specification, count_failures) in
-                items(&mut result["specifications"]).zip(&mut count_failures)
-            {
-                if let Some(failures) =
-                    count_failures.filter(|_| model.since_last_night != SinceLastNight::Compared)
-                {
+            let specifications = items(&mut result["specifications"]);
+            for (specification, count_failures) in specifications.zip(&mut count_failures) {
+                if let Some(failures) = count_failures.filter(|_| !is_compared) {
                     set_changes(specification, failures, model.since_last_night);
                 }
             }

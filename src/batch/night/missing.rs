@@ -33,10 +33,7 @@ pub(super) fn rules(config: &Config, history: &NightHistory) -> BTreeMap<String,
         config.ids_globs.iter().any(|glob| glob.matches(name)) && !config.path(name).exists()
     };
     let reason = format!("this IDS file has vanished, so its rules were not checked; {ADVICE}");
-    history
-        .ids
-        .difference(&config.rule_files())
-        .filter(has_vanished)
-        .map(|name| (name.clone(), reason.clone()))
-        .collect()
+    let current = config.rule_files();
+    let vanished = history.ids.difference(&current).filter(has_vanished);
+    vanished.map(|name| (name.clone(), reason.clone())).collect()
 }

@@ -10,17 +10,10 @@ use crate::report::text::{Style, TextWriter};
 impl Night<'_> {
     pub fn write_text(&self, writer: &mut TextWriter<'_>) -> io::Result<()> {
         let totals = &self.totals;
-        writer.verdict(
-            0,
-            totals.status,
-            Style::Bold,
-            &format!("{}: {}", counted(totals.models, "model"), self.tally()),
-        )?;
-        writer.line(
-            0,
-            Style::Plain,
-            &format!("Failures: {}, {} waived", totals.changes, count(totals.waived)),
-        )?;
+        let headline = format!("{}: {}", counted(totals.models, "model"), self.tally());
+        writer.verdict(0, totals.status, Style::Bold, &headline)?;
+        let failures = format!("Failures: {}, {} waived", totals.changes, count(totals.waived));
+        writer.line(0, Style::Plain, &failures)?;
         let shown =
             self.models.iter().filter(|model| model.summary.status > Status::Pass || model.changes.fixed > 0);
         let width = shown.clone().map(|model| model.model.chars().count().min(60)).max();

@@ -72,8 +72,6 @@ pub(super) fn simplified(points: &[PathPoint], tolerance: f64) -> Vec<[f64; 3]> 
             kept.push(point);
         }
     }
-    kept.into_iter()
-        .chain(points.last())
-        .map(|point| [point.position.x, point.position.y, point.distance])
-        .collect()
+    kept.extend(points.last());
+    kept.iter().map(|point| [point.position.x, point.position.y, point.distance]).collect()
 }

@@ -42,10 +42,7 @@ fn curvature(radius: Field<'_>) -> f64 {
 }
 
 fn design_parameters(segment: Node<'_>) -> Node<'_> {
-    ["DesignParameters", "CurveGeometry"]
-        .into_iter()
-        .find_map(|name| segment.get(name).node())
-        .unwrap_or(segment)
+    segment.get("DesignParameters").node().or_else(|| segment.get("CurveGeometry").node()).unwrap_or(segment)
 }
 
 /// The distances at which a vertical or a cant segment begins and ends.
@@ -66,12 +63,9 @@ fn add_heights(segment: Node<'_>, heights: &mut Vec<DVec2>) -> Option<()> {
     let length = to - from;
     let steps = if start_gradient == end_gradient { 1 } else { 16 };
     let shares = (0..=steps).filter(|_| length > 0.0).map(|step| f64::from(step) / f64::from(steps));
-    heights.extend(shares.map(|share| {
-        DVec2::new(
-            from + share * length,
-            height + share * length * (start_gradient + (end_gradient - start_gradient) * share / 2.0),
-        )
-    }));
+    let mean_gradient = |share: f64| start_gradient + (end_gradient - start_gradient) * share / 2.0;
+    let height_at = |share: f64| height + share * length * mean_gradient(share);
+    heights.extend(shares.map(|share| DVec2::new(from + share * length, height_at(share))));
     Some(())
 }
 
@@ -91,39 +85,32 @@ impl<'a> Geometry<'a> {
                 stretch(*segment).is_some_and(|[from, to]| (from..to).contains(&distance))
             };
             let segment = cant.iter().copied().map(design_parameters).find(covers_distance)?;
-            let [right, left] = [["StartCantRight", "EndCantRight"], ["StartCantLeft", "EndCantLeft"]].map(
-                |[before, after]| {
-                    let cant_at = |name| segment.get(name).number();
-                    cant_at(after).zip(cant_at(before)).map_or(0.0, |(end, start)| end - start)
-                },
-            );
+            let cant_at = |name| segment.get(name).number();
+            let change = |from, to| cant_at(to).zip(cant_at(from)).map_or(0.0, |(end, start)| end - start);
+            let right = change("StartCantRight", "EndCantRight");
+            let left = change("StartCantLeft", "EndCantLeft");
             Some((right - left) / rail_distance).filter(|angle| angle.is_finite())
         };
         for &segment in horizontal {
             let from = layouts.path.end();
             let last = layouts.path.points.last().copied();
             let points_before = layouts.path.points.len();
-            let start_point =
-                self.add_horizontal_segment(design_parameters(segment), &mut layouts.path, |travelled| {
-                    cant_change(start + from + travelled).unwrap_or(0.0)
-                })?;
+            let cant_after = |travelled: f64| cant_change(start + from + travelled).unwrap_or(0.0);
+            let parameters = design_parameters(segment);
+            let start_point = self.add_horizontal_segment(parameters, &mut layouts.path, cant_after)?;
             self.charge(layouts.path.points.len() - points_before + cant.len())?;
-            let gap = last
-                .map(|last| last.position.distance(start_point) * self.shared.length_unit)
-                .filter(|&gap| gap > 0.01);
+            let gap = last.map(|last| last.position.distance(start_point) * self.shared.length_unit);
+            let gap = gap.filter(|&gap| gap > 0.01);
             layouts.gaps.extend(gap.map(|width| SegmentGap { distance: start + from, width }));
             layouts.stretches.push((segment.id(), [start + from, start + layouts.path.end()]));
         }
         layouts.path.points.iter_mut().for_each(|point| point.distance += start);
-        vertical
-            .iter()
-            .for_each(|&segment| _ = add_heights(design_parameters(segment), &mut layouts.path.heights));
-        layouts.stretches.extend(
-            vertical
-                .iter()
-                .chain(cant)
-                .filter_map(|&segment| Some((segment.id(), stretch(design_parameters(segment))?))),
-        );
+        for &segment in vertical {
+            _ = add_heights(design_parameters(segment), &mut layouts.path.heights);
+        }
+        for &segment in vertical.iter().chain(cant) {
+            layouts.stretches.extend(stretch(design_parameters(segment)).map(|ends| (segment.id(), ends)));
+        }
         (!layouts.path.points.is_empty()).then_some(layouts)
     }
 
@@ -132,13 +119,8 @@ impl<'a> Geometry<'a> {
         let segments =
             |name| curve.get(name).get("Segments").members().map(Field::node).collect::<Option<Vec<_>>>();
         let start = curve.get("Horizontal").get("StartDistAlong").number().unwrap_or(0.0);
-        self.build_layouts(
-            start,
-            &segments("Horizontal")?,
-            &segments("Vertical").unwrap_or_default(),
-            &[],
-            1.0,
-        )
+        let horizontal = segments("Horizontal")?;
+        self.build_layouts(start, &horizontal, &segments("Vertical").unwrap_or_default(), &[], 1.0)
     }
 
     /// Adds a segment to the path, and returns its start point. For a distance from that point, `cant_change` gives the

@@ -13,10 +13,8 @@ impl<'a> Geometry<'a> {
             Some(other) => self.crossing(other).map(|(target, _)| target - origin)?,
         };
         let grid = self.shared.grids.get(&location.get("IntersectingAxes").members().next()?.id()?)?;
-        Some(
-            self.placement(self.reader.find(*grid)?.get("ObjectPlacement"))?
-                * frame(origin, DVec3::Z, reference),
-        )
+        let grid_to_world = self.placement(self.reader.find(*grid)?.get("ObjectPlacement"))?;
+        Some(grid_to_world * frame(origin, DVec3::Z, reference))
     }
 
     /// The pieces of an axis, moved to its left: each a start, and the vector to its end.

@@ -52,11 +52,8 @@ impl Handle {
     /// Fails if the file has been written to since it had the stamp `before`.
     pub fn verify_unchanged(&self, before: &Stamp) -> Result<(), ReadError> {
         let now = self.stamp()?;
-        if now.size == before.size && now.modified == before.modified {
-            Ok(())
-        } else {
-            Err(ReadError::format(CHANGED))
-        }
+        let is_unchanged = now.size == before.size && now.modified == before.modified;
+        if is_unchanged { Ok(()) } else { Err(ReadError::format(CHANGED)) }
     }
 
     pub fn read_at(&self, mut bytes: &mut [u8], mut offset: u64) -> io::Result<()> {
