@@ -72,11 +72,10 @@ impl Checker {
         let report_options = options.report_options();
         let run = work::run(ids.py(), move |_| Run::load(options, inputs))?;
         let nothing = "no IDS file and no built-in check was given, so nothing would be checked";
-        if has_checks {
-            Ok(Self { run: Arc::new(run), report_options })
-        } else {
-            Err(UsageError::new_err(nothing))
+        if !has_checks {
+            return Err(UsageError::new_err(nothing));
         }
+        Ok(Self { run: Arc::new(run), report_options })
     }
 
     /// Checks a `Model`, or the path or bytes of an .ifc, an .ifczip or a stored index.

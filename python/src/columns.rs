@@ -41,10 +41,9 @@ impl Columns {
                         requirement.description(),
                         cause.kind(),
                     ];
-                    common
-                        .iter_mut()
-                        .zip(values)
-                        .for_each(|(column, value)| column.append_values(value, cause.count() as usize));
+                    for (column, value) in common.iter_mut().zip(values) {
+                        column.append_values(value, cause.count() as usize);
+                    }
                     for idsieve::Failure { object, found, .. } in cause.failures() {
                         classes.append_value(object.class());
                         ids.append_value(object.id());
@@ -65,9 +64,8 @@ impl Columns {
         let texts = TEXTS.into_iter().zip(texts.map(|mut column| Arc::new(column.finish()) as ArrayRef));
         let columns = categories.chain([("id", Arc::new(ids.finish()) as ArrayRef)]).chain(texts);
         let nullable = columns.map(|(name, column)| (name, column, true));
-        RecordBatch::try_from_iter_with_nullable(nullable)
-            .map(Self)
-            .map_err(|error| Error::new_err(error.to_string()))
+        let batch = RecordBatch::try_from_iter_with_nullable(nullable);
+        batch.map(Self).map_err(|error| Error::new_err(error.to_string()))
     }
 }
 
@@ -81,10 +79,8 @@ impl Columns {
         requested_schema: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
         _ = requested_schema;
-        let stream = FFI_ArrowArrayStream::new(Box::new(RecordBatchIterator::new(
-            [Ok(self.0.clone())],
-            self.0.schema(),
-        )));
+        let batches = RecordBatchIterator::new([Ok(self.0.clone())], self.0.schema());
+        let stream = FFI_ArrowArrayStream::new(Box::new(batches));
         PyCapsule::new_with_value(py, stream, c"arrow_array_stream")
     }
 

@@ -27,9 +27,8 @@ pub fn run_options(keywords: Option<&Bound<'_, PyDict>>) -> PyResult<RunOptions>
     for (key, value) in keywords.into_iter().flatten() {
         let mut key: String = key.extract()?;
         if !RunOptions::keys().contains(&key) {
-            return Err(PyTypeError::new_err(format!(
-                "Checker.__new__() got an unexpected keyword argument '{key}'"
-            )));
+            let message = format!("Checker.__new__() got an unexpected keyword argument '{key}'");
+            return Err(PyTypeError::new_err(message));
         }
         let value = match value.extract()? {
             None => continue,

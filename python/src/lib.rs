@@ -19,19 +19,15 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::batch::Batch;
-    #[pymodule_export]
-    use crate::checker::{Checker, Finding, Model, lint};
-    #[pymodule_export]
-    use crate::columns::Columns;
-    #[pymodule_export]
-    use crate::error::{Error, FileError, ModelError, RulesError, UsageError};
-    #[pymodule_export]
-    use crate::location::Location;
-    #[pymodule_export]
-    use crate::query::{Object, Selection, Tally, query};
-    #[pymodule_export]
-    use crate::results::{Cause, CheckResult, Failure, Report, Requirement, Specification};
+    use crate::{
+        batch::Batch,
+        checker::{Checker, Finding, Model, lint},
+        columns::Columns,
+        error::{Error, FileError, ModelError, RulesError, UsageError},
+        location::Location,
+        query::{Object, Selection, Tally, query},
+        results::{Cause, CheckResult, Failure, Report, Requirement, Specification},
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

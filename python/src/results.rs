@@ -191,13 +191,8 @@ impl Specification {
     }
 
     fn __repr__(&self) -> String {
-        format!(
-            "<Specification {:?} {}: {} of {} fail>",
-            self.name(),
-            self.status(),
-            self.failed(),
-            self.applicable()
-        )
+        let counts = format!("{} of {} fail", self.failed(), self.applicable());
+        format!("<Specification {:?} {}: {counts}>", self.name(), self.status())
     }
 }
 

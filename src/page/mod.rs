@@ -65,10 +65,9 @@ impl PageRun {
     pub fn report(&self, file: &str) -> Result<Vec<u8>, String> {
         let format = Format::for_path(Path::new(file)).map_err(|error| error.to_string())?;
         let report = self.options.report_for(self.report.as_ref().ok_or("nothing was checked")?, format);
+        let options = self.options.report_options();
         let mut bytes = Vec::new();
-        report
-            .write(format, &self.options.report_options(), &mut bytes)
-            .map_err(|error| error.to_string())?;
+        report.write(format, &options, &mut bytes).map_err(|error| error.to_string())?;
         Ok(bytes)
     }
 }
@@ -97,9 +96,8 @@ fn describe_rules((name, rules): FileResult<Rules>) -> Value {
 }
 
 fn describe_model((name, input): FileResult<Input>, progress: PageProgress<'_>) -> Value {
-    match input
-        .and_then(|input| Model::read(input, &|_| Scope::default(), false, &for_model(&name, progress)))
-    {
+    let read = |input| Model::read(input, &|_| Scope::default(), false, &for_model(&name, progress));
+    match input.and_then(read) {
         Ok(model) => json!({
             "name": name,
             "warnings": model.warnings(),

@@ -43,7 +43,6 @@ pub(super) fn type_object(object: Node<'_>) -> Option<Node<'_>> {
 
 /// The attribute that says what a USERDEFINED object or type is.
 pub(super) fn user_defined_attribute(object: Node<'_>) -> Option<&'static str> {
-    ["ObjectType", "ElementType", "ProcessType", "ResourceType"]
-        .into_iter()
-        .find(|name| object.has_attribute(name))
+    let candidates = ["ObjectType", "ElementType", "ProcessType", "ResourceType"];
+    candidates.into_iter().find(|name| object.has_attribute(name))
 }

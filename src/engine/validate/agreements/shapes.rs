@@ -64,9 +64,8 @@ pub(super) fn expect_no_length(
     requirement: &Requirement,
 ) {
     if let Some(length) = last.get(attribute).number().filter(|length| length.abs() > 1e-12) {
-        findings
-            .fail(line, requirement, "a last segment with a length")
-            .detail(format_args!("{last} is {length} long"));
+        let detail = format_args!("{last} is {length} long");
+        findings.fail(line, requirement, "a last segment with a length").detail(detail);
     }
 }
 

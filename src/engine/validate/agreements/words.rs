@@ -8,9 +8,8 @@ use crate::outcome::quoted;
 
 /// Words an attribute that is a text, as in `Name 'x'` or `no Name`.
 pub(super) fn describe_text(node: Node<'_>, attribute: &'static str) -> String {
-    node.get(attribute)
-        .text()
-        .map_or(format!("no {attribute}"), |text| format!("{attribute} {}", quoted(text)))
+    let text = node.get(attribute).text();
+    text.map_or(format!("no {attribute}"), |text| format!("{attribute} {}", quoted(text)))
 }
 
 /// Words any attribute as STEP writes it, as in `Transition .CONTINUOUS.` or `no Transition`.

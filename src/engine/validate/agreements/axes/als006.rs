@@ -16,10 +16,6 @@ const ITEMS: Requirement =
     requirement("items", "must have only IfcCompositeCurve, IfcIndexedPolyCurve or IfcPolyline as items");
 
 fn judge(product: Node<'_>, findings: &mut RecordFindings) {
-    expect_axis(
-        findings,
-        product,
-        ("Curve2D", &KIND),
-        (&["IfcCompositeCurve", "IfcIndexedPolyCurve", "IfcPolyline"], &ITEMS),
-    );
+    let curves = ["IfcCompositeCurve", "IfcIndexedPolyCurve", "IfcPolyline"];
+    expect_axis(findings, product, ("Curve2D", &KIND), (&curves, &ITEMS));
 }

@@ -12,7 +12,6 @@ pub(super) const CHECK: Check<Agreement> = Check {
 };
 
 fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
-    items(alignment)
-        .flat_map(with_base_curves)
-        .for_each(|curve| expect_consistent_segments(findings, alignment, curve));
+    let curves = items(alignment).flat_map(with_base_curves);
+    curves.for_each(|curve| expect_consistent_segments(findings, alignment, curve));
 }

@@ -21,10 +21,8 @@ fn judge(space: Node<'_>, findings: &mut RecordFindings) {
         named("Body").any(|body| body.get(TYPE).text().is_some_and(|kind| kinds.contains(&kind)))
     };
     if !has_body(&["SweptSolid", "Clipping", "Brep", "Tessellation"]) {
-        let found = named("Body")
-            .next()
-            .map_or("no body".into(), |body| format!("a body with {}", describe_text(body, TYPE)));
-        findings.fail(space, &BODY, found);
+        let describe = |body| format!("a body with {}", describe_text(body, TYPE));
+        findings.fail(space, &BODY, named("Body").next().map_or("no body".into(), describe));
     }
     if has_body(&["Brep"]) && named("FootPrint").next().is_none() {
         findings.fail(space, &FOOTPRINT, "a Brep, but no footprint");

@@ -14,8 +14,7 @@ pub(super) const CHECK: Check<Agreement> = Check {
 fn judge(product: Node<'_>, findings: &mut RecordFindings) {
     // ALS011 demands the same of alignments.
     if !product.is("IfcAlignment") {
-        items(product)
-            .filter(|item| item.is("IfcCompositeCurve"))
-            .for_each(|curve| expect_consistent_segments(findings, product, curve));
+        let curves = items(product).filter(|item| item.is("IfcCompositeCurve"));
+        curves.for_each(|curve| expect_consistent_segments(findings, product, curve));
     }
 }

@@ -24,8 +24,7 @@ fn judge(context: Node<'_>, findings: &mut RecordFindings) {
             findings.fail(context, &SUBCONTEXT, "none");
         }
     } else if !name.is_some_and(|name| known.contains(&name)) {
-        findings
-            .fail(context, &NAME, describe_text(context, "ContextIdentifier"))
-            .near_miss(|| closest(name?, known.iter().copied()));
+        let found = describe_text(context, "ContextIdentifier");
+        findings.fail(context, &NAME, found).near_miss(|| closest(name?, known.iter().copied()));
     }
 }

@@ -19,25 +19,18 @@ fn judge(shape: Node<'_>, findings: &mut RecordFindings) {
     let mapped = shape.get("Items").nodes().filter(|item| item.is("IfcMappedItem"));
     let mut first_kind = None;
     for source in mapped.filter_map(|item| item.get("MappingSource").get("MappedRepresentation").node()) {
-        if let [Some(identifier), Some(mapped_identifier)] =
-            [shape, source].map(|shape| shape.get(IDENTIFIER).text())
-            && identifier != mapped_identifier
+        if let [Some(name), Some(source_name)] = [shape, source].map(|shape| shape.get(IDENTIFIER).text())
+            && name != source_name
         {
-            let found = format_args!(
-                "the identifier {}, but a source with {}",
-                quoted(identifier),
-                quoted(mapped_identifier)
-            );
+            let found =
+                format_args!("the identifier {}, but a source with {}", quoted(name), quoted(source_name));
             findings.fail(shape, &NAME, found).detail(source);
         }
         if let Some(kind) = source.get(TYPE).text()
-            && *first_kind.get_or_insert(kind) != kind
+            && let first = *first_kind.get_or_insert(kind)
+            && first != kind
         {
-            let found = format_args!(
-                "sources of both {} and {}",
-                quoted(first_kind.unwrap_or_default()),
-                quoted(kind)
-            );
+            let found = format_args!("sources of both {} and {}", quoted(first), quoted(kind));
             findings.fail(shape, &KIND, found).detail(source);
         }
     }

@@ -19,9 +19,8 @@ const SAME: Requirement =
 const MAX_LEVELS: usize = 8;
 
 fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
-    let mut contexts = model
-        .all("IfcGeometricRepresentationContext")
-        .filter(|context| !context.is("IfcGeometricRepresentationSubContext"));
+    let contexts = model.all("IfcGeometricRepresentationContext");
+    let mut contexts = contexts.filter(|context| !context.is("IfcGeometricRepresentationSubContext"));
     let operation = |context: Node<'a>| context.inverse("HasCoordinateOperation").next();
     let Some(first) = contexts.next() else { return Ok(()) };
     for context in contexts {

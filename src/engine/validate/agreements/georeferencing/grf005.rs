@@ -31,10 +31,7 @@ fn judge(conversion: Node<'_>, findings: &mut RecordFindings) {
     if due.is_nan() {
         conversion.reader.meet::<()>(Obstacle::WrongType);
     } else if (conversion.get("Scale").number().unwrap_or(1.0) / due - 1.0).abs() > TOLERANCE {
-        findings.fail(
-            conversion,
-            &SCALE,
-            format_args!("{}, where the units call for {due}", describe_value(conversion, "Scale")),
-        );
+        let found = format_args!("{}, where the units call for {due}", describe_value(conversion, "Scale"));
+        findings.fail(conversion, &SCALE, found);
     }
 }

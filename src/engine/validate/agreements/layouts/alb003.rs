@@ -15,9 +15,8 @@ const NESTED: Requirement = requirement("nested", "must nest only layouts and If
     .hint("relate other objects to it with IfcRelPositions");
 
 fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
-    if let Some(other) =
-        nested(alignment).find(|&child| LayoutKind::of(child).is_none() && !child.is("IfcReferent"))
-    {
+    let is_allowed = |child: Node<'_>| LayoutKind::of(child).is_some() || child.is("IfcReferent");
+    if let Some(other) = nested(alignment).find(|&child| !is_allowed(child)) {
         findings.fail(alignment, &NESTED, format_args!("a nested {}", other.class_name())).detail(other);
     }
 }

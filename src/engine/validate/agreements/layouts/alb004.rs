@@ -22,9 +22,8 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     match ancestors.take(MAX_LEVELS).last() {
         Some(top) if top.is("IfcProject") => {}
         Some(top) if top != alignment => {
-            _ = findings
-                .fail(alignment, &IN_PROJECT, format_args!("an {} as its topmost whole", top.class_name()))
-                .detail(top)
+            let found = format_args!("an {} as its topmost whole", top.class_name());
+            findings.fail(alignment, &IN_PROJECT, found).detail(top);
         }
         _ => _ = findings.fail(alignment, &IN_PROJECT, "no whole that it is part of"),
     }

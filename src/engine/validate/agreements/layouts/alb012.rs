@@ -32,19 +32,16 @@ fn judge(layout: Node<'_>, findings: &mut RecordFindings) {
                     .map(|name| segment.get(name).number().unwrap_or(0.0));
                 let expected = length / (end - start);
                 if start == end {
-                    findings
-                        .fail(layout, &RADIUS, "a parabola whose gradient does not change")
-                        .detail(segment);
+                    let found = "a parabola whose gradient does not change";
+                    findings.fail(layout, &RADIUS, found).detail(segment);
                 } else if (radius - expected).abs() > TOLERANCE {
-                    findings
-                        .fail(layout, &RADIUS, "a parabola with another radius")
-                        .detail(format_args!("{segment} has {radius} for {expected:.3}"));
+                    let detail = format_args!("{segment} has {radius} for {expected:.3}");
+                    findings.fail(layout, &RADIUS, "a parabola with another radius").detail(detail);
                 }
             }
             other => {
-                _ = findings
-                    .fail(layout, &NO_RADIUS, format_args!("a radius in a {other} segment"))
-                    .detail(segment)
+                let found = format_args!("a radius in a {other} segment");
+                findings.fail(layout, &NO_RADIUS, found).detail(segment);
             }
         }
     }

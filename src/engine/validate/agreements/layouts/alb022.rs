@@ -19,11 +19,8 @@ fn judge(layout: Node<'_>, findings: &mut RecordFindings) {
         let designed = designs_to_draw(layout).count();
         let drawn = curve.get("Segments").members().count();
         if designed != drawn {
-            let found = if designed < drawn {
-                "fewer segments than its curve"
-            } else {
-                "more segments than its curve"
-            };
+            let comparison = if designed < drawn { "fewer" } else { "more" };
+            let found = format_args!("{comparison} segments than its curve");
             findings.fail(layout, &COUNT, found).detail(format_args!("{designed}, and {drawn} in {curve}"));
         }
     }

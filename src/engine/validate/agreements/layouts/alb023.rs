@@ -8,17 +8,10 @@ pub(super) const CHECK: Check<Agreement> = Check {
     requires: "Each curve segment is of the kind that its design parameters name, such as an IfcClothoid for a CLOTHOID.",
     why: "Otherwise the drawn line is not the designed one.",
     subject: "layout and segment",
-    logic: normative(
-        ONLY_4X3,
-        Classes(&[
-            "IfcAlignmentHorizontal",
-            "IfcAlignmentVertical",
-            "IfcAlignmentCant",
-            "IfcAlignmentSegment",
-        ]),
-        EachRecord(judge),
-    ),
+    logic: normative(ONLY_4X3, Classes(SUBJECTS), EachRecord(judge)),
 };
+
+const SUBJECTS: &[&str] = &[LAYOUTS[0], LAYOUTS[1], LAYOUTS[2], "IfcAlignmentSegment"];
 
 const KIND: Requirement =
     requirement("kind", "must be drawn with the kind of curve that its design parameters name");

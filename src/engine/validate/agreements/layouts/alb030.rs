@@ -14,9 +14,8 @@ pub(super) const CHECK: Check<Agreement> = Check {
 const PLACEMENT: Requirement = requirement("placement", "must be placed by an IfcLocalPlacement");
 
 fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
-    if let Some(other) =
-        alignment.get("ObjectPlacement").node().filter(|placement| !placement.is("IfcLocalPlacement"))
-    {
+    let placement = alignment.get("ObjectPlacement").node();
+    if let Some(other) = placement.filter(|placement| !placement.is("IfcLocalPlacement")) {
         findings.fail(alignment, &PLACEMENT, format_args!("an {}", other.class_name())).detail(other);
     }
 }

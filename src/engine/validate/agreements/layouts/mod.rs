@@ -73,10 +73,8 @@ fn designs_to_draw(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 
 /// The curves that draw a layout among the geometry of its alignment.
 fn curves_in_alignment(layout: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let curves = nesting_hosts(layout)
-        .filter(|host| host.is("IfcAlignment"))
-        .flat_map(items)
-        .flat_map(with_base_curves);
+    let alignments = nesting_hosts(layout).filter(|host| host.is("IfcAlignment"));
+    let curves = alignments.flat_map(items).flat_map(with_base_curves);
     curves.filter(move |curve| LayoutKind::of(layout).is_some_and(|kind| curve.class_name() == kind.curve))
 }
 

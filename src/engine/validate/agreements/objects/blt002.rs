@@ -19,10 +19,6 @@ const BY_TYPE: Requirement = requirement("by-type", "must have no PartitioningTy
     .hint("write $ there, and give it in the type");
 
 fn judge(window: Node<'_>, findings: &mut RecordFindings) {
-    expect_one_kind(
-        findings,
-        window,
-        ["PartitioningType", "UserDefinedPartitioningType"],
-        [&USER_DEFINED, &BY_TYPE],
-    );
+    let attributes = ["PartitioningType", "UserDefinedPartitioningType"];
+    expect_one_kind(findings, window, attributes, [&USER_DEFINED, &BY_TYPE]);
 }

@@ -32,9 +32,8 @@ fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Resu
         |members: &&Vec<NodeIndex>| members.len() > 1 || graph.contains_edge(members[0], members[0]);
     for cycle in kosaraju_scc(&graph).iter().filter(is_cycle) {
         for (&member, &other) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
-            findings
-                .fail(graph[member], &CYCLE, "itself among its members")
-                .detail(format_args!("through {}", graph[other]));
+            let detail = format_args!("through {}", graph[other]);
+            findings.fail(graph[member], &CYCLE, "itself among its members").detail(detail);
         }
     }
     Ok(())

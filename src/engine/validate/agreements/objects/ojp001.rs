@@ -26,14 +26,12 @@ fn judge(part: Node<'_>, findings: &mut RecordFindings) {
             Some(_) => match placement.get("PlacementRelTo").node() {
                 base if base == whole.get("ObjectPlacement").node() => {}
                 None => {
-                    _ = findings
-                        .fail(part, &RELATIVE, "an absolute placement")
-                        .detail(format_args!("its whole is {whole}"))
+                    let detail = format_args!("its whole is {whole}");
+                    findings.fail(part, &RELATIVE, "an absolute placement").detail(detail);
                 }
                 Some(base) => {
-                    _ = findings
-                        .fail(part, &RELATIVE, "a placement relative to another")
-                        .detail(format_args!("{base}, which is not that of {whole}"))
+                    let detail = format_args!("{base}, which is not that of {whole}");
+                    findings.fail(part, &RELATIVE, "a placement relative to another").detail(detail);
                 }
             },
         }

@@ -18,9 +18,8 @@ const BY_TYPE: Requirement =
 fn judge(object: Node<'_>, findings: &mut RecordFindings) {
     let Some(kind) = object.get("PredefinedType").word() else { return };
     if let Some(object_type) = type_object(object) {
-        if let Some(inherited) =
-            object_type.get("PredefinedType").word().filter(|&inherited| inherited != "NOTDEFINED")
-        {
+        let inherited = object_type.get("PredefinedType").word();
+        if let Some(inherited) = inherited.filter(|&inherited| inherited != "NOTDEFINED") {
             let found = format_args!("{kind}, and a type with {inherited}");
             findings.fail(object, &BY_TYPE, found).detail(object_type);
         }

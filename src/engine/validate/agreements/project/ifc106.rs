@@ -84,9 +84,8 @@ impl UsedRecords {
 
 fn attachments_by_class(release: Release) -> Vec<Vec<&'static ReferenceRole>> {
     let program = release.program();
-    let inverses = Vec::from_iter(
-        program.inverses().filter(|inverse| ATTACHMENTS.contains(&program.name(inverse.name))),
-    );
+    let attaching = program.inverses().filter(|inverse| ATTACHMENTS.contains(&program.name(inverse.name)));
+    let inverses = Vec::from_iter(attaching);
     let roles_of = |class| {
         let inherited =
             inverses.iter().filter(|inverse| release.ancestry(class).any(|owner| owner == inverse.owner));
@@ -130,8 +129,6 @@ fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Resu
         model.meet::<()>(Obstacle::Unread);
     }
     let unused = all_records.filter(|record| !is_used[record.0 as usize] && is_resource(record));
-    unused
-        .filter_map(|record| model.node(record))
-        .for_each(|record| _ = findings.fail(record, &USED, "no use"));
+    unused.filter_map(|record| model.node(record)).for_each(|node| _ = findings.fail(node, &USED, "no use"));
     Ok(())
 }

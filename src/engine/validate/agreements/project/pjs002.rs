@@ -18,9 +18,8 @@ const DECLARED: Requirement = requirement("declared", "must declare nothing that
 
 fn judge(project: Node<'_>, findings: &mut RecordFindings) {
     let allowed = DECLARED_CLASSES.for_release(project.reader.records.release);
-    if let Some(other) =
-        project.across("Declares", "RelatedDefinitions").find(|declared| !declared.is_any(allowed))
-    {
+    let mut declarations = project.across("Declares", "RelatedDefinitions");
+    if let Some(other) = declarations.find(|declared| !declared.is_any(allowed)) {
         let found = format_args!("an {} among its declarations", other.class_name());
         findings.fail(project, &DECLARED, found).detail(other);
     }

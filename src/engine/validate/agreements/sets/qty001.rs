@@ -18,9 +18,8 @@ const METHOD: Requirement = requirement(
 
 fn judge(set: Node<'_>, findings: &mut RecordFindings) {
     if let Some(standard) = expect_standard(findings, set, "Qto_") {
-        set.get("Quantities")
-            .nodes()
-            .for_each(|quantity| _ = expect_member(findings, [set, quantity], standard));
+        let quantities = set.get("Quantities").nodes();
+        quantities.for_each(|quantity| _ = expect_member(findings, [set, quantity], standard));
     }
     let is_reserved = set.get("Name").text().is_some_and(|name| name.starts_with("Qto_"));
     if is_reserved && set.get("MethodOfMeasurement").text() != Some("BaseQuantities") {

@@ -18,8 +18,7 @@ fn judge(element: Node<'_>, findings: &mut RecordFindings) {
     if let Some(whole) = wholes(element).next()
         && container(element).is_some()
     {
-        findings
-            .fail(element, &PART, "both a whole and a container")
-            .detail(format_args!("it is part of {whole}"));
+        let detail = format_args!("it is part of {whole}");
+        findings.fail(element, &PART, "both a whole and a container").detail(detail);
     }
 }
