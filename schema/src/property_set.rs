@@ -45,9 +45,8 @@ impl PropertySet {
     /// The classes that the set is for, each once.
     pub fn classes(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
         let mut last = "";
-        self.applicable()
-            .map(|(class, _)| class)
-            .filter(move |&class| std::mem::replace(&mut last, class) != class)
+        let classes = self.applicable().map(|(class, _)| class);
+        classes.filter(move |&class| std::mem::replace(&mut last, class) != class)
     }
 }
 

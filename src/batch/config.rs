@@ -127,11 +127,9 @@ impl Config {
         let mut group_options = Vec::new();
         for group in table.get("check").and_then(|groups| groups.get_ref().as_array()).into_iter().flatten() {
             let mut options = shared_options.clone();
-            options.extend(option_entries(
-                &toml,
-                group.get_ref().as_table().unwrap_or(&DeTable::new()),
-                GROUP_KEYS,
-            )?);
+            if let Some(group) = group.get_ref().as_table() {
+                options.extend(option_entries(&toml, group, GROUP_KEYS)?);
+            }
             group_options.push(options);
         }
         let file: ConfigFile = toml.parse(table)?;
@@ -211,11 +209,8 @@ impl Config {
                 "{name} is also in an earlier [[check]], whose options differ in more than builtin, validate and practice"
             );
             let model = self.models.entry(name).or_default();
-            let united = if model.groups.is_empty() {
-                Some(options.clone())
-            } else {
-                model.rules.options.united(&options)
-            };
+            let is_first = model.groups.is_empty();
+            let united = if is_first { Some(options.clone()) } else { model.rules.options.united(&options) };
             model.rules.options = united.ok_or_else(|| toml.error_at(spanned, cause))?;
             push_new(&mut model.groups, &[group.name.clone().unwrap_or_else(|| format!("check {number}"))]);
             push_new(&mut model.rules.ids, &ids);
@@ -280,8 +275,7 @@ impl Config {
 
     /// Which revision of which model a file is, if a `[[check]]` with a `revision` has that model.
     pub fn revision(&self, name: &str) -> Option<Revision> {
-        let mut patterns = self.revisions.iter();
-        patterns.find_map(|(pattern, models)| {
+        self.revisions.iter().find_map(|(pattern, models)| {
             Some(pattern.revision(name)).filter(|revision| models.contains(&revision.model))
         })
     }

@@ -108,10 +108,9 @@ impl ResultStore {
     pub fn prepare(&self) -> Result<()> {
         fs::create_dir_all(&self.results).map_err(|error| Error::io(self.results.display(), &error))?;
         let output = self.results.parent().into_iter().flat_map(entries);
-        entries(&self.results)
-            .chain(output)
-            .filter(|(name, _)| name.starts_with(output::TEMPORARY_PREFIX))
-            .for_each(|(_, path)| remove(&path));
+        let all = entries(&self.results).chain(output);
+        let temporary = all.filter(|(name, _)| name.starts_with(output::TEMPORARY_PREFIX));
+        temporary.for_each(|(_, path)| remove(&path));
         Ok(())
     }
 
@@ -190,8 +189,7 @@ impl ResultStore {
     }
 
     pub fn keep_only(&self, keys: &BTreeSet<&String>) {
-        entries(&self.results)
-            .filter(|(name, _)| is_key(name) && !keys.contains(name))
-            .for_each(|(_, path)| remove(&path));
+        let unused = entries(&self.results).filter(|(name, _)| is_key(name) && !keys.contains(name));
+        unused.for_each(|(_, path)| remove(&path));
     }
 }

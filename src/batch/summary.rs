@@ -46,13 +46,9 @@ fn count_failures(specification: &SpecificationResult) -> u64 {
 
 impl ResultCounts {
     pub fn new(report: &Report) -> Self {
-        Self {
-            unreadable: report.results.iter().filter(|result| result.error.is_some()).count(),
-            count_failures: report
-                .specifications()
-                .map(|one| one.is_decided().then(|| count_failures(one)))
-                .collect(),
-        }
+        let unreadable = report.results.iter().filter(|result| result.error.is_some()).count();
+        let counts = report.specifications().map(|one| one.is_decided().then(|| count_failures(one)));
+        Self { unreadable, count_failures: counts.collect() }
     }
 }
 

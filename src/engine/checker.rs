@@ -121,14 +121,12 @@ impl Checker {
         validated: Option<CheckResult>,
         source_handle: SourceHandle,
     ) -> Report {
-        let mut report = Report::default();
-        match model {
-            Some(Ok(model)) => report = self.check_index(model),
-            Some(Err(error)) => {
-                report.results.extend(self.rule_names().map(|ids| CheckResult::unreadable(name, ids, error)))
-            }
-            None => {}
-        }
+        let unreadable = |error| self.rule_names().map(move |ids| CheckResult::unreadable(name, ids, error));
+        let mut report = match model {
+            Some(Ok(model)) => self.check_index(model),
+            Some(Err(error)) => Report { results: unreadable(error).collect() },
+            None => Report::default(),
+        };
         report.results.extend(validated);
         if self.locates {
             // The model's own handle may hold the text, which would keep the file open as long as the report lives.
@@ -240,14 +238,11 @@ impl Checker {
                         }
                     }
                     PlanNode::Property(query, _) => {
-                        match plan.matcher(query.name).constraint.values.as_slice() {
-                            [] => scope.all_properties = true,
-                            names => {
-                                for name in names {
-                                    let classes = scope.property_names.entry(loose_name(name)).or_default();
-                                    *classes = *classes | *asked_of;
-                                }
-                            }
+                        let names = &plan.matcher(query.name).constraint.values;
+                        scope.all_properties |= names.is_empty();
+                        for name in names {
+                            let classes = scope.property_names.entry(loose_name(name)).or_default();
+                            *classes = *classes | *asked_of;
                         }
                     }
                     PlanNode::Classification(..) => scope.classifications = true,

@@ -81,10 +81,8 @@ impl Glob {
                 }
             }
         }
-        Interest {
-            as_file: reached[self.parts.len()],
-            as_folder: reached[..self.parts.len()].contains(&true),
-        }
+        let end = self.parts.len();
+        Interest { as_file: reached[end], as_folder: reached[..end].contains(&true) }
     }
 
     pub fn matches(&self, path: &str) -> bool {

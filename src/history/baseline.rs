@@ -62,9 +62,8 @@ impl Baseline {
         for results in list(&report["results"]).chunk_by(|a, b| a["model"] == b["model"]) {
             let mut snapshot = Snapshot { model: text(&results[0]["model"]), ..Snapshot::default() };
             let specifications = results.iter().flat_map(|result| list(&result["specifications"]));
-            for specification in
-                specifications.filter(|one| one["status"] == "pass" || one["status"] == "fail")
-            {
+            let is_decided = |one: &&Value| one["status"] == "pass" || one["status"] == "fail";
+            for specification in specifications.filter(is_decided) {
                 let entry = SnapshotEntry {
                     specification: text(&specification["name"]),
                     applicability: text(&specification["key"]),
@@ -110,22 +109,17 @@ impl Baseline {
         for name in &names {
             let same = unmatched.iter().position(|(earlier, _)| is_single || earlier == name);
             // Windows names one file in any letter case, and macOS encodes accents in its own way.
-            let alike = || {
-                unmatched
-                    .iter()
-                    .position(|(earlier, _)| fold(earlier) == fold(name) && !names.contains(earlier))
-            };
+            let is_alike = |earlier: &String| fold(earlier) == fold(name) && !names.contains(earlier);
+            let alike = || unmatched.iter().position(|(earlier, _)| is_alike(earlier));
             let snapshot = same.or_else(alike).map(|position| unmatched.remove(position).1);
             if snapshot.is_none() && !self.models.is_empty() {
                 warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));
             }
             snapshots.push(snapshot.map_or(&[][..], std::slice::from_ref));
         }
-        warnings.extend(
-            unmatched
-                .iter()
-                .map(|(_, earlier)| format!("{} is in the baseline, but was not checked", earlier.model)),
-        );
+        for (_, earlier) in unmatched {
+            warnings.push(format!("{} is in the baseline, but was not checked", earlier.model));
+        }
         (snapshots, warnings)
     }
 }

@@ -22,18 +22,15 @@ pub(crate) fn mark(
     limit: Option<usize>,
 ) -> Marked {
     let waiver_uses = waivers.apply(results);
-    Marked {
-        waiver_uses,
-        changed: earlier.map(|earlier| compare(results, earlier, limit)).unwrap_or_default(),
-    }
+    let changed = earlier.map(|earlier| compare(results, earlier, limit)).unwrap_or_default();
+    Marked { waiver_uses, changed }
 }
 
 /// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
 fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
     let Some(evidence) = &result.evidence else { return };
-    for specification in
-        result.specifications.iter_mut().filter(|one| one.lists_only_failing && one.is_decided())
-    {
+    let decided = result.specifications.iter_mut().filter(|one| one.is_decided());
+    for specification in decided.filter(|one| one.lists_only_failing) {
         let applicability = key::applicability(specification);
         for entry in earlier.iter().flat_map(|snapshot| &snapshot.requirements) {
             let is_same = entry.specification == specification.name && entry.applicability == applicability;
@@ -43,9 +40,8 @@ fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
             if is_same && has_failed && !specification.requirements.iter().any(is_entry) {
                 let applicable = specification.applicable.clone();
                 let mended = RequirementResult::new(entry.description.clone(), evidence.clone(), applicable);
-                specification
-                    .requirements
-                    .push(RequirementResult { key: Some(entry.requirement.clone()), ..mended });
+                let key = Some(entry.requirement.clone());
+                specification.requirements.push(RequirementResult { key, ..mended });
             }
         }
     }

@@ -246,9 +246,8 @@ impl Waiver {
                 }
             }
         }
-        for requirement in
-            specification.requirements.iter_mut().filter(|requirement| !requirement.failed.is_disjoint(&rows))
-        {
+        let requirements = specification.requirements.iter_mut();
+        for requirement in requirements.filter(|one| !one.failed.is_disjoint(&rows)) {
             requirement.waived.push((self.reason.clone(), &*requirement.failed & &rows));
             requirement.failed = Arc::new(&*requirement.failed - &rows);
         }

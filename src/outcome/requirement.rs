@@ -90,10 +90,8 @@ impl RequirementResult {
     }
 
     pub(crate) fn passed(&self) -> u64 {
-        self.applicable.len()
-            - self.failed()
-            - self.waived()
-            - self.undecided.intersection_len(&self.applicable)
+        let undecided = self.undecided.intersection_len(&self.applicable);
+        self.applicable.len() - self.failed() - self.waived() - undecided
     }
 
     pub(crate) fn status(&self) -> Status {

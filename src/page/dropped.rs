@@ -128,9 +128,7 @@ impl FileAccess for Dropped {
     /// The browser itself refuses to read a file that has changed. The source of an index is never found, since
     /// nothing would tell whether the source is unchanged.
     fn stamp(&self, path: &Path) -> io::Result<Stamp> {
-        Ok(Stamp {
-            size: self.viewer_at(path).ok_or(io::ErrorKind::NotFound)?.bytes.size(),
-            ..Stamp::default()
-        })
+        let size = self.viewer_at(path).ok_or(io::ErrorKind::NotFound)?.bytes.size();
+        Ok(Stamp { size, ..Stamp::default() })
     }
 }

@@ -159,9 +159,8 @@ impl Serialize for InContext<'_, &RequirementResult> {
         let InContext(result, context) = *self;
         let applicable = result.applicable.len();
         let failed = result.failed();
-        let (facet_type, label, value) = result
-            .clause()
-            .map_or(("Builtin", String::new(), String::new()), |clause| facet_names(&clause.facet));
+        let names = result.clause().map(|clause| facet_names(&clause.facet));
+        let (facet_type, label, value) = names.unwrap_or(("Builtin", String::new(), String::new()));
         let listed = listing::failing(result, context.limit);
         let entity =
             |failure: Failure<'_>| context.entity(failure.object, Some(format!("It has {}", failure.found)));
@@ -232,10 +231,8 @@ fn metadata(clause: &Clause) -> Value {
         fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
     };
     let entity = |entity: &Entity| {
-        vec![
-            ("name", Some(restriction(&entity.name))),
-            ("predefinedType", entity.predefined_type.as_ref().map(restriction)),
-        ]
+        let predefined_type = entity.predefined_type.as_ref().map(restriction);
+        vec![("name", Some(restriction(&entity.name))), ("predefinedType", predefined_type)]
     };
     let mut fields = match &clause.facet {
         Facet::Entity(class) => entity(class),

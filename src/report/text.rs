@@ -263,9 +263,7 @@ pub(super) fn explain(
         .then(|| format!(" ({} in the model)", count(specification.applicable())));
     out.line(2, Style::Plain, &(specification.heading() + &number.unwrap_or_default()))?;
     let mut written = hashbrown::HashSet::new();
-    for requirement in
-        specification.requirements.iter().filter(|result| result.failed() + result.waived() > 0)
-    {
+    for requirement in specification.requirements.iter().filter(|one| one.failed() + one.waived() > 0) {
         // Rules often repeat a requirement word for word.
         if written.insert((&requirement.description, std::sync::Arc::as_ptr(&requirement.failed))) {
             causes(out, requirement, limit)?;

@@ -25,13 +25,10 @@ impl ProjectRulesReader<'_> {
         let name = name.filter(|name| !name.trim().is_empty());
         let mut demands: Vec<_> = DEMANDS.iter().filter_map(|&key| table.get_key_value(key)).collect();
         demands.sort_by_key(|(key, _)| key.span().start);
+        let lacks_selection = !table.contains_key("select");
         for (is_missing, what, help) in [
             (name.is_none(), "name", r#"add name = "…", by which reports and waivers know it"#.into()),
-            (
-                !table.contains_key("select"),
-                "selection",
-                r#"add one such as select = { class = "IfcWall" }"#.into(),
-            ),
+            (lacks_selection, "selection", r#"add one such as select = { class = "IfcWall" }"#.into()),
             (demands.is_empty(), "demand", format!("add one of {}", DEMANDS.join(", "))),
         ] {
             if is_missing && has_known_keys {
@@ -72,9 +69,8 @@ impl ProjectRulesReader<'_> {
             _ => {
                 let help = "write two sides with < <= = >= or >; a name that holds an operator or a bracket goes in `backticks`";
                 let parsed = comparison::parse(&self.text(value)?, &value.span());
-                let (fields, comparison) = parsed
-                    .map_err(|fault| self.diagnostics.error(Code::Comparison, &value.span(), fault, help))
-                    .ok()?;
+                let report = |fault| self.diagnostics.error(Code::Comparison, &value.span(), fault, help);
+                let (fields, comparison) = parsed.map_err(report).ok()?;
                 Some(ProjectDemand::Compare(fields, Arc::new(comparison)))
             }
         }

@@ -38,11 +38,8 @@ pub(super) fn clause_at(mut facet: Facet, span: &Span) -> Clause {
 
 /// A name in which `*` is any text, or `~PATTERN`, or `=VALUE`.
 fn name_or_test(text: &str) -> Result<Constraint, ShorthandError> {
-    if text.starts_with(['~', '=']) {
-        shorthand::test(text)
-    } else {
-        Ok(shorthand::names(&[text])?.constraint)
-    }
+    let is_test = text.starts_with(['~', '=']);
+    if is_test { shorthand::test(text) } else { Ok(shorthand::names(&[text])?.constraint) }
 }
 
 fn material(text: &str) -> Result<Facet, ShorthandError> {

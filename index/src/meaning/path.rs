@@ -98,10 +98,8 @@ impl Path {
         let turn = DVec2::from_angle(start.heading - first_tangent.to_angle());
         let mut distance = self.end();
         let mut last = start.position;
-        for parameter in (0..=STEPS)
-            .filter(|_| first_tangent.length() > 0.0)
-            .map(|step| from + span * f64::from(step) / f64::from(STEPS))
-        {
+        for step in (0..=STEPS).filter(|_| first_tangent.length() > 0.0) {
+            let parameter = from + span * f64::from(step) / f64::from(STEPS);
             let position = start.position + turn.rotate(curve(parameter) - origin);
             distance += position.distance(std::mem::replace(&mut last, position));
             let heading = start.heading + first_tangent.angle_to(tangent(parameter));
@@ -161,10 +159,9 @@ impl Path {
 
     /// `from`, `to`, and about `most` of the distances between them at which the path bends, in ascending order.
     pub(crate) fn sample_distances(&self, from: f64, to: f64, most: usize) -> Vec<f64> {
-        let [first, end] = [from.min(to), from.max(to)]
-            .map(|distance| self.points.partition_point(|point| point.distance < distance));
-        let [low, high] = [from.min(to), from.max(to)]
-            .map(|distance| self.heights.partition_point(|height| height.x < distance));
+        let limits = [from.min(to), from.max(to)];
+        let [first, end] = limits.map(|limit| self.points.partition_point(|point| point.distance < limit));
+        let [low, high] = limits.map(|limit| self.heights.partition_point(|height| height.x < limit));
         let points = &self.points[first..end.max(first)];
         let heights = &self.heights[low..high.max(low)];
         let points = points.iter().step_by(1 + 2 * points.len() / most).map(|point| point.distance);
@@ -176,8 +173,7 @@ impl Path {
     }
 
     pub(crate) fn points_between(&self, from: f64, to: f64) -> impl Iterator<Item = DVec3> {
-        self.sample_distances(from, to, 512)
-            .into_iter()
-            .filter_map(|distance| Some(self.frame_at(distance)?.translation))
+        let distances = self.sample_distances(from, to, 512);
+        distances.into_iter().filter_map(|distance| Some(self.frame_at(distance)?.translation))
     }
 }

@@ -139,14 +139,13 @@ fn model_night(batch: &Batch, name: &str, key: &str, earlier: &[String]) -> Resu
             format!("{name}: an earlier result is missing or damaged, so its failures count as new");
         manifest.summary.warnings.push(warning);
     }
+    let uncompared = since_last_night.changes(manifest.summary.failures);
     let model = ModelNight {
         model: name.into(),
         groups: configured.map(|model| model.groups.clone()).unwrap_or_default(),
         supersedes: configured.map(|model| model.supersedes.clone()).unwrap_or_default(),
         report: format!("results/{key}/{}", report_name(Format::Html)),
-        changes: compared
-            .as_ref()
-            .map_or(since_last_night.changes(manifest.summary.failures), |compared| compared.changes),
+        changes: compared.as_ref().map_or(uncompared, |compared| compared.changes),
         changed: compared.map(|compared| compared.changed).unwrap_or_default(),
         summary: manifest.summary,
         key: key.into(),

@@ -71,13 +71,9 @@ impl ModelGeometry {
             let line = |alignment: &Alignment| AlignmentLine {
                 name: alignment.name.clone(),
                 points: simplified(&alignment.layouts.path.points, tolerance),
-                equations: alignment
-                    .equations
-                    .iter()
-                    .map(|equation| {
-                        (equation.distance, equation.station, if equation.is_increasing { 1 } else { -1 })
-                    })
-                    .collect(),
+                equations: Vec::from_iter(alignment.equations.iter().map(|equation| {
+                    (equation.distance, equation.station, if equation.is_increasing { 1 } else { -1 })
+                })),
             };
             Vec::from_iter(self.alignments.all.iter().map(line))
         };

@@ -60,9 +60,8 @@ pub struct Validation {
 
 impl Default for Validation {
     fn default() -> Self {
-        Self::new(
-            SCHEMA_CHECKS.map(|check| check.name).into_iter().chain(agreement_names(Standing::Normative)),
-        )
+        let schema_checks = SCHEMA_CHECKS.map(|check| check.name);
+        Self::new(schema_checks.into_iter().chain(agreement_names(Standing::Normative)))
     }
 }
 
@@ -100,10 +99,9 @@ impl Validation {
     pub fn only<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let checks = names.into_iter().map(|name| find_check(name.trim())).collect::<Result<Vec<_>>>()?;
         if checks.is_empty() {
-            Err(Error::usage("no validation check was named"))
-        } else {
-            Ok(Self::new(checks))
+            return Err(Error::usage("no validation check was named"));
         }
+        Ok(Self::new(checks))
     }
 
     /// Adds buildingSMART's rules of industry practice, which a valid model may break.
@@ -122,16 +120,12 @@ impl Validation {
         // Where records are parsed again, the scan counts as the first quarter of the work.
         let scan_progress = |done, total| progress(if parses_records { done / 4 } else { done }, total);
         let parse_progress = |done: u64| progress(text.size() / 4 + done / 4 * 3, Some(text.size()));
-        let followed = |release: Release| match parses_records {
-            true => {
-                [&release.program().followed[..], &agreements::followed_roles(release, &self.checks)].concat()
-            }
-            false => Vec::new(),
+        let all_roles = |release: Release| {
+            [&release.program().followed[..], &agreements::followed_roles(release, &self.checks)].concat()
         };
-        let records = &Records::read(
-            text,
-            &ScanOptions { followed: &followed, progress: &scan_progress, ..ScanOptions::default() },
-        )?;
+        let followed = |release| if parses_records { all_roles(release) } else { Vec::new() };
+        let options = ScanOptions { followed: &followed, progress: &scan_progress, ..Default::default() };
+        let records = &Records::read(text, &options)?;
         let is_ifc = Release::for_schema(&records.schema).is_some();
         let owners = OwnerLinks::new(records);
 

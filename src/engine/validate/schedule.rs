@@ -49,9 +49,7 @@ pub(super) fn check_records(
     }
     let repeats = unique::repeated_keys(unique_keys);
     let tasks = Vec::from_iter(repeats.chunks(REPEATS_PER_TASK).map(WorkerTask::Repeats));
-    run_in_parallel(checks, &tasks, progress)?
-        .into_iter()
-        .for_each(|output| merge(findings, [output.schema]));
+    merge(findings, run_in_parallel(checks, &tasks, progress)?.into_iter().map(|output| output.schema));
     Ok(())
 }
 

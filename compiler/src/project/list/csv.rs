@@ -71,10 +71,9 @@ pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, ListFault
             headers.push((width > 1, Reverse(row.number), width, *separator, position));
         }
     }
-    let (_, Reverse(header_line), width, separator, position) = headers
-        .into_iter()
-        .max()
-        .ok_or_else(|| no_column(tried.iter().flat_map(|(_, (rows, _))| rows), column))?;
+    let not_found = || no_column(tried.iter().flat_map(|(_, (rows, _))| rows), column);
+    let best = headers.into_iter().max().ok_or_else(not_found)?;
+    let (_, Reverse(header_line), width, separator, position) = best;
 
     let mut reader = reader(&text, if width > 1 { separator } else { NO_SEPARATOR });
     let mut codes = Vec::new();

@@ -152,10 +152,8 @@ fn add_code(
         // A list that was printed repeats its header.
         code if code.is_empty() || is_header(code, column) => {}
         code if code.contains(['\n', '\r']) => {
-            return Err(fault(
-                format!("{} has several lines, which may be one code or several", place()),
-                "give each code a row",
-            ));
+            let message = format!("{} has several lines, which may be one code or several", place());
+            return Err(fault(message, "give each code a row"));
         }
         code => codes.push(code.into()),
     }

@@ -52,11 +52,10 @@ impl<'a> WantedRecord<'a> {
         let close = match parse_list(bytes, head.open as usize, tokens, false) {
             Ok(close) if skip_space(statement, close) == end.at() => close,
             other => {
+                let semicolon = "the semicolon that ends the record";
                 let (at, expected) = match other {
                     Err((at, Flaw::Expected(what))) => (at, what),
-                    Ok(at) | Err((at, _)) => {
-                        (skip_space(statement, at), "the semicolon that ends the record")
-                    }
+                    Ok(at) | Err((at, _)) => (skip_space(statement, at), semicolon),
                 };
                 let at = at.min(end.at());
                 let keyword = release.class(head.class).upper;

@@ -22,9 +22,8 @@ fn polynomial(coefficients: &[f64], parameter: f64) -> f64 {
 
 /// A spiral's term A adds sign(A) sⁿ / |A|ⁿ⁺¹ to the curvature at the distance s. This is the factor of sⁿ.
 fn coefficient(term: Field<'_>, power: i32) -> f64 {
-    term.number()
-        .filter(|&value| value != 0.0)
-        .map_or(0.0, |value| value.signum() / value.abs().powi(power + 1))
+    let length = term.number().filter(|&value| value != 0.0);
+    length.map_or(0.0, |value| value.signum() / value.abs().powi(power + 1))
 }
 
 impl<'a> Geometry<'a> {
@@ -37,12 +36,8 @@ impl<'a> Geometry<'a> {
             "IfcOffsetCurveByDistances",
             "IfcCurveSegment",
         ];
-        classes.contains(&curve.class_name())
-            || curve
-                .get("Segments")
-                .nodes()
-                .next()
-                .is_some_and(|first| first.class_name() == "IfcCurveSegment")
+        let is_segment = |segment: Node<'a>| segment.class_name() == "IfcCurveSegment";
+        classes.contains(&curve.class_name()) || curve.get("Segments").nodes().next().is_some_and(is_segment)
     }
 
     /// The path of a curve. It is traced once, and then kept for all objects.
@@ -130,18 +125,13 @@ impl<'a> Geometry<'a> {
                     std::array::from_fn(|power| coefficient(parent.get(TERMS[power]), power as i32));
                 terms[1] += coefficient(parent.get("ClothoidConstant"), 1);
                 let [cosine, sine] = ["CosineTerm", "SineTerm"].map(|name| coefficient(parent.get(name), 0));
+                let has_waves = cosine != 0.0 || sine != 0.0;
                 let waves = |share: f64| {
-                    if cosine == 0.0 && sine == 0.0 {
-                        0.0
-                    } else {
-                        cosine * (PI * share).cos() + sine * (TAU * share).sin()
-                    }
+                    if has_waves { cosine * (PI * share).cos() + sine * (TAU * share).sin() } else { 0.0 }
                 };
-                let curvature =
-                    |parameter: f64| polynomial(&terms, parameter) + waves(parameter / length.abs());
-                path.add_by_curvature(start, length.abs(), |travelled| {
-                    sense * curvature(from + sense * travelled)
-                });
+                let curvature = |at: f64| polynomial(&terms, at) + waves(at / length.abs());
+                let along_segment = |travelled: f64| sense * curvature(from + sense * travelled);
+                path.add_by_curvature(start, length.abs(), along_segment);
             }
             _ => return None,
         }

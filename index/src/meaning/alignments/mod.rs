@@ -121,17 +121,12 @@ fn move_to_world(layouts: &mut Layouts, placement: DAffine3, length_unit: f64) -
     }
     let heights = &mut layouts.path.heights;
     heights.extend(heights.is_empty().then_some(DVec2::ZERO));
-    heights
-        .iter_mut()
-        .for_each(|height| *height = (*height + DVec2::Y * placement.translation.z) * length_unit);
+    let lift = DVec2::Y * placement.translation.z;
+    heights.iter_mut().for_each(|height| *height = (*height + lift) * length_unit);
     layouts.stretches.iter_mut().for_each(|(_, ends)| *ends = ends.map(|end| end * length_unit));
     layouts.gaps.iter_mut().for_each(|gap| gap.distance *= length_unit);
-    layouts
-        .path
-        .points
-        .iter()
-        .all(|point| point.position.abs().max_element() < 1e12 && point.position.is_finite())
-        .then_some(())
+    let is_sound = |at: DVec2| at.abs().max_element() < 1e12 && at.is_finite();
+    layouts.path.points.iter().all(|point| is_sound(point.position)).then_some(())
 }
 
 /// All alignments of a model.
@@ -147,9 +142,8 @@ impl Alignments {
     /// The alignments have no station equations yet: see [`Alignments::add_referents`].
     pub fn new(all: Vec<Alignment>) -> Self {
         let mut stretches = HashMap::new();
-        for (alignment_index, alignment) in all.iter().enumerate() {
-            stretches
-                .extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (alignment_index, ends))));
+        for (position, alignment) in all.iter().enumerate() {
+            stretches.extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (position, ends))));
         }
         Self { tree: AlignmentTree::new(all.iter().map(|alignment| &alignment.layouts.path)), all, stretches }
     }

@@ -28,19 +28,12 @@ impl<'a> Geometry<'a> {
         let position = value.node()?;
         let location = position.get("Location").node()?;
         let [axis, reference] = [position.get("Axis"), position.get("RefDirection")];
-        if position.class_name() != "IfcAxis2PlacementLinear" {
-            return Some(frame(
-                self.point(location)?,
-                direction_or(axis, DVec3::Z)?,
-                direction_or(reference, DVec3::X)?,
-            ));
-        }
-        let on_curve = self.frame_on_curve(location, None)?;
-        Some(frame(
-            on_curve.translation,
-            direction_or(axis, on_curve.z_axis)?,
-            direction_or(reference, on_curve.x_axis)?,
-        ))
+        let default = match position.class_name() {
+            "IfcAxis2PlacementLinear" => self.frame_on_curve(location, None)?,
+            _ => DAffine3::from_translation(self.point(location)?),
+        };
+        let axis = direction_or(axis, default.z_axis)?;
+        Some(frame(default.translation, axis, direction_or(reference, default.x_axis)?))
     }
 
     /// An IfcObjectPlacement, as the transform from the object's coordinates to the world's.

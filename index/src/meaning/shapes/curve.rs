@@ -38,10 +38,8 @@ fn arc_through_points([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
     }
     let plane = frame(a + to_centre, normal.normalize(), -to_centre);
     let end = plane.inverse().transform_point3(c).truncate().to_angle();
-    out.extend(
-        arc(DVec2::splat(to_centre.length()), 0.0, sweep_angle(0.0, end, true))
-            .map(|point| plane.transform_point3(point)),
-    );
+    let in_plane = arc(DVec2::splat(to_centre.length()), 0.0, sweep_angle(0.0, end, true));
+    out.extend(in_plane.map(|point| plane.transform_point3(point)));
 }
 
 /// A circle or an ellipse.
@@ -85,8 +83,8 @@ impl<'a> Geometry<'a> {
     }
 
     pub(crate) fn point_on_line(&self, line: Node<'a>, parameter: f64) -> Option<DVec3> {
-        let vector =
-            direction(line.get("Dir").get("Orientation"))? * line.get("Dir").get("Magnitude").number()?;
+        let along = line.get("Dir");
+        let vector = direction(along.get("Orientation"))? * along.get("Magnitude").number()?;
         Some(self.point(line.get("Pnt").node()?)? + parameter * vector)
     }
 
@@ -178,11 +176,8 @@ impl<'a> Geometry<'a> {
     /// Samples a B-spline by de Boor's algorithm. If the knots are unsound, the control points stand in for the curve.
     fn spline(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let numbers = |name| curve.get(name).members().filter_map(Field::number);
-        let controls = curve
-            .get("ControlPointsList")
-            .members()
-            .map(|point| self.point(point.node()?))
-            .collect::<Option<Vec<_>>>()?;
+        let controls = curve.get("ControlPointsList").members().map(|point| self.point(point.node()?));
+        let controls = controls.collect::<Option<Vec<_>>>()?;
         let repeated = |(knot, times): (f64, f64)| std::iter::repeat_n(knot, times.min(32.0) as usize);
         let knots: Vec<f64> =
             numbers("Knots").zip(numbers("KnotMultiplicities")).flat_map(repeated).collect();
@@ -195,17 +190,16 @@ impl<'a> Geometry<'a> {
         let weighted: Vec<_> =
             controls.iter().zip(weights).map(|(point, weight)| point.extend(1.0) * weight).collect();
         for span in (degree..controls.len()).filter(|&span| knots[span] < knots[span + 1]) {
-            for parameter in (0..=4)
-                .map(|quarter| knots[span] + (knots[span + 1] - knots[span]) * f64::from(quarter) / 4.0)
-            {
+            for quarter in 0..=4 {
+                let parameter = knots[span] + (knots[span + 1] - knots[span]) * f64::from(quarter) / 4.0;
                 let mut blended = weighted[span - degree..=span].to_vec();
-                for (round, index) in
-                    (1..=degree).flat_map(|round| (round..=degree).rev().map(move |index| (round, index)))
-                {
-                    let low = knots[span - degree + index];
-                    let high = knots[span + 1 + index - round];
-                    blended[index] =
-                        blended[index - 1].lerp(blended[index], (parameter - low) / (high - low));
+                for round in 1..=degree {
+                    for index in (round..=degree).rev() {
+                        let low = knots[span - degree + index];
+                        let high = knots[span + 1 + index - round];
+                        let share = (parameter - low) / (high - low);
+                        blended[index] = blended[index - 1].lerp(blended[index], share);
+                    }
                 }
                 out.push(blended[degree].truncate() / blended[degree].w);
             }

@@ -57,9 +57,9 @@ impl<'a> Geometry<'a> {
         all.sort_by_key(|(rank, _)| *rank);
         let mut points = Vec::new();
         for same_rank in all.chunk_by(|(a, _), (b, _)| a == b) {
-            same_rank
-                .iter()
-                .for_each(|(_, representation)| self.items(representation.get("Items"), &mut points));
+            for (_, representation) in same_rank {
+                self.items(representation.get("Items"), &mut points);
+            }
             if !points.is_empty() {
                 break;
             }
@@ -113,19 +113,12 @@ impl<'a> Geometry<'a> {
             _ if item.is("IfcTextLiteral") => {
                 out.push(self.axis_placement(item.get("Placement"))?.translation)
             }
-            _ if item.is("IfcBSplineSurface") => out.extend(
-                item.get("ControlPointsList")
-                    .members()
-                    .flat_map(Field::nodes)
-                    .filter_map(|point| self.point(point)),
-            ),
-            _ if item.is("IfcCsgPrimitive3D") => {
-                self.add_transformed(out, self.axis_placement(item.get("Position"))?, |out| {
-                    primitive(item, out)
-                })?
+            _ if item.is("IfcBSplineSurface") => {
+                let controls = item.get("ControlPointsList").members().flat_map(Field::nodes);
+                out.extend(controls.filter_map(|point| self.point(point)));
             }
             _ => self.add_transformed(out, self.axis_placement(item.get("Position"))?, |out| {
-                self.sweep(item, out)
+                if item.is("IfcCsgPrimitive3D") { primitive(item, out) } else { self.sweep(item, out) }
             })?,
         }
         Some(())
@@ -161,17 +154,11 @@ impl<'a> Geometry<'a> {
             None => self.cached(&self.shared.point_clouds, list.id()?, || Some(read.into()))?,
         };
         let renumbered: Vec<f64> = mesh.get("PnIndex").members().filter_map(Field::number).collect();
-        for corner in faces
-            .nodes()
-            .map(|face| face.get("CoordIndex"))
-            .chain(triangles.members())
-            .flat_map(Field::members)
-        {
+        let polygons = faces.nodes().map(|face| face.get("CoordIndex")).chain(triangles.members());
+        for corner in polygons.flat_map(Field::members) {
             let index = corner.number()?;
-            out.push(indexed(
-                &points,
-                renumbered.get((index as usize).wrapping_sub(1)).copied().unwrap_or(index),
-            )?);
+            let index = renumbered.get((index as usize).wrapping_sub(1)).copied().unwrap_or(index);
+            out.push(indexed(&points, index)?);
         }
         Some(())
     }
@@ -185,10 +172,9 @@ impl<'a> Geometry<'a> {
         for face in faces {
             face.add_ids("Bounds", &mut bounds);
             self.charge(10 * bounds.len())?;
-            bounds
-                .drain(..)
-                .filter_map(|id| self.reader.find(id))
-                .for_each(|bound| bound.add_ids("Bound", &mut boundaries));
+            for bound in bounds.drain(..).filter_map(|id| self.reader.find(id)) {
+                bound.add_ids("Bound", &mut boundaries);
+            }
         }
         for boundary in boundaries.into_iter().filter_map(|id| self.reader.find(id)) {
             if boundary.class_name() == "IfcPolyLoop" {
@@ -197,10 +183,8 @@ impl<'a> Geometry<'a> {
                 self.charge(points.len() - before)?;
             } else {
                 let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));
-                edges
-                    .filter(|edge| seen.insert(edge.id()))
-                    .filter_map(Field::node)
-                    .for_each(|edge| _ = self.edge(edge, out));
+                let unseen = edges.filter(|edge| seen.insert(edge.id())).filter_map(Field::node);
+                unseen.for_each(|edge| _ = self.edge(edge, out));
             }
         }
         points.sort_unstable();
@@ -217,11 +201,8 @@ impl<'a> Geometry<'a> {
         match edge.get("EdgeGeometry").node() {
             Some(curve) if curve.is("IfcConic") => {
                 let conic = self.conic(curve)?;
-                out.extend(conic.between(
-                    conic.angle_of(start),
-                    conic.angle_of(end),
-                    !edge.get("SameSense").is_word("F"),
-                ));
+                let is_forward = !edge.get("SameSense").is_word("F");
+                out.extend(conic.between(conic.angle_of(start), conic.angle_of(end), is_forward));
             }
             Some(curve) if curve.is("IfcBoundedCurve") => self.curve(curve, out)?,
             _ => {}
@@ -233,17 +214,15 @@ impl<'a> Geometry<'a> {
 fn primitive(solid: Node<'_>, out: &mut Vec<DVec3>) -> Option<()> {
     let size = |name| solid.get(name).number();
     let height = size("Height").or(size("ZLength"));
-    match (size("Radius").or(size("BottomRadius")), height) {
-        (Some(radius), Some(height)) => {
-            out.extend(arc(DVec2::splat(radius), 0.0, TAU).flat_map(|point| [point, point.with_z(height)]))
-        }
-        (Some(radius), None) => out.extend(
-            arc(DVec2::splat(radius), 0.0, TAU)
-                .flat_map(|DVec3 { x, y, .. }| [[x, y, 0.0], [x, 0.0, y], [0.0, x, y]].map(DVec3::from)),
-        ),
-        (None, _) => {
-            out.extend(corners(DVec3::ZERO, DVec3::new(size("XLength")?, size("YLength")?, height?)))
-        }
+    let Some(radius) = size("Radius").or(size("BottomRadius")) else {
+        out.extend(corners(DVec3::ZERO, DVec3::new(size("XLength")?, size("YLength")?, height?)));
+        return Some(());
+    };
+    let circle = arc(DVec2::splat(radius), 0.0, TAU);
+    let in_each_plane = |DVec3 { x, y, .. }| [[x, y, 0.0], [x, 0.0, y], [0.0, x, y]].map(DVec3::from);
+    match height {
+        Some(height) => out.extend(circle.flat_map(|point| [point, point.with_z(height)])),
+        None => out.extend(circle.flat_map(in_each_plane)),
     }
     Some(())
 }

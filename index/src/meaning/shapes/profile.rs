@@ -41,6 +41,8 @@ impl<'a> Geometry<'a> {
             transform(&mut points, matrix);
             points
         };
+        let parent = || self.profile(profile.get("ParentProfile"));
+        let mirror = DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0));
         self.descend(|| match profile.class_name() {
             "IfcArbitraryClosedProfileDef" | "IfcArbitraryProfileDefWithVoids" => {
                 self.curve_points(profile.get("OuterCurve"))
@@ -56,21 +58,12 @@ impl<'a> Geometry<'a> {
                 Some(line.windows(2).flat_map(sides).collect())
             }
             "IfcCompositeProfileDef" => {
-                let parts = profile
-                    .get("Profiles")
-                    .members()
-                    .map(|part| self.profile(part))
-                    .collect::<Option<Vec<_>>>()?;
+                let parts = profile.get("Profiles").members().map(|part| self.profile(part));
+                let parts = parts.collect::<Option<Vec<_>>>()?;
                 Some(parts.concat()).filter(|all| self.charge(all.len()).is_some())
             }
-            "IfcMirroredProfileDef" => Some(transformed(
-                self.profile(profile.get("ParentProfile"))?,
-                DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)),
-            )),
-            "IfcDerivedProfileDef" => Some(transformed(
-                self.profile(profile.get("ParentProfile"))?,
-                self.operator(profile.get("Operator"))?,
-            )),
+            "IfcMirroredProfileDef" => Some(transformed(parent()?, mirror)),
+            "IfcDerivedProfileDef" => Some(transformed(parent()?, self.operator(profile.get("Operator"))?)),
             "IfcOpenCrossProfileDef" => {
                 let mut points = vec![
                     profile.get("OffsetPoint").node().and_then(|point| self.point(point)).unwrap_or_default(),

@@ -38,11 +38,8 @@ impl<'a> Geometry<'a> {
             let fixed = direction(solid.get("FixedReference"));
             let extrusion = direction(surface.get("ExtrudedDirection"));
             let surface_frame = self.axis_placement(surface.get("Position"))?;
-            let across = |tangent: DVec3| {
-                extrusion.map_or(surface_frame.z_axis, |vector| {
-                    tangent.cross(surface_frame.transform_vector3(vector))
-                })
-            };
+            let extrusion = extrusion.map(|vector| surface_frame.transform_vector3(vector));
+            let across = |tangent: DVec3| extrusion.map_or(surface_frame.z_axis, |axis| tangent.cross(axis));
             self.swept_along(solid, &first, |tangent| fixed.unwrap_or_else(|| across(tangent)), out)?;
         }
         Some(())
@@ -61,12 +58,8 @@ impl<'a> Geometry<'a> {
         for pair in line.windows(2) {
             let Some(tangent) = (pair[1] - pair[0]).try_normalize() else { continue };
             let turned = frame(DVec3::ZERO, tangent, reference(tangent));
-            out.extend(
-                profile
-                    .iter()
-                    .map(|&point| turned.transform_vector3(point))
-                    .flat_map(|offset| [pair[0] + offset, pair[1] + offset]),
-            );
+            let offsets = profile.iter().map(|&point| turned.transform_vector3(point));
+            out.extend(offsets.flat_map(|offset| [pair[0] + offset, pair[1] + offset]));
         }
         Some(())
     }

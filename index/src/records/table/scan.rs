@@ -223,11 +223,10 @@ fn recover(
     }
     flaws.retain(|&(offset, _)| offset < end && (offset < from || at < end));
     let zeros = memchr::memchr(0, &bytes[head.start..end]).map(|zero| (head.start + zero, Flaw::Zeros));
+    let unclosed = "the apostrophe that closes this text";
     let cause = match suspect {
         _ if at < end || end == bytes.len() && from == at => (at, flaw),
-        Some(Token { kind: TokenKind::Text, .. }) => {
-            (from, Flaw::Expected("the apostrophe that closes this text"))
-        }
+        Some(last) if last.kind == TokenKind::Text => (from, Flaw::Expected(unclosed)),
         Some(_) => (from, Flaw::Expected("the rest of the record before this one")),
         None => (at, flaw),
     };

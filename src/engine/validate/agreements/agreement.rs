@@ -80,10 +80,9 @@ impl RecordFindings {
     ) -> FailedCase<'_, RecordIndex> {
         let cause = FindingCause { class: Some(record.class_name()), ..requirement.cause(found.to_string()) };
         if record.reader.has_obstacle() {
-            FailedCase::default()
-        } else {
-            self.add(record.index, requirement, cause)
+            return FailedCase::default();
         }
+        self.add(record.index, requirement, cause)
     }
 
     /// Fails the model as a whole.

@@ -40,13 +40,10 @@ fn expect_standard(
         fail_name(findings, set, name, &NAME);
         return None;
     };
-    let related = ["DefinesOccurrence", "PropertyDefinitionOf"]
-        .into_iter()
-        .flat_map(|inverse| set.across(inverse, "RelatedObjects"));
-    if let Some((holder, found)) = related
-        .chain(set.inverse("DefinesType"))
-        .find_map(|holder| Some((holder, describe_misfit(holder, standard)?)))
-    {
+    let inverses = ["DefinesOccurrence", "PropertyDefinitionOf"];
+    let related = inverses.into_iter().flat_map(|inverse| set.across(inverse, "RelatedObjects"));
+    let mut holders = related.chain(set.inverse("DefinesType"));
+    if let Some((holder, found)) = holders.find_map(|one| Some((one, describe_misfit(one, standard)?))) {
         let allowed = one_of(standard.applicable().map(|(class, kind)| {
             kind.map_or(class_name(class).into(), |kind| format!("{} {kind}", class_name(class)))
         }));
@@ -62,10 +59,8 @@ fn describe_misfit(holder: Node<'_>, standard: &PropertySet) -> Option<String> {
     let is_type = holder.is("IfcTypeObject");
     let class = holder.class_name();
     if standard.holders == if is_type { Holders::Occurrences } else { Holders::Types } {
-        return Some(format!(
-            "an {class}, though it is not for {}",
-            if is_type { "types" } else { "occurrences" }
-        ));
+        let kind = if is_type { "types" } else { "occurrences" };
+        return Some(format!("an {class}, though it is not for {kind}"));
     }
     // Templates often name an occurrence's class alone, and mean its type too.
     let release = holder.reader.records.release;

@@ -35,12 +35,9 @@ fn judge(set: Node<'_>, findings: &mut RecordFindings) {
             );
             findings.fail(set, &DATA_TYPE, found).detail(property);
         }
+        let any_case = definition.form == PropertyKind::EnumeratedInAnyCase;
         let is_known = |text: &str| {
-            definition.values().any(|known| {
-                known == text
-                    || definition.form == PropertyKind::EnumeratedInAnyCase
-                        && known.eq_ignore_ascii_case(text)
-            })
+            definition.values().any(|known| known == text || any_case && known.eq_ignore_ascii_case(text))
         };
         let is_foreign = |value: &Field<'_>| {
             definition.values().next().is_some()
