@@ -1,7 +1,7 @@
 //! Where to look for a record, without a table of them all: the ids that each few kilobytes of the file hold.
 //! The reader notes them as it passes, which costs next to nothing where a table would take a second scan.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 
 use bumpalo::Bump;
@@ -18,6 +18,8 @@ use crate::syntax::{
 const BYTES: u64 = 4 << 10;
 /// The ids of a block are less than this apart, so that few blocks can have a given id, whatever the file's order.
 const SPAN: u64 = 1024;
+/// More than the records of any block, since no record is as short as eight bytes.
+const NUMBERS_PER_BLOCK: u32 = BYTES as u32 / 8;
 
 /// Whole statements that follow each other.
 #[derive(Clone, Copy)]
@@ -81,8 +83,10 @@ struct LoadedBlock<'a> {
     bytes: &'a [u8],
     /// By id.
     heads: &'a [PlainHead],
-    /// By head: the record's number among the [`FoundRecords`] plus one, or zero if it has not been asked for.
-    numbers: &'a [Cell<u32>],
+    /// By head. A record is parsed only when no shortcut can read what is asked of it.
+    parsed: &'a [OnceCell<&'a TokenView<'a>>],
+    /// The number of its first record among the [`FoundRecords`].
+    first_number: u32,
 }
 
 impl LoadedBlock<'_> {
@@ -105,15 +109,6 @@ struct Buffers {
     tokens: Vec<Token>,
 }
 
-/// A record that has been found. It is parsed only when no shortcut can read what is asked of it.
-#[derive(Clone, Copy)]
-pub(super) struct FoundRecord<'a> {
-    pub id: u64,
-    /// From the parenthesis before its parameters to the end of its block.
-    pub text: &'a [u8],
-    parsed: Option<&'a TokenView<'a>>,
-}
-
 /// Where a reader's blocks come from, and where it keeps them.
 pub(super) struct BlockSource<'a> {
     pub directory: &'a Directory,
@@ -122,10 +117,10 @@ pub(super) struct BlockSource<'a> {
     pub arena: &'a Bump,
 }
 
-/// The records that one reader has found through a directory, numbered in the order that it found them.
+/// The records of the blocks that one reader has loaded. Each block takes the next [`NUMBERS_PER_BLOCK`] numbers.
 #[derive(Default)]
 pub(super) struct FoundRecords<'a> {
-    records: RefCell<Vec<FoundRecord<'a>>>,
+    in_order: RefCell<Vec<LoadedBlock<'a>>>,
     /// By position in the directory.
     blocks: RefCell<HashMap<usize, LoadedBlock<'a>, DefaultHashBuilder>>,
     last_block: Cell<LoadedBlock<'a>>,
@@ -133,16 +128,19 @@ pub(super) struct FoundRecords<'a> {
 }
 
 impl<'a> FoundRecords<'a> {
+    /// A record's id, its text from the parenthesis before its parameters, and the place for its tokens.
     #[inline(always)]
-    pub fn get(&self, number: u32) -> Option<FoundRecord<'a>> {
-        self.records.borrow().get(number as usize).copied()
+    pub fn get(&self, number: u32) -> Option<(u64, &'a [u8], &'a OnceCell<&'a TokenView<'a>>)> {
+        let block = *self.in_order.borrow().get((number / NUMBERS_PER_BLOCK) as usize)?;
+        let position = (number % NUMBERS_PER_BLOCK) as usize;
+        let head = block.heads.get(position)?;
+        Some((head.id, block.bytes.get(head.open as usize..)?, block.parsed.get(position)?))
     }
 
     /// The parameters of the record with a number.
     pub fn parsed(&self, number: u32, arena: &'a Bump) -> Option<Record<'a>> {
-        let mut records = self.records.borrow_mut();
-        let FoundRecord { text, parsed, .. } = records.get_mut(number as usize)?;
-        let view = parsed.get_or_insert_with(|| {
+        let (_, text, parsed) = self.get(number)?;
+        let view = parsed.get_or_init(|| {
             let buffer = &mut self.buffers.borrow_mut().tokens;
             let tokens = arena.alloc_slice_copy(TokenView::of_list(text, 0, buffer, true).tokens);
             arena.alloc(TokenView { text, tokens })
@@ -163,16 +161,8 @@ impl<'a> FoundRecords<'a> {
                 }
             }
         }
-        let Some(position) = position else { return Ok(None) };
         let block = self.last_block.get();
-        let head = block.heads[position];
-        let number = &block.numbers[position];
-        if number.get() == 0 {
-            let mut records = self.records.borrow_mut();
-            records.push(FoundRecord { id, text: &block.bytes[head.open as usize..], parsed: None });
-            number.set(records.len() as u32);
-        }
-        Ok(Some((number.get() - 1, head.class)))
+        Ok(position.map(|position| (block.first_number + position as u32, block.heads[position].class)))
     }
 
     #[inline(never)]
@@ -198,7 +188,11 @@ impl<'a> FoundRecords<'a> {
         }
         let heads = arena.alloc_slice_copy(&heads[..count]);
         heads.sort_unstable_by_key(|head| head.id);
-        let loaded = LoadedBlock { bytes, heads, numbers: arena.alloc_slice_fill_default(count) };
+        let first_number = u32::try_from(self.in_order.borrow().len() as u64 * u64::from(NUMBERS_PER_BLOCK));
+        let first_number = first_number.map_err(|_| ReadError::format("one object has too much geometry"))?;
+        let loaded =
+            LoadedBlock { bytes, heads, parsed: arena.alloc_slice_fill_default(count), first_number };
+        self.in_order.borrow_mut().push(loaded);
         self.blocks.borrow_mut().insert(position, loaded);
         Ok(loaded)
     }

@@ -9,7 +9,7 @@ use std::fmt;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::AttributeSource;
 
-use super::reader::{NameCache, Obstacle, RecordReader};
+use super::reader::{Obstacle, RecordReader};
 use super::table::RecordIndex;
 use crate::syntax::{Cursor, Parameter, Parameters, TokenView, number_lists};
 
@@ -54,14 +54,9 @@ impl<'a> RecordReader<'a> {
 }
 
 impl<'a> Node<'a> {
-    #[inline(always)]
-    fn cached<T: Copy>(self, known: &NameCache<T>, name: &'static str, find: impl FnOnce() -> T) -> T {
-        *known.borrow_mut().entry((name.as_ptr().addr(), name.len() as u32, self.class)).or_insert_with(find)
-    }
-
     #[inline]
     fn member(self, name: &'static str) -> Option<AttributeSource> {
-        self.cached(&self.reader.cache.members, name, || {
+        self.reader.cache.members.get(name, self.class, || {
             let program = self.reader.records.release.program();
             program.shape(self.class).member(program.name_of(name)?)
         })
@@ -82,9 +77,10 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn is(self, class: &'static str) -> bool {
         let release = self.reader.records.release;
-        self.cached(&self.reader.cache.is_subclass, class, || {
-            release.is_a(self.class, &class.to_ascii_uppercase())
-        })
+        self.reader
+            .cache
+            .is_subclass
+            .get(class, self.class, || release.is_a(self.class, &class.to_ascii_uppercase()))
     }
 
     /// Whether it is of any of some classes or their subclasses.
@@ -100,7 +96,7 @@ impl<'a> Node<'a> {
     /// The position of an explicit attribute among the parameters.
     #[inline(always)]
     fn position(self, name: &'static str) -> Option<usize> {
-        self.cached(&self.reader.cache.positions, name, || {
+        self.reader.cache.positions.get(name, self.class, || {
             let release = self.reader.records.release;
             release.position(self.class, name).filter(|_| !release.is_derived(self.class, name))
         })
@@ -121,7 +117,8 @@ impl<'a> Node<'a> {
     /// A boundary representation has millions of records of which only the first attribute is needed.
     #[inline(always)]
     fn unparsed(self, name: &'static str) -> Option<&'a [u8]> {
-        self.reader.found.get(self.index.0).filter(|_| self.position(name) == Some(0))?.text.get(1..)
+        let (_, text, _) = self.reader.found.get(self.index.0)?;
+        if self.position(name)? == 0 { text.get(1..) } else { None }
     }
 
     /// Appends the ids that an attribute refers to, by itself or as a list.

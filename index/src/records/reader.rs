@@ -42,8 +42,39 @@ struct LongRecord {
     used: Cell<u64>,
 }
 
-/// What a name means for a class. A name is known by its address and length.
-pub(super) type NameCache<T> = RefCell<hashbrown::HashMap<(usize, u32, ClassId), T>>;
+/// A name, known by its address and its length, and the class that it was asked of.
+type NameKey = (usize, u32, ClassId);
+
+/// What names mean for classes.
+pub(super) struct NameCache<T> {
+    /// The latest answers, which are found without hashing.
+    recent: Vec<Cell<Option<(NameKey, T)>>>,
+    all: RefCell<hashbrown::HashMap<NameKey, T>>,
+}
+
+impl<T: Copy> NameCache<T> {
+    const RECENT: usize = 256;
+
+    fn new() -> Self {
+        Self { recent: vec![Cell::new(None); Self::RECENT], all: RefCell::default() }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, name: &'static str, class: ClassId, work_out: impl FnOnce() -> T) -> T {
+        let key = (name.as_ptr().addr(), name.len() as u32, class);
+        let slot = &self.recent[(key.0 + 31 * class.index()) % Self::RECENT];
+        slot.get()
+            .filter(|(known, _)| *known == key)
+            .map_or_else(|| self.look_up(key, slot, work_out), |(_, answer)| answer)
+    }
+
+    #[inline(never)]
+    fn look_up(&self, key: NameKey, slot: &Cell<Option<(NameKey, T)>>, work_out: impl FnOnce() -> T) -> T {
+        let answer = *self.all.borrow_mut().entry(key).or_insert_with(work_out);
+        slot.set(Some((key, answer)));
+        answer
+    }
+}
 
 /// The memory that one thread's readers use in turn.
 pub struct ParseCache<'r> {
@@ -92,9 +123,9 @@ impl<'r> ParseCache<'r> {
             long: FrozenMap::new(),
             clock: Cell::new(0),
             error: RefCell::new(None),
-            positions: NameCache::default(),
-            members: NameCache::default(),
-            is_subclass: NameCache::default(),
+            positions: NameCache::new(),
+            members: NameCache::new(),
+            is_subclass: NameCache::new(),
         }
     }
 
@@ -199,7 +230,7 @@ impl<'a> RecordReader<'a> {
     /// The number after a record's `#`.
     #[inline]
     pub(super) fn id(&self, index: RecordIndex) -> u64 {
-        self.found.get(index.0).map_or_else(|| self.records.id(index), |record| record.id)
+        self.found.get(index.0).map_or_else(|| self.records.id(index), |(id, ..)| id)
     }
 
     /// The index and the class of the record with an id.

@@ -18,7 +18,7 @@ pub(crate) struct RecordBuffers {
 }
 
 /// Where a parameter begins among the record's tokens and among its references.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct ParameterStart {
     token: u32,
     reference: u32,
@@ -64,21 +64,23 @@ impl<'a> WantedRecord<'a> {
                 return Err((at, format!("{record} does not parse: expected {expected}, found {found}")));
             }
         };
-        references.clear();
-        starts.clear();
-        let mut next_parameter = 1;
+        // Both arrays are written for every token, and advanced only for some, which spares the branches.
+        references.resize(references.len().max(tokens.len()), 0);
+        starts.resize(starts.len().max(tokens.len()), ParameterStart::default());
+        let mut next = ParameterStart { token: 1, reference: 0 };
+        let mut count = 0;
         let mut non_finite = 0;
         for (position, token) in (1..).zip(&tokens[1..]) {
-            if position == next_parameter {
-                starts.push(ParameterStart { token: position, reference: references.len() as u32 });
-                next_parameter = token.next_sibling(position);
-            }
-            if token.kind == TokenKind::Reference {
-                references.push(token.id(bytes));
-            }
+            starts[count] = next;
+            references[next.reference as usize] = token.id(bytes);
+            count += usize::from(position == next.token);
+            next.token = next.token.max(token.next_sibling(position));
+            next.reference += u32::from(token.kind == TokenKind::Reference);
             non_finite += u32::from(token.kind == TokenKind::NotFinite);
         }
-        starts.push(ParameterStart { token: next_parameter, reference: references.len() as u32 });
+        starts[count] = next;
+        let starts = &starts[..=count];
+        let references = &references[..next.reference as usize];
         let view = TokenView { text: &bytes[..close], tokens };
         Ok(Self { id: head.id, class: head.class, view, starts, all_references: references, non_finite })
     }

@@ -59,6 +59,7 @@ impl<'a> Stitcher<'a> {
             walker.defined.add_all(&walked.defined);
             walker.room(walked.carry.len()).copy_from_slice(&walked.carry);
             walker.state = walked.state;
+            walker.end = walker.settings.makes_directory.then_some(range.end);
             self.flush_collector();
             self.collected.add(walked.part);
         } else {

@@ -12,7 +12,7 @@ use super::strict_strings;
 use crate::syntax::bytes::{comment_end, instance_id, skip_space, splat, word_at};
 use crate::syntax::scanner::head::name_end;
 use crate::syntax::shortcuts::number_lists;
-use crate::syntax::strings::string_end;
+use crate::syntax::strings::{short_text_length, string_end};
 
 /// How deeply parentheses may nest. IFC needs four levels.
 const MAX_DEPTH: usize = 64;
@@ -292,6 +292,17 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
         // Strictly, a typed value has exactly one member.
         let mut is_typed = false;
         loop {
+            // Most attributes of an object are null.
+            while !is_typed && matches!(self.bytes.get(at..), Some([b'$', b',', ..])) {
+                self.tokens.push(Token {
+                    kind: TokenKind::Null,
+                    start: at as u32,
+                    end: at as u32 + 1,
+                    value: 0,
+                });
+                members += 1;
+                at += 2;
+            }
             let start = at;
             let mut value = 0;
             let (kind, end) = match self.byte(at) {
@@ -442,7 +453,10 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
     #[inline(always)]
     fn string(&mut self, open: usize) -> Result<usize, FlawAt> {
         if !STRICT {
-            return string_end(self.bytes, open)
+            let short = self.bytes[open..].first_chunk().and_then(short_text_length);
+            return short
+                .map(|length| open + length)
+                .or_else(|| string_end(self.bytes, open))
                 .map_or(expected(open, "the string's closing apostrophe"), Ok);
         }
         let close = plain_end(self.bytes, open + 1);

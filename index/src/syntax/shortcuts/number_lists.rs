@@ -1,6 +1,7 @@
 //! Lists of lists of numbers, such as `((0.,0.,1.),(2.5,0.,1.))`, which are nearly all the bytes of a mesh. They are
 //! passed over and read without a token for each number.
 
+use crate::support::with_best_instructions;
 use crate::syntax::bytes::{leading_digits, splat, word_at};
 
 /// The offset after the list of lists that opens at `open`, if it holds only the bytes of numbers, and all its inner
@@ -19,9 +20,12 @@ pub(crate) fn end(bytes: &[u8], open: usize) -> Option<usize> {
             | (byte == b'*')
     };
     // No early exit, so that the loop is vectorised.
-    let is_odd = inside.iter().zip(&inside[first.len()..]).fold(false, |is_odd, (&byte, &later)| {
-        is_odd | is_foreign(byte) | ((byte == b')') != (later == b'('))
-    });
+    let is_amiss = |(&byte, &later): (&u8, &u8)| is_foreign(byte) | ((byte == b')') != (later == b'('));
+    let pairs = inside.iter().zip(&inside[first.len()..]);
+    let is_odd = with_best_instructions(
+        #[inline(always)]
+        || pairs.fold(false, |is_odd, pair| is_odd | is_amiss(pair)),
+    );
     let has_odd_end = first.contains(&b'(') || last.iter().any(|&byte| is_foreign(byte) || byte == b')');
     (!is_odd && !has_odd_end).then_some(open + inside.len() + 4)
 }
