@@ -103,7 +103,13 @@ impl ProjectRulesReader<'_> {
         let file_name = self.text(file)?;
         let header = self.text(column)?;
         match self.lists.get(&file_name, sheet, &header) {
-            Ok(list) => Some(ProjectDemand::Listed(field?, list)),
+            Ok(loaded) => {
+                if let Some(left_out) = loaded.left_out {
+                    let help = "delete a code that is withdrawn, and show one that is not";
+                    self.diagnostics.warn(Code::CodeList, &file.span(), format!("{file_name}: {left_out}"), help);
+                }
+                Some(ProjectDemand::Listed(field?, loaded.list))
+            }
             Err(fault) => {
                 let span = if fault.is_about_column { column.span() } else { file.span() };
                 let message = format!("{file_name}: {}", fault.message);

@@ -49,6 +49,13 @@ fn is_rounded(cell: &str) -> bool {
     })
 }
 
+/// Whether a cell is what Excel saves of a formula that failed, in any of its languages: `#REF!`, `#NAMN?`, `#NV`.
+fn is_error_value(cell: &str) -> bool {
+    let Some(word) = cell.strip_prefix('#') else { return false };
+    ["N/A", "NV", "N/B", "N/D", "I/T", "Н/Д"].contains(&word)
+        || word.ends_with(['!', '?']) && word.contains(char::is_uppercase) && !word.contains(char::is_lowercase)
+}
+
 pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, ListFault> {
     let mut diagnostics = Diagnostics::default();
     let text = encoding::decode_lines(bytes, &mut diagnostics);
@@ -95,7 +102,7 @@ pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, ListFault
         } else if width > 1 && record.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row) {
             let message = format!("a quote on {} is never closed, or takes in the rows after it", place());
             return Err(fault(message, "close or remove it"));
-        } else if ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"].contains(&cell) {
+        } else if is_error_value(cell) {
             let message = format!("{} holds the error {cell}", place());
             return Err(fault(message, "mend the formula, and save the list anew"));
         } else if is_rounded(cell) {

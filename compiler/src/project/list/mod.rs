@@ -28,6 +28,20 @@ fn fault(message: impl Into<String>, help: impl Into<String>) -> ListFault {
     ListFault { message: message.into(), help: help.into(), is_about_column: false }
 }
 
+/// The codes in a column.
+struct Column {
+    codes: Vec<String>,
+    /// Words for the cells that hold something, but are hidden or struck out.
+    left_out: Option<String>,
+}
+
+#[derive(Clone)]
+pub(super) struct LoadedList {
+    pub list: Arc<CodeList>,
+    /// As in [`Column`].
+    pub left_out: Option<String>,
+}
+
 /// A file, a sheet and a column.
 type ColumnAddress = (String, Option<String>, String);
 
@@ -35,7 +49,7 @@ type ColumnAddress = (String, Option<String>, String);
 pub(super) struct CodeLists<'a> {
     fetch: Fetch<'a>,
     files: HashMap<String, Result<Vec<u8>, String>>,
-    columns: HashMap<ColumnAddress, Result<Arc<CodeList>, ListFault>>,
+    columns: HashMap<ColumnAddress, Result<LoadedList, ListFault>>,
 }
 
 impl<'a> CodeLists<'a> {
@@ -48,15 +62,16 @@ impl<'a> CodeLists<'a> {
         file: &str,
         sheet: Option<String>,
         column: &str,
-    ) -> Result<Arc<CodeList>, ListFault> {
+    ) -> Result<LoadedList, ListFault> {
         let bytes = self.files.entry(file.into()).or_insert_with(|| (self.fetch)(file));
         let bytes = bytes.as_ref().map_err(|why| fault(why, "the path is relative to the rules"))?;
         let read = |(_, sheet, _): &ColumnAddress| {
-            let codes = codes(bytes, sheet.as_deref(), column)?;
+            let Column { codes, left_out } = codes(bytes, sheet.as_deref(), column)?;
             if codes.is_empty() {
-                return Err(fault(format!("the column '{column}' has no codes"), "fill it, or name another"));
+                let help = left_out.unwrap_or("fill it, or name another".into());
+                return Err(fault(format!("the column '{column}' has no codes"), help));
             }
-            Ok(Arc::new(CodeList::new(file, column, codes)))
+            Ok(LoadedList { list: Arc::new(CodeList::new(file, column, codes)), left_out })
         };
         self.columns.entry((file.into(), sheet, column.into())).or_insert_with_key(read).clone()
     }
@@ -71,7 +86,7 @@ impl<'a> CodeLists<'a> {
     }
 }
 
-fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>, ListFault> {
+fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Column, ListFault> {
     match bytes {
         _ if bytes.len() > MAX_LIST_SIZE => Err(fault(
             "it is larger than the limit of 64 MiB for a code list",
@@ -83,7 +98,7 @@ fn codes(bytes: &[u8], sheet: Option<&str>, column: &str) -> Result<Vec<String>,
             "save it as .xlsx or .csv, without one",
         )),
         _ if sheet.is_some() => Err(fault("this is CSV, which has no sheets", "remove `sheet`")),
-        _ => csv::codes(bytes, column),
+        _ => csv::codes(bytes, column).map(|codes| Column { codes, left_out: None }),
     }
 }
 

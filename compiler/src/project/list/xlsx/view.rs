@@ -1,0 +1,204 @@
+//! Where Excel shows something else than the values that a sheet stores: merges, hidden rows and formulas.
+
+use hashbrown::{HashMap, HashSet};
+use rstar::RTree;
+use rstar::primitives::Rectangle;
+
+use super::package::{Package, Tag};
+use super::unreadable;
+use crate::project::list::ListFault;
+
+/// A cell's row and column, counted from 0.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Address {
+    pub row: u32,
+    pub column: u32,
+}
+
+impl Address {
+    /// Reads `B4` or `$B$4`.
+    fn parse(text: &str) -> Option<Self> {
+        let (letters, digits) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
+        let mut letters = letters.bytes().filter(u8::is_ascii_alphabetic);
+        let column = letters.try_fold(0u32, |column, letter| {
+            column.checked_mul(26)?.checked_add(u32::from(letter.to_ascii_uppercase() - b'A') + 1)
+        })?;
+        Some(Self { row: digits.parse::<u32>().ok()?.checked_sub(1)?, column: column.checked_sub(1)? })
+    }
+
+    fn point(self) -> [f64; 2] {
+        [self.row.into(), self.column.into()]
+    }
+}
+
+impl std::fmt::Display for Address {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let columns = std::iter::successors(Some(self.column), |column| (column / 26).checked_sub(1));
+        let letters = Vec::from_iter(columns.map(|column| char::from(b'A' + (column % 26) as u8)));
+        write!(out, "{}{}", String::from_iter(letters.iter().rev()), u64::from(self.row) + 1)
+    }
+}
+
+/// A block of cells, from its first row and column to its last.
+type Area = Rectangle<[f64; 2]>;
+
+/// The cells that an element refers to, as in `A2:B3`.
+fn area(tag: &Tag<'_>) -> Option<Area> {
+    let text = tag.attribute("ref")?;
+    let (first, last) = text.split_once(':').unwrap_or((&text, &text));
+    Some(Area::from_corners(Address::parse(first)?.point(), Address::parse(last)?.point()))
+}
+
+/// All of a merged area but its first cell, which is the one that is shown.
+fn covered(merged: Area) -> impl Iterator<Item = Area> {
+    let [top, left] = merged.lower();
+    let [bottom, right] = merged.upper();
+    let beside = (left < right).then(|| Area::from_corners([top, left + 1.0], [top, right]));
+    let below = (top < bottom).then(|| Area::from_corners([top + 1.0, left], [bottom, right]));
+    beside.into_iter().chain(below)
+}
+
+/// Collects the rows to which a filter is applied, from the elements of a sheet or a table.
+#[derive(Default)]
+struct Filters {
+    /// The area of the filter that is being read, until it turns out to have a condition.
+    open: Option<Area>,
+    applied: Vec<Area>,
+}
+
+impl Filters {
+    fn read(&mut self, tag: &Tag<'_>) {
+        match (tag.depth, tag.name()) {
+            (1, "autoFilter") => self.open = area(tag),
+            (0 | 1, _) | (2, "sortState" | "extLst") => self.open = None,
+            (3, _) => self.applied.extend(
+                self.open.take().map(|area| Area::from_corners([area.lower()[0], 0.0], area.upper())),
+            ),
+            _ => {}
+        }
+    }
+}
+
+/// How far the values that are stored with formulas can be trusted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Calculation {
+    Done,
+    /// The workbook does not say. Programs that cannot calculate store zeros.
+    Unstated,
+    /// The workbook says that it has yet to be calculated.
+    Due,
+}
+
+/// What the workbook says of all its sheets.
+pub(super) struct WorkbookView<'a> {
+    package: Package<'a>,
+    /// The part of each sheet, by the sheet's name.
+    parts: HashMap<String, String>,
+    calculation: Calculation,
+}
+
+impl<'a> WorkbookView<'a> {
+    pub fn read(mut package: Package<'a>) -> Result<Self, ListFault> {
+        let main = package.links("")?.into_iter().rfind(|link| link.kind == "officeDocument");
+        let main = main.ok_or_else(|| unreadable("it has no sheets"))?.part;
+        let links: HashMap<_, _> = package.links(&main)?.into_iter().map(|link| (link.id, link.part)).collect();
+        let mut parts = HashMap::new();
+        let mut calculation = Calculation::Unstated;
+        package.tags(&main, |tag| match tag.name() {
+            "sheet" => {
+                let part = tag.attribute("id").and_then(|id| links.get(&id));
+                if let Some((name, part)) = tag.attribute("name").zip(part) {
+                    parts.entry(name).or_insert_with(|| part.clone());
+                }
+            }
+            "calcPr" => {
+                let is_manual = tag.attribute("calcMode").is_some_and(|mode| mode == "manual");
+                let is_due = tag.flag("fullCalcOnLoad") == Some(true)
+                    || tag.flag("calcCompleted") == Some(false)
+                    || is_manual && tag.flag("calcOnSave") == Some(false);
+                calculation = if is_due { Calculation::Due } else { Calculation::Done };
+            }
+            _ => {}
+        })?;
+        Ok(Self { package, parts, calculation })
+    }
+
+    pub fn sheet(&mut self, name: &str) -> Result<SheetView, ListFault> {
+        let part = self.parts.get(name).ok_or_else(|| unreadable(format!("it lacks the sheet '{name}'")))?;
+        let mut calculation = self.calculation;
+        let mut shows_zeros = true;
+        let mut merges = Vec::new();
+        let mut formulas = Vec::new();
+        let mut hidden_rows = HashSet::new();
+        let mut filters = Filters::default();
+        // A row or a cell without an address follows the one before it.
+        let mut next_row = 0;
+        let mut next_cell = Address::default();
+        let mut cell = Address::default();
+        self.package.tags(part, |tag| {
+            filters.read(&tag);
+            match (tag.depth, tag.name()) {
+                (2, "row") => {
+                    let row = tag.number("r").map_or(next_row, |number| (number - 1.0) as u32);
+                    next_row = row.saturating_add(1);
+                    next_cell = Address { row, column: 0 };
+                    let is_hidden = tag.flag("hidden") == Some(true) || tag.number("ht") == Some(0.0);
+                    let is_grouped = tag.number("outlineLevel").is_some_and(|level| level > 0.0);
+                    hidden_rows.extend((is_hidden && !is_grouped).then_some(row));
+                }
+                (3, "c") => {
+                    cell = tag.attribute("r").and_then(|text| Address::parse(&text)).unwrap_or(next_cell);
+                    next_cell.column = cell.column.saturating_add(1);
+                }
+                (4, "f") => {
+                    // An array formula is written in its first cell alone. A shared one is written in each.
+                    let fills_area = tag.attribute("t").is_some_and(|kind| kind == "array" || kind == "dataTable");
+                    formulas.extend(area(&tag).filter(|_| fills_area));
+                    formulas.push(Area::from_corners(cell.point(), cell.point()));
+                }
+                (_, "mergeCell") => merges.extend(area(&tag).into_iter().flat_map(covered)),
+                (2, "sheetView") => shows_zeros &= tag.flag("showZeros") != Some(false),
+                (_, "sheetCalcPr") if tag.flag("fullCalcOnLoad") == Some(true) => calculation = Calculation::Due,
+                _ => {}
+            }
+        })?;
+        if !hidden_rows.is_empty() {
+            let links = self.package.links(part)?.into_iter();
+            let tables: HashSet<_> = links.filter(|link| link.kind == "table").map(|link| link.part).collect();
+            for table in tables {
+                self.package.tags(&table, |tag| filters.read(&tag))?;
+            }
+            let filtered = RTree::bulk_load(filters.applied);
+            hidden_rows.retain(|&row| !contains(&filtered, Address { row, column: 0 }));
+        }
+        let covered = RTree::bulk_load(merges);
+        Ok(SheetView { calculation, shows_zeros, covered, formulas: RTree::bulk_load(formulas), hidden_rows })
+    }
+}
+
+fn contains(areas: &RTree<Area>, cell: Address) -> bool {
+    areas.locate_at_point(cell.point()).is_some()
+}
+
+pub(super) struct SheetView {
+    pub calculation: Calculation,
+    pub shows_zeros: bool,
+    covered: RTree<Area>,
+    formulas: RTree<Area>,
+    hidden_rows: HashSet<u32>,
+}
+
+impl SheetView {
+    pub fn is_covered_by_merge(&self, cell: Address) -> bool {
+        contains(&self.covered, cell)
+    }
+
+    pub fn has_formula(&self, cell: Address) -> bool {
+        contains(&self.formulas, cell)
+    }
+
+    /// Whether the row itself was hidden. A filter or a closed group is only a way to look at the whole list.
+    pub fn is_row_hidden(&self, row: u32) -> bool {
+        self.hidden_rows.contains(&row)
+    }
+}
