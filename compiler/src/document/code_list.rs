@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use crate::literal;
 use crate::matcher::is_close;
 
@@ -27,6 +29,7 @@ impl Hash for CodeList {
 impl CodeList {
     /// A list of these codes, in any order.
     pub fn new(file: &str, column: &str, mut codes: Vec<String>) -> Self {
+        codes.iter_mut().filter(|code| !is_nfc(code)).for_each(|code| *code = code.nfc().collect());
         codes.sort_unstable();
         codes.dedup();
         // A comma before three digits, as in 1,000, may separate thousands, so such a code is no number.
@@ -47,9 +50,10 @@ impl CodeList {
         &self.codes
     }
 
-    /// Whether a text is a code, letter for letter.
+    /// Whether a text is a code, letter for letter. An accent may be a part of its letter or follow it.
     pub fn has(&self, text: &str) -> bool {
-        self.codes.binary_search_by(|code| code.as_str().cmp(text)).is_ok()
+        let is_code = |text: &str| self.codes.binary_search_by(|code| code.as_str().cmp(text)).is_ok();
+        is_code(text) || !text.is_ascii() && is_code(&String::from_iter(text.nfc()))
     }
 
     /// Whether a code stands for a number. A whole number must match exactly, since 1000001 is another code than 1000000.

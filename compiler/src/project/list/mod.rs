@@ -6,6 +6,7 @@ mod xlsx;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use unicode_normalization::UnicodeNormalization;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Fetch;
@@ -57,12 +58,7 @@ impl<'a> CodeLists<'a> {
         Self { fetch, files: HashMap::new(), columns: HashMap::new() }
     }
 
-    pub fn get(
-        &mut self,
-        file: &str,
-        sheet: Option<String>,
-        column: &str,
-    ) -> Result<LoadedList, ListFault> {
+    pub fn get(&mut self, file: &str, sheet: Option<String>, column: &str) -> Result<LoadedList, ListFault> {
         let bytes = self.files.entry(file.into()).or_insert_with(|| (self.fetch)(file));
         let bytes = bytes.as_ref().map_err(|why| fault(why, "the path is relative to the rules"))?;
         let read = |(_, sheet, _): &ColumnAddress| {
@@ -110,7 +106,7 @@ fn trimmed(text: &str) -> &str {
 /// Whether a cell is the header of the column. The header may be wrapped in its cell, and may have any letter case.
 fn is_header(cell: &str, column: &str) -> bool {
     let letters = |text| {
-        str::split_whitespace(text).flat_map(|word| word.chars().flat_map(char::to_lowercase).chain([' ']))
+        str::split_whitespace(text).flat_map(|word| word.nfc().flat_map(char::to_lowercase).chain([' ']))
     };
     letters(trimmed(cell)).eq(letters(column))
 }
