@@ -10,6 +10,7 @@ use toml::de::DeTable;
 use super::revision::{Revision, RevisionPattern};
 use crate::engine::builtin::Builtin;
 use crate::engine::input::Input;
+use crate::files::delivery::find_models;
 use crate::files::glob::{Glob, has_wildcard};
 use crate::files::names::display_name;
 use crate::files::toml_file::{self, TomlFile};
@@ -188,8 +189,8 @@ impl Config {
         if group.models.is_empty() || group.ids.is_empty() && !options.has_own_checks() {
             return Err(toml.error_at(spanned, "a [[check]] needs models, and ids, builtin or validate"));
         }
-        let (models, model_globs) = self.expand(toml, &group.models)?;
-        let (ids, ids_globs) = self.expand(toml, &group.ids)?;
+        let (models, model_globs) = self.expand(toml, &group.models, find_models)?;
+        let (ids, ids_globs) = self.expand(toml, &group.ids, Glob::find)?;
         self.model_globs.extend(model_globs);
         self.ids_globs.extend(ids_globs);
         for name in &group.builtin {
@@ -219,19 +220,26 @@ impl Config {
         Ok(())
     }
 
-    /// The names of the files that some paths and globs stand for, and the globs.
-    fn expand(&mut self, toml: &TomlFile, patterns: &[Spanned<String>]) -> Result<(Vec<String>, Vec<Glob>)> {
+    /// The names of the files that some paths, folders and globs stand for, and the globs.
+    fn expand(
+        &mut self,
+        toml: &TomlFile,
+        patterns: &[Spanned<String>],
+        find: fn(&Glob, &Path, &[PathBuf]) -> Vec<PathBuf>,
+    ) -> Result<(Vec<String>, Vec<Glob>)> {
         let mut names = Vec::new();
         let mut globs = Vec::new();
         for pattern in patterns {
             let tidy = tidy_path(pattern.get_ref());
+            let path = self.folder.join(&tidy);
             // A plain path is kept even if the file is missing: that is an error in the results, and the rest go on.
-            if !has_wildcard(&tidy) || self.folder.join(&tidy).is_file() {
+            if !path.is_dir() && (!has_wildcard(&tidy) || path.is_file()) {
                 names.push(self.register(tidy.as_ref()));
                 continue;
             }
-            let glob = Glob::new(pattern.get_ref()).map_err(|cause| toml.error_at(pattern, cause))?;
-            let files = glob.find(&self.folder, &[self.output.join("results"), self.cache.clone()]);
+            let glob = if path.is_dir() { Glob::of_folder(&tidy) } else { Glob::new(pattern.get_ref()) };
+            let glob = glob.map_err(|cause| toml.error_at(pattern, cause))?;
+            let files = find(&glob, &self.folder, &[self.output.join("results"), self.cache.clone()]);
             if files.is_empty() {
                 let cause = format!(
                     "the glob '{pattern}' matches no file; paths are relative to {}",

@@ -7,8 +7,9 @@ use hashbrown::HashSet;
 use idsieve_index::Content;
 
 use crate::engine::input::{Input, STANDARD_INPUT};
+use crate::files::delivery::could_matter;
 use crate::files::glob;
-use crate::files::names::{has_ending, is_rules};
+use crate::files::names::is_rules;
 use crate::files::walk::{self, Interest};
 use crate::outcome::{Error, Result};
 use crate::run::FileResult;
@@ -95,36 +96,4 @@ fn sort_expanded(paths: &[PathBuf]) -> Result<SortedPaths> {
 fn is_visible(path: &Path) -> Interest {
     let is_visible = path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."));
     Interest { as_file: is_visible, as_folder: is_visible }
-}
-
-/// A folder also holds reports and documents. A model or an IDS that is broken or packed must not pass for one of those.
-fn could_matter(file: &Path, content: Content) -> bool {
-    const ENDINGS: [&str; 5] = ["ids", "ifc", "ifczip", "ifcxml", "idx"];
-    let holds_one = || {
-        let archive = fs::File::open(file).ok().and_then(|file| zip::ZipArchive::new(file).ok());
-        archive.map_or(has_ending(file, &["zip"]), |archive| {
-            archive.file_names().flatten().any(|name| has_ending(Path::new(&*name), &ENDINGS))
-        })
-    };
-    has_ending(file, &ENDINGS)
-        || match content {
-            Content::Zip => !has_ending(file, &["bcf", "bcfzip"]) && holds_one(),
-            Content::Gzip => file.file_stem().is_some_and(|inner| has_ending(inner.as_ref(), &ENDINGS)),
-            Content::Unknown if has_ending(file, &["toml"]) => could_be_project_rules(file),
-            Content::LfsPointer | Content::Unknown => has_ending(file, &["xml", "zip"]),
-            Content::Xml | Content::Empty => false,
-            _ => true,
-        }
-}
-
-/// Configurations and waivers are TOML too. Rules that lack their key `rules` are still known by their tables.
-fn could_be_project_rules(file: &Path) -> bool {
-    const STARTS: [&str; 7] = ["rules=", "[[rule", "[rule]", "[file]", "[units]", "[georeference]", "[sets]"];
-    let is_telling = |line: &[u8]| {
-        let line: Vec<u8> =
-            line.iter().filter(|byte| byte.is_ascii_graphic()).map(u8::to_ascii_lowercase).collect();
-        STARTS.iter().any(|start| line.starts_with(start.as_bytes()))
-    };
-    let Ok(bytes) = Input::from(file).bytes(16 << 20) else { return true };
-    bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling)
 }

@@ -118,7 +118,7 @@ impl Input {
             InputOrigin::Bytes(opened) | InputOrigin::OpenStream(opened) => Ok(opened),
             InputOrigin::Stream(stream) => OpenInput::from_stream(stream),
         };
-        opened.map_err(|error| Error::io(&self.name, &error))
+        opened.map(|opened| opened.named(&self.name)).map_err(|error| Error::io(&self.name, &error))
     }
 
     /// The first bytes, up to one more than `limit`.

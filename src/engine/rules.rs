@@ -44,7 +44,7 @@ impl Rules {
         let (input, content) = input.sniff()?;
         let name = input.name.clone();
         let refusal = match content {
-            content if content.is_model() || content == Content::IfcXml => {
+            content if content.is_model() || content.is_unread_model() => {
                 Some("this is a model or an archive, not an IDS file")
             }
             content @ Content::LfsPointer => Some(content.why_no_model()),

@@ -55,6 +55,12 @@ impl Glob {
         })
     }
 
+    /// The glob for all files in and below a folder.
+    pub fn of_folder(folder: &str) -> Result<Self, String> {
+        let folder = if folder.is_empty() { "." } else { folder };
+        Self::new(&format!("{}/**/*", glob::Pattern::escape(folder)))
+    }
+
     /// Matches the parts from `first` on against the names of a path.
     fn interest(&self, first: usize, path: &str) -> Interest {
         // A wildcard is not meant for the hidden files that editors and copies leave.
@@ -93,6 +99,17 @@ impl Glob {
     /// Whether the glob has no folder in it.
     pub fn is_bare(&self) -> bool {
         self.parts.len() == 1
+    }
+
+    /// Whether the glob ends in `*` or `**`.
+    pub fn takes_any_ending(&self) -> bool {
+        self.text.ends_with('*')
+    }
+
+    /// The same glob for files of any ending, if it has one of these.
+    pub fn with_any_ending(&self, endings: &[&str]) -> Option<Self> {
+        let (stem, ending) = self.text.rsplit_once('.')?;
+        endings.contains(&&*fold(ending)).then(|| Self::new(&format!("{stem}.*")).ok())?
     }
 
     /// The matching files, relative to `folder` unless the glob is absolute. Nothing in `excluded` is searched.

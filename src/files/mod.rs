@@ -1,5 +1,7 @@
 //! Finding, opening and writing files.
 
+#[cfg(feature = "batch")]
+pub(crate) mod delivery;
 #[cfg(feature = "files")]
 pub(crate) mod glob;
 #[cfg(feature = "files")]

@@ -30,7 +30,7 @@ pub(crate) fn has_ending(path: &Path, endings: &[&str]) -> bool {
 pub(crate) fn is_rules(file: &Path, content: Content) -> bool {
     match content {
         Content::Ids | Content::ProjectRules => true,
-        Content::Step | Content::StepUtf16 | Content::Index | Content::Zip | Content::IfcXml => false,
+        _ if content.is_model() || content.is_unread_model() => false,
         Content::Xml => !has_ending(file, &["ifc", "ifczip", "ifcxml"]),
         _ => has_ending(file, &["ids", "xml", "toml"]),
     }

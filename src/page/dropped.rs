@@ -72,6 +72,7 @@ impl Dropped {
             .map_or(Content::Unknown, |(_, content)| content)
         {
             Content::Step | Content::StepUtf16 | Content::Index => Some(DroppedKind::Model),
+            content if content.is_unread_model() => Some(DroppedKind::Model),
             _ if options.files().any(|path| same_name(path, &file.name)) => Some(DroppedKind::List),
             content if is_rules(file.name.as_ref(), content) => {
                 sorted.rules.push((file.name.clone(), options.audit(self.input(position))));

@@ -205,6 +205,30 @@ pub fn assert_has(text: &str, parts: &[&str]) {
     }
 }
 
+pub fn archive(members: &[(&str, impl AsRef<[u8]>)], options: zip::write::SimpleFileOptions) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        zip.start_file(*name, options).unwrap();
+        std::io::Write::write_all(&mut zip, bytes.as_ref()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// An archive whose members claim another method of packing, and maybe a password. What Deflate makes of a text
+/// without very long repeats is Deflate64 too, which is method 9.
+pub fn relabelled(mut archive: Vec<u8>, method: u8, has_password: bool) -> Vec<u8> {
+    for at in 0..archive.len() {
+        let flags = match archive[at..] {
+            [b'P', b'K', 3, 4, ..] => at + 6,
+            [b'P', b'K', 1, 2, ..] => at + 8,
+            _ => continue,
+        };
+        archive[flags] |= u8::from(has_password);
+        archive[flags + 2] = method;
+    }
+    archive
+}
+
 /// A temporary folder in which the command runs.
 pub struct Folder(tempfile::TempDir);
 

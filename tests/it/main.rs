@@ -6,6 +6,7 @@ mod causes;
 mod changes;
 mod commands;
 mod compatibility;
+mod deliveries;
 mod drafts;
 mod facets;
 mod fixture;

@@ -33,7 +33,7 @@ impl Hosted for InMemory {
     }
 }
 
-fn page(folder: &Folder, files: &[&str], options: &Value) -> Result<PageRun, String> {
+pub fn page(folder: &Folder, files: &[&str], options: &Value) -> Result<PageRun, String> {
     let file =
         |name: &&str| (name.to_string(), Arc::new(InMemory(fs::read(folder.path(name)).unwrap())) as _);
     PageRun::new(files.iter().map(file).collect(), &options.to_string(), &|_, _, _| ())

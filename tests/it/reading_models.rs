@@ -11,15 +11,6 @@ fn two_walls() -> String {
     model(&walls(&["'Vägg'", "'B'"]))
 }
 
-fn archive(members: &[(&str, &str)], options: SimpleFileOptions) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in members {
-        zip.start_file(*name, options).unwrap();
-        zip.write_all(text.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
-
 /// The error for some bytes, which must be the same from a file and from a stream.
 fn error(bytes: impl AsRef<[u8]>) -> String {
     let folder = Folder::new();

@@ -106,7 +106,12 @@ impl ProjectRulesReader<'_> {
             Ok(loaded) => {
                 if let Some(left_out) = loaded.left_out {
                     let help = "delete a code that is withdrawn, and show one that is not";
-                    self.diagnostics.warn(Code::CodeList, &file.span(), format!("{file_name}: {left_out}"), help);
+                    self.diagnostics.warn(
+                        Code::CodeList,
+                        &file.span(),
+                        format!("{file_name}: {left_out}"),
+                        help,
+                    );
                 }
                 Some(ProjectDemand::Listed(field?, loaded.list))
             }

@@ -3,7 +3,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format as Style, Workbook, Worksheet};
 use super::*;
 
 /// Holds walls with these values of `S.P` against the column `Köd` of a list.
-fn against(list: impl AsRef<[u8]>, more: &str, records: &str) -> Report {
+pub(super) fn against(list: impl AsRef<[u8]>, more: &str, records: &str) -> Report {
     let folder = Folder::new();
     folder.write("rules/lists/codes", list);
     let listed = format!("listed = {{ field = 'S.P', file = 'lists/codes', column = 'Köd'{more} }}");
@@ -11,19 +11,19 @@ fn against(list: impl AsRef<[u8]>, more: &str, records: &str) -> Report {
     run_with(&Checker::new([Rules::load(folder.path("rules/r.toml")).unwrap()]), &model(records))
 }
 
-fn labelled(labels: &[&str]) -> String {
+pub(super) fn labelled(labels: &[&str]) -> String {
     let values: Vec<String> = labels.iter().map(|label| format!("IFCLABEL('{label}')")).collect();
     walls_with(&Vec::from_iter(values.iter().map(String::as_str)))
 }
 
 #[track_caller]
-fn refusal(list: impl AsRef<[u8]>, more: &str) -> String {
+pub(super) fn refusal(list: impl AsRef<[u8]>, more: &str) -> String {
     let report = against(list, more, "");
     assert_eq!(report.status(), Status::Invalid);
     report.specifications().next().unwrap().reason().unwrap().into()
 }
 
-fn workbook(sheets: usize, fill: impl Fn(&mut Worksheet)) -> Vec<u8> {
+pub(super) fn workbook(sheets: usize, fill: impl Fn(&mut Worksheet)) -> Vec<u8> {
     let mut workbook = Workbook::new();
     workbook.add_worksheet().write(0, 0, "About this list").unwrap();
     for _ in 0..sheets {
@@ -73,7 +73,8 @@ fn an_object_needs_a_value_and_all_its_values_are_in_the_list() {
 fn csv_is_read_as_people_keep_it() {
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let latin = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<u8>>();
-    let lists: [Vec<u8>; 10] = [
+    let lists: [Vec<u8>; 11] = [
+        "Ko\u{308}d\nA\u{30A}1\n1,5\n".into(),
         "Köd\nÅ1\n1,5\n".into(),
         "Name;KÖD\nRail, Köd, x;Å1\ny;1,5\n".into(),
         "\u{FEFF}Name,Köd\r\nx,Å1\r\n\"y, z\",\"1,5\"".into(),
@@ -89,6 +90,11 @@ fn csv_is_read_as_people_keep_it() {
         let report = against(&list, "", &labelled(&["Å1", "1,5", "Köd", "x", "1"]));
         assert_eq!(failing(&report), [[3, 4, 5]], "{}", String::from_utf8_lossy(&list));
     }
+}
+
+#[test]
+fn an_accent_in_the_model_may_follow_its_letter() {
+    assert_eq!(failing(&against("Köd\nÅ1", "", &labelled(&["A\u{30A}1", "A1", "A\u{308}1"]))), [[2, 3]]);
 }
 
 #[test]
@@ -120,11 +126,13 @@ fn a_number_in_a_workbook_is_the_code_that_excel_shows() {
 fn what_is_ambiguous_or_missing_is_an_error_that_says_why() {
     let date = ExcelDateTime::from_ymd(2026, 1, 2).unwrap();
     let styled = |format: &str| Style::new().set_num_format(format);
-    let lists: [(Vec<u8>, &str); 18] = [
+    let lists: [(Vec<u8>, &str); 20] = [
         ("Name;Kod\nx;1".into(), "line 5: lists/codes: it has no column 'Köd'; did you mean Kod?"),
         ("Name;Number\nx;1".into(), "its headers seem to be 'Name', 'Number'"),
         (Vec::new(), "the file is empty"),
         ("Köd;Name\nA;\"Rail\nB;Sleeper\nC;\"Switch\"\nD;x".into(), "takes in the rows after it"),
+        ("Köd\n#1\n#SAKNAS!".into(), "line 3 holds the error #SAKNAS!"),
+        ("Köd\n#NV".into(), "line 2 holds the error #NV"),
         ("Köd\n#N/A".into(), "line 2 holds the error #N/A"),
         (workbook(1, |sheet| _ = sheet.write(2, 1, "Other").unwrap()), "may be a title"),
         (
@@ -141,7 +149,7 @@ fn what_is_ambiguous_or_missing_is_an_error_that_says_why() {
         (b"PK\x03\x04".into(), "no workbook that can be read"),
         (
             workbook(1, |sheet| _ = sheet.write_with_format(3, 1, &date, &styled("d-mmm")).unwrap()),
-            "row 4 of the sheet 'Sheet2' holds a date",
+            "cell B4 of the sheet 'Sheet2' holds a date",
         ),
         (workbook(1, |sheet| _ = sheet.write(3, 1, 1e16).unwrap()), "over 15 digits"),
         (

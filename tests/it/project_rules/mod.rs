@@ -6,6 +6,7 @@ mod faults;
 mod lists;
 mod selections;
 mod tables;
+mod workbooks;
 
 use idsieve::{Checker, Format, Model, Report, Rules, Status};
 

@@ -53,7 +53,9 @@ fn is_rounded(cell: &str) -> bool {
 fn is_error_value(cell: &str) -> bool {
     let Some(word) = cell.strip_prefix('#') else { return false };
     ["N/A", "NV", "N/B", "N/D", "I/T", "Н/Д"].contains(&word)
-        || word.ends_with(['!', '?']) && word.contains(char::is_uppercase) && !word.contains(char::is_lowercase)
+        || word.ends_with(['!', '?'])
+            && word.contains(char::is_uppercase)
+            && !word.contains(char::is_lowercase)
 }
 
 pub(super) fn codes(bytes: &[u8], column: &str) -> Result<Vec<String>, ListFault> {

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+use super::foreign;
 use crate::syntax::bytes::skip_space;
 
 /// How a stored index begins.
@@ -32,6 +33,10 @@ pub enum Content {
     LfsPointer,
     /// A gzip file.
     Gzip,
+    /// Any other archive or compressed file, or a part of a split archive.
+    OtherArchive,
+    /// What is or may be IFC in neither STEP nor XML syntax: IFCX, ifcJSON, ifcOWL or HDF5.
+    OtherEncoding,
     /// No bytes, or only white space.
     Empty,
     /// None of these.
@@ -42,6 +47,11 @@ impl Content {
     /// Whether it is a model, or can hold one.
     pub fn is_model(self) -> bool {
         matches!(self, Self::Step | Self::StepUtf16 | Self::Zip | Self::Index)
+    }
+
+    /// Whether it is or may hold a model, but in a form that is not read.
+    pub fn is_unread_model(self) -> bool {
+        matches!(self, Self::IfcXml | Self::Gzip | Self::OtherArchive | Self::OtherEncoding)
     }
 
     /// What to tell someone who gave this where a plain model was expected.
@@ -58,6 +68,14 @@ impl Content {
             }
             Self::Gzip => {
                 "this is a gzip file; unpack it, or pipe it in: `gzip -dc FILE | idsieve check RULES.ids -`"
+            }
+            Self::OtherArchive => {
+                "this archive may hold a model, but only whole zip archives are read, and not 7z, RAR, tar, split ones \
+                 and the like; unpack it, and put its models in its place"
+            }
+            Self::OtherEncoding => {
+                "this may be a model in a form that is not supported, such as IFCX, ifcJSON, ifcOWL or HDF5; export \
+                 the model as .ifc (STEP), and put that in its place"
             }
             Self::Empty => "the file is empty; export or copy it again",
             Self::Zip | Self::Index => "this is an archive or an index inside an archive; unpack it first",
@@ -147,15 +165,20 @@ pub(crate) fn sniff(start: &[u8]) -> Content {
         _ if start.starts_with(MAGIC) => Content::Index,
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Zip,
         [0x1F, 0x8B, ..] => Content::Gzip,
+        _ if foreign::is_archive(start) => Content::OtherArchive,
+        _ if foreign::is_hdf5(start) => Content::OtherEncoding,
         _ if is_step && utf16(start).is_some() => Content::StepUtf16,
         _ if is_step => Content::Step,
         _ if first.starts_with(b"<") => match xml_root(first) {
             Some(b"IFCXML" | b"ISO_10303_28") => Content::IfcXml,
             Some(b"IDS" | b"SPECIFICATIONS" | b"SPECIFICATION") => Content::Ids,
+            _ if foreign::is_ifc_owl(first) => Content::OtherEncoding,
+            Some(_) if foreign::has_ifc_namespace(first) => Content::IfcXml,
             Some(_) => Content::Xml,
             None => Content::Unknown,
         },
         _ if has_key_rules(&text) => Content::ProjectRules,
+        _ if foreign::is_ifc_json(first) || foreign::is_ifc_owl(first) => Content::OtherEncoding,
         _ if first.starts_with(b"VERSION HTTPS://GIT-LFS") => Content::LfsPointer,
         _ if first.is_empty() && start.len() < START && !start.contains(&0) => Content::Empty,
         _ => Content::Unknown,

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::content::{Content, read_start, sniff};
+use super::endings::{is_name_of_model, with_name};
 use super::handle::{Handle, Hosted};
+use super::members::archive_may_hold_model;
 
 pub(crate) enum Data {
     /// A regular file.
@@ -71,6 +73,19 @@ impl OpenInput {
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
         let bytes = Bytes::from_owner(bytes);
         Self { content: sniff(&read_start(&mut &bytes[..]).unwrap_or_default()), data: Data::Memory(bytes) }
+    }
+
+    /// Lets the name of the file tell what its first bytes do not.
+    pub fn named(self, name: &str) -> Self {
+        Self { content: with_name(self.content, name), ..self }
+    }
+
+    /// Whether a file that was found under this name is a model, or is an archive that may hold a model or an IDS.
+    pub fn may_hold_model(&self, name: &str) -> bool {
+        match (self.content, &self.data) {
+            (Content::Zip, Data::File(file)) => archive_may_hold_model(file.reader(), name),
+            (content, _) => content.is_model() || content.is_unread_model() || is_name_of_model(name),
+        }
     }
 
     /// What the bytes are.

@@ -1,8 +1,11 @@
 //! What a model's text comes in: a file, a stream, memory or an archive.
 
 pub(crate) mod content;
+mod endings;
+mod foreign;
 pub(crate) mod handle;
 pub(crate) mod input;
+mod members;
 pub(crate) mod source;
 pub(crate) mod stamp;
 pub(crate) mod text;

@@ -3,9 +3,11 @@
 use std::io::{Cursor, Read, Seek};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use zip::result::ZipError;
 
 use super::content::{Content, begins_zeroed, read_start, sniff, utf16};
 use super::input::Data;
+use super::members::{Member, only_model};
 use crate::support::error::ReadError;
 use crate::syntax::scanner::statement::ZERO_BYTES;
 
@@ -23,18 +25,35 @@ pub(crate) fn as_stream<T>(content: Content, data: Data, take: Consumer<'_, T>) 
     match (content, data) {
         (Content::Zip, Data::File(file)) => archive(file.reader(), take),
         (Content::Zip, data) => archive(Cursor::new(data.into_bytes()?), take),
+        _ if content.is_unread_model() => Err(ReadError::format(content.why_no_model())),
         (_, data) => stream(&mut data.into_reader(), None, take),
     }
 }
 
+fn method_name(method: u16) -> String {
+    let names = [(12, "BZip2"), (14, "LZMA"), (93, "Zstandard"), (95, "XZ"), (98, "PPMd")];
+    let known = names.into_iter().find(|(number, _)| *number == method);
+    known.map_or_else(|| format!("method {method}"), |(_, name)| name.into())
+}
+
 fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T, ReadError> {
     let faulty = |error| {
-        ReadError::format(format_args!("this zip archive cannot be read ({error}); pack the model again"))
+        ReadError::format(format_args!(
+            "this zip archive cannot be read ({error}); pack the model again, or unpack the archive if it is split into parts"
+        ))
     };
     let mut archive = zip::ZipArchive::new(bytes).map_err(faulty)?;
-    let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into()).collect();
-    let member = model_in_archive(&names)?;
-    let mut model = archive.by_index(member).map_err(faulty)?;
+    let Member { position, name } = only_model(&mut archive)?;
+    let mut model = archive.by_index(position).map_err(|error| match error {
+        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => ReadError::format(format_args!(
+            "{name} in the archive has a password; unpack it, or pack it again without one"
+        )),
+        ZipError::CompressionMethodNotSupported(method) => ReadError::format(format_args!(
+            "{name} in the archive is packed with {}, which is not read; unpack it, or pack it again with Deflate",
+            method_name(method)
+        )),
+        error => faulty(error),
+    })?;
     let size = model.size();
     if size > MAX_UNPACKED {
         let gib = size >> 30;
@@ -45,9 +64,7 @@ fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T
     // One byte more than declared, so that the checksum at the end is reached and tested.
     stream(&mut model.by_ref().take(size + 1), Some(size), take).map_err(|error| match error {
         ReadError::Io(error) => faulty(error.into()),
-        ReadError::Format(message) => {
-            ReadError::format(format_args!("{} in the archive: {message}", names[member]))
-        }
+        ReadError::Format(message) => ReadError::format(format_args!("{name} in the archive: {message}")),
         other => other,
     })
 }
@@ -71,36 +88,5 @@ fn stream<T>(
             take(Stream { bytes, size: None, was_utf16: true })
         }
         other => Err(ReadError::format(other.why_no_model())),
-    }
-}
-
-/// The position of the one model among an archive's members.
-fn model_in_archive(names: &[String]) -> Result<usize, ReadError> {
-    // macOS adds a shadow of each file to the archives it makes.
-    let is_shadow = |name: &str| {
-        name.starts_with("__MACOSX/") || name.rsplit('/').next().is_some_and(|n| n.starts_with("._"))
-    };
-    let files: Vec<usize> =
-        (0..names.len()).filter(|&n| !names[n].ends_with('/') && !is_shadow(&names[n])).collect();
-    let models: Vec<usize> =
-        files.iter().copied().filter(|&n| names[n].to_lowercase().ends_with(".ifc")).collect();
-    let list = |members: &[usize]| {
-        let shown: Vec<&str> = members.iter().take(5).map(|&n| names[n].as_str()).collect();
-        shown.join(", ") + if members.len() > 5 { ", …" } else { "" }
-    };
-    match (models.as_slice(), files.as_slice()) {
-        (&[model], _) => Ok(model),
-        ([], &[only]) if !names[only].contains('.') || names[only].to_lowercase().ends_with(".ifcxml") => {
-            Ok(only)
-        }
-        ([], []) => Err(ReadError::format("this zip archive is empty; an .ifczip must hold one .ifc file")),
-        ([], _) => Err(ReadError::format(format_args!(
-            "this zip archive holds no .ifc model, only {}; an .ifczip must hold one .ifc file",
-            list(&files)
-        ))),
-        _ => Err(ReadError::format(format_args!(
-            "this zip archive holds several models ({}); unpack it and check the folder",
-            list(&models)
-        ))),
     }
 }

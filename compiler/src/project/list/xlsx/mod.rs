@@ -50,7 +50,8 @@ fn cells(
         let format = format.map_or("", |format| &format.format_code);
         let text = cell::shown(&sheet.view, address, cell.get_value(), format);
         let is_empty = text.as_ref().is_ok_and(|text| trimmed(text).is_empty());
-        let is_struck_out = style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough());
+        let is_struck_out =
+            style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough());
         if !is_empty && !visit(ShownCell { address, text, is_struck_out })? {
             break;
         }
@@ -155,7 +156,8 @@ pub(super) fn codes(bytes: &[u8], wanted: Option<&str>, column: &str) -> Result<
             let mut hidden = others.iter().filter(|_| wanted.is_none()).map(|sheet| sheet.name.as_str());
             if let Some(name) = hidden.find(|name| has_column(name)) {
                 missing.message += &format!(", except in the hidden sheet '{name}'");
-                missing.help += &format!(" (a hidden sheet counts only when it is named, as in sheet = \"{name}\")");
+                missing.help +=
+                    &format!(" (a hidden sheet counts only when it is named, as in sheet = \"{name}\")");
             }
             Err(missing)
         }

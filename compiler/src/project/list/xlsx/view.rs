@@ -101,7 +101,8 @@ impl<'a> WorkbookView<'a> {
     pub fn read(mut package: Package<'a>) -> Result<Self, ListFault> {
         let main = package.links("")?.into_iter().rfind(|link| link.kind == "officeDocument");
         let main = main.ok_or_else(|| unreadable("it has no sheets"))?.part;
-        let links: HashMap<_, _> = package.links(&main)?.into_iter().map(|link| (link.id, link.part)).collect();
+        let links: HashMap<_, _> =
+            package.links(&main)?.into_iter().map(|link| (link.id, link.part)).collect();
         let mut parts = HashMap::new();
         let mut calculation = Calculation::Unstated;
         package.tags(&main, |tag| match tag.name() {
@@ -152,19 +153,23 @@ impl<'a> WorkbookView<'a> {
                 }
                 (4, "f") => {
                     // An array formula is written in its first cell alone. A shared one is written in each.
-                    let fills_area = tag.attribute("t").is_some_and(|kind| kind == "array" || kind == "dataTable");
+                    let fills_area =
+                        tag.attribute("t").is_some_and(|kind| kind == "array" || kind == "dataTable");
                     formulas.extend(area(&tag).filter(|_| fills_area));
                     formulas.push(Area::from_corners(cell.point(), cell.point()));
                 }
                 (_, "mergeCell") => merges.extend(area(&tag).into_iter().flat_map(covered)),
                 (2, "sheetView") => shows_zeros &= tag.flag("showZeros") != Some(false),
-                (_, "sheetCalcPr") if tag.flag("fullCalcOnLoad") == Some(true) => calculation = Calculation::Due,
+                (_, "sheetCalcPr") if tag.flag("fullCalcOnLoad") == Some(true) => {
+                    calculation = Calculation::Due
+                }
                 _ => {}
             }
         })?;
         if !hidden_rows.is_empty() {
             let links = self.package.links(part)?.into_iter();
-            let tables: HashSet<_> = links.filter(|link| link.kind == "table").map(|link| link.part).collect();
+            let tables: HashSet<_> =
+                links.filter(|link| link.kind == "table").map(|link| link.part).collect();
             for table in tables {
                 self.package.tags(&table, |tag| filters.read(&tag))?;
             }
