@@ -59,7 +59,6 @@ fn could_be_project_rules(file: &Path) -> bool {
             line.iter().filter(|byte| byte.is_ascii_graphic()).map(u8::to_ascii_lowercase).collect();
         STARTS.iter().any(|start| line.starts_with(start.as_bytes()))
     };
-    Input::from(file)
-        .bytes(16 << 20)
-        .map_or(true, |bytes| bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling))
+    let Ok(bytes) = Input::from(file).bytes(16 << 20) else { return true };
+    bytes.split(|byte| b"\r\n".contains(byte)).any(is_telling)
 }

@@ -76,10 +76,10 @@ fn in_a_folder_what_may_hold_a_model_is_an_error_and_the_rest_is_checked() {
     let mut files = Vec::from_iter(
         (0..)
             .zip(known_by_content())
-            .map(|(number, (bytes, advice))| (format!("{number}.dat"), bytes, advice)),
+            .map(|(number, (bytes, advice))| (format!("{number:02}.dat"), bytes, advice)),
     );
     for name in ["b.7z", "b.RAR", "b.tar", "b.ifc.br", "b.7z.002", "b.z01", "b.R00", "last-part.zip"] {
-        files.push((name.into(), b"\x01\x02".into(), ARCHIVE));
+        files.push((name.into(), b"\x8Apart".into(), ARCHIVE));
     }
     for name in ["b.IFCX", "b.ifcJSON", "b.ttl", "b.h5", "b.ifcxml"] {
         files.push((name.into(), b"{}".into(), ENCODING));
@@ -89,7 +89,7 @@ fn in_a_folder_what_may_hold_a_model_is_an_error_and_the_rest_is_checked() {
         ("codes.xlsx".into(), SEVEN_ZIP.into(), ARCHIVE),
         ("rules.xml".into(), SEVEN_ZIP.into(), ARCHIVE),
         ("empty.7z".into(), Vec::new(), "empty"),
-        ("b.ifc.gpg".into(), b"\x85\x01".into(), "neither an IFC model"),
+        ("b.ifc.gpg".into(), b"\x85\x01key".into(), "neither an IFC model"),
         ("b.zip.001".into(), zipped(&[("m.ifc", model.as_bytes())])[..60].into(), "split into parts"),
         ("outer.zip".into(), zipped(&[("inner.7z", SEVEN_ZIP)]), "only inner.7z"),
         ("twice.zip".into(), zipped(&[("inner.dat", &zipped(&[]))]), "only inner.dat"),
@@ -172,7 +172,8 @@ fn deflate64_is_read_and_other_methods_and_passwords_are_named() {
     folder.write("m.zip", relabelled(plain.clone(), 9, false));
     assert_has(&folder.run("check r.ids m.zip", 1).out, &["1 of 2 fail"]);
     folder.run("validate m.zip --only syntax", 0);
-    for (method, has_password, said) in [(14, false, "LZMA"), (6, false, "method 6"), (8, true, "a password")]
+    for (method, has_password, said) in
+        [(14, false, "Deflate (Lzma)"), (12, false, "Deflate (Bzip2)"), (8, true, "a password")]
     {
         folder.write("m.zip", relabelled(plain.clone(), method, has_password));
         assert_has(&folder.run("check r.ids m.zip", 2).err, &["m.zip: m.ifc in the archive", said, ARCHIVE]);

@@ -30,12 +30,6 @@ pub(crate) fn as_stream<T>(content: Content, data: Data, take: Consumer<'_, T>) 
     }
 }
 
-fn method_name(method: u16) -> String {
-    let names = [(12, "BZip2"), (14, "LZMA"), (93, "Zstandard"), (95, "XZ"), (98, "PPMd")];
-    let known = names.into_iter().find(|(number, _)| *number == method);
-    known.map_or_else(|| format!("method {method}"), |(_, name)| name.into())
-}
-
 fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T, ReadError> {
     let faulty = |error| {
         ReadError::format(format_args!(
@@ -48,12 +42,15 @@ fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T
         ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => ReadError::format(format_args!(
             "{name} in the archive has a password; unpack it, or pack it again without one"
         )),
-        ZipError::CompressionMethodNotSupported(method) => ReadError::format(format_args!(
-            "{name} in the archive is packed with {}, which is not read; unpack it, or pack it again with Deflate",
-            method_name(method)
-        )),
         error => faulty(error),
     })?;
+    let method = model.compression();
+    if !zip::SUPPORTED_COMPRESSION_METHODS.contains(&method) {
+        return Err(ReadError::format(format_args!(
+            "{name} in the archive is packed with another method than Deflate ({method}); unpack it, or pack it \
+             again with Deflate"
+        )));
+    }
     let size = model.size();
     if size > MAX_UNPACKED {
         let gib = size >> 30;

@@ -69,12 +69,12 @@ impl<'a> Package<'a> {
         let mut unpacked = 0;
         for position in 0..archive.len() {
             unpacked += match archive.by_index(position) {
+                Ok(member) if !zip::SUPPORTED_COMPRESSION_METHODS.contains(&member.compression()) => {
+                    return Err(unreadable("it is packed with another method than Deflate"));
+                }
                 Ok(member) => u128::from(member.size()),
                 Err(ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED)) => {
                     return Err(fault("it has a password", "save it as .xlsx or .csv, without one"));
-                }
-                Err(ZipError::CompressionMethodNotSupported(_)) => {
-                    return Err(unreadable("it is packed with another method than Deflate"));
                 }
                 // Damage matters only in a part that is read.
                 Err(_) => 0,
