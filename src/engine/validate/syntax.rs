@@ -56,7 +56,7 @@ pub(super) fn report_flaws(records: &Records<'_>, findings: &mut RecordFindings)
     for (record, flaw, Position { line, column, excerpt }) in records.flaws()? {
         let (requirement, found) = describe(flaw);
         let excerpt =
-            if excerpt == "``" || flaw == Flaw::Zeros { String::new() } else { format!(", at {excerpt}") };
+            excerpt.filter(|_| flaw != Flaw::Zeros).map(|text| format!(", at {text}")).unwrap_or_default();
         findings
             .add(record, &requirement, FindingCause { kind: "syntax", ..requirement.cause(&found) })
             .in_full(format_args!("{found} on line {line}, column {column}{excerpt}"));

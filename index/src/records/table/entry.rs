@@ -60,5 +60,7 @@ pub(crate) struct NonRecord {
 }
 
 impl NonRecord {
+    /// What reports call an entity of the header that ISO 10303-21 does not define.
+    pub const OTHER_ENTITY: &str = "header entity";
     pub const FILE: &str = "file";
 }

@@ -217,11 +217,12 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Each entity of the header with its name, and whether it can be parsed.
-    pub fn header(&self) -> impl Iterator<Item = (RecordIndex, &'static str, bool)> {
+    /// Each entity of the header with its name if ISO 10303-21 defines it, and whether it can be parsed.
+    pub fn header(&self) -> impl Iterator<Item = (RecordIndex, Option<&'static str>, bool)> {
         let all = (self.count()..).map(RecordIndex).zip(&self.non_records);
-        all.filter(|(_, other)| other.name != NonRecord::FILE)
-            .map(|(index, other)| (index, other.name, other.is_entity))
+        all.filter(|(_, other)| other.name != NonRecord::FILE).map(|(index, other)| {
+            (index, Some(other.name).filter(|&name| name != NonRecord::OTHER_ENTITY), other.is_entity)
+        })
     }
 
     /// The index that stands for the file as a whole.

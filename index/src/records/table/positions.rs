@@ -12,8 +12,8 @@ pub struct Position {
     pub line: u64,
     /// In bytes, from 1.
     pub column: u64,
-    /// The text at that place, in backticks.
-    pub excerpt: String,
+    /// The text at that place, in backticks. It is `None` at the end of a line or of the text.
+    pub excerpt: Option<String>,
 }
 
 /// The positions of some ascending offsets. The scan counts no lines, since most files have no flaw.
@@ -33,7 +33,9 @@ pub(super) fn positions(text: &ModelText, offsets: &[u64]) -> Result<Vec<Positio
             column = memchr::memrchr(b'\n', &bytes[done..at])
                 .map_or(column + at - done, |last| at - done - last - 1);
             done = at;
-            Position { line, column: column as u64, excerpt: excerpt(&bytes[at..bytes.len().min(at + 48)]) }
+            let rest = &bytes[at..bytes.len().min(at + 48)];
+            let has_text = !matches!(rest, [] | [b'\r' | b'\n', ..]);
+            Position { line, column: column as u64, excerpt: has_text.then(|| excerpt(rest)) }
         };
         Ok(ends.map(position).collect::<Vec<_>>())
     };

@@ -270,7 +270,7 @@ impl TablePart {
         flaws.extend((!is_in_place).then(|| (head.start, Flaw::Misplaced(before.expected()))));
         let is_entity = has_parameters && self.section == ScanSection::Header;
         let known = HEADER_ENTITIES.into_iter().find(|name| word.eq_ignore_ascii_case(name.as_bytes()));
-        let name = if is_entity { known.unwrap_or("header entity") } else { NonRecord::FILE };
+        let name = if is_entity { known.unwrap_or(NonRecord::OTHER_ENTITY) } else { NonRecord::FILE };
         (is_entity || !flaws.is_empty()).then_some((name, is_entity && is_whole))
     }
 }

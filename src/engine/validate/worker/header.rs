@@ -63,7 +63,7 @@ impl Worker<'_, '_> {
             "must begin its header with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, once each";
         const KNOWN: &str = "must have in its header only the entities of ISO 10303-21, and its own with a !";
         let entities = Vec::from_iter(self.records().header());
-        let first_position = |name: &str| entities.iter().position(|&(_, entity, _)| entity == name);
+        let first_position = |name: &str| entities.iter().position(|&(_, entity, _)| entity == Some(name));
         let required = REQUIRED.iter().map(|&(name, _)| name);
         let absent = Vec::from_iter(required.filter(|name| first_position(name).is_none()));
         if !absent.is_empty() {
@@ -71,11 +71,14 @@ impl Worker<'_, '_> {
             self.report_header(self.records().whole(), ["header", "entities"], ORDER, found);
         }
         for (position, &(record, name, is_whole)) in entities.iter().enumerate() {
-            // The scan gives this name to every entity that ISO 10303-21 does not define.
-            if name == "header entity" && !self.machine.reader.keyword(record).starts_with('!') {
-                let found = format!("the entity {:.60}", self.machine.reader.keyword(record));
-                self.report_header(record, ["header", "known"], KNOWN, found);
-            }
+            let Some(name) = name else {
+                let keyword = self.machine.reader.keyword(record);
+                if !keyword.starts_with('!') {
+                    let found = format!("the entity {keyword:.60}");
+                    self.report_header(record, ["header", "known"], KNOWN, found);
+                }
+                continue;
+            };
             let Some(due_position) = REQUIRED.iter().position(|&(required, _)| required == name) else {
                 continue;
             };

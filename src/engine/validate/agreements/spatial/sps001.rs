@@ -38,7 +38,7 @@ fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Resu
 
 fn is_coordination_view(model: &RecordReader<'_>) -> bool {
     let description =
-        model.records.header().find(|&(_, name, is_whole)| is_whole && name == "FILE_DESCRIPTION");
+        model.records.header().find(|&(_, name, is_whole)| is_whole && name == Some("FILE_DESCRIPTION"));
     let Some(Parameter::List(lines)) = description.and_then(|(record, ..)| Some(model.record(record)?.at(0)))
     else {
         return false;
