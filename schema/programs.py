@@ -19,6 +19,8 @@ BUILT_IN = {
 }
 SIMPLE_TYPES = {"INTEGER", "REAL", "NUMBER", "BOOLEAN", "LOGICAL"}
 OPERATORS = {":=:": "same", ":<>:": "not same", "<>": "not ="}
+# A slip in IFC4 and its drafts that buildingSMART's validation service waives.
+MISSPELT_CLASSES = {"IFCTRANFORMERTYPE": "IFCTRANSFORMERTYPE"}
 
 
 class Unsound(Exception):
@@ -287,7 +289,8 @@ class Code:
 
     def kinds(self, names: list[Node], of: Node) -> str:
         """How many of some types a value has. A type that the schema lacks is one that no value has."""
-        found = (self.schema.by_name.get(constant_text(name).split(".")[-1].upper()) for name in names)
+        written = (constant_text(name).split(".")[-1].upper() for name in names)
+        found = (self.schema.by_name.get(MISSPELT_CLASSES.get(name, name)) for name in written)
         return f"{counted(known.name for known in found if known)} {self.value(of.parts[0])}"
 
     def binary(self, node: Node, left: Node, right: Node) -> str:

@@ -61,6 +61,17 @@ class Property:
     values: str = ""
 
 
+# What IFC4's templates meant, where buildingSMART's validation service waives their slip: a misspelt name, and an
+# area and a volume that are declared as counts. These come first in their sets, and the published ones stay.
+MEANT_IN_IFC4 = {
+    "Qto_BuildingElementProxyQuantities": [
+        Property("NetSurfaceArea", "Area", "IFCAREAMEASURE"),
+        Property("NetVolume", "Volume", "IFCVOLUMEMEASURE"),
+    ],
+    "Qto_BuildingStoreyBaseQuantities": [Property("NetHeight", "Length", "IFCLENGTHMEASURE")],
+}
+
+
 def packed(properties: Iterable[Property]) -> str:
     """The texts of a set's properties as one literal, then each one's form and the lengths of its texts."""
     texts, rows = "", []
@@ -118,7 +129,9 @@ def property_sets(path: Path, predefined_types: PredefinedTypes) -> Iterator[str
         name = record[2].strip("'")
         applicable = sorted(set(narrowed(name, record[5], release, predefined_types)))
         members = (STEP_TOKEN.findall(bodies[key]) for key in re.findall(r"#\d+", record[6]))
-        properties = packed(property_row(name, member, bodies, release == "IFC4_ADD2") for member in members)
+        is_ifc4 = release == "IFC4_ADD2"
+        meant = MEANT_IN_IFC4.get(name, []) if is_ifc4 else []
+        properties = packed([*meant, *(property_row(name, member, bodies, is_ifc4) for member in members)])
         holders = "Any" if release == "IFC2X3" else HOLDERS.get(record[4][:-1].partition("_")[2], "Any")
         rows[name] = f"H::{holders}, {literal(','.join(applicable))}, {properties}"
     if release == "IFC2X3":

@@ -1,4 +1,4 @@
-//! The coordinate reference systems of the EPSG dataset, as `schema/epsg.py` has listed them.
+//! The coordinate reference systems and the datums of the EPSG dataset, as `schema/epsg.py` has listed them.
 
 /// What a system gives coordinates for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,18 +22,43 @@ pub struct ReferenceSystem {
     pub unit: Option<f64>,
 }
 
+/// What a datum fixes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DatumKind {
+    /// Positions on the globe.
+    Geodetic,
+    /// Heights.
+    Vertical,
+}
+
+/// The code in a name such as `EPSG:3006`.
+fn code_of(name: &str) -> Option<u32> {
+    name.strip_prefix("EPSG:").filter(|digits| !digits.starts_with(['0', '+']))?.parse().ok()
+}
+
+/// Whether a code is in a run of a table, such as `5845-5857` or `3006`.
+fn is_in_run(code: u32, run: &str) -> bool {
+    let (first, last) = run.split_once('-').unwrap_or((run, run));
+    first.parse().ok().zip(last.parse().ok()).is_some_and(|(first, last)| (first..=last).contains(&code))
+}
+
+/// Finds a current datum or datum ensemble by a name such as `EPSG:5208`. An unrelated system may have the same code.
+pub fn datum(name: &str) -> Option<DatumKind> {
+    let code = code_of(name)?;
+    include_str!("generated/epsg_datums.txt").lines().skip(1).find_map(|line| {
+        let mut words = line.split(' ');
+        let kind = if words.next()? == "vertical" { DatumKind::Vertical } else { DatumKind::Geodetic };
+        words.any(|run| is_in_run(code, run)).then_some(kind)
+    })
+}
+
 /// Finds a system by a name such as `EPSG:3006`.
 pub fn system(name: &str) -> Option<ReferenceSystem> {
-    let digits = name.strip_prefix("EPSG:").filter(|digits| !digits.starts_with(['0', '+']))?;
-    with_code(digits.parse().ok()?)
+    with_code(code_of(name)?)
 }
 
 /// Finds a system by its code.
 pub fn with_code(code: u32) -> Option<ReferenceSystem> {
-    let has_code = |run: &str| {
-        let (first, last) = run.split_once('-').unwrap_or((run, run));
-        first.parse().ok().zip(last.parse().ok()).is_some_and(|(first, last)| (first..=last).contains(&code))
-    };
     include_str!("generated/epsg.txt").lines().skip(1).find_map(|line| {
         let mut words = line.split(' ');
         let kind = match words.next()? {
@@ -43,7 +68,7 @@ pub fn with_code(code: u32) -> Option<ReferenceSystem> {
             _ => SystemKind::Horizontal,
         };
         let unit = words.next()?.parse().ok();
-        words.any(has_code).then_some(ReferenceSystem { kind, unit })
+        words.any(|run| is_in_run(code, run)).then_some(ReferenceSystem { kind, unit })
     })
 }
 
@@ -77,6 +102,13 @@ mod tests {
         assert_eq!(facts("EPSG:5613"), Some((SystemKind::Vertical, None)));
         assert_eq!(facts("EPSG:2222"), Some((SystemKind::Horizontal, Some(0.3048))));
         assert_eq!(["EPSG:1234", "EPSG:03006", "EPSG: 3006", "3006"].map(facts), [None; 4]);
+    }
+
+    #[test]
+    fn datums_and_ensembles_have_their_kind() {
+        assert_eq!(["EPSG:6619", "EPSG:6258", "EPSG:1178"].map(datum), [Some(DatumKind::Geodetic); 3]);
+        assert_eq!(["EPSG:5208", "EPSG:5181", "EPSG:1288"].map(datum), [Some(DatumKind::Vertical); 3]);
+        assert_eq!(["EPSG:3006", "EPSG:05208", "5208"].map(datum), [None; 3]);
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub(crate) struct PackedProperty {
 }
 
 impl PropertySet {
-    /// The set's properties or quantities.
+    /// The set's properties or quantities. A name comes twice where the standard has a slip: first as meant, then as published.
     #[inline]
     pub fn properties(&self) -> impl Iterator<Item = StandardProperty> + Clone + use<> {
         let texts = self.texts;

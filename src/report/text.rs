@@ -167,7 +167,8 @@ fn summary(out: &mut TextWriter<'_>, result: &CheckResult) -> io::Result<()> {
     out.blank()?;
     // Of buildingSMART's many rules, those with nothing to report share a line.
     let is_quiet = |rule: &&SpecificationResult| {
-        let has_news = rule.waived > 0 || rule.changes.is_some_and(|changes| changes.fixed > 0);
+        let has_note = rule.status() == Status::Pass && !rule.notes.is_empty();
+        let has_news = has_note || rule.waived > 0 || rule.changes.is_some_and(|changes| changes.fixed > 0);
         rule.title.is_some() && specifications.len() > 12 && rule.status() <= Status::Pass && !has_news
     };
     let (quiet, shown): (Vec<_>, Vec<_>) = specifications.iter().partition(is_quiet);

@@ -161,8 +161,13 @@ impl<Subject: Copy + Default + PartialEq> Findings<Subject> {
         }
     }
 
-    /// Takes over the single subjects that the same check found in a later part of the model.
+    /// Takes over the notes and the single subjects that the same check found in a later part of the model.
     pub fn append(&mut self, later: Self) {
+        for note in later.notes {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
         for (key, mut later) in later.requirements {
             let later_cases = std::mem::take(&mut later.cases);
             let requirement = self.requirements.entry(key).or_insert(later);

@@ -124,7 +124,7 @@ fn run_task(
         reader.finish()?;
     }
     // The output waits in memory until all tasks are done.
-    output.agreements.retain(|findings| findings.subjects().next().is_some());
+    output.agreements.retain(|findings| findings.subjects().next().is_some() || !findings.notes.is_empty());
     output.agreements.shrink_to_fit();
     output.unique_keys.shrink_to_fit();
     match task {

@@ -97,6 +97,13 @@ impl RecordFindings {
         }
     }
 
+    /// Tells the reader that something has passed here which buildingSMART's service may reject, and why it has.
+    pub(super) fn note_difference(&mut self, ruling: &str) {
+        if !self.notes.iter().any(|note| note.starts_with(ruling)) {
+            self.notes.push(format!("{ruling}; buildingSMART's validation service may differ"));
+        }
+    }
+
     /// Leaves a subject unjudged if the rule that has just run could not read something.
     #[inline]
     pub(super) fn note_obstacle(&mut self, reader: &RecordReader<'_>, subject: RecordIndex) {

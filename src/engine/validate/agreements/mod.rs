@@ -16,6 +16,7 @@ mod relations;
 mod sets;
 mod shapes;
 mod spatial;
+mod values;
 mod words;
 
 // The files of the rules take these names with `use super::*`.
@@ -32,6 +33,7 @@ use self::agreement::{RecordJudge, normative, practice};
 use self::composition::*;
 use self::relations::*;
 use self::shapes::*;
+use self::values::*;
 use self::words::*;
 use super::RecordFindings;
 use crate::engine::checks::{Blocker, Check, Findings, Requirement, requirement};
@@ -62,8 +64,8 @@ pub(crate) const NOT_COVERED: [(&str, &str); 10] = [
 #[rustfmt::skip]
 const INVERSES: &[&str] = &[
     "AdheresToElement", "ContainedInStructure", "Declares", "Decomposes", "DefinesOccurrence", "DefinesType", "HasAssignments",
-    "HasCoordinateOperation", "HasSubContexts", "IsDecomposedBy", "IsNestedBy", "IsTypedBy", "Nests", "PropertyDefinitionOf",
-    "VoidsElements", "WellKnownText",
+    "HasCoordinateOperation", "HasSubContexts", "IsDecomposedBy", "IsNestedBy", "IsTypedBy", "Nests", "ProjectsElements",
+    "PropertyDefinitionOf", "VoidsElements", "WellKnownText",
 ];
 
 const FAMILIES: &[&[Check<Agreement>]] = &[

@@ -34,7 +34,12 @@ fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     for segment in segments {
         for attribute in ["SegmentStart", "SegmentLength"] {
             let value = segment.get(attribute);
-            if value.is_set() && value.type_name() != Some("IFCLENGTHMEASURE") {
+            if !value.is_set() || value.is_typed("IFCLENGTHMEASURE") {
+                continue;
+            }
+            if is_of_type(segment, value, "IFCLENGTHMEASURE") {
+                findings.note_difference("a type that is derived from IfcLengthMeasure counts as that type");
+            } else {
                 let found = format_args!("{} in a {attribute}", describe_type(value));
                 findings.fail(alignment, &MEASURE, found).detail(segment);
             }

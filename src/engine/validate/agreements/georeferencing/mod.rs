@@ -10,6 +10,8 @@ mod grf008;
 
 use super::*;
 
+const DATUM_CODE: &str = "a datum is given by its own EPSG code, as in the IFC manual";
+
 pub(super) const CHECKS: &[Check<Agreement>] = &[
     grf001::CHECK,
     grf003::CHECK,

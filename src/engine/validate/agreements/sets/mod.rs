@@ -101,18 +101,20 @@ fn expect_member(
     standard: &'static PropertySet,
 ) -> Option<StandardProperty> {
     let name = member.get("Name").text().unwrap_or_default();
-    let Some(definition) = standard.properties().find(|known| known.name == name) else {
+    let mut namesakes = standard.properties().filter(|known| known.name == name);
+    let Some(first) = namesakes.next() else {
         let found = format!("{} in {}", quoted(name), standard.name);
         findings
             .fail(set, &MEMBER, found)
             .near_miss(|| closest(name, standard.properties().map(|known| known.name)));
         return None;
     };
-    if let Some(class) = definition.form.class().filter(|class| !member.is(class)) {
+    let Some(class) = first.form.class().filter(|class| !member.is(class)) else { return Some(first) };
+    let fitting = namesakes.find(|known| known.form.class().is_some_and(|class| member.is(class)));
+    if fitting.is_none() {
         let found =
             format_args!("an {} for {}.{name}, in place of an {class}", member.class_name(), standard.name);
         findings.fail(set, &MEMBER_CLASS, found).detail(member);
-        return None;
     }
-    Some(definition)
+    fitting
 }

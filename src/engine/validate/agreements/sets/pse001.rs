@@ -26,7 +26,7 @@ fn judge(set: Node<'_>, findings: &mut RecordFindings) {
         let value = property.get("NominalValue");
         if value.is_set()
             && !definition.data_types.is_empty()
-            && !definition.data_types.split(' ').any(|known| known == describe_type(value))
+            && !is_of_type(property, value, definition.data_types)
         {
             let found = format_args!(
                 "{} in {name}, in place of {}",

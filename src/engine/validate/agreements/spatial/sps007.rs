@@ -5,7 +5,7 @@ use super::*;
 pub(super) const CHECK: Check<Agreement> = Check {
     name: "SPS007",
     title: "Spatial containment",
-    requires: "Grids, annotations and elements are in a spatial container, unless they are features or are aggregated into another. Nothing else is in one.",
+    requires: "Grids, annotations and elements are in a spatial container, unless they are features or are aggregated into or nested in another. Nothing else is in one.",
     why: "What is in no container is missed by readers that go by storey or by facility part.",
     subject: "IfcProduct",
     logic: normative(EVERY_RELEASE, Classes(&["IfcProduct"]), EachRecord(judge)),
@@ -18,6 +18,8 @@ const PART: Requirement = requirement("part", "must as a part of an element be i
 const OTHER: Requirement =
     requirement("other", "must be in no spatial container unless it is an element, a grid or an annotation")
         .hint("aggregate it, or use IfcRelReferencedInSpatialStructure");
+/// A longer chain of hosts and wholes is taken for a circle.
+const MAX_HOSTS: usize = 64;
 
 fn judge(product: Node<'_>, findings: &mut RecordFindings) {
     let container = container(product);
@@ -29,9 +31,13 @@ fn judge(product: Node<'_>, findings: &mut RecordFindings) {
                 .fail(product, &PART, "both a whole and a container")
                 .detail(format_args!("it is part of {whole}"));
         }
-        container.is_none()
+        let needs_place = container.is_none()
             && !product.is("IfcFeatureElement")
-            && product.inverse("Decomposes").next().is_none()
+            && product.inverse("Decomposes").next().is_none();
+        if needs_place && is_hosted(product) {
+            return findings.note_difference("a nested element is where its host is, as in the IFC manual");
+        }
+        needs_place
     } else if product.is_any(&["IfcGrid", "IfcAnnotation"]) {
         let is_nested =
             product.is("IfcAnnotation") && nesting_hosts(product).any(|host| host.is("IfcAnnotation"));
@@ -46,4 +52,11 @@ fn judge(product: Node<'_>, findings: &mut RecordFindings) {
         let found = if container.is_some() { "only a zone as container" } else { "no spatial container" };
         findings.fail(product, &CONTAINED, found);
     }
+}
+
+/// Whether an element is nested in an element or an element type, and not in a circle. The host is judged in its turn.
+fn is_hosted(element: Node<'_>) -> bool {
+    let host = nesting_hosts(element).find(|host| host.is_any(&["IfcElement", "IfcElementType"]));
+    let mut above = std::iter::successors(host, |&object| nesting_hosts(object).chain(wholes(object)).next());
+    host.is_some() && above.nth(MAX_HOSTS).is_none()
 }
