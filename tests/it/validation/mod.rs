@@ -3,7 +3,9 @@
 mod agreements;
 mod commands;
 mod each_rule;
+mod false_alarms;
 mod public_data;
+mod rule_messages;
 mod rules;
 mod schema;
 mod syntax;

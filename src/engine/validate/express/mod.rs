@@ -119,12 +119,24 @@ impl<'a, 's> Machine<'a, 's> {
         self.with_retries(|machine| machine.get(record.into(), name))
     }
 
+    /// Calls a function of the schema, for a message.
+    pub fn apply_function(
+        &mut self,
+        function: usize,
+        arguments: &[ExpressValue<'a>],
+    ) -> Result<ExpressValue<'a>, Blocker> {
+        self.with_retries(|machine| {
+            machine.variables.extend(arguments);
+            machine.run(&machine.program.functions[function], ExpressValue::Unset, arguments.len())
+        })
+    }
+
     /// Makes a value of a parameter, as SELF for the rules of its type.
     pub fn evaluate_parameter(&mut self, parameter: Parameter<'a>) -> Result<ExpressValue<'a>, Blocker> {
         self.with_retries(|machine| machine.value_of(parameter))
     }
 
-    /// Makes a list of records, as SELF for a global rule.
+    /// Makes a list of records, such as SELF for a global rule.
     pub fn population(&self, records: &[RecordIndex]) -> ExpressValue<'a> {
         self.list_of(records.iter().map(|&record| record.into()))
     }

@@ -30,11 +30,13 @@ const MEANINGS: &[(&str, &str)] = &[
     (".UniquePropertySetNames", "no two of its property sets have the same name"),
     ("IfcPropertyEnumeratedValue.WR21 2x3:IfcPropertyEnumeratedValue.WR1", "every value is one that its IfcPropertyEnumeration lists"),
     ("IfcPropertyListValue.WR31 IfcPropertyEnumeration.WR01", "all its values are of one type"),
+    ("2x3:IfcPropertyBoundedValue.WR22", "it has an upper or a lower bound"),
     ("IfcDocumentReference.WR1", "it has either a Name or a referenced document, and not both"),
     ("IfcExternalReference.WR1", "it has an identification, a location or a name"),
     (".CorrectTypeAssigned .CorrectStyleAssigned", "its type is of the type class that goes with its own class"),
     (".MaxOneMaterialAssociation", "it has at most one material association"),
     ("IfcWallStandardCase.HasMaterialLayerSetUsage 2x3:IfcWallStandardCase.WR1 IfcSlabStandardCase.HasMaterialLayerSetusage", "its material is one IfcMaterialLayerSetUsage"),
+    (".HasMaterialProfileSetUsage", "its material is one IfcMaterialProfileSetUsage"),
     ("IfcProduct.PlacementForShapeRepresentation 2x3:IfcProduct.WR1", "a product that has a shape has a placement"),
     ("IfcSpatialStructureElement.WR41", "it is aggregated into exactly one project or spatial element"),
     ("IfcRelContainedInSpatialStructure.WR31", "spatial elements are aggregated, never contained"),
@@ -59,8 +61,8 @@ const MEANINGS: &[(&str, &str)] = &[
     ("IfcPerson.IdentifiablePerson 2x3:IfcPerson.WR1", "a person has a name, or from IFC4 on an identification"),
 ];
 
-/// The words that follow a rule's name in a report: its meaning, or else the attributes that it reads.
-pub(super) fn meaning(program: &Program, rule: &WhereRule) -> String {
+/// Whether a rule is among some that are named as in [`MEANINGS`], with spaces between.
+pub(super) fn is_among(program: &Program, rule: &WhereRule, names: &str) -> bool {
     let names_the_rule = |name: &str| match name.strip_prefix("2x3:") {
         Some(_) if program.release != Release::Ifc2x3 => false,
         stripped => match stripped.unwrap_or(name).split_once('.') {
@@ -68,26 +70,36 @@ pub(super) fn meaning(program: &Program, rule: &WhereRule) -> String {
             None => name == rule.owner,
         },
     };
+    names.split(' ').any(names_the_rule)
+}
+
+/// The words that follow a rule's name in a report: its meaning, or else the attributes that it reads.
+pub(super) fn meaning(program: &Program, rule: &WhereRule) -> String {
     let reads: Vec<&str> = rule.reads.iter().map(|&name| program.name(name)).collect();
-    match (MEANINGS.iter().find(|(names, _)| names.split(' ').any(names_the_rule)), &reads[..]) {
-        (Some((_, meaning)), _) => format!(": {meaning}"),
-        (None, [kind, custom])
+    match (MEANINGS.iter().find(|(names, _)| is_among(program, rule, names)), &reads[..]) {
+        // This comes first, since IfcEvent has such a rule under the label CorrectTypeAssigned.
+        (_, [kind, custom])
             if !rule.symbols.is_empty() && rule.symbols.iter().all(|&word| word == "USERDEFINED") =>
         {
             format!(": where {kind} is USERDEFINED, {custom} says what it is")
         }
+        (Some((_, meaning)), _) => format!(": {meaning}"),
         (None, []) => String::new(),
         (None, _) => format!(", the schema's rule about {}", reads.join(", ")),
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
     #[test]
     fn every_worded_rule_exists() {
-        for name in MEANINGS.iter().flat_map(|(names, _)| names.split(' ')) {
+        MEANINGS.iter().for_each(|(names, _)| assert_rules_exist(names));
+    }
+
+    pub fn assert_rules_exist(names: &str) {
+        for name in names.split(' ') {
             let (releases, name) = name
                 .strip_prefix("2x3:")
                 .map_or((&Release::ALL[..], name), |name| (&[Release::Ifc2x3], name));

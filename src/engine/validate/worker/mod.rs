@@ -1,5 +1,7 @@
 //! Takes each record of a task through the checks, on one thread. `Worker::check_record` is the place to start reading.
 
+mod attribute_words;
+mod faults;
 mod header;
 mod meanings;
 mod types;
@@ -95,10 +97,10 @@ impl<'a, 's> Worker<'a, 's> {
             shape.bounded.iter().for_each(|inverse| self.check_inverse(record, inverse));
             self.note_unique_keys(record, parsed, shape);
         }
-        if checks.checks_rules {
-            shape.rules.iter().for_each(|rule| self.check_entity_rule(record, rule));
-        }
         let node = Node { reader: self.machine.reader, index: record, class };
+        if checks.checks_rules {
+            shape.rules.iter().for_each(|rule| self.check_entity_rule(node, rule));
+        }
         checks.agreements.judge_record(node, &mut self.output.agreements);
     }
 

@@ -1,26 +1,27 @@
 //! The check `schema-rules`: runs the WHERE rules of entities and of types, and the global rules.
 //!
 //! The `Machine` of `express/` evaluates a rule. Only FALSE breaks it, and the record then goes into the findings, under
-//! a requirement that `meanings.rs` helps to word. `validate/results.rs` takes the findings on from there.
+//! a requirement that `meanings.rs` words and a cause that `faults.rs` words. `validate/results.rs` takes the findings on from there.
 
-use idsieve_index::records::{Parameter, RecordIndex};
+use idsieve_index::records::{Node, Parameter, RecordIndex};
 use idsieve_schema::ClassId;
-use idsieve_schema::program::{AttributeName, AttributeSource, TypeId, WhereRule};
+use idsieve_schema::program::{TypeId, WhereRule};
 
 use super::Worker;
+use super::attribute_words::wrong_value;
+use super::faults::{self, Fault};
 use super::meanings::meaning;
 use super::types::AttributeSite;
 use crate::engine::checks::{Blocker, FindingCause};
-use crate::engine::validate::express::Machine;
-use crate::engine::validate::express::value::{ExpressValue, Logical};
-use crate::outcome::{counted, quoted};
+use crate::engine::validate::express::value::Logical;
+use crate::outcome::counted;
 
 impl<'a> Worker<'a, '_> {
     /// Runs one WHERE rule of the record's class.
     #[inline]
-    pub(super) fn check_entity_rule(&mut self, record: RecordIndex, rule: &WhereRule) {
-        let answer = self.machine.evaluate_rule(&rule.code, record.into());
-        if self.is_broken(record, rule, answer) {
+    pub(super) fn check_entity_rule(&mut self, record: Node<'a>, rule: &WhereRule) {
+        let answer = self.machine.evaluate_rule(&rule.code, record.index.into());
+        if self.is_broken(record.index, rule, answer) {
             self.report_entity_rule(record, rule);
         }
     }
@@ -35,8 +36,9 @@ impl<'a> Worker<'a, '_> {
         for rule in self.machine.program.lineage(id).flat_map(|defined| &defined.rules) {
             let answer = value.and_then(|value| self.machine.evaluate_rule(&rule.code, value));
             if self.is_broken(site.record, rule, answer) {
-                let found = format!("a value in {}.{} that breaks it", site.slot.owner_name, site.slot.text);
-                self.report_rule(site.record, rule, None, found, &format!("{} {parameter}", site.slot.text));
+                let cause = wrong_value(site.slot.text, parameter.without_type().number());
+                let in_full = format!("{} {parameter}", site.slot.text);
+                self.report_rule(site.record, rule, None, Fault { cause, in_full });
             }
         }
     }
@@ -49,10 +51,11 @@ impl<'a> Worker<'a, '_> {
         let population = Vec::from_iter(population.filter(|&record| records.class(record).is_some()));
         let answer = self.machine.evaluate_rule(&rule.code, self.machine.population(&population));
         let count = counted(population.len() as u64, &format!("{} record", class_facts.name));
-        let detail = format!("a part in breaking it, as one of {count}");
+        let cause = faults::fixed_cause(&self.machine, rule).unwrap_or("a part in breaking it");
         for record in population {
             if self.is_broken(record, rule, answer) {
-                self.report_rule(record, rule, Some(class), "a part in breaking it".into(), &detail);
+                let in_full = format!("{cause}, as one of {count}");
+                self.report_rule(record, rule, Some(class), Fault { cause: cause.into(), in_full });
             }
         }
     }
@@ -67,57 +70,26 @@ impl<'a> Worker<'a, '_> {
     }
 
     #[cold]
-    fn report_rule(
-        &mut self,
-        record: RecordIndex,
-        rule: &WhereRule,
-        class: Option<ClassId>,
-        found: String,
-        detail: &str,
-    ) {
+    fn report_rule(&mut self, record: RecordIndex, rule: &WhereRule, about: Option<ClassId>, fault: Fault) {
+        let records = self.records();
+        let class = records.class(record).map(|class| records.release.class(class).name);
         let text =
             || format!("must meet {}.{}{}", rule.owner, rule.label, meaning(self.machine.program, rule));
-        let requirement = self.output.schema_rules.requirement([rule.owner, rule.label], class, text);
-        requirement.add(record, FindingCause::new("broken-rule", found)).in_full(detail);
+        let requirement = self.output.schema_rules.requirement([rule.owner, rule.label], about, text);
+        let cause = FindingCause { class, ..FindingCause::new("broken-rule", fault.cause) };
+        requirement.add(record, cause).in_full(fault.in_full);
     }
 
-    /// The detail is the text that the rule met twice, or else each attribute that the rule reads.
     #[cold]
-    fn report_entity_rule(&mut self, record: RecordIndex, rule: &WhereRule) {
-        let detail = match self.machine.repeated_text.take() {
-            Some(ExpressValue::Text(text)) => {
-                format!("{} more than once", quoted(&String::from_utf8_lossy(text)))
-            }
-            _ => Vec::from_iter(rule.reads.iter().filter_map(|&name| self.describe_attribute(record, name)))
-                .join(", "),
-        };
-        let class = self.records().release.class_id(&rule.owner.to_ascii_uppercase());
-        self.report_rule(record, rule, class, "values that break it".into(), &detail);
-    }
-
-    /// Says what a record has in an attribute, such as `Depth -1.`.
-    fn describe_attribute(&mut self, record: RecordIndex, attribute: AttributeName) -> Option<String> {
-        let Machine { records, program, .. } = self.machine;
-        let name = program.name(attribute);
-        Some(match program.shape(records.class(record)?).member(attribute)? {
-            AttributeSource::Explicit(position) => match self.machine.reader.record(record)?.at(position) {
-                Parameter::Null => format!("no {name}"),
-                Parameter::Reference(id)
-                    if let Some(class) = records.find(id).and_then(|target| records.class(target)) =>
-                {
-                    format!("{name} #{id} ({})", records.release.class(class).name)
-                }
-                value => format!("{name} {value}"),
-            },
-            AttributeSource::Inverse(inverse) => match records.users(record, &inverse.role).count() {
-                0 => format!("nothing in {name}"),
-                count => format!("{count} in {name}"),
-            },
-            AttributeSource::Derived(_) => match self.machine.evaluate_attribute(record, attribute).ok()? {
-                ExpressValue::Integer(value) => format!("{name} {value}"),
-                value if let Some(real) = value.real() => format!("{name} {real}"),
-                value => format!("{name} {}", value.logical()??),
-            },
-        })
+    fn report_entity_rule(&mut self, record: Node<'a>, rule: &WhereRule) {
+        let earlier_obstacle = record.reader.take_obstacle();
+        let fault = faults::describe(&mut self.machine, record, rule);
+        // What could not be read for a message must not keep buildingSMART's rules from judging the record.
+        record.reader.take_obstacle();
+        if let Some(obstacle) = earlier_obstacle {
+            record.reader.meet::<()>(obstacle);
+        }
+        let about = self.records().release.class_id(&rule.owner.to_ascii_uppercase());
+        self.report_rule(record.index, rule, about, fault);
     }
 }
