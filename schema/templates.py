@@ -61,8 +61,8 @@ class Property:
     values: str = ""
 
 
-# What IFC4's templates meant, where buildingSMART's validation service waives their slip: a misspelt name, and an
-# area and a volume that are declared as counts. These come first in their sets, and the published ones stay.
+# What IFC4's templates meant, where buildingSMART's validation service waives their slip: a misspelt name,
+# and an area and a volume that are declared as counts. These come first, and the published ones stay.
 MEANT_IN_IFC4 = {
     "Qto_BuildingElementProxyQuantities": [
         Property("NetSurfaceArea", "Area", "IFCAREAMEASURE"),
