@@ -3,24 +3,76 @@
 use std::sync::OnceLock;
 
 use hashbrown::HashMap;
-use idsieve_schema::{Alias, ClassSet, Release, Rename};
+use idsieve_schema::{Alias, ClassId, ClassSet, Release, Rename};
 
-use crate::document::{Constraint, Facet};
+use crate::document::{Clause, Constraint, Facet, ProjectDemand, Specification};
 use crate::matcher::Matcher;
 
 /// The classes whose names a constraint allows.
 pub fn named(constraint: &Constraint, release: Release) -> ClassSet {
     let listed: ClassSet = match constraint.listed() {
+        Some(names) if constraint.with_renamed => {
+            names.iter().filter_map(|name| by_either_name(name, release)).collect()
+        }
         Some(names) => names.iter().filter_map(|name| release.class_id(name)).collect(),
         None => {
             let matcher = Matcher::new(constraint);
-            release.classes().filter(|&class| matcher.matches(release.class(class).upper)).collect()
+            release.classes().filter(|&class| allows(&matcher, release.class(class).upper, release)).collect()
         }
     };
     if !constraint.with_subclasses {
         return listed;
     }
     release.classes().filter(|&class| release.ancestry(class).any(|above| listed.contains(above))).collect()
+}
+
+/// Finds a class by its upper-case name in this release, or by the name that it has in another.
+pub(crate) fn by_either_name(upper: &str, release: Release) -> Option<ClassId> {
+    release.class_id(upper).or_else(|| release.class_id(release.other_class_name(upper)?))
+}
+
+/// Whether a constraint on class names allows the class that a model of this release calls `upper`.
+pub fn allows(matcher: &Matcher, upper: &str, release: Release) -> bool {
+    let other_name = || release.other_class_name(upper).filter(|_| matcher.constraint.with_renamed);
+    matcher.matches(upper) || other_name().is_some_and(|name| matcher.matches(name))
+}
+
+/// Each class that a specification names and that a release lacks. A name with a wildcard is lacking if it
+/// matches no class.
+pub fn lacking(specification: &Specification, release: Release) -> Vec<Constraint> {
+    let mut lacking = Vec::new();
+    for names in
+        class_names(&specification.applicability).into_iter().chain(class_names(&specification.requirements))
+    {
+        let alone = |name: &String| Constraint { values: vec![name.clone()], ..names.clone() };
+        let each = names.listed().map_or_else(|| vec![names.clone()], |all| all.iter().map(alone).collect());
+        for name in each {
+            let name = Constraint { with_subclasses: false, ..name };
+            if candidates(&name, release).is_empty() && !lacking.contains(&name) {
+                lacking.push(name);
+            }
+        }
+    }
+    lacking
+}
+
+/// The constraints on class names in some clauses, at any depth.
+fn class_names(clauses: &[Clause]) -> Vec<&Constraint> {
+    let mut all = Vec::new();
+    for clause in clauses {
+        match &clause.facet {
+            Facet::Entity(entity) | Facet::Demand(ProjectDemand::Parent(entity)) => {
+                all.push(&entity.name.constraint)
+            }
+            Facet::PartOf { whole, having, .. } => {
+                all.push(&whole.name.constraint);
+                all.extend(class_names(having));
+            }
+            Facet::Demand(ProjectDemand::Forbid(forbidden)) => all.extend(class_names(forbidden)),
+            _ => {}
+        }
+    }
+    all
 }
 
 /// The classes that a georeference is made of.

@@ -177,6 +177,15 @@ impl Release {
         Self::ALL.into_iter().rev().find_map(in_release).or_else(|| draft::classes_named(upper).next())
     }
 
+    /// The upper-case name that a renamed class has in other releases. A release with both names keeps the two classes
+    /// apart, so there neither has another name.
+    pub fn other_class_name(self, upper: &str) -> Option<&'static str> {
+        let both_ways =
+            generated::class_renames::CLASS_RENAMES.iter().flat_map(|&[old, new]| [(old, new), (new, old)]);
+        let mut others = both_ways.filter(|&(own, _)| own == upper).map(|(_, other)| other);
+        others.find(|other| self.class_id(other).is_none() || self.class_id(upper).is_none())
+    }
+
     /// Whether a draft lets the class have instances where its neighbour does not. Assembles no draft.
     pub fn is_concrete_in_a_draft(upper: &str) -> bool {
         draft::classes_named(upper).any(|class| !class.is_abstract)

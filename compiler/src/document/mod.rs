@@ -318,6 +318,8 @@ pub struct Constraint {
     pub is_boolean: bool,
     /// For class names: whether subclasses of the named classes count too.
     pub with_subclasses: bool,
+    /// For class names: whether a class that a release only renamed answers to both names, as in project rules.
+    pub with_renamed: bool,
 }
 
 /// The elements that bound a value.

@@ -5,6 +5,7 @@ use toml::de::DeTable;
 
 use super::{ProjectRulesReader, TomlValue};
 use crate::audit::selects_any;
+use crate::classes;
 use crate::diagnostic::{Code, Span};
 use crate::document::{Clause, Constraint, Entity, Facet, FacetParameter, PartOfRelation};
 use crate::near_miss::did_you_mean;
@@ -221,13 +222,14 @@ impl ProjectRulesReader<'_> {
         };
         let mut entity = self.report_shorthand(entity, &span)?;
         entity.name.span = span;
+        entity.name.constraint.with_renamed = true;
         Some(entity)
     }
 
     fn audit_class(&mut self, name: &str, with_subclasses: bool, span: &Span) {
         let upper = name.trim().to_ascii_uppercase();
-        let definitions =
-            || Release::ALL.into_iter().filter_map(|release| Some(release.class(release.class_id(&upper)?)));
+        let definition = |release: Release| Some(release.class(classes::by_either_name(&upper, release)?));
+        let definitions = || Release::ALL.into_iter().filter_map(definition);
         if !shorthand::names(&[&upper]).is_ok_and(|names| selects_any(&names.constraint)) {
             let all = Release::ALL
                 .into_iter()

@@ -11,6 +11,8 @@ use crate::{
 #[expect(missing_docs)]
 pub mod agreements;
 #[rustfmt::skip]
+pub mod class_renames;
+#[rustfmt::skip]
 pub mod drafts;
 #[rustfmt::skip]
 pub mod ifc2x3;

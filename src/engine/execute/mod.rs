@@ -132,12 +132,13 @@ impl Execution {
     }
 
     fn unread(&self, classes: ClassSet, strangers: UnknownClasses) -> Unknown {
+        let allows = |matcher, name: &str| {
+            idsieve_compiler::classes::allows(self.plan.matcher(matcher), name, self.index.release)
+        };
         unread(&self.index, classes, |name, form| match strangers {
             UnknownClasses::Objects => form == UnreadKind::Object,
-            UnknownClasses::Named(matcher) => self.plan.matcher(matcher).matches(name),
-            UnknownClasses::Below(matcher) => {
-                form == UnreadKind::Object || self.plan.matcher(matcher).matches(name)
-            }
+            UnknownClasses::Named(matcher) => allows(matcher, name),
+            UnknownClasses::Below(matcher) => form == UnreadKind::Object || allows(matcher, name),
         })
     }
 
