@@ -162,11 +162,9 @@ def _command(arguments: argparse.Namespace) -> int:
         )
     )
     print(f"Dashboard: {batch.output() / 'index.html'}")
-    has_doubts = any(model.get("has_doubts") for model in summary["results"])
-    verdict = json.dumps({"status": status, "new_failures": changes["new"], "has_doubts": has_doubts})
-    exit_status, reason = Batch.exit_status(verdict, arguments.fail_on == "new")
-    if reason:
-        _log.error("error: %s; see the reports", reason)
+    exit_status, reasons = Batch.exit_status(json.dumps(summary), arguments.fail_on == "new")
+    for reason in reasons:
+        _log.error("error: %s", reason)
     return exit_status
 
 

@@ -41,10 +41,10 @@ impl Batch {
         py.detach(|| idsieve::Batch::publish_error(config, message));
     }
 
-    /// The exit status of a night, with its reason where the reports do not show that. `verdict` is a `RunVerdict` as JSON.
+    /// The exit status of a night, with the reasons that the reports do not show. `summary` is the text of summary.json.
     #[staticmethod]
-    fn exit_status(verdict: &str, only_new: bool) -> PyResult<(u8, Option<&'static str>)> {
-        let verdict: RunVerdict = serde_json::from_str(verdict).map_err(faulty)?;
+    fn exit_status(summary: &str, only_new: bool) -> PyResult<(u8, Vec<String>)> {
+        let verdict: RunVerdict = serde_json::from_str(summary).map_err(faulty)?;
         Ok(verdict.exit_status(if only_new { FailOn::New } else { FailOn::Any }))
     }
 

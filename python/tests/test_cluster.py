@@ -321,6 +321,21 @@ def test_known_failures_hide_no_doubt(project, client):
 
 
 @small
+def test_no_excuse_passes_a_model_that_is_cut_off(project, client):
+    config = "output = 'out'\nwaivers = 'w.toml'\n[[check]]\nmodels = ['models/1.ifc']\nvalidate = true\n"
+    (project / "night.toml").write_text(config)
+    (project / "w.toml").write_text("")
+    model = project / "models/1.ifc"
+    model.write_text(model.read_text().rsplit("ENDSEC", 1)[0])
+    arguments = [project / "night.toml", "--scheduler", client.scheduler.address]
+    assert command("idsieve-cluster", *arguments).returncode == 1
+    assert command("idsieve-cluster", *arguments, "--fail-on", "new").returncode == 2
+    waiver = "[[waiver]]\nspecification = 'syntax'\nglobal_ids = ['*']\nreason = 'Agreed'\n"
+    (project / "w.toml").write_text(waiver)
+    assert command("idsieve-cluster", *arguments).returncode == 2
+
+
+@small
 def test_workers_validate(project, client):
     (project / "night.toml").write_text(
         "output = 'out'\n[[check]]\nmodels = ['models/*.ifc']\nvalidate = true\n"

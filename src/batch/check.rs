@@ -12,9 +12,10 @@ use super::{Batch, Receipt, cache};
 use crate::engine::input::Input;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
-use crate::history::mark::{Marked, mark};
+use crate::history::mark::Marked;
 use crate::outcome::{CheckResult, Error, ErrorKind, Report, Result, SpecificationResult};
 use crate::run::Run;
+use crate::run::verdict::excuse;
 
 /// A smaller file is hashed sooner than the cache is searched for its size.
 const WORTH_ONE_PASS: u64 = 16 << 20;
@@ -135,7 +136,7 @@ impl ModelTask<'_> {
         report.results.iter_mut().for_each(|result| result.lineage.clone_from(&self.lineage));
         let compared_with = (!earlier.is_empty()).then_some(&snapshots[..]);
         let limit = run.options.max_failures.map(|limit| limit as usize);
-        let Marked { waiver_uses, changed } = mark(&mut report.results, waivers, compared_with, limit);
+        let Marked { waiver_uses, changed } = excuse(&mut report.results, waivers, compared_with, limit);
         let changes = report.specifications().filter_map(|specification| specification.changes).sum();
         let lacks_earlier = snapshots.len() < earlier.len();
         let marks = compared_with.map(|_| StoredChanges { changes, changed, lacks_earlier });

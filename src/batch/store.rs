@@ -135,11 +135,13 @@ impl ResultStore {
     /// A result's failures, unless they are known to be damaged. The manifest of another version may not parse.
     pub fn snapshot(&self, key: &str) -> Option<Snapshot> {
         let name = report_name(Format::Baseline);
-        let checksum = self.manifest(key).and_then(|manifest| manifest.files.get(&name).copied());
+        let manifest = self.manifest(key);
+        let checksum = manifest.as_ref().and_then(|manifest| manifest.files.get(&name).copied());
         let bytes = fs::read(self.file(key, &name)).ok()?;
-        checksum
-            .is_none_or(|checksum| xxh3_64(&bytes) == checksum)
-            .then(|| Baseline::parse(key, &bytes).ok()?.models.pop())?
+        let is_intact = checksum.is_none_or(|checksum| xxh3_64(&bytes) == checksum);
+        let mut snapshot = is_intact.then(|| Baseline::parse(key, &bytes).ok()?.models.pop())??;
+        snapshot.supply_counts(|specification| manifest.as_ref()?.summary.selected_by(specification));
+        Some(snapshot)
     }
 
     /// Writes a result's files where no run looks for them, until [`ResultStore::put`] names them.

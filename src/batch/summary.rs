@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::outcome::{Change, Changes, Report, SpecificationResult, Status};
 use crate::report::clock;
-use crate::run::RunVerdict;
+use crate::run::verdict::{self, ModelVerdict};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct SpecificationSummary {
@@ -26,6 +26,9 @@ pub(super) struct ModelSummary {
     /// Whether some objects could not be judged, so that more could fail.
     #[serde(default)]
     pub has_doubts: bool,
+    /// Where the model `has_doubts`: which checks those concern, and why.
+    #[serde(default)]
+    pub unchecked: Option<String>,
     pub errors: Vec<String>,
     pub warnings: Vec<String>,
     pub specifications: Vec<SpecificationSummary>,
@@ -73,6 +76,7 @@ impl ModelSummary {
                 waived: specification.waived,
             })
         });
+        let unchecked = verdict::unchecked(&report.results);
         Self {
             status: report.status(),
             failures: requirements()
@@ -80,11 +84,23 @@ impl ModelSummary {
                 .chain(report.specifications().map(count_failures))
                 .sum(),
             waived: requirements().map(|one| one.waived()).sum::<u64>() + waived_counts.count() as u64,
-            has_doubts: RunVerdict::new(report).has_doubts,
+            has_doubts: unchecked.is_some(),
+            unchecked,
             errors: distinct(report.results.iter().filter_map(|result| result.error.clone())),
             warnings: distinct(report.results.iter().flat_map(|result| &result.warnings).cloned()),
             specifications: specifications.collect(),
         }
+    }
+
+    /// Whether every check has judged all of the model.
+    pub fn is_complete(&self) -> bool {
+        self.status < Status::Invalid && !self.has_doubts
+    }
+
+    /// The number of objects that a specification selects, unless several have its name.
+    pub fn selected_by(&self, name: &str) -> Option<u64> {
+        let mut namesakes = self.specifications.iter().filter(|specification| specification.name == name);
+        namesakes.next().filter(|_| namesakes.next().is_none()).map(|only| only.applicable)
     }
 }
 
@@ -106,6 +122,18 @@ pub(super) struct ModelNight {
     pub since_last_night: SinceLastNight,
     #[serde(skip)]
     pub counts: ResultCounts,
+}
+
+impl ModelNight {
+    pub fn verdict(&self) -> ModelVerdict {
+        ModelVerdict {
+            model: self.model.clone(),
+            status: self.summary.status,
+            waived: self.summary.waived,
+            changes: self.changes,
+            unchecked: self.summary.unchecked.clone(),
+        }
+    }
 }
 
 /// How a model's result stands to the last run's.

@@ -70,8 +70,8 @@ enum TextOrJson {
 
 /// The exit status of a check or a batch. Its reason is told, where the report does not show that.
 fn exit_status(verdict: &RunVerdict, fail_on: FailOn) -> u8 {
-    let (status, reason) = verdict.exit_status(fail_on);
-    reason.iter().for_each(|why| console::error(format_args!("{why}; see the notes in the report")));
+    let (status, reasons) = verdict.exit_status(fail_on);
+    reasons.into_iter().for_each(console::error);
     status
 }
 

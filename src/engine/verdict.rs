@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use idsieve_compiler::{
-    Cardinality, Clause, Compiled, Constraint, Facet, Matcher, PlanNode, SpecificationKind,
+    Cardinality, Clause, Compiled, Constraint, Facet, Matcher, PlanNode, ProjectDemand, SpecificationKind,
     SpecificationPlan, ValueTest, Wording,
 };
 use idsieve_index::{Datum, Doubt, DoubtSubject, Index};
 
 use super::diagnose;
 use super::evidence::{self, CauseGroup, FindCauses};
-use super::execute::Execution;
 use super::execute::predicate::accepts;
 use super::execute::truth::{Reason, Truth, Unknown};
+use super::execute::{Execution, facts};
 use crate::outcome::{ClauseAt, RequirementResult, Rows, SpecificationResult, State, words};
 
 /// The result of a specification, without any objects yet.
@@ -68,14 +68,21 @@ pub(super) fn specification(
         let description = Wording::SHORT.requirement(clause.get());
         let failed = execution.rows(planned.failed);
         let origin = Some(clause.clone());
+        let wrong_value = match &clause.get().facet {
+            Facet::Demand(ProjectDemand::Fact(fact, _)) if !failed.known.is_empty() => {
+                facts::lasting_value(execution, fact)
+            }
+            _ => None,
+        };
         let execution = execution.clone();
         let facet = planned.facet.clone();
         let find_causes = Box::new(move |rows: &_| diagnose::groups(&execution, clause.get(), &facet, rows));
         let result = requirement(description, index, applicable, failed, find_causes);
-        requirements.push(RequirementResult { origin, ..result });
+        requirements.push(RequirementResult { origin, wrong_value, ..result });
         unknown = unknown.and(failed.unknown.clone());
     }
     let why_empty = || diagnose::empty_selection(execution, specification, plan);
+    let mut uncounted = Rows::default();
     let state = match specification.cardinality {
         _ if let Some(count) = &specification.count => match meets_count(index, count, selected) {
             Some(true) => {
@@ -83,7 +90,8 @@ pub(super) fn specification(
                 State::Judged
             }
             Some(false) => {
-                let at_least = if std::mem::take(&mut unknown).is_empty() { "" } else { "at least " };
+                uncounted = Arc::new(std::mem::take(&mut unknown).rows());
+                let at_least = if uncounted.is_empty() { "" } else { "at least " };
                 let found = format!("the model has {at_least}{}", words::count(applicable.len()));
                 State::Missing(if selected.is_empty() { why_empty() } else { found })
             }
@@ -115,7 +123,11 @@ pub(super) fn specification(
     };
     let result = SpecificationResult {
         failed: execution.rows(plan.failed).known.clone(),
-        notes: note.into_iter().collect(),
+        notes: note
+            .into_iter()
+            .chain(diagnose::entity::lacking_classes(specification, index.release))
+            .collect(),
+        undecided: uncounted,
         applicable: applicable.clone(),
         requirements,
         ..without_objects(rules, position, state)

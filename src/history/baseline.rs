@@ -75,7 +75,8 @@ impl Baseline {
                 let whole_model = |status: &str| {
                     Vec::from_iter((is_missing && specification["status"] == status).then(String::new))
                 };
-                let exists = SnapshotEntry { requirement: key::EXISTS.into(), ..entry.clone() };
+                let count = specification["applicable"].as_u64().filter(|_| is_missing);
+                let exists = SnapshotEntry { requirement: key::EXISTS.into(), count, ..entry.clone() };
                 snapshot.push(exists, ["fail", "pass"].map(whole_model));
                 for requirement in list(&specification["requirements"]) {
                     let keys: [Vec<String>; 2] = ["failures", "waived_failures"]
@@ -86,7 +87,9 @@ impl Baseline {
                         return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
                     }
                     let [key, description] = ["key", "description"].map(|field| text(&requirement[field]));
-                    snapshot.push(SnapshotEntry { requirement: key, description, ..entry.clone() }, keys);
+                    let value = requirement["failures"][0]["value"].as_str().map(String::from);
+                    snapshot
+                        .push(SnapshotEntry { requirement: key, description, value, ..entry.clone() }, keys);
                 }
             }
             models.push(snapshot);

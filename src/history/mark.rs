@@ -71,9 +71,12 @@ fn compare(results: &mut [CheckResult], earlier: &[Snapshot], limit: Option<usiz
     let specifications = results.iter_mut().flat_map(|result| &mut result.specifications);
     for specification in specifications.filter(|specification| specification.is_decided()) {
         // The first entry of a specification is about the number of objects that it selects.
-        let mut changes = vec![differences.next().unwrap_or_default().changes];
+        let of_count = differences.next().unwrap_or_default();
+        let mut changes = vec![of_count.changes];
+        specification.notes.extend(of_count.note);
         for (requirement, difference) in specification.requirements.iter_mut().zip(&mut differences) {
             changes.push(difference.changes);
+            specification.notes.extend(difference.note.filter(|note| !specification.notes.contains(note)));
             let new = difference.new.iter().filter_map(|position| rows.get(position as usize)).collect();
             requirement.comparison =
                 Some(BaselineComparison { changes: difference.changes, new, fixed: difference.fixed });

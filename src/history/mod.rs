@@ -1,6 +1,7 @@
 //! Baselines and waivers: what earlier runs and people's decisions change in a result.
 
 pub(crate) mod baseline;
+mod count;
 mod difference;
 mod failure_set;
 pub(crate) mod key;

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 use serde::{Deserialize, Serialize};
 
+use super::count::WrongCount;
 use super::key;
 use super::object_keys::ObjectKeys;
 use crate::outcome::{CheckResult, KnownTopic, Object, RequirementResult, SpecificationResult};
@@ -34,6 +35,22 @@ pub(crate) struct SnapshotEntry {
     /// Whether some objects could not be judged, so that a failure that is not listed need not be fixed.
     #[serde(default, rename = "partial", skip_serializing_if = "std::ops::Not::not")]
     pub is_partial: bool,
+    /// The number of selected objects, where a rule's `count` does not allow it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub count: Option<u64>,
+    /// What the model has in place of the schema, the unit or the georeference that is required.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<String>,
+    /// `count` with what its rule allows. Only the current run has this.
+    #[serde(skip)]
+    pub(super) wrong_count: Option<WrongCount>,
+}
+
+impl SnapshotEntry {
+    /// Whether a failure is listed that is not waived.
+    pub fn has_failed(&self) -> bool {
+        self.failed.iter().any(|&(_, length)| length > 0)
+    }
 }
 
 fn decided(results: &[CheckResult]) -> impl Iterator<Item = &SpecificationResult> {
@@ -99,11 +116,14 @@ impl Snapshot {
             let entry = SnapshotEntry {
                 specification: specification.name.clone(),
                 applicability: key::applicability(specification),
-                is_partial: specification.is_doubtful(),
+                is_partial: specification.why_incomplete().is_some(),
                 ..SnapshotEntry::default()
             };
+            let wrong_count = WrongCount::new(specification);
             self.requirements.push(SnapshotEntry {
                 requirement: key::EXISTS.into(),
+                count: wrong_count.as_ref().map(|count| count.found),
+                wrong_count,
                 description: match specification.is_counted() {
                     true => format!("must select {}", specification.quota()),
                     false => "must select at least one object".into(),
@@ -116,11 +136,22 @@ impl Snapshot {
                 self.requirements.push(SnapshotEntry {
                     requirement: key::requirement(requirement, position),
                     description: requirement.description.clone(),
+                    value: requirement.wrong_value.clone(),
                     failed: listed(&requirement.failed),
                     waived: listed(&requirement.waived.iter().map(|(_, rows)| rows).union()),
                     ..entry.clone()
                 });
             }
+        }
+    }
+
+    /// Supplies the wrong counts that an earlier version did not store. `selected` gives them by specification name.
+    #[cfg(feature = "batch")]
+    pub fn supply_counts(&mut self, selected: impl Fn(&str) -> Option<u64>) {
+        let is_wrong_count =
+            |entry: &&mut SnapshotEntry| entry.requirement == key::EXISTS && entry.has_failed();
+        for entry in self.requirements.iter_mut().filter(is_wrong_count) {
+            entry.count = entry.count.or_else(|| selected(&entry.specification));
         }
     }
 

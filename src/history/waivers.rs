@@ -11,9 +11,10 @@ use roaring::{MultiOps, RoaringBitmap};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::count::WrongCount;
 use crate::files::glob::Glob;
 use crate::files::toml_file::TomlFile;
-use crate::outcome::{CheckResult, Object, Result, SpecificationResult, State, Status, words};
+use crate::outcome::{CheckResult, Object, Result, SpecificationResult, State, words};
 
 /// Stands for every object, and for a required specification that selects none.
 const EVERY: &str = "*";
@@ -31,6 +32,7 @@ struct WrittenWaiver {
     specification: String,
     global_ids: Vec<String>,
     reason: String,
+    count: Option<u64>,
     expires: Option<toml::Value>,
     ids: Option<toml::Value>,
     models: Option<toml::Value>,
@@ -61,6 +63,8 @@ struct Waiver {
     specification: String,
     global_ids: BTreeSet<String>,
     reason: String,
+    /// The wrong count that is accepted. One that is further off is not.
+    count: Option<u64>,
     /// The waiver's last day, if that has passed.
     expired: Option<Date>,
     ids: Option<FileFilter>,
@@ -107,6 +111,11 @@ impl Waivers {
                 other => other.as_str()?.trim().parse().ok(),
             };
             let no_date = || faulty("expires must be a date, written as 2027-03-31");
+            if written.count.is_some() && !written.global_ids.iter().any(|id| id.trim() == EVERY) {
+                return Err(faulty(
+                    "count goes with global_ids = [\"*\"], since a count is about no one object",
+                ));
+            }
             let expires = written.expires.map(|value| date(value).ok_or_else(no_date)).transpose()?;
             let files = |key, value: Option<toml::Value>| {
                 value.map(|value| FileFilter::new(key, value)).transpose().map_err(|cause| faulty(&cause))
@@ -119,6 +128,7 @@ impl Waivers {
                 specification: written.specification,
                 global_ids: written.global_ids.iter().map(|id| id.trim().into()).collect(),
                 reason: written.reason,
+                count: written.count,
                 expired: expires.filter(|&last_day| last_day < today),
             })
         };
@@ -164,7 +174,7 @@ impl Waivers {
     pub fn fingerprint(&self) -> String {
         let describe = |waiver: &Waiver| {
             let files = [&waiver.ids, &waiver.models].map(|files| files.as_ref().map(|files| &files.written));
-            let state = (waiver.expired, waiver.ambiguity.is_some(), &waiver.place);
+            let state = (waiver.count, waiver.expired, waiver.ambiguity.is_some(), &waiver.place);
             format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, files, state))
         };
         self.all.iter().map(describe).collect()
@@ -193,8 +203,8 @@ impl Waivers {
     }
 
     /// A line for each waiver that has expired, or that names something it did not waive. That is known only
-    /// where the run's `status` shows that everything was checked.
-    pub fn warnings(&self, uses: &WaiverUses, status: Status) -> Vec<String> {
+    /// where the run `is_complete`, which means that everything was checked.
+    pub fn warnings(&self, uses: &WaiverUses, is_complete: bool) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
             let is_unused = |id: &&String| !uses.contains(&(position, String::clone(id)));
             let unused = Vec::from_iter(waiver.global_ids.iter().filter(is_unused).map(String::as_str));
@@ -203,7 +213,7 @@ impl Waivers {
                     format!("waives nothing, because it matches both {matched}; name its file with `ids`")
                 }
                 Some(day) => format!("expired on {day}, so its failures count again"),
-                None if unused.is_empty() || status >= Status::Invalid => return None,
+                None if unused.is_empty() || !is_complete => return None,
                 None if unused.len() == waiver.global_ids.len() => "is unused: it matches no failure".into(),
                 None => format!("is unused for {}", words::shorten(&unused.join(", "), 140)),
             };
@@ -229,6 +239,16 @@ impl Waiver {
         let is_for_all = self.global_ids.contains(EVERY);
         let mut used = HashSet::new();
         let mut rows = RoaringBitmap::new();
+        if let Some(accepted) = self.count {
+            let Some(count) = WrongCount::new(specification) else { return used };
+            if !count.is_exact || count.is_worse_than(Some(accepted)) {
+                let accepted = words::count(accepted);
+                specification
+                    .notes
+                    .push(format!("{} accepts no count further off than {accepted}", self.place));
+                return [EVERY.to_owned()].into();
+            }
+        }
         if is_for_all {
             rows.clone_from(&specification.failed);
             if let State::Missing(why) | State::MissingWaived(why) = &specification.state {

@@ -36,6 +36,8 @@ pub struct RequirementResult {
     pub(crate) failed: Rows,
     /// The rows of which too little is known to give a verdict.
     pub(crate) undecided: RoaringBitmap,
+    /// What the file as a whole has in place of what is required, where another wrong value would be another failure.
+    pub(crate) wrong_value: Option<String>,
     /// Failures that are accepted, under each waiver's reason.
     pub(crate) waived: Vec<(String, RoaringBitmap)>,
     pub(crate) comparison: Option<BaselineComparison>,
@@ -55,6 +57,7 @@ impl RequirementResult {
             applicable,
             failed: Rows::default(),
             undecided: RoaringBitmap::new(),
+            wrong_value: None,
             waived: Vec::new(),
             comparison: None,
             evidence,

@@ -25,7 +25,10 @@ pub(crate) enum State {
     /// Like `Missing`, but a waiver accepts the number.
     MissingWaived(String),
     Invalid(String),
+    /// Left out on request.
     Skipped(String),
+    /// Like `Doubtful` without a failure, but an earlier check fails the run for the fault that is in the way.
+    Blocked(String),
 }
 
 /// One specification on one model.
@@ -47,6 +50,8 @@ pub struct SpecificationResult {
     pub(crate) waived: u64,
     /// The doubtful objects that do not fail for sure.
     pub(crate) undecided: Rows,
+    /// The records whose faults may have blocked later checks, waived or not.
+    pub(crate) blocking: Rows,
     pub(crate) requirements: Vec<RequirementResult>,
     /// Whether the requirements that are met are left out, as in validation, which has too many to list.
     pub(crate) lists_only_failing: bool,
@@ -68,6 +73,21 @@ impl SpecificationResult {
         matches!(self.state, State::Doubtful(_))
     }
 
+    pub(crate) fn is_blocked(&self) -> bool {
+        matches!(self.state, State::Blocked(_))
+    }
+
+    /// Why some or all objects were not judged, if a fault of the model is the reason.
+    pub(crate) fn why_incomplete(&self) -> Option<&str> {
+        match &self.state {
+            State::Doubtful(why) | State::Blocked(why) => Some(why),
+            State::Missing(_) if !self.undecided.is_empty() => {
+                Some("some objects cannot be read, so the count may be further off than it seems")
+            }
+            _ => None,
+        }
+    }
+
     /// Whether the number of selected objects is wrong, waived or not.
     pub(crate) fn is_missing(&self) -> bool {
         matches!(self.state, State::Missing(_) | State::MissingWaived(_))
@@ -82,6 +102,9 @@ impl SpecificationResult {
         let mut notes = self.notes.clone();
         if let (State::Doubtful(doubt), true) = (&self.state, self.is_decided()) {
             notes.push(format!("more may fail: {doubt}"));
+        }
+        if let State::Blocked(why) = &self.state {
+            notes.insert(0, why.clone());
         }
         notes
     }
@@ -129,7 +152,7 @@ impl SpecificationResult {
     /// The specification's verdict.
     pub fn status(&self) -> Status {
         match self.state {
-            State::Skipped(_) => Status::Skipped,
+            State::Skipped(_) | State::Blocked(_) => Status::Skipped,
             State::Invalid(_) => Status::Invalid,
             State::Missing(_) => Status::Fail,
             _ if !self.failed.is_empty() => Status::Fail,
@@ -140,13 +163,12 @@ impl SpecificationResult {
 
     /// Why there is no verdict, or why nothing or the wrong number of objects is selected.
     pub fn reason(&self) -> Option<&str> {
-        use State::{Doubtful, Empty, Invalid, Judged, Missing, MissingWaived, Skipped};
+        use State::{Blocked, Doubtful, Empty, Invalid, Judged, Missing, MissingWaived, Skipped};
         match &self.state {
             Doubtful(_) if self.is_decided() => None,
             Judged => None,
-            Doubtful(why) | Empty(why) | Missing(why) | MissingWaived(why) | Invalid(why) | Skipped(why) => {
-                Some(why)
-            }
+            Doubtful(why) | Empty(why) | Missing(why) | MissingWaived(why) | Invalid(why) | Skipped(why)
+            | Blocked(why) => Some(why),
         }
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// Left out on request.
+    /// Left out on request, or stopped by a fault that an earlier check of validation fails the run for.
     Skipped,
     /// Checked, and nothing failed.
     Pass,

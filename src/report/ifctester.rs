@@ -28,6 +28,11 @@ fn percent(part: u64, whole: u64) -> Value {
     (part * 100).checked_div(whole).map_or("N/A".into(), Value::from)
 }
 
+/// IfcTester knows only true and false, and a check that a fault has stopped must not read as true.
+fn has_passed(result: &SpecificationResult) -> bool {
+    result.status() <= Status::Pass && !result.is_blocked()
+}
+
 /// IfcTester has no requirement for a prohibited specification.
 fn requirements(specification: &SpecificationResult) -> &[RequirementResult] {
     if specification.cardinality() == Cardinality::Prohibited { &[] } else { &specification.requirements }
@@ -59,7 +64,7 @@ impl Serialize for ResultDocument<'_> {
         let predefined_types = evidence.map(Evidence::predefined_types).unwrap_or_default();
         let context = EntityLister { evidence, predefined_types, limit };
         let total = specifications.len() as u64;
-        let passed = specifications.iter().filter(|result| result.status() <= Status::Pass).count() as u64;
+        let passed = specifications.iter().filter(|result| has_passed(result)).count() as u64;
         let requirements = specifications.iter().flat_map(requirements);
         let demanded = requirements.clone().count() as u64;
         let held = requirements.clone().filter(|requirement| requirement.failed() == 0).count() as u64;
@@ -135,8 +140,8 @@ impl Serialize for InContext<'_, &SpecificationResult> {
             "name": result.name,
             "description": description.unwrap_or_default(),
             "instructions": result.instructions().unwrap_or_default(),
-            "status": result.status() <= Status::Pass,
-            "is_skipped": result.status() <= Status::Pass && result.cardinality() == Cardinality::Optional && checked == 0,
+            "status": has_passed(result),
+            "is_skipped": has_passed(result) && result.cardinality() == Cardinality::Optional && checked == 0,
             "is_ifc_version": result.source().zip(context.evidence).is_none_or(|(source, evidence)| source.is_written_for(evidence.release())),
             "total_applicable": applicable,
             "total_applicable_pass": passed,

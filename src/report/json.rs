@@ -120,9 +120,9 @@ impl Serialize for Limited<(usize, &RequirementResult)> {
             "waived": requirement.waived(),
             "changes": comparison.map(|comparison| comparison.changes),
             "causes": Streamed(|| failing.iter().map(cause)),
-            "failures": Streamed(|| rows(&failing, comparison.is_some())),
+            "failures": Streamed(|| rows(requirement, &failing, comparison.is_some())),
             "omitted": failing.iter().map(ListedCause::omitted).sum::<u64>(),
-            "waived_failures": Streamed(|| rows(&waived, false)),
+            "waived_failures": Streamed(|| rows(requirement, &waived, false)),
             "waived_omitted": waived.iter().map(ListedCause::omitted).sum::<u64>(),
             "fixed": fixed[..fixed.len().min(limit as usize)],
         })
@@ -140,6 +140,8 @@ struct FailureRow<'a> {
     place: Option<&'a str>,
     found: std::borrow::Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Option<Location>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<usize>,
@@ -149,7 +151,11 @@ struct FailureRow<'a> {
     reason: Option<&'a str>,
 }
 
-fn rows(listed: &[ListedCause], is_compared: bool) -> impl Iterator<Item = FailureRow<'_>> {
+fn rows<'a>(
+    requirement: &'a RequirementResult,
+    listed: &'a [ListedCause],
+    is_compared: bool,
+) -> impl Iterator<Item = FailureRow<'a>> {
     listed.iter().enumerate().flat_map(move |(position, listed)| {
         listed.failures().map(move |(Failure { object, found, location }, is_new)| FailureRow {
             class: object.class(),
@@ -159,6 +165,7 @@ fn rows(listed: &[ListedCause], is_compared: bool) -> impl Iterator<Item = Failu
             type_name: object.type_name(),
             place: object.place(),
             found,
+            value: requirement.wrong_value.as_deref(),
             location: listed.cause.locator.is_some().then_some(location),
             cause: listed.waiver.is_none().then_some(position),
             new: is_compared.then_some(is_new),

@@ -250,7 +250,7 @@ pub(super) fn explain(
     out.verdict(0, specification.status(), Style::Bold, &specification.label())?;
     remarks(out, 2, [specification.description.as_deref(), specification.instructions()])?;
     let reason = specification.reason().unwrap_or_default();
-    if matches!(specification.state, State::Invalid(_) | State::Skipped(_)) {
+    if matches!(specification.state, State::Invalid(_) | State::Skipped(_) | State::Blocked(_)) {
         return out.line(2, Style::Plain, &format!("It was not checked: {reason}"));
     }
     if !specification.is_decided() {

@@ -2,7 +2,7 @@
 //! take [`RunOptions`]. This is no part of the stable API.
 
 pub(crate) mod options;
-mod verdict;
+pub(crate) mod verdict;
 
 use std::path::Path;
 
@@ -16,9 +16,8 @@ use crate::engine::model::{Model, Progress};
 use crate::engine::rules::Rules;
 use crate::files::toml_file::TomlFile;
 use crate::history::baseline::Baseline;
-use crate::history::mark::mark;
 use crate::history::waivers::{RulesOnModel, Waivers};
-use crate::outcome::{CheckResult, Error, Report, Result, contained};
+use crate::outcome::{CheckResult, Error, Report, Result, Status, contained};
 
 /// A file's name, and what the file holds or why it cannot be read.
 pub(crate) type FileResult<T> = (String, Result<T>);
@@ -118,9 +117,11 @@ impl Run {
         let matched = self.baseline.as_ref().map(|baseline| baseline.find(&names));
         let (earlier, baseline_warnings) = matched.unwrap_or_default();
         let mut earlier = earlier.into_iter();
-        let marks = models.into_iter().map(|results| mark(results, &waivers, earlier.next(), None));
+        let marks =
+            models.into_iter().map(|results| verdict::excuse(results, &waivers, earlier.next(), None));
         let waiver_uses = marks.flat_map(|marked| marked.waiver_uses).collect();
-        let warnings = [waivers.warnings(&waiver_uses, report.status()), baseline_warnings].concat();
+        let is_complete = report.status() < Status::Invalid && verdict::unchecked(&report.results).is_none();
+        let warnings = [waivers.warnings(&waiver_uses, is_complete), baseline_warnings].concat();
         report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
         report
     }

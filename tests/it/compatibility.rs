@@ -8,7 +8,13 @@ use idsieve::{Checker, Format, Model, Rules, Status};
 use crate::fixture::*;
 
 fn version_1() -> Folder {
-    let (folder, stored) = (Folder::new(), corpus("compatibility/1"));
+    copy_of("1")
+}
+
+/// A copy of one folder of corpus/compatibility.
+pub fn copy_of(name: &str) -> Folder {
+    let folder = Folder::new();
+    let stored = corpus("compatibility").join(name);
     for path in files(&stored, "*").iter().filter(|path| path.is_file()) {
         folder.write(path.strip_prefix(&stored).unwrap().to_str().unwrap(), fs::read(path).unwrap());
     }

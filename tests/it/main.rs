@@ -8,6 +8,7 @@ mod commands;
 mod compatibility;
 mod deliveries;
 mod drafts;
+mod excuses;
 mod facets;
 mod fixture;
 #[path = "../../corpus/generator/mod.rs"]

@@ -69,8 +69,7 @@ impl<'a> Night<'a> {
         };
         history.ids.extend(gone_rules.keys().cloned());
         for model in models.iter().filter(|model| !gone_rules.contains_key(&model.model)) {
-            let is_complete =
-                model.summary.status < Status::Invalid && !model.summary.has_doubts && gone_rules.is_empty();
+            let is_complete = model.summary.is_complete() && gone_rules.is_empty();
             let earlier = last_night
                 .results(config, &model.model)
                 .iter()
@@ -96,7 +95,8 @@ impl<'a> Night<'a> {
             changes: models.iter().map(|model| model.changes).sum(),
         };
         history.nights.push(totals.clone());
-        warnings.extend(batch.waivers.warnings(&waiver_uses.into_iter().flatten().collect(), totals.status));
+        let is_complete = models.iter().all(|model| model.summary.is_complete());
+        warnings.extend(batch.waivers.warnings(&waiver_uses.into_iter().flatten().collect(), is_complete));
         warnings.extend(last_night.ids.difference(&history.ids).map(|ids| {
             format!("{ids} was used in the last run but not in this one, so its rules were not checked")
         }));

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::{Night, dashboard};
 use crate::batch::BatchLock;
 use crate::batch::store::SUITES;
-use crate::batch::summary::{NightSummary, Totals};
+use crate::batch::summary::{ModelNight, NightSummary, Totals};
 use crate::files::{output, toml_file};
 use crate::outcome::{CheckResult, Error, Report, Result, Status};
 use crate::report::html::render;
@@ -37,8 +37,7 @@ impl Night<'_> {
         batch.cache.close();
         self.history.save(folder)?;
         *batch.history_slot() = None;
-        let has_doubts = models.iter().any(|model| model.summary.has_doubts);
-        Ok(RunVerdict { status: totals.status, new_failures: totals.changes.new, has_doubts })
+        Ok(RunVerdict { status: totals.status, results: models.iter().map(ModelNight::verdict).collect() })
     }
 
     /// Joins the test suites that were stored with each model's result.

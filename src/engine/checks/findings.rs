@@ -26,7 +26,7 @@ pub(crate) struct Findings<Subject> {
     pub applicable: RoaringBitmap,
     /// The rows whose facts cannot be trusted. They neither pass nor fail.
     pub unknown: Unknown,
-    /// Why the check could not be run at all.
+    /// Why the check could not be run at all, or not on the whole model.
     pub refusal: Option<&'static str>,
     /// What a reader should know besides the verdict.
     pub notes: Vec<String>,

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use idsieve_compiler::{Entity, Matcher, Wording, class_name, classes};
+use idsieve_compiler::{
+    Constraint, Entity, Matcher, Specification, SpecificationKind, Wording, class_name, classes,
+};
 use idsieve_index::{Datum, Index, range_set};
-use idsieve_schema::ClassId;
+use idsieve_schema::{ClassId, Release};
 
 use super::grouper::Grouper;
 use super::value::near_miss;
@@ -49,6 +51,21 @@ pub(super) fn explain(grouper: &mut Grouper, index: &Arc<Index>, entity: &Entity
     by_class(grouper, index, "wrong-class", |class| {
         is_subclass(class).then(|| "a subclass does not count: IDS matches classes exactly".into())
     });
+}
+
+/// A note on the classes that a project rule names and that the model's release lacks, since the rule may
+/// pass for that alone.
+pub(crate) fn lacking_classes(specification: &Specification, release: Release) -> Option<String> {
+    if specification.form != SpecificationKind::Rule {
+        return None;
+    }
+    let in_words =
+        |names: Constraint| Wording::SHORT.entity(&Entity { name: names.into(), predefined_type: None });
+    let lacking = Vec::from_iter(classes::lacking(specification, release).into_iter().map(in_words));
+    let names = if lacking.len() == 1 { "that name matches" } else { "those names match" };
+    let schema = release.name();
+    (!lacking.is_empty())
+        .then(|| format!("{schema} has no {}, so {names} nothing in this model", lacking.join(" or ")))
 }
 
 /// Says that the model has no object of a class, and which related classes it has.

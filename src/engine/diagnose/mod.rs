@@ -3,7 +3,7 @@
 mod associations;
 mod attribute;
 pub(crate) mod demands;
-mod entity;
+pub(super) mod entity;
 mod facts;
 mod grouper;
 mod part_of;

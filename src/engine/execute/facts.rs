@@ -1,5 +1,7 @@
 //! What a model has as a whole: its name, header, units and georeference.
 
+use std::collections::BTreeSet;
+
 use idsieve_compiler::{Fact, Matcher};
 use idsieve_index::{Datum, HeaderTexts, Index, Real, Unit};
 use roaring::RoaringBitmap;
@@ -76,6 +78,22 @@ pub(crate) fn values<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>
         Fact::Unit(unit_type) => Vec::from_iter(unit(index, unit_type)),
         _ => header_values(index, fact),
     }
+}
+
+/// What the model has for a fact, in the form that baselines keep, so that one wrong value can be told from another.
+/// The file's name and the header's texts have none, since those change with each export.
+pub(crate) fn lasting_value(execution: &Execution, fact: &Fact) -> Option<String> {
+    use Fact::{Crs, Eastings, Height, Northings, Schema};
+    if !matches!(fact, Schema | Fact::Unit(_) | Crs | Height | Eastings | Northings) {
+        return None;
+    }
+    let written = |datum| match datum {
+        Datum::Text(text) => Some(text.to_owned()),
+        Datum::Real(real) => Some(format!("{:.6}", real.si)),
+        _ => None,
+    };
+    let distinct = BTreeSet::from_iter(values(execution, fact).into_iter().filter_map(written));
+    Some(Vec::from_iter(distinct).join(", "))
 }
 
 /// Any one text of the header will do, but every part of the georeference must be right.

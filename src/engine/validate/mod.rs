@@ -137,6 +137,8 @@ impl Validation {
                 findings.refusal = Some(
                     "the header names no release of IFC, so there is no schema to hold the records against",
                 );
+            } else if records.has_losses && [SCHEMA, SCHEMA_RULES].contains(&findings.check) {
+                findings.refusal = Some("part of the file could not be read");
             }
         }
         if parses_records {

@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 
 use super::agreements::{self, Agreement};
 use super::owners::OwnerLinks;
-use super::{RecordFindings, SCHEMA_CHECKS};
+use super::{RecordFindings, SCHEMA, SCHEMA_CHECKS, SYNTAX, syntax};
 use crate::engine::checks::Check;
 use crate::outcome::{SpecificationResult, State};
 
@@ -20,6 +20,31 @@ pub(super) struct RecordRows {
     rows: Vec<(RecordIndex, Row)>,
     /// The record that stands for the model as a whole.
     whole_model: RecordIndex,
+}
+
+/// The records that fail a check in a way that can keep later checks from reading them, or from reading
+/// what refers to them.
+fn blocking_records(result: &SpecificationResult) -> RoaringBitmap {
+    const KINDS: [&str; 6] = [
+        "unknown-class",
+        "complex-instance",
+        "attribute-count",
+        "dangling-reference",
+        "wrong-class",
+        "wrong-type",
+    ];
+    let mut rows = RoaringBitmap::new();
+    for requirement in &result.requirements {
+        match result.name.as_str() {
+            SYNTAX if syntax::can_lose_records(requirement) => rows |= &*requirement.failed,
+            SCHEMA => {
+                let blocking = requirement.causes().into_iter().filter(|cause| KINDS.contains(&cause.kind()));
+                blocking.for_each(|cause| rows |= cause.rows);
+            }
+            _ => {}
+        }
+    }
+    rows
 }
 
 impl RecordRows {
@@ -71,11 +96,13 @@ impl RecordRows {
                 && has_failed
                 && result.failed.is_empty()
             {
-                result.notes.insert(0, reasons.clone());
-                result.state = State::Skipped(reasons.clone());
+                result.state = State::Blocked(reasons.clone());
             }
             has_failed |= !result.failed.is_empty();
             results.push(result);
+        }
+        if results.iter().any(SpecificationResult::is_blocked) {
+            results.iter_mut().for_each(|result| result.blocking = Arc::new(blocking_records(result)));
         }
         results
     }

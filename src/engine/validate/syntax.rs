@@ -5,6 +5,7 @@ use idsieve_index::records::{Flaw, Position, Records};
 
 use super::RecordFindings;
 use crate::engine::checks::{FindingCause, Requirement, requirement};
+use crate::outcome::RequirementResult;
 
 const ASCII: Requirement = requirement("ascii", "must be written in ASCII");
 const CONTROL: Requirement = requirement("control", "must have no control characters");
@@ -50,6 +51,12 @@ fn describe(flaw: Flaw) -> (Requirement, String) {
         }
     };
     (requirement, found.into())
+}
+
+/// Whether the flaws that break this requirement can leave part of the file unread.
+pub(super) fn can_lose_records(requirement: &RequirementResult) -> bool {
+    let name = requirement.key.as_deref().and_then(|key| key.split_once('.'));
+    name.is_some_and(|(_, name)| [FORM.key, ID.key].contains(&name))
 }
 
 pub(super) fn report_flaws(records: &Records<'_>, findings: &mut RecordFindings) -> Result<(), ReadError> {

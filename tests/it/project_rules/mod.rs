@@ -4,6 +4,7 @@ mod commands;
 mod demands;
 mod faults;
 mod lists;
+mod renamed;
 mod selections;
 mod tables;
 mod workbooks;

@@ -30,7 +30,7 @@ fn valid(records: &str) -> String {
 const HOUSE: u64 = 9;
 
 /// The walls among the records are put in a site of a project, as the normative rules demand.
-fn housed(records: &str) -> String {
+pub fn housed(records: &str) -> String {
     let walls = records.lines().filter_map(|line| Some(line.split_once("=IFCWALL(")?.0));
     valid(&format!(
         "{records}
