@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use super::{console, paths};
 use crate::engine::query::facets::QueryFacets;
-use crate::outcome::{Result, count, counted, shorten};
+use crate::outcome::{Located, Result, count, counted, no_location, shorten};
 use crate::report::json::{FORMAT, Streamed, pretty};
 use crate::report::table::{LOCATION_COLUMNS, location_cells};
 use crate::report::text::{Style, TextWriter};
-use crate::{Location, Object, Query, Tally};
+use crate::{Object, Query, Tally};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum TableFormat {
@@ -74,11 +74,13 @@ fn object_row(object: Object<'_>) -> Vec<Value> {
     identity.into_iter().chain([json!(object.type_name()), json!(object.place())]).collect()
 }
 
-fn located_row((object, location): (Object<'_>, Option<Location>), format: TableFormat) -> Vec<Value> {
+fn located_row((object, located): (Object<'_>, Option<Located>), format: TableFormat) -> Vec<Value> {
+    let location = located.as_ref().and_then(|located| located.as_ref().ok());
+    let why_not = located.as_ref().and_then(|located| located.as_ref().err()).map(|why| &**why);
     let cells = match format {
-        TableFormat::Json => vec![json!(location)],
-        TableFormat::Text => vec![json!(location.map(|location| location.to_string()))],
-        TableFormat::Csv => location_cells(location.as_ref()).map(Value::from).into(),
+        TableFormat::Json => std::iter::once(json!(location)).chain(why_not.map(Value::from)).collect(),
+        TableFormat::Text => vec![json!(location.map(ToString::to_string).or(why_not.map(no_location)))],
+        TableFormat::Csv => location_cells(location, why_not).map(Value::from).into(),
     };
     [object_row(object), cells].concat()
 }
@@ -113,8 +115,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<u8> {
         table.rows = Box::new(|| Box::new(selection.tallies().iter().map(tally_row)));
         table.length = selection.tallies().len() as u64;
     } else if arguments.locate {
-        table.columns.extend(if format == TableFormat::Csv { &LOCATION_COLUMNS[..] } else { &["location"] });
-        table.rows = Box::new(|| Box::new(selection.located().map(move |pair| located_row(pair, format))));
+        table.columns.extend(match format {
+            TableFormat::Csv => &LOCATION_COLUMNS[..],
+            TableFormat::Text => &["location"],
+            TableFormat::Json => &["location", "why_no_location"],
+        });
+        table.rows =
+            Box::new(|| Box::new(selection.located_or_why_not().map(move |pair| located_row(pair, format))));
     }
     console::print(|writer| match (format, arguments.count) {
         (TableFormat::Text, true) => writeln!(writer.out, "{matches}"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
-use super::location::{Location, SharedLocator, located};
+use super::location::{Location, NoLocation, SharedLocator, located};
 use super::object::Object;
 use super::{Evidence, Row, words};
 
@@ -63,6 +63,8 @@ pub struct Failure<'a> {
     pub found: std::borrow::Cow<'a, str>,
     /// Where the object is, if [`Checker::with_locations`](crate::Checker::with_locations) was asked for and the model says.
     pub location: Option<Location>,
+    /// Why there is no location, if one was asked for.
+    pub(crate) why_no_location: Option<NoLocation>,
 }
 
 impl Cause {
@@ -95,9 +97,10 @@ impl Cause {
         &'a self,
         rows: impl Iterator<Item = Row> + 'a,
     ) -> impl Iterator<Item = Failure<'a>> {
-        located(self.locator.as_ref(), rows.map(|row| self.object(row))).map(|(object, location)| {
+        located(self.locator.as_ref(), rows.map(|row| self.object(row))).map(|(object, located)| {
             let found = self.evidence.found(object.row).map_or(self.found().into(), Into::into);
-            Failure { object, found, location }
+            let why_no_location = located.as_ref().and_then(|located| located.as_ref().err().cloned());
+            Failure { object, found, location: located.and_then(Result::ok), why_no_location }
         })
     }
 

@@ -1,5 +1,6 @@
 //! Where objects are. A location is worked out only for an object that a report lists.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -26,6 +27,64 @@ pub struct Location {
     /// The position of that alignment in [`Drawing::alignments`].
     #[serde(skip)]
     pub(crate) track: Option<usize>,
+    #[serde(skip)]
+    pub(crate) station_unit: StationUnit,
+}
+
+/// Why an object has no location, in plain words.
+pub(crate) type NoLocation = Cow<'static, str>;
+
+/// An object's location, or why it has none.
+pub(crate) type Located = Result<Location, NoLocation>;
+
+/// What stands in the place of a location in a text or a table.
+pub(crate) fn no_location(why: &str) -> String {
+    format!("no location: {why}")
+}
+
+/// The unit in which stations and offsets are written for people.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum StationUnit {
+    #[default]
+    Metre,
+    /// The international or the US survey foot, with its size in metres.
+    Foot(f64),
+}
+
+impl StationUnit {
+    /// For a model whose unit of length is so many metres.
+    pub fn for_model(length_unit: f64) -> Self {
+        if (length_unit - 0.3048).abs() < 1e-5 { Self::Foot(length_unit) } else { Self::Metre }
+    }
+
+    /// The size in metres.
+    pub fn size(self) -> f64 {
+        match self {
+            Self::Metre => 1.0,
+            Self::Foot(size) => size,
+        }
+    }
+
+    /// `km 12+345`, or in hundreds of feet `station 112+50`.
+    pub fn station(self, metres: f64) -> String {
+        let whole = (metres / self.size()).abs().round() as u64;
+        let sign = if metres < 0.0 && whole > 0 { "-" } else { "" };
+        match self {
+            Self::Metre => format!("km {sign}{}+{:03}", whole / 1000, whole % 1000),
+            Self::Foot(_) => format!("station {sign}{}+{:02}", whole / 100, whole % 100),
+        }
+    }
+
+    /// `3 m left`, `12 ft right` or `on the line`.
+    fn offset(self, metres: f64) -> String {
+        let length = (metres / self.size()).abs();
+        let steps_per_unit = if length < 10.0 { 10.0 } else { 1.0 };
+        let symbol = if self == Self::Metre { "m" } else { "ft" };
+        match (length * steps_per_unit).round() / steps_per_unit {
+            0.0 => "on the line".into(),
+            length => format!("{length} {symbol} {}", if metres > 0.0 { "left" } else { "right" }),
+        }
+    }
 }
 
 impl Location {
@@ -36,22 +95,17 @@ impl Location {
     /// The station and the offset in words: `km 12+345, 3 m left`.
     pub(crate) fn along(&self) -> Option<String> {
         let (station, offset) = self.station.zip(self.offset)?;
-        let metres = station.abs().round() as u64;
-        let sign = if station < 0.0 && metres > 0 { "-" } else { "" };
-        let steps_per_metre = if offset.abs() < 10.0 { 10.0 } else { 1.0 };
-        let side = match (offset.abs() * steps_per_metre).round() / steps_per_metre {
-            0.0 => "on the line".into(),
-            distance => format!("{distance} m {}", if offset > 0.0 { "left" } else { "right" }),
-        };
-        Some(format!("km {sign}{}+{:03}, {side}", metres / 1000, metres % 1000))
+        Some(format!("{}, {}", self.station_unit.station(station), self.station_unit.offset(offset)))
     }
 
     /// The centre in words: in map coordinates if the model has them, and else in model coordinates.
     pub(crate) fn coordinates(&self) -> String {
         let tenths = |point: [f64; 3]| point.map(|length| (length * 10.0).round() / 10.0 + 0.0);
+        // A reader of a model in feet would take bare numbers for feet.
+        let unit = if self.station_unit == StationUnit::Metre { "" } else { " (metres)" };
         match (self.map.map(tenths), tenths(self.centre())) {
-            (Some([east, north, height]), _) => format!("E {east:.1} N {north:.1} H {height:.1}"),
-            (None, [x, y, z]) => format!("x {x:.1} y {y:.1} z {z:.1}"),
+            (Some([east, north, height]), _) => format!("E {east:.1} N {north:.1} H {height:.1}{unit}"),
+            (None, [x, y, z]) => format!("x {x:.1} y {y:.1} z {z:.1}{unit}"),
         }
     }
 }
@@ -89,6 +143,7 @@ pub(crate) struct Drawing {
     pub outline: Vec<Vec<[f64; 2]>>,
     /// The direction of the map's north in the model.
     pub north: Option<[f64; 2]>,
+    pub station_unit: StationUnit,
     /// What a reader should know about the drawing.
     pub notes: Vec<String>,
 }
@@ -104,7 +159,7 @@ pub(crate) struct MapSystem {
 /// Reads one model's geometry when a report asks for it. The engine implements this trait.
 pub(crate) trait Locate: Send + Sync {
     /// The location of each object, given by its instance id.
-    fn locate(&self, ids: &[u64]) -> Vec<Option<Location>>;
+    fn locate(&self, ids: &[u64]) -> Vec<Located>;
     /// The drawing, unless there is a [`Locate::fault`].
     fn drawing(&self) -> Option<&Drawing>;
     fn system(&self) -> Option<MapSystem>;
@@ -114,11 +169,12 @@ pub(crate) trait Locate: Send + Sync {
 
 pub(crate) type SharedLocator = Arc<dyn Locate>;
 
-/// Pairs objects with their locations. The batches grow from a small one, since a caller may take only the first few.
+/// Pairs objects with their locations, if there is a locator.
+/// The batches grow from a small one, since a caller may take only the first few.
 pub(crate) fn located<'a>(
     locator: Option<&'a SharedLocator>,
     mut objects: impl Iterator<Item = Object<'a>> + 'a,
-) -> impl Iterator<Item = (Object<'a>, Option<Location>)> + 'a {
+) -> impl Iterator<Item = (Object<'a>, Option<Located>)> + 'a {
     let mut batch_size = 1;
     let mut ready = Vec::new().into_iter().zip(Vec::new());
     std::iter::from_fn(move || {
@@ -129,6 +185,6 @@ pub(crate) fn located<'a>(
             let ids: Vec<u64> = batch.iter().map(|object| object.owner().id()).collect();
             ready = batch.into_iter().zip(if ids.is_empty() { Vec::new() } else { locator.locate(&ids) });
         }
-        ready.next()
+        ready.next().map(|(object, located)| (object, Some(located)))
     })
 }

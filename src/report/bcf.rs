@@ -37,8 +37,11 @@ pub(super) fn write(report: &Report, limit: u64, is_version_3: bool, out: &mut d
     let pictures = topics.par_iter().zip(drawings);
     let snapshots: Vec<_> =
         pictures.map(|((_, topic), drawing)| view::snapshot(drawing?, &topic.locations)).collect();
+    // Some importers refuse a viewpoint that has no snapshot.
+    let without_plan =
+        view::snapshot_without_plan().ok_or_else(|| io::Error::other("a picture cannot be drawn"))?;
     for ((model, topic), snapshot) in topics.into_iter().zip(snapshots) {
-        archive.topic(model, topic, snapshot)?;
+        archive.topic(model, topic, snapshot.as_ref().unwrap_or(&without_plan))?;
     }
     out.write_all(archive.zip.finish()?.get_ref())
 }
@@ -54,7 +57,7 @@ impl Archive {
         writeln!(self.zip, "{DECLARATION}{xml}")
     }
 
-    fn topic(&mut self, model: &str, mut topic: Topic, snapshot: Option<Vec<u8>>) -> io::Result<()> {
+    fn topic(&mut self, model: &str, mut topic: Topic, snapshot: &[u8]) -> io::Result<()> {
         let id = &topic.guid;
         // An importer skips a viewpoint whose GUID it knows, so another selection or camera needs another GUID.
         let mut selection: Vec<&str> = topic.global_ids.iter().map(String::as_str).collect();
@@ -67,8 +70,7 @@ impl Archive {
         let file = format!("<File><Filename>{}</Filename></File>", escape(file_name(model)));
         let path = tidy_path(model);
         topic.description.extend(path.contains('/').then(|| format!("Model: {path}")));
-        let picture = if snapshot.is_some() { "<Snapshot>snapshot.png</Snapshot>" } else { "" };
-        let reference = format!("<Viewpoint>viewpoint.bcfv</Viewpoint>{picture}");
+        let reference = "<Viewpoint>viewpoint.bcfv</Viewpoint><Snapshot>snapshot.png</Snapshot>";
         let files = if self.is_version_3 { format!("<Files>{file}</Files>") } else { file };
         // BCF 3.0 names the viewpoint inside the topic's element, and BCF 2.1 after that element.
         let end = match self.is_version_3 {
@@ -94,10 +96,8 @@ impl Archive {
         }
         let components: String =
             topic.global_ids.iter().map(|id| format!("<Component IfcGuid=\"{id}\"/>\n")).collect();
-        if let Some(png) = snapshot {
-            self.start(&format!("{id}/snapshot.png"))?;
-            self.zip.write_all(&png)?;
-        }
+        self.start(&format!("{id}/snapshot.png"))?;
+        self.zip.write_all(snapshot)?;
         // BCF 3.0 requires a camera, even where there is nothing to point it at.
         let camera = if self.is_version_3 { view::camera(&topic.locations, true) } else { framing };
         let viewpoint = format!(

@@ -43,7 +43,7 @@ pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Res
         for (specification, requirement) in requirements {
             for listed in listing::all(requirement, limit) {
                 omitted += listed.omitted();
-                for (Failure { object, found, location }, is_new) in listed.failures() {
+                for (Failure { object, found, location, .. }, is_new) in listed.failures() {
                     let location = location.as_ref();
                     let point = location
                         .filter(|_| is_on_the_map)

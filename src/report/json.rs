@@ -7,7 +7,9 @@ use serde_json::json;
 
 use super::listing::{self, ListedCause};
 use crate::history::key;
-use crate::outcome::{CheckResult, Failure, Location, Report, RequirementResult, SpecificationResult};
+use crate::outcome::{
+    CheckResult, Failure, Location, NoLocation, Report, RequirementResult, SpecificationResult,
+};
 
 /// The `format` field of every JSON output. Fields may be added without changing it.
 pub(crate) const FORMAT: u32 = 1;
@@ -144,6 +146,8 @@ struct FailureRow<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Option<Location>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    why_no_location: Option<NoLocation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     new: Option<bool>,
@@ -157,19 +161,22 @@ fn rows<'a>(
     is_compared: bool,
 ) -> impl Iterator<Item = FailureRow<'a>> {
     listed.iter().enumerate().flat_map(move |(position, listed)| {
-        listed.failures().map(move |(Failure { object, found, location }, is_new)| FailureRow {
-            class: object.class(),
-            name: object.name(),
-            global_id: object.global_id(),
-            id: object.id(),
-            type_name: object.type_name(),
-            place: object.place(),
-            found,
-            value: requirement.wrong_value.as_deref(),
-            location: listed.cause.locator.is_some().then_some(location),
-            cause: listed.waiver.is_none().then_some(position),
-            new: is_compared.then_some(is_new),
-            reason: listed.waiver.as_deref(),
+        listed.failures().map(move |(Failure { object, found, location, why_no_location }, is_new)| {
+            FailureRow {
+                class: object.class(),
+                name: object.name(),
+                global_id: object.global_id(),
+                id: object.id(),
+                type_name: object.type_name(),
+                place: object.place(),
+                found,
+                location: listed.cause.locator.is_some().then_some(location),
+                value: requirement.wrong_value.as_deref(),
+                why_no_location,
+                cause: listed.waiver.is_none().then_some(position),
+                new: is_compared.then_some(is_new),
+                reason: listed.waiver.as_deref(),
+            }
         })
     })
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::listing;
-use crate::outcome::{Location, Report, RequirementResult, Status, count};
+use crate::outcome::{Location, Report, RequirementResult, Status, count, no_location};
 
 pub(super) const COLUMNS: [&str; 14] = [
     "model",
@@ -35,8 +35,15 @@ pub(super) fn columns(report: &Report) -> Vec<&'static str> {
     COLUMNS.into_iter().chain(LOCATION_COLUMNS.into_iter().filter(|_| report.is_located())).collect()
 }
 
-pub(crate) fn location_cells(location: Option<&Location>) -> [String; LOCATION_COLUMNS.len()] {
-    let Some(location) = location else { return Default::default() };
+/// Without a location, the `where` column says why there is none.
+pub(crate) fn location_cells(
+    location: Option<&Location>,
+    why_not: Option<&str>,
+) -> [String; LOCATION_COLUMNS.len()] {
+    let Some(location) = location else {
+        let mut why_not = why_not.map(no_location);
+        return std::array::from_fn(|_| why_not.take().unwrap_or_default());
+    };
     let numbers = [location.station, location.offset].into_iter().chain(location.centre().map(Some));
     let numbers = numbers
         .chain((0..3).map(|axis| Some(location.map?[axis])))
@@ -94,7 +101,9 @@ fn requirement_rows(
                 &[listed.status(), required, &failure.found],
                 &identity,
                 &[listed.hint().unwrap_or_default(), if is_new { "new" } else { known }],
-                &location_cells(failure.location.as_ref()).each_ref().map(String::as_str),
+                &location_cells(failure.location.as_ref(), failure.why_no_location.as_deref())
+                    .each_ref()
+                    .map(String::as_str),
             ]))?;
         }
         if listed.omitted() > 0 {

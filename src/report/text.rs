@@ -8,7 +8,7 @@ use super::ReportOptions;
 use super::listing::{self, ListedCause};
 use crate::outcome::{
     CheckResult, Failure, Report, RequirementResult, SpecificationResult, State, Status, clean, count,
-    counted, shorten,
+    counted, no_location, shorten,
 };
 
 /// Without `--max-failures`, no further specification is explained after this many lines.
@@ -128,6 +128,7 @@ pub(super) fn identify(failure: &Failure<'_>, cause_found: &str) -> String {
     if failure.found != cause_found {
         text += &format!(": {}", failure.found);
     }
+    text.extend(failure.why_no_location.as_ref().map(|why| format!(" ({})", no_location(why))));
     text
 }
 

@@ -44,6 +44,12 @@ struct Picture {
 }
 
 impl Picture {
+    fn blank(centre: DVec2, scale: f64) -> Option<Self> {
+        let mut pixels = Pixmap::new(SIZE[0], SIZE[1])?;
+        pixels.fill(Color::WHITE);
+        Some(Self { pixels, centre, scale })
+    }
+
     fn on_screen(&self, point: DVec2) -> DVec2 {
         (point - self.centre) * DVec2::new(self.scale, -self.scale) + DVec2::from(SIZE.map(f64::from)) / 2.0
     }
@@ -78,14 +84,31 @@ impl Picture {
     }
 }
 
+/// A PNG for objects that have no location: a map pin that is struck through.
+pub(super) fn snapshot_without_plan() -> Option<Vec<u8>> {
+    const GREY: [u8; 4] = [139, 149, 165, 255];
+    let mut picture = Picture::blank(DVec2::new(0.0, -0.5), 70.0)?;
+    let [mut pin, mut hole, mut stroke] = std::array::from_fn(|_| PathBuilder::new());
+    // The head is a circle of radius 1, whose tangents at 30° below its centre meet in the tip.
+    let head = (-30..=210).step_by(5).map(|degrees| DVec2::from_angle(f64::from(degrees).to_radians()));
+    picture.add(&mut pin, head.chain([DVec2::new(0.0, -2.0)]), true);
+    let centre = picture.on_screen(DVec2::ZERO);
+    hole.push_circle(centre.x as f32, centre.y as f32, 26.0);
+    picture.add(&mut stroke, [DVec2::new(-1.4, 1.1), DVec2::new(1.4, -1.7)].into_iter(), false);
+    picture.draw(pin, Some([233, 236, 241, 255]), GREY, 6.0);
+    picture.draw(hole, Some([255; 4]), GREY, 6.0);
+    picture.draw(stroke.clone(), None, [255; 4], 22.0);
+    picture.draw(stroke, None, GREY, 8.0);
+    picture.pixels.encode_png().ok()
+}
+
 /// A PNG of the drawing around some objects.
 pub(super) fn snapshot(drawing: &Drawing, locations: &[Location]) -> Option<Vec<u8>> {
     let [low, high] = location_bounds(locations)?.map(DVec3::truncate);
     // A single object is shown with enough around it to tell where it is.
     let span = (high - low) * 1.25 + 16.0;
     let scale = (DVec2::from(SIZE.map(f64::from)) / span).min_element();
-    let mut picture = Picture { pixels: Pixmap::new(SIZE[0], SIZE[1])?, centre: low.midpoint(high), scale };
-    picture.pixels.fill(Color::WHITE);
+    let mut picture = Picture::blank(low.midpoint(high), scale)?;
     let [mut outline, mut lines, mut boxes, mut marks] = std::array::from_fn(|_| PathBuilder::new());
     drawing
         .outline

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 pub(super) use std::sync::Arc;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub(super) use glam::{DAffine3, DVec2, DVec3};
 use hashbrown::HashMap;
@@ -27,6 +27,15 @@ impl<T: Clone> GeometryCache<T> {
     }
 }
 
+/// The alignment that a curve belongs to.
+#[derive(Clone, Copy)]
+pub(crate) struct CurveOwner {
+    /// The alignment's id.
+    pub alignment: u64,
+    /// Whether the curve runs beside the alignment, and so has other distances.
+    pub is_beside: bool,
+}
+
 /// What all threads know of a model's geometry.
 #[derive(Default)]
 pub struct SharedGeometry {
@@ -36,6 +45,8 @@ pub struct SharedGeometry {
     pub(super) angle_unit: f64,
     /// The id of each grid axis's grid.
     pub(super) grids: HashMap<u64, u64>,
+    /// The alignment of each curve, by the id of the curve.
+    pub(super) curve_owners: OnceLock<HashMap<u64, CurveOwner>>,
     /// The points of representation maps, and of lists that several meshes use.
     pub(super) point_clouds: GeometryCache<Arc<[DVec3]>>,
     pub(super) paths: GeometryCache<Arc<Path>>,
@@ -147,9 +158,13 @@ impl<'a> Geometry<'a> {
         filled
     }
 
-    /// The start of a segment that is traced to within 2 mm.
+    /// How far a path may stray from its curve: 2 mm.
+    pub(super) fn tolerance(&self) -> f64 {
+        0.002 / self.shared.length_unit
+    }
+
     pub(super) fn segment_start(&self, position: DVec2, heading: f64) -> SegmentStart {
-        SegmentStart { position, heading, tolerance: 0.002 / self.shared.length_unit }
+        SegmentStart { position, heading, tolerance: self.tolerance() }
     }
 
     /// A plane angle in radians.

@@ -9,7 +9,8 @@
 //! 2. `placements/linear.rs` takes the frame at the placement's distance along that path, and applies its offsets.
 //! 3. The caller moves the points of [`Geometry::shape`] by [`Geometry::placement`], and takes the centre of their box.
 //! 4. `alignments/nearest.rs` finds the nearest place to that centre on any alignment, and its distance along.
-//! 5. `alignments/stations.rs` turns that distance into a station, by the alignment's referents.
+//! 5. `alignments/stations.rs` turns that distance into a station, by the referents that `alignments/referents.rs` has
+//!    put on the alignment.
 //!
 //! So an object's station does not come straight from its DistanceAlong, and steps 3 to 5 serve every kind of placement.
 //! Most steps are methods of [`Geometry`], which bounds the work on one object.

@@ -2,6 +2,8 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
+use crate::records::Field;
+
 /// The most points of one segment.
 const MOST_STEPS: f64 = 2048.0;
 
@@ -23,6 +25,8 @@ pub struct Path {
     pub points: Vec<PathPoint>,
     /// The vertical profile: x is the distance along the path, and y the height there.
     pub heights: Vec<DVec2>,
+    /// Where the curve's parameter has a plain meaning: x is the parameter, and y the distance from the start.
+    pub(crate) parameters: Vec<DVec2>,
 }
 
 /// Where a segment begins, and how far its chords may stray from it.
@@ -50,6 +54,16 @@ impl Path {
 
     pub(crate) fn end(&self) -> f64 {
         self.points.last().map_or(0.0, |point| point.distance)
+    }
+
+    /// How far from the start a length or an IfcParameterValue lies. Exporters also mark lengths as parameters, so a
+    /// parameter is a length if it has no plain meaning, or lies beyond the end of the curve.
+    pub(crate) fn travelled(&self, measure: Field<'_>) -> Option<f64> {
+        let value = measure.number()?;
+        let is_on_curve = self.parameters.last().is_some_and(|end| value <= end.x * 1.001);
+        let is_parameter = is_on_curve && measure.is_typed("IFCPARAMETERVALUE");
+        let between = neighbours(&self.parameters, value, |known| known.x).filter(|_| is_parameter);
+        Some(between.map_or(value, |(before, after, share)| before.lerp(after, share).y))
     }
 
     /// Adds a segment from its curvature at each distance from its start, where left is positive.

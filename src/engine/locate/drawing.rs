@@ -44,7 +44,7 @@ impl ModelGeometry {
             .collect();
         ids.sort_unstable();
         let outline = map_records(&self.records(text), &ids, |element| {
-            let points = self.world_points(&Geometry::new(element.reader, &self.shared), element)?;
+            let points = self.world_points(&Geometry::new(element.reader, &self.shared), element).ok()?;
             bounding_box(&points).map(|_| footprints(&points))
         });
         let mut notes = Vec::new();
@@ -59,11 +59,11 @@ impl ModelGeometry {
             let gaps = &alignment.layouts.gaps;
             if let Some(widest) = gaps.iter().max_by(|a, b| a.width.total_cmp(&b.width)) {
                 notes.push(format!(
-                    "'{}' has gaps between its segments: {}, the widest {:.2} m at station {:.0}.",
+                    "'{}' has gaps between its segments: {}, the widest {:.2} m at {}.",
                     alignment.name,
                     gaps.len(),
                     widest.width,
-                    alignment.station(widest.distance)
+                    self.station_unit().station(alignment.station(widest.distance))
                 ));
             }
         }
@@ -88,6 +88,7 @@ impl ModelGeometry {
             alignments: [0.02, 0.3].into_iter().map(lines).find(is_small).unwrap_or_else(|| lines(3.0)),
             outline: outline.into_iter().flatten().flatten().filter(|corners| corners.len() > 1).collect(),
             north: self.map.as_ref().and_then(north).map(DVec2::into),
+            station_unit: self.station_unit(),
             notes,
         }
     }

@@ -14,15 +14,15 @@ mod referents;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hashbrown::HashMap;
-use idsieve_index::Scope;
 use idsieve_index::records::ModelText;
+use idsieve_index::{Index, Scope};
 use idsieve_schema::Release;
 
 use self::model_geometry::ModelGeometry;
 use crate::engine::execute::georeference;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
-use crate::outcome::{Drawing, Locate, Location, MapSystem, Report, SharedLocator, contained};
+use crate::outcome::{Drawing, Locate, Located, MapSystem, Report, SharedLocator, contained};
 
 /// How many locations are kept for the next report.
 const MOST_CACHED: usize = 300_000;
@@ -39,7 +39,7 @@ struct Locator {
     indexed_model: Option<Model>,
     geometry: OnceLock<Result<(ModelGeometry, SourceHandle), String>>,
     drawing: OnceLock<Drawing>,
-    cache: Mutex<HashMap<u64, Option<Location>>>,
+    cache: Mutex<HashMap<u64, Located>>,
 }
 
 /// Like `OnceLock::get_or_init`, but never waits for another thread's `make`, which may be waiting for a parallel job
@@ -85,6 +85,17 @@ pub(crate) fn no_locations(model: &str, why: &str) -> String {
     format!("{model}: there are no locations, since {why}")
 }
 
+/// Without the size of the unit of length, no coordinate means anything.
+fn require_length_unit(index: &Index) -> Result<(), String> {
+    match index.project_unit("LENGTHUNIT") {
+        _ if index.length_unit().is_finite() => Ok(()),
+        Some((label, _)) if label.starts_with("either ") => {
+            Err(format!("the project's unit of length is given twice, and is {label}"))
+        }
+        _ => Err("the project's unit of length is unknown".into()),
+    }
+}
+
 impl Locator {
     /// Also returns the handle through which the model's text is opened from then on.
     fn read_geometry(&self) -> Result<(ModelGeometry, SourceHandle), String> {
@@ -99,21 +110,22 @@ impl Locator {
             None => Model::from_text("it cannot be read", &text, &scope, true, SILENT)
                 .map_err(|error| error.to_string())?,
         };
+        require_length_unit(&model.index)?;
         let directory = model.directory.ok_or("it cannot be read")?;
         let geometry = ModelGeometry::new(model.index, directory, &text);
         // A plain file is opened each time, so that a report on many models holds none open.
         Ok((geometry, if text.is_copy() { SourceHandle::Held(text) } else { self.source.clone() }))
     }
 
-    fn open(&self) -> Option<(&ModelGeometry, Arc<ModelText>)> {
+    fn open(&self) -> Result<(&ModelGeometry, Arc<ModelText>), String> {
         let (geometry, source) =
-            get_or_make(&self.geometry, || catch_panic(|| self.read_geometry())?).as_ref().ok()?;
-        Some((geometry, source.text().ok()?))
+            get_or_make(&self.geometry, || catch_panic(|| self.read_geometry())?).as_ref()?;
+        Ok((geometry, source.text()?))
     }
 }
 
 impl Locate for Locator {
-    fn locate(&self, ids: &[u64]) -> Vec<Option<Location>> {
+    fn locate(&self, ids: &[u64]) -> Vec<Located> {
         let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
         let mut by_id: HashMap<u64, _> = {
             let cache = cache();
@@ -122,26 +134,35 @@ impl Locate for Locator {
         let mut missing: Vec<u64> = ids.iter().copied().filter(|id| !by_id.contains_key(id)).collect();
         missing.sort_unstable();
         missing.dedup();
-        if let Some((geometry, text)) = (!missing.is_empty()).then(|| self.open()).flatten() {
+        if !missing.is_empty() {
+            let (geometry, text) = match self.open() {
+                Ok(opened) => opened,
+                Err(why) => {
+                    let reason = Err(format!("nothing in the model can be located, since {why}").into());
+                    return ids.iter().map(|id| by_id.get(id).unwrap_or(&reason).clone()).collect();
+                }
+            };
             let locations = catch_panic(|| geometry.locate(&text, &missing)).unwrap_or_default();
             let mut cache = cache();
             let room = MOST_CACHED.saturating_sub(cache.len());
             cache.extend(missing.iter().copied().zip(locations.iter().cloned()).take(room));
             by_id.extend(missing.into_iter().zip(locations));
         }
-        ids.iter().map(|id| by_id.get(id).cloned().flatten()).collect()
+        ids.iter()
+            .map(|id| by_id.get(id).cloned().unwrap_or(Err("the model's geometry cannot be read".into())))
+            .collect()
     }
 
     fn drawing(&self) -> Option<&Drawing> {
         self.drawing.get().or_else(|| {
-            self.open().map(|(geometry, text)| {
+            self.open().ok().map(|(geometry, text)| {
                 get_or_make(&self.drawing, || catch_panic(|| geometry.draw(&text)).unwrap_or_default())
             })
         })
     }
 
     fn system(&self) -> Option<MapSystem> {
-        self.open().and_then(|(geometry, _)| geometry.system())
+        self.open().ok().and_then(|(geometry, _)| geometry.system())
     }
 
     fn fault(&self) -> Option<&str> {

@@ -4,16 +4,20 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3};
 use hashbrown::HashMap;
-use idsieve_index::meaning::alignments::{Alignment, Alignments, Nesting};
+use idsieve_index::meaning::alignments::{Alignment, AlignmentCurves, Alignments, Nesting};
 use idsieve_index::meaning::georeference::{MapConversion, plane_code};
 use idsieve_index::meaning::{Geometry, SharedGeometry};
 use idsieve_index::records::{Directory, ModelText, Node, ParseCache, RecordReader, Records};
-use idsieve_index::{Index, Row};
+use idsieve_index::{Index, Relation, Row};
 use idsieve_schema::epsg;
 use rayon::prelude::*;
 
 use super::referents;
-use crate::outcome::{Location, MapSystem, millimetres};
+use crate::outcome::{Located, Location, MapSystem, StationUnit, millimetres};
+
+/// These span the whole line, so the station of their centre would say nothing.
+const WITHOUT_STATION: [&str; 5] =
+    ["IfcProject", "IfcAlignment", "IfcAlignmentHorizontal", "IfcAlignmentVertical", "IfcAlignmentCant"];
 
 /// The conversion from the model's world coordinates to map coordinates.
 pub(super) struct MapProjection {
@@ -81,9 +85,16 @@ fn read_alignments(index: &Index, records: &Records<'_>, shared: &Arc<SharedGeom
     if ids.is_empty() {
         return Alignments::new(Vec::new());
     }
-    let nesting = Nesting::new(
+    let mut nesting = Nesting::new(
         map_records(records, &ids_of(index, "IFCRELNESTS"), Nesting::read).into_iter().flatten(),
     );
+    for parent in &index.rows_of(index.release.subtypes(&["IFCALIGNMENT"])) {
+        for child in &index.relation(Relation::Aggregates).get(parent) {
+            nesting.add_part(index.instance_id(parent), index.instance_id(child));
+        }
+    }
+    let curves = map_records(records, &ids, |record| Some(AlignmentCurves::read(record, &nesting)));
+    shared.set_alignment_curves(curves.into_iter().flatten());
     let all = map_records(records, &ids, |record| {
         Alignment::read(record, &Geometry::new(record.reader, shared), &nesting)
     });
@@ -119,23 +130,35 @@ impl ModelGeometry {
     }
 
     /// Each object's box, and the map coordinates, station and offset of the box's centre.
-    pub fn locate(&self, text: &ModelText, ids: &[u64]) -> Vec<Option<Location>> {
-        map_records(&self.records(text), ids, |object| {
-            let [low, high] = self.whole_bounds(object)?;
-            let centre = low.midpoint(high);
-            let rounded = |point: DVec3| point.to_array().map(millimetres);
-            let foot = self.alignments.nearest_foot(centre.truncate());
-            let alignments = &self.alignments.all;
-            Some(Location {
-                min: rounded(low),
-                max: rounded(high),
-                map: self.map.as_ref().map(|map| rounded(map.conversion.transform_point3(centre))),
-                alignment: foot.map(|foot| alignments[foot.alignment].name.clone()),
-                station: foot.map(|foot| millimetres(alignments[foot.alignment].station(foot.distance))),
-                offset: foot.map(|foot| millimetres(foot.offset)),
-                track: foot.map(|foot| foot.alignment),
-            })
+    pub fn locate(&self, text: &ModelText, ids: &[u64]) -> Vec<Located> {
+        let found = map_records(&self.records(text), ids, |object| Some(self.location(object)));
+        found
+            .into_iter()
+            .map(|located| located.unwrap_or(Err("it is not an object in the model".into())))
+            .collect()
+    }
+
+    fn location(&self, object: Node<'_>) -> Located {
+        let [low, high] = self.whole_bounds(object)?;
+        let centre = low.midpoint(high);
+        let rounded = |point: DVec3| point.to_array().map(millimetres);
+        let foot = self.alignments.nearest_foot(centre.truncate());
+        let foot = foot.filter(|_| !WITHOUT_STATION.contains(&object.class_name()));
+        let alignments = &self.alignments.all;
+        Ok(Location {
+            min: rounded(low),
+            max: rounded(high),
+            map: self.map.as_ref().map(|map| rounded(map.conversion.transform_point3(centre))),
+            alignment: foot.map(|foot| alignments[foot.alignment].name.clone()),
+            station: foot.map(|foot| millimetres(alignments[foot.alignment].station(foot.distance))),
+            offset: foot.map(|foot| millimetres(foot.offset)),
+            track: foot.map(|foot| foot.alignment),
+            station_unit: self.station_unit(),
         })
+    }
+
+    pub fn station_unit(&self) -> StationUnit {
+        StationUnit::for_model(self.shared.length_unit)
     }
 
     pub fn system(&self) -> Option<MapSystem> {

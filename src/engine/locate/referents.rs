@@ -1,12 +1,12 @@
 //! Reads each referent's Pset_Stationing from the index.
 
 use hashbrown::HashMap;
-use idsieve_index::meaning::alignments::Referent;
+use idsieve_index::meaning::alignments::{Referent, Stationing};
 use idsieve_index::{Datum, Index, Row, Scope, Unit};
 use idsieve_schema::{Release, loose_name};
 
 const STATIONING: &str = "Pset_Stationing";
-const PROPERTIES: [&str; 2] = ["Station", "HasIncreasingStation"];
+const PROPERTIES: [&str; 3] = ["Station", "IncomingStation", "HasIncreasingStation"];
 
 pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
     let referents = release.subtypes(&["IFCREFERENT"]);
@@ -22,18 +22,25 @@ pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
 
 /// Every IfcReferent with its stationing. `length_unit` is the size of the project's unit of length, in metres.
 pub(super) fn read(index: &Index, length_unit: f64) -> Vec<Referent> {
-    let [stations, directions] = PROPERTIES.map(|name| values_by_row(index, name));
+    let [stations, incoming, directions] = PROPERTIES.map(|name| values_by_row(index, name));
+    let metres = |value: Option<&Datum<'_>>| {
+        let metres = match value? {
+            Datum::Real(real) if matches!(real.unit, Unit::Declared(_)) => real.si,
+            Datum::Real(real) => real.stored * length_unit,
+            Datum::Integer(whole) => *whole as f64 * length_unit,
+            _ => return None,
+        };
+        metres.is_finite().then_some(metres)
+    };
     let referent = |row| Referent {
         id: index.instance_id(row),
-        station: match stations.get(&row) {
-            Some(Datum::Real(real)) if matches!(real.unit, Unit::Declared(_)) => Some(real.si),
-            Some(Datum::Real(real)) => Some(real.stored * length_unit),
-            _ => None,
-        },
-        is_increasing: if let Some(&Datum::Boolean(value)) = directions.get(&row) {
-            Some(value)
-        } else {
-            None
+        stationing: Stationing {
+            station: metres(stations.get(&row)),
+            incoming: metres(incoming.get(&row)),
+            is_increasing: match directions.get(&row) {
+                Some(&Datum::Boolean(value)) => Some(value),
+                _ => None,
+            },
         },
     };
     index.rows_of(index.release.subtypes(&["IFCREFERENT"])).iter().map(referent).collect()

@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 use crate::engine::diagnose::value::{joined, plain};
 use crate::engine::execute::Execution;
 use crate::engine::execute::property::columns;
-use crate::outcome::{Evidence, Location, Object, Rows, SharedLocator, located};
+use crate::outcome::{Evidence, Located, Location, Object, Rows, SharedLocator, located};
 
 /// The objects that a [`Query`](crate::Query) selects.
 #[derive(Clone)]
@@ -51,6 +51,10 @@ impl Selection {
 
     /// The objects, each with its location if [`Query::with_locations`](crate::Query::with_locations) was asked for and the model gives one.
     pub fn located(&self) -> impl Iterator<Item = (Object<'_>, Option<Location>)> {
+        self.located_or_why_not().map(|(object, located)| (object, located.and_then(Result::ok)))
+    }
+
+    pub(crate) fn located_or_why_not(&self) -> impl Iterator<Item = (Object<'_>, Option<Located>)> {
         located(self.locator.as_ref(), self.objects())
     }
 

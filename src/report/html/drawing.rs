@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::outcome::{AlignmentLine, CheckResult, Location, shorten};
+use crate::outcome::{AlignmentLine, CheckResult, Location, StationUnit, shorten};
 use crate::report::listing;
 
 /// Outlines are thinned out until a page has about this many corners.
@@ -23,10 +23,11 @@ fn differences<const N: usize>(points: &[[f64; N]], last: &mut [i64; N]) -> Vec<
 }
 
 /// A failure's mark, as three texts: its box, alignment and station for the script, a short location for its table
-/// row, and the full location in words.
+/// row, and the full location in words. The station is in the unit that it is written in.
 pub(super) fn mark(location: &Location) -> Json {
     let Location { min: [left, bottom, _], max: [right, top, _], .. } = location;
-    let along = location.track.zip(location.station).map(|(track, station)| format!(" {track} {station:.0}"));
+    let station = location.station.map(|metres| metres / location.station_unit.size());
+    let along = location.track.zip(station).map(|(track, station)| format!(" {track} {station:.0}"));
     let numbers =
         format!("{left:.2} {bottom:.2} {:.2} {:.2}{}", right - left, top - bottom, along.unwrap_or_default());
     json!([numbers, location.along().unwrap_or_else(|| location.coordinates()), location.to_string()])
@@ -52,11 +53,14 @@ pub(super) fn context(results: &[CheckResult], limit: u64, models: u64) -> Json 
     let corners: usize = drawing.outline.iter().map(Vec::len).sum();
     let stride = 1 + corners * models as usize / CORNERS;
     let mut last = [0; 2];
-    let data = json!({
+    let mut data = json!({
         "outline": drawing.outline.iter().step_by(stride).map(|corners| differences(corners, &mut last)).collect::<Json>(),
         "alignments": drawing.alignments.iter().map(line).collect::<Json>(),
         "north": drawing.north,
     });
+    if let StationUnit::Foot(size) = drawing.station_unit {
+        data["foot"] = json!(size);
+    }
     let thinned = (stride > 1).then(|| "The outline is thinned out, to keep the page small.".to_owned());
     json!({"model": results[0].model, "data": data.to_string(), "notes": drawing.notes.iter().cloned().chain(thinned).collect::<Json>()})
 }

@@ -13,7 +13,7 @@ use super::listing::{self, ListedCause};
 use super::text::{score, tally};
 use super::topics::file_name;
 use crate::outcome::words::{self, clean, shorten};
-use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status};
+use crate::outcome::{CheckResult, Report, RequirementResult, SpecificationResult, Status, no_location};
 
 /// By default the page lists about this many objects, which a browser opens at once.
 const OBJECTS: u64 = 10_000;
@@ -134,7 +134,19 @@ fn cause(listed: &ListedCause) -> Json {
             .map(|text| text.map(|text| shorten(text, 120)));
         let found = cause.is_mixed.then_some(&failure.found);
         let mark = failure.location.as_ref().map(drawing::mark);
-        json!([object.class(), name, object.global_id(), object.id(), type_name, place, found, is_new, mark])
+        let why_not = failure.why_no_location.as_deref().map(no_location);
+        json!([
+            object.class(),
+            name,
+            object.global_id(),
+            object.id(),
+            type_name,
+            place,
+            found,
+            is_new,
+            mark,
+            why_not
+        ])
     });
     json!({
         "sentence": cause.sentence(),

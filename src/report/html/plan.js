@@ -25,6 +25,8 @@ for (const figure of document.querySelectorAll(".plan")) {
   const lastCorner = [0, 0];
   const outline = data.outline.map((numbers) => summed(numbers, lastCorner)).map((points) => ({ points, box: bounds(points) }));
 
+  // Distances are in metres. Stations are in feet if the model is, and `unit` is the size of their unit in metres.
+  const unit = data.foot ?? 1;
   // Each stretch of an alignment counts its stations from one equation.
   const alignments = data.alignments.map(({ name, points, equations }) => {
     points = summed(points, [0, 0, 0]);
@@ -32,15 +34,17 @@ for (const figure of document.querySelectorAll(".plan")) {
     const stretches = (equations.length ? equations : [[0, 0, 1]]).map(([distance, station, sense], at, all) => ({
       from: at ? distance : start,
       to: Math.min(all[at + 1]?.[0] ?? end, end),
-      station: (own) => station + (own - distance) * sense,
-      distance: (own) => distance + (own - station) * sense,
+      station: (own) => (station + (own - distance) * sense) / unit,
+      distance: (own) => distance + (own * unit - station) * sense,
     }));
     return { name, points, stretches };
   });
-  function station(metres) {
-    const whole = Math.round(Math.abs(metres));
-    return `${metres < 0 && whole ? "-" : ""}${Math.floor(whole / 1000)}+${String(whole % 1000).padStart(3, "0")}`;
+  function station(along) {
+    const whole = Math.round(Math.abs(along));
+    const digits = data.foot ? 2 : 3;
+    return `${along < 0 && whole ? "-" : ""}${Math.floor(whole / 10 ** digits)}+${String(whole % 10 ** digits).padStart(digits, "0")}`;
   }
+  const lengthInWords = (length) => (data.foot ? `${number(length)} ft` : length >= 1000 ? `${number(length / 1000)} km` : `${number(length)} m`);
 
   const marks = [...model.querySelectorAll(".where")].map((button) => {
     const [left, bottom, width, depth, track, along] = button.dataset.at.split(" ").map(Number);
@@ -91,7 +95,7 @@ for (const figure of document.querySelectorAll(".plan")) {
 
   function drawAlignments(pen) {
     Object.assign(pen, { strokeStyle: "#1456b8", fillStyle: "#1456b8", lineWidth: 1.5 });
-    const [step, labelled] = [Math.max(5, roundUp(110 / view.scale)), []];
+    const [step, labelled] = [Math.max(5, roundUp(110 / view.scale / unit)), []];
     const label = (text, x, y) => {
       const box = [x, y, pen.measureText(text).width];
       if (labelled.some(([left, top, wide]) => x < left + wide + 6 && left < x + box[2] + 6 && Math.abs(y - top) < 14)) return;
@@ -149,10 +153,10 @@ for (const figure of document.querySelectorAll(".plan")) {
   }
 
   function drawKey(pen) {
-    const metres = roundUp(70 / view.scale);
+    const length = roundUp(70 / view.scale / unit);
     Object.assign(pen, { fillStyle: "#1c2430", strokeStyle: "#1c2430", lineWidth: 1.5 });
-    pen.fillRect(14, height - 14, metres * view.scale, 2);
-    pen.fillText(metres >= 1000 ? `${number(metres / 1000)} km` : `${number(metres)} m`, 14, height - 20);
+    pen.fillRect(14, height - 14, length * unit * view.scale, 2);
+    pen.fillText(lengthInWords(length), 14, height - 20);
     if (!data.north) return;
     const [x, y, [east, north]] = [width - 34, 38, data.north];
     pen.beginPath();
@@ -190,11 +194,11 @@ for (const figure of document.querySelectorAll(".plan")) {
     const bins = Array.from({ length: Math.floor(high / size) - first + 1 }, () => []);
     own.forEach((mark) => bins[Math.floor(mark.along / size) - first].push(mark));
     const [most, stride] = [Math.max(...bins.map((bin) => bin.length)), roundUp(Math.max(1, (bins.length * 80) / canvas.clientWidth))];
-    strip.querySelector("span").textContent = `Failures in each ${size < 1000 ? "100 m" : size > 1000 ? `${size / 1000} km` : "kilometre"}, up to ${number(most)}, along`;
+    strip.querySelector("span").textContent = `Failures in each ${size === 1000 && !data.foot ? "kilometre" : lengthInWords(size)}, up to ${number(most)}, along`;
     strip.querySelector(".bars").replaceChildren(
       ...bins.map((bin, at) => {
         const start = station((first + at) * size);
-        const bar = make("button", { title: `From km ${start}: ${number(bin.length)}`, disabled: !bin.length, onclick: () => frame(cornersOf(bin)) });
+        const bar = make("button", { title: `From ${data.foot ? "station" : "km"} ${start}: ${number(bin.length)}`, disabled: !bin.length, onclick: () => frame(cornersOf(bin)) });
         bar.style.setProperty("--share", `${bin.length && Math.max(5, (100 * bin.length) / most)}%`);
         if ((first + at) % stride === 0 && at < bins.length - stride / 2) bar.append(make("span", { textContent: start }));
         return bar;

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use idsieve::Format;
 
 use super::*;
-use crate::fixture::{attribute, checker, entity, ids, owned, single, specification, text};
+use crate::fixture::{checker, owned, single, text};
 
 /// An alignment of these segments, which begin at #100 and step by three, and the sign #1 at a point.
 fn with_sign(segments: &[([f64; 2], String)], [x, y]: [f64; 2], more: &str) -> String {
@@ -99,8 +99,7 @@ fn referents_give_the_start_station_and_equations() {
 
 /// The HTML report of a rule that every alignment fails.
 pub fn plan_of(model: impl Into<Input>) -> String {
-    let rules = ids(&specification("All", &entity("IFCALIGNMENT"), &attribute("Name", "no such name")));
-    text(&checker(rules).with_locations().check(model).unwrap(), Format::Html)
+    text(&checker(naming("IFCALIGNMENT")).with_locations().check(model).unwrap(), Format::Html)
 }
 
 #[test]

@@ -1,15 +1,20 @@
 //! Where objects are: boxes, map coordinates and stations, and the reports that show them.
 
 mod alignments;
+mod linear;
 mod public_data;
+mod reasons;
 mod reports;
 mod shapes;
+mod stations;
 
 use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::Path;
 
 use idsieve::{Input, Location, Query};
 
-use crate::fixture::{input, model_in};
+use crate::fixture::{attribute, entity, ids, input, model_in, specification};
 
 /// The location of every product, by id.
 fn located(model: impl Into<Input>) -> BTreeMap<u64, Option<Location>> {
@@ -28,6 +33,26 @@ fn in_metres(records: &str) -> String {
 /// The location of #1.
 fn first_of(model: &str) -> Option<Location> {
     located(input("model.ifc", model)).remove(&1).unwrap()
+}
+
+/// An IDS that every object of a class fails.
+fn naming(class: &str) -> String {
+    ids(&specification("All", &entity(class), &attribute("Name", "no such name")))
+}
+
+/// The files of an archive whose names end in `ending`.
+fn in_archive(path: &Path, ending: &str) -> Vec<Vec<u8>> {
+    let mut archive = zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap();
+    let mut files = Vec::new();
+    for position in 0..archive.len() {
+        let mut file = archive.by_index(position).unwrap();
+        if file.name().unwrap().ends_with(ending) {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes).unwrap();
+            files.push(bytes);
+        }
+    }
+    files
 }
 
 #[track_caller]

@@ -1,10 +1,11 @@
 //! Locations in each format, and from each kind of input.
 
 use std::fs;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Write};
 
 use serde_json::{Value, json};
 
+use super::in_archive;
 use crate::fixture::{Folder, assert_has};
 
 const CHECK: &str = "check road.ids road.ifc";
@@ -46,9 +47,7 @@ fn tables_and_text_gain_locations_only_when_asked() {
 fn html_bcf_and_geojson_locate_by_default() {
     let folder = Folder::new();
     let viewpoints = || {
-        let mut archive = zip::ZipArchive::new(fs::File::open(folder.path("r.bcf")).unwrap()).unwrap();
-        let mut all = Vec::new();
-        (0..archive.len()).for_each(|at| _ = archive.by_index(at).unwrap().read_to_end(&mut all));
+        let all = in_archive(&folder.path("r.bcf"), "").concat();
         let all = String::from_utf8_lossy(&all).into_owned();
         ["<PerspectiveCamera>", "PNG\r\n"].map(|part| all.matches(part).count())
     };
@@ -61,7 +60,7 @@ fn html_bcf_and_geojson_locate_by_default() {
 
     folder.run(&format!("{CHECK} -o r.html -o r.bcf --no-locate"), 1);
     assert!(!folder.read("r.html").contains("km 12+330"));
-    assert_eq!(viewpoints(), [0, 0]);
+    assert_eq!(viewpoints(), [0, 3]);
     assert_has(
         &folder.run(&format!("{CHECK} -o r.geojson --no-locate"), 2).err,
         &["GeoJSON needs locations"],

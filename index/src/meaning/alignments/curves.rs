@@ -53,7 +53,7 @@ impl<'a> Geometry<'a> {
                         .iter()
                         .map(|point| point.position)
                         .collect();
-                    Path { points: self.path(curve.get("BaseCurve").node()?)?.points.clone(), heights }
+                    Path { heights, ..Path::clone(&*self.path(curve.get("BaseCurve").node()?)?) }
                 }
                 "IfcAlignmentCurve" => self.layouts_from_alignment_curve(curve)?.path,
                 "IfcOffsetCurveByDistances" => self.offset_curve(curve)?,
@@ -64,10 +64,10 @@ impl<'a> Geometry<'a> {
                 _ if self.is_alignment_curve(curve) => {
                     self.path_from_segments(curve.get("Segments").members())?
                 }
-                _ => {
+                _ => self.path_with_parameters(curve).or_else(|| {
                     let mut points = Vec::new();
-                    self.curve(curve, &mut points).map(|()| Path::polyline(&points))?
-                }
+                    self.curve(curve, &mut points).map(|()| Path::polyline(&points))
+                })?,
             };
             self.charge(path.points.len())?;
             (!path.points.is_empty()).then(|| Arc::new(path))
@@ -141,7 +141,8 @@ impl<'a> Geometry<'a> {
     /// An IfcOffsetCurveByDistances. Between two of its offsets, the offset changes linearly.
     fn offset_curve(&self, curve: Node<'a>) -> Option<Path> {
         let basis = self.path(curve.get("BasisCurve").node()?)?;
-        let read = |offset: Node<'a>| Some((offset.get("DistanceAlong").number()?, linear_offsets(offset)));
+        let read =
+            |offset: Node<'a>| Some((basis.travelled(offset.get("DistanceAlong"))?, linear_offsets(offset)));
         let offsets: Vec<(f64, DVec3)> = curve.get("OffsetValues").nodes().filter_map(read).collect();
         let mut distances = basis.sample_distances(basis.start(), basis.end(), 1 << 16);
         distances.extend(offsets.iter().map(|&(distance, _)| distance));

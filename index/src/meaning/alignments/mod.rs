@@ -1,48 +1,32 @@
 //! A model's alignments in world coordinates and metres, with their stations.
 
+mod curve_owners;
 mod curves;
 mod layouts;
 mod nearest;
+mod nesting;
+mod parameters;
+mod referents;
 mod stations;
 
 use hashbrown::HashMap;
 
+pub use self::curve_owners::AlignmentCurves;
+use self::curve_owners::own_curves;
 pub use self::layouts::{Layouts, SegmentGap};
 use self::nearest::AlignmentTree;
 pub use self::nearest::Foot;
-pub use self::stations::{Referent, StationEquation};
+pub use self::nesting::Nesting;
+pub use self::referents::Referent;
+pub use self::stations::{StationEquation, Stationing};
 use crate::meaning::geometry::*;
 use crate::meaning::path::PathPoint;
-
-/// The ids that each alignment and each of its layouts nests, in order.
-#[derive(Default)]
-pub struct Nesting(HashMap<u64, Vec<u64>>);
-
-impl Nesting {
-    /// The id of an IfcRelNests's host and those of its members, if the host is an alignment or a part of one.
-    pub fn read(relationship: Node<'_>) -> Option<(u64, Vec<u64>)> {
-        let host = relationship
-            .get("RelatingObject")
-            .node()
-            .filter(|host| host.class_name().starts_with("IfcAlignment"))?;
-        Some((host.id(), relationship.get("RelatedObjects").members().filter_map(Field::id).collect()))
-    }
-
-    /// Joins what [`Nesting::read`] gave for each relationship.
-    pub fn new(relationships: impl Iterator<Item = (u64, Vec<u64>)>) -> Self {
-        let mut nesting = Self::default();
-        relationships.for_each(|(host, members)| nesting.0.entry(host).or_default().extend(members));
-        nesting
-    }
-
-    fn members(&self, host: u64) -> &[u64] {
-        self.0.get(&host).map_or(&[], Vec::as_slice)
-    }
-}
 
 /// An alignment in world coordinates and metres.
 pub struct Alignment {
     id: u64,
+    /// The id of the alignment that has the base of this alignment's curve. It may be this alignment's own.
+    base_curve_owner: Option<u64>,
     /// Its Name, or else its id.
     pub name: String,
     /// Its path, and where each segment lies on the path.
@@ -72,17 +56,7 @@ impl Alignment {
             geometry.build_layouts(start, &segments(horizontal)?, &vertical, &cants, rail_distance)
         };
         let from_curve = || {
-            let items = alignment
-                .get("Representation")
-                .get("Representations")
-                .nodes()
-                .flat_map(|representation| representation.get("Items").nodes());
-            let paths = alignment
-                .get("Axis")
-                .node()
-                .into_iter()
-                .chain(items)
-                .filter_map(|curve| geometry.path(curve));
+            let paths = own_curves(alignment).filter_map(|curve| geometry.path(curve));
             // A curve that has heights is preferred.
             Some(Layouts {
                 path: (*paths.min_by_key(|path| path.heights.is_empty())?).clone(),
@@ -104,6 +78,7 @@ impl Alignment {
         let name = Some(alignment.get("Name").text_or_word()).filter(|name| !name.is_empty());
         Some(Self {
             id: alignment.id(),
+            base_curve_owner: geometry.base_curve_owner(alignment),
             name: name.map_or_else(|| format!("#{}", alignment.id()), String::from),
             layouts,
             equations: Vec::new(),

@@ -20,7 +20,8 @@ pub struct Foot {
     pub distance: f64,
     /// From the alignment to the point, with left positive.
     pub offset: f64,
-    squared_offset: f64,
+    /// The square of the distance to the point from the alignment itself, which ends at its ends.
+    pub(super) squared_offset: f64,
 }
 
 /// Consecutive points of one alignment.
@@ -29,24 +30,26 @@ struct Leaf {
     points: Vec<PathPoint>,
 }
 
+/// The nearest place to a point on the pieces between some points of an alignment.
+fn foot_among(alignment: usize, points: &[PathPoint], point: DVec2) -> Option<Foot> {
+    let on_piece = |[start, end]: &[PathPoint; 2]| {
+        let piece = end.position - start.position;
+        let from_start = point - start.position;
+        let share = (from_start.dot(piece) / piece.length_squared()).clamp(0.0, 1.0);
+        let squared_offset = from_start.distance_squared(piece * share);
+        (end.distance > start.distance && squared_offset.is_finite()).then(|| Foot {
+            alignment,
+            distance: start.distance + (end.distance - start.distance) * share,
+            offset: squared_offset.sqrt().copysign(piece.perp_dot(from_start)),
+            squared_offset,
+        })
+    };
+    points.array_windows().filter_map(on_piece).min_by(|a, b| a.squared_offset.total_cmp(&b.squared_offset))
+}
+
 impl Leaf {
     fn foot(&self, point: DVec2) -> Option<Foot> {
-        let on_piece = |[start, end]: &[PathPoint; 2]| {
-            let piece = end.position - start.position;
-            let from_start = point - start.position;
-            let share = (from_start.dot(piece) / piece.length_squared()).clamp(0.0, 1.0);
-            let squared_offset = from_start.distance_squared(piece * share);
-            (end.distance > start.distance && squared_offset.is_finite()).then(|| Foot {
-                alignment: self.alignment,
-                distance: start.distance + (end.distance - start.distance) * share,
-                offset: squared_offset.sqrt().copysign(piece.perp_dot(from_start)),
-                squared_offset,
-            })
-        };
-        self.points
-            .array_windows()
-            .filter_map(on_piece)
-            .min_by(|a, b| a.squared_offset.total_cmp(&b.squared_offset))
+        foot_among(self.alignment, &self.points, point)
     }
 }
 
@@ -93,7 +96,18 @@ impl AlignmentTree {
 impl Alignments {
     /// The nearest place to a point. Beyond an alignment's end, it is on the line that runs straight on.
     pub fn nearest_foot(&self, point: DVec2) -> Option<Foot> {
-        let foot = self.tree.0.nearest_neighbor(point.to_array())?.foot(point)?;
+        self.carried_on(self.tree.0.nearest_neighbor(point.to_array())?.foot(point)?, point)
+    }
+
+    /// Like [`Alignments::nearest_foot`], but on one alignment.
+    pub(super) fn foot_on(&self, alignment: usize, point: DVec2) -> Option<Foot> {
+        let on_all_pieces = || foot_among(alignment, &self.all[alignment].layouts.path.points, point);
+        let nearest = self.nearest_foot(point).filter(|foot| foot.alignment == alignment);
+        nearest.or_else(|| self.carried_on(on_all_pieces()?, point))
+    }
+
+    /// Moves a foot that is at an end of its alignment along the line that runs straight on.
+    fn carried_on(&self, foot: Foot, point: DVec2) -> Option<Foot> {
         let path = &self.all[foot.alignment].layouts.path;
         if foot.distance > path.start() && foot.distance < path.end() {
             return Some(foot);

@@ -1,9 +1,9 @@
 //! From a distance along an alignment to a station. A referent that has a station restarts the count where it stands.
 
-use hashbrown::HashMap;
+use super::Alignment;
 
-use super::{Alignment, Alignments, Nesting};
-use crate::meaning::geometry::Geometry;
+/// A referent that is nearer than this to the start of its alignment, in metres, stands at the start.
+const AT_START: f64 = 0.001;
 
 /// From a distance along an alignment on, stations count up or down from a given one.
 #[derive(Clone, Copy)]
@@ -16,76 +16,64 @@ pub struct StationEquation {
     pub is_increasing: bool,
 }
 
-/// An IfcReferent, with what its Pset_Stationing says.
-pub struct Referent {
-    /// The number after its `#`.
-    pub id: u64,
-    /// In metres.
+impl StationEquation {
+    fn station_at(&self, distance: f64) -> f64 {
+        self.station + (distance - self.distance) * if self.is_increasing { 1.0 } else { -1.0 }
+    }
+}
+
+/// What a referent's Pset_Stationing says. Stations are in metres.
+#[derive(Clone, Copy, Default)]
+pub struct Stationing {
+    /// The station from the referent on.
     pub station: Option<f64>,
+    /// IncomingStation: the station that the stretch before the referent ends with.
+    pub incoming: Option<f64>,
     /// HasIncreasingStation.
     pub is_increasing: Option<bool>,
+}
+
+/// A referent on its alignment.
+#[derive(Clone, Copy)]
+pub(super) struct Post {
+    /// From the start of the alignment, in metres.
+    pub travelled: f64,
+    pub stationing: Stationing,
+}
+
+/// The equations of an alignment that begins at the distance `start`. Of several posts in one place, the last holds.
+pub(super) fn equations(start: f64, mut posts: Vec<Post>) -> Vec<StationEquation> {
+    posts.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
+    let mut equations: Vec<StationEquation> = Vec::new();
+    let mut is_increasing = true;
+    for Post { travelled, stationing } in posts {
+        let distance = start + travelled;
+        is_increasing = stationing.is_increasing.unwrap_or(is_increasing);
+        let reached = equations.last().map(|last| last.station_at(distance));
+        // Where no earlier referent gives the stations, they count back from the incoming one.
+        if let Some(incoming) = stationing.incoming.filter(|_| reached.is_none() && travelled > AT_START) {
+            let before = StationEquation { distance, station: incoming, is_increasing };
+            equations.push(StationEquation { distance: start, station: before.station_at(start), ..before });
+        }
+        let station = stationing.station.or(stationing.incoming).or(reached);
+        equations.extend(station.map(|station| StationEquation { distance, station, is_increasing }));
+    }
+    equations
+}
+
+/// How far from the start the count from the last of `posts` reaches a station, if that is ahead of the post.
+pub(super) fn travelled_to(station: f64, posts: &[Post]) -> Option<f64> {
+    let last = posts.last()?;
+    let is_increasing = posts.iter().rev().find_map(|post| post.stationing.is_increasing).unwrap_or(true);
+    let ahead = (station - last.stationing.station?) * if is_increasing { 1.0 } else { -1.0 };
+    (ahead >= 0.0).then_some(last.travelled + ahead)
 }
 
 impl Alignment {
     /// The station at a distance along the alignment. Without station equations, it is the distance itself.
     pub fn station(&self, distance: f64) -> f64 {
         let passed = self.equations.partition_point(|equation| equation.distance <= distance);
-        let Some(equation) = self.equations.get(passed.saturating_sub(1)) else { return distance };
-        equation.station + (distance - equation.distance) * if equation.is_increasing { 1.0 } else { -1.0 }
-    }
-}
-
-impl Alignments {
-    /// Gives each alignment the station equations of its referents. `geometry` begins the work on one referent.
-    pub fn add_referents<'a>(
-        &mut self,
-        referents: &[Referent],
-        nesting: &Nesting,
-        geometry: impl Fn() -> Geometry<'a>,
-    ) {
-        let mut hosts = HashMap::new();
-        for (alignment_index, alignment) in self.all.iter().enumerate() {
-            hosts.extend(nesting.members(alignment.id).iter().map(|&member| (member, alignment_index)));
-        }
-        for referent in referents {
-            if let Some((alignment_index, equation)) =
-                self.referent_equation(referent, hosts.get(&referent.id).copied(), &geometry())
-            {
-                self.all[alignment_index].equations.push(equation);
-            }
-        }
-        for alignment in &mut self.all {
-            alignment.equations.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-        }
-    }
-
-    /// The index of a referent's alignment, and the equation that the referent gives it. `host` is the alignment that
-    /// nests the referent. Without a host or a distance along, the nearest place on any alignment is taken.
-    fn referent_equation(
-        &self,
-        referent: &Referent,
-        host: Option<usize>,
-        geometry: &Geometry<'_>,
-    ) -> Option<(usize, StationEquation)> {
-        let length_unit = geometry.shared.length_unit;
-        let record = geometry.reader.find(referent.id)?;
-        let station =
-            referent.station.or_else(|| Some(record.get("RestartDistance").number()? * length_unit));
-        let station = station.filter(|station| station.is_finite())?;
-        let placement = record.get("ObjectPlacement");
-        let distance_along =
-            if placement.is_set() { placement.node().and_then(Geometry::distance_along) } else { Some(0.0) };
-        let (alignment_index, distance) = match host.zip(distance_along) {
-            Some((host, along)) => (host, self.all[host].layouts.path.start() + along * length_unit),
-            None => {
-                let point = geometry.placement(placement).filter(|_| placement.is_set())?.translation;
-                self.nearest_foot(point.truncate() * length_unit)
-                    .map(|foot| (foot.alignment, foot.distance))?
-            }
-        };
-        Some((
-            alignment_index,
-            StationEquation { distance, station, is_increasing: referent.is_increasing != Some(false) },
-        ))
+        let equation = self.equations.get(passed.saturating_sub(1));
+        equation.map_or(distance, |equation| equation.station_at(distance))
     }
 }

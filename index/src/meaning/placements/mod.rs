@@ -48,11 +48,7 @@ impl<'a> Geometry<'a> {
                 self.placement(parent)? * self.axis_placement(if_set(placement.get("RelativePlacement"))?)?,
             ),
             "IfcGridPlacement" => self.grid_placement(placement),
-            // What remains is an IfcLinearPlacement. In IFC4X1 its PlacementRelTo is the curve, not a parent placement.
-            _ if parent.node().is_some_and(|parent| parent.is("IfcCurve")) => {
-                self.linear_placement(placement)
-            }
-            _ => Some(self.placement(parent)? * self.linear_placement(placement)?),
+            _ => self.linear_placement(placement),
         })
     }
 

@@ -45,12 +45,16 @@ fn arc_through_points([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
 /// A circle or an ellipse.
 pub(crate) struct Conic {
     position: DAffine3,
-    radii: DVec2,
+    pub radii: DVec2,
 }
 
 impl Conic {
     pub fn angle_of(&self, point: DVec3) -> f64 {
         (self.position.inverse().transform_point3(point).truncate() / self.radii).to_angle()
+    }
+
+    pub fn point_at(&self, angle: f64) -> DVec3 {
+        self.position.transform_point3((DVec2::from_angle(angle) * self.radii).extend(0.0))
     }
 
     pub fn between(&self, from: f64, to: f64, is_forward: bool) -> impl Iterator<Item = DVec3> {
@@ -133,40 +137,56 @@ impl<'a> Geometry<'a> {
             out.extend(&points);
         }
         for segment in curve.get("Segments").members() {
-            let segment_points = segment
-                .members()
-                .map(|index| indexed(&points, index.number()?))
-                .collect::<Option<Vec<_>>>()?;
-            match segment_points[..] {
-                [a, b, c] if segment.is_typed("IFCARCINDEX") => arc_through_points([a, b, c], out),
-                _ => out.extend(segment_points),
-            }
+            Self::indexed_segment(&points, segment, out)?;
         }
         Some(())
     }
 
-    fn trimmed(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
-        let basis = curve.get("BasisCurve").node()?;
-        // A point is safer than a parameter, whose unit exporters get wrong.
-        let ends = ["Trim1", "Trim2"].map(|name| {
+    /// Adds the points of an IfcLineIndex or an IfcArcIndex.
+    pub(crate) fn indexed_segment(list: &[DVec3], segment: Field<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let points =
+            segment.members().map(|index| indexed(list, index.number()?)).collect::<Option<Vec<_>>>()?;
+        match points[..] {
+            [a, b, c] if segment.is_typed("IFCARCINDEX") => arc_through_points([a, b, c], out),
+            _ => out.extend(points),
+        }
+        Some(())
+    }
+
+    /// The point and the parameter of each end of an IfcTrimmedCurve. A point is safer than a parameter, whose unit
+    /// exporters get wrong.
+    fn trims(&self, curve: Node<'a>) -> [(Option<DVec3>, Option<f64>); 2] {
+        ["Trim1", "Trim2"].map(|name| {
             let point = curve.get(name).nodes().find_map(|point| self.point(point));
             (point, curve.get(name).members().find_map(Field::number))
+        })
+    }
+
+    /// The conic that an IfcTrimmedCurve is a part of, the angle at which the part begins, and the signed angle it spans.
+    pub(crate) fn trimmed_conic(&self, curve: Node<'a>) -> Option<(Conic, f64, f64)> {
+        let conic = self.conic(curve.get("BasisCurve").node()?)?;
+        let ends = self.trims(curve);
+        // An angle of more than two turns is in degrees, whatever unit the model declares.
+        let is_in_degrees = ends.iter().any(|(_, parameter)| {
+            parameter.is_some_and(|angle| (angle * self.shared.angle_unit).abs() > 2.0 * TAU)
         });
+        let unit = if is_in_degrees { TAU / 360.0 } else { self.shared.angle_unit };
+        let [from, to] = ends.map(|(point, parameter)| {
+            point.map(|point| conic.angle_of(point)).or(parameter.map(|angle| angle * unit))
+        });
+        Some((conic, from?, sweep_angle(from?, to?, !curve.get("SenseAgreement").is_word("F"))))
+    }
+
+    fn trimmed(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let basis = curve.get("BasisCurve").node()?;
         if basis.class_name() == "IfcLine" {
-            let [from, to] =
-                ends.map(|(point, parameter)| point.or_else(|| self.point_on_line(basis, parameter?)));
+            let [from, to] = self
+                .trims(curve)
+                .map(|(point, parameter)| point.or_else(|| self.point_on_line(basis, parameter?)));
             out.extend([from?, to?]);
         } else if basis.is("IfcConic") {
-            let conic = self.conic(basis)?;
-            // An angle of more than two turns is in degrees, whatever unit the model declares.
-            let is_in_degrees = ends.iter().any(|(_, parameter)| {
-                parameter.is_some_and(|angle| (angle * self.shared.angle_unit).abs() > 2.0 * TAU)
-            });
-            let unit = if is_in_degrees { TAU / 360.0 } else { self.shared.angle_unit };
-            let [from, to] = ends.map(|(point, parameter)| {
-                point.map(|point| conic.angle_of(point)).or(parameter.map(|angle| angle * unit))
-            });
-            out.extend(conic.between(from?, to?, !curve.get("SenseAgreement").is_word("F")));
+            let (conic, from, sweep) = self.trimmed_conic(curve)?;
+            out.extend(arc(conic.radii, from, sweep).map(|point| conic.position.transform_point3(point)));
         } else {
             self.curve(basis, out)?;
         }

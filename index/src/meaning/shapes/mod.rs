@@ -1,6 +1,6 @@
 //! The shape of a product: the items of its best representation, as points that span them.
 
-mod curve;
+pub(super) mod curve;
 mod profile;
 mod sweep;
 

@@ -72,8 +72,9 @@ impl<'a> Geometry<'a> {
                 for (width, slope) in profile.get("Widths").members().zip(profile.get("Slopes").members()) {
                     let step = DVec2::from_angle(self.angle(slope)?);
                     let step = if is_level { step / step.x.abs() } else { step } * width.number()?;
-                    // The profile runs from left to right, and its x axis points left.
-                    points.push(*points.last()? + DVec3::new(-step.x, step.y, 0.0));
+                    // The profile runs from left to right, and its x axis points left. A positive slope turns
+                    // clockwise, and so falls.
+                    points.push(*points.last()? + (-step).extend(0.0));
                 }
                 Some(points)
             }

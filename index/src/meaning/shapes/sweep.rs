@@ -68,9 +68,8 @@ impl<'a> Geometry<'a> {
     fn directrix(&self, solid: Node<'a>) -> Option<Vec<DVec3>> {
         let curve = solid.get("Directrix").node()?;
         let start = solid.get("StartParam");
-        let Some((from, to)) =
-            start.number().zip(solid.get("EndParam").number()).filter(|(from, to)| from < to)
-        else {
+        let end = solid.get("EndParam");
+        let Some((from, to)) = start.number().zip(end.number()).filter(|(from, to)| from < to) else {
             return self.curve_points(solid.get("Directrix"));
         };
         let is_length =
@@ -85,6 +84,13 @@ impl<'a> Geometry<'a> {
                     .between(from * self.shared.angle_unit, to * self.shared.angle_unit, true)
                     .collect(),
             ),
+            // Before IFC4X3 the parameters have no mark, and exporters write 0 and 1, or lengths, for the whole curve.
+            "IfcPolyline" | "IfcIndexedPolyCurve" if start.is_typed("IFCPARAMETERVALUE") => {
+                let path = self.path(curve)?;
+                let [from, to] =
+                    [start, end].map(|measure| Some(path.travelled(measure)?.max(0.0).min(path.end())));
+                Some(path.points_between(from?, to?).collect())
+            }
             _ => self.curve_points(solid.get("Directrix")),
         }
     }
@@ -103,7 +109,7 @@ impl<'a> Geometry<'a> {
         let mut previous = None::<(f64, Vec<DVec3>)>;
         for (profile, position) in sections {
             let expression = position.get("Location").node().or(position.node())?;
-            let distance = path.start() + expression.get("DistanceAlong").number()?;
+            let distance = path.start() + path.travelled(expression.get("DistanceAlong"))?;
             let to_curve =
                 path.frame_at(distance)?.inverse() * self.frame_on_curve(expression, Some(curve))?;
             // The profile stands across the line, with its x to the left and its y up.
