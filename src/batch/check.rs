@@ -108,7 +108,8 @@ impl ModelTask<'_> {
             .and_then(|source| self.batch.cache.get(source, self.model));
         let kept = cached.as_ref().map(|cached| cached.index.scope).unwrap_or_default();
         if let Some(cached) = cached.filter(|cached| cache::serves(cached, selected(cached.index.release))) {
-            return (Ok(cached), false);
+            // The index may have been made from another file with the same content.
+            return (Ok(cached.with_source_handle(SourceHandle::new(input.file()))), false);
         }
         let scope = |release| cache::scope(release, selected(release) | kept);
         (Model::read_and_hash(input, hashed.cloned(), &scope, SILENT), content != Content::Index)

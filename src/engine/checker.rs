@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use idsieve_compiler::{Plan, PlanNode, PlanOptions, Specification};
+use idsieve_compiler::{Facet, Fact, Plan, PlanNode, PlanOptions, ProjectDemand, Specification};
 use idsieve_index::records::ModelText;
 use idsieve_index::{Content, Scope};
 use idsieve_schema::{Release, loose_name};
@@ -94,7 +94,9 @@ impl Checker {
         let file = SourceHandle::new(input.file());
         let text = input.text(progress)?;
         let validated = self.validate(&name, &text, progress)?;
-        let read = || Model::from_text(&name, &text, &|release| self.scope(release), self.locates, progress);
+        let read = || {
+            Model::from_text(&name, &text, &|release| self.scope(release), self.reads_geometry(), progress)
+        };
         let model = match self.has_rules().then(read) {
             Some(Err(error)) if error.kind() == ErrorKind::Cancelled => return Err(error),
             model => model,
@@ -132,13 +134,23 @@ impl Checker {
             // The model's own handle may hold the text, which would keep the file open as long as the report lives.
             let model =
                 model.and_then(|model| Some(model.clone().ok()?.with_source_handle(source_handle.clone())));
-            locate::attach(&mut report, source_handle, model.as_ref());
+            locate::attach(&mut report, name, source_handle, model.as_ref());
         }
         report
     }
 
     pub(crate) fn validates(&self) -> bool {
         self.validation.is_some()
+    }
+
+    fn judges_georeference(&self) -> bool {
+        let mut clauses = self.specifications().flat_map(|specification| &specification.requirements);
+        clauses
+            .any(|clause| matches!(clause.facet, Facet::Demand(ProjectDemand::Fact(Fact::Georeference, _))))
+    }
+
+    fn reads_geometry(&self) -> bool {
+        self.locates || self.judges_georeference()
     }
 
     /// Whether there is anything to check on an index.
@@ -187,10 +199,10 @@ impl Checker {
     pub(crate) fn read(&self, input: Input, progress: Progress<'_>) -> Result<Model> {
         let (input, content) = input.sniff()?;
         let scope = |release| self.scope(release);
-        if self.locates && input.file().is_none() && content != Content::Index {
+        if self.reads_geometry() && input.file().is_none() && content != Content::Index {
             return Model::read_keeping_text(input, &scope, progress);
         }
-        Model::read(input, &scope, self.locates, progress)
+        Model::read(input, &scope, self.reads_geometry(), progress)
     }
 
     /// The `ids` of each result that a model will have.
@@ -218,7 +230,12 @@ impl Checker {
 
     pub(crate) fn execution(&self, model: &Model) -> Execution {
         let plan = self.plan_with(model.index.release, !model.index.doubts.is_empty());
-        Execution::new(model.index.clone(), plan.clone(), model.file_name.clone())
+        let mut execution = Execution::new(model.index.clone(), plan.clone(), model.file_name.clone());
+        if self.judges_georeference() {
+            execution.map_survey = locate::survey(model)
+                .map_err(|why| format!("where the model lands on its map is not known, since {why}"));
+        }
+        execution
     }
 
     /// Scope pushdown: what the reader must keep for these rules, and for the reports about them.
@@ -255,7 +272,7 @@ impl Checker {
             }
         }
         self.builtins.iter().for_each(|builtin| builtin.extend_scope(release, &mut scope));
-        if self.locates {
+        if self.reads_geometry() {
             locate::extend_scope(release, &mut scope);
         }
         scope

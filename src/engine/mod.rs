@@ -8,6 +8,7 @@ mod diagnose;
 mod evidence;
 pub(crate) mod execute;
 mod global_id;
+mod indexing;
 pub(crate) mod input;
 pub(crate) mod locate;
 pub(crate) mod mend;

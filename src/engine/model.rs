@@ -38,26 +38,6 @@ pub struct Model {
 }
 
 impl Model {
-    /// Indexes an `.ifc` or `.ifczip` model, or opens a stored index.
-    pub fn open(input: impl Into<Input>) -> Result<Self> {
-        Self::open_with(input, &[], SILENT)
-    }
-
-    /// Like [`Model::open`], but also keeps the named geometry classes with their subclasses, and reports progress.
-    pub fn open_with(input: impl Into<Input>, keep: &[&str], progress: Progress<'_>) -> Result<Self> {
-        let keep: Vec<String> = keep.iter().map(|name| name.trim().to_ascii_uppercase()).collect();
-        let keep: Vec<&str> = keep.iter().map(String::as_str).collect();
-        if let Some(name) = keep.iter().find(|&&name| {
-            name != "ALL" && Release::ALL.iter().all(|release| release.class_id(name).is_none())
-        }) {
-            return Err(Error::usage(format!("cannot keep {name}: it is not a class in any IFC release")));
-        }
-        let extra = |release: Release| {
-            if keep.contains(&"ALL") { release.classes().collect() } else { release.subtypes(&keep) }
-        };
-        Self::read_and_hash(input.into(), None, &|release| Scope::complete(release, extra(release)), progress)
-    }
-
     /// Reads a model and notes its file as the source. `hashed` spares the hashing, if the caller has just done that.
     pub(crate) fn read_and_hash(
         input: Input,

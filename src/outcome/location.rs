@@ -149,11 +149,21 @@ pub(crate) struct Drawing {
 }
 
 /// The coordinate system of [`Location::map`].
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default)]
 pub(crate) struct MapSystem {
     pub name: String,
-    /// The size of the system's unit in metres.
-    pub unit: f64,
+    /// The EPSG code of the plane system that the name holds.
+    pub code: Option<u32>,
+    /// The size of that system's unit in metres.
+    pub unit: Option<f64>,
+}
+
+/// Two names are one plane system if their codes are, whether or not heights are part of them.
+impl PartialEq for MapSystem {
+    fn eq(&self, other: &Self) -> bool {
+        self.code == other.code
+            && (self.code.is_some() || self.name.to_lowercase() == other.name.to_lowercase())
+    }
 }
 
 /// Reads one model's geometry when a report asks for it. The engine implements this trait.

@@ -9,9 +9,10 @@ use crate::outcome::{CheckResult, Failure, MapSystem, Report, millimetres};
 
 /// The `crs` member of GeoJSON 2008, which GDAL and QGIS read. Without it they would take the numbers for degrees.
 fn crs(system: Option<&MapSystem>) -> Value {
-    let code = system.and_then(|system| {
-        system.name.to_ascii_uppercase().strip_prefix("EPSG:")?.trim().parse::<u32>().ok()
-    });
+    // A name that is just a code keeps that code, and with it any heights.
+    let code =
+        system.and_then(|system| system.name.to_ascii_uppercase().strip_prefix("EPSG:")?.trim().parse().ok());
+    let code: Option<u32> = code.or(system.and_then(|system| system.code));
     let local = system.map_or("model coordinates", |system| &system.name).replace(['"', '[', ']'], " ");
     let name = code.map_or(format!(r#"LOCAL_CS["{local}",UNIT["metre",1]]"#), |code| {
         format!("urn:ogc:def:crs:EPSG::{code}")
@@ -29,7 +30,7 @@ pub(super) fn write(report: &Report, limit: u64, out: &mut dyn Write) -> io::Res
     }
     // A file has one system: that of the first model that has any.
     let common = report.results.iter().find_map(system);
-    let unit = common.as_ref().map_or(1.0, |system| system.unit);
+    let unit = common.as_ref().and_then(|system| system.unit).unwrap_or(1.0);
     let mut out = io::BufWriter::new(out);
     let mut separator = "";
     let mut omitted = 0;

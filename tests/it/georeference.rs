@@ -1,6 +1,6 @@
 //! IDS, project rules, validation and locations all read a georeference in the same way.
 
-use idsieve::{Checker, Model, Query, Rules, Status, Validation};
+use idsieve::{Checker, Format, Model, Query, Report, Rules, Status, Validation};
 
 use crate::fixture::*;
 
@@ -74,13 +74,15 @@ fn has_eastings(model: &Model, metres: f64) -> bool {
         && report.specifications().all(|found| found.status() != Status::Invalid)
 }
 
-fn map_position(model: &str) -> Option<[f64; 3]> {
+/// Where the post is on the map, and the warnings about that.
+fn located(model: &str) -> (Option<[f64; 3]>, Vec<String>) {
     let selection = Query::new()
         .class("IfcBuildingElementProxy")
         .with_locations()
         .run(input("model.ifc", model))
         .unwrap();
-    selection.located().next().unwrap().1?.map
+    let position = selection.located().next().unwrap().1.and_then(|location| location.map);
+    (position, selection.warnings().to_vec())
 }
 
 #[test]
@@ -90,7 +92,7 @@ fn every_reader_takes_the_same_map_unit() {
         {
             let index = Model::open(input("model.ifc", &model)).unwrap();
             assert!(has_eastings(&index, metres) && !has_eastings(&index, metres * 1000.0), "{model}");
-            assert!((map_position(&model).unwrap()[0] - metres).abs() < 0.001, "{model}");
+            assert!((located(&model).0.unwrap()[0] - metres).abs() < 0.001, "{model}");
         }
         let rule = |metres: f64| {
             specification("Origin", &entity("IFCMAPCONVERSION"), &attribute("Eastings", &metres.to_string()))
@@ -111,8 +113,193 @@ fn validation_holds_the_scale_against_that_unit() {
 
 #[test]
 fn an_index_that_guessed_the_map_unit_is_converted_again() {
+    let rule = |metres| specification("Origin", &entity("IFCMAPCONVERSION"), &attribute("Eastings", metres));
     for stored in ["2/map.idx", "3/map.idx"] {
-        let index = Model::open(corpus("compatibility").join(stored)).unwrap();
-        assert!(has_eastings(&index, 674_000.0) && !has_eastings(&index, 674.0), "{stored}");
+        let report = checker(ids(&(rule("674000") + &rule("674"))))
+            .check(corpus("compatibility").join(stored))
+            .unwrap();
+        assert_eq!(failing(&report), [vec![], vec![11]], "{stored}");
+    }
+}
+
+const IN_SWEDEN: Written = (METRE, "EPSG:3006", "#8", ["674000.", "6580000."], "1.");
+
+/// The same model with its post at a point.
+fn with_post_at(model: &str, point: &str) -> String {
+    model.replace("(0.,0.,1.)", point)
+}
+
+fn judged(model: impl Into<idsieve::Input>) -> Report {
+    Checker::new([Rules::load(input("rules.toml", "rules = 1\n[georeference]")).unwrap()])
+        .check(model)
+        .unwrap()
+}
+
+/// The status of `[georeference]` and the text report. The model, a stream of it and its stored index must agree.
+fn verdict(model: &str) -> (Status, String) {
+    let folder = Folder::new();
+    folder.write("model.ifc", model);
+    folder.run("index model.ifc -o model.idx", 0);
+    let report = judged(folder.path("model.ifc"));
+    std::fs::remove_file(folder.path("model.ifc")).unwrap();
+    let stream = idsieve::Input::from_reader("stream", std::io::Cursor::new(model.to_owned()));
+    assert_eq!(
+        [judged(stream).status(), judged(folder.path("model.idx")).status()],
+        [report.status(); 2],
+        "{model}"
+    );
+    (report.status(), text(&report, Format::Text))
+}
+
+#[test]
+fn a_model_that_lands_far_outside_its_system_fails() {
+    let without_offset = (METRE, "EPSG:3006", "#8", ["0.", "0."], "1.");
+    let local = (METRE, "Site grid", "#8", ["674000.", "6580000."], "1.");
+    for write in [in_classes, |written| in_sets(written, "IFCLENGTHMEASURE")] {
+        for (written, post, status) in [
+            (IN_SWEDEN, "(10.,20.,0.)", Status::Pass),
+            (without_offset, "(674010.,6580020.,0.)", Status::Pass),
+            // SWEREF 99 18 00 has such eastings. They are outside the area, but not far.
+            (without_offset, "(150000.,6580020.,0.)", Status::Pass),
+            (IN_SWEDEN, "(674010.,6580020.,0.)", Status::Fail),
+            (without_offset, "(10.,20.,0.)", Status::Fail),
+            (without_offset, "(0.,0.,0.)", Status::Fail),
+            ((METRE, "EPSG:3006", "#8", ["6580000.", "674000."], "1."), "(10.,20.,0.)", Status::Fail),
+            (local, "(674010.,6580020.,0.)", Status::Pass),
+            (IN_SWEDEN, "(1.#INF,0.,0.)", Status::Invalid),
+        ] {
+            assert_eq!(verdict(&with_post_at(&write(written), post)).0, status, "{written:?} {post}");
+        }
+    }
+    let twice = with_post_at(&in_classes(IN_SWEDEN), "(674010.,6580020.,0.)");
+    assert_has(&verdict(&twice).1, &["E 1348010 N 13160020", "km outside the area of EPSG:3006"]);
+    assert_has(&located(&twice).1.concat(), &["model.ifc: its map coordinates cannot be right"]);
+}
+
+#[test]
+fn where_a_model_lands_is_unknown_from_an_index_that_has_neither_that_nor_a_source() {
+    let statuses =
+        ["2/map.idx", "3/map.idx"].map(|stored| judged(corpus("compatibility").join(stored)).status());
+    assert_eq!(statuses, [Status::Invalid, Status::Pass]);
+}
+
+#[test]
+fn a_conversion_must_lead_from_a_context_to_a_system() {
+    for (ends, words) in
+        [("(#5,#7,", "TargetCRS is an IfcCartesianPoint"), ("(#8,#10,", "SourceCRS is an IfcSIUnit")]
+    {
+        let (status, report) = verdict(&in_classes(IN_SWEDEN).replace("(#5,#10,", ends));
+        assert_eq!(status, Status::Fail);
+        assert_has(&report, &[words]);
+    }
+}
+
+#[test]
+fn the_scale_is_taken_as_written_but_for_two_slips() {
+    for (scale, east, is_repaired) in [
+        ("0.001", 10.0, false),
+        ("0.0009996", 9.996, false),
+        ("0.002", 20.0, false),
+        ("$", 10.0, true),
+        ("0.9996", 9.996, true),
+        ("1000.", 10.0, true),
+    ] {
+        let model = in_classes((MILLIMETRE, "EPSG:3006", "#8", ["674000.", "6580000."], scale));
+        let (position, warnings) = located(&with_post_at(&model, "(10000.,0.,0.)"));
+        assert!((position.unwrap()[0] - 674_000.0 - east).abs() < 1e-6, "{scale}: {position:?}");
+        assert_eq!(warnings.iter().any(|warning| warning.contains("Scale")), is_repaired, "{scale}");
+    }
+}
+
+#[test]
+fn factors_count_as_scale_and_a_rigid_operation_has_none() {
+    for (operation, position) in [
+        (
+            "IFCMAPCONVERSIONSCALED(#5,#10,674000.,6580000.,0.,1.,0.,1.,0.001,0.001,0.001)",
+            [674_010.0, 6_580_020.0, 3.0],
+        ),
+        (
+            "IFCMAPCONVERSIONSCALED(#5,#10,674000.,6580000.,0.,0.,1.,0.001,1.,0.5,2.)",
+            [673_990.0, 6_580_010.0, 6.0],
+        ),
+        (
+            "IFCRIGIDOPERATION(#5,#10,IFCLENGTHMEASURE(674000.),IFCLENGTHMEASURE(6580000.),1.)",
+            [674_010.0, 6_580_020.0, 4.0],
+        ),
+    ] {
+        let model = project(
+            "IFC4X3_ADD2",
+            MILLIMETRE,
+            &format!("#10=IFCPROJECTEDCRS('EPSG:3006',$,$,$,$,$,#8);\n#11={operation};"),
+        );
+        assert_eq!(located(&with_post_at(&model, "(10000.,20000.,3000.)")), (Some(position), vec![]));
+    }
+}
+
+#[test]
+fn the_conversion_starts_from_the_world_coordinate_system() {
+    let written = (MILLIMETRE, "EPSG:3006", "#8", ["674000.", "6580000."], "0.001");
+    for model in [in_classes(written), in_sets(written, "IFCREAL")] {
+        let turned = "#6=IFCAXIS2PLACEMENT3D(#7,$,#9);\n#9=IFCDIRECTION((0.,1.,0.));";
+        let model = model
+            .replace("#6=IFCAXIS2PLACEMENT3D(#7,$,$);", turned)
+            .replace("(0.,0.,0.)", "(5000.,7000.,0.)");
+        assert_eq!(located(&with_post_at(&model, "(5000.,9000.,0.)")).0, Some([674_002.0, 6_580_000.0, 0.0]));
+    }
+}
+
+#[test]
+fn geojson_keeps_the_points_of_one_plane_system_however_it_is_named() {
+    let folder = Folder::new();
+    folder.write(
+        "rules.ids",
+        ids(&specification("Posts", &entity("IFCBUILDINGELEMENTPROXY"), &attribute("Tag", "T"))),
+    );
+    for (first, second, points, crs) in [
+        ("EPSG:3006", "epsg:3006", 2, "EPSG::3006"),
+        ("EPSG:5845", "EPSG:3006", 2, "EPSG::5845"),
+        ("EPSG:5613, EPSG:3006", "urn:ogc:def:crs:EPSG::5845", 2, "EPSG::3006"),
+        ("Site grid", "SITE GRID", 2, "LOCAL_CS"),
+        ("EPSG:3006", "EPSG:3011", 1, "EPSG::3006"),
+    ] {
+        for (file, system) in [("a.ifc", first), ("b.ifc", second)] {
+            folder.write(file, in_classes(IN_SWEDEN).replace("EPSG:3006", system));
+        }
+        let geojson = folder.run("check rules.ids a.ifc b.ifc --format geojson", 1).out;
+        assert_eq!(geojson.matches("[674000.0,6580000.0,1.0]").count(), points, "{geojson}");
+        assert_has(&geojson, &[crs]);
+    }
+}
+
+/// For each real model with a map conversion: an object, and where `auto_xyz2enh` of IfcOpenShell 0.9.0 puts the centre
+/// of its box. It read the two drafts that it does not know as IFC4X3_ADD2.
+const BY_IFCOPENSHELL: [(&str, u64, [f64; 3]); 10] = [
+    ("align-mainbruecke-4x1.ifc", 161, [44.45, -16.761, 123.398]),
+    ("bridge-trv-revit26.ifc", 57, [14.175, 8.0, -0.15]),
+    ("pcert-bridge.ifc", 327, [729_032.743, 9_063_993.031, -1.807]),
+    ("pcert-hvac-4x3.ifc", 40, [729_010.489, 9_064_003.631, 3.725]),
+    ("pcert-rail.ifc", 437, [729_037.995, 9_064_005.152, 7.525]),
+    ("pcert-road.ifc", 288, [729_011.226, 9_063_980.608, -0.245]),
+    ("provi-rc1.ifc", 41, [4_464_270.877, 5_553_365.819, 330.596]),
+    ("rail-al01-railcomplete.ifc", 5645, [2_693_302.612, 1_252_962.613, 497.928]),
+    ("rail-bc003-al01-civil3d.ifc", 600, [1_892_009.498, 3_127_561.624, 13.267]),
+    ("road-openroads-rc4.ifc", 2622, [435_889.014, 168_471.959, 232.808]),
+];
+
+#[test]
+fn real_models_are_where_ifcopenshell_puts_them() {
+    let Some(shared) = shared() else { return };
+    for path in ["ifc", "ifczip"].into_iter().flat_map(|ending| files(&shared.join("real/models"), ending)) {
+        let Some((_, id, expected)) = BY_IFCOPENSHELL.into_iter().find(|(name, ..)| path.ends_with(name))
+        else {
+            let conversions =
+                Query::new().class("IfcCoordinateOperation").subclasses(true).run(&path).unwrap();
+            assert_eq!(conversions.objects().count(), 0, "{path:?} is not in the table");
+            continue;
+        };
+        let products = Query::new().class("IfcProduct").subclasses(true).with_locations().run(&path).unwrap();
+        let (_, location) = products.located().find(|(object, _)| object.id() == id).unwrap();
+        let position = location.unwrap().map.unwrap();
+        assert!(position.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.01), "{path:?}: {position:?}");
     }
 }

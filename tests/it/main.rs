@@ -27,6 +27,7 @@ mod public_api;
 mod public_data;
 mod reading_ids;
 mod reading_models;
+mod reported;
 mod reports;
 mod scanning;
 mod snapshots;

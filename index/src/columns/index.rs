@@ -11,6 +11,7 @@ use crate::columns::postings::{Postings, range_set};
 use crate::columns::roles::Relation;
 use crate::columns::union_builder::set_of;
 use crate::columns::value::{Datum, PropertyValue};
+use crate::meaning::georeference::MapSurvey;
 use crate::support::{Blobs, Packed};
 use crate::syntax::HeaderTexts;
 
@@ -26,6 +27,8 @@ pub struct Index {
     pub summary: Summary,
     /// What only project rules ask of the file. An index that the first release of idsieve stored lacks this.
     pub details: Option<FileDetails>,
+    /// What the geometry shows of the georeference, if that was looked at before the index was stored.
+    pub map_survey: Option<MapSurvey>,
     /// The classes whose records have rows.
     pub scope: ClassSet,
     /// One table for each class that has rows, in row order.

@@ -2,12 +2,16 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 use idsieve_schema::epsg;
+use serde::{Deserialize, Serialize};
 
+use super::geometry::Geometry;
 use super::units::{UNDEFINED, UnitResolver, UnitSize};
 use crate::records::Node;
 
 /// How far outside its area of use a point may lie and still tell the map's unit, in metres.
 const NEAR_THE_AREA: f64 = 50e3;
+/// A model that lands further outside is in the wrong place. Countries use a UTM zone up to 150 km beyond its edge.
+const FAR_FROM_THE_AREA: f64 = 250e3;
 
 /// A coordinate operation as the file has it.
 #[derive(Clone)]
@@ -20,7 +24,8 @@ pub struct MapConversion {
     origin: Option<DVec2>,
     height: f64,
     x_axis: DVec2,
-    scale: f64,
+    /// `None` for a rigid operation, which has no scale to get wrong.
+    scale: Option<f64>,
     factors: DVec3,
 }
 
@@ -63,7 +68,12 @@ pub(crate) fn label_of_length(metres: f64) -> &'static str {
 pub fn plane_code(name: &str) -> Option<u32> {
     let name = name.to_ascii_uppercase();
     let codes = name.split("EPSG").skip(1).filter_map(|rest| {
-        rest.trim_start_matches([':', ' ']).split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+        rest.trim_start_matches("/0/")
+            .trim_start_matches([':', ' '])
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?
+            .parse()
+            .ok()
     });
     codes
         .map(epsg::without_heights)
@@ -71,7 +81,7 @@ pub fn plane_code(name: &str) -> Option<u32> {
 }
 
 /// How far a point in metres lies outside the area of use of an EPSG system. `None` if the area is not known.
-pub fn distance_from_area(code: u32, point: DVec2) -> Option<f64> {
+fn distance_from_area(code: u32, point: DVec2) -> Option<f64> {
     let [west, south, east, north] = epsg::area_of_use(code)?;
     Some(point.distance(point.max(DVec2::new(west, south)).min(DVec2::new(east, north))))
 }
@@ -93,7 +103,7 @@ impl MapConversion {
             origin: number("Eastings").zip(number("Northings")).map(DVec2::from),
             height: number("OrthogonalHeight").unwrap_or(0.0),
             x_axis: number("XAxisAbscissa").zip(number("XAxisOrdinate")).map_or(DVec2::X, DVec2::from),
-            scale: number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0),
+            scale: Some(number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0)),
             factors: ["FactorX", "FactorY", "FactorZ"].map(|name| number(name).unwrap_or(1.0)).into(),
         }
     }
@@ -116,7 +126,8 @@ impl MapConversion {
             _ => None,
         };
         let number = |name| operation.get(name).number().or_else(|| of_rigid_operation(name));
-        Self::new(&target.get("Name").text_or_word(), declared_unit, number)
+        let conversion = Self::new(&target.get("Name").text_or_word(), declared_unit, number);
+        Self { scale: conversion.scale.filter(|_| operation.is("IfcMapConversion")), ..conversion }
     }
 
     /// The unit of the map. `project_unit` is the project's unit of length in metres, or NaN if that is unknown.
@@ -127,7 +138,7 @@ impl MapConversion {
         let Some((code, code_unit)) =
             plane_code(&self.system).and_then(|code| Some((code, epsg::with_code(code)?.unit?)))
         else {
-            let converts_to_metres = is_near(self.scale, project_unit) && project_unit != 1.0;
+            let converts_to_metres = is_near(self.written_scale(), project_unit) && project_unit != 1.0;
             return if converts_to_metres { MapUnit::MetreByScale } else { MapUnit::OfProject };
         };
         let distance = |unit: f64| distance_from_area(code, self.origin? * unit);
@@ -141,14 +152,91 @@ impl MapConversion {
         }
     }
 
-    /// From the model's world to the map, both in metres.
-    pub fn transform(&self, project_unit: f64) -> Option<DAffine3> {
+    /// The scale times its factor along x.
+    fn written_scale(&self) -> f64 {
+        self.scale.unwrap_or(1.0) * self.factors.x
+    }
+
+    /// Whether it has eastings and northings.
+    pub fn has_origin(&self) -> bool {
+        self.origin.is_some()
+    }
+
+    /// From the coordinates of its context to the map, both in metres, and the slip that had to be repaired for that.
+    pub fn transform(&self, project_unit: f64) -> Option<(DAffine3, Option<ScaleSlip>)> {
         let map_unit = self.map_unit(project_unit).size().map_or(project_unit, |size| size.factor());
-        // The scale is to hold the ratio of the units too, but many exporters leave that out.
-        let scale = if is_near(self.scale, 1.0) { self.scale } else { self.scale * map_unit / project_unit };
+        let ratio = project_unit / map_unit;
+        let written = self.written_scale();
+        // In metres, a scale that is just the ratio of the units becomes 1.
+        let (to_metres, is_slip) = match self.scale {
+            None => (1.0, false),
+            Some(_) if is_near(written, ratio) => (ratio.recip(), false),
+            Some(_) if is_near(written, 1.0) => (1.0, true),
+            Some(_) if is_near(written, ratio.recip()) => (ratio, true),
+            Some(_) => (ratio.recip(), false),
+        };
         let transform = DAffine3::from_translation(self.origin?.extend(self.height) * map_unit)
             * DAffine3::from_rotation_z(self.x_axis.to_angle())
-            * DAffine3::from_scale(self.factors * scale);
-        transform.is_finite().then_some(transform)
+            * DAffine3::from_scale(self.factors * self.scale.unwrap_or(1.0) * to_metres);
+        let slip = is_slip.then_some(ScaleSlip { written, taken: written * to_metres * ratio });
+        transform.is_finite().then_some((transform, slip))
+    }
+}
+
+/// A scale that leaves out the ratio of the project's unit to the map's, or has its inverse. Many exporters do either.
+#[derive(Clone, Copy)]
+pub struct ScaleSlip {
+    /// The scale in the file.
+    pub written: f64,
+    /// The scale that was meant.
+    pub taken: f64,
+}
+
+impl<'a> Geometry<'a> {
+    /// From the model's world to the coordinates of a representation context, both in metres. A map conversion starts
+    /// from those.
+    pub fn world_to_context(&self, context: Node<'a>) -> Option<DAffine3> {
+        let context = context.get("ParentContext").node().unwrap_or(context);
+        let mut world = self.axis_placement(context.get("WorldCoordinateSystem"))?;
+        world.translation *= self.shared.length_unit;
+        Some(world.inverse())
+    }
+}
+
+/// What a model's geometry shows of its georeference. Part of the stored format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct MapSurvey {
+    /// An attribute of a coordinate operation that refers to a record of the wrong class, and that class.
+    pub wrong_reference: Option<(String, String)>,
+    /// The EPSG code of the map's plane system, if the area of that system is known.
+    pub code: Option<u32>,
+    /// The easting and northing in metres of a typical object. `None` if the objects cannot be put on the map.
+    pub landing: Option<[f64; 2]>,
+}
+
+impl MapSurvey {
+    /// The attribute at either end of an operation that refers to a record of the wrong class, and that class.
+    pub fn wrong_reference_in(operation: Node<'_>) -> Option<(String, String)> {
+        let ends: [(_, &[_]); 2] = [
+            ("SourceCRS", &["IfcGeometricRepresentationContext", "IfcCoordinateReferenceSystem"]),
+            ("TargetCRS", &["IfcCoordinateReferenceSystem"]),
+        ];
+        ends.into_iter().find_map(|(attribute, classes)| {
+            let wrong = operation.get(attribute).node().filter(|end| !end.is_any(classes))?;
+            Some((attribute.into(), wrong.class_name().into()))
+        })
+    }
+
+    /// Takes as the landing the median of some points on the map, by their distance from the area of the system.
+    pub fn land(&mut self, mut points: Vec<DVec2>) {
+        points.sort_by_cached_key(|&point| {
+            self.code.and_then(|code| distance_from_area(code, point)).map(|metres| metres as u64)
+        });
+        self.landing = points.get(points.len() / 2).map(DVec2::to_array);
+    }
+
+    /// How far outside the area of its system the model lands, in metres, if that is too far.
+    pub fn excess_distance(&self) -> Option<f64> {
+        distance_from_area(self.code?, self.landing?.into()).filter(|&distance| distance > FAR_FROM_THE_AREA)
     }
 }

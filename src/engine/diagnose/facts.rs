@@ -6,11 +6,26 @@ use super::grouper::Grouper;
 use super::value::{near_miss, show};
 use crate::engine::execute::Execution;
 use crate::engine::execute::facts::values;
+use crate::engine::execute::georeference::far_landing;
 use crate::engine::execute::predicate::{Judgement, judge_attribute};
 use crate::outcome::{NO_VALUE, WRONG_VALUE, quoted};
 
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) {
     let index = &*execution.index;
+    if let (Fact::Georeference, Ok(survey)) = (fact, &execution.map_survey) {
+        if let Some((attribute, class)) = &survey.wrong_reference {
+            let hint = "a map conversion leads from a representation context to an IfcProjectedCRS";
+            return grouper.take_rest(
+                WRONG_VALUE,
+                format!("a map conversion whose {attribute} is an {class}"),
+                Some(hint.into()),
+            );
+        }
+        if let Some(place) = far_landing(survey) {
+            let hint = "the offset may be both in the map conversion and in the placements, or in neither; or the coordinates may be swapped, or of another system or unit";
+            return grouper.take_rest(WRONG_VALUE, place, Some(hint.into()));
+        }
+    }
     let (_, noun) = fact.names();
     let mut wrong = values(execution, fact);
     wrong.retain(|&datum| judge_attribute(datum, matcher) == Judgement::WrongValue);

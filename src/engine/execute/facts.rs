@@ -64,7 +64,7 @@ fn unit<'a>(index: &'a Index, unit_type: &str) -> Option<Datum<'a>> {
 pub(crate) fn values<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>> {
     let index = &*execution.index;
     match fact {
-        _ if fact.is_georeference() => georeference::found(index, fact),
+        _ if fact.is_georeference() => georeference::values_of(index, &execution.map_survey, fact),
         Fact::Name => {
             let nameless = Datum::Unread("the model is not read from a file, so it has no name");
             vec![execution.file_name.as_deref().map_or(nameless, Datum::Text)]

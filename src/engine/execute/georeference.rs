@@ -1,10 +1,12 @@
 //! A model's coordinate system and map conversion. IFC2X3 has no classes for them, and keeps them in two sets.
 
 use idsieve_compiler::{Fact, classes};
+use idsieve_index::meaning::georeference::MapSurvey;
 use idsieve_index::{Datum, DoubtSubject, GeoreferenceSet, Index, Scope};
 use idsieve_schema::{Release, loose_name};
 
 use super::predicate::number;
+use crate::outcome::count;
 
 /// A class, and the set that stands for it in IFC2X3.
 #[derive(Clone, Copy)]
@@ -74,8 +76,36 @@ fn parts(index: &Index) -> Vec<Datum<'_>> {
     lists.into_iter().flat_map(|list| if list.is_empty() { vec![Datum::Null] } else { list }).collect()
 }
 
+/// Null if the geometry shows the georeference to be wrong, and unknown if it cannot show that it is right.
+fn of_survey(survey: &Result<MapSurvey, String>) -> Option<Datum<'_>> {
+    match survey {
+        Err(why) => Some(Datum::Unread(why)),
+        Ok(survey) if survey.wrong_reference.is_some() || survey.excess_distance().is_some() => {
+            Some(Datum::Null)
+        }
+        Ok(MapSurvey { code: Some(_), landing: None, .. }) => Some(Datum::Unread(
+            "where the model lands on its map is not known, since its units, placements or shapes cannot be read",
+        )),
+        Ok(_) => None,
+    }
+}
+
+/// What a model "has" if it lands far outside the area of its coordinate system.
+pub(crate) fn far_landing(survey: &MapSurvey) -> Option<String> {
+    let kilometres = count((survey.excess_distance()? / 1e3).round() as u64);
+    let [east, north] = survey.landing?;
+    Some(format!(
+        "its objects at E {east:.0} N {north:.0}, {kilometres} km outside the area of EPSG:{}",
+        survey.code?
+    ))
+}
+
 /// What the model has for a fact of its georeference. All of it must be right.
-pub(super) fn found<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
+pub(super) fn values_of<'a>(
+    index: &'a Index,
+    survey: &'a Result<MapSurvey, String>,
+    fact: &Fact,
+) -> Vec<Datum<'a>> {
     let of_the_system = |attribute| {
         let mut targets = values(index, OPERATION, "TargetCRS");
         targets.retain(|target| matches!(target, Datum::Unread(_)) && !is_in_sets(index.release));
@@ -86,6 +116,6 @@ pub(super) fn found<'a>(index: &'a Index, fact: &Fact) -> Vec<Datum<'a>> {
         Fact::Height => of_the_system("VerticalDatum"),
         Fact::Eastings => coordinates(index, "Eastings"),
         Fact::Northings => coordinates(index, "Northings"),
-        _ => parts(index),
+        _ => parts(index).into_iter().chain(of_survey(survey)).collect(),
     }
 }

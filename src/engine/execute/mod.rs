@@ -17,6 +17,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use idsieve_compiler::{Matcher, MatcherId, NodeId, Pattern, Plan, PlanNode, UnknownClasses};
+use idsieve_index::meaning::georeference::MapSurvey;
 use idsieve_index::{Blobs, Datum, DoubtSubject, Index, Real, Unit, UnreadKind};
 use idsieve_schema::ClassSet;
 use roaring::RoaringBitmap;
@@ -28,6 +29,8 @@ pub(crate) struct Execution {
     pub index: Arc<Index>,
     pub plan: Arc<Plan>,
     pub file_name: Option<String>,
+    /// What the geometry shows of the georeference, or why that is unknown. It is empty unless a rule asks.
+    pub map_survey: Result<MapSurvey, String>,
     /// Each node's rows, and the time that the node took without its inputs.
     results: Vec<OnceLock<(Truth, Duration)>>,
     /// The unit types that compared values need but the project does not declare.
@@ -39,7 +42,15 @@ pub(crate) struct Execution {
 impl Execution {
     pub fn new(index: Arc<Index>, plan: Arc<Plan>, file_name: Option<String>) -> Self {
         let results = plan.nodes.iter().map(|_| OnceLock::new()).collect();
-        Self { index, plan, file_name, results, assumed_units: Mutex::default(), clock: Duration::default }
+        Self {
+            index,
+            plan,
+            file_name,
+            map_survey: Ok(MapSurvey::default()),
+            results,
+            assumed_units: Mutex::default(),
+            clock: Duration::default,
+        }
     }
 
     /// A node's rows. No node waits on the thread pool, so blocking on one that another thread computes is safe.
@@ -142,7 +153,7 @@ impl Execution {
         })
     }
 
-    /// About how many rows a node has, from the index's counts alone. The smallest conjunct goes first.
+    /// DoubtSubject how many rows a node has, from the index's counts alone. The smallest conjunct goes first.
     fn estimate(&self, id: NodeId) -> u64 {
         let index = &*self.index;
         let in_classes = |classes| index.tables_of(classes).map(|table| table.rows.len() as u64).sum::<u64>();

@@ -1,6 +1,6 @@
 //! The drawing of a model from above: its alignments, the outline of a sample of its elements, and north.
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use idsieve_index::Row;
 use idsieve_index::meaning::Geometry;
 use idsieve_index::meaning::alignments::Alignment;
@@ -8,7 +8,7 @@ use idsieve_index::records::ModelText;
 use roaring::RoaringBitmap;
 
 use super::bounds::{bounding_box, sample};
-use super::model_geometry::{MapProjection, ModelGeometry, map_records};
+use super::model_geometry::{ModelGeometry, map_records};
 use super::outline::{footprints, simplified};
 use crate::outcome::{AlignmentLine, Drawing, count};
 
@@ -80,14 +80,13 @@ impl ModelGeometry {
         let is_small = |lines: &Vec<AlignmentLine>| {
             lines.iter().map(|line| line.points.len()).sum::<usize>() <= MOST_LINE_POINTS
         };
-        let north = |map: &MapProjection| {
-            map.conversion.inverse().transform_vector3(DVec3::Y).truncate().try_normalize()
-        };
+        let north =
+            |to_map: DAffine3| to_map.inverse().transform_vector3(DVec3::Y).truncate().try_normalize();
         Drawing {
             // The finest of three tolerances, in metres, that leaves few enough points.
             alignments: [0.02, 0.3].into_iter().map(lines).find(is_small).unwrap_or_else(|| lines(3.0)),
             outline: outline.into_iter().flatten().flatten().filter(|corners| corners.len() > 1).collect(),
-            north: self.map.as_ref().and_then(north).map(DVec2::into),
+            north: self.map.transform.and_then(north).map(DVec2::into),
             station_unit: self.station_unit(),
             notes,
         }

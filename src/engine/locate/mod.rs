@@ -1,5 +1,5 @@
-//! Where objects are: a box, map coordinates and a station. Nothing here runs before a report lists an object, so no
-//! verdict depends on it.
+//! Where objects are: a box, map coordinates and a station. Objects are located only when a report lists them. The one
+//! verdict that depends on geometry is that on the georeference, which takes [`survey`].
 //!
 //! Start at [`ModelGeometry::locate`]. It takes an object's box from `bounds.rs`, finds the nearest place on an alignment
 //! to the centre of the box, and asks that alignment for the station there. [`idsieve_index::meaning`] has the
@@ -7,6 +7,8 @@
 
 mod bounds;
 mod drawing;
+mod landing;
+mod map;
 mod model_geometry;
 mod outline;
 mod referents;
@@ -14,6 +16,7 @@ mod referents;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hashbrown::HashMap;
+use idsieve_index::meaning::georeference::MapSurvey;
 use idsieve_index::records::ModelText;
 use idsieve_index::{Index, Scope};
 use idsieve_schema::Release;
@@ -22,7 +25,7 @@ use self::model_geometry::ModelGeometry;
 use crate::engine::execute::georeference;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
-use crate::outcome::{Drawing, Locate, Located, MapSystem, Report, SharedLocator, contained};
+use crate::outcome::{CheckResult, Drawing, Locate, Located, MapSystem, Report, SharedLocator, contained};
 
 /// How many locations are kept for the next report.
 const MOST_CACHED: usize = 300_000;
@@ -56,28 +59,53 @@ fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     contained("its geometry cannot be read", || Ok(work())).map_err(|error| error.to_string())
 }
 
-/// A locator for the model in `source`. It reads nothing until a location is asked for.
-pub(crate) fn places(source: SourceHandle, model: Option<&Model>) -> SharedLocator {
-    let indexed_model = model.filter(|model| model.directory.is_some()).cloned();
-    Arc::new(Locator {
-        source,
-        indexed_model,
-        geometry: OnceLock::new(),
-        drawing: OnceLock::new(),
-        cache: Mutex::default(),
-    })
+/// A locator for the model in `source`, and the warnings that its locations carry. Unless the model has a map
+/// conversion, nothing is read until a location is asked for.
+pub(crate) fn locator(
+    name: &str,
+    source: SourceHandle,
+    model: Option<&Model>,
+) -> (SharedLocator, Vec<String>) {
+    let locator = Locator::new(source, model);
+    let warnings = match &locator.source {
+        SourceHandle::Lost(why) => vec![no_locations(name, why)],
+        _ if model.is_some_and(|model| !map::has_conversion(&model.index)) => Vec::new(),
+        _ => {
+            let warnings = locator
+                .open()
+                .ok()
+                .and_then(|(geometry, text)| catch_panic(|| geometry.map_warnings(&text)).ok());
+            warnings.into_iter().flatten().map(|warning| format!("{name}: {warning}")).collect()
+        }
+    };
+    (Arc::new(locator), warnings)
 }
 
-/// Gives one model's results their locations, or the reason that there are none.
-pub(crate) fn attach(report: &mut Report, source: SourceHandle, model: Option<&Model>) {
-    if let SourceHandle::Lost(why) = &source {
-        let failing = report
-            .results
-            .iter_mut()
-            .filter(|result| result.specifications.iter().any(|specification| specification.failed() > 0));
-        failing.for_each(|result| result.warnings.push(no_locations(&result.model, why)));
+/// Gives one model's results their locations, and the failing results the warnings about those.
+pub(crate) fn attach(report: &mut Report, name: &str, source: SourceHandle, model: Option<&Model>) {
+    let has_failures =
+        |result: &CheckResult| result.specifications.iter().any(|specification| specification.failed() > 0);
+    if !report.results.iter().any(has_failures) {
+        return report.set_locator(Some(&(Arc::new(Locator::new(source, model)) as SharedLocator)));
     }
-    report.set_locator(Some(&places(source, model)));
+    let (locator, warnings) = locator(name, source, model);
+    for result in report.results.iter_mut().filter(|result| has_failures(result)) {
+        result.warnings.extend_from_slice(&warnings);
+    }
+    report.set_locator(Some(&locator));
+}
+
+/// What a model's geometry shows of its georeference, or why the geometry cannot be read.
+pub(crate) fn survey(model: &Model) -> Result<MapSurvey, String> {
+    match &model.index.map_survey {
+        Some(stored) => Ok(stored.clone()),
+        None if !map::has_conversion(&model.index) => Ok(MapSurvey::default()),
+        None => catch_panic(|| {
+            let (geometry, source) =
+                Locator::new(model.source_handle.clone(), Some(model)).read_geometry()?;
+            Ok(geometry.survey(&*source.text()?))
+        })?,
+    }
 }
 
 /// The warning for a model whose objects cannot be located.
@@ -89,14 +117,23 @@ pub(crate) fn no_locations(model: &str, why: &str) -> String {
 fn require_length_unit(index: &Index) -> Result<(), String> {
     match index.project_unit("LENGTHUNIT") {
         _ if index.length_unit().is_finite() => Ok(()),
-        Some((label, _)) if label.starts_with("either ") => {
-            Err(format!("the project's unit of length is given twice, and is {label}"))
-        }
+        Some((label, _)) => Err(format!("the project's unit of length is unknown: it is {label}")),
         _ => Err("the project's unit of length is unknown".into()),
     }
 }
 
 impl Locator {
+    fn new(source: SourceHandle, model: Option<&Model>) -> Self {
+        let indexed_model = model.filter(|model| model.directory.is_some()).cloned();
+        Self {
+            source,
+            indexed_model,
+            geometry: OnceLock::new(),
+            drawing: OnceLock::new(),
+            cache: Mutex::default(),
+        }
+    }
+
     /// Also returns the handle through which the model's text is opened from then on.
     fn read_geometry(&self) -> Result<(ModelGeometry, SourceHandle), String> {
         let text = self.source.text()?;

@@ -2,16 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 use hashbrown::HashMap;
 use idsieve_index::meaning::alignments::{Alignment, AlignmentCurves, Alignments, Nesting};
-use idsieve_index::meaning::georeference::{MapConversion, plane_code};
 use idsieve_index::meaning::{Geometry, SharedGeometry};
-use idsieve_index::records::{Directory, ModelText, Node, ParseCache, RecordReader, Records};
+use idsieve_index::records::{Directory, ModelText, Node, ParseCache, Records};
 use idsieve_index::{Index, Relation, Row};
-use idsieve_schema::epsg;
 use rayon::prelude::*;
 
+use super::map::ModelMap;
 use super::referents;
 use crate::outcome::{Located, Location, MapSystem, StationUnit, millimetres};
 
@@ -19,29 +18,12 @@ use crate::outcome::{Located, Location, MapSystem, StationUnit, millimetres};
 const WITHOUT_STATION: [&str; 5] =
     ["IfcProject", "IfcAlignment", "IfcAlignmentHorizontal", "IfcAlignmentVertical", "IfcAlignmentCant"];
 
-/// The conversion from the model's world coordinates to map coordinates.
-pub(super) struct MapProjection {
-    /// From metres to metres.
-    pub conversion: DAffine3,
-    system: MapSystem,
-}
-
-impl MapProjection {
-    fn new(conversion: MapConversion, length_unit: f64) -> Option<Self> {
-        let unit = plane_code(&conversion.system).and_then(|code| epsg::with_code(code)?.unit).unwrap_or(1.0);
-        Some(Self {
-            conversion: conversion.transform(length_unit)?,
-            system: MapSystem { name: conversion.system, unit },
-        })
-    }
-}
-
 /// What is read once of a model, so that any of its objects can be located.
 pub(super) struct ModelGeometry {
     pub index: Arc<Index>,
     directory: Arc<Directory>,
     pub shared: Arc<SharedGeometry>,
-    pub map: Option<MapProjection>,
+    pub map: ModelMap,
     pub alignments: Alignments,
     /// The row of each object that has parts, by id.
     pub wholes: OnceLock<HashMap<u64, Row>>,
@@ -67,16 +49,6 @@ pub(super) fn map_records<R: Send>(
 
 fn ids_of(index: &Index, class: &str) -> Vec<u64> {
     index.rows_of(index.release.subtypes(&[class])).iter().map(|row| index.instance_id(row)).collect()
-}
-
-/// The model's map conversion. If several contexts have one, the three-dimensional context wins.
-fn map_conversion<'a>(index: &Index, reader: &'a RecordReader<'a>) -> Option<MapConversion> {
-    let operations =
-        ids_of(index, "IFCCOORDINATEOPERATION").into_iter().take(100).filter_map(|id| reader.find(id));
-    let is_flat = |operation: &Node<'_>| {
-        operation.get("SourceCRS").get("CoordinateSpaceDimension").number() != Some(3.0)
-    };
-    operations.min_by_key(is_flat).map(MapConversion::read).or_else(|| index.map_conversion_in_sets())
 }
 
 /// Reads every alignment, with the station equations of its referents.
@@ -112,15 +84,14 @@ impl ModelGeometry {
             .map(|unit_type| index.project_unit(unit_type).map_or(1.0, |(_, size)| size));
         let mut shared = SharedGeometry::new(length_unit, angle_unit);
         let mut cache = ParseCache::new(records);
-        let mut conversion = None;
         // Errors are ignored: a record that cannot be read only leaves objects without a location.
         _ = cache.each(ids_of(&index, "IFCGRID"), |reader, id| {
             reader.find(id).into_iter().for_each(|grid| shared.add_grid(grid))
         });
-        _ = cache.each([()], |reader, ()| conversion = map_conversion(&index, reader));
-        let map = conversion.and_then(|conversion| MapProjection::new(conversion, shared.length_unit));
         let shared = Arc::new(shared);
         let alignments = read_alignments(&index, records, &shared);
+        let mut map = ModelMap::default();
+        _ = cache.each([()], |reader, ()| map = ModelMap::read(&index, reader, &shared));
         drop(cache);
         Self { index, directory, shared, map, alignments, wholes: OnceLock::new() }
     }
@@ -148,7 +119,7 @@ impl ModelGeometry {
         Ok(Location {
             min: rounded(low),
             max: rounded(high),
-            map: self.map.as_ref().map(|map| rounded(map.conversion.transform_point3(centre))),
+            map: self.map.transform.map(|transform| rounded(transform.transform_point3(centre))),
             alignment: foot.map(|foot| alignments[foot.alignment].name.clone()),
             station: foot.map(|foot| millimetres(alignments[foot.alignment].station(foot.distance))),
             offset: foot.map(|foot| millimetres(foot.offset)),
@@ -162,6 +133,6 @@ impl ModelGeometry {
     }
 
     pub fn system(&self) -> Option<MapSystem> {
-        self.map.as_ref().map(|map| map.system.clone())
+        self.map.transform.map(|_| self.map.system.clone())
     }
 }

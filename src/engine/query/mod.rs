@@ -16,7 +16,6 @@ use super::input::Input;
 use super::locate;
 use super::model::{Model, Progress, SILENT};
 use super::rules::Rules;
-use super::source_handle::SourceHandle;
 use crate::outcome::{Error, Result};
 
 /// What to count among the selected objects.
@@ -206,10 +205,9 @@ impl Query {
             _ => Vec::new(),
         };
         let reason = selected.is_empty().then(|| empty_selection(&execution, specification, plan));
-        if let (true, SourceHandle::Lost(why)) = (self.locates, &model.source_handle) {
-            warnings.push(locate::no_locations(&model.name, why));
-        }
-        let locator = self.locates.then(|| locate::places(model.source_handle.clone(), Some(model)));
+        let locate = || locate::locator(&model.name, model.source_handle.clone(), Some(model));
+        let (locator, about_locations) = self.locates.then(locate).unzip();
+        warnings.extend(about_locations.into_iter().flatten());
         let evidence = super::evidence::for_model(index);
         Ok(Selection { evidence, rows: selected.known, tallies, warnings, reason, locator })
     }

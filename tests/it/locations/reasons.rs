@@ -21,7 +21,7 @@ fn each_cause_has_its_reason_in_a_query() {
         (wall("#4,#7", "#10=IFCSPHERE(#3,$);"), "its shape cannot be read"),
         (wall("#4,#7", "#10=IFCGEOMETRICSET((#10));"), "its shape contains itself"),
         (wall("#4,#7", "#10=IFCSPHERE(#3,1.E30);"), "its coordinates are too large"),
-        (sound.replace("((#92))", "((#92,#93))"), "unit of length is given twice, and is either m or mm"),
+        (sound.replace("((#92))", "((#92,#93))"), "unit of length is unknown: it is either m or mm"),
         (sound.replace("((#92))", "((#999))"), "unit of length is unknown"),
     ];
     let folder = Folder::new();

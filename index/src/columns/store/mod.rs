@@ -27,6 +27,7 @@ const BLOCK: usize = 1 << 20;
 
 const DOUBTS: &str = "doubts";
 const DETAILS: &str = "particulars";
+const MAP_SURVEY: &str = "map_survey";
 
 /// The table of contents, the same in all versions so far. Bincode has no field names: any change here is a new version.
 #[derive(Serialize, Deserialize)]
@@ -66,6 +67,9 @@ impl Index {
         sections.push((DOUBTS.into(), encode(&self.doubts)?));
         if let Some(details) = &self.details {
             sections.push((DETAILS.into(), encode(details)?));
+        }
+        if let Some(survey) = &self.map_survey {
+            sections.push((MAP_SURVEY.into(), encode(survey)?));
         }
         let upper = |class| self.release.class(class).upper.to_owned();
         let attributes =
@@ -176,6 +180,9 @@ fn load(bytes: &Bytes) -> Option<(Index, Option<SourceFile>)> {
     }
     if let Some(bytes) = by_name.get(DETAILS) {
         index.details = Some(bincode::serde::decode_from_slice(bytes, codec()).ok()?.0);
+    }
+    if let Some(bytes) = by_name.get(MAP_SURVEY) {
+        index.map_survey = Some(bincode::serde::decode_from_slice(bytes, codec()).ok()?.0);
     }
     (index.doubts, _) = bincode::serde::decode_from_slice(by_name.get(DOUBTS)?, codec()).ok()?;
     let are_rows_known = index.doubts.iter().all(|doubt| doubt.rows.max() < Some(row_count));
