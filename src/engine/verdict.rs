@@ -81,7 +81,12 @@ pub(super) fn specification(
         requirements.push(RequirementResult { origin, wrong_value, ..result });
         unknown = unknown.and(failed.unknown.clone());
     }
-    let why_empty = || diagnose::empty_selection(execution, specification, plan);
+    let mut came_close = false;
+    let mut why_empty = || {
+        let empty = diagnose::empty_selection(execution, specification, plan);
+        came_close = empty.came_close;
+        empty.sentence
+    };
     let mut uncounted = Rows::default();
     let state = match specification.cardinality {
         _ if let Some(count) = &specification.count => match meets_count(index, count, selected) {
@@ -127,6 +132,7 @@ pub(super) fn specification(
             .into_iter()
             .chain(diagnose::entity::lacking_classes(specification, index.release))
             .collect(),
+        came_close,
         undecided: uncounted,
         applicable: applicable.clone(),
         requirements,

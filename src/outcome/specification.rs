@@ -44,6 +44,8 @@ pub struct SpecificationResult {
     pub(crate) origin: Option<(Arc<Compiled>, usize)>,
     pub(crate) state: State,
     pub(crate) notes: Vec<String>,
+    /// Whether it selects nothing, though the model has something much like what it asks for.
+    pub(crate) came_close: bool,
     pub(crate) applicable: Rows,
     pub(crate) failed: Rows,
     /// The number of objects all of whose failures are waived.

@@ -177,11 +177,10 @@ fn summary(out: &mut TextWriter<'_>, result: &CheckResult) -> io::Result<()> {
     for specification in shown {
         let line = format!("{:width$}  {}", shorten(&specification.label(), 200), score(specification));
         out.verdict(2, specification.status(), Style::Plain, &line)?;
-        // An optional specification that misses its objects passes, so say when something came close. Any aside
-        // in the reason counts, such as a hint, a value in two units, or a set without the property.
-        let near_miss = specification.reason().filter(|reason| {
-            specification.status() == Status::Pass && (reason.contains(", but ") || reason.contains(" ("))
-        });
+        // An optional specification that misses its objects passes, so say when something came close.
+        let near_miss = specification
+            .reason()
+            .filter(|_| specification.status() == Status::Pass && specification.came_close);
         for note in specification.notes().iter().map(String::as_str).chain(near_miss) {
             out.line(12, Style::Dim, &format!("note: {note}"))?;
         }

@@ -68,15 +68,18 @@ pub(crate) fn lacking_classes(specification: &Specification, release: Release) -
         .then(|| format!("{schema} has no {}, so {names} nothing in this model", lacking.join(" or ")))
 }
 
-/// Says that the model has no object of a class, and which related classes it has.
-pub(super) fn absent(index: &Index, entity: &Entity, is_ids: bool) -> String {
+/// Says that the model has no object of a class, and which related classes it has. Also tells whether it has any.
+pub(super) fn absent(index: &Index, entity: &Entity, is_ids: bool) -> (String, bool) {
     let release = index.release;
     let names = &entity.name.constraint;
     let named = classes::named(names, release);
     let classes = Wording::SHORT.entity(&Entity { name: entity.name.clone(), predefined_type: None });
     let schema = release.name();
     if named.iter().any(|class| index.count(class) > 0) {
-        return format!("in {schema}, an {classes} cannot meet the other facets of the applicability");
+        return (
+            format!("in {schema}, an {classes} cannot meet the other facets of the applicability"),
+            false,
+        );
     }
     let is_subclass = |class| release.ancestry(class).any(|ancestor| named.contains(ancestor));
     let is_variant = |longer: &str, shorter: &str| {
@@ -95,11 +98,13 @@ pub(super) fn absent(index: &Index, entity: &Entity, is_ids: bool) -> String {
         true => "IDS matches classes exactly",
         false => "a class is matched exactly, unless subclasses are asked for",
     };
-    match Vec::from_iter(close).as_slice() {
+    let close = Vec::from_iter(close);
+    let sentence = match close.as_slice() {
         [] if named.is_empty() && !names.values.iter().any(is_alias) => {
             format!("the model has no {classes}: {schema} has no such class")
         }
         [] => format!("the model has no {classes}"),
         close => format!("the model has no {classes}, but it has {}; {advice}", close.join(", ")),
-    }
+    };
+    (sentence, !close.is_empty())
 }

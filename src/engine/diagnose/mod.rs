@@ -83,23 +83,31 @@ pub(crate) fn empty_selection(
     execution: &Execution,
     specification: &Specification,
     plan: &SpecificationPlan,
-) -> String {
+) -> EmptySelection {
     let index = &execution.index;
     let rows = index.rows_of(plan.classes);
     if let (true, Some(Clause { facet: Facet::Entity(entity), .. })) =
         (rows.is_empty(), specification.applicability.first())
     {
-        return entity::absent(index, entity, specification.form == SpecificationKind::Ids);
+        let (sentence, came_close) =
+            entity::absent(index, entity, specification.form == SpecificationKind::Ids);
+        return EmptySelection { sentence, came_close, is_near_miss: false };
     }
     let conditions = specification.applicability.iter().zip(&plan.conditions);
-    dead_end(execution, rows, conditions)
-        .map_or("the model has no object that could meet the applicability".into(), |end| end.sentence)
+    dead_end(execution, rows, conditions).unwrap_or_else(|| EmptySelection {
+        sentence: "the model has no object that could meet the applicability".into(),
+        came_close: false,
+        is_near_miss: false,
+    })
 }
 
-/// The first facet of a selection that leaves no rows.
-struct DeadEnd {
-    /// Names the facet, and says what the candidates have instead.
-    sentence: String,
+/// Why a selection has no rows.
+pub(crate) struct EmptySelection {
+    /// Names the first facet that leaves none, and says what the candidates have instead.
+    pub sentence: String,
+    /// Whether the model has a related class, or a cause has a hint.
+    pub came_close: bool,
+    /// Whether that hint is about a name or a value that is spelt almost right.
     is_near_miss: bool,
 }
 
@@ -116,7 +124,7 @@ fn dead_end<'a>(
     execution: &Execution,
     mut rows: RoaringBitmap,
     conditions: impl Iterator<Item = (&'a Clause, &'a PlanNode)>,
-) -> Option<DeadEnd> {
+) -> Option<EmptySelection> {
     for (clause, node) in conditions {
         let narrowed = if rows.is_empty() { break } else { &rows & &*execution.evaluate(node).known };
         if narrowed.is_empty() {
@@ -128,8 +136,9 @@ fn dead_end<'a>(
             let shown = Vec::from_iter(shown.take(2).map(|cause| with_hint(cause.sentence(), cause.hint())));
             let candidates = words::counted(rows.len(), "candidate");
             let condition = Wording::SHORT.condition(&clause.facet);
-            return Some(DeadEnd {
+            return Some(EmptySelection {
                 sentence: format!("of {candidates}, none {condition}: {}", shown.join("; ")),
+                came_close: hinted.is_some(),
                 is_near_miss: hinted.is_some_and(|cause| cause.diagnosis.is_near_miss),
             });
         }

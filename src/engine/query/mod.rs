@@ -204,7 +204,7 @@ impl Query {
             }
             _ => Vec::new(),
         };
-        let reason = selected.is_empty().then(|| empty_selection(&execution, specification, plan));
+        let reason = selected.is_empty().then(|| empty_selection(&execution, specification, plan).sentence);
         let locate = || locate::locator(&model.name, model.source_handle.clone(), Some(model));
         let (locator, about_locations) = self.locates.then(locate).unzip();
         warnings.extend(about_locations.into_iter().flatten());
