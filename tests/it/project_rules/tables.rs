@@ -94,8 +94,9 @@ fn each_key_of_georeference_can_pass_and_fail_in_every_release() {
         assert_eq!(status(&conversion.replace("(#3,#1,", lost)), Status::Invalid);
     }
     assert_eq!(status(&conversion.replace("150000000.", "$")), Status::Fail);
+    // Without the sets' EPSG code, only MapUnit can tell the unit.
     let in_metres = MILLIMETRES.to_owned()
-        + &sets.concat()
+        + &sets[2..].concat()
         + &owned(20, 90, "ePSet_ProjectedCRS", &single("MapUnit", "IFCLABEL('METRE')"));
     assert_eq!(
         run("[georeference]\neastings = 150000000", &model_in("IFC2X3", &in_metres)).status(),
