@@ -116,10 +116,9 @@ fn all_conform(record: &WantedRecord<'_>, attributes: &[&Attribute]) -> bool {
 /// Whether a record has references just where its class has them, as far as its links and its role depend on that.
 #[inline]
 pub(crate) fn has_references_in_place(record: &WantedRecord<'_>, class: &ClassLayout) -> bool {
-    let holds_records = |position: usize| {
-        !record.references(position).is_empty() || record.get(position).members().next().is_none()
-    };
-    let holds_value = |position: usize| record.references(position).is_empty();
+    let holds_records =
+        |position: usize| record.has_references(position) || record.get(position).members().next().is_none();
+    let holds_value = |position: usize| !record.has_references(position);
     let is_in_place = |(position, attribute): (usize, &&Attribute)| match attribute.kind {
         Kind::Entity => holds_records(position) && !matches!(record.get(position), Parameter::List(_)),
         Kind::Select | Kind::List => true,

@@ -160,9 +160,9 @@ impl RawProperties {
     }
 
     #[inline(always)]
-    pub fn add_set(&mut self, id: u64, name: &[u8], members: &[u64]) {
+    pub fn add_set(&mut self, id: u64, name: &[u8], members: impl Iterator<Item = u64>) {
         self.set_ids.push(id);
-        self.members.extend(members);
+        members.for_each(|member| self.members.push(member));
         self.sets.push((self.set_names.look_up(name), self.members.len() as u32));
     }
 

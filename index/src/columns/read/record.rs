@@ -13,15 +13,7 @@ use crate::syntax::scanner::head::{End, PlainHead};
 #[derive(Default)]
 pub(crate) struct RecordBuffers {
     pub tokens: Vec<Token>,
-    references: Vec<u64>,
-    starts: Vec<ParameterStart>,
-}
-
-/// Where a parameter begins among the record's tokens and among its references.
-#[derive(Clone, Copy, Default)]
-struct ParameterStart {
-    token: u32,
-    reference: u32,
+    starts: Vec<u32>,
 }
 
 pub(crate) struct WantedRecord<'a> {
@@ -29,11 +21,9 @@ pub(crate) struct WantedRecord<'a> {
     pub class: ClassId,
     /// Its text ends with the record's closing parenthesis.
     view: TokenView<'a>,
-    /// The start of each parameter, and at last the end of all.
-    starts: &'a [ParameterStart],
-    pub all_references: &'a [u64],
-    /// How many numbers are written as not finite, such as `1.#INF`.
-    pub non_finite: u32,
+    /// The position of each parameter's token. It is empty if no parameter is a list or a typed value, since the
+    /// positions are then 1, 2, 3 and so on.
+    starts: &'a [u32],
 }
 
 impl<'a> WantedRecord<'a> {
@@ -46,7 +36,7 @@ impl<'a> WantedRecord<'a> {
         buffers: &'a mut RecordBuffers,
         release: Release,
     ) -> Result<Self, (usize, String)> {
-        let RecordBuffers { tokens, references, starts } = buffers;
+        let RecordBuffers { tokens, starts } = buffers;
         tokens.clear();
         let statement = &bytes[..=end.at()];
         let close = match parse_list(bytes, head.open as usize, tokens, false) {
@@ -64,34 +54,25 @@ impl<'a> WantedRecord<'a> {
                 return Err((at, format!("{record} does not parse: expected {expected}, found {found}")));
             }
         };
-        // Both arrays are written for every token, and advanced only for some, which spares the branches.
-        references.resize(references.len().max(tokens.len()), 0);
-        starts.resize(starts.len().max(tokens.len()), ParameterStart::default());
-        let mut next = ParameterStart { token: 1, reference: 0 };
-        let mut count = 0;
-        let mut non_finite = 0;
-        for (position, token) in (1..).zip(&tokens[1..]) {
-            starts[count] = next;
-            references[next.reference as usize] = token.id(bytes);
-            count += usize::from(position == next.token);
-            next.token = next.token.max(token.next_sibling(position));
-            next.reference += u32::from(token.kind == TokenKind::Reference);
-            non_finite += u32::from(token.kind == TokenKind::NotFinite);
+        starts.clear();
+        if tokens[0].value as usize + 1 < tokens.len() {
+            let mut position = 1;
+            while let Some(token) = tokens.get(position as usize) {
+                starts.push(position);
+                position = token.next_sibling(position);
+            }
         }
-        starts[count] = next;
-        let starts = &starts[..=count];
-        let references = &references[..next.reference as usize];
-        let view = TokenView { text: &bytes[..close], tokens };
-        Ok(Self { id: head.id, class: head.class, view, starts, all_references: references, non_finite })
+        Ok(Self { id: head.id, class: head.class, view: TokenView { text: &bytes[..close], tokens }, starts })
     }
 
     pub fn parameter_count(&self) -> usize {
-        self.starts.len() - 1
+        self.view.tokens[0].value as usize
     }
 
     #[inline(always)]
     fn token(&self, position: usize) -> Option<u32> {
-        (position < self.parameter_count()).then(|| self.starts[position].token)
+        (position < self.parameter_count())
+            .then(|| self.starts.get(position).copied().unwrap_or(position as u32 + 1))
     }
 
     /// A parameter; null where the record is too short.
@@ -112,10 +93,26 @@ impl<'a> WantedRecord<'a> {
             .map_or(b")", |token| &self.view.text[self.view.tokens[token as usize].start as usize..])
     }
 
+    /// How many numbers are written as not finite, such as `1.#INF`.
+    #[inline]
+    pub fn count_non_finite(&self) -> usize {
+        self.view.tokens.iter().filter(|token| token.kind == TokenKind::NotFinite).count()
+    }
+
+    /// The references in all parameters, at any depth.
+    #[inline]
+    pub fn all_references(&self) -> impl Iterator<Item = u64> {
+        self.view.references(0)
+    }
+
     /// The references in a parameter, at any depth.
     #[inline]
-    pub fn references(&self, position: usize) -> &'a [u64] {
-        let Some([start, end, ..]) = self.starts.get(position..) else { return &[] };
-        &self.all_references[start.reference as usize..end.reference as usize]
+    pub fn references(&self, position: usize) -> impl Iterator<Item = u64> {
+        self.view.references(self.token(position).unwrap_or(u32::MAX))
+    }
+
+    #[inline]
+    pub fn has_references(&self, position: usize) -> bool {
+        self.references(position).next().is_some()
     }
 }

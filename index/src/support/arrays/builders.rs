@@ -63,11 +63,6 @@ impl Numbers {
         self.low.push(number as u32);
     }
 
-    #[inline(always)]
-    pub fn extend(&mut self, numbers: &[u64]) {
-        numbers.iter().for_each(|&number| self.push(number));
-    }
-
     /// For appending numbers of 32 bits.
     #[inline(always)]
     pub fn short(&mut self) -> &mut Vec<u32> {

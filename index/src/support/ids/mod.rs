@@ -90,8 +90,8 @@ impl References {
     }
 
     #[inline(always)]
-    pub fn extend(&mut self, ids: &[u64]) {
-        for &id in ids {
+    pub fn extend(&mut self, ids: impl Iterator<Item = u64>) {
+        for id in ids {
             self.insert(id);
         }
     }

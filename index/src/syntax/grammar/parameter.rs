@@ -104,6 +104,16 @@ impl<'a> TokenView<'a> {
         Parameters { view: self, next: position, left: 1 }.next().unwrap_or(Parameter::Null)
     }
 
+    /// Every id in the value whose token is at a position, at any depth. There are none beyond the last token.
+    #[inline(always)]
+    pub fn references(&self, position: u32) -> impl Iterator<Item = u64> + use<'a> {
+        let Self { text, tokens } = *self;
+        let value = tokens
+            .get(position as usize)
+            .map_or(&[][..], |first| &tokens[position as usize..first.next_sibling(position) as usize]);
+        value.iter().filter(|token| token.kind == TokenKind::Reference).map(move |token| token.id(text))
+    }
+
     /// The text of the value whose token is at a position.
     #[inline(always)]
     pub fn source(&self, position: u32) -> &'a [u8] {
@@ -181,9 +191,7 @@ impl<'a> Record<'a> {
     /// Every id that it refers to, at any depth.
     #[inline]
     pub fn references(self) -> impl Iterator<Item = u64> {
-        let TokenView { text, tokens } = *self.view;
-        let own = &tokens[self.list as usize..tokens[self.list as usize].end as usize];
-        own.iter().filter(|token| token.kind == TokenKind::Reference).map(move |token| token.id(text))
+        self.view.references(self.list)
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct Collector<'a> {
     seen: Dictionary,
     seen_as: Vec<u32>,
     buffers: RecordBuffers,
+    /// The ids at the two ends of the link that is being taken.
+    link_ends: [Vec<u64>; 2],
     key: Vec<u8>,
 }
 
@@ -45,6 +47,7 @@ impl<'a> Collector<'a> {
             seen: Dictionary::default(),
             seen_as: Vec::new(),
             buffers: RecordBuffers::default(),
+            link_ends: Default::default(),
             key: Vec::new(),
         }
     }
@@ -87,9 +90,8 @@ impl<'a> Collector<'a> {
         let record = WantedRecord::parse(bytes, head, end, &mut buffers, layout.release)?;
         let class = &layout.classes[record.class.index()];
         // A property that is not wanted is not looked at, however it is written.
-        let is_wanted = |this: &mut Self| {
-            this.wanted_name(record.source(0)).is_some() || !record.references(0).is_empty()
-        };
+        let is_wanted =
+            |this: &mut Self| this.wanted_name(record.source(0)).is_some() || record.has_references(0);
         if class.has_rows || class.role != ClassRole::Property || is_wanted(self) {
             self.take(&record, class);
         }
@@ -98,8 +100,8 @@ impl<'a> Collector<'a> {
     }
 
     fn take(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
-        self.part.flaws.non_finite += u64::from(record.non_finite);
-        self.referenced[ANY_TARGET].extend(record.all_references);
+        self.part.flaws.non_finite += record.count_non_finite() as u64;
+        self.referenced[ANY_TARGET].extend(record.all_references());
         for &(position, target) in &class.mentions {
             self.referenced[target as usize].extend(record.references(position));
         }
@@ -118,8 +120,14 @@ impl<'a> Collector<'a> {
 
     fn sound_record(&mut self, record: &WantedRecord<'_>, class: &ClassLayout) {
         for &LinkEnds { link, from, to } in &class.links {
-            let itself = [record.id];
-            match [from, to].map(|end| end.map_or(&itself[..], |position| record.references(position))) {
+            for (ids, end) in self.link_ends.iter_mut().zip([from, to]) {
+                ids.clear();
+                match end {
+                    Some(position) => ids.extend(record.references(position)),
+                    None => ids.push(record.id),
+                }
+            }
+            match self.link_ends.each_ref().map(Vec::as_slice) {
                 [from, to] if from.len().min(to.len()) <= 1 => self.part.links[link.index()].add(from, to),
                 [sets, owners] if link == Link::Properties => {
                     self.part.properties.bundles.push([sets.into(), owners.into()])
@@ -131,7 +139,7 @@ impl<'a> Collector<'a> {
         let release = self.layout.release;
         match class.role {
             ClassRole::None if !class.info.is_map_conversion => {}
-            ClassRole::Enumeration if record.references(2).is_empty() => {}
+            ClassRole::Enumeration if !record.has_references(2) => {}
             ClassRole::None | ClassRole::Unit | ClassRole::Enumeration => {
                 let keyword = release.class(record.class).upper;
                 let text =
@@ -150,7 +158,7 @@ impl<'a> Collector<'a> {
                 self.predefined_set(record, class, name.as_bytes(), 0);
             }
             ClassRole::Override { set, members } => {
-                let overrides = record.references(set).iter().map(|&set| (record.id, set));
+                let overrides = record.references(set).map(|set| (record.id, set));
                 self.part.properties.overrides.extend(overrides);
                 self.part.properties.add_set(record.id, b"$", record.references(members));
             }
@@ -163,11 +171,11 @@ impl<'a> Collector<'a> {
         let is_short = record.parameter_count() < class.info.attributes.len();
         for &LinkEnds { link, to, .. } in &class.links {
             let concerned = match to {
-                None => &[record.id],
-                Some(position) if is_short || record.references(position).is_empty() => &[ANY_RECORD],
-                Some(_) => record.all_references,
+                None => vec![record.id],
+                Some(position) if is_short || !record.has_references(position) => vec![ANY_RECORD],
+                Some(_) => record.all_references().collect(),
             };
-            self.part.links[link.index()].add(&[record.id], concerned);
+            self.part.links[link.index()].add(&[record.id], &concerned);
         }
         match class.role {
             ClassRole::Property if record.source(0).starts_with(b"'") => {
@@ -193,7 +201,7 @@ impl<'a> Collector<'a> {
                 _ if column.position >= trusted => MISFIT,
                 (b'$', _) if column.has_only_nulls => continue,
                 (b'#', _) => {
-                    let target = record.references(column.position).first().copied();
+                    let target = record.references(column.position).next();
                     if target != column.targets.last().map(|&(_, id)| id) {
                         column.targets.extend(target.map(|id| (row as u32, id)));
                     }
@@ -236,7 +244,7 @@ impl<'a> Collector<'a> {
     /// A set whose attributes, from the `first` on, are its properties.
     fn predefined_set(&mut self, record: &WantedRecord<'_>, class: &ClassLayout, name: &[u8], first: usize) {
         let set = self.part.properties.sets.len() as u32;
-        self.part.properties.add_set(record.id, name, &[]);
+        self.part.properties.add_set(record.id, name, std::iter::empty());
         for (position, attribute) in class.info.attributes.iter().enumerate().skip(first) {
             let raw = record.source(position);
             let value: &[&[u8]] = match (attribute.kind, record.get(position)) {
