@@ -46,7 +46,7 @@ fn in_sets((unit, system, map_unit, [east, north], scale): Written, data_type: &
 }
 
 /// Each way to write a map conversion, with its eastings in metres.
-const CASES: [(Written, f64); 8] = [
+const CASES: [(Written, f64); 9] = [
     // MapUnit wins over the code.
     ((MILLIMETRE, "EPSG:2271", "#8", ["609000.", "91000."], "0.001"), 609_000.0),
     ((MILLIMETRE, "EPSG:3006", "$", ["674000.", "6580000."], "1."), 674_000.0),
@@ -56,6 +56,8 @@ const CASES: [(Written, f64); 8] = [
     ((MILLIMETRE, "EPSG:3006", "$", ["674000000.", "6580000000."], "1."), 674_000.0),
     // No unit does, so the code decides.
     ((MILLIMETRE, "EPSG:3006", "$", ["6580000.", "674000."], "0.001"), 6_580_000.0),
+    // As millimetres these would lie in Britain, but the scale shows that metres are meant.
+    ((MILLIMETRE, "EPSG:27700", "$", ["6580000.", "674000."], "0.001"), 6_580_000.0),
     ((MILLIMETRE, "Site grid", "$", ["5000.", "7000."], "0.001"), 5000.0),
     ((MILLIMETRE, "Site grid", "$", ["5000.", "7000."], "1."), 5.0),
 ];
@@ -108,7 +110,7 @@ fn validation_holds_the_scale_against_that_unit() {
     let passes = CASES.map(|(written, _)| {
         checker.check(input("model.ifc", in_classes(written))).unwrap().status() == Status::Pass
     });
-    assert_eq!(passes, [true, false, false, true, true, true, true, true]);
+    assert_eq!(passes, [true, false, false, true, true, true, true, true, true]);
 }
 
 #[test]
@@ -185,12 +187,82 @@ fn where_a_model_lands_is_unknown_from_an_index_that_has_neither_that_nor_a_sour
 
 #[test]
 fn a_conversion_must_lead_from_a_context_to_a_system() {
-    for (ends, words) in
-        [("(#5,#7,", "TargetCRS is an IfcCartesianPoint"), ("(#8,#10,", "SourceCRS is an IfcSIUnit")]
-    {
+    for (ends, words) in [
+        ("(#5,#7,", "TargetCRS is an IfcCartesianPoint"),
+        ("(#5,'EPSG:3006',", "TargetCRS is no reference"),
+        ("(#5,(#10),", "TargetCRS is no reference"),
+        ("(#8,#10,", "SourceCRS is an IfcSIUnit"),
+        ("(#10,#10,", "SourceCRS is an IfcProjectedCRS"),
+    ] {
         let (status, report) = verdict(&in_classes(IN_SWEDEN).replace("(#5,#10,", ends));
-        assert_eq!(status, Status::Fail);
+        assert_eq!(status, Status::Fail, "{ends}");
         assert_has(&report, &[words]);
+    }
+}
+
+#[test]
+fn every_conversion_from_a_context_is_judged() {
+    let first = "#10=IFCPROJECTEDCRS('EPSG:3006',$,$,$,$,$,#8);\n#11=IFCMAPCONVERSION(#5,#10,674000.,6580000.,0.,$,$,$);
+        #12=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Plan',2,1.E-5,#6,$);";
+    for (second, status) in [
+        ("IFCMAPCONVERSION(#12,#10,674000.,6580000.,0.,$,$,$)", Status::Pass),
+        ("IFCMAPCONVERSION(#10,#10,0.,0.,0.,$,$,$)", Status::Pass),
+        ("IFCMAPCONVERSION(#12,#10,0.,0.,0.,$,$,$)", Status::Fail),
+        ("IFCRIGIDOPERATION(#12,#10,$,$,$)", Status::Fail),
+    ] {
+        assert_eq!(
+            verdict(&project("IFC4X3_ADD2", METRE, &format!("{first}\n#13={second};"))).0,
+            status,
+            "{second}"
+        );
+    }
+}
+
+#[test]
+fn a_code_is_known_however_it_is_written() {
+    for name in [
+        "EPSG_3006",
+        "epsg-3006",
+        "EPSG 3006",
+        "urn:ogc:def:crs:EPSG:9.8:3006",
+        "crs/EPSG/0/3006",
+        "SWEREF 99 (EPSG:3006).",
+    ] {
+        let model = with_post_at(&in_classes(IN_SWEDEN), "(674010.,6580020.,0.)").replace("EPSG:3006", name);
+        assert_eq!(judged(input("model.ifc", model)).status(), Status::Fail, "{name}");
+    }
+}
+
+#[test]
+fn a_map_unit_that_is_no_known_length_gives_no_verdict() {
+    let in_radians =
+        in_classes(IN_SWEDEN).replace(&format!("#8={METRE}"), "#8=IFCSIUNIT(*,.PLANEANGLEUNIT.,$,.RADIAN.)");
+    let named = |name| in_sets(IN_SWEDEN, "IFCREAL").replace("'METRE'", name);
+    for (model, status) in [
+        (in_radians, Status::Invalid),
+        (named("'chains'"), Status::Invalid),
+        (named("'Metres'"), Status::Pass),
+    ] {
+        assert_eq!(judged(input("model.ifc", &model)).status(), status, "{model}");
+    }
+}
+
+#[test]
+fn the_drafts_scale_each_axis_under_other_names() {
+    for (schema, operation) in [
+        ("IFC4X3_ADD1", "IFCMAPCONVERSIONSCALED(#5,#10,674000.,6580000.,0.,1.,0.,2.,1.,1.5,2.)"),
+        ("IFC4X3_TC1", "IFCMAPCONVERSION(#5,#10,674000.,6580000.,0.,1.,0.,2.,3.,4.)"),
+    ] {
+        let model = project(
+            schema,
+            METRE,
+            &format!("#10=IFCPROJECTEDCRS('EPSG:3006',$,$,$,$,$,#8);\n#11={operation};"),
+        );
+        assert_eq!(
+            located(&with_post_at(&model, "(1.,1.,1.)")).0,
+            Some([674_002.0, 6_580_003.0, 4.0]),
+            "{schema}"
+        );
     }
 }
 

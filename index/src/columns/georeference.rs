@@ -5,12 +5,13 @@ use super::value::{Datum, Real, Unit};
 use crate::meaning::georeference::{MapConversion, label_of_length, length_unit};
 use crate::meaning::units::UnitSize;
 
-/// The names that exporters give as the property MapUnit, in lower case, and their sizes in metres.
-const UNIT_NAMES: [(&[&str], f64); 4] = [
+/// The names that exporters give as the property MapUnit, in lower case and in the singular, and their sizes in metres.
+const UNIT_NAMES: [(&[&str], f64); 5] = [
     (&["m", "metre", "meter"], 1.0),
+    (&["cm", "centimetre", "centimeter"], 1e-2),
     (&["mm", "millimetre", "millimeter"], 1e-3),
-    (&["ft", "foot"], 0.3048),
-    (&["us survey foot"], 1200.0 / 3937.0),
+    (&["ft", "foot", "feet"], 0.3048),
+    (&["us survey foot", "us survey feet"], 1200.0 / 3937.0),
 ];
 
 /// A property set that stands for a class of later releases.
@@ -57,19 +58,34 @@ impl Index {
         let unit_name =
             of_system("MapUnit").and_then(Datum::text).map(str::to_ascii_lowercase).unwrap_or_default();
         let is_unread = |value| matches!(value, Some(Datum::Unread(_)));
-        let named_unit = UNIT_NAMES.iter().find(|(names, _)| names.contains(&unit_name.trim()));
-        let unit_clues = || [of_system("MapUnit"), of_system("Name"), of_conversion("Scale")];
-        let declared_unit = match (named_unit, of_conversion("Eastings")?) {
-            (Some(&(_, metres)), _) => Some(length_unit(metres)),
-            _ if unit_clues().into_iter().any(is_unread) => Some(UnitSize::unknown()),
-            // The property has a unit of its own.
-            (_, Datum::Real(Real { si, stored, unit: Unit::Declared(label) }))
+        let unit_name = unit_name.trim_matches([' ', '.']).trim_end_matches('s');
+        let named_unit = UNIT_NAMES.iter().find(|(names, _)| names.contains(&unit_name));
+        let unit_clues = [of_system("MapUnit"), of_system("Name"), of_conversion("Scale")];
+        // The size of a property's own unit, where that is not the project's.
+        let own_unit = |value| match value {
+            Datum::Real(Real { si, stored, unit: Unit::Declared(label) })
                 if stored != 0.0
                     && Some(label) != self.project_unit("LENGTHUNIT").map(|(label, _)| label) =>
             {
-                Some(length_unit(si / stored))
+                Some((label, si / stored))
             }
             _ => None,
+        };
+        let origin = [of_conversion("Eastings")?, of_conversion("Northings").unwrap_or(Datum::Null)];
+        let mut own_units = origin
+            .into_iter()
+            .filter(|value| value.stored_number().is_some_and(|number| number != 0.0))
+            .map(own_unit);
+        let first_unit = own_units.next().flatten();
+        let units_differ =
+            own_units.any(|unit| unit.map(|(label, _)| label) != first_unit.map(|(label, _)| label));
+        let declared_unit = match named_unit {
+            _ if units_differ => Some(UnitSize::unknown()),
+            Some(&(_, metres)) => Some(length_unit(metres)),
+            None if !unit_name.is_empty() || unit_clues.into_iter().any(is_unread) => {
+                Some(UnitSize::unknown())
+            }
+            None => first_unit.map(|(_, metres)| length_unit(metres)),
         };
         let system = of_system("Name").and_then(Datum::text).unwrap_or_default();
         Some(MapConversion::new(system, declared_unit, |name| of_conversion(name)?.stored_number()))

@@ -10,6 +10,8 @@ use crate::records::Node;
 
 /// How far outside its area of use a point may lie and still tell the map's unit, in metres.
 const NEAR_THE_AREA: f64 = 50e3;
+/// No projected system has a coordinate this large, even with its zone written before the easting.
+const LARGEST_COORDINATE: f64 = 1e8;
 /// A model that lands further outside is in the wrong place. Countries use a UTM zone up to 150 km beyond its edge.
 const FAR_FROM_THE_AREA: f64 = 250e3;
 
@@ -68,12 +70,11 @@ pub(crate) fn label_of_length(metres: f64) -> &'static str {
 pub fn plane_code(name: &str) -> Option<u32> {
     let name = name.to_ascii_uppercase();
     let codes = name.split("EPSG").skip(1).filter_map(|rest| {
-        rest.trim_start_matches("/0/")
-            .trim_start_matches([':', ' '])
-            .split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()
+        // A URN or a URL may have the dataset's version before the code: `EPSG:9.8:3006`, `EPSG/0/3006`.
+        let mut numbers = rest.split([':', '/', ' ', '_', '-']).filter(|part| !part.is_empty());
+        let is_version =
+            |part: &&str| *part == "0" || part.len() < 8 && part.trim_end_matches('.').contains('.');
+        numbers.find(|part| !is_version(part))?.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
     });
     codes
         .map(epsg::without_heights)
@@ -97,14 +98,23 @@ impl MapConversion {
         declared_unit: Option<UnitSize>,
         number: impl Fn(&'static str) -> Option<f64>,
     ) -> Self {
+        let scale = number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0);
+        // Some drafts call the factors ScaleX, ScaleY and ScaleZ. Others lack ScaleX, and have whole scales along y and z.
+        let included = if number("ScaleX").is_some() { 1.0 } else { scale };
+        let factor = |[name, in_drafts]: [&'static str; 2]| {
+            number(name)
+                .or_else(|| Some(number(in_drafts)? / included))
+                .filter(|&factor| factor != 0.0)
+                .unwrap_or(1.0)
+        };
         Self {
             system: system.trim().into(),
             declared_unit,
             origin: number("Eastings").zip(number("Northings")).map(DVec2::from),
             height: number("OrthogonalHeight").unwrap_or(0.0),
             x_axis: number("XAxisAbscissa").zip(number("XAxisOrdinate")).map_or(DVec2::X, DVec2::from),
-            scale: Some(number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0)),
-            factors: ["FactorX", "FactorY", "FactorZ"].map(|name| number(name).unwrap_or(1.0)).into(),
+            scale: Some(scale),
+            factors: [["FactorX", "ScaleX"], ["FactorY", "ScaleY"], ["FactorZ", "ScaleZ"]].map(factor).into(),
         }
     }
 
@@ -114,7 +124,8 @@ impl MapConversion {
         let unit = target.get("MapUnit");
         let declared_unit = match target.node() {
             Some(system) if system.is("IfcCoordinateReferenceSystem") => {
-                unit.is_set().then(|| UnitResolver::default().resolve(unit.node()))
+                let length = unit.node().filter(|unit| unit.get("UnitType").is_word("LENGTHUNIT"));
+                unit.is_set().then(|| UnitResolver::default().resolve(length))
             }
             _ => target.is_set().then(UnitSize::unknown),
         };
@@ -145,7 +156,11 @@ impl MapConversion {
         let only_project_unit_fits = distance(code_unit).is_some_and(|distance| distance > NEAR_THE_AREA)
             && (project_unit.is_nan()
                 || distance(project_unit).is_some_and(|distance| distance <= NEAR_THE_AREA));
-        if only_project_unit_fits {
+        // Any coordinates in metres, read as millimetres, lie in an area that holds the point (0, 0), as Britain's does.
+        // A scale that converts to the system's unit then shows that they are simply wrong.
+        let is_meant_in_code_unit = is_near(self.written_scale(), project_unit / code_unit)
+            && self.origin.is_some_and(|origin| origin.abs().max_element() * code_unit < LARGEST_COORDINATE);
+        if only_project_unit_fits && !is_meant_in_code_unit {
             MapUnit::OfProjectByArea
         } else {
             MapUnit::OfSystem(length_unit(code_unit))
@@ -206,7 +221,7 @@ impl<'a> Geometry<'a> {
 /// What a model's geometry shows of its georeference. Part of the stored format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct MapSurvey {
-    /// An attribute of a coordinate operation that refers to a record of the wrong class, and that class.
+    /// An attribute of a coordinate operation that is not what it must be, and what it is instead.
     pub wrong_reference: Option<(String, String)>,
     /// The EPSG code of the map's plane system, if the area of that system is known.
     pub code: Option<u32>,
@@ -215,16 +230,31 @@ pub struct MapSurvey {
 }
 
 impl MapSurvey {
-    /// The attribute at either end of an operation that refers to a record of the wrong class, and that class.
-    pub fn wrong_reference_in(operation: Node<'_>) -> Option<(String, String)> {
-        let ends: [(_, &[_]); 2] = [
-            ("SourceCRS", &["IfcGeometricRepresentationContext", "IfcCoordinateReferenceSystem"]),
-            ("TargetCRS", &["IfcCoordinateReferenceSystem"]),
-        ];
-        ends.into_iter().find_map(|(attribute, classes)| {
-            let wrong = operation.get(attribute).node().filter(|end| !end.is_any(classes))?;
-            Some((attribute.into(), wrong.class_name().into()))
-        })
+    /// The attribute of an operation that is not what it must be, and what it is instead. An operation may lead from
+    /// one system to another, but only beside one that starts from a context.
+    pub fn wrong_reference_in(operation: Node<'_>, may_start_from_system: bool) -> Option<(String, String)> {
+        const SYSTEM: &str = "IfcCoordinateReferenceSystem";
+        let wrong_end = |attribute: &'static str, class| match operation.get(attribute) {
+            end if end.is_set() && end.id().is_none() => Some((attribute, "no reference".to_owned())),
+            end => {
+                let is_right = |end: &Node<'_>| end.is(class) || may_start_from_system && end.is(SYSTEM);
+                Some((attribute, format!("an {}", end.node().filter(|end| !is_right(end))?.class_name())))
+            }
+        };
+        let coordinates = if operation.is("IfcMapConversion") {
+            ["Eastings", "Northings"]
+        } else {
+            ["FirstCoordinate", "SecondCoordinate"]
+        };
+        let missing = || {
+            coordinates
+                .into_iter()
+                .find(|name| !operation.get(name).is_set())
+                .map(|name| (name, "missing".into()))
+        };
+        let fault = wrong_end("SourceCRS", "IfcGeometricRepresentationContext")
+            .or_else(|| wrong_end("TargetCRS", SYSTEM));
+        fault.or_else(missing).map(|(attribute, what)| (attribute.into(), what))
     }
 
     /// Takes as the landing the median of some points on the map, by their distance from the area of the system.

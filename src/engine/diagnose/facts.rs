@@ -13,11 +13,11 @@ use crate::outcome::{NO_VALUE, WRONG_VALUE, quoted};
 pub(super) fn explain(grouper: &mut Grouper, execution: &Execution, fact: &Fact, matcher: Option<&Matcher>) {
     let index = &*execution.index;
     if let (Fact::Georeference, Ok(survey)) = (fact, &execution.map_survey) {
-        if let Some((attribute, class)) = &survey.wrong_reference {
+        if let Some((attribute, what)) = &survey.wrong_reference {
             let hint = "a map conversion leads from a representation context to an IfcProjectedCRS";
             return grouper.take_rest(
                 WRONG_VALUE,
-                format!("a map conversion whose {attribute} is an {class}"),
+                format!("a map conversion whose {attribute} is {what}"),
                 Some(hint.into()),
             );
         }

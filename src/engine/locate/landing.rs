@@ -1,6 +1,6 @@
 //! Where on its map a model lands, judged from a sample of its objects, and the warnings that its locations carry.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 use idsieve_index::meaning::Geometry;
 use idsieve_index::meaning::georeference::MapSurvey;
 use idsieve_index::records::{ModelText, Node};
@@ -54,13 +54,23 @@ impl ModelGeometry {
         vec![DVec3::ZERO]
     }
 
+    /// The survey of the conversion that does worst: one that lands far away, or else one whose landing is unknown.
     pub fn survey(&self, text: &ModelText) -> MapSurvey {
-        let mut survey = self.map.survey.clone();
-        if let Some(transform) = self.map.transform.filter(|_| survey.code.is_some()) {
-            let on_map = |point| -> DVec2 { transform.transform_point3(point).truncate() };
-            survey.land(self.typical_points(text).into_iter().map(on_map).collect());
-        }
-        survey
+        let points =
+            if self.map.onto_known_areas.is_empty() { Vec::new() } else { self.typical_points(text) };
+        let surveys = self.map.onto_known_areas.iter().map(|&(code, transform)| {
+            let mut survey = MapSurvey { code: Some(code), ..MapSurvey::default() };
+            survey.land(
+                points
+                    .iter()
+                    .filter_map(|&point| Some(transform?.transform_point3(point).truncate()))
+                    .collect(),
+            );
+            survey
+        });
+        let worst =
+            surveys.min_by_key(|survey| (survey.excess_distance().is_none(), survey.landing.is_some()));
+        MapSurvey { wrong_reference: self.map.wrong_reference.clone(), ..worst.unwrap_or_default() }
     }
 
     /// What a reader of map coordinates should know.

@@ -371,10 +371,10 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
     fn before_separator(&mut self, at: usize, is_typed: bool) -> Result<usize, FlawAt> {
         match (self.space(at), self.tokens.last().map(|last| last.kind)) {
             (after, _) if after > at => Ok(after),
-            (_, Some(TokenKind::Text)) if !STRICT => {
+            _ if !STRICT && self.bytes[..at.min(self.bytes.len())].trim_ascii_end().ends_with(b"'") => {
                 expected(at, "a comma or a closing parenthesis after the apostrophe (a lone one ends a text)")
             }
-            (_, Some(TokenKind::Text)) => {
+            (_, Some(TokenKind::Text)) if STRICT => {
                 expected(at, "a comma or a parenthesis after the text (is an apostrophe lone or missing?)")
             }
             _ if is_typed => expected(at, "a closing parenthesis after the one value of a type"),
