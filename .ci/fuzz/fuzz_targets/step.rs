@@ -4,7 +4,7 @@ mod shared {
     pub mod threads;
 }
 
-use idsieve_index::{ReadError, OpenInput, ReadOptions, Scanner, Scope, read};
+use idsieve_index::{OpenInput, ReadError, ReadOptions, Scanner, Scope, read};
 use shared::threads;
 
 /// The stored index, or the line of the fault.

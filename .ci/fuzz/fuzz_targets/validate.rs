@@ -5,7 +5,7 @@ mod shared {
 }
 
 use idsieve::{Checker, Format, Input, ReportOptions, Validation};
-use idsieve_index::records::{RecordIndex, ScanOptions, Records, ModelText};
+use idsieve_index::records::{ModelText, RecordIndex, Records, ScanOptions};
 use shared::threads;
 
 /// Where each record begins, and the line and column of each flaw.
