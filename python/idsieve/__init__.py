@@ -74,7 +74,7 @@ def check(
     validate: bool | str | Sequence[str] | None = None,
     practice: bool = False,
     locate: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Report:
     """Checks one model against one or more IDS files, each given as a path or as bytes.
 
@@ -100,7 +100,7 @@ def validate(
     only: str | Sequence[str] | None = None,
     practice: bool = False,
     locate: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Report:
     """Checks that a model is valid IFC.
 
