@@ -46,9 +46,12 @@ fn may_hold_model(file: &Path) -> bool {
     has_ending(file, &["idx"]) || input.open().map_or(true, |opened| opened.may_hold_model(&name))
 }
 
-/// Whether a file is, or may hold, a model in a form that is not read.
+/// Whether a file is, or may hold, a model in a form that is not read, or the beginning of one.
 fn is_unread_model(file: &Path) -> bool {
-    file.is_file() && Input::from(file).sniff().is_ok_and(|(_, content)| content.is_unread_model())
+    let is_download =
+        has_ending(file, &["crdownload", "download", "filepart", "opdownload", "part", "partial"]);
+    let is_unread = |content: Content| content.is_unread_model() || is_download && content.is_model();
+    file.is_file() && Input::from(file).sniff().is_ok_and(|(_, content)| is_unread(content))
 }
 
 /// Configurations and waivers are TOML too. Rules that lack their key `rules` are still known by their tables.

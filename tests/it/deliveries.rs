@@ -179,3 +179,50 @@ fn deflate64_is_read_and_other_methods_and_passwords_are_named() {
         assert_has(&folder.run("check r.ids m.zip", 2).err, &["m.zip: m.ifc in the archive", said, ARCHIVE]);
     }
 }
+
+#[test]
+fn a_model_does_not_hide_behind_a_program_another_archive_or_a_stand_in() {
+    let folder = delivery();
+    let model = export(1, &[]);
+    let packed = zipped(&[("m.ifc", model.as_bytes())]);
+    let documents = zipped(&[("plan.pdf", b"%PDF-1.7")]);
+    let mut program = vec![0; 512];
+    for (at, bytes) in
+        [(0, &b"MZ"[..]), (60, b"\x40"), (64, b"PE\0\0\0\0\x01"), (105, b"\x01"), (109, b"\x01")]
+    {
+        program[at..at + bytes.len()].copy_from_slice(bytes);
+    }
+    let shortcut = |target: &str| [b"L\0\0\0\x01\x14\x02\0", target.as_bytes()].concat();
+    folder.write("models/viewer.exe", &program);
+    folder.write("models/plans.exe", [&program[..], &documents].concat());
+    folder.write("models/plan.pdf.crdownload", "");
+    folder.write("models/plan.lnk", shortcut("C:/plan.pdf"));
+    folder
+        .write("models/topic.bcf", zipped(&[("t/markup.bcf", b"<Markup/>"), ("t/m.ifc", model.as_bytes())]));
+    folder.run("check r.ids models", 0);
+    let mut files = vec![
+        ("zip.exe", [&program[..], &packed].concat(), "self-extracting"),
+        ("7z.exe", [&program[..], SEVEN_ZIP].concat(), "self-extracting"),
+        ("same.zip", packed.repeat(2), "joined"),
+        ("first.zip", [&packed[..], &documents].concat(), "joined"),
+        ("last.zip", [&documents[..], &packed].concat(), "joined"),
+        ("road.lnk", shortcut("C:/road.ifc"), "shortcut"),
+        ("m.ifc - Shortcut.lnk", shortcut(""), "shortcut"),
+        ("root.bcfzip", zipped(&[("bcf.version", b"2"), ("m.ifc", b"")]), "m.ifc in the archive"),
+        ("other.bcf", zipped(&[("t/markup.bcf", b"<Markup/>"), ("u/m.dat", model.as_bytes())]), "u/m.dat"),
+    ];
+    for name in
+        ["m.ifc.crdownload", "m.IFC.part", "m.zip.partial", "r.ids.download", "Unconfirmed 1.crdownload"]
+    {
+        files.push((name, Vec::new(), "unfinished download"));
+    }
+    for (name, bytes, advice) in files {
+        let path = format!("models/{name}");
+        folder.write(&path, bytes);
+        assert_has(&folder.run("check r.ids models", 2).err, &[name, advice]);
+        std::fs::remove_file(folder.path(&path)).unwrap();
+    }
+    folder.write("night.toml", CONFIG);
+    folder.write("models/c.ifc.part", &model[..model.len() / 2]);
+    assert_has(&folder.run("batch night.toml", 2).out, &["c.ifc.part"]);
+}

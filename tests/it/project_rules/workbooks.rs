@@ -1,6 +1,6 @@
 //! A workbook's list holds what a person sees in Excel.
 
-use rust_xlsxwriter::{FilterCondition, Format as Style, Workbook, Worksheet};
+use rust_xlsxwriter::{ConditionalFormatFormula, FilterCondition, Format as Style, Workbook, Worksheet};
 
 use super::lists::{against, labelled, refusal, workbook};
 use super::*;
@@ -186,4 +186,71 @@ fn a_workbook_may_be_packed_with_deflate64() {
     assert_eq!(listed(packed(9, false), "", &["A", "B"]), ["A"]);
     assert_has(&refusal(packed(14, false), ""), &["another method than Deflate"]);
     assert_has(&refusal(packed(8, true), ""), &["a password"]);
+}
+
+#[test]
+fn a_text_in_several_fonts_is_struck_out_as_a_whole_or_not_at_all() {
+    let struck = Style::new().set_font_strikethrough();
+    let shared = |second: &Style| {
+        workbook(1, |sheet| {
+            sheet
+                .write(3, 1, "A")
+                .unwrap()
+                .write_rich_string(4, 1, &[(&struck, "G"), (second, "1")])
+                .unwrap();
+        })
+    };
+    assert_eq!(listed(shared(&struck.clone().set_bold()), "", &["A", "G1"]), ["A"]);
+    assert_has(&refusal(shared(&Style::new()), ""), &["cell B5", "a part is struck out"]);
+    let inline = |fonts: [&str; 2]| {
+        let runs = fonts.map(|font| format!("<r>{font}<t>G</t></r>")).concat();
+        let row = format!("<row><c t='inlineStr'><is>{runs}</is></c></row>");
+        written_as(CALCULATED, &(row + &rows("", &["A"])), "")
+    };
+    let strike = "<rPr><strike/></rPr>";
+    assert_eq!(listed(inline([strike; 2]), "", &["A", "GG"]), ["A"]);
+    assert_eq!(listed(inline(["", "<rPr><strike val='0'/></rPr>"]), "", &["A", "GG"]), ["A", "GG"]);
+    assert_has(&refusal(inline(["", strike]), ""), &["cell A2", "a part is struck out"]);
+}
+
+#[test]
+fn a_row_that_is_hidden_in_an_open_group_is_left_out() {
+    let sheet = rows("hidden='1' outlineLevel='1'", &["A"])
+        + &rows("outlineLevel='1'", &["B"])
+        + &rows("hidden='1' outlineLevel='2'", &["C", "D"]);
+    assert_eq!(listed(written_as(CALCULATED, &sheet, ""), "", &["A", "B", "C", "D"]), ["B", "C", "D"]);
+}
+
+#[test]
+fn a_format_without_a_zero_before_the_point_shows_none() {
+    let list = workbook(1, |sheet| {
+        for (row, (number, format)) in (3..).zip([(0.0, "#"), (0.5, "#.00"), (-0.5, ".0"), (10.0, "#")]) {
+            sheet.write_with_format(row, 1, number, &Style::new().set_num_format(format)).unwrap();
+        }
+    });
+    assert_eq!(listed(list, "", &["0", "0.50", ".50", "-.5", "10"]), [".50", "-.5", "10"]);
+}
+
+#[test]
+fn conditional_formatting_that_may_change_a_code_is_an_error() {
+    let list = |style: Style, column| {
+        workbook(1, |sheet| {
+            let rule = ConditionalFormatFormula::new().set_rule("=TRUE").set_format(style.clone());
+            sheet.write(3, 1, "A").unwrap().write(4, 1, 42).unwrap();
+            sheet.add_conditional_format(0, column, 99, column, &rule).unwrap();
+        })
+    };
+    let struck = || Style::new().set_font_strikethrough();
+    assert_has(&refusal(list(struck(), 1), ""), &["cell B4", "conditional formatting"]);
+    assert_has(&refusal(list(Style::new().set_num_format("0000"), 1), ""), &["cell B5", "number format"]);
+    for harmless in [list(struck(), 0), list(Style::new().set_font_color("FF0000"), 1)] {
+        assert_eq!(listed(harmless, "", &["A", "42"]), ["A", "42"]);
+    }
+    let newer = "<extLst><ext><x:conditionalFormattings><x:conditionalFormatting><x:cfRule><x:dxf><font><strike/>\
+        </font></x:dxf></x:cfRule><m:sqref>C1 A3:A9</m:sqref></x:conditionalFormatting></x:conditionalFormattings>\
+        </ext></extLst>";
+    assert_has(
+        &refusal(written_as(CALCULATED, &rows("", &["A", "B"]), newer), ""),
+        &["cell A3", "conditional"],
+    );
 }

@@ -37,6 +37,8 @@ pub enum Content {
     OtherArchive,
     /// What is or may be IFC in neither STEP nor XML syntax: IFCX, ifcJSON, ifcOWL or HDF5.
     OtherEncoding,
+    /// A shortcut to what may be a model or an IDS, or an unfinished download of it.
+    StandIn,
     /// No bytes, or only white space.
     Empty,
     /// None of these.
@@ -51,7 +53,7 @@ impl Content {
 
     /// Whether it is or may hold a model, but in a form that is not read.
     pub fn is_unread_model(self) -> bool {
-        matches!(self, Self::IfcXml | Self::Gzip | Self::OtherArchive | Self::OtherEncoding)
+        matches!(self, Self::IfcXml | Self::Gzip | Self::OtherArchive | Self::OtherEncoding | Self::StandIn)
     }
 
     /// What to tell someone who gave this where a plain model was expected.
@@ -70,12 +72,15 @@ impl Content {
                 "this is a gzip file; unpack it, or pipe it in: `gzip -dc FILE | idsieve check RULES.ids -`"
             }
             Self::OtherArchive => {
-                "this archive may hold a model, but only whole zip archives are read, and not 7z, RAR, tar, split ones \
-                 and the like; unpack it, and put its models in its place"
+                "this archive may hold a model, but only whole zip archives are read, and not 7z, RAR, tar, split or \
+                 self-extracting ones and the like; unpack it, and put its models in its place"
             }
             Self::OtherEncoding => {
                 "this may be a model in a form that is not supported, such as IFCX, ifcJSON, ifcOWL or HDF5; export \
                  the model as .ifc (STEP), and put that in its place"
+            }
+            Self::StandIn => {
+                "this is a shortcut or an unfinished download, not the file itself; put the whole file in its place"
             }
             Self::Empty => "the file is empty; export or copy it again",
             Self::Zip | Self::Index => "this is an archive or an index inside an archive; unpack it first",
@@ -166,6 +171,7 @@ pub(crate) fn sniff(start: &[u8]) -> Content {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Content::Zip,
         [0x1F, 0x8B, ..] => Content::Gzip,
         _ if foreign::is_archive(start) => Content::OtherArchive,
+        _ if foreign::is_shortcut_to_model(start, &text) => Content::StandIn,
         _ if foreign::is_hdf5(start) => Content::OtherEncoding,
         _ if is_step && utf16(start).is_some() => Content::StepUtf16,
         _ if is_step => Content::Step,

@@ -10,6 +10,9 @@ const ENCODING_ENDINGS: &str =
 /// Files that are packed, but are pictures or the scenes of Blender.
 const PACKED_DOCUMENT_ENDINGS: &str = "blend blend1 emz svgz wmz";
 
+/// Unfinished downloads and shortcuts, which add their ending to the name of the file that they stand for.
+const STAND_IN_ENDINGS: &str = "crdownload download filepart opdownload part partial lnk url webloc";
+
 /// The ending of a name, in lower case.
 pub(super) fn ending(name: &str) -> String {
     let file = name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -28,10 +31,24 @@ fn is_part_of_archive(ending: &str) -> bool {
     numbers.any(|number| number.len() == 2 && number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
+/// Whether a name is like `m.ifc.part` or `m.ifc - Shortcut.lnk`, or that of a download which has no name yet.
+fn is_stand_in(name: &str) -> bool {
+    let Some((inner, _)) = name.rsplit_once('.').filter(|_| ends_in(name, STAND_IN_ENDINGS)) else {
+        return false;
+    };
+    let inner = ending(inner);
+    let inner = format!(".{}", inner.split(' ').next().unwrap_or_default());
+    ["ids ifc ifcxml ifczip", ARCHIVE_ENDINGS, ENCODING_ENDINGS]
+        .iter()
+        .any(|endings| ends_in(&inner, endings))
+        || inner == "." && ends_in(name, "crdownload")
+}
+
 /// What a file is, given what its first bytes say and its name. The name counts only where the bytes do not tell.
 pub(super) fn with_name(content: Content, name: &str) -> Content {
     match content {
         Content::Gzip | Content::OtherArchive if ends_in(name, PACKED_DOCUMENT_ENDINGS) => Content::Unknown,
+        Content::Unknown | Content::Xml | Content::Empty if is_stand_in(name) => Content::StandIn,
         Content::Unknown | Content::Xml if ends_in(name, "ifcxml") => Content::IfcXml,
         Content::Unknown | Content::Xml if ends_in(name, ENCODING_ENDINGS) => Content::OtherEncoding,
         Content::Unknown | Content::Xml

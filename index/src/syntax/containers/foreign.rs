@@ -47,6 +47,11 @@ fn has_any(text: &[u8], marks: &[&str]) -> bool {
     marks.iter().any(|mark| memmem::find(text, mark.as_bytes()).is_some())
 }
 
+/// Whether a file is a Windows shortcut that names a model or an IDS. `text` is its ASCII, in upper case.
+pub(super) fn is_shortcut_to_model(start: &[u8], text: &[u8]) -> bool {
+    start.starts_with(b"L\0\0\0\x01\x14\x02\0") && has_any(text, &[".IFC", ".IDS"])
+}
+
 /// Whether the start of a text, in upper case, is IFC in JSON: ifcJSON or IFCX.
 pub(super) fn is_ifc_json(text: &[u8]) -> bool {
     const MARKS: [&str; 6] = [

@@ -10,6 +10,7 @@ use bytes::Bytes;
 use super::content::{Content, read_start, sniff};
 use super::endings::{is_name_of_model, with_name};
 use super::handle::{Handle, Hosted};
+use super::joined::ends_in_archive;
 use super::members::archive_may_hold_model;
 
 pub(crate) enum Data {
@@ -60,7 +61,12 @@ impl OpenInput {
     }
 
     fn from_handle(file: Handle) -> io::Result<Self> {
-        Ok(Self { content: sniff(&read_start(&mut file.reader())?), data: Data::File(file) })
+        let start = read_start(&mut file.reader())?;
+        let content = match sniff(&start) {
+            Content::Unknown if ends_in_archive(&start, file.reader())? => Content::OtherArchive,
+            content => content,
+        };
+        Ok(Self { content, data: Data::File(file) })
     }
 
     /// Takes a stream, such as standard input.

@@ -1,11 +1,13 @@
 //! The files in a zip archive, and which of them is the model.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Seek};
 
 use zip::ZipArchive;
 
 use super::content::{Content, read_start, sniff};
 use super::endings::{ending, ends_in, is_name_of_model, with_name};
+use super::joined::is_several_archives;
 use crate::support::error::ReadError;
 
 /// How much of a member is unpacked at most, to tell what it is.
@@ -54,19 +56,41 @@ impl Member {
     }
 }
 
-/// Whether a zip archive of this name may hold a model or an IDS.
-pub(super) fn archive_may_hold_model(bytes: impl Read + Seek, name: &str) -> bool {
-    // Issues in BCF may bring along a copy of the model that they are about.
-    if ends_in(name, "bcf bcfzip") {
-        return false;
-    }
-    let is_document = is_zipped_document(name);
-    let Ok(mut archive) = ZipArchive::new(bytes) else { return !is_document };
-    let members = Member::all(&archive);
-    let counts = |member: &Member| {
-        ends_in(&member.name, "ids ifc ifcxml ifczip") || !is_document && member.may_hold_model(&mut archive)
+fn any_counts(members: &[Member], archive: &mut ZipArchive<impl Read + Seek>, by_name_only: bool) -> bool {
+    members.iter().any(|member| {
+        ends_in(&member.name, "ids ifc ifcxml ifczip") || !by_name_only && member.may_hold_model(archive)
+    })
+}
+
+/// Whether a member may be or hold a model or an IDS. In a document, only its name can say so.
+pub(super) fn has_member_that_counts(archive: &mut ZipArchive<impl Read + Seek>, is_document: bool) -> bool {
+    any_counts(&Member::all(archive), archive, is_document)
+}
+
+/// The members of a BCF file that are in no topic's folder. A topic may bring along the model that it is about.
+fn outside_topics(archive: &ZipArchive<impl Read + Seek>) -> Vec<Member> {
+    let mut members = Member::all(archive);
+    let split = |member: &Member| {
+        member.name.split_once(['/', '\\']).map(|(folder, rest)| (folder.to_owned(), rest == "markup.bcf"))
     };
-    ends_in(name, "ifc ifcxml ifczip") || members.iter().any(counts)
+    let topics = BTreeSet::from_iter(
+        members.iter().filter_map(split).filter_map(|(folder, is_topic)| is_topic.then_some(folder)),
+    );
+    members.retain(|member| split(member).is_none_or(|(folder, _)| !topics.contains(&folder)));
+    members
+}
+
+/// Whether a zip archive of this name may hold a model or an IDS.
+pub(super) fn archive_may_hold_model(mut bytes: impl Read + Seek, name: &str) -> bool {
+    let is_document = is_zipped_document(name);
+    if ends_in(name, "ifc ifcxml ifczip") || !is_document && is_several_archives(&mut bytes) {
+        return true;
+    }
+    let Ok(mut archive) = ZipArchive::new(bytes) else { return !is_document };
+    match ends_in(name, "bcf bcfzip") {
+        true => any_counts(&outside_topics(&archive), &mut archive, false),
+        false => has_member_that_counts(&mut archive, is_document),
+    }
 }
 
 fn names<'a>(members: impl IntoIterator<Item = &'a Member>) -> String {

@@ -5,6 +5,7 @@ mod endings;
 mod foreign;
 pub(crate) mod handle;
 pub(crate) mod input;
+mod joined;
 mod members;
 pub(crate) mod source;
 pub(crate) mod stamp;

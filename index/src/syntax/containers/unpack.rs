@@ -7,6 +7,7 @@ use zip::result::ZipError;
 
 use super::content::{Content, begins_zeroed, read_start, sniff, utf16};
 use super::input::Data;
+use super::joined::is_several_archives;
 use super::members::{Member, only_model};
 use crate::support::error::ReadError;
 use crate::syntax::scanner::statement::ZERO_BYTES;
@@ -30,12 +31,18 @@ pub(crate) fn as_stream<T>(content: Content, data: Data, take: Consumer<'_, T>) 
     }
 }
 
-fn archive<T>(bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T, ReadError> {
+fn archive<T>(mut bytes: impl Read + Seek + Send, take: Consumer<'_, T>) -> Result<T, ReadError> {
     let faulty = |error| {
         ReadError::format(format_args!(
             "this zip archive cannot be read ({error}); pack the model again, or unpack the archive if it is split into parts"
         ))
     };
+    if is_several_archives(&mut bytes) {
+        return Err(ReadError::format(
+            "this file is several zip archives joined together, or has members that its list leaves out; pack \
+             each model again",
+        ));
+    }
     let mut archive = zip::ZipArchive::new(bytes).map_err(faulty)?;
     let Member { position, name } = only_model(&mut archive)?;
     let mut model = archive.by_index(position).map_err(|error| match error {

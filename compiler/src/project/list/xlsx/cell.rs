@@ -2,6 +2,7 @@
 
 use calamine::DataRef;
 
+use super::strike::Struck;
 use super::view::{Address, Calculation, SheetView};
 
 /// Why a cell gives no code that is certain.
@@ -16,13 +17,18 @@ fn shown_number(number: f64, format: &str) -> Result<String, String> {
     let plain: f64 = format!("{number:.14e}").parse().unwrap_or(number);
     let (whole, decimals) = format.split_once('.').unwrap_or((format, ""));
     let digits = whole.trim_start_matches('#');
-    let is_fixed =
-        format.len() < 40 && [digits, decimals].iter().all(|part| part.bytes().all(|byte| byte == b'0'));
+    let is_fixed = format.len() < 40
+        && !format.ends_with('.')
+        && [digits, decimals].iter().all(|part| part.bytes().all(|byte| byte == b'0'));
     let width = digits.len() + usize::from(number < 0.0) + format.len() - whole.len();
     match is_fixed.then(|| format!("{plain:0width$.places$}", places = decimals.len())) {
         _ if number.abs() >= 1e15 => Err("a number of over 15 digits, of which Excel keeps no more".into()),
         _ if ["", "@"].contains(&format) || format.eq_ignore_ascii_case("general") => Ok(plain.to_string()),
         _ if format == "#,##0" && plain.fract() == 0.0 => Ok(plain.to_string()),
+        // Only a 0 in the format shows a zero before the point.
+        Some(text) if text.parse() == Ok(plain) && digits.is_empty() && plain.abs() < 1.0 => {
+            Ok(text.replacen('0', "", 1))
+        }
         Some(text) if text.parse() == Ok(plain) => Ok(text),
         _ => Err(format!(
             "the number {plain} in the format {format:.40}, so the code may be either the number or what is shown"
@@ -56,6 +62,23 @@ fn shown_text(text: &str, format: &str) -> Result<String, String> {
     }
 }
 
+const REMOVE_CONDITION: &str = "take that conditional formatting off the column, or save the list as .csv";
+
+/// Whether a cell is struck out, given whether its own font is.
+pub(super) fn is_struck_out(view: &SheetView, cell: Address, by_font: bool) -> Result<bool, CellFault> {
+    let struck = view.fonts(cell).struck(by_font);
+    if struck == Struck::Part {
+        let content = "a text of which a part is struck out, so the code is not certain".into();
+        return Err(CellFault { content, help: "delete what is struck out, or strike out the whole cell" });
+    }
+    let is_struck = struck == Struck::All;
+    if view.conditions.effects(cell).any(|effect| effect.is_struck == Some(!is_struck)) {
+        let content = "a code that may or may not be struck out, as conditional formatting decides".into();
+        return Err(CellFault { content, help: REMOVE_CONDITION });
+    }
+    Ok(is_struck)
+}
+
 /// The text of a cell, which is empty if Excel shows none.
 pub(super) fn shown(
     view: &SheetView,
@@ -63,6 +86,16 @@ pub(super) fn shown(
     value: &DataRef<'_>,
     format: &str,
 ) -> Result<String, CellFault> {
+    let text = shown_in(view, cell, value, format)?;
+    let mut others = view.conditions.effects(cell).filter_map(|effect| effect.format.as_deref());
+    if others.any(|other| !shown_in(view, cell, value, other).is_ok_and(|other| other == text)) {
+        let content = "a code that conditional formatting may show in another number format".into();
+        return Err(CellFault { content, help: REMOVE_CONDITION });
+    }
+    Ok(text)
+}
+
+fn shown_in(view: &SheetView, cell: Address, value: &DataRef<'_>, format: &str) -> Result<String, CellFault> {
     if view.is_covered_by_merge(cell) {
         return Ok(String::new());
     }

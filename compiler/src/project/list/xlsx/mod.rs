@@ -1,7 +1,9 @@
 //! A column of a workbook, as a person sees it in Excel.
 
 mod cell;
+mod conditional;
 mod package;
+mod strike;
 mod view;
 
 use std::io::Cursor;
@@ -24,7 +26,7 @@ struct Sheet<'a> {
 struct ShownCell {
     address: Address,
     text: Result<String, CellFault>,
-    is_struck_out: bool,
+    is_struck_out: Result<bool, CellFault>,
 }
 
 fn unreadable(error: impl std::fmt::Display) -> ListFault {
@@ -50,8 +52,9 @@ fn cells(
         let format = format.map_or("", |format| &format.format_code);
         let text = cell::shown(&sheet.view, address, cell.get_value(), format);
         let is_empty = text.as_ref().is_ok_and(|text| trimmed(text).is_empty());
-        let is_struck_out =
+        let has_struck_font =
             style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough());
+        let is_struck_out = cell::is_struck_out(&sheet.view, address, has_struck_font);
         if !is_empty && !visit(ShownCell { address, text, is_struck_out })? {
             break;
         }
@@ -99,12 +102,12 @@ fn codes_below(
     let mut codes = Vec::new();
     let mut left_out = Vec::new();
     cells(workbook, sheet, Some(position), |ShownCell { address, text, is_struck_out }| {
-        match text {
+        match (is_struck_out, text) {
             _ if u64::from(address.row) < header_row => {}
             _ if sheet.view.is_row_hidden(address.row) => left_out.push((address, "in a hidden row")),
-            _ if is_struck_out => left_out.push((address, "struck out")),
-            Ok(text) => add_code(&mut codes, &text, column, || place(address))?,
-            Err(CellFault { content, help }) => {
+            (Ok(true), _) => left_out.push((address, "struck out")),
+            (Ok(false), Ok(text)) => add_code(&mut codes, &text, column, || place(address))?,
+            (Err(CellFault { content, help }), _) | (_, Err(CellFault { content, help })) => {
                 return Err(fault(format!("{} holds {content}", place(address)), help));
             }
         }

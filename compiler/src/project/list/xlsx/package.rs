@@ -41,6 +41,12 @@ impl Tag<'_> {
     }
 }
 
+pub(super) enum Node<'a> {
+    Tag(Tag<'a>),
+    /// A piece of text that is not blank. An entity is given by its name.
+    Text(&'a str),
+}
+
 /// A link from one part to another.
 pub(super) struct Link {
     pub id: String,
@@ -92,8 +98,21 @@ impl<'a> Package<'a> {
         self.0.index_for_name(part).or_else(in_other_spelling)
     }
 
+    pub fn has(&self, part: &str) -> bool {
+        self.position(part).is_some()
+    }
+
     /// Hands over each element of a part, in order.
     pub fn tags(&mut self, part: &str, mut visit: impl FnMut(Tag<'_>)) -> Result<(), ListFault> {
+        self.nodes(part, |node| {
+            if let Node::Tag(tag) = node {
+                visit(tag);
+            }
+        })
+    }
+
+    /// Hands over each element and each text of a part, in order.
+    pub fn nodes(&mut self, part: &str, mut visit: impl FnMut(Node<'_>)) -> Result<(), ListFault> {
         let position = self.position(part).ok_or_else(|| unreadable(format!("it lacks {part:.80}")))?;
         let mut reader = Reader::from_reader(BufReader::new(self.0.by_index(position).map_err(unreadable)?));
         let mut buffer = Vec::new();
@@ -101,10 +120,15 @@ impl<'a> Package<'a> {
         loop {
             match reader.read_event_into(&mut buffer).map_err(unreadable)? {
                 Event::Start(start) => {
-                    visit(Tag { start: &start, depth });
+                    visit(Node::Tag(Tag { start: &start, depth }));
                     depth += 1;
                 }
-                Event::Empty(start) => visit(Tag { start: &start, depth }),
+                Event::Empty(start) => visit(Node::Tag(Tag { start: &start, depth })),
+                text @ (Event::Text(_) | Event::CData(_) | Event::GeneralRef(_))
+                    if !text.trim().is_empty() =>
+                {
+                    visit(Node::Text(text.trim()))
+                }
                 Event::End(_) => depth = depth.saturating_sub(1),
                 Event::Eof => return Ok(()),
                 _ => {}
@@ -122,7 +146,7 @@ impl<'a> Package<'a> {
             Some(Link { id: tag.attribute("Id")?, kind, part: resolve(folder, &tag.attribute("Target")?) })
         };
         let mut links = Vec::new();
-        if self.position(&list).is_some() {
+        if self.has(&list) {
             self.tags(&list, |tag| links.extend(link(tag)))?;
         }
         Ok(links)

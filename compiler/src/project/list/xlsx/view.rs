@@ -4,12 +4,14 @@ use hashbrown::{HashMap, HashSet};
 use rstar::RTree;
 use rstar::primitives::Rectangle;
 
-use super::package::{Package, Tag};
+use super::conditional::{self, Blocks, Conditions, Effect};
+use super::package::{Node, Package, Tag};
+use super::strike::{CellText, Fonts, SharedFonts, shared_fonts};
 use super::unreadable;
 use crate::project::list::ListFault;
 
 /// A cell's row and column, counted from 0.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Address {
     pub row: u32,
     pub column: u32,
@@ -26,7 +28,7 @@ impl Address {
         Some(Self { row: digits.parse::<u32>().ok()?.checked_sub(1)?, column: column.checked_sub(1)? })
     }
 
-    fn point(self) -> [f64; 2] {
+    pub fn point(self) -> [f64; 2] {
         [self.row.into(), self.column.into()]
     }
 }
@@ -40,12 +42,15 @@ impl std::fmt::Display for Address {
 }
 
 /// A block of cells, from its first row and column to its last.
-type Area = Rectangle<[f64; 2]>;
+pub(super) type Area = Rectangle<[f64; 2]>;
 
 /// The cells that an element refers to, as in `A2:B3`.
 fn area(tag: &Tag<'_>) -> Option<Area> {
-    let text = tag.attribute("ref")?;
-    let (first, last) = text.split_once(':').unwrap_or((&text, &text));
+    parse_area(&tag.attribute("ref")?)
+}
+
+pub(super) fn parse_area(text: &str) -> Option<Area> {
+    let (first, last) = text.split_once(':').unwrap_or((text, text));
     Some(Area::from_corners(Address::parse(first)?.point(), Address::parse(last)?.point()))
 }
 
@@ -79,6 +84,30 @@ impl Filters {
     }
 }
 
+/// A row that is in a group. Excel has seven levels of them.
+struct GroupedRow {
+    row: u32,
+    level: u8,
+}
+
+/// Takes the rows of closed groups out of the hidden ones. A group is closed if none of its rows is shown.
+fn keep_hidden_by_hand(hidden_rows: &mut HashSet<u32>, mut grouped: Vec<GroupedRow>) {
+    let mut closed = Vec::new();
+    for level in 1..=7 {
+        grouped.retain(|row| row.level >= level);
+        let groups = grouped.chunk_by(|above, below| above.row.checked_add(1) == Some(below.row));
+        closed.extend(
+            groups
+                .filter(|group| group.iter().all(|it| hidden_rows.contains(&it.row)))
+                .flatten()
+                .map(|it| it.row),
+        );
+    }
+    for row in closed {
+        hidden_rows.remove(&row);
+    }
+}
+
 /// How far the values that are stored with formulas can be trusted.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Calculation {
@@ -95,14 +124,24 @@ pub(super) struct WorkbookView<'a> {
     /// The part of each sheet, by the sheet's name.
     parts: HashMap<String, String>,
     calculation: Calculation,
+    shared_fonts: SharedFonts,
+    conditional_styles: Vec<Effect>,
 }
 
 impl<'a> WorkbookView<'a> {
     pub fn read(mut package: Package<'a>) -> Result<Self, ListFault> {
         let main = package.links("")?.into_iter().rfind(|link| link.kind == "officeDocument");
         let main = main.ok_or_else(|| unreadable("it has no sheets"))?.part;
-        let links: HashMap<_, _> =
-            package.links(&main)?.into_iter().map(|link| (link.id, link.part)).collect();
+        let links = package.links(&main)?;
+        let [texts, styles] = ["sharedStrings", "styles"].map(|kind| {
+            let linked = links.iter().filter(|link| link.kind == kind).map(|link| link.part.clone());
+            linked.chain([format!("xl/{kind}.xml")]).find(|part| package.has(part))
+        });
+        let shared_fonts =
+            texts.map(|part| shared_fonts(&mut package, &part)).transpose()?.unwrap_or_default();
+        let conditional_styles =
+            styles.map(|part| conditional::styles(&mut package, &part)).transpose()?.unwrap_or_default();
+        let links: HashMap<_, _> = links.into_iter().map(|link| (link.id, link.part)).collect();
         let mut parts = HashMap::new();
         let mut calculation = Calculation::Unstated;
         package.tags(&main, |tag| match tag.name() {
@@ -121,7 +160,7 @@ impl<'a> WorkbookView<'a> {
             }
             _ => {}
         })?;
-        Ok(Self { package, parts, calculation })
+        Ok(Self { package, parts, calculation, shared_fonts, conditional_styles })
     }
 
     pub fn sheet(&mut self, name: &str) -> Result<SheetView, ListFault> {
@@ -136,7 +175,14 @@ impl<'a> WorkbookView<'a> {
         let mut next_row = 0;
         let mut next_cell = Address::default();
         let mut cell = Address::default();
-        self.package.tags(part, |tag| {
+        let mut grouped = Vec::new();
+        let mut blocks = Blocks::default();
+        let mut text = CellText::default();
+        let mut fonts = HashMap::new();
+        self.package.nodes(part, |node| {
+            blocks.read(&node, &self.conditional_styles);
+            fonts.extend(text.read(&node, &self.shared_fonts).map(|found| (cell, found)));
+            let Node::Tag(tag) = node else { return };
             filters.read(&tag);
             match (tag.depth, tag.name()) {
                 (2, "row") => {
@@ -144,8 +190,10 @@ impl<'a> WorkbookView<'a> {
                     next_row = row.saturating_add(1);
                     next_cell = Address { row, column: 0 };
                     let is_hidden = tag.flag("hidden") == Some(true) || tag.number("ht") == Some(0.0);
-                    let is_grouped = tag.number("outlineLevel").is_some_and(|level| level > 0.0);
-                    hidden_rows.extend((is_hidden && !is_grouped).then_some(row));
+                    hidden_rows.extend(is_hidden.then_some(row));
+                    grouped.extend(
+                        tag.number("outlineLevel").map(|level| GroupedRow { row, level: level as u8 }),
+                    );
                 }
                 (3, "c") => {
                     cell = tag.attribute("r").and_then(|text| Address::parse(&text)).unwrap_or(next_cell);
@@ -166,6 +214,7 @@ impl<'a> WorkbookView<'a> {
                 _ => {}
             }
         })?;
+        keep_hidden_by_hand(&mut hidden_rows, grouped);
         if !hidden_rows.is_empty() {
             let links = self.package.links(part)?.into_iter();
             let tables: HashSet<_> =
@@ -177,7 +226,9 @@ impl<'a> WorkbookView<'a> {
             hidden_rows.retain(|&row| !contains(&filtered, Address { row, column: 0 }));
         }
         let covered = RTree::bulk_load(merges);
-        Ok(SheetView { calculation, shows_zeros, covered, formulas: RTree::bulk_load(formulas), hidden_rows })
+        let formulas = RTree::bulk_load(formulas);
+        let conditions = blocks.finish();
+        Ok(SheetView { calculation, shows_zeros, conditions, covered, formulas, hidden_rows, fonts })
     }
 }
 
@@ -188,12 +239,18 @@ fn contains(areas: &RTree<Area>, cell: Address) -> bool {
 pub(super) struct SheetView {
     pub calculation: Calculation,
     pub shows_zeros: bool,
+    pub conditions: Conditions,
     covered: RTree<Area>,
     formulas: RTree<Area>,
     hidden_rows: HashSet<u32>,
+    fonts: HashMap<Address, Fonts>,
 }
 
 impl SheetView {
+    pub fn fonts(&self, cell: Address) -> Fonts {
+        self.fonts.get(&cell).copied().unwrap_or_default()
+    }
+
     pub fn is_covered_by_merge(&self, cell: Address) -> bool {
         contains(&self.covered, cell)
     }
