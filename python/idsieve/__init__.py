@@ -7,7 +7,6 @@ every core, without the GIL.
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
-from typing import Any
 
 from idsieve._native import (
     VERSION,
