@@ -114,6 +114,35 @@ fn an_incoming_station_gives_the_stations_before_an_equation() {
 }
 
 #[test]
+fn an_equation_without_a_place_is_found_whatever_is_nested_before_it() {
+    let start = (Along(11, 0.0), "1000");
+    let equation = (Nowhere, "7000 from1600");
+    for other in [(Along(11, 300.0), "up"), (Along(11, 300.0), "from1300"), (Along(11, 900.0), "7300")] {
+        assert_eq!(stations(&[start, other, equation]), [1100.0, 1400.0, 7100.0]);
+        assert_eq!(stations(&[start, equation, other]), [1100.0, 1400.0, 7100.0]);
+    }
+    let second = (Nowhere, "9000 from5300");
+    for first in [(Along(11, 300.0), "5000"), (Nowhere, "5000 from1300")] {
+        assert_eq!(stations(&[start, second, first]), [1100.0, 5100.0, 9100.0]);
+    }
+    // The count passes 1300 twice.
+    let step_back = (Along(11, 500.0), "1200");
+    assert_eq!(stations(&[start, step_back, (Nowhere, "7000 from1300")]), [1100.0, 1400.0, 7100.0]);
+    assert_eq!(stations(&[(Nowhere, "2200 down"), equation]), [2100.0, 1800.0, 6900.0]);
+}
+
+#[test]
+fn a_later_referent_is_not_the_start_where_the_first_has_no_station() {
+    let after_blank = |later| {
+        let records = track(10, 0.0) + &nested(10, 100, &[(Along(11, 0.0), "1"), (Nowhere, later)]);
+        [100.0, 700.0].map(|x| station(&records.replacen("Pset_Stationing", "Other", 1), x, 3.0))
+    };
+    assert_eq!(after_blank("5000"), [100.0, 700.0]);
+    assert_eq!(after_blank("5000 from1500"), [100.0, 700.0]);
+    assert_eq!(after_blank("5000 from500"), [100.0, 5200.0]);
+}
+
+#[test]
 fn the_direction_of_stations_holds_until_a_referent_changes_it() {
     let start = (Along(11, 0.0), "9000 down");
     assert_eq!(

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::stations::{self, Post, Stationing};
+use super::stations::{self, NestedReferent, Post, Stationing};
 use super::{Alignments, Nesting};
 use crate::meaning::geometry::*;
 
@@ -54,6 +54,7 @@ impl Alignments {
         let mut in_order = Vec::from_iter(referents);
         in_order.sort_by_key(|referent| nesting.order(referent.id));
         let mut posts = Vec::from_iter(self.all.iter().map(|_| Posts::default()));
+        let mut nested = Vec::from_iter(self.all.iter().map(|_| Vec::new()));
         let mut hosts = HashSet::new();
         for referent in in_order {
             let geometry = geometry();
@@ -68,22 +69,25 @@ impl Alignments {
             }
             let place = self.referent_place(record, nesting, &geometry);
             if let Some(host) = host {
-                let nested = &mut posts[host].nested;
                 let is_equation = stationing.incoming.is_some() && stationing.incoming != stationing.station;
                 // A DistanceAlong stands even for the first referent, since exporters nest the start anywhere in the list.
                 let travelled = match place.is_given() {
                     true if is_first && !place.is_linear && !is_equation => Some(0.0),
                     true => self.travelled_on(host, &place),
-                    false if nested.is_empty() => Some(0.0),
-                    false => stationing.incoming.and_then(|station| stations::travelled_to(station, nested)),
+                    false => is_first.then_some(0.0),
                 };
-                nested.extend(travelled.map(|travelled| Post { travelled, stationing }));
+                nested[host].push(NestedReferent { travelled, stationing });
             } else if let Some(owner) = place.alignment.or_else(|| self.nearest_to_referent(&place)) {
                 // The start of a curve that no alignment has need not be the start of the nearest alignment.
                 let place = ReferentPlace { travelled: place.alignment.and(place.travelled), ..place };
                 let travelled = self.travelled_on(owner, &place);
                 posts[owner].others.extend(travelled.map(|travelled| Post { travelled, stationing }));
             }
+        }
+        for ((alignment, posts), nested) in self.all.iter().zip(&mut posts).zip(&mut nested) {
+            let path = &alignment.layouts.path;
+            let extent = path.start()..path.points.last().map_or(path.start(), |end| end.distance);
+            posts.nested = stations::nested_posts(&extent, nested, &posts.others);
         }
         self.set_equations(&posts, nesting);
     }

@@ -2,6 +2,17 @@
 
 use idsieve_index::records::{Node, RecordReader};
 
+/// Each inverse attribute that places an element by another, with the relationship's attribute for that other.
+const WAYS_UP: [(&str, &str); 5] = [
+    ("Decomposes", "RelatingObject"),
+    ("Nests", "RelatingObject"),
+    ("AdheresToElement", "RelatingElement"),
+    ("VoidsElements", "RelatingBuildingElement"),
+    ("ProjectsElements", "RelatingElement"),
+];
+/// More steps than this above an element are taken for a circle.
+const MAX_ABOVE: usize = 128;
+
 /// The number of records of a class and its subclasses. The name is in upper case.
 pub(super) fn count_records(model: &RecordReader<'_>, class: &str) -> u32 {
     model.records.count_of(model.records.release.subtypes(&[class]))
@@ -30,6 +41,18 @@ pub(super) fn aggregating_wholes(part: Node<'_>) -> impl Iterator<Item = Node<'_
 
 pub(super) fn nesting_hosts(object: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     parents_by(object, "IfcRelNests")
+}
+
+/// Whether a circle lies above an element, by any mix of the relations that give one element its place by another.
+pub(super) fn leads_to_circle(element: Node<'_>) -> bool {
+    let mut pending = vec![element];
+    for _ in 0..MAX_ABOVE {
+        let Some(object) = pending.pop() else { return false };
+        for (inverse, attribute) in WAYS_UP {
+            pending.extend(object.across(inverse, attribute).take(MAX_ABOVE));
+        }
+    }
+    true
 }
 
 pub(super) fn container(product: Node<'_>) -> Option<Node<'_>> {

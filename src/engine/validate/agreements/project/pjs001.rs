@@ -78,7 +78,7 @@ fn judge_factor(project: Node<'_>, unit: Node<'_>, findings: &mut RecordFindings
     }
 }
 
-/// The size of a converted unit in the SI unit, if it leads there through units of its kind that all have their due sizes.
+/// The size of a converted unit in the SI unit, if it leads there through standard units of its kind, all of their due sizes.
 fn sound_size(unit: Node<'_>, links_left: usize) -> Option<f64> {
     let base = unit.get("ConversionFactor").get("UnitComponent").node()?;
     if unit.class_name() != "IfcConversionBasedUnit" || unit_type(base) != unit_type(unit) {
@@ -88,9 +88,8 @@ fn sound_size(unit: Node<'_>, links_left: usize) -> Option<f64> {
         if is_si_base(base, unit) { si_size(base)? } else { sound_size(base, links_left.checked_sub(1)?)? };
     let size =
         base_size * unit.get("ConversionFactor").get("ValueComponent").value.without_type().number()?;
-    standard_unit(unit)
-        .is_none_or(|standard| is_near(size, standard.factor) || is_exact(size, standard))
-        .then_some(size)
+    let standard = standard_unit(unit)?;
+    (is_near(size, standard.factor) || is_exact(size, standard)).then_some(size)
 }
 
 fn unit_type(unit: Node<'_>) -> &str {

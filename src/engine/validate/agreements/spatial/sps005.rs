@@ -27,7 +27,7 @@ const WAYS: [(&str, &str); 5] = [
 fn judge(element: Node<'_>, findings: &mut RecordFindings) {
     let mut ways = WAYS.iter().filter(|(inverse, _)| element.inverse(inverse).next().is_some());
     match (ways.next(), ways.next()) {
-        (None, _) if element.inverse("ProjectsElements").next().is_some() => {
+        (None, _) if is_projection_of_another(element) => {
             findings.note_difference(
                 "a projection has its place by the element that it projects from, as in the IFC manual",
             );
@@ -45,8 +45,15 @@ fn judge(element: Node<'_>, findings: &mut RecordFindings) {
     }
 }
 
+/// Whether an element projects from an element, and not in a circle. That element is judged in its turn.
+fn is_projection_of_another(element: Node<'_>) -> bool {
+    element.across("ProjectsElements", "RelatingElement").any(|host| host.is("IfcElement"))
+        && !leads_to_circle(element)
+}
+
 /// The manual makes these features parts of a type, while the schema demands that each voids or adheres to an element.
 fn is_feature_of_a_type(element: Node<'_>) -> bool {
     element.is_any(&["IfcVoidingFeature", "IfcSurfaceFeature"])
         && wholes(element).all(|whole| whole.is("IfcElementType"))
+        && !leads_to_circle(element)
 }

@@ -18,8 +18,6 @@ const PART: Requirement = requirement("part", "must as a part of an element be i
 const OTHER: Requirement =
     requirement("other", "must be in no spatial container unless it is an element, a grid or an annotation")
         .hint("aggregate it, or use IfcRelReferencedInSpatialStructure");
-/// A longer chain of hosts and wholes is taken for a circle.
-const MAX_HOSTS: usize = 64;
 
 fn judge(product: Node<'_>, findings: &mut RecordFindings) {
     let container = container(product);
@@ -56,7 +54,6 @@ fn judge(product: Node<'_>, findings: &mut RecordFindings) {
 
 /// Whether an element is nested in an element or an element type, and not in a circle. The host is judged in its turn.
 fn is_hosted(element: Node<'_>) -> bool {
-    let host = nesting_hosts(element).find(|host| host.is_any(&["IfcElement", "IfcElementType"]));
-    let mut above = std::iter::successors(host, |&object| nesting_hosts(object).chain(wholes(object)).next());
-    host.is_some() && above.nth(MAX_HOSTS).is_none()
+    nesting_hosts(element).any(|host| host.is_any(&["IfcElement", "IfcElementType"]))
+        && !leads_to_circle(element)
 }
