@@ -87,9 +87,12 @@ impl Baseline {
                         return Err("this report does not list every failure; write it with `--max-failures all`, or use `-o FILE.baseline`".into());
                     }
                     let [key, description] = ["key", "description"].map(|field| text(&requirement[field]));
-                    let value = requirement["failures"][0]["value"].as_str().map(String::from);
-                    snapshot
-                        .push(SnapshotEntry { requirement: key, description, value, ..entry.clone() }, keys);
+                    let [value, found] = ["value", "found"]
+                        .map(|field| requirement["failures"][0][field].as_str().map(String::from));
+                    snapshot.push(
+                        SnapshotEntry { requirement: key, description, value, found, ..entry.clone() },
+                        keys,
+                    );
                 }
             }
             models.push(snapshot);

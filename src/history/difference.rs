@@ -6,6 +6,7 @@ use roaring::RoaringBitmap;
 
 use super::failure_set::{FailureSet, KeyNumbering};
 use super::snapshot::{Snapshot, SnapshotEntry};
+use super::wrong_value::has_changed;
 use crate::outcome::{Changes, words};
 
 /// How one entry differs from before.
@@ -80,20 +81,22 @@ fn is_another_failure(entry: &SnapshotEntry, earlier: &SnapshotEntry) -> bool {
         // Where unknown objects could have brought the earlier count closer, its number shows nothing.
         Some(count) => count
             .is_worse_than(earlier.count.filter(|&number| !earlier.is_partial || count.is_above_all(number))),
-        None => entry.value.is_some() && earlier.value.is_some() && entry.value != earlier.value,
+        None => has_changed(entry, earlier) == Some(true),
     }
 }
 
 /// Says why a failure of the model as a whole is new although the model failed before, or that this cannot be told.
 fn note(entry: &SnapshotEntry, earlier: &SnapshotEntry) -> Option<String> {
     if !is_another_failure(entry, earlier) {
-        let lacks_value = entry.value.is_some() && earlier.value.is_none();
+        let lacks_value = entry.value.is_some() && has_changed(entry, earlier).is_none();
         return lacks_value
             .then(|| "the baseline does not record the wrong value, so that may have changed".into());
     }
     Some(match (&earlier.value, earlier.count) {
         (Some(value), _) if value.is_empty() => "it was wrong in another way before: there was no value".into(),
         (Some(value), _) => format!("it was wrong in another way before: {}", words::quoted(value)),
+        (None, _) if let Some(found) = &earlier.found => format!("it was wrong in another way before: it had {found}"),
+        (None, _) if entry.value.is_some() => "it was wrong in another way before".into(),
         (None, Some(number)) if earlier.is_partial => {
             format!("the count may be further off than before, when it was at least {}", words::count(number))
         }

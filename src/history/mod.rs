@@ -11,3 +11,4 @@ mod object_keys;
 pub(crate) mod snapshot;
 #[cfg(all(feature = "files", feature = "reports"))]
 pub(crate) mod waivers;
+mod wrong_value;

@@ -41,6 +41,9 @@ pub(crate) struct SnapshotEntry {
     /// What the model has in place of the schema, the unit or the georeference that is required.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub value: Option<String>,
+    /// The report's words for what the model has, which is all that a JSON report without `value` tells of it.
+    #[serde(skip)]
+    pub(super) found: Option<String>,
     /// `count` with what its rule allows. Only the current run has this.
     #[serde(skip)]
     pub(super) wrong_count: Option<WrongCount>,
@@ -137,6 +140,10 @@ impl Snapshot {
                     requirement: key::requirement(requirement, position),
                     description: requirement.description.clone(),
                     value: requirement.wrong_value.clone(),
+                    found: requirement
+                        .wrong_value
+                        .as_ref()
+                        .and_then(|_| Some(requirement.causes().first()?.found().into())),
                     failed: listed(&requirement.failed),
                     waived: listed(&requirement.waived.iter().map(|(_, rows)| rows).union()),
                     ..entry.clone()

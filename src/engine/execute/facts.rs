@@ -84,6 +84,9 @@ pub(crate) fn values<'a>(execution: &'a Execution, fact: &Fact) -> Vec<Datum<'a>
 /// The file's name and the header's texts have none, since those change with each export.
 pub(crate) fn lasting_value(execution: &Execution, fact: &Fact) -> Option<String> {
     use Fact::{Crs, Eastings, Height, Northings, Schema};
+    if *fact == Fact::Georeference {
+        return Some(georeference::lasting_fault(&execution.index, &execution.map_survey));
+    }
     if !matches!(fact, Schema | Fact::Unit(_) | Crs | Height | Eastings | Northings) {
         return None;
     }

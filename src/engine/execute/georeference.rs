@@ -100,6 +100,32 @@ pub(crate) fn far_landing(survey: &MapSurvey) -> Option<String> {
     ))
 }
 
+/// What is wrong with a georeference, in the form that baselines keep. `history/wrong_value.rs` reads it back.
+pub(super) fn lasting_fault(index: &Index, survey: &Result<MapSurvey, String>) -> String {
+    let in_geometry = survey.as_ref().ok().and_then(|survey| {
+        if let Some((attribute, class)) = &survey.wrong_reference {
+            return Some(format!("an {class} as {attribute}"));
+        }
+        let kilometres = survey.excess_distance()? / 1e3;
+        let [east, north] = survey.landing?;
+        Some(format!("E {east:.0} N {north:.0}, {kilometres:.0} km outside EPSG:{}", survey.code?))
+    });
+    in_geometry.unwrap_or_else(|| {
+        let parts = ["Eastings", "Northings", "SourceCRS", "TargetCRS"];
+        let is_lacking = |name: &&str| {
+            let found = values(index, OPERATION, name);
+            (found.is_empty() || found.contains(&Datum::Null))
+                && !(is_in_sets(index.release) && name.ends_with("CRS"))
+        };
+        let lacking = Vec::from_iter(parts.into_iter().filter(is_lacking));
+        if lacking.is_empty() {
+            "an incomplete map conversion".into()
+        } else {
+            format!("no {}", lacking.join(", "))
+        }
+    })
+}
+
 /// What the model has for a fact of its georeference. All of it must be right.
 pub(super) fn values_of<'a>(
     index: &'a Index,

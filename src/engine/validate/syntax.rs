@@ -46,6 +46,10 @@ fn describe(flaw: Flaw) -> (Requirement, String) {
             FORM.hint("it is truncated; copy or export it again"),
             "the end of the file, without END-ISO-10303-21;",
         ),
+        Flaw::RecordsAfterEnd => (
+            FORM.hint("they are not checked; two files may have been joined"),
+            "records after END-ISO-10303-21;",
+        ),
         Flaw::Misplaced(what) | Flaw::Expected(what) => {
             return (FORM, format!("something else in place of {what}"));
         }

@@ -33,6 +33,12 @@ enum Damage {
     RepeatedId,
     OtherSchema,
     NoSchema,
+    /// A signature, padding or a stray word, which hides nothing.
+    TextAfterEnd,
+    EarlyEnd,
+    SecondModel,
+    RecordWithoutId,
+    UnknownRelationship,
 }
 
 impl Checks {
@@ -50,7 +56,7 @@ impl Checks {
 }
 
 impl Damage {
-    const ALL: [Self; 12] = [
+    const ALL: [Self; 17] = [
         Self::Harmless,
         Self::CutAnywhere,
         Self::CutBetweenRecords,
@@ -63,13 +69,20 @@ impl Damage {
         Self::RepeatedId,
         Self::OtherSchema,
         Self::NoSchema,
+        Self::TextAfterEnd,
+        Self::EarlyEnd,
+        Self::SecondModel,
+        Self::RecordWithoutId,
+        Self::UnknownRelationship,
     ];
 
     /// Whether the damage takes away something that the checks must read, where that is certain.
     fn stops(self, checks: Checks) -> Option<bool> {
         match (self, checks) {
             (Self::Harmless, _) | (Self::MissingUnit, Checks::Builtin) => Some(false),
-            (Self::MissingSet, Checks::Validation) => None,
+            (Self::MissingSet, Checks::Validation) | (Self::UnknownRelationship, Checks::Builtin) => None,
+            (Self::TextAfterEnd, Checks::Validation) => Some(false),
+            (Self::TextAfterEnd, _) => None,
             _ => Some(true),
         }
     }
@@ -100,6 +113,18 @@ impl Damage {
             Self::RepeatedId => edit_wall(&|line| format!("{line}\n{}", line.replace("0Test", "1Test"))),
             Self::OtherSchema => model.replace("'IFC4'", "'AUTOMOTIVE_DESIGN'"),
             Self::NoSchema => model.replace("FILE_SCHEMA(('IFC4'));", ""),
+            Self::TextAfterEnd => {
+                model.to_owned() + random.choice(["SIGNATURE;\nTWFu+/9=\nENDSEC;", "\0\0\0", "end"]).unwrap()
+            }
+            Self::EarlyEnd => edit_wall(&|line| format!("ENDSEC;\nEND-ISO-10303-21;\n{line}")),
+            Self::SecondModel => model.repeat(2),
+            Self::RecordWithoutId => {
+                edit_wall(&|line| format!("{line}\n{}", line.split_once('=').unwrap().1))
+            }
+            Self::UnknownRelationship => {
+                let relationship = record(set_of(wall) + 2);
+                model.replace(relationship, &relationship.replace("IFCRELDEFINES", "IFCRELDEFINE"))
+            }
         }
     }
 }

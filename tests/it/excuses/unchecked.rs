@@ -160,3 +160,48 @@ fn the_failures_of_a_stopped_check_are_neither_fixed_nor_forgotten() {
     folder.run(NIGHT_GATE, 0);
     assert_eq!(totals(&folder), [0, 1, known, 0]);
 }
+
+#[test]
+fn a_waiver_for_syntax_passes_misplaced_text_only_if_it_holds_no_record() {
+    let folder = Folder::new();
+    folder.write("w.toml", waive_all("syntax"));
+    let after_end = |text: &str| sound() + text;
+    let before = |place: &str, text: &str| sound().replacen(place, &format!("{text}\n{place}"), 1);
+    let wall = "IFCWALL('bad',$,$,$,$,$,$,$,$);";
+    for (model, status) in [
+        (after_end("SIGNATURE;\nTWFu+/9=\nENDSEC;\n"), 0),
+        (after_end("\0\0\x1A"), 0),
+        (after_end("Checked (twice), see note #4"), 0),
+        (before("#906=", "STRAY;"), 0),
+        (after_end(&sound()), 2),
+        (after_end(wall), 2),
+        (after_end(&format!("end{}#77 = THING();", " ".repeat(3 << 19))), 2),
+        (before("#906=", wall), 2),
+        (before("#906=", "WALL('bad');"), 2),
+        (before("DATA;", wall), 2),
+        (before("END-ISO", wall), 2),
+    ] {
+        folder.write("m.ifc", model);
+        folder.run("validate m.ifc --waivers w.toml", status);
+        folder.run("validate m.ifc --only schema,schema-rules", status);
+    }
+}
+
+#[test]
+fn a_record_of_unknown_class_stops_the_rules_that_it_may_bear_on() {
+    let folder = Folder::new();
+    folder.write("w.toml", waive_all("schema"));
+    for (record, rule, status) in [
+        ("IFCWAL('1234567890123456789012',$,$,$,$,$,$,$,$)", "SPS007", 2),
+        ("IFCWAL('bad',$,'A',$,$,$,$,$,$)", "SPS007", 2),
+        ("IFCRELAGGREGATE(#1,(#2))", "SPS007", 2),
+        ("IFCSHAPEREPRESENTATON(#903,'Body','Brep',())", "MPD001", 2),
+        ("IFCCARTESIANPONT((0.,0.))", "SPS007", 0),
+    ] {
+        folder.write("m.ifc", sound().replace("#906=", &format!("#77={record};\n#906=")));
+        folder.run(&format!("validate m.ifc --only {rule}"), status);
+        folder.run(&format!("validate m.ifc --only syntax,schema,{rule} --waivers w.toml"), status);
+        folder.run("validate m.ifc --only schema-rules", 2);
+        folder.run("validate m.ifc", 1);
+    }
+}

@@ -103,13 +103,17 @@ fn a_stored_baseline_with_the_number_and_a_history_without_it_know_the_count() {
     }
 }
 
-#[test]
-fn another_wrong_unit_schema_or_georeference_is_new_but_another_author_is_not() {
-    let model = crate::validation::housed(&walls(&["$"])).replace(
+fn on_the_map() -> String {
+    crate::validation::housed(&walls(&["$"])).replace(
         "(#903),$);",
         "(#903),#700);\n#700=IFCUNITASSIGNMENT((#701));\n#701=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);\n\
          #702=IFCPROJECTEDCRS('EPSG:3011',$,$,$,$,$,#701);\n#703=IFCMAPCONVERSION(#903,#702,153000.,6580000.,0.,$,$,$);",
-    );
+    )
+}
+
+#[test]
+fn another_wrong_unit_schema_or_georeference_is_new_but_another_author_is_not() {
+    let model = on_the_map();
     for (demand, old, new, is_new) in [
         ("[units]\nLENGTHUNIT = 'mm'", "$,.METRE.", ".CENTI.,.METRE.", true),
         ("[file]\nschema = 'IFC2X3'", "'IFC4'", "'IFC4X1'", true),
@@ -123,5 +127,38 @@ fn another_wrong_unit_schema_or_georeference_is_new_but_another_author_is_not() 
         assert!(model.contains(old));
         let out = gate(&folder, &model, &model.replace(old, new), is_new.into());
         assert_eq!(out.contains("was wrong in another way before"), is_new, "{out}");
+
+        // A report without `value` still has the words for it.
+        folder.write("known.json", folder.read("known.json").replace("\"value\":", "\"other\":"));
+        let gate = "check r.toml m.ifc --baseline known.json --fail-on new";
+        assert_eq!(folder.run(gate, is_new.into()).out.contains("another way before: it had"), is_new);
+        folder.write("m.ifc", &model);
+        folder.run(gate, 0);
+    }
+}
+
+#[test]
+fn another_fault_of_the_map_conversion_or_a_clear_move_is_new() {
+    let converted = |parameters: &str| on_the_map().replace("#702,153000.,6580000.", parameters);
+    let far = converted("#702,1500000.,6580000.");
+    let deleted =
+        on_the_map().replace("IFCMAPCONVERSION(#903,#702,153000.,6580000.,0.,$,$,$)", "IFCMATERIAL('M',$,$)");
+    let folder = with_night("ids = ['r.toml']");
+    folder.write("r.toml", "rules = 1\n[georeference]\n");
+    for (before, after, status) in [
+        (&far, &converted("#702,1500400.,6580300."), 0),
+        (&far, &converted("#702,1500000.,13160000."), 1),
+        (&far, &converted("#701,153000.,6580000."), 1),
+        (&far, &deleted, 1),
+        (&deleted, &far, 1),
+        (&deleted, &converted("#702,$,6580000."), 1),
+        (&deleted, &deleted, 0),
+    ] {
+        gate(&folder, before, after, status);
+    }
+    folder.write("known.baseline", folder.read("known.baseline").replace("\"value\":", "\"other\":"));
+    for (model, status) in [(&deleted, 0), (&far, 1), (&converted("#701,153000.,6580000."), 1)] {
+        folder.write("m.ifc", model);
+        folder.run("check r.toml m.ifc --baseline known.baseline --fail-on new", status);
     }
 }

@@ -79,7 +79,8 @@ fn the_file_as_a_whole_has_its_flaws_too() {
         (text.replace(POINT, &format!("{POINT};")), 0, "a record such as"),
         (text.replace(POINT, &POINT.repeat(2)), 9, "earlier record"),
         (text.replace("#9", "#0"), 0, "#0"),
-        (format!("{text}{text}"), 0, "nothing after"),
+        (format!("{text}{text}"), 0, "records after END-ISO-10303-21;"),
+        (format!("{text}end"), 0, "nothing after"),
         (format!("{text}/* open"), 0, "this comment"),
         (valid(&format!("#1=IFCPERSON('{}',$,$,$,$,$,$,$);", "a".repeat(32_768))), 1, "32,769"),
     ] {

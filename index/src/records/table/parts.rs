@@ -1,5 +1,6 @@
 //! Scans a whole text: first the header, then the rest in parallel from guesses at where records begin.
 
+use idsieve_schema::Release;
 use rayon::prelude::*;
 
 use super::entry::NonRecord;
@@ -82,6 +83,35 @@ pub(super) fn all(
     if !matches!(section, ScanSection::Ended | ScanSection::Beyond) && !is_reported {
         last.add_flaw(text.size(), Flaw::Truncated);
     }
+    if section == ScanSection::Beyond
+        && let Some((_, offset, flaw)) = last.flaws.last_mut()
+        && has_record_from(text, *offset)?
+    {
+        *flaw = Flaw::RecordsAfterEnd;
+    }
     take(last);
     Ok(())
+}
+
+/// Whether the rest of a text, which need not parse, has the start of a record: `#12=` or `IFCWALL(`.
+fn has_record_from(text: &ModelText, offset: u64) -> Result<bool, ReadError> {
+    const STEP: u64 = 1 << 20;
+    const OVERLAP: u64 = 1 << 10;
+    let mut bytes = Vec::new();
+    for start in (offset..text.size()).step_by(STEP as usize) {
+        text.read(start..start + STEP + OVERLAP, &mut bytes)?;
+        let follows_a_head = |sign: usize| {
+            let before = bytes[..sign].trim_ascii_end();
+            let length = before.iter().rev().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+            let (rest, word) = before.split_at(before.len() - length);
+            match bytes[sign] {
+                b'=' => rest.ends_with(b"#") && word.first().is_some_and(u8::is_ascii_digit),
+                _ => Release::any_class(&String::from_utf8_lossy(word).to_ascii_uppercase()).is_some(),
+            }
+        };
+        if memchr::memchr2_iter(b'=', b'(', &bytes).any(follows_a_head) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

@@ -267,9 +267,16 @@ impl TablePart {
             (self.section, is_in_place) = before.after(word, has_parameters);
             is_in_place |= !is_whole;
         }
-        flaws.extend((!is_in_place).then(|| (head.start, Flaw::Misplaced(before.expected()))));
         let is_entity = has_parameters && self.section == ScanSection::Header;
         let known = HEADER_ENTITIES.into_iter().find(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let is_stray = has_parameters && !is_entity && known.is_none() && !word.eq_ignore_ascii_case(b"DATA");
+        let is_like_a_class = word.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(b"IFC"));
+        if is_whole && before != ScanSection::Ended && (is_stray || is_like_a_class) {
+            // It may be a record that has lost its id.
+            flaws.push((head.start, Flaw::Expected(before.expected())));
+        } else if !is_in_place {
+            flaws.push((head.start, Flaw::Misplaced(before.expected())));
+        }
         let name = if is_entity { known.unwrap_or(NonRecord::OTHER_ENTITY) } else { NonRecord::FILE };
         (is_entity || !flaws.is_empty()).then_some((name, is_entity && is_whole))
     }

@@ -23,7 +23,7 @@ pub enum Flaw {
     ZeroId,
     /// An id that an earlier record has.
     RepeatedId,
-    /// A statement that cannot stand here, and what can.
+    /// A statement that cannot stand here but hides no record, and what can.
     Misplaced(&'static str),
     /// The statement cannot be read from here on, where this should have come.
     Expected(&'static str),
@@ -31,11 +31,16 @@ pub enum Flaw {
     Zeros,
     /// The file ends before `END-ISO-10303-21;`.
     Truncated,
+    /// Records follow `END-ISO-10303-21;`, and are not read.
+    RecordsAfterEnd,
 }
 
 impl Flaw {
     /// Whether records may have been lost.
     pub fn is_loss(self) -> bool {
-        matches!(self, Self::Expected(_) | Self::Zeros | Self::Truncated | Self::RepeatedId)
+        matches!(
+            self,
+            Self::Expected(_) | Self::Zeros | Self::Truncated | Self::RepeatedId | Self::RecordsAfterEnd
+        )
     }
 }

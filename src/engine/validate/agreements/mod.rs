@@ -16,6 +16,7 @@ mod relations;
 mod sets;
 mod shapes;
 mod spatial;
+mod unknown;
 mod values;
 mod words;
 
@@ -33,6 +34,7 @@ use self::agreement::{RecordJudge, normative, practice};
 use self::composition::*;
 use self::relations::*;
 use self::shapes::*;
+use self::unknown::UnknownRecords;
 use self::values::*;
 use self::words::*;
 use super::RecordFindings;
@@ -132,13 +134,18 @@ impl ActiveAgreements {
     }
 
     /// Runs the rules that look at the model once. Also, no rule passes a model with a record of unreadable class,
-    /// since that record may be one of its subjects.
+    /// or of an unknown class that may be one of its subjects or bear on one.
     pub fn judge_model(&self, records: &Records<'_>) -> Result<Vec<RecordFindings>, ReadError> {
         let is_unreadable =
             |&record: &RecordIndex| matches!(records.entry(record), RecordKind::Broken | RecordKind::Complex);
         let unreadable = (0..records.count()).map(RecordIndex).find(is_unreadable);
         let unreadable = unreadable.or(records.has_losses.then(|| records.whole()));
         let mut cache = ParseCache::new(records);
+        let unknown = if self.checks.is_empty() {
+            UnknownRecords::default()
+        } else {
+            UnknownRecords::find(records, &mut cache)?
+        };
         let mut all_findings = self.empty_findings();
         for (check, findings) in self.checks.iter().zip(&mut all_findings) {
             if let Once(judge) = check.logic.judge {
@@ -147,7 +154,8 @@ impl ActiveAgreements {
                 findings.note_obstacle(&reader, records.whole());
                 reader.finish()?;
             }
-            if let Some(record) = unreadable.filter(|_| check.name != NEEDS_NO_SCHEMA) {
+            let in_the_way = unreadable.or_else(|| unknown.in_the_way_of(&check.logic, records.release));
+            if let Some(record) = in_the_way.filter(|_| check.name != NEEDS_NO_SCHEMA) {
                 findings.leave_unjudged(record, Blocker::Unread, None);
             }
         }
