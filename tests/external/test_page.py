@@ -96,9 +96,9 @@ class Page:
             if not Path(Path(file).name).exists():
                 os.symlink(file, Path(file).name)
         names = [Path(file).name for file in files if Path(file).suffix != ".csv"]
-        done = subprocess.run(
-            [PROGRAM, "check", "--format=json", *options, *names], capture_output=True, check=False
-        )
+        # The page always draws a plan, and with it come the warnings about locations.
+        command = [PROGRAM, "check", "--format=json", "-or.html", *options, *names]
+        done = subprocess.run(command, capture_output=True, check=False)
         report = json.loads(self.report("json"))
         self.one("#clear").click()
         return report == json.loads(done.stdout)
