@@ -7,6 +7,7 @@ every core, without the GIL.
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
+from typing import Any, cast
 
 from idsieve._native import (
     VERSION,
@@ -88,7 +89,7 @@ def check(
         validate=validate,
         practice=practice,
         locate=locate,
-        **options,
+        **cast("dict[str, Any]", options),
     )
     return checker.check(model)
 
@@ -106,4 +107,5 @@ def validate(
     `only` names checks, such as "syntax" or "SPS007". `practice` adds the rules of industry practice.
     The other options are those of `Checker`.
     """
-    return Checker([], validate=True, only=only, practice=practice, locate=locate, **options).check(model)
+    others = cast("dict[str, Any]", options)
+    return Checker([], validate=True, only=only, practice=practice, locate=locate, **others).check(model)
