@@ -10,8 +10,7 @@ use bytes::Bytes;
 use super::content::{Content, read_start, sniff};
 use super::endings::{is_name_of_model, with_name};
 use super::handle::{Handle, Hosted};
-use super::joined::ends_in_archive;
-use super::members::archive_may_hold_model;
+use super::members::{archive_may_hold_model, ends_in_archive};
 
 pub(crate) enum Data {
     /// A regular file.

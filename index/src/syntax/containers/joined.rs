@@ -6,7 +6,6 @@ use memchr::memmem;
 use zip::ZipArchive;
 
 use super::foreign::is_archive;
-use super::members::has_member_that_counts;
 
 /// How far from the end of a file the last record of a zip archive can be.
 const LONGEST_END: u64 = 22 + (64 << 10);
@@ -38,18 +37,21 @@ fn end_of_program(start: &[u8]) -> Option<u64> {
     sections.filter_map(|it| Some(u64::from(number(it, 16)?) + u64::from(number(it, 20)?))).max()
 }
 
-/// Whether a file that begins with `start`, which is no archive, goes on with one that may hold a model or an IDS.
-pub(super) fn ends_in_archive(start: &[u8], mut bytes: impl Read + Seek) -> io::Result<bool> {
-    let is_program = [&b"MZ"[..], b"\x7FELF", b"#!"].iter().any(|mark| start.starts_with(mark));
-    if let Some(end) = end_of_program(start).filter(|_| is_program) {
-        let added = read_at(&mut bytes, end, 512)?;
-        // 7-Zip may put its settings before the archive.
-        if is_archive(&added) || added.starts_with(b";!@Install@!") {
-            return Ok(true);
-        }
-    }
+pub(super) fn is_program(start: &[u8]) -> bool {
+    [&b"MZ"[..], b"\x7FELF", b"#!"].iter().any(|mark| start.starts_with(mark))
+}
+
+/// Whether a file that begins with `start` is a Windows program with an archive after it.
+pub(super) fn unpacks_itself(start: &[u8], bytes: &mut (impl Read + Seek)) -> io::Result<bool> {
+    let Some(end) = end_of_program(start).filter(|_| is_program(start)) else { return Ok(false) };
+    let added = read_at(bytes, end, 512)?;
+    // 7-Zip may put its settings before the archive.
+    Ok(is_archive(&added) || added.starts_with(b";!@Install@!"))
+}
+
+/// Whether a file ends as a zip archive does.
+pub(super) fn has_end_of_zip(bytes: &mut (impl Read + Seek)) -> io::Result<bool> {
     let size = bytes.seek(SeekFrom::End(0))?;
-    let end = read_at(&mut bytes, size.saturating_sub(LONGEST_END), LONGEST_END)?;
-    Ok(memmem::find(&end, b"PK\x05\x06").is_some()
-        && ZipArchive::new(bytes).is_ok_and(|mut archive| has_member_that_counts(&mut archive, !is_program)))
+    let end = read_at(bytes, size.saturating_sub(LONGEST_END), LONGEST_END)?;
+    Ok(memmem::find(&end, b"PK\x05\x06").is_some())
 }

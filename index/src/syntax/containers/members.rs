@@ -1,13 +1,13 @@
 //! The files in a zip archive, and which of them is the model.
 
 use std::collections::BTreeSet;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 
 use zip::ZipArchive;
 
 use super::content::{Content, read_start, sniff};
 use super::endings::{ending, ends_in, is_name_of_model, with_name};
-use super::joined::is_several_archives;
+use super::joined::{has_end_of_zip, is_program, is_several_archives, unpacks_itself};
 use crate::support::error::ReadError;
 
 /// How much of a member is unpacked at most, to tell what it is.
@@ -63,7 +63,7 @@ fn any_counts(members: &[Member], archive: &mut ZipArchive<impl Read + Seek>, by
 }
 
 /// Whether a member may be or hold a model or an IDS. In a document, only its name can say so.
-pub(super) fn has_member_that_counts(archive: &mut ZipArchive<impl Read + Seek>, is_document: bool) -> bool {
+fn has_member_that_counts(archive: &mut ZipArchive<impl Read + Seek>, is_document: bool) -> bool {
     any_counts(&Member::all(archive), archive, is_document)
 }
 
@@ -91,6 +91,16 @@ pub(super) fn archive_may_hold_model(mut bytes: impl Read + Seek, name: &str) ->
         true => any_counts(&outside_topics(&archive), &mut archive, false),
         false => has_member_that_counts(&mut archive, is_document),
     }
+}
+
+/// Whether a file that begins with `start`, which is no archive, goes on with one that may hold a model or an IDS.
+pub(super) fn ends_in_archive(start: &[u8], mut bytes: impl Read + Seek) -> io::Result<bool> {
+    if unpacks_itself(start, &mut bytes)? {
+        return Ok(true);
+    }
+    Ok(has_end_of_zip(&mut bytes)?
+        && ZipArchive::new(bytes)
+            .is_ok_and(|mut archive| has_member_that_counts(&mut archive, !is_program(start))))
 }
 
 fn names<'a>(members: impl IntoIterator<Item = &'a Member>) -> String {

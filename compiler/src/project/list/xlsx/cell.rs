@@ -2,8 +2,9 @@
 
 use calamine::DataRef;
 
+use super::address::Address;
 use super::strike::Struck;
-use super::view::{Address, Calculation, SheetView};
+use super::view::{Calculation, SheetView};
 
 /// Why a cell gives no code that is certain.
 pub(super) struct CellFault {

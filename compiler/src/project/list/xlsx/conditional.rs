@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::address::{Address, Area, parse_area};
 use super::package::{Node, Package, Tag};
-use super::view::{Address, Area, parse_area};
 use crate::project::list::ListFault;
 
 /// What a conditional style changes, apart from colours and the like.

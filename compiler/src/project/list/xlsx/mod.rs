@@ -1,5 +1,6 @@
 //! A column of a workbook, as a person sees it in Excel.
 
+mod address;
 mod cell;
 mod conditional;
 mod package;
@@ -10,9 +11,10 @@ use std::io::Cursor;
 
 use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
+use self::address::Address;
 use self::cell::CellFault;
 use self::package::Package;
-use self::view::{Address, SheetView, WorkbookView};
+use self::view::{SheetView, WorkbookView};
 use super::{Column, HEADER_ROWS, ListFault, SheetRow, add_code, fault, find_header, no_column, trimmed};
 use crate::near_miss::did_you_mean;
 
