@@ -36,7 +36,9 @@ pub(super) fn has_changed(entry: &SnapshotEntry, earlier: &SnapshotEntry) -> Opt
     let value = entry.value.as_ref()?;
     if earlier.value.is_none() && earlier.found.is_none() {
         // The versions that stored no value failed neither a landing nor a reference to the wrong class.
-        return (Landing::parse(value).is_some() || value.starts_with("an Ifc")).then_some(true);
+        let is_wrong_reference =
+            ["SourceCRS is ", "TargetCRS is "].iter().any(|start| value.starts_with(start));
+        return (Landing::parse(value).is_some() || is_wrong_reference).then_some(true);
     }
     let Some(before) = &earlier.value else { return Some(entry.found.as_ref()? != earlier.found.as_ref()?) };
     Some(match Landing::parse(value).zip(Landing::parse(before)) {

@@ -103,8 +103,8 @@ pub(crate) fn far_landing(survey: &MapSurvey) -> Option<String> {
 /// What is wrong with a georeference, in the form that baselines keep. `history/wrong_value.rs` reads it back.
 pub(super) fn lasting_fault(index: &Index, survey: &Result<MapSurvey, String>) -> String {
     let in_geometry = survey.as_ref().ok().and_then(|survey| {
-        if let Some((attribute, class)) = &survey.wrong_reference {
-            return Some(format!("an {class} as {attribute}"));
+        if let Some((attribute, what)) = &survey.wrong_reference {
+            return Some(format!("{attribute} is {what}"));
         }
         let kilometres = survey.excess_distance()? / 1e3;
         let [east, north] = survey.landing?;
