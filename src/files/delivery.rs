@@ -29,7 +29,8 @@ pub(crate) fn find_models(glob: &Glob, folder: &Path, excluded: &[PathBuf]) -> V
     let mut files = glob.find(folder, excluded);
     if glob.takes_any_ending() {
         files.retain(|file| may_hold_model(&folder.join(file)));
-    } else if let Some(wider) = glob.with_any_ending(&["ifc", "ifczip"]) {
+    }
+    if let Some(wider) = glob.with_any_ending(&["ifc", "ifczip"]) {
         let others =
             wider.find(folder, excluded).into_iter().filter(|file| files.binary_search(file).is_err());
         let unread = Vec::from_iter(others.filter(|file| is_unread_model(&folder.join(file))));

@@ -106,10 +106,11 @@ impl Glob {
         self.text.ends_with('*')
     }
 
-    /// The same glob for files of any ending, if it has one of these.
+    /// The same glob for files of any ending, if its own ending matches one of these.
     pub fn with_any_ending(&self, endings: &[&str]) -> Option<Self> {
         let (stem, ending) = self.text.rsplit_once('.')?;
-        endings.contains(&&*fold(ending)).then(|| Self::new(&format!("{stem}.*")).ok())?
+        let ending = glob::Pattern::new(&fold(ending)).ok()?;
+        endings.iter().any(|known| ending.matches(known)).then(|| Self::new(&format!("{stem}.*")).ok())?
     }
 
     /// The matching files, relative to `folder` unless the glob is absolute. Nothing in `excluded` is searched.

@@ -83,7 +83,7 @@ impl SpecificationResult {
     pub(crate) fn why_incomplete(&self) -> Option<&str> {
         match &self.state {
             State::Doubtful(why) | State::Blocked(why) => Some(why),
-            State::Missing(_) if !self.undecided.is_empty() => {
+            State::Missing(_) | State::MissingWaived(_) if !self.undecided.is_empty() => {
                 Some("some objects cannot be read, so the count may be further off than it seems")
             }
             _ => None,

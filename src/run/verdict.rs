@@ -38,7 +38,8 @@ pub(crate) fn excuse(
     marked
 }
 
-/// A blocked check may be skipped only while the faults that are in its way fail the run.
+/// A blocked check may be skipped only while the faults that are in its way fail the run. Nor does a waived count pass
+/// while unknown objects may belong to it.
 fn invalidate_blocked(result: &mut CheckResult) {
     let mut has_failed = false;
     let mut is_blocker_waived = false;
@@ -50,6 +51,9 @@ fn invalidate_blocked(result: &mut CheckResult) {
             check
                 .notes
                 .push("an earlier fault is waived, but a waiver cannot stand in for this check".into());
+        }
+        if let Some(why) = check.why_incomplete().filter(|_| check.is_missing_waived()) {
+            check.state = State::Doubtful(why.into());
         }
         has_failed |= !check.failed.is_empty();
         is_blocker_waived |= !check.blocking.is_subset(&check.failed);

@@ -111,7 +111,15 @@ fn in_a_folder_what_may_hold_a_model_is_an_error_and_the_rest_is_checked() {
 
 #[test]
 fn a_batch_finds_the_same_by_a_folder_or_a_glob() {
-    for models in ["models", "models/*", "models/**", "models/**/*.ifc", "models/b*.IFC"] {
+    for models in [
+        "models",
+        "models/*",
+        "models/**",
+        "models/**/*.ifc",
+        "models/b*.IFC",
+        "models/*.ifc*",
+        "models/*.[i]fc",
+    ] {
         let folder = delivery();
         folder.write("night.toml", CONFIG.replace("models/*.ifc", models));
         folder.run("batch night.toml", 0);

@@ -219,6 +219,15 @@ fn every_conversion_from_a_context_is_judged() {
 }
 
 #[test]
+fn a_conversion_to_a_system_of_degrees_or_of_heights_fails() {
+    for code in ["EPSG:4326", "EPSG:4619", "EPSG:5613"] {
+        let (status, report) = verdict(&in_classes(IN_SWEDEN).replace("EPSG:3006", code));
+        assert_eq!(status, Status::Fail);
+        assert_has(&report, &[&format!("whose TargetCRS is {code}, which is no plane system")]);
+    }
+}
+
+#[test]
 fn a_code_is_known_however_it_is_written() {
     for name in [
         "EPSG_3006",
@@ -227,6 +236,7 @@ fn a_code_is_known_however_it_is_written() {
         "urn:ogc:def:crs:EPSG:9.8:3006",
         "crs/EPSG/0/3006",
         "SWEREF 99 (EPSG:3006).",
+        "EPSG:5613+3006",
     ] {
         let model = with_post_at(&in_classes(IN_SWEDEN), "(674010.,6580020.,0.)").replace("EPSG:3006", name);
         assert_eq!(judged(input("model.ifc", model)).status(), Status::Fail, "{name}");

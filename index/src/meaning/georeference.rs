@@ -66,19 +66,32 @@ pub(crate) fn label_of_length(metres: f64) -> &'static str {
     usual.into_iter().find(|(_, size)| (metres / size - 1.0).abs() < 1e-9).map_or(other, |(label, _)| label)
 }
 
-/// The EPSG code of the plane system in a name such as `EPSG:3006`, `epsg:5845` or `EPSG:2056,EPSG:5728`.
-pub fn plane_code(name: &str) -> Option<u32> {
+/// The EPSG codes in a name such as `EPSG:3006`, `epsg:3006+5613` or `EPSG:2056,EPSG:5728`.
+fn codes_in(name: &str) -> Vec<u32> {
     let name = name.to_ascii_uppercase();
     let codes = name.split("EPSG").skip(1).filter_map(|rest| {
         // A URN or a URL may have the dataset's version before the code: `EPSG:9.8:3006`, `EPSG/0/3006`.
         let mut numbers = rest.split([':', '/', ' ', '_', '-']).filter(|part| !part.is_empty());
         let is_version =
             |part: &&str| *part == "0" || part.len() < 8 && part.trim_end_matches('.').contains('.');
-        numbers.find(|part| !is_version(part))?.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+        numbers.find(|part| !is_version(part))
     });
-    codes
-        .map(epsg::without_heights)
-        .find(|&code| epsg::with_code(code).is_some_and(|system| system.unit.is_some()))
+    let number = |part: &str| part.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
+    codes.flat_map(|joined| joined.split('+').map_while(number)).collect()
+}
+
+/// The EPSG code of the plane system that a name holds.
+pub fn plane_code(name: &str) -> Option<u32> {
+    let mut codes = codes_in(name).into_iter().map(epsg::without_heights);
+    codes.find(|&code| epsg::with_code(code).is_some_and(|system| system.unit.is_some()))
+}
+
+/// The code in a name that has only systems of degrees or of heights, on which no easting means anything.
+fn code_without_plane(name: &str) -> Option<u32> {
+    let is_current =
+        |code: &u32| epsg::with_code(*code).is_some_and(|system| system.kind != epsg::SystemKind::Withdrawn);
+    let codes = codes_in(name);
+    codes.first().copied().filter(|_| codes.iter().all(is_current) && plane_code(name).is_none())
 }
 
 /// How far a point in metres lies outside the area of use of an EPSG system. `None` if the area is not known.
@@ -252,8 +265,13 @@ impl MapSurvey {
                 .find(|name| !operation.get(name).is_set())
                 .map(|name| (name, "missing".into()))
         };
+        let without_plane = || {
+            let code = code_without_plane(&operation.get("TargetCRS").get("Name").text_or_word())?;
+            Some(("TargetCRS", format!("EPSG:{code}, which is no plane system")))
+        };
         let fault = wrong_end("SourceCRS", "IfcGeometricRepresentationContext")
-            .or_else(|| wrong_end("TargetCRS", SYSTEM));
+            .or_else(|| wrong_end("TargetCRS", SYSTEM))
+            .or_else(|| operation.is("IfcMapConversion").then(without_plane)?);
         fault.or_else(missing).map(|(attribute, what)| (attribute.into(), what))
     }
 

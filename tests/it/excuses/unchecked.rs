@@ -30,6 +30,31 @@ fn uncontained(model: &str) -> String {
 }
 
 #[test]
+fn a_file_without_its_records_does_not_pass_through_a_waiver() {
+    let folder = Folder::new();
+    folder.write("w.toml", waive_all("syntax"));
+    let header = sound().split("DATA;").next().unwrap().to_owned();
+    for end in ["END-ISO-10303-21;", "ENDSEC;\nEND-ISO-10303-21;"] {
+        folder.write("m.ifc", format!("{header}{end}"));
+        folder.run("validate m.ifc", 1);
+        assert_has(&folder.run("validate m.ifc --waivers w.toml", 2).err, &[RULE]);
+    }
+}
+
+#[test]
+fn a_waived_count_does_not_pass_while_more_objects_may_be_counted() {
+    let folder = Folder::new();
+    folder.write("w.toml", waive_all("None"));
+    let rule = "name = 'None'\nselect = { class = 'IfcWall', property = 'S.P' }\ncount = '0'";
+    folder.write("r.toml", format!("rules = 1\n[[rule]]\n{rule}"));
+    let known = walls(&["'A'", "'B'"]) + &owned(10, 1, "S", &single("P", "IFCLABEL('x')"));
+    folder.write("m.ifc", model(&known));
+    folder.run("check r.toml m.ifc --waivers w.toml", 0);
+    folder.write("m.ifc", model(&(known + "\n#20=IFCRELDEFINESBYPROPERTIES(@$,$,(#2),#999);")));
+    assert_has(&folder.run("check r.toml m.ifc --waivers w.toml", 2).out, &["may be further off"]);
+}
+
+#[test]
 fn a_waiver_for_syntax_does_not_pass_a_file_that_is_cut_off() {
     let folder = with_night("validate = true");
     folder.write("m.ifc", cut_off());

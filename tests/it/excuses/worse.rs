@@ -70,6 +70,8 @@ fn a_waiver_with_a_count_ends_where_the_count_gets_worse() {
         assert_eq!(out.contains("accepts no count further off than 2"), status == 1, "{out}");
     }
     folder.write("w.toml", waive_all("Walls"));
+    folder.run("batch night.toml", 2);
+    folder.write("m.ifc", with_walls(3, ""));
     folder.run("batch night.toml", 0);
     folder.write("w.toml", waive_all("Walls").replace('*', &global_id(1)) + "count = 2\n");
     assert_has(&folder.run("check r.toml m.ifc --waivers w.toml", 2).err, &["w.toml", "count goes with"]);

@@ -150,7 +150,9 @@ impl<'a> Records<'a> {
             table.flaws.extend(repeats.into_iter().map(flaw));
         }
         table.flaws.sort_by_key(|&(offset, ..)| offset);
-        table.has_losses = table.flaws.iter().any(|(.., flaw)| flaw.is_loss());
+        // Without a single record, a statement that is out of place may stand where all the records should.
+        let is_loss = |flaw: Flaw| flaw.is_loss() || count == 0 && matches!(flaw, Flaw::Misplaced(_));
+        table.has_losses = table.flaws.iter().any(|&(.., flaw)| is_loss(flaw));
         table.users = Users::new(uses, &table.index_by_id, count as usize);
         Ok(Self { followed, ..table })
     }
