@@ -1,5 +1,6 @@
 //! Each stage by itself, on a generated railway: `cargo bench`.
 
+#[expect(dead_code, reason = "the shapes are not timed here")]
 #[path = "../corpus/generator/mod.rs"]
 mod generator;
 

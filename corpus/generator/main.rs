@@ -1,4 +1,4 @@
-//! `cargo run --release --example generate -- rail 1000 rail.ifc`
+//! `cargo run --release --example generate -- rail 1000 rail.ifc`, or `-- shared-brep 50000 brep.ifc`
 
 #[path = "mod.rs"]
 mod generator;
@@ -9,13 +9,16 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-/// Writes a model with planted faults, and prints as JSON what a check against its rules must find.
+use self::generator::shapes;
+
+/// Writes a road or a railway with planted faults, and prints as JSON what a check against its rules must find. Or
+/// writes a model of one extreme shape.
 #[derive(Parser)]
 struct Arguments {
-    #[arg(value_parser = ["road", "rail"])]
+    #[arg(value_parser = Vec::from_iter(["road", "rail"].into_iter().chain(shapes::names())))]
     kind: String,
-    /// The size of the model
-    megabytes: f64,
+    /// The megabytes of a road or a railway; of a shape, how many there are of what it repeats
+    size: f64,
     /// Where to write the model
     output: PathBuf,
     /// Another seed gives other GlobalIds and other faults
@@ -30,10 +33,15 @@ struct Arguments {
 }
 
 fn main() -> io::Result<()> {
-    let Arguments { kind, megabytes, output, seed, first_id, ids } = Arguments::parse();
-    let bytes = (megabytes * 1e6) as u64;
-    let network = generator::Network { is_rail: kind == "rail", seed, bytes, first_id: first_id.into() };
+    let Arguments { kind, size, output, seed, first_id, ids } = Arguments::parse();
     let mut out = BufWriter::with_capacity(1 << 20, File::create(output)?);
+    if shapes::names().any(|name| name == kind) {
+        shapes::write(&kind, size as u64, &mut out)?;
+        ids.map_or(Ok(()), |path| fs::write(path, shapes::RULES))?;
+        return out.flush();
+    }
+    let bytes = (size * 1e6) as u64;
+    let network = generator::Network { is_rail: kind == "rail", seed, bytes, first_id: first_id.into() };
     let planted = network.write(&mut out)?;
     out.flush()?;
     ids.map_or(Ok(()), |path| fs::write(path, generator::RULES))?;

@@ -1,8 +1,15 @@
-//! Writes road and rail models of any size, with faults planted against `network.ids`.
+//! Writes road and rail models of any size, with faults planted against `network.ids`. `shapes/` writes models in which
+//! one thing is very long, or shared by very many.
 //!
 //! Tests, benchmarks and the `generate` example all include this file.
 
+#[macro_use]
+mod writer;
+pub mod shapes;
+
 use std::io::{self, Write};
+
+use self::writer::{Writer, list};
 
 /// The rules. Each specification finds one kind of planted fault.
 pub const RULES: &str = include_str!("network.ids");
@@ -43,40 +50,6 @@ pub struct Planted {
     pub faults: [u64; 8],
 }
 
-struct Writer<'a> {
-    out: &'a mut dyn Write,
-    line: Vec<u8>,
-    written: u64,
-    next_id: u64,
-    /// Draws GlobalIds, faults and coordinates.
-    random: fastrand::Rng,
-}
-
-/// Writes a record, and gives its id.
-macro_rules! record {
-    ($writer:ident, $($text:tt)*) => {{
-        let id = $writer.next_id;
-        $writer.line.clear();
-        writeln!($writer.line, "#{id}={};", format_args!($($text)*))?;
-        $writer.out.write_all(&$writer.line)?;
-        $writer.written += $writer.line.len() as u64;
-        $writer.next_id += 1;
-        id
-    }};
-}
-
-/// Writes a record that begins with a new GlobalId and no owner history.
-macro_rules! rooted {
-    ($writer:ident, $class:expr, $($text:tt)*) => {{
-        let global_id = $writer.global_id();
-        record!($writer, "{}('{global_id}',$,{})", $class, format_args!($($text)*))
-    }};
-}
-
-fn list(ids: &[u64]) -> String {
-    ids.iter().map(|id| format!("#{id}")).collect::<Vec<_>>().join(",")
-}
-
 /// The records that every section refers to.
 struct Shared {
     context: u64,
@@ -87,11 +60,7 @@ struct Shared {
 impl Network {
     /// Writes the model.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<Planted> {
-        writeln!(out, "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('ViewDefinition [ReferenceView]'),'2;1');")?;
-        writeln!(out, "FILE_NAME('network.ifc','2026-01-01T00:00:00',(''),(''),'','idsieve generator','');")?;
-        writeln!(out, "FILE_SCHEMA(('IFC4X3_ADD2'));\nENDSEC;\nDATA;")?;
-        let random = fastrand::Rng::with_seed(self.seed);
-        let mut writer = Writer { out, line: Vec::new(), written: 0, next_id: self.first_id, random };
+        let mut writer = Writer::begin(out, "network.ifc", self.seed, self.first_id)?;
         let origin = record!(writer, "IFCCARTESIANPOINT((0.,0.,0.))");
         let axes = record!(writer, "IFCAXIS2PLACEMENT3D(#{origin},$,$)");
         let context = record!(writer, "IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-05,#{axes},$)");
@@ -112,7 +81,7 @@ impl Network {
             sections.push(self.section(&mut writer, &shared, &mut planted)?);
         }
         rooted!(writer, "IFCRELAGGREGATES", "$,$,#{facility},({})", list(&sections));
-        writeln!(writer.out, "ENDSEC;\nEND-ISO-10303-21;")?;
+        writer.end()?;
         Ok(planted)
     }
 
@@ -170,12 +139,6 @@ impl Network {
 }
 
 impl Writer<'_> {
-    fn global_id(&mut self) -> String {
-        const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
-        let bits = self.random.u128(..);
-        (0..22).rev().map(|place| char::from(DIGITS[(bits >> (6 * place)) as usize % 64])).collect()
-    }
-
     /// A strip of triangles at its place along the line. Gives the placement and the shape.
     fn geometry(&mut self, context: u64, number: u64) -> io::Result<(u64, u64)> {
         const CORNERS: u32 = 32;

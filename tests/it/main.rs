@@ -30,6 +30,7 @@ mod reading_models;
 mod reported;
 mod reports;
 mod scanning;
+mod sharing;
 mod snapshots;
 mod stored_index;
 mod unknown;

@@ -203,6 +203,10 @@ pub struct Properties {
     pub(crate) shared: Postings,
 }
 
+fn few(holders: RoaringBitmap) -> Option<Vec<u32>> {
+    (holders.len() <= 64).then(|| holders.iter().collect())
+}
+
 impl Properties {
     /// The columns of a set name.
     pub fn columns(&self, set: u32) -> Range<u32> {
@@ -224,6 +228,16 @@ impl Properties {
     /// The rows that own any of the entries.
     pub fn owners(&self, entries: impl IntoIterator<Item = u32>) -> RoaringBitmap {
         self.owners_behind(self.holders.union(entries))
+    }
+
+    /// Numbers that stand for the owners of some entries, if a few numbers do. A set that many own has one number.
+    pub fn few_holders(&self, entries: impl IntoIterator<Item = u32>) -> Option<Vec<u32>> {
+        few(self.holders.union(entries))
+    }
+
+    /// The same for the owners of the sets of a name.
+    pub fn few_set_holders(&self, set: u32) -> Option<Vec<u32>> {
+        few(self.sets.lists.get(set))
     }
 
     /// Calls `visit` with each row that owns an entry, perhaps more than once.

@@ -190,14 +190,24 @@ impl<'a> PropertyValue<'a> {
 
     /// The items, nulls included.
     pub fn items(self) -> impl Iterator<Item = PropertyItem<'a>> + Clone {
-        let mut rest = self.0.get(1..).unwrap_or_default();
+        self.items_from(1).map(|(_, item)| item)
+    }
+
+    /// The items with their offsets, from an offset on. That of the first item is 1.
+    #[inline]
+    pub fn items_from(self, offset: u32) -> impl Iterator<Item = (u32, PropertyItem<'a>)> + Clone {
+        let mut rest = self.0.get(offset as usize..).unwrap_or_default();
         std::iter::from_fn(move || {
+            let offset = (self.0.len() - rest.len()) as u32;
             let (&length, after) = rest.split_first()?;
             let (name, after) = after.split_at_checked(length.into())?;
             let (length, after) = after.split_first_chunk()?;
             let (datum, after) = after.split_at_checked(u32::from_le_bytes(*length) as usize)?;
             rest = after;
-            Some(PropertyItem { data_type: str::from_utf8(name).ok()?, datum: Datum::decode(datum) })
+            Some((
+                offset,
+                PropertyItem { data_type: str::from_utf8(name).ok()?, datum: Datum::decode(datum) },
+            ))
         })
     }
 

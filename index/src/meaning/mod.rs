@@ -13,7 +13,8 @@
 //!    put on the alignment.
 //!
 //! So an object's station does not come straight from its DistanceAlong, and steps 3 to 5 serve every kind of placement.
-//! Most steps are methods of [`Geometry`], which bounds the work on one object.
+//! Most steps are methods of [`Geometry`], which bounds the work on one object. `geometry/sharing.rs` keeps what many objects
+//! have in common.
 
 pub mod alignments;
 mod geometry;
@@ -23,5 +24,5 @@ mod placements;
 mod shapes;
 pub mod units;
 
-pub use self::geometry::{Geometry, SharedGeometry};
+pub use self::geometry::{Geometry, Purpose, SharedGeometry};
 pub use self::path::{Path, PathPoint};

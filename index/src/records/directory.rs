@@ -3,13 +3,15 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
+use elsa::FrozenVec;
 use hashbrown::DefaultHashBuilder;
 use idsieve_schema::{ClassId, Release};
 use rayon::prelude::*;
 
-use crate::support::ReadError;
+use crate::support::{Kept, ReadError};
 use crate::syntax::{
     End, Keywords, ModelText, PlainHead, Record, Scanner, Token, TokenView, known_heads, split,
 };
@@ -20,6 +22,9 @@ const BYTES: u64 = 4 << 10;
 const SPAN: u64 = 1024;
 /// More than the records of any block, since no record is as short as eight bytes.
 const NUMBERS_PER_BLOCK: u32 = BYTES as u32 / 8;
+
+/// A longer block is not read into a reader's arena, so that all readers can share it if many objects use it.
+const LONG: u32 = 16 << 10;
 
 /// Whole statements that follow each other.
 #[derive(Clone, Copy)]
@@ -55,7 +60,18 @@ pub(crate) fn note(
 }
 
 /// The blocks of a text, by their ids.
-pub struct Directory(Vec<DirectoryBlock>);
+pub struct Directory {
+    blocks: Vec<DirectoryBlock>,
+    /// By position in `blocks`.
+    shared: Kept<Arc<LongBlock>>,
+}
+
+/// A block that has been read, with the one record that makes it long.
+pub(super) struct LongBlock {
+    bytes: Vec<u8>,
+    heads: Vec<PlainHead>,
+    tokens: OnceLock<Vec<Token>>,
+}
 
 impl Directory {
     /// `base` is where in the text the offsets count from.
@@ -64,16 +80,17 @@ impl Directory {
         if !blocks.is_sorted_by_key(|block| block.lowest) {
             blocks.par_sort_by_key(|block| block.lowest);
         }
-        Self(blocks)
+        let size = blocks.iter().map(|block| u64::from(block.length)).sum();
+        Self { blocks, shared: Kept::for_text(size) }
     }
 
     /// The positions of the blocks that may have an id.
     #[inline]
     fn candidates(&self, id: u64) -> impl Iterator<Item = usize> {
-        let before = (0..self.0.partition_point(|block| block.lowest <= id)).rev();
+        let before = (0..self.blocks.partition_point(|block| block.lowest <= id)).rev();
         before
-            .take_while(move |&at| id - self.0[at].lowest < SPAN)
-            .filter(move |&at| id - self.0[at].lowest <= self.0[at].span.into())
+            .take_while(move |&at| id - self.blocks[at].lowest < SPAN)
+            .filter(move |&at| id - self.blocks[at].lowest <= self.blocks[at].span.into())
     }
 }
 
@@ -85,6 +102,8 @@ struct LoadedBlock<'a> {
     heads: &'a [PlainHead],
     /// By head. A record is parsed only when no shortcut can read what is asked of it.
     parsed: &'a [OnceCell<&'a TokenView<'a>>],
+    /// The tokens of a long block's record.
+    long_tokens: Option<&'a OnceLock<Vec<Token>>>,
     /// The number of its first record among the [`FoundRecords`].
     first_number: u32,
 }
@@ -109,12 +128,34 @@ struct Buffers {
     tokens: Vec<Token>,
 }
 
+impl Buffers {
+    /// The heads of a block's records of known classes, by id.
+    fn heads_in(&mut self, bytes: &[u8], release: Release) -> &[PlainHead] {
+        let Self { ends, heads, .. } = self;
+        ends.clear();
+        split(Scanner::Fastest, bytes, 0, ends);
+        heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
+        let keywords = Keywords::of(release);
+        let mut statement = 0;
+        let mut count = 0;
+        while statement < ends.len() {
+            let taken = known_heads(Scanner::Fastest, bytes, ends, statement, keywords, &mut heads[count..]);
+            statement += taken.max(1);
+            count += taken;
+        }
+        heads.truncate(count);
+        heads.sort_unstable_by_key(|head| head.id);
+        heads
+    }
+}
+
 /// Where a reader's blocks come from, and where it keeps them.
 pub(super) struct BlockSource<'a> {
     pub directory: &'a Directory,
     pub text: &'a ModelText,
     pub release: Release,
     pub arena: &'a Bump,
+    pub long_blocks: &'a FrozenVec<Arc<LongBlock>>,
 }
 
 /// The records of the blocks that one reader has loaded. Each block takes the next [`NUMBERS_PER_BLOCK`] numbers.
@@ -125,6 +166,8 @@ pub(super) struct FoundRecords<'a> {
     blocks: RefCell<HashMap<usize, LoadedBlock<'a>, DefaultHashBuilder>>,
     last_block: Cell<LoadedBlock<'a>>,
     buffers: RefCell<Buffers>,
+    /// The bytes of the long blocks that this reader alone holds.
+    pub long_bytes: Cell<usize>,
 }
 
 impl<'a> FoundRecords<'a> {
@@ -141,8 +184,18 @@ impl<'a> FoundRecords<'a> {
     pub fn parsed(&self, number: u32, arena: &'a Bump) -> Option<Record<'a>> {
         let (_, text, parsed) = self.get(number)?;
         let view = parsed.get_or_init(|| {
-            let buffer = &mut self.buffers.borrow_mut().tokens;
-            let tokens = arena.alloc_slice_copy(TokenView::of_list(text, 0, buffer, true).tokens);
+            let tokens: &[Token] =
+                match self.in_order.borrow()[(number / NUMBERS_PER_BLOCK) as usize].long_tokens {
+                    Some(shared) => shared.get_or_init(|| {
+                        let mut tokens = Vec::new();
+                        TokenView::of_list(text, 0, &mut tokens, true);
+                        tokens
+                    }),
+                    None => {
+                        let buffer = &mut self.buffers.borrow_mut().tokens;
+                        arena.alloc_slice_copy(TokenView::of_list(text, 0, buffer, true).tokens)
+                    }
+                };
             arena.alloc(TokenView { text, tokens })
         });
         Some(view.record(0))
@@ -167,33 +220,48 @@ impl<'a> FoundRecords<'a> {
 
     #[inline(never)]
     fn load(&self, position: usize, source: &BlockSource<'a>) -> Result<LoadedBlock<'a>, ReadError> {
-        let BlockSource { directory, text, release, arena } = *source;
+        let BlockSource { directory, text, release, arena, long_blocks } = *source;
         if let Some(&loaded) = self.blocks.borrow().get(&position) {
             return Ok(loaded);
         }
-        let block = directory.0[position];
-        let bytes = arena.alloc_slice_fill_copy(block.length as usize, 0);
-        text.read_at(bytes, block.offset)?;
-        let Buffers { ends, heads, .. } = &mut *self.buffers.borrow_mut();
-        ends.clear();
-        split(Scanner::Fastest, bytes, 0, ends);
-        heads.resize(ends.len(), PlainHead { id: 0, class: ClassId::FIRST, open: 0 });
-        let keywords = Keywords::of(release);
-        let mut statement = 0;
-        let mut count = 0;
-        while statement < ends.len() {
-            let taken = known_heads(Scanner::Fastest, bytes, ends, statement, keywords, &mut heads[count..]);
-            statement += taken.max(1);
-            count += taken;
-        }
-        let heads = arena.alloc_slice_copy(&heads[..count]);
-        heads.sort_unstable_by_key(|head| head.id);
+        let block = directory.blocks[position];
+        let buffers = &mut *self.buffers.borrow_mut();
+        let (bytes, heads, long_tokens): (&[u8], &[PlainHead], _) = if block.length > LONG {
+            let long = long_blocks.push_get(self.long_block(position, source, buffers)?);
+            (&long.bytes, &long.heads, (long.heads.len() == 1).then_some(&long.tokens))
+        } else {
+            let bytes = arena.alloc_slice_fill_copy(block.length as usize, 0);
+            text.read_at(bytes, block.offset)?;
+            (bytes, arena.alloc_slice_copy(buffers.heads_in(bytes, release)), None)
+        };
         let first_number = u32::try_from(self.in_order.borrow().len() as u64 * u64::from(NUMBERS_PER_BLOCK));
         let first_number = first_number.map_err(|_| ReadError::format("one object has too much geometry"))?;
-        let loaded =
-            LoadedBlock { bytes, heads, parsed: arena.alloc_slice_fill_default(count), first_number };
+        let parsed = arena.alloc_slice_fill_default(heads.len());
+        let loaded = LoadedBlock { bytes, heads, parsed, long_tokens, first_number };
         self.in_order.borrow_mut().push(loaded);
         self.blocks.borrow_mut().insert(position, loaded);
         Ok(loaded)
+    }
+
+    fn long_block(
+        &self,
+        position: usize,
+        source: &BlockSource<'a>,
+        buffers: &mut Buffers,
+    ) -> Result<Arc<LongBlock>, ReadError> {
+        let Directory { blocks, shared } = source.directory;
+        if let Some(long) = shared.get(position as u64) {
+            return Ok(long);
+        }
+        let mut bytes = vec![0; blocks[position].length as usize];
+        source.text.read_at(&mut bytes, blocks[position].offset)?;
+        let heads = buffers.heads_in(&bytes, source.release).to_vec();
+        let long = Arc::new(LongBlock { bytes, heads, tokens: OnceLock::new() });
+        if shared.is_shared(position as u64) {
+            shared.keep(position as u64, long.clone(), long.bytes.len());
+        } else {
+            self.long_bytes.set(self.long_bytes.get() + long.bytes.len());
+        }
+        Ok(long)
     }
 }

@@ -3,6 +3,7 @@
 //! No step fails. One that cannot be taken gives nothing, and the [`RecordReader`] keeps the obstacle, so that a caller asks
 //! once at the end whether its result can be trusted.
 
+use std::any::TypeId;
 use std::borrow::Cow;
 use std::fmt;
 
@@ -153,6 +154,32 @@ impl<'a> Node<'a> {
         role.into_iter()
             .flat_map(move |role| records.users(self.index, role))
             .filter_map(|user| reader.node(user))
+    }
+
+    /// What a function says of this record. If the record is long, the function runs once on each thread, however many of
+    /// the record's users ask. It must capture nothing.
+    #[inline]
+    pub fn ask_once<T: Clone + 'static, F: Fn(Node<'_>) -> T + 'static>(self, question: F) -> T {
+        const { assert!(size_of::<F>() == 0) };
+        let reader = self.reader;
+        if reader.records.directory.is_some() || !reader.records.is_long(self.index) {
+            return question(self);
+        }
+        let key = (TypeId::of::<F>(), self.index);
+        let answers = &reader.cache.answers;
+        let known = answers
+            .borrow()
+            .get(&key)
+            .and_then(|(answer, met)| Some((answer.downcast_ref::<T>()?.clone(), *met)));
+        let earlier = reader.take_obstacle();
+        let (answer, met) = known.unwrap_or_else(|| {
+            let answer = question(self);
+            let met = reader.take_obstacle();
+            answers.borrow_mut().insert(key, (Box::new(answer.clone()), met));
+            (answer, met)
+        });
+        earlier.or(met).and_then(|obstacle| reader.meet::<()>(obstacle));
+        answer
     }
 
     /// What the relationships in an inverse attribute have at their other end.

@@ -1,25 +1,25 @@
 //! One thread's way to parsed records. Those of a stretch are parsed at once, and any other when it is asked for.
 //! All are kept until the reader ends, so that views of them are plain copies.
 
+use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bumpalo::Bump;
-use elsa::FrozenMap;
+use elsa::{FrozenMap, FrozenVec};
 use hashbrown::DefaultHashBuilder;
 use idsieve_schema::ClassId;
 use idsieve_schema::program::AttributeSource;
 
-use super::directory::{BlockSource, FoundRecords};
+use super::directory::{BlockSource, FoundRecords, LongBlock};
 use super::table::{MAX_RECORD, RecordIndex, RecordKind, Records};
 use crate::support::{CHANGED, ReadError};
 use crate::syntax::{PageCache, ParsedText, Record, TokenView};
 
 /// About the most bytes of a stretch. With its tokens it fits in a core's cache.
 const STRETCH: u64 = 48 << 10;
-/// A record of more bytes outlives its reader: each of a relationship's many objects may ask for it.
-const LONG: u64 = 2 << 10;
 /// A reader that holds more should make way for a new one.
 const FULL: usize = 8 << 20;
 
@@ -41,6 +41,9 @@ struct LongRecord {
     /// [`ParseCache::clock`] when it was last asked for.
     used: Cell<u64>,
 }
+
+/// What a function has said of a long record, and the obstacle that it has met.
+pub(super) type Answer = (Box<dyn Any>, Option<Obstacle>);
 
 /// A name, known by its address and its length, and the class that it was asked of.
 type NameKey = (usize, u32, ClassId);
@@ -85,10 +88,12 @@ pub struct ParseCache<'r> {
     lists: Vec<Option<u32>>,
     far: RefCell<(PageCache, ParsedText)>,
     long: FrozenMap<RecordIndex, Box<LongRecord>>,
+    long_blocks: FrozenVec<Arc<LongBlock>>,
     /// The bytes of all readers so far.
     clock: Cell<u64>,
     /// That the text could not be read.
     error: RefCell<Option<ReadError>>,
+    pub(super) answers: RefCell<hashbrown::HashMap<(TypeId, RecordIndex), Answer>>,
     pub(super) positions: NameCache<Option<usize>>,
     pub(super) members: NameCache<Option<AttributeSource>>,
     pub(super) is_subclass: NameCache<bool>,
@@ -121,8 +126,10 @@ impl<'r> ParseCache<'r> {
             lists: Vec::new(),
             far: RefCell::default(),
             long: FrozenMap::new(),
+            long_blocks: FrozenVec::new(),
             clock: Cell::new(0),
             error: RefCell::new(None),
+            answers: RefCell::default(),
             positions: NameCache::new(),
             members: NameCache::new(),
             is_subclass: NameCache::new(),
@@ -177,6 +184,7 @@ impl<'r> ParseCache<'r> {
             self.arena = Bump::new();
         }
         self.arena.reset();
+        self.long_blocks.as_mut().clear();
         *self.clock.get_mut() += STRETCH;
         let is_recent = |long: &LongRecord| {
             self.clock.get() - long.used.get() < 16 * STRETCH + 4 * long.parsed.text.len() as u64
@@ -208,7 +216,7 @@ impl<'a> RecordReader<'a> {
     /// Whether it holds so much that it should make way for a new one.
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.arena.allocated_bytes() + self.newly_long.get() > FULL
+        self.arena.allocated_bytes() + self.newly_long.get() + self.found.long_bytes.get() > FULL
     }
 
     /// An error if the text could not be read at some point.
@@ -241,8 +249,13 @@ impl<'a> RecordReader<'a> {
             let index = records.find(id).or_else(|| self.meet(Obstacle::Dangling))?;
             return Some((index, records.class(index).or_else(|| self.meet(Obstacle::Unread))?));
         };
-        let source =
-            BlockSource { directory, text: records.text, release: records.release, arena: self.arena };
+        let source = BlockSource {
+            directory,
+            text: records.text,
+            release: records.release,
+            arena: self.arena,
+            long_blocks: &self.cache.long_blocks,
+        };
         let found = self.found.find(id, &source).unwrap_or_else(|error| self.fail(error));
         found.map(|(number, class)| (RecordIndex(number), class)).or_else(|| self.meet(Obstacle::Dangling))
     }
@@ -260,13 +273,14 @@ impl<'a> RecordReader<'a> {
         if let Some(&known) = self.far.borrow().get(&index) {
             return Some(known);
         }
-        let (extent, cache) = (self.records.extent(index), self.cache);
+        let cache = self.cache;
         let (pages, parsed) = &mut *cache.far.borrow_mut();
-        let view = if extent.end - extent.start <= LONG {
+        let view = if !self.records.is_long(index) {
             self.load(index, pages, parsed)?;
             let text = self.arena.alloc_slice_copy(&parsed.text);
             TokenView { text, tokens: self.arena.alloc_slice_copy(&parsed.tokens) }
         } else {
+            // It outlives its reader, since each of a relationship's many objects may ask for it.
             let long = cache.long.get(&index).or_else(|| {
                 let mut parsed = ParsedText::default();
                 self.load(index, pages, &mut parsed)?;

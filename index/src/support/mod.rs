@@ -4,6 +4,7 @@ pub(crate) mod arrays;
 pub(crate) mod dictionary;
 pub(crate) mod error;
 pub(crate) mod ids;
+pub(crate) mod kept;
 pub(crate) mod parallel;
 pub(crate) mod simd;
 
@@ -13,5 +14,6 @@ pub(crate) use self::arrays::{
 pub(crate) use self::dictionary::{Dictionary, FEW_VALUES, merge};
 pub(crate) use self::error::{CHANGED, ErrorAt, Progress, ReadError, excerpt};
 pub(crate) use self::ids::{IdBatch, IdMap, IdSet, References, Words, ids_in};
+pub(crate) use self::kept::Kept;
 pub(crate) use self::parallel::largest_first;
 pub(crate) use self::simd::{Native, Simd, first_apostrophe, with_best_instructions};

@@ -3,6 +3,7 @@
 //! The check becomes a heading, each requirement a line below it, each cause a line below that, and each subject a row.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use idsieve_index::{Index, Row, set_of};
@@ -14,6 +15,9 @@ use crate::engine::evidence::{CauseGroup, object_label};
 use crate::engine::execute::truth::Truth;
 use crate::engine::verdict;
 use crate::outcome::{Diagnosis, RequirementResult, SpecificationResult, State, counted};
+
+/// How many causes of one requirement get a line of their own.
+const MAX_CAUSES: usize = 100;
 
 impl<Logic> Check<Logic> {
     /// Reports name each subject by its row in `index`, which `row_of` gives.
@@ -76,7 +80,7 @@ fn requirement_result<Subject: Copy>(
         Coverage::Rows(rows) => rows,
     };
     let mut failed = groups.iter().map(|group| &group.rows).union() & &applicable;
-    for (cause, cases) in cases {
+    for (cause, cases) in capped(cases) {
         let group = group_of_cases(cause, cases, &failed, index, &row_of);
         failed |= &group.rows;
         groups.push(group);
@@ -91,6 +95,47 @@ fn requirement_result<Subject: Copy>(
     };
     let explain = verdict::by_groups(groups);
     RequirementResult { key, ..verdict::requirement(text, index, &Arc::new(applicable), &failed, explain) }
+}
+
+/// Keeps the largest causes. The others are joined into one cause of each kind, in which each subject keeps its words.
+fn capped<Subject: Copy>(all: BTreeMap<FindingCause, Cases<Subject>>) -> Vec<(FindingCause, Cases<Subject>)> {
+    let mut all = Vec::from_iter(all);
+    if all.len() <= MAX_CAUSES {
+        return all;
+    }
+    all.sort_by_key(|(_, cases)| Reverse(cases.subjects.len()));
+    let mut others = BTreeMap::new();
+    for (cause, cases) in all.split_off(MAX_CAUSES) {
+        let empty = || Cases {
+            subjects: Vec::new(),
+            details: String::new(),
+            details_replace_cause: true,
+            near_miss: None,
+        };
+        let joined = others.entry(cause.kind).or_insert_with(empty);
+        let mut start = 0;
+        for &(subject, end) in &cases.subjects {
+            joined.details += &words(&cause.found, &cases.details[start..end], cases.details_replace_cause);
+            joined.subjects.push((subject, joined.details.len()));
+            start = end;
+        }
+    }
+    all.sort_by(|(a, _), (b, _)| a.cmp(b));
+    all.extend(
+        others
+            .into_iter()
+            .map(|(kind, cases)| (FindingCause::new(kind, "various other faults of this kind"), cases)),
+    );
+    all
+}
+
+/// What one subject has.
+fn words(cause: &str, detail: &str, detail_replaces_cause: bool) -> String {
+    match detail {
+        "" => cause.into(),
+        _ if detail_replaces_cause => detail.into(),
+        _ => format!("{cause}: {detail}"),
+    }
 }
 
 /// Leaves out the subjects that are `listed` under an earlier cause, so that each failure is in one group.
@@ -111,11 +156,7 @@ fn group_of_cases<Subject: Copy>(
     let cause = found.clone();
     let describe_row = move |row: Row| {
         let (_, span) = &spans[spans.partition_point(|&(earlier, _)| earlier < row)];
-        let mut text = match &details[span.clone()] {
-            "" => cause.clone(),
-            detail if details_replace_cause => detail.into(),
-            detail => format!("{cause}: {detail}"),
-        };
+        let mut text = words(&cause, &details[span.clone()], details_replace_cause);
         if let Some(owner) = index.parent_of(row) {
             let global_id = index.attribute(owner, "GlobalId").text().unwrap_or_default();
             text += &format!("; it belongs to {} {global_id}", object_label(&index, owner));

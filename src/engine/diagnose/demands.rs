@@ -1,6 +1,8 @@
 //! Why objects fail a demand of project rules.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -95,6 +97,9 @@ fn describe_value(index: &Index, name: &str, address: ValueAddress) -> String {
     }
 }
 
+/// A row fails for one value only, so of a list that many rows share, all but the first row get just so many values.
+const MOST_SHARED_VALUES: usize = 16;
+
 /// One value for which rows fail.
 #[derive(Clone, Copy)]
 struct FailingValue {
@@ -114,23 +119,36 @@ fn failing_values(
     is_at_fault: impl Fn(Datum<'_>) -> bool,
 ) -> impl Iterator<Item = (FailingValue, RoaringBitmap)> {
     let first_equals = first_equals(index, values);
-    let are_at_fault: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_at_fault(datum)).collect();
-    let held = values.held.iter().filter(|held| are_at_fault[held.value as usize]);
-    let mut held = Vec::from_iter(held.map(|&held| (first_equals[held.value as usize], held)));
-    held.sort_unstable_by_key(|&(first, held)| (first, held.row, held.is_inherited, held.value));
-    held.dedup_by_key(|&mut (first, held)| (first, held.row));
-    let with_rows = |same: &[(u32, Holding)]| {
-        let (address, _) = values.distinct[same[0].1.value as usize];
-        let is_inherited = same.iter().all(|(_, held)| held.is_inherited);
-        let rows = Vec::from_iter(same.iter().map(|(_, held)| held.row));
+    let at_fault = |list: &Range<u32>| {
+        Vec::from_iter(list.clone().filter(|&value| is_at_fault(values.distinct[value as usize].1)))
+    };
+    let mut by_list = values.held.clone();
+    by_list.sort_unstable_by_key(|held| (held.list, held.row, held.is_inherited));
+    let mut held: Vec<(u32, Holding, u32)> = Vec::new();
+    for holders in by_list.chunk_by(|a, b| a.list == b.list) {
+        for (rank, value) in at_fault(&values.lists[holders[0].list as usize]).into_iter().enumerate() {
+            let holders = if rank < MOST_SHARED_VALUES { holders } else { &holders[..1] };
+            held.extend(holders.iter().map(|&holder| (first_equals[value as usize], holder, value)));
+        }
+    }
+    held.sort_unstable_by_key(|&(first, held, value)| (first, held.row, held.is_inherited, value));
+    held.dedup_by_key(|&mut (first, held, _)| (first, held.row));
+    let with_rows = |same: &[(u32, Holding, u32)]| {
+        let (address, _) = values.distinct[same[0].2 as usize];
+        let is_inherited = same.iter().all(|(_, held, _)| held.is_inherited);
+        let rows = Vec::from_iter(same.iter().map(|(_, held, _)| held.row));
         (FailingValue { address, holders: same.len() as u64, is_inherited }, rows)
     };
     let mut all: Vec<_> =
         held.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() >= fewest_rows).map(with_rows).collect();
-    let text = |value: &FailingValue| describe_value(index, "", value.address);
-    all.sort_unstable_by(|(a, rows_a), (b, rows_b)| {
-        rows_a[0].cmp(&rows_b[0]).then_with(|| text(a).cmp(&text(b)))
-    });
+    all.sort_unstable_by_key(|(_, rows)| rows[0]);
+    for same_row in all.chunk_by_mut(|(_, a), (_, b)| a[0] == b[0]) {
+        // Values that all holders of a list have come before those that only its first holder was given.
+        let is_long = same_row.len() > MOST_SHARED_VALUES;
+        same_row.sort_by_cached_key(|(value, rows)| {
+            (Reverse(if is_long { rows.len() } else { 0 }), describe_value(index, "", value.address))
+        });
+    }
     all.into_iter().map(|(value, rows)| (value, set_of(rows)))
 }
 

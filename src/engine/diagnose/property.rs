@@ -1,5 +1,8 @@
 //! Why a property facet fails.
 
+use std::collections::BTreeSet;
+
+use hashbrown::HashSet;
 use idsieve_compiler::{Cardinality, Matcher, PropertyQuery, Wording};
 use idsieve_index::{Index, PropertyShape, PropertyValue};
 use idsieve_schema::loose_name;
@@ -65,12 +68,19 @@ pub(super) fn explain(
             judgement == Judgement::Accepted || query.value.is_none() && query.data_type.is_none()
         }
     };
+    let mut seen = HashSet::new();
     let candidates = columns(execution, query).into_iter().flat_map(|column| {
         let judged = |entry| FailingEntry { column, entry, judgement: judge(execution, query, entry) };
         let entries = index.properties.entries(column.column).map(judged);
         let mut entries: Vec<_> = entries.filter(|failing| is_at_fault(failing.judgement)).collect();
         // Of a row's several values the first is named, and the entries' own order depends on the index's scope.
         entries.sort_by_cached_key(|failing| index.properties.value(failing.entry));
+        // An entry with the holders of an earlier one, in a column like that one's, has no row left to explain.
+        if let Some(of_column) = column.few_holders(index).filter(|_| !entries.is_empty()) {
+            entries.retain(|failing| {
+                seen.insert((of_column.clone(), index.properties.few_holders([failing.entry])))
+            });
+        }
         let inheritable = column.inheritable(index);
         entries.into_iter().flat_map(move |failing| {
             inheritable.owners_and_heirs(failing, index.properties.owners([failing.entry]))
@@ -146,9 +156,14 @@ fn absent(grouper: &mut Grouper, execution: &Execution, query: &PropertyQuery) {
         grouper.take(&column.rows(index), |_| diagnosis);
     }
 
-    let lacking = matching_sets.iter().map(|&set| {
-        let columns = columns_in_set(execution, query, set).into_iter();
-        (set, columns.fold(with_set(index, set), |rows, column| rows - &*column.rows(index)))
+    let mut seen = HashSet::new();
+    let lacking = matching_sets.iter().filter_map(|&set| {
+        let mut columns = columns_in_set(execution, query, set);
+        let mut holders = BTreeSet::new();
+        columns.retain(|column| column.few_holders(index).is_none_or(|few| holders.insert(few)));
+        let likeness = properties.few_set_holders(set).filter(|_| holders.len() == columns.len());
+        let rows = || columns.iter().fold(with_set(index, set), |rows, column| rows - &*column.rows(index));
+        likeness.is_none_or(|of_set| seen.insert((of_set, holders))).then(|| (set, rows()))
     });
     let shared = execution.index.clone();
     let describe = move |set| {

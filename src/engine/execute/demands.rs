@@ -1,6 +1,7 @@
 //! The demands `unique`, `listed` and `compare` of project rules. Each distinct value is judged once.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use hashbrown::HashMap;
 use idsieve_compiler::{CodeList, Comparison, PlanNode};
@@ -55,15 +56,43 @@ pub(crate) fn first_equals(index: &Index, values: &FieldValues<'_>) -> Vec<u32> 
 
 /// The rows that share a value with another row. Only rows that `counts` accepts take part.
 fn sharing(values: &FieldValues<'_>, first_equals: &[u32], counts: impl Fn(Row) -> bool) -> RoaringBitmap {
-    // For each value: one row that has the value, and whether another row has it too.
-    let mut holders: Vec<(Option<Row>, bool)> = vec![(None, false); first_equals.len()];
     let counted = || values.held.iter().filter(|held| counts(held.row));
-    for held in counted() {
-        let (one, is_shared) = &mut holders[first_equals[held.value as usize] as usize];
-        *is_shared |= *one.get_or_insert(held.row) != held.row;
+    let mut of_lists = vec![Holders::None; values.lists.len()];
+    counted().for_each(|held| of_lists[held.list as usize].add(Holders::One(held.row)));
+    let mut of_values = vec![Holders::None; first_equals.len()];
+    let first_equal = |value: u32| first_equals[value as usize] as usize;
+    for (list, holders) in values.lists.iter().zip(of_lists) {
+        list.clone().for_each(|value| of_values[first_equal(value)].add(holders));
     }
-    let shared = counted().filter(|held| holders[first_equals[held.value as usize] as usize].1);
-    set_of(shared.map(|held| held.row).collect())
+    let is_shared =
+        |list: &Range<u32>| list.clone().any(|value| of_values[first_equal(value)] == Holders::Several);
+    let are_shared = Vec::from_iter(values.lists.iter().map(is_shared));
+    set_of(counted().filter(|held| are_shared[held.list as usize]).map(|held| held.row).collect())
+}
+
+/// The rows that have a value.
+#[derive(Clone, Copy, PartialEq)]
+enum Holders {
+    None,
+    One(Row),
+    Several,
+}
+
+impl Holders {
+    fn add(&mut self, more: Self) {
+        if more != Self::None && more != *self {
+            *self = if *self == Self::None { more } else { Self::Several };
+        }
+    }
+}
+
+/// Notes the units of the values that any row has.
+fn note_units(execution: &Execution, values: &FieldValues<'_>) {
+    let mut is_noted = vec![false; values.lists.len()];
+    for held in values.held.iter().filter(|held| !std::mem::replace(&mut is_noted[held.list as usize], true))
+    {
+        values.data(&values.lists[held.list as usize]).for_each(|datum| execution.note_unit(true, datum));
+    }
 }
 
 pub(super) fn repeated(execution: &Execution, field: &PlanNode, rows: &Truth) -> Truth {
@@ -93,7 +122,7 @@ pub(crate) fn is_listed(list: &CodeList, datum: Datum<'_>) -> bool {
 
 pub(super) fn listed(execution: &Execution, field: &PlanNode, list: &CodeList, rows: &Truth) -> Truth {
     let values = FieldValues::read(execution, field, &possible(rows));
-    values.held.iter().for_each(|held| execution.note_unit(true, values.distinct[held.value as usize].1));
+    note_units(execution, &values);
     let are_listed: Vec<bool> = values.distinct.iter().map(|&(_, datum)| is_listed(list, datum)).collect();
     let with =
         |wanted| Truth::new(values.rows_with(|value| are_listed[value as usize] == wanted), &values.unknown);
@@ -111,21 +140,27 @@ pub(crate) enum Amount {
 
 /// A field of a comparison as a column, with an amount for each of `rows` in order.
 pub(crate) fn amounts(execution: &Execution, values: &FieldValues<'_>, rows: &RoaringBitmap) -> Vec<Amount> {
-    let mut held: Vec<_> = values.held.iter().map(|held| (held.row, held.value)).collect();
+    note_units(execution, values);
+    let of_list = |list| {
+        let amounts = values.data(list).map(|datum| number(datum).map_or(Amount::Other, Amount::Number));
+        amounts.fold(Amount::Nothing, Amount::and)
+    };
+    let of_lists = Vec::from_iter(values.lists.iter().map(of_list));
+    let mut held: Vec<_> = values.held.iter().map(|held| (held.row, held.list)).collect();
     held.sort_unstable();
     let mut held = held.into_iter().peekable();
     let amount = |row| {
         let of_row = std::iter::from_fn(|| held.next_if(|(holder, _)| *holder == row));
-        of_row.map(|(_, value)| values.distinct[value as usize].1).fold(Amount::Nothing, |so_far, datum| {
-            execution.note_unit(true, datum);
-            let next = number(datum).map_or(Amount::Other, Amount::Number);
-            if so_far == Amount::Nothing || so_far == next { next } else { Amount::Other }
-        })
+        of_row.map(|(_, list)| of_lists[list as usize]).fold(Amount::Nothing, Amount::and)
     };
     rows.iter().map(amount).collect()
 }
 
 impl Amount {
+    fn and(self, next: Self) -> Self {
+        if self == Self::Nothing || self == next { next } else { Self::Other }
+    }
+
     pub fn or_nan(self) -> f64 {
         if let Self::Number(number) = self { number } else { f64::NAN }
     }

@@ -1,6 +1,7 @@
 //! The values that rows have in a field of project rules: an attribute, a property or a classification code.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use idsieve_compiler::{AttributeQuery, Matcher, PlanNode, PropertyQuery};
 use idsieve_index::{Datum, Index, PropertyItem, PropertyShape, Relation, Row, Table, set_of};
@@ -17,7 +18,7 @@ use super::{Execution, matching, property};
 pub(crate) enum ValueAddress {
     /// The positions of a table, of a column in the table, and of a value in the column.
     Attribute(u32, u32, u32),
-    /// The positions of a property value and of one item in that value.
+    /// The position of a property value, and the offset of one item in that value.
     Item(u32, u32),
     /// A property value that is a range or a table, which counts as one value.
     Whole(u32),
@@ -33,8 +34,9 @@ impl ValueAddress {
             Self::Attribute(table, column, code) => {
                 untyped(index.tables[table as usize].columns[column as usize].value(code))
             }
-            Self::Item(entry, item) => {
-                index.properties.value(entry).items().nth(item as usize).unwrap_or(untyped(Datum::Null))
+            Self::Item(entry, offset) => {
+                let item = index.properties.value(entry).items_from(offset).next();
+                item.map_or(untyped(Datum::Null), |(_, item)| item)
             }
             Self::Whole(_) => untyped(Datum::Opaque),
             Self::Code(reference) => untyped(Datum::Text(index.classifications.codes.text(reference))),
@@ -42,12 +44,12 @@ impl ValueAddress {
     }
 }
 
-/// One value that one row has.
+/// One value that one row has, or one list of values.
 #[derive(Clone, Copy)]
 pub(crate) struct Holding {
     pub row: Row,
-    /// A position in [`FieldValues::distinct`].
-    pub value: u32,
+    /// A position in [`FieldValues::lists`].
+    pub list: u32,
     pub is_inherited: bool,
 }
 
@@ -56,7 +58,9 @@ pub(crate) struct Holding {
 pub(crate) struct FieldValues<'a> {
     /// The values, distinct within each column of the index, so that each value is judged once.
     pub distinct: Vec<(ValueAddress, Datum<'a>)>,
-    /// Which row has which value, in no order. A row may occur several times.
+    /// Runs of `distinct` that are held together. Most have one value, but a long one may be shared by many rows.
+    pub lists: Vec<Range<u32>>,
+    /// Which row has which list, in no order. A row may occur several times.
     pub held: Vec<Holding>,
     /// The rows that may have other values too.
     pub unknown: Unknown,
@@ -80,12 +84,21 @@ impl<'a> FieldValues<'a> {
 
     /// The rows that hold a value which passes a test.
     pub fn rows_with(&self, passes: impl Fn(u32) -> bool) -> RoaringBitmap {
-        set_of(self.held.iter().filter(|held| passes(held.value)).map(|held| held.row).collect())
+        let passing = Vec::from_iter(self.lists.iter().map(|list| list.clone().any(&passes)));
+        set_of(self.held.iter().filter(|held| passing[held.list as usize]).map(|held| held.row).collect())
     }
 
-    fn add(&mut self, address: ValueAddress, datum: Datum<'a>) -> u32 {
-        self.distinct.push((address, datum));
-        self.distinct.len() as u32 - 1
+    /// The values in a list.
+    pub fn data(&self, list: &Range<u32>) -> impl Iterator<Item = Datum<'a>> {
+        self.distinct[list.start as usize..list.end as usize].iter().map(|&(_, datum)| datum)
+    }
+
+    /// Adds a list of values, unless it is empty.
+    fn add(&mut self, values: impl IntoIterator<Item = (ValueAddress, Datum<'a>)>) -> Option<u32> {
+        let first = self.distinct.len() as u32;
+        self.distinct.extend(values);
+        self.lists.push(Some(first..self.distinct.len() as u32).filter(|list| !list.is_empty())?);
+        Some(self.lists.len() as u32 - 1)
     }
 
     fn attribute(&mut self, index: &'a Index, query: &AttributeQuery, rows: &RoaringBitmap) {
@@ -102,12 +115,12 @@ impl<'a> FieldValues<'a> {
                 for code in 0..column.distinct() {
                     let datum = column.value(code);
                     let address = ValueAddress::Attribute(position, number, code);
-                    by_code.push(is_comparable(datum).then(|| self.add(address, datum)));
+                    by_code.push(self.add(is_comparable(datum).then_some((address, datum))));
                 }
                 for row in rows.range(table.rows.clone()) {
                     let code = column.code(row);
                     match by_code.get(code as usize) {
-                        Some(&Some(value)) => self.held.push(Holding { row, value, is_inherited: false }),
+                        Some(&Some(list)) => self.held.push(Holding { row, list, is_inherited: false }),
                         _ => why_incomparable(column.value(code))
                             .into_iter()
                             .for_each(|why| doubted.entry(why).or_default().push(row)),
@@ -130,15 +143,17 @@ impl<'a> FieldValues<'a> {
                 let why = value.items().find_map(|item| why_incomparable(item.datum));
                 let is_known = why.is_none();
                 doubted.extend(why.map(|why| (why, properties.owners([entry]))));
-                let mut hold = |address, datum| {
-                    let value = self.add(address, datum);
-                    properties.for_each_owner(entry, |row| owned.push((row, value)));
+                let list = if matches!(value.shape(), PropertyShape::Bounded | PropertyShape::Table) {
+                    self.add(
+                        (value.has_value() && is_known)
+                            .then_some((ValueAddress::Whole(entry), Datum::Opaque)),
+                    )
+                } else {
+                    let items = value.items_from(1).filter(|(_, item)| is_comparable(item.datum));
+                    self.add(items.map(|(offset, item)| (ValueAddress::Item(entry, offset), item.datum)))
                 };
-                if !matches!(value.shape(), PropertyShape::Bounded | PropertyShape::Table) {
-                    let items = (0..).zip(value.items()).filter(|(_, item)| is_comparable(item.datum));
-                    items.for_each(|(position, item)| hold(ValueAddress::Item(entry, position), item.datum));
-                } else if value.has_value() && is_known {
-                    hold(ValueAddress::Whole(entry), Datum::Opaque);
+                if let Some(list) = list {
+                    properties.for_each_owner(entry, |row| owned.push((row, list)));
                 }
             }
             self.inherit(index, &column.inheritable(index), owned, doubted, rows);
@@ -153,9 +168,9 @@ impl<'a> FieldValues<'a> {
             let mut owned = Vec::new();
             for reference in all.systems.lists.get(system) & all.rows.keys() {
                 let code = Datum::Text(all.codes.text(reference));
-                if code.is_value() {
-                    let value = self.add(ValueAddress::Code(reference), code);
-                    all.rows.for_each(reference, |row| owned.push((row, value)));
+                if let Some(list) = self.add(code.is_value().then_some((ValueAddress::Code(reference), code)))
+                {
+                    all.rows.for_each(reference, |row| owned.push((row, list)));
                 }
             }
             self.inherit(index, &inheritable_classification(index, system), owned, Unknown::default(), rows);
@@ -174,14 +189,14 @@ impl<'a> FieldValues<'a> {
         let occurrences = index.relation(Relation::Type);
         let type_values: Vec<_> = owned.iter().filter(|(row, _)| occurrences.keys().contains(*row)).collect();
         let heirs = inheritable.heirs(&set_of(type_values.iter().map(|(row, _)| *row).collect())) & rows;
-        for &(type_row, value) in type_values.into_iter().filter(|_| !heirs.is_empty()) {
+        for &(type_row, list) in type_values.into_iter().filter(|_| !heirs.is_empty()) {
             let inherits = |row| {
-                self.held.extend(heirs.contains(row).then_some(Holding { row, value, is_inherited: true }))
+                self.held.extend(heirs.contains(row).then_some(Holding { row, list, is_inherited: true }))
             };
             occurrences.for_each(type_row, inherits);
         }
         let direct = owned.into_iter().filter(|(row, _)| rows.contains(*row));
-        self.held.extend(direct.map(|(row, value)| Holding { row, value, is_inherited: false }));
+        self.held.extend(direct.map(|(row, list)| Holding { row, list, is_inherited: false }));
         self.unknown = std::mem::take(&mut self.unknown).and(inheritable.rows(Truth::from(doubted)).unknown);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashSet;
 use idsieve_compiler::{PropertyQuery, ValueTest};
 use idsieve_index::{DoubtSubject, Index};
 use roaring::RoaringBitmap;
@@ -11,6 +12,9 @@ use super::predicate::{Judgement, judge_property, why_unknown};
 use super::truth::{Reason, Truth, Unknown};
 use super::{Execution, matching, prepare};
 use crate::outcome::Rows;
+
+/// A pattern that matches more columns than this has those left out that repeat another's rows.
+const MANY_COLUMNS: usize = 32;
 
 /// The values of one property in the sets of one name. Both fields are positions in the index's properties.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +39,14 @@ impl PropertyColumn {
         let concerns =
             |about: &DoubtSubject| about.could_be_property(|text| text == set, |text| text == name);
         Inheritable::new(index, concerns, move || self.owners(index))
+    }
+
+    /// What stands for the column's owners, if that is short. Columns with the same have the same rows, and the same heirs.
+    pub fn few_holders(self, index: &Index) -> Option<Vec<u32>> {
+        let names_property = |about: &DoubtSubject| matches!(about, DoubtSubject::Property { set, name } if set.is_some() || name.is_some());
+        let entries = index.properties.entries(self.column);
+        let is_plain = entries.len() <= 64 && !index.doubts.iter().any(|doubt| names_property(&doubt.about));
+        is_plain.then(|| index.properties.few_holders(entries))?
     }
 
     /// The rows that are known to have the property, whatever its value.
@@ -74,13 +86,20 @@ pub(crate) fn judge(execution: &Execution, query: &PropertyQuery, entry: u32) ->
     judge_property(value, query.data_type.as_deref(), matcher)
 }
 
-/// The rows whose value in a column passes the test and, for [`ValueTest::Satisfies`], those whose value does not.
-fn in_column(
+/// The entries of a column, by whether they pass a test.
+struct JudgedColumn {
+    column: PropertyColumn,
+    passing: Vec<u32>,
+    others: Vec<u32>,
+    doubted: BTreeMap<Reason, Vec<u32>>,
+}
+
+fn judge_column(
     execution: &Execution,
     query: &PropertyQuery,
     test: ValueTest,
     column: PropertyColumn,
-) -> [Truth; 2] {
+) -> JudgedColumn {
     let properties = &execution.index.properties;
     let matcher = execution.matcher(query.value);
     prepare(matcher, properties.entries(column.column).len() as u32);
@@ -100,11 +119,27 @@ fn in_column(
         }
         .push(entry);
     }
-    let doubted: Unknown =
-        doubted.into_iter().map(|(reason, entries)| (reason, properties.owners(entries))).collect();
-    let property = column.inheritable(&execution.index);
-    let rows = |entries| property.rows(Truth::new(properties.owners(entries), &doubted));
-    [rows(passing), if test == ValueTest::Satisfies { rows(others) } else { Truth::default() }]
+    JudgedColumn { column, passing, others, doubted }
+}
+
+impl JudgedColumn {
+    /// The rows whose value passes the test and, for [`ValueTest::Satisfies`], those whose value does not.
+    fn rows(self, index: &Index, test: ValueTest) -> [Truth; 2] {
+        let owners = |entries| index.properties.owners(entries);
+        let doubted: Unknown =
+            self.doubted.into_iter().map(|(reason, entries)| (reason, owners(entries))).collect();
+        let property = self.column.inheritable(index);
+        let rows = |entries| property.rows(Truth::new(owners(entries), &doubted));
+        [rows(self.passing), if test == ValueTest::Satisfies { rows(self.others) } else { Truth::default() }]
+    }
+
+    /// Equal for columns that have the same [`JudgedColumn::rows`], as most properties of a shared set or a type do.
+    fn likeness(&self, index: &Index) -> Option<[Vec<u32>; 2]> {
+        self.column.few_holders(index).filter(|_| self.doubted.is_empty())?;
+        let [passing, others] = [&self.passing, &self.others]
+            .map(|entries| index.properties.few_holders(entries.iter().copied()));
+        Some([passing?, others?])
+    }
 }
 
 /// The rows that may have a matching property for which the index has no column.
@@ -124,14 +159,28 @@ pub(super) fn rows(execution: &Execution, query: &PropertyQuery, test: ValueTest
     let unread = unread_properties(execution, query);
     let mut violating = Vec::from_iter((test == ValueTest::Satisfies).then(|| unread.clone()));
     let mut passing = vec![unread.clone()];
+    let index = &*execution.index;
+    let mut seen_sets = HashSet::new();
     for &set in &sets {
         let columns = columns_in_set(execution, query, set).into_iter();
+        let mut columns = Vec::from_iter(columns.map(|column| judge_column(execution, query, test, column)));
+        if columns.len() > MANY_COLUMNS {
+            let mut seen = HashSet::new();
+            columns.retain(|column| column.likeness(index).is_none_or(|likeness| seen.insert(likeness)));
+        }
+        let likeness = || {
+            let of_columns = columns.iter().map(|column| column.likeness(index)).collect::<Option<Vec<_>>>();
+            of_columns.zip(index.properties.few_set_holders(set))
+        };
+        if sets.len() > MANY_COLUMNS && likeness().is_some_and(|likeness| !seen_sets.insert(likeness)) {
+            continue;
+        }
         let (by_column, others): (Vec<_>, Vec<_>) =
-            columns.map(|column| in_column(execution, query, test, column).into()).unzip();
+            columns.into_iter().map(|column| column.rows(index, test).into()).unzip();
         let in_set = Truth::any(by_column);
         violating.extend(others);
         if test == ValueTest::Satisfies && sets.len() > 1 {
-            let has_set = Truth::from(with_set(&execution.index, set));
+            let has_set = Truth::from(with_set(index, set));
             violating.push(has_set.except(&Truth::any([&in_set, &unread])));
         }
         passing.push(in_set);

@@ -1,7 +1,7 @@
 //! An object's bounding box in world coordinates and metres: from its shape, or else its parts, or else its placement.
 
 use glam::{DAffine3, DVec3};
-use idsieve_index::meaning::Geometry;
+use idsieve_index::meaning::{Geometry, Purpose};
 use idsieve_index::records::Node;
 use idsieve_index::{Relation, Row};
 use roaring::{MultiOps, RoaringBitmap};
@@ -38,16 +38,21 @@ pub(super) fn bounding_box(points: &[DVec3]) -> Option<[DVec3; 2]> {
 
 fn placement<'a>(geometry: &Geometry<'a>, product: Node<'a>) -> Result<DAffine3, Reason> {
     geometry.placement(product.get("ObjectPlacement")).ok_or_else(|| match geometry.is_exhausted() {
-        true => "its placement depends on itself, or is nested too deeply",
+        true => "its placement depends on itself",
         false => "its placement cannot be read",
     })
 }
 
 impl ModelGeometry {
     /// The points of a product's own shape, in the world and in metres.
-    pub fn world_points<'a>(&self, geometry: &Geometry<'a>, product: Node<'a>) -> Result<Vec<DVec3>, Reason> {
+    pub fn world_points<'a>(
+        &self,
+        geometry: &Geometry<'a>,
+        product: Node<'a>,
+        purpose: Purpose,
+    ) -> Result<Vec<DVec3>, Reason> {
         let placement = placement(geometry, product)?;
-        let mut points = geometry.shape(product);
+        let mut points = geometry.shape(product, placement, purpose);
         if geometry.is_exhausted() {
             return Err("its shape contains itself, is nested too deeply or is too large");
         } else if points.is_empty() {
@@ -79,8 +84,9 @@ impl ModelGeometry {
         }
         let mut from_parts = || self.bounds_of_parts(object, ancestors, most_parts);
         if object.get("Representation").is_set() {
-            let from_shape =
-                self.world_points(&geometry, object).and_then(|points| bounding_box(&points).ok_or(ABSURD));
+            let from_shape = self
+                .world_points(&geometry, object, Purpose::Box)
+                .and_then(|points| bounding_box(&points).ok_or(ABSURD));
             return from_shape.or_else(|reason| from_parts().ok_or(reason));
         }
         from_parts().map_or_else(|| self.bounds_of_placement(&geometry, object), Ok)

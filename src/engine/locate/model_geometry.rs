@@ -82,7 +82,7 @@ impl ModelGeometry {
         let records = &Records::through(&directory, text, index.release);
         let [length_unit, angle_unit] = ["LENGTHUNIT", "PLANEANGLEUNIT"]
             .map(|unit_type| index.project_unit(unit_type).map_or(1.0, |(_, size)| size));
-        let mut shared = SharedGeometry::new(length_unit, angle_unit);
+        let mut shared = SharedGeometry::new(text.size(), length_unit, angle_unit);
         let mut cache = ParseCache::new(records);
         // Errors are ignored: a record that cannot be read only leaves objects without a location.
         _ = cache.each(ids_of(&index, "IFCGRID"), |reader, id| {
@@ -123,7 +123,7 @@ impl ModelGeometry {
             alignment: foot.map(|foot| alignments[foot.alignment].name.clone()),
             station: foot.map(|foot| millimetres(alignments[foot.alignment].station(foot.distance))),
             offset: foot.map(|foot| millimetres(foot.offset)),
-            track: foot.map(|foot| foot.alignment),
+            track: foot.and_then(|foot| self.alignments.distinct.binary_search(&foot.alignment).ok()),
             station_unit: self.station_unit(),
         })
     }

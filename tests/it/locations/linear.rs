@@ -60,6 +60,22 @@ fn the_linear_placements_and_referents_of_the_drafts_follow_their_alignment() {
 }
 
 #[test]
+fn a_trimmed_polyline_begins_at_its_first_trim() {
+    let trimmed = |trims: &str| {
+        format!("{}#20=IFCTRIMMEDCURVE(#23,{trims},.T.,.UNSPECIFIED.);", CORNER.replace("#20=", "#23="))
+    };
+    let cases = [
+        ("(IFCPARAMETERVALUE(0.)),(IFCPARAMETERVALUE(2.))", "IFCPARAMETERVALUE(1.5)", [100.0, 100.0]),
+        ("(IFCPARAMETERVALUE(0.5)),(IFCPARAMETERVALUE(2.))", "IFCLENGTHMEASURE(10.)", [60.0, 0.0]),
+        ("(#21),(#22)", "IFCLENGTHMEASURE(10.)", [100.0, 10.0]),
+        ("(#22),(#2)", "IFCPARAMETERVALUE(1.25)", [75.0, 0.0]),
+    ];
+    for (trims, measure, point) in cases {
+        assert_near(&first_of(&along(measure, &trimmed(trims))).unwrap().min[..2], &point, 0.001);
+    }
+}
+
+#[test]
 fn a_parameter_means_what_its_curve_says() {
     let list = "#21=IFCCARTESIANPOINTLIST2D(((0.,0.),(100.,0.),(100.,200.)),$);";
     let line = "#23=IFCLINE(#2,#24);#24=IFCVECTOR(#25,10.);#25=IFCDIRECTION((0.,1.,0.));";

@@ -6,6 +6,7 @@ mod public_data;
 mod reasons;
 mod reports;
 mod shapes;
+mod shared;
 mod stations;
 
 use std::collections::BTreeMap;

@@ -15,6 +15,9 @@ use crate::columns::roles::Target;
 use crate::columns::union_builder::set_of;
 use crate::support::IdMap;
 
+/// Every rule goes through all doubts, so only this many unknown classes get one each.
+const MOST_NAMED_CLASSES: usize = 100;
+
 /// Why a reference does not lead to what it should.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum BreakCause {
@@ -170,6 +173,12 @@ impl UnreadRecords {
                 false => Self { classes, form: UnreadKind::Object, why, ids: records.objects.clone() },
             });
         }
+        let others = all.split_off(all.len().min(MOST_NAMED_CLASSES));
+        all.extend(
+            [UnreadKind::Object, UnreadKind::Other]
+                .into_iter()
+                .filter_map(|form| Self::joined(&others, form)),
+        );
         let mut missing: BTreeMap<Vec<usize>, Vec<u64>> = BTreeMap::new();
         for &id in &broken.dangling {
             let expected =
@@ -184,6 +193,21 @@ impl UnreadRecords {
             all.push(Self { classes: names(classes), form: UnreadKind::Missing, why, ids });
         }
         all
+    }
+
+    /// Those of one form as one, so that each may be of any of their classes.
+    fn joined(all: &[Self], form: UnreadKind) -> Option<Self> {
+        let alike = all.iter().filter(|records| records.form == form);
+        let mut classes = Vec::from_iter(alike.clone().flat_map(|records| &records.classes).cloned());
+        classes.sort_unstable();
+        classes.dedup();
+        let ids = Vec::from_iter(alike.flat_map(|records| &records.ids).copied());
+        (!ids.is_empty()).then(|| Self {
+            classes,
+            form,
+            why: "the class is one of many that are not read".into(),
+            ids,
+        })
     }
 
     pub fn doubt(&self, rows: &IdMap) -> Doubt {

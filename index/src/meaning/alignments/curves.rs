@@ -42,36 +42,40 @@ impl<'a> Geometry<'a> {
 
     /// The path of a curve. It is traced once, and then kept for all objects.
     pub(crate) fn path(&self, curve: Node<'a>) -> Option<Arc<Path>> {
-        self.cached(&self.shared.paths, curve.id(), || {
-            let path = match curve.class_name() {
-                "IfcSegmentedReferenceCurve" => return self.path(curve.get("BaseCurve").node()?),
-                // The segments of a gradient curve are drawn with the distance as x and the height as y.
-                "IfcGradientCurve" => {
-                    let heights = self
-                        .path_from_segments(curve.get("Segments").members())?
-                        .points
-                        .iter()
-                        .map(|point| point.position)
-                        .collect();
-                    Path { heights, ..Path::clone(&*self.path(curve.get("BaseCurve").node()?)?) }
-                }
-                "IfcAlignmentCurve" => self.layouts_from_alignment_curve(curve)?.path,
-                "IfcOffsetCurveByDistances" => self.offset_curve(curve)?,
-                "IfcCurveSegment" => {
-                    let mut path = Path::default();
-                    self.add_curve_segment(curve, &mut path).map(|()| path)?
-                }
-                _ if self.is_alignment_curve(curve) => {
-                    self.path_from_segments(curve.get("Segments").members())?
-                }
-                _ => self.path_with_parameters(curve).or_else(|| {
-                    let mut points = Vec::new();
-                    self.curve(curve, &mut points).map(|()| Path::polyline(&points))
-                })?,
-            };
-            self.charge(path.points.len())?;
-            (!path.points.is_empty()).then(|| Arc::new(path))
-        })
+        let bytes = |path: &Arc<Path>| match path.sources {
+            Some([points, _]) if points == curve.id() => size_of_val(&path.points[..]),
+            _ => size_of::<Path>(),
+        };
+        self.once(&self.shared.paths, curve.id(), bytes, || self.descend(|| self.trace(curve)))
+    }
+
+    fn trace(&self, curve: Node<'a>) -> Option<Arc<Path>> {
+        let mut path = match curve.class_name() {
+            "IfcSegmentedReferenceCurve" => return self.path(curve.get("BaseCurve").node()?),
+            // The segments of a gradient curve are drawn with the distance as x and the height as y.
+            "IfcGradientCurve" => {
+                let profile = self.path_from_segments(curve.get("Segments").members())?;
+                let mut path = self.path(curve.get("BaseCurve").node()?)?.traced();
+                path.heights = Arc::new(profile.points.iter().map(|point| point.position).collect());
+                path.sources = path.sources.map(|[points, _]| [points, curve.id()]);
+                path
+            }
+            "IfcAlignmentCurve" => self.layouts_from_alignment_curve(curve)?.path,
+            "IfcOffsetCurveByDistances" => return self.offset_curve(curve).map(Arc::new),
+            "IfcCurveSegment" => {
+                let mut path = Path::default();
+                self.add_curve_segment(curve, &mut path).map(|()| path)?
+            }
+            _ if self.is_alignment_curve(curve) => {
+                self.path_from_segments(curve.get("Segments").members())?
+            }
+            _ => self.path_with_parameters(curve).or_else(|| {
+                let mut points = Vec::new();
+                self.curve(curve, &mut points).map(|()| Path::polyline(&points))
+            })?,
+        };
+        path.sources.get_or_insert([curve.id(); 2]);
+        (!path.points.is_empty()).then(|| Arc::new(path))
     }
 
     fn path_from_segments(&self, mut segments: impl Iterator<Item = Field<'a>>) -> Option<Path> {
@@ -99,9 +103,8 @@ impl<'a> Geometry<'a> {
                 path.add_by_curvature(start, length.abs() * scale, |_| 0.0);
             }
             "IfcPolyline" => {
-                let mut points = Vec::new();
-                self.curve(parent, &mut points)?;
-                let scale = if is_parameter { points.first()?.distance(*points.get(1)?) } else { 1.0 };
+                let mut points = parent.get("Points").members().map(|point| self.point(point.node()?));
+                let scale = if is_parameter { points.next()??.distance(points.next()??) } else { 1.0 };
                 path.add_by_curvature(start, length.abs() * scale, |_| 0.0);
             }
             "IfcCircle" => {
@@ -141,19 +144,10 @@ impl<'a> Geometry<'a> {
     /// An IfcOffsetCurveByDistances. Between two of its offsets, the offset changes linearly.
     fn offset_curve(&self, curve: Node<'a>) -> Option<Path> {
         let basis = self.path(curve.get("BasisCurve").node()?)?;
-        let read =
-            |offset: Node<'a>| Some((basis.travelled(offset.get("DistanceAlong"))?, linear_offsets(offset)));
-        let offsets: Vec<(f64, DVec3)> = curve.get("OffsetValues").nodes().filter_map(read).collect();
-        let mut distances = basis.sample_distances(basis.start(), basis.end(), 1 << 16);
-        distances.extend(offsets.iter().map(|&(distance, _)| distance));
-        distances.sort_unstable_by(f64::total_cmp);
-        let point = |distance: f64| {
-            let next = offsets.partition_point(|&(offset_distance, _)| offset_distance <= distance);
-            let &(from, first_offset) = offsets.get(next.saturating_sub(1))?;
-            let &(to, last_offset) = offsets.get(next).or(offsets.last())?;
-            let share = if to > from { (distance - from) / (to - from) } else { 0.0 };
-            Some(basis.frame_at(distance)?.transform_point3(first_offset.lerp(last_offset, share)))
+        let read = |offset: Node<'a>| {
+            Some((basis.start() + basis.travelled(offset.get("DistanceAlong"))?, linear_offsets(offset)))
         };
-        Some(Path::polyline(&distances.into_iter().map(point).collect::<Option<Vec<_>>>()?))
+        let offsets = curve.get("OffsetValues").nodes().filter_map(read).collect();
+        Path::beside(basis, offsets)
     }
 }

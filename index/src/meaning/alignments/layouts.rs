@@ -80,11 +80,14 @@ impl<'a> Geometry<'a> {
         rail_distance: f64,
     ) -> Option<Layouts> {
         let mut layouts = Layouts::default();
+        let cant_parameters = cant.iter().copied().map(design_parameters);
+        let mut cants =
+            Vec::from_iter(cant_parameters.filter_map(|segment| Some((stretch(segment)?, segment))));
+        cants.retain(|([from, to], _)| from < to);
+        cants.sort_by(|([a, _], _), ([b, _], _)| a.total_cmp(b));
         let cant_change = |distance: f64| {
-            let covers_distance = |segment: &Node<'_>| {
-                stretch(*segment).is_some_and(|[from, to]| (from..to).contains(&distance))
-            };
-            let segment = cant.iter().copied().map(design_parameters).find(covers_distance)?;
+            let begun = &cants[..cants.partition_point(|([from, _], _)| *from <= distance)];
+            let (_, segment) = begun.last().filter(|([_, to], _)| distance < *to)?;
             let cant_at = |name| segment.get(name).number();
             let change = |from, to| cant_at(to).zip(cant_at(from)).map_or(0.0, |(end, start)| end - start);
             let right = change("StartCantRight", "EndCantRight");
@@ -98,15 +101,15 @@ impl<'a> Geometry<'a> {
             let cant_after = |travelled: f64| cant_change(start + from + travelled).unwrap_or(0.0);
             let parameters = design_parameters(segment);
             let start_point = self.add_horizontal_segment(parameters, &mut layouts.path, cant_after)?;
-            self.charge(layouts.path.points.len() - points_before + cant.len())?;
+            self.charge(layouts.path.points.len() - points_before)?;
             let gap = last.map(|last| last.position.distance(start_point) * self.shared.length_unit);
             let gap = gap.filter(|&gap| gap > 0.01);
             layouts.gaps.extend(gap.map(|width| SegmentGap { distance: start + from, width }));
             layouts.stretches.push((segment.id(), [start + from, start + layouts.path.end()]));
         }
-        layouts.path.points.iter_mut().for_each(|point| point.distance += start);
+        Arc::make_mut(&mut layouts.path.points).iter_mut().for_each(|point| point.distance += start);
         for &segment in vertical {
-            _ = add_heights(design_parameters(segment), &mut layouts.path.heights);
+            _ = add_heights(design_parameters(segment), Arc::make_mut(&mut layouts.path.heights));
         }
         for &segment in vertical.iter().chain(cant) {
             layouts.stretches.extend(stretch(design_parameters(segment)).map(|ends| (segment.id(), ends)));

@@ -9,7 +9,8 @@ mod parameters;
 mod referents;
 mod stations;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
+use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::curve_owners::AlignmentCurves;
 use self::curve_owners::own_curves;
@@ -21,18 +22,21 @@ pub use self::referents::Referent;
 pub use self::stations::{StationEquation, Stationing};
 use crate::meaning::geometry::*;
 use crate::meaning::path::PathPoint;
+use crate::support::Kept;
 
 /// An alignment in world coordinates and metres.
 pub struct Alignment {
     id: u64,
     /// The id of the alignment that has the base of this alignment's curve. It may be this alignment's own.
     base_curve_owner: Option<u64>,
+    /// The same for all alignments that have their line from one curve, in one placement.
+    line: Option<u64>,
     /// Its Name, or else its id.
     pub name: String,
     /// Its path, and where each segment lies on the path.
     pub layouts: Layouts,
     /// In the order of their distances. The first holds before its distance too.
-    pub equations: Vec<StationEquation>,
+    pub equations: Arc<[StationEquation]>,
 }
 
 impl Alignment {
@@ -59,9 +63,10 @@ impl Alignment {
             let paths = own_curves(alignment).filter_map(|curve| geometry.path(curve));
             // A curve that has heights is preferred.
             Some(Layouts {
-                path: (*paths.min_by_key(|path| path.heights.is_empty())?).clone(),
+                path: paths.min_by_key(|path| path.heights.is_empty())?.traced(),
                 ..Layouts::default()
             })
+            .filter(|layouts| !layouts.path.points.is_empty())
         };
         let mut layouts = from_layouts()
             .or_else(|| geometry.layouts_from_alignment_curve(alignment.get("Axis").node()?))
@@ -70,44 +75,72 @@ impl Alignment {
         let ids =
             [Some(alignment), horizontal, vertical, cant].into_iter().flatten().map(|record| record.id());
         layouts.stretches.extend(ids.map(|id| (id, whole)));
-        move_to_world(
-            &mut layouts,
-            geometry.placement(alignment.get("ObjectPlacement"))?,
-            geometry.shared.length_unit,
-        )?;
+        let placement = geometry.placement(alignment.get("ObjectPlacement"))?;
+        let keys = layouts.path.sources.map(|ids| ids.map(|id| key_in_placement(id, placement)));
+        move_to_world(&mut layouts, placement, keys, &geometry.shared)?;
         let name = Some(alignment.get("Name").text_or_word()).filter(|name| !name.is_empty());
         Some(Self {
             id: alignment.id(),
             base_curve_owner: geometry.base_curve_owner(alignment),
+            line: keys.map(|[points, _]| points),
             name: name.map_or_else(|| format!("#{}", alignment.id()), String::from),
             layouts,
-            equations: Vec::new(),
+            equations: Arc::default(),
         })
     }
 }
 
-/// Applies the alignment's placement, and converts to metres. Returns `None` if a coordinate is absurd.
-fn move_to_world(layouts: &mut Layouts, placement: DAffine3, length_unit: f64) -> Option<()> {
-    let turn = placement.x_axis.truncate().to_angle();
-    for point in &mut layouts.path.points {
-        let position = placement.transform_point3(point.position.extend(0.0)).truncate() * length_unit;
-        *point =
-            PathPoint { distance: point.distance * length_unit, position, heading: point.heading + turn };
-    }
-    let heights = &mut layouts.path.heights;
-    heights.extend(heights.is_empty().then_some(DVec2::ZERO));
-    let lift = DVec2::Y * placement.translation.z;
-    heights.iter_mut().for_each(|height| *height = (*height + lift) * length_unit);
+fn key_in_placement(curve: u64, placement: DAffine3) -> u64 {
+    let numbers = placement.to_cols_array().map(|number| (number + 0.0).to_le_bytes());
+    xxh3_64(&[&curve.to_le_bytes(), numbers.as_flattened()].concat())
+}
+
+/// The result of `make`, which is kept if it has a key.
+fn kept_by<T: Clone>(kept: &Kept<T>, key: Option<u64>, make: impl FnOnce() -> T) -> T {
+    key.and_then(|key| kept.get(key)).unwrap_or_else(|| {
+        let made = make();
+        // An alignment holds it anyway, so it takes no room.
+        key.into_iter().for_each(|key| kept.keep(key, made.clone(), 0));
+        made
+    })
+}
+
+/// Applies the alignment's placement, and converts to metres. Points and heights with the same `keys` are shared.
+/// Returns `None` if a coordinate is absurd.
+fn move_to_world(
+    layouts: &mut Layouts,
+    placement: DAffine3,
+    keys: Option<[u64; 2]>,
+    shared: &SharedGeometry,
+) -> Option<()> {
+    let length_unit = shared.length_unit;
+    let path = &mut layouts.path;
+    path.points = kept_by(&shared.world_points, keys.map(|[points, _]| points), || {
+        let turn = placement.x_axis.truncate().to_angle();
+        let moved = |point: &PathPoint| {
+            let position = placement.transform_point3(point.position.extend(0.0)).truncate() * length_unit;
+            let is_sound = position.abs().max_element() < 1e12 && position.is_finite();
+            let distance = point.distance * length_unit;
+            is_sound.then_some(PathPoint { distance, position, heading: point.heading + turn })
+        };
+        path.points.iter().map(moved).collect::<Option<_>>().map(Arc::new)
+    })?;
+    path.heights = kept_by(&shared.world_heights, keys.map(|[_, heights]| heights), || {
+        let lift = DVec2::Y * placement.translation.z;
+        let heights = path.heights.iter().copied().chain(path.heights.is_empty().then_some(DVec2::ZERO));
+        Arc::new(heights.map(|height| (height + lift) * length_unit).collect())
+    });
     layouts.stretches.iter_mut().for_each(|(_, ends)| *ends = ends.map(|end| end * length_unit));
     layouts.gaps.iter_mut().for_each(|gap| gap.distance *= length_unit);
-    let is_sound = |at: DVec2| at.abs().max_element() < 1e12 && at.is_finite();
-    layouts.path.points.iter().all(|point| is_sound(point.position)).then_some(())
+    Some(())
 }
 
 /// All alignments of a model.
 pub struct Alignments {
     /// In the order of the file.
     pub all: Vec<Alignment>,
+    /// The indices of those that a drawing needs: all but the later ones on one curve. Any [`Foot`] is on one of these.
+    pub distinct: Vec<usize>,
     tree: AlignmentTree,
     /// By the id of an alignment, a layout or a segment: its alignment's index in `all`, and the distances that it lies between.
     stretches: HashMap<u64, (usize, [f64; 2])>,
@@ -120,7 +153,11 @@ impl Alignments {
         for (position, alignment) in all.iter().enumerate() {
             stretches.extend(alignment.layouts.stretches.iter().map(|&(id, ends)| (id, (position, ends))));
         }
-        Self { tree: AlignmentTree::new(all.iter().map(|alignment| &alignment.layouts.path)), all, stretches }
+        let mut lines = HashSet::new();
+        let is_distinct = |&position: &usize| all[position].line.is_none_or(|line| lines.insert(line));
+        let distinct = (0..all.len()).filter(is_distinct).collect();
+        let tree = AlignmentTree::new(all.iter().map(|alignment| &alignment.layouts.path));
+        Self { all, distinct, tree, stretches }
     }
 
     /// The points of an alignment, a layout or a segment.

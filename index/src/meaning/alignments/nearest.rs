@@ -1,6 +1,6 @@
 //! The place on any alignment that is nearest to a point, seen from above.
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use rstar::primitives::CachedEnvelope;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
@@ -70,18 +70,24 @@ impl PointDistance for Leaf {
     }
 }
 
-pub(super) struct AlignmentTree(RTree<CachedEnvelope<Leaf>>);
+pub(super) struct AlignmentTree {
+    leaves: RTree<CachedEnvelope<Leaf>>,
+    /// For each alignment, the one that stands for its line in the tree.
+    stand_ins: Vec<usize>,
+}
 
 impl AlignmentTree {
     /// Of several paths on one line, as the vertical variants of an alignment are, only the first is in the tree.
     pub fn new<'a>(paths: impl Iterator<Item = &'a Path>) -> Self {
         let mut leaves = Vec::new();
-        let mut lines = HashSet::new();
+        let mut lines = HashMap::new();
+        let mut stand_ins = Vec::new();
         for (alignment, Path { points, .. }) in paths.enumerate() {
             // The first, middle and last points identify a line.
             let line = [0, points.len() / 2, points.len() - 1]
                 .map(|index| points[index].position.to_array().map(f64::to_bits));
-            if lines.insert(line) {
+            stand_ins.push(*lines.entry(line).or_insert(alignment));
+            if stand_ins[alignment] == alignment {
                 let leaf = |first| Leaf {
                     alignment,
                     points: points[first..points.len().min(first + PIECES_PER_LEAF + 1)].into(),
@@ -89,21 +95,25 @@ impl AlignmentTree {
                 leaves.extend((0..points.len()).step_by(PIECES_PER_LEAF).map(leaf).map(CachedEnvelope::new));
             }
         }
-        Self(RTree::bulk_load(leaves))
+        Self { leaves: RTree::bulk_load(leaves), stand_ins }
     }
 }
 
 impl Alignments {
     /// The nearest place to a point. Beyond an alignment's end, it is on the line that runs straight on.
     pub fn nearest_foot(&self, point: DVec2) -> Option<Foot> {
-        self.carried_on(self.tree.0.nearest_neighbor(point.to_array())?.foot(point)?, point)
+        self.carried_on(self.tree.leaves.nearest_neighbor(point.to_array())?.foot(point)?, point)
     }
 
     /// Like [`Alignments::nearest_foot`], but on one alignment.
     pub(super) fn foot_on(&self, alignment: usize, point: DVec2) -> Option<Foot> {
-        let on_all_pieces = || foot_among(alignment, &self.all[alignment].layouts.path.points, point);
-        let nearest = self.nearest_foot(point).filter(|foot| foot.alignment == alignment);
-        nearest.or_else(|| self.carried_on(on_all_pieces()?, point))
+        let stand_in = self.tree.stand_ins[alignment];
+        let nearest_first = self.tree.leaves.nearest_neighbor_iter(point.to_array());
+        let foot =
+            nearest_first.filter(|leaf| leaf.alignment == stand_in).find_map(|leaf| leaf.foot(point))?;
+        let foot = self.carried_on(foot, point)?;
+        let [own_start, start] = [alignment, stand_in].map(|index| self.all[index].layouts.path.start());
+        Some(Foot { alignment, distance: foot.distance + (own_start - start), ..foot })
     }
 
     /// Moves a foot that is at an end of its alignment along the line that runs straight on.

@@ -4,7 +4,8 @@
 use std::f64::consts::TAU;
 
 use crate::meaning::geometry::*;
-use crate::meaning::shapes::curve::{Conic, point_list};
+use crate::meaning::path::neighbours;
+use crate::meaning::shapes::curve::Conic;
 
 /// The most pieces that stand in for an arc.
 const MOST_ARC_PIECES: f64 = 2048.0;
@@ -29,13 +30,14 @@ impl<'a> Geometry<'a> {
         let steps = self.steps(curve)?;
         let mut path = Path::polyline(&Vec::from_iter(steps.iter().map(|&(point, _)| point)));
         let mut reached = DVec2::ZERO;
-        path.parameters.push(reached);
+        let mut parameters = vec![reached];
         for [(from, _), (to, span)] in steps.array_windows() {
             reached += DVec2::new(*span, from.distance(*to));
-            path.parameters.push(reached);
+            parameters.push(reached);
         }
         // A line has no end.
-        path.parameters.extend(curve.is("IfcLine").then_some(reached * 1e12));
+        parameters.extend(curve.is("IfcLine").then_some(reached * 1e12));
+        path.parameters = parameters.into();
         Some(path)
     }
 
@@ -58,6 +60,7 @@ impl<'a> Geometry<'a> {
                 let (conic, from, sweep) = self.trimmed_conic(curve)?;
                 self.arc_steps(&conic, from, sweep)
             }
+            "IfcTrimmedCurve" if !basis.node()?.is("IfcLine") => self.trimmed_steps(curve)?,
             "IfcTrimmedCurve" => {
                 let magnitude = basis.get("Dir").get("Magnitude").number()?;
                 let ends = points()?;
@@ -72,14 +75,45 @@ impl<'a> Geometry<'a> {
         })
     }
 
+    /// The part of a bounded curve that an IfcTrimmedCurve leaves. The schema forbids that, but exporters write it.
+    pub(crate) fn trimmed_steps(&self, curve: Node<'a>) -> Option<Vec<Step>> {
+        let basis = self.steps(curve.get("BasisCurve").node()?)?;
+        let mut reached = 0.0;
+        let along = Vec::from_iter(basis.iter().map(|&(point, span)| {
+            reached += span;
+            (point, reached)
+        }));
+        let nearest = |target: DVec3| {
+            let on_piece = |&[(from, first), (to, last)]: &[Step; 2]| {
+                let share = ((target - from).dot(to - from) / from.distance_squared(to)).max(0.0).min(1.0);
+                (target.distance(from.lerp(to, share)), first + (last - first) * share)
+            };
+            Some(along.array_windows().map(on_piece).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
+        };
+        let [from, to] = self.trims(curve).map(|(point, parameter)| point.and_then(nearest).or(parameter));
+        let (from, to) = from.zip(to)?;
+        let end_at = |parameter: f64| {
+            let (before, after, share) = neighbours(&along, parameter, |&(_, parameter)| parameter)?;
+            Some((before.0.lerp(after.0, share), parameter))
+        };
+        let [low, high] = [from.min(to), from.max(to)].map(|parameter| parameter.max(0.0).min(reached));
+        let inner = along.iter().copied().filter(|&(_, parameter)| low < parameter && parameter < high);
+        let mut part = Vec::from_iter([end_at(low)?].into_iter().chain(inner).chain([end_at(high)?]));
+        if from > to {
+            part.reverse();
+        }
+        let mut before = part[0].1;
+        part.iter_mut().for_each(|(_, at)| *at = (*at - std::mem::replace(&mut before, *at)).abs());
+        Some(part)
+    }
+
     /// Each straight piece counts one, and so does each arc.
     fn indexed_steps(&self, curve: Node<'a>) -> Option<Vec<Step>> {
-        let list = point_list(curve.get("Points"))?;
-        self.charge(list.len())?;
+        let list = self.point_list(curve.get("Points"))?;
         let mut steps = Vec::new();
         for segment in curve.get("Segments").members() {
             let mut points = Vec::new();
-            Self::indexed_segment(&list, segment, &mut points)?;
+            Self::indexed_segment(&list.points, segment, &mut points)?;
             match segment.is_typed("IFCARCINDEX") {
                 true => steps.extend(evenly(&points, 1.0)),
                 false => steps.extend(counted(&points)),

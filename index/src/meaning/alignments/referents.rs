@@ -167,10 +167,17 @@ impl Alignments {
             let all_of =
                 |alignment: usize| posts[alignment].others.iter().chain(&posts[alignment].nested).copied();
             let shared = Vec::from_iter(members.iter().copied().filter(shares).flat_map(all_of));
+            let mut shared_by_start = HashMap::new();
             for member in members {
-                let posts = if shares(&member) { shared.clone() } else { all_of(member).collect() };
-                let alignment = &mut self.all[member];
-                alignment.equations = stations::equations(alignment.layouts.path.start(), posts);
+                let start = self.all[member].layouts.path.start();
+                let equations = |posts| Arc::<[_]>::from(stations::equations(start, posts));
+                self.all[member].equations = match shares(&member) {
+                    true => shared_by_start
+                        .entry(start.to_bits())
+                        .or_insert_with(|| equations(shared.clone()))
+                        .clone(),
+                    false => equations(all_of(member).collect()),
+                };
             }
         }
     }

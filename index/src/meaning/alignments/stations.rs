@@ -1,5 +1,6 @@
 //! From a distance along an alignment to a station. A referent that has a station restarts the count where it stands.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Alignment;
@@ -52,21 +53,32 @@ pub(super) struct Post {
 /// The equations of an alignment that begins at the distance `start`. Of several posts in one place, the last holds.
 pub(super) fn equations(start: f64, mut posts: Vec<Post>) -> Vec<StationEquation> {
     posts.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
-    let mut equations: Vec<StationEquation> = Vec::new();
-    let mut is_increasing = true;
-    for Post { travelled, stationing } in posts {
+    count_through(start, posts.into_iter(), true).collect()
+}
+
+/// The equations of some posts, which are in order. `is_increasing` is the direction before the first.
+fn count_through(
+    start: f64,
+    posts: impl Iterator<Item = Post>,
+    mut is_increasing: bool,
+) -> impl Iterator<Item = StationEquation> {
+    let mut last = None::<StationEquation>;
+    let equations = posts.map(move |Post { travelled, stationing }| {
         let distance = start + travelled;
         is_increasing = stationing.is_increasing.unwrap_or(is_increasing);
-        let reached = equations.last().map(|last| last.station_at(distance));
+        let reached = last.map(|last| last.station_at(distance));
         // Where no earlier referent gives the stations, they count back from the incoming one.
-        if let Some(incoming) = stationing.incoming.filter(|_| reached.is_none() && travelled > AT_START) {
+        let incoming = stationing.incoming.filter(|_| reached.is_none() && travelled > AT_START);
+        let before = incoming.map(|incoming| {
             let before = StationEquation { distance, station: incoming, is_increasing };
-            equations.push(StationEquation { distance: start, station: before.station_at(start), ..before });
-        }
+            StationEquation { distance: start, station: before.station_at(start), ..before }
+        });
         let station = stationing.station.or(stationing.incoming).or(reached);
-        equations.extend(station.map(|station| StationEquation { distance, station, is_increasing }));
-    }
-    equations
+        let own = station.map(|station| StationEquation { distance, station, is_increasing });
+        last = own.or(last);
+        [before, own]
+    });
+    equations.flatten().flatten()
 }
 
 /// A referent that an alignment nests.
@@ -85,43 +97,76 @@ impl NestedReferent {
 /// The posts of the nested referents of an alignment that spans the distances `extent`. A referent without a place
 /// stands where the count reaches its incoming station, if possible not before the one that is nested before it.
 pub(super) fn nested_posts(extent: &Range<f64>, nested: &mut [NestedReferent], others: &[Post]) -> Vec<Post> {
+    let mut placed = PlacedPosts::default();
+    let all = others.iter().copied().map(Some).chain(nested.iter().map(NestedReferent::post));
+    all.enumerate().for_each(|(rank, post)| post.into_iter().for_each(|post| placed.add(rank, post)));
     for _ in 0..MAX_ROUNDS {
-        let mut has_placed = false;
+        let placed_before = placed.all.len();
         let mut previous = 0.0;
-        for index in 0..nested.len() {
-            if let NestedReferent {
-                travelled: None,
-                stationing: Stationing { incoming: Some(incoming), .. },
-            } = nested[index]
-            {
-                let posts = others.iter().copied().chain(nested.iter().filter_map(NestedReferent::post));
-                let places = places_of(incoming, extent, posts.collect());
-                let place = places.iter().find(|&&place| place >= previous).or(places.first());
-                nested[index].travelled = place.copied();
-                has_placed |= place.is_some();
+        for (index, referent) in nested.iter_mut().enumerate() {
+            if let (None, Some(incoming)) = (referent.travelled, referent.stationing.incoming) {
+                let from_previous = placed.first_place(incoming, extent, previous);
+                referent.travelled = from_previous.or_else(|| placed.first_place(incoming, extent, f64::MIN));
+                referent.post().into_iter().for_each(|post| placed.add(others.len() + index, post));
             }
-            previous = nested[index].travelled.unwrap_or(previous);
+            previous = referent.travelled.unwrap_or(previous);
         }
-        if !has_placed {
+        if placed.all.len() == placed_before {
             break;
         }
     }
     nested.iter().filter_map(NestedReferent::post).collect()
 }
 
-/// How far from the start the count reaches a station, each time that it does.
-fn places_of(station: f64, extent: &Range<f64>, posts: Vec<Post>) -> Vec<f64> {
-    let mut equations = equations(extent.start, posts);
-    if equations.is_empty() {
-        equations.push(StationEquation { distance: 0.0, station: 0.0, is_increasing: true });
+/// Orders posts by their place, and then by their rank.
+type PostKey = (i64, usize);
+
+fn post_key(travelled: f64, rank: usize) -> PostKey {
+    // The bits of a negative number are turned over, so that they ascend as the numbers do.
+    let bits = travelled.to_bits() as i64;
+    (if bits < 0 { bits ^ i64::MAX } else { bits }, rank)
+}
+
+/// The posts whose place is known.
+#[derive(Default)]
+struct PlacedPosts {
+    all: BTreeMap<PostKey, Post>,
+    /// HasIncreasingStation of those that have it.
+    directions: BTreeMap<PostKey, bool>,
+}
+
+impl PlacedPosts {
+    fn add(&mut self, rank: usize, post: Post) {
+        let key = post_key(post.travelled, rank);
+        self.all.insert(key, post);
+        self.directions.extend(post.stationing.is_increasing.map(|is_increasing| (key, is_increasing)));
     }
-    let place_by = |(index, equation): (usize, &StationEquation)| {
-        let from = if index == 0 { extent.start } else { equation.distance };
-        let to = equations.get(index + 1).map_or(extent.end, |next| next.distance);
-        let distance = equation.distance_at(station);
-        (from..=to).contains(&distance).then_some(distance - extent.start)
-    };
-    equations.iter().enumerate().filter_map(place_by).collect()
+
+    /// How far from the start the count first reaches a station, but not before `least`.
+    fn first_place(&self, station: f64, extent: &Range<f64>, least: f64) -> Option<f64> {
+        // The count is taken up at the last post before `least` that has a station.
+        let mut earlier = self.all.range(..post_key(least, 0)).rev();
+        let first = earlier
+            .find(|(_, post)| post.stationing.station.is_some())
+            .map_or((i64::MIN, 0), |(key, _)| *key);
+        let is_increasing =
+            self.directions.range(..first).next_back().is_none_or(|(_, direction)| *direction);
+        let posts = self.all.range(first..).map(|(_, post)| *post);
+        let mut equations = count_through(extent.start, posts, is_increasing);
+        let mut equation =
+            equations.next().unwrap_or(StationEquation { distance: 0.0, station: 0.0, is_increasing: true });
+        let mut from = extent.start;
+        loop {
+            let next = equations.next();
+            let to = next.map_or(extent.end, |next| next.distance);
+            let distance = equation.distance_at(station);
+            if (from..=to).contains(&distance) && distance - extent.start >= least {
+                return Some(distance - extent.start);
+            }
+            equation = next?;
+            from = to;
+        }
+    }
 }
 
 impl Alignment {

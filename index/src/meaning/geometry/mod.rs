@@ -1,31 +1,30 @@
 //! What placements, alignments and shapes have in common: the limits on one object's work, what all threads have
 //! worked out already, and the reading of points and directions. Lengths are in the model's own unit.
 
+pub(super) mod cloud;
+pub(super) mod sharing;
+
 use std::cell::Cell;
 pub(super) use std::sync::Arc;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
+use glam::DMat3;
 pub(super) use glam::{DAffine3, DVec2, DVec3};
 use hashbrown::HashMap;
 
+use self::cloud::PointCloud;
+pub use self::sharing::Purpose;
+use self::sharing::{View, Work};
+use super::path::PathPoint;
 pub(super) use super::path::{Path, SegmentStart};
 use crate::records::RecordReader;
 pub(super) use crate::records::{Field, Node};
+use crate::support::Kept;
 
-/// References that nest deeper than this are taken for a cycle.
+/// Items, curves and profiles that nest deeper than this are taken for a cycle.
 const MAX_DEPTH: u32 = 64;
 /// How many steps and points one object may take. Shapes that reuse each other can be far larger than their file.
 const WORK_BUDGET: i64 = 30_000_000;
-
-/// Results by the id of their record.
-#[derive(Default)]
-pub(super) struct GeometryCache<T>(Mutex<HashMap<u64, T>>);
-
-impl<T: Clone> GeometryCache<T> {
-    pub fn get(&self, id: u64) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&id).cloned()
-    }
-}
 
 /// The alignment that a curve belongs to.
 #[derive(Clone, Copy)]
@@ -37,7 +36,6 @@ pub(crate) struct CurveOwner {
 }
 
 /// What all threads know of a model's geometry.
-#[derive(Default)]
 pub struct SharedGeometry {
     /// The model's unit of length, in metres.
     pub length_unit: f64,
@@ -47,15 +45,37 @@ pub struct SharedGeometry {
     pub(super) grids: HashMap<u64, u64>,
     /// The alignment of each curve, by the id of the curve.
     pub(super) curve_owners: OnceLock<HashMap<u64, CurveOwner>>,
-    /// The points of representation maps, and of lists that several meshes use.
-    pub(super) point_clouds: GeometryCache<Arc<[DVec3]>>,
-    pub(super) paths: GeometryCache<Arc<Path>>,
+    /// The outermost points of representation maps.
+    pub(super) maps: Kept<Work<Arc<[DVec3]>>>,
+    /// The points of the shapes, items, profiles and curves that several objects use.
+    pub(super) shapes: Kept<Work<Arc<PointCloud>>>,
+    pub(super) point_lists: Kept<Option<Arc<PointCloud>>>,
+    pub(super) paths: Kept<Work<Arc<Path>>>,
+    /// Links of long chains: a placement in the world if it can be read, and the id of a boolean result's first solid.
+    pub(super) placements: Kept<Option<Option<DAffine3>>>,
+    pub(super) first_solids: Kept<Option<u64>>,
+    /// The points and the heights of curves that several alignments have, in the world.
+    pub(super) world_points: Kept<Option<Arc<Vec<PathPoint>>>>,
+    pub(super) world_heights: Kept<Arc<Vec<DVec2>>>,
 }
 
 impl SharedGeometry {
-    /// For a model whose units are so many metres and radians.
-    pub fn new(length_unit: f64, angle_unit: f64) -> Self {
-        Self { length_unit, angle_unit, ..Self::default() }
+    /// For a model of so many bytes, whose units are so many metres and radians.
+    pub fn new(text_size: u64, length_unit: f64, angle_unit: f64) -> Self {
+        Self {
+            length_unit,
+            angle_unit,
+            grids: HashMap::new(),
+            curve_owners: OnceLock::new(),
+            maps: Kept::for_text(text_size),
+            shapes: Kept::for_text(text_size),
+            point_lists: Kept::for_text(text_size),
+            paths: Kept::for_text(text_size.saturating_mul(64)),
+            placements: Kept::for_text(text_size),
+            first_solids: Kept::for_text(text_size),
+            world_points: Kept::for_text(text_size),
+            world_heights: Kept::for_text(text_size),
+        }
     }
 
     /// Notes the axes of an IfcGrid, so that objects can be placed on them.
@@ -70,8 +90,13 @@ pub struct Geometry<'a> {
     pub(super) reader: &'a RecordReader<'a>,
     pub(super) shared: Arc<SharedGeometry>,
     depth: Cell<u32>,
+    /// The greatest depth so far.
+    deepest: Cell<u32>,
     /// What is left of [`WORK_BUDGET`]. It is negative once a limit is met, and then there is no result.
     budget: Cell<i64>,
+    pub(super) view: Cell<View>,
+    /// Whether some points have been left out, since the view does not need them.
+    is_chosen: Cell<bool>,
 }
 
 /// The unit vector of an IfcDirection.
@@ -107,7 +132,15 @@ pub(super) fn frame(origin: DVec3, axis: DVec3, reference: DVec3) -> DAffine3 {
 impl<'a> Geometry<'a> {
     /// Begins the work on an object.
     pub fn new(reader: &'a RecordReader<'a>, shared: &Arc<SharedGeometry>) -> Self {
-        Self { reader, shared: shared.clone(), depth: 0.into(), budget: WORK_BUDGET.into() }
+        Self {
+            reader,
+            shared: shared.clone(),
+            depth: 0.into(),
+            deepest: 0.into(),
+            budget: WORK_BUDGET.into(),
+            view: View { purpose: Purpose::AnyTurn, turn: DMat3::IDENTITY }.into(),
+            is_chosen: false.into(),
+        }
     }
 
     /// Whether a limit has been met, so that no result can be trusted.
@@ -117,31 +150,37 @@ impl<'a> Geometry<'a> {
 
     /// Takes `steps` from the budget. Returns `None` once the budget is exhausted.
     pub(super) fn charge(&self, steps: usize) -> Option<()> {
-        self.budget.set(self.budget.get().saturating_sub(steps as i64));
+        self.budget.set(self.budget.get().saturating_sub_unsigned(steps as u64));
         (!self.is_exhausted()).then_some(())
+    }
+
+    /// Notes that a limit has been met, and gives nothing.
+    fn exhaust<T>(&self) -> Option<T> {
+        self.budget.set(-1);
+        None
+    }
+
+    /// Notes a depth. Returns `None` if that is beyond the limit.
+    fn reach_depth(&self, depth: u32) -> Option<()> {
+        self.deepest.set(self.deepest.get().max(depth));
+        if depth > MAX_DEPTH { self.exhaust() } else { Some(()) }
     }
 
     /// Runs `step` one level deeper. All recursion goes through here, so that a cycle of references exhausts the budget.
     pub(super) fn descend<T>(&self, step: impl FnOnce() -> Option<T>) -> Option<T> {
-        self.charge(if self.depth.get() < MAX_DEPTH { 10 } else { WORK_BUDGET as usize })?;
+        self.charge(10)?;
+        self.reach_depth(self.depth.get() + 1)?;
         self.depth.set(self.depth.get() + 1);
         let result = step();
         self.depth.set(self.depth.get() - 1);
         result
     }
 
-    /// The cached result for a record, or else that of `make`, which is cached unless the budget ran out.
-    pub(super) fn cached<T: Clone>(
-        &self,
-        cache: &GeometryCache<T>,
-        id: u64,
-        make: impl FnOnce() -> Option<T>,
-    ) -> Option<T> {
-        cache.get(id).or_else(|| {
-            let made = self.descend(make).filter(|_| !self.is_exhausted())?;
-            cache.0.lock().unwrap_or_else(PoisonError::into_inner).insert(id, made.clone());
-            Some(made)
-        })
+    pub(super) fn with_view<T>(&self, view: View, read: impl FnOnce() -> T) -> T {
+        let outer = self.view.replace(view);
+        let result = read();
+        self.view.set(outer);
+        result
     }
 
     /// Transforms the points that `fill` adds to `out`. If `fill` fails, its points are removed.
@@ -152,7 +191,8 @@ impl<'a> Geometry<'a> {
         fill: impl FnOnce(&mut Vec<DVec3>) -> Option<()>,
     ) -> Option<()> {
         let first = out.len();
-        let filled = fill(out).and_then(|()| self.charge(out.len() - first));
+        let view = View { turn: self.view.get().turn * matrix.matrix3, ..self.view.get() };
+        let filled = self.with_view(view, || fill(out)).and_then(|()| self.charge(out.len() - first));
         out.truncate(if filled.is_some() { out.len() } else { first });
         transform(&mut out[first..], matrix);
         filled

@@ -1,7 +1,12 @@
 //! A line that distances are measured along: closely spaced points seen from above, and heights over the distance.
 
+mod offsets;
+
+use std::sync::{Arc, OnceLock};
+
 use glam::{DAffine3, DVec2, DVec3};
 
+use self::offsets::{Offsets, Turn};
 use crate::records::Field;
 
 /// The most points of one segment.
@@ -21,12 +26,18 @@ pub struct PathPoint {
 /// Each segment begins where the file says, so where two meet there are two points at one distance.
 #[derive(Clone, Default)]
 pub struct Path {
-    /// In the order of their distances.
-    pub points: Vec<PathPoint>,
+    /// In the order of their distances. Paths on one line share them.
+    pub points: Arc<Vec<PathPoint>>,
     /// The vertical profile: x is the distance along the path, and y the height there.
-    pub heights: Vec<DVec2>,
+    pub heights: Arc<Vec<DVec2>>,
     /// Where the curve's parameter has a plain meaning: x is the parameter, and y the distance from the start.
-    pub(crate) parameters: Vec<DVec2>,
+    pub(crate) parameters: Arc<Vec<DVec2>>,
+    /// The ids of the curves that the points and the heights were traced from.
+    pub(crate) sources: Option<[u64; 2]>,
+    /// If there are offsets, the path lies beside its points and heights.
+    offsets: Option<Offsets>,
+    /// For each point. They are worked out for the first path that runs beside this one.
+    turns: OnceLock<Arc<[Turn]>>,
 }
 
 /// Where a segment begins, and how far its chords may stray from it.
@@ -39,12 +50,28 @@ pub(crate) struct SegmentStart {
 
 /// The two items that a distance lies between, or beyond an end the first or last two. The number says where the
 /// distance lies: 0 at the first of the two, and 1 at the second.
-fn neighbours<T: Copy>(all: &[T], distance: f64, distance_of: impl Fn(&T) -> f64) -> Option<(T, T, f64)> {
+pub(super) fn neighbours<T: Copy>(
+    all: &[T],
+    distance: f64,
+    distance_of: impl Fn(&T) -> f64,
+) -> Option<(T, T, f64)> {
     let next = all.partition_point(|item| distance_of(item) <= distance).clamp(1, all.len().max(2) - 1);
     let before = *all.get(next - 1)?;
     let after = *all.get(next).or(all.first())?;
     let span = distance_of(&after) - distance_of(&before);
     Some((before, after, if span > 0.0 { (distance - distance_of(&before)) / span } else { 0.0 }))
+}
+
+/// The distances of about half of `most` items, spread over those that lie between two limits.
+fn thinned<T>(
+    all: &[T],
+    limits: [f64; 2],
+    most: usize,
+    distance_of: fn(&T) -> f64,
+) -> impl Iterator<Item = f64> {
+    let [first, end] = limits.map(|limit| all.partition_point(|item| distance_of(item) < limit));
+    let between = &all[first..end.max(first)];
+    between.iter().step_by(1 + 2 * between.len() / most).map(distance_of)
 }
 
 impl Path {
@@ -66,6 +93,16 @@ impl Path {
         Some(between.map_or(value, |(before, after, share)| before.lerp(after, share).y))
     }
 
+    /// The distance at a length or an IfcParameterValue. Beside a basis, a length is the path's own, and a parameter is
+    /// the basis's.
+    pub(crate) fn distance_at(&self, measure: Field<'_>) -> Option<f64> {
+        let travelled = self.travelled(measure)?;
+        match &self.offsets {
+            Some(offsets) if !measure.is_typed("IFCPARAMETERVALUE") => offsets.distance_at_length(travelled),
+            _ => Some(self.start() + travelled),
+        }
+    }
+
     /// Adds a segment from its curvature at each distance from its start, where left is positive.
     pub(crate) fn add_by_curvature(
         &mut self,
@@ -84,7 +121,8 @@ impl Path {
         let start_distance = self.end();
         let step = length / steps;
         let mut tangent = DVec2::from_angle(heading);
-        self.points.push(PathPoint { distance: start_distance, position, heading });
+        let points = Arc::make_mut(&mut self.points);
+        points.push(PathPoint { distance: start_distance, position, heading });
         // Simpson's rule integrates curvature to heading, and heading to position. The heading at the middle of a step
         // is the integral over half the step of the parabola through the three curvatures.
         for travelled in (0..steps as u32).map(|number| f64::from(number) * step) {
@@ -93,7 +131,7 @@ impl Path {
             heading += step / 6.0 * (before + 4.0 * middle + after);
             position += step / 6.0 * (tangent + 4.0 * halfway + DVec2::from_angle(heading));
             tangent = DVec2::from_angle(heading);
-            self.points.push(PathPoint { distance: start_distance + travelled + step, position, heading });
+            points.push(PathPoint { distance: start_distance + travelled + step, position, heading });
         }
     }
 
@@ -112,12 +150,13 @@ impl Path {
         let turn = DVec2::from_angle(start.heading - first_tangent.to_angle());
         let mut distance = self.end();
         let mut last = start.position;
+        let points = Arc::make_mut(&mut self.points);
         for step in (0..=STEPS).filter(|_| first_tangent.length() > 0.0) {
             let parameter = from + span * f64::from(step) / f64::from(STEPS);
             let position = start.position + turn.rotate(curve(parameter) - origin);
             distance += position.distance(std::mem::replace(&mut last, position));
             let heading = start.heading + first_tangent.angle_to(tangent(parameter));
-            self.points.extend(distance.is_finite().then_some(PathPoint { distance, position, heading }));
+            points.extend(distance.is_finite().then_some(PathPoint { distance, position, heading }));
         }
     }
 
@@ -140,16 +179,17 @@ impl Path {
 
     /// Straight pieces between points.
     pub(crate) fn polyline(points: &[DVec3]) -> Self {
-        let mut path = Self::default();
+        let mut flat: Vec<PathPoint> = Vec::new();
+        let mut heights = Vec::new();
         for pair in points.windows(2).filter(|pair| pair[0] != pair[1]) {
-            let first = path.end();
+            let first = flat.last().map_or(0.0, |point| point.distance);
             let heading = (pair[1] - pair[0]).truncate().to_angle();
             for (distance, point) in [(first, pair[0]), (first + pair[0].distance(pair[1]), pair[1])] {
-                path.points.push(PathPoint { distance, position: point.truncate(), heading });
-                path.heights.push(DVec2::new(distance, point.z));
+                flat.push(PathPoint { distance, position: point.truncate(), heading });
+                heights.push(DVec2::new(distance, point.z));
             }
         }
-        path
+        Self { points: flat.into(), heights: heights.into(), ..Self::default() }
     }
 
     /// The frame at a distance: x along the line and its slope, y level and to the left, z up. Beyond an end it runs straight on.
@@ -168,19 +208,17 @@ impl Path {
         let x = tangent.extend(slope).normalize();
         let y = tangent.perp().extend(0.0);
         let origin = before.position.lerp(after.position, share).extend(height);
-        Some(DAffine3::from_cols(x, y, x.cross(y), origin))
+        let frame = DAffine3::from_cols(x, y, x.cross(y), origin);
+        self.offsets.as_ref().map_or(Some(frame), |offsets| offsets.moved(frame, distance))
     }
 
     /// `from`, `to`, and about `most` of the distances between them at which the path bends, in ascending order.
     pub(crate) fn sample_distances(&self, from: f64, to: f64, most: usize) -> Vec<f64> {
         let limits = [from.min(to), from.max(to)];
-        let [first, end] = limits.map(|limit| self.points.partition_point(|point| point.distance < limit));
-        let [low, high] = limits.map(|limit| self.heights.partition_point(|height| height.x < limit));
-        let points = &self.points[first..end.max(first)];
-        let heights = &self.heights[low..high.max(low)];
-        let points = points.iter().step_by(1 + 2 * points.len() / most).map(|point| point.distance);
-        let heights = heights.iter().step_by(1 + 2 * heights.len() / most).map(|height| height.x);
-        let mut all: Vec<f64> = points.chain(heights).chain([from, to]).collect();
+        let points = thinned(&self.points, limits, most, |point| point.distance);
+        let heights = thinned(&self.heights, limits, most, |height| height.x);
+        let offsets = self.offsets.iter().flat_map(|offsets| offsets.bends(limits, most));
+        let mut all: Vec<f64> = points.chain(heights).chain(offsets).chain([from, to]).collect();
         all.sort_unstable_by(f64::total_cmp);
         all.dedup();
         all

@@ -1,9 +1,10 @@
 //! Placements at the crossing of two grid axes.
 
+use super::Link;
 use crate::meaning::geometry::*;
 
 impl<'a> Geometry<'a> {
-    pub(crate) fn grid_placement(&self, placement: Node<'a>) -> Option<DAffine3> {
+    pub(super) fn grid_placement(&self, placement: Node<'a>) -> Option<Link<'a>> {
         let location = placement.get("PlacementLocation");
         let towards = placement.get("PlacementRefDirection");
         let (origin, tangent) = self.crossing(location.node()?)?;
@@ -13,8 +14,8 @@ impl<'a> Geometry<'a> {
             Some(other) => self.crossing(other).map(|(target, _)| target - origin)?,
         };
         let grid = self.shared.grids.get(&location.get("IntersectingAxes").members().next()?.id()?)?;
-        let grid_to_world = self.placement(self.reader.find(*grid)?.get("ObjectPlacement"))?;
-        Some(grid_to_world * frame(origin, DVec3::Z, reference))
+        let parent = self.reader.find(*grid)?.get("ObjectPlacement");
+        Some(Link { local: frame(origin, DVec3::Z, reference), parent })
     }
 
     /// The pieces of an axis, moved to its left: each a start, and the vector to its end.

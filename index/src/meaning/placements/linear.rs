@@ -1,6 +1,8 @@
 //! Placements at a distance along a curve.
 
+use super::Link;
 use crate::meaning::geometry::*;
+use crate::records::Parameter;
 
 /// The record that has a linear placement's DistanceAlong.
 fn distance_expression(placement: Node<'_>) -> Option<Node<'_>> {
@@ -16,7 +18,7 @@ impl<'a> Geometry<'a> {
     /// before IFC4X3 names no curve, so the caller passes `curve`.
     pub(crate) fn frame_on_curve(&self, expression: Node<'a>, curve: Option<Node<'a>>) -> Option<DAffine3> {
         let path = self.path(expression.get("BasisCurve").node().or(curve)?)?;
-        let on_curve = path.frame_at(path.start() + path.travelled(expression.get("DistanceAlong"))?)?;
+        let on_curve = path.frame_at(path.distance_at(expression.get("DistanceAlong"))?)?;
         Some(on_curve * DAffine3::from_translation(linear_offsets(expression)))
     }
 
@@ -35,15 +37,20 @@ impl<'a> Geometry<'a> {
         path.map_or(measure.number(), |path| path.travelled(measure))
     }
 
-    /// An IfcLinearPlacement, in the world. The exporter's CartesianPosition is used only if the curve cannot be evaluated.
-    pub(crate) fn linear_placement(&self, placement: Node<'a>) -> Option<DAffine3> {
-        let parent = if_set(placement.get("PlacementRelTo")).filter(|_| curve_as_parent(placement).is_none());
-        let Some(on_curve) = self.placement_on_curve(placement) else {
-            let position = self.axis_placement(if_set(placement.get("CartesianPosition"))?)?;
-            return parent.map_or(Some(position), |parent| Some(self.placement(parent)? * position));
+    /// An IfcLinearPlacement. The exporter's CartesianPosition is used only if the curve cannot be evaluated.
+    pub(super) fn linear_placement(&self, placement: Node<'a>) -> Option<Link<'a>> {
+        let mut parent = placement.get("PlacementRelTo");
+        if curve_as_parent(placement).is_some() {
+            parent.value = Parameter::Null;
+        }
+        let Some(local) = self.placement_on_curve(placement) else {
+            return Some(Link {
+                local: self.axis_placement(if_set(placement.get("CartesianPosition"))?)?,
+                parent,
+            });
         };
-        let parent = parent.or_else(|| self.alignment_placement(placement));
-        parent.map_or(Some(on_curve), |parent| Some(self.placement(parent)? * on_curve))
+        let parent = if_set(parent).or_else(|| self.alignment_placement(placement)).unwrap_or(parent);
+        Some(Link { local, parent })
     }
 
     /// The placement of the alignment whose curve a linear placement names, unless that is the linear placement itself.

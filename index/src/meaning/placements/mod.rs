@@ -5,6 +5,12 @@ mod linear;
 
 use crate::meaning::geometry::*;
 
+/// An IfcObjectPlacement in the coordinates of its parent, which is unset for the world.
+struct Link<'a> {
+    local: DAffine3,
+    parent: Field<'a>,
+}
+
 /// An optional direction: `default` if it is unset, but `None` if it is set and cannot be read.
 fn direction_or(value: Field<'_>, default: DVec3) -> Option<DVec3> {
     if value.is_set() { direction(value) } else { Some(default) }
@@ -41,15 +47,27 @@ impl<'a> Geometry<'a> {
         if !value.is_set() {
             return Some(DAffine3::IDENTITY);
         }
-        let placement = value.node()?;
-        let parent = placement.get("PlacementRelTo");
-        self.descend(|| match placement.class_name() {
-            "IfcLocalPlacement" => Some(
-                self.placement(parent)? * self.axis_placement(if_set(placement.get("RelativePlacement"))?)?,
-            ),
+        // Each link has a budget of its own, since only some links of a long chain are read for any one object.
+        let step = |placement| match Geometry::new(self.reader, &self.shared).link(placement) {
+            Some(Link { local, parent }) if !parent.is_set() => (Some(local), None),
+            Some(Link { local, parent }) if let Some(parent) = parent.node() => (Some(local), Some(parent)),
+            _ => (None, None),
+        };
+        let join = |parent: Option<Option<DAffine3>>, local: Option<DAffine3>| {
+            parent.map_or(local, |parent| Some(parent? * local?))
+        };
+        self.along_chain(&self.shared.placements, value.node()?, step, join)?
+    }
+
+    fn link(&self, placement: Node<'a>) -> Option<Link<'a>> {
+        match placement.class_name() {
+            "IfcLocalPlacement" => Some(Link {
+                local: self.axis_placement(if_set(placement.get("RelativePlacement"))?)?,
+                parent: placement.get("PlacementRelTo"),
+            }),
             "IfcGridPlacement" => self.grid_placement(placement),
             _ => self.linear_placement(placement),
-        })
+        }
     }
 
     /// An IfcCartesianTransformationOperator of any kind. It may mirror.

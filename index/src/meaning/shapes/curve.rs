@@ -63,10 +63,6 @@ impl Conic {
     }
 }
 
-pub(crate) fn point_list(list: Field<'_>) -> Option<Vec<DVec3>> {
-    list.get("CoordList").points()
-}
-
 /// The point that an index counted from 1 names.
 pub(crate) fn indexed(points: &[DVec3], index: f64) -> Option<DVec3> {
     points.get((index as usize).checked_sub(1)?).copied()
@@ -76,6 +72,24 @@ impl<'a> Geometry<'a> {
     pub(crate) fn curve_points(&self, curve: Field<'a>) -> Option<Vec<DVec3>> {
         let mut points = Vec::new();
         self.curve(curve.node()?, &mut points).map(|()| points)
+    }
+
+    /// Adds points that span a curve: all of them, unless there are more than `most`.
+    pub(super) fn add_spanning_curve(
+        &self,
+        curve: Field<'a>,
+        most: usize,
+        out: &mut Vec<DVec3>,
+    ) -> Option<()> {
+        self.add_spanning(curve.id()?, most, out, |out| self.curve(curve.node()?, out))
+    }
+
+    /// The points of a curve that something is swept along. A long one is thinned out, but keeps its box.
+    pub(super) fn course(&self, curve: Field<'a>) -> Option<Vec<DVec3>> {
+        const MOST_POINTS: usize = 256;
+        let mut points = Vec::new();
+        self.for_purpose(Purpose::Outline, || self.add_spanning_curve(curve, MOST_POINTS, &mut points))?;
+        Some(points)
     }
 
     pub(crate) fn conic(&self, curve: Node<'a>) -> Option<Conic> {
@@ -131,13 +145,13 @@ impl<'a> Geometry<'a> {
     }
 
     fn indexed_curve(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
-        let points = point_list(curve.get("Points"))?;
-        self.charge(points.len())?;
+        let list = self.point_list(curve.get("Points"))?;
+        let points = &list.points;
         if !curve.get("Segments").is_set() {
-            out.extend(&points);
+            out.extend(points);
         }
         for segment in curve.get("Segments").members() {
-            Self::indexed_segment(&points, segment, out)?;
+            Self::indexed_segment(points, segment, out)?;
         }
         Some(())
     }
@@ -155,7 +169,7 @@ impl<'a> Geometry<'a> {
 
     /// The point and the parameter of each end of an IfcTrimmedCurve. A point is safer than a parameter, whose unit
     /// exporters get wrong.
-    fn trims(&self, curve: Node<'a>) -> [(Option<DVec3>, Option<f64>); 2] {
+    pub(crate) fn trims(&self, curve: Node<'a>) -> [(Option<DVec3>, Option<f64>); 2] {
         ["Trim1", "Trim2"].map(|name| {
             let point = curve.get(name).nodes().find_map(|point| self.point(point));
             (point, curve.get(name).members().find_map(Field::number))
@@ -187,6 +201,8 @@ impl<'a> Geometry<'a> {
         } else if basis.is("IfcConic") {
             let (conic, from, sweep) = self.trimmed_conic(curve)?;
             out.extend(arc(conic.radii, from, sweep).map(|point| conic.position.transform_point3(point)));
+        } else if let Some(steps) = self.trimmed_steps(curve) {
+            out.extend(steps.into_iter().map(|(point, _)| point));
         } else {
             self.curve(basis, out)?;
         }

@@ -8,7 +8,8 @@ use std::f64::consts::TAU;
 
 use hashbrown::HashSet;
 
-use self::curve::{arc, indexed, point_list};
+use self::curve::{arc, indexed};
+use crate::meaning::geometry::sharing::{MOST_SHAPE_POINTS, View, axes_for_any_turn};
 use crate::meaning::geometry::*;
 
 /// The representations that best show where an object is, in order. Any other comes after them.
@@ -22,66 +23,69 @@ fn corners(low: DVec3, high: DVec3) -> impl Iterator<Item = DVec3> {
     })
 }
 
-/// The points that reach furthest in some eighty directions. However they are turned, their box is within 2% of that of all.
+/// The points that decide the box of all, however they are turned.
 fn outermost(points: Vec<DVec3>) -> Vec<DVec3> {
     if points.len() <= MOST_MAP_POINTS {
         return points;
     }
-    let half_turn = (0..8).map(|step| DVec2::from_angle(TAU * f64::from(step) / 16.0));
-    let axes = half_turn.flat_map(|DVec2 { x, y }| {
-        [[x, y, 0.0], [x, 0.0, y], [0.0, x, y], [x, y, 1.0], [x, y, -1.0]].map(DVec3::from)
-    });
-    let ends = |axis: DVec3| {
-        let start = [(f64::INFINITY, 0), (f64::NEG_INFINITY, 0)];
-        let reaches = points.iter().map(|point| point.dot(axis)).zip(0..);
-        reaches.fold(start, |[low @ (least, _), high @ (most, _)], candidate @ (reach, _)| {
-            [if reach < least { candidate } else { low }, if reach > most { candidate } else { high }]
-        })
-    };
-    let mut kept: Vec<usize> = axes.flat_map(ends).map(|(_, position)| position).collect();
+    let mut kept = Vec::from_iter(axes_for_any_turn().flat_map(|axis| cloud::ends(&points, axis)));
     kept.sort_unstable();
     kept.dedup();
     kept.into_iter().map(|position| points[position]).collect()
 }
 
 impl<'a> Geometry<'a> {
-    /// Points that span a product's shape, in the product's coordinates. There are none if no representation can be read.
-    pub fn shape(&self, product: Node<'a>) -> Vec<DVec3> {
+    /// Points that span a product's shape once `placement` has moved them, in the product's own coordinates. There are none
+    /// if no representation can be read.
+    pub fn shape(&self, product: Node<'a>, placement: DAffine3, purpose: Purpose) -> Vec<DVec3> {
+        let shape = product.get("Representation");
+        let mut points = Vec::new();
+        self.with_view(View { purpose, turn: placement.matrix3 }, || {
+            self.add_spanning(shape.id()?, MOST_SHAPE_POINTS, &mut points, |out| {
+                self.best_representations(shape, out)
+            })
+        });
+        points
+    }
+
+    fn best_representations(&self, shape: Field<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let rank = |representation: Node<'a>| {
             let identifier = representation.get("RepresentationIdentifier").text().unwrap_or_default();
             let rank = IDENTIFIERS.iter().position(|known| known.eq_ignore_ascii_case(identifier));
             (rank.unwrap_or(IDENTIFIERS.len()), representation)
         };
-        let mut all: Vec<_> =
-            product.get("Representation").get("Representations").nodes().map(rank).collect();
+        let mut all: Vec<_> = shape.get("Representations").nodes().map(rank).collect();
         all.sort_by_key(|(rank, _)| *rank);
-        let mut points = Vec::new();
-        for same_rank in all.chunk_by(|(a, _), (b, _)| a == b) {
-            for (_, representation) in same_rank {
-                self.items(representation.get("Items"), &mut points);
-            }
-            if !points.is_empty() {
-                break;
-            }
-        }
-        points
+        all.chunk_by(|(a, _), (b, _)| a == b).find_map(|same_rank| {
+            same_rank.iter().for_each(|&(_, representation)| self.representation(representation, out));
+            (!out.is_empty()).then_some(())
+        })
+    }
+
+    fn representation(&self, representation: Node<'a>, out: &mut Vec<DVec3>) {
+        self.add_spanning(representation.id(), MOST_SHAPE_POINTS, out, |out| {
+            self.items(representation.get("Items"), out);
+            Some(())
+        });
     }
 
     /// An item that cannot be read is left out, since the others still say where the object is.
     fn items(&self, items: Field<'a>, out: &mut Vec<DVec3>) {
-        for item in items.nodes() {
-            let first = out.len();
-            if self.descend(|| self.item(item, out)).and_then(|()| self.charge(out.len() - first)).is_none() {
-                out.truncate(first);
-            }
+        for item in items.nodes().filter_map(|item| self.first_solid(item)) {
+            self.add_spanning(item.id(), MOST_SHAPE_POINTS, out, |out| self.descend(|| self.item(item, out)));
         }
     }
 
-    fn item(&self, mut item: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
-        // The first operand stands in for a boolean result. This is a loop, since booleans come in chains of thousands.
-        while let Some(operand) = item.get("FirstOperand").node() {
-            item = self.charge(100).map(|()| operand)?;
+    /// The first operand stands in for a boolean result. Booleans come in chains of thousands.
+    fn first_solid(&self, item: Node<'a>) -> Option<Node<'a>> {
+        if !item.is("IfcBooleanResult") {
+            return Some(item);
         }
+        let step = |link: Node<'a>| (link.id(), link.get("FirstOperand").node());
+        self.reader.find(self.along_chain(&self.shared.first_solids, item, step, Option::unwrap_or)?)
+    }
+
+    fn item(&self, item: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let size = |name| item.get(name).number();
         match item.class_name() {
             "IfcMappedItem" => {
@@ -96,7 +100,9 @@ impl<'a> Geometry<'a> {
             "IfcAnnotationFillArea" => self.items(item.get("OuterBoundary"), out),
             "IfcCurveBoundedPlane" => {
                 let plane = self.axis_placement(item.get("BasisSurface").get("Position"))?;
-                self.add_transformed(out, plane, |out| self.curve(item.get("OuterBoundary").node()?, out))?;
+                self.add_transformed(out, plane, |out| {
+                    self.add_spanning_curve(item.get("OuterBoundary"), MOST_SHAPE_POINTS, out)
+                })?;
             }
             "IfcBoundingBox" => {
                 let corner = self.point(item.get("Corner").node()?)?;
@@ -125,12 +131,18 @@ impl<'a> Geometry<'a> {
     }
 
     fn representation_map(&self, map: Node<'a>) -> Option<Arc<[DVec3]>> {
-        self.cached(&self.shared.point_clouds, map.id(), || {
-            let mut points = Vec::new();
-            self.items(map.get("MappedRepresentation").get("Items"), &mut points);
-            transform(&mut points, self.axis_placement(map.get("MappingOrigin"))?);
-            Some(outermost(points).into())
-        })
+        self.once(
+            &self.shared.maps,
+            map.id(),
+            |points| size_of_val(&points[..]),
+            || {
+                let mut points = Vec::new();
+                self.add_transformed(&mut points, self.axis_placement(map.get("MappingOrigin"))?, |out| {
+                    map.get("MappedRepresentation").node().map(|mapped| self.representation(mapped, out))
+                })?;
+                Some(outermost(points).into())
+            },
+        )
     }
 
     /// The points that a mesh's faces use. A long point list is taken whole, which spares reading the faces, unless the
@@ -140,25 +152,19 @@ impl<'a> Geometry<'a> {
         let list = mesh.get("Coordinates");
         let triangles = mesh.get("CoordIndex");
         let faces = mesh.get("Faces");
-        let cached = self.shared.point_clouds.get(list.id()?);
-        let read = if cached.is_some() { Vec::new() } else { point_list(list)? };
+        let list = self.point_list(list)?;
+        let points = &list.points;
         let most_corners = if faces.is_set() { 4 * faces.count_values() } else { triangles.count_values() };
-        let count = cached.as_deref().unwrap_or(&read).len();
-        if count > SHORT_LIST && most_corners >= count {
-            out.extend_from_slice(cached.as_deref().unwrap_or(&read));
+        if points.len() > SHORT_LIST && most_corners >= points.len() {
+            out.extend_from_slice(points);
             return Some(());
         }
-        let points = match cached {
-            Some(points) => points,
-            None if count <= SHORT_LIST => read.into(),
-            None => self.cached(&self.shared.point_clouds, list.id()?, || Some(read.into()))?,
-        };
         let renumbered: Vec<f64> = mesh.get("PnIndex").members().filter_map(Field::number).collect();
         let polygons = faces.nodes().map(|face| face.get("CoordIndex")).chain(triangles.members());
         for corner in polygons.flat_map(Field::members) {
             let index = corner.number()?;
             let index = renumbered.get((index as usize).wrapping_sub(1)).copied().unwrap_or(index);
-            out.push(indexed(&points, index)?);
+            out.push(indexed(points, index)?);
         }
         Some(())
     }
@@ -171,7 +177,7 @@ impl<'a> Geometry<'a> {
         let mut boundaries = Vec::new();
         for face in faces {
             face.add_ids("Bounds", &mut bounds);
-            self.charge(10 * bounds.len())?;
+            self.charge(bounds.len())?;
             for bound in bounds.drain(..).filter_map(|id| self.reader.find(id)) {
                 bound.add_ids("Bound", &mut boundaries);
             }
@@ -180,7 +186,8 @@ impl<'a> Geometry<'a> {
             if boundary.class_name() == "IfcPolyLoop" {
                 let before = points.len();
                 boundary.add_ids("Polygon", &mut points);
-                self.charge(points.len() - before)?;
+                // Each corner is a few bytes of the file, unless faces share their loops.
+                self.charge((points.len() - before) / 4)?;
             } else {
                 let edges = boundary.get("EdgeList").members().map(|edge| edge.get("EdgeElement"));
                 let unseen = edges.filter(|edge| seen.insert(edge.id())).filter_map(Field::node);

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::curve::arc;
+use crate::meaning::geometry::sharing::MOST_SHAPE_POINTS;
 use crate::meaning::geometry::*;
 
 /// The names that the parameterised profiles give to their width and their depth.
@@ -36,49 +37,61 @@ fn parameterised(profile: Node<'_>) -> Option<Vec<DVec3>> {
 
 impl<'a> Geometry<'a> {
     pub(crate) fn profile(&self, value: Field<'a>) -> Option<Vec<DVec3>> {
-        let profile = value.node()?;
-        let transformed = |mut points: Vec<DVec3>, matrix| {
-            transform(&mut points, matrix);
-            points
-        };
-        let parent = || self.profile(profile.get("ParentProfile"));
-        let mirror = DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0));
-        self.descend(|| match profile.class_name() {
+        let mut points = Vec::new();
+        self.add_profile(value, &mut points).map(|()| points)
+    }
+
+    fn add_profile(&self, value: Field<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        self.add_spanning(value.id()?, MOST_SHAPE_POINTS, out, |out| {
+            self.descend(|| self.profile_by_class(value.node()?, out))
+        })
+    }
+
+    fn profile_by_class(&self, profile: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
+        let add_parent = |out: &mut Vec<DVec3>| self.add_profile(profile.get("ParentProfile"), out);
+        match profile.class_name() {
             "IfcArbitraryClosedProfileDef" | "IfcArbitraryProfileDefWithVoids" => {
-                self.curve_points(profile.get("OuterCurve"))
+                self.add_spanning_curve(profile.get("OuterCurve"), MOST_SHAPE_POINTS, out)?
             }
-            "IfcArbitraryOpenProfileDef" => self.curve_points(profile.get("Curve")),
+            "IfcArbitraryOpenProfileDef" => {
+                self.add_spanning_curve(profile.get("Curve"), MOST_SHAPE_POINTS, out)?
+            }
             "IfcCenterLineProfileDef" => {
-                let line = self.curve_points(profile.get("Curve"))?;
+                let line = self.course(profile.get("Curve"))?;
                 let half_thickness = profile.get("Thickness").number()? / 2.0;
                 let sides = |pair: &[DVec3]| {
                     let across = DVec3::Z.cross(pair[1] - pair[0]).normalize_or_zero() * half_thickness;
                     [pair[0] + across, pair[0] - across, pair[1] + across, pair[1] - across]
                 };
-                Some(line.windows(2).flat_map(sides).collect())
+                out.extend(line.windows(2).flat_map(sides));
             }
             "IfcCompositeProfileDef" => {
-                let parts = profile.get("Profiles").members().map(|part| self.profile(part));
-                let parts = parts.collect::<Option<Vec<_>>>()?;
-                Some(parts.concat()).filter(|all| self.charge(all.len()).is_some())
+                profile.get("Profiles").members().try_for_each(|part| self.add_profile(part, out))?
             }
-            "IfcMirroredProfileDef" => Some(transformed(parent()?, mirror)),
-            "IfcDerivedProfileDef" => Some(transformed(parent()?, self.operator(profile.get("Operator"))?)),
+            "IfcMirroredProfileDef" => {
+                self.add_transformed(out, DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)), add_parent)?
+            }
+            "IfcDerivedProfileDef" => {
+                self.add_transformed(out, self.operator(profile.get("Operator"))?, add_parent)?
+            }
             "IfcOpenCrossProfileDef" => {
-                let mut points = vec![
-                    profile.get("OffsetPoint").node().and_then(|point| self.point(point)).unwrap_or_default(),
-                ];
+                let mut point =
+                    profile.get("OffsetPoint").node().and_then(|point| self.point(point)).unwrap_or_default();
+                out.push(point);
                 let is_level = profile.get("HorizontalWidths").is_word("T");
                 for (width, slope) in profile.get("Widths").members().zip(profile.get("Slopes").members()) {
                     let step = DVec2::from_angle(self.angle(slope)?);
                     let step = if is_level { step / step.x.abs() } else { step } * width.number()?;
                     // The profile runs from left to right, and its x axis points left. A positive slope turns
                     // clockwise, and so falls.
-                    points.push(*points.last()? + (-step).extend(0.0));
+                    point += (-step).extend(0.0);
+                    out.push(point);
                 }
-                Some(points)
             }
-            _ => Some(transformed(parameterised(profile)?, self.axis_placement(profile.get("Position"))?)),
-        })
+            _ => self.add_transformed(out, self.axis_placement(profile.get("Position"))?, |out| {
+                parameterised(profile).map(|points| out.extend(points))
+            })?,
+        }
+        Some(())
     }
 }

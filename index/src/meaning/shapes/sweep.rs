@@ -13,10 +13,13 @@ impl<'a> Geometry<'a> {
                 arc(DVec2::splat(solid.get("Radius").number()?), 0.0, TAU).step_by(2).collect();
             return self.swept_along(solid, &ring, |_| DVec3::Z, out);
         } else if solid.get("CrossSections").is_set() {
-            return self.sectioned(solid, out);
+            return self.for_purpose(Purpose::AnyTurn, || self.sectioned(solid, out));
         }
-        let first = self.profile(if_set(solid.get("SweptArea")).or(if_set(solid.get("SweptCurve")))?)?;
-        let end_profile = self.profile(solid.get("EndSweptArea"));
+        // Only an extrusion leaves its profile facing one way.
+        let purpose = if solid.get("Depth").is_set() { self.view.get().purpose } else { Purpose::AnyTurn };
+        let profile = |value| self.for_purpose(purpose, || self.profile(value));
+        let first = profile(if_set(solid.get("SweptArea")).or(if_set(solid.get("SweptCurve")))?)?;
+        let end_profile = profile(solid.get("EndSweptArea"));
         let last = end_profile.as_ref().unwrap_or(&first);
         if let Some(depth) = solid.get("Depth").number() {
             let vector = direction(solid.get("ExtrudedDirection"))? * depth;
@@ -70,15 +73,17 @@ impl<'a> Geometry<'a> {
         let start = solid.get("StartParam");
         let end = solid.get("EndParam");
         let Some((from, to)) = start.number().zip(end.number()).filter(|(from, to)| from < to) else {
-            return self.curve_points(solid.get("Directrix"));
+            return self.course(solid.get("Directrix"));
         };
         let is_length =
             ["IFCLENGTHMEASURE", "IFCNONNEGATIVELENGTHMEASURE"].iter().any(|name| start.is_typed(name));
         match curve.class_name() {
             "IfcLine" => Some(vec![self.point_on_line(curve, from)?, self.point_on_line(curve, to)?]),
-            _ if is_length || self.is_alignment_curve(curve) => {
-                Some(self.path(curve)?.points_between(from, to).collect())
+            _ if is_length => {
+                let path = self.path(curve)?;
+                Some(path.points_between(path.distance_at(start)?, path.distance_at(end)?).collect())
             }
+            _ if self.is_alignment_curve(curve) => Some(self.path(curve)?.points_between(from, to).collect()),
             "IfcCircle" | "IfcEllipse" => Some(
                 self.conic(curve)?
                     .between(from * self.shared.angle_unit, to * self.shared.angle_unit, true)
@@ -91,7 +96,7 @@ impl<'a> Geometry<'a> {
                     [start, end].map(|measure| Some(path.travelled(measure)?.max(0.0).min(path.end())));
                 Some(path.points_between(from?, to?).collect())
             }
-            _ => self.curve_points(solid.get("Directrix")),
+            _ => self.course(solid.get("Directrix")),
         }
     }
 
@@ -109,7 +114,7 @@ impl<'a> Geometry<'a> {
         let mut previous = None::<(f64, Vec<DVec3>)>;
         for (profile, position) in sections {
             let expression = position.get("Location").node().or(position.node())?;
-            let distance = path.start() + path.travelled(expression.get("DistanceAlong"))?;
+            let distance = path.distance_at(expression.get("DistanceAlong"))?;
             let to_curve =
                 path.frame_at(distance)?.inverse() * self.frame_on_curve(expression, Some(curve))?;
             // The profile stands across the line, with its x to the left and its y up.

@@ -23,6 +23,9 @@ use crate::syntax::{Flaw, ModelText};
 /// The length limit of a statement, because offsets within a statement have 31 bits.
 pub(crate) const MAX_RECORD: u64 = 1900 << 20;
 
+/// See [`Records::is_long`].
+const LONG: u64 = 2 << 10;
+
 /// A record's position in the file. After the records come the header's entities, and the flawed text that is neither.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RecordIndex(pub u32);
@@ -217,6 +220,13 @@ impl<'a> Records<'a> {
             Some(0) => self.offsets.get(at as usize)..self.text.size(),
             Some(beyond) => self.non_records[beyond as usize - 1].range.clone(),
         }
+    }
+
+    /// Whether a record is so long that reading it again for each of its users would be slow.
+    #[inline]
+    pub fn is_long(&self, record: RecordIndex) -> bool {
+        let extent = self.extent(record);
+        extent.end - extent.start > LONG
     }
 
     /// Each entity of the header with its name if ISO 10303-21 defines it, and whether it can be parsed.

@@ -57,7 +57,7 @@ impl Users {
         let [start, end] = [0, 1].map(|next| self.starts.get(used as usize / STRIDE + next) as usize);
         let near = &self.all[start..end];
         let rest = &near[near.partition_point(|usage| usage.key().0 < keys[0])..];
-        &rest[..rest.iter().take_while(|usage| usage.key().0 < keys[1]).count()]
+        &rest[..rest.partition_point(|usage| usage.key().0 < keys[1])]
     }
 
     #[inline]

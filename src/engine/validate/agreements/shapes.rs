@@ -83,16 +83,38 @@ const CURVE_SEGMENTS: Requirement = requirement(
     "must have only IfcCurveSegment in an IfcGradientCurve or an IfcSegmentedReferenceCurve",
 );
 
+/// The segments that keep a composite curve's segments from being of one allowed class.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct OddSegments {
+    /// The first that is no IfcCurveSegment, in a curve that needs those.
+    foreign: Option<RecordIndex>,
+    /// The first segment, and the first of another class.
+    mixed: Option<[RecordIndex; 2]>,
+}
+
+pub(super) fn odd_segments(curve: Node<'_>) -> OddSegments {
+    curve.ask_once(|curve| {
+        let mut segments = curve.get("Segments").nodes();
+        let is_3d = curve.is_any(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]);
+        let foreign = segments.clone().find(|segment| is_3d && !segment.is("IfcCurveSegment"));
+        let mixed = segments
+            .next()
+            .and_then(|first| Some([first, segments.find(|other| other.class != first.class)?]));
+        OddSegments {
+            foreign: foreign.map(|segment| segment.index),
+            mixed: mixed.map(|both| both.map(|segment| segment.index)),
+        }
+    })
+}
+
 pub(super) fn expect_consistent_segments(findings: &mut RecordFindings, product: Node<'_>, curve: Node<'_>) {
-    let mut segments = curve.get("Segments").nodes();
-    let is_3d = curve.is_any(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]);
-    if let Some(other) = segments.clone().find(|segment| is_3d && !segment.is("IfcCurveSegment")) {
+    let OddSegments { foreign, mixed } = odd_segments(curve);
+    let node = |segment| curve.reader.node(segment);
+    if let Some(other) = foreign.and_then(node) {
         let found = format_args!("an {} in an {}", other.class_name(), curve.class_name());
         findings.fail(product, &CURVE_SEGMENTS, found).detail(other);
     }
-    if let Some(first) = segments.next()
-        && let Some(other) = segments.find(|segment| segment.class != first.class)
-    {
+    if let Some([Some(first), Some(other)]) = mixed.map(|both| both.map(node)) {
         let found = format_args!("a curve with both {} and {}", first.class_name(), other.class_name());
         findings.fail(product, &ONE_CLASS, found).detail(curve);
     }

@@ -142,7 +142,7 @@ impl<'a> Machine<'a, '_> {
         let is_long = members.len() > LONG_LIST;
         let list = match is_long.then(|| self.lists.long.get(&key)).flatten() {
             Some(&cached) => cached,
-            None => self.values_of(members)?,
+            None => self.spend_steps(members.len()).and_then(|()| self.values_of(members))?,
         };
         if is_long {
             self.lists.long.insert(key, list);

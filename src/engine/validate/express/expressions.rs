@@ -148,7 +148,27 @@ impl<'a> Machine<'a, '_> {
 
     #[inline(never)]
     fn count(&mut self, variable: usize, [source, condition]: &[Expression; 2]) -> EvaluatedValue<'a> {
-        let Some(source) = self.source(source)? else { return Ok(ExpressValue::Unset) };
+        let source = match source {
+            Expression::Get(name, owner) if !matches!(**owner, Expression::This) => {
+                let owner = self.instance(owner)?;
+                if let Some(long) = self.long_record(owner) {
+                    return self.count_in_shared(variable, (long, *name), condition);
+                }
+                self.get(owner, *name)?
+            }
+            _ => self.peek(source)?,
+        };
+        self.count_members(variable, source, condition)
+    }
+
+    #[inline(always)]
+    pub(super) fn count_members(
+        &mut self,
+        variable: usize,
+        source: ExpressValue<'a>,
+        condition: &Expression,
+    ) -> EvaluatedValue<'a> {
+        let Some(source) = self.well_typed(source.aggregate())? else { return Ok(ExpressValue::Unset) };
         let mut count = 0;
         self.query(variable, source, condition, |_| count += 1)?;
         Ok(ExpressValue::Integer(count))
@@ -267,7 +287,18 @@ impl<'a> Machine<'a, '_> {
             let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
             return labels.iter().try_fold(false, any).map(|is_found| first.is_set().then_some(is_found));
         }
-        let second = self.peek(second)?;
+        let second = match second {
+            Expression::Get(name, owner) if test == LogicalOperation::In => {
+                let owner = self.instance(owner)?;
+                if let Some(answer) =
+                    self.long_record(owner).and_then(|long| self.is_in_shared(first, long, *name))
+                {
+                    return answer;
+                }
+                self.get(owner, *name)?
+            }
+            _ => self.peek(second)?,
+        };
         match test {
             LogicalOperation::Same => Ok((first.is_set() && second.is_set()).then(|| first.is_same(second))),
             LogicalOperation::Alike => self.are_alike(first, second).map(Some),

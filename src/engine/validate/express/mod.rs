@@ -10,6 +10,7 @@
 mod attributes;
 mod expressions;
 mod operations;
+mod shared_lists;
 mod statements;
 pub(super) mod value;
 
@@ -23,8 +24,10 @@ use self::value::{Aggregate, ExpressValue, Logical};
 use crate::engine::checks::Blocker;
 
 const MAX_DEPTH: usize = 12;
-/// A step is a turn of a loop, or a member that is copied.
+/// A step is a turn of a loop, or a member that is read or copied.
 const MAX_STEPS: usize = 100_000_000;
+/// A call that takes more steps is remembered by its thread, since every user of a record may make it again.
+const MANY_STEPS: usize = 200;
 const MAX_RECENT: usize = 1 << 10;
 
 /// Evaluation has stopped without a value. The reason is in `Machine::blocker`, so that a result is no larger than a value.
@@ -43,9 +46,12 @@ enum PureCall {
 
 type CallResults<'a> = HashMap<PureCall, Result<ExpressValue<'a>, Blocker>>;
 
-/// The results that one thread has found along deep chains, so that its next machine need not follow those chains again.
+/// What one thread has found along deep chains and in long lists, so that its next machine need not go through those again.
 #[derive(Default)]
-pub(super) struct ThreadMemo(CallResults<'static>);
+pub(super) struct ThreadMemo {
+    calls: CallResults<'static>,
+    lists: shared_lists::SharedLists,
+}
 
 /// Evaluates rules on the records of one reader, in whose arena its values live.
 pub(super) struct Machine<'a, 's> {
@@ -176,8 +182,14 @@ impl<'a, 's> Machine<'a, 's> {
 
     fn settle(&mut self, call: PureCall, result: Result<ExpressValue<'a>, Blocker>) {
         let detached = result.map(ExpressValue::detached).transpose();
-        self.thread_memo.0.extend(detached.map(|result| (call, result)));
+        self.thread_memo.calls.extend(detached.map(|result| (call, result)));
         self.settled.insert(call, result);
+    }
+
+    /// A result in the form in which it is kept, unless it was stopped by a limit that another rule may not meet.
+    fn lasting<T>(&self, result: Evaluated<T>) -> Option<Result<T, Blocker>> {
+        let result = result.map_err(|Stopped| self.blocker.get());
+        (!matches!(result, Err(Blocker::TooDeep | Blocker::TooLong | Blocker::Cycle))).then_some(result)
     }
 
     #[cold]
@@ -240,7 +252,7 @@ impl<'a, 's> Machine<'a, 's> {
 
     #[inline(never)]
     fn remember(&mut self, call: PureCall, slot: usize) -> EvaluatedValue<'a> {
-        let from_thread = || self.thread_memo.0.get(&call)?.map(ExpressValue::detached).transpose();
+        let from_thread = || self.thread_memo.calls.get(&call)?.map(ExpressValue::detached).transpose();
         if let Some(result) = self.settled.get(&call).copied().or_else(from_thread) {
             return result.or_else(|blocker| self.stop(blocker));
         }
@@ -248,7 +260,14 @@ impl<'a, 's> Machine<'a, 's> {
             self.too_deep = Some(call);
             return self.stop(Blocker::TooDeep);
         }
-        let value = self.evaluate_call(call)?;
+        let steps_before = self.steps_left;
+        let value = self.evaluate_call(call);
+        if steps_before - self.steps_left > MANY_STEPS
+            && let Some(result) = self.lasting(value.as_ref().copied().map_err(|_| Stopped))
+        {
+            self.settle(call, result);
+        }
+        let value = value?;
         self.recent[slot] = Some((call, value));
         Ok(value)
     }

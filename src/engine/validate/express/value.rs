@@ -33,7 +33,7 @@ pub(crate) enum ExpressValue<'a> {
 }
 
 /// Stands for a word that no enumeration has.
-const NO_SYMBOL: u64 = u64::MAX;
+pub(super) const NO_SYMBOL: u64 = u64::MAX;
 
 /// The bits of an `f64`.
 #[derive(Clone, Copy)]

@@ -18,7 +18,8 @@ const TRANSITION: Requirement =
 
 fn judge(alignment: Node<'_>, findings: &mut RecordFindings) {
     let curves = items(alignment).filter(|item| item.is("IfcCompositeCurve"));
-    for last in curves.filter_map(|curve| curve.get("Segments").members().last()?.node()) {
+    let last_segment = |curve: Node<'_>| Some(curve.get("Segments").members().last()?.node()?.index);
+    for last in curves.filter_map(|curve| alignment.reader.node(curve.ask_once(last_segment)?)) {
         expect_no_length(findings, [alignment, last], "SegmentLength", &LENGTH);
         if !last.has_attribute("SegmentLength") {
             let found = format_args!("an {} as its last segment", last.class_name());
