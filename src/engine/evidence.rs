@@ -53,6 +53,7 @@ pub(super) fn ranked_causes(index: &Arc<Index>, mut groups: Vec<CauseGroup>) -> 
         is_mixed: describe_row.is_some(),
         evidence: Arc::new(IndexEvidence { index: index.clone(), find_causes: None, describe_row }),
         locator: None,
+        spots: None,
     };
     groups.into_iter().map(cause).collect()
 }

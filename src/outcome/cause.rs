@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
-use super::location::{Location, NoLocation, SharedLocator, located};
+use super::location::{Location, NoLocation, SharedLocator, Spots, located};
 use super::object::Object;
 use super::{Evidence, Row, words};
 
@@ -52,6 +52,7 @@ pub struct Cause {
     pub(crate) is_mixed: bool,
     pub(crate) evidence: Arc<dyn Evidence>,
     pub(crate) locator: Option<SharedLocator>,
+    pub(crate) spots: Option<Spots>,
 }
 
 /// One object that fails one requirement.
@@ -97,11 +98,13 @@ impl Cause {
         &'a self,
         rows: impl Iterator<Item = Row> + 'a,
     ) -> impl Iterator<Item = Failure<'a>> {
-        located(self.locator.as_ref(), rows.map(|row| self.object(row))).map(|(object, located)| {
-            let found = self.evidence.found(object.row).map_or(self.found().into(), Into::into);
-            let why_no_location = located.as_ref().and_then(|located| located.as_ref().err().cloned());
-            Failure { object, found, location: located.and_then(Result::ok), why_no_location }
-        })
+        located(self.locator.as_ref(), self.spots.as_ref(), rows.map(|row| self.object(row))).map(
+            |(object, located)| {
+                let found = self.evidence.found(object.row).map_or(self.found().into(), Into::into);
+                let why_no_location = located.as_ref().and_then(|located| located.as_ref().err().cloned());
+                Failure { object, found, location: located.and_then(Result::ok), why_no_location }
+            },
+        )
     }
 
     pub(crate) fn object(&self, row: Row) -> Object<'_> {

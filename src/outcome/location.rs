@@ -166,10 +166,15 @@ impl PartialEq for MapSystem {
     }
 }
 
+/// The places of defects, by the failing row. Each is in the coordinates of the object that the row belongs to.
+pub(crate) type Spots = Arc<hashbrown::HashMap<super::Row, [f64; 3]>>;
+
 /// Reads one model's geometry when a report asks for it. The engine implements this trait.
 pub(crate) trait Locate: Send + Sync {
     /// The location of each object, given by its instance id.
     fn locate(&self, ids: &[u64]) -> Vec<Located>;
+    /// The location of a point in each object, which is given in the object's own coordinates and the model's unit.
+    fn locate_spots(&self, spots: &[(u64, [f64; 3])]) -> Vec<Option<Location>>;
     /// The drawing, unless there is a [`Locate::fault`].
     fn drawing(&self) -> Option<&Drawing>;
     fn system(&self) -> Option<MapSystem>;
@@ -179,10 +184,24 @@ pub(crate) trait Locate: Send + Sync {
 
 pub(crate) type SharedLocator = Arc<dyn Locate>;
 
+/// The location of each object's defect, or else that of the object which it is or belongs to.
+fn locate_all(locator: &SharedLocator, objects: &[Object<'_>], spots: Option<&Spots>) -> Vec<Located> {
+    let spot_of = |object: &Object<'_>| Some((object.owner().id(), *spots?.get(&object.row)?));
+    let wanted = Vec::from_iter(objects.iter().filter_map(spot_of));
+    let mut at_spots = if wanted.is_empty() { Vec::new() } else { locator.locate_spots(&wanted) }.into_iter();
+    let at_spots =
+        Vec::from_iter(objects.iter().map(|object| spot_of(object).and_then(|_| at_spots.next()?)));
+    let others = objects.iter().zip(&at_spots).filter(|(_, at_spot)| at_spot.is_none());
+    let ids = Vec::from_iter(others.map(|(object, _)| object.owner().id()));
+    let mut whole = if ids.is_empty() { Vec::new() } else { locator.locate(&ids) }.into_iter();
+    at_spots.into_iter().filter_map(|at_spot| at_spot.map(Ok).or_else(|| whole.next())).collect()
+}
+
 /// Pairs objects with their locations, if there is a locator.
 /// The batches grow from a small one, since a caller may take only the first few.
 pub(crate) fn located<'a>(
     locator: Option<&'a SharedLocator>,
+    spots: Option<&'a Spots>,
     mut objects: impl Iterator<Item = Object<'a>> + 'a,
 ) -> impl Iterator<Item = (Object<'a>, Option<Located>)> + 'a {
     let mut batch_size = 1;
@@ -192,8 +211,8 @@ pub(crate) fn located<'a>(
         if ready.len() == 0 {
             batch_size = (batch_size * 4).min(1 << 14);
             let batch: Vec<_> = objects.by_ref().take(batch_size).collect();
-            let ids: Vec<u64> = batch.iter().map(|object| object.owner().id()).collect();
-            ready = batch.into_iter().zip(if ids.is_empty() { Vec::new() } else { locator.locate(&ids) });
+            let locations = locate_all(locator, &batch, spots);
+            ready = batch.into_iter().zip(locations);
         }
         ready.next().map(|(object, located)| (object, Some(located)))
     })

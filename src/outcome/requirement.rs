@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 
 use super::cause::Cause;
 use super::changes::BaselineComparison;
-use super::location::SharedLocator;
+use super::location::{SharedLocator, Spots};
 use super::status::Status;
 use super::{Evidence, Rows};
 
@@ -45,6 +45,7 @@ pub struct RequirementResult {
     /// The causes that were found ahead of the reports, and the failed rows that they explain.
     pub(crate) kept_causes: Option<(Rows, Arc<[Cause]>)>,
     pub(crate) locator: Option<SharedLocator>,
+    pub(crate) spots: Option<Spots>,
 }
 
 impl RequirementResult {
@@ -63,6 +64,7 @@ impl RequirementResult {
             evidence,
             kept_causes: None,
             locator: None,
+            spots: None,
         }
     }
 
@@ -123,7 +125,10 @@ impl RequirementResult {
             Some((explained, causes)) if **explained == *rows => causes.to_vec(),
             _ => self.evidence.causes(rows),
         };
-        causes.iter_mut().for_each(|cause| cause.locator.clone_from(&self.locator));
+        for cause in &mut causes {
+            cause.locator.clone_from(&self.locator);
+            cause.spots.clone_from(&self.spots);
+        }
         causes
     }
 }

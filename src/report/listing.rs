@@ -103,7 +103,11 @@ pub(super) fn prepared(report: &Report, limit: u64) -> Report {
         let Some(locator) = &result.locator else { continue };
         let listed = result.requirements().flat_map(|requirement| all(requirement, limit));
         let ids = |listed: ListedCause| {
-            Vec::from_iter(listed.rows().take(AT_ONCE).map(|row| listed.cause.object(row).owner().id()))
+            let is_whole =
+                |row: &u32| listed.cause.spots.as_ref().is_none_or(|spots| !spots.contains_key(row));
+            Vec::from_iter(
+                listed.rows().take(AT_ONCE).filter(is_whole).map(|row| listed.cause.object(row).owner().id()),
+            )
         };
         locator.locate(&Vec::from_iter(listed.flat_map(ids).take(AT_ONCE)));
     }

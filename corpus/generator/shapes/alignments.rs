@@ -159,7 +159,7 @@ fn referents(model: &mut Model<'_>, size: u64) -> io::Result<()> {
     let Track { alignment, curve, .. } = model.track(size)?;
     let offset = model.point_along(curve, 0.0, -5.0)?;
     let beside = model.record(format_args!("IFCOFFSETCURVEBYDISTANCES(#{curve},(#{offset}),$)"))?;
-    model.alignment("Beside", "Curve2D", beside)?;
+    model.alignment("Beside", "Curve3D", beside)?;
     let all = many(size, |number| {
         let station = |name: &str, metres: f64| {
             format!("IFCPROPERTYSINGLEVALUE('{name}',$,IFCLENGTHMEASURE({metres:.1}),$)")

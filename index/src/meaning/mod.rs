@@ -24,5 +24,6 @@ mod placements;
 mod shapes;
 pub mod units;
 
-pub use self::geometry::{Geometry, Purpose, SharedGeometry};
+pub use self::geometry::{Geometry, PointCloud, Purpose, SharedGeometry};
 pub use self::path::{Path, PathPoint};
+pub use self::shapes::pieces::CurvePiece;

@@ -218,8 +218,13 @@ impl ProjectUnits {
 
     /// The size of the unit of length in metres: 1 if the project has none, and NaN if it is unknown.
     pub fn length(&self) -> f64 {
+        self.size("LENGTHUNIT")
+    }
+
+    /// The same for the unit of any type, in SI.
+    pub fn size(&self, unit_type: &str) -> f64 {
         let unassigned = if self.is_incomplete { f64::NAN } else { 1.0 };
-        self.by_type.get("LENGTHUNIT").map_or(unassigned, UnitSize::factor)
+        self.by_type.get(unit_type).map_or(unassigned, UnitSize::factor)
     }
 
     fn assign(&mut self, assignment: Node<'_>) {

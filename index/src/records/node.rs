@@ -114,30 +114,38 @@ impl<'a> Node<'a> {
         Field { reader, value: value.unwrap_or(Parameter::Null) }
     }
 
-    /// The text from an attribute on, if it is the first of a record that was found through a directory.
-    /// A boundary representation has millions of records of which only the first attribute is needed.
+    /// Reads an attribute straight from the text, if it is the first. A boundary representation has millions of records
+    /// of which little else is needed. `read` gives `None` for whatever is not written as usual.
     #[inline(always)]
-    fn unparsed(self, name: &'static str) -> Option<&'a [u8]> {
-        let (_, text, _) = self.reader.found.get(self.index.0)?;
-        if self.position(name)? == 0 { text.get(1..) } else { None }
+    fn by_shortcut<T>(self, name: &'static str, read: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+        if self.position(name)? == 0 { self.reader.glance(self.index, read) } else { None }
     }
 
     /// Appends the ids that an attribute refers to, by itself or as a list.
     #[inline]
     pub fn add_ids(self, name: &'static str, out: &mut Vec<u64>) {
         let before = out.len();
-        let by_shortcut =
-            self.unparsed(name).and_then(|text| Cursor::new(text, 0).references(|id| out.push(id.into())));
-        if by_shortcut.is_none() {
+        if self.by_shortcut(name, |text| Cursor::new(text, 0).references(|id| out.push(id.into()))).is_none()
+        {
             out.truncate(before);
-            out.extend(self.get(name).members().map_while(Field::id));
+            let members = self.get(name).members();
+            out.extend(
+                members.map_while(|member| member.id().or_else(|| self.reader.meet(Obstacle::WrongType))),
+            );
         }
+    }
+
+    /// The id in an attribute, and the boolean in the attribute after it.
+    #[inline]
+    pub fn id_and_flag(self, name: &'static str, flag: &'static str) -> Option<(u64, bool)> {
+        let by_shortcut = self.by_shortcut(name, |text| Cursor::new(text, 0).reference_and_flag());
+        by_shortcut.or_else(|| Some((self.get(name).id()?, self.get(flag).word()? == "T")))
     }
 
     /// An attribute as a [point](Field::point).
     #[inline]
     pub fn point(self, name: &'static str) -> Option<[f64; 3]> {
-        let by_shortcut = self.unparsed(name).and_then(|text| number_lists::point::<true>(text, 0));
+        let by_shortcut = self.by_shortcut(name, |text| number_lists::point::<true>(text, 0));
         by_shortcut.map(|(point, _)| point).or_else(|| self.get(name).point())
     }
 

@@ -34,6 +34,8 @@ pub enum Obstacle {
     Lost,
     /// A value is not of the kind that was asked for.
     WrongType,
+    /// Geometry is of a kind, or has values, that cannot be evaluated.
+    Unevaluated,
 }
 
 struct LongRecord {
@@ -136,6 +138,11 @@ impl<'r> ParseCache<'r> {
         }
     }
 
+    /// The records that it reads.
+    pub fn records(&self) -> &'r Records<'r> {
+        self.records
+    }
+
     /// A reader that has parsed the first stretch of some records, which may be none.
     pub fn reader(&mut self, records: Range<u32>) -> Result<RecordReader<'_>, ReadError> {
         self.tidy();
@@ -233,6 +240,20 @@ impl<'a> RecordReader<'a> {
             None if self.records.directory.is_some() => self.found.parsed(index.0, self.arena),
             None => self.far_record(index),
         }
+    }
+
+    /// Hands `read` the text of a record from its first parameter on, without parsing or keeping it.
+    #[inline(always)]
+    pub(super) fn glance<T>(&self, index: RecordIndex, read: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+        if self.records.directory.is_some() {
+            return read(self.found.get(index.0)?.1.get(1..)?);
+        } else if let Some(record) = self.lists.get(index.0.wrapping_sub(self.first) as usize) {
+            return read(self.near.text.get(self.near.tokens[(*record)? as usize].start as usize + 1..)?);
+        }
+        let (pages, parsed) = &mut *self.cache.far.borrow_mut();
+        self.read(index, pages, parsed)?;
+        let open = parsed.text.iter().position(|byte| matches!(byte, b'(' | b'/'))?;
+        read(parsed.text[open..].strip_prefix(b"(")?)
     }
 
     /// The number after a record's `#`.

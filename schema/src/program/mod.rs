@@ -129,6 +129,18 @@ pub struct ReferenceRole {
     pub position: usize,
 }
 
+impl ReferenceRole {
+    /// The role of an attribute, if the release has it. The class is in upper case.
+    pub fn named(release: Release, class_name: &str, attribute: &str) -> Option<Self> {
+        let class = release.class_id(class_name)?;
+        Some(Self {
+            class,
+            classes: release.subtypes(&[class_name]),
+            position: release.position(class, attribute)?,
+        })
+    }
+}
+
 /// An inverse attribute: the records that refer to a record in one role.
 #[derive(Debug)]
 pub struct Inverse {

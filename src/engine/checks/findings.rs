@@ -30,6 +30,10 @@ pub(crate) struct Findings<Subject> {
     pub refusal: Option<&'static str>,
     /// What a reader should know besides the verdict.
     pub notes: Vec<String>,
+    /// The key of a requirement that a subject fails, and where the defect is, in the subject's own coordinates.
+    pub spots: Vec<(Subject, &'static str, [f64; 3])>,
+    /// The subjects that the check must come back to, when it has seen the whole model.
+    pub put_off: Vec<Subject>,
     pub(super) requirements: BTreeMap<RequirementKey, RequirementFindings<Subject>>,
     pub(super) unjudged: BTreeMap<Blocker, Unjudged<Subject>>,
 }
@@ -99,6 +103,7 @@ pub(crate) enum Blocker {
     Unread,
     Lost,
     WrongType,
+    Unevaluated,
     Cycle,
     TooLong,
     /// Calls nest too deeply. The EXPRESS machine recovers from this, so no report has it.
@@ -163,6 +168,8 @@ impl<Subject: Copy + Default + PartialEq> Findings<Subject> {
 
     /// Takes over the notes and the single subjects that the same check found in a later part of the model.
     pub fn append(&mut self, later: Self) {
+        self.spots.extend(later.spots);
+        self.put_off.extend(later.put_off);
         for note in later.notes {
             if !self.notes.contains(&note) {
                 self.notes.push(note);
@@ -185,6 +192,11 @@ impl<Subject: Copy + Default + PartialEq> Findings<Subject> {
                 self.unjudged.entry(blocker).or_insert(Unjudged { subjects: Vec::new(), first_rule });
             unjudged.subjects.extend(subjects);
         }
+    }
+
+    /// Whether no single subject and no note has been added.
+    pub fn is_empty(&self) -> bool {
+        self.subjects().next().is_none() && self.notes.is_empty() && self.put_off.is_empty()
     }
 
     /// Every subject that was added one by one. Some come more than once.
@@ -260,6 +272,7 @@ impl Blocker {
             Self::Unread => "a record does not parse, or is of no known class",
             Self::Lost => "records that may refer to it could not be read",
             Self::WrongType => "a value is of the wrong type",
+            Self::Unevaluated => "its geometry cannot be evaluated",
             Self::Cycle | Self::TooDeep => "references lead in a circle",
             Self::TooLong => "it takes more than 100 million steps",
         }
@@ -273,6 +286,7 @@ impl From<Obstacle> for Blocker {
             Obstacle::Unread => Self::Unread,
             Obstacle::Lost => Self::Lost,
             Obstacle::WrongType => Self::WrongType,
+            Obstacle::Unevaluated => Self::Unevaluated,
         }
     }
 }

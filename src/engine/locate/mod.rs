@@ -25,7 +25,9 @@ use self::model_geometry::ModelGeometry;
 use crate::engine::execute::georeference;
 use crate::engine::model::{Model, SILENT};
 use crate::engine::source_handle::SourceHandle;
-use crate::outcome::{CheckResult, Drawing, Locate, Located, MapSystem, Report, SharedLocator, contained};
+use crate::outcome::{
+    CheckResult, Drawing, Locate, Located, Location, MapSystem, Report, SharedLocator, contained,
+};
 
 /// How many locations are kept for the next report.
 const MOST_CACHED: usize = 300_000;
@@ -188,6 +190,12 @@ impl Locate for Locator {
         ids.iter()
             .map(|id| by_id.get(id).cloned().unwrap_or(Err("the model's geometry cannot be read".into())))
             .collect()
+    }
+
+    fn locate_spots(&self, spots: &[(u64, [f64; 3])]) -> Vec<Option<Location>> {
+        let found =
+            self.open().and_then(|(geometry, text)| catch_panic(|| geometry.locate_spots(&text, spots)));
+        found.unwrap_or_default()
     }
 
     fn drawing(&self) -> Option<&Drawing> {

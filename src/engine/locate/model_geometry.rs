@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use hashbrown::HashMap;
 use idsieve_index::meaning::alignments::{Alignment, AlignmentCurves, Alignments, Nesting};
 use idsieve_index::meaning::{Geometry, SharedGeometry};
@@ -10,6 +10,7 @@ use idsieve_index::records::{Directory, ModelText, Node, ParseCache, Records};
 use idsieve_index::{Index, Relation, Row};
 use rayon::prelude::*;
 
+use super::bounds::bounding_box;
 use super::map::ModelMap;
 use super::referents;
 use crate::outcome::{Located, Location, MapSystem, StationUnit, millimetres};
@@ -110,13 +111,30 @@ impl ModelGeometry {
     }
 
     fn location(&self, object: Node<'_>) -> Located {
-        let [low, high] = self.whole_bounds(object)?;
+        Ok(self.location_of_box(self.whole_bounds(object)?, !WITHOUT_STATION.contains(&object.class_name())))
+    }
+
+    /// See [`Locate::locate_spots`](crate::outcome::Locate::locate_spots). The result is empty if the text cannot be read.
+    pub fn locate_spots(&self, text: &ModelText, spots: &[(u64, [f64; 3])]) -> Vec<Option<Location>> {
+        let ids = Vec::from_iter(spots.iter().map(|&(id, _)| id));
+        let placements = map_records(&self.records(text), &ids, |object| {
+            let placement = object.has_attribute("ObjectPlacement").then(|| object.get("ObjectPlacement"))?;
+            Geometry::new(object.reader, &self.shared).placement(placement)
+        });
+        let location = |(placement, &(_, spot)): (Option<DAffine3>, &(u64, [f64; 3]))| {
+            let point = placement?.transform_point3(spot.into()) * self.shared.length_unit;
+            Some(self.location_of_box(bounding_box(&[point])?, true))
+        };
+        placements.into_iter().zip(spots).map(location).collect()
+    }
+
+    fn location_of_box(&self, [low, high]: [DVec3; 2], has_station: bool) -> Location {
         let centre = low.midpoint(high);
         let rounded = |point: DVec3| point.to_array().map(millimetres);
         let foot = self.alignments.nearest_foot(centre.truncate());
-        let foot = foot.filter(|_| !WITHOUT_STATION.contains(&object.class_name()));
+        let foot = foot.filter(|_| has_station);
         let alignments = &self.alignments.all;
-        Ok(Location {
+        Location {
             min: rounded(low),
             max: rounded(high),
             map: self.map.transform.map(|transform| rounded(transform.transform_point3(centre))),
@@ -125,7 +143,7 @@ impl ModelGeometry {
             offset: foot.map(|foot| millimetres(foot.offset)),
             track: foot.and_then(|foot| self.alignments.distinct.binary_search(&foot.alignment).ok()),
             station_unit: self.station_unit(),
-        })
+        }
     }
 
     pub fn station_unit(&self) -> StationUnit {

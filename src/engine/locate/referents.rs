@@ -5,15 +5,12 @@ use idsieve_index::meaning::alignments::{Referent, Stationing};
 use idsieve_index::{Datum, Index, Row, Scope, Unit};
 use idsieve_schema::{Release, loose_name};
 
-const STATIONING: &str = "Pset_Stationing";
-const PROPERTIES: [&str; 3] = ["Station", "IncomingStation", "HasIncreasingStation"];
-
 pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
     let referents = release.subtypes(&["IFCREFERENT"]);
     if !referents.is_empty() {
         // The index has what is nested, but not in which order, so the relationships are read again.
         scope.classes = scope.classes | release.subtypes(&["IFCRELNESTS"]);
-        for name in PROPERTIES {
+        for name in Stationing::PROPERTIES {
             let owners = scope.property_names.entry(loose_name(name)).or_default();
             *owners = *owners | referents;
         }
@@ -22,7 +19,7 @@ pub(super) fn extend_scope(release: Release, scope: &mut Scope) {
 
 /// Every IfcReferent with its stationing. `length_unit` is the size of the project's unit of length, in metres.
 pub(super) fn read(index: &Index, length_unit: f64) -> Vec<Referent> {
-    let [stations, incoming, directions] = PROPERTIES.map(|name| values_by_row(index, name));
+    let [stations, incoming, directions] = Stationing::PROPERTIES.map(|name| values_by_row(index, name));
     let metres = |value: Option<&Datum<'_>>| {
         let metres = match value? {
             Datum::Real(real) if matches!(real.unit, Unit::Declared(_)) => real.si,
@@ -50,7 +47,7 @@ pub(super) fn read(index: &Index, length_unit: f64) -> Vec<Referent> {
 fn values_by_row<'a>(index: &'a Index, name: &str) -> HashMap<Row, Datum<'a>> {
     let properties = &index.properties;
     let mut values = HashMap::new();
-    let set = properties.sets.names.find(0..properties.sets.names.count(), STATIONING);
+    let set = properties.sets.names.find(0..properties.sets.names.count(), Stationing::SET);
     let column = set.and_then(|set| properties.names.find(properties.columns(set), name));
     for entry in column.into_iter().flat_map(|column| properties.entries(column)) {
         let value = properties.value(entry).items().next().map_or(Datum::Null, |item| item.datum);

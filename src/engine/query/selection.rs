@@ -55,7 +55,7 @@ impl Selection {
     }
 
     pub(crate) fn located_or_why_not(&self) -> impl Iterator<Item = (Object<'_>, Option<Located>)> {
-        located(self.locator.as_ref(), self.objects())
+        located(self.locator.as_ref(), None, self.objects())
     }
 
     /// The properties or the values that the query asked to count. The most common values come first.

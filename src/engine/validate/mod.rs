@@ -20,10 +20,10 @@ mod worker;
 
 use idsieve_compiler::closest;
 use idsieve_index::ReadError;
-use idsieve_index::records::{ModelText, RecordIndex, Records, ScanOptions};
+use idsieve_index::records::{ModelText, ParseCache, RecordIndex, Records, ScanOptions};
 use idsieve_schema::Release;
 
-use self::agreements::{ActiveAgreements, Standing};
+use self::agreements::{ActiveAgreements, Measures, Standing};
 use self::owners::OwnerLinks;
 use self::results::RecordRows;
 use self::worker::RecordChecks;
@@ -121,13 +121,15 @@ impl Validation {
         let scan_progress = |done, total| progress(if parses_records { done / 4 } else { done }, total);
         let parse_progress = |done: u64| progress(text.size() / 4 + done / 4 * 3, Some(text.size()));
         let all_roles = |release: Release| {
-            [&release.program().followed[..], &agreements::followed_roles(release, &self.checks)].concat()
+            let of_agreements = agreements::followed_roles(release, &self.checks);
+            [&release.program().followed[..], &of_agreements, owners::map_usage(release).as_slice()].concat()
         };
         let followed = |release| if parses_records { all_roles(release) } else { Vec::new() };
         let options = ScanOptions { followed: &followed, progress: &scan_progress, ..Default::default() };
         let records = &Records::read(text, &options)?;
         let is_ifc = Release::for_schema(&records.schema).is_some();
         let owners = OwnerLinks::new(records);
+        let measures = &Measures::read(&ParseCache::new(records).reader(0..0)?);
 
         let mut findings = Vec::from_iter(self.checks.iter().map(|name| Findings::new(name)));
         for findings in &mut findings {
@@ -145,16 +147,19 @@ impl Validation {
             let checks = RecordChecks {
                 records,
                 owners: &owners,
+                measures,
                 checks_schema: self.checks.contains(&SCHEMA),
                 checks_rules: self.checks.contains(&SCHEMA_RULES),
                 agreements: ActiveAgreements::new(records.release, &self.checks, is_ifc),
             };
             schedule::check_records(&checks, is_ifc, &parse_progress, &mut findings)?;
+            checks.agreements.judge_put_off(records, &owners, measures, &mut findings)?;
             merge(&mut findings, checks.agreements.judge_model(records)?);
         }
         if let Some(first) = findings.iter_mut().find(|findings| findings.check != SYNTAX) {
             first.notes.extend(release_note(records).filter(|_| is_ifc));
         }
+        results::move_spots_to_owners(records, &owners, measures, &mut findings)?;
         let rows = RecordRows::new(records, owners, &findings)?;
         let specifications = rows.results(findings);
         let evidence = Some(evidence::for_model(&rows.index));

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+use idsieve_index::meaning::Geometry;
 use idsieve_index::records::{ParseCache, RecordIndex, Records};
 use idsieve_index::{Index, ReadError, Row, range_set, set_of};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::agreements::{self, Agreement};
+use super::agreements::{self, Agreement, Measures};
 use super::owners::OwnerLinks;
 use super::{RecordFindings, SCHEMA, SCHEMA_CHECKS, SYNTAX, syntax};
 use crate::engine::checks::Check;
@@ -45,6 +47,32 @@ fn blocking_records(result: &SpecificationResult) -> RoaringBitmap {
         }
     }
     rows
+}
+
+/// Takes the places of defects to the coordinates of the objects that they belong to, or drops them if that cannot be done.
+pub(super) fn move_spots_to_owners(
+    records: &Records<'_>,
+    owners: &OwnerLinks,
+    measures: &Measures,
+    all_findings: &mut [RecordFindings],
+) -> Result<(), ReadError> {
+    let move_chunk = |spots: &[(RecordIndex, &'static str, [f64; 3])]| {
+        let mut moved = Vec::with_capacity(spots.len());
+        ParseCache::new(records).each(spots, |reader, &(record, key, spot)| {
+            let in_owner = |node| owners.in_owner(node, spot, &Geometry::new(reader, &measures.shared));
+            moved.extend(reader.node(record).and_then(in_owner).map(|spot| (record, key, spot)));
+        })?;
+        Ok(moved)
+    };
+    for findings in all_findings {
+        findings.spots = findings
+            .spots
+            .par_chunks(1 << 14)
+            .map(move_chunk)
+            .collect::<Result<Vec<_>, ReadError>>()?
+            .concat();
+    }
+    Ok(())
 }
 
 impl RecordRows {
@@ -114,7 +142,15 @@ impl RecordRows {
         mut findings: RecordFindings,
     ) -> SpecificationResult {
         findings.applicable = applicable;
-        let result = check.result(findings, &self.index, |record| self.row(record));
+        let mut spots = HashMap::<_, HashMap<_, _>>::new();
+        for (record, key, spot) in std::mem::take(&mut findings.spots) {
+            spots.entry(key).or_default().entry(self.row(record)).or_insert(spot);
+        }
+        let mut result = check.result(findings, &self.index, |record| self.row(record));
+        for requirement in &mut result.requirements {
+            let key = requirement.key.as_deref().and_then(|key| key.split_once('.'));
+            requirement.spots = key.and_then(|(_, key)| spots.remove(key)).map(Arc::new);
+        }
         SpecificationResult { lists_only_failing: true, ..result }
     }
 

@@ -7,6 +7,7 @@ use idsieve_index::ReadError;
 use idsieve_index::records::{ParseCache, RecordIndex};
 use rayon::prelude::*;
 
+use super::agreements::Inspector;
 use super::express::ThreadMemo;
 use super::worker::unique::{self, RepeatedKey};
 use super::worker::{RecordChecks, TaskOutput, Worker};
@@ -63,11 +64,12 @@ fn run_in_parallel(
     let run_thread = |_| {
         let mut cache = ParseCache::new(checks.records);
         let mut memo = ThreadMemo::default();
+        let mut inspector = Inspector::new(checks.measures);
         let mut outputs = Vec::new();
         loop {
             let position = next.fetch_add(1, Relaxed);
             let Some(task) = tasks.get(position) else { return Ok(outputs) };
-            let output = run_task(checks, task, &mut cache, &mut memo, progress);
+            let output = run_task(checks, task, &mut cache, &mut memo, &mut inspector, progress);
             // An error leaves no tasks for the other threads.
             outputs.push((position, output.inspect_err(|_| next.store(tasks.len(), Relaxed))?));
         }
@@ -85,6 +87,7 @@ fn run_task(
     task: &WorkerTask<'_>,
     cache: &mut ParseCache<'_>,
     memo: &mut ThreadMemo,
+    inspector: &mut Inspector<'_>,
     progress: BytesDone<'_>,
 ) -> Result<TaskOutput, ReadError> {
     let mut output = TaskOutput {
@@ -109,7 +112,7 @@ fn run_task(
             }
             WorkerTask::Records(_) => {
                 for record in steps.by_ref().take(reader.stretch().len()) {
-                    worker.check_record(RecordIndex(record));
+                    worker.check_record(RecordIndex(record), inspector);
                     if reader.is_full() {
                         break;
                     }
@@ -124,7 +127,7 @@ fn run_task(
         reader.finish()?;
     }
     // The output waits in memory until all tasks are done.
-    output.agreements.retain(|findings| findings.subjects().next().is_some() || !findings.notes.is_empty());
+    output.agreements.retain(|findings| !findings.is_empty());
     output.agreements.shrink_to_fit();
     output.unique_keys.shrink_to_fit();
     match task {

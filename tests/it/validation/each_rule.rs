@@ -18,10 +18,10 @@ use crate::fixture::{Folder, corpus, files, text};
 const TOLERATED: [&str; 3] = ["missing-value", "inverse-count", "wrong-width"];
 
 /// One model of a fixture.
-struct Case {
+pub struct Case {
     heading: String,
-    expected: Status,
-    model: String,
+    pub expected: Status,
+    pub model: String,
 }
 
 fn fixtures() -> PathBuf {
@@ -35,7 +35,7 @@ fn listed_checks() -> Vec<String> {
     OF_THE_SCHEMA.split(',').chain(rules).map(String::from).collect()
 }
 
-fn cases(check: &str) -> Vec<Case> {
+pub fn cases(check: &str) -> Vec<Case> {
     let path = fixtures().join(format!("{check}.txt"));
     let fixture = fs::read_to_string(&path).unwrap_or_else(|_| panic!("write {}", path.display()));
     let mut sections = fixture.split("--- ");

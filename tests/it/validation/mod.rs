@@ -4,6 +4,7 @@ mod agreements;
 mod commands;
 mod each_rule;
 mod false_alarms;
+mod geometry;
 mod public_data;
 mod rule_messages;
 mod rules;

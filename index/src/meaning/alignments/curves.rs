@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::meaning::geometry::*;
+use crate::meaning::path::PathPoint;
 
 /// The terms of a polynomial spiral, by the power of the distance that each gives to the curvature.
 const TERMS: [&str; 8] = [
@@ -64,7 +65,7 @@ impl<'a> Geometry<'a> {
             "IfcOffsetCurveByDistances" => return self.offset_curve(curve).map(Arc::new),
             "IfcCurveSegment" => {
                 let mut path = Path::default();
-                self.add_curve_segment(curve, &mut path).map(|()| path)?
+                self.add_curve_segment(curve, self.tolerance(), &mut path).map(|()| path)?
             }
             _ if self.is_alignment_curve(curve) => {
                 self.path_from_segments(curve.get("Segments").members())?
@@ -80,15 +81,45 @@ impl<'a> Geometry<'a> {
 
     fn path_from_segments(&self, mut segments: impl Iterator<Item = Field<'a>>) -> Option<Path> {
         let mut path = Path::default();
-        segments.try_for_each(|segment| self.add_curve_segment(segment.node()?, &mut path)).map(|()| path)
+        segments
+            .try_for_each(|segment| self.add_curve_segment(segment.node()?, self.tolerance(), &mut path))
+            .map(|()| path)
+    }
+
+    /// Where an IfcCurveSegment begins, at the distance 0.
+    pub fn segment_start_point(&self, segment: Node<'a>) -> Option<PathPoint> {
+        let placement =
+            self.axis_placement(if_set(segment.get("Placement")).or(if_set(segment.get("StartPlacement")))?)?;
+        let heading = placement.x_axis.truncate().to_angle();
+        Some(PathPoint { distance: 0.0, position: placement.translation.truncate(), heading })
+    }
+
+    /// The path of an IfcCurveSegment, so fine that its end is exact to far less than any precision.
+    pub(crate) fn closely_traced(&self, segment: Node<'a>) -> Option<Path> {
+        let parent = segment.get("ParentCurve");
+        let length = segment.get("SegmentLength").number()?;
+        let is_bent_polyline = parent.get("Points").members().nth(2).is_some();
+        let mut path = Path::default();
+        // The tolerance follows the length, so that the model's unit does not matter.
+        self.add_curve_segment(segment, 1e-7 * length.abs(), &mut path).filter(|()| !is_bent_polyline)?;
+        (length == 0.0 || !path.points.is_empty()).then_some(path)
+    }
+
+    /// Where an IfcCurveSegment ends, at the distance that is its length.
+    pub fn segment_end(&self, segment: Node<'a>) -> Option<PathPoint> {
+        let end = self
+            .closely_traced(segment)?
+            .points
+            .last()
+            .copied()
+            .or_else(|| self.segment_start_point(segment))?;
+        (end.position + end.heading).is_finite().then_some(end)
     }
 
     /// An IfcCurveSegment: a piece of its parent curve, moved so that it begins at its placement.
-    fn add_curve_segment(&self, segment: Node<'a>, path: &mut Path) -> Option<()> {
-        let placement =
-            self.axis_placement(if_set(segment.get("Placement")).or(if_set(segment.get("StartPlacement")))?)?;
-        let start =
-            self.segment_start(placement.translation.truncate(), placement.x_axis.truncate().to_angle());
+    fn add_curve_segment(&self, segment: Node<'a>, tolerance: f64, path: &mut Path) -> Option<()> {
+        let PathPoint { position, heading, .. } = self.segment_start_point(segment)?;
+        let start = SegmentStart { position, heading, tolerance };
         let parent = segment.get("ParentCurve").node()?;
         let measure = segment.get("SegmentLength");
         let points_before = path.points.len();

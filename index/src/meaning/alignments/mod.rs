@@ -2,6 +2,7 @@
 
 mod curve_owners;
 mod curves;
+mod from_table;
 mod layouts;
 mod nearest;
 mod nesting;

@@ -42,6 +42,13 @@ pub struct Stationing {
     pub is_increasing: Option<bool>,
 }
 
+impl Stationing {
+    /// The name of the property set.
+    pub const SET: &str = "Pset_Stationing";
+    /// The names of its properties, in the order of the fields.
+    pub const PROPERTIES: [&str; 3] = ["Station", "IncomingStation", "HasIncreasingStation"];
+}
+
 /// A referent on its alignment.
 #[derive(Clone, Copy)]
 pub(super) struct Post {

@@ -40,7 +40,8 @@ pub(crate) fn ends(points: &[DVec3], axis: DVec3) -> [usize; 2] {
 }
 
 /// Points that many objects share.
-pub(crate) struct PointCloud {
+pub struct PointCloud {
+    /// In the order in which they were read.
     pub points: Vec<DVec3>,
     tree: OnceLock<Tree>,
 }
@@ -98,12 +99,12 @@ impl Branch {
 }
 
 impl PointCloud {
-    pub fn new(points: Vec<DVec3>) -> Self {
+    pub(crate) fn new(points: Vec<DVec3>) -> Self {
         Self { points, tree: OnceLock::new() }
     }
 
     /// The same as [`ends`].
-    pub fn ends(&self, axis: DVec3) -> [usize; 2] {
+    pub(crate) fn ends(&self, axis: DVec3) -> [usize; 2] {
         let tree = self.tree.get_or_init(|| {
             let mut order = Vec::from_iter(0..self.points.len() as u32);
             let mut branches = Vec::new();

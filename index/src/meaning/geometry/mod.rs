@@ -12,7 +12,7 @@ use glam::DMat3;
 pub(super) use glam::{DAffine3, DVec2, DVec3};
 use hashbrown::HashMap;
 
-use self::cloud::PointCloud;
+pub use self::cloud::PointCloud;
 pub use self::sharing::Purpose;
 use self::sharing::{View, Work};
 use super::path::PathPoint;

@@ -122,7 +122,7 @@ impl<'a> Geometry<'a> {
     }
 
     /// All points of an IfcCartesianPointList.
-    pub(crate) fn point_list(&self, list: Field<'a>) -> Option<Arc<PointCloud>> {
+    pub fn point_list(&self, list: Field<'a>) -> Option<Arc<PointCloud>> {
         let kept = &self.shared.point_lists;
         let id = list.id()?;
         kept.get(id).unwrap_or_else(|| {

@@ -62,6 +62,23 @@ pub(super) fn neighbours<T: Copy>(
     Some((before, after, if span > 0.0 { (distance - distance_of(&before)) / span } else { 0.0 }))
 }
 
+/// The position and the direction at a share of the way between two points, on the cubic that has their headings.
+fn between_points(before: PathPoint, after: PathPoint, share: f64) -> (DVec2, DVec2) {
+    let on_chord = before.position.lerp(after.position, share);
+    let span = after.distance - before.distance;
+    if before.heading == after.heading || !(0.0..=1.0).contains(&share) || span <= 0.0 {
+        return (on_chord, DVec2::from_angle(if share > 1.0 { after.heading } else { before.heading }));
+    }
+    let chord = after.position - before.position;
+    let [first, last] = [before, after].map(|point| DVec2::from_angle(point.heading) * span - chord);
+    let rest = 1.0 - share;
+    let direction = chord + first * rest * (1.0 - 3.0 * share) + last * share * (3.0 * share - 2.0);
+    (
+        on_chord + (first * rest - last * share) * share * rest,
+        direction.normalize_or(DVec2::from_angle(before.heading)),
+    )
+}
+
 /// The distances of about half of `most` items, spread over those that lie between two limits.
 fn thinned<T>(
     all: &[T],
@@ -150,12 +167,16 @@ impl Path {
         let turn = DVec2::from_angle(start.heading - first_tangent.to_angle());
         let mut distance = self.end();
         let mut last = start.position;
+        let mut last_heading = start.heading;
         let points = Arc::make_mut(&mut self.points);
         for step in (0..=STEPS).filter(|_| first_tangent.length() > 0.0) {
             let parameter = from + span * f64::from(step) / f64::from(STEPS);
             let position = start.position + turn.rotate(curve(parameter) - origin);
-            distance += position.distance(std::mem::replace(&mut last, position));
             let heading = start.heading + first_tangent.angle_to(tangent(parameter));
+            // An arc that turns by the angle a is longer than its chord by a² / 24.
+            let turned = heading - std::mem::replace(&mut last_heading, heading);
+            distance +=
+                position.distance(std::mem::replace(&mut last, position)) * (1.0 + turned * turned / 24.0);
             points.extend(distance.is_finite().then_some(PathPoint { distance, position, heading }));
         }
     }
@@ -169,10 +190,14 @@ impl Path {
         curve: impl Fn(f64) -> DVec2,
     ) {
         let mut span = length;
-        for _ in 0..6 {
+        for _ in 0..16 {
             let mut trial = Self::default();
             trial.add_parametric(start, from, span, &curve);
-            span *= length.abs() / trial.end();
+            let ratio = length.abs() / trial.end();
+            span *= ratio;
+            if (ratio - 1.0).abs() < 1e-13 {
+                break;
+            }
         }
         self.add_parametric(start, from, span, curve);
     }
@@ -192,22 +217,35 @@ impl Path {
         Self { points: flat.into(), heights: heights.into(), ..Self::default() }
     }
 
+    /// The height and the slope at a distance. Where a segment goes on beside the two nearest heights, a parabola joins them.
+    fn height_at(&self, distance: f64) -> (f64, f64) {
+        let Some((before, after, share)) = neighbours(&self.heights, distance, |height| height.x) else {
+            return (0.0, 0.0);
+        };
+        let span = after.x - before.x;
+        let slope_between = |a: DVec2, b: DVec2| (b.y - a.y) / (b.x - a.x);
+        let slope = if span > 0.0 { slope_between(before, after) } else { 0.0 };
+        let next = self.heights.partition_point(|height| height.x <= distance);
+        let beside =
+            [next + 1, next.wrapping_sub(2)].into_iter().filter_map(|position| self.heights.get(position));
+        // The steps within a segment are about even, and at a joint there are two heights at one distance.
+        let is_next_step =
+            |third: &&DVec2| (0.5..2.0).contains(&((third.x - after.x).max(before.x - third.x) / span));
+        let third = beside.filter(|_| share > 0.0 && share < 1.0).find(is_next_step);
+        let bend = third.map_or(0.0, |&third| (slope_between(after, third) - slope) / (third.x - before.x));
+        let height =
+            before.lerp(after, share.clamp(0.0, 1.0)).y + bend * (distance - before.x) * (distance - after.x);
+        (height, slope + bend * (2.0 * distance - before.x - after.x))
+    }
+
     /// The frame at a distance: x along the line and its slope, y level and to the left, z up. Beyond an end it runs straight on.
     pub(crate) fn frame_at(&self, distance: f64) -> Option<DAffine3> {
         let (before, after, share) = neighbours(&self.points, distance, |point| point.distance)?;
-        let tangent =
-            DVec2::from_angle(before.heading + (after.heading - before.heading) * share.clamp(0.0, 1.0));
-        let (height, slope) = match neighbours(&self.heights, distance, |height| height.x) {
-            Some((before, after, share)) => {
-                let slope =
-                    if after.x > before.x { (after.y - before.y) / (after.x - before.x) } else { 0.0 };
-                (before.lerp(after, share.clamp(0.0, 1.0)).y, slope)
-            }
-            None => (0.0, 0.0),
-        };
+        let (position, tangent) = between_points(before, after, share);
+        let (height, slope) = self.height_at(distance);
         let x = tangent.extend(slope).normalize();
         let y = tangent.perp().extend(0.0);
-        let origin = before.position.lerp(after.position, share).extend(height);
+        let origin = position.extend(height);
         let frame = DAffine3::from_cols(x, y, x.cross(y), origin);
         self.offsets.as_ref().map_or(Some(frame), |offsets| offsets.moved(frame, distance))
     }

@@ -16,10 +16,16 @@ fn curve_as_parent(placement: Node<'_>) -> Option<Node<'_>> {
 impl<'a> Geometry<'a> {
     /// The frame at an IfcPointByDistanceExpression, with its offsets applied. The IfcDistanceExpression of the drafts
     /// before IFC4X3 names no curve, so the caller passes `curve`.
-    pub(crate) fn frame_on_curve(&self, expression: Node<'a>, curve: Option<Node<'a>>) -> Option<DAffine3> {
+    pub fn frame_on_curve(&self, expression: Node<'a>, curve: Option<Node<'a>>) -> Option<DAffine3> {
         let path = self.path(expression.get("BasisCurve").node().or(curve)?)?;
         let on_curve = path.frame_at(path.distance_at(expression.get("DistanceAlong"))?)?;
         Some(on_curve * DAffine3::from_translation(linear_offsets(expression)))
+    }
+
+    /// The point at a distance from the start of a curve.
+    pub fn point_along(&self, curve: Node<'a>, travelled: f64) -> Option<DVec3> {
+        let path = self.path(curve)?;
+        Some(path.frame_at(path.start() + travelled)?.translation)
     }
 
     /// The curve that a linear placement is measured along. In IFC4X1 that is its PlacementRelTo.
@@ -61,7 +67,7 @@ impl<'a> Geometry<'a> {
     }
 
     /// A linear placement in the coordinates of its curve.
-    fn placement_on_curve(&self, placement: Node<'a>) -> Option<DAffine3> {
+    pub fn placement_on_curve(&self, placement: Node<'a>) -> Option<DAffine3> {
         // IFC4X3 has an IfcAxis2PlacementLinear, where the drafts have Distance and Orientation.
         let Some(expression) = placement.get("Distance").node() else {
             return self.axis_placement(if_set(placement.get("RelativePlacement"))?);

@@ -1,5 +1,6 @@
 //! Points, placements and transformation operators.
 
+mod frames;
 mod grid;
 mod linear;
 
@@ -27,7 +28,7 @@ impl<'a> Geometry<'a> {
     }
 
     /// An IfcAxis2Placement of any kind. An unset one is the identity.
-    pub(crate) fn axis_placement(&self, value: Field<'a>) -> Option<DAffine3> {
+    pub fn axis_placement(&self, value: Field<'a>) -> Option<DAffine3> {
         if !value.is_set() {
             return Some(DAffine3::IDENTITY);
         }

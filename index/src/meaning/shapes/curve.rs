@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::spline::Spline;
 use crate::meaning::geometry::*;
 
 /// The number of points round a whole circle. Its box is then at most half a percent too small.
@@ -26,7 +27,8 @@ fn sweep_angle(from: f64, to: f64, is_forward: bool) -> f64 {
     sign * Some((sign * (to - from)).rem_euclid(TAU)).filter(|&angle| angle > 1e-9).unwrap_or(TAU)
 }
 
-fn arc_through_points([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
+/// The circle through three points, on which the first is at the angle 0, and the angle up to the third.
+pub(super) fn arc_through_points([a, b, c]: [DVec3; 3]) -> Option<(Conic, f64)> {
     let [to_b, to_c] = [b - a, c - a];
     let normal = to_b.cross(to_c);
     // From `a` to the centre of the circle through the three points.
@@ -34,12 +36,11 @@ fn arc_through_points([a, b, c]: [DVec3; 3], out: &mut Vec<DVec3>) {
         / (2.0 * normal.length_squared());
     // Points in a line have no centre.
     if !to_centre.is_finite() || to_centre.length() > 1e6 * to_c.length().max(to_b.length()) {
-        return out.extend([a, b, c]);
+        return None;
     }
     let plane = frame(a + to_centre, normal.normalize(), -to_centre);
     let end = plane.inverse().transform_point3(c).truncate().to_angle();
-    let in_plane = arc(DVec2::splat(to_centre.length()), 0.0, sweep_angle(0.0, end, true));
-    out.extend(in_plane.map(|point| plane.transform_point3(point)));
+    Some((Conic { position: plane, radii: DVec2::splat(to_centre.length()) }, sweep_angle(0.0, end, true)))
 }
 
 /// A circle or an ellipse.
@@ -160,9 +161,14 @@ impl<'a> Geometry<'a> {
     pub(crate) fn indexed_segment(list: &[DVec3], segment: Field<'a>, out: &mut Vec<DVec3>) -> Option<()> {
         let points =
             segment.members().map(|index| indexed(list, index.number()?)).collect::<Option<Vec<_>>>()?;
-        match points[..] {
-            [a, b, c] if segment.is_typed("IFCARCINDEX") => arc_through_points([a, b, c], out),
-            _ => out.extend(points),
+        match points[..]
+            .try_into()
+            .ok()
+            .filter(|_| segment.is_typed("IFCARCINDEX"))
+            .and_then(arc_through_points)
+        {
+            Some((circle, sweep)) => out.extend(circle.between(0.0, sweep, true)),
+            None => out.extend(points),
         }
         Some(())
     }
@@ -209,36 +215,19 @@ impl<'a> Geometry<'a> {
         Some(())
     }
 
-    /// Samples a B-spline by de Boor's algorithm. If the knots are unsound, the control points stand in for the curve.
+    pub(super) fn control_points(&self, spline: Node<'a>) -> Option<Vec<DVec3>> {
+        spline.get("ControlPointsList").members().map(|point| self.point(point.node()?)).collect()
+    }
+
+    /// If the knots of a B-spline are unsound, its control points stand in for it.
     fn spline(&self, curve: Node<'a>, out: &mut Vec<DVec3>) -> Option<()> {
-        let numbers = |name| curve.get(name).members().filter_map(Field::number);
-        let controls = curve.get("ControlPointsList").members().map(|point| self.point(point.node()?));
-        let controls = controls.collect::<Option<Vec<_>>>()?;
-        let repeated = |(knot, times): (f64, f64)| std::iter::repeat_n(knot, times.min(32.0) as usize);
-        let knots: Vec<f64> =
-            numbers("Knots").zip(numbers("KnotMultiplicities")).flat_map(repeated).collect();
-        let degree = curve.get("Degree").number()?.min(32.0) as usize;
-        if degree == 0 || controls.len() <= degree || knots.len() != controls.len() + degree + 1 {
+        let controls = self.control_points(curve)?;
+        let Some(spline) = Spline::new(curve, &controls) else {
             out.extend(controls);
             return Some(());
-        }
-        let weights = numbers("WeightsData").chain(std::iter::repeat(1.0));
-        let weighted: Vec<_> =
-            controls.iter().zip(weights).map(|(point, weight)| point.extend(1.0) * weight).collect();
-        for span in (degree..controls.len()).filter(|&span| knots[span] < knots[span + 1]) {
-            for quarter in 0..=4 {
-                let parameter = knots[span] + (knots[span + 1] - knots[span]) * f64::from(quarter) / 4.0;
-                let mut blended = weighted[span - degree..=span].to_vec();
-                for round in 1..=degree {
-                    for index in (round..=degree).rev() {
-                        let low = knots[span - degree + index];
-                        let high = knots[span + 1 + index - round];
-                        let share = (parameter - low) / (high - low);
-                        blended[index] = blended[index - 1].lerp(blended[index], share);
-                    }
-                }
-                out.push(blended[degree].truncate() / blended[degree].w);
-            }
+        };
+        for span in spline.spans() {
+            out.extend([0.0, 0.25, 0.5, 0.75, 1.0].map(|share| spline.point_at(span, share)));
         }
         Some(())
     }

@@ -1,7 +1,9 @@
 //! The shape of a product: the items of its best representation, as points that span them.
 
 pub(super) mod curve;
+pub(super) mod pieces;
 mod profile;
+mod spline;
 mod sweep;
 
 use std::f64::consts::TAU;

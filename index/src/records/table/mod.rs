@@ -176,6 +176,11 @@ impl<'a> Records<'a> {
         self.non_records.extend(part.non_records);
     }
 
+    /// The length of the text in bytes.
+    pub fn size(&self) -> u64 {
+        self.text.size()
+    }
+
     /// The number of records.
     pub fn count(&self) -> u32 {
         self.codes.len() as u32

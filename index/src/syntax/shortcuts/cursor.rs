@@ -119,6 +119,17 @@ impl<'a> Cursor<'a> {
         Some((id, length.checked_sub(1)?))
     }
 
+    /// A reference, a comma and a boolean.
+    #[inline(always)]
+    pub fn reference_and_flag(&mut self) -> Option<(u64, bool)> {
+        let (id, _) = self.reference()?;
+        self.comma()?;
+        match self.rest {
+            [b'.', flag @ (b'T' | b'F'), b'.', ..] => Some((id.into(), *flag == b'T')),
+            _ => None,
+        }
+    }
+
     /// The attributes of IfcRoot after the GlobalId. Gives the name, and the owner history to `take`.
     #[inline(always)]
     pub fn rest_of_root(&mut self, take: impl FnOnce(u32)) -> Option<Range<usize>> {

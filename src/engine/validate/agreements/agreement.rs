@@ -6,6 +6,7 @@ use idsieve_index::ReadError;
 use idsieve_index::records::{Node, RecordIndex, RecordReader};
 use idsieve_schema::{ClassSet, Release};
 
+use super::soundness::DefectJudge;
 use crate::engine::checks::{FailedCase, FindingCause, Requirement};
 use crate::engine::validate::RecordFindings;
 
@@ -37,9 +38,12 @@ pub(super) enum Subjects {
 
 pub(super) type RecordJudge = fn(Node<'_>, &mut RecordFindings);
 
+#[derive(Clone, Copy)]
 pub(super) enum Judge {
     /// Called for each subject, by the thread that has just parsed the record.
     EachRecord(RecordJudge),
+    /// The same, for a rule of geometry that needs the record's precision.
+    Defects(DefectJudge),
     /// Called once for the model, after all records have been seen.
     Once(for<'a> fn(&'a RecordReader<'a>, &mut RecordFindings) -> Result<(), ReadError>),
 }

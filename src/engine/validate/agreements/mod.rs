@@ -15,6 +15,7 @@ mod project;
 mod relations;
 mod sets;
 mod shapes;
+mod soundness;
 mod spatial;
 mod unknown;
 mod values;
@@ -30,14 +31,16 @@ use idsieve_schema::program::ReferenceRole;
 use self::agreement::Judge::{EachRecord, Once};
 use self::agreement::Subjects::{Classes, ClassesBy, WholeModel};
 pub(crate) use self::agreement::{Agreement, Standing};
-use self::agreement::{RecordJudge, normative, practice};
+use self::agreement::{Judge, normative, practice};
 use self::composition::*;
 use self::relations::*;
 use self::shapes::*;
+pub(super) use self::soundness::{Inspector, Measures};
 use self::unknown::UnknownRecords;
 use self::values::*;
 use self::words::*;
 use super::RecordFindings;
+use super::owners::OwnerLinks;
 use crate::engine::checks::{Blocker, Check, Findings, Requirement, requirement};
 use crate::outcome::quoted;
 
@@ -78,6 +81,7 @@ const FAMILIES: &[&[Check<Agreement>]] = &[
     objects::CHECKS,
     project::CHECKS,
     sets::CHECKS,
+    soundness::CHECKS,
     spatial::CHECKS,
 ];
 
@@ -93,14 +97,18 @@ pub(super) fn followed_roles(release: Release, chosen: &[&str]) -> Vec<Reference
     }
     let program = release.program();
     let followed = program.inverses().filter(|inverse| names.contains(&program.name(inverse.name)));
-    followed.map(|inverse| inverse.role).collect()
+    let mut roles = Vec::from_iter(followed.map(|inverse| inverse.role));
+    if chosen.contains(&soundness::gem001::CHECK.name) {
+        roles.extend(soundness::gem001::shell_roles(release));
+    }
+    roles
 }
 
 /// The rules that were asked for and that are for the model's release.
 pub(super) struct ActiveAgreements {
     checks: Vec<&'static Check<Agreement>>,
     /// For each class, the rules that judge its records one by one, each with its position in `checks`.
-    by_class: Vec<Vec<(usize, RecordJudge)>>,
+    by_class: Vec<Vec<(usize, Judge)>>,
 }
 
 impl ActiveAgreements {
@@ -111,7 +119,7 @@ impl ActiveAgreements {
         let checks = Vec::from_iter(all().filter(|check| chosen.contains(&check.name) && can_run(check)));
         let mut by_class = vec![Vec::new(); release.classes().len()];
         for (position, check) in checks.iter().enumerate() {
-            if let EachRecord(judge) = check.logic.judge {
+            if let judge @ (EachRecord(_) | Judge::Defects(_)) = check.logic.judge {
                 let classes = check.logic.classes(release).unwrap_or_default();
                 classes.iter().for_each(|class| by_class[class.index()].push((position, judge)));
             }
@@ -125,12 +133,38 @@ impl ActiveAgreements {
     }
 
     #[inline]
-    pub fn judge_record(&self, record: Node<'_>, findings: &mut [RecordFindings]) {
+    pub fn judge_record(
+        &self,
+        record: Node<'_>,
+        inspector: &mut Inspector<'_>,
+        findings: &mut [RecordFindings],
+    ) {
         for &(position, judge) in &self.by_class[record.class.index()] {
             let findings = &mut findings[position];
-            judge(record, findings);
+            match judge {
+                EachRecord(judge) => judge(record, findings),
+                Judge::Defects(judge) => judge.judge(record, inspector, findings),
+                Once(_) => {}
+            }
             findings.note_obstacle(record.reader, record.index);
         }
+    }
+
+    /// Judges the records whose verdict depends on which context they are in.
+    pub fn judge_put_off(
+        &self,
+        records: &Records<'_>,
+        owners: &OwnerLinks,
+        measures: &Measures,
+        all_findings: &mut [RecordFindings],
+    ) -> Result<(), ReadError> {
+        for findings in all_findings.iter_mut().filter(|findings| !findings.put_off.is_empty()) {
+            let check = self.checks.iter().find(|check| check.name == findings.check);
+            if let Some(Judge::Defects(judge)) = check.map(|check| check.logic.judge) {
+                judge.judge_put_off(records, owners, measures, findings)?;
+            }
+        }
+        Ok(())
     }
 
     /// Runs the rules that look at the model once. Also, no rule passes a model with a record of unreadable class,

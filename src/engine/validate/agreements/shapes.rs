@@ -76,6 +76,41 @@ pub(super) fn with_base_curves(curve: Node<'_>) -> impl Iterator<Item = Node<'_>
     chain.filter(|curve| curve.is("IfcCompositeCurve"))
 }
 
+/// The attributes that lead from a representation's item to the curves behind it.
+const LINKS: [&str; 6] =
+    ["BasisCurve", "BaseCurve", "Elements", "MappingSource", "MappedRepresentation", "Items"];
+
+/// The composite curves among some items and among all that those rest on, each once.
+pub(super) fn composite_curves_behind<'a>(items: impl Iterator<Item = Node<'a>>) -> Vec<Node<'a>> {
+    let mut waiting = Vec::from_iter(items);
+    let mut seen = hashbrown::HashSet::new();
+    let mut curves = Vec::new();
+    while let Some(item) = waiting.pop() {
+        if seen.insert(item.index) {
+            waiting.extend(LINKS.iter().chain(&["ParentCurve"]).flat_map(|link| item.get(link).nodes()));
+            if item.is("IfcCompositeCurve") {
+                curves.push(item);
+                waiting.extend(
+                    item.ask_once(parents_that_lead_on)
+                        .into_iter()
+                        .filter_map(|parent| item.reader.node(parent)),
+                );
+            }
+        }
+    }
+    curves
+}
+
+/// The parent curves of a composite curve's segments that may be, or rest on, other composite curves.
+fn parents_that_lead_on(curve: Node<'_>) -> Vec<RecordIndex> {
+    let parents = curve.get("Segments").nodes().filter_map(|segment| segment.get("ParentCurve").node());
+    let leading = parents.filter(|&parent| {
+        let beneath = parent.get("BasisCurve").node().unwrap_or(parent);
+        beneath.is("IfcCompositeCurve") || LINKS.iter().any(|link| beneath.has_attribute(link))
+    });
+    leading.map(|parent| parent.index).collect()
+}
+
 const ONE_CLASS: Requirement =
     requirement("segment-classes", "must have composite curves whose segments are all of one class");
 const CURVE_SEGMENTS: Requirement = requirement(

@@ -15,7 +15,7 @@ use idsieve_schema::{ClassId, Release};
 use self::types::{AttributeSite, amount};
 use self::unique::UniqueKey;
 use super::RecordFindings;
-use super::agreements::ActiveAgreements;
+use super::agreements::{ActiveAgreements, Inspector, Measures};
 use super::express::{Machine, ThreadMemo};
 use super::owners::{OwnerClaim, OwnerLinks};
 use crate::engine::checks::{Blocker, FindingCause};
@@ -25,6 +25,7 @@ use crate::outcome::counted;
 pub(super) struct RecordChecks<'a> {
     pub records: &'a Records<'a>,
     pub owners: &'a OwnerLinks,
+    pub measures: &'a Measures,
     pub checks_schema: bool,
     pub checks_rules: bool,
     pub agreements: ActiveAgreements,
@@ -73,7 +74,7 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     #[inline]
-    pub fn check_record(&mut self, record: RecordIndex) {
+    pub fn check_record(&mut self, record: RecordIndex, inspector: &mut Inspector<'_>) {
         let class = match self.records().entry(record) {
             RecordKind::Of(class) => class,
             other => return self.report_classless(record, other),
@@ -101,7 +102,7 @@ impl<'a, 's> Worker<'a, 's> {
         if checks.checks_rules {
             shape.rules.iter().for_each(|rule| self.check_entity_rule(node, rule));
         }
-        checks.agreements.judge_record(node, &mut self.output.agreements);
+        checks.agreements.judge_record(node, inspector, &mut self.output.agreements);
     }
 
     #[cold]
