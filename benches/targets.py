@@ -159,7 +159,7 @@ def validation(bench: Bench) -> None:
         share = done.megabytes * 1e6 / model.stat().st_size
         row(f"validating {name}: memory / model", share, 0.5, note=f"{done.megabytes:.0f} MB")
         note = f"{full.seconds:.1f} s and {full.megabytes:.0f} MB"
-        row(f"{name} with all 59 rules / without: time", full.seconds / done.seconds, 1.5, note=note)
+        row(f"{name} with all rules / without: time", full.seconds / done.seconds, 1.5, note=note)
 
 
 def validation_scale(bench: Bench) -> None:

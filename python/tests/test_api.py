@@ -162,8 +162,9 @@ def test_validation(ids, ifc):
         ("schema", "pass"),
         ("schema-rules", "fail"),
     ]
-    assert len(report.specifications) == 3 + 49
-    assert len(idsieve.validate(ifc, practice=True).specifications) == 3 + 59
+    assert len(report.specifications) == 3 + 50
+    assert len(idsieve.validate(ifc, practice=True).specifications) == 3 + 66
+    assert [one.status for one in idsieve.validate(ifc, only=["header-policy"]).specifications] == ["fail"]
     (cause,) = report.specifications[2].requirements[0].causes()
     assert [failure.id for failure in cause.failures()] == [1]
     assert idsieve.validate(ifc.read_bytes(), only=["syntax", "schema"])

@@ -8,7 +8,7 @@ use super::paths::{self, SortedPaths};
 use super::{check, console};
 use crate::Format;
 use crate::engine::checks::Check;
-use crate::engine::validate::agreements::{self, Agreement, NOT_COVERED, Standing};
+use crate::engine::validate::agreements::{self, Agreement, Standing, uncovered};
 use crate::outcome::{Error, Result};
 use crate::report::text::{Style, TextWriter};
 use crate::run::RunOptions;
@@ -61,9 +61,10 @@ fn releases(rule: &Check<Agreement>) -> Vec<&'static str> {
 
 fn list_as_json(rules: &[&Check<Agreement>]) -> serde_json::Value {
     let covered = |rule: &&Check<Agreement>| json!({"id": rule.name, "title": rule.title, "kind": standing_name(rule), "releases": releases(rule), "requires": rule.requires, "why": rule.why});
+    let not_covered = |check: uncovered::UncoveredCheck| json!({"id": check.id, "title": check.title, "reason": check.reason});
     json!({
         "rules": Vec::from_iter(rules.iter().map(covered)),
-        "not_covered": NOT_COVERED.map(|(id, title)| json!({"id": id, "title": title})),
+        "not_covered": Vec::from_iter(uncovered::all().map(not_covered)),
     })
 }
 
@@ -81,6 +82,12 @@ fn list_as_text(rules: &[&Check<Agreement>], writer: &mut TextWriter<'_>) -> std
         writer.line(2, Style::Dim, rule.why)?;
     }
     writer.blank()?;
-    writer.line(0, Style::Bold, "Not covered, since they need a geometry kernel. So a pass is not the validation service's certificate.")?;
-    NOT_COVERED.iter().try_for_each(|(id, title)| writer.line(2, Style::Plain, &format!("{id} {title}")))
+    writer.line(
+        0,
+        Style::Bold,
+        "These are not covered, so a pass is not the validation service's certificate.",
+    )?;
+    uncovered::all().try_for_each(|check| {
+        writer.line(2, Style::Plain, &format!("{} {}: {}", check.id, check.title, check.reason))
+    })
 }

@@ -75,11 +75,14 @@ fn find_check(name: &str) -> Result<&'static str> {
     if let Some(check) = all.iter().find(|check| check.eq_ignore_ascii_case(name)) {
         return Ok(check);
     }
-    let is_uncovered = agreements::NOT_COVERED.iter().any(|(id, _)| id.eq_ignore_ascii_case(name));
-    let hint = match closest(name, all.iter().copied()) {
-        _ if is_uncovered => "that rule of buildingSMART's needs a geometry kernel".into(),
-        Some(near) => format!("did you mean {near}?"),
-        None => "choose from syntax, schema, schema-rules and the ids of buildingSMART's rules".into(),
+    let uncovered = agreements::uncovered::all().find(|check| check.id.eq_ignore_ascii_case(name));
+    let hint = match (uncovered, closest(name, all.iter().copied())) {
+        (Some(check), _) => format!("that check of buildingSMART's is not covered, since {}", check.reason),
+        (None, Some(near)) => format!("did you mean {near}?"),
+        (None, None) => {
+            "choose from syntax, schema, schema-rules, header-policy and the ids of buildingSMART's rules"
+                .into()
+        }
     };
     Err(Error::usage(format!(
         "there is no validation check '{name}': {hint} (`idsieve validate --list` has them all)"
@@ -104,7 +107,7 @@ impl Validation {
         Ok(Self::new(checks))
     }
 
-    /// Adds buildingSMART's rules of industry practice, which a valid model may break.
+    /// Adds buildingSMART's rules of industry practice and its header policy, which a valid model may break.
     #[must_use]
     pub fn with_practice(self) -> Self {
         Self::new(self.checks.into_iter().chain(agreement_names(Standing::Practice)))
@@ -133,7 +136,7 @@ impl Validation {
         for findings in &mut findings {
             if findings.check == SYNTAX {
                 syntax::report_flaws(records, findings)?;
-            } else if !is_ifc && findings.check != agreements::NEEDS_NO_SCHEMA {
+            } else if !is_ifc && !agreements::NEEDS_NO_SCHEMA.contains(&findings.check) {
                 findings.refusal = Some(
                     "the header names no release of IFC, so there is no schema to hold the records against",
                 );

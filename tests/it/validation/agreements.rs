@@ -9,6 +9,17 @@ use crate::fixture::*;
 /// units", which is 3.28; the file has 0.3048, from the target to the source.
 const AGAINST_THE_TEXT: &str = "pass-grf005-scaled_foot_to_metre.ifc";
 
+/// The header policy, and the rules that are later than the public data's table of rules.
+const NOT_IN_THE_TABLE: [&str; 7] = [
+    "IFC230 practice",
+    "IFC400 practice",
+    "IFC430 practice",
+    "IFC431 practice",
+    "IFC432 practice",
+    "RFT001 normative",
+    "header-policy practice",
+];
+
 #[test]
 fn every_case_has_its_outcome() {
     let Some(shared) = shared() else { return };
@@ -33,9 +44,9 @@ fn the_list_has_the_services_rules_and_the_manual_has_the_list() {
         let [id, title, kind, requires] = ["id", "title", "kind", "requires"].map(|key| text(rule, key));
         table += &format!("| {id} {title} | {kind} | {requires} |\n");
     }
-    table += "\n| Not covered | Requires |\n|---|---|\n";
+    table += "\n| Not covered | Requires | Reason |\n|---|---|---|\n";
     for rule in list["not_covered"].as_array().unwrap() {
-        table += &format!("| {} | {} |\n", text(rule, "id"), text(rule, "title"));
+        table += &format!("| {} | {} | {} |\n", text(rule, "id"), text(rule, "title"), text(rule, "reason"));
     }
     let page = corpus("../docs/validation.md");
     let manual = fs::read_to_string(&page).unwrap();
@@ -49,7 +60,9 @@ fn the_list_has_the_services_rules_and_the_manual_has_the_list() {
     let theirs = fs::read_to_string(shared.join("cases/normative/rules.tsv")).unwrap();
     let theirs = theirs.lines().skip(1).map(|row| row.split('\t').take(2).collect::<Vec<_>>().join(" "));
     let ours = rules.iter().map(|rule| format!("{} {}", text(rule, "id"), text(rule, "kind")));
-    assert_eq!(Vec::from_iter(ours), Vec::from_iter(theirs));
+    let mut theirs = Vec::from_iter(theirs.chain(NOT_IN_THE_TABLE.map(String::from)));
+    theirs.sort();
+    assert_eq!(Vec::from_iter(ours), theirs);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! To add a rule, write `fixtures/ID.txt` and run the tests with `INSTA_UPDATE=always`, which writes `fixtures/ID.snap`.
 //! In a fixture, a line such as `--- pass IFC4` or `--- fail IFC2X3 ViewDefinition [...]` begins a model, and gives its
 //! outcome, its schema and perhaps its FILE_DESCRIPTION. The records above the first such line are in every model.
+//! A FILE_NAME on the next line takes the place of the header's.
 //! A record may have `$` for whatever its rule does not read.
 
 use std::fs;
@@ -48,7 +49,10 @@ fn cases(check: &str) -> Vec<Case> {
             Some("fail") => Status::Fail,
             _ => panic!("{check}: `{heading}` must begin with pass or fail"),
         };
+        let own_file_name = records.split_once('\n').filter(|(line, _)| line.starts_with("FILE_NAME"));
+        let (file_name, records) = own_file_name.unwrap_or((BLANK_FILE_NAME, records));
         let model = valid_in(words.next().unwrap(), &format!("{common}{records}"));
+        let model = model.replacen(BLANK_FILE_NAME, file_name, 1);
         let description = format!("FILE_DESCRIPTION(('{}')", words.next().unwrap_or_default());
         Case {
             heading: heading.into(),

@@ -4,6 +4,7 @@ mod agreements;
 mod commands;
 mod each_rule;
 mod false_alarms;
+mod header;
 mod public_data;
 mod rule_messages;
 mod rules;
@@ -15,11 +16,12 @@ use idsieve::{Checker, Report, Status, Validation};
 use crate::fixture::{input, model_in};
 
 const OF_THE_SCHEMA: &str = "syntax,schema,schema-rules";
+const BLANK_FILE_NAME: &str = "FILE_NAME('','',(''),(''),'','','');";
 
 /// Like [`model_in`], with a whole header. The first record is on line 8.
 fn valid_in(schema: &str, records: &str) -> String {
-    let header = "FILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA";
-    model_in(schema, records).replacen("FILE_SCHEMA", header, 1)
+    let header = format!("FILE_DESCRIPTION((''),'2;1');\n{BLANK_FILE_NAME}\nFILE_SCHEMA");
+    model_in(schema, records).replacen("FILE_SCHEMA", &header, 1)
 }
 
 fn valid(records: &str) -> String {

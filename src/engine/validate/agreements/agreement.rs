@@ -33,6 +33,8 @@ pub(super) enum Subjects {
     /// The records of just the classes that a function gives for the release.
     ClassesBy(fn(Release) -> ClassSet),
     WholeModel,
+    /// The model as a whole, judged by its header alone. No fault in a record stands in the way.
+    Header,
 }
 
 pub(super) type RecordJudge = fn(Node<'_>, &mut RecordFindings);
@@ -57,13 +59,17 @@ impl Agreement {
         self.releases.contains(&release.generation())
     }
 
+    pub(super) fn reads_only_header(&self) -> bool {
+        matches!(self.subjects, Subjects::Header)
+    }
+
     /// The classes of the subjects, or `None` for a rule about the model as a whole.
     pub fn classes(&self, release: Release) -> Option<ClassSet> {
         let with_subclasses = |all, class: &&str| all | release.subtypes(&[&class.to_ascii_uppercase()]);
         match self.subjects {
             Subjects::Classes(classes) => Some(classes.iter().fold(ClassSet::default(), with_subclasses)),
             Subjects::ClassesBy(classes_in) => Some(classes_in(release)),
-            Subjects::WholeModel => None,
+            Subjects::WholeModel | Subjects::Header => None,
         }
     }
 }

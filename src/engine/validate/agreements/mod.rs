@@ -9,6 +9,7 @@ mod axes;
 mod composition;
 mod geometry;
 mod georeferencing;
+mod header;
 mod layouts;
 mod objects;
 mod project;
@@ -16,6 +17,7 @@ mod relations;
 mod sets;
 mod shapes;
 mod spatial;
+pub(crate) mod uncovered;
 mod unknown;
 mod values;
 mod words;
@@ -28,7 +30,7 @@ use idsieve_schema::Release;
 use idsieve_schema::program::ReferenceRole;
 
 use self::agreement::Judge::{EachRecord, Once};
-use self::agreement::Subjects::{Classes, ClassesBy, WholeModel};
+use self::agreement::Subjects::{Classes, ClassesBy, Header, WholeModel};
 pub(crate) use self::agreement::{Agreement, Standing};
 use self::agreement::{RecordJudge, normative, practice};
 use self::composition::*;
@@ -45,8 +47,8 @@ const EVERY_RELEASE: &[Release] = &Release::ALL;
 const FROM_IFC4: &[Release] = &[Release::Ifc4, Release::Ifc4x3];
 const ONLY_4X3: &[Release] = &[Release::Ifc4x3];
 
-/// The one rule that also runs on a file whose schema is not IFC.
-pub(super) const NEEDS_NO_SCHEMA: &str = "IFC101";
+/// The rules that also run on a file whose schema is not IFC.
+pub(super) const NEEDS_NO_SCHEMA: [&str; 2] = ["IFC101", "header-policy"];
 
 /// The service's other rules, which need a geometry kernel.
 pub(crate) const NOT_COVERED: [(&str, &str); 10] = [
@@ -74,6 +76,7 @@ const FAMILIES: &[&[Check<Agreement>]] = &[
     axes::CHECKS,
     geometry::CHECKS,
     georeferencing::CHECKS,
+    header::CHECKS,
     layouts::CHECKS,
     objects::CHECKS,
     project::CHECKS,
@@ -106,7 +109,7 @@ pub(super) struct ActiveAgreements {
 impl ActiveAgreements {
     pub fn new(release: Release, chosen: &[&str], is_ifc: bool) -> Self {
         let can_run = |check: &Check<Agreement>| {
-            check.logic.is_for(release) && (is_ifc || check.name == NEEDS_NO_SCHEMA)
+            check.logic.is_for(release) && (is_ifc || NEEDS_NO_SCHEMA.contains(&check.name))
         };
         let checks = Vec::from_iter(all().filter(|check| chosen.contains(&check.name) && can_run(check)));
         let mut by_class = vec![Vec::new(); release.classes().len()];
@@ -133,8 +136,8 @@ impl ActiveAgreements {
         }
     }
 
-    /// Runs the rules that look at the model once. Also, no rule passes a model with a record of unreadable class,
-    /// or of an unknown class that may be one of its subjects or bear on one.
+    /// Runs the rules that look at the model once. Also, no rule about records passes a model with one of unreadable
+    /// class, or of an unknown class that may be one of its subjects or bear on one.
     pub fn judge_model(&self, records: &Records<'_>) -> Result<Vec<RecordFindings>, ReadError> {
         let is_unreadable =
             |&record: &RecordIndex| matches!(records.entry(record), RecordKind::Broken | RecordKind::Complex);
@@ -155,7 +158,7 @@ impl ActiveAgreements {
                 reader.finish()?;
             }
             let in_the_way = unreadable.or_else(|| unknown.in_the_way_of(&check.logic, records.release));
-            if let Some(record) = in_the_way.filter(|_| check.name != NEEDS_NO_SCHEMA) {
+            if let Some(record) = in_the_way.filter(|_| !check.logic.reads_only_header()) {
                 findings.leave_unjudged(record, Blocker::Unread, None);
             }
         }

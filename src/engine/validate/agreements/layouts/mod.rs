@@ -12,6 +12,7 @@ mod alb023;
 mod alb030;
 mod alb031;
 mod alb032;
+mod rft001;
 
 use super::*;
 
@@ -28,6 +29,7 @@ pub(super) const CHECKS: &[Check<Agreement>] = &[
     alb030::CHECK,
     alb031::CHECK,
     alb032::CHECK,
+    rft001::CHECK,
 ];
 
 const LAYOUTS: &[&str] = &[KINDS[0].class, KINDS[1].class, KINDS[2].class];

@@ -8,7 +8,7 @@ pub(super) const CHECK: Check<Agreement> = Check {
     requires: "The header names IFC2X3, IFC4 or IFC4X3_ADD2.",
     why: "Drafts differ from the releases, and few programs read them.",
     subject: "model",
-    logic: normative(EVERY_RELEASE, WholeModel, Once(judge)),
+    logic: normative(EVERY_RELEASE, Header, Once(judge)),
 };
 
 const RELEASE: Requirement = requirement("release", "must name IFC2X3, IFC4 or IFC4X3_ADD2 in FILE_SCHEMA")

@@ -1,7 +1,6 @@
 //! Site and buildings in the coordination view.
 
-use idsieve_index::records::Parameter;
-
+use super::header::{COORDINATION_VIEW, Description};
 use super::*;
 
 pub(super) const CHECK: Check<Agreement> = Check {
@@ -19,7 +18,7 @@ const WHOLE: Requirement =
     requirement("whole", "must have its buildings as parts of the site, or of the project if there is none");
 
 fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Result<(), ReadError> {
-    if !is_coordination_view(model) {
+    if !Description::read(model).declares(COORDINATION_VIEW) {
         return Ok(());
     }
     let sites = count_records(model, "IFCSITE");
@@ -34,18 +33,4 @@ fn judge<'a>(model: &'a RecordReader<'a>, findings: &mut RecordFindings) -> Resu
         expect_whole(findings, building, aggregating_wholes(building), &[allowed], &WHOLE);
     }
     Ok(())
-}
-
-fn is_coordination_view(model: &RecordReader<'_>) -> bool {
-    let description =
-        model.records.header().find(|&(_, name, is_whole)| is_whole && name == Some("FILE_DESCRIPTION"));
-    let Some(Parameter::List(lines)) = description.and_then(|(record, ..)| Some(model.record(record)?.at(0)))
-    else {
-        return false;
-    };
-    let names_the_view = |line: &str| {
-        line.starts_with("viewdefinition")
-            && line.split([' ', ',', '[', ']']).any(|view| view == "coordinationview_v2.0")
-    };
-    lines.filter_map(Parameter::text).any(|line| names_the_view(&line.to_ascii_lowercase()))
 }
