@@ -36,7 +36,9 @@ fn changed(model: &str, start: &str, end: &str, change: impl Fn(&mut [f64])) -> 
 /// The same model in a unit that is `scale` times smaller, turned about z and moved, with the precision scaled too.
 fn transformed(model: &str, scale: f64, angle: f64, shift: [f64; 3]) -> String {
     let (sine, cosine) = angle.sin_cos();
-    let turn = |point: &mut [f64]| (point[0], point[1]) = (cosine * point[0] - sine * point[1], sine * point[0] + cosine * point[1]);
+    let turn = |point: &mut [f64]| {
+        (point[0], point[1]) = (cosine * point[0] - sine * point[1], sine * point[0] + cosine * point[1])
+    };
     let place = |point: &mut [f64]| {
         turn(point);
         point.iter_mut().zip(shift).for_each(|(number, shift)| *number = (*number + shift) * scale);
@@ -46,13 +48,19 @@ fn transformed(model: &str, scale: f64, angle: f64, shift: [f64; 3]) -> String {
         model = changed(&model, list, ")))", place);
     }
     model = changed(&model, "IFCDIRECTION((", "))", turn);
-    for lengths in ["IFCLENGTHMEASURE(", "IFCCIRCLE(#9,", "IFCCIRCLE(#2,", "IFCELLIPSE(#20,", "IFCCLOTHOID(#9,"] {
-        model = changed(&model, lengths, ")", |numbers| numbers.iter_mut().for_each(|length| *length *= scale));
+    for lengths in
+        ["IFCLENGTHMEASURE(", "IFCCIRCLE(#9,", "IFCCIRCLE(#2,", "IFCELLIPSE(#20,", "IFCCLOTHOID(#9,"]
+    {
+        model =
+            changed(&model, lengths, ")", |numbers| numbers.iter_mut().for_each(|length| *length *= scale));
     }
     model = changed(&model, "(0.,1.),(", ")", |coefficients| coefficients[2] /= scale);
     model = model.replace("),3.,$,$,#5", &format!("),{:.16E},$,$,#5", 3.0 * scale));
     for point in ["#1", "#4", "#5", "#16", "#22"] {
-        model = model.replace(&format!("IFCAXIS2PLACEMENT2D({point},$)"), &format!("IFCAXIS2PLACEMENT2D({point},#905)"));
+        model = model.replace(
+            &format!("IFCAXIS2PLACEMENT2D({point},$)"),
+            &format!("IFCAXIS2PLACEMENT2D({point},#905)"),
+        );
     }
     let ids = model.split('#').filter_map(|rest| rest.split_once('=')?.0.parse::<u64>().ok());
     let items = Vec::from_iter(ids.map(|id| format!("#{id}"))).join(",");
@@ -116,15 +124,27 @@ fn geometry_that_cannot_be_evaluated_gives_no_verdict() {
         ("GEM001", format!("{list}#2=IFCTRIANGULATEDFACESET(#1,$,.T.,((1,2,4),(4,2,1)),$);")),
         ("GEM112,GEM113", format!("{list}#2=IFCINDEXEDPOLYCURVE(#1,(IFCARCINDEX((1,2,4))),$);")),
         ("BRP002,BRP003,GEM001,GEM111", format!("{face}#5=IFCCLOSEDSHELL((#4));#6=IFCFACETEDBREP(#5);")),
-        ("GEM111", "#1=IFCCARTESIANPOINT((0.,1.#INF));#2=IFCPOLYLINE((#1,#3));#3=IFCCARTESIANPOINT((0.,0.));".into()),
+        (
+            "GEM111",
+            "#1=IFCCARTESIANPOINT((0.,1.#INF));#2=IFCPOLYLINE((#1,#3));#3=IFCCARTESIANPOINT((0.,0.));".into(),
+        ),
         ("SWE001", format!("{profile}#3=IFCOFFSETCURVE2D(#4,1.,.F.);#4=IFCCIRCLE($,5.);")),
-        ("SWE001", format!("{profile}#3=IFCCOMPOSITECURVE((#4),.F.);#4=IFCCOMPOSITECURVESEGMENT(.CONTINUOUS.,.T.,#3);")),
+        (
+            "SWE001",
+            format!(
+                "{profile}#3=IFCCOMPOSITECURVE((#4),.F.);#4=IFCCOMPOSITECURVESEGMENT(.CONTINUOUS.,.T.,#3);"
+            ),
+        ),
     ];
     for (rules, records) in cases {
-        assert!(statuses(&validate(rules, valid(&records))).iter().all(|&status| status == Status::Invalid), "{records}");
+        assert!(
+            statuses(&validate(rules, valid(&records))).iter().all(|&status| status == Status::Invalid),
+            "{records}"
+        );
     }
     for rule in ["ALS016", "ALS017", "LIP002"] {
-        let model = cases_of(rule).replace("IFCCIRCLE(", "IFCELLIPSE(").replace("IFCPOLYNOMIALCURVE(", "IFCELLIPSE(");
+        let model =
+            cases_of(rule).replace("IFCCIRCLE(", "IFCELLIPSE(").replace("IFCPOLYNOMIALCURVE(", "IFCELLIPSE(");
         assert_eq!(statuses(&validate(rule, model)), [Status::Invalid], "{rule}");
     }
 }
@@ -161,7 +181,8 @@ fn a_report_points_at_the_defect_in_an_occurrence() {
 fn a_crossing_is_found_among_thousands_of_long_teeth() {
     let star = |stretched: usize| {
         let corner = |number: usize| {
-            let angle = std::f64::consts::TAU * (number % 6000 + 3 * usize::from(number == stretched)) as f64 / 6000.0;
+            let angle = std::f64::consts::TAU * (number % 6000 + 3 * usize::from(number == stretched)) as f64
+                / 6000.0;
             let radius = if number.is_multiple_of(2) { 10.0 } else { 100.0 };
             format!("({:.9},{:.9})", radius * angle.cos(), radius * angle.sin())
         };
@@ -211,7 +232,9 @@ fn real_models_have_the_faults_that_the_service_finds() {
         for (rule, result) in RULES.into_iter().zip(report.specifications()) {
             assert!(matches!(result.status(), Status::Pass | Status::Fail), "{model} {rule}");
             let causes = result.requirements().iter().flat_map(|requirement| requirement.causes());
-            let ours = BTreeSet::from_iter(causes.flat_map(|cause| Vec::from_iter(cause.failures().map(|one| one.object.id()))));
+            let ours = BTreeSet::from_iter(
+                causes.flat_map(|cause| Vec::from_iter(cause.failures().map(|one| one.object.id()))),
+            );
             let records = by_rule.get(rule).copied().unwrap_or_default();
             let theirs = BTreeSet::from_iter(records.split(' ').filter_map(|id| id.parse::<u64>().ok()));
             if records != "unjudged" && ours != theirs {
