@@ -57,8 +57,8 @@ fn the_list_has_the_services_rules_and_the_manual_has_the_list() {
     assert_eq!(format!("| Rule | Kind |{rest}"), table, "run this test with IDSIEVE_WRITE_DOCS=1");
 
     let Some(shared) = shared() else { return };
-    let theirs = fs::read_to_string(shared.join("cases/normative/rules.tsv")).unwrap();
-    let theirs = theirs.lines().skip(1).map(|row| row.split('\t').take(2).collect::<Vec<_>>().join(" "));
+    let tables = ["normative", "geometry"].map(|folder| fs::read_to_string(shared.join(format!("cases/{folder}/rules.tsv"))).unwrap());
+    let theirs = tables.iter().flat_map(|table| table.lines().skip(1)).map(|row| row.split('\t').take(2).collect::<Vec<_>>().join(" "));
     let ours = rules.iter().map(|rule| format!("{} {}", text(rule, "id"), text(rule, "kind")));
     let mut theirs = Vec::from_iter(theirs.chain(NOT_IN_THE_TABLE.map(String::from)));
     theirs.sort();
@@ -72,7 +72,7 @@ fn practice_is_asked_for_and_what_is_not_covered_is_refused() {
     folder.run("validate m.ifc", 0);
     assert_has(&folder.run("validate m.ifc --practice", 1).out, &["IFC106", "IfcMaterial 'Unused'"]);
     folder.run("validate m.ifc --only ifc106", 1);
-    assert_has(&folder.run("validate m.ifc --only GEM111", 2).err, &["geometry kernel"]);
+    assert_has(&folder.run("validate m.ifc --only signatures", 2).err, &["not covered", "certificates"]);
     assert_has(
         &folder.run("validate --list", 0).out,
         &["SPS007 Spatial containment", "GEM111", "certificate"],
