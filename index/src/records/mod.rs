@@ -18,11 +18,13 @@
 //! # Ok::<(), idsieve_index::ReadError>(())
 //! ```
 
+mod class_check;
 pub(crate) mod directory;
 mod node;
 mod reader;
 pub(crate) mod table;
 
+pub use self::class_check::{ClassCheckCaller, ClassChecks, Likeness, TELLING_TEXTS};
 pub use self::directory::Directory;
 pub use self::node::{Field, Node};
 pub use self::reader::{Obstacle, ParseCache, RecordReader};

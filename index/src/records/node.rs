@@ -12,7 +12,7 @@ use idsieve_schema::program::AttributeSource;
 
 use super::reader::{Obstacle, RecordReader};
 use super::table::RecordIndex;
-use crate::syntax::{Cursor, Parameter, Parameters, TokenView, number_lists};
+use crate::syntax::{Cursor, Parameter, number_lists};
 
 /// A record of a known class.
 #[derive(Clone, Copy)]
@@ -244,22 +244,13 @@ impl<'a> Field<'a> {
     /// The members of a list. Any other value is its own only member, and null has none.
     #[inline]
     pub fn members(self) -> impl Iterator<Item = Self> + Clone {
-        let list = match self.value.without_type() {
-            Parameter::List(members) if members.len() > 0 => Some(members),
-            Parameter::List(members) => {
-                Some(members.skipped().map_or(members, |text| self.parse_skipped(text)))
-            }
-            _ => None,
+        let list = if let Parameter::List(members) = self.value.without_type() {
+            Some(self.reader.in_full(members))
+        } else {
+            None
         };
         let one = (list.is_none() && self.is_set()).then_some(self.value);
         list.into_iter().flatten().chain(one).map(move |value| Self { value, ..self })
-    }
-
-    #[cold]
-    fn parse_skipped(self, text: &'a [u8]) -> Parameters<'a> {
-        let arena = self.reader.arena;
-        let tokens = arena.alloc_slice_copy(TokenView::of_list(text, 0, &mut Vec::new(), false).tokens);
-        arena.alloc(TokenView { text, tokens }).values()
     }
 
     /// The text of a list of lists of numbers whose members the parser has skipped.
@@ -281,7 +272,11 @@ impl<'a> Field<'a> {
     /// The points of a list of lists. Through a directory, a coordinate may be cut off after its eighth decimal.
     pub fn points<P: From<[f64; 3]>>(self) -> Option<Vec<P>> {
         let mut points = Vec::new();
-        match self.skipped().and_then(|list| number_lists::points(list, &mut points)) {
+        let is_exact = self.reader.records.directory.is_none();
+        match self.skipped().and_then(|list| match is_exact {
+            true => number_lists::points::<true, P>(list, &mut points),
+            false => number_lists::points::<false, P>(list, &mut points),
+        }) {
             Some(()) => Some(points),
             None if self.is_set() => self.members().map(|member| member.point().map(P::from)).collect(),
             None => None,

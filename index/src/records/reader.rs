@@ -16,7 +16,7 @@ use idsieve_schema::program::AttributeSource;
 use super::directory::{BlockSource, FoundRecords, LongBlock};
 use super::table::{MAX_RECORD, RecordIndex, RecordKind, Records};
 use crate::support::{CHANGED, ReadError};
-use crate::syntax::{PageCache, ParsedText, Record, TokenView};
+use crate::syntax::{PageCache, Parameters, ParsedText, Record, TokenKind, TokenView};
 
 /// About the most bytes of a stretch. With its tokens it fits in a core's cache.
 const STRETCH: u64 = 48 << 10;
@@ -124,7 +124,7 @@ impl<'r> ParseCache<'r> {
         Self {
             records,
             arena: Bump::new(),
-            near: ParsedText::default(),
+            near: ParsedText { skips_number_lists: records.is_skimmed, ..ParsedText::default() },
             lists: Vec::new(),
             far: RefCell::default(),
             long: FrozenMap::new(),
@@ -199,6 +199,22 @@ impl<'r> ParseCache<'r> {
         self.long.as_mut().retain(|_, long| is_recent(long));
     }
 
+    /// Whether the skimmed record that was parsed last is as the table took it to be. Its flaws go to the table.
+    #[inline(always)]
+    fn agrees_with_table(&self, record: RecordIndex, list: u32, start: u64) -> bool {
+        let ParsedText { tokens, flaws, .. } = &self.near;
+        if !flaws.is_empty() {
+            self.records.add_flaws(record, start, flaws);
+        }
+        let has_size = |size| {
+            tokens
+                .get(list as usize + 1)
+                .is_some_and(|first| first.kind == TokenKind::List && first.value as usize == size)
+        };
+        self.records.first_size(record).is_none_or(has_size)
+            && (self.records.has_losses || !flaws.iter().any(|(_, flaw)| flaw.is_loss()))
+    }
+
     fn parse(&mut self, stretch: &Range<u32>) -> Result<(), ReadError> {
         let records = self.records;
         let start = records.offset(RecordIndex(stretch.start));
@@ -206,7 +222,13 @@ impl<'r> ParseCache<'r> {
         records.text.read(start..end.min(start + MAX_RECORD), &mut self.near.text)?;
         for index in stretch.clone().map(RecordIndex) {
             let offset = (records.offset(index) - start) as usize;
-            let mut parse = || self.near.parse(offset).ok_or_else(|| ReadError::format(CHANGED));
+            let mut parse = || {
+                let list = self
+                    .near
+                    .parse(offset)
+                    .filter(|&list| !records.is_skimmed || self.agrees_with_table(index, list, start));
+                list.ok_or_else(|| ReadError::format(CHANGED))
+            };
             let list = if records.entry(index) == RecordKind::Broken { None } else { Some(parse()?) };
             self.lists.push(list);
         }
@@ -256,6 +278,22 @@ impl<'a> RecordReader<'a> {
         read(parsed.text[open..].strip_prefix(b"(")?)
     }
 
+    /// The members of a list, which are parsed now if the parser has skipped them.
+    #[inline(always)]
+    pub fn in_full(&self, members: Parameters<'a>) -> Parameters<'a> {
+        if members.len() > 0 {
+            members
+        } else {
+            members.skipped().map_or(members, |text| self.parse_skipped(text))
+        }
+    }
+
+    #[cold]
+    fn parse_skipped(&self, text: &'a [u8]) -> Parameters<'a> {
+        let tokens = self.arena.alloc_slice_copy(TokenView::of_list(text, 0, &mut Vec::new(), false).tokens);
+        self.arena.alloc(TokenView { text, tokens }).values()
+    }
+
     /// The number after a record's `#`.
     #[inline]
     pub(super) fn id(&self, index: RecordIndex) -> u64 {
@@ -303,7 +341,8 @@ impl<'a> RecordReader<'a> {
         } else {
             // It outlives its reader, since each of a relationship's many objects may ask for it.
             let long = cache.long.get(&index).or_else(|| {
-                let mut parsed = ParsedText::default();
+                let mut parsed =
+                    ParsedText { skips_number_lists: self.records.is_skimmed, ..ParsedText::default() };
                 self.load(index, pages, &mut parsed)?;
                 self.newly_long.set(self.newly_long.get() + parsed.text.len());
                 Some(cache.long.insert(index, Box::new(LongRecord { parsed, used: 0.into() })))

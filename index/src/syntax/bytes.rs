@@ -22,6 +22,19 @@ pub(crate) fn comment_end(bytes: &[u8], open: usize) -> Option<usize> {
     Some(open + 2 + close + 1)
 }
 
+/// The number of commas in a short range.
+#[inline(always)]
+pub(crate) fn count_commas(bytes: &[u8], range: std::ops::Range<usize>) -> u32 {
+    // Each byte of the sum counts the commas in its lane.
+    let mut sum = 0;
+    for at in range.clone().step_by(8) {
+        let others = word_at(bytes, at) ^ splat(b',');
+        let commas = !(((others & splat(0x7F)) + splat(0x7F)) | others) & splat(0x80);
+        sum += commas >> 7 & u64::MAX >> (8 * (at + 8).saturating_sub(range.end));
+    }
+    (sum.wrapping_mul(splat(1)) >> 56) as u32
+}
+
 /// Eight bytes as a little-endian word, padded with zeros at the end of the input.
 #[inline(always)]
 pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {

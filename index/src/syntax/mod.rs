@@ -8,7 +8,7 @@ pub(crate) mod scanner;
 pub(crate) mod shortcuts;
 pub(crate) mod strings;
 
-pub(crate) use self::bytes::{instance_id, skip_space};
+pub(crate) use self::bytes::{count_commas, instance_id, skip_space};
 pub(crate) use self::containers::content::{Content, MAGIC};
 pub(crate) use self::containers::handle::{ALIGNMENT, Handle, padding};
 pub(crate) use self::containers::input::{Data, OpenInput};
@@ -16,6 +16,7 @@ pub(crate) use self::containers::source::{HASHED_BLOCK, SourceFile};
 pub(crate) use self::containers::text::{ModelText, PageCache};
 pub(crate) use self::containers::unpack;
 pub(crate) use self::grammar::flaw::Flaw;
+pub(crate) use self::grammar::number_shape::NumberListShape;
 pub(crate) use self::grammar::numerals::number_end;
 pub(crate) use self::grammar::parameter::{
     Parameter, Parameters, ParsedText, Record, TokenView, text_of_source,

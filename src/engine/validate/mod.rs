@@ -20,13 +20,13 @@ mod worker;
 
 use idsieve_compiler::closest;
 use idsieve_index::ReadError;
-use idsieve_index::records::{ModelText, ParseCache, RecordIndex, Records, ScanOptions};
+use idsieve_index::records::{ClassChecks, ModelText, ParseCache, RecordIndex, Records, ScanOptions};
 use idsieve_schema::Release;
 
 use self::agreements::{ActiveAgreements, Measures, Standing};
 use self::owners::OwnerLinks;
 use self::results::RecordRows;
-use self::worker::RecordChecks;
+use self::worker::{RecordChecks, RuleShortcuts};
 use crate::engine::checks::{Check, Findings};
 use crate::engine::evidence;
 use crate::engine::model::Progress;
@@ -56,6 +56,7 @@ const fn schema_check(name: &'static str, requires: &'static str) -> Check<()> {
 pub struct Validation {
     /// The names of the checks, in the order of a report.
     checks: Vec<&'static str>,
+    takes_shortcuts: bool,
 }
 
 impl Default for Validation {
@@ -95,7 +96,7 @@ impl Validation {
         let rank = |name| SCHEMA_CHECKS.iter().position(|check| check.name == name).unwrap_or(usize::MAX);
         checks.sort_unstable_by_key(|&name| (rank(name), name));
         checks.dedup();
-        Self { checks }
+        Self { checks, takes_shortcuts: true }
     }
 
     /// Just the checks with these names, such as `schema` or `SPS007`.
@@ -113,12 +114,32 @@ impl Validation {
         Self::new(self.checks.into_iter().chain(agreement_names(Standing::Practice)))
     }
 
+    /// Parses every record twice and interprets every rule, to test the quicker ways. Not part of the stable API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_shortcuts(self) -> Self {
+        Self { takes_shortcuts: false, ..self }
+    }
+
     pub(crate) fn run(&self, name: &str, text: &ModelText, progress: Progress<'_>) -> Result<CheckResult> {
-        let result = self.result(name, text, progress);
+        let may_skim = self.takes_shortcuts && self.checks != [SYNTAX];
+        let result = match self.result(name, text, may_skim, progress) {
+            // A record that was skimmed does not parse, so the scan must find where the records really are.
+            Err(error) if may_skim && !matches!(error, ReadError::Cancelled) => {
+                self.result(name, text, false, progress)
+            }
+            result => result,
+        };
         text.verify().and(result).map_err(|error| Error::model(name, error))
     }
 
-    fn result(&self, name: &str, text: &ModelText, progress: Progress<'_>) -> Result<CheckResult, ReadError> {
+    fn result(
+        &self,
+        name: &str,
+        text: &ModelText,
+        may_skim: bool,
+        progress: Progress<'_>,
+    ) -> Result<CheckResult, ReadError> {
         let parses_records = self.checks != [SYNTAX];
         // Where records are parsed again, the scan counts as the first quarter of the work.
         let scan_progress = |done, total| progress(if parses_records { done / 4 } else { done }, total);
@@ -128,17 +149,16 @@ impl Validation {
             [&release.program().followed[..], &of_agreements, owners::map_usage(release).as_slice()].concat()
         };
         let followed = |release| if parses_records { all_roles(release) } else { Vec::new() };
-        let options = ScanOptions { followed: &followed, progress: &scan_progress, ..Default::default() };
+        let options =
+            ScanOptions { followed: &followed, may_skim, progress: &scan_progress, ..Default::default() };
         let records = &Records::read(text, &options)?;
         let is_ifc = Release::for_schema(&records.schema).is_some();
         let owners = OwnerLinks::new(records);
         let measures = &Measures::read(&ParseCache::new(records).reader(0..0)?);
 
         let mut findings = Vec::from_iter(self.checks.iter().map(|name| Findings::new(name)));
-        for findings in &mut findings {
-            if findings.check == SYNTAX {
-                syntax::report_flaws(records, findings)?;
-            } else if !is_ifc && !agreements::NEEDS_NO_SCHEMA.contains(&findings.check) {
+        for findings in findings.iter_mut().filter(|findings| findings.check != SYNTAX) {
+            if !is_ifc && !agreements::NEEDS_NO_SCHEMA.contains(&findings.check) {
                 findings.refusal = Some(
                     "the header names no release of IFC, so there is no schema to hold the records against",
                 );
@@ -151,6 +171,8 @@ impl Validation {
                 records,
                 owners: &owners,
                 measures,
+                class_checks: self.takes_shortcuts.then(|| ClassChecks::new(records)),
+                shortcuts: RuleShortcuts::new(records.release.classes().len()),
                 checks_schema: self.checks.contains(&SCHEMA),
                 checks_rules: self.checks.contains(&SCHEMA_RULES),
                 agreements: ActiveAgreements::new(records.release, &self.checks, is_ifc),
@@ -158,6 +180,9 @@ impl Validation {
             schedule::check_records(&checks, is_ifc, &parse_progress, &mut findings)?;
             checks.agreements.judge_put_off(records, &owners, measures, &mut findings)?;
             merge(&mut findings, checks.agreements.judge_model(records)?);
+        }
+        if let Some(findings) = findings.iter_mut().find(|findings| findings.check == SYNTAX) {
+            syntax::report_flaws(records, findings)?;
         }
         if let Some(first) = findings.iter_mut().find(|findings| findings.check != SYNTAX) {
             first.notes.extend(release_note(records).filter(|_| is_ifc));

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::agreements::Inspector;
 use super::express::ThreadMemo;
 use super::worker::unique::{self, RepeatedKey};
-use super::worker::{RecordChecks, TaskOutput, Worker};
+use super::worker::{KnownRules, RecordChecks, TaskOutput, Worker};
 use super::{RecordFindings, SCHEMA, SCHEMA_RULES, merge};
 use crate::engine::checks::Findings;
 
@@ -28,6 +28,13 @@ enum WorkerTask<'a> {
     Records(Range<u32>),
     /// Records that break a UNIQUE rule, which is known only after all records have been seen.
     Repeats(&'a [RepeatedKey]),
+}
+
+/// What a thread keeps from one task to the next.
+struct ThreadTools<'a> {
+    memo: ThreadMemo,
+    known: KnownRules,
+    inspector: Inspector<'a>,
 }
 
 /// Adds to `findings` in the order of the file, whatever the number of threads. Of a file that is no IFC, only the
@@ -63,13 +70,13 @@ fn run_in_parallel(
     let next = AtomicUsize::new(0);
     let run_thread = |_| {
         let mut cache = ParseCache::new(checks.records);
-        let mut memo = ThreadMemo::default();
-        let mut inspector = Inspector::new(checks.measures);
+        let inspector = Inspector::new(checks.measures);
+        let mut tools = ThreadTools { memo: ThreadMemo::default(), known: KnownRules::default(), inspector };
         let mut outputs = Vec::new();
         loop {
             let position = next.fetch_add(1, Relaxed);
             let Some(task) = tasks.get(position) else { return Ok(outputs) };
-            let output = run_task(checks, task, &mut cache, &mut memo, &mut inspector, progress);
+            let output = run_task(checks, task, &mut cache, &mut tools, progress);
             // An error leaves no tasks for the other threads.
             outputs.push((position, output.inspect_err(|_| next.store(tasks.len(), Relaxed))?));
         }
@@ -86,8 +93,7 @@ fn run_task(
     checks: &RecordChecks<'_>,
     task: &WorkerTask<'_>,
     cache: &mut ParseCache<'_>,
-    memo: &mut ThreadMemo,
-    inspector: &mut Inspector<'_>,
+    ThreadTools { memo, known, inspector }: &mut ThreadTools<'_>,
     progress: BytesDone<'_>,
 ) -> Result<TaskOutput, ReadError> {
     let mut output = TaskOutput {
@@ -103,7 +109,7 @@ fn run_task(
     };
     while !steps.is_empty() {
         let reader = cache.reader(if let WorkerTask::Records(_) = task { steps.clone() } else { 0..0 })?;
-        let mut worker = Worker::new(&reader, checks, memo, &mut output);
+        let mut worker = Worker::new(&reader, checks, memo, known, &mut output);
         match task {
             WorkerTask::Header => steps.by_ref().for_each(|_| worker.check_header()),
             WorkerTask::GlobalRule(position) => {

@@ -57,8 +57,12 @@ fn the_list_has_the_services_rules_and_the_manual_has_the_list() {
     assert_eq!(format!("| Rule | Kind |{rest}"), table, "run this test with IDSIEVE_WRITE_DOCS=1");
 
     let Some(shared) = shared() else { return };
-    let tables = ["normative", "geometry"].map(|folder| fs::read_to_string(shared.join(format!("cases/{folder}/rules.tsv"))).unwrap());
-    let theirs = tables.iter().flat_map(|table| table.lines().skip(1)).map(|row| row.split('\t').take(2).collect::<Vec<_>>().join(" "));
+    let tables = ["normative", "geometry"]
+        .map(|folder| fs::read_to_string(shared.join(format!("cases/{folder}/rules.tsv"))).unwrap());
+    let theirs = tables
+        .iter()
+        .flat_map(|table| table.lines().skip(1))
+        .map(|row| row.split('\t').take(2).collect::<Vec<_>>().join(" "));
     let ours = rules.iter().map(|rule| format!("{} {}", text(rule, "id"), text(rule, "kind")));
     let mut theirs = Vec::from_iter(theirs.chain(NOT_IN_THE_TABLE.map(String::from)));
     theirs.sort();

@@ -35,6 +35,11 @@ impl RecordCode {
         Some(usize::from(self.0 >> 10 & 31)).filter(|&size| size > 0)
     }
 
+    #[inline(always)]
+    pub fn bits(self) -> u16 {
+        self.0
+    }
+
     pub fn is_complex(self) -> bool {
         self.0 & Self::CLASS == Self::COMPLEX.0
     }

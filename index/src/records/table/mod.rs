@@ -5,9 +5,11 @@ pub(crate) mod entry;
 mod parts;
 pub(super) mod positions;
 mod scan;
+mod skim;
 mod users;
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use idsieve_schema::program::ReferenceRole;
 use idsieve_schema::{ClassId, ClassSet, Release};
@@ -15,10 +17,11 @@ use idsieve_schema::{ClassId, ClassSet, Release};
 use self::entry::{NonRecord, RecordCode};
 use self::positions::{Position, positions};
 use self::scan::{StatementIndex, TablePart, TableScanner};
+use self::skim::Skimmer;
 use self::users::Users;
 use super::directory::Directory;
-use crate::support::{IdMap, Numbers, Progress, ReadError, partition_point};
-use crate::syntax::{Flaw, ModelText};
+use crate::support::{FlatIdMap, IdMap, NearNumbers, Numbers, Progress, ReadError, partition_point};
+use crate::syntax::{Flaw, FlawAt, ModelText};
 
 /// The length limit of a statement, because offsets within a statement have 31 bits.
 pub(crate) const MAX_RECORD: u64 = 1900 << 20;
@@ -47,6 +50,9 @@ pub enum RecordKind {
 pub struct ScanOptions<'a> {
     /// The roles that [`Records::users`] will be asked about.
     pub followed: &'a dyn Fn(Release) -> Vec<ReferenceRole>,
+    /// Whether most records may be listed without being parsed. The caller must then have every record in the stretch of
+    /// some reader before it asks for the flaws, and must make the table again without this if any reader gives an error.
+    pub may_skim: bool,
     /// Bytes that a thread scans at a time.
     pub segment: u64,
     /// Told how far the scan has come.
@@ -55,7 +61,7 @@ pub struct ScanOptions<'a> {
 
 impl Default for ScanOptions<'_> {
     fn default() -> Self {
-        Self { followed: &|_| Vec::new(), segment: 2 << 20, progress: &|_, _| true }
+        Self { followed: &|_| Vec::new(), may_skim: false, segment: 2 << 20, progress: &|_, _| true }
     }
 }
 
@@ -75,14 +81,18 @@ pub struct Records<'a> {
     pub(crate) census: Vec<(u32, Range<u32>)>,
     /// By class: a bit for each position whose references can be followed backwards.
     followed: Vec<u64>,
-    pub(crate) ids: Numbers,
+    pub(crate) ids: NearNumbers,
     pub(crate) codes: Vec<RecordCode>,
-    offsets: Numbers,
+    offsets: NearNumbers,
     pub(crate) non_records: Vec<NonRecord>,
-    index_by_id: IdMap,
+    index_by_id: FlatIdMap,
     users: Users,
     /// Sorted by offset.
     flaws: Vec<(u64, RecordIndex, Flaw)>,
+    /// See [`ScanOptions::may_skim`].
+    pub is_skimmed: bool,
+    /// The flaws that readers have found in skimmed records, in no order and perhaps repeated.
+    later_flaws: Mutex<Vec<(u64, RecordIndex, Flaw)>>,
 }
 
 impl<'a> Records<'a> {
@@ -97,13 +107,15 @@ impl<'a> Records<'a> {
             census: vec![(0, 0..0); classes.len()],
             followed: vec![0; classes.len()],
             classes,
-            ids: Numbers::default(),
+            ids: NearNumbers::default(),
             codes: Vec::new(),
-            offsets: Numbers::default(),
+            offsets: NearNumbers::default(),
             non_records: Vec::new(),
-            index_by_id: IdMap::default(),
+            index_by_id: FlatIdMap::default(),
             users: Users::default(),
             flaws: Vec::new(),
+            is_skimmed: false,
+            later_flaws: Mutex::default(),
         }
     }
 
@@ -116,14 +128,17 @@ impl<'a> Records<'a> {
     pub fn read(text: &'a ModelText, options: &ScanOptions<'_>) -> Result<Self, ReadError> {
         let (header, schema) = parts::header(text)?;
         let release = Release::for_schema(&schema).unwrap_or_default();
-        let mut table = Self { schema, ..Self::empty(text, release) };
+        let is_skimmed = options.may_skim && Release::for_schema(&schema).is_some();
+        let mut table = Self { schema, is_skimmed, ..Self::empty(text, release) };
         let mut followed = table.followed.clone();
         for role in (options.followed)(release) {
             role.classes.iter().for_each(|class| followed[class.index()] |= 1 << role.position);
         }
         let mut flaws = Vec::new();
         let mut uses = Vec::new();
-        let scanner = TableScanner { text, release: Some(release), followed: &followed };
+        let mut ids = Numbers::default();
+        let skimmer = is_skimmed.then(|| Skimmer::new(release, &followed));
+        let scanner = TableScanner { text, release: Some(release), followed: &followed, skimmer };
         parts::all(&scanner, header, options.segment.max(1), options.progress, |mut part: TablePart| {
             let first_record = table.count();
             let first_other = table.non_records.len() as u32;
@@ -133,6 +148,7 @@ impl<'a> Records<'a> {
             };
             flaws.extend(part.flaws.iter().map(|&(at, offset, flaw)| (offset, in_table(at), flaw)));
             uses.push((first_record, std::mem::take(&mut part.uses)));
+            ids.append(&part.ids);
             table.append(part);
         })?;
         if table.codes.len() + table.non_records.len() >= 1 << 31 {
@@ -145,13 +161,15 @@ impl<'a> Records<'a> {
         };
         table.flaws =
             flaws.into_iter().map(|(offset, statement, flaw)| (offset, index_of(statement), flaw)).collect();
-        table.index_by_id = IdMap::of_all(&[&table.ids]);
-        if table.index_by_id.count() != count {
+        let (mut by_id, ()) = rayon::join(|| IdMap::of_all(&[&ids]), || table.ids.extend(ids.iter()));
+        if by_id.count() != count {
             let repeats;
-            (table.index_by_id, repeats) = IdMap::of_first_uses(&table.ids);
+            (by_id, repeats) = IdMap::of_first_uses(&ids);
             let flaw = |at: u32| (table.offsets.get(at as usize), RecordIndex(at), Flaw::RepeatedId);
             table.flaws.extend(repeats.into_iter().map(flaw));
         }
+        table.index_by_id = FlatIdMap::new(by_id, ids.iter().max().unwrap_or(0));
+        drop(ids);
         table.flaws.sort_by_key(|&(offset, ..)| offset);
         // Without a single record, a statement that is out of place may stand where all the records should.
         let is_loss = |flaw: Flaw| flaw.is_loss() || count == 0 && matches!(flaw, Flaw::Misplaced(_));
@@ -170,8 +188,7 @@ impl<'a> Records<'a> {
             range.end = first.wrapping_add(in_part.end);
             *total = total.wrapping_add(count);
         }
-        self.ids.append(&part.ids);
-        self.offsets.append(&part.offsets);
+        self.offsets.extend(part.offsets.iter());
         self.codes.extend(part.codes);
         self.non_records.extend(part.non_records);
     }
@@ -309,10 +326,30 @@ impl<'a> Records<'a> {
         all.filter(|&user| self.class(user).is_some_and(|class| role.classes.contains(class)))
     }
 
+    /// Whether any record refers to a record in a followed role.
+    #[inline(always)]
+    pub fn has_users(&self, record: RecordIndex) -> bool {
+        self.users.is_used(record.0)
+    }
+
+    /// Notes the flaws that a reader has found in a record, in text that begins at the offset `base`.
+    #[cold]
+    pub(super) fn add_flaws(&self, record: RecordIndex, base: u64, flaws: &[FlawAt]) {
+        let mut all = self.later_flaws.lock().unwrap_or_else(PoisonError::into_inner);
+        all.extend(flaws.iter().map(|&(at, flaw)| (base + at as u64, record, flaw)));
+    }
+
     /// Every departure from the syntax, in the order of the file. A statement has at most one of each kind.
     pub fn flaws(&self) -> Result<impl Iterator<Item = (RecordIndex, Flaw, Position)>, ReadError> {
-        let offsets: Vec<u64> = self.flaws.iter().map(|flaw| flaw.0).collect();
-        let positions = positions(self.text, &offsets)?;
-        Ok(self.flaws.iter().zip(positions).map(|(&(_, index, flaw), position)| (index, flaw, position)))
+        let mut all = self.later_flaws.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        all.extend(&self.flaws);
+        all.sort_by_key(|&(offset, ..)| offset);
+        let mut flaws = Vec::with_capacity(all.len());
+        for same_place in all.chunk_by(|a, b| a.0 == b.0) {
+            let is_first = |&(position, flaw): &(usize, _)| !same_place[..position].contains(flaw);
+            flaws.extend(same_place.iter().enumerate().filter(is_first).map(|(_, flaw)| *flaw));
+        }
+        let positions = positions(self.text, &Vec::from_iter(flaws.iter().map(|flaw| flaw.0)))?;
+        Ok(flaws.into_iter().zip(positions).map(|((_, index, flaw), position)| (index, flaw, position)))
     }
 }

@@ -13,8 +13,8 @@ pub(super) fn header(text: &ModelText) -> Result<(TablePart, String), ReadError>
     let mut record = ParsedText::default();
     text.read(0..3, &mut record.text)?;
     let start = if record.text == b"\xEF\xBB\xBF" { 3 } else { 0 };
-    let mut part =
-        TableScanner { text, release: None, followed: &[] }.scan(start..text.size(), ScanSection::Start)?;
+    let mut part = TableScanner { text, release: None, followed: &[], skimmer: None }
+        .scan(start..text.size(), ScanSection::Start)?;
     if start > 0 || text.was_utf16 {
         part.add_flaw(0, Flaw::Encoding);
     }

@@ -6,12 +6,14 @@ use idsieve_schema::Release;
 
 use super::MAX_RECORD;
 use super::entry::{NonRecord, RecordCode};
+use super::skim::{SkimmedWindow, Skimmer};
 use crate::support::{Numbers, ReadError};
 use crate::syntax::{
     Flaw, FlawAt, Keywords, ModelText, Parser, StatementHead, Token, TokenKind, instance_id,
 };
 
-const WINDOW: u64 = 1 << 20;
+/// It fits in a core's cache.
+const WINDOW: u64 = 256 << 10;
 /// A parse error this near the end of a window may only mean that more bytes are needed.
 const LOOK_AHEAD: usize = 256;
 const HEADER_ENTITIES: [&str; 6] = [
@@ -105,6 +107,8 @@ pub(super) struct TableScanner<'a> {
     pub release: Option<Release>,
     /// By class: a bit for each position whose references are kept.
     pub followed: &'a [u64],
+    /// Takes the records that it can, before the parser gets the others.
+    pub skimmer: Option<Skimmer<'a>>,
 }
 
 /// Where the next statement seems to begin, at or after `from`: after a semicolon or a line break.
@@ -150,9 +154,16 @@ impl TableScanner<'_> {
         let is_last = base + bytes.len() as u64 == self.text.size();
         let mut tokens = Vec::new();
         let mut flaws = Vec::new();
+        let mut skimmed = self.skimmer.as_ref().map(|skimmer| (skimmer, SkimmedWindow::new(bytes)));
         while part.range.end < until && part.section != ScanSection::Beyond {
+            if let Some((skimmer, window)) = skimmed.as_mut().filter(|_| part.section == ScanSection::Data) {
+                skimmer.take(bytes, base, until, window, part);
+                if part.range.end >= until {
+                    break;
+                }
+            }
             tokens.clear();
-            let mut parser = Parser::new(bytes, &mut tokens, &mut flaws);
+            let mut parser = Parser::new(bytes, &mut tokens, &mut flaws, self.skimmer.is_some());
             let start = parser.space((part.range.end - base) as usize);
             let parsed = if start < bytes.len() { parser.statement(start) } else { Ok(start) };
             let head = StatementHead { start, ..parser.head };
@@ -284,7 +295,7 @@ impl TablePart {
 
 impl FollowedReferences {
     #[inline]
-    fn add(&mut self, user: u32, followed: u64, bytes: &[u8], tokens: &[Token]) {
+    pub fn add(&mut self, user: u32, followed: u64, bytes: &[u8], tokens: &[Token]) {
         let mut at = 1;
         let mut position = 0;
         while let Some(first) = tokens.get(at).filter(|_| position < 64 && followed >> position != 0) {

@@ -2,12 +2,14 @@
 //! Every read is bounds-checked and gives zero or nothing when out of range, so no content can panic.
 
 mod builders;
+mod near;
 
 use std::ops::Range;
 
 use bytes::Bytes;
 
 pub(crate) use self::builders::{BlobsBuilder, ChunkedBlobs, Growing, Numbers, shares, starts};
+pub(crate) use self::near::NearNumbers;
 
 /// Unsigned integers of 0, 1, 2, 4 or 8 bytes each, after a word that holds `count << 8 | width`.
 #[derive(Clone, Default)]

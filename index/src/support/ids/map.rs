@@ -157,6 +157,34 @@ impl IdMap {
     }
 }
 
+/// An [`IdMap`] of all ids of a file. Unless they lie very far apart, it has a word for every 64, and so finds one at once.
+#[derive(Default)]
+pub(crate) struct FlatIdMap {
+    map: IdMap,
+    /// From the id 0 on.
+    words: Vec<RankedWord>,
+}
+
+impl FlatIdMap {
+    pub fn new(map: IdMap, highest: u64) -> Self {
+        let is_dense = highest / 32 <= u64::from(map.count());
+        Self { words: (0..=highest / 64).take_while(|_| is_dense).map(|word| map.word(word)).collect(), map }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: u64) -> Option<u32> {
+        let word = usize::try_from(id / 64).ok().and_then(|word| self.words.get(word));
+        let Some(word) = word else { return self.get_sparse(id) };
+        let (rank, is_there) = word.rank(id);
+        is_there.then(|| position(&self.map.positions, rank))
+    }
+
+    #[inline(never)]
+    fn get_sparse(&self, id: u64) -> Option<u32> {
+        self.map.get(id)
+    }
+}
+
 #[inline(always)]
 fn position(positions: &[u32], rank: usize) -> u32 {
     positions.get(rank).copied().unwrap_or(rank as u32)

@@ -4,7 +4,7 @@
 mod map;
 mod page_table;
 
-pub(crate) use self::map::IdMap;
+pub(crate) use self::map::{FlatIdMap, IdMap};
 use self::page_table::PageTable;
 
 /// Ids as (word number, bits).

@@ -12,7 +12,9 @@ use crate::syntax::strings;
 pub(crate) struct ParsedText {
     pub text: Vec<u8>,
     pub tokens: Vec<Token>,
-    flaws: Vec<FlawAt>,
+    /// Those of the last statement.
+    pub flaws: Vec<FlawAt>,
+    pub skips_number_lists: bool,
 }
 
 /// Text and its tokens, borrowed. Every view refers to one of these, which keeps the views small.
@@ -60,13 +62,15 @@ impl ParsedText {
     #[inline]
     pub fn parse(&mut self, start: usize) -> Option<u32> {
         let list = self.tokens.len();
-        let is_whole = Parser::new(&self.text, &mut self.tokens, &mut self.flaws).statement(start).is_ok();
+        let is_whole = Parser::new(&self.text, &mut self.tokens, &mut self.flaws, self.skips_number_lists)
+            .statement(start)
+            .is_ok();
         (is_whole && list < self.tokens.len()).then_some(list as u32)
     }
 
     /// The class of the statement that the text begins with, as the file spells it.
     pub fn keyword(&mut self) -> &[u8] {
-        let mut parser = Parser::new(&self.text, &mut self.tokens, &mut self.flaws);
+        let mut parser = Parser::new(&self.text, &mut self.tokens, &mut self.flaws, self.skips_number_lists);
         _ = parser.statement(0);
         &self.text[parser.head.keyword]
     }
@@ -188,6 +192,12 @@ impl<'a> Record<'a> {
         self.parameters().nth(position).unwrap_or(Parameter::Null)
     }
 
+    /// Its tokens, and the position of the one for its parameters.
+    #[inline(always)]
+    pub(crate) fn tokens(self) -> (&'a TokenView<'a>, u32) {
+        (self.view, self.list)
+    }
+
     /// Every id that it refers to, at any depth.
     #[inline]
     pub fn references(self) -> impl Iterator<Item = u64> {
@@ -231,9 +241,8 @@ impl<'a> Iterator for Parameters<'a> {
             TokenKind::Enumeration => Parameter::Enumeration(within(1)),
             TokenKind::Binary => Parameter::Binary(within(1)),
             TokenKind::Reference => Parameter::Reference(token.id(text)),
-            TokenKind::List | TokenKind::NumberLists => {
-                Parameter::List(Self { view: self.view, next: position + 1, left: value })
-            }
+            TokenKind::List => Parameter::List(Self { view: self.view, next: position + 1, left: value }),
+            TokenKind::NumberLists => Parameter::List(Self { view: self.view, next: position + 1, left: 0 }),
             TokenKind::Typed => Parameter::Typed(Typed { view: self.view, position }),
         })
     }
@@ -358,6 +367,7 @@ impl<'a> Parameter<'a> {
                 out.extend(raw.to_ascii_uppercase())
             }
             Self::Reference(id) => out.extend(id.to_le_bytes()),
+            Self::List(members) if let Some(text) = members.skipped() => out.extend_from_slice(text),
             Self::List(members) => members.for_each(|member| member.spell(out)),
             Self::Typed(typed) => {
                 out.extend(typed.name().iter().map(u8::to_ascii_uppercase));
@@ -400,6 +410,9 @@ impl std::fmt::Display for Parameter<'_> {
             Self::Binary(raw) => write!(out, "\"{:.40}\"", lossy(raw)),
             Self::Reference(id) => write!(out, "#{id}"),
             Self::Typed(typed) => write!(out, "{:.60}({})", lossy(typed.name()), typed.value()),
+            Self::List(members) if let Some(text) = members.skipped() => {
+                TokenView::of_list(text, 0, &mut Vec::new(), false).value(0).fmt(out)
+            }
             Self::List(mut members) => {
                 let shown: Vec<String> = members.by_ref().take(4).map(|member| member.to_string()).collect();
                 write!(out, "({:.200}{})", shown.join(","), if members.next().is_some() { ",…" } else { "" })

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::flaw::Flaw;
+use super::number_shape::NumberListShape;
 use super::numerals::{digits_end, non_finite_end, number_end};
 use super::strict_strings;
 use crate::syntax::bytes::{comment_end, instance_id, skip_space, splat, word_at};
@@ -45,7 +46,7 @@ pub(crate) struct Token {
     pub start: u32,
     /// The offset after the value. For a list or a typed value, it is the position of the first token after its members.
     pub end: u32,
-    /// The number of a list's members, or a reference's id up to [`LARGE_ID`].
+    /// The number of a list's members, a reference's id up to [`LARGE_ID`], or the bits of a [`NumberListShape`].
     pub value: u32,
 }
 
@@ -83,7 +84,7 @@ pub(crate) struct Parser<'a, const STRICT: bool> {
     tokens: &'a mut Vec<Token>,
     /// The first flaw of each kind in the statement.
     flaws: &'a mut Vec<FlawAt>,
-    /// Whether a list of lists of numbers gets one token and none for its members. See [`number_lists`].
+    /// Whether a list of lists of numbers gets one token and none for its members. See [`number_lists`] and [`NumberListShape`].
     skips_number_lists: bool,
     pub head: StatementHead,
 }
@@ -139,9 +140,14 @@ fn capitals_end(bytes: &[u8], mut at: usize) -> usize {
 impl<'a> Parser<'a, true> {
     /// A strict parser, which appends to `tokens` and replaces `flaws`.
     #[inline(always)]
-    pub fn new(bytes: &'a [u8], tokens: &'a mut Vec<Token>, flaws: &'a mut Vec<FlawAt>) -> Self {
+    pub fn new(
+        bytes: &'a [u8],
+        tokens: &'a mut Vec<Token>,
+        flaws: &'a mut Vec<FlawAt>,
+        skips_number_lists: bool,
+    ) -> Self {
         flaws.clear();
-        Self { bytes, tokens, flaws, skips_number_lists: false, head: StatementHead::default() }
+        Self { bytes, tokens, flaws, skips_number_lists, head: StatementHead::default() }
     }
 }
 
@@ -318,6 +324,15 @@ impl<const STRICT: bool> Parser<'_, STRICT> {
                     && self.skips_number_lists
                     && let Some(end) = number_lists::end(self.bytes, at) =>
                 {
+                    (TokenKind::NumberLists, end)
+                }
+                b'(' if STRICT
+                    && self.skips_number_lists
+                    && self.byte(at + 1) == b'('
+                    && depth == 1
+                    && let Some((shape, end)) = NumberListShape::read(self.bytes, at) =>
+                {
+                    value = shape.bits();
                     (TokenKind::NumberLists, end)
                 }
                 b'(' => (TokenKind::List, at),

@@ -30,12 +30,12 @@ pub(crate) fn end(bytes: &[u8], open: usize) -> Option<usize> {
     (!is_odd && !has_odd_end).then_some(open + inside.len() + 4)
 }
 
-/// Appends the [`point`] of each inner list of a text that [`end`] has accepted, to eight decimals.
+/// Appends the [`point`] of each inner list of a text that [`end`] has accepted.
 #[inline]
-pub(crate) fn points<P: From<[f64; 3]>>(list: &[u8], out: &mut Vec<P>) -> Option<()> {
+pub(crate) fn points<const EXACT: bool, P: From<[f64; 3]>>(list: &[u8], out: &mut Vec<P>) -> Option<()> {
     let mut at = 1;
     loop {
-        let (point, end) = point::<false>(list, at)?;
+        let (point, end) = point::<EXACT>(list, at)?;
         out.push(point.into());
         at = match list[end..] {
             [b',', b' ', ..] => end + 2,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-use idsieve_index::records::{Parameter, Parameters, RecordIndex};
+use idsieve_index::records::{Parameter, Parameters, RecordIndex, TELLING_TEXTS};
 use idsieve_schema::ClassId;
 use idsieve_schema::program::{AttributeName, AttributeSource, Expression, ReferenceRole, Statement, Unary};
 
@@ -37,12 +37,16 @@ impl<'a> Machine<'a, '_> {
 
     #[inline(always)]
     fn parameter(&self, record: RecordIndex, position: usize) -> Evaluated<Parameter<'a>> {
+        if record != self.watched {
+            self.note_particular();
+        }
         let Some(parsed) = self.reader.record(record) else { return self.stop(Blocker::Unread) };
         Ok(parsed.at(position))
     }
 
     #[inline]
     pub(super) fn users(&self, record: RecordIndex, role: &ReferenceRole) -> EvaluatedValue<'a> {
+        self.note_particular();
         let list = self.new_list(1, self.count_users(record, role)?);
         self.records.users(record, role).for_each(|user| list.push(user.into()));
         Ok(ExpressValue::List(list))
@@ -103,9 +107,12 @@ impl<'a> Machine<'a, '_> {
             Some(AttributeSource::Explicit(position))
                 if let Parameter::List(members) = self.parameter(record, position)? =>
             {
-                Some(members.len())
+                Some(self.whole_list(members).len())
             }
             Some(AttributeSource::Inverse(inverse)) if !inverse.is_single => {
+                if record != self.watched || inverse.size == (0..=usize::MAX) {
+                    self.note_particular();
+                }
                 Some(self.count_users(record, &inverse.role)?)
             }
             _ => None,
@@ -128,18 +135,42 @@ impl<'a> Machine<'a, '_> {
     #[inline(always)]
     pub(super) fn explicit(&mut self, record: RecordIndex, position: usize) -> EvaluatedValue<'a> {
         let key = (record, position);
-        if let Some((_, list)) = self.lists.last.filter(|last| last.0 == key) {
+        if let Some((_, list)) = self.lists.last.filter(|last| last.0 == key && self.has_read_particulars()) {
             return Ok(list);
         }
         match self.parameter(record, position)? {
             Parameter::List(members) => self.cached_list(key, members),
+            text @ Parameter::Text(_)
+                if !self.has_read_particulars() && self.is_telling(record, position) =>
+            {
+                self.value_of(text).inspect(|_| self.has_read_particulars.set(false))
+            }
             parameter => self.value_of(parameter),
         }
     }
 
+    /// Whether an attribute's text is part of a likeness.
+    fn is_telling(&self, record: RecordIndex, position: usize) -> bool {
+        self.records
+            .class(record)
+            .is_some_and(|class| TELLING_TEXTS.contains(&self.program.shape(class).slots[position].text))
+    }
+
+    /// A likeness lacks the size of a list of lists of numbers whose members were skipped.
+    #[inline(always)]
+    fn whole_list(&self, members: Parameters<'a>) -> Parameters<'a> {
+        if members.len() == 0 {
+            self.note_particular();
+        }
+        self.reader.in_full(members)
+    }
+
     #[inline(never)]
     fn cached_list(&mut self, key: (RecordIndex, usize), members: Parameters<'a>) -> EvaluatedValue<'a> {
-        let is_long = members.len() > LONG_LIST;
+        let is_long = !(1..=LONG_LIST).contains(&members.len());
+        if is_long {
+            self.note_particular();
+        }
         let list = match is_long.then(|| self.lists.long.get(&key)).flatten() {
             Some(&cached) => cached,
             None => self.spend_steps(members.len()).and_then(|()| self.values_of(members))?,
@@ -165,6 +196,9 @@ impl<'a> Machine<'a, '_> {
     #[inline(never)]
     fn rare_value_of(&self, parameter: Parameter<'a>) -> EvaluatedValue<'a> {
         let arena = self.reader.arena;
+        if !matches!(parameter, Parameter::Enumeration(_) | Parameter::List(_) | Parameter::Typed(_)) {
+            self.note_particular();
+        }
         Ok(match parameter {
             Parameter::Integer(_) | Parameter::Real(_) | Parameter::NotFinite(_) => {
                 match self.well_typed(parameter.number().filter(|number| number.is_finite()))? {
@@ -197,6 +231,7 @@ impl<'a> Machine<'a, '_> {
 
     #[inline(always)]
     fn values_of(&self, members: Parameters<'a>) -> EvaluatedValue<'a> {
+        let members = self.whole_list(members);
         let list = self.new_list(1, members.len());
         for member in members {
             list.push(self.value_of(member)?);

@@ -203,7 +203,10 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn is_label(&mut self, value: ExpressValue<'a>, label: &Expression) -> Evaluated<bool> {
         match label {
             Expression::Text(word) => Ok(value.is_word(word)),
-            _ => Ok(value.is_same(self.peek(label)?)),
+            _ => {
+                self.note_compared(value);
+                Ok(value.is_same(self.peek(label)?))
+            }
         }
     }
 
@@ -286,6 +289,9 @@ impl<'a> Machine<'a, '_> {
         if let (LogicalOperation::Among, Expression::List(labels)) = (test, second) {
             let any = |is_found: bool, label| Ok(is_found || self.is_label(first, label)?);
             return labels.iter().try_fold(false, any).map(|is_found| first.is_set().then_some(is_found));
+        }
+        if test != LogicalOperation::Alike {
+            self.note_compared(first);
         }
         let second = match second {
             Expression::Get(name, owner) if test == LogicalOperation::In => {

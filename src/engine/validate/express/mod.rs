@@ -76,6 +76,9 @@ pub(super) struct Machine<'a, 's> {
     thread_memo: &'s mut ThreadMemo,
     /// The call at which the stack became too deep.
     too_deep: Option<PureCall>,
+    /// The record whose rule is watched, and whether that rule has read anything that the record's likeness lacks.
+    watched: RecordIndex,
+    has_read_particulars: Cell<bool>,
     lists: attributes::ListCache<'a>,
     /// The hash of each member of a large set, with the address of the set.
     member_hashes: HashSet<(usize, u64)>,
@@ -98,6 +101,8 @@ impl<'a, 's> Machine<'a, 's> {
             settled: HashMap::new(),
             thread_memo,
             too_deep: None,
+            watched: RecordIndex::default(),
+            has_read_particulars: Cell::new(true),
             lists: attributes::ListCache::default(),
             member_hashes: HashSet::new(),
         }
@@ -114,6 +119,36 @@ impl<'a, 's> Machine<'a, 's> {
             }
             _ => machine.run(code, this, 0).and_then(|value| machine.well_typed(value.logical())),
         })
+    }
+
+    /// Begins to watch what the next rule on a record reads.
+    #[inline(always)]
+    pub fn watch(&mut self, record: RecordIndex) {
+        self.watched = record;
+        self.has_read_particulars.set(false);
+    }
+
+    /// Whether the watched rule may have read anything but what the record's `Likeness` and the sizes of its bounded
+    /// inverses tell.
+    #[inline(always)]
+    pub fn has_read_particulars(&self) -> bool {
+        self.has_read_particulars.get()
+    }
+
+    #[inline(always)]
+    fn note_particular(&self) {
+        self.has_read_particulars.set(true);
+    }
+
+    /// Whether two records are the same one is particular to them.
+    #[inline(always)]
+    fn note_compared(&self, value: ExpressValue<'a>) {
+        if matches!(
+            value.untyped(),
+            ExpressValue::Record(_) | ExpressValue::List(_) | ExpressValue::Constructed(_)
+        ) {
+            self.note_particular();
+        }
     }
 
     /// Gives an attribute of a record, for a message.
@@ -245,7 +280,10 @@ impl<'a, 's> Machine<'a, 's> {
         };
         let slot = hash as usize & (self.recent.len() - 1);
         match &self.recent[slot] {
-            Some((cached, value)) if *cached == call => Ok(*value),
+            Some((cached, value)) if *cached == call => {
+                self.note_particular();
+                Ok(*value)
+            }
             _ => self.remember(call, slot),
         }
     }
@@ -254,6 +292,7 @@ impl<'a, 's> Machine<'a, 's> {
     fn remember(&mut self, call: PureCall, slot: usize) -> EvaluatedValue<'a> {
         let from_thread = || self.thread_memo.calls.get(&call)?.map(ExpressValue::detached).transpose();
         if let Some(result) = self.settled.get(&call).copied().or_else(from_thread) {
+            self.note_particular();
             return result.or_else(|blocker| self.stop(blocker));
         }
         if self.depth >= MAX_DEPTH {

@@ -78,6 +78,7 @@ impl<'a> Machine<'a, '_> {
                 ExpressValue::List(longer)
             }
             (Binary::Multiply, ExpressValue::List(a), ExpressValue::List(b)) => {
+                self.note_particular();
                 let both = self.new_list(1, a.size.get());
                 a.members().filter(|&member| b.has(member)).for_each(|member| both.push(member));
                 ExpressValue::List(both)
@@ -88,6 +89,7 @@ impl<'a> Machine<'a, '_> {
 
     /// Adds a member to a set that has room, unless the set has that member. Tells whether the member was new.
     pub(super) fn insert(&mut self, set: &Aggregate<'a>, member: ExpressValue<'a>) -> bool {
+        self.note_compared(member);
         let address = set.cells.as_ptr().addr();
         let size = set.size.get();
         let is_surely_new = size > SMALL_SET && {
@@ -144,7 +146,10 @@ impl<'a> Machine<'a, '_> {
         match (first.untyped(), second.untyped()) {
             (ExpressValue::Integer(a), ExpressValue::Integer(b)) => Ok(Some(a == b)),
             (ExpressValue::Unset, _) | (_, ExpressValue::Unset) => Ok(None),
-            (a, b) if a.is_same(b) => Ok(Some(true)),
+            (a, b) if a.is_same(b) => {
+                self.note_compared(a);
+                Ok(Some(true))
+            }
             (a @ (ExpressValue::List(_) | ExpressValue::Record(_) | ExpressValue::Constructed(_)), b) => {
                 self.equal_in_parts(a, b, depth)
             }
@@ -159,6 +164,7 @@ impl<'a> Machine<'a, '_> {
         second: ExpressValue<'a>,
         depth: usize,
     ) -> Evaluated<Logical> {
+        self.note_particular();
         let pairs: Vec<(ExpressValue<'a>, ExpressValue<'a>)> = match (first, second, self.class_of(first)?) {
             _ if depth == MAX_COMPARED_DEPTH => return self.stop(Blocker::Cycle),
             (ExpressValue::List(a), ExpressValue::List(b), _) if a.size == b.size => {

@@ -64,7 +64,7 @@ impl<'a> Machine<'a, '_> {
     #[inline(always)]
     pub(super) fn long_record(&self, value: ExpressValue<'a>) -> Option<RecordIndex> {
         let ExpressValue::Record(record) = value else { return None };
-        self.records.is_long(record.index()).then_some(record.index())
+        self.records.is_long(record.index()).then_some(record.index()).inspect(|_| self.note_particular())
     }
 
     /// EXPRESS's IN, for a list of a long record. Gives `None` for a value that must be compared with each member.

@@ -3,16 +3,21 @@
 mod attribute_words;
 mod faults;
 mod header;
+mod known_rules;
 mod meanings;
+mod shortcuts;
 mod types;
 pub(super) mod unique;
 mod where_rules;
 
-use idsieve_index::records::{Node, Record, RecordIndex, RecordKind, RecordReader, Records};
-use idsieve_schema::program::Inverse;
+use idsieve_index::records::{
+    ClassCheckCaller, ClassChecks, Node, Parameters, Record, RecordIndex, RecordKind, RecordReader, Records,
+};
+use idsieve_schema::program::{ClassSchema, Inverse};
 use idsieve_schema::{ClassId, Release};
 
-use self::types::{AttributeSite, amount};
+pub(super) use self::known_rules::{KnownRules, RuleShortcuts};
+use self::types::{AttributeSite, Repeats, amount};
 use self::unique::UniqueKey;
 use super::RecordFindings;
 use super::agreements::{ActiveAgreements, Inspector, Measures};
@@ -26,6 +31,9 @@ pub(super) struct RecordChecks<'a> {
     pub records: &'a Records<'a>,
     pub owners: &'a OwnerLinks,
     pub measures: &'a Measures,
+    /// The quick tests of types. Without them, every record goes the long way.
+    pub class_checks: Option<ClassChecks>,
+    pub shortcuts: RuleShortcuts,
     pub checks_schema: bool,
     pub checks_rules: bool,
     pub agreements: ActiveAgreements,
@@ -46,9 +54,26 @@ pub(super) struct Worker<'a, 's> {
     output: &'s mut TaskOutput,
     /// The owner that this record passes on to the records it references, so that a fault in geometry can name its product.
     claim: OwnerClaim,
-    /// Buffers that are used again for each record: the hashes of a set's members, and the bytes that are hashed.
-    member_hashes: Vec<u64>,
-    hash_input: Vec<u8>,
+    repeats: Repeats,
+    known: &'s mut KnownRules,
+}
+
+/// The worker's side of a quick test of types.
+struct QuickTest<'a> {
+    owners: &'a OwnerLinks,
+    claim: OwnerClaim,
+    repeats: &'a mut Repeats,
+}
+
+impl ClassCheckCaller for QuickTest<'_> {
+    #[inline(always)]
+    fn note_reference(&mut self, target: RecordIndex) {
+        self.owners.note_reference(target, self.claim);
+    }
+
+    fn are_distinct(&mut self, members: Parameters<'_>) -> bool {
+        self.repeats.first_in(members).is_none()
+    }
 }
 
 impl<'a, 's> Worker<'a, 's> {
@@ -56,6 +81,7 @@ impl<'a, 's> Worker<'a, 's> {
         reader: &'a RecordReader<'a>,
         checks: &'s RecordChecks<'s>,
         memo: &'s mut ThreadMemo,
+        known: &'s mut KnownRules,
         output: &'s mut TaskOutput,
     ) -> Self {
         Self {
@@ -63,8 +89,8 @@ impl<'a, 's> Worker<'a, 's> {
             checks,
             output,
             claim: OwnerClaim::NONE,
-            member_hashes: Vec::new(),
-            hash_input: Vec::new(),
+            repeats: Repeats::default(),
+            known,
         }
     }
 
@@ -82,27 +108,52 @@ impl<'a, 's> Worker<'a, 's> {
         let Some(parsed) = self.machine.reader.record(record) else { return };
         let shape = self.machine.program.shape(class);
         let checks = self.checks;
-        // In a record with too few or too many attributes, a value may belong to another attribute than it seems to.
-        let reports_types = checks.checks_schema
-            && self.check_attribute_count(record, parsed, shape.name, Some(class), shape.slots.len());
         self.claim = checks.owners.claim_of(record, class);
-        // This walk is needed without `schema` too: it links records to their owners, and runs the WHERE rules of types.
-        for (slot, value) in shape.slots.iter().zip(parsed.parameters()) {
-            self.check_attribute(&AttributeSite { record, slot, reports_types }, value);
+        // Types are tested without `schema` too: that links records to their owners, and runs the WHERE rules of types.
+        let mut test = QuickTest { owners: checks.owners, claim: self.claim, repeats: &mut self.repeats };
+        let mut likeness =
+            checks.class_checks.as_ref().and_then(|all| all.passes(checks.records, class, parsed, &mut test));
+        if likeness.is_none() {
+            self.check_attributes(record, class, parsed, shape);
         }
         if checks.checks_schema {
             if shape.is_abstract {
                 let found = format!("the abstract class {}", shape.name);
                 self.report_class(record, FindingCause::new("abstract-class", found));
             }
-            shape.bounded.iter().for_each(|inverse| self.check_inverse(record, inverse));
             self.note_unique_keys(record, parsed, shape);
         }
+        let has_users = checks.records.has_users(record);
+        for inverse in &shape.bounded {
+            let count = if has_users { checks.records.users(record, &inverse.role).count() } else { 0 };
+            likeness.iter_mut().for_each(|likeness| likeness.add(count as u64));
+            if checks.checks_schema && !inverse.size.contains(&count) {
+                self.report_inverse(record, inverse, count);
+            }
+        }
         let node = Node { reader: self.machine.reader, index: record, class };
-        if checks.checks_rules {
-            shape.rules.iter().for_each(|rule| self.check_entity_rule(node, rule));
+        match likeness {
+            _ if !checks.checks_rules || shape.rules.is_empty() => {}
+            Some(likeness) => self.check_rules_by_likeness(node, shape, likeness),
+            None => shape.rules.iter().for_each(|rule| _ = self.check_entity_rule(node, rule)),
         }
         checks.agreements.judge_record(node, inspector, &mut self.output.agreements);
+    }
+
+    #[inline(never)]
+    fn check_attributes(
+        &mut self,
+        record: RecordIndex,
+        class: ClassId,
+        parsed: Record<'a>,
+        shape: &'static ClassSchema,
+    ) {
+        // In a record with too few or too many attributes, a value may belong to another attribute than it seems to.
+        let reports_types = self.checks.checks_schema
+            && self.check_attribute_count(record, parsed, shape.name, Some(class), shape.slots.len());
+        for (slot, value) in shape.slots.iter().zip(parsed.parameters()) {
+            self.check_attribute(&AttributeSite { record, slot, reports_types }, value);
+        }
     }
 
     #[cold]
@@ -145,15 +196,6 @@ impl<'a, 's> Worker<'a, 's> {
             self.output.schema.requirement([entity, "attributes"], class, text).add(record, cause);
         }
         count == expected
-    }
-
-    /// Checks that as many records refer to this one as an inverse attribute demands.
-    #[inline]
-    fn check_inverse(&mut self, record: RecordIndex, inverse: &Inverse) {
-        let count = self.records().users(record, &inverse.role).count();
-        if !inverse.size.contains(&count) {
-            self.report_inverse(record, inverse, count);
-        }
     }
 
     #[cold]

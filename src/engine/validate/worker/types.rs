@@ -1,5 +1,6 @@
 //! The part of the check `schema` that tests whether each value is of its attribute's type.
 //!
+//! It sees only the records that their class's quick test has not passed, and says what is wrong with them.
 //! A value of a named type also goes to `where_rules.rs`, for the WHERE rules of that type.
 
 use std::fmt::Display;
@@ -88,16 +89,30 @@ fn describe_value(value: Parameter<'_>) -> String {
     }
 }
 
-/// Most sets are a few references, which are quicker to compare than to sort.
-#[inline(always)]
-fn are_few_and_distinct(members: Parameters<'_>) -> bool {
-    let mut ids = [0; 8];
-    members.len() <= ids.len()
-        && members.enumerate().all(|(at, member)| {
-            let Parameter::Reference(id) = member else { return false };
-            ids[at] = id;
-            ids[..at].iter().all(|&earlier| earlier != id)
-        })
+/// Finds the members that repeat in a list. Its buffers are used again for each record.
+#[derive(Default)]
+pub(super) struct Repeats {
+    hashes: Vec<u64>,
+    /// The bytes that are hashed.
+    pub input: Vec<u8>,
+}
+
+impl Repeats {
+    pub fn first_in<'a>(&mut self, mut members: Parameters<'a>) -> Option<Parameter<'a>> {
+        let mut hash = |member: Parameter<'_>| match member {
+            Parameter::Reference(id) => id,
+            _ => {
+                self.input.clear();
+                member.spell(&mut self.input);
+                xxh3_64(&self.input)
+            }
+        };
+        self.hashes.clear();
+        self.hashes.extend(members.map(&mut hash));
+        self.hashes.sort_unstable();
+        let &[repeated, _] = self.hashes.array_windows().find(|[a, b]| a == b)?;
+        members.find(|&member| hash(member) == repeated)
+    }
 }
 
 impl<'a> Worker<'a, '_> {
@@ -185,6 +200,7 @@ impl<'a> Worker<'a, '_> {
     #[inline(never)]
     fn check_list(&mut self, site: &AttributeSite, kind: &'static Type, members: Parameters<'a>) {
         let Type::Aggregate { size, is_distinct, of: member_type, .. } = kind else { return };
+        let members = self.machine.reader.in_full(members);
         let count = members.len();
         for member in members {
             self.check_value(site, member_type, member);
@@ -192,8 +208,8 @@ impl<'a> Worker<'a, '_> {
         if !size.contains(&count) {
             self.report_size(site, size, members);
         }
-        if *is_distinct && count > 1 && !are_few_and_distinct(members) {
-            self.check_distinct(site, members);
+        if let Some(member) = is_distinct.then(|| self.repeats.first_in(members)).flatten() {
+            self.report(site, site.cause("repeated-member", "the same member twice")).detail(member);
         }
     }
 
@@ -282,24 +298,5 @@ impl<'a> Worker<'a, '_> {
             None => site.cause("dangling-reference", "a reference to no record"),
         };
         self.report(site, cause).detail(Parameter::Reference(id));
-    }
-
-    fn check_distinct(&mut self, site: &AttributeSite, mut members: Parameters<'_>) {
-        let mut hash = |member: Parameter<'_>| match member {
-            Parameter::Reference(id) => id,
-            _ => {
-                self.hash_input.clear();
-                member.spell(&mut self.hash_input);
-                xxh3_64(&self.hash_input)
-            }
-        };
-        self.member_hashes.clear();
-        self.member_hashes.extend(members.map(&mut hash));
-        self.member_hashes.sort_unstable();
-        if let Some(&[repeated, _]) = self.member_hashes.array_windows().find(|[a, b]| a == b)
-            && let Some(member) = members.find(|&member| hash(member) == repeated)
-        {
-            self.report(site, site.cause("repeated-member", "the same member twice")).detail(member);
-        }
     }
 }

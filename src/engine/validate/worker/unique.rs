@@ -50,10 +50,10 @@ impl Worker<'_, '_> {
         for (rule, rule_position) in shape.uniques.iter().zip(0..) {
             let values = rule.positions.iter().map(|&position| parsed.at(position));
             if !values.clone().any(|value| matches!(value, Parameter::Null | Parameter::Derived)) {
-                self.hash_input.clear();
-                self.hash_input.extend(rule.owner.index().to_le_bytes());
-                values.for_each(|value| value.spell(&mut self.hash_input));
-                let hash = xxh3_128(&self.hash_input);
+                self.repeats.input.clear();
+                self.repeats.input.extend(rule.owner.index().to_le_bytes());
+                values.for_each(|value| value.spell(&mut self.repeats.input));
+                let hash = xxh3_128(&self.repeats.input);
                 let hash_and_rule = ((hash >> 64) as u32) << 8 | rule_position;
                 self.output.unique_keys.push(UniqueKey { hash: hash as u64, hash_and_rule, record });
             }

@@ -17,13 +17,14 @@ use crate::engine::validate::express::value::Logical;
 use crate::outcome::counted;
 
 impl<'a> Worker<'a, '_> {
-    /// Runs one WHERE rule of the record's class.
+    /// Runs one WHERE rule of the record's class, and tells whether it holds.
     #[inline]
-    pub(super) fn check_entity_rule(&mut self, record: Node<'a>, rule: &WhereRule) {
+    pub(super) fn check_entity_rule(&mut self, record: Node<'a>, rule: &WhereRule) -> bool {
         let answer = self.machine.evaluate_rule(&rule.code, record.index.into());
         if self.is_broken(record.index, rule, answer) {
             self.report_entity_rule(record, rule);
         }
+        matches!(answer, Ok(Some(true) | None))
     }
 
     /// Runs the WHERE rules of a named type, and of the types that it narrows, on one value.

@@ -1,5 +1,7 @@
 //! GlobalIds are well formed.
 
+use idsieve_index::records::Parameter;
+
 use super::*;
 use crate::engine::global_id;
 
@@ -16,7 +18,11 @@ const FORM: Requirement =
     requirement("malformed-global-id", "must have a well-formed GlobalId").hint(global_id::FORM);
 
 fn judge(record: Node<'_>, findings: &mut RecordFindings) {
-    match record.get("GlobalId").text() {
+    let value = record.get("GlobalId");
+    if matches!(value.value, Parameter::Text(raw) if global_id::is_well_formed(raw)) {
+        return;
+    }
+    match value.text() {
         Some(text) if global_id::decode(text).is_some() => {}
         Some(text) => _ = findings.fail(record, &FORM, "a malformed GlobalId").detail(quoted(text)),
         None => _ = findings.fail(record, &FORM, "no GlobalId"),
