@@ -30,7 +30,7 @@ fn fixtures() -> PathBuf {
 }
 
 /// The ids in `validate --list`.
-fn listed_checks() -> Vec<String> {
+pub fn listed_checks() -> Vec<String> {
     let list = Folder::new().run("validate --list --format json", 0).json();
     let rules = list["rules"].as_array().unwrap().iter().map(|rule| rule["id"].as_str().unwrap());
     OF_THE_SCHEMA.split(',').chain(rules).map(String::from).collect()

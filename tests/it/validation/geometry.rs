@@ -143,15 +143,28 @@ fn geometry_that_cannot_be_evaluated_gives_no_verdict() {
         );
     }
     for rule in ["ALS016", "ALS017", "LIP002"] {
-        let model =
-            cases_of(rule).replace("IFCCIRCLE(", "IFCELLIPSE(").replace("IFCPOLYNOMIALCURVE(", "IFCELLIPSE(");
+        let model = passing_model(rule)
+            .replace("IFCCIRCLE(", "IFCELLIPSE(")
+            .replace("IFCPOLYNOMIALCURVE(", "IFCELLIPSE(");
         assert_eq!(statuses(&validate(rule, model)), [Status::Invalid], "{rule}");
     }
 }
 
 /// The passing model of a rule.
-fn cases_of(rule: &str) -> String {
+fn passing_model(rule: &str) -> String {
     cases(rule).remove(0).model
+}
+
+#[test]
+fn the_parameter_of_a_clothoid_is_no_length() {
+    // With A = 100, a length of 100 is the parameter 1 / √π.
+    let with_parameter = |parameter: &str| {
+        let measure = format!("IFCPARAMETERVALUE({parameter}),#20");
+        validate("ALS016", passing_model("ALS016").replace("IFCLENGTHMEASURE(100.),#20", &measure))
+    };
+    assert_eq!(with_parameter("0.564189583548").status(), Status::Pass);
+    let words = text(&with_parameter("100."), Format::Text);
+    assert_has(&words, &["at km 2+567", "#12 has an IfcParameterValue, which on a clothoid is no length"]);
 }
 
 #[test]
@@ -211,11 +224,6 @@ fn the_public_cases_come_out_right() {
     }
 }
 
-/// Where our records at fault are not the service's: the model, the rule, how many only we fault, how many only it does.
-#[rustfmt::skip]
-const DIFFERENCES: &[(&str, &str, usize, usize)] = &[
-];
-
 #[test]
 fn real_models_have_the_faults_that_the_service_finds() {
     let Some(shared) = shared() else { return };
@@ -226,7 +234,6 @@ fn real_models_have_the_faults_that_the_service_finds() {
         theirs.entry(model).or_default().insert(rule, records);
     }
     assert_eq!(theirs.len(), 21);
-    let mut differences = Vec::new();
     for (model, by_rule) in theirs {
         let report = validate(&RULES.join(","), fs::read(shared.join(model)).unwrap());
         for (rule, result) in RULES.into_iter().zip(report.specifications()) {
@@ -237,10 +244,9 @@ fn real_models_have_the_faults_that_the_service_finds() {
             );
             let records = by_rule.get(rule).copied().unwrap_or_default();
             let theirs = BTreeSet::from_iter(records.split(' ').filter_map(|id| id.parse::<u64>().ok()));
-            if records != "unjudged" && ours != theirs {
-                differences.push((model, rule, (&ours - &theirs).len(), (&theirs - &ours).len()));
+            if records != "unjudged" {
+                assert_eq!(ours, theirs, "{model} {rule}");
             }
         }
     }
-    assert_eq!(differences, DIFFERENCES);
 }

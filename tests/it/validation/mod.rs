@@ -10,6 +10,7 @@ mod public_data;
 mod rule_messages;
 mod rules;
 mod schema;
+mod shortcuts;
 mod syntax;
 
 use idsieve::{Checker, Report, Status, Validation};

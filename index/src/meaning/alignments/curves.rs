@@ -153,8 +153,17 @@ impl<'a> Geometry<'a> {
                     path.add_parametric_of_length(start, from, length, curve)
                 }
             }
-            // Exporters give a spiral's parameter as a length too.
             _ if parent.is("IfcSpiral") => {
+                let constant = parent.get("ClothoidConstant").number();
+                let as_length =
+                    |name, value: f64| match constant.filter(|_| self.shared.takes_parameters_literally) {
+                        Some(constant) if segment.get(name).is_typed("IFCPARAMETERVALUE") => {
+                            value * constant.abs() * PI.sqrt()
+                        }
+                        _ => value,
+                    };
+                let from = as_length("SegmentStart", from);
+                let length = as_length("SegmentLength", length);
                 let mut terms: [f64; 8] =
                     std::array::from_fn(|power| coefficient(parent.get(TERMS[power]), power as i32));
                 terms[1] += coefficient(parent.get("ClothoidConstant"), 1);

@@ -41,6 +41,9 @@ pub struct SharedGeometry {
     pub length_unit: f64,
     /// The model's unit of angle, in radians.
     pub(super) angle_unit: f64,
+    /// Exporters write a length along a clothoid as an IfcParameterValue, and so it is read. With this, such a value is
+    /// what the standard says: the length over A√π.
+    pub takes_parameters_literally: bool,
     /// The id of each grid axis's grid.
     pub(super) grids: HashMap<u64, u64>,
     /// The alignment of each curve, by the id of the curve.
@@ -65,6 +68,7 @@ impl SharedGeometry {
         Self {
             length_unit,
             angle_unit,
+            takes_parameters_literally: false,
             grids: HashMap::new(),
             curve_owners: OnceLock::new(),
             maps: Kept::for_text(text_size),

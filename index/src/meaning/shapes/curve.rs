@@ -177,8 +177,10 @@ impl<'a> Geometry<'a> {
     /// exporters get wrong.
     pub(crate) fn trims(&self, curve: Node<'a>) -> [(Option<DVec3>, Option<f64>); 2] {
         ["Trim1", "Trim2"].map(|name| {
-            let point = curve.get(name).nodes().find_map(|point| self.point(point));
-            (point, curve.get(name).members().find_map(Field::number))
+            let trims = curve.get(name).members();
+            let point =
+                trims.clone().filter(|trim| trim.id().is_some()).find_map(|point| self.point(point.node()?));
+            (point, trims.filter(|trim| trim.id().is_none()).find_map(Field::number))
         })
     }
 

@@ -109,6 +109,7 @@ fn compare(
     let shift = 64 - 8 * pattern.digits.len() as u32;
     let base = pattern.base;
     let Some(last) = bytes.len().checked_sub(104) else { return 0 };
+    let most = ends.len().min(out.len());
     for (taken, (&end, out)) in ends.iter().zip(out).enumerate() {
         if start > last || end.runs_on() {
             return taken;
@@ -142,5 +143,5 @@ fn compare(
         *out = PlainHead { id, class, open: (start + keyword + length) as u32 };
         start = end.at() + 1;
     }
-    ends.len()
+    most
 }

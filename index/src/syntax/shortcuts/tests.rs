@@ -95,7 +95,7 @@ proptest! {
         // Passing over a list does not test its numbers. Whatever reads them does.
         prop_assert!(parsed == Ok(end) || damage.is_some() && parsed.is_err());
         let mut points: Vec<[f64; 3]> = Vec::new();
-        if number_lists::points(&text[..end], &mut points).is_none() {
+        if number_lists::points::<false, _>(&text[..end], &mut points).is_none() {
             prop_assert!(damage.is_some());
             return Ok(());
         }

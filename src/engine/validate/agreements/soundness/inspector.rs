@@ -16,7 +16,10 @@ const CACHED_POINTS: usize = 1 << 12;
 
 /// A model's units and precisions.
 pub(crate) struct Measures {
+    /// Reads geometry as the standard has it, for verdicts.
     pub shared: Arc<SharedGeometry>,
+    /// Reads it as exporters mean it, for the stations of defects.
+    pub as_exported: Arc<SharedGeometry>,
     /// The least and the greatest precision that any record can have.
     pub precisions: [f64; 2],
     /// The greatest precision that a context has.
@@ -38,9 +41,15 @@ impl Measures {
         let greatest_stated = stated.into_iter().fold(0.0, f64::max);
         model.take_obstacle();
         earlier_obstacle.and_then(|obstacle| model.meet::<()>(obstacle));
-        let shared = SharedGeometry::new(model.records.size(), units.length(), units.size("PLANEANGLEUNIT"));
+        let geometry = |is_literal| {
+            let mut shared =
+                SharedGeometry::new(model.records.size(), units.length(), units.size("PLANEANGLEUNIT"));
+            shared.takes_parameters_literally = is_literal;
+            Arc::new(shared)
+        };
         Self {
-            shared: Arc::new(shared),
+            shared: geometry(true),
+            as_exported: geometry(false),
             precisions,
             greatest_stated,
             shell_roles: gem001::shell_roles(model.records.release),

@@ -35,6 +35,8 @@ struct Joint {
     distance: f64,
     /// How many such joints the curve has.
     count: u64,
+    /// Whether the first segment is measured by the parameter of a clothoid, which exporters mistake for a length.
+    is_by_parameter: bool,
 }
 
 #[derive(Default)]
@@ -63,10 +65,19 @@ impl Joints {
                 faults.is_incomplete |= transition != Some("DISCONTINUOUS");
                 continue;
             };
-            travelled += end.distance;
+            let measure = segment.get("SegmentLength");
+            let is_by_parameter = measure.is_typed("IFCPARAMETERVALUE")
+                && segment.get("ParentCurve").node().is_some_and(|parent| parent.is("IfcClothoid"));
+            travelled += measure.number().filter(|_| is_by_parameter).map_or(end.distance, f64::abs);
             // A gradient curve is drawn with the distance as x.
             let distance = if curve.is("IfcGradientCurve") { start.position.x } else { travelled };
-            let joint = |size| Joint { size, segments: [segment.id(), next.id()], distance, count: 1 };
+            let joint = |size| Joint {
+                size,
+                segments: [segment.id(), next.id()],
+                distance,
+                count: 1,
+                is_by_parameter,
+            };
             let gap = end.position.distance(start.position);
             let rounding = 8.0 * f64::EPSILON * start.position.abs().max_element() + 1e-12 * end.distance;
             if transition != Some("DISCONTINUOUS") && gap > precision.max(rounding) {
@@ -104,7 +115,7 @@ impl Joints {
                     .map(|gap| (gap, self.gap, GAP, format!("a gap of {}", length_in_words(gap.size, unit))));
                 let kink = faults.kink.map(|kink| (kink, self.kink, KINK, (self.kink_in_words)(kink.size)));
                 for (joint, requirement, found, size) in gap.into_iter().chain(kink) {
-                    let all = alignments.get_or_init(|| Alignments::from_table(model, &measures.shared));
+                    let all = alignments.get_or_init(|| Alignments::from_table(model, &measures.as_exported));
                     let station = all
                         .station_on(alignment.id(), joint.distance * unit)
                         .filter(|station| station.is_finite());
@@ -112,7 +123,7 @@ impl Joints {
                         || format!("{} from the start", length_in_words(joint.distance, unit)),
                         |station| StationUnit::for_model(unit).station(station),
                     );
-                    let spot = Geometry::new(model, &measures.shared).point_along(curve, joint.distance);
+                    let spot = Geometry::new(model, &measures.as_exported).point_along(curve, joint.distance);
                     // What could not be read for the place has no bearing on the verdict.
                     model.take_obstacle();
                     let [before, after] = joint.segments;
@@ -121,8 +132,13 @@ impl Joints {
                     } else {
                         String::new()
                     };
-                    let detail =
+                    let mut detail =
                         format!("the segments #{before} and #{after} leave {size} at {place}{others}");
+                    if joint.is_by_parameter {
+                        detail += &format!(
+                            "; #{before} has an IfcParameterValue, which on a clothoid is no length"
+                        );
+                    }
                     Defect { requirement, found, detail, spot }.report(alignment, findings);
                 }
                 earlier_obstacle.and_then(|obstacle| model.meet::<()>(obstacle));
