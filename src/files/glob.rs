@@ -101,6 +101,11 @@ impl Glob {
         self.parts.len() == 1
     }
 
+    /// The folded name of the files that the glob matches, if its last part has no wildcard.
+    pub fn file_name(&self) -> Option<String> {
+        self.text.rsplit('/').next().filter(|name| !has_wildcard(name)).map(fold)
+    }
+
     /// Whether the glob ends in `*` or `**`.
     pub fn takes_any_ending(&self) -> bool {
         self.text.ends_with('*')

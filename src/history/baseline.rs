@@ -104,26 +104,37 @@ impl Baseline {
     /// Models are matched by name, unless both sides have just one.
     #[cfg(feature = "files")]
     pub fn find(&self, models: &[&str]) -> (Vec<&[Snapshot]>, Vec<String>) {
+        use std::collections::VecDeque;
+
+        use hashbrown::{HashMap, HashSet};
+
         use crate::files::names::fold;
         use crate::outcome::words::tidy_path;
         let is_single = self.models.len() == 1 && models.len() == 1;
         let names = Vec::from_iter(models.iter().map(|model| tidy_path(model)));
-        let mut unmatched =
-            Vec::from_iter(self.models.iter().map(|earlier| (tidy_path(&earlier.model), earlier)));
+        let checked: HashSet<&String> = names.iter().collect();
+        // Positions in the baseline, by name where a checked model has that name. The others go by their folded names,
+        // since Windows names one file in any letter case, and macOS encodes accents in its own way.
+        let mut same: HashMap<String, VecDeque<usize>> = HashMap::new();
+        let mut alike = same.clone();
+        for (position, earlier) in self.models.iter().enumerate() {
+            let name = if is_single { names[0].clone() } else { tidy_path(&earlier.model) };
+            let entry = if checked.contains(&name) { same.entry(name) } else { alike.entry(fold(&name)) };
+            entry.or_default().push_back(position);
+        }
+        let mut unmatched = Vec::from_iter(self.models.iter().map(Some));
         let mut warnings = Vec::new();
         let mut snapshots = Vec::new();
         for name in &names {
-            let same = unmatched.iter().position(|(earlier, _)| is_single || earlier == name);
-            // Windows names one file in any letter case, and macOS encodes accents in its own way.
-            let is_alike = |earlier: &String| fold(earlier) == fold(name) && !names.contains(earlier);
-            let alike = || unmatched.iter().position(|(earlier, _)| is_alike(earlier));
-            let snapshot = same.or_else(alike).map(|position| unmatched.remove(position).1);
+            let position = same.get_mut(name).and_then(VecDeque::pop_front);
+            let position = position.or_else(|| alike.get_mut(&fold(name))?.pop_front());
+            let snapshot = position.and_then(|position| unmatched[position].take());
             if snapshot.is_none() && !self.models.is_empty() {
                 warnings.push(format!("{name} is not in the baseline, so all of its failures are new"));
             }
             snapshots.push(snapshot.map_or(&[][..], std::slice::from_ref));
         }
-        for (_, earlier) in unmatched {
+        for earlier in unmatched.into_iter().flatten() {
             warnings.push(format!("{} is in the baseline, but was not checked", earlier.model));
         }
         (snapshots, warnings)

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use hashbrown::{HashMap, HashSet};
+
 use super::snapshot::{Snapshot, SnapshotEntry};
 use super::waivers::{WaiverUses, Waivers};
 use super::{difference, key};
@@ -29,15 +31,20 @@ pub(crate) fn mark(
 /// Where only failing requirements are listed, adds those that failed before, so that their failures count as fixed.
 fn list_mended(result: &mut CheckResult, earlier: &[Snapshot]) {
     let Some(evidence) = &result.evidence else { return };
+    let mut failed_before: HashMap<&str, Vec<&SnapshotEntry>> = HashMap::new();
+    for entry in earlier.iter().flat_map(|snapshot| &snapshot.requirements) {
+        if entry.failed.iter().chain(&entry.waived).any(|&(_, length)| length > 0) {
+            failed_before.entry(&entry.specification).or_default().push(entry);
+        }
+    }
     let decided = result.specifications.iter_mut().filter(|one| one.is_decided());
     for specification in decided.filter(|one| one.lists_only_failing) {
+        let Some(entries) = failed_before.get(&*specification.name) else { continue };
         let applicability = key::applicability(specification);
-        for entry in earlier.iter().flat_map(|snapshot| &snapshot.requirements) {
-            let is_same = entry.specification == specification.name && entry.applicability == applicability;
-            let has_failed = entry.failed.iter().chain(&entry.waived).any(|&(_, length)| length > 0);
-            let is_entry =
-                |requirement: &RequirementResult| requirement.key.as_ref() == Some(&entry.requirement);
-            if is_same && has_failed && !specification.requirements.iter().any(is_entry) {
+        let mut listed: HashSet<String> =
+            specification.requirements.iter().filter_map(|requirement| requirement.key.clone()).collect();
+        for entry in entries {
+            if entry.applicability == applicability && listed.insert(entry.requirement.clone()) {
                 let applicable = specification.applicable.clone();
                 let mended = RequirementResult::new(entry.description.clone(), evidence.clone(), applicable);
                 let key = Some(entry.requirement.clone());

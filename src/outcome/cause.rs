@@ -107,6 +107,18 @@ impl Cause {
         )
     }
 
+    /// The same cause for just those of its failures that are among `rows`, if there are any.
+    pub(crate) fn among(&self, rows: &RoaringBitmap) -> Option<Self> {
+        let rows = rows & &self.rows;
+        (!rows.is_empty()).then(|| Self {
+            diagnosis: self.diagnosis.clone(),
+            rows,
+            is_mixed: self.is_mixed,
+            evidence: self.evidence.clone(),
+            locator: self.locator.clone(),
+        })
+    }
+
     pub(crate) fn object(&self, row: Row) -> Object<'_> {
         Object { evidence: &*self.evidence, row }
     }

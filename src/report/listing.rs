@@ -1,9 +1,13 @@
 //! Which of a requirement's failures a report lists when it cannot list them all.
 
 use rayon::prelude::*;
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 
 use crate::outcome::{Cause, Failure, Report, RequirementResult, SpecificationResult};
+
+/// Up to this many waivers of one requirement, the failures of each are diagnosed by themselves. A diagnosis may go
+/// through all values in the model, so more waivers share one.
+const DIAGNOSED_APART: usize = 20;
 
 /// A cause, and which of its failures are listed.
 pub(super) struct ListedCause {
@@ -78,10 +82,16 @@ pub(super) fn failing(requirement: &RequirementResult, limit: u64) -> Vec<Listed
 }
 
 pub(super) fn waived(requirement: &RequirementResult, limit: u64) -> Vec<ListedCause> {
+    let shared = (requirement.waived.len() > DIAGNOSED_APART)
+        .then(|| requirement.causes_of(&requirement.waived.iter().map(|(_, rows)| rows).union()));
+    let causes_of = |rows: &RoaringBitmap| match &shared {
+        Some(causes) => causes.iter().filter_map(|cause| cause.among(rows)).collect(),
+        None => requirement.causes_of(rows),
+    };
     let listed = requirement.waived.iter().flat_map(|(reason, rows)| {
         let listed =
             |cause| ListedCause { cause, waiver: Some(reason.clone()), new: RoaringBitmap::new(), quota: 0 };
-        requirement.causes_of(rows).into_iter().map(listed)
+        causes_of(rows).into_iter().map(listed)
     });
     share(listed.collect(), limit)
 }

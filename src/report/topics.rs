@@ -33,16 +33,24 @@ pub(super) struct Topic {
 
 /// The GUIDs that have been given out.
 #[derive(Default)]
-struct Guids(HashSet<String>);
+struct Guids {
+    given: HashSet<String>,
+    /// By the first GUID of an identity that has several: the latest, from which the search for the next goes on.
+    latest: HashMap<String, String>,
+}
 
 impl Guids {
     /// `identity` makes a topic the same topic in the next run, so it must hold no counts or instance ids.
     /// Trackers hold these GUIDs, so what goes into them must not change.
     fn give(&mut self, model: &str, identity: &str) -> String {
-        let mut id = guid(&format!("{model}\n{identity}"));
-        // Rules may repeat themselves, and two causes may differ only in their hints.
-        while !self.0.insert(id.clone()) {
+        let first = guid(&format!("{model}\n{identity}"));
+        let mut id = self.latest.get(&first).unwrap_or(&first).clone();
+        // Rules may repeat themselves, and two causes may differ only in their hints or their waivers.
+        while !self.given.insert(id.clone()) {
             id = guid(&id);
+        }
+        if id != first {
+            self.latest.insert(first, id.clone());
         }
         id
     }
@@ -81,7 +89,7 @@ pub(super) fn known(results: &[CheckResult]) -> Vec<KnownTopic> {
         title: shorten(&topic.summary, 200).into(),
     };
     let mut known = Vec::from_iter(current.map(remember));
-    let gone = earlier(results).filter(|topic| guids.0.insert(topic.guid.clone()));
+    let gone = earlier(results).filter(|topic| guids.given.insert(topic.guid.clone()));
     known.extend(gone.take(HANDED_ON).cloned());
     known
 }
@@ -209,7 +217,7 @@ pub(super) fn all(report: &Report, limit: u64) -> Vec<(&str, Topic)> {
     for results in report.by_model() {
         let checked = checked_in_full(results);
         for known in earlier(results).filter(|known| checked.get(&known.scope) == Some(&true)) {
-            if guids.0.insert(known.guid.clone()) {
+            if guids.given.insert(known.guid.clone()) {
                 let topic = Topic {
                     guid: known.guid.clone(),
                     title: format!("Fixed: {}", known.title),

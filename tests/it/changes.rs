@@ -153,3 +153,49 @@ fn an_unreadable_model_spoils_no_baseline_and_makes_no_waiver_unused() {
     let run = folder.run("check r.ids m.ifc -o known.baseline --waivers w.toml", 2);
     assert!(folder.read("known.baseline") == known && !run.err.contains("unused"));
 }
+
+#[test]
+fn each_of_many_waivers_keeps_its_own_failures_and_topic() {
+    let folder = project(&[]);
+    folder.write("m.ifc", model(&walls(&["$"; 50])));
+    let numbered = |number: u64| waiver(number, "").replace("To be demolished", &format!("Number {number}"));
+    let for_all = "[[waiver]]\nspecification = ' Walls '\nglobal_ids = ['*']\nreason = 'The rest'\nmodels = ['M.IFC']\n";
+    let of_other_model = waiver(40, "models = ['other.ifc']");
+    let waivers = [
+        of_other_model,
+        (1..=30).rev().map(numbered).collect(),
+        waiver(7, ""),
+        for_all.into(),
+        waiver(45, ""),
+    ];
+    folder.write("w.toml", waivers.concat());
+    let run = folder.run("check r.ids m.ifc --waivers w.toml --format csv -o r.baseline", 0);
+    assert_eq!(run.out.lines().count(), 51);
+    for number in 1..=50 {
+        let line = run.out.lines().find(|line| line.contains(&global_id(number))).unwrap();
+        let reason = if number <= 30 { format!("Number {number}") } else { "The rest".into() };
+        assert!(line.split(',').any(|cell| cell == reason), "{line}");
+    }
+    assert_eq!(run.err.lines().count(), 3);
+    assert_has(
+        &run.err,
+        &["waiver 1 ('Walls') is unused", "waiver 32 ('Walls') is unused", "waiver 34 ('Walls') is unused"],
+    );
+    let baseline: serde_json::Value = serde_json::from_str(&folder.read("r.baseline")).unwrap();
+    let topics = baseline["models"][0]["topics"].as_array().unwrap();
+    let guids = std::collections::BTreeSet::from_iter(topics.iter().map(|topic| topic["guid"].as_str()));
+    assert_eq!(guids.len(), 31);
+}
+
+#[test]
+fn only_the_first_result_has_all_of_many_warnings() {
+    let folder = project(&[1]);
+    folder.write("n.ifc", export(1, &[1]));
+    folder.write("w.toml", (100..130).map(|number| waiver(number, "")).collect::<String>());
+    let run = folder.run("check r.ids m.ifc n.ifc --waivers w.toml --format json", 1);
+    assert_eq!(run.err.matches("is unused").count(), 30);
+    assert_eq!(
+        [0, 1].map(|position| run.json()["results"][position]["warnings"].as_array().unwrap().len()),
+        [30, 20]
+    );
+}

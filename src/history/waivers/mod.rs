@@ -1,20 +1,21 @@
 //! Failures that have been accepted. They are counted and shown apart, never hidden.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+mod ambiguity;
+mod apply;
+mod lookup;
 
-use hashbrown::HashSet;
-use idsieve_compiler::Document;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
 use jiff::civil::Date;
-use roaring::{MultiOps, RoaringBitmap};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::count::WrongCount;
+pub(crate) use self::ambiguity::RulesOnModel;
+use self::lookup::WaiverLookup;
 use crate::files::glob::Glob;
 use crate::files::toml_file::TomlFile;
-use crate::outcome::{CheckResult, Object, Result, SpecificationResult, State, words};
+use crate::outcome::{Result, words};
 
 /// Stands for every object, and for a required specification that selects none.
 const EVERY: &str = "*";
@@ -54,6 +55,11 @@ impl FileFilter {
             written.filter(|all| !all.is_empty()).ok_or(format!("{key} must be a list of paths or globs"))?;
         Ok(Self { globs: written.iter().map(|text| Glob::new(text)).collect::<Result<_, _>>()?, written })
     }
+
+    /// The own names of all files that can match, unless a wildcard leaves one open.
+    fn file_names(&self) -> Option<Vec<String>> {
+        self.globs.iter().map(Glob::file_name).collect()
+    }
 }
 
 #[derive(Clone)]
@@ -76,17 +82,11 @@ struct Waiver {
 #[derive(Clone, Default)]
 pub(crate) struct Waivers {
     all: Vec<Waiver>,
+    lookup: WaiverLookup,
     /// The folder that names in results are relative to.
     base: PathBuf,
     /// The folder of the waivers' file.
     folder: PathBuf,
-}
-
-/// A model, and an IDS file that it is checked against.
-pub(crate) struct RulesOnModel<'a> {
-    pub model: &'a str,
-    pub ids: &'a str,
-    pub rules: &'a Document,
 }
 
 /// Which entries have waived something: a waiver's position and one of its GlobalIds.
@@ -133,7 +133,8 @@ impl Waivers {
             })
         };
         let all = file.parse::<WaiversFile>(file.table()?)?.waiver.into_iter().enumerate().map(waiver);
-        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: file.folder.clone() })
+        let all = all.collect::<Result<Vec<_>>>()?;
+        Ok(Self { lookup: WaiverLookup::new(&all), all, base: base.into(), folder: file.folder.clone() })
     }
 
     /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
@@ -147,29 +148,6 @@ impl Waivers {
         files.globs.iter().any(|glob| glob.matches(name) || glob.matches(other_name(glob)))
     }
 
-    /// Finds the waivers that are ambiguous in a run of these models against these rules.
-    pub fn settled(mut self, pairs: &[RulesOnModel<'_>]) -> Self {
-        let ambiguity = |waiver: &Waiver| {
-            let concerned = pairs.iter().filter(|pair| self.includes(waiver.models.as_ref(), pair.model));
-            let files: BTreeMap<&str, &Document> = concerned.map(|pair| (pair.ids, pair.rules)).collect();
-            let mut matched = BTreeSet::new();
-            for (file, rules) in files {
-                let all = rules.specifications.iter();
-                let named = all.filter(|one| waiver.names(&one.name, one.identifier.as_deref()));
-                matched.extend(named.map(|specification| (file, specification.name.as_str())));
-            }
-            matched.iter().find_map(|(file, name)| {
-                let is_unrelated = |other: &&(&str, &str)| other.0 != *file && !is_same_name(other.1, name);
-                let (other_file, other_name) = matched.iter().find(is_unrelated)?;
-                Some(format!("'{name}' in {file} and '{other_name}' in {other_file}"))
-            })
-        };
-        let unlimited = |waiver: &Waiver| waiver.ids.is_none().then(|| ambiguity(waiver)).flatten();
-        let ambiguities = Vec::from_iter(self.all.iter().map(unlimited));
-        self.all.iter_mut().zip(ambiguities).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
-        self
-    }
-
     /// All that decides what the waivers waive today.
     pub fn fingerprint(&self) -> String {
         let describe = |waiver: &Waiver| {
@@ -178,28 +156,6 @@ impl Waivers {
             format!("{:?}\n", (&waiver.specification, &waiver.global_ids, &waiver.reason, files, state))
         };
         self.all.iter().map(describe).collect()
-    }
-
-    /// Moves the waived failures of some results aside.
-    pub fn apply(&self, results: &mut [CheckResult]) -> WaiverUses {
-        let mut uses = WaiverUses::new();
-        for result in results {
-            let holds = |(_, waiver): &(usize, &Waiver)| {
-                waiver.expired.is_none()
-                    && waiver.ambiguity.is_none()
-                    && self.includes(waiver.ids.as_ref(), &result.ids)
-                    && self.includes(waiver.models.as_ref(), &result.model)
-            };
-            for (position, waiver) in self.all.iter().enumerate().filter(holds) {
-                for specification in &mut result.specifications {
-                    let identifier = specification.source().and_then(|source| source.identifier.as_deref());
-                    if waiver.names(&specification.name, identifier) {
-                        uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
-                    }
-                }
-            }
-        }
-        uses
     }
 
     /// A line for each waiver that has expired, or that names something it did not waive. That is known only
@@ -220,60 +176,5 @@ impl Waivers {
             Some(format!("{} ('{}') {state}", waiver.place, waiver.specification))
         };
         self.all.iter().enumerate().filter_map(warning).collect()
-    }
-}
-
-/// A name that was copied from a page may have other spaces.
-fn is_same_name(first: &str, second: &str) -> bool {
-    first.split_whitespace().eq(second.split_whitespace())
-}
-
-impl Waiver {
-    /// Whether the waiver is for a specification with this name and identifier.
-    fn names(&self, name: &str, identifier: Option<&str>) -> bool {
-        identifier.into_iter().chain([name]).any(|name| is_same_name(name, &self.specification))
-    }
-
-    /// Returns the entries of `global_ids` that waived something.
-    fn apply(&self, specification: &mut SpecificationResult) -> HashSet<String> {
-        let is_for_all = self.global_ids.contains(EVERY);
-        let mut used = HashSet::new();
-        let mut rows = RoaringBitmap::new();
-        if let Some(accepted) = self.count {
-            let Some(count) = WrongCount::new(specification) else { return used };
-            if !count.is_exact || count.is_worse_than(Some(accepted)) {
-                let accepted = words::count(accepted);
-                specification
-                    .notes
-                    .push(format!("{} accepts no count further off than {accepted}", self.place));
-                return [EVERY.to_owned()].into();
-            }
-        }
-        if is_for_all {
-            rows.clone_from(&specification.failed);
-            if let State::Missing(why) | State::MissingWaived(why) = &specification.state {
-                specification.state = State::MissingWaived(why.clone());
-                specification.notes.push(format!("waived: {}", self.reason));
-            }
-            used.extend((specification.is_missing() || !rows.is_empty()).then(|| EVERY.to_owned()));
-        } else if let Some(first) = specification.requirements.first() {
-            for row in specification.failed.iter() {
-                let object = Object { evidence: &*first.evidence, row };
-                let key = object.key();
-                if self.global_ids.contains(&*key) {
-                    used.insert(key.into_owned());
-                    rows.insert(row);
-                }
-            }
-        }
-        let requirements = specification.requirements.iter_mut();
-        for requirement in requirements.filter(|one| !one.failed.is_disjoint(&rows)) {
-            requirement.waived.push((self.reason.clone(), &*requirement.failed & &rows));
-            requirement.failed = Arc::new(&*requirement.failed - &rows);
-        }
-        specification.failed =
-            Arc::new(specification.requirements.iter().map(|requirement| &*requirement.failed).union());
-        specification.waived += rows.len();
-        used
     }
 }
