@@ -101,9 +101,7 @@ impl Checker {
             Some(Err(error)) if error.kind() == ErrorKind::Cancelled => return Err(error),
             model => model,
         };
-        let must_hold_text = text.is_copy() || matches!(file, SourceHandle::Lost(_));
-        let source_handle = if must_hold_text { SourceHandle::Held(text) } else { file };
-        Ok(self.report(&name, model.as_ref(), validated, source_handle))
+        Ok(self.report(&name, model.as_ref(), validated, file.with_text(text)))
     }
 
     /// Checks a model that is already indexed.

@@ -152,13 +152,15 @@ impl Locator {
         require_length_unit(&model.index)?;
         let directory = model.directory.ok_or("it cannot be read")?;
         let geometry = ModelGeometry::new(model.index, directory, &text);
-        // A plain file is opened each time, so that a report on many models holds none open.
-        Ok((geometry, if text.is_copy() { SourceHandle::Held(text) } else { self.source.clone() }))
+        Ok((geometry, self.source.clone().with_text(text)))
+    }
+
+    fn geometry(&self) -> Result<&(ModelGeometry, SourceHandle), String> {
+        Ok(get_or_make(&self.geometry, || catch_panic(|| self.read_geometry())?).as_ref()?)
     }
 
     fn open(&self) -> Result<(&ModelGeometry, Arc<ModelText>), String> {
-        let (geometry, source) =
-            get_or_make(&self.geometry, || catch_panic(|| self.read_geometry())?).as_ref()?;
+        let (geometry, source) = self.geometry()?;
         Ok((geometry, source.text()?))
     }
 }
@@ -207,7 +209,7 @@ impl Locate for Locator {
     }
 
     fn system(&self) -> Option<MapSystem> {
-        self.open().ok().and_then(|(geometry, _)| geometry.system())
+        self.geometry().ok().and_then(|(geometry, _)| geometry.system())
     }
 
     fn fault(&self) -> Option<&str> {
