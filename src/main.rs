@@ -1,5 +1,6 @@
 //! The `idsieve` command.
 
 fn main() -> std::process::ExitCode {
-    idsieve::cli::run(std::env::args_os()).into()
+    let program = Vec::from_iter(std::env::current_exe().map(Into::into));
+    idsieve::cli::run_as(&program, std::env::args_os()).into()
 }

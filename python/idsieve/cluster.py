@@ -37,7 +37,8 @@ def _message(error: BaseException) -> str:
 
 @contextlib.contextmanager
 def _errors_published(config: str | os.PathLike[str]) -> Iterator[None]:
-    """A run that stops early must not leave the last verdict in the output folder."""
+    """A run that stops early, or is killed, must not leave the last verdict in the output folder."""
+    Batch.publish_error(config, "the run has not finished: it is still going on, or it was killed")
     try:
         yield
     except BaseException as error:

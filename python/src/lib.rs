@@ -32,9 +32,11 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    /// Runs the `idsieve` command and returns its exit status.
+    /// Runs the `idsieve` command and returns its exit status. `program` starts the command again, for the processes
+    /// that do the work; without it, all is done in this one.
     #[pyfunction]
-    fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| idsieve::cli::run(arguments))
+    #[pyo3(signature = (arguments, program=Vec::new()))]
+    fn run_command(py: Python<'_>, arguments: Vec<OsString>, program: Vec<OsString>) -> u8 {
+        py.detach(|| idsieve::cli::run_as(&program, arguments))
     }
 }

@@ -34,11 +34,11 @@ struct ModelTask<'a> {
 
 impl Batch {
     pub(super) fn check_or_fail(&self, model: &str) -> Result<Receipt> {
-        let Some(run) = self.run_for(model) else { return self.give_up(model, "the file has vanished") };
+        let Some((run, fingerprint)) = self.run_for(model).zip(self.fingerprint(model)) else {
+            return self.give_up(model, "the file has vanished");
+        };
         let last_night = self.last_night()?;
         let lineage = self.config.revision(model).map(|revision| revision.model);
-        let reports = format!("{:?}", (&self.config.reports, &lineage));
-        let fingerprint = store::key(&[model, &run.fingerprint(), &self.waivers.fingerprint(), &reports]);
         let earlier = last_night.results(&self.config, model);
         ModelTask { batch: self, model, run, lineage, fingerprint, earlier }.check()
     }

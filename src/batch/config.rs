@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use hashbrown::HashMap;
 use serde::Deserialize;
 use toml::Spanned;
 use toml::de::DeTable;
@@ -87,6 +88,29 @@ pub(super) struct Config {
     paths: BTreeMap<String, PathBuf>,
     /// The name of each file. Two spellings of one file are one model, read once.
     names: BTreeMap<PathBuf, String>,
+}
+
+/// The folders that a night writes to.
+pub(super) struct Folders {
+    pub output: PathBuf,
+    pub cache: PathBuf,
+}
+
+/// The folders of a configuration that may be faulty in any other line. A pipe is left for [`Config::load`] to read.
+pub(super) fn folders(config: &Path) -> Option<Folders> {
+    let bytes = config.is_file().then(|| std::fs::read(config).ok())??;
+    let text = encoding_rs::UTF_8.decode(&bytes).0;
+    let whole = text.parse::<toml::Table>().ok();
+    let folder = |key: &str| {
+        let value = |table: &toml::Table| Some(table.get(key)?.as_str()?.to_owned());
+        let before_tables = text.split(['\r', '\n']).take_while(|line| !line.trim_start().starts_with("[["));
+        let by_line = || before_tables.filter_map(|line| line.parse().ok()).find_map(|line| value(&line));
+        let written = whole.as_ref().and_then(value).or_else(by_line)?;
+        let folder = toml_file::resolve(std::path::absolute(config).ok()?.parent()?, &written);
+        toml_file::swallowed_backslash(&written).is_none().then_some(folder)
+    };
+    let output = folder("output")?;
+    Some(Folders { cache: folder("cache").unwrap_or_else(|| output.join("cache")), output })
 }
 
 fn push_new(list: &mut Vec<String>, items: &[String]) {
@@ -288,10 +312,13 @@ impl Config {
         })
     }
 
-    /// Whether a later revision of the same model is checked.
-    pub fn is_superseded(&self, name: &str) -> bool {
-        let Some(revision) = self.revision(name) else { return false };
-        let mut checked = self.models.keys().filter_map(|other| self.revision(other));
-        checked.any(|other| other.model == revision.model && other >= revision)
+    /// For each model that has revisions among these files: its latest, and that file's name.
+    pub fn latest_revisions<'a>(
+        &self,
+        names: impl Iterator<Item = &'a String>,
+    ) -> HashMap<String, (Revision, &'a String)> {
+        let mut revisions = Vec::from_iter(names.filter_map(|name| Some((self.revision(name)?, name))));
+        revisions.sort();
+        revisions.into_iter().map(|latest| (latest.0.model.clone(), latest)).collect()
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
@@ -21,6 +22,9 @@ pub(super) struct NightHistory {
     pub models: BTreeMap<String, ModelHistory>,
     /// The IDS files of the last night, and those that have vanished.
     pub ids: BTreeSet<String>,
+    /// For each model that has revisions, the name of its latest among `models`. Only a loaded history has this.
+    #[serde(skip)]
+    pub latest_revisions: HashMap<String, String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -33,10 +37,23 @@ pub(super) struct ModelHistory {
 
 impl NightHistory {
     pub fn new() -> Self {
-        Self { format: VERSION, nights: Vec::new(), models: BTreeMap::new(), ids: BTreeSet::new() }
+        Self {
+            format: VERSION,
+            nights: Vec::new(),
+            models: BTreeMap::new(),
+            ids: BTreeSet::new(),
+            latest_revisions: HashMap::new(),
+        }
     }
 
-    pub fn load(output: &Path) -> Result<Self> {
+    pub fn load(config: &Config) -> Result<Self> {
+        let history = Self::read(&config.output)?;
+        let latest = config.latest_revisions(history.models.keys()).into_iter();
+        let latest_revisions = latest.map(|(lineage, (_, name))| (lineage, name.clone())).collect();
+        Ok(Self { latest_revisions, ..history })
+    }
+
+    fn read(output: &Path) -> Result<Self> {
         #[derive(Deserialize)]
         struct Versioned {
             format: u32,
@@ -60,14 +77,7 @@ impl NightHistory {
 
     /// The results to compare a model with: its own, or else those of its latest other revision.
     pub fn results(&self, config: &Config, name: &str) -> &[String] {
-        let of_other_revision = || {
-            let lineage = config.revision(name)?.model;
-            let revisions =
-                self.models.iter().filter_map(|(name, history)| Some((config.revision(name)?, history)));
-            let latest =
-                revisions.filter(|(revision, _)| revision.model == lineage).max_by(|a, b| a.0.cmp(&b.0));
-            latest.map(|(_, history)| history)
-        };
+        let of_other_revision = || self.models.get(self.latest_revisions.get(&config.revision(name)?.model)?);
         self.models.get(name).or_else(of_other_revision).map_or(&[], |history| &history.results)
     }
 

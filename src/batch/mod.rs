@@ -4,13 +4,16 @@ mod cache;
 mod check;
 mod config;
 mod history;
+mod lock;
 mod night;
 mod revision;
 mod schedule;
 mod store;
 mod summary;
+#[cfg(feature = "cli")]
+pub(crate) mod workers;
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -19,6 +22,7 @@ use hashbrown::{HashMap, HashSet};
 use self::cache::IndexCache;
 use self::config::{Config, ModelRules};
 use self::history::NightHistory;
+pub use self::lock::BatchLock;
 pub(crate) use self::night::Night;
 use self::store::{Manifest, ResultStore};
 use crate::files::toml_file::TomlFile;
@@ -30,6 +34,9 @@ use crate::run::Run;
 ///
 /// [`Batch::run`] does a whole night. To spread the work over machines that share a file system, one of them calls
 /// [`Batch::begin`], any of them call [`Batch::check`] for each of [`Batch::models`], and the first calls [`Batch::finish`].
+///
+/// All work is done in the caller's process, which aborts if memory runs out. To survive that, call [`Batch::check`] in
+/// other processes and [`Batch::give_up`] for a model that kills them, as the command does.
 pub struct Batch {
     /// The configuration's file.
     path: PathBuf,
@@ -40,13 +47,10 @@ pub struct Batch {
     waivers: Waivers,
     /// One run for all the models that have the same rules and options.
     runs: HashMap<ModelRules, Run>,
+    /// For each run, a hash of its rules and options, and of the waivers.
+    fingerprints: HashMap<ModelRules, String>,
     /// Read once for each night, when it is first needed.
     last_night: Mutex<Option<Arc<NightHistory>>>,
-}
-
-/// The right to write an output folder. Dropping it, or dying, gives it up.
-pub struct BatchLock {
-    _file: File,
 }
 
 /// Says that one model's result is in the output folder.
@@ -75,12 +79,16 @@ impl Batch {
             let rules = runs[&configured.rules].rules.iter().flat_map(|(_, rules)| rules);
             rules.map(|rules| RulesOnModel { model, ids: &rules.name, rules: &rules.compiled.document })
         });
+        let waivers = waivers.settled(&Vec::from_iter(checked));
+        let of_waivers = store::key(&[&waivers.fingerprint()]);
+        let fingerprint = |run: &Run| store::key(&[&run.fingerprint(), &of_waivers]);
         Ok(Self {
             path: path.as_ref().into(),
             accept_missing: false,
-            store: ResultStore::new(&config),
-            cache: IndexCache::new(&config),
-            waivers: waivers.settled(&Vec::from_iter(checked)),
+            store: ResultStore::new(&config.output),
+            cache: IndexCache::new(&config.cache, &config.output, config.cache_limit),
+            waivers,
+            fingerprints: runs.iter().map(|(rules, run)| (rules.clone(), fingerprint(run))).collect(),
             last_night: Mutex::default(),
             runs,
             config,
@@ -104,7 +112,7 @@ impl Batch {
     }
 
     /// Replaces the dashboard, the summary and junit.xml with the error that stopped a run, so that last night's verdict
-    /// is not taken for this one's. The history stays. Nothing is done if the configuration does not tell its output
+    /// is not taken for this one's. The history stays, and unfinished files go. Nothing is done if the configuration does not tell its output
     /// folder, or if a [`BatchLock`] on that is held.
     pub fn publish_error(config: impl AsRef<Path>, message: &str) {
         night::publish::publish_error(config.as_ref(), message);
@@ -122,9 +130,25 @@ impl Batch {
         &self.config.output
     }
 
-    /// Locks the output folder. It is an error if another run has it.
+    /// Locks the output folder. It is an error if another run has it. Until [`Batch::finish`], the dashboard, the summary
+    /// and junit.xml say that the run has not finished, so that a run which is killed leaves no old verdict.
     pub fn begin(&self) -> Result<BatchLock> {
-        let lock = BatchLock::acquire(self.output())?;
+        self.begin_with(None)
+    }
+
+    /// Does the first part of [`Batch::begin`] before the configuration is loaded, which may take long.
+    pub(crate) fn announce(config: &Path, supervisor: Option<u32>) -> Option<BatchLock> {
+        let lock = BatchLock::acquire(&config::folders(config)?.output, supervisor).ok()?;
+        night::publish::publish_unfinished(config, &lock);
+        Some(lock)
+    }
+
+    pub(crate) fn begin_with(&self, announced: Option<BatchLock>) -> Result<BatchLock> {
+        let lock = match announced.filter(|lock| lock.folder == self.output()) {
+            Some(lock) => lock,
+            None => BatchLock::acquire(self.output(), None)
+                .inspect(|lock| night::publish::publish_unfinished(&self.path, lock))?,
+        };
         *self.history_slot() = None;
         self.last_night()?;
         self.store.prepare()?;
@@ -149,11 +173,26 @@ impl Batch {
     }
 
     pub(crate) fn check_all(&self, done: &(dyn Fn(&Receipt) + Sync)) -> Result<Vec<Receipt>> {
-        // Indexing a model rich in properties peaks at about this share of its size.
-        let tasks = self.models().into_iter().map(|name| (name, self.unpacked_size(name) / 10 * 6)).collect();
-        schedule::run(tasks, rayon::current_num_threads(), self.config.memory, |name| {
+        schedule::run(self.tasks(), rayon::current_num_threads(), self.config.memory, |name| {
             self.check(name).inspect(done)
         })
+    }
+
+    /// Each model, with the memory that it needs.
+    fn tasks(&self) -> Vec<(&str, u64)> {
+        self.config.models.keys().map(|name| (name.as_str(), self.memory_needed(name))).collect()
+    }
+
+    /// Indexing a model rich in properties peaks at about this share of its size.
+    fn memory_needed(&self, model: &str) -> u64 {
+        self.unpacked_size(model) / 10 * 6
+    }
+
+    /// A hash of all that decides a model's result, except the model's content.
+    fn fingerprint(&self, model: &str) -> Option<String> {
+        let of_run = self.fingerprints.get(&self.config.models.get(model)?.rules)?;
+        let lineage = self.config.revision(model).map(|revision| revision.model);
+        Some(store::key(&[model, of_run, &format!("{:?}", (&self.config.reports, lineage))]))
     }
 
     fn history_slot(&self) -> MutexGuard<'_, Option<Arc<NightHistory>>> {
@@ -163,7 +202,7 @@ impl Batch {
     fn last_night(&self) -> Result<Arc<NightHistory>> {
         match &mut *self.history_slot() {
             Some(history) => Ok(history.clone()),
-            empty => Ok(empty.insert(Arc::new(NightHistory::load(&self.config.output)?)).clone()),
+            empty => Ok(empty.insert(Arc::new(NightHistory::load(&self.config)?)).clone()),
         }
     }
 
@@ -226,19 +265,4 @@ fn runs(config: &Config) -> Result<HashMap<ModelRules, Run>> {
         runs.insert(model_rules.clone(), Run::new(options.clone(), rules, &|path| path.into())?);
     }
     Ok(runs)
-}
-
-impl BatchLock {
-    fn acquire(output: &Path) -> Result<Self> {
-        let failed = |error| Error::io(format_args!("cannot write to {}", output.display()), &error);
-        fs::create_dir_all(output).map_err(failed)?;
-        let file = File::options().write(true).create(true).truncate(false).open(output.join(".lock"));
-        let file = file.map_err(failed)?;
-        let busy = "another run is writing to this folder; wait for it to end";
-        match file.try_lock() {
-            Ok(()) => Ok(Self { _file: file }),
-            Err(TryLockError::WouldBlock) => Err(Error::new(ErrorKind::Io, output.display(), busy)),
-            Err(TryLockError::Error(error)) => Err(failed(error)),
-        }
-    }
 }

@@ -1,5 +1,6 @@
 //! Files that are revisions of one model, such as road_rev03.ifc and road_rev04.ifc.
 
+use hashbrown::HashMap;
 use regex_automata::meta::Regex;
 use regex_automata::util::syntax;
 use unicode_normalization::UnicodeNormalization;
@@ -71,11 +72,61 @@ impl RevisionPattern {
     }
 }
 
-/// A `revision` that would make two names revisions of one model, if they differ in just one short word.
-pub(super) fn suggest(old: &str, new: &str) -> Option<String> {
-    let is_separator = |c: char| !c.is_alphanumeric();
-    let [old_words, new_words] =
-        [old, new].map(|name| name.split_inclusive(is_separator).collect::<Vec<_>>());
+fn is_separator(c: char) -> bool {
+    !c.is_alphanumeric()
+}
+
+/// The words of a name, each with the separator that ends it.
+fn words(name: &str) -> Vec<&str> {
+    name.split_inclusive(is_separator).collect()
+}
+
+/// For each word of a name, the text before it and the text after it.
+fn surroundings(name: &str) -> impl Iterator<Item = (&str, &str)> {
+    words(name).into_iter().scan(0, |end, word| {
+        let start = std::mem::replace(end, *end + word.len());
+        Some((&name[..start], &name[*end..]))
+    })
+}
+
+/// New files that may be the next deliveries of files that have vanished.
+pub(super) struct Successors<'a> {
+    /// The new names, by all but one of their words.
+    by_surroundings: HashMap<(&'a str, &'a str), Vec<&'a str>>,
+    patterns: HashMap<String, Option<RevisionPattern>>,
+}
+
+impl<'a> Successors<'a> {
+    /// How many new names are tried for each word of an old one. Numbered files can all be alike.
+    const MOST_TRIED: usize = 20;
+
+    pub fn new(names: impl Iterator<Item = &'a String>) -> Self {
+        let mut by_surroundings: HashMap<_, Vec<&str>> = HashMap::new();
+        for name in names {
+            surroundings(name).for_each(|key| by_surroundings.entry(key).or_default().push(name));
+        }
+        Self { by_surroundings, patterns: HashMap::new() }
+    }
+
+    /// The first new name that a `revision` would make the same model as the old one, and that expression.
+    pub fn find(&mut self, old: &str) -> Option<(String, String)> {
+        let by_surroundings: &HashMap<(&str, &str), Vec<&str>> = &self.by_surroundings;
+        let alike = surroundings(old).filter_map(|key| by_surroundings.get(&key));
+        let mut alike = Vec::from_iter(alike.flat_map(|names| names.iter().take(Self::MOST_TRIED)));
+        alike.sort_unstable();
+        alike.into_iter().find_map(|new| {
+            let source = differing_part(old, new)?;
+            let pattern =
+                self.patterns.entry_ref(&source).or_insert_with(|| RevisionPattern::new(&source).ok());
+            let pattern = pattern.as_ref()?;
+            (pattern.revision(old).model == pattern.revision(new).model).then(|| (new.to_string(), source))
+        })
+    }
+}
+
+/// An expression for the one short word in which two names differ.
+fn differing_part(old: &str, new: &str) -> Option<String> {
+    let [old_words, new_words] = [old, new].map(words);
     let mut differing = (0..old_words.len()).filter(|&at| Some(&old_words[at]) != new_words.get(at));
     let at = differing.next().filter(|_| differing.next().is_none() && old_words.len() == new_words.len())?;
     let [old_word, new_word] = [old_words[at], new_words[at]].map(|word| word.trim_end_matches(is_separator));
@@ -84,15 +135,13 @@ pub(super) fn suggest(old: &str, new: &str) -> Option<String> {
     let without_last =
         |word: &str| String::from_iter(word.chars().take(word.chars().count().saturating_sub(1)));
     let old_stem = stem(old_word);
-    let source = match before {
-        _ if old_stem == stem(new_word) => format!(r"{}{old_stem}\d+", String::from_iter(before)),
+    match before {
+        _ if old_stem == stem(new_word) => Some(format!(r"{}{old_stem}\d+", String::from_iter(before))),
         Some(before) if without_last(old_word) == without_last(new_word) => {
-            format!(r"{before}{}[A-Z]\b", without_last(old_word))
+            Some(format!(r"{before}{}[A-Z]\b", without_last(old_word)))
         }
-        _ => return None,
-    };
-    let pattern = RevisionPattern::new(&source).ok()?;
-    (pattern.revision(old).model == pattern.revision(new).model).then_some(source)
+        _ => None,
+    }
 }
 
 #[cfg(test)]
@@ -117,6 +166,7 @@ mod tests {
 
     #[test]
     fn a_pattern_is_suggested_for_like_names_only() {
+        let suggest = |old, new: &str| Some(Successors::new([&new.to_owned()].into_iter()).find(old)?.1);
         assert_eq!(suggest("m/road_rev03.ifc", "m/road_rev04.ifc").as_deref(), Some(r"_rev\d+"));
         assert_eq!(suggest("road-A.ifc", "road-B.ifc").as_deref(), Some(r"-[A-Z]\b"));
         assert_eq!([suggest("road.ifc", "rail.ifc"), suggest("1/a.ifc", "2/a.ifc")], [None, None]);

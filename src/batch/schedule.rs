@@ -11,24 +11,26 @@ struct TaskQueue<T> {
     running: usize,
 }
 
-/// Runs each task, which comes with the memory it needs, on one of `workers` threads. The first waiting task
+/// Runs each task, which comes with the memory it needs, on one of `workers` threads. The largest waiting task
 /// that fits goes next, and one that is larger than the whole budget runs alone. A task that fails or panics
 /// stops no other; the first error is returned, or the panic passed on, once all have run.
 pub(super) fn run<T: Send, R: Send, E: Send>(
-    tasks: Vec<(T, u64)>,
+    mut tasks: Vec<(T, u64)>,
     workers: usize,
     budget: u64,
     work: impl Fn(T) -> Result<R, E> + Sync,
 ) -> Result<Vec<R>, E> {
+    tasks.sort_by_key(|&(_, need)| std::cmp::Reverse(need));
+    let workers = workers.min(tasks.len());
     let queue = Mutex::new(TaskQueue { waiting: tasks.into(), in_use: 0, running: 0 });
     let finished = Condvar::new();
     let results = Mutex::new(Vec::new());
     let worker = || {
         let mut state = queue.lock().unwrap_or_else(PoisonError::into_inner);
         while !state.waiting.is_empty() {
-            let fits = |(_, need): &(T, u64)| state.running == 0 || state.in_use + need <= budget;
-            let next = state.waiting.iter().position(fits);
-            let Some((task, need)) = next.and_then(|position| state.waiting.remove(position)) else {
+            let is_too_large = |(_, need): &(T, u64)| state.running > 0 && state.in_use + need > budget;
+            let next = state.waiting.partition_point(is_too_large);
+            let Some((task, need)) = state.waiting.remove(next) else {
                 state = finished.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };

@@ -13,7 +13,6 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
-use super::config::Config;
 use super::summary::{ModelSummary, ResultCounts};
 use crate::files::output;
 use crate::history::baseline::Baseline;
@@ -100,18 +99,22 @@ pub(super) fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> 
 }
 
 impl ResultStore {
-    pub fn new(config: &Config) -> Self {
-        Self { results: config.output.join("results") }
+    pub fn new(output: &Path) -> Self {
+        Self { results: output.join("results") }
     }
 
     /// Makes the folders and clears away what a killed run left. The caller holds the lock.
     pub fn prepare(&self) -> Result<()> {
-        fs::create_dir_all(&self.results).map_err(|error| Error::io(self.results.display(), &error))?;
+        self.remove_unfinished();
+        fs::create_dir_all(&self.results).map_err(|error| Error::io(self.results.display(), &error))
+    }
+
+    /// Removes what a process that died was writing. The caller holds the lock.
+    pub fn remove_unfinished(&self) {
         let output = self.results.parent().into_iter().flat_map(entries);
         let all = entries(&self.results).chain(output);
         let temporary = all.filter(|(name, _)| name.starts_with(output::TEMPORARY_PREFIX));
         temporary.for_each(|(_, path)| remove(&path));
-        Ok(())
     }
 
     pub fn file(&self, key: &str, name: &str) -> PathBuf {

@@ -4,6 +4,8 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use super::console;
+use super::process::{self, Program, link};
+use crate::batch::workers::Workers;
 use crate::batch::{Batch, Night, Receipt};
 use crate::outcome::{Result, contained};
 use crate::report::json::pretty;
@@ -20,7 +22,7 @@ enum NightFormat {
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A TOML file that names the models, the rules and the output folder
-    config: PathBuf,
+    pub config: PathBuf,
     /// What to print; json has the shape of `check --format json`
     #[arg(long, default_value = "text", value_name = "NAME")]
     format: NightFormat,
@@ -32,28 +34,38 @@ pub(super) struct Arguments {
     accept_missing: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<u8> {
-    let status = contained(arguments.config.display(), || run_night(arguments));
+pub(super) fn run(arguments: &Arguments, workers: Option<&Program<'_>>) -> Result<u8> {
+    let status = contained(arguments.config.display(), || run_night(arguments, workers));
     status.inspect_err(|error| Batch::publish_error(&arguments.config, &error.to_string()))
 }
 
-fn run_night(arguments: &Arguments) -> Result<u8> {
+fn run_night(arguments: &Arguments, workers: Option<&Program<'_>>) -> Result<u8> {
+    let lock = Batch::announce(&arguments.config, link::supervisor_id());
     let batch = Batch::load(&arguments.config)?.accept_missing(arguments.accept_missing);
-    let lock = batch.begin()?;
+    let lock = batch.begin_with(lock)?;
     let bar = console::bar("[{bar:30}] {pos}/{len} {wide_msg}");
     bar.set_length(batch.models().len() as u64);
     let is_terminal = std::io::stderr().is_terminal();
     if is_terminal {
         console::reveal(&bar);
     }
-    let receipts = batch.check_all(&|Receipt { model, status, work, .. }| {
+    let done = |Receipt { model, status, work, .. }: &Receipt| {
         bar.inc(1);
         match is_terminal {
             true => bar.set_message(crate::outcome::clean(model).into_owned()),
             false => console::tell("", Style::Plain, format_args!("{model}: {status}, {work}")),
         }
-    });
+    };
+    let (receipts, warning) = match workers {
+        Some(program) => {
+            let launch = || program.worker(&arguments.config);
+            let workers = Workers::new(&batch, &launch, process::most_workers());
+            (workers.check_all(&done), workers.warning())
+        }
+        None => (batch.check_all(&done), None),
+    };
     bar.finish_and_clear();
+    warning.into_iter().for_each(console::warn);
 
     let night = Night::assemble(&batch, lock, receipts?)?;
     night.all_warnings().iter().for_each(console::warn);

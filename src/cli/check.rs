@@ -7,9 +7,10 @@ use hashbrown::HashSet;
 
 use super::console;
 use super::paths::{self, SortedPaths};
+use super::process::link::working_on;
 use crate::engine::locate;
 use crate::files::output;
-use crate::outcome::{Error, Result, contained};
+use crate::outcome::{Error, Result, contained, counted};
 use crate::run::{Run, RunOptions, RunVerdict};
 use crate::{CheckResult, Format, Input, Report, ReportOptions, Rules, Status};
 
@@ -50,14 +51,22 @@ pub(super) fn check(options: RunOptions, find_files: impl FnOnce() -> Result<Sor
     if files.models.is_empty() || files.rules.is_empty() && !options.has_own_checks() {
         return Err(nothing_to_check(files));
     }
-    let rules =
-        files.rules.into_iter().map(|(name, input)| (name, input.and_then(|input| options.audit(input))));
-    let run = Run::new(options.clone(), rules.collect(), &|path| path.into())?;
+    let audit = |input: Input| {
+        working_on(&input.name);
+        options.audit(input)
+    };
+    let rules = files.rules.into_iter().map(|(name, input)| (name, input.and_then(audit))).collect();
+    options.files().for_each(|path| working_on(path.display()));
+    let run = Run::new(options.clone(), rules, &|path| path.into())?;
     let lists =
         Vec::from_iter(run.rules.iter().flat_map(|(_, rules)| rules).flat_map(|rules| rules.lists.clone()));
     options.output.iter().filter(|_| !lists.is_empty()).try_for_each(|path| output::probe(path, &lists))?;
 
+    let models = files.models.len() as u64;
     let report = run.check_all(files.models, console::progress);
+    if models > 1 {
+        working_on(format_args!("the reports on {}", counted(models, "model")));
+    }
     let told = tell_faults(&report);
     let mut status = super::exit_status(&RunVerdict::new(&report), options.fail_on);
     let save =

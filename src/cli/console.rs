@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use ::console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::process::link::working_on;
 use crate::outcome::{Error, Result, Status, clean};
 use crate::report::text::{Style, TextWriter};
 
@@ -56,7 +57,9 @@ pub(super) fn reveal(bar: &ProgressBar) {
 }
 
 /// Shows how far a model has been read, if that takes long and standard error is a terminal. Dropping it clears the bar.
+/// If the process dies from here on, the message names this model.
 pub(super) fn progress(name: &str) -> impl Fn(u64, Option<u64>) -> bool + Sync + use<> {
+    working_on(name);
     let bar = io::stderr().is_terminal().then(|| {
         bar("{msg} [{bar:30}] {decimal_bytes} ({decimal_bytes_per_sec})")
             .with_message(clean(name).into_owned())

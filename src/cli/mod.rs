@@ -10,6 +10,7 @@ mod index;
 mod info;
 mod lint;
 mod paths;
+mod process;
 mod query;
 mod show;
 mod validate;
@@ -18,6 +19,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::process::{Program, Role, link, supervisor};
 use crate::run::{FailOn, RunVerdict};
 
 /// Checks IFC models against buildingSMART IDS requirements.
@@ -76,14 +78,42 @@ fn exit_status(verdict: &RunVerdict, fail_on: FailOn) -> u8 {
 }
 
 /// Runs the `idsieve` command and returns its exit status. The first argument is the program's name.
+///
+/// All work is done in the caller's process, which aborts if memory runs out.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
-    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+    run_as(&[], arguments)
+}
+
+/// Like [`run`], for a program that is the command and nothing else. `program` is a path and any first arguments, which
+/// lead to this function again. The work is then done in other processes. Not part of the stable API.
+#[doc(hidden)]
+pub fn run_as(program: &[OsString], arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let words: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let arguments = match Arguments::try_parse_from(&words) {
         Ok(arguments) => arguments,
         Err(error) => {
             _ = error.print();
             return error.exit_code() as u8;
         }
     };
+    let Some((path, first)) = program.split_first() else { return execute(arguments, &Role::Alone, None) };
+    let program = Program { path, arguments: first };
+    match Role::of_this_process() {
+        Role::Supervisor => {
+            let night =
+                if let Command::Batch(night) = &arguments.command { Some(&*night.config) } else { None };
+            let status = supervisor::supervise(&program, words.get(1..).unwrap_or_default(), night);
+            status.unwrap_or_else(|| execute(arguments, &Role::Alone, None))
+        }
+        // The supervisor sees that nothing was done, and does the work itself.
+        Role::Supervised if link::join().is_err() => 2,
+        Role::Supervised => execute(arguments, &Role::Supervised, Some(&program)),
+        role => execute(arguments, &role, None),
+    }
+}
+
+/// Does the work in this process. A night starts its `workers` with that program.
+fn execute(arguments: Arguments, role: &Role, workers: Option<&Program<'_>>) -> u8 {
     if let Some(threads) = arguments.threads {
         // This fails only where a program that embeds the command has made the pool already.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
@@ -98,7 +128,10 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Lint(arguments) => lint::run(&arguments),
         Command::Fix(arguments) => fix::run(&arguments),
         Command::Show(arguments) => show::run(&arguments),
-        Command::Batch(arguments) => batch::run(&arguments),
+        Command::Batch(arguments) if matches!(role, Role::Worker) => {
+            crate::batch::workers::serve(&arguments.config).map(|()| 0)
+        }
+        Command::Batch(arguments) => batch::run(&arguments, workers),
         Command::Completions(arguments) => completions::run(&arguments, Arguments::command()),
     });
     status.unwrap_or_else(|error| {

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use tempfile::{NamedTempFile, PathPersistError};
 
@@ -10,6 +11,13 @@ use crate::outcome::{Error, Result};
 
 /// How unfinished files are named.
 pub(crate) const TEMPORARY_PREFIX: &str = ".idsieve-";
+
+static WATCHER: OnceLock<fn(&Path)> = OnceLock::new();
+
+/// Has each unfinished file announced before it is made, so that another process can remove it if this one dies.
+pub(crate) fn watch_temporaries(watcher: fn(&Path)) {
+    _ = WATCHER.set(watcher);
+}
 
 /// The file that a path leads to, so that writing goes through a link instead of replacing it.
 fn target(path: &Path) -> PathBuf {
@@ -29,7 +37,10 @@ fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
     if !folder.is_dir() {
         return Err(io::Error::other(format!("the folder {} does not exist", folder.display())));
     }
-    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+    let create = |path: &Path| {
+        WATCHER.get().into_iter().for_each(|watcher| watcher(path));
+        File::options().write(true).create_new(true).open(path)
+    };
     tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder, create)
 }
 

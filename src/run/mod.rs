@@ -1,6 +1,8 @@
 //! One run: files and options to a report. The command, the batch, the page and Python all go through [`Run`] and
 //! take [`RunOptions`]. This is no part of the stable API.
 
+#[cfg(feature = "cli")]
+pub(crate) mod death;
 pub(crate) mod options;
 pub(crate) mod verdict;
 
@@ -21,6 +23,13 @@ use crate::outcome::{CheckResult, Error, Report, Result, Status, contained};
 
 /// A file's name, and what the file holds or why it cannot be read.
 pub(crate) type FileResult<T> = (String, Result<T>);
+
+/// Which of the warnings about a whole run the result at a position carries. The first has them all. The others
+/// repeat only a few, or a report would grow with the product of its models and its waivers.
+pub(crate) fn warnings_for_result(warnings: &[String], position: usize) -> &[String] {
+    const REPEATED: usize = 20;
+    if position == 0 { warnings } else { &warnings[..warnings.len().min(REPEATED)] }
+}
 
 /// Rules, waivers and a baseline, ready to check any number of models.
 pub struct Run {
@@ -105,7 +114,7 @@ impl Run {
         names
     }
 
-    /// Applies the waivers and the baseline, and adds their warnings to each result.
+    /// Applies the waivers and the baseline, and adds their warnings to the results.
     fn finish(&self, mut report: Report) -> Report {
         let checked = report.results.iter().filter_map(|result| {
             let rules = &result.rules.as_ref()?.document;
@@ -122,7 +131,9 @@ impl Run {
         let waiver_uses = marks.flat_map(|marked| marked.waiver_uses).collect();
         let is_complete = report.status() < Status::Invalid && verdict::unchecked(&report.results).is_none();
         let warnings = [waivers.warnings(&waiver_uses, is_complete), baseline_warnings].concat();
-        report.results.iter_mut().for_each(|result| result.warnings.extend_from_slice(&warnings));
+        for (position, result) in report.results.iter_mut().enumerate() {
+            result.warnings.extend_from_slice(warnings_for_result(&warnings, position));
+        }
         report
     }
 

@@ -22,6 +22,9 @@ mod nights;
 mod one_run;
 mod plain_outcome;
 mod platforms;
+// ARM is tested in an emulator, which cannot start the program again and has its own need of memory.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod processes;
 mod project_rules;
 mod public_api;
 mod public_data;

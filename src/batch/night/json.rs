@@ -12,21 +12,24 @@ use crate::batch::summary::{ModelNight, SinceLastNight};
 use crate::outcome::Changes;
 use crate::report::Format;
 use crate::report::json::{FORMAT, Streamed};
+use crate::run::warnings_for_result;
 
 fn items(list: &mut Value) -> impl Iterator<Item = &mut Value> {
     list.as_array_mut().into_iter().flatten()
 }
 
 impl Night<'_> {
-    /// One model's stored results, with this night's warnings and changes put in.
-    fn results(&self, model: &ModelNight) -> io::Result<Vec<Value>> {
+    /// One model's stored results, with this night's warnings and changes put in. `position` is that of the model.
+    fn results(&self, position: usize, model: &ModelNight) -> io::Result<Vec<Value>> {
         let stored = fs::read(self.batch.store.file(&model.key, &report_name(Format::Json)))?;
         let mut report: Value = serde_json::from_slice(&stored)?;
         let mut count_failures = model.counts.count_failures.iter();
         let is_compared = model.since_last_night == SinceLastNight::Compared;
-        for result in items(&mut report["results"]) {
+        for (result, position) in items(&mut report["results"]).zip(position..) {
             if let Some(warnings) = result["warnings"].as_array_mut() {
-                warnings.extend(self.warnings.iter().map(|warning| json!(warning)));
+                warnings.extend(
+                    warnings_for_result(&self.warnings, position).iter().map(|warning| json!(warning)),
+                );
             }
             let specifications = items(&mut result["specifications"]);
             for (specification, count_failures) in specifications.zip(&mut count_failures) {
@@ -63,14 +66,14 @@ impl Serialize for StoredResult {
 
 impl Serialize for Night<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let stored = |model| match self.results(model) {
+        let stored = |(position, model)| match self.results(position, model) {
             Ok(results) => results.into_iter().map(Ok).map(StoredResult).collect(),
             Err(error) => vec![StoredResult(Err(error))],
         };
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("format", &FORMAT)?;
         map.serialize_entry("status", &self.totals.status)?;
-        map.serialize_entry("results", &Streamed(|| self.models.iter().flat_map(stored)))?;
+        map.serialize_entry("results", &Streamed(|| self.models.iter().enumerate().flat_map(stored)))?;
         map.end()
     }
 }

@@ -2,15 +2,16 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::json;
 
 use super::{Night, dashboard};
-use crate::batch::BatchLock;
-use crate::batch::store::SUITES;
+use crate::batch::cache::IndexCache;
+use crate::batch::store::{ResultStore, SUITES};
 use crate::batch::summary::{ModelNight, NightSummary, Totals};
-use crate::files::{output, toml_file};
+use crate::batch::{BatchLock, config};
+use crate::files::output;
 use crate::outcome::{CheckResult, Error, Report, Result, Status};
 use crate::report::html::render;
 use crate::report::json::{FORMAT, pretty};
@@ -34,6 +35,7 @@ impl Night<'_> {
         let remembered = self.last_night.models.values().chain(self.history.models.values());
         let shown = models.iter().map(|model| &model.key);
         batch.store.keep_only(&remembered.flat_map(|model| &model.results).chain(shown).collect());
+        batch.store.remove_unfinished();
         batch.cache.close();
         self.history.save(folder)?;
         *batch.history_slot() = None;
@@ -52,22 +54,23 @@ impl Night<'_> {
     }
 }
 
-/// The output folder, from a configuration that may be faulty in any other line.
-fn output_folder(config: &Path) -> Option<PathBuf> {
-    let bytes = fs::read(config).ok()?;
-    let text = encoding_rs::UTF_8.decode(&bytes).0;
-    let output = |text: &str| Some(text.parse::<toml::Table>().ok()?.get("output")?.as_str()?.to_owned());
-    let mut before_tables = text.split(['\r', '\n']).take_while(|line| !line.trim_start().starts_with("[["));
-    let output = output(&text).or_else(|| before_tables.find_map(output))?;
-    let folder = toml_file::resolve(std::path::absolute(config).ok()?.parent()?, &output);
-    toml_file::swallowed_backslash(&output).is_none().then_some(folder)
-}
-
 /// A run that stops early must not leave last night's verdict standing for its own.
 pub(crate) fn publish_error(config: &Path, message: &str) {
-    let Some(folder) = output_folder(config) else { return };
+    let Some(config::Folders { output, cache }) = config::folders(config) else { return };
     // A run that holds the lock will publish its own verdict.
-    let Ok(_lock) = BatchLock::acquire(&folder) else { return };
+    let Ok(lock) = BatchLock::acquire(&output, None) else { return };
+    ResultStore::new(&output).remove_unfinished();
+    IndexCache::new(&cache, &output, 0).remove_unfinished();
+    publish_no_verdict(config, &lock, "The run stopped before it had a verdict.", message);
+}
+
+/// A run that is killed can write nothing, so it withdraws last night's verdict when it begins.
+pub(in crate::batch) fn publish_unfinished(config: &Path, lock: &BatchLock) {
+    let message = "the run has not finished: it is still going on, or it was killed";
+    publish_no_verdict(config, lock, "The run has no verdict yet.", message);
+}
+
+fn publish_no_verdict(config: &Path, BatchLock { folder, .. }: &BatchLock, lead: &str, message: &str) {
     let title = config.file_name().unwrap_or_default().to_string_lossy();
     let totals = Totals::stopped();
     let summary =
@@ -79,6 +82,7 @@ pub(crate) fn publish_error(config: &Path, message: &str) {
         "status": Status::Error,
         "date": totals.date(),
         "version": env!("CARGO_PKG_VERSION"),
+        "lead": lead,
         "error": message,
     });
     let replace = |name: &str, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
