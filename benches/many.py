@@ -2,13 +2,14 @@
 """Measures runs with many waivers or many models, each at one size and at ten times that size.
 
 The larger may take at most 12 times the time and the memory. The exit status is 1 if one takes more.
+Files are written piece by piece, since a process starts with the peak memory of the one that started it.
 """
 
 import argparse
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,13 +39,16 @@ def global_id(number: int) -> str:
 
 def write_model(path: Path, numbers: Iterable[int]) -> None:
     """A wall for each number. Each fails the rules with a name of its own."""
-    walls = "".join(f"#{n + 1}=IFCWALL('{global_id(n)}',$,'Wall {n}',$,$,$,$,$,$);\n" for n in numbers)
-    header = "ISO-10303-21;\nHEADER;\nFILE_SCHEMA(('IFC4'));\nENDSEC;\nDATA;\n"
-    path.write_text(f"{header}{walls}ENDSEC;\nEND-ISO-10303-21;\n")
+    with path.open("w") as file:
+        file.write("ISO-10303-21;\nHEADER;\nFILE_SCHEMA(('IFC4'));\nENDSEC;\nDATA;\n")
+        file.writelines(f"#{n + 1}=IFCWALL('{global_id(n)}',$,'Wall {n}',$,$,$,$,$,$);\n" for n in numbers)
+        file.write("ENDSEC;\nEND-ISO-10303-21;\n")
 
 
-def waiver(number: int, global_ids: list[str], more: str = "") -> str:
-    return f"[[waiver]]\nspecification = 'Walls'\nglobal_ids = {global_ids}\nreason = '{number}'\n{more}\n"
+def waiver(number: int, global_ids: Iterable[str], more: str = "") -> Iterator[str]:
+    yield f"[[waiver]]\nspecification = 'Walls'\nreason = '{number}'\n{more}\nglobal_ids = ["
+    yield from (f"'{one}'," for one in global_ids)
+    yield "]\n"
 
 
 class Workload:
@@ -58,13 +62,18 @@ class Workload:
         (self.folder / name).write_text(text)
         return self.folder / name
 
-    def waived(self, waivers: Iterable[str]) -> Case:
+    def waivers(self, waivers: Iterable[Iterator[str]]) -> Command:
+        with (self.folder / "waivers.toml").open("w") as file:
+            file.writelines(piece for one in waivers for piece in one)
+        return ["--waivers", self.folder / "waivers.toml"]
+
+    def reports(self, *endings: str) -> Command:
+        return [word for ending in endings for word in ("-o", f"{self.folder}/report.{ending}")]
+
+    def waived(self, waivers: Iterable[Iterator[str]]) -> Case:
         model = self.folder / "model.ifc"
         write_model(model, range(self.size * WALLS_PER_WAIVER))
-        reports = [word for ending in ("json", "baseline") for word in ("-o", f"{self.folder}/r.{ending}")]
-        return Case(
-            ["check", self.rules, model, "--waivers", self.file("w.toml", "".join(waivers)), *reports]
-        )
+        return Case(["check", self.rules, model, *self.waivers(waivers), *self.reports("json", "baseline")])
 
     def models(self, revision: int = 1) -> Path:
         """A folder of small models. No two are the same, in any revision."""
@@ -85,12 +94,13 @@ class Workload:
     def new_deliveries(self, night: Command) -> Case:
         """Each run finds the last night's history and cache, and a new revision of each model."""
         revisions = iter(range(2, 1000))
+
+        def deliver() -> None:
+            self.models(next(revisions))
+
         self.models()
         run([self.idsieve, *night])
-        return Case(night, lambda: self.deliver(next(revisions)))
-
-    def deliver(self, revision: int) -> None:
-        self.models(revision)
+        return Case(night, deliver)
 
 
 def waivers_of_one_object(work: Workload) -> Case:
@@ -98,7 +108,7 @@ def waivers_of_one_object(work: Workload) -> Case:
 
 
 def one_long_waiver(work: Workload) -> Case:
-    return work.waived([waiver(0, [global_id(n * 2) for n in range(work.size * WALLS_PER_WAIVER // 2)])])
+    return work.waived([waiver(0, map(global_id, range(0, work.size * WALLS_PER_WAIVER, 2)))])
 
 
 def waivers_of_every_object(work: Workload) -> Case:
@@ -108,18 +118,17 @@ def waivers_of_every_object(work: Workload) -> Case:
 def a_waiver_for_each_model(work: Workload) -> Case:
     """Half of the waivers are unused, and so give warnings."""
     waivers = (waiver(n, ["*"], f"models = ['m{n * 2}_rev1.ifc']") for n in range(work.size))
-    file = work.file("w.toml", "".join(waivers))
-    return Case(["check", work.rules, work.models(), "--waivers", file, "--format", "json"])
+    return Case(["check", work.rules, work.models(), *work.waivers(waivers), *work.reports("json")])
 
 
 def folder(work: Workload) -> Case:
-    return Case(["check", work.rules, work.models(), "-o", work.folder / "r.html"])
+    return Case(["check", work.rules, work.models(), *work.reports("html")])
 
 
 def baseline_of_other_models(work: Workload) -> Case:
     baseline = work.folder / "known.baseline"
     run([work.idsieve, "check", work.rules, work.models(), "-o", baseline])
-    return Case(["check", work.rules, work.models(2), "--baseline", baseline, "--format", "json"])
+    return Case(["check", work.rules, work.models(2), "--baseline", baseline, *work.reports("json")])
 
 
 def first_night(work: Workload) -> Case:

@@ -17,7 +17,7 @@ type Claims = BTreeMap<usize, Vec<(Row, String)>>;
 impl Waivers {
     /// Moves the waived failures of some results aside.
     pub fn apply(&self, results: &mut [CheckResult]) -> WaiverUses {
-        let mut uses = WaiverUses::new();
+        let mut uses = Vec::new();
         for result in results.iter_mut().filter(|_| !self.all.is_empty()) {
             let model = model_key(&result.model);
             let mut known = HashMap::new();
@@ -39,7 +39,7 @@ impl Waivers {
                 }
             }
         }
-        uses
+        uses.into_iter().collect()
     }
 }
 

@@ -17,14 +17,14 @@ pub(super) fn model_key(model: &str) -> String {
 }
 
 /// Positions of waivers for one specification, in ascending order.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Candidates {
     pub for_every_object: Vec<usize>,
     pub by_global_id: HashMap<String, Vec<usize>>,
 }
 
 /// The waivers by specification, and by the model's file name where a waiver gives that without a wildcard.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct WaiverLookup(HashMap<(String, Option<String>), Candidates>);
 
 impl WaiverLookup {
@@ -43,7 +43,7 @@ impl WaiverLookup {
                     candidates.for_every_object.push(position);
                     continue;
                 }
-                for id in &waiver.global_ids {
+                for id in waiver.global_ids.iter() {
                     candidates.by_global_id.entry_ref(id.as_str()).or_default().push(position);
                 }
             }

@@ -6,6 +6,7 @@ mod lookup;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use jiff::civil::Date;
 use serde::Deserialize;
@@ -67,7 +68,7 @@ struct Waiver {
     /// The file and the waiver's number in it.
     place: String,
     specification: String,
-    global_ids: BTreeSet<String>,
+    global_ids: Arc<BTreeSet<String>>,
     reason: String,
     /// The wrong count that is accepted. One that is further off is not.
     count: Option<u64>,
@@ -82,7 +83,7 @@ struct Waiver {
 #[derive(Clone, Default)]
 pub(crate) struct Waivers {
     all: Vec<Waiver>,
-    lookup: WaiverLookup,
+    lookup: Arc<WaiverLookup>,
     /// The folder that names in results are relative to.
     base: PathBuf,
     /// The folder of the waivers' file.
@@ -126,7 +127,7 @@ impl Waivers {
                 ambiguity: None,
                 place: format!("{name}: waiver {}", position + 1),
                 specification: written.specification,
-                global_ids: written.global_ids.iter().map(|id| id.trim().into()).collect(),
+                global_ids: Arc::new(written.global_ids.iter().map(|id| id.trim().into()).collect()),
                 reason: written.reason,
                 count: written.count,
                 expired: expires.filter(|&last_day| last_day < today),
@@ -134,7 +135,12 @@ impl Waivers {
         };
         let all = file.parse::<WaiversFile>(file.table()?)?.waiver.into_iter().enumerate().map(waiver);
         let all = all.collect::<Result<Vec<_>>>()?;
-        Ok(Self { lookup: WaiverLookup::new(&all), all, base: base.into(), folder: file.folder.clone() })
+        Ok(Self {
+            lookup: WaiverLookup::new(&all).into(),
+            all,
+            base: base.into(),
+            folder: file.folder.clone(),
+        })
     }
 
     /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
@@ -162,7 +168,9 @@ impl Waivers {
     /// where the run `is_complete`, which means that everything was checked.
     pub fn warnings(&self, uses: &WaiverUses, is_complete: bool) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
-            let is_unused = |id: &&String| !uses.contains(&(position, String::clone(id)));
+            // Both sets are in order, so one pass goes through both.
+            let mut used = uses.range((position, String::new())..(position + 1, String::new())).peekable();
+            let is_unused = |id: &&String| used.next_if(|(_, used)| used == *id).is_none();
             let unused = Vec::from_iter(waiver.global_ids.iter().filter(is_unused).map(String::as_str));
             let state = match waiver.expired {
                 None if let Some(matched) = &waiver.ambiguity => {
