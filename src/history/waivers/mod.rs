@@ -1,20 +1,22 @@
 //! Failures that have been accepted. They are counted and shown apart, never hidden.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod ambiguity;
+mod apply;
+mod lookup;
+
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-use idsieve_compiler::Document;
 use jiff::civil::Date;
-use roaring::{MultiOps, RoaringBitmap};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::count::WrongCount;
+pub(crate) use self::ambiguity::RulesOnModel;
+use self::lookup::WaiverLookup;
 use crate::files::glob::Glob;
 use crate::files::toml_file::TomlFile;
-use crate::outcome::{CheckResult, Object, Result, SpecificationResult, State, words};
+use crate::outcome::{Result, words};
 
 /// Stands for every object, and for a required specification that selects none.
 const EVERY: &str = "*";
@@ -54,6 +56,11 @@ impl FileFilter {
             written.filter(|all| !all.is_empty()).ok_or(format!("{key} must be a list of paths or globs"))?;
         Ok(Self { globs: written.iter().map(|text| Glob::new(text)).collect::<Result<_, _>>()?, written })
     }
+
+    /// The own names of all files that can match, unless a wildcard leaves one open.
+    fn file_names(&self) -> Option<Vec<String>> {
+        self.globs.iter().map(Glob::file_name).collect()
+    }
 }
 
 #[derive(Clone)]
@@ -61,7 +68,7 @@ struct Waiver {
     /// The file and the waiver's number in it.
     place: String,
     specification: String,
-    global_ids: BTreeSet<String>,
+    global_ids: Arc<BTreeSet<String>>,
     reason: String,
     /// The wrong count that is accepted. One that is further off is not.
     count: Option<u64>,
@@ -76,17 +83,11 @@ struct Waiver {
 #[derive(Clone, Default)]
 pub(crate) struct Waivers {
     all: Vec<Waiver>,
+    lookup: Arc<WaiverLookup>,
     /// The folder that names in results are relative to.
     base: PathBuf,
     /// The folder of the waivers' file.
     folder: PathBuf,
-}
-
-/// A model, and an IDS file that it is checked against.
-pub(crate) struct RulesOnModel<'a> {
-    pub model: &'a str,
-    pub ids: &'a str,
-    pub rules: &'a Document,
 }
 
 /// Which entries have waived something: a waiver's position and one of its GlobalIds.
@@ -126,14 +127,20 @@ impl Waivers {
                 ambiguity: None,
                 place: format!("{name}: waiver {}", position + 1),
                 specification: written.specification,
-                global_ids: written.global_ids.iter().map(|id| id.trim().into()).collect(),
+                global_ids: Arc::new(written.global_ids.iter().map(|id| id.trim().into()).collect()),
                 reason: written.reason,
                 count: written.count,
                 expired: expires.filter(|&last_day| last_day < today),
             })
         };
         let all = file.parse::<WaiversFile>(file.table()?)?.waiver.into_iter().enumerate().map(waiver);
-        Ok(Self { all: all.collect::<Result<_>>()?, base: base.into(), folder: file.folder.clone() })
+        let all = all.collect::<Result<Vec<_>>>()?;
+        Ok(Self {
+            lookup: WaiverLookup::new(&all).into(),
+            all,
+            base: base.into(),
+            folder: file.folder.clone(),
+        })
     }
 
     /// A glob without a folder is matched against the file's own name. Any other is matched against its name in the
@@ -147,29 +154,6 @@ impl Waivers {
         files.globs.iter().any(|glob| glob.matches(name) || glob.matches(other_name(glob)))
     }
 
-    /// Finds the waivers that are ambiguous in a run of these models against these rules.
-    pub fn settled(mut self, pairs: &[RulesOnModel<'_>]) -> Self {
-        let ambiguity = |waiver: &Waiver| {
-            let concerned = pairs.iter().filter(|pair| self.includes(waiver.models.as_ref(), pair.model));
-            let files: BTreeMap<&str, &Document> = concerned.map(|pair| (pair.ids, pair.rules)).collect();
-            let mut matched = BTreeSet::new();
-            for (file, rules) in files {
-                let all = rules.specifications.iter();
-                let named = all.filter(|one| waiver.names(&one.name, one.identifier.as_deref()));
-                matched.extend(named.map(|specification| (file, specification.name.as_str())));
-            }
-            matched.iter().find_map(|(file, name)| {
-                let is_unrelated = |other: &&(&str, &str)| other.0 != *file && !is_same_name(other.1, name);
-                let (other_file, other_name) = matched.iter().find(is_unrelated)?;
-                Some(format!("'{name}' in {file} and '{other_name}' in {other_file}"))
-            })
-        };
-        let unlimited = |waiver: &Waiver| waiver.ids.is_none().then(|| ambiguity(waiver)).flatten();
-        let ambiguities = Vec::from_iter(self.all.iter().map(unlimited));
-        self.all.iter_mut().zip(ambiguities).for_each(|(waiver, ambiguity)| waiver.ambiguity = ambiguity);
-        self
-    }
-
     /// All that decides what the waivers waive today.
     pub fn fingerprint(&self) -> String {
         let describe = |waiver: &Waiver| {
@@ -180,33 +164,13 @@ impl Waivers {
         self.all.iter().map(describe).collect()
     }
 
-    /// Moves the waived failures of some results aside.
-    pub fn apply(&self, results: &mut [CheckResult]) -> WaiverUses {
-        let mut uses = WaiverUses::new();
-        for result in results {
-            let holds = |(_, waiver): &(usize, &Waiver)| {
-                waiver.expired.is_none()
-                    && waiver.ambiguity.is_none()
-                    && self.includes(waiver.ids.as_ref(), &result.ids)
-                    && self.includes(waiver.models.as_ref(), &result.model)
-            };
-            for (position, waiver) in self.all.iter().enumerate().filter(holds) {
-                for specification in &mut result.specifications {
-                    let identifier = specification.source().and_then(|source| source.identifier.as_deref());
-                    if waiver.names(&specification.name, identifier) {
-                        uses.extend(waiver.apply(specification).into_iter().map(|id| (position, id)));
-                    }
-                }
-            }
-        }
-        uses
-    }
-
     /// A line for each waiver that has expired, or that names something it did not waive. That is known only
     /// where the run `is_complete`, which means that everything was checked.
     pub fn warnings(&self, uses: &WaiverUses, is_complete: bool) -> Vec<String> {
         let warning = |(position, waiver): (usize, &Waiver)| {
-            let is_unused = |id: &&String| !uses.contains(&(position, String::clone(id)));
+            // Both sets are in order, so one pass goes through both.
+            let mut used = uses.range((position, String::new())..(position + 1, String::new())).peekable();
+            let is_unused = |id: &&String| used.next_if(|(_, used)| used == *id).is_none();
             let unused = Vec::from_iter(waiver.global_ids.iter().filter(is_unused).map(String::as_str));
             let state = match waiver.expired {
                 None if let Some(matched) = &waiver.ambiguity => {
@@ -220,60 +184,5 @@ impl Waivers {
             Some(format!("{} ('{}') {state}", waiver.place, waiver.specification))
         };
         self.all.iter().enumerate().filter_map(warning).collect()
-    }
-}
-
-/// A name that was copied from a page may have other spaces.
-fn is_same_name(first: &str, second: &str) -> bool {
-    first.split_whitespace().eq(second.split_whitespace())
-}
-
-impl Waiver {
-    /// Whether the waiver is for a specification with this name and identifier.
-    fn names(&self, name: &str, identifier: Option<&str>) -> bool {
-        identifier.into_iter().chain([name]).any(|name| is_same_name(name, &self.specification))
-    }
-
-    /// Returns the entries of `global_ids` that waived something.
-    fn apply(&self, specification: &mut SpecificationResult) -> HashSet<String> {
-        let is_for_all = self.global_ids.contains(EVERY);
-        let mut used = HashSet::new();
-        let mut rows = RoaringBitmap::new();
-        if let Some(accepted) = self.count {
-            let Some(count) = WrongCount::new(specification) else { return used };
-            if !count.is_exact || count.is_worse_than(Some(accepted)) {
-                let accepted = words::count(accepted);
-                specification
-                    .notes
-                    .push(format!("{} accepts no count further off than {accepted}", self.place));
-                return [EVERY.to_owned()].into();
-            }
-        }
-        if is_for_all {
-            rows.clone_from(&specification.failed);
-            if let State::Missing(why) | State::MissingWaived(why) = &specification.state {
-                specification.state = State::MissingWaived(why.clone());
-                specification.notes.push(format!("waived: {}", self.reason));
-            }
-            used.extend((specification.is_missing() || !rows.is_empty()).then(|| EVERY.to_owned()));
-        } else if let Some(first) = specification.requirements.first() {
-            for row in specification.failed.iter() {
-                let object = Object { evidence: &*first.evidence, row };
-                let key = object.key();
-                if self.global_ids.contains(&*key) {
-                    used.insert(key.into_owned());
-                    rows.insert(row);
-                }
-            }
-        }
-        let requirements = specification.requirements.iter_mut();
-        for requirement in requirements.filter(|one| !one.failed.is_disjoint(&rows)) {
-            requirement.waived.push((self.reason.clone(), &*requirement.failed & &rows));
-            requirement.failed = Arc::new(&*requirement.failed - &rows);
-        }
-        specification.failed =
-            Arc::new(specification.requirements.iter().map(|requirement| &*requirement.failed).union());
-        specification.waived += rows.len();
-        used
     }
 }
