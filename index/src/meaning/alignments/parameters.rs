@@ -85,7 +85,8 @@ impl<'a> Geometry<'a> {
         }));
         let nearest = |target: DVec3| {
             let on_piece = |&[(from, first), (to, last)]: &[Step; 2]| {
-                let share = ((target - from).dot(to - from) / from.distance_squared(to)).max(0.0).min(1.0);
+                let share = (target - from).dot(to - from) / from.distance_squared(to);
+                let share = if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) };
                 (target.distance(from.lerp(to, share)), first + (last - first) * share)
             };
             Some(along.array_windows().map(on_piece).min_by(|a, b| a.0.total_cmp(&b.0))?.1)

@@ -9,10 +9,12 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::value::{ExpressValue, Logical, NO_SYMBOL};
 use super::{Blocker, Evaluated, EvaluatedValue, Machine, Stopped};
 
+/// The keys of a list's members, or `None` for an attribute that is unset.
+type MemberKeys = Option<HashSet<u128>>;
+
 #[derive(Default)]
 pub(super) struct SharedLists {
-    /// The keys of a list's members, or `None` for an attribute that is unset.
-    members: HashMap<(RecordIndex, AttributeName), Result<Option<HashSet<u128>>, Blocker>>,
+    members: HashMap<(RecordIndex, AttributeName), Result<MemberKeys, Blocker>>,
     /// The size of a QUERY, by the address of its condition.
     counts: HashMap<(RecordIndex, usize), Result<ExpressValue<'static>, Blocker>>,
 }
