@@ -116,6 +116,7 @@ impl Cause {
             is_mixed: self.is_mixed,
             evidence: self.evidence.clone(),
             locator: self.locator.clone(),
+            spots: self.spots.clone(),
         })
     }
 
