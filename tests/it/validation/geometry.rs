@@ -156,6 +156,57 @@ fn passing_model(rule: &str) -> String {
 }
 
 #[test]
+fn neighbouring_segments_of_a_profile_may_meet_but_not_cross() {
+    let cases = [
+        // A flat arc with its chord, and a lens.
+        ("(1.,0.),(0.,0.01),(-1.,0.)", "IFCARCINDEX((1,2,3)),IFCLINEINDEX((3,1))", Status::Pass),
+        ("(1.,0.),(0.,0.1),(-1.,0.),(0.,0.05)", "IFCARCINDEX((1,2,3)),IFCARCINDEX((3,4,1))", Status::Pass),
+        // The ends overshoot each other by a hair, and by much.
+        ("(-0.0001,0.),(10.,0.),(0.,10.),(0.,-0.0001)", "IFCLINEINDEX((1,2,3,4))", Status::Pass),
+        ("(-0.1,0.),(10.,0.),(0.,10.),(0.,-0.1)", "IFCLINEINDEX((1,2,3,4))", Status::Fail),
+        (
+            "(0.,0.),(6.,0.),(4.,0.),(10.,0.),(5.,5.)",
+            "IFCLINEINDEX((1,2)),IFCLINEINDEX((3,4,5,1))",
+            Status::Fail,
+        ),
+        // A line is the tangent of the next arc, or cuts it 35 mm from their joint.
+        (
+            "(1.,3.),(1.,0.),(0.,1.),(-1.,0.),(-1.,3.)",
+            "IFCLINEINDEX((1,2)),IFCARCINDEX((2,3,4)),IFCLINEINDEX((4,5,1))",
+            Status::Pass,
+        ),
+        (
+            "(0.9476,3.),(1.,0.),(0.,1.),(-1.,0.),(-1.,3.)",
+            "IFCLINEINDEX((1,2)),IFCARCINDEX((2,3,4)),IFCLINEINDEX((4,5,1))",
+            Status::Fail,
+        ),
+    ];
+    for (points, segments, expected) in cases {
+        let model = valid(&format!(
+            "#1=IFCCARTESIANPOINTLIST2D(({points}));#2=IFCINDEXEDPOLYCURVE(#1,({segments}),$);
+            #3=IFCARBITRARYCLOSEDPROFILEDEF(.AREA.,$,#2);"
+        ));
+        assert_eq!(validate("SWE001", model).status(), expected, "{points}");
+    }
+}
+
+#[test]
+fn a_linear_placement_is_judged_only_on_a_curve_that_is_followed_exactly() {
+    let on = |curve: &str| {
+        let others =
+            "#20=IFCCARTESIANPOINTLIST2D(((0.,36.78632),(143.170669,36.78632),(300.,36.78632),(300.,0.)),$);";
+        let model = passing_model("LIP002")
+            .replace("#5=IFCCOMPOSITECURVE((#4),.F.);", &format!("#5={curve};{others}"))
+            .replace("MEASURE(150.9)", "MEASURE(143.170669)");
+        validate("LIP002", model).status()
+    };
+    assert_eq!(on("IFCINDEXEDPOLYCURVE(#20,(IFCLINEINDEX((1,3,4))),$)"), Status::Pass);
+    assert_eq!(on("IFCINDEXEDPOLYCURVE(#20,(IFCLINEINDEX((1,4))),$)"), Status::Fail);
+    assert_eq!(on("IFCINDEXEDPOLYCURVE(#20,(IFCARCINDEX((1,2,4))),$)"), Status::Invalid);
+    assert_eq!(on("IFCOFFSETCURVE2D(#21,2.,.F.);#21=IFCINDEXEDPOLYCURVE(#20,$,$)"), Status::Invalid);
+}
+
+#[test]
 fn the_parameter_of_a_clothoid_is_no_length() {
     // With A = 100, a length of 100 is the parameter 1 / √π.
     let with_parameter = |parameter: &str| {

@@ -27,6 +27,28 @@ fn coefficient(term: Field<'_>, power: i32) -> f64 {
     length.map_or(0.0, |value| value.signum() / value.abs().powi(power + 1))
 }
 
+/// Whether the path of a curve is exact in plan. Other paths are chords or stand-ins, which will do for a location but not
+/// for a verdict. The curve must have a path, which rules out references in a circle.
+pub fn is_traced_exactly(curve: Node<'_>) -> bool {
+    let is_exact = |name| curve.get(name).node().is_some_and(|inner| inner.ask_once(is_traced_exactly));
+    match curve.class_name() {
+        "IfcLine" | "IfcPolyline" | "IfcAlignmentCurve" => true,
+        "IfcIndexedPolyCurve" => {
+            !curve.get("Segments").members().any(|segment| segment.is_typed("IFCARCINDEX"))
+        }
+        "IfcTrimmedCurve" | "IfcOffsetCurveByDistances" => is_exact("BasisCurve"),
+        "IfcGradientCurve" | "IfcSegmentedReferenceCurve" => is_exact("BaseCurve"),
+        "IfcCurveSegment" => !has_bent_polyline(curve),
+        _ if curve.is("IfcCompositeCurveSegment") => is_exact("ParentCurve"),
+        _ => curve.is("IfcCompositeCurve") && curve.get("Segments").nodes().all(is_traced_exactly),
+    }
+}
+
+/// Whether an IfcCurveSegment is a piece of a polyline with corners. Its path is straight all the same.
+fn has_bent_polyline(segment: Node<'_>) -> bool {
+    segment.get("ParentCurve").get("Points").members().nth(2).is_some()
+}
+
 impl<'a> Geometry<'a> {
     /// Whether a curve is one of those that IFC4X1 and later have for alignments.
     pub(crate) fn is_alignment_curve(&self, curve: Node<'a>) -> bool {
@@ -38,7 +60,8 @@ impl<'a> Geometry<'a> {
             "IfcCurveSegment",
         ];
         let is_segment = |segment: Node<'a>| segment.class_name() == "IfcCurveSegment";
-        classes.contains(&curve.class_name()) || curve.get("Segments").nodes().next().is_some_and(is_segment)
+        classes.contains(&curve.class_name())
+            || curve.is("IfcCompositeCurve") && curve.get("Segments").nodes().next().is_some_and(is_segment)
     }
 
     /// The path of a curve. It is traced once, and then kept for all objects.
@@ -96,12 +119,11 @@ impl<'a> Geometry<'a> {
 
     /// The path of an IfcCurveSegment, so fine that its end is exact to far less than any precision.
     pub(crate) fn closely_traced(&self, segment: Node<'a>) -> Option<Path> {
-        let parent = segment.get("ParentCurve");
         let length = segment.get("SegmentLength").number()?;
-        let is_bent_polyline = parent.get("Points").members().nth(2).is_some();
         let mut path = Path::default();
         // The tolerance follows the length, so that the model's unit does not matter.
-        self.add_curve_segment(segment, 1e-7 * length.abs(), &mut path).filter(|()| !is_bent_polyline)?;
+        self.add_curve_segment(segment, 1e-7 * length.abs(), &mut path)
+            .filter(|()| !has_bent_polyline(segment))?;
         (length == 0.0 || !path.points.is_empty()).then_some(path)
     }
 

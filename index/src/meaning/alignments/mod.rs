@@ -15,6 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::curve_owners::AlignmentCurves;
 use self::curve_owners::own_curves;
+pub use self::curves::is_traced_exactly;
 pub use self::layouts::{Layouts, SegmentGap};
 use self::nearest::AlignmentTree;
 pub use self::nearest::Foot;

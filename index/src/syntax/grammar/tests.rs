@@ -67,8 +67,7 @@ fn any_keyword_may_name_a_type() {
 fn only_a_lenient_parser_takes_what_the_standard_forbids() {
     for value in [".A-B.", "..", "IFCREAL(1.,2.)", "IFCREAL()", "\"XY\"", "\u{1}1"] {
         assert_eq!(sources(&format!("({value})")), Some(vec![value.trim_start_matches('\u{1}').into()]));
-        let mut strict = ParsedText::default();
-        strict.text = format!("#1=IFCX({value});").into();
+        let mut strict = ParsedText { text: format!("#1=IFCX({value});").into(), ..ParsedText::default() };
         assert_eq!(strict.parse(0), None, "{value}");
     }
 }
@@ -120,8 +119,7 @@ proptest! {
 
     #[test]
     fn what_parses_strictly_has_the_same_tokens_leniently(pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..6)) {
-        let mut strict = ParsedText::default();
-        strict.text = format!("#1=X({});", pieces.join(",")).into();
+        let mut strict = ParsedText { text: format!("#1=X({});", pieces.join(",")).into(), ..ParsedText::default() };
         if strict.parse(0).is_some() {
             let mut tokens = Vec::new();
             prop_assert_eq!(parse_list(&strict.text, 4, &mut tokens, false), Ok(strict.text.len() - 1));

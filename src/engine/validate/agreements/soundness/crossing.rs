@@ -25,7 +25,8 @@ pub(super) struct Contact {
 }
 
 fn to_line(point: DVec2, [from, to]: [DVec2; 2]) -> Contact {
-    let share = ((point - from).dot(to - from) / from.distance_squared(to)).max(0.0).min(1.0);
+    let share = (point - from).dot(to - from) / from.distance_squared(to);
+    let share = if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) };
     Contact { point, distance: (point - from).distance((to - from) * share), is_crossing: false }
 }
 
@@ -68,7 +69,8 @@ fn beyond_joint(first: &CurvePiece, second: &CurvePiece, precision: f64, depth: 
         return None;
     }
     // Near a sharp tip the two sides are always close, so only parts that have clearly bent away are compared.
-    let halves = |piece: &CurvePiece| piece.halves().filter(|_| depth < 3 && piece.bulge > 16.0 * precision);
+    let least_bulge = 16.0 * precision.max(1e-12 * b.abs().max_element()).max(1e-12);
+    let halves = |piece: &CurvePiece| piece.halves().filter(|_| depth < 64 && piece.bulge > least_bulge);
     match (halves(first), halves(second)) {
         (Some([far, near]), _) if first.bulge >= second.bulge => between_pieces(&far, second, precision)
             .or_else(|| beyond_joint(&near, second, precision, depth + 1)),
@@ -184,11 +186,12 @@ impl Search<'_> {
 
     fn between(&self, a: usize, b: usize) -> Option<Contact> {
         let [first, second] = [a, b].map(|position| &self.pieces[position]);
-        // The ends of two segments of a composite curve often miss each other by a little.
+        // The ends of two segments of a composite curve often miss each other by a little, which is no crossing.
         let meets = |before: &CurvePiece, after: &CurvePiece| {
-            let [one, other] = [before, after].map(|piece| piece.ends[0].distance_squared(piece.ends[1]));
-            before.ends[1].distance_squared(after.ends[0])
-                <= (one.min(other) / 4.0).max(4.0 * self.precision.powi(2))
+            let [one, other] = [before, after].map(|piece| piece.ends[0].distance(piece.ends[1]));
+            let shorter = one.min(other);
+            let little = (shorter / 2.0).min((100.0 * self.precision).max(shorter / 1000.0));
+            before.ends[1].distance(after.ends[0]) <= little.max(2.0 * self.precision)
         };
         if b == a + 1 && meets(first, second) {
             beyond_joint(first, second, self.precision, 0)
@@ -211,6 +214,11 @@ pub(super) fn first_contact(mut pieces: Vec<CurvePiece>, precision: f64) -> Opti
         piece.ends[0] = start;
         !is_short
     });
+    // Two pieces would meet at both ends, and the search allows for one joint between any two.
+    if pieces.len() == 2 {
+        let halved = |piece: CurvePiece| piece.halves().map_or_else(|| vec![piece], Vec::from);
+        pieces = pieces.into_iter().flat_map(halved).collect();
+    }
     let whole = Run { number: 0, start: 0, end: pieces.len() };
     let mut search = Search { pieces: &pieces, precision, boxes: Vec::new() };
     search.add_boxes(whole);

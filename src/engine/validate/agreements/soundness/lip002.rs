@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use idsieve_index::meaning::Geometry;
+use idsieve_index::meaning::alignments::is_traced_exactly;
 
 use super::inspector::evaluated;
 use super::*;
@@ -59,7 +60,9 @@ fn places_by_cant<'a>(placement: Node<'a>, geometry: &Geometry<'a>) -> Option<[D
     let level = geometry.placement_on_curve(placement)?.translation.truncate();
     let point = placement.get("RelativePlacement").get("Location");
     let [left, up] = ["OffsetLateral", "OffsetVertical"].map(|name| point.get(name).number().unwrap_or(0.0));
-    let curve = point.get("BasisCurve").node().filter(|curve| curve.is("IfcSegmentedReferenceCurve"));
+    let curve = point.get("BasisCurve").node();
+    curve.is_none_or(|curve| curve.ask_once(is_traced_exactly)).then_some(())?;
+    let curve = curve.filter(|curve| curve.is("IfcSegmentedReferenceCurve"));
     let Some(curve) = curve.filter(|_| left != 0.0 || up != 0.0) else { return Some([level; 2]) };
     let distance = point.get("DistanceAlong").number()?;
     let rolls = curve.ask_once(rolls)?;

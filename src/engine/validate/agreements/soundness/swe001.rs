@@ -45,14 +45,15 @@ fn judge(profile: Node<'_>, inspector: &mut Inspector<'_>) -> Option<Defect> {
         let contact = contact_of(curve, inspector);
         are_evaluated &= contact.is_some();
         let Some(Contact { point, distance, is_crossing }) = contact.flatten() else { continue };
-        let (found, how) = match distance {
-            _ if is_crossing => ("a boundary that crosses itself", "crosses itself".into()),
-            0.0 => ("a boundary that touches itself", "touches itself".into()),
-            _ => (
-                "a boundary that touches itself",
-                format!("comes within {} of itself", inspector.length(distance)),
-            ),
+        let how = if is_crossing {
+            "crosses itself".into()
+        } else if distance <= 1e-4 * inspector.precision {
+            "touches itself".into()
+        } else {
+            format!("comes within {} of itself", inspector.length(distance))
         };
+        let found =
+            if is_crossing { "a boundary that crosses itself" } else { "a boundary that touches itself" };
         let detail = format!("{curve} {how} at {}", coordinates(point.to_array()));
         return Some(Defect { requirement: &SIMPLE, found, detail, spot: Some(point.extend(0.0)) });
     }
