@@ -6,7 +6,7 @@ use idsieve_index::records::Node;
 use idsieve_index::{Relation, Row};
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::model_geometry::ModelGeometry;
+use super::model_geometry::{ModelGeometry, bounding_box};
 
 const PART_RELATIONS: [Relation; 3] = [Relation::Aggregates, Relation::Nests, Relation::Contains];
 /// An object without a shape takes the box of at most so many parts, spread evenly. In a large model, a storey or a
@@ -27,13 +27,6 @@ pub(super) fn sample(rows: &RoaringBitmap, most: u64) -> Vec<Row> {
         return rows.iter().collect();
     }
     (0..most).filter_map(|step| rows.select((step * (count - 1) / (most - 1).max(1)) as u32)).collect()
-}
-
-/// The lowest and highest corner. There is no box without points, or if a coordinate is absurd.
-pub(super) fn bounding_box(points: &[DVec3]) -> Option<[DVec3; 2]> {
-    let is_sound = points.iter().all(|point| point.is_finite() && point.abs().max_element() < 1e12);
-    let first = *points.first().filter(|_| is_sound)?;
-    Some(points.iter().fold([first; 2], |[low, high], &point| [low.min(point), high.max(point)]))
 }
 
 fn placement<'a>(geometry: &Geometry<'a>, product: Node<'a>) -> Result<DAffine3, Reason> {

@@ -7,8 +7,8 @@ use idsieve_index::meaning::{Geometry, Purpose};
 use idsieve_index::records::ModelText;
 use roaring::RoaringBitmap;
 
-use super::bounds::{bounding_box, sample};
-use super::model_geometry::{ModelGeometry, map_records};
+use super::bounds::sample;
+use super::model_geometry::{ModelGeometry, bounding_box, map_records};
 use super::outline::{footprints, simplified};
 use crate::outcome::{AlignmentLine, Drawing, count};
 

@@ -10,7 +10,6 @@ use idsieve_index::records::{Directory, ModelText, Node, ParseCache, Records};
 use idsieve_index::{Index, Relation, Row};
 use rayon::prelude::*;
 
-use super::bounds::bounding_box;
 use super::map::ModelMap;
 use super::referents;
 use crate::outcome::{Located, Location, MapSystem, StationUnit, millimetres};
@@ -153,4 +152,11 @@ impl ModelGeometry {
     pub fn system(&self) -> Option<MapSystem> {
         self.map.transform.map(|_| self.map.system.clone())
     }
+}
+
+/// The lowest and highest corner. There is no box without points, or if a coordinate is absurd.
+pub(super) fn bounding_box(points: &[DVec3]) -> Option<[DVec3; 2]> {
+    let is_sound = points.iter().all(|point| point.is_finite() && point.abs().max_element() < 1e12);
+    let first = *points.first().filter(|_| is_sound)?;
+    Some(points.iter().fold([first; 2], |[low, high], &point| [low.min(point), high.max(point)]))
 }

@@ -18,6 +18,7 @@ pub(super) struct Use {
 }
 
 impl Use {
+    #[inline(always)]
     fn key(self) -> (u64, u32) {
         (u64::from(self.used) << 8 | u64::from(self.position), self.user)
     }

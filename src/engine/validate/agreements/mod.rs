@@ -30,7 +30,7 @@ use idsieve_index::records::{Node, ParseCache, RecordIndex, RecordKind, RecordRe
 use idsieve_schema::Release;
 use idsieve_schema::program::ReferenceRole;
 
-use self::agreement::Judge::{EachRecord, Once};
+use self::agreement::Judge::{Defects, EachRecord, Once};
 use self::agreement::Subjects::{Classes, ClassesBy, Header, WholeModel};
 pub(crate) use self::agreement::{Agreement, Standing};
 use self::agreement::{Judge, normative, practice};
@@ -108,7 +108,7 @@ impl ActiveAgreements {
         let checks = Vec::from_iter(all().filter(|check| chosen.contains(&check.name) && can_run(check)));
         let mut by_class = vec![Vec::new(); release.classes().len()];
         for (position, check) in checks.iter().enumerate() {
-            if let judge @ (EachRecord(_) | Judge::Defects(_)) = check.logic.judge {
+            if let judge @ (EachRecord(_) | Defects(_)) = check.logic.judge {
                 let classes = check.logic.classes(release).unwrap_or_default();
                 classes.iter().for_each(|class| by_class[class.index()].push((position, judge)));
             }
@@ -132,7 +132,7 @@ impl ActiveAgreements {
             let findings = &mut findings[position];
             match judge {
                 EachRecord(judge) => judge(record, findings),
-                Judge::Defects(judge) => judge.judge(record, inspector, findings),
+                Defects(judge) => judge.judge(record, inspector, findings),
                 Once(_) => {}
             }
             findings.note_obstacle(record.reader, record.index);
@@ -149,7 +149,7 @@ impl ActiveAgreements {
     ) -> Result<(), ReadError> {
         for findings in all_findings.iter_mut().filter(|findings| !findings.put_off.is_empty()) {
             let check = self.checks.iter().find(|check| check.name == findings.check);
-            if let Some(Judge::Defects(judge)) = check.map(|check| check.logic.judge) {
+            if let Some(Defects(judge)) = check.map(|check| check.logic.judge) {
                 judge.judge_put_off(records, owners, measures, findings)?;
             }
         }

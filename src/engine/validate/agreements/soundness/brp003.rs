@@ -71,8 +71,9 @@ fn read_corners(face: Node<'_>, inspector: &mut Inspector<'_>) -> Option<std::op
     for bound in bounds {
         let bound = bound.node()?;
         let boundary = face.reader.find(bound.id_and_flag("Bound", "Orientation")?.0)?;
-        if is_alone && boundary.is("IfcPolyLoop") && face.reader.records.first_size(boundary.index) == Some(3)
-        {
+        let known_size = face.reader.records.first_size(boundary.index);
+        let size = || known_size.unwrap_or_else(|| boundary.get("Polygon").members().count());
+        if is_alone && boundary.is("IfcPolyLoop") && size() == 3 {
             return Some(0..0);
         }
         let first = inspector.points.len();

@@ -17,7 +17,6 @@ mod inspector;
 mod joints;
 mod lip002;
 mod precision;
-mod shell;
 mod swe001;
 
 use glam::{DVec2, DVec3};
@@ -27,7 +26,6 @@ use self::defect::{coordinates, length_in_words};
 pub(crate) use self::inspector::{Inspector, Measures};
 pub(super) use self::precision::DefectJudge;
 use self::precision::Stricter;
-use super::agreement::Judge::Defects;
 use super::*;
 
 pub(super) const CHECKS: &[Check<Agreement>] = &[

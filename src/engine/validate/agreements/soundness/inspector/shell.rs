@@ -3,14 +3,13 @@
 use hashbrown::HashMap;
 use idsieve_index::records::{Field, Obstacle};
 
-use super::inspector::{PointCache, evaluated};
 use super::*;
 
 /// After a shell with more edges, the buffers are freed.
 const MANY_EDGES: usize = 1 << 16;
 
 #[derive(Default)]
-pub(super) struct Shell {
+pub(in super::super) struct Shell {
     pub vertices: Vec<DVec3>,
     /// Each use of an edge by a loop, from vertex to vertex, in no order.
     pub edges: Vec<[u32; 2]>,
@@ -27,7 +26,7 @@ pub(super) struct Shell {
 
 impl Inspector<'_> {
     /// The edges of an IfcConnectedFaceSet or an IfcTessellatedFaceSet, unless some cannot be read.
-    pub(super) fn shell(&mut self, record: Node<'_>) -> Option<&mut Shell> {
+    pub(in super::super) fn shell(&mut self, record: Node<'_>) -> Option<&mut Shell> {
         let reader = record.reader;
         if self.shell.last.is_none_or(|(last, _)| last != record.index) {
             self.shell.clear();

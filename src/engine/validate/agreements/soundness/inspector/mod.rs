@@ -1,5 +1,7 @@
 //! What the rules of geometry know of a model, and each thread's way to its points.
 
+mod shell;
+
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -7,8 +9,8 @@ use idsieve_index::meaning::units::ProjectUnits;
 use idsieve_index::meaning::{Geometry, SharedGeometry};
 use idsieve_index::records::Obstacle;
 
+use self::shell::Shell;
 use super::crossing::Contact;
-use super::shell::Shell;
 use super::*;
 
 /// Neighbouring faces share their corners, and are near each other in the file.
