@@ -80,10 +80,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shapes", nargs="*", metavar="SHAPE", help=f"any of {', '.join(SIZES)} [all]")
     parser.add_argument("--work", type=Path, default=ROOT / "target/shapes", help="[target/shapes]")
-    parser.add_argument("--rounds", type=int, default=3, help="runs of each job, of which the fastest counts [3]")
+    parser.add_argument(
+        "--rounds", type=int, default=3, help="runs of each job, of which the fastest counts [3]"
+    )
     parser.add_argument("--limit", type=float, default=120, help="seconds after which a job is stopped [120]")
     parser.add_argument("--scale", type=float, default=1, help="multiplies every size [1]")
-    parser.add_argument("--programs", type=Path, help="a folder with idsieve and examples/generate [a new build]")
+    parser.add_argument(
+        "--programs", type=Path, help="a folder with idsieve and examples/generate [a new build]"
+    )
     arguments = parser.parse_args()
     programs = arguments.programs or build("--example", "generate")
     work = arguments.work
@@ -99,13 +103,18 @@ def main() -> None:
             subprocess.run(generate, check=True)
         of_tenth, of_whole = (jobs(programs / "idsieve", work, model) for model in models)
         for job in of_whole:
-            tenth, whole = (best(each[job], arguments.rounds, arguments.limit) for each in (of_tenth, of_whole))
+            tenth, whole = (
+                best(each[job], arguments.rounds, arguments.limit) for each in (of_tenth, of_whole)
+            )
             time, memory = whole.seconds / tenth.seconds, whole.megabytes / tenth.megabytes
             verdict = "MISSED" if max(time, memory) > MOST else ""
             if whole.status not in (0, 1):
                 verdict = f"status {whole.status}"
             figures = f"{whole.seconds:.2f} | {time:.1f} | {whole.megabytes:.0f} | {memory:.1f}"
-            print(f"| {shape} | {job} | {models[1].stat().st_size / 1e6:.0f} | {figures} | {verdict} |", flush=True)
+            print(
+                f"| {shape} | {job} | {models[1].stat().st_size / 1e6:.0f} | {figures} | {verdict} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -151,15 +151,14 @@ def nights(bench: Bench) -> None:
 
 
 def validation(bench: Bench) -> None:
-    for name in ("mesh", "brep", "rail"):
+    for name in RULES:
         model = bench.grown(name)
-        commands = (bench.command("validate", model, *options) for options in (OF_THE_SCHEMA, ["--practice"]))
+        commands = (bench.command("validate", model, *options) for options in ([], ["--practice"]))
         base, done, full = in_turn(["wc", "-l", model], *commands, rounds=3)
         row(f"validating {name}: time / wc", done.seconds / base.seconds, 50, note=f"{done.seconds:.1f} s")
         share = done.megabytes * 1e6 / model.stat().st_size
-        row(f"validating {name}: memory / model", share, 0.5, note=f"{done.megabytes:.0f} MB")
-        note = f"{full.seconds:.1f} s and {full.megabytes:.0f} MB"
-        row(f"{name} with all rules / without: time", full.seconds / done.seconds, 1.5, note=note)
+        row(f"validating {name}: memory / model", share, 0.35, note=f"{done.megabytes:.0f} MB")
+        row(f"validating {name} with --practice: seconds", full.seconds, note=f"{full.megabytes:.0f} MB")
 
 
 def validation_scale(bench: Bench) -> None:

@@ -116,3 +116,14 @@ fn of_two_wrong_values_a_model_and_its_index_name_the_same() {
     let whole = checker(&rules).check_model(&idsieve::Model::open(input("model.ifc", &model)).unwrap());
     assert_eq!(text(&check(&rules, &model), idsieve::Format::Json), text(&whole, idsieve::Format::Json));
 }
+
+#[test]
+fn a_pass_that_selects_nothing_has_a_note_if_something_came_close() {
+    let records = walls(&["$"]) + &owned(10, 1, "S", &single("Other", "IFCLABEL('x')"));
+    for (set, data_type, has_note) in [("S", "", true), ("Far", "IFCLABEL", true), ("Far", "", false)] {
+        let applicability = entity("IFCWALL") + &property(set, "P", data_type, "");
+        let optional = specification("S", &applicability, "").replace("minOccurs=\"1\"", "minOccurs=\"0\"");
+        let words = text(&check(ids(&optional), model(&records)), idsieve::Format::Text);
+        assert_eq!(words.contains("note: of 1 candidate, none"), has_note, "{words}");
+    }
+}

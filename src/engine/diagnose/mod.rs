@@ -105,7 +105,8 @@ pub(crate) fn empty_selection(
 pub(crate) struct EmptySelection {
     /// Names the first facet that leaves none, and says what the candidates have instead.
     pub sentence: String,
-    /// Whether the model has a related class, or a cause has a hint.
+    /// Whether a pass should mention it: the model has a related class, a cause has a hint, candidates have the set
+    /// without the property, or the facet selects by a property of a stated data type.
     pub came_close: bool,
     /// Whether that hint is about a name or a value that is spelt almost right.
     is_near_miss: bool,
@@ -133,12 +134,15 @@ fn dead_end<'a>(
             // A cause with a hint says more than the largest cause.
             let hinted = causes.iter().find(|cause| cause.hint().is_some());
             let shown = hinted.into_iter().chain(causes.iter().filter(|cause| cause.hint().is_none()));
-            let shown = Vec::from_iter(shown.take(2).map(|cause| with_hint(cause.sentence(), cause.hint())));
+            let shown = Vec::from_iter(shown.take(2));
+            let has_the_set = shown.iter().any(|cause| cause.kind() == "missing-property");
+            let is_typed = matches!(clause.facet, Facet::Property { data_type: Some(_), .. });
+            let shown = Vec::from_iter(shown.iter().map(|cause| with_hint(cause.sentence(), cause.hint())));
             let candidates = words::counted(rows.len(), "candidate");
             let condition = Wording::SHORT.condition(&clause.facet);
             return Some(EmptySelection {
                 sentence: format!("of {candidates}, none {condition}: {}", shown.join("; ")),
-                came_close: hinted.is_some(),
+                came_close: hinted.is_some() || has_the_set || is_typed,
                 is_near_miss: hinted.is_some_and(|cause| cause.diagnosis.is_near_miss),
             });
         }
