@@ -5,7 +5,6 @@ pub(crate) mod entry;
 mod parts;
 pub(super) mod positions;
 mod scan;
-mod skim;
 mod users;
 
 use std::ops::Range;
@@ -16,8 +15,7 @@ use idsieve_schema::{ClassId, ClassSet, Release};
 
 use self::entry::{NonRecord, RecordCode};
 use self::positions::{Position, positions};
-use self::scan::{StatementIndex, TablePart, TableScanner};
-use self::skim::Skimmer;
+use self::scan::{Skimmer, StatementIndex, TablePart, TableScanner};
 use self::users::Users;
 use super::directory::Directory;
 use crate::support::{FlatIdMap, IdMap, NearNumbers, Numbers, Progress, ReadError, partition_point};

@@ -1,12 +1,15 @@
 //! Lists the statements in a stretch of text, and resumes after any statement that does not parse.
 
+mod skim;
+
 use std::ops::Range;
 
 use idsieve_schema::Release;
 
+use self::skim::SkimmedWindow;
+pub(super) use self::skim::Skimmer;
 use super::MAX_RECORD;
 use super::entry::{NonRecord, RecordCode};
-use super::skim::{SkimmedWindow, Skimmer};
 use crate::support::{Numbers, ReadError};
 use crate::syntax::{
     Flaw, FlawAt, Keywords, ModelText, Parser, StatementHead, Token, TokenKind, instance_id,

@@ -5,15 +5,14 @@
 
 use idsieve_schema::{ClassId, ClassSet, Release};
 
-use super::entry::RecordCode;
-use super::scan::TablePart;
+use super::{RecordCode, TablePart};
 use crate::syntax::{End, Keywords, PlainHead, Scanner, Token, count_commas, known_heads, parse_list, split};
 
 /// A longer record has a list with more members than the table holds the size of.
 const SHORT_RECORD: usize = 400;
 
 /// What a skimming scan knows of a release.
-pub(super) struct Skimmer<'a> {
+pub(in super::super) struct Skimmer<'a> {
     keywords: &'static Keywords,
     /// By class: a bit for each position whose references are kept.
     followed: &'a [u64],
@@ -47,7 +46,7 @@ impl<'a> Skimmer<'a> {
 
     /// Takes records from where the part ends, up to one that is not written as usual, or that ends at or beyond `until`.
     /// The window begins at the offset `base`.
-    pub fn take(
+    pub(super) fn take(
         &self,
         bytes: &[u8],
         base: u64,
