@@ -60,7 +60,7 @@ MOST = 12
 
 
 def jobs(idsieve: Path, work: Path, model: Path) -> dict[str, Command]:
-    reports = ["-o", work / "report.html", "-o", work / "report.bcf"]
+    reports: Command = ["-o", work / "report.html", "-o", work / "report.bcf"]
     return {
         "check": [idsieve, "check", work / "rules.ids", work / "rules.toml", model, *reports],
         "locate": [idsieve, "query", model, "--class", "IfcMember", "--locate", "--format", "csv"],
