@@ -56,11 +56,7 @@ fn judge(line: Node<'_>, inspector: &mut Inspector<'_>) -> Option<Defect> {
             }
             None => return None,
         };
-    let place = coordinates(points[a].to_array());
-    let how = match points[a].distance(points[b]) {
-        0.0 => format!("are both at {place}"),
-        distance => format!("are {} apart, at {place}", inspector.length(distance)),
-    };
+    let how = inspector.nearness(points[a], points[b]);
     let detail = format!("its points {} and {} (#{} and #{}) {how}", a + 1, b + 1, ids[a], ids[b]);
     Some(Defect { requirement, found, detail, spot: Some(points[a]) })
 }

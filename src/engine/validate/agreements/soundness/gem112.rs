@@ -26,10 +26,6 @@ fn judge(curve: Node<'_>, inspector: &mut Inspector<'_>) -> Option<Defect> {
         first = first.or_else(|| points.array_windows().copied().find(is_near));
     });
     let [a, b] = evaluated(curve, visited).and(first)?;
-    let place = coordinates(a.to_array());
-    let detail = match a.distance(b) {
-        0.0 => format!("two are both at {place}"),
-        distance => format!("two are {} apart, at {place}", inspector.length(distance)),
-    };
+    let detail = format!("two {}", inspector.nearness(a, b));
     Some(Defect { requirement: &DISTINCT, found: "a point twice in a row", detail, spot: Some(a) })
 }

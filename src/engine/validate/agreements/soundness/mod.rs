@@ -21,8 +21,7 @@ mod swe001;
 
 use glam::{DVec2, DVec3};
 
-use self::defect::Defect;
-use self::defect::{coordinates, length_in_words};
+use self::defect::{Defect, coordinates, length_in_words};
 pub(crate) use self::inspector::{Inspector, Measures};
 pub(super) use self::precision::DefectJudge;
 use self::precision::Stricter;

@@ -120,6 +120,15 @@ impl<'m> Inspector<'m> {
         length_in_words(length, self.measures.shared.length_unit)
     }
 
+    /// How near two points are and where, in words that follow their names.
+    pub(super) fn nearness(&self, first: DVec3, second: DVec3) -> String {
+        let place = coordinates(first.to_array());
+        match first.distance(second) {
+            0.0 => format!("are both at {place}"),
+            distance => format!("are {} apart, at {place}", self.length(distance)),
+        }
+    }
+
     /// Replaces `ids` with those in a list of points, and adds those points to `points`.
     #[inline]
     pub(super) fn add_points(&mut self, holder: Node<'_>, list: &'static str) -> Option<()> {
